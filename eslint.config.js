@@ -1,0 +1,73 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import typescript from 'typescript-eslint';
+
+/** A layer may import from those before it, never from those after it. */
+const LAYERS = [
+  'core',
+  'math',
+  'engine',
+  'kernels',
+  'lattice',
+  'regression',
+  'graphs',
+  'models',
+  'inference',
+  'io',
+  'view',
+  'cli',
+];
+const LAYERS_WITH_WEBGPU = ['engine', 'kernels', 'view'];
+
+const NODE_ONLY = {
+  regex: '^(node:|webgpu$)',
+  message: 'Only src/cli and *.node.ts files may import Node modules: the rest runs in browsers.',
+};
+const SHADERS = { regex: '\\.wgsl$', message: 'Call a kernel interface instead of WebGPU.' };
+const WEBGPU_NAMES = {
+  selector: 'Identifier[name=/^GPU[A-Z]/]',
+  message: 'Only engine, kernels and view touch WebGPU. Call a kernel interface.',
+};
+
+function layerRules(layer, index) {
+  const later = [...LAYERS.slice(index + 1), 'index\\.js'].join('|');
+  const upwards = {
+    regex: `^(\\.\\./)+(${later})(/|$)`,
+    message: `${layer} may import only from: ${LAYERS.slice(0, index).join(', ') || 'itself'}.`,
+  };
+  const usesWebGpu = LAYERS_WITH_WEBGPU.includes(layer);
+  const patterns = usesWebGpu ? [upwards] : [upwards, SHADERS];
+  const restrict = (extra) => ['error', { patterns: [...patterns, ...extra] }];
+  return [
+    {
+      files: [`src/${layer}/**/*.ts`],
+      rules: {
+        'no-restricted-imports': restrict(layer === 'cli' ? [] : [NODE_ONLY]),
+        'no-restricted-globals': layer === 'cli' ? 'off' : ['error', 'process', 'Buffer'],
+        'no-restricted-syntax': usesWebGpu ? 'off' : ['error', WEBGPU_NAMES],
+      },
+    },
+    {
+      files: [`src/${layer}/**/*.node.ts`],
+      rules: { 'no-restricted-imports': restrict([]), 'no-restricted-globals': 'off' },
+    },
+  ];
+}
+
+export default defineConfig(
+  { ignores: ['dist', 'out'] },
+  js.configs.recommended,
+  typescript.configs.strict,
+  { rules: { eqeqeq: 'error', 'no-undef': 'off' } },
+  {
+    files: ['src/**/*.ts'],
+    extends: [typescript.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/consistent-type-assertions': ['error', { assertionStyle: 'never' }],
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+    },
+  },
+  LAYERS.flatMap(layerRules),
+);
