@@ -1,5 +1,40 @@
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { swiftShaderEnvironment } from './test/support/swiftshader.js';
+
+// The dynamic loader reads these at start-up, so the workers must inherit them.
+Object.assign(process.env, swiftShaderEnvironment());
+
+const wgslAsText = {
+  name: 'wgsl-as-text',
+  load: (id) =>
+    id.endsWith('.wgsl') ? `export default ${JSON.stringify(readFileSync(id, 'utf8'))};` : null,
+};
+
+const project = (test) => ({ extends: true, test });
 
 export default defineConfig({
-  test: { projects: [{ test: { name: 'unit', include: ['test/**/*.test.ts'] } }] },
+  plugins: [wgslAsText],
+  resolve: {
+    alias: { '#platform': fileURLToPath(new URL('src/engine/platform.node.ts', import.meta.url)) },
+  },
+  test: {
+    // Dawn does not survive in worker threads.
+    pool: 'forks',
+    maxWorkers: 2,
+    projects: [
+      project({
+        name: 'unit',
+        include: ['test/**/*.test.ts'],
+        exclude: ['test/acceptance/**'],
+        testTimeout: 120_000,
+      }),
+      project({
+        name: 'acceptance',
+        include: ['test/acceptance/**/*.test.ts'],
+        testTimeout: 900_000,
+      }),
+    ],
+  },
 });

@@ -1,0 +1,27 @@
+// Compares 32 uniform numbers with 32 thresholds at once. Its twin is cpu/comparison.ts.
+//
+// Each number is revealed from its top bit down, one random word giving one bit to every lane, and
+// a lane is decided at the first bit that differs from its threshold's. So about eight words decide
+// all 32 lanes, exactly as if each had drawn a word of its own.
+
+const COMPARISON_ROUNDS = 8u;
+
+struct Comparison {
+  below: u32,
+  undecided: u32,
+}
+
+// The four bits of `threshold` that `round` looks at, in `lanes`.
+fn thresholdBits(threshold: u32, lanes: u32, round: u32) -> vec4u {
+  return broadcastBits(threshold << (4u * round), vec4u(31u, 30u, 29u, 28u)) & vec4u(lanes);
+}
+
+fn compareBit(state: Comparison, random: u32, bit: u32) -> Comparison {
+  let decided = state.undecided & (random ^ bit);
+  return Comparison(state.below | (decided & bit), state.undecided ^ decided);
+}
+
+fn compare(state: Comparison, random: vec4u, bits: vec4u) -> Comparison {
+  let half = compareBit(compareBit(state, random.x, bits.x), random.y, bits.y);
+  return compareBit(compareBit(half, random.z, bits.z), random.w, bits.w);
+}

@@ -1,0 +1,259 @@
+/**
+ * A device as kernels use it: cached pipelines, buffers, paced submissions and read-backs.
+ * Every WebGPU call runs inside error scopes, so a failure surfaces as an EngineError of the job
+ * that caused it and never as a wrong number.
+ */
+import { EngineError, messageOf } from '../core/errors.js';
+import { describeAdapter, type AdapterInfo } from './adapters.js';
+import {
+  MAX_COMMANDS_PER_SUBMISSION,
+  type BoundKernel,
+  type Command,
+  type Pacer,
+  type Submission,
+} from './commands.js';
+import { assemble, reflect, type Shader, type ShaderInterface } from './shader.js';
+
+// The values are fixed by the specification. Node has no globals that name them.
+const USAGE = { mapRead: 0x1, copySource: 0x4, copyTarget: 0x8, uniform: 0x40, storage: 0x80 };
+const COMPUTE_STAGE = 0x4;
+const MAP_READ = 0x1;
+
+/** Each dispatch reads its `Params` from a slot of this size, the coarsest offset alignment. */
+const PARAMS_BYTES = 256;
+/** Uploads and read-backs go in pieces, so that staging never doubles a large buffer. */
+const TRANSFER_BYTES = 32 * 2 ** 20;
+/** Byte offsets into a buffer then fit an i32, which some shader compilers assume. */
+const LARGEST_BUFFER = 2 ** 30;
+
+/** Ways to make a device look smaller or different than it is, so that tests reach every path. */
+export interface GpuOverrides {
+  readonly maxBufferBytes?: number;
+  readonly maxWorkgroups?: number;
+  readonly tuning?: AdapterInfo['kind'];
+}
+
+export interface Pipeline extends ShaderInterface {
+  readonly name: string;
+  readonly pipeline: GPUComputePipeline;
+  readonly layout: GPUBindGroupLayout;
+}
+
+export type Words = Int32Array | Uint32Array | Float32Array;
+
+export class Gpu {
+  readonly device: GPUDevice;
+  readonly adapter: AdapterInfo;
+  /** Which variant of a kernel to use where hardware and software want different shapes. */
+  readonly tuning: AdapterInfo['kind'];
+  /** The largest buffer that can be bound whole. */
+  readonly maxBufferBytes: number;
+  /** Totals since the device was opened. */
+  readonly counters = { submissions: 0, dispatches: 0, readBacks: 0 };
+  readonly #maxWorkgroups: number;
+  readonly #pipelines = new Map<string, Promise<Pipeline>>();
+  readonly #params: GPUBuffer;
+  readonly #paramWords = new Uint32Array((MAX_COMMANDS_PER_SUBMISSION * PARAMS_BYTES) / 4);
+  #loss: string | undefined;
+
+  constructor(device: GPUDevice, overrides: GpuOverrides = {}) {
+    const { limits } = device;
+    this.device = device;
+    this.adapter = describeAdapter(device.adapterInfo);
+    this.tuning = overrides.tuning ?? this.adapter.kind;
+    this.maxBufferBytes = Math.min(
+      limits.maxBufferSize,
+      limits.maxStorageBufferBindingSize,
+      overrides.maxBufferBytes ?? LARGEST_BUFFER,
+    );
+    this.#maxWorkgroups = overrides.maxWorkgroups ?? limits.maxComputeWorkgroupsPerDimension;
+    this.#params = device.createBuffer({
+      label: 'params',
+      size: this.#paramWords.byteLength,
+      usage: USAGE.uniform | USAGE.copyTarget,
+    });
+    void device.lost.then(({ reason, message }) => {
+      this.#loss = message || reason;
+    });
+  }
+
+  get isLost(): boolean {
+    return this.#loss !== undefined;
+  }
+
+  /** Compiles a shader, once for each set of constants. */
+  compile(shader: Shader): Promise<Pipeline> {
+    const key = JSON.stringify([shader.name, shader.constants]);
+    const pipeline = this.#pipelines.get(key) ?? this.#compile(shader);
+    this.#pipelines.set(key, pipeline);
+    return pipeline;
+  }
+
+  async #compile(shader: Shader): Promise<Pipeline> {
+    const { device } = this;
+    const { name } = shader;
+    const code = assemble(shader);
+    const { params, buffers } = reflect(code);
+    const entries: GPUBindGroupLayoutEntry[] = [
+      { binding: 0, visibility: COMPUTE_STAGE, buffer: { hasDynamicOffset: true } },
+      ...buffers.map(({ binding, type }) => ({
+        binding,
+        visibility: COMPUTE_STAGE,
+        buffer: { type },
+      })),
+    ];
+    return this.guard(() => {
+      const layout = device.createBindGroupLayout({ label: name, entries });
+      const pipeline = device.createComputePipeline({
+        label: name,
+        layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
+        compute: { module: device.createShaderModule({ label: name, code }), entryPoint: name },
+      });
+      return { name, pipeline, layout, params, buffers };
+    });
+  }
+
+  /** A zeroed storage buffer. Call it inside `guard`; most code wants a `BufferSet`. */
+  createBuffer(label: string, bytes: number): GPUBuffer {
+    const usage = USAGE.storage | USAGE.copySource | USAGE.copyTarget;
+    return this.device.createBuffer({ label, size: bytes, usage });
+  }
+
+  /** Binds buffers by the names that the shader gives them. Call it inside `guard`. */
+  bind(compiled: Pipeline, buffers: Readonly<Partial<Record<string, GPUBuffer>>>): BoundKernel {
+    const { name: label, pipeline, layout, params } = compiled;
+    const entries: GPUBindGroupEntry[] = [
+      { binding: 0, resource: { buffer: this.#params, size: PARAMS_BYTES } },
+    ];
+    for (const { name, binding } of compiled.buffers) {
+      const buffer = buffers[name];
+      if (!buffer) {
+        throw new Error(`The ${label} kernel was not given its buffer ${name}.`);
+      }
+      entries.push({ binding, resource: { buffer } });
+    }
+    return { pipeline, params, bindGroup: this.device.createBindGroup({ label, layout, entries }) };
+  }
+
+  async write(buffer: GPUBuffer, data: Words, byteOffset = 0): Promise<void> {
+    const { queue } = this.device;
+    for (let done = 0; done < data.byteLength; done += TRANSFER_BYTES) {
+      const bytes = Math.min(TRANSFER_BYTES, data.byteLength - done);
+      await this.guard(() =>
+        queue.writeBuffer(buffer, byteOffset + done, data.buffer, data.byteOffset + done, bytes),
+      );
+      if (bytes === TRANSFER_BYTES) {
+        await this.#watch(queue.onSubmittedWorkDone());
+      }
+    }
+  }
+
+  /** Runs commands in order, in short submissions, and calls `onSubmitted` after each. */
+  async execute(commands: Iterable<Command>, pacer: Pacer, onSubmitted?: () => void) {
+    for (const submission of pacer.submissions(commands, this.#maxWorkgroups)) {
+      await this.guard(() => this.#submit(submission));
+      await this.#watch(this.device.queue.onSubmittedWorkDone());
+      onSubmitted?.();
+    }
+  }
+
+  #submit(submission: Submission): void {
+    const encoder = this.device.createCommandEncoder();
+    let pass: GPUComputePassEncoder | undefined;
+    let offset = 0;
+    for (const command of submission) {
+      if ('kernel' in command) {
+        const { kernel, params, step, firstInvocation, invocations } = command;
+        const scheduled: Partial<Record<string, number>> = { firstInvocation, invocations };
+        kernel.params.forEach((field, i) => {
+          this.#paramWords[offset / 4 + i] = scheduled[field] ?? step?.[field] ?? params[field];
+        });
+        pass ??= encoder.beginComputePass();
+        pass.setPipeline(kernel.pipeline);
+        pass.setBindGroup(0, kernel.bindGroup, [offset]);
+        pass.dispatchWorkgroups(command.workgroups);
+        offset += PARAMS_BYTES;
+        continue;
+      }
+      pass?.end();
+      pass = undefined;
+      if ('clear' in command) {
+        encoder.clearBuffer(command.clear);
+      } else {
+        const { from, fromByte, to, toByte, bytes } = command;
+        encoder.copyBufferToBuffer(from, fromByte, to, toByte, bytes);
+      }
+    }
+    pass?.end();
+    this.device.queue.writeBuffer(this.#params, 0, this.#paramWords.buffer, 0, offset);
+    this.device.queue.submit([encoder.finish()]);
+    this.counters.submissions++;
+    this.counters.dispatches += offset / PARAMS_BYTES;
+  }
+
+  /** Fills `target` from the start of `buffer`. */
+  async read(buffer: GPUBuffer, target: Words): Promise<void> {
+    const bytes = new Uint8Array(target.buffer, target.byteOffset, target.byteLength);
+    for (let done = 0; done < bytes.length; done += TRANSFER_BYTES) {
+      const size = Math.min(TRANSFER_BYTES, bytes.length - done);
+      const staging = await this.guard(() => {
+        const copy = this.device.createBuffer({ size, usage: USAGE.mapRead | USAGE.copyTarget });
+        const encoder = this.device.createCommandEncoder();
+        encoder.copyBufferToBuffer(buffer, done, copy, 0, size);
+        this.device.queue.submit([encoder.finish()]);
+        return copy;
+      });
+      try {
+        await this.#watch(staging.mapAsync(MAP_READ));
+        bytes.set(new Uint8Array(staging.getMappedRange()), done);
+        this.counters.readBacks++;
+      } finally {
+        staging.destroy();
+      }
+    }
+  }
+
+  /**
+   * Makes WebGPU calls and waits for the device's verdict on them. `action` must be synchronous:
+   * error scopes belong to the device, and concurrent jobs share it.
+   */
+  async guard<T>(action: () => T): Promise<T> {
+    const filters = ['validation', 'internal', 'out-of-memory'] as const;
+    let result: T;
+    let verdicts: Promise<(GPUError | null)[]>;
+    filters.forEach((filter) => this.device.pushErrorScope(filter));
+    try {
+      result = action();
+    } finally {
+      verdicts = Promise.all(filters.map(() => this.device.popErrorScope()));
+    }
+    const [memory, ...others] = await this.#watch(verdicts);
+    if (memory) {
+      throw new EngineError('out-of-memory', `${this.adapter.name} ran out of memory.`);
+    }
+    const error = others.find((other) => other !== null);
+    if (error) {
+      throw new EngineError('device-error', `${this.adapter.name} failed: ${error.message}`);
+    }
+    return result;
+  }
+
+  /** Awaits the device, which resolves most promises as if nothing were wrong once it is lost. */
+  async #watch<T>(promise: Promise<T>): Promise<T> {
+    try {
+      const value = await promise;
+      if (this.#loss === undefined) {
+        return value;
+      }
+    } catch (error) {
+      this.#loss ??= messageOf(error);
+    }
+    throw new EngineError('device-lost', `${this.adapter.name} was lost: ${this.#loss}`);
+  }
+
+  /** Frees what this wrapper made. The device itself belongs to whoever opened it. */
+  release(): void {
+    this.#params.destroy();
+    this.#pipelines.clear();
+  }
+}

@@ -1,0 +1,96 @@
+/** Progress and cancelling, the same for every long call. */
+import { platform } from '#platform';
+import { invalidOption } from '../core/checks.js';
+import { CancelledError } from '../core/errors.js';
+
+/** How far a job has come. */
+export interface Progress {
+  readonly done: number;
+  /** For a solver, which cannot know, this is an estimate that may change. */
+  readonly total: number;
+  /** What is being counted. */
+  readonly unit: 'sweeps' | 'iterations';
+}
+
+/** Options that every long call takes. */
+export interface JobOptions {
+  /** Aborting it stops the job at its next step, which then throws a `CancelledError`. */
+  readonly signal?: AbortSignal;
+  /** Called about ten times a second, and at the end. If it throws, the job stops with its error. */
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+export const JOB_OPTIONS = ['signal', 'onProgress'] as const;
+
+/** CPU work gives way this often, so that pages stay responsive and signals are heard. */
+const YIELD_MILLISECONDS = 25;
+const REPORT_MILLISECONDS = 100;
+
+export class Job {
+  readonly #options: JobOptions;
+  #failure: { error: unknown } | undefined;
+  #lastYield = performance.now();
+  #lastReport = -Infinity;
+
+  constructor(options: JobOptions = {}) {
+    const { signal, onProgress }: { signal?: unknown; onProgress?: unknown } = options;
+    if (signal !== undefined && !(signal instanceof AbortSignal)) {
+      throw invalidOption('signal', 'an AbortSignal', signal);
+    }
+    if (onProgress !== undefined && typeof onProgress !== 'function') {
+      throw invalidOption('onProgress', 'a function', onProgress);
+    }
+    this.#options = options;
+  }
+
+  /** Whether to stop at the next point where the work's state is whole. */
+  get isStopped(): boolean {
+    return this.#failure !== undefined || this.#options.signal?.aborted === true;
+  }
+
+  /** Throws what `onProgress` threw, if anything. */
+  throwIfFailed(): void {
+    if (this.#failure) {
+      throw this.#failure.error;
+    }
+  }
+
+  throwIfStopped(): void {
+    this.throwIfFailed();
+    if (this.isStopped) {
+      throw new CancelledError(this.#options.signal?.reason);
+    }
+  }
+
+  /** Never throws: an error of the callback is held for `throwIfStopped`. */
+  report(progress: Progress): void {
+    const now = performance.now();
+    if (progress.done < progress.total && now - this.#lastReport < REPORT_MILLISECONDS) {
+      return;
+    }
+    this.#lastReport = now;
+    try {
+      this.#options.onProgress?.(progress);
+    } catch (error) {
+      this.#failure ??= { error };
+    }
+  }
+
+  /** Whether CPU work has held the thread long enough that it should await `breathe`. */
+  get needsBreath(): boolean {
+    return performance.now() - this.#lastYield >= YIELD_MILLISECONDS;
+  }
+
+  async breathe(): Promise<void> {
+    await platform.yieldToEventLoop();
+    this.#lastYield = performance.now();
+  }
+
+  /** For work that can be abandoned anywhere: gives way if it is time, and throws if stopped. */
+  async checkpoint(): Promise<void> {
+    if (this.needsBreath) {
+      await this.breathe();
+    }
+    this.throwIfStopped();
+  }
+}

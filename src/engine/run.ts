@@ -1,0 +1,73 @@
+/** The record of one public call: where it ran, how long it took, and what to warn of. */
+import type { Engine } from './engine.js';
+import type { Gpu } from './gpu.js';
+
+/** Where and how a result was computed. */
+export interface RunInfo {
+  /** `webgpu` if any of the result was computed on a device. */
+  readonly backend: 'webgpu' | 'cpu';
+  /** The adapter's name, or null on the CPU. */
+  readonly adapter: string | null;
+  /** Time spent, leaving out the opening of the device. */
+  readonly seconds: number;
+  /** The seed that repeats the result, or null if nothing in it is random. */
+  readonly seed: number | null;
+  /** Whether GPU work was replayed on the CPU and found to agree. */
+  readonly verified: boolean;
+}
+
+/** What every result carries. */
+export interface Reported {
+  /** Things that the user should know, each a whole sentence. */
+  readonly warnings: string[];
+  readonly run: RunInfo;
+}
+
+/** Collects what happens during one public call, for its `run` and `warnings`. */
+export class RunLog {
+  readonly #engine: Engine;
+  readonly #warnings = new Set<string>();
+  #start = performance.now();
+  #adapter: string | null = null;
+
+  constructor(engine: Engine) {
+    this.#engine = engine;
+  }
+
+  get warnings(): string[] {
+    return [...this.#warnings];
+  }
+
+  warn(message: string): void {
+    this.#warnings.add(message);
+  }
+
+  usedDevice(gpu: Gpu): void {
+    this.#adapter = gpu.adapter.name;
+  }
+
+  async untimed<T>(startUp: () => Promise<T>): Promise<T> {
+    const before = performance.now();
+    const result = await startUp();
+    this.#start += performance.now() - before;
+    return result;
+  }
+
+  finish(seed: number | null = null): Reported {
+    const adapter = this.#adapter;
+    const { verify } = this.#engine;
+    if (verify && adapter === null) {
+      this.warn('Nothing was verified, because all of the work ran on the CPU.');
+    }
+    return {
+      warnings: this.warnings,
+      run: {
+        backend: adapter === null ? 'cpu' : 'webgpu',
+        adapter,
+        seconds: (performance.now() - this.#start) / 1000,
+        seed,
+        verified: verify && adapter !== null,
+      },
+    };
+  }
+}

@@ -1,0 +1,54 @@
+/**
+ * Joins .wgsl files into one module and reads its interface from the text, so that bindings and
+ * the layout of parameters are written once, in WGSL.
+ *
+ * Every kernel is one-dimensional. It declares `struct Params` of u32 fields, among them
+ * `firstInvocation` and `invocations`, which the scheduler fills in so that it can cut a dispatch
+ * anywhere. `params` is bound at 0 and storage buffers after it.
+ */
+
+export const WORKGROUP_SIZE = 64;
+
+/** A kernel before compilation. */
+export interface Shader {
+  /** The entry point, which also names the kernel in errors. */
+  readonly name: string;
+  /** The texts of its .wgsl files. */
+  readonly sources: readonly string[];
+  /** Declared ahead of the sources, as u32 or bool. Unlike overrides, they can size any array. */
+  readonly constants?: Readonly<Record<string, number | boolean>>;
+}
+
+export interface ShaderInterface {
+  readonly params: readonly string[];
+  readonly buffers: readonly { name: string; binding: number; type: GPUBufferBindingType }[];
+}
+
+const PARAMS = /struct Params \{([^}]*)\}/;
+const FIELD = /^\s*(\w+): u32,/gm;
+const STORAGE = /@binding\((\d+)\) var<storage, (read|read_write)> (\w+)/g;
+
+export function declareConstants({ constants }: Shader): string {
+  return Object.entries<number | boolean>({ WORKGROUP_SIZE, ...constants })
+    .map(
+      ([name, value]) =>
+        `const ${name} = ${String(value)}${typeof value === 'number' ? 'u' : ''};\n`,
+    )
+    .join('');
+}
+
+export function assemble(shader: Shader): string {
+  return [declareConstants(shader), ...shader.sources].join('\n');
+}
+
+export function reflect(code: string): ShaderInterface {
+  const fields = PARAMS.exec(code)?.[1] ?? '';
+  return {
+    params: Array.from(fields.matchAll(FIELD), ([, name]) => name),
+    buffers: Array.from(code.matchAll(STORAGE), ([, binding, access, name]) => ({
+      name,
+      binding: Number(binding),
+      type: access === 'read' ? 'read-only-storage' : 'storage',
+    })),
+  };
+}

@@ -1,0 +1,15 @@
+/** `isinglass`: the engine and the everyday calls. */
+export {
+  CancelledError,
+  EngineError,
+  InputError,
+  IsinglassError,
+  VerificationError,
+} from './core/errors.js';
+export type { EngineErrorCode, ErrorCode, InputErrorCode } from './core/errors.js';
+export type { AdapterInfo } from './engine/adapters.js';
+export { createEngine } from './engine/engine.js';
+export type { Backend, Engine, EngineOptions } from './engine/engine.js';
+export type { JobOptions, Progress } from './engine/job.js';
+export type { Reported, RunInfo } from './engine/run.js';
+export * from './lattice/index.js';

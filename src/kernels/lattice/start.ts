@@ -1,0 +1,49 @@
+/** The first state of a batch. It is made on the host, which must hold it anyway for recovery. */
+import type { Job } from '../../engine/job.js';
+import { Chain } from './cpu/chain.js';
+import { drawUniformLabels } from './cpu/uniform-labels.js';
+import { chainLength, type LatticeSpec } from './kernel.js';
+import { clearAbsentInLine, packLine } from './packing.js';
+import { PURPOSES } from './tables.js';
+
+/** Independent uniform labels, one label everywhere, or a label for each site. */
+export type Start = 'random' | number | Uint8Array;
+
+const LINES_PER_LOOK = 64;
+
+function fillLine(chain: Chain, start: Start, line: number): void {
+  const { layout, presence, cells, cellsAt } = chain;
+  const { words, planes, stride, columns } = layout;
+  const firstCell = 2 * line * words;
+  if (start instanceof Uint8Array) {
+    packLine(layout, start, line * columns.size, cells, cellsAt + firstCell * stride);
+    return;
+  }
+  for (let i = 0; i < 2 * words; i++) {
+    const at = cellsAt + (firstCell + i) * stride;
+    if (start === 'random') {
+      const site = line * columns.size + (i < words ? 64 * i : 64 * (i - words) + 1);
+      drawUniformLabels(chain, site, PURPOSES.PURPOSE_START, presence[firstCell + i], cells, at);
+      continue;
+    }
+    for (let plane = 0; plane < planes; plane++) {
+      cells[at + plane] = -((start >> plane) & 1);
+    }
+  }
+}
+
+export async function startingCells(spec: LatticeSpec, starts: readonly Start[], job: Job) {
+  const { layout, presence } = spec;
+  const chain = new Chain(spec, new Int32Array(spec.chains * chainLength(layout)));
+  for (const [index, start] of starts.entries()) {
+    chain.select(index, 0);
+    for (let line = 0; line < layout.lines; line++) {
+      fillLine(chain, start, line);
+      clearAbsentInLine(layout, presence, line, chain.cells, chain.cellsAt);
+      if (line % LINES_PER_LOOK === 0 && job.needsBreath) {
+        await job.checkpoint();
+      }
+    }
+  }
+  return chain.cells;
+}

@@ -1,0 +1,170 @@
+/**
+ * Turns a chain's parameters into integers, in f64 on the host. Both backends only compare, add and
+ * multiply these, which is why they agree bit for bit.
+ */
+import type { Layout } from './geometry.js';
+
+export interface ChainParameters {
+  readonly beta: number;
+  readonly labelField: Float64Array | undefined;
+  /** From `siteCostsOf`. Chains with one field share one array. */
+  readonly siteCosts: Float32Array | undefined;
+}
+
+/** The heat baths. A chain's rule depends on its own parameters alone, never on its batch. */
+export const RULES = { twoState: 0, square: 1, copy: 2, weighted: 3 } as const;
+export type Rule = (typeof RULES)[keyof typeof RULES];
+
+/** The last word of a counter is a purpose plus 256 times a round. Bonds take one a direction. */
+export const PURPOSES = {
+  PURPOSE_START: 0,
+  PURPOSE_THRESHOLD: 1,
+  PURPOSE_LABEL: 2,
+  PURPOSE_SITE: 3,
+  PURPOSE_CLUSTER: 4,
+  PURPOSE_VETO: 5,
+  PURPOSE_BOND: 8,
+} as const;
+
+/** A cost c stands for the weight 2⁻ᶜ. Ten fractions of this many bits can be added in an i32. */
+export const FRACTION_BITS = 27;
+/** The cost of a forbidden label. With parameters up to 10⁶ any other is far less, and all fit f64. */
+const FORBIDDEN_COST = 2 ** 25;
+
+/** The tables start with this many powers 2³² · 2^(−i/256). The chains' tables follow. */
+export const POWER_COUNT = 256;
+
+/** Where things are in one chain's table. */
+export const OFFSETS = {
+  RULE_AT: 0,
+  BOND_AT: 1,
+  COUPLING_AT: 2,
+  THRESHOLDS_AT: 4,
+  COPY_WEIGHTS_AT: 4 + 17,
+  LABEL_COSTS_AT: 4 + 17 + 9 * 9,
+} as const;
+
+export function tableLength(q: number): number {
+  return OFFSETS.LABEL_COSTS_AT + 2 * q;
+}
+
+export function hasFields({ labelField, siteCosts }: ChainParameters): boolean {
+  return labelField !== undefined || siteCosts !== undefined;
+}
+
+export function ruleFor({ q, neighbours }: Layout, chain: ChainParameters): Rule {
+  if (q === 2 && !chain.siteCosts) {
+    return RULES.twoState;
+  }
+  if (chain.beta < 0 || hasFields(chain)) {
+    return RULES.weighted;
+  }
+  return neighbours === 4 ? RULES.square : RULES.copy;
+}
+
+/** A field of q values for each site, as costs above the site's best label. */
+export function siteCostsOf(field: ArrayLike<number>, q: number): Float32Array {
+  const costs = new Float32Array(field.length);
+  for (let first = 0; first < field.length; first += q) {
+    let best = -Infinity;
+    for (let i = first; i < first + q; i++) {
+      best = Math.max(best, field[i]);
+    }
+    for (let i = first; i < first + q; i++) {
+      costs[i] = Math.min(FORBIDDEN_COST, (best - field[i]) * Math.LOG2E);
+    }
+  }
+  return costs;
+}
+
+/** A random word is below this with the given probability, to within 2⁻³². */
+function threshold(probability: number): number {
+  return Math.min(2 ** 32 - 1, Math.round(probability * 2 ** 32));
+}
+
+/** The cost of the weight exp(logWeight), as its whole part and its fraction. */
+function cost(logWeight: number): [number, number] {
+  const bits = -logWeight * Math.LOG2E;
+  const whole = Math.floor(bits);
+  return [whole, Math.floor((bits - whole) * 2 ** FRACTION_BITS)];
+}
+
+/** w(n) = (exp(βn) − 1)/n, the weight of copying one of n equal neighbours, times exp(−β·most). */
+function copyWeight(beta: number, n: number, most: number): number {
+  return (Math.exp(beta * (n - most)) * -Math.expm1(-beta * n)) / n;
+}
+
+function twoStateThresholds(neighbours: number, { beta, labelField }: ChainParameters): number[] {
+  const bias = labelField ? labelField[1] - labelField[0] : 0;
+  return Array.from({ length: 2 * neighbours + 1 }, (_, level) =>
+    threshold(1 / (1 + Math.exp(-(beta * (level - neighbours) + bias)))),
+  );
+}
+
+/**
+ * For each pattern of four neighbours, the probability of a uniform label; then, for the two
+ * lopsided ones, that plus the probability 4·w(1) of a fairly picked neighbour. The rest of their
+ * probability is the majority's weight beyond w(1).
+ */
+function squareThresholds(q: number, beta: number): number[] {
+  const shares = (pattern: number[]) => {
+    const most = pattern[0];
+    const uniform = q * Math.exp(-beta * most);
+    const total = pattern.reduce((sum, n) => sum + n * copyWeight(beta, n, most), uniform);
+    return { uniform: uniform / total, coins: (4 * copyWeight(beta, 1, most)) / total };
+  };
+  const patterns = [[4], [3, 1], [2, 2], [2, 1, 1], [1, 1, 1, 1]].map(shares);
+  return [
+    ...patterns.map(({ uniform }) => threshold(uniform)),
+    ...[patterns[1], patterns[3]].map(({ uniform, coins }) => threshold(uniform + coins)),
+  ];
+}
+
+/**
+ * One row for each size `most` of the largest group of equal neighbours: the weight of one uniform
+ * label, then w(1) … w(most). A row is scaled so that its largest possible total just fits a word.
+ */
+function copyWeights(q: number, neighbours: number, beta: number): number[] {
+  const weights = new Array<number>((neighbours + 1) ** 2).fill(0);
+  for (let most = 0; most <= neighbours; most++) {
+    const unit = Math.exp(-beta * most);
+    const largest = q * unit + (most > 0 ? neighbours * copyWeight(beta, most, most) : 0);
+    const scale = (2 ** 32 - 2) / largest;
+    for (let n = 0; n <= most; n++) {
+      const weight = n === 0 ? unit : copyWeight(beta, n, most);
+      weights[most * (neighbours + 1) + n] = Math.floor(scale * weight);
+    }
+  }
+  return weights;
+}
+
+function fillTable(table: Uint32Array, layout: Layout, chain: ChainParameters): void {
+  const { q, neighbours } = layout;
+  const { beta, labelField } = chain;
+  const rule = ruleFor(layout, chain);
+  table[OFFSETS.RULE_AT] = rule;
+  table[OFFSETS.BOND_AT] = threshold(-Math.expm1(-Math.max(0, beta)));
+  table.set(cost(beta), OFFSETS.COUPLING_AT);
+  labelField?.forEach((value, label) => table.set(cost(value), OFFSETS.LABEL_COSTS_AT + 2 * label));
+  if (rule === RULES.twoState) {
+    table.set(twoStateThresholds(neighbours, chain), OFFSETS.THRESHOLDS_AT);
+  }
+  if (rule === RULES.square) {
+    table.set(squareThresholds(q, beta), OFFSETS.THRESHOLDS_AT);
+  }
+  if (rule === RULES.square || rule === RULES.copy) {
+    table.set(copyWeights(q, neighbours, beta), OFFSETS.COPY_WEIGHTS_AT);
+  }
+}
+
+const POWERS = Uint32Array.from({ length: POWER_COUNT }, (_, i) =>
+  threshold(2 ** (-i / POWER_COUNT)),
+);
+
+export function buildTables(layout: Layout, chains: readonly ChainParameters[]): Uint32Array {
+  const length = tableLength(layout.q);
+  const tables = new Uint32Array(POWER_COUNT + chains.length * length);
+  tables.set(POWERS);
+  chains.forEach((chain, i) => fillTable(tables.subarray(POWER_COUNT + i * length), layout, chain));
+  return tables;
+}

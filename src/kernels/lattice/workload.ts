@@ -1,0 +1,57 @@
+/** What sweeps cost, for placing and pacing them. Figures are for one core, near criticality. */
+import type { Workload } from '../../engine/workload.js';
+import { gibbsPasses } from './colouring.js';
+import type { Layout } from './geometry.js';
+import type { LatticeSpec, SweepMethod } from './kernel.js';
+import { hasFields, ruleFor, RULES, type ChainParameters, type Rule } from './tables.js';
+
+type Task = Rule | 'measure' | 'clusters' | 'veto';
+
+/** Nanoseconds for one site: on the CPU path, and in a shader under llvmpipe. */
+function nanoseconds({ q, planes, neighbours }: Layout, task: Task): [number, number] {
+  const reach = neighbours / 4;
+  const counting = Math.min(q, 24) / 8;
+  switch (task) {
+    case RULES.twoState:
+      return [3 * reach, 0.6 * reach];
+    case RULES.square:
+      return [2 * planes + counting, 0.3 * planes + counting / 3];
+    case RULES.copy:
+      return [(25 + 4 * planes) * reach, 8 * reach];
+    case RULES.weighted:
+      return [25 * reach + 10 * q, 4 + 4 * q];
+    case 'measure':
+      return [1 + counting, 0.3 + counting / 3];
+    case 'clusters':
+      return [15 * reach, 15 * reach ** 2];
+    case 'veto':
+      return [25, 40];
+  }
+}
+
+export function shaderNanoseconds(layout: Layout, task: Task): number {
+  return nanoseconds(layout, task)[1];
+}
+
+const CLUSTER_DISPATCHES = 7;
+
+export function sweepWorkload(
+  { layout }: LatticeSpec,
+  parameters: readonly ChainParameters[],
+  method: SweepMethod,
+  count: number,
+): Workload {
+  const isGibbs = method === 'gibbs';
+  const clusterTasks: Task[] = parameters.some(hasFields) ? ['clusters', 'veto'] : ['clusters'];
+  const tasks = parameters.flatMap<Task>((chain) => (isGibbs ? [ruleFor(layout, chain)] : clusterTasks));
+  // A cell that is partly empty takes about as long as a full one.
+  const seconds = (backend: 0 | 1) =>
+    tasks.reduce<number>((sum, task) => sum + nanoseconds(layout, task)[backend], 0) *
+    (count * 32 * layout.cells * 1e-9);
+  return {
+    cpuSeconds: seconds(0),
+    shaderSeconds: seconds(1),
+    dispatches: count * (isGibbs ? gibbsPasses(layout).length : CLUSTER_DISPATCHES),
+    readBacks: 1,
+  };
+}

@@ -1,0 +1,99 @@
+/**
+ * Thermodynamic observables of a trace. Each is a smooth function of means; its error is that of
+ * the mean of its linearisation, allowing for autocorrelation (Wolff 2004, "Monte Carlo errors with
+ * less errors").
+ */
+import { checkInteger, checkNumber, checkOptionNames } from '../core/checks.js';
+import { errorOfMean } from '../math/autocorrelation.js';
+import { FINITE, readGridInto, wrongShape } from '../math/grid.js';
+import { mean, sum } from '../math/vector.js';
+
+export interface Estimate {
+  readonly value: number;
+  /** One standard error. NaN if there are fewer than four sweeps. */
+  readonly error: number;
+  /** How many sweeps are worth one independent draw. NaN if the quantity never changed. */
+  readonly autocorrelationTime: number;
+}
+
+/** With N sites, and m = (q·(largest count)/N − 1)/(q − 1), which is |magnetisation| for q = 2. */
+export interface Observables {
+  /** −⟨S⟩/N. */
+  readonly energy: Estimate;
+  /** ⟨m⟩. */
+  readonly orderParameter: Estimate;
+  /** β²·Var(S)/N. */
+  readonly specificHeat: Estimate;
+  /** N·Var(m). */
+  readonly susceptibility: Estimate;
+  /** 1 − ⟨m⁴⟩/(3⟨m²⟩²). */
+  readonly binderCumulant: Estimate;
+}
+
+export interface ObservablesOptions {
+  readonly beta: number;
+  /** Sweeps at the start to leave out. Default: 0. */
+  readonly warmup?: number;
+}
+
+function estimateMean(series: Float64Array, scale: number): Estimate {
+  const { error, autocorrelationTime } = errorOfMean(series);
+  return { value: scale * mean(series), error: Math.abs(scale) * error, autocorrelationTime };
+}
+
+function estimateVariance(series: Float64Array, scale: number): Estimate {
+  const centre = mean(series);
+  return estimateMean(
+    series.map((value) => (value - centre) ** 2),
+    scale,
+  );
+}
+
+function estimateBinder(order: Float64Array): Estimate {
+  const squares = order.map((m) => m * m);
+  const second = mean(squares);
+  const fourth = mean(squares.map((square) => square * square));
+  const linearised = squares.map((s) => (s * ((2 * fourth) / second - s)) / (3 * second ** 2));
+  return { value: 1 - fourth / (3 * second ** 2), ...errorOfMean(linearised) };
+}
+
+/**
+ * The observables of one chain, from its `matches[chain]` and `counts[chain]`.
+ * The number of labels and of sites follow from the counts.
+ */
+export function estimateObservables(
+  matches: ArrayLike<number>,
+  counts: ArrayLike<number>,
+  options: ObservablesOptions,
+): Observables {
+  checkOptionNames('estimateObservables', options, ['beta', 'warmup']);
+  const beta = checkNumber('beta', options.beta, -Number.MAX_VALUE, Number.MAX_VALUE);
+  const sweeps = checkInteger('The length of matches', matches.length, 1);
+  const warmup = checkInteger('warmup', options.warmup ?? 0, 0, sweeps - 1);
+  const q = counts.length / sweeps;
+  if (!Number.isInteger(q) || q < 2) {
+    throw wrongShape('counts', `q entries for each of ${sweeps} sweeps`, `${counts.length} in all`);
+  }
+  const allMatches = readGridInto(new Float64Array(sweeps), 'matches', matches, [sweeps], FINITE);
+  const kept = allMatches.subarray(warmup);
+  const sites = sum(Float64Array.from({ length: q }, (_, label) => counts[label]));
+  const order = kept.map((_, i) => {
+    let largest = 0;
+    for (let label = 0; label < q; label++) {
+      largest = Math.max(largest, counts[(warmup + i) * q + label]);
+    }
+    return ((q * largest) / sites - 1) / (q - 1);
+  });
+  return {
+    energy: estimateMean(kept, -1 / sites),
+    orderParameter: estimateMean(order, 1),
+    specificHeat: estimateVariance(kept, beta ** 2 / sites),
+    susceptibility: estimateVariance(order, sites),
+    binderCumulant: estimateBinder(order),
+  };
+}
+
+/** ln(1 + √q): the critical β of the infinite square lattice with four neighbours. */
+export function criticalBeta(q: number): number {
+  return Math.log1p(Math.sqrt(checkInteger('q', q, 2)));
+}

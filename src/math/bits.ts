@@ -1,0 +1,32 @@
+/** Operations on 32-bit words that WGSL has built in or shaders/common/bits.wgsl defines. */
+
+export function countOneBits(word: number): number {
+  const pairs = (word - ((word >>> 1) & 0x55555555)) | 0;
+  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}
+
+/** The position of the lowest set bit of a word that is not zero. */
+export function firstTrailingBit(word: number): number {
+  return 31 - Math.clz32(word & -word);
+}
+
+/** A word with its lowest `count` bits set, for any count of 0 or more. */
+export function lowBits(count: number): number {
+  return count >= 32 ? -1 : ~(-1 << count);
+}
+
+/** ⌊word · range / 2³²⌋, exactly: maps a random word onto 0 … range − 1, for range < 2³². */
+export function scaleWord(word: number, range: number): number {
+  const low = Math.floor(((word & 0xffff) * range) / 0x10000);
+  return Math.floor(((word >>> 16) * range + low) / 0x10000);
+}
+
+/** Moves bit i of the low 16 bits to bit 2i. */
+export function spreadBits(word: number): number {
+  let bits = word & 0xffff;
+  bits = (bits | (bits << 8)) & 0x00ff00ff;
+  bits = (bits | (bits << 4)) & 0x0f0f0f0f;
+  bits = (bits | (bits << 2)) & 0x33333333;
+  return (bits | (bits << 1)) & 0x55555555;
+}
