@@ -1,0 +1,90 @@
+/** The record of how a file's columns became features, by which a later file is read alike. */
+import { InputError } from '../../core/errors.js';
+import { LIMITS } from '../limits.js';
+import { isTextList } from '../options.js';
+
+/** A column of numbers, which is one feature. */
+export interface NumericTerm {
+  readonly name: string;
+  /** What stands in for a missing value. */
+  readonly mean: number;
+}
+
+/** A column of categories, which is one indicator for each level but the first. */
+export interface CategoricalTerm {
+  readonly name: string;
+  readonly levels: readonly string[];
+  /** The share of rows at each level, which stands in for a missing value. */
+  readonly shares: readonly number[];
+}
+
+export type Term = NumericTerm | CategoricalTerm;
+
+/** The design of a table or a dense array. */
+export interface TableDesign {
+  readonly kind: 'table';
+  readonly target: string | null;
+  readonly terms: readonly Term[];
+}
+
+/** The design of a sparse file, whose size does not grow with the number of features. */
+export interface SparseDesign {
+  readonly kind: 'sparse';
+  readonly target: string | null;
+  /** The file's columns are numbered from `firstIndex`, and there are `width` of them. */
+  readonly firstIndex: 0 | 1;
+  readonly width: number;
+  /** The numbers of those that are not features. */
+  readonly omitted: readonly number[];
+}
+
+/** How columns became features. It is plain data, to be saved as JSON with a model. */
+export type Design = TableDesign | SparseDesign;
+
+export function featureNamesOf(term: Term): string[] {
+  return 'levels' in term
+    ? term.levels.slice(1).map((level) => `${term.name}=${level}`)
+    : [term.name];
+}
+
+/** The numbers of the columns that are features. */
+export function featureIndicesOf({ firstIndex, width, omitted }: SparseDesign): Uint32Array {
+  const isOmitted = new Set(omitted);
+  return new Uint32Array(width).map((_, j) => firstIndex + j).filter((j) => !isOmitted.has(j));
+}
+
+/** Checks a design that has been through a file, where anything may have happened to it. */
+export function checkDesign(design: unknown): void {
+  const { kind, target, terms, firstIndex, width, omitted } = fieldsOf(design);
+  const isTable = kind === 'table' && Array.isArray(terms) && terms.every(isTerm);
+  const isSparse =
+    kind === 'sparse' &&
+    (firstIndex === 0 || firstIndex === 1) &&
+    typeof width === 'number' &&
+    Number.isInteger(width) &&
+    width >= 0 &&
+    width <= LIMITS['sparse columns'] + 1 &&
+    isNumberList(omitted);
+  if (!(isTable || isSparse) || (target !== null && typeof target !== 'string')) {
+    throw new InputError(
+      'invalid-option',
+      'design must be the unchanged design of a data set that was read before. ' +
+        'If it comes from a saved model, that file is damaged.',
+    );
+  }
+}
+
+function isTerm(term: unknown): boolean {
+  const { name, mean, levels, shares } = fieldsOf(term);
+  if (typeof name !== 'string') return false;
+  if (levels === undefined) return Number.isFinite(mean);
+  return isTextList(levels) && isNumberList(shares) && shares.length === levels.length;
+}
+
+function isNumberList(value: unknown): value is number[] {
+  return Array.isArray(value) && value.every(Number.isFinite);
+}
+
+function fieldsOf(value: unknown): Partial<Record<string, unknown>> {
+  return typeof value === 'object' ? { ...value } : {};
+}

@@ -1,0 +1,136 @@
+/** Builds a sparse design matrix from a LIBSVM or Matrix Market file, reusing its storage. */
+import { show } from '../../core/checks.js';
+import type { SparseMatrix } from '../../math/matrix.js';
+import { LABEL_NAME, type SparseFile } from '../formats/sparse.js';
+import { plural, type Report } from '../report.js';
+import { featureIndicesOf, type SparseDesign } from './design.js';
+import type { Dataset, DatasetOptions, Features } from './types.js';
+
+const LEFT_OUT = -1;
+
+export function sparseToDataset(
+  file: SparseFile,
+  given: SparseDesign | undefined,
+  options: DatasetOptions,
+  report: Report,
+): Dataset | Features {
+  const { matrix, labels, lines } = file;
+  if (options.categorical?.length && !given) {
+    throw report.mismatch('the categorical option does not apply to a sparse file.');
+  }
+  // A file without index 0 does not show where its indices start; the design knows.
+  const firstIndex = given?.firstIndex ?? file.firstIndex;
+  const lastIndex = file.firstIndex + matrix.shape[1] - 1;
+  const indexOf = (name: string) => {
+    const index = /^\d+$/.test(name) ? Number(name) : NaN;
+    const last = given && labels ? Math.max(lastIndex, firstIndex + given.width - 1) : lastIndex;
+    if (index >= firstIndex && index <= last) return index;
+    throw report.mismatch(
+      `there is no column ${show(name)}. The columns go by number, from ${firstIndex} to ${last}.`,
+    );
+  };
+  const column = (name: string) => denseColumn(matrix, indexOf(name) - file.firstIndex);
+
+  const targetName = chooseTarget(file, options, report);
+  const isLabel = labels !== undefined && targetName === LABEL_NAME;
+  const y = isLabel
+    ? checkLabels(labels, lines, report)
+    : targetName === null
+      ? null
+      : column(targetName);
+  const { drop = [], extra: extraNames = [] } = options;
+  const extra = Object.fromEntries(extraNames.map((name) => [name, column(name)]));
+  const apart = [...drop, ...extraNames, ...(isLabel || targetName === null ? [] : [targetName])];
+  const design: SparseDesign = given ?? {
+    kind: 'sparse',
+    target: targetName,
+    firstIndex,
+    width: matrix.shape[1],
+    omitted: [...new Set(apart.map(indexOf))].sort((a, b) => a - b),
+  };
+  if (given) checkFit(file, given, report);
+  else if (firstIndex === 0) report.warn('Index 0 occurs, so features are numbered from 0.');
+
+  const isPlain = firstIndex === 1 && design.omitted.length === 0;
+  const x =
+    isPlain && matrix.shape[1] <= design.width ? widen(matrix, design) : keepFeatures(file, design);
+  if (x.shape[1] === 0) throw report.invalid('no column is left to use as a feature.');
+  const featureNames = isPlain ? undefined : Array.from(featureIndicesOf(design), String);
+  const { warnings } = report;
+  const features = { x, featureNames, extra, lines, keptRows: undefined, design, warnings };
+  return y === null || targetName === null ? features : { ...features, y, targetName };
+}
+
+function chooseTarget(file: SparseFile, options: DatasetOptions, report: Report): string | null {
+  const { target = options.design?.target ?? undefined } = options;
+  if (target !== undefined) return target;
+  if (file.labels) return LABEL_NAME;
+  throw report.mismatch(
+    `set the target option to the column to predict, from 1 to ${file.matrix.shape[1]}.`,
+  );
+}
+
+function checkLabels(labels: Float64Array, lines: Uint32Array, report: Report): Float64Array {
+  if (!labels.includes(NaN)) return labels;
+  const line = lines[labels.findIndex(Number.isNaN)];
+  throw report.invalid('expected a label before the features.', { line, column: 1 });
+}
+
+/** LIBSVM files end at their last non-zero, so their widths differ; other matrices must agree. */
+function checkFit(file: SparseFile, design: SparseDesign, report: Report): void {
+  const { matrix, labels, firstIndex } = file;
+  if (firstIndex < design.firstIndex) {
+    throw report.invalid('index 0 occurs, but the model was fitted to indices that start at 1.');
+  }
+  if (!labels) {
+    // Columns that are not features may be absent, as long as that moves no feature.
+    const needed = (featureIndicesOf(design).at(-1) ?? 0) + 1 - design.firstIndex;
+    if (design.firstIndex === 1 && matrix.shape[1] >= needed && matrix.shape[1] <= design.width)
+      return;
+    throw report.invalid(
+      `the model was fitted to ${plural(design.width, 'column')} numbered from ` +
+        `${design.firstIndex}; got ${matrix.shape[1]} numbered from 1.`,
+    );
+  }
+  const last = design.firstIndex + design.width - 1;
+  const beyond = matrix.indices.reduce((sum, j) => sum + Number(firstIndex + j > last), 0);
+  if (beyond > 0) {
+    report.warn(`Ignored ${plural(beyond, 'value')} past index ${last}, the model's last feature.`);
+  }
+}
+
+function denseColumn({ shape, data, indices, indptr }: SparseMatrix, column: number): Float64Array {
+  return new Float64Array(shape[0]).map((_, i) => {
+    const k = indices.subarray(indptr[i], indptr[i + 1]).indexOf(column);
+    return k < 0 ? 0 : data[indptr[i] + k];
+  });
+}
+
+function widen(matrix: SparseMatrix, { width }: SparseDesign): SparseMatrix {
+  return { ...matrix, shape: [matrix.shape[0], width] };
+}
+
+/** Renumbers the design's features from 0 and removes all other entries, in place. */
+function keepFeatures({ matrix, firstIndex }: SparseFile, design: SparseDesign): SparseMatrix {
+  const { shape, data, indices, indptr } = matrix;
+  const features = featureIndicesOf(design);
+  const featureOfIndex = new Int32Array(design.firstIndex + design.width).fill(LEFT_OUT);
+  features.forEach((index, feature) => (featureOfIndex[index] = feature));
+
+  let kept = 0;
+  for (let i = 0, k = 0; i < shape[0]; i++) {
+    for (; k < indptr[i + 1]; k++) {
+      const feature = featureOfIndex.at(firstIndex + indices[k]) ?? LEFT_OUT;
+      if (feature === LEFT_OUT) continue;
+      indices[kept] = feature;
+      data[kept++] = data[k];
+    }
+    indptr[i + 1] = kept;
+  }
+  return {
+    shape: [shape[0], features.length],
+    data: kept < data.length ? data.slice(0, kept) : data,
+    indices: kept < data.length ? indices.slice(0, kept) : indices,
+    indptr,
+  };
+}

@@ -1,0 +1,47 @@
+/** Reads a file as a design matrix and a target, for regression and prediction. */
+import { checkChoice } from '../../core/checks.js';
+import type { ByteSource } from '../bytes/source.js';
+import { readContents } from '../contents.js';
+import { checkText, checkTextList } from '../options.js';
+import { checkTableOptions, toTable } from '../read-table.js';
+import { Report } from '../report.js';
+import { checkDesign } from './design.js';
+import { sparseToDataset } from './from-sparse.js';
+import { tableToDataset } from './from-table.js';
+import { ColumnPlan } from './plan.js';
+import type { Dataset, DatasetOptions, Features } from './types.js';
+
+/**
+ * Reads CSV, LIBSVM, Matrix Market or .npy, plain or gzipped. Numeric and TRUE/FALSE columns are
+ * features as they are; a text column becomes indicators named `column=level`. With
+ * `target: null` there is no `y`.
+ *
+ * @throws InputError if the file is malformed, ambiguous or too large, lacks a named column, or
+ * has a missing value under the default policy.
+ */
+export function readDataset(
+  source: ByteSource,
+  options?: DatasetOptions & { readonly target?: string },
+): Promise<Dataset>;
+export function readDataset(source: ByteSource, options: DatasetOptions): Promise<Features>;
+export async function readDataset(
+  source: ByteSource,
+  options: DatasetOptions = {},
+): Promise<Dataset | Features> {
+  checkOptions(options);
+  const report = new Report(options.fileName);
+  const plan = new ColumnPlan(options, report);
+  const contents = await readContents(source, plan.select, options, report);
+  return contents.kind === 'sparse' && options.design?.kind !== 'table'
+    ? sparseToDataset(contents.sparse, options.design, options, report)
+    : tableToDataset(toTable(contents, plan.select, report), plan, options, report);
+}
+
+function checkOptions(options: DatasetOptions): void {
+  checkTableOptions('readDataset', options, ['target', 'extra', 'missing', 'design']);
+  const { target, extra, missing, design } = options;
+  if (target !== undefined && target !== null) checkText('target', target);
+  checkTextList('extra', extra);
+  if (missing !== undefined) checkChoice('missing', missing, ['error', 'drop', 'mean']);
+  if (design !== undefined) checkDesign(design);
+}

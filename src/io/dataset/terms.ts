@@ -1,0 +1,109 @@
+/** Learns from a table's columns which of them can be features, and their means and levels. */
+import { show } from '../../core/checks.js';
+import { listOf, plural, type Report } from '../report.js';
+import { MISSING_CODE, type Column, type NumericColumn, type TextColumn } from '../table.js';
+import type { CategoricalTerm, NumericTerm, Term } from './design.js';
+
+/** A level with fewer rows may vanish from a fold or a resample. */
+const RARE_BELOW = 5;
+
+/** Unless a column is declared categorical, more levels than this are not made indicators. */
+const MAX_INDICATORS = 1000;
+
+/** Fewer distinct words than this are never taken for identifiers. */
+const MIN_IDENTIFIERS = 8;
+
+/** The columns without those that are empty, or that name rows rather than describe them. */
+export function usableColumns(
+  columns: readonly Column[],
+  categorical: ReadonlySet<string>,
+  report: Report,
+): Column[] {
+  const empty: string[] = [];
+  const usable = columns.filter((column) => {
+    const { name } = column;
+    if (column.kind === 'numeric') {
+      if (isRowCounter(column)) {
+        report.warn(`Column ${show(name)} counts the rows. Leave it out with the drop option.`);
+      }
+      const isEmpty = column.values.every(Number.isNaN);
+      if (isEmpty) empty.push(name);
+      return !isEmpty;
+    }
+    const { levels, codes } = column;
+    const present = codes.reduce((sum, code) => sum + Number(code !== MISSING_CODE), 0);
+    const isIdentifier = levels.length >= MIN_IDENTIFIERS && levels.length > present / 2;
+    if (categorical.has(name) || !(isIdentifier || levels.length > MAX_INDICATORS)) return true;
+    report.warn(
+      `Column ${show(name)} was left out: with ${levels.length} different words in ${present} ` +
+        `rows, such as ${show(levels[0])}, it looks like an identifier or free text. ` +
+        'To keep it, name it in the categorical option.',
+    );
+    return false;
+  });
+  if (empty.length > 0) {
+    report.warn(`Left out ${plural(empty.length, 'column')} with no values: ${listOf(empty)}.`);
+  }
+  return usable;
+}
+
+/** The term of a column, from the given rows alone. */
+export function learnTerm(column: Column, rows: Uint32Array, report: Report): Term {
+  return column.kind === 'numeric' ? numericTerm(column, rows) : textTerm(column, rows, report);
+}
+
+function isRowCounter({ name, values }: NumericColumn): boolean {
+  return (
+    /^(id|index|row|no\.?|nr|#|X|\.\.\.1)$|[_. ]id$/i.test(name) &&
+    values.length >= MIN_IDENTIFIERS &&
+    values.every((value, row) => value === values[0] + row)
+  );
+}
+
+function numericTerm({ name, values }: NumericColumn, rows: Uint32Array): NumericTerm {
+  // Scaling by a power of two is exact, and keeps the sum of huge values finite.
+  const scale = 2 ** -32;
+  let sum = 0;
+  let count = 0;
+  for (let i = 0; i < rows.length; i++) {
+    const value = values[rows[i]];
+    if (Number.isNaN(value)) continue;
+    sum += value * scale;
+    count++;
+  }
+  return { name, mean: count === 0 ? 0 : sum / count / scale };
+}
+
+function textTerm(column: TextColumn, rows: Uint32Array, report: Report): CategoricalTerm {
+  const { name, codes } = column;
+  const tally = column.levels.map((level) => ({ level, count: 0 }));
+  for (const row of rows) {
+    if (codes[row] !== MISSING_CODE) tally[codes[row]].count++;
+  }
+  // Sorted, so that the baseline depends on neither the order of the rows nor the locale.
+  const seen = tally.filter(({ count }) => count > 0).sort((a, b) => compare(a.level, b.level));
+  const levels = seen.map(({ level }) => level);
+  const total = seen.reduce((sum, { count }) => sum + count, 0);
+
+  const rare = seen.filter(({ count }) => count < RARE_BELOW);
+  if (levels.length < 2) {
+    report.warn(`Column ${show(name)} is the same in every row, so it gives no feature.`);
+  } else if (rare.length > 0) {
+    const list = listOf(rare, ({ level, count }) => `${show(level)} (${plural(count, 'row')})`);
+    report.warn(`Column ${show(name)} has rare levels, whose effects are uncertain: ${list}.`);
+  }
+  if (new Set(levels.map((level) => level.toLowerCase())).size < levels.length) {
+    report.warn(
+      `Column ${show(name)} has levels that differ only in case, and were kept apart: ` +
+        `${listOf(levels)}.`,
+    );
+  }
+  return { name, levels, shares: seen.map(({ count }) => count / total) };
+}
+
+/** Numbers by size, before words by code unit. */
+function compare(a: string, b: string): number {
+  const [first, second] = [Number(a), Number(b)];
+  const byKind = Number(Number.isNaN(first)) - Number(Number.isNaN(second));
+  return byKind || first - second || (a < b ? -1 : 1);
+}

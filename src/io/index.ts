@@ -1,0 +1,16 @@
+/**
+ * Bytes to data and back, in Node and in browsers. There is no file system here: pass a stream, a
+ * `Blob` or bytes. docs/files.md describes the formats, the policies and the limits.
+ */
+export type { ByteSource } from './bytes/source.js';
+export { encodeCsv, encodeGridCsv } from './csv/write.js';
+export type { Design } from './dataset/design.js';
+export { readDataset } from './dataset/read.js';
+export type { Dataset, DatasetOptions, Features, MissingPolicy } from './dataset/types.js';
+export { encodeNpy } from './formats/npy.js';
+export { encodeLabelsPng, type LabelsPngOptions } from './formats/png-write.js';
+export type { GridData, GridLike } from './grid.js';
+export type { FileFormat, ReadOptions } from './options.js';
+export { readGrid, type Grid } from './read-grid.js';
+export { readTable, type TableOptions } from './read-table.js';
+export type { Column, NumericColumn, Table, TextColumn } from './table.js';

@@ -1,0 +1,116 @@
+/** Reads any tabular format as a table of typed columns. */
+import { show } from '../core/checks.js';
+import type { ByteSource } from './bytes/source.js';
+import { readContents, type Contents } from './contents.js';
+import { LABEL_NAME, type SparseFile } from './formats/sparse.js';
+import type { GridLike } from './grid.js';
+import { checkTableSize } from './limits.js';
+import { ColumnNames } from './names.js';
+import { checkReadOptions, checkTextList, type ReadOptions } from './options.js';
+import { Report } from './report.js';
+import {
+  asText,
+  rowNumbers,
+  type NumericColumn,
+  type Role,
+  type Selector,
+  type Table,
+  type TableData,
+} from './table.js';
+
+export interface TableOptions extends ReadOptions {
+  /** Columns to leave out. Their cells are not looked at. */
+  readonly drop?: readonly string[];
+  /** Columns to read as text even where they hold numbers. */
+  readonly categorical?: readonly string[];
+}
+
+/**
+ * Reads CSV, .npy, Matrix Market or LIBSVM, plain or gzipped, as numeric and text columns with
+ * missing cells marked. A sparse file becomes dense; LIBSVM's labels are its first column, `label`.
+ *
+ * @throws InputError if the file is malformed, ambiguous or too large, or lacks a named column.
+ */
+export async function readTable(source: ByteSource, options: TableOptions = {}): Promise<Table> {
+  checkTableOptions('readTable', options);
+  const report = new Report(options.fileName);
+  const select: Selector = (all) => {
+    const names = new ColumnNames(all, report);
+    const roles = rolesOf(names, options);
+    names.refuseDuplicates((position) => roles[position] !== 'skip');
+    return roles;
+  };
+  const contents = await readContents(source, select, options, report);
+  return { ...toTable(contents, select, report), warnings: report.warnings };
+}
+
+export function checkTableOptions(owner: string, options: TableOptions, own: string[] = []): void {
+  checkReadOptions(owner, options, [...own, 'drop', 'categorical']);
+  checkTextList('drop', options.drop);
+  checkTextList('categorical', options.categorical);
+}
+
+/** The roles that the `drop` and `categorical` options give. */
+export function rolesOf(names: ColumnNames, { drop = [], categorical = [] }: TableOptions): Role[] {
+  const roles = names.all.map((): Role => 'any');
+  for (const i of categorical.flatMap((name) => names.require(name, 'to read as categories'))) {
+    roles[i] = 'text';
+  }
+  for (const i of drop.flatMap((name) => names.require(name, 'to drop'))) roles[i] = 'skip';
+  return roles;
+}
+
+/** Any contents as a table. A delimited file has been through `select` already. */
+export function toTable(contents: Contents, select: Selector, report: Report): TableData {
+  if (contents.kind === 'table') return contents.table;
+  if (contents.kind === 'image') {
+    throw report.invalid('this is a PNG image, but a table is needed here.');
+  }
+  const isSparse = contents.kind === 'sparse';
+  const all = isSparse
+    ? sparseColumns(contents.sparse, report)
+    : arrayColumns(contents.grid, report);
+  const roles = select(all.map(({ name }) => name));
+  return {
+    columns: all.flatMap((column, i) => {
+      if (roles[i] === 'skip') return [];
+      return roles[i] === 'text' ? asText(column) : column;
+    }),
+    lines: isSparse ? contents.sparse.lines : rowNumbers(contents.grid.shape[0]),
+    hasHeader: false,
+  };
+}
+
+function zeroColumns(rows: number, count: number, firstName: number): NumericColumn[] {
+  return Array.from({ length: count }, (_, j) => ({
+    kind: 'numeric',
+    name: String(firstName + j),
+    values: new Float64Array(rows),
+  }));
+}
+
+function arrayColumns({ shape, data }: GridLike, report: Report): NumericColumn[] {
+  if (shape.length < 1 || shape.length > 2) {
+    throw report.invalid(`expected an array of 1 or 2 dimensions; got the shape ${show(shape)}.`);
+  }
+  const [rows, width = 1] = shape;
+  checkTableSize(rows, width, report);
+  const columns = zeroColumns(rows, width, 1);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < width; j++) columns[j].values[i] = data[i * width + j];
+  }
+  return columns;
+}
+
+function sparseColumns(
+  { matrix, firstIndex, labels }: SparseFile,
+  report: Report,
+): NumericColumn[] {
+  const { shape, data, indices, indptr } = matrix;
+  checkTableSize(shape[0], shape[1], report);
+  const columns = zeroColumns(shape[0], shape[1], firstIndex);
+  for (let i = 0; i < shape[0]; i++) {
+    for (let k = indptr[i]; k < indptr[i + 1]; k++) columns[indices[k]].values[i] = data[k];
+  }
+  return labels ? [{ kind: 'numeric', name: LABEL_NAME, values: labels }, ...columns] : columns;
+}

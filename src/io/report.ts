@@ -1,0 +1,60 @@
+/** Words the errors and collects the warnings of one read, so that all say where in the same way. */
+import { show } from '../core/checks.js';
+import { InputError } from '../core/errors.js';
+
+/** A place in a file. Numbers count from 1. */
+export interface Place {
+  readonly line?: number;
+  /** A column's name, or its position. */
+  readonly column?: string | number;
+}
+
+const MAX_LISTED = 12;
+
+export class Report {
+  readonly warnings: string[] = [];
+  /** What a place's `line` is called. Binary files have rows instead. */
+  unit: 'line' | 'row' = 'line';
+  private readonly fileName: string;
+
+  constructor(fileName = 'The input') {
+    this.fileName = fileName;
+  }
+
+  warn(message: string): void {
+    this.warnings.push(message);
+  }
+
+  /** An error for content that is malformed or ambiguous. */
+  invalid(message: string, place: Place = {}): InputError {
+    return new InputError('invalid-file', this.locate(message, place));
+  }
+
+  /** An error for content that is past a limit. */
+  tooLarge(message: string, place: Place = {}): InputError {
+    return new InputError('too-large', this.locate(message, place));
+  }
+
+  /** An error for an option that does not fit this file. */
+  mismatch(message: string): InputError {
+    return new InputError('invalid-option', this.locate(message, {}));
+  }
+
+  private locate(message: string, { line, column }: Place): string {
+    const parts = [this.fileName];
+    if (line !== undefined) parts.push(`${this.unit} ${line}`);
+    if (column !== undefined) parts.push(`column ${show(column)}`);
+    return `${parts.join(', ')}: ${message}`;
+  }
+}
+
+/** Such as `1 row` or `3 rows`. */
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** The first few items, and how many more there are. */
+export function listOf<T>(items: readonly T[], format: (item: T) => string = show): string {
+  const shown = items.slice(0, MAX_LISTED).map(format).join(', ');
+  return items.length > MAX_LISTED ? `${shown} and ${items.length - MAX_LISTED} more` : shown;
+}
