@@ -1,15 +1,22 @@
 /** Typed arrays that grow as a file is read. */
 
-const INITIAL_CAPACITY = 32;
+const INITIAL_CAPACITY = 64;
+
+interface ArrayType<T> {
+  new (length: number): T;
+  new (buffer: ArrayBuffer, offset: number, length: number): T;
+}
 
 /** A list of numbers. Doubling is cheap: pages that are never written take no memory. */
-export class Growing<T extends Float64Array | Uint32Array | Int32Array> {
+export class Growing<
+  T extends Float64Array<ArrayBuffer> | Uint32Array<ArrayBuffer> | Int32Array<ArrayBuffer>,
+> {
   length = 0;
   /** The storage, of which the first `length` items are in use. `push` may replace it. */
   items: T;
-  private readonly create: new (length: number) => T;
+  private readonly create: ArrayType<T>;
 
-  constructor(create: new (length: number) => T) {
+  constructor(create: ArrayType<T>) {
     this.create = create;
     this.items = new create(INITIAL_CAPACITY);
   }
@@ -19,6 +26,11 @@ export class Growing<T extends Float64Array | Uint32Array | Int32Array> {
       this.resize(2 * this.length);
     }
     this.items[this.length++] = value;
+  }
+
+  /** The items, without a copy. */
+  view(): T {
+    return new this.create(this.items.buffer, 0, this.length);
   }
 
   /** The items in an array of exactly their length, which can be cloned or uploaded as it is. */

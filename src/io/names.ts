@@ -86,7 +86,7 @@ export class ColumnNames {
 
   private describe(): string {
     return this.all.every((name, i) => name === String(i + 1))
-      ? `The columns have no names, so they go by position, from 1 to ${this.all.length}.`
+      ? `No header was found, so the columns go by position, from 1 to ${this.all.length}.`
       : `The columns are ${listOf(this.all)}.`;
   }
 }

@@ -68,10 +68,10 @@ function tableToGrid({ columns, lines, hasHeader }: TableData, report: Report): 
     }
   }
   const names = columns.map(({ name }) => name);
-  if (hasHeader && !names.every((name) => /\d/.test(name))) {
-    report.warn(
-      `The columns ${listOf(names)} were read as the columns of a grid, with a line for each row.`,
-    );
+  const numbers = names.map((name) => Number(/-?[\d.]+$/.exec(name)?.[0]));
+  // Other names suggest a list of sites, such as row, column and value, or shuffled columns.
+  if (hasHeader && !numbers.every((number, j) => number > (numbers[j - 1] ?? -Infinity))) {
+    report.warn(`The columns ${listOf(names)} were read, in this order, as the columns of a grid.`);
   }
   return { shape: [lines.length, columns.length], data };
 }

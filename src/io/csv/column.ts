@@ -44,7 +44,7 @@ export class ColumnBuilder {
   /** A row's number, or NaN. */
   private readonly values = new Growing(Float64Array);
   /** A row's word, if it has one. It reaches only as far as the last word. */
-  private codes: Growing<Int32Array> | undefined;
+  private codes: Growing<Int32Array<ArrayBuffer>> | undefined;
   private readonly codeOfCell = new Map<string, number>();
   private firstWord: Sighting | undefined;
   private words = 0;
@@ -77,14 +77,14 @@ export class ColumnBuilder {
   /** @param hint Is added to the error for a word among numbers, given the word's line. */
   finish(hint: (line: number) => string): Column {
     const { name, firstWord } = this;
-    const values = this.values.finish();
+    const values = this.values.view();
     if (!firstWord) return { kind: 'numeric', name, values };
     if (!this.isCategorical) this.refuseStrayWords(firstWord, hint(firstWord.line));
 
     const levels = new Map<string, number>();
     const levelOf = (text: string) => levels.get(text) ?? levels.set(text, levels.size).size - 1;
     const recoded = Array.from(this.codeOfCell.keys(), (cell) => levelOf(normalizeText(cell)));
-    const words = this.codes?.finish() ?? [];
+    const words = this.codes?.view() ?? [];
     const codes = new Int32Array(values.length).map((_, row) => {
       if (!Number.isNaN(values[row])) return levelOf(String(values[row]));
       return row < words.length && words[row] !== MISSING_CODE ? recoded[words[row]] : MISSING_CODE;

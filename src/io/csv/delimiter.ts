@@ -4,7 +4,7 @@ import { delimiterOf, type ReadOptions } from '../options.js';
 import type { Report } from '../report.js';
 import { isComment, type TextFile } from '../text/lines.js';
 import { isValue } from './cells.js';
-import { RecordSplitter, WHITESPACE } from './records.js';
+import { isRemark, RecordSplitter, WHITESPACE } from './records.js';
 
 /** In order of preference. Commas come late because they are also decimal marks. */
 const CANDIDATES = ['\t', ';', '|', ',', WHITESPACE];
@@ -49,14 +49,14 @@ export function splitSample(file: TextFile, options: ReadOptions, report: Report
 }
 
 /** The most common number of fields; the larger in a tie. */
-export function usualWidth(rows: readonly SampleRow[]): number {
+export function usualWidth(rows: readonly Pick<SampleRow, 'cells'>[]): number {
   const counts = new Map<number, number>();
   for (const { cells } of rows) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
   return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0]).at(0)?.[0] ?? 0;
 }
 
 function sampleRows(file: TextFile, from: number, splitter: RecordSplitter): SampleRow[] {
-  const rows: SampleRow[] = [];
+  const records: { line: number; text: string; cells: string[] }[] = [];
   for (let i = from; i < file.sample.length; i++) {
     let cells: string[];
     try {
@@ -68,10 +68,15 @@ function sampleRows(file: TextFile, from: number, splitter: RecordSplitter): Sam
       if (!(error instanceof InputError)) throw error;
       cells = [splitter.text];
     }
-    const { line, text } = splitter;
-    rows.push({ line, cells, startsQuoted: text.startsWith('"'), isComment: isComment(text) });
+    records.push({ line: splitter.line, text: splitter.text, cells });
   }
-  return rows;
+  const width = usualWidth(records.filter(({ text }) => !isComment(text)));
+  return records.map(({ line, text, cells }) => ({
+    line,
+    cells,
+    startsQuoted: text.startsWith('"'),
+    isComment: isRemark(text) || (isComment(text) && cells.length !== width),
+  }));
 }
 
 /** The number of regular rows, plus a half if the last holds nothing but numbers. */

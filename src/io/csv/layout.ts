@@ -62,7 +62,7 @@ class Body {
     if (above.length > 0 && values.length <= above.length / 2) return true;
 
     // Names may be numbers that count up, as years, wavelengths and pandas' default names do.
-    if (!values.every((value, i) => i === 0 || value > values[i - 1])) return false;
+    if (!countsUp(values)) return false;
     const isPandas = cells[0] === '' && countsFromZero(cells.slice(1));
     return (
       (isPandas && this.rows.at(1)?.cells[0] === '0') ||
@@ -87,14 +87,14 @@ export function findLayout(sample: SplitSample, options: ReadOptions, report: Re
     const start = show(above[0].cells.find((cell) => cell !== ''));
     report.warn(`Skipped ${plural(above.length, 'line')} above the table, starting with ${start}.`);
   }
-  if (header) return layoutUnder(header, sample, report);
-
-  if (options.header === undefined && top.cells.length > 2 && countsFromZero(top.cells)) {
+  if (options.header === undefined && isDoubtful(top, header !== undefined, body)) {
     report.warn(
-      `Line ${top.line} was read as data, though it counts 0, 1, 2 like the default header of ` +
-        'pandas. Set the header option to say which it is.',
+      `Line ${top.line} was read as ${header ? 'column names' : 'data'}, but with numbers that ` +
+        'count up it could be either names or data. Set the header option to say which.',
     );
   }
+  if (header) return layoutUnder(header, sample, report);
+
   const width = Math.max(withoutEmptyEnd(top.cells).length, Math.min(top.cells.length, body.width));
   const names = positionNames(width);
   return { names, headerLine: undefined, hasRowNames: false, firstDataLine: top.line };
@@ -108,9 +108,12 @@ function findHeader(body: Body, delimiter: string): SampleRow | undefined {
     const recurring = row?.cells.filter((_, column) => body.recurs(row, column)) ?? [];
     return recurring.length > width / 2 ? undefined : row;
   }
-  // Between spaces, the words of a title are fields too, so there only the fit counts.
-  const size = (row: SampleRow) =>
-    delimiter === WHITESPACE && filled(row) > width ? 0 : filled(row);
+  const size = (row: SampleRow) => {
+    // Between spaces, the words of a title are fields too, so there only the fit counts.
+    if (delimiter === WHITESPACE && filled(row) > width) return 0;
+    const lacksOnlyRowNames = row.cells[0] === '' && filled(row) === width - 1;
+    return lacksOnlyRowNames ? width : filled(row);
+  };
   let header: SampleRow | undefined;
   for (const row of rows) {
     if (row.cells.length < width - 1) continue;
@@ -122,6 +125,17 @@ function findHeader(body: Body, delimiter: string): SampleRow | undefined {
   }
   const isTitle = header && header.cells[0] !== '' && filled(header) === 1 && width > 2;
   return isTitle ? undefined : header;
+}
+
+/** Whether the top row is like `0,1,2` or `country,2001,2002,2003`, and nothing else settles it. */
+function isDoubtful(top: SampleRow, isHeader: boolean, body: Body): boolean {
+  const { cells } = top;
+  const values = cells.filter(isValue).map(Number);
+  if (values.length < 3 || !countsUp(values)) return false;
+  if (isHeader) return cells[0] !== '' && !cells.some(isConventionalTarget);
+  return (
+    countsFromZero(cells) || cells.some((cell, i) => body.isWord(cell) && !body.recurs(top, i))
+  );
 }
 
 /** `numpy.savetxt` and gnuplot users write the header as the last comment above the data. */
@@ -158,6 +172,7 @@ function firstBelowTitles(body: Body, { delimiter }: SplitSample, report: Report
 function layoutUnder(header: SampleRow, sample: SplitSample, report: Report): Layout {
   const data = sample.rows.filter((row) => row.line > header.line && !row.isComment);
   const names = withoutEmptyEnd(header.cells).map(normalizeText);
+  if (names.length > 0) names[0] = names[0].replace(/^#(?=.)/, '');
   const isUnnamed = names.length > 1 && /^(|Unnamed: 0)$/.test(names[0]);
   const hasRowNames = isUnnamed || omitsRowNames(header, data, sample.delimiter, report);
   if (isUnnamed) names.shift();
@@ -204,6 +219,10 @@ function filled({ cells }: SampleRow): number {
 
 function withoutEmptyEnd(cells: readonly string[]): string[] {
   return cells.slice(0, cells.findLastIndex((cell) => cell !== '') + 1);
+}
+
+function countsUp(values: readonly number[]): boolean {
+  return values.every((value, i) => i === 0 || value > values[i - 1]);
 }
 
 function countsFromZero(cells: readonly string[]): boolean {

@@ -10,7 +10,7 @@ import { isValue, missingMarkers } from './cells.js';
 import { ColumnBuilder } from './column.js';
 import { splitSample } from './delimiter.js';
 import { findLayout, type Layout } from './layout.js';
-import { RecordSplitter } from './records.js';
+import { isRemark, RecordSplitter } from './records.js';
 
 const SUMMARY_LABEL = /^((grand )?totals?|sum|average):?$/i;
 
@@ -59,15 +59,14 @@ export async function readCsv(
 /** False for a blank row or a comment. A row with too few or too many fields is an error. */
 function isDataRow(record: RecordSplitter, layout: Layout, report: Report): boolean {
   const width = layout.names.length + Number(layout.hasRowNames);
-  if (record.filledLength === 0) return false;
-  const fits = record.length >= width && record.filledLength <= width;
-  // A row that starts with # but fits the table is data, such as "#N/A,2" or "#1,2".
-  if (fits && !(record.length === 1 && /^(# |```)/.test(record.text))) return true;
+  if (record.filledLength === 0 || isRemark(record.text)) return false;
+  if (record.length >= width && record.filledLength <= width) return true;
   if (isComment(record.text)) return false;
   const isShort = record.length < width;
-  const remedy = isShort
+  let remedy = isShort
     ? 'Fill in or remove the line; write a missing value as NA.'
     : 'Quote any field that holds the delimiter, and name every column.';
+  if (record.line === layout.firstDataLine) remedy += ' To pass over a title, set the skip option.';
   throw report.invalid(
     `expected ${plural(width, 'field')}, as on line ${layout.headerLine ?? layout.firstDataLine}; ` +
       `got ${isShort ? record.length : record.filledLength}. ${remedy}`,

@@ -88,7 +88,7 @@ export class RecordSplitter {
     for (let i = 0; i <= text.length; i++) {
       const start = this.skipPadding(i);
       if (start === text.length && this.splitsAtBlanks) break;
-      if (start < text.length && text.charCodeAt(start) === QUOTE) {
+      if (start < text.length && text.charCodeAt(start) === QUOTE && !isRemark(text)) {
         const end = closingQuote(text, start + 1);
         if (end < 0) return false;
         i = this.findDelimiter(end + 1);
@@ -137,6 +137,11 @@ export class RecordSplitter {
       column: this.length + 1,
     });
   }
+}
+
+/** Whether a line is a comment whatever its fields are. `#1,2` and `#N/A,2` may be data. */
+export function isRemark(text: string): boolean {
+  return /^\s*(#+( |$)|```)/.test(text);
 }
 
 /** The first quote from `from` on that is not one of a doubled pair, or -1. */

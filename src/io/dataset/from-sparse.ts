@@ -3,6 +3,7 @@ import { show } from '../../core/checks.js';
 import type { SparseMatrix } from '../../math/matrix.js';
 import { LABEL_NAME, type SparseFile } from '../formats/sparse.js';
 import { plural, type Report } from '../report.js';
+import { parseDigits } from '../text/numbers.js';
 import { featureIndicesOf, type SparseDesign } from './design.js';
 import type { Dataset, DatasetOptions, Features } from './types.js';
 
@@ -15,50 +16,58 @@ export function sparseToDataset(
   report: Report,
 ): Dataset | Features {
   const { matrix, labels, lines } = file;
-  if (options.categorical?.length && !given) {
+  const { drop = [], extra: extraNames = [], categorical = [] } = options;
+  if (categorical.length > 0 && !given) {
     throw report.mismatch('the categorical option does not apply to a sparse file.');
   }
-  // A file without index 0 does not show where its indices start; the design knows.
-  const firstIndex = given?.firstIndex ?? file.firstIndex;
-  const lastIndex = file.firstIndex + matrix.shape[1] - 1;
-  const indexOf = (name: string) => {
-    const index = /^\d+$/.test(name) ? Number(name) : NaN;
-    const last = given && labels ? Math.max(lastIndex, firstIndex + given.width - 1) : lastIndex;
-    if (index >= firstIndex && index <= last) return index;
-    throw report.mismatch(
-      `there is no column ${show(name)}. The columns go by number, from ${firstIndex} to ${last}.`,
-    );
-  };
+  const indexOf = (name: string) => findIndex(name, file, given, report);
   const column = (name: string) => denseColumn(matrix, indexOf(name) - file.firstIndex);
 
   const targetName = chooseTarget(file, options, report);
-  const isLabel = labels !== undefined && targetName === LABEL_NAME;
-  const y = isLabel
-    ? checkLabels(labels, lines, report)
-    : targetName === null
-      ? null
-      : column(targetName);
-  const { drop = [], extra: extraNames = [] } = options;
+  const apart = [...drop, ...extraNames];
+  let target: Pick<Dataset, 'y' | 'targetName'> | undefined;
+  if (labels && targetName === LABEL_NAME) {
+    target = { y: checkLabels(labels, lines, report), targetName };
+  } else if (targetName !== null) {
+    target = { y: column(targetName), targetName };
+    apart.push(targetName);
+  }
   const extra = Object.fromEntries(extraNames.map((name) => [name, column(name)]));
-  const apart = [...drop, ...extraNames, ...(isLabel || targetName === null ? [] : [targetName])];
+
+  if (given) checkFit(file, given, report);
+  else if (file.firstIndex === 0) report.warn('Index 0 occurs, so features are numbered from 0.');
   const design: SparseDesign = given ?? {
     kind: 'sparse',
     target: targetName,
-    firstIndex,
+    firstIndex: file.firstIndex,
     width: matrix.shape[1],
     omitted: [...new Set(apart.map(indexOf))].sort((a, b) => a - b),
   };
-  if (given) checkFit(file, given, report);
-  else if (firstIndex === 0) report.warn('Index 0 occurs, so features are numbered from 0.');
 
-  const isPlain = firstIndex === 1 && design.omitted.length === 0;
-  const x =
-    isPlain && matrix.shape[1] <= design.width ? widen(matrix, design) : keepFeatures(file, design);
+  const isPlain = design.firstIndex === 1 && design.omitted.length === 0;
+  const isWhole = isPlain && matrix.shape[1] <= design.width;
+  const x = isWhole ? widen(matrix, design) : keepFeatures(file, design);
   if (x.shape[1] === 0) throw report.invalid('no column is left to use as a feature.');
   const featureNames = isPlain ? undefined : Array.from(featureIndicesOf(design), String);
   const { warnings } = report;
-  const features = { x, featureNames, extra, lines, keptRows: undefined, design, warnings };
-  return y === null || targetName === null ? features : { ...features, y, targetName };
+  return { x, featureNames, ...target, extra, lines, keptRows: undefined, design, warnings };
+}
+
+/** A LIBSVM file shows neither end of its range of indices for certain, so a design widens it. */
+function findIndex(
+  name: string,
+  { matrix, firstIndex, labels }: SparseFile,
+  design: SparseDesign | undefined,
+  report: Report,
+): number {
+  const first = design?.firstIndex ?? firstIndex;
+  const designEnd = design && labels ? first + design.width : 0;
+  const last = Math.max(firstIndex + matrix.shape[1], designEnd) - 1;
+  const index = parseDigits(name, 0, name.length);
+  if (index >= first && index <= last) return index;
+  throw report.mismatch(
+    `there is no column ${show(name)}. The columns go by number, from ${first} to ${last}.`,
+  );
 }
 
 function chooseTarget(file: SparseFile, options: DatasetOptions, report: Report): string | null {
@@ -85,8 +94,8 @@ function checkFit(file: SparseFile, design: SparseDesign, report: Report): void 
   if (!labels) {
     // Columns that are not features may be absent, as long as that moves no feature.
     const needed = (featureIndicesOf(design).at(-1) ?? 0) + 1 - design.firstIndex;
-    if (design.firstIndex === 1 && matrix.shape[1] >= needed && matrix.shape[1] <= design.width)
-      return;
+    const fits = matrix.shape[1] >= needed && matrix.shape[1] <= design.width;
+    if (fits && design.firstIndex === 1) return;
     throw report.invalid(
       `the model was fitted to ${plural(design.width, 'column')} numbered from ` +
         `${design.firstIndex}; got ${matrix.shape[1]} numbered from 1.`,

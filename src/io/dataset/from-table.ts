@@ -12,6 +12,7 @@ import {
   type TableData,
   type TextColumn,
 } from '../table.js';
+import { parseNumber } from '../text/numbers.js';
 import { featureNamesOf, type CategoricalTerm, type Term } from './design.js';
 import { rowsToKeep } from './missing.js';
 import type { ColumnPlan } from './plan.js';
@@ -92,8 +93,10 @@ function checkFeatureNames(names: string[], report: Report): string[] {
 /** For each level of a column, its index among the term's levels, or the missing code. */
 function matchLevels({ levels }: TextColumn, term: CategoricalTerm): number[] {
   // The number 7 may be written "7.0" or "07" in one file and not in the other.
-  const key = (level: string) =>
-    /^[-+]?[\d.]+(e[-+]?\d+)?$/i.test(level) ? Number(level) || level : level;
+  const key = (level: string) => {
+    const value = parseNumber(level.replace(',', '.'));
+    return Number.isNaN(value) ? level : value;
+  };
   const exact = new Map(term.levels.map((level, code) => [level, code]));
   const byValue = new Map(term.levels.map((level, code) => [key(level), code]));
   return levels.map((level) => exact.get(level) ?? byValue.get(key(level)) ?? MISSING_CODE);
@@ -133,30 +136,45 @@ function fillMatrix(
   width: number,
 ): DenseMatrix {
   const data = new Float64Array(rows.length * width);
-  const matches = terms.map((term, j) =>
-    'levels' in term ? matchLevels(asText(columns[j]), term) : [],
-  );
+  const writers = terms.map((term, j) => writerOf(columns[j], term, data, width));
   for (let top = 0; top < rows.length; top += TILE_ROWS) {
     const tile = rows.subarray(top, top + TILE_ROWS);
     let start = top * width;
-    terms.forEach((term, j) => {
-      const column = columns[j];
-      if ('levels' in term) {
-        const { codes } = asText(column);
-        tile.forEach((row, i) => {
-          const at = start + i * width;
-          if (codes[row] === MISSING_CODE) data.set(term.shares.slice(1), at);
-          else if (matches[j][codes[row]] > 0) data[at + matches[j][codes[row]] - 1] = 1;
-        });
-        start += Math.max(0, term.levels.length - 1);
-      } else if (column.kind === 'numeric') {
-        for (let i = 0; i < tile.length; i++) {
-          const value = column.values[tile[i]];
-          data[start + i * width] = Number.isNaN(value) ? term.mean : value;
-        }
-        start++;
-      }
-    });
+    for (const write of writers) start += write(tile, start);
   }
   return { shape: [rows.length, width], data };
+}
+
+/** Writes a term's features for some rows, the first at `start`, and tells how many it has. */
+type Writer = (rows: Uint32Array, start: number) => number;
+
+function writerOf(column: Column, term: Term, data: Float64Array, stride: number): Writer {
+  if ('levels' in term) return indicatorWriter(asText(column), term, data, stride);
+  if (column.kind === 'text') throw new TypeError('A numeric term needs a numeric column.');
+  const { values } = column;
+  return (rows, start) => {
+    for (let i = 0; i < rows.length; i++) {
+      const value = values[rows[i]];
+      data[start + i * stride] = Number.isNaN(value) ? term.mean : value;
+    }
+    return 1;
+  };
+}
+
+function indicatorWriter(
+  column: TextColumn,
+  term: CategoricalTerm,
+  data: Float64Array,
+  stride: number,
+): Writer {
+  const matches = matchLevels(column, term);
+  const shares = term.shares.slice(1);
+  return (rows, start) => {
+    for (let i = 0; i < rows.length; i++) {
+      const code = column.codes[rows[i]];
+      if (code === MISSING_CODE) data.set(shares, start + i * stride);
+      else if (matches[code] > 0) data[start + i * stride + matches[code] - 1] = 1;
+    }
+    return shares.length;
+  };
 }

@@ -8,9 +8,9 @@ import { createDecoder } from './encoding.js';
 const LINE_END = /\r\n?|\n/;
 
 // A sample ends after SAMPLE_LINES lines of fields, or sooner if they are very long.
-const SAMPLE_LINES = 80;
+const SAMPLE_LINES = 48;
 const SAMPLE_CHARACTERS = 2 ** 17;
-const MIN_SAMPLE_LINES = 8;
+const MIN_SAMPLE_LINES = 6;
 const MAX_SAMPLE_LINES = 10_000;
 
 /** A text file that has been looked into but not yet read. */
@@ -65,9 +65,12 @@ export async function openText(
   };
 }
 
-/** Whether a line starts with `#`, or is the fence of a code block that was copied with it. */
+/**
+ * Whether a line starts with `#`, other than in a spreadsheet's `#N/A` or `#DIV/0!`, or is the
+ * fence of a code block that was copied along with the data.
+ */
 export function isComment(text: string): boolean {
-  return /^\s*(#|```)/.test(text);
+  return /^\s*(#(?!N\/A|[A-Z/0]+[!?])|```)/.test(text);
 }
 
 /** Whether a character code is a space, a tab or another control character. */
