@@ -13,3 +13,4 @@ export type { Backend, Engine, EngineOptions } from './engine/engine.js';
 export type { JobOptions, Progress } from './engine/job.js';
 export type { Reported, RunInfo } from './engine/run.js';
 export * from './lattice/index.js';
+export * from './regression/index.js';

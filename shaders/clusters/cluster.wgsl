@@ -25,6 +25,6 @@ fn clusterOf(node: u32) -> Cluster {
       key = seamKeyAt(seamRoot);
     }
   }
-  let proposal = scaleWord(draw(key & ~VETOED, PURPOSE_CLUSTER, 0u).x, Q);
+  let proposal = scaleWord(draw(key & ~VETOED, PURPOSE_CLUSTER).x, Q);
   return Cluster(root, seamRoot, proposal, key >= VETOED);
 }

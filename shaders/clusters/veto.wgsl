@@ -32,7 +32,7 @@ fn veto(@builtin(global_invocation_id) id: vec3u) {
     if (cluster.isVetoed || rise.x < 0) {
       continue;
     }
-    if (draw(siteIndex(line, column), PURPOSE_VETO, 0u).x <= weightOf(rise, 0u)) {
+    if (draw(siteIndex(line, column), PURPOSE_VETO).x <= weightOf(rise, 0u)) {
       continue;
     }
     if (cluster.seamRoot == NONE) {

@@ -25,3 +25,18 @@ fn compare(state: Comparison, random: vec4u, bits: vec4u) -> Comparison {
   let half = compareBit(compareBit(state, random.x, bits.x), random.y, bits.y);
   return compareBit(compareBit(half, random.z, bits.z), random.w, bits.w);
 }
+
+// Hands the including kernel's `reveal` block after block, until it returns no undecided lane.
+// A round too many changes nothing.
+fn revealUntilDecided(site: u32, purpose: u32) {
+  for (var round = 0u; round < COMPARISON_ROUNDS; round += BLOCKS_PER_TURN) {
+    let random = drawTwo(site, purpose, round);
+    var undecided = reveal(random[0], round);
+    if (BLOCKS_PER_TURN == 2u) {
+      undecided = reveal(random[1], round + 1u);
+    }
+    if (undecided == 0u) {
+      break;
+    }
+  }
+}

@@ -48,15 +48,19 @@ struct Params {
   seamAfter: u32,
 }
 
-@group(0) @binding(0) var<uniform> params: Params;
+@group(0) @binding(0) var<uniform> uniforms: Params;
+
+// A copy of `uniforms`, which llvmpipe would load again at every use in a loop.
+var<private> params: Params;
 
 // The layer, row, line or column beyond a free boundary.
 const NONE = ~0u;
 
 var<private> chain: u32;
 
-// Sets `chain`, and returns this invocation's place within the chain, or NONE if it has no work.
+// Sets `params` and `chain`, and returns this invocation's place within the chain, or NONE if it has no work.
 fn begin(id: vec3u) -> u32 {
+  params = uniforms;
   let invocation = params.firstInvocation + id.x;
   chain = invocation / params.invocationsPerChain;
   let place = invocation - chain * params.invocationsPerChain;
@@ -68,9 +72,15 @@ fn siteIndex(line: u32, column: u32) -> u32 {
   return (params.firstLayer * params.rows + line) * params.columns + column;
 }
 
-fn draw(site: u32, purpose: u32, round: u32) -> vec4u {
+// The blocks of `round` and of the round after it.
+fn drawTwo(site: u32, purpose: u32, round: u32) -> TwoBlocks {
   let counter = vec4u(site, params.sweep, params.firstChain + chain, purpose | (round << 8u));
-  return threefry(counter, vec4u(params.keyLow, params.keyHigh, 0u, 0u));
+  let key = vec4u(params.keyLow, params.keyHigh, 0u, 0u);
+  return threefry(counter, counter + vec4u(0u, 0u, 0u, 1u << 8u), key);
+}
+
+fn draw(site: u32, purpose: u32) -> vec4u {
+  return drawTwo(site, purpose, 0u)[0];
 }
 
 // The coordinates on either side of `at`, given what lies before 0 and after `size - 1`.

@@ -97,13 +97,40 @@ fn besideIn(place: Place, line: u32) -> array<Sites, 2> {
   return beside(place, line, loadSites(line, 1u - place.half, place.word));
 }
 
-fn loadNeighbours(place: Place) -> Neighbours {
+// The lines that directions 1 and BACKWARD + 1 lead to.
+fn adjacentLines(place: Place) -> vec2u {
+  if (NEIGHBOURS == 6u) {
+    return linesAcrossRows(place.layer, place.row);
+  }
+  return linesAcrossLayers(place.layer, place.row);
+}
+
+// The two cells that a walk down a checkerboard has already read for the line before.
+struct Behind {
+  otherHalf: Sites,
+  previousLine: Sites,
+}
+
+fn loadBehind(place: Place) -> Behind {
+  return Behind(
+    loadSites(lineOf(place), 1u - place.half, place.word),
+    loadSites(adjacentLines(place).x, place.half, place.word),
+  );
+}
+
+fn loadNeighbours(place: Place, behind: Behind) -> Neighbours {
   var around: Neighbours;
-  let sides = besideIn(place, lineOf(place));
+  let sides = beside(place, lineOf(place), behind.otherHalf);
   around[0] = sides[0];
   around[BACKWARD] = sides[1];
+  around[1] = behind.previousLine;
+  around[BACKWARD + 1u] = loadSites(adjacentLines(place).y, place.half, place.word);
 
-  var lines = linesAcrossLayers(place.layer, place.row);
+  let lines = linesAcrossLayers(place.layer, place.row);
+  if (NEIGHBOURS == 6u) {
+    around[BACKWARD - 1u] = loadSites(lines.x, place.half, place.word);
+    around[NEIGHBOURS - 1u] = loadSites(lines.y, place.half, place.word);
+  }
   if (NEIGHBOURS == 8u) {
     let above = besideIn(place, lines.x);
     let below = besideIn(place, lines.y);
@@ -112,12 +139,5 @@ fn loadNeighbours(place: Place) -> Neighbours {
     around[NEIGHBOURS - 2u] = below[0];
     around[NEIGHBOURS - 1u] = below[1];
   }
-  if (NEIGHBOURS == 6u) {
-    around[BACKWARD - 1u] = loadSites(lines.x, place.half, place.word);
-    around[NEIGHBOURS - 1u] = loadSites(lines.y, place.half, place.word);
-    lines = linesAcrossRows(place.layer, place.row);
-  }
-  around[1] = loadSites(lines.x, place.half, place.word);
-  around[BACKWARD + 1u] = loadSites(lines.y, place.half, place.word);
   return around;
 }

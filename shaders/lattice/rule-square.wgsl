@@ -17,13 +17,6 @@ fn loadRule() {
   majorityFrom = vec2u(table(THRESHOLDS_AT + PATTERNS), table(THRESHOLDS_AT + PATTERNS + 1u));
 }
 
-fn randomPlanes(site: u32, round: u32) -> Planes {
-  if (PLANES <= 4u) {
-    return Planes(draw(site, PURPOSE_LABEL, 2u * round), vec4u());
-  }
-  return Planes(draw(site, PURPOSE_LABEL, 2u * round), draw(site, PURPOSE_LABEL, 2u * round + 1u));
-}
-
 // The lanes whose number is Q or more.
 fn outOfRange(planes: Planes) -> u32 {
   var above = 0u;
@@ -35,15 +28,43 @@ fn outOfRange(planes: Planes) -> u32 {
 }
 
 // Uniform labels in `lanes`, by rejection. Every other lane gets independent fair bits.
+// A proposal takes one block, or two for more than four planes.
 fn uniformLabels(site: u32, lanes: u32) -> Planes {
-  var result = randomPlanes(site, 0u);
-  var rejected = lanes & outOfRange(result);
-  for (var round = 1u; rejected != 0u; round++) {
-    let proposal = randomPlanes(site, round);
-    result = blend(result, proposal, rejected);
-    rejected &= outOfRange(proposal);
+  let proposesTwice = PLANES <= 4u && BLOCKS_PER_TURN == 2u;
+  var result = Planes();
+  var replaced = ~0u;
+  for (var round = 0u; ; round += select(BLOCKS_PER_TURN, 2u, PLANES > 4u)) {
+    let random = drawTwo(site, PURPOSE_LABEL, round);
+    let first = Planes(random[0], random[1]);
+    result = blend(result, first, replaced);
+    replaced &= lanes & outOfRange(first);
+    if (proposesTwice) {
+      let second = Planes(random[1], vec4u());
+      result = blend(result, second, replaced);
+      replaced &= outOfRange(second);
+    }
+    if (replaced == 0u) {
+      break;
+    }
   }
   return result;
+}
+
+// The lanes that have each pattern, in the order of the thresholds.
+var<private> patterns: array<u32, PATTERNS>;
+var<private> toUniform: Comparison;
+var<private> toCoins: Comparison;
+
+fn reveal(random: vec4u, round: u32) -> u32 {
+  var uniformBits = vec4u();
+  for (var pattern = 0u; pattern < PATTERNS; pattern++) {
+    uniformBits |= thresholdBits(uniformBelow[pattern], patterns[pattern], round);
+  }
+  let majorityBits = thresholdBits(majorityFrom.x, patterns[1], round)
+    | thresholdBits(majorityFrom.y, patterns[3], round);
+  toUniform = compare(toUniform, random, uniformBits);
+  toCoins = compare(toCoins, random, majorityBits);
+  return toUniform.undecided | toCoins.undecided;
 }
 
 fn heatBath(place: Place, lanes: u32, around: Neighbours) -> Planes {
@@ -63,34 +84,29 @@ fn heatBath(place: Place, lanes: u32, around: Neighbours) -> Planes {
   let anyPair = aIsShared | bIsShared | cd;
   let twoPairs = (ab & cd) | (ac & bd) | (ad & bc);
   let triple = (ab & (ac | ad)) | (cd & (ac | bc));
-  let threeOne = triple & ~twoPairs;
-  let twoOneOne = anyPair & ~triple & ~twoPairs;
+  patterns = array(
+    triple & twoPairs,
+    triple & ~twoPairs,
+    twoPairs & ~triple,
+    anyPair & ~triple & ~twoPairs,
+    ~anyPair,
+  );
 
   let inner = lanes & around[0].present & around[1].present & around[2].present & around[3].present;
-  let lopsided = inner & (threeOne | twoOneOne);
+  let lopsided = inner & (patterns[1] | patterns[3]);
   let site = siteIndex(lineOf(place), columnOf(place, 0u));
-  var toUniform = Comparison(0u, inner);
-  var toCoins = Comparison(0u, lopsided);
-  for (var round = 0u; round < COMPARISON_ROUNDS; round++) {
-    let random = draw(site, PURPOSE_THRESHOLD, round);
-    let uniformBits = thresholdBits(uniformBelow[0], triple & twoPairs, round)
-      | thresholdBits(uniformBelow[1], threeOne, round)
-      | thresholdBits(uniformBelow[2], twoPairs & ~triple, round)
-      | thresholdBits(uniformBelow[3], twoOneOne, round)
-      | thresholdBits(uniformBelow[4], ~anyPair, round);
-    let majorityBits = thresholdBits(majorityFrom.x, threeOne, round)
-      | thresholdBits(majorityFrom.y, twoOneOne, round);
-    toUniform = compare(toUniform, random, uniformBits);
-    toCoins = compare(toCoins, random, majorityBits);
-    if ((toUniform.undecided | toCoins.undecided) == 0u) {
-      break;
-    }
-  }
+  toUniform = Comparison(0u, inner);
+  toCoins = Comparison(0u, lopsided);
+  revealUntilDecided(site, PURPOSE_THRESHOLD);
 
   let fresh = uniformLabels(site, toUniform.below);
   let coins = fresh.low.xy;
   let picked = blend(blend(a, b, coins.x), blend(c, d, coins.x), coins.y);
   let majority = blend(blend(c, b, bIsShared), a, aIsShared);
   let copied = blend(picked, majority, lopsided & ~toCoins.below);
-  return siteBySite(place, lanes & ~inner, around, blend(copied, fresh, toUniform.below));
+  let result = blend(copied, fresh, toUniform.below);
+  if (HAS_EDGES) {
+    return siteBySite(place, lanes & ~inner, around, result);
+  }
+  return result;
 }

@@ -12,6 +12,19 @@ fn loadRule() {
   }
 }
 
+var<private> atLevel: array<u32, LEVELS>;
+var<private> toOne: Comparison;
+
+fn reveal(random: vec4u, round: u32) -> u32 {
+  var bits = vec4u();
+  // Odd levels occur only where a neighbour is absent.
+  for (var level = 0u; level < LEVELS; level += select(2u, 1u, HAS_EDGES)) {
+    bits |= thresholdBits(thresholds[level], atLevel[level], round);
+  }
+  toOne = compare(toOne, random, bits);
+  return toOne.undecided;
+}
+
 fn heatBath(place: Place, lanes: u32, around: Neighbours) -> Planes {
   // A bit-sliced counter: each neighbour adds 2 if it is labelled 1, and 1 if it is absent.
   var digits: array<u32, 5>;
@@ -25,20 +38,12 @@ fn heatBath(place: Place, lanes: u32, around: Neighbours) -> Planes {
       carry = next;
     }
   }
-  var atLevel: array<u32, LEVELS>;
   for (var level = 0u; level < LEVELS; level++) {
     let low = vec4u(digits[0], digits[1], digits[2], digits[3]) ^ broadcastBits(level, LOW_PLANES);
     atLevel[level] = ~(low.x | low.y | low.z | low.w | (digits[4] ^ (0u - (level >> 4u))));
   }
 
-  let site = siteIndex(lineOf(place), columnOf(place, 0u));
-  var state = Comparison(0u, lanes);
-  for (var round = 0u; round < COMPARISON_ROUNDS && state.undecided != 0u; round++) {
-    var bits = vec4u();
-    for (var level = 0u; level < LEVELS; level++) {
-      bits |= thresholdBits(thresholds[level], atLevel[level], round);
-    }
-    state = compare(state, draw(site, PURPOSE_THRESHOLD, round), bits);
-  }
-  return Planes(vec4u(state.below, 0u, 0u, 0u), vec4u());
+  toOne = Comparison(0u, lanes);
+  revealUntilDecided(siteIndex(lineOf(place), columnOf(place, 0u)), PURPOSE_THRESHOLD);
+  return Planes(vec4u(toOne.below, 0u, 0u, 0u), vec4u());
 }

@@ -17,7 +17,7 @@ fn siteBySite(place: Place, lanes: u32, around: Neighbours, others: Planes) -> P
     let lane = firstTrailingBit(left);
     if ((lane & ~3u) != blockLane) {
       blockLane = lane & ~3u;
-      block = draw(siteIndex(lineOf(place), columnOf(place, blockLane)), PURPOSE_SITE, 0u);
+      block = draw(siteIndex(lineOf(place), columnOf(place, blockLane)), PURPOSE_SITE);
     }
     var labels = Labels(vec4u(NONE), vec4u(NONE));
     for (var direction = 0u; direction < NEIGHBOURS; direction++) {

@@ -6,9 +6,10 @@
 
 // More labels than this would not stay in registers.
 const HAS_FEW_LABELS = Q <= 16u;
+const COUNTS_PRIVATELY = HAS_FEW_LABELS || !TALLY_IN_WORKGROUP;
 
 var<private> matches: u32;
-var<private> counts: array<u32, select(1u, Q, HAS_FEW_LABELS)>;
+var<private> counts: array<u32, select(1u, Q, COUNTS_PRIVATELY)>;
 var<workgroup> totals: array<atomic<u32>, Q + 1u>;
 
 fn addToTrace(entry: u32, amount: u32) {
@@ -43,7 +44,11 @@ fn tally(sites: Sites, around: Neighbours) {
   for (var left = sites.present; left != 0u;) {
     let label = labelAt(sites.labels, firstTrailingBit(left));
     let lanes = sameLabel(sites.labels, planesOf(label)) & left;
-    addToTotal(1u + label, countOneBits(lanes));
+    if (COUNTS_PRIVATELY) {
+      counts[label] += countOneBits(lanes);
+    } else {
+      addToTotal(1u + label, countOneBits(lanes));
+    }
     left ^= lanes;
   }
 }
@@ -51,7 +56,7 @@ fn tally(sites: Sites, around: Neighbours) {
 // Every invocation must call this, even one that had no work.
 fn finishTally(indexInWorkgroup: u32) {
   addToTotal(0u, matches);
-  if (HAS_FEW_LABELS) {
+  if (COUNTS_PRIVATELY) {
     for (var label = 0u; label < Q; label++) {
       addToTotal(1u + label, counts[label]);
     }

@@ -1,6 +1,9 @@
 /** Checks for the public edge. Each returns its argument, narrowed, or throws an InputError. */
 import { InputError } from './errors.js';
 
+/** Options whose names are known to be right, and whose values are still to be checked. */
+export type Unchecked<Options> = Partial<Record<keyof Options, unknown>>;
+
 /** A value as a message should show it. */
 export function show(value: unknown): string {
   if (typeof value === 'string') {

@@ -23,7 +23,7 @@ const SOFTWARE_NAMES: readonly [RegExp, string][] = [
 ];
 
 /** The limits that decide how far work must be split. A device gets the adapter's best. */
-export const SIZE_LIMITS = [
+const SIZE_LIMITS = [
   'maxBufferSize',
   'maxStorageBufferBindingSize',
   'maxComputeWorkgroupsPerDimension',
@@ -46,12 +46,12 @@ export function classOf({ name, kind }: AdapterInfo): AdapterClass {
   return name === 'llvmpipe' ? 'llvmpipe' : 'slow-software';
 }
 
-export function bestFirst(adapters: readonly GPUAdapter[]): GPUAdapter[] {
+function bestFirst(adapters: readonly GPUAdapter[]): GPUAdapter[] {
   const rank = (adapter: GPUAdapter) => BEST_FIRST.indexOf(classOf(describeAdapter(adapter.info)));
   return adapters.toSorted((a, b) => rank(a) - rank(b));
 }
 
-export function openDevice(adapter: GPUAdapter): Promise<GPUDevice> {
+function openDevice(adapter: GPUAdapter): Promise<GPUDevice> {
   const limits = SIZE_LIMITS.map((limit) => [limit, adapter.limits[limit]] as const);
   return adapter.requestDevice({ label: 'isinglass', requiredLimits: Object.fromEntries(limits) });
 }
@@ -79,4 +79,25 @@ export async function openBestDevice(wanted?: string): Promise<GPUDevice> {
     }
   }
   throw new EngineError('no-adapter', problem);
+}
+
+export interface AdapterReport extends AdapterInfo {
+  readonly driver: string;
+  readonly limits: Record<string, number>;
+}
+
+/** Every adapter that can be found, best first, with what the drivers said and a remedy for none. */
+export async function surveyAdapters() {
+  const { adapters, messages, remedy } = await platform.probe();
+  const shown = [
+    ...SIZE_LIMITS,
+    'maxComputeInvocationsPerWorkgroup',
+    'maxComputeWorkgroupStorageSize',
+  ] as const;
+  const reports = bestFirst(adapters).map(({ info, limits }): AdapterReport => ({
+    ...describeAdapter(info),
+    driver: info.description,
+    limits: Object.fromEntries(shown.map((limit) => [limit, limits[limit]])),
+  }));
+  return { adapters: reports, messages, remedy };
 }

@@ -1,3 +1,4 @@
+/// <reference types="@webgpu/types" preserve="true" />
 /** The engine: the caller's choice of backend, and the device, opened when first needed. */
 import { platform } from '#platform';
 import {

@@ -86,6 +86,18 @@ export class Job {
     this.#lastYield = performance.now();
   }
 
+  /** Runs a generator to its end, with a `checkpoint` wherever it pauses. */
+  async drive<T>(work: Generator<void, T>): Promise<T> {
+    for (let state = work.next(); ; state = work.next()) {
+      if (state.done) {
+        return state.value;
+      }
+      if (this.needsBreath) {
+        await this.checkpoint();
+      }
+    }
+  }
+
   /** For work that can be abandoned anywhere: gives way if it is time, and throws if stopped. */
   async checkpoint(): Promise<void> {
     if (this.needsBreath) {

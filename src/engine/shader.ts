@@ -4,7 +4,7 @@
  *
  * Every kernel is one-dimensional. It declares `struct Params` of u32 fields, among them
  * `firstInvocation` and `invocations`, which the scheduler fills in so that it can cut a dispatch
- * anywhere. `params` is bound at 0 and storage buffers after it.
+ * anywhere. That struct is bound at 0 and storage buffers after it.
  */
 
 export const WORKGROUP_SIZE = 64;

@@ -1,6 +1,6 @@
 /** `isinglass/lattice`: Potts and Ising fields. */
 export type { SweepMethod } from '../kernels/lattice/kernel.js';
-export type { Grid, NestedArray } from '../math/grid.js';
+export type { GridInput, NestedArray } from '../math/grid.js';
 export { createLattice } from './lattice.js';
 export type { Lattice, SweepOptions, SweepResult, Trace } from './lattice.js';
 export { criticalBeta, estimateObservables } from './observables.js';

@@ -6,13 +6,14 @@ import {
   checkOptionNames,
   invalidOption,
   isList,
+  type Unchecked,
 } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import type { Engine } from '../engine/engine.js';
 import { createGeometry, createLayout, type Layout } from '../kernels/lattice/geometry.js';
 import type { Start } from '../kernels/lattice/start.js';
 import { siteCostsOf, type ChainParameters } from '../kernels/lattice/tables.js';
-import { formatShape, readGridInto, type Grid } from '../math/grid.js';
+import { FLAG, formatShape, readGridInto, type GridInput } from '../math/grid.js';
 
 /** The parameters of p(z) ∝ exp(β·S(z) + Σ field). Each is at most 10⁶ in size. */
 export interface PottsParameters {
@@ -21,13 +22,13 @@ export interface PottsParameters {
   /** q numbers: what each site adds to the log-probability for each label. */
   readonly labelField?: ArrayLike<number>;
   /** The same for each site apart: of shape [...shape, q]. −Infinity forbids a label there. */
-  readonly siteField?: Grid;
+  readonly siteField?: GridInput;
 }
 
 /** What may differ between the chains of a batch. */
 export interface ChainOptions extends PottsParameters {
   /** Independent random labels (the default), label 0 everywhere, or a label for each site. */
-  readonly start?: 'random' | 'uniform' | Grid;
+  readonly start?: 'random' | 'uniform' | GridInput;
 }
 
 export interface LatticeOptions extends Omit<ChainOptions, 'beta'> {
@@ -42,7 +43,7 @@ export interface LatticeOptions extends Omit<ChainOptions, 'beta'> {
   /** 4 (the default) or 8 in 2-D; 6 in 3-D. */
   readonly neighbours?: 4 | 6 | 8;
   /** 0 or false for sites that are left out. They have no edges, are not counted and read as 0. */
-  readonly mask?: Grid;
+  readonly mask?: GridInput;
   /** How many chains, or each chain's own options over those given here. Default: one for each β. */
   readonly chains?: number | readonly ChainOptions[];
   /** The number of the first chain. Chain k draws the same numbers in any batch. Default: 0. */
@@ -54,7 +55,7 @@ export interface LatticeOptions extends Omit<ChainOptions, 'beta'> {
 }
 
 export const PARAMETER_OPTIONS = ['beta', 'labelField', 'siteField'] as const;
-const CHAIN_OPTIONS = [...PARAMETER_OPTIONS, 'start'];
+const CHAIN_OPTIONS = [...PARAMETER_OPTIONS, 'start'] as const;
 export const LATTICE_OPTIONS = [
   ...['shape', 'q', 'boundary', 'neighbours', 'mask', 'chains', 'firstChain', 'seed', 'engine'],
   ...CHAIN_OPTIONS,
@@ -90,10 +91,7 @@ export function readLayout(options: LatticeOptions): Layout {
 }
 
 export function readMask({ shape, sites }: Layout, mask: unknown): Uint8Array {
-  const values = readGridInto(new Uint8Array(sites), 'mask', mask, shape, {
-    expected: '0 or 1',
-    accepts: (value) => value === 0 || value === 1,
-  });
+  const values = readGridInto(new Uint8Array(sites), 'mask', mask, shape, FLAG);
   if (!values.includes(1)) {
     throw new InputError('invalid-value', 'mask leaves out every site. Mark sites to keep with 1.');
   }
@@ -101,18 +99,17 @@ export function readMask({ shape, sites }: Layout, mask: unknown): Uint8Array {
 }
 
 /** Each chain's options, with those of the lattice filled in. */
-export function listChains(options: LatticeOptions): ChainOptions[] {
+export function listChains(options: LatticeOptions): Unchecked<ChainOptions>[] {
   const { beta, labelField, siteField, start } = options;
   const betas = isList(beta) ? beta : undefined;
   const chains = options.chains ?? betas?.length ?? 1;
-  const own: readonly ChainOptions[] | undefined =
-    typeof chains === 'object' && isList(chains) ? chains : undefined;
+  const own = isList(chains) ? chains : undefined;
   const count = checkInteger('The number of chains', own?.length ?? chains, 1, MAX_CHAINS);
   if (betas && betas.length !== count) {
     throw invalidOption('beta', `one number, or one for each of the ${count} chains`, beta);
   }
   return Array.from({ length: count }, (_, i) => {
-    const chain: ChainOptions = own ? own[i] : {};
+    const chain: unknown = own ? own[i] : {};
     checkOptionNames(`chains[${i}]`, chain, CHAIN_OPTIONS);
     return {
       beta: chain.beta ?? (typeof beta === 'object' ? betas?.[i] : beta),
@@ -159,7 +156,7 @@ function readSiteCosts({ shape, sites, q }: Layout, field: unknown): Float32Arra
 /** Reads each chain's parameters. What a chain leaves out is taken from `current`, if given. */
 export function readParameters(
   layout: Layout,
-  chains: readonly Partial<Record<keyof PottsParameters, unknown>>[],
+  chains: readonly Unchecked<PottsParameters>[],
   current?: readonly ChainParameters[],
 ): ChainParameters[] {
   const labelFieldOf = shared((field) => readLabelField(layout, field));
@@ -171,7 +168,10 @@ export function readParameters(
   }));
 }
 
-export function readStarts({ shape, sites, q }: Layout, chains: readonly ChainOptions[]): Start[] {
+export function readStarts(
+  { shape, sites, q }: Layout,
+  chains: readonly Unchecked<ChainOptions>[],
+): Start[] {
   const read = shared((start): Start => {
     if (typeof start === 'string') {
       return checkChoice('start', start, ['random', 'uniform']) === 'random' ? 'random' : 0;

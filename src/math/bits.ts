@@ -16,10 +16,19 @@ export function lowBits(count: number): number {
   return count >= 32 ? -1 : ~(-1 << count);
 }
 
-/** ⌊word · range / 2³²⌋, exactly: maps a random word onto 0 … range − 1, for range < 2³². */
+/** ⌊word · range / 2³²⌋, exactly: maps a random word onto 0 … range − 1. All three are u32 bits. */
 export function scaleWord(word: number, range: number): number {
-  const low = Math.floor(((word & 0xffff) * range) / 0x10000);
-  return Math.floor(((word >>> 16) * range + low) / 0x10000);
+  const wordLow = word & 0xffff;
+  const wordHigh = word >>> 16;
+  const low =
+    (Math.imul(wordHigh, range & 0xffff) + (Math.imul(wordLow, range & 0xffff) >>> 16)) | 0;
+  const middle = (Math.imul(wordLow, range >>> 16) + (low & 0xffff)) | 0;
+  return (Math.imul(wordHigh, range >>> 16) + (low >>> 16) + (middle >>> 16)) | 0;
+}
+
+/** 1 if a ≥ b as u32, and otherwise 0, without a branch to mispredict. */
+export function isAtLeast(a: number, b: number): number {
+  return ~((~a & b) | ((~a | b) & (a - b))) >>> 31;
 }
 
 /** Moves bit i of the low 16 bits to bit 2i. */

@@ -1,20 +1,31 @@
-/** The CRC-32 of gzip and PNG, so that any language's standard library can recompute a checksum. */
+/** A running CRC-32, as gzip and PNG store it, fast enough to check every byte of a large file. */
 
-const TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
-  let crc = byte;
-  for (let bit = 0; bit < 8; bit++) {
-    crc = (crc >>> 1) ^ (0xedb88320 & -(crc & 1));
+const POLYNOMIAL = 0xedb88320;
+
+/** Entry `256 * k + byte` is the remainder of `byte` followed by k zero bytes. */
+const SLICES = new Int32Array(4 * 256).map((_, entry) => {
+  let remainder = entry & 0xff;
+  for (let shifts = 8 * (1 + (entry >> 8)); shifts > 0; shifts--) {
+    remainder = remainder & 1 ? (remainder >>> 1) ^ POLYNOMIAL : remainder >>> 1;
   }
-  return crc;
+  return remainder;
 });
 
-/** The checksum of `parts` joined end to end, as eight hexadecimal digits. */
-export function crc32(parts: readonly Uint8Array[]): string {
-  let crc = -1;
-  for (const bytes of parts) {
-    for (let i = 0; i < bytes.length; i++) {
-      crc = TABLE[(crc ^ bytes[i]) & 0xff] ^ (crc >>> 8);
-    }
+/** The checksum of some bytes whose own checksum is `previous`, followed by `bytes`. */
+export function updateCrc(previous: number, bytes: Uint8Array): number {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  let crc = ~previous;
+  let i = 0;
+  for (; i + 4 <= bytes.length; i += 4) {
+    crc ^= view.getInt32(i, true);
+    crc =
+      SLICES[768 + (crc & 0xff)] ^
+      SLICES[512 + ((crc >>> 8) & 0xff)] ^
+      SLICES[256 + ((crc >>> 16) & 0xff)] ^
+      SLICES[crc >>> 24];
   }
-  return (~crc >>> 0).toString(16).padStart(8, '0');
+  for (; i < bytes.length; i++) {
+    crc = SLICES[(crc ^ bytes[i]) & 0xff] ^ (crc >>> 8);
+  }
+  return ~crc >>> 0;
 }

@@ -6,7 +6,8 @@ import { InputError } from '../core/errors.js';
 export type NestedArray = ArrayLike<number | boolean> | readonly NestedArray[];
 
 /** Nested arrays; or the values in row-major order, alone or with their shape. */
-export type Grid = NestedArray | { readonly shape: readonly number[]; data: ArrayLike<number> };
+export type GridInput =
+  NestedArray | { readonly shape: readonly number[]; data: ArrayLike<number> };
 
 export function formatShape(shape: readonly number[]): string {
   return shape.join(' × ');
@@ -62,10 +63,20 @@ export interface EntryRule {
   accepts(value: number): boolean;
 }
 
+export const FLAG: EntryRule = {
+  expected: '0 or 1',
+  accepts: (value) => value === 0 || value === 1,
+};
+
+export const NOT_NEGATIVE: EntryRule = {
+  expected: 'a finite number of 0 or more',
+  accepts: (value) => value >= 0 && value < Infinity,
+};
+
 export const FINITE: EntryRule = { expected: 'a finite number', accepts: Number.isFinite };
 
 /** Copies a grid of a known shape into `target`, checking each entry. Booleans count as 0 and 1. */
-export function readGridInto<Target extends Uint8Array | Float64Array>(
+export function readGridInto<Target extends Uint8Array | Uint32Array | Float64Array>(
   target: Target,
   name: string,
   grid: unknown,

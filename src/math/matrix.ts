@@ -28,3 +28,73 @@ export const MAX_MATRIX_SIDE = 2 ** 26;
 export function isSparse(matrix: Matrix): matrix is SparseMatrix {
   return 'indptr' in matrix;
 }
+
+/** Where a row's stored entries start in `data`. The next row's start is where they end. */
+export function rowStart(matrix: Matrix, row: number): number {
+  return isSparse(matrix) ? matrix.indptr[row] : row * matrix.shape[1];
+}
+
+/** A matrix of the same pattern, with `change` applied to each stored entry. */
+export function mapEntries(matrix: Matrix, change: (value: number) => number): Matrix {
+  const data = new Float64Array(matrix.data.length);
+  for (let k = 0; k < data.length; k++) {
+    data[k] = change(matrix.data[k]);
+  }
+  return { ...matrix, data };
+}
+
+/** Rows `start` to `end − 1`, sharing the matrix's entries. */
+export function sliceRows<M extends Matrix>(matrix: M, start: number, end: number): M {
+  const [from, to] = [rowStart(matrix, start), rowStart(matrix, end)];
+  const shape = [end - start, matrix.shape[1]] as const;
+  const slice = { ...matrix, shape, data: matrix.data.subarray(from, to) };
+  if (!isSparse(matrix)) {
+    return slice;
+  }
+  const indptr = matrix.indptr.slice(start, end + 1).map((k) => k - from);
+  return { ...slice, indices: matrix.indices.subarray(from, to), indptr };
+}
+
+export function transposeDense({ shape: [rows, columns], data }: DenseMatrix): DenseMatrix {
+  const result = new Float64Array(data.length);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < columns; j++) {
+      result[j * rows + i] = data[i * columns + j];
+    }
+  }
+  return { shape: [columns, rows], data: result };
+}
+
+export function transposeSparse(matrix: SparseMatrix): SparseMatrix {
+  const [rows, columns] = matrix.shape;
+  const indptr = new Uint32Array(columns + 1);
+  for (let k = 0; k < matrix.indices.length; k++) {
+    indptr[matrix.indices[k] + 1]++;
+  }
+  for (let j = 0; j < columns; j++) {
+    indptr[j + 1] += indptr[j];
+  }
+  const next = indptr.slice(0, columns);
+  const indices = new Uint32Array(matrix.data.length);
+  const data = new Float64Array(matrix.data.length);
+  for (let i = 0; i < rows; i++) {
+    for (let k = matrix.indptr[i]; k < matrix.indptr[i + 1]; k++) {
+      const at = next[matrix.indices[k]]++;
+      indices[at] = i;
+      data[at] = matrix.data[k];
+    }
+  }
+  return { shape: [columns, rows], data, indices, indptr };
+}
+
+export function transpose(matrix: Matrix): Matrix {
+  return isSparse(matrix) ? transposeSparse(matrix) : transposeDense(matrix);
+}
+
+/** The matrix whose columns are `columns`. */
+export function joinColumns(columns: readonly Float64Array[]): DenseMatrix {
+  const rows = columns[0].length;
+  const data = new Float64Array(rows * columns.length);
+  columns.forEach((column, j) => data.set(column, j * rows));
+  return transposeDense({ shape: [columns.length, rows], data });
+}

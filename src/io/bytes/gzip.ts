@@ -5,7 +5,7 @@
  */
 import { Gunzip } from 'fflate';
 import type { Report } from '../report.js';
-import { updateCrc } from './checksum.js';
+import { updateCrc } from '../../math/crc32.js';
 import { concatenate, viewOf, type Blocks } from './source.js';
 
 const TRAILER_BYTES = 8;

@@ -5,7 +5,7 @@
  */
 import { checkInteger, checkOptionNames } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
-import { updateCrc } from '../bytes/checksum.js';
+import { updateCrc } from '../../math/crc32.js';
 import { bytesOfLatin1, PNG_SIGNATURE } from '../bytes/signatures.js';
 import { concatenate, viewOf } from '../bytes/source.js';
 import { checkGrid, type GridLike } from '../grid.js';

@@ -73,6 +73,11 @@ export function hasOddWrap({ size, wraps }: Axis): boolean {
   return wraps && size % 2 === 1;
 }
 
+/** Whether every site has all of its neighbours. */
+export function wrapsEverywhere({ layers, rows, columns, neighbours }: Geometry): boolean {
+  return layers.wraps && columns.wraps && (rows.wraps || neighbours !== 6);
+}
+
 /** The coordinate one `step` (−1, 0 or 1) away from `at`, or NONE. */
 export function stepAlong({ size, wraps }: Axis, at: number, step: number): number {
   const next = at + step;

@@ -138,7 +138,7 @@ function copyWeights(q: number, neighbours: number, beta: number): number[] {
   return weights;
 }
 
-function fillTable(table: Uint32Array, layout: Layout, chain: ChainParameters): void {
+function fillTable(table: Int32Array, layout: Layout, chain: ChainParameters): void {
   const { q, neighbours } = layout;
   const { beta, labelField } = chain;
   const rule = ruleFor(layout, chain);
@@ -157,13 +157,14 @@ function fillTable(table: Uint32Array, layout: Layout, chain: ChainParameters): 
   }
 }
 
-const POWERS = Uint32Array.from({ length: POWER_COUNT }, (_, i) =>
+const POWERS = Int32Array.from({ length: POWER_COUNT }, (_, i) =>
   threshold(2 ** (-i / POWER_COUNT)),
 );
 
-export function buildTables(layout: Layout, chains: readonly ChainParameters[]): Uint32Array {
+/** Most entries are u32. They are held as i32 bits, which JavaScript engines keep unboxed. */
+export function buildTables(layout: Layout, chains: readonly ChainParameters[]): Int32Array {
   const length = tableLength(layout.q);
-  const tables = new Uint32Array(POWER_COUNT + chains.length * length);
+  const tables = new Int32Array(POWER_COUNT + chains.length * length);
   tables.set(POWERS);
   chains.forEach((chain, i) => fillTable(tables.subarray(POWER_COUNT + i * length), layout, chain));
   return tables;

@@ -10,22 +10,21 @@ type Task = Rule | 'measure' | 'clusters' | 'veto';
 /** Nanoseconds for one site: on the CPU path, and in a shader under llvmpipe. */
 function nanoseconds({ q, planes, neighbours }: Layout, task: Task): [number, number] {
   const reach = neighbours / 4;
-  const counting = Math.min(q, 24) / 8;
   switch (task) {
     case RULES.twoState:
-      return [3 * reach, 0.6 * reach];
+      return [5 * reach, 0.7 * reach];
     case RULES.square:
-      return [2 * planes + counting, 0.3 * planes + counting / 3];
+      return q <= 16 ? [2 + 3 * planes, 0.5 * planes] : [3.5 * planes, planes];
     case RULES.copy:
-      return [(25 + 4 * planes) * reach, 8 * reach];
+      return [60 * reach, 12 * reach];
     case RULES.weighted:
-      return [25 * reach + 10 * q, 4 + 4 * q];
+      return [20 * reach + 20 * q, 4 + 7 * q];
     case 'measure':
-      return [1 + counting, 0.3 + counting / 3];
+      return q <= 16 ? [2, 0.5] : [10, 4];
     case 'clusters':
-      return [15 * reach, 15 * reach ** 2];
+      return [30 * reach, 38 * reach ** 2];
     case 'veto':
-      return [25, 40];
+      return [25, 100];
   }
 }
 
@@ -43,7 +42,9 @@ export function sweepWorkload(
 ): Workload {
   const isGibbs = method === 'gibbs';
   const clusterTasks: Task[] = parameters.some(hasFields) ? ['clusters', 'veto'] : ['clusters'];
-  const tasks = parameters.flatMap<Task>((chain) => (isGibbs ? [ruleFor(layout, chain)] : clusterTasks));
+  const tasks = parameters.flatMap<Task>((chain) =>
+    isGibbs ? [ruleFor(layout, chain)] : clusterTasks,
+  );
   // A cell that is partly empty takes about as long as a full one.
   const seconds = (backend: 0 | 1) =>
     tasks.reduce<number>((sum, task) => sum + nanoseconds(layout, task)[backend], 0) *

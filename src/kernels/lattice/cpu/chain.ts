@@ -12,7 +12,7 @@ export class Chain {
   readonly cells: Int32Array;
   /** The four words of the last `draw`. */
   readonly random: Int32Array;
-  tables: Uint32Array = new Uint32Array();
+  tables: Int32Array = new Int32Array();
   siteCosts: Float32Array | undefined;
   /** Where this chain starts in `cells` and in `tables`. */
   cellsAt = 0;

@@ -3,13 +3,13 @@
  * It draws the same bonds and labels as shaders/clusters/, and finds the clusters by a plain
  * union-find over sites, in which a parent is always the lower site.
  */
-import { firstTrailingBit, scaleWord, spreadBits } from '../../../math/bits.js';
+import { firstTrailingBit, isAtLeast, scaleWord, spreadBits } from '../../../math/bits.js';
 import { DIRECTIONS, stepAlong } from '../geometry.js';
 import { clearAbsentInLine, labelAt, packLine, sameLabel } from '../packing.js';
 import { OFFSETS, PURPOSES } from '../tables.js';
 import type { Chain } from './chain.js';
 import { Comparison } from './comparison.js';
-import { fieldCost, weightOf } from './costs.js';
+import { setFieldCost, weightOf } from './costs.js';
 import { Neighbours } from './neighbours.js';
 
 export class Clusters {
@@ -64,7 +64,7 @@ export class Clusters {
     const around = this.#around;
     const comparison = this.#comparison;
     const { words, planes, stride } = chain.layout;
-    const threshold = chain.table(OFFSETS.BOND_AT) | 0;
+    const threshold = chain.table(OFFSETS.BOND_AT);
     for (let word = 0; word < words; word++) {
       for (let half = 0; half < 2; half++) {
         around.gather(half, word, this.#bonds.length);
@@ -121,6 +121,7 @@ export class Clusters {
   veto(line: number): void {
     const chain = this.#chain;
     const columns = chain.layout.columns.size;
+    const costs = new Float64Array(2);
     const vetoes = (this.#vetoes ??= new Int32Array(Math.ceil(chain.layout.sites / 32)));
     for (let column = 0; column < columns; column++) {
       const site = line * columns + column;
@@ -128,11 +129,11 @@ export class Clusters {
       if (vetoes[root >> 5] & (1 << root)) {
         continue;
       }
-      const before = fieldCost(chain, site, this.#oldLabel(line, column));
-      const rise = fieldCost(chain, site, this.#proposal(root)) - before;
-      if (rise > 0) {
+      setFieldCost(chain, site, this.#oldLabel(line, column), costs, 0);
+      setFieldCost(chain, site, this.#proposal(root), costs, 1);
+      if (costs[1] > costs[0]) {
         chain.draw(site, PURPOSES.PURPOSE_VETO, 0);
-        if (chain.random[0] >>> 0 > weightOf(chain, rise, 0)) {
+        if (!isAtLeast(weightOf(chain, costs, 1, 0, 0), chain.random[0])) {
           vetoes[root >> 5] |= 1 << root;
         }
       }

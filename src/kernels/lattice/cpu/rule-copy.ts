@@ -2,8 +2,7 @@
  * The heat bath for β ≥ 0 and no field, at a cost that does not grow with q.
  * Its twin, shaders/lattice/rule-copy.wgsl, explains how.
  */
-import { scaleWord } from '../../../math/bits.js';
-import { NONE } from '../geometry.js';
+import { isAtLeast, scaleWord } from '../../../math/bits.js';
 import { OFFSETS } from '../tables.js';
 import type { Chain } from './chain.js';
 import type { SiteRule } from './heat-bath.js';
@@ -12,41 +11,36 @@ export class CopyRule implements SiteRule {
   readonly #chain: Chain;
   /** How many neighbours hold each label. All zero between calls. */
   readonly #holders: Int32Array;
-  readonly #starts: Uint32Array;
+  readonly #starts: Int32Array;
 
   constructor(chain: Chain) {
     this.#chain = chain;
     this.#holders = new Int32Array(chain.layout.q);
-    this.#starts = new Uint32Array(chain.layout.neighbours);
+    this.#starts = new Int32Array(chain.layout.neighbours);
   }
 
-  chooseLabel(_site: number, around: Int32Array, random: number): number {
-    const chain = this.#chain;
+  chooseLabel(_site: number, around: Int32Array, count: number, random: number): number {
+    const { tables, tableAt, layout } = this.#chain;
     const holders = this.#holders;
     const starts = this.#starts;
-    const { q, neighbours } = chain.layout;
-    let most = 0;
-    for (let direction = 0; direction < neighbours; direction++) {
-      if (around[direction] !== NONE) {
-        most = Math.max(most, ++holders[around[direction]]);
-      }
+    // Bit n is set once some label has n holders, so the top bit marks the largest group.
+    let sizes = 1;
+    for (let i = 0; i < count; i++) {
+      sizes |= 1 << ++holders[around[i]];
     }
-    const row = OFFSETS.COPY_WEIGHTS_AT + most * (neighbours + 1);
-    let total = q * chain.table(row);
-    for (let direction = 0; direction < neighbours; direction++) {
-      starts[direction] = total;
-      if (around[direction] !== NONE) {
-        total += chain.table(row + holders[around[direction]]);
-      }
+    const most = 31 - Math.clz32(sizes);
+    const row = tableAt + OFFSETS.COPY_WEIGHTS_AT + most * (layout.neighbours + 1);
+    let total = Math.imul(layout.q, tables[row]);
+    for (let i = 0; i < count; i++) {
+      starts[i] = total;
+      total = (total + tables[row + holders[around[i]]]) | 0;
     }
     const pick = scaleWord(random, total);
     let passed = 0;
-    for (let direction = 0; direction < neighbours; direction++) {
-      passed += Number(pick >= starts[direction]);
-      if (around[direction] !== NONE) {
-        holders[around[direction]] = 0;
-      }
+    for (let i = 0; i < count; i++) {
+      passed += isAtLeast(pick, starts[i]);
+      holders[around[i]] = 0;
     }
-    return passed > 0 ? around[passed - 1] : (pick >>> 0) % q;
+    return passed > 0 ? around[passed - 1] : ((pick >>> 0) % layout.q) | 0;
   }
 }

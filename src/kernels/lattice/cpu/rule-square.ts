@@ -83,14 +83,14 @@ export class SquareRule implements HeatBath {
     const toUniform = this.#toUniform;
     const toCoins = this.#toCoins;
     toUniform.reset();
-    toUniform.add(inner & triple & twoPairs, tables[at] | 0);
-    toUniform.add(threeOne, tables[at + 1] | 0);
-    toUniform.add(inner & twoPairs & ~triple, tables[at + 2] | 0);
-    toUniform.add(twoOneOne, tables[at + 3] | 0);
-    toUniform.add(inner & ~anyPair, tables[at + 4] | 0);
+    toUniform.add(inner & triple & twoPairs, tables[at]);
+    toUniform.add(threeOne, tables[at + 1]);
+    toUniform.add(inner & twoPairs & ~triple, tables[at + 2]);
+    toUniform.add(twoOneOne, tables[at + 3]);
+    toUniform.add(inner & ~anyPair, tables[at + 4]);
     toCoins.reset();
-    toCoins.add(threeOne, tables[at + 5] | 0);
-    toCoins.add(twoOneOne, tables[at + 6] | 0);
+    toCoins.add(threeOne, tables[at + 5]);
+    toCoins.add(twoOneOne, tables[at + 6]);
     for (let round = 0; round < COMPARISON_ROUNDS; round++) {
       chain.draw(site, PURPOSES.PURPOSE_THRESHOLD, round);
       toUniform.compare(random, round);

@@ -45,7 +45,7 @@ export class TwoStateRule implements HeatBath {
         (fours ^ ((level << 29) >> 31)) |
         (eights ^ ((level << 28) >> 31)) |
         (sixteens ^ ((level << 27) >> 31));
-      comparison.add(lanes & ~differences, chain.table(OFFSETS.THRESHOLDS_AT + level) | 0);
+      comparison.add(lanes & ~differences, chain.table(OFFSETS.THRESHOLDS_AT + level));
     }
     result[0] = comparison.decide(chain, around.site, PURPOSES.PURPOSE_THRESHOLD);
   }

@@ -15,12 +15,12 @@ export function drawUniformLabels(
 ): void {
   const { q, planes } = chain.layout;
   let replaced = -1;
-  for (let round = 0; replaced !== 0; round++) {
+  for (let round = 0; replaced !== 0;) {
     // From the lowest plane up, `above` holds the lanes whose number so far exceeds q − 1's.
     let above = 0;
     for (let plane = 0; plane < planes; plane++) {
       if ((plane & 3) === 0) {
-        chain.draw(site, purpose, 2 * round + (plane >> 2));
+        chain.draw(site, purpose, round++);
       }
       const bits = chain.random[plane & 3];
       result[at + plane] ^= (result[at + plane] ^ bits) & replaced;

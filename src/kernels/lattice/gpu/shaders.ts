@@ -31,7 +31,7 @@ import tally from '../../../../shaders/lattice/tally.wgsl';
 import type { Gpu } from '../../../engine/gpu.js';
 import type { Shader } from '../../../engine/shader.js';
 import { countsAsItGoes } from '../colouring.js';
-import { hasOddWrap } from '../geometry.js';
+import { hasOddWrap, wrapsEverywhere } from '../geometry.js';
 import type { LatticeSpec } from '../kernel.js';
 import {
   FRACTION_BITS,
@@ -48,8 +48,20 @@ import {
  * for each invocation, atomic and barrier, and want a few long ones.
  */
 export const TUNINGS = {
-  hardware: { tallyInWorkgroup: true, wantedInvocations: 2 ** 17, maxLines: 8, tileLines: 4 },
-  software: { tallyInWorkgroup: false, wantedInvocations: 2 ** 9, maxLines: 64, tileLines: 32 },
+  hardware: {
+    tallyInWorkgroup: true,
+    wantedInvocations: 2 ** 17,
+    maxLines: 8,
+    blocksPerTurn: 1,
+    tileLines: 4,
+  },
+  software: {
+    tallyInWorkgroup: false,
+    wantedInvocations: 2 ** 9,
+    maxLines: 64,
+    blocksPerTurn: 2,
+    tileLines: 32,
+  },
 } as const;
 
 const RULE_SOURCES: Record<Rule, string[]> = {
@@ -131,6 +143,8 @@ export class LatticeShaders {
         PLANES: layout.planes,
         NEIGHBOURS: layout.neighbours,
         HAS_MASK: hasMask,
+        HAS_EDGES: hasMask || !wrapsEverywhere(layout),
+        BLOCKS_PER_TURN: this.tuning.blocksPerTurn,
         HAS_ODD_WRAP: hasOddWrap(layout.columns),
         HAS_SITE_FIELD: this.#hasSiteField,
         TALLY_IN_WORKGROUP: this.tuning.tallyInWorkgroup,

@@ -1,0 +1,127 @@
+/** `isinglass doctor`: which adapters there are, and whether each agrees with the CPU. */
+import type { Command } from 'commander';
+import { formatBytes } from '../core/checks.js';
+import { messageOf } from '../core/errors.js';
+import { surveyAdapters, type AdapterReport } from '../engine/adapters.js';
+import { createEngine, type Engine } from '../engine/engine.js';
+import { prepareOutput } from './files.js';
+import { addCommonFlags, type CommonFlags } from './flags.js';
+import { formatTable, print, toJson } from './output.js';
+
+interface Check {
+  readonly kernel: string;
+  readonly passed: boolean;
+  readonly problem?: string;
+}
+
+type Examined = AdapterReport & { readonly checks: Check[] };
+
+/** Small jobs that between them reach every family of kernels, by the kernel's name. */
+async function selfChecks(engine: Engine, seed: number) {
+  const { simulatePotts } = await import('../lattice/index.js');
+  const { createLogisticBatch } = await import('../regression/index.js');
+  const lattice = { shape: [48, 130], beta: 1, sweeps: 4, seed, engine };
+  const x = Array.from({ length: 300 }, (_, i) => [1, Math.sin(i), Math.cos(3 * i)]);
+  const weights = [0.1, -2, 0.7];
+  return {
+    'gibbs, two states': () => simulatePotts({ ...lattice, q: 2 }),
+    'gibbs, five states': () => simulatePotts({ ...lattice, q: 5 }),
+    'gibbs with a field': () => simulatePotts({ ...lattice, q: 3, labelField: [0, 0.2, -1] }),
+    'swendsen-wang': () => simulatePotts({ ...lattice, q: 2, method: 'swendsen-wang' }),
+    logistic: async () => {
+      const batch = await createLogisticBatch(
+        x,
+        x.map((_, i) => i % 2),
+        { engine },
+      );
+      await batch.gradient(weights);
+      await batch.hessianVector(weights, weights);
+      await batch.hessianDiagonal(weights);
+    },
+  };
+}
+
+async function examine(adapter: AdapterReport, seed: number): Promise<Examined> {
+  const checks: Check[] = [];
+  const attempt = async <T>(kernel: string, action: () => Promise<T>) => {
+    try {
+      const result = await action();
+      checks.push({ kernel, passed: true });
+      return result;
+    } catch (error) {
+      checks.push({ kernel, passed: false, problem: messageOf(error) });
+      return undefined;
+    }
+  };
+  const engine = await attempt('device', () =>
+    createEngine({ adapter: adapter.name, verify: true }),
+  );
+  if (engine) {
+    for (const [kernel, check] of Object.entries(await selfChecks(engine, seed))) {
+      await attempt<unknown>(kernel, check);
+    }
+    engine.destroy();
+  }
+  return { ...adapter, checks };
+}
+
+function describe({ name, kind, driver, limits, checks }: Examined): string[] {
+  const shown = Object.entries(limits).map(([limit, value]) => [
+    limit,
+    limit.endsWith('Size') ? formatBytes(value) : String(value),
+  ]);
+  const verdicts = checks.map(({ kernel, problem }) => [
+    `check: ${kernel}`,
+    problem === undefined ? 'ok' : `FAILED: ${problem}`,
+  ]);
+  return [`${name} (${kind}): ${driver}`, ...formatTable([...shown, ...verdicts])];
+}
+
+async function doctor(flags: CommonFlags): Promise<void> {
+  const output = await prepareOutput(flags.out, ['.json'], []);
+  const start = performance.now();
+  const seed = flags.seed ?? 1;
+  const survey = await surveyAdapters();
+  const adapters: Examined[] = [];
+  for (const adapter of survey.adapters) {
+    if (adapter.name.toLowerCase().includes(flags.adapter?.toLowerCase() ?? '')) {
+      adapters.push(await examine(adapter, seed));
+    }
+  }
+  const best = adapters.at(0);
+  const passed = adapters.every(({ checks }) => checks.every((check) => check.passed));
+  const report = {
+    node: process.version,
+    platform: `${process.platform}-${process.arch}`,
+    adapters,
+    passed,
+    remedy: best ? null : survey.remedy,
+    driverMessages: survey.messages,
+    warnings: passed ? [] : ['An adapter failed a check against the CPU. Use --backend cpu.'],
+    run: {
+      backend: best ? 'webgpu' : 'cpu',
+      adapter: best?.name ?? null,
+      seconds: (performance.now() - start) / 1000,
+      seed,
+      verified: best !== undefined && passed,
+    } as const,
+  };
+  await output?.write(toJson(report));
+  const withoutAdapter = [
+    'No WebGPU adapter was found, so all work runs on the CPU.',
+    survey.remedy,
+    ...survey.messages.map((message) => `  ${message}`),
+  ];
+  print(flags, report, () => [
+    `Node ${report.node} on ${report.platform}`,
+    ...(best ? adapters.flatMap(describe) : withoutAdapter),
+  ]);
+  process.exitCode = passed ? 0 : 1;
+}
+
+export function addDoctor(program: Command): void {
+  const command = program
+    .command('doctor')
+    .description('list the WebGPU adapters, and check each against the CPU');
+  addCommonFlags(command, 'the report (.json)').action(doctor);
+}

@@ -1,0 +1,54 @@
+#!/usr/bin/env node
+/** The `isinglass` command. Exit status: 0 done, 2 bad input or usage, 1 anything else. */
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError } from 'commander';
+import { InputError, IsinglassError, messageOf } from '../core/errors.js';
+import { addDoctor } from './doctor.js';
+import { addLogistic } from './logistic.js';
+import { printable } from './output.js';
+import { addSimulate } from './simulate.js';
+
+function version(): string {
+  const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
+  return /"version": "(.*)"/.exec(manifest)?.[1] ?? 'unknown';
+}
+
+function fail(error: unknown): number {
+  if (error instanceof CommanderError && error.exitCode === 0) {
+    return 0;
+  }
+  const isUsage = error instanceof CommanderError;
+  const message = messageOf(error).replace(/^error: /, '');
+  if (!isUsage) {
+    process.stderr.write(`error: ${printable(message)}\n`);
+  }
+  if (process.argv.includes('--json')) {
+    const code =
+      error instanceof IsinglassError ? error.code : isUsage ? 'invalid-option' : 'failed';
+    process.stdout.write(`${JSON.stringify({ error: { code, message } })}\n`);
+  }
+  return isUsage || error instanceof InputError ? 2 : 1;
+}
+
+// A reader such as `head` may close the pipe early, which is not a failure of ours.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') {
+    process.stderr.write(`error: cannot write the output: ${error.message}\n`);
+    process.exitCode = 1;
+  }
+});
+
+const program = new Command('isinglass')
+  .description('Markov random fields on WebGPU, checked by the CPU.')
+  .version(version())
+  .showHelpAfterError('Add --help for usage.')
+  .exitOverride();
+addSimulate(program);
+addLogistic(program);
+addDoctor(program);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = fail(error);
+}

@@ -1,0 +1,53 @@
+/** What commands print: one JSON object, or a summary with warnings on stderr. */
+import type { Reported, RunInfo } from '../engine/run.js';
+import type { CommonFlags } from './flags.js';
+
+/** Text from a user's file must not steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n]/gu, '\ufffd');
+}
+
+export function toJson(report: object): string {
+  const plain = (_: string, value: unknown) =>
+    value instanceof Uint32Array || value instanceof Float64Array ? Array.from(value) : value;
+  return `${JSON.stringify(report, plain)}\n`;
+}
+
+export function formatNumber(value: number, digits = 6): string {
+  if (!Number.isFinite(value)) {
+    return Number.isNaN(value) ? 'n/a' : String(value);
+  }
+  const rounded = Number(value.toPrecision(digits));
+  return rounded !== 0 && Math.abs(rounded) < 1e-4 ? rounded.toExponential() : String(rounded);
+}
+
+export function count(amount: number, noun: string): string {
+  return `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`;
+}
+
+/** Lines of aligned columns. */
+export function formatTable(rows: readonly (readonly string[])[]): string[] {
+  const widths = rows[0].map((_, j) =>
+    rows.reduce((most, row) => Math.max(most, row[j].length), 0),
+  );
+  return rows.map((row) =>
+    `  ${row.map((cell, j) => cell.padEnd(widths[j])).join('  ')}`.trimEnd(),
+  );
+}
+
+export function describeRun({ backend, adapter, seconds, seed, verified }: RunInfo): string {
+  const where = backend === 'cpu' ? 'the CPU' : `WebGPU (${adapter ?? ''})`;
+  const checked = verified ? ', verified against the CPU' : '';
+  return `Ran on ${where} in ${formatNumber(seconds, 3)} s${checked}${seed === null ? '' : `; seed ${seed}`}.`;
+}
+
+export function print(flags: CommonFlags, report: Reported, summary: () => string[]): void {
+  if (flags.json) {
+    process.stdout.write(toJson(report));
+    return;
+  }
+  process.stdout.write(`${printable(summary().join('\n'))}\n`);
+  for (const warning of report.warnings) {
+    process.stderr.write(`warning: ${printable(warning)}\n`);
+  }
+}

@@ -1,0 +1,178 @@
+/** `isinglass simulate`. */
+import { InvalidArgumentError, type Command } from 'commander';
+import { checkChoice } from '../core/checks.js';
+import { InputError } from '../core/errors.js';
+import { SWEEP_METHODS, type SweepMethod } from '../kernels/lattice/kernel.js';
+import type { Estimate, SimulateOptions, Simulation } from '../lattice/index.js';
+import { formatShape } from '../math/grid.js';
+import { withContext } from './context.js';
+import { openInput, prepareOutput } from './files.js';
+import {
+  addCommonFlags,
+  addReadFlags,
+  choice,
+  parseNumber,
+  parseNumbers,
+  readOptionsOf,
+  type CommonFlags,
+  type ReadFlags,
+} from './flags.js';
+import { count, describeRun, formatNumber, formatTable, print, toJson } from './output.js';
+
+interface Flags extends CommonFlags, ReadFlags {
+  readonly shape?: number[];
+  readonly q: number;
+  readonly beta?: number[];
+  readonly sweeps: number;
+  readonly warmup?: number;
+  readonly method: SweepMethod;
+  readonly boundary: 'free' | 'periodic';
+  readonly neighbours?: number;
+  readonly chains?: number;
+  readonly start: string;
+  readonly mask?: string;
+  readonly labelField?: number[];
+  readonly siteField?: string;
+}
+
+interface Options extends SimulateOptions {
+  readonly mask?: { readonly shape: readonly number[]; readonly data: Uint8Array };
+}
+
+const FORMATS = ['.png', '.npy', '.csv', '.json'] as const;
+const DEFAULT_SHAPE = [256, 256];
+const CHAINS_SHOWN = 20;
+
+function parseShape(text: string): number[] {
+  if (!/^\d+([x×,]\d+){1,2}$/i.test(text)) {
+    throw new InvalidArgumentError(
+      'Expected two or three side lengths, such as 64x48 or 32x32x32.',
+    );
+  }
+  return text.split(/\D/).map(Number);
+}
+
+/** The library's options, with the files that the flags name read in. */
+async function optionsOf(flags: Flags, warnings: string[]): Promise<Options> {
+  const read = async (path: string | undefined) => {
+    if (path === undefined) {
+      return undefined;
+    }
+    const { readGrid } = await import('../io/index.js');
+    const { source, fileName } = await openInput(path);
+    const grid = await readGrid(source, { ...readOptionsOf(flags), fileName });
+    warnings.push(...grid.warnings);
+    return grid;
+  };
+  const named = (['random', 'uniform'] as const).find((name) => name === flags.start);
+  const start = await read(named ? undefined : flags.start);
+  const region = await read(flags.mask);
+  // An image's mask is usually black and white, with white as 255.
+  const mask = region && { ...region, data: Uint8Array.from(region.data, (v) => Number(v !== 0)) };
+  const siteField = await read(flags.siteField);
+  const shape =
+    flags.shape ?? (start ?? mask)?.shape ?? siteField?.shape.slice(0, -1) ?? DEFAULT_SHAPE;
+  const neighbours =
+    flags.neighbours === undefined
+      ? undefined
+      : checkChoice('neighbours', flags.neighbours, [4, 6, 8]);
+  if (!flags.beta && (shape.length === 3 || neighbours === 8)) {
+    throw new InputError('invalid-option', 'Give --beta: it has a default only for 4 neighbours.');
+  }
+  const { criticalBeta } = await import('../lattice/index.js');
+  const betas = flags.beta ?? [criticalBeta(flags.q)];
+  const { q, sweeps, warmup, method, boundary, chains, labelField, seed } = flags;
+  const model = { shape, q, boundary, neighbours, mask, labelField, siteField };
+  const beta = betas.length === 1 ? betas[0] : betas;
+  return { ...model, beta, start: named ?? start, chains, sweeps, warmup, method, seed };
+}
+
+/** A picture or a CSV file has two axes, so chains and layers are stacked from the top down. */
+async function encodeLabels(format: string, { labels, shape, q }: Simulation, { mask }: Options) {
+  const io = await import('../io/index.js');
+  const stack = (parts: Uint8Array[]) => (parts.length === 1 ? parts[0] : Buffer.concat(parts));
+  const data = stack(labels);
+  if (format === '.npy') {
+    return io.encodeNpy({ shape: labels.length === 1 ? shape : [labels.length, ...shape], data });
+  }
+  const columns = shape[shape.length - 1];
+  const flat = { shape: [data.length / columns, columns], data };
+  if (format === '.csv') {
+    return io.encodeGridCsv(flat);
+  }
+  return io.encodeLabelsPng(flat, q, { mask: mask && stack(labels.map(() => mask.data)) });
+}
+
+function formatEstimate({ value, error }: Estimate): string {
+  return formatNumber(value, 5) + (Number.isNaN(error) ? '' : ` ± ${formatNumber(error, 2)}`);
+}
+
+function summarise(
+  result: Omit<Simulation, 'labels'>,
+  { method, boundary, sweeps }: Flags,
+): string[] {
+  const { shape, q, beta, sites, observables, warmup, checksum, run } = result;
+  const rows = observables.slice(0, CHAINS_SHOWN).map((own, chain) => {
+    const { energy, orderParameter, specificHeat, susceptibility, binderCumulant } = own;
+    const estimates = [energy, orderParameter, specificHeat, susceptibility, binderCumulant];
+    return [String(chain), formatNumber(beta[chain]), ...estimates.map(formatEstimate)];
+  });
+  const header = ['chain', 'beta', 'energy', 'order', 'specific heat', 'susceptibility', 'Binder'];
+  const rate = (sites * beta.length * sweeps) / run.seconds / 1e6;
+  return [
+    `Potts lattice of ${formatShape(shape)}, q = ${q}, ${boundary} boundary: ` +
+      `${count(sweeps, `${method} sweep`)}, the first ${warmup} as warm-up.`,
+    ...formatTable([header, ...rows]),
+    ...(beta.length > rows.length
+      ? [`  … and ${beta.length - rows.length} more: use --json.`]
+      : []),
+    `Checksum ${checksum}; ${formatNumber(rate, 3)} million updates a second.`,
+    describeRun(run),
+  ];
+}
+
+async function simulate(flags: Flags): Promise<void> {
+  const output = await prepareOutput(flags.out, FORMATS, [flags.mask, flags.siteField]);
+  const warnings: string[] = [];
+  const options = await optionsOf(flags, warnings);
+  const { simulatePotts } = await import('../lattice/index.js');
+  const result = await withContext(flags, (context) => simulatePotts({ ...options, ...context }));
+  const report = { ...result, labels: undefined, warnings: [...warnings, ...result.warnings] };
+  await output?.write(
+    output.format === '.json' ? toJson(report) : await encodeLabels(output.format, result, options),
+  );
+  print(flags, report, () => summarise(report, flags));
+}
+
+export function addSimulate(program: Command): void {
+  const command = program
+    .command('simulate')
+    .description('simulate a Potts or Ising lattice, p(z) ∝ exp(β·S(z) + Σ field)')
+    .option(
+      '--shape <sides>',
+      'such as 64x48 or 32x32x32 (default: that of a file, or 256x256)',
+      parseShape,
+    )
+    .option('--q <n>', 'the number of labels, from 2 to 256', parseNumber, 2)
+    .option(
+      '--beta <list>',
+      'one β, or one for each chain (default: critical, ln(1 + √q))',
+      parseNumbers,
+    )
+    .option('--sweeps <n>', 'how many sweeps to make', parseNumber, 1000)
+    .option(
+      '--warmup <n>',
+      'sweeps that the observables leave out (default: a quarter)',
+      parseNumber,
+    )
+    .addOption(choice('--method <name>', 'the sampler', SWEEP_METHODS).default('gibbs'))
+    .addOption(choice('--boundary <name>', 'the boundary', ['free', 'periodic']).default('free'))
+    .option('--neighbours <n>', '4 (the default) or 8 in 2-D; 6 in 3-D', parseNumber)
+    .option('--chains <n>', 'independent chains (default: one for each β)', parseNumber)
+    .option('--start <how>', 'random, uniform, or a file of labels', 'random')
+    .option('--mask <file>', 'a grid or an image with 0 for sites to leave out')
+    .option('--label-field <list>', 'q numbers: the field on each label', parseNumbers)
+    .option('--site-field <file>', 'a .npy file of shape [...shape, q]');
+  addCommonFlags(command, 'the final labels (.png, .npy or .csv) or the report (.json)');
+  addReadFlags(command).action(simulate);
+}

@@ -1,0 +1,157 @@
+/** The kernels of linear models on WebGPU, in f32. The matrix is uploaded once. */
+import { InputError } from '../../../core/errors.js';
+import { BufferSet } from '../../../engine/buffers.js';
+import type { Gpu } from '../../../engine/gpu.js';
+import type { Job } from '../../../engine/job.js';
+import type { DampedSolution, DampedSystem } from '../../../math/conjugate-gradients.js';
+import { maxAbs } from '../../../math/vector.js';
+import {
+  isSamePoint,
+  type Curvatures,
+  type LinearKernel,
+  type LinearSpec,
+  type LossAndGradient,
+  type Vectors,
+} from '../kernel.js';
+import { Group, type Operation } from './group.js';
+import { planLinear, type Range } from './plan.js';
+import { GroupSolver } from './solver.js';
+import { Workspace } from './workspace.js';
+
+/** Overflow is indeterminate in WGSL, so sums are kept below this, a tenth of f32's range. */
+const LARGEST_SUM = 3e37;
+
+function requireRange(what: string, bound: number): void {
+  if (!(bound <= LARGEST_SUM)) {
+    const message =
+      `${what} could reach ${bound.toExponential(1)}, beyond the range of a GPU's f32. ` +
+      'Scale the data, or use the cpu backend.';
+    throw new InputError('too-large', message);
+  }
+}
+
+function largest(vectors: Vectors): number {
+  return vectors.reduce((most, vector) => Math.max(most, maxAbs(vector)), 1);
+}
+
+interface Member {
+  readonly problems: Range;
+  readonly group: Group;
+  solver?: GroupSolver;
+}
+
+export class GpuLinear implements LinearKernel {
+  readonly #workspace: Workspace;
+  readonly #members: readonly Member[];
+  readonly #largestEntry: number;
+  /** The weights whose curvatures the device holds. */
+  #point: Vectors | undefined;
+
+  private constructor(spec: LinearSpec, workspace: Workspace, members: Member[]) {
+    this.#workspace = workspace;
+    this.#members = members;
+    this.#largestEntry = largest([spec.x.data]);
+  }
+
+  static async create(gpu: Gpu, spec: LinearSpec): Promise<GpuLinear> {
+    const plan = planLinear(gpu, spec);
+    return BufferSet.build(gpu, async (buffers) => {
+      const workspace = await Workspace.create(gpu, buffers, spec.x, plan);
+      const members = [];
+      for (const problems of plan.groups) {
+        const group = await Group.create(workspace, spec.logistic?.slice(...problems));
+        members.push({ problems, group });
+      }
+      return new GpuLinear(spec, workspace, members);
+    });
+  }
+
+  /** Hands each group its share of `items`, and joins the results. */
+  async #eachGroup<T, R>(items: readonly T[], work: (member: Member, own: T[]) => Promise<R[]>) {
+    const results: R[][] = [];
+    for (const member of this.#members.filter(({ problems }) => problems[0] < items.length)) {
+      results.push(await work(member, items.slice(...member.problems)));
+    }
+    return results.flat();
+  }
+
+  /** Each problem's output: its vector, then some padding and, after a loss, the loss. */
+  #run(operation: Operation, inputs: Vectors, job: Job): Promise<Float64Array[]> {
+    const workspace = this.#workspace;
+    return this.#eachGroup(inputs, async ({ group }, own) => {
+      if (operation !== 'hessianDiagonal') {
+        await workspace.write(group.input, own);
+      }
+      await workspace.execute(await group.program(operation), job);
+      return workspace.read(group.output, own.length, group.lossAt + 1);
+    });
+  }
+
+  #vectorsIn(outputs: Vectors): Float64Array[] {
+    return outputs.map((output) => output.subarray(0, this.#workspace.columns));
+  }
+
+  #largestMargin(vectors: Vectors): number {
+    return this.#largestEntry * this.#workspace.columns * largest(vectors);
+  }
+
+  async #evaluate(operation: 'loss' | 'gradient', weights: Vectors, job: Job) {
+    requireRange('A margin', this.#largestMargin(weights));
+    this.#point = undefined;
+    const outputs = await this.#run(operation, weights, job);
+    this.#point = weights.map((own) => own.slice());
+    const loss = outputs.map((output) => output[output.length - 1]);
+    return { loss, gradient: this.#vectorsIn(outputs) };
+  }
+
+  /** Puts the curvatures on the device. `reach` bounds what the Hessian will be multiplied by. */
+  async #moveTo(at: Curvatures, reach: number, job: Job): Promise<void> {
+    const total = 'perRow' in at ? largest(at.perRow) * at.perRow[0].length : 1;
+    requireRange('The Hessian', total * this.#largestEntry * reach);
+    if ('perRow' in at) {
+      this.#point = undefined;
+      await this.#eachGroup(at.perRow, ({ group }, own) =>
+        group.writeCurvatures(own).then(() => []),
+      );
+    } else if (!isSamePoint(this.#point, at.weights)) {
+      await this.#evaluate('loss', at.weights, job);
+    }
+  }
+
+  async loss(weights: Vectors, job: Job): Promise<number[]> {
+    return (await this.#evaluate('loss', weights, job)).loss;
+  }
+
+  gradient(weights: Vectors, job: Job): Promise<LossAndGradient> {
+    return this.#evaluate('gradient', weights, job);
+  }
+
+  async hessianVector(at: Curvatures, directions: Vectors, job: Job): Promise<Float64Array[]> {
+    await this.#moveTo(at, this.#largestMargin(directions), job);
+    return this.#vectorsIn(await this.#run('hessianVector', directions, job));
+  }
+
+  async hessianDiagonal(at: Curvatures, job: Job): Promise<Float64Array[]> {
+    await this.#moveTo(at, this.#largestEntry, job);
+    const problems = 'perRow' in at ? at.perRow : at.weights;
+    return this.#vectorsIn(await this.#run('hessianDiagonal', problems, job));
+  }
+
+  async solve(
+    at: Curvatures,
+    systems: readonly DampedSystem[],
+    job: Job,
+  ): Promise<DampedSolution[]> {
+    const diagonals = systems.flatMap(({ damping, preconditioner }) => [damping, preconditioner]);
+    requireRange('A Newton system', largest(diagonals));
+    await this.#moveTo(at, this.#largestEntry, job);
+    return this.#eachGroup(systems, async (member, own) => {
+      member.solver ??= await GroupSolver.create(member.group);
+      return member.solver.solve(own, job);
+    });
+  }
+
+  destroy(): void {
+    this.#workspace.buffers.destroy();
+  }
+}

@@ -1,0 +1,111 @@
+/** A block of the matrix on the device, as two operators: X and its transpose. */
+import type { BufferSet } from '../../../engine/buffers.js';
+import type { Shader } from '../../../engine/shader.js';
+import {
+  isSparse,
+  transposeSparse,
+  type DenseMatrix,
+  type Matrix,
+  type SparseMatrix,
+} from '../../../math/matrix.js';
+import { roundUpToFour, segmentLength } from './plan.js';
+import { denseProduct, sparseProduct } from './shaders.js';
+
+/** All that is needed to dispatch a product and then add up its segments. */
+export interface Operator {
+  shader(isSquared: boolean): Shader;
+  readonly buffers: Readonly<Record<string, GPUBuffer>>;
+  readonly params: Readonly<Record<string, number>>;
+  readonly isRagged: boolean;
+  /** For each quad of problems: invocations of the product, segments made, and entries made. */
+  readonly tasks: number;
+  readonly segments: number;
+  readonly outputs: number;
+  /** Of one invocation of the product. */
+  readonly cost: number;
+}
+
+export interface Operators {
+  readonly forward: Operator;
+  readonly transposed: Operator;
+}
+
+/** The entries in blocks of 4 × 4, padded with zeros. */
+function toBlocks({ shape: [rows, columns], data }: DenseMatrix): Float32Array {
+  const width = roundUpToFour(columns);
+  const blocks = new Float32Array(roundUpToFour(rows) * width);
+  for (let i = 0; i < rows; i++) {
+    const first = (i & ~3) * width + 4 * (i & 3);
+    for (let j = 0; j < columns; j++) {
+      blocks[first + 4 * (j & ~3) + (j & 3)] = data[i * columns + j];
+    }
+  }
+  return blocks;
+}
+
+async function uploadDense(buffers: BufferSet, matrix: DenseMatrix): Promise<Operators> {
+  const entries = await buffers.upload('matrix entries', toBlocks(matrix));
+  const [rows, columns] = matrix.shape.map(roundUpToFour);
+  const operator = (isTransposed: boolean, outputs: number, inputs: number): Operator => {
+    const length = segmentLength(inputs);
+    const segments = Math.ceil(inputs / length);
+    return {
+      shader: (isSquared) => denseProduct(isTransposed, isSquared),
+      buffers: { entries },
+      params: { outputs: outputs / 4, inputs: inputs / 4, segments, segmentLength: length / 4 },
+      isRagged: false,
+      tasks: (outputs / 4) * segments,
+      segments: outputs * segments,
+      outputs,
+      cost: 6 * Math.min(length, inputs),
+    };
+  };
+  return { forward: operator(false, rows, columns), transposed: operator(true, columns, rows) };
+}
+
+async function uploadSparse(buffers: BufferSet, matrix: SparseMatrix): Promise<Operator> {
+  const { data, indices, indptr } = matrix;
+  const [rows, columns] = matrix.shape;
+  const length = segmentLength(columns);
+  const firstSegments = new Uint32Array(rows + 1);
+  for (let i = 0; i < rows; i++) {
+    firstSegments[i + 1] = firstSegments[i] + Math.ceil((indptr[i + 1] - indptr[i]) / length);
+  }
+  const segments = firstSegments[rows];
+  const segmentStarts = new Uint32Array(segments + 1).fill(data.length);
+  for (let i = 0; i < rows; i++) {
+    for (let s = firstSegments[i]; s < firstSegments[i + 1]; s++) {
+      segmentStarts[s] = indptr[i] + (s - firstSegments[i]) * length;
+    }
+  }
+  const entries = new Uint32Array(2 * data.length);
+  const values = new Float32Array(entries.buffer);
+  for (let k = 0; k < data.length; k++) {
+    entries[2 * k] = indices[k];
+    values[2 * k + 1] = data[k];
+  }
+  return {
+    shader: sparseProduct,
+    buffers: {
+      entries: await buffers.upload('matrix entries', entries),
+      segmentStarts: await buffers.upload('segments', segmentStarts),
+      firstSegments: await buffers.upload('segments', firstSegments),
+    },
+    params: {},
+    isRagged: true,
+    tasks: segments,
+    segments,
+    outputs: rows,
+    cost: 7 * (1 + data.length / (1 + segments)),
+  };
+}
+
+export async function uploadOperators(buffers: BufferSet, block: Matrix): Promise<Operators> {
+  if (!isSparse(block)) {
+    return uploadDense(buffers, block);
+  }
+  return {
+    forward: await uploadSparse(buffers, block),
+    transposed: await uploadSparse(buffers, transposeSparse(block)),
+  };
+}

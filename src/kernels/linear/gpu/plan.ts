@@ -1,0 +1,72 @@
+/**
+ * Splits a batch so that no buffer exceeds the device's binding limit: the problems into groups,
+ * and the matrix into blocks of rows whose contributions are added up on the device.
+ */
+import { exceedsBinding } from '../../../engine/buffers.js';
+import type { Gpu } from '../../../engine/gpu.js';
+import { isSparse, rowStart, type Matrix } from '../../../math/matrix.js';
+import type { LinearSpec } from '../kernel.js';
+
+export type Range = readonly [start: number, end: number];
+
+export interface Plan {
+  /** Quads of problems in each group. The last group is padded to the same size. */
+  readonly quads: number;
+  readonly groups: readonly Range[];
+  readonly blocks: readonly Range[];
+}
+
+const SEGMENT_LENGTH = 256;
+/** Keeps the loop that adds up a sum's segments far below llvmpipe's limit of 65,535 turns. */
+const MAX_SEGMENTS = 2 ** 14;
+
+export function roundUpToFour(count: number): number {
+  return 4 * Math.ceil(count / 4);
+}
+
+/** The length, a multiple of four, of the segments of a sum of `terms` terms. */
+export function segmentLength(terms: number, usual = SEGMENT_LENGTH): number {
+  return Math.max(usual, roundUpToFour(terms / MAX_SEGMENTS));
+}
+
+/** The words in the largest buffer that a block of rows needs. */
+function blockWords(x: Matrix, [start, end]: Range, quads: number): number {
+  const rows = roundUpToFour(end - start);
+  const columns = roundUpToFour(x.shape[1]);
+  if (isSparse(x)) {
+    const entries = rowStart(x, end) - rowStart(x, start);
+    return Math.max(2 * entries, 4 * quads * (Math.max(rows, columns) + entries / SEGMENT_LENGTH));
+  }
+  const segments = Math.max(
+    rows * Math.ceil(columns / SEGMENT_LENGTH),
+    columns * Math.ceil(rows / SEGMENT_LENGTH),
+  );
+  return Math.max(rows * columns, 4 * quads * segments);
+}
+
+export function planLinear(gpu: Gpu, { x, size }: LinearSpec): Plan {
+  const limit = Math.floor(gpu.maxBufferBytes / 4);
+  // Room for a vector of each problem, and as much again for the segments of its sums.
+  const wordsPerQuad = 8 * roundUpToFour(x.shape[1] + 1);
+  if (wordsPerQuad > limit) {
+    throw exceedsBinding(gpu, `A matrix of ${x.shape[1]} columns`, 4 * wordsPerQuad);
+  }
+  const allQuads = Math.ceil(size / 4);
+  const quads = Math.ceil(allQuads / Math.ceil(allQuads / Math.floor(limit / wordsPerQuad)));
+  const groups = Array.from({ length: Math.ceil(allQuads / quads) }, (_, i): Range => {
+    return [4 * quads * i, Math.min(4 * quads * (i + 1), size)];
+  });
+
+  const split = ([start, end]: Range): Range[] => {
+    const words = blockWords(x, [start, end], quads);
+    if (words <= limit) {
+      return [[start, end]];
+    }
+    if (end - start === 1) {
+      throw exceedsBinding(gpu, `Row ${start} of the matrix`, 4 * words);
+    }
+    const middle = (start + end) >> 1;
+    return [...split([start, middle]), ...split([middle, end])];
+  };
+  return { quads, groups, blocks: split([0, x.shape[0]]) };
+}

@@ -1,0 +1,59 @@
+/**
+ * The contract of the kernels for a batch of linear models that share one matrix X.
+ *
+ * There is no intercept and no scaling: those are columns of X. A call takes one vector for each
+ * problem, and gives its results in the same order.
+ */
+import type { Job } from '../../engine/job.js';
+import type { DampedSolution, DampedSystem } from '../../math/conjugate-gradients.js';
+import type { Rows } from '../../math/logistic.js';
+import type { Matrix } from '../../math/matrix.js';
+
+export type Vectors = readonly Float64Array[];
+
+/**
+ * The GPU's error, relative to the sum of the sizes of a result's terms: 256 roundings of f32, one
+ * for each term of a segment, all in the same direction.
+ */
+export const RELATIVE_ERROR = 2 ** -16;
+
+export interface LinearSpec {
+  readonly x: Matrix;
+  /** The most problems that one call may have. */
+  readonly size: number;
+  /** For calls that take weights: each of `size` problems' data. They may share arrays. */
+  readonly logistic?: readonly Rows[];
+}
+
+/**
+ * The diagonal D of the Hessians XᵀDX: that of the logistic loss at given weights, or given row by
+ * row, which serves any loss. A kernel remembers its last weights, and does not work them out twice.
+ */
+export type Curvatures = { readonly weights: Vectors } | { readonly perRow: Vectors };
+
+export interface LossAndGradient {
+  readonly loss: number[];
+  readonly gradient: Float64Array[];
+}
+
+export interface LinearKernel {
+  /** Σᵢ rowWeights[i] · logistic loss(labels[i], xᵢ·weights). */
+  loss(weights: Vectors, job: Job): Promise<number[]>;
+  gradient(weights: Vectors, job: Job): Promise<LossAndGradient>;
+  hessianVector(at: Curvatures, directions: Vectors, job: Job): Promise<Float64Array[]>;
+  hessianDiagonal(at: Curvatures, job: Job): Promise<Float64Array[]>;
+  /** Conjugate gradients on each damped Hessian, many steps to a read-back. */
+  solve(at: Curvatures, systems: readonly DampedSystem[], job: Job): Promise<DampedSolution[]>;
+  destroy(): void;
+}
+
+export function logisticRows({ logistic }: LinearSpec): readonly Rows[] {
+  if (!logistic) {
+    throw new Error('This batch was made without labels, so it has no loss.');
+  }
+  return logistic;
+}
+
+export function isSamePoint(last: Vectors | undefined, weights: Vectors): boolean {
+  return last?.every((vector, b) => vector.every((value, j) => value === weights[b][j])) ?? false;
+}

@@ -1,0 +1,81 @@
+/** Recodes class labels, whatever they are called, as numbers from 0. */
+import { invalidOption, isList, show } from '../core/checks.js';
+import { InputError } from '../core/errors.js';
+import { invalidEntry, wrongShape } from '../math/grid.js';
+
+export type ClassLabel = number | string | boolean;
+
+export interface Classes {
+  /** Each class as it was first spelt. Of two, the positive one is the second. */
+  readonly classes: ClassLabel[];
+  readonly codes: Float64Array;
+}
+
+/** Words that name the negative class although they sort after the word that they go with. */
+const NEGATIVE_WORDS = /^(control|healthy|normal|ham|-|(not?|non)[ _-].+)$/;
+
+/** Words are the same class in any case and with any padding, and "1" is the same as 1. */
+function keyOf(label: ClassLabel): string {
+  const text = String(label).trim().toLowerCase();
+  return text !== '' && Number.isFinite(Number(text)) ? String(Number(text)) : text;
+}
+
+function compareKeys(a: string, b: string): number {
+  const byNumber = Number(a) - Number(b);
+  return Number.isNaN(byNumber) ? Number(a > b) - Number(a < b) : byNumber;
+}
+
+function isLabel(value: unknown): value is ClassLabel {
+  const isWord = typeof value === 'string' && value.trim() !== '';
+  return isWord || typeof value === 'boolean' || Number.isFinite(value);
+}
+
+function listSome(labels: readonly ClassLabel[]): string {
+  return labels.slice(0, 6).map(show).join(', ') + (labels.length > 6 ? ', …' : '');
+}
+
+/** Classes are in rising order: of numbers by value, and of words by the alphabet. */
+export function readClasses(y: unknown, rows: number): Classes {
+  if (!isList(y) || y.length !== rows) {
+    throw wrongShape('y', `a label for each of the ${rows} rows of x`, show(y));
+  }
+  const keys = new Map<unknown, string>();
+  const spellings = new Map<string, ClassLabel>();
+  for (let i = 0; i < rows; i++) {
+    const label = y[i];
+    if (!isLabel(label)) {
+      throw invalidEntry('y', [rows], i, 'a finite number, a word or a boolean', label);
+    }
+    if (!keys.has(label)) {
+      const key = keyOf(label);
+      keys.set(label, key);
+      spellings.set(key, spellings.get(key) ?? label);
+    }
+  }
+  const sorted = [...spellings].sort(([a], [b]) => compareKeys(a, b));
+  const classes = sorted.map(([, label]) => label);
+  if (classes.length < 2) {
+    const message = `Every label is ${show(classes[0])}. A classifier needs rows of two classes.`;
+    throw new InputError('invalid-value', message);
+  }
+  const codeOf = new Map<unknown, number>(sorted.map(([key], code) => [key, code]));
+  return { classes, codes: Float64Array.from(y, (label) => codeOf.get(keys.get(label)) ?? NaN) };
+}
+
+/** Two classes, of which `positive` gets the code 1. By default that is the later, as in R. */
+export function readTwoClasses(y: unknown, rows: number, positive: unknown): Classes {
+  const { classes, codes } = readClasses(y, rows);
+  if (classes.length > 2) {
+    const message = `The labels must be of two classes; got ${classes.length}: ${listSome(classes)}.`;
+    throw new InputError('invalid-value', message);
+  }
+  const keys = classes.map(keyOf);
+  const byDefault = NEGATIVE_WORDS.test(keys[1]) && !NEGATIVE_WORDS.test(keys[0]) ? 0 : 1;
+  const chosen = isLabel(positive) ? keys.indexOf(keyOf(positive)) : -1;
+  if (positive !== undefined && chosen < 0) {
+    throw invalidOption('positive', `one of the classes ${listSome(classes)}`, positive);
+  }
+  return (positive === undefined ? byDefault : chosen) === 1
+    ? { classes, codes }
+    : { classes: classes.toReversed(), codes: codes.map((code) => 1 - code) };
+}

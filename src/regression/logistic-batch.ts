@@ -1,0 +1,188 @@
+/** The batched logistic kernels as public API: one matrix, and a problem for each column. */
+import { checkOptionNames } from '../core/checks.js';
+import { resolveEngine, type Engine } from '../engine/engine.js';
+import { Job, JOB_OPTIONS, type JobOptions } from '../engine/job.js';
+import { RunLog, type Reported } from '../engine/run.js';
+import type { LinearKernel, Vectors } from '../kernels/linear/kernel.js';
+import { ScheduledLinear } from '../kernels/linear/scheduled.js';
+import { FINITE, FLAG, NOT_NEGATIVE, wrongShape, type EntryRule } from '../math/grid.js';
+import { joinColumns, type DenseMatrix } from '../math/matrix.js';
+import {
+  countColumns,
+  measureMatrix,
+  readColumns,
+  readMatrix,
+  type DenseInput,
+  type MatrixInput,
+} from '../math/matrix-input.js';
+import { equalRowWeights, normaliseRowWeights } from './row-weights.js';
+
+/** A matrix with a column for each problem. A single column may be a plain list. */
+export type BatchInput = DenseInput | ArrayLike<number | boolean>;
+
+/** Like the labels, each may have one column for all problems, or one for each. */
+export interface LogisticBatchOptions {
+  /** Weights of the rows, 0 or more. A problem's loss is its weighted mean. Default: equal. */
+  readonly rowWeights?: BatchInput;
+  /** A row for each column of x. A 0 takes that feature out: its weight and results count as 0. */
+  readonly columnMasks?: BatchInput;
+  readonly engine?: Engine;
+}
+
+export interface BatchLoss extends Reported {
+  /** Each problem's loss. */
+  readonly loss: Float64Array;
+}
+
+export interface BatchGradient extends BatchLoss {
+  readonly gradient: DenseMatrix;
+}
+
+/** A matrix with a row for each feature and a column for each problem. */
+export interface BatchMatrix extends DenseMatrix, Reported {}
+
+const LABEL: EntryRule = {
+  expected: '0 or 1, or −1 or 1',
+  accepts: (value) => value === 0 || Math.abs(value) === 1,
+};
+
+/**
+ * Logistic losses mean(log(1 + exp(−y·xᵢ·w))) on one matrix that is uploaded once. Weights and
+ * directions have a row for each feature and a column for each problem. For an intercept, give the
+ * matrix a column of ones.
+ */
+export class LogisticBatch {
+  readonly rows: number;
+  readonly features: number;
+  readonly problems: number;
+  readonly #engine: Engine;
+  readonly #kernels: ScheduledLinear;
+  readonly #masks: Vectors | undefined;
+
+  /** @internal */
+  constructor(engine: Engine, kernels: ScheduledLinear, masks: Vectors | undefined) {
+    [this.rows, this.features] = kernels.spec.x.shape;
+    this.problems = kernels.spec.size;
+    this.#engine = engine;
+    this.#kernels = kernels;
+    this.#masks = masks;
+  }
+
+  #masked(vectors: Vectors): Vectors {
+    const masks = this.#masks;
+    return masks ? vectors.map((own, b) => own.map((v, j) => (masks[b][j] ? v : 0))) : vectors;
+  }
+
+  #read(name: string, input: BatchInput): Vectors {
+    return this.#masked(readColumns(name, input, [this.features, this.problems], FINITE));
+  }
+
+  #join(vectors: Vectors): DenseMatrix {
+    return joinColumns(this.#masked(vectors));
+  }
+
+  async #run<T>(
+    options: JobOptions,
+    products: number,
+    work: (kernel: LinearKernel, job: Job) => Promise<T>,
+  ): Promise<T & Reported> {
+    checkOptionNames('A batch call', options, JOB_OPTIONS);
+    const job = new Job(options);
+    const log = new RunLog(this.#engine);
+    const result = await this.#kernels.run(log, products, (kernel) => work(kernel, job));
+    return { ...result, ...log.finish() };
+  }
+
+  async loss(weights: BatchInput, options: JobOptions = {}): Promise<BatchLoss> {
+    const point = this.#read('weights', weights);
+    return this.#run(options, 1, async (kernel, job) => ({
+      loss: Float64Array.from(await kernel.loss(point, job)),
+    }));
+  }
+
+  async gradient(weights: BatchInput, options: JobOptions = {}): Promise<BatchGradient> {
+    const point = this.#read('weights', weights);
+    return this.#run(options, 2, async (kernel, job) => {
+      const { loss, gradient } = await kernel.gradient(point, job);
+      return { loss: Float64Array.from(loss), gradient: this.#join(gradient) };
+    });
+  }
+
+  /** Each Hessian times its direction. It is cheaper at the weights of the call before. */
+  async hessianVector(
+    weights: BatchInput,
+    directions: BatchInput,
+    options: JobOptions = {},
+  ): Promise<BatchMatrix> {
+    const at = { weights: this.#read('weights', weights) };
+    const along = this.#read('directions', directions);
+    return this.#run(options, 2, async (kernel, job) =>
+      this.#join(await kernel.hessianVector(at, along, job)),
+    );
+  }
+
+  async hessianDiagonal(weights: BatchInput, options: JobOptions = {}): Promise<BatchMatrix> {
+    const at = { weights: this.#read('weights', weights) };
+    return this.#run(options, 1, async (kernel, job) =>
+      this.#join(await kernel.hessianDiagonal(at, job)),
+    );
+  }
+
+  /** Frees the batch's memory on the device, once the calls already made have ended. */
+  destroy(): void {
+    this.#kernels.destroy();
+  }
+}
+
+function countProblems(inputs: Record<string, unknown>): number {
+  const counts = Object.entries(inputs)
+    .filter(([name, input]) => input !== undefined || name === 'labels')
+    .map(([name, input]) => ({ name, count: countColumns(name, input) }));
+  const problems = Math.max(...counts.map(({ count }) => count));
+  const odd = counts.find(({ count }) => count !== 1 && count !== problems);
+  if (odd) {
+    throw wrongShape(odd.name, `1 column, or one for each of ${problems} problems`, `${odd.count}`);
+  }
+  return problems;
+}
+
+/** Makes a batch of logistic problems. `labels` has a column for each, of 0 and 1 or of ±1. */
+export function createLogisticBatch(
+  x: MatrixInput,
+  labels: BatchInput,
+  options: LogisticBatchOptions = {},
+): Promise<LogisticBatch> {
+  return new Promise((resolve) => resolve(buildBatch(x, labels, options)));
+}
+
+function buildBatch(x: MatrixInput, labels: BatchInput, options: LogisticBatchOptions) {
+  checkOptionNames('createLogisticBatch', options, ['rowWeights', 'columnMasks', 'engine']);
+  const engine = resolveEngine(options.engine);
+  const { rowWeights, columnMasks } = options;
+  const { rows, columns, entries } = measureMatrix('x', x);
+  const size = countProblems({ labels, rowWeights, columnMasks });
+  engine.requireMemory(
+    `A batch of ${size} problems on ${rows} × ${columns} data`,
+    40 * (entries + size * (rows + columns)),
+    'Use fewer problems in one batch.',
+  );
+
+  const read = (name: string, input: unknown, length: number, rule: EntryRule) =>
+    readColumns(name, input, [length, countColumns(name, input)], rule);
+  const forAll = (vectors: Vectors) =>
+    Array.from({ length: size }, (_, b) => vectors[b % vectors.length]);
+  const classes = forAll(
+    read('labels', labels, rows, LABEL).map((own) => own.map((y) => +(y > 0))),
+  );
+  const shares = forAll(
+    rowWeights === undefined
+      ? [equalRowWeights(rows)]
+      : read('rowWeights', rowWeights, rows, NOT_NEGATIVE).map((own, b) =>
+          normaliseRowWeights(`The rowWeights of problem ${b}`, own),
+        ),
+  );
+  const masks = columnMasks && forAll(read('columnMasks', columnMasks, columns, FLAG));
+  const logistic = classes.map((own, b) => ({ labels: own, rowWeights: shares[b] }));
+  const kernels = new ScheduledLinear(engine, { x: readMatrix('x', x), size, logistic });
+  return new LogisticBatch(engine, kernels, masks);
+}

@@ -1,0 +1,19 @@
+/** log(1 + exp(margin)) − label · margin, for labels of 0 and 1. */
+import { logisticLoss } from '../../math/logistic.js';
+import { xLogX, type Loss } from './loss.js';
+
+export const logistic: Loss = {
+  evaluate: logisticLoss,
+
+  conjugate({ labels, rowWeights }, duals, scale) {
+    let total = 0;
+    for (let i = 0; i < duals.length; i++) {
+      if (rowWeights[i] > 0) {
+        // The probability that the dual point gives to the class that was not seen.
+        const wrong = ((1 - 2 * labels[i]) * scale * duals[i]) / rowWeights[i];
+        total += rowWeights[i] * (xLogX(wrong) + xLogX(1 - wrong));
+      }
+    }
+    return total;
+  },
+};

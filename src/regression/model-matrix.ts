@@ -1,0 +1,138 @@
+/**
+ * The matrix that solvers see: the features that vary, standardised, then a column of ones.
+ *
+ * With a free intercept, centring a column changes no fit, only how well conditioned it is. So a
+ * column is centred only if every entry is stored anyway, and a sparse matrix stays sparse.
+ */
+import { InputError } from '../core/errors.js';
+import { isSparse, rowStart, transpose, type Matrix } from '../math/matrix.js';
+
+export interface ModelMatrix {
+  readonly x: Matrix;
+  /** The transpose of x: a row for each column. */
+  readonly columns: Matrix;
+  /** For each column but the intercept's: its feature, and how that was shifted and scaled. */
+  readonly features: readonly number[];
+  readonly centres: Float64Array;
+  readonly scales: Float64Array;
+  readonly hasIntercept: boolean;
+  /** The features that were left out because they have the same value in every row. */
+  readonly constant: readonly number[];
+}
+
+export interface ModelMatrixOptions {
+  /** They add up to 1. Rows without weight do not count towards means and variances. */
+  readonly rowWeights: Float64Array;
+  readonly standardize: boolean;
+  readonly intercept: boolean;
+  /** The features to use, in the order wanted. Default: all. */
+  readonly order?: readonly number[];
+}
+
+export interface Moments {
+  readonly mean: number;
+  /** With divisor n, and exactly 0 for a constant. */
+  readonly deviation: number;
+}
+
+/** The weighted moments of one row of `columns`. `weighted` is the number of rows with weight. */
+export function columnMoments(
+  columns: Matrix,
+  column: number,
+  rowWeights: Float64Array,
+  weighted: number,
+): Moments {
+  const { data } = columns;
+  const indices = isSparse(columns) ? columns.indices : undefined;
+  const start = rowStart(columns, column);
+  const end = rowStart(columns, column + 1);
+  let mean = 0;
+  let stored = 0;
+  let storedWeight = 0;
+  let low = Infinity;
+  let high = -Infinity;
+  for (let k = start; k < end; k++) {
+    const weight = rowWeights[indices ? indices[k] : k - start];
+    if (weight > 0) {
+      mean += weight * data[k];
+      stored++;
+      storedWeight += weight;
+      low = Math.min(low, data[k]);
+      high = Math.max(high, data[k]);
+    }
+  }
+  const hasZeros = stored < weighted;
+  const range = hasZeros ? Math.max(high, 0) - Math.min(low, 0) : high - low;
+  if (range === 0) {
+    return { mean, deviation: 0 };
+  }
+  // In units of the range, no square can overflow or vanish.
+  let variance = hasZeros ? Math.max(0, 1 - storedWeight) * (mean / range) ** 2 : 0;
+  for (let k = start; k < end; k++) {
+    variance += rowWeights[indices ? indices[k] : k - start] * ((data[k] - mean) / range) ** 2;
+  }
+  return { mean, deviation: range * Math.sqrt(variance) };
+}
+
+export function countWeighted(rowWeights: Float64Array): number {
+  return rowWeights.reduce((count, weight) => count + Number(weight > 0), 0);
+}
+
+/** The chosen rows of `source`, shifted and scaled, and then a row of ones if wanted. */
+function assemble(source: Matrix, layout: Omit<ModelMatrix, 'x' | 'columns'>): Matrix {
+  const { features, centres, scales, hasIntercept } = layout;
+  const rows = source.shape[1];
+  const count = features.length + Number(hasIntercept);
+  const indptr = new Uint32Array(count + 1);
+  for (let j = 0; j < count; j++) {
+    const isOnes = j === features.length;
+    const length = isOnes
+      ? rows
+      : rowStart(source, features[j] + 1) - rowStart(source, features[j]);
+    indptr[j + 1] = indptr[j] + length;
+  }
+  const data = new Float64Array(indptr[count]).fill(1);
+  const indices = new Uint32Array(isSparse(source) ? data.length : 0);
+  const sourceIndices = isSparse(source) ? source.indices : undefined;
+  features.forEach((feature, j) => {
+    for (let k = indptr[j], from = rowStart(source, feature); k < indptr[j + 1]; k++, from++) {
+      data[k] = (source.data[from] - centres[j]) / scales[j];
+      if (sourceIndices) {
+        indices[k] = sourceIndices[from];
+      }
+    }
+  });
+  for (let k = indptr[features.length]; k < indices.length; k++) {
+    indices[k] = k - indptr[features.length];
+  }
+  const shape = [count, rows] as const;
+  return sourceIndices ? { shape, data, indices, indptr } : { shape, data };
+}
+
+export function buildModelMatrix(x: Matrix, options: ModelMatrixOptions): ModelMatrix {
+  const { rowWeights, standardize, intercept: hasIntercept } = options;
+  const source = transpose(x);
+  const weighted = countWeighted(rowWeights);
+  const features: number[] = [];
+  const constant: number[] = [];
+  const centres = new Float64Array(x.shape[1]);
+  const scales = new Float64Array(x.shape[1]);
+  for (const feature of options.order ?? scales.keys()) {
+    const { mean, deviation } = columnMoments(source, feature, rowWeights, weighted);
+    if (!Number.isFinite(deviation)) {
+      const message = `The values of feature ${feature + 1} span more than 10³⁰⁸. Scale them.`;
+      throw new InputError('invalid-value', message);
+    }
+    if (deviation === 0) {
+      constant.push(feature);
+      continue;
+    }
+    const isFull = rowStart(source, feature + 1) - rowStart(source, feature) === x.shape[0];
+    centres[features.length] = hasIntercept && isFull ? mean : 0;
+    scales[features.length] = standardize ? deviation : 1;
+    features.push(feature);
+  }
+  const layout = { features, centres, scales, hasIntercept, constant };
+  const columns = assemble(source, layout);
+  return { x: transpose(columns), columns, ...layout };
+}

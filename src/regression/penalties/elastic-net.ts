@@ -1,0 +1,32 @@
+/** λ·Σⱼ (l1ⱼ·|wⱼ| + ridgeⱼ·wⱼ²/2): the lasso (Tibshirani 1996) and the elastic net (Zou and Hastie 2005). */
+import type { Penalty } from './penalty.js';
+
+export class ElasticNet implements Penalty {
+  readonly starts: Uint32Array;
+  readonly l1: Float64Array;
+  readonly ridge: Float64Array;
+
+  constructor(l1: Float64Array, ridge: Float64Array = new Float64Array(l1.length)) {
+    this.starts = new Uint32Array(l1.length + 1).map((_, j) => j);
+    this.l1 = l1;
+    this.ridge = ridge;
+  }
+
+  isFree(j: number): boolean {
+    return this.l1[j] === 0 && this.ridge[j] === 0;
+  }
+
+  value(j: number, weights: Float64Array, lambda: number): number {
+    const size = Math.abs(weights[j]);
+    return lambda * size * (this.l1[j] + (this.ridge[j] * size) / 2);
+  }
+
+  entryLambda(j: number, gradient: Float64Array): number {
+    return gradient[j] === 0 ? 0 : Math.abs(gradient[j]) / this.l1[j];
+  }
+
+  conjugate(j: number, gradient: Float64Array, lambda: number): number | undefined {
+    const excess = Math.max(0, Math.abs(gradient[j]) - lambda * this.l1[j]);
+    return this.ridge[j] > 0 ? excess ** 2 / (2 * lambda * this.ridge[j]) : undefined;
+  }
+}

@@ -1,0 +1,18 @@
+/** Row weights as every loss takes them. */
+import { InputError } from '../core/errors.js';
+import { maxAbs, sum } from '../math/vector.js';
+
+/** Scales weights to add up to 1, so that a loss is a weighted mean. */
+export function normaliseRowWeights(name: string, weights: Float64Array): Float64Array {
+  const largest = maxAbs(weights);
+  if (largest === 0) {
+    throw new InputError('invalid-value', `${name} are all 0. Give at least one row some weight.`);
+  }
+  const scaled = weights.map((weight) => weight / largest);
+  const total = sum(scaled);
+  return scaled.map((weight) => weight / total);
+}
+
+export function equalRowWeights(rows: number): Float64Array {
+  return new Float64Array(rows).fill(1 / rows);
+}

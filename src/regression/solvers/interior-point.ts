@@ -1,0 +1,193 @@
+/**
+ * The barrier method of Koh, Kim and Boyd (2007), "An interior-point method for large-scale
+ * ℓ1-regularized logistic regression", with direct or truncated Newton steps.
+ *
+ * It minimises φ = loss + λ·Σ (l1·u + ridge·w²/2) − Σ log(u² − w²)/t over |w| < u, and raises t as
+ * the duality gap falls. The bounds u are eliminated from each Newton system. Only that system may
+ * be solved in f32: it sets the pace, while the f64 gradient and gap set the answer.
+ */
+import { addScaled, dot } from '../../math/vector.js';
+import { certify, dualPoint, lowerBound, objectiveAt, type Certified } from '../certificate.js';
+import { LOSS_ROUNDING, minimiseOver, SHORTEST_STEP } from '../newton.js';
+import type { ElasticNet } from '../penalties/elastic-net.js';
+import { Point } from '../problem.js';
+import { solveDirectly, solveIteratively, type NewtonSystem } from './newton-systems.js';
+import type { Solution, Solver, SolverContext } from './solver.js';
+
+// The paper's α, s_min and μ.
+const SUFFICIENT_DECREASE = 0.01;
+const LONG_STEP = 0.5;
+const BARRIER_GROWTH = 2;
+/** Iterates have no exact zeros. A weight counts as zero if its gradient is this far within λ. */
+const INACTIVE = 0.9999;
+/** The first and the last relative residual of conjugate gradients, which tightens on a stall. */
+const LOOSEST_SOLVE = 1e-2;
+const TIGHTEST_F32_SOLVE = 1e-4;
+const TIGHTEST_SOLVE = 1e-10;
+/** This many iterations without a better gap are a stall. */
+const PATIENCE = 4;
+
+export type NewtonForm = 'direct' | 'truncated';
+
+export class InteriorPoint implements Solver {
+  readonly #context: SolverContext;
+  readonly #penalty: ElasticNet;
+  readonly #form: NewtonForm;
+  /** The coordinates that have an ℓ1 term, and so a bound. */
+  readonly #bounded: Uint32Array;
+  #point: Point;
+  #bounds: Float64Array | undefined;
+  #solveTolerance = LOOSEST_SOLVE;
+
+  constructor(context: SolverContext, penalty: ElasticNet, form: NewtonForm) {
+    this.#context = context;
+    this.#penalty = penalty;
+    this.#form = form;
+    this.#bounded = context.start.problem.groups.filter((j) => penalty.l1[j] > 0);
+    this.#point = context.start;
+  }
+
+  async solve(lambda: number): Promise<Solution> {
+    const context = this.#context;
+    const { tolerance, start } = context;
+    const { problem } = start;
+    const barriers = 2 * Math.max(1, this.#bounded.length);
+    if (lambda >= context.lambdaMax) {
+      this.#bounds = new Float64Array(problem.size).fill((2 * tolerance) / (barriers * lambda));
+      return { ...certify(start, lambda), iterations: 0 };
+    }
+    let t = this.#bounds ? barriers / tolerance : 1 / lambda;
+    const bounds = (this.#bounds ??= new Float64Array(problem.size).fill(1));
+    let bound = -Infinity;
+    let length = 0;
+    const progress = { gap: Infinity, at: 0 };
+
+    for (let iterations = 0; ; iterations++) {
+      await context.job.checkpoint();
+      const point = this.#point;
+      // The free weights have just been refitted, so these correlations are the gradient too.
+      const duals = dualPoint(point);
+      const gradient = problem.multiplyTransposed(duals);
+      bound = Math.max(bound, lowerBound(point, duals, gradient, lambda));
+      const gap = objectiveAt(point, lambda) - bound;
+      context.onIteration(gap);
+      if (gap < progress.gap) {
+        Object.assign(progress, { gap, at: iterations });
+      }
+      const isStalled = iterations - progress.at >= PATIENCE || (iterations > 0 && length === 0);
+      const canGoOn =
+        iterations < context.maxIterations && (!isStalled || this.#tighten() || length > 0);
+      if (gap <= tolerance || !canGoOn) {
+        const sparse = this.#rounded(gradient, lambda, bound);
+        if (sparse.gap <= tolerance || !canGoOn) {
+          return { ...sparse, iterations };
+        }
+      }
+      if (isStalled) {
+        progress.at = iterations;
+      }
+      if (length >= LONG_STEP) {
+        t = Math.max(BARRIER_GROWTH * Math.min(barriers / Math.max(0, gap), t), t);
+      }
+      length = await this.#takeStep(gradient, bounds, lambda, t);
+    }
+  }
+
+  /** Asks more of conjugate gradients, if that is possible. */
+  #tighten(): boolean {
+    if (this.#form === 'direct' || this.#solveTolerance <= TIGHTEST_SOLVE) {
+      return false;
+    }
+    this.#solveTolerance /= 10;
+    return true;
+  }
+
+  /** The iterate with its inactive weights at exactly zero. The iterates' bound holds for it too. */
+  #rounded(gradient: Float64Array, lambda: number, bound: number): Certified {
+    const { problem, weights } = this.#point;
+    const { l1 } = this.#penalty;
+    const sparse = weights.map((w, j) =>
+      Math.abs(gradient[j]) < INACTIVE * lambda * l1[j] ? 0 : w,
+    );
+    return certify(minimiseOver(new Point(problem, sparse), problem.free), lambda, bound);
+  }
+
+  #solveSystem(system: NewtonSystem): Float64Array | Promise<Float64Array> {
+    const { kernel, exactKernel } = this.#context;
+    const tolerance = this.#solveTolerance;
+    if (this.#form === 'direct') {
+      return solveDirectly(system);
+    }
+    return solveIteratively(
+      system,
+      tolerance < TIGHTEST_F32_SOLVE ? exactKernel : kernel,
+      tolerance,
+    );
+  }
+
+  /** One damped Newton step on φ. Returns its length, or 0 if none would lower φ. */
+  async #takeStep(gradient: Float64Array, bounds: Float64Array, lambda: number, t: number) {
+    const point = this.#point;
+    const { problem, weights } = point;
+    const { l1, ridge } = this.#penalty;
+    const byWeight = gradient.map((value, j) => value + lambda * ridge[j] * weights[j]);
+    const byBound = new Float64Array(problem.size);
+    const damping = ridge.map((value) => lambda * value);
+    const rhs = byWeight.map((value) => -value);
+    for (const j of this.#bounded) {
+      const [w, u] = [weights[j], bounds[j]];
+      const room = (u - w) * (u + w);
+      byWeight[j] += (2 * w) / (t * room);
+      byBound[j] = lambda * l1[j] - (2 * u) / (t * room);
+      damping[j] += 2 / (t * (u * u + w * w));
+      rhs[j] = -byWeight[j] - (2 * u * w * byBound[j]) / (u * u + w * w);
+    }
+    const weightStep = await this.#solveSystem({ point, damping, rhs });
+    const boundStep = new Float64Array(problem.size);
+    for (const j of this.#bounded) {
+      const [w, u] = [weights[j], bounds[j]];
+      const room = (u - w) * (u + w);
+      boundStep[j] =
+        (2 * u * w * weightStep[j] - (t * room * room * byBound[j]) / 2) / (u * u + w * w);
+    }
+
+    const step = { weights: weightStep, margins: problem.multiply(weightStep) };
+    const slope = dot(byWeight, weightStep) + dot(byBound, boundStep);
+    const noise = LOSS_ROUNDING * Math.max(1, Math.abs(point.loss));
+    for (let length = 1; length >= SHORTEST_STEP && slope < 0; length /= 2) {
+      const rise = this.#penaltyRise(bounds, weightStep, boundStep, length, lambda, t);
+      const next = rise < Infinity ? point.along(step, length) : undefined;
+      if (next && next.loss - point.loss + rise <= SUFFICIENT_DECREASE * length * slope + noise) {
+        addScaled(bounds, length, boundStep);
+        this.#point = minimiseOver(next, problem.free);
+        return length;
+      }
+    }
+    return 0;
+  }
+
+  /** The change of φ − loss along a step, summed as changes so that nothing cancels. */
+  #penaltyRise(
+    bounds: Float64Array,
+    weightStep: Float64Array,
+    boundStep: Float64Array,
+    length: number,
+    lambda: number,
+    t: number,
+  ): number {
+    const { weights } = this.#point;
+    const { l1, ridge } = this.#penalty;
+    let rise = 0;
+    for (let j = 0; j < weights.length; j++) {
+      const [w, dw, u, du] = [weights[j], length * weightStep[j], bounds[j], length * boundStep[j]];
+      rise += lambda * (l1[j] * du + ridge[j] * dw * (w + dw / 2));
+      if (l1[j] > 0) {
+        if (!(Math.abs(w + dw) < u + du)) {
+          return Infinity;
+        }
+        rise -= (Math.log1p((du - dw) / (u - w)) + Math.log1p((du + dw) / (u + w))) / t;
+      }
+    }
+    return Number.isNaN(rise) ? Infinity : rise;
+  }
+}

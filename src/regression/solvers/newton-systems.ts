@@ -1,0 +1,91 @@
+/** Three ways to solve (XᵀDX + diag(damping))·step = rhs, D being the curvatures at a point. */
+import { factorCholesky, solveCholesky } from '../../math/cholesky.js';
+import { weightedGram } from '../../math/products.js';
+import { addScaled, dot } from '../../math/vector.js';
+import type { ProblemKernel } from '../problem-kernel.js';
+import type { Point } from '../problem.js';
+
+/** The damping is above 0 exactly at the penalised coordinates. */
+export interface NewtonSystem {
+  readonly point: Point;
+  readonly damping: Float64Array;
+  readonly rhs: Float64Array;
+}
+
+const MAX_CONJUGATE_GRADIENT_STEPS = 5000;
+
+/** A factorisation of this order takes about a minute and 400 MB. */
+export const MAX_DIRECT_ORDER = 7000;
+
+/** Factors the system as it stands: features² × rows. */
+export function solveByCholesky({ point, damping, rhs }: NewtonSystem): Float64Array {
+  const { size, matrix } = point.problem;
+  const hessian = weightedGram(matrix.x, point.curvatures);
+  damping.forEach((value, j) => (hessian[j * size + j] += value));
+  return solveCholesky(factorCholesky(hessian, size), rhs.slice());
+}
+
+/**
+ * Factors K = I + Z·Δ⁻¹·Zᵀ instead, by Woodbury's identity: rows² × features. Here Z = √D·X, and Δ
+ * is the damping of the penalised coordinates. The free ones have none, and are eliminated first.
+ */
+export function solveByWoodbury({ point, damping, rhs }: NewtonSystem): Float64Array {
+  const { problem } = point;
+  const { free } = problem;
+  const roots = point.curvatures.map(Math.sqrt);
+  const rows = roots.length;
+  const timesRoots = (perRow: Float64Array) => perRow.map((value, i) => value * roots[i]);
+  const inverses = damping.map((value) => (value > 0 ? 1 / value : 0));
+  const k = weightedGram(problem.matrix.columns, inverses);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j <= i; j++) {
+      k[i * rows + j] = k[i * rows + j] * roots[i] * roots[j] + Number(i === j);
+    }
+  }
+  factorCholesky(k, rows);
+
+  // `image` becomes Z·step.
+  const image = solveCholesky(k, timesRoots(problem.multiply(rhs.map((b, j) => b * inverses[j]))));
+  const freeColumns = Array.from(free, (coordinate) => {
+    const column = problem.zeroMargins();
+    problem.addColumn(coordinate, 1, column);
+    return timesRoots(column);
+  });
+  const solved = freeColumns.map((column) => solveCholesky(k, column.slice()));
+  const schur = Float64Array.from(freeColumns.flatMap((a) => solved.map((b) => dot(a, b))));
+  const freeRhs = Float64Array.from(freeColumns, (column, a) => rhs[free[a]] - dot(column, image));
+  const freeStep = solveCholesky(factorCholesky(schur, free.length), freeRhs);
+  solved.forEach((column, a) => addScaled(image, freeStep[a], column));
+
+  const step = problem
+    .multiplyTransposed(timesRoots(image))
+    .map((z, j) => (rhs[j] - z) * inverses[j]);
+  free.forEach((coordinate, a) => (step[coordinate] = freeStep[a]));
+  return step;
+}
+
+export function solveDirectly(system: NewtonSystem): Float64Array {
+  const [rows, columns] = system.point.problem.matrix.x.shape;
+  return rows >= columns ? solveByCholesky(system) : solveByWoodbury(system);
+}
+
+/** Truncated Newton: conjugate gradients on a kernel, preconditioned by the diagonal. */
+export async function solveIteratively(
+  { point, damping, rhs }: NewtonSystem,
+  kernel: ProblemKernel,
+  tolerance: number,
+): Promise<Float64Array> {
+  const diagonal = await kernel.hessianDiagonal(point.curvatures);
+  const preconditioner = diagonal.map((value, j) => {
+    const total = value + damping[j];
+    return total > 0 ? 1 / total : 0;
+  });
+  const system = {
+    damping,
+    preconditioner,
+    rhs,
+    tolerance,
+    maxSteps: MAX_CONJUGATE_GRADIENT_STEPS,
+  };
+  return (await kernel.solve(point.curvatures, system)).solution;
+}
