@@ -12,6 +12,9 @@ const wgslAsText = {
     id.endsWith('.wgsl') ? `export default ${JSON.stringify(readFileSync(id, 'utf8'))};` : null,
 };
 
+/** These need the reference data sets, the package registry, or minutes. */
+const SLOW = ['test/acceptance/**/*.test.ts', 'test/package/**/*.test.ts'];
+
 const project = (test) => ({ extends: true, test });
 
 export default defineConfig({
@@ -23,16 +26,17 @@ export default defineConfig({
     // Dawn does not survive in worker threads.
     pool: 'forks',
     maxWorkers: 2,
+    globalSetup: ['test/support/build.js'],
     projects: [
       project({
         name: 'unit',
         include: ['test/**/*.test.ts'],
-        exclude: ['test/acceptance/**'],
+        exclude: SLOW,
         testTimeout: 120_000,
       }),
       project({
         name: 'acceptance',
-        include: ['test/acceptance/**/*.test.ts'],
+        include: SLOW,
         testTimeout: 900_000,
       }),
     ],

@@ -1,0 +1,25 @@
+import { expect, test } from 'vitest';
+import { isinglass, NO_ADAPTER, report } from '../support/processes.js';
+
+test('doctor lists both adapters, best first, and checks each', () => {
+  const { adapters, passed, remedy, run } = report(['doctor']);
+  expect({ passed, remedy, adapter: run.adapter }).toEqual({
+    passed: true,
+    remedy: null,
+    adapter: 'llvmpipe',
+  });
+  expect(adapters.map(({ name, kind }) => `${name} ${kind}`)).toEqual([
+    'llvmpipe software',
+    'SwiftShader software',
+  ]);
+  for (const { limits, checks } of adapters) {
+    expect(limits.maxStorageBufferBindingSize).toBeGreaterThanOrEqual(2 ** 27);
+    expect(checks).toContainEqual({ kernel: 'swendsen-wang', passed: true });
+  }
+});
+
+test('doctor gives the remedy when there is no adapter', () => {
+  const { status, stdout, stderr } = isinglass(['doctor'], { env: NO_ADAPTER });
+  expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+  expect(stdout).toMatch(/No WebGPU adapter was found[^]*apt install libegl1/);
+});

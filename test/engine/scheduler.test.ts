@@ -1,0 +1,213 @@
+/** Placement, progress, cancelling and recovery, on real devices. */
+import { describe, expect, test } from 'vitest';
+import {
+  CancelledError,
+  createEngine,
+  createLattice,
+  createLogisticBatch,
+  simulatePotts,
+} from '../../src/index.js';
+import { ADAPTERS, BACKENDS, engineOn, ownEngine } from '../support/engines.js';
+
+const SMALL = { shape: [40, 70], beta: 0.8, seed: 1 };
+/** Some seconds of the CPU's time, and well under one of llvmpipe's. */
+const LARGE = { shape: [1024, 1024], beta: 0.8, seed: 1 };
+
+async function checksumOn(backend, options) {
+  return (await simulatePotts({ ...options, engine: await engineOn(backend) })).checksum;
+}
+
+describe('auto', () => {
+  test('runs a tiny job on the CPU without opening a device', async () => {
+    const engine = await ownEngine();
+    const { run } = await simulatePotts({ ...SMALL, sweeps: 10, engine });
+    expect(run).toMatchObject({ backend: 'cpu', adapter: null, seed: 1, verified: false });
+    expect(engine.openGpu).toBeUndefined();
+  });
+
+  test('runs a large job on the better adapter', async () => {
+    const { run } = await simulatePotts({ ...LARGE, sweeps: 200, engine: await ownEngine() });
+    expect(run).toMatchObject({ backend: 'webgpu', adapter: 'llvmpipe' });
+  });
+
+  test('moves a lattice once many small calls have added up, with no change of result', async () => {
+    const lattice = await createLattice({ ...LARGE, engine: await ownEngine() });
+    const backends = [];
+    for (let call = 0; call < 12; call++) {
+      backends.push((await lattice.sweep(10)).run.backend);
+    }
+    expect([backends[0], backends.at(-1)]).toEqual(['cpu', 'webgpu']);
+    const unbroken = await simulatePotts({
+      ...LARGE,
+      sweeps: 120,
+      engine: await engineOn('llvmpipe'),
+    });
+    expect(Buffer.compare((await lattice.labels())[0], unbroken.labels[0])).toBe(0);
+  });
+
+  test('with verify, uses the device even for a tiny job', async () => {
+    const { run } = await simulatePotts({
+      ...SMALL,
+      sweeps: 1,
+      engine: await ownEngine({ verify: true }),
+    });
+    expect(run).toMatchObject({ backend: 'webgpu', verified: true });
+  });
+
+  test('takes to the CPU what cannot be split finely enough, where webgpu refuses it', async () => {
+    const overrides = { maxBufferBytes: 4096 };
+    const job = { ...LARGE, shape: [2, 2000], sweeps: 1 };
+    const forced = await ownEngine({ backend: 'webgpu', overrides });
+    await expect(simulatePotts({ ...job, engine: forced })).rejects.toMatchObject({
+      code: 'too-large',
+    });
+    const { run, warnings } = await simulatePotts({
+      ...job,
+      engine: await ownEngine({ verify: true, overrides }),
+    });
+    expect(run.backend).toBe('cpu');
+    expect(warnings).toContainEqual(
+      expect.stringMatching(/resumed on the CPU.*binds at most 4 KiB/),
+    );
+  });
+});
+
+describe('a device that fails', () => {
+  test('midway under auto is replaced, and the lattice ends as if nothing had happened', async () => {
+    const engine = await ownEngine();
+    const device = await engine.device();
+    const job = { ...LARGE, sweeps: 600 };
+    const onProgress = ({ done }) => done > 0 && device.destroy();
+    const { checksum, warnings, run } = await simulatePotts({ ...job, engine, onProgress });
+    expect(warnings).toContainEqual(expect.stringMatching(/resumed.*was lost/));
+    expect(run.backend).toBe('webgpu');
+    expect(checksum).toBe(await checksumOn('llvmpipe', job));
+  });
+
+  test.each(ADAPTERS)(
+    'and was the caller’s (%s) leaves the CPU to replay the calls so far',
+    async (adapter) => {
+      const device = await (await ownEngine({ adapter })).device();
+      const calls = async (engine, between) => {
+        const lattice = await createLattice({ ...SMALL, engine });
+        await lattice.sweep(3);
+        await lattice.setParameters({ beta: 1.2 });
+        await lattice.sweep(2, { method: 'swendsen-wang' });
+        between?.();
+        return { ...(await lattice.sweep(2)), labels: await lattice.labels() };
+      };
+      const broken = await calls(await ownEngine({ backend: 'auto', verify: true, device }), () =>
+        device.destroy(),
+      );
+      const { labels, matches } = await calls(await engineOn('cpu'));
+      expect(broken).toMatchObject({ labels, matches, run: { backend: 'cpu' } });
+      expect(broken.warnings).toContainEqual(expect.stringMatching(/lost/));
+    },
+  );
+
+  test('to allocate under auto sends the job to the CPU', async () => {
+    const engine = await ownEngine({ backend: 'auto', verify: true, adapter: 'llvmpipe' });
+    const device = await engine.device();
+    const allocate = device.createBuffer.bind(device);
+    device.createBuffer = (options) => allocate({ ...options, size: 2 ** 40 });
+    const job = { ...SMALL, sweeps: 3 };
+    const { checksum, run, warnings } = await simulatePotts({ ...job, engine });
+    expect([checksum, run.backend]).toEqual([await checksumOn('cpu', job), 'cpu']);
+    expect(warnings).toContainEqual(expect.stringMatching(/resumed on the CPU/));
+  });
+
+  test('under webgpu is an error, never a silent fallback', async () => {
+    const engine = await ownEngine({ backend: 'webgpu' });
+    const batch = await createLogisticBatch([[1], [2]], [0, 1], { engine });
+    await batch.loss([0]);
+    (await engine.device()).destroy();
+    await expect(batch.loss([0])).rejects.toMatchObject({
+      name: 'EngineError',
+      code: 'device-lost',
+    });
+    expect((await batch.loss([0])).loss[0]).toBeCloseTo(Math.LN2, 6);
+  });
+});
+
+describe.each(BACKENDS)('on %s', (backend) => {
+  test('progress rises to the total', async () => {
+    const seen = [];
+    await simulatePotts({
+      ...SMALL,
+      sweeps: 300,
+      engine: await engineOn(backend),
+      onProgress: (p) => seen.push(p),
+    });
+    expect(seen.at(-1)).toEqual({ done: 300, total: 300, unit: 'sweeps' });
+    expect(seen.map(({ done }) => done)).toEqual(
+      seen.map(({ done }) => done).sort((a, b) => a - b),
+    );
+  });
+
+  test('a timer can cancel a long call, and the lattice goes on from a whole sweep', async () => {
+    const lattice = await createLattice({ ...SMALL, engine: await engineOn(backend) });
+    await lattice.sweep(1);
+    const error = await lattice
+      .sweep(5e6, { signal: AbortSignal.timeout(100) })
+      .catch((thrown) => thrown);
+    expect(error).toBeInstanceOf(CancelledError);
+    await lattice.sweep(1);
+    const unbroken = await simulatePotts({
+      ...SMALL,
+      sweeps: lattice.sweepsDone,
+      engine: await engineOn('cpu'),
+    });
+    expect(await lattice.labels()).toEqual(unbroken.labels);
+  });
+
+  test('an error in onProgress stops the job', async () => {
+    const onProgress = () => {
+      throw new RangeError('mine');
+    };
+    const job = { ...SMALL, sweeps: 5e6, onProgress, engine: await engineOn(backend) };
+    await expect(simulatePotts(job)).rejects.toThrow('mine');
+  });
+
+  test('concurrent jobs do not disturb each other', async () => {
+    const jobs = [1, 2, 3, 4].map((seed) => ({ ...SMALL, seed, sweeps: 50 * seed }));
+    const together = await Promise.all(jobs.map((job) => checksumOn(backend, job)));
+    expect(together).toEqual(await Promise.all(jobs.map((job) => checksumOn('cpu', job))));
+  });
+});
+
+test('1,000 sweeps need one read-back, in submissions that are neither one nor one a sweep', async () => {
+  const engine = await ownEngine({ adapter: 'llvmpipe' });
+  const lattice = await createLattice({ ...LARGE, shape: [256, 256], engine });
+  await lattice.sweep(1000);
+  const { readBacks, dispatches, submissions } = engine.openGpu.counters;
+  expect({ readBacks, dispatches }).toEqual({ readBacks: 1, dispatches: 2000 });
+  expect(submissions).toBeGreaterThan(1);
+  expect(submissions).toBeLessThan(100);
+});
+
+test('the caller’s device outlives the engine', async () => {
+  const device = await (await ownEngine({ adapter: 'llvmpipe' })).device();
+  const first = await createEngine({ device });
+  first.destroy();
+  await expect(simulatePotts({ ...SMALL, sweeps: 1, engine: first })).rejects.toMatchObject({
+    code: 'destroyed',
+  });
+  const { run } = await simulatePotts({ ...SMALL, sweeps: 1, engine: await ownEngine({ device }) });
+  expect(run.adapter).toBe('llvmpipe');
+});
+
+test.each([
+  [{ backend: 'cuda' }, 'invalid-option', /"auto", "webgpu", "cpu"/],
+  [{ device: {} }, 'invalid-option', /GPUDevice/],
+  [{ adapter: 'abacus' }, 'no-adapter', /found SwiftShader, llvmpipe/],
+])('createEngine(%j) is refused', async (options, code, message) => {
+  await expect(createEngine(options)).rejects.toMatchObject({
+    code,
+    message: expect.stringMatching(message),
+  });
+});
+
+test('memoryLimit is kept', async () => {
+  const engine = await ownEngine({ memoryLimit: 1e6 });
+  await expect(createLattice({ ...LARGE, engine })).rejects.toMatchObject({ code: 'too-large' });
+});
