@@ -15,8 +15,8 @@ export interface Row {
 }
 
 /** Contenders take turns, so that a busy spell of the machine falls on all alike. */
-const ROUNDS = 3;
-const MILLISECONDS_PER_TURN = 400;
+const ROUNDS = 9;
+const MILLISECONDS_PER_TURN = 100;
 
 export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -32,7 +32,7 @@ export async function race(contenders: Contender[]): Promise<number[]> {
   for (let turn = 0; turn < ROUNDS; turn++) {
     const bench = new Bench({
       time: MILLISECONDS_PER_TURN,
-      iterations: 2,
+      iterations: 1,
       warmup: turn === 0,
       warmupIterations: 1,
       throws: true,

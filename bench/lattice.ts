@@ -68,7 +68,7 @@ async function generator(name, gpu, sitesEach, constants): Promise<Contender> {
   const kernel = await gpu.guard(() => gpu.bind(pipeline, { output }));
   const commands = Array.from({ length: 2 * GENERATOR_SWEEPS }, (_, sweep) => ({
     kernel,
-    params: { sweep, key: 1 },
+    params: { sweep },
     invocations: outputs / constants.STEPS,
     cost: constants.STEPS * constants.BLOCKS,
   }));

@@ -5,7 +5,6 @@ struct Params {
   firstInvocation: u32,
   invocations: u32,
   sweep: u32,
-  key: u32,
 }
 
 @group(0) @binding(0) var<uniform> params: Params;
@@ -14,11 +13,10 @@ struct Params {
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn generator(@builtin(global_invocation_id) id: vec3u) {
   let invocation = params.firstInvocation + id.x;
-  let invocations = params.invocations;
   let sweep = params.sweep;
-  let key = vec4u(params.key, 0u, 0u, 0u);
+  let key = vec4u(1u, 0u, 0u, 0u);
   for (var step = 0u; step < STEPS; step++) {
-    let site = step * invocations + invocation;
+    let site = invocation * STEPS + step;
     var words = vec4u();
     for (var round = 0u; round < BLOCKS; round += 2u) {
       let blocks = threefry(vec4u(site, sweep, 0u, round), vec4u(site, sweep, 0u, round + 1u), key);

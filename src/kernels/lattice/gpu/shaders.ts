@@ -58,7 +58,7 @@ export const TUNINGS = {
   software: {
     tallyInWorkgroup: false,
     wantedInvocations: 2 ** 9,
-    maxLines: 64,
+    maxLines: 32,
     blocksPerTurn: 2,
     tileLines: 32,
   },
