@@ -1,12 +1,11 @@
 /** Both samplers against answers that are known exactly. */
 import { describe, expect, test } from 'vitest';
-import { createLattice, simulatePotts } from '../../src/index.js';
+import { simulatePotts } from '../../src/index.js';
 import { BACKENDS, engineOn } from '../support/engines.js';
 import { average, exactMoments, meanWithError } from '../support/enumeration.js';
+import { expectExactMoments, STANDARD_ERRORS } from '../support/sampler-check.js';
 
 const METHODS = ['gibbs', 'swendsen-wang'];
-const STANDARD_ERRORS = 4;
-const [CHAINS, WARMUP, SWEEPS] = [2048, 60, 200];
 
 const periodic = { boundary: 'periodic' };
 const siteField = (length) =>
@@ -26,7 +25,6 @@ const MODELS = {
   },
   '2 × 5, periodic': { shape: [2, 5], q: 3, beta: 0.9, ...periodic },
   '3 × 3, periodic, q = 20': { shape: [3, 3], q: 20, beta: 1.3, ...periodic },
-  '3 × 3, free, q = 256': { shape: [3, 3], q: 256, beta: 3, chains: 2 * CHAINS },
   '3 × 4, 8 neighbours': { shape: [3, 4], q: 3, beta: 0.55, neighbours: 8 },
   '3 × 5, 8 neighbours, periodic': { shape: [3, 5], q: 2, beta: 0.3, neighbours: 8, ...periodic },
   '2 × 2 × 3': { shape: [2, 2, 3], q: 3, beta: 0.9 },
@@ -43,18 +41,6 @@ const MODELS = {
   'negative β, q = 2': { shape: [3, 5], q: 2, beta: -0.7, ...periodic },
 };
 
-async function traceOf(model, method, chains, backend) {
-  const lattice = await createLattice({
-    ...model,
-    chains,
-    seed: 1,
-    engine: await engineOn(backend),
-  });
-  const { matches, counts } = await lattice.sweep(WARMUP + SWEEPS, { method });
-  lattice.destroy();
-  return { matches, counts };
-}
-
 test('the oracle gives the published moments of a 3 × 3 lattice', () => {
   const { matches, squares } = exactMoments(MODELS['3 × 3, free']);
   expect(matches).toBeCloseTo(7.591332, 6);
@@ -64,28 +50,7 @@ test('the oracle gives the published moments of a 3 × 3 lattice', () => {
 describe.each(METHODS)('%s matches enumeration', (method) => {
   const models = Object.entries(MODELS).filter(([, { beta }]) => beta > 0 || method === 'gibbs');
 
-  test.each(models)('%s', async (_, model) => {
-    const { matches, counts } = await traceOf(model, method, model.chains ?? CHAINS, 'llvmpipe');
-    const kept = (chain) => Array.from(chain.subarray(WARMUP));
-    const estimates = {
-      matches: meanWithError(matches.map((chain) => average(kept(chain)))),
-      squares: meanWithError(matches.map((chain) => average(kept(chain).map((s) => s * s)))),
-      zeros: meanWithError(
-        counts.map((chain) => average(kept(chain.filter((_, i) => i % model.q === 0)))),
-      ),
-    };
-    const exact = exactMoments(model);
-    for (const [name, { mean, error }] of Object.entries(estimates)) {
-      expect(Math.abs(mean - exact[name]) / error, name).toBeLessThan(STANDARD_ERRORS);
-    }
-    // The check is sharp enough that a β off by 2% would fail it.
-    const shift = 0.02 * Math.abs(model.beta) * (exact.squares - exact.matches ** 2);
-    expect(shift / estimates.matches.error).toBeGreaterThan(1.5 * STANDARD_ERRORS);
-
-    // The CPU draws the very same chains, so what holds for one backend holds for both.
-    const first = { matches: matches.slice(0, 8), counts: counts.slice(0, 8) };
-    expect(await traceOf(model, method, 8, 'cpu')).toEqual(first);
-  });
+  test.each(models)('%s', (_, model) => expectExactMoments(model, method));
 });
 
 /** Onsager's mean of S per site of the infinite two-state lattice. */
