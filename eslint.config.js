@@ -8,6 +8,7 @@ const LAYERS = [
   'math',
   'engine',
   'kernels',
+  'optimise',
   'lattice',
   'regression',
   'graphs',

@@ -13,6 +13,9 @@ fn coefficients(output: u32, inner: u32) -> mat4x4f {
   } else {
     block = entries[output * params.inputs + inner];
   }
+  if (ABSOLUTE) {
+    return mat4x4f(abs(block[0]), abs(block[1]), abs(block[2]), abs(block[3]));
+  }
   if (SQUARED) {
     return mat4x4f(block[0] * block[0], block[1] * block[1], block[2] * block[2], block[3] * block[3]);
   }

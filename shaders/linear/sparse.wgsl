@@ -22,7 +22,8 @@ fn sparseProduct(@builtin(global_invocation_id) id: vec3u) {
   var sum = vec4f();
   for (var k = segmentStarts[task.index]; k < end; k++) {
     let entry = entries[k];
-    sum += input[entry.column * quads + task.quad] * entry.value * select(1.0, entry.value, SQUARED);
+    let value = select(entry.value, abs(entry.value), ABSOLUTE) * select(1.0, entry.value, SQUARED);
+    sum += input[entry.column * quads + task.quad] * value;
   }
   partials[task.index * quads + task.quad] = sum;
 }

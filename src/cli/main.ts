@@ -4,8 +4,9 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { InputError, IsinglassError, messageOf } from '../core/errors.js';
 import { addDoctor } from './doctor.js';
-import { addLogistic } from './logistic.js';
 import { printable } from './output.js';
+import { addPredict } from './predict.js';
+import { addRegress } from './regress.js';
 import { addSimulate } from './simulate.js';
 
 function version(): string {
@@ -44,7 +45,8 @@ const program = new Command('isinglass')
   .showHelpAfterError('Add --help for usage.')
   .exitOverride();
 addSimulate(program);
-addLogistic(program);
+addRegress(program);
+addPredict(program);
 addDoctor(program);
 
 try {

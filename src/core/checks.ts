@@ -16,6 +16,12 @@ export function show(value: unknown): string {
   return typeof value === 'object' && value !== null ? 'an object' : String(value);
 }
 
+/** The first few of `values`, for a message. */
+export function listSome(values: readonly unknown[], most = 6): string {
+  const more = values.length > most ? ` and ${values.length - most} more` : '';
+  return values.slice(0, most).map(show).join(', ') + more;
+}
+
 export function invalidOption(name: string, expected: string, got: unknown): InputError {
   return new InputError('invalid-option', `${name} must be ${expected}; got ${show(got)}.`);
 }
@@ -55,6 +61,12 @@ export function checkPositive(name: string, value: unknown): number {
 
 export function checkBoolean(name: string, value: unknown): boolean {
   return checkChoice(name, value, [true, false]);
+}
+
+export function checkFunction(name: string, value: unknown): void {
+  if (typeof value !== 'function') {
+    throw invalidOption(name, 'a function', value);
+  }
 }
 
 export function checkChoice<const T>(name: string, value: unknown, choices: readonly T[]): T {

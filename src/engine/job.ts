@@ -9,7 +9,7 @@ export interface Progress {
   /** For a solver, which cannot know, this is an estimate that may change. */
   readonly total: number;
   /** What is being counted. */
-  readonly unit: 'sweeps' | 'iterations';
+  readonly unit: 'sweeps' | 'iterations' | 'fits';
 }
 
 /** Options that every long call takes. */
@@ -25,6 +25,16 @@ export const JOB_OPTIONS = ['signal', 'onProgress'] as const;
 /** CPU work gives way this often, so that pages stay responsive and signals are heard. */
 const YIELD_MILLISECONDS = 25;
 const REPORT_MILLISECONDS = 100;
+
+/** Runs a generator to its end without a pause, for work that is known to be short. */
+export function finish<T>(work: Generator<void, T>): T {
+  for (;;) {
+    const state = work.next();
+    if (state.done) {
+      return state.value;
+    }
+  }
+}
 
 export class Job {
   readonly #options: JobOptions;

@@ -25,12 +25,12 @@ export interface Reported {
 
 /** Collects what happens during one public call, for its `run` and `warnings`. */
 export class RunLog {
-  readonly #engine: Engine;
+  readonly #engine: Pick<Engine, 'backend' | 'verify'>;
   readonly #warnings = new Set<string>();
   #start = performance.now();
   #adapter: string | null = null;
 
-  constructor(engine: Engine) {
+  constructor(engine: Pick<Engine, 'backend' | 'verify'>) {
     this.#engine = engine;
   }
 
@@ -55,7 +55,10 @@ export class RunLog {
 
   finish(seed: number | null = null): Reported {
     const adapter = this.#adapter;
-    const { verify } = this.#engine;
+    const { backend, verify } = this.#engine;
+    if (backend === 'webgpu' && adapter === null) {
+      this.warn('This ran on the CPU, because none of its work has a GPU kernel.');
+    }
     if (verify && adapter === null) {
       this.warn('Nothing was verified, because all of the work ran on the CPU.');
     }
@@ -70,4 +73,9 @@ export class RunLog {
       },
     };
   }
+}
+
+/** The log of a call that takes no engine. */
+export function cpuRunLog(): RunLog {
+  return new RunLog({ backend: 'cpu', verify: false });
 }

@@ -6,7 +6,14 @@ import {
   refuseForeign,
   startsWith,
 } from './bytes/signatures.js';
-import { peek, readBlocks, reblock, type ByteSource, type Peeked } from './bytes/source.js';
+import {
+  peek,
+  readBlocks,
+  reblock,
+  type Blocks,
+  type ByteSource,
+  type Peeked,
+} from './bytes/source.js';
 import { readCsv } from './csv/read.js';
 import { looksLikeLibsvm, readLibsvm } from './formats/libsvm.js';
 import { looksLikeMatrixMarket, readMatrixMarket } from './formats/matrix-market.js';
@@ -29,6 +36,18 @@ export type Contents =
   | { readonly kind: 'sparse'; readonly sparse: SparseFile }
   | { readonly kind: 'array' | 'image'; readonly grid: GridLike };
 
+/** The file within any gzip wrapping. It is not empty. */
+export async function uncompressed(blocks: Blocks, report: Report, signal?: AbortSignal) {
+  let file = await peek(blocks);
+  if (startsWith(file.head, GZIP_SIGNATURE)) {
+    // Compression and PNG are loaded on demand, since they would slow every start.
+    const { gunzip } = await import('./bytes/gzip.js');
+    file = await peek(reblock(gunzip(file.blocks, report), signal));
+  }
+  if (file.head.length === 0) throw report.invalid('it is empty.');
+  return file;
+}
+
 /**
  * Reads a whole file and closes its source, also after an error.
  *
@@ -42,13 +61,7 @@ export async function readContents(
 ): Promise<Contents> {
   const blocks = readBlocks(source, options.signal);
   try {
-    let file = await peek(blocks);
-    if (startsWith(file.head, GZIP_SIGNATURE)) {
-      // Compression and PNG are loaded on demand, since they would slow every start.
-      const { gunzip } = await import('./bytes/gzip.js');
-      file = await peek(reblock(gunzip(file.blocks, report), options.signal));
-    }
-    if (file.head.length === 0) throw report.invalid('it is empty.');
+    const file = await uncompressed(blocks, report, options.signal);
     const binary = binaryFormat(file.head, options, report);
     if (binary === undefined) return await readText(file, select, options, report);
     report.unit = 'row';

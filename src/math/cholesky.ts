@@ -1,5 +1,4 @@
 /** Solves symmetric positive semidefinite systems, held as the lower triangle of a row-major square. */
-import { dot } from './vector.js';
 
 /** A pivot this small beside its diagonal entry is rounding error. */
 const DEPENDENT = 1e-13;
@@ -26,12 +25,21 @@ export function factorCholesky(a: Float64Array, size: number): Float64Array {
   return a;
 }
 
-/** Overwrites b with A⁻¹·b, given A's factor. */
-export function solveCholesky(factor: Float64Array, b: Float64Array): Float64Array {
-  const size = b.length;
+/** Overwrites b with L⁻¹·b, where b is `size` entries from `first` on. */
+export function solveLower(factor: Float64Array, b: Float64Array, first = 0, size = b.length) {
   for (let i = 0; i < size; i++) {
-    b[i] = (b[i] - dot(factor.subarray(i * size, i * size + i), b)) / factor[i * size + i];
+    let value = b[first + i];
+    for (let k = 0; k < i; k++) {
+      value -= factor[i * size + k] * b[first + k];
+    }
+    b[first + i] = value / factor[i * size + i];
   }
+  return b;
+}
+
+/** Overwrites b with L⁻ᵀ·b. */
+export function solveUpper(factor: Float64Array, b: Float64Array): Float64Array {
+  const size = b.length;
   for (let i = size - 1; i >= 0; i--) {
     b[i] /= factor[i * size + i];
     for (let k = 0; k < i; k++) {
@@ -39,4 +47,14 @@ export function solveCholesky(factor: Float64Array, b: Float64Array): Float64Arr
     }
   }
   return b;
+}
+
+/** Overwrites b with A⁻¹·b, given A's factor. */
+export function solveCholesky(factor: Float64Array, b: Float64Array): Float64Array {
+  return solveUpper(factor, solveLower(factor, b));
+}
+
+/** Whether no column was left out of a factor. */
+export function isFullRank(factor: Float64Array): boolean {
+  return !factor.includes(Infinity);
 }

@@ -107,3 +107,8 @@ export function readGridInto<Target extends Uint8Array | Uint32Array | Float64Ar
   }
   return target;
 }
+
+/** A checked copy of a list of `length` numbers. */
+export function readVector(name: string, given: unknown, length: number, rule: EntryRule) {
+  return readGridInto<Float64Array>(new Float64Array(length), name, given, [length], rule);
+}

@@ -98,3 +98,46 @@ export function joinColumns(columns: readonly Float64Array[]): DenseMatrix {
   columns.forEach((column, j) => data.set(column, j * rows));
   return transposeDense({ shape: [columns.length, rows], data });
 }
+
+/** Below this share of non-zeros, products are faster in the sparse form. */
+const SPARSE_DENSITY = 0.4;
+
+function toSparse({ shape, data: all }: DenseMatrix, count: number): SparseMatrix {
+  const [rows, columns] = shape;
+  const data = new Float64Array(count);
+  const indices = new Uint32Array(count);
+  const indptr = new Uint32Array(rows + 1);
+  for (let i = 0, k = 0; i < rows; indptr[++i] = k) {
+    for (let j = 0; j < columns; j++) {
+      if (all[i * columns + j] !== 0) {
+        indices[k] = j;
+        data[k++] = all[i * columns + j];
+      }
+    }
+  }
+  return { shape, data, indices, indptr };
+}
+
+function toDense({ shape, data, indices, indptr }: SparseMatrix): DenseMatrix {
+  const all = new Float64Array(shape[0] * shape[1]);
+  for (let i = 0; i < shape[0]; i++) {
+    for (let k = indptr[i]; k < indptr[i + 1]; k++) {
+      all[i * shape[1] + indices[k]] = data[k];
+    }
+  }
+  return { shape, data: all };
+}
+
+/** The same matrix in the form that suits its share of zeros, whichever form it came in. */
+export function inFasterForm(matrix: Matrix): Matrix {
+  let count = 0;
+  for (let k = 0; k < matrix.data.length; k++) {
+    count += Number(matrix.data[k] !== 0);
+  }
+  const cells = matrix.shape[0] * matrix.shape[1];
+  const wantsSparse = count < SPARSE_DENSITY * cells || cells > MAX_MATRIX_ENTRIES;
+  if (isSparse(matrix)) {
+    return wantsSparse ? matrix : toDense(matrix);
+  }
+  return wantsSparse ? toSparse(matrix, count) : matrix;
+}

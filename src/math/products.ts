@@ -2,7 +2,7 @@
  * Products with a dense or a sparse matrix. Everything above this file is written once for both.
  * Code that works column by column keeps the transpose, and uses its rows.
  */
-import { isSparse, rowStart, type Matrix } from './matrix.js';
+import { isSparse, type Matrix } from './matrix.js';
 
 /** The inner product of one row with `vector`. */
 export function dotRow(matrix: Matrix, row: number, vector: Float64Array): number {
@@ -50,6 +50,69 @@ export function addRow(matrix: Matrix, row: number, scale: number, target: Float
   }
 }
 
+/** The inner product of one row with the entrywise product of `weights` and `vector`. */
+export function dotRowWeighted(
+  matrix: Matrix,
+  row: number,
+  weights: Float64Array,
+  vector: Float64Array,
+): number {
+  const { data } = matrix;
+  let total = 0;
+  if (isSparse(matrix)) {
+    const { indices, indptr } = matrix;
+    for (let k = indptr[row], end = indptr[row + 1]; k < end; k++) {
+      total += data[k] * weights[indices[k]] * vector[indices[k]];
+    }
+    return total;
+  }
+  const columns = matrix.shape[1];
+  for (let j = 0, k = row * columns; j < columns; j++, k++) {
+    total += data[k] * weights[j] * vector[j];
+  }
+  return total;
+}
+
+/** target += scale · weights · row, entry by entry. */
+export function addRowWeighted(
+  matrix: Matrix,
+  row: number,
+  scale: number,
+  weights: Float64Array,
+  target: Float64Array,
+): void {
+  const { data } = matrix;
+  if (isSparse(matrix)) {
+    const { indices, indptr } = matrix;
+    for (let k = indptr[row], end = indptr[row + 1]; k < end; k++) {
+      target[indices[k]] += scale * data[k] * weights[indices[k]];
+    }
+    return;
+  }
+  const columns = matrix.shape[1];
+  for (let j = 0, k = row * columns; j < columns; j++, k++) {
+    target[j] += scale * data[k] * weights[j];
+  }
+}
+
+/** The inner product of the squares of one row with `weights`. */
+export function dotSquaredRow(matrix: Matrix, row: number, weights: Float64Array): number {
+  const { data } = matrix;
+  let total = 0;
+  if (isSparse(matrix)) {
+    const { indices, indptr } = matrix;
+    for (let k = indptr[row], end = indptr[row + 1]; k < end; k++) {
+      total += data[k] * data[k] * weights[indices[k]];
+    }
+    return total;
+  }
+  const columns = matrix.shape[1];
+  for (let j = 0, k = row * columns; j < columns; j++, k++) {
+    total += data[k] * data[k] * weights[j];
+  }
+  return total;
+}
+
 /** matrix · vector. */
 export function multiply(
   matrix: Matrix,
@@ -75,27 +138,4 @@ export function multiplyTransposed(
     }
   }
   return result;
-}
-
-/** The lower triangle of matrixᵀ · diag(weights) · matrix, in a square row-major array. */
-export function weightedGram(matrix: Matrix, weights: Float64Array): Float64Array {
-  const { data } = matrix;
-  const [rows, columns] = matrix.shape;
-  const indices = isSparse(matrix)
-    ? matrix.indices
-    : Uint32Array.from({ length: columns }, (_, j) => j);
-  const gram = new Float64Array(columns * columns);
-  for (let i = 0; i < rows; i++) {
-    const start = rowStart(matrix, i);
-    const length = rowStart(matrix, i + 1) - start;
-    const first = isSparse(matrix) ? start : 0;
-    for (let a = 0; a < length; a++) {
-      const scale = weights[i] * data[start + a];
-      const at = indices[first + a] * columns;
-      for (let b = 0; b <= a; b++) {
-        gram[at + indices[first + b]] += scale * data[start + b];
-      }
-    }
-  }
-  return gram;
 }

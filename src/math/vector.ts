@@ -1,4 +1,4 @@
-/** Sums and norms of vectors, in f64. */
+/** Arithmetic and indexing on vectors of f64. */
 
 export function sum(values: Float64Array): number {
   let total = 0;
@@ -33,4 +33,60 @@ export function addScaled(target: Float64Array, scale: number, source: Float64Ar
   for (let i = 0; i < target.length; i++) {
     target[i] += scale * source[i];
   }
+}
+
+export function difference(a: Float64Array, b: Float64Array): Float64Array {
+  const result = a.slice();
+  addScaled(result, -1, b);
+  return result;
+}
+
+export function norm(values: Float64Array): number {
+  return Math.sqrt(dot(values, values));
+}
+
+/** Moves `value` towards 0 by `threshold`, but not past it. */
+export function softThreshold(value: number, threshold: number): number {
+  if (value > threshold) {
+    return value - threshold;
+  }
+  return value < -threshold ? value + threshold : 0;
+}
+
+/** 0, 1, … `count` − 1. */
+export function range(count: number): Uint32Array {
+  const indices = new Uint32Array(count);
+  for (let i = 0; i < count; i++) {
+    indices[i] = i;
+  }
+  return indices;
+}
+
+/** The entries of `values` at `indices`. */
+export function gather(values: Float64Array, indices: Uint32Array): Float64Array {
+  const result = new Float64Array(indices.length);
+  for (let a = 0; a < indices.length; a++) {
+    result[a] = values[indices[a]];
+  }
+  return result;
+}
+
+/** The inverse of `gather`: puts `values` at `indices` of `target`. */
+export function scatter(values: Float64Array, indices: Uint32Array, target: Float64Array) {
+  for (let a = 0; a < indices.length; a++) {
+    target[indices[a]] = values[a];
+  }
+  return target;
+}
+
+/** For each of `wanted`, its place in `known`, or −1. Both are in rising order. */
+export function placesIn(known: Uint32Array, wanted: Uint32Array): Int32Array {
+  const places = new Int32Array(wanted.length);
+  for (let a = 0, b = 0; a < wanted.length; a++) {
+    while (b < known.length && known[b] < wanted[a]) {
+      b++;
+    }
+    places[a] = b < known.length && known[b] === wanted[a] ? b : -1;
+  }
+  return places;
 }

@@ -1,19 +1,32 @@
 /**
  * The one certificate of every solver: the duality gap in f64 (Koh, Kim and Boyd 2007, §2).
- * It holds for any weights from anywhere: 0 ≤ objective − optimum ≤ gap.
+ * It holds for any weights from anywhere: 0 ≤ objective − optimum ≤ gap. A penalty that is not
+ * convex has no dual, and gets the largest violation of its optimality conditions instead.
  */
-import { addScaled } from '../math/vector.js';
+import { finish } from '../engine/job.js';
+import { addScaled, dot } from '../math/vector.js';
 import { newtonStep } from './newton.js';
-import { penaltyValue } from './penalties/penalty.js';
-import type { Point } from './problem.js';
+import { countGroups, isConvex, largestViolation } from './penalties/penalty.js';
+import type { Point } from './point.js';
 
 /**
  * The loss's slopes, which are the dual solution at the optimum. A dual point must be orthogonal to
  * the unpenalised columns, and the slopes' linear change under a Newton step on those makes it so.
+ *
+ * The plain slopes give a gap of about the square root of the true error. Moving them by a `shift`
+ * of the margins towards the optimum gives one of about the error itself.
  */
-export function dualPoint(point: Point): Float64Array {
+export function dualPoint(point: Point, shift?: Float64Array): Float64Array {
+  const { free, loss, penalty } = point.problem;
+  if (!isConvex(penalty)) {
+    return point.slopes;
+  }
   const duals = point.slopes.slice();
-  addScaled(duals, 1, point.curve(newtonStep(point, point.problem.free).margins));
+  if (shift) {
+    const radius = loss.trustRadius;
+    addScaled(duals, 1, point.curve(shift.map((u) => Math.max(-radius, Math.min(radius, u)))));
+  }
+  addScaled(duals, 1, point.curve(finish(newtonStep(point, free, duals)).margins));
   return duals;
 }
 
@@ -23,12 +36,13 @@ export function lowerBound(
   duals: Float64Array,
   correlations: Float64Array,
   lambda: number,
-) {
-  const { loss, rows, penalty, groups } = point.problem;
+): number {
+  const { loss, rows } = point.problem;
+  const penalty = point.problem.penalty.tangent(point.weights, lambda);
   // Shrinking the dual point brings it within the penalty's reach, and cannot raise a conjugate.
   let scale = 1;
   let conjugates = 0;
-  for (const group of groups) {
+  for (let group = 0, count = countGroups(penalty); group < count; group++) {
     if (penalty.isFree(group)) {
       continue;
     }
@@ -39,25 +53,36 @@ export function lowerBound(
       conjugates += conjugate;
     }
   }
-  return -loss.conjugate(rows, duals, scale) - conjugates;
-}
-
-export function objectiveAt({ problem, weights, loss }: Point, lambda: number): number {
-  return loss + penaltyValue(problem.penalty, problem.groups, weights, lambda);
+  const offsets = rows.offsets ? scale * dot(duals, rows.offsets) : 0;
+  const bound = offsets - loss.conjugate(rows, duals, scale, point.margins) - conjugates;
+  // The loss of a perfect fit is a bound too, for a dual point outside the conjugate's domain.
+  return bound > -Infinity ? bound : -loss.conjugate(rows, duals, 0, point.margins);
 }
 
 /** Weights with their proof. */
 export interface Certified {
   readonly point: Point;
   readonly objective: number;
+  /** The duality gap or, where there is no dual, the KKT residual. */
   readonly gap: number;
 }
 
-/** Certifies a point by a bound that is already known, or else by its own dual point. */
-export function certify(point: Point, lambda: number, knownBound?: number): Certified {
-  const ownBound = (duals: Float64Array) =>
-    lowerBound(point, duals, point.problem.multiplyTransposed(duals), lambda);
-  const objective = objectiveAt(point, lambda);
-  const gap = Math.max(0, objective - (knownBound ?? ownBound(dualPoint(point))));
-  return { point, objective, gap };
+export function certifyByBound(point: Point, lambda: number, bound: number): Certified {
+  const objective = point.objective(lambda);
+  return { point, objective, gap: Math.max(0, objective - bound) };
+}
+
+export function certify(
+  point: Point,
+  lambda: number,
+  duals = dualPoint(point),
+  correlations = point.problem.multiplyTransposed(duals),
+): Certified {
+  const { weights, problem } = point;
+  if (isConvex(problem.penalty)) {
+    return certifyByBound(point, lambda, lowerBound(point, duals, correlations, lambda));
+  }
+  const tangent = problem.penalty.tangent(weights, lambda);
+  const gap = largestViolation(tangent, weights, correlations, lambda);
+  return { point, objective: point.objective(lambda), gap };
 }

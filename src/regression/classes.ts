@@ -1,5 +1,5 @@
 /** Recodes class labels, whatever they are called, as numbers from 0. */
-import { invalidOption, isList, show } from '../core/checks.js';
+import { invalidOption, isList, listSome, show } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import { invalidEntry, wrongShape } from '../math/grid.js';
 
@@ -25,13 +25,9 @@ function compareKeys(a: string, b: string): number {
   return Number.isNaN(byNumber) ? Number(a > b) - Number(a < b) : byNumber;
 }
 
-function isLabel(value: unknown): value is ClassLabel {
+export function isLabel(value: unknown): value is ClassLabel {
   const isWord = typeof value === 'string' && value.trim() !== '';
   return isWord || typeof value === 'boolean' || Number.isFinite(value);
-}
-
-function listSome(labels: readonly ClassLabel[]): string {
-  return labels.slice(0, 6).map(show).join(', ') + (labels.length > 6 ? ', …' : '');
 }
 
 /** Classes are in rising order: of numbers by value, and of words by the alphabet. */
@@ -66,7 +62,7 @@ export function readClasses(y: unknown, rows: number): Classes {
 export function readTwoClasses(y: unknown, rows: number, positive: unknown): Classes {
   const { classes, codes } = readClasses(y, rows);
   if (classes.length > 2) {
-    const message = `The labels must be of two classes; got ${classes.length}: ${listSome(classes)}.`;
+    const message = `The labels must be of two classes; got ${classes.length}: ${listSome(classes)}. Correct them, or use the multinomial family.`;
     throw new InputError('invalid-value', message);
   }
   const keys = classes.map(keyOf);
@@ -78,4 +74,13 @@ export function readTwoClasses(y: unknown, rows: number, positive: unknown): Cla
   return (positive === undefined ? byDefault : chosen) === 1
     ? { classes, codes }
     : { classes: classes.toReversed(), codes: codes.map((code) => 1 - code) };
+}
+
+/** The code of row i's likeliest class, from its one margin or its margin for each class. */
+export function likeliestClass(margins: Float64Array, rows: number, i: number): number {
+  let best = i;
+  for (let at = i + rows; at < margins.length; at += rows) {
+    best = margins[at] > margins[best] ? at : best;
+  }
+  return margins.length === rows ? Number(margins[i] > 0) : (best - i) / rows;
 }

@@ -1,9 +1,31 @@
-/** `isinglass/regression`: sparse regression, and the batched logistic kernels under it. */
+/** `isinglass/regression`: sparse regression, and the kernels and optimisers under it. */
 export type { DenseMatrix } from '../math/matrix.js';
 export type { DenseInput, MatrixInput, SparseInput } from '../math/matrix-input.js';
+export type { Regularizer } from '../optimise/composite.js';
+export { minimizeL1, minimizeProjected, minimizeProximal } from '../optimise/minimize.js';
+export type {
+  L1Options,
+  MinimizeOptions,
+  Minimum,
+  ProjectedOptions,
+  ProximalOptions,
+  SmoothObjective,
+} from '../optimise/minimize.js';
+export { solveLassoQp, solveNonNegativeQp } from '../optimise/quadratic-programs.js';
+export type {
+  LassoQuadraticOptions,
+  QuadraticMinimum,
+  QuadraticOptions,
+} from '../optimise/quadratic-programs.js';
 export type { ClassLabel } from './classes.js';
-export { fitLogistic } from './fit.js';
-export type { LogisticFit, LogisticOptions } from './fit.js';
+export { crossValidate } from './cross-validation.js';
+export type {
+  CrossValidation,
+  CrossValidationCurve,
+  CrossValidationOptions,
+} from './cross-validation.js';
+export { fitLogistic, fitRegression } from './fit.js';
+export type { FitOptions, LogisticOptions } from './fit.js';
 export { createLogisticBatch } from './logistic-batch.js';
 export type {
   BatchGradient,
@@ -13,3 +35,11 @@ export type {
   LogisticBatch,
   LogisticBatchOptions,
 } from './logistic-batch.js';
+export type { Coefficient, RegressionModel } from './model.js';
+export type { Family, PenaltyName, SolverName } from './names.js';
+export { fitPath } from './path.js';
+export type { PathOptions, RegressionPath } from './path.js';
+export { predict } from './predict.js';
+export type { Prediction, PredictOptions } from './predict.js';
+export type { PathPoint, Refit, RegressionFit } from './results.js';
+export type { RegressionOptions } from './setup.js';

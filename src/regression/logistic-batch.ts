@@ -15,6 +15,7 @@ import {
   type DenseInput,
   type MatrixInput,
 } from '../math/matrix-input.js';
+import { TwoWayMatrix } from '../math/two-way-matrix.js';
 import { equalRowWeights, normaliseRowWeights } from './row-weights.js';
 
 /** A matrix with a column for each problem. A single column may be a plain list. */
@@ -89,7 +90,7 @@ export class LogisticBatch {
     checkOptionNames('A batch call', options, JOB_OPTIONS);
     const job = new Job(options);
     const log = new RunLog(this.#engine);
-    const result = await this.#kernels.run(log, products, (kernel) => work(kernel, job));
+    const result = await this.#kernels.run(log, { products }, (kernel) => work(kernel, job));
     return { ...result, ...log.finish() };
   }
 
@@ -183,6 +184,7 @@ function buildBatch(x: MatrixInput, labels: BatchInput, options: LogisticBatchOp
   );
   const masks = columnMasks && forAll(read('columnMasks', columnMasks, columns, FLAG));
   const logistic = classes.map((own, b) => ({ labels: own, rowWeights: shares[b] }));
-  const kernels = new ScheduledLinear(engine, { x: readMatrix('x', x), size, logistic });
+  const matrix = new TwoWayMatrix(readMatrix('x', x), 'row');
+  const kernels = new ScheduledLinear(engine, { x: matrix, size, logistic });
   return new LogisticBatch(engine, kernels, masks);
 }

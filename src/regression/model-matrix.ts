@@ -5,12 +5,14 @@
  * column is centred only if every entry is stored anyway, and a sparse matrix stays sparse.
  */
 import { InputError } from '../core/errors.js';
-import { isSparse, rowStart, transpose, type Matrix } from '../math/matrix.js';
+import { inFasterForm, isSparse, rowStart, transpose, type Matrix } from '../math/matrix.js';
+import { TwoWayMatrix } from '../math/two-way-matrix.js';
+import { range } from '../math/vector.js';
 
 export interface ModelMatrix {
-  readonly x: Matrix;
-  /** The transpose of x: a row for each column. */
-  readonly columns: Matrix;
+  readonly x: TwoWayMatrix;
+  /** Each column's Euclidean norm. */
+  readonly norms: Float64Array;
   /** For each column but the intercept's: its feature, and how that was shifted and scaled. */
   readonly features: readonly number[];
   readonly centres: Float64Array;
@@ -26,7 +28,7 @@ export interface ModelMatrixOptions {
   readonly standardize: boolean;
   readonly intercept: boolean;
   /** The features to use, in the order wanted. Default: all. */
-  readonly order?: readonly number[];
+  readonly order?: Uint32Array;
 }
 
 export interface Moments {
@@ -62,16 +64,16 @@ export function columnMoments(
     }
   }
   const hasZeros = stored < weighted;
-  const range = hasZeros ? Math.max(high, 0) - Math.min(low, 0) : high - low;
-  if (range === 0) {
+  const span = hasZeros ? Math.max(high, 0) - Math.min(low, 0) : high - low;
+  if (span === 0) {
     return { mean, deviation: 0 };
   }
-  // In units of the range, no square can overflow or vanish.
-  let variance = hasZeros ? Math.max(0, 1 - storedWeight) * (mean / range) ** 2 : 0;
+  // In units of the span, no square can overflow or vanish.
+  let variance = hasZeros ? Math.max(0, 1 - storedWeight) * (mean / span) ** 2 : 0;
   for (let k = start; k < end; k++) {
-    variance += rowWeights[indices ? indices[k] : k - start] * ((data[k] - mean) / range) ** 2;
+    variance += rowWeights[indices ? indices[k] : k - start] * ((data[k] - mean) / span) ** 2;
   }
-  return { mean, deviation: range * Math.sqrt(variance) };
+  return { mean, deviation: span * Math.sqrt(variance) };
 }
 
 export function countWeighted(rowWeights: Float64Array): number {
@@ -79,7 +81,7 @@ export function countWeighted(rowWeights: Float64Array): number {
 }
 
 /** The chosen rows of `source`, shifted and scaled, and then a row of ones if wanted. */
-function assemble(source: Matrix, layout: Omit<ModelMatrix, 'x' | 'columns'>): Matrix {
+function assemble(source: Matrix, layout: Omit<ModelMatrix, 'x' | 'norms'>): Matrix {
   const { features, centres, scales, hasIntercept } = layout;
   const rows = source.shape[1];
   const count = features.length + Number(hasIntercept);
@@ -109,15 +111,28 @@ function assemble(source: Matrix, layout: Omit<ModelMatrix, 'x' | 'columns'>): M
   return sourceIndices ? { shape, data, indices, indptr } : { shape, data };
 }
 
+function rowNorms(matrix: Matrix): Float64Array {
+  const { data } = matrix;
+  const norms = new Float64Array(matrix.shape[0]);
+  for (let j = 0; j < norms.length; j++) {
+    let total = 0;
+    for (let k = rowStart(matrix, j), end = rowStart(matrix, j + 1); k < end; k++) {
+      total += data[k] * data[k];
+    }
+    norms[j] = Math.sqrt(total);
+  }
+  return norms;
+}
+
 export function buildModelMatrix(x: Matrix, options: ModelMatrixOptions): ModelMatrix {
   const { rowWeights, standardize, intercept: hasIntercept } = options;
-  const source = transpose(x);
+  const source = transpose(inFasterForm(x));
   const weighted = countWeighted(rowWeights);
   const features: number[] = [];
   const constant: number[] = [];
   const centres = new Float64Array(x.shape[1]);
   const scales = new Float64Array(x.shape[1]);
-  for (const feature of options.order ?? scales.keys()) {
+  for (const feature of options.order ?? range(x.shape[1])) {
     const { mean, deviation } = columnMoments(source, feature, rowWeights, weighted);
     if (!Number.isFinite(deviation)) {
       const message = `The values of feature ${feature + 1} span more than 10³⁰⁸. Scale them.`;
@@ -134,5 +149,5 @@ export function buildModelMatrix(x: Matrix, options: ModelMatrixOptions): ModelM
   }
   const layout = { features, centres, scales, hasIntercept, constant };
   const columns = assemble(source, layout);
-  return { x: transpose(columns), columns, ...layout };
+  return { x: new TwoWayMatrix(columns, 'column'), norms: rowNorms(columns), ...layout };
 }

@@ -1,55 +1,109 @@
-/** Newton's method on a few coordinates, with no penalty and the others held still. */
+/** Newton's method on some of the weights, with no penalty and the others held still. */
 import { factorCholesky, solveCholesky } from '../math/cholesky.js';
-import { dot } from '../math/vector.js';
-import type { Point, Step } from './problem.js';
+import { conjugateGradients } from '../math/conjugate-gradients.js';
+import { dot, gather, maxAbs, scatter } from '../math/vector.js';
+import type { Point, Step } from './point.js';
 
-const MAX_STEPS = 100;
-/** A loss is a long sum, and changes smaller than this part of it are rounding. */
-export const LOSS_ROUNDING = 1e-14;
+const MAX_STEPS = 200;
+/** Past this many weights, conjugate gradients are cheaper than forming the Hessian. */
+const MAX_FACTORED = 400;
+/** Steps that gain less than this, and still move margins far, are running off to infinity. */
+const FLAT = 1e-8;
+const RUNAWAY_STEPS = 3;
 export const SHORTEST_STEP = 2 ** -40;
 
-/** The Newton step on `coordinates`, and the fall of the loss that its slope promises. */
-export function newtonStep(point: Point, coordinates: Uint32Array): Step & { decrement: number } {
-  const { problem } = point;
-  const size = coordinates.length;
-  const hessian = new Float64Array(size * size);
-  const gradient = new Float64Array(size);
-  const margins = problem.zeroMargins();
-  coordinates.forEach((coordinate, a) => {
-    problem.addColumn(coordinate, 1, margins);
-    point.curve(margins);
-    for (let b = 0; b <= a; b++) {
-      hessian[a * size + b] = problem.dotColumn(coordinates[b], margins);
-    }
-    gradient[a] = problem.dotColumn(coordinate, point.slopes);
-    margins.fill(0);
-  });
-  const change = solveCholesky(factorCholesky(hessian, size), gradient.slice());
-  const weights = new Float64Array(problem.size);
-  coordinates.forEach((coordinate, a) => {
-    weights[coordinate] = -change[a];
-    problem.addColumn(coordinate, -change[a], margins);
-  });
-  return { weights, margins, decrement: dot(change, gradient) };
+/** A loss is a long sum, and changes smaller than this are rounding. */
+export function lossRounding({ loss }: Point): number {
+  return 1e-14 * Math.max(1, Math.abs(loss));
 }
 
-/** Minimises the loss over `coordinates`, to rounding. Where there is no minimum, it gives up. */
-export function minimiseOver(start: Point, coordinates: Uint32Array): Point {
+function* solveFactored(point: Point, among: Uint32Array, rhs: Float64Array) {
+  const { problem } = point;
+  const size = among.length;
+  const hessian = new Float64Array(size * size);
+  const column = problem.zeroMargins();
+  for (let a = 0; a < size; a++) {
+    problem.addColumn(among[a], 1, column.fill(0));
+    point.curve(column);
+    for (let b = 0; b <= a; b++) {
+      hessian[a * size + b] = problem.dotColumn(among[b], column);
+    }
+    yield;
+  }
+  return solveCholesky(factorCholesky(hessian, size), rhs.slice());
+}
+
+function* solveIteratively(point: Point, among: Uint32Array, rhs: Float64Array) {
+  const { problem } = point;
+  const system = {
+    damping: new Float64Array(among.length),
+    preconditioner: gather(point.hessianDiagonal(), among).map((value) => value && 1 / value),
+    rhs,
+    tolerance: 1e-9,
+    maxSteps: 2 * Math.min(among.length, point.margins.length),
+  };
+  const weights = new Float64Array(problem.size);
+  const { solution } = yield* conjugateGradients(system, (direction, product) => {
+    const image = point.curve(problem.multiply(scatter(direction, among, weights)));
+    among.forEach((j, a) => (product[a] = problem.dotColumn(j, image)));
+  });
+  return solution;
+}
+
+/** The step on the weights `among` that makes `slopes` orthogonal to their columns, to first order. */
+export function* newtonStep(
+  point: Point,
+  among: Uint32Array,
+  slopes = point.slopes,
+): Generator<void, Step & { decrement: number }> {
+  const { problem } = point;
+  const rhs = new Float64Array(among.length).map((_, a) => -problem.dotColumn(among[a], slopes));
+  const solve = among.length <= MAX_FACTORED ? solveFactored : solveIteratively;
+  const change = yield* solve(point, among, rhs);
+  const weights = scatter(change, among, new Float64Array(problem.size));
+  return { weights, margins: problem.multiply(weights), decrement: dot(change, rhs) };
+}
+
+/** Whether some row's curvature fell by a good part, as it does when its margin grows by about 1. */
+function hasFlattened(before: Point, after: Point): boolean {
+  return after.curvatures.some((value, i) => value < 0.8 * before.curvatures[i]);
+}
+
+export interface Minimised {
+  readonly point: Point;
+  readonly steps: number;
+  /** If there is no minimum, as for separable classes, the weights that grow fastest. */
+  readonly runaway?: Uint32Array;
+}
+
+/** Minimises the loss over the weights `among`, to rounding. */
+export function* minimiseOver(
+  start: Point,
+  among: Uint32Array,
+  maxSteps = MAX_STEPS,
+): Generator<void, Minimised> {
   let point = start;
-  for (let taken = 0; taken < MAX_STEPS && coordinates.length > 0; taken++) {
-    const step = newtonStep(point, coordinates);
-    const noise = LOSS_ROUNDING * Math.max(1, Math.abs(point.loss));
+  let steps = 0;
+  for (let running = 0; steps < maxSteps && among.length > 0;) {
+    const step = yield* newtonStep(point, among);
+    const noise = lossRounding(point);
     let next = point.along(step, 1);
     for (let length = 0.5; !(next.loss <= point.loss + noise); length /= 2) {
       if (length < SHORTEST_STEP) {
-        return point;
+        return { point, steps };
       }
       next = point.along(step, length);
     }
+    running = step.decrement < FLAT && hasFlattened(point, next) ? running + 1 : 0;
     point = next;
-    if (step.decrement <= noise) {
+    steps++;
+    if (running === RUNAWAY_STEPS) {
+      const large = maxAbs(step.weights) / 10;
+      return { point, steps, runaway: among.filter((j) => Math.abs(step.weights[j]) > large) };
+    }
+    if (step.decrement <= noise && running === 0) {
       break;
     }
   }
-  return point;
+  return { point, steps };
 }

@@ -1,53 +1,87 @@
-/** A penalised regression, loss(X·w + offsets) + penalty(w), and a point in its domain. All f64. */
-import type { Rows } from '../math/logistic.js';
+/**
+ * A penalised regression, loss(X·w + offsets) + penalty(w). All f64.
+ *
+ * With K outputs, coordinate j·K + k is the weight of column j in output k. A problem may have only
+ * some of the coordinates, as a working set or a node of a graph does, and numbers those from 0.
+ */
 import { addRow, dotRow } from '../math/products.js';
-import { addScaled } from '../math/vector.js';
-import type { Loss } from './losses/loss.js';
+import { range } from '../math/vector.js';
+import type { Loss, Rows } from './losses/loss.js';
 import type { ModelMatrix } from './model-matrix.js';
-import { allGroups, coordinatesOf, type Penalty } from './penalties/penalty.js';
+import { coordinatesOf, groupsWhere, type Penalty } from './penalties/penalty.js';
 
-export class Problem {
+export interface ProblemParts {
   readonly matrix: ModelMatrix;
   readonly loss: Loss;
   readonly rows: Rows;
   readonly penalty: Penalty;
+  /** In rising order. Default: all. */
+  readonly coordinates?: Uint32Array;
+}
+
+export class Problem implements ProblemParts {
+  readonly matrix: ModelMatrix;
+  readonly loss: Loss;
+  readonly rows: Rows;
+  readonly penalty: Penalty;
+  readonly coordinates: Uint32Array;
+  /** The column of each coordinate. */
+  readonly columns: Uint32Array;
   /** The number of weights. */
   readonly size: number;
-  readonly groups: Uint32Array;
-  /** The coordinates that are not penalised. */
+  /** The weights that are not penalised. */
   readonly free: Uint32Array;
 
-  constructor(parts: Pick<Problem, 'matrix' | 'loss' | 'rows' | 'penalty'>) {
-    const { matrix, penalty } = parts;
+  constructor({ matrix, loss, rows, penalty, coordinates }: ProblemParts) {
+    const { outputs } = loss;
     this.matrix = matrix;
-    this.loss = parts.loss;
-    this.rows = parts.rows;
+    this.loss = loss;
+    this.rows = rows;
     this.penalty = penalty;
-    this.size = matrix.x.shape[1];
-    this.groups = allGroups(penalty);
+    this.coordinates = coordinates ?? range(matrix.x.shape[1] * outputs);
+    this.columns = outputs === 1 ? this.coordinates : this.coordinates.map((c) => c / outputs);
+    this.size = this.coordinates.length;
     this.free = coordinatesOf(
       penalty,
-      this.groups.filter((group) => penalty.isFree(group)),
+      groupsWhere(penalty, (group) => penalty.isFree(group)),
     );
+  }
+
+  /** The problem in which only `groups`, in rising order, may differ from zero. */
+  restrict(groups: Uint32Array): Problem {
+    const { matrix, loss, rows, penalty } = this;
+    const coordinates = coordinatesOf(penalty, groups).map((j) => this.coordinates[j]);
+    return new Problem({ matrix, loss, rows, penalty: penalty.select(groups), coordinates });
   }
 
   /** A zero for each margin. */
   zeroMargins(): Float64Array {
-    return new Float64Array(this.rows.labels.length);
+    return new Float64Array(this.rows.labels.length * this.loss.outputs);
   }
 
-  /** The inner product of a coordinate's column with a number for each margin. */
-  dotColumn(coordinate: number, perMargin: Float64Array): number {
-    return dotRow(this.matrix.columns, coordinate, perMargin);
+  outputOf(j: number): number {
+    return this.coordinates[j] % this.loss.outputs;
   }
 
-  addColumn(coordinate: number, scale: number, perMargin: Float64Array): void {
-    addRow(this.matrix.columns, coordinate, scale, perMargin);
+  /** The part of `perMargin` that belongs to one output. */
+  part(perMargin: Float64Array, output: number): Float64Array {
+    const rows = this.rows.labels.length;
+    return perMargin.length === rows
+      ? perMargin
+      : perMargin.subarray(output * rows, (output + 1) * rows);
   }
 
-  /** X·weights. Zeros cost nothing. */
-  multiply(weights: Float64Array): Float64Array {
-    const result = this.zeroMargins();
+  /** The inner product of weight j's column with a number for each margin. */
+  dotColumn(j: number, perMargin: Float64Array): number {
+    return dotRow(this.matrix.x.byColumn, this.columns[j], this.part(perMargin, this.outputOf(j)));
+  }
+
+  addColumn(j: number, scale: number, perMargin: Float64Array): void {
+    addRow(this.matrix.x.byColumn, this.columns[j], scale, this.part(perMargin, this.outputOf(j)));
+  }
+
+  /** Adds X·weights to `result`. Zeros cost nothing. */
+  multiply(weights: Float64Array, result = this.zeroMargins()): Float64Array {
     for (let j = 0; j < weights.length; j++) {
       if (weights[j] !== 0) {
         this.addColumn(j, weights[j], result);
@@ -64,46 +98,4 @@ export class Problem {
     }
     return result;
   }
-}
-
-/** Weights, with the loss and its derivatives there. It never changes. */
-export class Point {
-  readonly problem: Problem;
-  readonly weights: Float64Array;
-  readonly margins: Float64Array;
-  readonly slopes: Float64Array;
-  readonly curvatures: Float64Array;
-  readonly loss: number;
-
-  constructor(problem: Problem, weights: Float64Array, margins = problem.multiply(weights)) {
-    this.problem = problem;
-    this.weights = weights;
-    this.margins = margins;
-    this.slopes = problem.zeroMargins();
-    this.curvatures = problem.zeroMargins();
-    this.loss = problem.loss.evaluate(problem.rows, margins, this.slopes, this.curvatures);
-  }
-
-  /** The point `length` of the way along a step. */
-  along(step: Step, length: number): Point {
-    const weights = this.weights.slice();
-    const margins = this.margins.slice();
-    addScaled(weights, length, step.weights);
-    addScaled(margins, length, step.margins);
-    return new Point(this.problem, weights, margins);
-  }
-
-  /** Multiplies a change of margins, in place, by the loss's second derivative. */
-  curve(perMargin: Float64Array): Float64Array {
-    for (let i = 0; i < perMargin.length; i++) {
-      perMargin[i] *= this.curvatures[i];
-    }
-    return perMargin;
-  }
-}
-
-/** A change of weights, and the change of margins that it makes. */
-export interface Step {
-  readonly weights: Float64Array;
-  readonly margins: Float64Array;
 }

@@ -5,6 +5,7 @@ import { RunLog } from '../../src/engine/run.js';
 import { createLogisticBatch } from '../../src/index.js';
 import { ScheduledLinear } from '../../src/kernels/linear/scheduled.js';
 import { readMatrix } from '../../src/math/matrix-input.js';
+import { TwoWayMatrix } from '../../src/math/two-way-matrix.js';
 import { ADAPTERS, BACKENDS, engineOn, engineWithBug } from '../support/engines.js';
 import { normalMatrix, toRows, toSparse, uniforms } from '../support/random.js';
 
@@ -100,6 +101,28 @@ describe.each(BACKENDS)('on %s', (backend) => {
     );
   });
 
+  test.each(Object.keys(FORMS))('%s products with some columns match their sums', async (form) => {
+    const { x } = problem(301, 9, 1);
+    const overrides = { maxBufferBytes: 4096 };
+    const engine = await engineOn(backend, { verify: true, overrides });
+    const matrix = new TwoWayMatrix(readMatrix('x', FORMS[form](x)), 'row');
+    const linear = new ScheduledLinear(engine, { x: matrix, size: 6 });
+    const call = (operation, products, entries) =>
+      linear.run(new RunLog(engine), { products: 1 }, (kernel) =>
+        kernel[operation](products, entries, new Job()),
+      );
+    const columns = Uint32Array.of(1, 4, 8);
+    const short = { columns, vector: Float64Array.of(2, 0, -1) };
+    const long = { columns, vector: Float64Array.from(x, (_, i) => Math.cos(i)) };
+    for (const [entries, f] of Object.entries({ plain: (v) => v, absolute: Math.abs })) {
+      const [margins] = await call('multiply', [short, short], entries);
+      expect([...margins]).toEqual(x.map((row) => expect.closeTo(2 * f(row[1]) - f(row[8]), 5)));
+      const [, sums] = await call('multiplyTransposed', [long, long], entries);
+      const sumOf = (j) => x.reduce((total, row, i) => total + f(row[j]) * Math.cos(i), 0);
+      expect([...sums]).toEqual([1, 4, 8].map((j) => expect.closeTo(sumOf(j), 4)));
+    }
+  });
+
   test('conjugate gradients solve each damped system, and hold frozen entries at 0', async () => {
     const engine = await engineOn(backend, { verify: true });
     const rows = toRows(normalMatrix(60, 9, 4));
@@ -111,8 +134,11 @@ describe.each(BACKENDS)('on %s', (backend) => {
       tolerance: 1e-5,
       maxSteps: 50,
     }));
-    const linear = new ScheduledLinear(engine, { x: readMatrix('x', rows), size: 5 });
-    const results = await linear.run(new RunLog(engine), 1, (kernel) =>
+    const linear = new ScheduledLinear(engine, {
+      x: new TwoWayMatrix(readMatrix('x', rows), 'row'),
+      size: 5,
+    });
+    const results = await linear.run(new RunLog(engine), { products: 1 }, (kernel) =>
       kernel.solve({ perRow }, systems, new Job()),
     );
     results.forEach(({ solution }, b) => {

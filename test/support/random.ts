@@ -43,3 +43,31 @@ export function toSparse(rows) {
   }
   return { shape: [rows.length, rows[0].length], data, indices, indptr };
 }
+
+/**
+ * Text-like data: each row has `perRow` features, the low-numbered far more often than the high,
+ * and labels that depend on one feature in a thousand.
+ */
+export function wordCounts(rows, features, perRow, seed) {
+  const [uniform, normal] = [uniforms(seed), normals(seed + 1)];
+  const truth = new Float64Array(features).map((_, j) =>
+    j < features / 10 && j % 100 === 0 ? 4 * normal() : 0,
+  );
+  const indptr = new Uint32Array(rows + 1).map((_, i) => i * perRow);
+  const indices = new Uint32Array(rows * perRow);
+  const data = new Float64Array(rows * perRow).map(() => 0.5 + uniform());
+  const y = new Uint8Array(rows);
+  for (let i = 0; i < rows; i++) {
+    const chosen = new Set();
+    while (chosen.size < perRow) {
+      chosen.add(Math.floor(features * uniform() ** 3));
+    }
+    indices.set(Uint32Array.from(chosen).sort(), i * perRow);
+    let margin = 0;
+    for (let k = indptr[i]; k < indptr[i + 1]; k++) {
+      margin += truth[indices[k]] * data[k];
+    }
+    y[i] = Number(uniform() < 1 / (1 + Math.exp(-margin)));
+  }
+  return { x: { shape: [rows, features], data, indices, indptr }, y };
+}

@@ -1,6 +1,7 @@
 /** The public data sets and the peers' answers, which are not part of this repository. */
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { readDataset } from '../../src/io/index.js';
 import { ROOT } from './processes.js';
 
 const FOLDER = resolve(ROOT, process.env.ISINGLASS_DATA ?? '../shared');
@@ -24,4 +25,14 @@ export function referenceRows(name) {
     .map((line) => line.split(','));
   const cell = (value) => (Number.isNaN(Number(value)) ? value : Number(value));
   return rows.map((row) => Object.fromEntries(header.map((key, j) => [key, cell(row[j])])));
+}
+
+const datasets = new Map();
+
+export function loadDataset(folder, name, options = {}) {
+  const key = JSON.stringify([folder, name, options]);
+  if (!datasets.has(key)) {
+    datasets.set(key, readDataset(readFileSync(dataFile(folder, name)), options));
+  }
+  return datasets.get(key);
 }

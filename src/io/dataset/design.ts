@@ -54,7 +54,7 @@ export function featureIndicesOf({ firstIndex, width, omitted }: SparseDesign): 
 }
 
 /** Checks a design that has been through a file, where anything may have happened to it. */
-export function checkDesign(design: unknown): void {
+export function checkDesign(design: unknown): asserts design is Design {
   const { kind, target, terms, firstIndex, width, omitted } = fieldsOf(design);
   const isTable = kind === 'table' && Array.isArray(terms) && terms.every(isTerm);
   const isSparse =

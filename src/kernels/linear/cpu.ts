@@ -3,14 +3,16 @@ import type { Job } from '../../engine/job.js';
 import { conjugateGradients, type DampedSystem } from '../../math/conjugate-gradients.js';
 import { logisticLoss } from '../../math/logistic.js';
 import { mapEntries, type Matrix } from '../../math/matrix.js';
-import { multiply, multiplyTransposed } from '../../math/products.js';
+import { addRow, dotRow, multiply, multiplyTransposed } from '../../math/products.js';
 import {
   isSamePoint,
   logisticRows,
   type Curvatures,
+  type Entries,
   type LinearKernel,
   type LinearSpec,
   type LossAndGradient,
+  type Product,
   type Vectors,
 } from './kernel.js';
 
@@ -27,17 +29,54 @@ async function mapProblems<T, R>(
   return results;
 }
 
+const ENTRY_MAPS = { absolute: Math.abs, squared: (value: number) => value * value };
+
 export class CpuLinear implements LinearKernel {
+  readonly relativeError = 0;
   readonly #spec: LinearSpec;
   readonly #perRow: Float64Array;
   /** The last weights, and the curvatures there. */
   #point: Vectors | undefined;
   readonly #curvatures: Float64Array[] = [];
-  #squares: Matrix | undefined;
+  readonly #mapped = new Map<Entries, Matrix>();
 
   constructor(spec: LinearSpec) {
     this.#spec = spec;
     this.#perRow = new Float64Array(spec.x.shape[0]);
+  }
+
+  #columnsOf(entries: Entries): Matrix {
+    const { byColumn } = this.#spec.x;
+    if (entries === 'plain') {
+      return byColumn;
+    }
+    const mapped = this.#mapped.get(entries) ?? mapEntries(byColumn, ENTRY_MAPS[entries]);
+    this.#mapped.set(entries, mapped);
+    return mapped;
+  }
+
+  multiply(products: readonly Product[], entries: Entries, job: Job) {
+    const byColumn = this.#columnsOf(entries);
+    return mapProblems(products, job, ({ columns, vector }) => {
+      const result = new Float64Array(byColumn.shape[1]);
+      for (let a = 0; a < columns.length; a++) {
+        if (vector[a] !== 0) {
+          addRow(byColumn, columns[a], vector[a], result);
+        }
+      }
+      return result;
+    });
+  }
+
+  multiplyTransposed(products: readonly Product[], entries: Entries, job: Job) {
+    const byColumn = this.#columnsOf(entries);
+    return mapProblems(products, job, ({ columns, vector }) => {
+      const result = new Float64Array(columns.length);
+      for (let a = 0; a < columns.length; a++) {
+        result[a] = dotRow(byColumn, columns[a], vector);
+      }
+      return result;
+    });
   }
 
   /** Calls `onSlopes` with each problem's weighted first derivatives, and returns the losses. */
@@ -45,7 +84,7 @@ export class CpuLinear implements LinearKernel {
     const rows = logisticRows(this.#spec);
     this.#point = undefined;
     const losses = await mapProblems(weights, job, (own, problem) => {
-      const perRow = multiply(this.#spec.x, own, this.#perRow);
+      const perRow = multiply(this.#spec.x.byRow, own, this.#perRow);
       const curvatures = this.#curvatures.at(problem) ?? new Float64Array(perRow.length);
       const loss = logisticLoss(rows[problem], perRow, perRow, curvatures);
       this.#curvatures[problem] = curvatures;
@@ -67,11 +106,11 @@ export class CpuLinear implements LinearKernel {
   }
 
   #multiplyHessian(curvatures: Float64Array, direction: Float64Array, result?: Float64Array) {
-    const perRow = multiply(this.#spec.x, direction, this.#perRow);
+    const perRow = multiply(this.#spec.x.byRow, direction, this.#perRow);
     for (let i = 0; i < perRow.length; i++) {
       perRow[i] *= curvatures[i];
     }
-    return multiplyTransposed(this.#spec.x, perRow, result);
+    return multiplyTransposed(this.#spec.x.byRow, perRow, result);
   }
 
   loss(weights: Vectors, job: Job): Promise<number[]> {
@@ -81,7 +120,7 @@ export class CpuLinear implements LinearKernel {
   async gradient(weights: Vectors, job: Job): Promise<LossAndGradient> {
     const gradient: Float64Array[] = [];
     const loss = await this.#evaluate(weights, job, (slopes) =>
-      gradient.push(multiplyTransposed(this.#spec.x, slopes)),
+      gradient.push(multiplyTransposed(this.#spec.x.byRow, slopes)),
     );
     return { loss, gradient };
   }
@@ -93,8 +132,7 @@ export class CpuLinear implements LinearKernel {
 
   async hessianDiagonal(at: Curvatures, job: Job): Promise<Float64Array[]> {
     const curvatures = await this.#curvaturesAt(at, job);
-    const squares = (this.#squares ??= mapEntries(this.#spec.x, (value) => value * value));
-    return mapProblems(curvatures, job, (own) => multiplyTransposed(squares, own));
+    return mapProblems(curvatures, job, (own) => multiply(this.#columnsOf('squared'), own));
   }
 
   async solve(at: Curvatures, systems: readonly DampedSystem[], job: Job) {
@@ -109,6 +147,6 @@ export class CpuLinear implements LinearKernel {
   }
 
   destroy(): void {
-    this.#squares = undefined;
+    this.#mapped.clear();
   }
 }

@@ -7,7 +7,7 @@
 import type { Job } from '../../engine/job.js';
 import type { DampedSolution, DampedSystem } from '../../math/conjugate-gradients.js';
 import type { Rows } from '../../math/logistic.js';
-import type { Matrix } from '../../math/matrix.js';
+import type { TwoWayMatrix } from '../../math/two-way-matrix.js';
 
 export type Vectors = readonly Float64Array[];
 
@@ -18,7 +18,7 @@ export type Vectors = readonly Float64Array[];
 export const RELATIVE_ERROR = 2 ** -16;
 
 export interface LinearSpec {
-  readonly x: Matrix;
+  readonly x: TwoWayMatrix;
   /** The most problems that one call may have. */
   readonly size: number;
   /** For calls that take weights: each of `size` problems' data. They may share arrays. */
@@ -36,7 +36,26 @@ export interface LossAndGradient {
   readonly gradient: Float64Array[];
 }
 
+/** A vector to multiply by some of the columns of X, or by their transpose. */
+export interface Product {
+  readonly columns: Uint32Array;
+  readonly vector: Float64Array;
+}
+
+/** What a product takes for each entry of X. */
+export type Entries = 'plain' | 'absolute' | 'squared';
+
 export interface LinearKernel {
+  /** A bound on a result's error, relative to the sum of the sizes of its terms. It is 0 for f64. */
+  readonly relativeError: number;
+  /** Each vector has an entry for each of its columns, and each result one for each row. */
+  multiply(products: readonly Product[], entries: Entries, job: Job): Promise<Float64Array[]>;
+  /** The other way round. */
+  multiplyTransposed(
+    products: readonly Product[],
+    entries: Entries,
+    job: Job,
+  ): Promise<Float64Array[]>;
   /** Σᵢ rowWeights[i] · logistic loss(labels[i], xᵢ·weights). */
   loss(weights: Vectors, job: Job): Promise<number[]>;
   gradient(weights: Vectors, job: Job): Promise<LossAndGradient>;

@@ -3,26 +3,35 @@ import type { Engine } from '../../engine/engine.js';
 import { Placement } from '../../engine/placement.js';
 import type { RunLog } from '../../engine/run.js';
 import type { Workload } from '../../engine/workload.js';
-import { isSparse } from '../../math/matrix.js';
 import { CpuLinear } from './cpu.js';
 import type { LinearKernel, LinearSpec } from './kernel.js';
 import { VerifiedLinear } from './verified.js';
 
-/** Nanoseconds of one core for each stored entry of one product, and for each row of a loss. */
-const CPU_NANOSECONDS = { dense: 0.8, sparse: 1.5, row: 20 };
+/** Nanoseconds of one core for each stored entry of one product. */
+const CPU_NANOSECONDS = { dense: 0.8, sparse: 1.5 };
 /** The same under llvmpipe, which takes four problems at a time. */
-const SHADER_NANOSECONDS = { dense: 1.6, sparse: 7, row: 20 };
+const SHADER_NANOSECONDS = { dense: 1.6, sparse: 7 };
 
-/** The work of `products` products with the matrix. */
-function linearWorkload(spec: LinearSpec, products: number): Workload {
-  const { x, size } = spec;
-  const seconds = (costs: typeof CPU_NANOSECONDS) =>
-    1e-9 *
-    (products * x.data.length * (isSparse(x) ? costs.sparse : costs.dense) +
-      x.shape[0] * costs.row);
+/** Moving one number to or from the device, which changes its precision and its place. */
+const TRANSFER_NANOSECONDS = 3;
+
+export interface LinearWork {
+  /** The products with the matrix that each problem makes. */
+  readonly products: number;
+  /** The entries that one product of all problems together needs. Default: all, for each. */
+  readonly entries?: number;
+}
+
+/** The CPU touches only the entries that are needed. The GPU multiplies by them all. */
+function linearWorkload({ x, size }: LinearSpec, work: LinearWork): Workload {
+  const { products, entries = size * x.entries } = work;
+  const form = x.isSparse ? 'sparse' : 'dense';
+  const [rows, columns] = x.shape;
+  const perQuad = products * x.entries * SHADER_NANOSECONDS[form];
+  const transfers = size * (rows + columns) * TRANSFER_NANOSECONDS;
   return {
-    cpuSeconds: size * seconds(CPU_NANOSECONDS),
-    shaderSeconds: Math.ceil(size / 4) * seconds(SHADER_NANOSECONDS),
+    cpuSeconds: 1e-9 * Math.max(0, products * entries * CPU_NANOSECONDS[form] - transfers),
+    shaderSeconds: 1e-9 * Math.ceil(size / 4) * perQuad,
     dispatches: 3 * products,
     readBacks: Math.ceil(Math.log2(1 + products)),
   };
@@ -41,9 +50,9 @@ export class ScheduledLinear {
     });
   }
 
-  /** Runs `work`, which makes about `products` products with the matrix, where it is fastest. */
-  run<T>(log: RunLog, products: number, work: (kernel: LinearKernel) => Promise<T>): Promise<T> {
-    return this.#placement.run(log, linearWorkload(this.spec, products), work);
+  /** Runs `task` where `work` is done fastest. */
+  run<T>(log: RunLog, work: LinearWork, task: (kernel: LinearKernel) => Promise<T>): Promise<T> {
+    return this.#placement.run(log, linearWorkload(this.spec, work), task);
   }
 
   destroy(): void {

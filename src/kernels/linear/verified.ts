@@ -15,8 +15,10 @@ import {
   logisticRows,
   RELATIVE_ERROR,
   type Curvatures,
+  type Entries,
   type LinearKernel,
   type LinearSpec,
+  type Product,
   type Vectors,
 } from './kernel.js';
 
@@ -45,6 +47,7 @@ function compare<T extends ArrayLike<number>>(
 }
 
 export class VerifiedLinear implements LinearKernel {
+  readonly relativeError = RELATIVE_ERROR;
   readonly #spec: LinearSpec;
   readonly #gpu: LinearKernel;
   readonly #cpu: LinearKernel;
@@ -54,7 +57,7 @@ export class VerifiedLinear implements LinearKernel {
     this.#spec = spec;
     this.#gpu = gpu;
     this.#cpu = cpu;
-    this.#sizes = mapEntries(spec.x, Math.abs);
+    this.#sizes = mapEntries(spec.x.byRow, Math.abs);
   }
 
   /** Σⱼ|xᵢⱼvⱼ| for each row. */
@@ -79,6 +82,31 @@ export class VerifiedLinear implements LinearKernel {
   #compareLosses(weights: Vectors, actual: number[], expected: number[]): number[] {
     const [got, wanted] = [actual, expected].map((losses) => losses.map((loss) => [loss]));
     return compare('loss', got, wanted, (b) => [sum(this.#rowSizes({ weights }, b))]).flat();
+  }
+
+  async #compareProducts(
+    operation: 'multiply' | 'multiplyTransposed',
+    products: readonly Product[],
+    entries: Entries,
+    job: Job,
+  ) {
+    const absolute = products.map((own) => ({ ...own, vector: own.vector.map(Math.abs) }));
+    const sizeEntries = entries === 'plain' ? 'absolute' : entries;
+    const sizes = await this.#cpu[operation](absolute, sizeEntries, job);
+    return compare(
+      operation === 'multiply' ? 'product' : 'transposed-product',
+      await this.#gpu[operation](products, entries, job),
+      await this.#cpu[operation](products, entries, job),
+      (b) => sizes[b],
+    );
+  }
+
+  multiply(products: readonly Product[], entries: Entries, job: Job) {
+    return this.#compareProducts('multiply', products, entries, job);
+  }
+
+  multiplyTransposed(products: readonly Product[], entries: Entries, job: Job) {
+    return this.#compareProducts('multiplyTransposed', products, entries, job);
   }
 
   async loss(weights: Vectors, job: Job) {

@@ -3,6 +3,8 @@ import { logisticLoss } from '../../math/logistic.js';
 import { xLogX, type Loss } from './loss.js';
 
 export const logistic: Loss = {
+  outputs: 1,
+  trustRadius: 0.5,
   evaluate: logisticLoss,
 
   conjugate({ labels, rowWeights }, duals, scale) {
@@ -16,4 +18,8 @@ export const logistic: Loss = {
     }
     return total;
   },
+
+  /** Jaakkola and Jordan's bound. */
+  majorise: ({ rowWeights }, margins) =>
+    margins.map((z, i) => rowWeights[i] * (z === 0 ? 0.25 : Math.tanh(z / 2) / (2 * z))),
 };

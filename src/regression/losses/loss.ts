@@ -1,16 +1,38 @@
-/** What a solver needs to know of a loss. A loss sees margins, and never the matrix or a penalty. */
-import type { Rows } from '../../math/logistic.js';
+/**
+ * What a solver needs to know of a loss. A loss sees margins, and never the matrix or a penalty.
+ * With several outputs, margin k of row i is at k·rows + i.
+ */
+
+export interface Rows {
+  readonly labels: Float64Array;
+  /** They add up to 1. */
+  readonly rowWeights: Float64Array;
+  /** A fixed part of each margin. */
+  readonly offsets?: Float64Array;
+}
 
 export interface Loss {
-  /** Returns Σᵢ weightᵢ · ℓ(labelᵢ, marginᵢ), and fills in its first and second derivatives. */
+  /** Margins for each row. */
+  readonly outputs: number;
+  /** Over changes of a margin up to this size, the curvature is a fair guide to the slope. */
+  readonly trustRadius: number;
+  /**
+   * Returns Σᵢ weightᵢ · ℓ(labelᵢ, marginᵢ), and fills in its first and second derivatives. With
+   * several outputs, a row's Hessian is diag(c) − c·cᵀ/weight, for its `curvatures` c.
+   */
   evaluate(
     rows: Rows,
     margins: Float64Array,
     slopes: Float64Array,
     curvatures: Float64Array,
   ): number;
-  /** The convex conjugate of that sum at `scale · duals`. It is Infinity outside its domain. */
-  conjugate(rows: Rows, duals: Float64Array, scale: number): number;
+  /**
+   * The convex conjugate of that sum at `scale · duals`. It is Infinity outside its domain.
+   * The slopes at `margins` are near the duals, which helps where there is no closed form.
+   */
+  conjugate(rows: Rows, duals: Float64Array, scale: number, margins: Float64Array): number;
+  /** The curvatures of a quadratic that touches the loss at `margins` and is nowhere below it. */
+  majorise?(rows: Rows, margins: Float64Array): Float64Array;
 }
 
 /** x·log x, continued to 0, and infinite below. */

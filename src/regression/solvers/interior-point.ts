@@ -6,13 +6,16 @@
  * the duality gap falls. The bounds u are eliminated from each Newton system. Only that system may
  * be solved in f32: it sets the pace, while the f64 gradient and gap set the answer.
  */
+import { finish } from '../../engine/job.js';
 import { addScaled, dot } from '../../math/vector.js';
-import { certify, dualPoint, lowerBound, objectiveAt, type Certified } from '../certificate.js';
-import { LOSS_ROUNDING, minimiseOver, SHORTEST_STEP } from '../newton.js';
-import type { ElasticNet } from '../penalties/elastic-net.js';
-import { Point } from '../problem.js';
+import { certify, certifyByBound, dualPoint, lowerBound, type Certified } from '../certificate.js';
+import { lossRounding, minimiseOver, SHORTEST_STEP } from '../newton.js';
+import { ElasticNet } from '../penalties/elastic-net.js';
+import { groupsWhere } from '../penalties/penalty.js';
+import { Point } from '../point.js';
+import { ProblemKernel } from '../problem-kernel.js';
 import { solveDirectly, solveIteratively, type NewtonSystem } from './newton-systems.js';
-import type { Solution, Solver, SolverContext } from './solver.js';
+import type { Goal, Solution, Solver, SolverContext } from './solver.js';
 
 // The paper's α, s_min and μ.
 const SUFFICIENT_DECREASE = 0.01;
@@ -29,6 +32,10 @@ const PATIENCE = 4;
 
 export type NewtonForm = 'direct' | 'truncated';
 
+function withFreeRefitted(point: Point): Point {
+  return finish(minimiseOver(point, point.problem.free)).point;
+}
+
 export class InteriorPoint implements Solver {
   readonly #context: SolverContext;
   readonly #penalty: ElasticNet;
@@ -39,57 +46,57 @@ export class InteriorPoint implements Solver {
   #bounds: Float64Array | undefined;
   #solveTolerance = LOOSEST_SOLVE;
 
-  constructor(context: SolverContext, penalty: ElasticNet, form: NewtonForm) {
+  constructor(context: SolverContext, form: NewtonForm) {
+    const { penalty } = context.start.problem;
+    if (!(penalty instanceof ElasticNet)) {
+      throw new Error('The interior-point method needs an elastic net.');
+    }
     this.#context = context;
     this.#penalty = penalty;
     this.#form = form;
-    this.#bounded = context.start.problem.groups.filter((j) => penalty.l1[j] > 0);
+    this.#bounded = groupsWhere(penalty, (j) => penalty.l1[j] > 0);
     this.#point = context.start;
   }
 
-  async solve(lambda: number): Promise<Solution> {
-    const context = this.#context;
-    const { tolerance, start } = context;
+  async solve(lambda: number, { tolerance, maxIterations }: Goal): Promise<Solution> {
+    const { start, job, onIteration } = this.#context;
     const { problem } = start;
     const barriers = 2 * Math.max(1, this.#bounded.length);
-    if (lambda >= context.lambdaMax) {
+    const atStart = this.#point === start ? certify(start, lambda) : undefined;
+    if (atStart && atStart.gap <= tolerance) {
       this.#bounds = new Float64Array(problem.size).fill((2 * tolerance) / (barriers * lambda));
-      return { ...certify(start, lambda), iterations: 0 };
+      return { ...atStart, iterations: 0 };
     }
+    // A warm start keeps the bounds, and goes straight to the final t (the paper's §6).
     let t = this.#bounds ? barriers / tolerance : 1 / lambda;
     const bounds = (this.#bounds ??= new Float64Array(problem.size).fill(1));
     let bound = -Infinity;
-    let length = 0;
-    const progress = { gap: Infinity, at: 0 };
+    let length = NaN;
+    let best = { gap: Infinity, at: 0 };
 
     for (let iterations = 0; ; iterations++) {
-      await context.job.checkpoint();
-      const point = this.#point;
+      await job.checkpoint();
       // The free weights have just been refitted, so these correlations are the gradient too.
-      const duals = dualPoint(point);
+      const duals = dualPoint(this.#point);
       const gradient = problem.multiplyTransposed(duals);
-      bound = Math.max(bound, lowerBound(point, duals, gradient, lambda));
-      const gap = objectiveAt(point, lambda) - bound;
-      context.onIteration(gap);
-      if (gap < progress.gap) {
-        Object.assign(progress, { gap, at: iterations });
+      bound = Math.max(bound, lowerBound(this.#point, duals, gradient, lambda));
+      const { gap } = certifyByBound(this.#point, lambda, bound);
+      const isStalled = length === 0 || (gap >= best.gap && iterations - best.at >= PATIENCE);
+      if (gap < best.gap || isStalled) {
+        best = { gap: Math.min(gap, best.gap), at: iterations };
       }
-      const isStalled = iterations - progress.at >= PATIENCE || (iterations > 0 && length === 0);
-      const canGoOn =
-        iterations < context.maxIterations && (!isStalled || this.#tighten() || length > 0);
-      if (gap <= tolerance || !canGoOn) {
-        const sparse = this.#rounded(gradient, lambda, bound);
-        if (sparse.gap <= tolerance || !canGoOn) {
-          return { ...sparse, iterations };
-        }
-      }
-      if (isStalled) {
-        progress.at = iterations;
+      const isStuck = isStalled && !this.#tighten() && length === 0;
+      const isLast = isStuck || iterations >= maxIterations;
+      const sparse =
+        gap <= tolerance || isLast ? this.#rounded(gradient, lambda, bound) : undefined;
+      if (sparse && (sparse.gap <= tolerance || isLast)) {
+        return { ...sparse, iterations };
       }
       if (length >= LONG_STEP) {
-        t = Math.max(BARRIER_GROWTH * Math.min(barriers / Math.max(0, gap), t), t);
+        t = Math.max(BARRIER_GROWTH * Math.min(barriers / gap, t), t);
       }
       length = await this.#takeStep(gradient, bounds, lambda, t);
+      onIteration?.();
     }
   }
 
@@ -109,7 +116,7 @@ export class InteriorPoint implements Solver {
     const sparse = weights.map((w, j) =>
       Math.abs(gradient[j]) < INACTIVE * lambda * l1[j] ? 0 : w,
     );
-    return certify(minimiseOver(new Point(problem, sparse), problem.free), lambda, bound);
+    return certifyByBound(withFreeRefitted(Point.at(problem, sparse)), lambda, bound);
   }
 
   #solveSystem(system: NewtonSystem): Float64Array | Promise<Float64Array> {
@@ -118,11 +125,8 @@ export class InteriorPoint implements Solver {
     if (this.#form === 'direct') {
       return solveDirectly(system);
     }
-    return solveIteratively(
-      system,
-      tolerance < TIGHTEST_F32_SOLVE ? exactKernel : kernel,
-      tolerance,
-    );
+    const chosen = tolerance < TIGHTEST_F32_SOLVE ? exactKernel : kernel;
+    return solveIteratively(system, new ProblemKernel(chosen, system.point.problem), tolerance);
   }
 
   /** One damped Newton step on φ. Returns its length, or 0 if none would lower φ. */
@@ -153,13 +157,13 @@ export class InteriorPoint implements Solver {
 
     const step = { weights: weightStep, margins: problem.multiply(weightStep) };
     const slope = dot(byWeight, weightStep) + dot(byBound, boundStep);
-    const noise = LOSS_ROUNDING * Math.max(1, Math.abs(point.loss));
+    const noise = lossRounding(point);
     for (let length = 1; length >= SHORTEST_STEP && slope < 0; length /= 2) {
       const rise = this.#penaltyRise(bounds, weightStep, boundStep, length, lambda, t);
       const next = rise < Infinity ? point.along(step, length) : undefined;
       if (next && next.loss - point.loss + rise <= SUFFICIENT_DECREASE * length * slope + noise) {
         addScaled(bounds, length, boundStep);
-        this.#point = minimiseOver(next, problem.free);
+        this.#point = withFreeRefitted(next);
         return length;
       }
     }

@@ -1,9 +1,10 @@
 /** Three ways to solve (XᵀDX + diag(damping))·step = rhs, D being the curvatures at a point. */
+import { finish } from '../../engine/job.js';
 import { factorCholesky, solveCholesky } from '../../math/cholesky.js';
-import { weightedGram } from '../../math/products.js';
-import { addScaled, dot } from '../../math/vector.js';
+import { weightedGram } from '../../math/gram.js';
+import { addScaled, dot, scatter } from '../../math/vector.js';
 import type { ProblemKernel } from '../problem-kernel.js';
-import type { Point } from '../problem.js';
+import type { Point } from '../point.js';
 
 /** The damping is above 0 exactly at the penalised coordinates. */
 export interface NewtonSystem {
@@ -19,8 +20,8 @@ export const MAX_DIRECT_ORDER = 7000;
 
 /** Factors the system as it stands: features² × rows. */
 export function solveByCholesky({ point, damping, rhs }: NewtonSystem): Float64Array {
-  const { size, matrix } = point.problem;
-  const hessian = weightedGram(matrix.x, point.curvatures);
+  const { size, matrix, columns } = point.problem;
+  const hessian = finish(weightedGram(matrix.x, point.curvatures, columns));
   damping.forEach((value, j) => (hessian[j * size + j] += value));
   return solveCholesky(factorCholesky(hessian, size), rhs.slice());
 }
@@ -36,7 +37,9 @@ export function solveByWoodbury({ point, damping, rhs }: NewtonSystem): Float64A
   const rows = roots.length;
   const timesRoots = (perRow: Float64Array) => perRow.map((value, i) => value * roots[i]);
   const inverses = damping.map((value) => (value > 0 ? 1 / value : 0));
-  const k = weightedGram(problem.matrix.columns, inverses);
+  const { x } = problem.matrix;
+  const perColumn = scatter(inverses, problem.columns, new Float64Array(x.shape[1]));
+  const k = finish(weightedGram(x.transposed(), perColumn));
   for (let i = 0; i < rows; i++) {
     for (let j = 0; j <= i; j++) {
       k[i * rows + j] = k[i * rows + j] * roots[i] * roots[j] + Number(i === j);
@@ -65,8 +68,8 @@ export function solveByWoodbury({ point, damping, rhs }: NewtonSystem): Float64A
 }
 
 export function solveDirectly(system: NewtonSystem): Float64Array {
-  const [rows, columns] = system.point.problem.matrix.x.shape;
-  return rows >= columns ? solveByCholesky(system) : solveByWoodbury(system);
+  const { margins, weights } = system.point;
+  return margins.length >= weights.length ? solveByCholesky(system) : solveByWoodbury(system);
 }
 
 /** Truncated Newton: conjugate gradients on a kernel, preconditioned by the diagonal. */
@@ -75,7 +78,7 @@ export async function solveIteratively(
   kernel: ProblemKernel,
   tolerance: number,
 ): Promise<Float64Array> {
-  const diagonal = await kernel.hessianDiagonal(point.curvatures);
+  const diagonal = await kernel.multiplyTransposed(point.curvatures, 'squared');
   const preconditioner = diagonal.map((value, j) => {
     const total = value + damping[j];
     return total > 0 ? 1 / total : 0;
@@ -87,5 +90,5 @@ export async function solveIteratively(
     tolerance,
     maxSteps: MAX_CONJUGATE_GRADIENT_STEPS,
   };
-  return (await kernel.solve(point.curvatures, system)).solution;
+  return kernel.solve(point.curvatures, system);
 }

@@ -1,31 +1,45 @@
 /** What a solver is: something that takes one problem from one λ to the next. */
-import type { Job } from '../../engine/job.js';
+import type { Kernels } from '../batch.js';
 import type { Certified } from '../certificate.js';
-import type { ProblemKernel } from '../problem-kernel.js';
-import type { Point } from '../problem.js';
+import type { Point } from '../point.js';
 
-export interface SolverContext {
-  /** The optimum at λmax and above, where only the unpenalised weights differ from zero. */
+export interface SolverContext extends Kernels {
+  /** Where to begin, on the whole problem: the optimum at `startLambda`, or near it. */
   readonly start: Point;
-  readonly lambdaMax: number;
-  /** Runs wherever the scheduler puts it, so perhaps in f32. */
-  readonly kernel: ProblemKernel;
-  /** The same in f64, to finish what f32 cannot. */
-  readonly exactKernel: ProblemKernel;
-  /** The gap to reach. */
-  readonly tolerance: number;
-  /** For each λ. */
-  readonly maxIterations: number;
-  readonly job: Job;
-  /** To be called after each iteration, with the gap if it is known. */
-  onIteration(gap?: number): void;
+  readonly startLambda: number;
+  readonly onIteration?: () => void;
 }
 
+export interface Goal {
+  /** The gap to reach. */
+  readonly tolerance: number;
+  readonly maxIterations: number;
+  /**
+   * Who sees the solution. An `internal` one may rest on the GPU's error bound for columns that are
+   * far from entering. A `reported` one is certified in f64 throughout. For a `final` one, the
+   * default solver goes on until the weights alone prove the gap, with no help from its own dual point.
+   */
+  readonly use: 'internal' | 'reported' | 'final';
+}
+
+/** Its point may be on a restriction of the problem. The certificate is for the whole. */
 export interface Solution extends Certified {
   readonly iterations: number;
 }
 
 export interface Solver {
   /** Each call after the first starts from the solution before. */
-  solve(lambda: number): Promise<Solution>;
+  solve(lambda: number, goal: Goal): Promise<Solution>;
+}
+
+export interface Refined {
+  readonly point: Point;
+  /** A dual point that is better than the point's own. */
+  readonly duals?: Float64Array;
+  readonly iterations: number;
+}
+
+/** Solves the restriction of a problem to a working set, as well as it can tell. */
+export interface Refiner {
+  refine(start: Point, lambda: number, goal: Goal): Promise<Refined>;
 }

@@ -1,12 +1,14 @@
 /** One group of problems on the device: its data, and the commands of each operation on them. */
 import type { Command } from '../../../engine/commands.js';
 import type { Rows } from '../../../math/logistic.js';
+import type { Entries } from '../kernel.js';
 import { roundUpToFour, segmentLength } from './plan.js';
 import { APPLY_LOSS } from './shaders.js';
 import { ENTRY_COST, type Block, type Workspace } from './workspace.js';
 
-export type Operation = 'loss' | 'gradient' | 'hessianVector' | 'hessianDiagonal';
+export type Operation = 'loss' | 'gradient' | 'hessianVector' | 'multiply' | 'multiplyTransposed';
 
+/** `curvatures` also takes the results of `multiply`, and gives the input of `multiplyTransposed`. */
 type RowBuffers = Readonly<Record<'labels' | 'rowWeights' | 'curvatures', GPUBuffer>>;
 
 /** A loss takes longer than a product, so its segments are shorter. */
@@ -20,7 +22,7 @@ export class Group {
   /** The entry of `output` that holds the loss, so that one read-back brings it with the gradient. */
   readonly lossAt: number;
   readonly #rows: readonly RowBuffers[];
-  readonly #programs = new Map<Operation, Command[]>();
+  readonly #programs = new Map<string, Command[]>();
 
   private constructor(
     workspace: Workspace,
@@ -62,32 +64,52 @@ export class Group {
     return new Group(workspace, input, output, rows);
   }
 
-  async writeCurvatures(perRow: readonly Float64Array[]): Promise<void> {
+  async writePerRow(perRow: readonly Float64Array[]): Promise<void> {
     for (const [i, { rows }] of this.workspace.blocks.entries()) {
       const parts = perRow.map((vector) => vector.subarray(...rows));
       await this.workspace.write(this.#rows[i].curvatures, parts);
     }
   }
 
+  async readPerRow(problems: number): Promise<Float64Array[]> {
+    const { blocks } = this.workspace;
+    const length = blocks[blocks.length - 1].rows[1];
+    const results = Array.from({ length: problems }, () => new Float64Array(length));
+    for (const [i, { rows }] of blocks.entries()) {
+      const parts = await this.workspace.read(
+        this.#rows[i].curvatures,
+        problems,
+        rows[1] - rows[0],
+      );
+      parts.forEach((part, problem) => results[problem].set(part, rows[0]));
+    }
+    return results;
+  }
+
   /** The commands that take `input` to `output`. A loss leaves its curvatures behind. */
-  async program(operation: Operation): Promise<Command[]> {
-    let commands = this.#programs.get(operation);
+  async program(operation: Operation, entries: Entries = 'plain'): Promise<Command[]> {
+    const key = `${operation} ${entries}`;
+    let commands = this.#programs.get(key);
     if (!commands) {
       commands = [];
-      for (const [i, block] of this.workspace.blocks.entries()) {
-        commands.push(...(await this.#onBlock(operation, block, this.#rows[i], i > 0)));
+      for (const index of this.workspace.blocks.keys()) {
+        commands.push(...(await this.#onBlock(operation, entries, index)));
       }
-      this.#programs.set(operation, commands);
+      this.#programs.set(key, commands);
     }
     return commands;
   }
 
-  async #onBlock(operation: Operation, block: Block, rows: RowBuffers, accumulates: boolean) {
+  async #onBlock(operation: Operation, entries: Entries, index: number) {
     const { workspace, input, output } = this;
     const { margins } = workspace.scratch;
+    const [block, rows, accumulates] = [workspace.blocks[index], this.#rows[index], index > 0];
     const total = { output, accumulates };
-    if (operation === 'hessianDiagonal') {
-      return workspace.multiply(block.transposed, rows.curvatures, total, true);
+    if (operation === 'multiply') {
+      return workspace.multiply(block.forward, input, { output: rows.curvatures }, entries);
+    }
+    if (operation === 'multiplyTransposed') {
+      return workspace.multiply(block.transposed, rows.curvatures, total, entries);
     }
     const scales = operation === 'hessianVector' ? rows.curvatures : undefined;
     return [

@@ -4,13 +4,16 @@ import { BufferSet } from '../../../engine/buffers.js';
 import type { Gpu } from '../../../engine/gpu.js';
 import type { Job } from '../../../engine/job.js';
 import type { DampedSolution, DampedSystem } from '../../../math/conjugate-gradients.js';
-import { maxAbs } from '../../../math/vector.js';
+import { gather, maxAbs, scatter } from '../../../math/vector.js';
 import {
   isSamePoint,
+  RELATIVE_ERROR,
   type Curvatures,
+  type Entries,
   type LinearKernel,
   type LinearSpec,
   type LossAndGradient,
+  type Product,
   type Vectors,
 } from '../kernel.js';
 import { Group, type Operation } from './group.js';
@@ -41,6 +44,7 @@ interface Member {
 }
 
 export class GpuLinear implements LinearKernel {
+  readonly relativeError = RELATIVE_ERROR;
   readonly #workspace: Workspace;
   readonly #members: readonly Member[];
   readonly #largestEntry: number;
@@ -50,13 +54,13 @@ export class GpuLinear implements LinearKernel {
   private constructor(spec: LinearSpec, workspace: Workspace, members: Member[]) {
     this.#workspace = workspace;
     this.#members = members;
-    this.#largestEntry = largest([spec.x.data]);
+    this.#largestEntry = largest([spec.x.byRow.data]);
   }
 
   static async create(gpu: Gpu, spec: LinearSpec): Promise<GpuLinear> {
     const plan = planLinear(gpu, spec);
     return BufferSet.build(gpu, async (buffers) => {
-      const workspace = await Workspace.create(gpu, buffers, spec.x, plan);
+      const workspace = await Workspace.create(gpu, buffers, spec.x.byRow, plan);
       const members = [];
       for (const problems of plan.groups) {
         const group = await Group.create(workspace, spec.logistic?.slice(...problems));
@@ -76,14 +80,16 @@ export class GpuLinear implements LinearKernel {
   }
 
   /** Each problem's output: its vector, then some padding and, after a loss, the loss. */
-  #run(operation: Operation, inputs: Vectors, job: Job): Promise<Float64Array[]> {
+  #run(operation: Operation, inputs: Vectors, job: Job, entries?: Entries) {
     const workspace = this.#workspace;
     return this.#eachGroup(inputs, async ({ group }, own) => {
-      if (operation !== 'hessianDiagonal') {
+      if (operation !== 'multiplyTransposed') {
         await workspace.write(group.input, own);
       }
-      await workspace.execute(await group.program(operation), job);
-      return workspace.read(group.output, own.length, group.lossAt + 1);
+      await workspace.execute(await group.program(operation, entries), job);
+      return operation === 'multiply'
+        ? group.readPerRow(own.length)
+        : workspace.read(group.output, own.length, group.lossAt + 1);
     });
   }
 
@@ -104,15 +110,39 @@ export class GpuLinear implements LinearKernel {
     return { loss, gradient: this.#vectorsIn(outputs) };
   }
 
+  async #writePerRow(vectors: Vectors): Promise<void> {
+    this.#point = undefined;
+    await this.#eachGroup(vectors, ({ group }, own) => group.writePerRow(own).then(() => []));
+  }
+
+  #requireProductRange(vectors: Vectors, entries: Entries): void {
+    const largestEntry = this.#largestEntry ** (entries === 'squared' ? 2 : 1);
+    requireRange('A product', largestEntry * largest(vectors) * vectors[0].length);
+  }
+
+  async multiply(products: readonly Product[], entries: Entries, job: Job) {
+    const vectors = products.map(({ columns, vector }) =>
+      scatter(vector, columns, new Float64Array(this.#workspace.columns)),
+    );
+    this.#requireProductRange(vectors, entries);
+    this.#point = undefined;
+    return this.#run('multiply', vectors, job, entries);
+  }
+
+  async multiplyTransposed(products: readonly Product[], entries: Entries, job: Job) {
+    const vectors = products.map(({ vector }) => vector);
+    this.#requireProductRange(vectors, entries);
+    await this.#writePerRow(vectors);
+    const results = await this.#run('multiplyTransposed', vectors, job, entries);
+    return results.map((result, b) => gather(result, products[b].columns));
+  }
+
   /** Puts the curvatures on the device. `reach` bounds what the Hessian will be multiplied by. */
   async #moveTo(at: Curvatures, reach: number, job: Job): Promise<void> {
     const total = 'perRow' in at ? largest(at.perRow) * at.perRow[0].length : 1;
     requireRange('The Hessian', total * this.#largestEntry * reach);
     if ('perRow' in at) {
-      this.#point = undefined;
-      await this.#eachGroup(at.perRow, ({ group }, own) =>
-        group.writeCurvatures(own).then(() => []),
-      );
+      await this.#writePerRow(at.perRow);
     } else if (!isSamePoint(this.#point, at.weights)) {
       await this.#evaluate('loss', at.weights, job);
     }
@@ -134,7 +164,7 @@ export class GpuLinear implements LinearKernel {
   async hessianDiagonal(at: Curvatures, job: Job): Promise<Float64Array[]> {
     await this.#moveTo(at, this.#largestEntry, job);
     const problems = 'perRow' in at ? at.perRow : at.weights;
-    return this.#vectorsIn(await this.#run('hessianDiagonal', problems, job));
+    return this.#vectorsIn(await this.#run('multiplyTransposed', problems, job, 'squared'));
   }
 
   async solve(

@@ -8,12 +8,13 @@ import {
   type Matrix,
   type SparseMatrix,
 } from '../../../math/matrix.js';
+import type { Entries } from '../kernel.js';
 import { roundUpToFour, segmentLength } from './plan.js';
 import { denseProduct, sparseProduct } from './shaders.js';
 
 /** All that is needed to dispatch a product and then add up its segments. */
 export interface Operator {
-  shader(isSquared: boolean): Shader;
+  shader(entries: Entries): Shader;
   readonly buffers: Readonly<Record<string, GPUBuffer>>;
   readonly params: Readonly<Record<string, number>>;
   readonly isRagged: boolean;
@@ -50,7 +51,7 @@ async function uploadDense(buffers: BufferSet, matrix: DenseMatrix): Promise<Ope
     const length = segmentLength(inputs);
     const segments = Math.ceil(inputs / length);
     return {
-      shader: (isSquared) => denseProduct(isTransposed, isSquared),
+      shader: (taken) => denseProduct(isTransposed, taken),
       buffers: { entries },
       params: { outputs: outputs / 4, inputs: inputs / 4, segments, segmentLength: length / 4 },
       isRagged: false,

@@ -44,7 +44,9 @@ function blockWords(x: Matrix, [start, end]: Range, quads: number): number {
   return Math.max(rows * columns, 4 * quads * segments);
 }
 
-export function planLinear(gpu: Gpu, { x, size }: LinearSpec): Plan {
+export function planLinear(gpu: Gpu, spec: LinearSpec): Plan {
+  const { size } = spec;
+  const x = spec.x.byRow;
   const limit = Math.floor(gpu.maxBufferBytes / 4);
   // Room for a vector of each problem, and as much again for the segments of its sums.
   const wordsPerQuad = 8 * roundUpToFour(x.shape[1] + 1);

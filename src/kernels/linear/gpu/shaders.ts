@@ -7,14 +7,19 @@ import rows from '../../../../shaders/linear/rows.wgsl';
 import segments from '../../../../shaders/linear/segments.wgsl';
 import sparse from '../../../../shaders/linear/sparse.wgsl';
 import type { Shader } from '../../../engine/shader.js';
+import type { Entries } from '../kernel.js';
 
-export function denseProduct(isTransposed: boolean, isSquared: boolean): Shader {
-  const constants = { TRANSPOSED: isTransposed, SQUARED: isSquared };
+function entryConstants(entries: Entries) {
+  return { ABSOLUTE: entries === 'absolute', SQUARED: entries === 'squared' };
+}
+
+export function denseProduct(isTransposed: boolean, entries: Entries): Shader {
+  const constants = { TRANSPOSED: isTransposed, ...entryConstants(entries) };
   return { name: 'denseProduct', sources: [linear, dense], constants };
 }
 
-export function sparseProduct(isSquared: boolean): Shader {
-  return { name: 'sparseProduct', sources: [linear, sparse], constants: { SQUARED: isSquared } };
+export function sparseProduct(entries: Entries): Shader {
+  return { name: 'sparseProduct', sources: [linear, sparse], constants: entryConstants(entries) };
 }
 
 export function addSegments(isRagged: boolean, isScaled: boolean): Shader {

@@ -5,6 +5,7 @@ import type { Gpu } from '../../../engine/gpu.js';
 import type { Job } from '../../../engine/job.js';
 import type { Shader } from '../../../engine/shader.js';
 import { sliceRows, type Matrix } from '../../../math/matrix.js';
+import type { Entries } from '../kernel.js';
 import { uploadOperators, type Operator, type Operators } from './operators.js';
 import { roundUpToFour, type Plan, type Range } from './plan.js';
 import { addSegments } from './shaders.js';
@@ -130,9 +131,14 @@ export class Workspace {
     );
   }
 
-  async multiply(operator: Operator, input: GPUBuffer, to: Destination, isSquared = false) {
+  async multiply(
+    operator: Operator,
+    input: GPUBuffer,
+    to: Destination,
+    entries: Entries = 'plain',
+  ) {
     return [
-      await this.dispatch(operator.shader(isSquared), { ...operator.buffers, input }, operator),
+      await this.dispatch(operator.shader(entries), { ...operator.buffers, input }, operator),
       await this.addSegments(operator, to),
     ];
   }

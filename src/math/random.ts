@@ -1,0 +1,47 @@
+/** A sequence of random draws for work on the host, from the same generator as the kernels. */
+import { Threefry } from './threefry.js';
+
+/** The last word of the counter. Kernels use small numbers there, so no block is drawn twice. */
+const HOST_PURPOSE = -1;
+
+export class RandomStream {
+  readonly #generator: Threefry;
+  readonly #stream: number;
+  #blocks = 0;
+  #used = 4;
+
+  /** Streams of one seed are independent, so each fold, chain or resample can have its own. */
+  constructor(seed: number, stream = 0) {
+    this.#generator = Threefry.fromSeed(seed);
+    this.#stream = stream;
+  }
+
+  /** 32 random bits, as a whole number of 0 or more. */
+  word(): number {
+    if (this.#used === 4) {
+      const block = this.#blocks++;
+      this.#generator.draw(block | 0, (block / 2 ** 32) | 0, this.#stream, HOST_PURPOSE);
+      this.#used = 0;
+    }
+    return this.#generator.block[this.#used++] >>> 0;
+  }
+
+  /** Strictly between 0 and 1, with 52 random bits. */
+  uniform(): number {
+    return ((this.word() >>> 12) * 2 ** 32 + this.word() + 0.5) * 2 ** -52;
+  }
+
+  /** From 0 to `count` − 1. */
+  integer(count: number): number {
+    return Math.floor(this.uniform() * count);
+  }
+
+  /** Puts `values` in random order, in place. */
+  shuffle(values: Uint32Array): Uint32Array {
+    for (let i = values.length - 1; i > 0; i--) {
+      const j = this.integer(i + 1);
+      [values[i], values[j]] = [values[j], values[i]];
+    }
+    return values;
+  }
+}

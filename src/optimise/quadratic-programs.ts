@@ -1,0 +1,152 @@
+/** The multiplicative updates as public API, each beside its dual so that the gap is known. */
+import { checkInteger, checkOptionNames, checkPositive } from '../core/checks.js';
+import { InputError } from '../core/errors.js';
+import { Job, JOB_OPTIONS, type JobOptions } from '../engine/job.js';
+import { cpuRunLog, type Reported } from '../engine/run.js';
+import { factorCholesky, isFullRank, solveCholesky } from '../math/cholesky.js';
+import { FINITE, readGridInto, readVector, wrongShape } from '../math/grid.js';
+import { joinColumns, type DenseMatrix } from '../math/matrix.js';
+import { measureMatrix, type DenseInput } from '../math/matrix-input.js';
+import { addRow, multiply } from '../math/products.js';
+import { dot, maxAbs } from '../math/vector.js';
+import { dualBounds, lassoUpdates, nonNegativeUpdates } from './multiplicative.js';
+import type { QuadraticIterate } from './multiplicative.js';
+
+export interface QuadraticOptions extends JobOptions {
+  /** The gap to reach, as a fraction of bᵀA⁻¹b/2, the depth of the free minimum. Default: 10⁻⁸. */
+  readonly tolerance?: number;
+  /** Default: 100,000. */
+  readonly maxIterations?: number;
+}
+
+export interface LassoQuadraticOptions extends QuadraticOptions {
+  readonly lambda: number;
+}
+
+export interface QuadraticMinimum extends Reported {
+  readonly x: Float64Array;
+  readonly value: number;
+  /** The value is at most this far above the minimum. */
+  readonly gap: number;
+  readonly converged: boolean;
+  readonly iterations: number;
+}
+
+const OPTIONS = ['tolerance', 'maxIterations', ...JOB_OPTIONS] as const;
+/** Inverting A takes some seconds at this size. */
+const MAX_ORDER = 2000;
+/** The share of the free minimum's size by which a start is lifted off zero. */
+const LIFT = 0.01;
+
+function readProgram(given: DenseInput, linear: ArrayLike<number>) {
+  const { rows: size, columns } = measureMatrix('a', given);
+  if (size !== columns) {
+    throw wrongShape('a', 'as many rows as columns', `${size} × ${columns}`);
+  }
+  if (size > MAX_ORDER) {
+    throw new InputError('too-large', `a may have ${MAX_ORDER} rows; it has ${size}.`);
+  }
+  const shape = [size, size] as const;
+  const data = readGridInto(new Float64Array(size * size), 'a', given, shape, FINITE);
+  const b = readVector('b', linear, size, FINITE);
+  const slack = 1e-10 * maxAbs(data);
+  const mirrored = (k: number) => data[(k % size) * size + Math.floor(k / size)];
+  const factor = factorCholesky(data.slice(), size);
+  if (data.some((value, k) => Math.abs(value - mirrored(k)) > slack) || !isFullRank(factor)) {
+    throw new InputError('invalid-value', 'a must be symmetric and positive definite.');
+  }
+  const unit = (j: number) => new Float64Array(size).fill(1, j, j + 1);
+  const inverse = joinColumns(Array.from(b, (_, j) => solveCholesky(factor, unit(j))));
+  const free = multiply(inverse, b).map((value) => -value);
+  return { a: { shape, data }, b, inverse, free, lift: LIFT * maxAbs(free) };
+}
+
+/** Sets to 0, one after another, the entries whose own minimum is there, which lowers the value. */
+function snap(
+  a: DenseMatrix,
+  b: Float64Array,
+  x: Float64Array,
+  isZero: (slope: number) => boolean,
+) {
+  const gradient = multiply(a, x).map((value, i) => value + b[i]);
+  for (let i = 0; i < x.length; i++) {
+    if (isZero(gradient[i] - a.data[i * x.length + i] * x[i])) {
+      addRow(a, i, -x[i], gradient);
+      x[i] = 0;
+    }
+  }
+  return (dot(x, gradient) + dot(x, b)) / 2;
+}
+
+async function closeGap(
+  primal: Generator<QuadraticIterate, never>,
+  dual: Generator<number, void>,
+  depth: number,
+  finish: (x: Float64Array) => number,
+  options: QuadraticOptions,
+): Promise<QuadraticMinimum> {
+  const tolerance = depth * checkPositive('tolerance', options.tolerance ?? 1e-8);
+  const maxIterations = checkInteger('maxIterations', options.maxIterations ?? 100_000, 1);
+  const job = new Job(options);
+  const log = cpuRunLog();
+  for (let iterations = 0; ; iterations++) {
+    await job.checkpoint();
+    const iterate = primal.next().value;
+    const bound = Math.max(-depth, Number(dual.next().value));
+    const isLast = iterate.value - bound <= tolerance || iterations === maxIterations;
+    job.report({
+      done: iterations,
+      total: isLast ? iterations : maxIterations,
+      unit: 'iterations',
+    });
+    if (isLast) {
+      job.throwIfFailed();
+      const value = finish(iterate.x);
+      const gap = Math.max(0, value - bound);
+      const converged = gap <= tolerance;
+      if (!converged) {
+        log.warn(`The gap is still ${gap.toPrecision(2)}. Raise maxIterations or tolerance.`);
+      }
+      return { x: iterate.x, value, gap, converged, iterations, ...log.finish() };
+    }
+  }
+}
+
+/** Minimises xᵀAx/2 + bᵀx over x ≥ 0. A is symmetric, positive definite and at most 2000 × 2000. */
+export async function solveNonNegativeQp(
+  a: DenseInput,
+  b: ArrayLike<number>,
+  options: QuadraticOptions = {},
+): Promise<QuadraticMinimum> {
+  checkOptionNames('solveNonNegativeQp', options, OPTIONS);
+  const program = readProgram(a, b);
+  const start = program.free.map((value) => Math.max(0, value) + program.lift);
+  return closeGap(
+    nonNegativeUpdates(program.a, program.b, start),
+    dualBounds(program.inverse, program.b, maxAbs(program.b)),
+    -dot(program.b, program.free) / 2,
+    (x) => snap(program.a, program.b, x, (slope) => slope >= 0),
+    options,
+  );
+}
+
+/** Minimises xᵀAx/2 + bᵀx + λ‖x‖₁, for A as in `solveNonNegativeQp`. */
+export async function solveLassoQp(
+  a: DenseInput,
+  b: ArrayLike<number>,
+  options: LassoQuadraticOptions,
+): Promise<QuadraticMinimum> {
+  checkOptionNames('solveLassoQp', options, ['lambda', ...OPTIONS]);
+  const lambda = checkPositive('lambda', options.lambda);
+  const program = readProgram(a, b);
+  const centre = program.b.map((value) => value + lambda);
+  return closeGap(
+    lassoUpdates(program.a, program.b, lambda, program.free, program.lift),
+    dualBounds(program.inverse, centre, lambda, 2 * lambda),
+    -dot(program.b, program.free) / 2,
+    (x) =>
+      snap(program.a, program.b, x, (slope) => Math.abs(slope) <= lambda) +
+      lambda * x.reduce((total, value) => total + Math.abs(value), 0),
+    options,
+  );
+}

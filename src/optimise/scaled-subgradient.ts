@@ -1,0 +1,115 @@
+/**
+ * The projected scaled sub-gradient methods for smooth + Σ λᵢ|xᵢ| (Schmidt 2010, chapter 2). They
+ * take L-BFGS steps within an orthant, and differ in how they move the coordinates that are at zero.
+ */
+import { difference, range, softThreshold } from '../math/vector.js';
+import { evaluateAt, firstStepLength } from './composite.js';
+import type { Iterate, Iterates, Regularizer, Smooth } from './composite.js';
+import { Lbfgs } from './lbfgs.js';
+import { backtrack } from './line-search.js';
+
+export function l1Regularizer(lambdas: Float64Array): Regularizer {
+  return {
+    value: (x) => x.reduce((total, value, i) => total + lambdas[i] * Math.abs(value), 0),
+    prox(x, step) {
+      for (let i = 0; i < x.length; i++) {
+        x[i] = softThreshold(x[i], step * lambdas[i]);
+      }
+    },
+  };
+}
+
+/** The subgradient of least norm, which is 0 exactly at a minimum. */
+export function pseudoGradient({ x, gradient }: Iterate, lambdas: Float64Array): Float64Array {
+  return gradient.map((slope, i) =>
+    x[i] === 0 ? softThreshold(slope, lambdas[i]) : slope + lambdas[i] * Math.sign(x[i]),
+  );
+}
+
+/** `moving` are the coordinates where the objective is smooth, and `resting` the others. */
+type Rule = (
+  memory: Lbfgs,
+  gradient: Float64Array,
+  moving: Uint32Array,
+  resting: Uint32Array,
+) => Float64Array;
+
+const RULES = {
+  /** Gafni and Bertsekas's two metrics: those at zero take a scaled gradient step. */
+  pssgb(memory, gradient, moving, resting) {
+    const direction = memory.direction(gradient, moving);
+    resting.forEach((i) => (direction[i] = -gradient[i] / memory.scale));
+    return direction;
+  },
+
+  /** Sign projection: those at zero take the quasi-Newton step only where it goes downhill. */
+  psssp(memory, gradient, _, resting) {
+    const direction = memory.direction(gradient);
+    resting.forEach((i) => (direction[i] = direction[i] * gradient[i] < 0 ? direction[i] : 0));
+    return direction;
+  },
+
+  /** Active set: as many of the steepest as will all go downhill, found by bisection. */
+  pssas(memory, gradient, moving, resting) {
+    const candidates = resting
+      .filter((i) => gradient[i] !== 0)
+      .sort((i, j) => Math.abs(gradient[j]) - Math.abs(gradient[i]));
+    let best: Float64Array | undefined;
+    for (let low = 0, high = candidates.length + 1; high - low > 1;) {
+      const count = Math.ceil((low + high) / 2);
+      const added = candidates.subarray(0, count);
+      const direction = memory.direction(gradient, Uint32Array.from([...moving, ...added]));
+      if (added.every((i) => direction[i] * gradient[i] < 0)) {
+        [low, best] = [count, direction];
+      } else {
+        high = count;
+      }
+    }
+    return best ?? memory.direction(gradient, moving);
+  },
+} satisfies Record<string, Rule>;
+
+export const SUBGRADIENT_METHODS = ['pssgb', 'psssp', 'pssas'] as const;
+export type SubgradientMethod = (typeof SUBGRADIENT_METHODS)[number];
+
+export async function* scaledSubgradient(
+  smooth: Smooth,
+  start: Float64Array,
+  lambdas: Float64Array,
+  method: SubgradientMethod,
+): Iterates {
+  const objective = { smooth, regularizer: l1Regularizer(lambdas) };
+  const memory = new Lbfgs();
+  const all = range(start.length);
+  let current = await evaluateAt(objective, start);
+  yield current;
+  for (;;) {
+    const { x } = current;
+    const gradient = pseudoGradient(current, lambdas);
+    const isResting = (i: number) => x[i] === 0 && lambdas[i] > 0;
+    const first = firstStepLength(gradient);
+    const direction = memory.isEmpty
+      ? gradient.map((slope) => -first * slope)
+      : RULES[method](
+          memory,
+          gradient,
+          all.filter((i) => !isResting(i)),
+          all.filter(isResting),
+        );
+    const next = await backtrack(objective, current, (length) =>
+      x.map((value, i) => {
+        const moved = value + length * direction[i];
+        return lambdas[i] > 0 && moved * value < 0 ? 0 : moved;
+      }),
+    );
+    if (next) {
+      memory.update(difference(next.x, x), difference(pseudoGradient(next, lambdas), gradient));
+      current = next;
+      yield current;
+    } else if (memory.isEmpty) {
+      return;
+    } else {
+      memory.clear();
+    }
+  }
+}

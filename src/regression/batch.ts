@@ -1,0 +1,49 @@
+/** Solves many problems on one matrix side by side, so that their products are batched. */
+import type { Engine } from '../engine/engine.js';
+import type { Job } from '../engine/job.js';
+import type { RunLog } from '../engine/run.js';
+import { Batcher, exactKernel, type SharedKernel } from '../kernels/linear/batcher.js';
+import { ScheduledLinear } from '../kernels/linear/scheduled.js';
+import type { TwoWayMatrix } from '../math/two-way-matrix.js';
+
+/** What one public call runs within. */
+export interface Session {
+  readonly engine: Engine;
+  readonly job: Job;
+  readonly log: RunLog;
+}
+
+export interface Kernels {
+  /** Runs wherever the scheduler puts it, so perhaps in f32. */
+  readonly kernel: SharedKernel;
+  /** The same in f64, to finish what f32 cannot. */
+  readonly exactKernel: SharedKernel;
+  readonly job: Job;
+}
+
+/** What a solver holds for each margin and for each weight of its problem. */
+const BYTES = { margin: 120, weight: 100 };
+/** Problems past what fits in this wait for an earlier one to end. */
+const BATCH_BYTES = 2 ** 29;
+
+export function bytesPerProblem([rows, columns]: readonly number[], outputs: number): number {
+  return outputs * (rows * BYTES.margin + columns * BYTES.weight);
+}
+
+export async function solveTogether<T>(
+  { engine, job, log }: Session,
+  { x, outputs, count }: { x: TwoWayMatrix; outputs: number; count: number },
+  task: (index: number, kernels: Kernels) => Promise<T>,
+): Promise<T[]> {
+  const room = Math.min(BATCH_BYTES, engine.memoryLimit / 2) / bytesPerProblem(x.shape, outputs);
+  const width = Math.ceil(count / Math.ceil(count / Math.max(1, Math.floor(room))));
+  const spec = { x, size: width * outputs };
+  const linear = new ScheduledLinear(engine, spec);
+  const kernel = new Batcher(linear, log, job);
+  const kernels = { kernel, exactKernel: exactKernel(spec, job), job };
+  try {
+    return await kernel.run(count, width, (index) => task(index, kernels));
+  } finally {
+    linear.destroy();
+  }
+}

@@ -1,0 +1,70 @@
+/** Divides rows among the folds of a cross-validation, and builds the problem that each leaves. */
+import { checkInteger, isList } from '../core/checks.js';
+import { InputError } from '../core/errors.js';
+import { FINITE, readVector } from '../math/grid.js';
+import { RandomStream } from '../math/random.js';
+import { range } from '../math/vector.js';
+import { columnMoments, countWeighted } from './model-matrix.js';
+import { buildPenalty } from './penalties/choice.js';
+import { groupsWhere } from './penalties/penalty.js';
+import { Problem } from './problem.js';
+import { normaliseRowWeights } from './row-weights.js';
+import type { Regression } from './setup.js';
+
+export interface Folds {
+  readonly count: number;
+  /** For each row, from 0. */
+  readonly foldOf: Uint32Array;
+}
+
+/** Deals the shuffled rows out like cards, one class after another, so each fold has its share of each. */
+function dealFolds({ response }: Regression, count: number, seed: number): Folds {
+  const { labels, rowWeights } = response.rows;
+  const stratum = (i: number) => (rowWeights[i] === 0 ? -1 : response.classes ? labels[i] : 0);
+  const shuffled = Array.from(new RandomStream(seed).shuffle(range(labels.length)));
+  const foldOf = new Uint32Array(labels.length);
+  shuffled.sort((i, j) => stratum(j) - stratum(i)).forEach((row, at) => (foldOf[row] = at % count));
+  return { count, foldOf };
+}
+
+export function readFolds(regression: Regression, given: unknown, seed: number): Folds {
+  const { rowWeights } = regression.response.rows;
+  if (!isList(given)) {
+    const name = 'The number of folds';
+    return dealFolds(
+      regression,
+      checkInteger(name, given, 2, Math.max(2, countWeighted(rowWeights))),
+      seed,
+    );
+  }
+  const names = readVector('folds', given, rowWeights.length, FINITE);
+  const numbers = new Map([...new Set(names.toSorted())].map((name, fold) => [name, fold]));
+  if (numbers.size < 2) {
+    throw new InputError('invalid-value', 'folds puts every row in one fold. Use at least two.');
+  }
+  return { count: numbers.size, foldOf: Uint32Array.from(names, (name) => numbers.get(name) ?? 0) };
+}
+
+/**
+ * The problem on the rows outside a fold. It shares the matrix, and so is standardised afresh
+ * through its penalty. `constant` counts the columns that do not vary there.
+ */
+export function trainingProblem(regression: Regression, { foldOf }: Folds, fold: number) {
+  const { matrix, loss, rows } = regression.start.problem;
+  const kept = rows.rowWeights.map((weight, i) => (foldOf[i] === fold ? 0 : weight));
+  const rowWeights = normaliseRowWeights(`The weights outside fold ${fold + 1}`, kept);
+  const weighted = countWeighted(rowWeights);
+  const deviations = new Float64Array(matrix.features.length).map(
+    (_, j) => columnMoments(matrix.x.byColumn, j, rowWeights, weighted).deviation,
+  );
+  const scales = regression.standardize ? deviations : undefined;
+  const penalty = buildPenalty(regression.penalty, matrix, loss.outputs, scales);
+  const whole = new Problem({ matrix, loss, rows: { ...rows, rowWeights }, penalty });
+  const isVarying = (column: number) => column === deviations.length || deviations[column] > 0;
+  const varying = groupsWhere(penalty, (group) => {
+    const [start, end] = [penalty.starts[group], penalty.starts[group + 1]];
+    return isVarying(whole.columns[start]) || whole.columns.subarray(start, end).some(isVarying);
+  });
+  const constant = deviations.reduce((count, deviation) => count + Number(deviation === 0), 0);
+  return { problem: constant > 0 ? whole.restrict(varying) : whole, constant };
+}

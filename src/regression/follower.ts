@@ -1,0 +1,86 @@
+/** Takes one problem down a sequence of λ with any solver, filling in where the steps are long. */
+import type { Job } from '../engine/job.js';
+import { gather, maxAbs, range } from '../math/vector.js';
+import { minimiseOver } from './newton.js';
+import { isConvex } from './penalties/penalty.js';
+import { Point } from './point.js';
+import type { Problem } from './problem.js';
+import type { SolverKind } from './solvers/catalogue.js';
+import type { Goal, Solution, Solver, SolverContext } from './solvers/solver.js';
+
+/** Without convexity the way taken decides the optimum, so its steps are a path's, and solved closely. */
+const WALK = {
+  convex: { ratio: 0.5, tolerance: 3e-3 },
+  other: { ratio: 0.9, tolerance: 1e-5 },
+};
+
+export interface Outcome extends Solution {
+  readonly lambda: number;
+  readonly certificate: 'duality-gap' | 'kkt-residual';
+  readonly converged: boolean;
+  /** If the loss has no minimum, the weights that grow fastest. */
+  readonly runaway?: Uint32Array;
+}
+
+export interface Settings {
+  readonly solver: SolverKind;
+  /** For each kind of certificate. */
+  readonly tolerances: Readonly<Record<Outcome['certificate'], number>>;
+  readonly maxIterations: number;
+}
+
+/** The optimum when only the unpenalised weights may differ from zero. */
+export function fitFreeWeights(problem: Problem, job: Job) {
+  return job.drive(minimiseOver(Point.at(problem, new Float64Array(problem.size)), problem.free));
+}
+
+/** Minimises the loss alone over the weights `among`, by default all. */
+export async function fitUnpenalised(
+  start: Point,
+  settings: Settings,
+  job: Job,
+  among = range(start.problem.size),
+): Promise<Outcome> {
+  const minimising = minimiseOver(start, among, settings.maxIterations);
+  const { point, steps, runaway } = await job.drive(minimising);
+  const gap = maxAbs(gather(point.problem.multiplyTransposed(point.slopes), among));
+  const converged = !runaway && gap <= settings.tolerances['kkt-residual'];
+  const proof = { gap, certificate: 'kkt-residual', converged } as const;
+  return { point, lambda: 0, objective: point.loss, iterations: steps, runaway, ...proof };
+}
+
+export class PathFollower {
+  readonly #settings: Settings;
+  readonly #context: SolverContext;
+  readonly #solver: Solver;
+  #lambda: number;
+
+  constructor(settings: Settings, context: SolverContext) {
+    this.#settings = settings;
+    this.#context = context;
+    this.#solver = settings.solver.create(context);
+    this.#lambda = context.startLambda;
+  }
+
+  async moveTo(lambda: number, use: Goal['use']): Promise<Outcome> {
+    const { solver, tolerances, maxIterations } = this.#settings;
+    const { start, job } = this.#context;
+    if (lambda === 0) {
+      // A start that is optimal for λ = 0 already would only gain weights of the size of rounding.
+      const among = this.#context.startLambda === 0 ? start.problem.free : undefined;
+      return fitUnpenalised(start, this.#settings, job, among);
+    }
+    const hasDual = isConvex(start.problem.penalty);
+    const certificate = hasDual ? 'duality-gap' : 'kkt-residual';
+    const tolerance = tolerances[certificate];
+    const walk = hasDual ? WALK.convex : WALK.other;
+    const rough = { tolerance: Math.max(tolerance, walk.tolerance), maxIterations };
+    while (solver.walks && this.#lambda * walk.ratio ** 1.5 > lambda) {
+      this.#lambda *= walk.ratio;
+      await this.#solver.solve(this.#lambda, { ...rough, use: 'internal' });
+    }
+    this.#lambda = lambda;
+    const solution = await this.#solver.solve(lambda, { tolerance, maxIterations, use });
+    return { ...solution, lambda, certificate, converged: solution.gap <= tolerance };
+  }
+}

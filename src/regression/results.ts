@@ -1,0 +1,176 @@
+/** Turns solutions into results: the data's own units and names, and what to warn of. */
+import type { Reported } from '../engine/run.js';
+import { range } from '../math/vector.js';
+import { fitUnpenalised, type Outcome } from './follower.js';
+import { countWeighted } from './model-matrix.js';
+import { featureName, type Coefficient, type Coefficients, type RegressionModel } from './model.js';
+import type { Point } from './point.js';
+import { listFeatures, type Regression } from './setup.js';
+
+/** The fit at one λ. */
+export interface PathPoint<Value extends Coefficient = number> extends Coefficients<Value> {
+  readonly lambda: number;
+  /** The least λ at which every penalised coefficient is 0. */
+  readonly lambdaMax: number;
+  /** Mean loss + λ·penalty. */
+  readonly objective: number;
+  /** The duality gap, a bound on how far `objective` is above its minimum; or else the KKT residual. */
+  readonly gap: number;
+  /** Which of the two `gap` is. SCAD and λ = 0 have no dual. */
+  readonly certificate: 'duality-gap' | 'kkt-residual';
+  readonly converged: boolean;
+  readonly iterations: number;
+  /** The coefficients that are not 0, without the intercept. */
+  readonly nonzeros: number;
+  /** Summed over the rows, whose weights are scaled to a mean of 1. */
+  readonly deviance: number;
+  /** As a share of the deviance at `lambdaMax`. */
+  readonly devianceExplained: number;
+  /** −2·log-likelihood + nonzeros·ln(rows), but for a constant. */
+  readonly bic: number;
+  /** bic + 2·gamma·nonzeros·ln(features). */
+  readonly ebic: number;
+}
+
+/** The features of a fit, fitted again with no penalty. */
+export interface Refit<Value extends Coefficient = number> extends RegressionModel<Value> {
+  readonly deviance: number;
+  readonly converged: boolean;
+}
+
+export interface RegressionFit<Value extends Coefficient = number>
+  extends RegressionModel<Value>, PathPoint<Value>, Reported {
+  readonly refit?: Refit<Value>;
+}
+
+export const DEFAULT_GAMMA = 0.5;
+/** A fit that explains this share of the deviance reproduces its data. */
+export const SATURATED = 0.999;
+
+function coefficientsOf(regression: Regression, point: Point) {
+  const { matrix, loss, columns } = point.problem;
+  const { centre, scale } = regression.response;
+  const intercept = new Array<number>(loss.outputs).fill(centre);
+  const byFeature = new Map<number, number[]>();
+  let nonzeros = 0;
+  point.weights.forEach((weight, j) => {
+    const [column, output] = [columns[j], point.problem.outputOf(j)];
+    if (column === matrix.features.length) {
+      intercept[output] += scale * weight;
+    } else if (weight !== 0) {
+      const values = byFeature.get(matrix.features[column]) ?? intercept.map(() => 0);
+      byFeature.set(matrix.features[column], values);
+      values[output] = (scale * weight) / matrix.scales[column];
+      intercept[output] -= values[output] * matrix.centres[column];
+      nonzeros++;
+    }
+  });
+  // Adding a constant to the intercepts of all classes changes nothing, so they are centred.
+  const mean = intercept.reduce((a, b) => a + b) / loss.outputs;
+  const entries = [...byFeature]
+    .sort(([a], [b]) => a - b)
+    .map(([feature, values]): [string, Coefficient] => [
+      featureName(regression.featureNames, feature),
+      loss.outputs > 1 ? values : values[0],
+    ]);
+  return {
+    intercept: loss.outputs > 1 ? intercept.map((value) => value - mean) : intercept[0],
+    coefficients: Object.fromEntries(entries),
+    nonzeros,
+  };
+}
+
+export function describe(
+  regression: Regression,
+  outcome: Outcome,
+  gamma = DEFAULT_GAMMA,
+): PathPoint<Coefficient> {
+  const { response, start, saturatedLoss, family } = regression;
+  const { point, certificate, converged, iterations } = outcome;
+  const { scale } = response;
+  const { intercept, coefficients, nonzeros } = coefficientsOf(regression, point);
+  const rows = countWeighted(response.rows.rowWeights);
+  const excess = Math.max(0, point.loss - saturatedLoss);
+  const deviance = 2 * rows * excess * scale ** 2;
+  const misfit =
+    family === 'gaussian' ? rows * Math.log(Math.max(deviance / rows, Number.MIN_VALUE)) : deviance;
+  const bic = misfit + nonzeros * Math.log(rows);
+  const candidates = Math.max(1, start.problem.matrix.features.length * response.loss.outputs);
+  return {
+    lambda: outcome.lambda * scale,
+    lambdaMax: regression.lambdaMax * scale,
+    objective: outcome.objective * scale ** 2,
+    gap: outcome.gap * (certificate === 'duality-gap' ? scale ** 2 : scale),
+    ...{ certificate, converged, iterations, intercept, coefficients, nonzeros, deviance },
+    devianceExplained: excess > 0 ? 1 - excess / (start.loss - saturatedLoss) : 1,
+    bic,
+    ebic: bic + 2 * gamma * nonzeros * Math.log(candidates),
+  };
+}
+
+function warnOfRunaway(regression: Regression, outcome: Outcome, subject: string, remedy: string) {
+  const { runaway, point } = outcome;
+  if (runaway) {
+    const names = listFeatures(point.problem, runaway, regression.featureNames);
+    regression.log.warn(
+      `The data are separable, so ${subject} has no finite coefficients: those of ${names} ` +
+        `would grow without end. ${remedy}`,
+    );
+  }
+}
+
+/** Says why the first of `outcomes` that failed to converge did so. */
+export function warnOfFailures(regression: Regression, outcomes: readonly Outcome[]): void {
+  const { log, maxIterations } = regression;
+  outcomes.forEach((own) =>
+    warnOfRunaway(regression, own, 'a fit with no penalty', 'Use a lambda above 0.'),
+  );
+  const failed = outcomes.filter(({ converged, runaway }) => !converged && !runaway);
+  if (failed.length > 0) {
+    const { lambda, gap, iterations, certificate } = describe(regression, failed[0]);
+    const others = failed.length > 1 ? `, nor at ${failed.length - 1} smaller values` : '';
+    log.warn(
+      `The solver did not converge at lambda ${lambda.toPrecision(4)}${others}: the ` +
+        `${certificate === 'duality-gap' ? 'duality gap' : 'KKT residual'} is ${gap.toPrecision(2)}. ` +
+        (iterations >= maxIterations
+          ? `It reached the cap of ${maxIterations} iterations. Raise maxIterations or tolerance.`
+          : 'Rounding prevents more progress. Raise tolerance or lambda, or standardize.'),
+    );
+  }
+}
+
+function modelOf({ family, response, featureCount, featureNames, hasOffsets }: Regression) {
+  return { family, classes: response.classes, featureCount, featureNames, hasOffsets };
+}
+
+async function refit(regression: Regression, point: Point): Promise<Refit<Coefficient>> {
+  const { problem, weights } = point;
+  const free = new Set(problem.free);
+  const used = range(problem.size).filter((j) => weights[j] !== 0 || free.has(j));
+  const outcome = await fitUnpenalised(point, regression, regression.job, used);
+  warnOfRunaway(regression, outcome, 'the refit', 'Use the penalised fit.');
+  const { intercept, coefficients, deviance, converged } = describe(regression, outcome);
+  return { ...modelOf(regression), intercept, coefficients, deviance, converged };
+}
+
+/** The result of a call, around the fit that it chose. */
+export async function conclude(
+  regression: Regression,
+  fit: PathPoint<Coefficient>,
+  point: Point,
+  seed?: number,
+): Promise<RegressionFit<Coefficient>> {
+  const { log, job, penalty, response } = regression;
+  if (regression.lambdaMax === 0) {
+    log.warn('No penalised feature is correlated with y, so lambdaMax is 0.');
+  }
+  if (penalty.name === 'scad' && response.classes && fit.devianceExplained > SATURATED) {
+    log.warn(
+      'The chosen features separate the classes, and SCAD does not shrink large coefficients, ' +
+        'so their size means nothing. Use a larger lambda, or the lasso.',
+    );
+  }
+  const extra = regression.refit ? { refit: await refit(regression, point) } : {};
+  job.throwIfFailed();
+  return { ...fit, ...modelOf(regression), ...extra, ...log.finish(seed) };
+}

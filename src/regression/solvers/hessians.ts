@@ -1,0 +1,135 @@
+/** The loss's Hessian H on a working set, in the forms that coordinate descent can use. */
+import type { Matrix } from '../../math/matrix.js';
+import { addRowWeighted, dotRow, dotRowWeighted } from '../../math/products.js';
+import type { Point } from '../point.js';
+
+/** It holds a step d, which starts at 0. */
+export interface Hessian {
+  /** The point whose curvatures it was made from. */
+  readonly basis: Point;
+  readonly diagonal: Float64Array;
+  /** Entry j of H·d. */
+  product(j: number): number;
+  /** Adds `change` to entry j of d. */
+  move(j: number, change: number): void;
+  reset(): void;
+  /** The same H, with a step of its own. */
+  copy(): Hessian;
+}
+
+/** H as a matrix. A product is free, and a move costs as much as there are weights. */
+export class GramHessian implements Hessian {
+  readonly basis: Point;
+  readonly diagonal: Float64Array;
+  readonly matrix: Float64Array;
+  readonly #image: Float64Array;
+
+  constructor(basis: Point, matrix: Float64Array, size: number) {
+    this.basis = basis;
+    this.matrix = matrix;
+    this.#image = new Float64Array(size);
+    this.diagonal = this.#image.map((_, j) => matrix[j * size + j]);
+  }
+
+  product(j: number): number {
+    return this.#image[j];
+  }
+
+  move(j: number, change: number): void {
+    const { matrix } = this;
+    const image = this.#image;
+    for (let i = 0, at = j * image.length; i < image.length; i++, at++) {
+      image[i] += change * matrix[at];
+    }
+  }
+
+  reset(): void {
+    this.#image.fill(0);
+  }
+
+  copy(): Hessian {
+    return new GramHessian(this.basis, this.matrix, this.#image.length);
+  }
+}
+
+/** H = XᵀDX through the vector D·X·d. A product and a move each cost a pass over one column. */
+export class ColumnHessian implements Hessian {
+  readonly basis: Point;
+  readonly diagonal: Float64Array;
+  readonly #byColumn: Matrix;
+  readonly #columns: Uint32Array;
+  readonly #image: Float64Array;
+
+  constructor(basis: Point, diagonal = basis.hessianDiagonal()) {
+    this.basis = basis;
+    this.diagonal = diagonal;
+    this.#byColumn = basis.problem.matrix.x.byColumn;
+    this.#columns = basis.problem.columns;
+    this.#image = basis.problem.zeroMargins();
+  }
+
+  product(j: number): number {
+    return dotRow(this.#byColumn, this.#columns[j], this.#image);
+  }
+
+  move(j: number, change: number): void {
+    addRowWeighted(this.#byColumn, this.#columns[j], change, this.basis.curvatures, this.#image);
+  }
+
+  reset(): void {
+    this.#image.fill(0);
+  }
+
+  copy(): Hessian {
+    return new ColumnHessian(this.basis, this.diagonal);
+  }
+}
+
+/** The same for several outputs, which are coupled through one more vector: the sum of their images. */
+export class CoupledHessian implements Hessian {
+  readonly basis: Point;
+  readonly diagonal: Float64Array;
+  readonly #byColumn: Matrix;
+  readonly #outputs: Record<'curvatures' | 'shares' | 'image', Float64Array>[];
+  readonly #total: Float64Array;
+
+  constructor(basis: Point, diagonal = basis.hessianDiagonal()) {
+    const { problem } = basis;
+    const shares = basis.shares();
+    this.basis = basis;
+    this.diagonal = diagonal;
+    this.#byColumn = problem.matrix.x.byColumn;
+    this.#total = new Float64Array(problem.rows.labels.length);
+    this.#outputs = Array.from({ length: problem.loss.outputs }, (_, output) => ({
+      curvatures: problem.part(basis.curvatures, output),
+      shares: problem.part(shares, output),
+      image: this.#total.slice(),
+    }));
+  }
+
+  product(j: number): number {
+    const { problem } = this.basis;
+    const { shares, image } = this.#outputs[problem.outputOf(j)];
+    const column = problem.columns[j];
+    return (
+      dotRow(this.#byColumn, column, image) -
+      dotRowWeighted(this.#byColumn, column, shares, this.#total)
+    );
+  }
+
+  move(j: number, change: number): void {
+    const { problem } = this.basis;
+    const { curvatures, image } = this.#outputs[problem.outputOf(j)];
+    addRowWeighted(this.#byColumn, problem.columns[j], change, curvatures, image);
+    addRowWeighted(this.#byColumn, problem.columns[j], change, curvatures, this.#total);
+  }
+
+  reset(): void {
+    this.#outputs.forEach(({ image }) => image.fill(0));
+    this.#total.fill(0);
+  }
+
+  copy(): Hessian {
+    return new CoupledHessian(this.basis, this.diagonal);
+  }
+}

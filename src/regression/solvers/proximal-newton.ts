@@ -1,0 +1,125 @@
+/**
+ * Proximal Newton steps on a working set (Lee, Sun and Saunders 2014): minimise the penalty plus a
+ * quadratic model of the loss, then search along that step. A penalty that is not convex is
+ * replaced by its tangent at each step.
+ */
+import { difference, dot } from '../../math/vector.js';
+import { StallWatch } from '../../optimise/stall.js';
+import { dualPoint } from '../certificate.js';
+import { lossRounding, SHORTEST_STEP } from '../newton.js';
+import { isConvex, largestViolation, penaltyValue } from '../penalties/penalty.js';
+import type { ConvexPenalty } from '../penalties/penalty.js';
+import type { Point, Step } from '../point.js';
+import { CoordinateDescent } from './coordinate-descent.js';
+import { HessianSource } from './hessian-source.js';
+import { GramHessian, type Hessian } from './hessians.js';
+import { QuadraticModel } from './quadratic-model.js';
+import type { Goal, Refined, Refiner, SolverContext } from './solver.js';
+
+const SUFFICIENT_DECREASE = 1e-4;
+const PATIENCE = 5;
+
+/**
+ * The violation of the optimality conditions that a gap of `tolerance` allows. A dual point that
+ * is too large by a part in a thousand is scaled back, which costs that part of the penalty.
+ */
+export function allowedViolation(point: Point, lambda: number, tolerance: number): number {
+  const { penalty } = point.problem;
+  return isConvex(penalty)
+    ? (lambda * tolerance) / (4 * (penaltyValue(penalty, point.weights, lambda) + 1e-3))
+    : tolerance;
+}
+
+/** The step to the minimum of the model, found to within a violation of `tolerance`. */
+export function* proximalNewtonStep(
+  point: Point,
+  gradient: Float64Array,
+  hessian: Hessian,
+  { penalty, lambda, tolerance }: { penalty: ConvexPenalty; lambda: number; tolerance: number },
+): Generator<void, Step> {
+  const { problem, weights } = point;
+  const model = new QuadraticModel(hessian, gradient, problem.free);
+  const descent = new CoordinateDescent(model, penalty, lambda, weights);
+  yield* descent.run(tolerance);
+  const change = difference(descent.weights, weights);
+  return { weights: change, margins: problem.multiply(change) };
+}
+
+function search(point: Point, step: Step, penalty: ConvexPenalty, lambda: number) {
+  const before = penaltyValue(penalty, point.weights, lambda);
+  const penaltyRise = (to: Point) => penaltyValue(penalty, to.weights, lambda) - before;
+  let next = point.along(step, 1);
+  const slope = Math.min(0, dot(point.slopes, step.margins) + penaltyRise(next));
+  for (let length = 1; length >= SHORTEST_STEP; next = point.along(step, (length /= 2))) {
+    const rise = next.loss - point.loss + penaltyRise(next);
+    if (rise <= SUFFICIENT_DECREASE * length * slope + lossRounding(point)) {
+      return { next, length };
+    }
+  }
+  return undefined;
+}
+
+/**
+ * The slopes that the model foretold for the end of a full step meet the optimality conditions, so
+ * they are a dual point. Returns the `shift` of margins that would give them, the `error` that
+ * their distance from the true slopes adds to the gap, and the step's own `gain`.
+ */
+function forecastError(from: Point, step: Step, basis: Point, to: Point) {
+  const shift = basis.curve(step.margins.slice());
+  const gain = dot(shift, step.margins) / 2;
+  const radius = to.problem.loss.trustRadius;
+  let error = 0;
+  for (let i = 0; i < shift.length; i++) {
+    const miss = from.slopes[i] + shift[i] - to.slopes[i];
+    shift[i] = miss === 0 ? 0 : Math.max(-radius, Math.min(radius, miss / to.curvatures[i]));
+    error += (miss * shift[i]) / 2;
+  }
+  return { shift, error, gain };
+}
+
+export class ProximalNewton implements Refiner {
+  readonly #context: SolverContext;
+  readonly #hessians = new HessianSource();
+
+  constructor(context: SolverContext) {
+    this.#context = context;
+  }
+
+  async refine(start: Point, lambda: number, goal: Goal): Promise<Refined> {
+    const { job, onIteration } = this.#context;
+    const { problem } = start;
+    const mayForecast = goal.use !== 'final' && isConvex(problem.penalty);
+    const watch = new StallWatch(PATIENCE);
+    for (let point = start, iterations = 0; ;) {
+      await job.checkpoint();
+      const penalty = problem.penalty.tangent(point.weights, lambda);
+      const gradient = problem.multiplyTransposed(point.slopes);
+      const residual = largestViolation(penalty, point.weights, gradient, lambda);
+      const allowed = allowedViolation(point, lambda, goal.tolerance);
+      const hasStalled = watch.hasStalled({ value: point.objective(lambda), residual });
+      if (residual <= allowed || iterations >= goal.maxIterations || hasStalled) {
+        return { point, iterations };
+      }
+
+      // With a Gram matrix an exact step costs little. Without, it is solved ever more closely.
+      const hessian = await job.drive(this.#hessians.at(point));
+      const forcing = hessian instanceof GramHessian ? 0 : Math.min(0.1, residual / lambda);
+      const tolerance = Math.max(allowed / 2, forcing * residual, 1e-14 * lambda);
+      const options = { penalty, lambda, tolerance };
+      const step = await job.drive(proximalNewtonStep(point, gradient, hessian, options));
+      const found = search(point, step, penalty, lambda);
+      iterations++;
+      onIteration?.();
+      if (found?.length === 1) {
+        const { shift, error, gain } = forecastError(point, step, hessian.basis, found.next);
+        this.#hessians.observe(gain > 0 ? error / gain : 0);
+        if (mayForecast && tolerance <= allowed && error <= goal.tolerance / 4) {
+          return { point: found.next, duals: dualPoint(found.next, shift), iterations };
+        }
+      } else {
+        this.#hessians.observe(1);
+      }
+      point = found?.next ?? point;
+    }
+  }
+}

@@ -1,0 +1,110 @@
+/**
+ * The loss near a point, gᵀd + dᵀHd/2, with the unpenalised weights always at their best for the
+ * others. That is centring done implicitly: without it, coordinate descent crawls on sparse columns,
+ * which are far from orthogonal to the intercept.
+ *
+ * With F those weights and H_FF = L·Lᵀ, it keeps bⱼ = L⁻¹·H_Fj and z = L⁻¹·(g + H·d)_F.
+ */
+import { factorCholesky, solveLower, solveUpper } from '../../math/cholesky.js';
+import { gather } from '../../math/vector.js';
+import type { Hessian } from './hessians.js';
+
+/** Each costs a sweep to set up. Any others are left to coordinate descent. */
+const MAX_ELIMINATED = 64;
+/** What is left of a column that the eliminated ones explain is rounding, and may be negative. */
+const LEAST_CURVATURE = 1e-12;
+
+function dotCoupling(couplings: Float64Array, j: number, z: Float64Array): number {
+  let total = 0;
+  for (let f = 0; f < z.length; f++) {
+    total += couplings[j * z.length + f] * z[f];
+  }
+  return total;
+}
+
+function addCoupling(couplings: Float64Array, j: number, scale: number, z: Float64Array): void {
+  for (let f = 0; f < z.length; f++) {
+    z[f] += scale * couplings[j * z.length + f];
+  }
+}
+
+export class QuadraticModel {
+  readonly hessian: Hessian;
+  /** The second derivative along each weight. It is 0 for those that are eliminated, or have no effect. */
+  readonly curvatures: Float64Array;
+  readonly #gradient: Float64Array;
+  readonly #eliminated: Uint32Array;
+  readonly #factor: Float64Array;
+  readonly #couplings: Float64Array;
+  readonly #z: Float64Array;
+  #spare: Hessian | undefined;
+
+  constructor(hessian: Hessian, gradient: Float64Array, free: Uint32Array) {
+    const eliminated = free.subarray(-MAX_ELIMINATED);
+    const count = eliminated.length;
+    const couplings = new Float64Array(gradient.length * count);
+    const block = new Float64Array(count * count);
+    eliminated.forEach((own, f) => {
+      hessian.move(own, 1);
+      for (let j = 0; j < gradient.length; j++) {
+        couplings[j * count + f] = hessian.product(j);
+      }
+      eliminated.forEach((other, g) => (block[g * count + f] = couplings[other * count + f]));
+      hessian.reset();
+    });
+    this.hessian = hessian;
+    this.#gradient = gradient;
+    this.#eliminated = eliminated;
+    this.#factor = factorCholesky(block, count);
+    this.#couplings = couplings;
+    this.#z = solveLower(this.#factor, gather(gradient, eliminated));
+    this.curvatures = hessian.diagonal.map((own, j) => {
+      solveLower(this.#factor, couplings, j * count, count);
+      return Math.max(own - this.overlap(j, j), LEAST_CURVATURE * own);
+    });
+    eliminated.forEach((j) => (this.curvatures[j] = 0));
+  }
+
+  /** bᵢ·bⱼ: the part of Hᵢⱼ that the eliminated weights explain. */
+  overlap(i: number, j: number): number {
+    const count = this.#z.length;
+    let total = 0;
+    for (let f = 0; f < count; f++) {
+      total += this.#couplings[i * count + f] * this.#couplings[j * count + f];
+    }
+    return total;
+  }
+
+  slope(j: number): number {
+    return this.#gradient[j] + this.hessian.product(j) - dotCoupling(this.#couplings, j, this.#z);
+  }
+
+  move(j: number, change: number): void {
+    this.hessian.move(j, change);
+    addCoupling(this.#couplings, j, change, this.#z);
+  }
+
+  /** The product with the model's second derivative, among the weights `members`. */
+  operatorOn(members: Uint32Array): (direction: Float64Array, product: Float64Array) => void {
+    const hessian = (this.#spare ??= this.hessian.copy());
+    const couplings = this.#couplings;
+    const z = this.#z.slice();
+    return (direction, product) => {
+      hessian.reset();
+      z.fill(0);
+      for (let a = 0; a < members.length; a++) {
+        hessian.move(members[a], direction[a]);
+        addCoupling(couplings, members[a], direction[a], z);
+      }
+      for (let a = 0; a < members.length; a++) {
+        product[a] = hessian.product(members[a]) - dotCoupling(couplings, members[a], z);
+      }
+    };
+  }
+
+  /** Adds the eliminated weights' own step to `weights`. */
+  complete(weights: Float64Array): void {
+    const step = solveUpper(this.#factor, this.#z.slice());
+    this.#eliminated.forEach((j, f) => (weights[j] -= step[f]));
+  }
+}

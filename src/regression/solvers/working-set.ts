@@ -1,0 +1,111 @@
+/**
+ * Solves a problem through a sequence of small ones. A working set starts as the non-zero groups
+ * and those that the strong rule (Tibshirani et al. 2012) expects to enter. It grows by the groups
+ * that violate the optimality conditions, at most doubling each time, until there are none. Then
+ * the certificate of the small problem is that of the whole.
+ */
+import { certify, dualPoint } from '../certificate.js';
+import { groupsWhere, isZero } from '../penalties/penalty.js';
+import type { Point } from '../point.js';
+import { Screen, type Candidate } from './screen.js';
+import type { Goal, Refiner, Solution, Solver, SolverContext } from './solver.js';
+
+const LEAST_GROWTH = 20;
+/** The strong rule lets in everything once λ halves, so its threshold stops at this part of λ. */
+const LOWEST_THRESHOLD = 0.7;
+/** The gap that is enough while more groups are known to be waiting. */
+const ROUGH_TOLERANCE = 1e-3;
+/** How often to ask a refiner for ten times more, when its result fails the certificate. */
+const MAX_TIGHTENINGS = 4;
+
+export class WorkingSet implements Solver {
+  readonly #context: SolverContext;
+  readonly #refiner: Refiner;
+  readonly #screen: Screen;
+  /** In rising order. */
+  #groups: Uint32Array;
+  /** On the problem restricted to `#groups`. */
+  #point: Point;
+  #lambda: number;
+  /** Those of the last certificate. */
+  #correlations: Float64Array | undefined;
+
+  constructor(context: SolverContext, refiner: Refiner) {
+    const { problem, weights } = context.start;
+    const { penalty } = problem;
+    this.#context = context;
+    this.#refiner = refiner;
+    this.#screen = new Screen(context.kernel, problem);
+    this.#groups = groupsWhere(penalty, (g) => penalty.isFree(g) || !isZero(penalty, g, weights));
+    this.#point = context.start.on(problem.restrict(this.#groups));
+    this.#lambda = context.startLambda;
+  }
+
+  #regroup(kept: Uint32Array, entering: readonly Candidate[]): void {
+    if (kept.length < this.#groups.length || entering.length > 0) {
+      const groups = new Uint32Array(kept.length + entering.length);
+      groups.set(kept);
+      entering.forEach(({ group }, a) => (groups[kept.length + a] = group));
+      this.#groups = groups.sort();
+      this.#point = this.#point.on(this.#context.start.problem.restrict(this.#groups));
+    }
+  }
+
+  /** The groups that are in use, or whose entry λ was last above `threshold`. */
+  #worthKeeping(threshold: number): Uint32Array {
+    const { weights, problem } = this.#point;
+    const { penalty } = problem;
+    const correlations = this.#correlations;
+    return this.#groups.filter(
+      (_, g) =>
+        !correlations ||
+        penalty.isFree(g) ||
+        !isZero(penalty, g, weights) ||
+        penalty.entryLambda(g, correlations) > threshold,
+    );
+  }
+
+  async #violators(duals: Float64Array, lambda: number, goal: Goal): Promise<Candidate[]> {
+    const found = await this.#screen.violators(duals, lambda, this.#groups);
+    if (found.length > 0 || goal.use === 'internal' || this.#screen.isExact) {
+      return found;
+    }
+    const { exactKernel, start } = this.#context;
+    return new Screen(exactKernel, start.problem).violators(duals, lambda, this.#groups);
+  }
+
+  async solve(lambda: number, goal: Goal): Promise<Solution> {
+    const threshold = Math.max(2 * lambda - this.#lambda, LOWEST_THRESHOLD * lambda);
+    let waiting = this.#correlations
+      ? this.#screen.likely(threshold, this.#groups)
+      : await this.#screen.violators(this.#point.slopes, threshold, this.#groups);
+    let kept = this.#worthKeeping(threshold);
+    let iterations = 0;
+    this.#lambda = lambda;
+
+    for (let tightenings = 0; ; kept = this.#groups) {
+      const room = Math.max(LEAST_GROWTH, kept.length);
+      const isRough = waiting.length > room && goal.tolerance < ROUGH_TOLERANCE;
+      this.#regroup(kept, waiting.sort((a, b) => b.entry - a.entry || 0).slice(0, room));
+      const refined = await this.#refiner.refine(this.#point, lambda, {
+        tolerance: isRough ? ROUGH_TOLERANCE : goal.tolerance / 10 ** tightenings,
+        maxIterations: goal.maxIterations - iterations,
+        use: isRough ? 'internal' : goal.use,
+      });
+      this.#point = refined.point;
+      iterations += refined.iterations;
+      const isSpent = iterations >= goal.maxIterations;
+      const duals = refined.duals ?? dualPoint(refined.point);
+      waiting = await this.#violators(duals, lambda, goal);
+      if (!isSpent && (waiting.length > 0 || isRough)) {
+        continue;
+      }
+      this.#regroup(this.#groups, waiting);
+      this.#correlations = this.#point.problem.multiplyTransposed(duals);
+      const certified = certify(this.#point, lambda, duals, this.#correlations);
+      if (certified.gap <= goal.tolerance || isSpent || tightenings++ === MAX_TIGHTENINGS) {
+        return { ...certified, iterations };
+      }
+    }
+  }
+}
