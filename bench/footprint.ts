@@ -11,13 +11,16 @@ const JOBS = {
   },
 };
 
+/** Runs a job of footprint-job.ts. */
+export function inOwnProcess(name: string, backend: string, options: object) {
+  const command = ['out/bench/footprint.js', JSON.stringify([name, backend, options])];
+  return JSON.parse(execFileSync(process.execPath, command, { encoding: 'utf8' }));
+}
+
 export function footprintRows(engines): Row[] {
   const backend = Object.keys(engines).at(-1);
   return Object.entries(JOBS).map(([job, options]) => {
-    const command = ['out/bench/footprint.js', JSON.stringify({ ...options, backend })];
-    const { seconds, bytes } = JSON.parse(
-      execFileSync(process.execPath, command, { encoding: 'utf8' }),
-    );
+    const { seconds, bytes } = inOwnProcess('lattice', backend, options);
     return { job, contender: backend, seconds: round(seconds), 'peak MB': Math.round(bytes / 1e6) };
   });
 }

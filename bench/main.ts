@@ -6,12 +6,14 @@ import { createEngine } from '../src/index.js';
 import { footprintRows } from './footprint.js';
 import { generatorRows, sweepRows } from './lattice.js';
 import { logisticRows } from './logistic.js';
+import { scalingRows } from './regression.js';
 
 const SECTIONS = {
   generator: generatorRows,
   sweeps: sweepRows,
   logistic: logisticRows,
   footprint: footprintRows,
+  scaling: scalingRows,
 };
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);

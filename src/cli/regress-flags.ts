@@ -66,7 +66,7 @@ export function addRegressFlags(command: Command): Command {
     .option(
       '--group <columns>',
       'columns that enter together; may be repeated',
-      (text, earlier: string[][] = []) => [...earlier, parseList(text)],
+      (text, earlier: string[][] | undefined) => [...(earlier ?? []), parseList(text)],
     )
     .option('--penalty-factor <pairs>', 'such as age=0,dose=2 (default: 1 each)', parseFactors)
     .option('--no-intercept', 'fit no intercept')

@@ -31,6 +31,13 @@ export function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
 }
 
+/** The properties of anything, such as what came out of JSON, all still to be checked. */
+export type Fields = Partial<Record<string, unknown>>;
+
+export function fieldsOf(value: unknown): Fields {
+  return typeof value === 'object' ? { ...value } : {};
+}
+
 export function checkInteger(
   name: string,
   value: unknown,

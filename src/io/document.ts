@@ -1,5 +1,5 @@
 /** The envelope of everything that isinglass saves as JSON: a `format` name and its `version`. */
-import { checkOptionNames, show } from '../core/checks.js';
+import { checkOptionNames, fieldsOf, show, type Fields } from '../core/checks.js';
 import { InputError, messageOf } from '../core/errors.js';
 import { BLOCK_BYTES, readBlocks, type ByteSource } from './bytes/source.js';
 import { uncompressed } from './contents.js';
@@ -19,8 +19,6 @@ export interface DocumentOptions {
   readonly fileName?: string;
   readonly signal?: AbortSignal;
 }
-
-export type Fields = Partial<Record<string, unknown>>;
 
 /** Half of the longest string of V8. */
 const MAX_CHARACTERS = 2 ** 28;
@@ -76,7 +74,7 @@ export async function readDocument<T>(
   } catch (error) {
     throw report.invalid(`it is damaged or cut short (${messageOf(error)}).`);
   }
-  const fields: Fields = parsed instanceof Object ? { ...parsed } : {};
+  const fields = fieldsOf(parsed);
   const { format, version } = fields;
   if (format !== kind.format) {
     throw report.invalid(

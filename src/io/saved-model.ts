@@ -1,9 +1,9 @@
 /** A regression model as a file, with what it takes to read new data as the old was read. */
-import { checkOptionNames, invalidOption } from '../core/checks.js';
+import { checkOptionNames, invalidOption, type Fields } from '../core/checks.js';
 import { checkModel, type Coefficient, type RegressionModel } from '../regression/model.js';
 import type { ByteSource } from './bytes/source.js';
 import { checkDesign, type Design } from './dataset/design.js';
-import { encodeDocument, readDocument, type DocumentOptions, type Fields } from './document.js';
+import { encodeDocument, readDocument, type DocumentOptions } from './document.js';
 import { isTextList } from './options.js';
 
 export interface ModelSource {

@@ -35,6 +35,14 @@ export function addScaled(target: Float64Array, scale: number, source: Float64Ar
   }
 }
 
+/** Multiplies each of `values` by its own factor, in place. */
+export function scaleEach(values: Float64Array, factors: Float64Array): Float64Array {
+  for (let i = 0; i < values.length; i++) {
+    values[i] *= factors[i];
+  }
+  return values;
+}
+
 export function difference(a: Float64Array, b: Float64Array): Float64Array {
   const result = a.slice();
   addScaled(result, -1, b);

@@ -7,7 +7,10 @@ import { finish } from '../engine/job.js';
 import { addScaled, dot } from '../math/vector.js';
 import { newtonStep } from './newton.js';
 import { countGroups, isConvex, largestViolation } from './penalties/penalty.js';
-import type { Point } from './point.js';
+import { Point } from './point.js';
+
+/** A group counts as inactive if its entry λ is this far below λ (the paper's §4.1). */
+const INACTIVE = 0.9999;
 
 /**
  * The loss's slopes, which are the dual solution at the optimum. A dual point must be orthogonal to
@@ -85,4 +88,26 @@ export function certify(
   const tangent = problem.penalty.tangent(weights, lambda);
   const gap = largestViolation(tangent, weights, correlations, lambda);
   return { point, objective: point.objective(lambda), gap };
+}
+
+/**
+ * For methods that only ever approach zero: the point with exact zeros in the groups that a good
+ * dual point's `correlations` show to be inactive.
+ */
+export function withoutInactive(
+  point: Point,
+  correlations: Float64Array,
+  lambda: number,
+  mayVanish: (j: number) => boolean = () => true,
+): Point {
+  const { penalty } = point.problem;
+  const weights = point.weights.slice();
+  for (let group = 0, count = countGroups(penalty); group < count; group++) {
+    if (!penalty.isFree(group) && penalty.entryLambda(group, correlations) < INACTIVE * lambda) {
+      for (let j = penalty.starts[group]; j < penalty.starts[group + 1]; j++) {
+        weights[j] = mayVanish(j) ? 0 : weights[j];
+      }
+    }
+  }
+  return Point.at(point.problem, weights);
 }

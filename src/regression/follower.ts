@@ -18,6 +18,8 @@ export interface Outcome extends Solution {
   readonly lambda: number;
   readonly certificate: 'duality-gap' | 'kkt-residual';
   readonly converged: boolean;
+  /** With λ = 0, the weights that were fitted. */
+  readonly unpenalised?: Uint32Array;
   /** If the loss has no minimum, the weights that grow fastest. */
   readonly runaway?: Uint32Array;
 }
@@ -45,7 +47,7 @@ export async function fitUnpenalised(
   const { point, steps, runaway } = await job.drive(minimising);
   const gap = maxAbs(gather(point.problem.multiplyTransposed(point.slopes), among));
   const converged = !runaway && gap <= settings.tolerances['kkt-residual'];
-  const proof = { gap, certificate: 'kkt-residual', converged } as const;
+  const proof = { gap, certificate: 'kkt-residual', converged, unpenalised: among } as const;
   return { point, lambda: 0, objective: point.loss, iterations: steps, runaway, ...proof };
 }
 

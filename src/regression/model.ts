@@ -1,5 +1,5 @@
 /** A fitted model as plain data: all that prediction needs, and nothing of how it was found. */
-import { invalidOption, isList, show } from '../core/checks.js';
+import { fieldsOf, invalidOption, isList, show } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import { wrongShape } from '../math/grid.js';
 import { isLabel, type ClassLabel } from './classes.js';
@@ -60,7 +60,7 @@ export function readFeatureNames(given: unknown, count: number): string[] | null
 export function checkModel(given: unknown): RegressionModel<Coefficient> {
   const broken = (field: string) =>
     new InputError('invalid-value', `This is not a whole model: its ${field} is missing or wrong.`);
-  const fields: Partial<Record<string, unknown>> = given instanceof Object ? { ...given } : {};
+  const fields = fieldsOf(given);
   const { featureCount, hasOffsets } = fields;
   const family = FAMILIES.find((name) => name === fields.family);
   if (!family) {

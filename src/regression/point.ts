@@ -1,6 +1,6 @@
 /** Weights of a problem, with the loss and its derivatives there. A point never changes. */
 import { dotSquaredRow } from '../math/products.js';
-import { addScaled, placesIn } from '../math/vector.js';
+import { addScaled, placesIn, scaleEach } from '../math/vector.js';
 import { penaltyValue } from './penalties/penalty.js';
 import type { Problem } from './problem.js';
 
@@ -94,9 +94,7 @@ export class Point {
     const { curvatures } = this;
     const { rowWeights } = this.problem.rows;
     const rows = rowWeights.length;
-    for (let at = 0; at < perMargin.length; at++) {
-      perMargin[at] *= curvatures[at];
-    }
+    scaleEach(perMargin, curvatures);
     for (let i = 0; i < rows && perMargin.length > rows; i++) {
       let mean = 0;
       for (let at = i; at < perMargin.length && rowWeights[i] > 0; at += rows) {

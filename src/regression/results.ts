@@ -47,34 +47,55 @@ export const DEFAULT_GAMMA = 0.5;
 /** A fit that explains this share of the deviance reproduces its data. */
 export const SATURATED = 0.999;
 
-function coefficientsOf(regression: Regression, point: Point) {
-  const { matrix, loss, columns } = point.problem;
-  const { centre, scale } = regression.response;
-  const intercept = new Array<number>(loss.outputs).fill(centre);
-  const byFeature = new Map<number, number[]>();
-  let nonzeros = 0;
-  point.weights.forEach((weight, j) => {
-    const [column, output] = [columns[j], point.problem.outputOf(j)];
-    if (column === matrix.features.length) {
-      intercept[output] += scale * weight;
-    } else if (weight !== 0) {
-      const values = byFeature.get(matrix.features[column]) ?? intercept.map(() => 0);
-      byFeature.set(matrix.features[column], values);
-      values[output] = (scale * weight) / matrix.scales[column];
-      intercept[output] -= values[output] * matrix.centres[column];
-      nonzeros++;
+/** Adding one number to a feature's coefficients in all classes changes no probability. */
+function centred(values: number[]): number[] {
+  const mean = values.reduce((a, b) => a + b) / values.length;
+  return values.length > 1 ? values.map((value) => value - mean) : values;
+}
+
+/** Each column's weights in all outputs, unless all are 0. Those that no penalty pins down are centred. */
+function weightsByColumn({ point, unpenalised = point.problem.free }: Outcome) {
+  const { problem, weights } = point;
+  const { outputs } = problem.loss;
+  const byColumn = new Map<number, number[]>();
+  for (let j = 0; j < weights.length; j++) {
+    if (weights[j] !== 0) {
+      const values = byColumn.get(problem.columns[j]) ?? new Array<number>(outputs).fill(0);
+      byColumn.set(problem.columns[j], values);
+      values[problem.outputOf(j)] = weights[j];
     }
-  });
-  // Adding a constant to the intercepts of all classes changes nothing, so they are centred.
-  const mean = intercept.reduce((a, b) => a + b) / loss.outputs;
-  const entries = [...byFeature]
-    .sort(([a], [b]) => a - b)
-    .map(([feature, values]): [string, Coefficient] => [
-      featureName(regression.featureNames, feature),
-      loss.outputs > 1 ? values : values[0],
-    ]);
+  }
+  for (let a = 0; a + outputs <= unpenalised.length; a++) {
+    const column = problem.columns[unpenalised[a]];
+    const values = byColumn.get(column);
+    if (values && problem.columns[unpenalised[a + outputs - 1]] === column) {
+      byColumn.set(column, centred(values));
+    }
+  }
+  return byColumn;
+}
+
+function coefficientsOf({ response, featureNames }: Regression, outcome: Outcome) {
+  const { features, centres, scales } = outcome.point.problem.matrix;
+  const { loss, centre, scale } = response;
+  const byColumn = weightsByColumn(outcome);
+  const own = byColumn.get(features.length) ?? new Array<number>(loss.outputs).fill(0);
+  const intercept = own.map((weight) => centre + scale * weight);
+  byColumn.delete(features.length);
+  const unwrap = (values: number[]) => (loss.outputs > 1 ? values : values[0]);
+  let nonzeros = 0;
+  const entries = [...byColumn]
+    .sort(([a], [b]) => features[a] - features[b])
+    .map(([column, weights]): [string, Coefficient] => {
+      const values = weights.map((weight) => (scale * weight) / scales[column]);
+      values.forEach((value, output) => {
+        intercept[output] -= value * centres[column];
+        nonzeros += Number(value !== 0);
+      });
+      return [featureName(featureNames, features[column]), unwrap(values)];
+    });
   return {
-    intercept: loss.outputs > 1 ? intercept.map((value) => value - mean) : intercept[0],
+    intercept: unwrap(centred(intercept)),
     coefficients: Object.fromEntries(entries),
     nonzeros,
   };
@@ -88,7 +109,7 @@ export function describe(
   const { response, start, saturatedLoss, family } = regression;
   const { point, certificate, converged, iterations } = outcome;
   const { scale } = response;
-  const { intercept, coefficients, nonzeros } = coefficientsOf(regression, point);
+  const { intercept, coefficients, nonzeros } = coefficientsOf(regression, outcome);
   const rows = countWeighted(response.rows.rowWeights);
   const excess = Math.max(0, point.loss - saturatedLoss);
   const deviance = 2 * rows * excess * scale ** 2;

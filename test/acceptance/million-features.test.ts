@@ -24,12 +24,11 @@ test('a million features and ten million non-zeros are read and solved in under 
       import { readDataset } from 'isinglass/io';
       const { x, y } = await readDataset(createReadStream(${JSON.stringify(path)}));
       const engine = await createEngine({ backend: '${backend}' });
-      const { gap, nonzeros } = await fitLogistic(x, y, { lambdaRatio: 0.03, tolerance: 1e-6, engine });
+      const { gap, nonzeros } = await fitLogistic(x, y, { lambdaRatio: 0.01, tolerance: 1e-6, engine });
       console.log(JSON.stringify({ gap, nonzeros, bytes: 1024 * process.resourceUsage().maxRSS }));
     `);
     expect(stderr).toBe('');
     const { gap, nonzeros, bytes } = JSON.parse(stdout);
-    console.log(backend, stdout);
     expect(gap).toBeLessThanOrEqual(1e-6);
     expect(nonzeros).toBeGreaterThan(1000);
     expect(bytes).toBeLessThan(1.5e9);

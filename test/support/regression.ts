@@ -62,7 +62,8 @@ export function violationOf({ x, y }, options, fit) {
   const alpha =
     options.alpha ?? { group: 0, 'elastic-net': 0.5, 'sparse-group': 0.5 }[penalty] ?? 1;
   const given = options.rowWeights ?? x.map(() => 1);
-  const mean = (values) => total(values.map((value, i) => value * given[i])) / total(given);
+  const mean = (values) =>
+    total(values.map((value, i) => given[i] && value * given[i])) / total(given);
   const spread = (values, centre = mean(values)) =>
     Math.sqrt(mean(values.map((v) => (v - centre) ** 2)));
   const offsetOf = (i, k) => [offsets?.[i] ?? 0].flat()[k] ?? 0;

@@ -1,4 +1,5 @@
 /** The record of how a file's columns became features, by which a later file is read alike. */
+import { fieldsOf } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import { LIMITS } from '../limits.js';
 import { isTextList } from '../options.js';
@@ -83,8 +84,4 @@ function isTerm(term: unknown): boolean {
 
 function isNumberList(value: unknown): value is number[] {
   return Array.isArray(value) && value.every(Number.isFinite);
-}
-
-function fieldsOf(value: unknown): Partial<Record<string, unknown>> {
-  return typeof value === 'object' ? { ...value } : {};
 }

@@ -4,6 +4,7 @@ import { conjugateGradients, type DampedSystem } from '../../math/conjugate-grad
 import { logisticLoss } from '../../math/logistic.js';
 import { mapEntries, type Matrix } from '../../math/matrix.js';
 import { addRow, dotRow, multiply, multiplyTransposed } from '../../math/products.js';
+import { scaleEach } from '../../math/vector.js';
 import {
   isSamePoint,
   logisticRows,
@@ -107,10 +108,7 @@ export class CpuLinear implements LinearKernel {
 
   #multiplyHessian(curvatures: Float64Array, direction: Float64Array, result?: Float64Array) {
     const perRow = multiply(this.#spec.x.byRow, direction, this.#perRow);
-    for (let i = 0; i < perRow.length; i++) {
-      perRow[i] *= curvatures[i];
-    }
-    return multiplyTransposed(this.#spec.x.byRow, perRow, result);
+    return multiplyTransposed(this.#spec.x.byRow, scaleEach(perRow, curvatures), result);
   }
 
   loss(weights: Vectors, job: Job): Promise<number[]> {

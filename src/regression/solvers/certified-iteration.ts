@@ -8,7 +8,7 @@
  */
 import type { SharedKernel } from '../../kernels/linear/batcher.js';
 import { StallWatch } from '../../optimise/stall.js';
-import { certify, dualPoint } from '../certificate.js';
+import { certify, dualPoint, withoutInactive } from '../certificate.js';
 import { Point } from '../point.js';
 import { ProblemKernel } from '../problem-kernel.js';
 import { HessianSource } from './hessian-source.js';
@@ -24,6 +24,7 @@ export type Method = (
   start: Point,
   lambda: number,
   kernel: () => ProblemKernel,
+  tolerance: number,
 ) => AsyncGenerator<{ weights: Float64Array; value: number }, void>;
 
 function* check(point: Point, lambda: number, gapTolerance: number) {
@@ -35,16 +36,17 @@ function* check(point: Point, lambda: number, gapTolerance: number) {
     {
       penalty: problem.penalty.tangent(weights, lambda),
       lambda,
-      tolerance: Math.max(allowedViolation(point, lambda, gapTolerance) / 2, 1e-14 * lambda),
+      tolerance: Math.max(
+        allowedViolation(point, lambda, Math.min(1e-6, gapTolerance)) / 2,
+        1e-14 * lambda,
+      ),
     },
   );
   const duals = dualPoint(point, step.margins);
-  // Some methods only ever approach zero. The step tells which weights are on their way there.
-  const rounded = Point.at(
-    problem,
-    weights.map((weight, j) => (weight + step.weights[j] === 0 ? 0 : weight)),
-  );
-  const { objective, gap } = certify(rounded, lambda, duals);
+  const correlations = problem.multiplyTransposed(duals);
+  const isGoingToZero = (j: number) => weights[j] + step.weights[j] === 0;
+  const rounded = withoutInactive(point, correlations, lambda, isGoingToZero);
+  const { objective, gap } = certify(rounded, lambda, duals, correlations);
   const reachable = Math.min(objective, point.along(step, 1).objective(lambda) || Infinity);
   return { point: rounded, duals, objective, gap, reachable };
 }
@@ -77,7 +79,12 @@ export class CertifiedIteration implements Refiner {
       const watch = new StallWatch();
       let { weights } = checked.point;
       let checkedAt = iterations;
-      for await (const iterate of this.#method(checked.point, lambda, () => kernel)) {
+      for await (const iterate of this.#method(
+        checked.point,
+        lambda,
+        () => kernel,
+        goal.tolerance,
+      )) {
         await job.checkpoint();
         onIteration?.();
         weights = iterate.weights;

@@ -8,11 +8,18 @@
  */
 import { finish } from '../../engine/job.js';
 import { addScaled, dot } from '../../math/vector.js';
-import { certify, certifyByBound, dualPoint, lowerBound, type Certified } from '../certificate.js';
+import {
+  certify,
+  certifyByBound,
+  dualPoint,
+  lowerBound,
+  withoutInactive,
+  type Certified,
+} from '../certificate.js';
 import { lossRounding, minimiseOver, SHORTEST_STEP } from '../newton.js';
 import { ElasticNet } from '../penalties/elastic-net.js';
 import { groupsWhere } from '../penalties/penalty.js';
-import { Point } from '../point.js';
+import type { Point } from '../point.js';
 import { ProblemKernel } from '../problem-kernel.js';
 import { solveDirectly, solveIteratively, type NewtonSystem } from './newton-systems.js';
 import type { Goal, Solution, Solver, SolverContext } from './solver.js';
@@ -21,8 +28,6 @@ import type { Goal, Solution, Solver, SolverContext } from './solver.js';
 const SUFFICIENT_DECREASE = 0.01;
 const LONG_STEP = 0.5;
 const BARRIER_GROWTH = 2;
-/** Iterates have no exact zeros. A weight counts as zero if its gradient is this far within λ. */
-const INACTIVE = 0.9999;
 /** The first and the last relative residual of conjugate gradients, which tightens on a stall. */
 const LOOSEST_SOLVE = 1e-2;
 const TIGHTEST_F32_SOLVE = 1e-4;
@@ -111,12 +116,8 @@ export class InteriorPoint implements Solver {
 
   /** The iterate with its inactive weights at exactly zero. The iterates' bound holds for it too. */
   #rounded(gradient: Float64Array, lambda: number, bound: number): Certified {
-    const { problem, weights } = this.#point;
-    const { l1 } = this.#penalty;
-    const sparse = weights.map((w, j) =>
-      Math.abs(gradient[j]) < INACTIVE * lambda * l1[j] ? 0 : w,
-    );
-    return certifyByBound(withFreeRefitted(Point.at(problem, sparse)), lambda, bound);
+    const sparse = withFreeRefitted(withoutInactive(this.#point, gradient, lambda));
+    return certifyByBound(sparse, lambda, bound);
   }
 
   #solveSystem(system: NewtonSystem): Float64Array | Promise<Float64Array> {

@@ -5,7 +5,7 @@
  * The bound's matrix A = XᵀKX is never formed. It is split as A± = (|X|ᵀK|X| ± A)/2, and any split
  * into non-negative parts keeps the descent.
  */
-import { difference } from '../../math/vector.js';
+import { difference, scaleEach } from '../../math/vector.js';
 import { updated } from '../../optimise/multiplicative.js';
 import { ElasticNet } from '../penalties/elastic-net.js';
 import { Point } from '../point.js';
@@ -14,7 +14,7 @@ import type { Method } from './certified-iteration.js';
 /** Both parts start this far above 0, or no weight could enter or change sign. */
 const LIFT = 0.01;
 
-export const multiplicativeMethod: Method = async function* (start, lambda, kernel) {
+export const multiplicativeMethod: Method = async function* (start, lambda, kernel, tolerance) {
   const { problem } = start;
   const { penalty, loss, rows } = problem;
   if (!(penalty instanceof ElasticNet && loss.majorise)) {
@@ -22,6 +22,8 @@ export const multiplicativeMethod: Method = async function* (start, lambda, kern
   }
   const u = start.weights.map((weight) => Math.max(0, weight) + LIFT);
   const v = start.weights.map((weight) => Math.max(0, -weight) + LIFT);
+  // A part that sank further would cost nothing less, and take ages to return if it were needed.
+  const floor = Math.min(LIFT, tolerance / (20 * lambda * problem.size));
   for (let isStart = true; ; isStart = false) {
     const weights = difference(u, v);
     const product = await kernel().multiply(weights);
@@ -32,21 +34,20 @@ export const multiplicativeMethod: Method = async function* (start, lambda, kern
       yield { weights, value: point.objective(lambda) + 2 * lambda * excess };
     }
     const bound = loss.majorise(rows, point.margins);
-    const curved = (perRow: Float64Array) => perRow.map((value, i) => value * bound[i]);
     const reach = await kernel().multiply(
       u.map((own, j) => own + v[j]),
       'absolute',
     );
-    const total = await kernel().multiplyTransposed(curved(reach), 'absolute');
-    const signed = await kernel().multiplyTransposed(curved(product));
+    const total = await kernel().multiplyTransposed(scaleEach(reach, bound), 'absolute');
+    const signed = await kernel().multiplyTransposed(scaleEach(product, bound));
     const gradient = await kernel().multiplyTransposed(point.slopes);
     for (let j = 0; j < weights.length; j++) {
       const [l1, ridge] = [lambda * penalty.l1[j], lambda * penalty.ridge[j]];
       const up = Math.max(0, total[j] + signed[j]) / 2 + ridge * u[j];
       const down = Math.max(0, total[j] - signed[j]) / 2 + ridge * v[j];
       const linear = gradient[j] - signed[j];
-      u[j] = updated(u[j], up, l1 + linear, down);
-      v[j] = updated(v[j], down, l1 - linear, up);
+      u[j] = Math.max(floor, updated(u[j], up, l1 + linear, down));
+      v[j] = Math.max(floor, updated(v[j], down, l1 - linear, up));
     }
   }
 };

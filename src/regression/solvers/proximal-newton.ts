@@ -9,7 +9,7 @@ import { dualPoint } from '../certificate.js';
 import { lossRounding, SHORTEST_STEP } from '../newton.js';
 import { isConvex, largestViolation, penaltyValue } from '../penalties/penalty.js';
 import type { ConvexPenalty } from '../penalties/penalty.js';
-import type { Point, Step } from '../point.js';
+import { Point, type Step } from '../point.js';
 import { CoordinateDescent } from './coordinate-descent.js';
 import { HessianSource } from './hessian-source.js';
 import { GramHessian, type Hessian } from './hessians.js';
@@ -90,6 +90,8 @@ export class ProximalNewton implements Refiner {
     const { problem } = start;
     const mayForecast = goal.use !== 'final' && isConvex(problem.penalty);
     const watch = new StallWatch(PATIENCE);
+    // At huge margins the Hessian is all rounding. After a failed step it is taken nearer to 0.
+    let nearness = 1;
     for (let point = start, iterations = 0; ;) {
       await job.checkpoint();
       const penalty = problem.penalty.tangent(point.weights, lambda);
@@ -102,7 +104,14 @@ export class ProximalNewton implements Refiner {
       }
 
       // With a Gram matrix an exact step costs little. Without, it is solved ever more closely.
-      const hessian = await job.drive(this.#hessians.at(point));
+      const basis =
+        nearness < 1
+          ? Point.at(
+              problem,
+              point.weights.map((w) => nearness * w),
+            )
+          : point;
+      const hessian = await job.drive(this.#hessians.at(basis));
       const forcing = hessian instanceof GramHessian ? 0 : Math.min(0.1, residual / lambda);
       const tolerance = Math.max(allowed / 2, forcing * residual, 1e-14 * lambda);
       const options = { penalty, lambda, tolerance };
@@ -119,6 +128,7 @@ export class ProximalNewton implements Refiner {
       } else {
         this.#hessians.observe(1);
       }
+      nearness = found ? Math.min(1, 1.1 * nearness) : nearness / 4;
       point = found?.next ?? point;
     }
   }
