@@ -8,6 +8,7 @@ const LIBRARY = {
   index: 'src/index.ts',
   lattice: 'src/lattice/index.ts',
   regression: 'src/regression/index.ts',
+  graphs: 'src/graphs/index.ts',
   io: 'src/io/index.ts',
 };
 

@@ -12,5 +12,6 @@ export { createEngine } from './engine/engine.js';
 export type { Backend, Engine, EngineOptions } from './engine/engine.js';
 export type { JobOptions, Progress } from './engine/job.js';
 export type { Reported, RunInfo } from './engine/run.js';
+export * from './graphs/index.js';
 export * from './lattice/index.js';
 export * from './regression/index.js';

@@ -8,7 +8,7 @@ fn chooseLabel(site: u32, around: Labels, random: u32) -> u32 {
   for (var label = 0u; label < Q; label++) {
     let cost = carry(fieldCost(site, label) + i32(countLabel(around, label)) * coupling);
     costs[label] = cost;
-    least = select(least, cost, cost.x < least.x || (cost.x == least.x && cost.y < least.y));
+    least = lesserCost(least, cost);
   }
   // Shifted by PLANES, Q weights cannot overflow a word.
   var ends: array<u32, Q>;

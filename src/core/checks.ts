@@ -70,7 +70,10 @@ export function checkBoolean(name: string, value: unknown): boolean {
   return checkChoice(name, value, [true, false]);
 }
 
-export function checkFunction(name: string, value: unknown): void {
+export function checkFunction(
+  name: string,
+  value: unknown,
+): asserts value is (...given: unknown[]) => unknown {
   if (typeof value !== 'function') {
     throw invalidOption(name, 'a function', value);
   }

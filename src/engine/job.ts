@@ -1,6 +1,6 @@
 /** Progress and cancelling, the same for every long call. */
 import { platform } from '#platform';
-import { invalidOption } from '../core/checks.js';
+import { checkFunction, invalidOption, type Unchecked } from '../core/checks.js';
 import { CancelledError } from '../core/errors.js';
 
 /** How far a job has come. */
@@ -42,15 +42,14 @@ export class Job {
   #lastYield = performance.now();
   #lastReport = -Infinity;
 
-  constructor(options: JobOptions = {}) {
-    const { signal, onProgress }: { signal?: unknown; onProgress?: unknown } = options;
+  constructor({ signal, onProgress }: Unchecked<JobOptions> = {}) {
     if (signal !== undefined && !(signal instanceof AbortSignal)) {
       throw invalidOption('signal', 'an AbortSignal', signal);
     }
-    if (onProgress !== undefined && typeof onProgress !== 'function') {
-      throw invalidOption('onProgress', 'a function', onProgress);
+    if (onProgress !== undefined) {
+      checkFunction('onProgress', onProgress);
     }
-    this.#options = options;
+    this.#options = { signal, onProgress };
   }
 
   /** Whether to stop at the next point where the work's state is whole. */

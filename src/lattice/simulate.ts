@@ -3,7 +3,7 @@ import { checkInteger, checkOptionNames } from '../core/checks.js';
 import { resolveEngine } from '../engine/engine.js';
 import { Job, JOB_OPTIONS } from '../engine/job.js';
 import { RunLog } from '../engine/run.js';
-import { updateCrc } from '../math/crc32.js';
+import { checksumOf } from '../math/crc32.js';
 import { buildLattice, readSweeps, type SweepOptions, type SweepResult } from './lattice.js';
 import { estimateObservables, type Observables } from './observables.js';
 import { LATTICE_OPTIONS, type LatticeOptions } from './options.js';
@@ -83,7 +83,7 @@ export async function simulatePotts(options: SimulateOptions): Promise<Simulatio
       estimateObservables(matches[chain], counts[chain], { beta: own, warmup }),
     );
     warnOfMixing(observables, sweeps - warmup, run.method === 'gibbs', log);
-    const checksum = labels.reduce(updateCrc, 0).toString(16).padStart(8, '0');
+    const checksum = checksumOf(labels);
     const results = { labels, checksum, matches, counts, observables };
     return { shape, q, beta, sites, warmup, ...results, ...log.finish(seed) };
   } finally {

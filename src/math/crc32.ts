@@ -29,3 +29,8 @@ export function updateCrc(previous: number, bytes: Uint8Array): number {
   }
   return ~crc >>> 0;
 }
+
+/** The CRC-32 of `parts` one after another, in hexadecimal. */
+export function checksumOf(parts: readonly Uint8Array[]): string {
+  return parts.reduce(updateCrc, 0).toString(16).padStart(8, '0');
+}

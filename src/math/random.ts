@@ -36,6 +36,23 @@ export class RandomStream {
     return Math.floor(this.uniform() * count);
   }
 
+  /** A standard normal draw, by Box and Muller's method. */
+  normal(): number {
+    return Math.sqrt(-2 * Math.log(this.uniform())) * Math.cos(2 * Math.PI * this.uniform());
+  }
+
+  /** A place in `probabilities`, which add up to 1. */
+  choose(probabilities: Float64Array): number {
+    let place = 0;
+    for (let left = this.uniform(); place < probabilities.length - 1; place++) {
+      left -= probabilities[place];
+      if (left < 0) {
+        break;
+      }
+    }
+    return place;
+  }
+
   /** Puts `values` in random order, in place. */
   shuffle(values: Uint32Array): Uint32Array {
     for (let i = values.length - 1; i > 0; i--) {

@@ -98,3 +98,31 @@ export function placesIn(known: Uint32Array, wanted: Uint32Array): Int32Array {
   }
   return places;
 }
+
+/** exp(values), scaled to add up to 1. */
+export function softmax(
+  values: Float64Array,
+  result: Float64Array = new Float64Array(values.length),
+) {
+  let largest = -Infinity;
+  for (let i = 0; i < values.length; i++) {
+    largest = Math.max(largest, values[i]);
+  }
+  let total = 0;
+  for (let i = 0; i < values.length; i++) {
+    total += result[i] = Math.exp(values[i] - largest);
+  }
+  for (let i = 0; i < values.length; i++) {
+    result[i] /= total;
+  }
+  return result;
+}
+
+/** The quantile of values in rising order, interpolated as R does by default. */
+export function quantile(sorted: Float64Array, probability: number): number {
+  const place = probability * (sorted.length - 1);
+  const below = Math.floor(place);
+  return place === below
+    ? sorted[below]
+    : sorted[below] + (place - below) * (sorted[below + 1] - sorted[below]);
+}

@@ -15,9 +15,9 @@ import { FINITE, NOT_NEGATIVE, readVector } from '../math/grid.js';
 import { maxAbs } from '../math/vector.js';
 import { proximalResidual } from './composite.js';
 import type { Iterate, Iterates, Regularizer, Smooth } from './composite.js';
-import { INNER_STEPS, proximalQuasiNewton } from './quasi-newton.js';
+import { iterate, type CompositeMethod } from './groups.js';
+import { INNER_STEPS } from './quasi-newton.js';
 import { pseudoGradient, scaledSubgradient, SUBGRADIENT_METHODS } from './scaled-subgradient.js';
-import { spectralGradient } from './spectral.js';
 import { StallWatch } from './stall.js';
 
 interface ObjectiveValue {
@@ -103,9 +103,9 @@ async function minimize(
 
   const watch = new StallWatch();
   let last = { x: new Float64Array(), value: NaN, residual: NaN, iterations: -1 };
-  for await (const iterate of method(smooth)) {
-    const [residual, iterations] = [residualAt(iterate), last.iterations + 1];
-    last = { x: iterate.x.slice(), value: iterate.value, residual, iterations };
+  for await (const at of method(smooth)) {
+    const [residual, iterations] = [residualAt(at), last.iterations + 1];
+    last = { x: at.x.slice(), value: at.value, residual, iterations };
     job.report({ done: iterations, total: maxIterations, unit: 'iterations' });
     if (residual <= tolerance || iterations === maxIterations || watch.hasStalled(last)) {
       break;
@@ -148,7 +148,7 @@ export async function minimizeL1(
     objective,
     options,
     (smooth) => scaledSubgradient(smooth, x, lambdas, method),
-    (iterate) => maxAbs(pseudoGradient(iterate, lambdas)),
+    (at) => maxAbs(pseudoGradient(at, lambdas)),
   );
 }
 
@@ -156,18 +156,15 @@ function minimizeComposite(
   objective: SmoothObjective,
   start: Float64Array,
   regularizer: Regularizer,
-  method: 'pqn' | 'qnst' | 'spg' | 'bbst',
+  method: CompositeMethod,
   options: ProximalOptions | ProjectedOptions,
 ): Promise<Minimum> {
   const innerSteps = checkInteger('innerSteps', options.innerSteps ?? INNER_STEPS, 1);
   return minimize(
     objective,
     options,
-    (smooth) =>
-      method === 'pqn' || method === 'qnst'
-        ? proximalQuasiNewton({ smooth, regularizer }, start, method, innerSteps)
-        : spectralGradient({ smooth, regularizer }, start),
-    (iterate) => proximalResidual(regularizer, iterate),
+    (smooth) => iterate(method, { smooth, regularizer }, start, innerSteps),
+    (at) => proximalResidual(regularizer, at),
   );
 }
 

@@ -1,17 +1,9 @@
 /** Solves many problems on one matrix side by side, so that their products are batched. */
-import type { Engine } from '../engine/engine.js';
 import type { Job } from '../engine/job.js';
-import type { RunLog } from '../engine/run.js';
+import type { Session } from '../engine/session.js';
 import { Batcher, exactKernel, type SharedKernel } from '../kernels/linear/batcher.js';
 import { ScheduledLinear } from '../kernels/linear/scheduled.js';
 import type { TwoWayMatrix } from '../math/two-way-matrix.js';
-
-/** What one public call runs within. */
-export interface Session {
-  readonly engine: Engine;
-  readonly job: Job;
-  readonly log: RunLog;
-}
 
 export interface Kernels {
   /** Runs wherever the scheduler puts it, so perhaps in f32. */

@@ -31,7 +31,7 @@ export function isLabel(value: unknown): value is ClassLabel {
 }
 
 /** Classes are in rising order: of numbers by value, and of words by the alphabet. */
-export function readClasses(y: unknown, rows: number): Classes {
+export function sortClasses(y: unknown, rows: number): Classes {
   if (!isList(y) || y.length !== rows) {
     throw wrongShape('y', `a label for each of the ${rows} rows of x`, show(y));
   }
@@ -50,12 +50,24 @@ export function readClasses(y: unknown, rows: number): Classes {
   }
   const sorted = [...spellings].sort(([a], [b]) => compareKeys(a, b));
   const classes = sorted.map(([, label]) => label);
-  if (classes.length < 2) {
-    const message = `Every label is ${show(classes[0])}. A classifier needs rows of two classes.`;
-    throw new InputError('invalid-value', message);
-  }
   const codeOf = new Map<unknown, number>(sorted.map(([key], code) => [key, code]));
   return { classes, codes: Float64Array.from(y, (label) => codeOf.get(keys.get(label)) ?? NaN) };
+}
+
+/** The same, for at least two classes. */
+export function readClasses(y: unknown, rows: number): Classes {
+  const sorted = sortClasses(y, rows);
+  if (sorted.classes.length < 2) {
+    const message = `Every label is ${show(sorted.classes[0])}. A classifier needs rows of two classes.`;
+    throw new InputError('invalid-value', message);
+  }
+  return sorted;
+}
+
+/** Whether the first of two sorted classes is by its meaning the positive one. */
+export function isPositiveFirst(classes: readonly ClassLabel[]): boolean {
+  const [first, second] = classes.map((label) => NEGATIVE_WORDS.test(keyOf(label)));
+  return second && !first;
 }
 
 /** Two classes, of which `positive` gets the code 1. By default that is the later, as in R. */
@@ -66,7 +78,7 @@ export function readTwoClasses(y: unknown, rows: number, positive: unknown): Cla
     throw new InputError('invalid-value', message);
   }
   const keys = classes.map(keyOf);
-  const byDefault = NEGATIVE_WORDS.test(keys[1]) && !NEGATIVE_WORDS.test(keys[0]) ? 0 : 1;
+  const byDefault = isPositiveFirst(classes) ? 0 : 1;
   const chosen = isLabel(positive) ? keys.indexOf(keyOf(positive)) : -1;
   if (positive !== undefined && chosen < 0) {
     throw invalidOption('positive', `one of the classes ${listSome(classes)}`, positive);

@@ -4,7 +4,7 @@ import { InputError } from '../core/errors.js';
 import { FINITE, readVector } from '../math/grid.js';
 import { RandomStream } from '../math/random.js';
 import { range } from '../math/vector.js';
-import { columnMoments, countWeighted } from './model-matrix.js';
+import { columnDeviations, countWeighted } from './model-matrix.js';
 import { buildPenalty } from './penalties/choice.js';
 import { groupsWhere } from './penalties/penalty.js';
 import { Problem } from './problem.js';
@@ -53,10 +53,7 @@ export function trainingProblem(regression: Regression, { foldOf }: Folds, fold:
   const { matrix, loss, rows } = regression.start.problem;
   const kept = rows.rowWeights.map((weight, i) => (foldOf[i] === fold ? 0 : weight));
   const rowWeights = normaliseRowWeights(`The weights outside fold ${fold + 1}`, kept);
-  const weighted = countWeighted(rowWeights);
-  const deviations = new Float64Array(matrix.features.length).map(
-    (_, j) => columnMoments(matrix.x.byColumn, j, rowWeights, weighted).deviation,
-  );
+  const deviations = columnDeviations(matrix, rowWeights);
   const scales = regression.standardize ? deviations : undefined;
   const penalty = buildPenalty(regression.penalty, matrix, loss.outputs, scales);
   const whole = new Problem({ matrix, loss, rows: { ...rows, rowWeights }, penalty });

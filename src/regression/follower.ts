@@ -1,12 +1,14 @@
 /** Takes one problem down a sequence of λ with any solver, filling in where the steps are long. */
 import type { Job } from '../engine/job.js';
+import type { SharedKernel } from '../kernels/linear/batcher.js';
 import { gather, maxAbs, range } from '../math/vector.js';
 import { minimiseOver } from './newton.js';
-import { isConvex } from './penalties/penalty.js';
+import { isConvex, largestEntryLambda } from './penalties/penalty.js';
 import { Point } from './point.js';
+import { ProblemKernel } from './problem-kernel.js';
 import type { Problem } from './problem.js';
-import type { SolverKind } from './solvers/catalogue.js';
-import type { Goal, Solution, Solver, SolverContext } from './solvers/solver.js';
+import { PROXIMAL_NEWTON, type SolverKind } from './solvers/catalogue.js';
+import type { Goal, Solution, Solver, SolverContext, Stopping } from './solvers/solver.js';
 
 /** Without convexity the way taken decides the optimum, so its steps are a path's, and solved closely. */
 const WALK = {
@@ -29,6 +31,27 @@ export interface Settings {
   /** For each kind of certificate. */
   readonly tolerances: Readonly<Record<Outcome['certificate'], number>>;
   readonly maxIterations: number;
+}
+
+export function newtonSettings(
+  { tolerance, maxIterations }: Stopping,
+  solver = PROXIMAL_NEWTON,
+): Settings {
+  return {
+    solver,
+    tolerances: { 'duality-gap': tolerance, 'kkt-residual': tolerance },
+    maxIterations,
+  };
+}
+
+/** λmax as the batched kernel has it, which is good enough to hang a grid from. Rounding counts as 0. */
+export async function roughLambdaMax(
+  { problem, slopes }: Point,
+  kernel: SharedKernel,
+): Promise<number> {
+  const gradient = await new ProblemKernel(kernel, problem).multiplyTransposed(slopes);
+  const largest = largestEntryLambda(problem.penalty, gradient);
+  return largest > 1e-7 ? largest : 0;
 }
 
 /** The optimum when only the unpenalised weights may differ from zero. */

@@ -80,6 +80,17 @@ export function countWeighted(rowWeights: Float64Array): number {
   return rowWeights.reduce((count, weight) => count + Number(weight > 0), 0);
 }
 
+/** The deviation of each feature's column under other weights. */
+export function columnDeviations(
+  { x, features }: ModelMatrix,
+  rowWeights: Float64Array,
+): Float64Array {
+  const weighted = countWeighted(rowWeights);
+  return new Float64Array(features.length).map(
+    (_, j) => columnMoments(x.byColumn, j, rowWeights, weighted).deviation,
+  );
+}
+
 /** The chosen rows of `source`, shifted and scaled, and then a row of ones if wanted. */
 function assemble(source: Matrix, layout: Omit<ModelMatrix, 'x' | 'norms'>): Matrix {
   const { features, centres, scales, hasIntercept } = layout;
@@ -122,6 +133,15 @@ function rowNorms(matrix: Matrix): Float64Array {
     norms[j] = Math.sqrt(total);
   }
   return norms;
+}
+
+/** The rows of `columns` as features, with no shift or scale, and a column of ones if wanted. */
+export function plainModelMatrix(columns: Matrix, hasIntercept: boolean): ModelMatrix {
+  const features = Array.from(range(columns.shape[0]));
+  const centres = new Float64Array(features.length);
+  const layout = { features, centres, scales: centres.map(() => 1), hasIntercept, constant: [] };
+  const assembled = assemble(inFasterForm(columns), layout);
+  return { x: new TwoWayMatrix(assembled, 'column'), norms: rowNorms(assembled), ...layout };
 }
 
 export function buildModelMatrix(x: Matrix, options: ModelMatrixOptions): ModelMatrix {

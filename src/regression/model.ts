@@ -39,17 +39,18 @@ export function featureFinder(names: readonly string[] | null, count: number) {
         : -1;
 }
 
-export function readFeatureNames(given: unknown, count: number): string[] | null {
+/** `count` different names, or null if none are given. */
+export function readNames(option: string, given: unknown, count: number): string[] | null {
   if (given === undefined || given === null) {
     return null;
   }
   if (!isList(given) || given.length !== count) {
-    throw wrongShape('featureNames', `a name for each of the ${count} features`, show(given));
+    throw wrongShape(option, `a name for each of the ${count} columns`, show(given));
   }
   const seen = new Set<string>();
   return Array.from(given, (name, j) => {
     if (typeof name !== 'string' || seen.has(name)) {
-      throw invalidOption(`featureNames[${j}]`, 'a name that no other feature has', name);
+      throw invalidOption(`${option}[${j}]`, 'a name that no other has', name);
     }
     seen.add(name);
     return name;
@@ -94,7 +95,7 @@ export function checkModel(given: unknown): RegressionModel<Coefficient> {
     }
     throw broken(field);
   };
-  const featureNames = readFeatureNames(fields.featureNames, featureCount);
+  const featureNames = readNames('featureNames', fields.featureNames, featureCount);
   const find = featureFinder(featureNames, featureCount);
   if (!(fields.coefficients instanceof Object) || isList(fields.coefficients)) {
     throw broken('table of coefficients');

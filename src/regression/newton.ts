@@ -58,7 +58,8 @@ export function* newtonStep(
 ): Generator<void, Step & { decrement: number }> {
   const { problem } = point;
   const rhs = new Float64Array(among.length).map((_, a) => -problem.dotColumn(among[a], slopes));
-  const solve = among.length <= MAX_FACTORED ? solveFactored : solveIteratively;
+  const solve =
+    among.length <= MAX_FACTORED && !problem.isSymmetric ? solveFactored : solveIteratively;
   const change = yield* solve(point, among, rhs);
   const weights = scatter(change, among, new Float64Array(problem.size));
   return { weights, margins: problem.multiply(weights), decrement: dot(change, rhs) };

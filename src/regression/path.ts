@@ -96,13 +96,23 @@ export function geometricGrid(first: number, ratio: number, count: number): numb
   return Array.from({ length: count }, (_, k) => first * ratio ** (k / (count - 1)));
 }
 
+/** glmnet's grid. */
+export function defaultGrid(
+  lambdaMax: number,
+  rows: number,
+  features: number,
+  count = 100,
+  minRatio?: number,
+): number[] {
+  const ratio = minRatio ?? (rows < features ? 0.01 : 1e-4);
+  return lambdaMax > 0 ? geometricGrid(lambdaMax, ratio, count) : [0];
+}
+
 function lambdasOf(regression: Regression, { given, count, minRatio }: Grid): number[] {
   const { lambdaMax, featureCount, response } = regression;
-  if (given) {
-    return Array.from(given, (lambda) => scaledLambda(regression, lambda));
-  }
-  const ratio = minRatio ?? (response.rows.labels.length < featureCount ? 0.01 : 1e-4);
-  return lambdaMax > 0 ? geometricGrid(lambdaMax, ratio, count) : [0];
+  return given
+    ? Array.from(given, (lambda) => scaledLambda(regression, lambda))
+    : defaultGrid(lambdaMax, response.rows.labels.length, featureCount, count, minRatio);
 }
 
 function reasonToStop(regression: Regression, grid: Grid, path: PathPoint<Coefficient>[]) {

@@ -1,6 +1,6 @@
 /** Weights of a problem, with the loss and its derivatives there. A point never changes. */
 import { dotSquaredRow } from '../math/products.js';
-import { addScaled, placesIn, scaleEach } from '../math/vector.js';
+import { addScaled, placesIn, range, scaleEach } from '../math/vector.js';
 import { penaltyValue } from './penalties/penalty.js';
 import type { Problem } from './problem.js';
 
@@ -82,6 +82,12 @@ export class Point {
     return this.loss + penaltyValue(this.problem.penalty, this.weights, lambda);
   }
 
+  /** The weights that are not zero, or not penalised. */
+  support(): Uint32Array {
+    const free = new Set(this.problem.free);
+    return range(this.weights.length).filter((j) => this.weights[j] !== 0 || free.has(j));
+  }
+
   nonZeros(): SparseWeights {
     return {
       coordinates: this.problem.coordinates.filter((_, j) => this.weights[j] !== 0),
@@ -120,9 +126,6 @@ export class Point {
       problem.loss.outputs === 1
         ? curvatures
         : this.shares().map((share, at) => curvatures[at] * (1 - share));
-    const { byColumn } = problem.matrix.x;
-    return this.weights.map((_, j) =>
-      dotSquaredRow(byColumn, problem.columns[j], problem.part(own, problem.outputOf(j))),
-    );
+    return this.weights.map((_, j) => problem.dotColumn(j, own, dotSquaredRow));
   }
 }

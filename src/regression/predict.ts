@@ -7,9 +7,10 @@ import type { Matrix } from '../math/matrix.js';
 import { readMatrix, type DenseInput, type MatrixInput } from '../math/matrix-input.js';
 import { normalCdf } from '../math/normal.js';
 import { dotRow } from '../math/products.js';
+import { softmax } from '../math/vector.js';
 import { likeliestClass, type ClassLabel } from './classes.js';
 import { readOffsets } from './families.js';
-import { featureFinder, readFeatureNames, checkModel } from './model.js';
+import { featureFinder, readNames, checkModel } from './model.js';
 import type { Coefficient, RegressionModel } from './model.js';
 
 export interface PredictOptions {
@@ -33,7 +34,7 @@ type Model = RegressionModel<Coefficient>;
 
 /** The column of x for each of the model's coefficients. */
 function matchColumns(model: Model, columns: number, given: unknown): number[] {
-  const names = readFeatureNames(given, columns);
+  const names = readNames('featureNames', given, columns);
   if (!names && columns !== model.featureCount) {
     throw wrongShape(
       'x',
@@ -78,13 +79,6 @@ function marginsOf(model: Model, x: Matrix, options: PredictOptions): Float64Arr
   return margins;
 }
 
-function softmax(margins: number[]): number[] {
-  const largest = Math.max(...margins);
-  const odds = margins.map((margin) => Math.exp(margin - largest));
-  const total = odds.reduce((a, b) => a + b);
-  return odds.map((own) => own / total);
-}
-
 /** Predicts from any fit, its `refit`, or a model that was read from a file. */
 export function predict<Value extends Coefficient>(
   model: RegressionModel<Value>,
@@ -111,7 +105,13 @@ export function predict(
   const predictions = first.map((_, i) => classes[likeliestClass(all, rows, i)]);
   if (family === 'multinomial') {
     const margins = first.map((_, i) => classes.map((_, k) => all[k * rows + i]));
-    return { predictions, probabilities: margins.map(softmax), margins, classes, ...log.finish() };
+    return {
+      predictions,
+      probabilities: margins.map((own) => Array.from(softmax(Float64Array.from(own)))),
+      margins,
+      classes,
+      ...log.finish(),
+    };
   }
   const probabilities = first.map((z) =>
     family === 'probit' ? normalCdf(z) : 1 / (1 + Math.exp(-z)),

@@ -5,35 +5,49 @@ import type { DampedSystem } from '../math/conjugate-gradients.js';
 import { gather, range, scatter } from '../math/vector.js';
 import type { Problem } from './problem.js';
 
+function splitByBlock(problem: Problem) {
+  const blocks = Array.from({ length: problem.blocks }, (): [number[], number[]] => [[], []]);
+  const add = (j: number, column: number, block: number) => {
+    blocks[block][0].push(j);
+    blocks[block][1].push(column);
+  };
+  problem.columns.forEach((column, j) => {
+    add(j, column, problem.blockOf(j));
+    if (problem.isMirrored(j)) {
+      add(j, problem.blockOf(j), column);
+    }
+  });
+  return blocks.map(([places, columns]) => ({
+    places: Uint32Array.from(places),
+    columns: Uint32Array.from(columns),
+  }));
+}
+
 export class ProblemKernel {
   readonly #kernel: SharedKernel;
   readonly #problem: Problem;
-  /** For each output, the places of its weights and their columns. */
-  readonly #outputs: { places: Uint32Array; columns: Uint32Array }[];
+  /** For each block, the places of its weights and their columns. */
+  readonly #blocks: { places: Uint32Array; columns: Uint32Array }[];
   /** That of the last product. */
   relativeError = 0;
 
   constructor(kernel: SharedKernel, problem: Problem) {
-    const { size, columns, loss } = problem;
     this.#kernel = kernel;
     this.#problem = problem;
-    this.#outputs = Array.from({ length: loss.outputs }, (_, output) => {
-      if (loss.outputs === 1) {
-        return { places: range(size), columns };
-      }
-      const places = range(size).filter((j) => problem.outputOf(j) === output);
-      return { places, columns: places.map((j) => columns[j]) };
-    });
+    this.#blocks =
+      problem.blocks === 1
+        ? [{ places: range(problem.size), columns: problem.columns }]
+        : splitByBlock(problem);
   }
 
   /** X·weights. */
   async multiply(weights: Float64Array, entries: Entries = 'plain'): Promise<Float64Array> {
     const { vectors } = await this.#kernel.multiply(
-      this.#outputs.map(({ places, columns }) => ({ columns, vector: gather(weights, places) })),
+      this.#blocks.map(({ places, columns }) => ({ columns, vector: gather(weights, places) })),
       entries,
     );
     const margins = this.#problem.zeroMargins();
-    vectors.forEach((vector, output) => margins.set(vector, output * vector.length));
+    vectors.forEach((vector, block) => margins.set(vector, block * vector.length));
     return margins;
   }
 
@@ -41,12 +55,16 @@ export class ProblemKernel {
   async multiplyTransposed(perMargin: Float64Array, entries: Entries = 'plain') {
     const problem = this.#problem;
     const { vectors, relativeError } = await this.#kernel.multiplyTransposed(
-      this.#outputs.map(({ columns }, k) => ({ columns, vector: problem.part(perMargin, k) })),
+      this.#blocks.map(({ columns }, k) => ({ columns, vector: problem.part(perMargin, k) })),
       entries,
     );
     this.relativeError = relativeError;
     const result = new Float64Array(problem.size);
-    vectors.forEach((vector, output) => scatter(vector, this.#outputs[output].places, result));
+    this.#blocks.forEach(({ places }, block) => {
+      for (let a = 0; a < places.length; a++) {
+        result[places[a]] += vectors[block][a];
+      }
+    });
     return result;
   }
 

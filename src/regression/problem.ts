@@ -1,11 +1,12 @@
 /**
  * A penalised regression, loss(X·w + offsets) + penalty(w). All f64.
  *
- * With K outputs, coordinate j·K + k is the weight of column j in output k. A problem may have only
- * some of the coordinates, as a working set or a node of a graph does, and numbers those from 0.
+ * The margins come in K blocks, one for each output of the loss, and coordinate j·K + k is the
+ * weight of column j in block k. A problem may have only some of the coordinates, as a working set
+ * or a node of a graph does, and numbers those from 0.
  */
 import { addRow, dotRow } from '../math/products.js';
-import { range } from '../math/vector.js';
+import { gather, range } from '../math/vector.js';
 import type { Loss, Rows } from './losses/loss.js';
 import type { ModelMatrix } from './model-matrix.js';
 import { coordinatesOf, groupsWhere, type Penalty } from './penalties/penalty.js';
@@ -17,6 +18,11 @@ export interface ProblemParts {
   readonly penalty: Penalty;
   /** In rising order. Default: all. */
   readonly coordinates?: Uint32Array;
+  /**
+   * For a joint pseudo-likelihood. There is then a block of `rows` for each feature, and the weight of
+   * feature j in block k is also that of k in block j. The coordinates must all have j > k.
+   */
+  readonly isSymmetric?: boolean;
 }
 
 export class Problem implements ProblemParts {
@@ -25,6 +31,8 @@ export class Problem implements ProblemParts {
   readonly rows: Rows;
   readonly penalty: Penalty;
   readonly coordinates: Uint32Array;
+  readonly isSymmetric: boolean;
+  readonly blocks: number;
   /** The column of each coordinate. */
   readonly columns: Uint32Array;
   /** The number of weights. */
@@ -32,14 +40,16 @@ export class Problem implements ProblemParts {
   /** The weights that are not penalised. */
   readonly free: Uint32Array;
 
-  constructor({ matrix, loss, rows, penalty, coordinates }: ProblemParts) {
-    const { outputs } = loss;
+  constructor({ matrix, loss, rows, penalty, coordinates, isSymmetric = false }: ProblemParts) {
+    const blocks = isSymmetric ? matrix.features.length : loss.outputs;
+    this.isSymmetric = isSymmetric;
+    this.blocks = blocks;
     this.matrix = matrix;
     this.loss = loss;
     this.rows = rows;
     this.penalty = penalty;
-    this.coordinates = coordinates ?? range(matrix.x.shape[1] * outputs);
-    this.columns = outputs === 1 ? this.coordinates : this.coordinates.map((c) => c / outputs);
+    this.coordinates = coordinates ?? range(matrix.x.shape[1] * blocks);
+    this.columns = blocks === 1 ? this.coordinates : this.coordinates.map((c) => c / blocks);
     this.size = this.coordinates.length;
     this.free = coordinatesOf(
       penalty,
@@ -49,35 +59,61 @@ export class Problem implements ProblemParts {
 
   /** The problem in which only `groups`, in rising order, may differ from zero. */
   restrict(groups: Uint32Array): Problem {
-    const { matrix, loss, rows, penalty } = this;
-    const coordinates = coordinatesOf(penalty, groups).map((j) => this.coordinates[j]);
-    return new Problem({ matrix, loss, rows, penalty: penalty.select(groups), coordinates });
+    const coordinates = coordinatesOf(this.penalty, groups).map((j) => this.coordinates[j]);
+    return this.withPenalty(this.penalty.select(groups), coordinates);
+  }
+
+  withPenalty(penalty: Penalty, coordinates = this.coordinates): Problem {
+    const { matrix, loss, rows, isSymmetric } = this;
+    return new Problem({ matrix, loss, rows, penalty, coordinates, isSymmetric });
   }
 
   /** A zero for each margin. */
   zeroMargins(): Float64Array {
-    return new Float64Array(this.rows.labels.length * this.loss.outputs);
+    return new Float64Array(this.matrix.x.shape[0] * this.blocks);
   }
 
-  outputOf(j: number): number {
-    return this.coordinates[j] % this.loss.outputs;
+  blockOf(j: number): number {
+    return this.coordinates[j] % this.blocks;
   }
 
-  /** The part of `perMargin` that belongs to one output. */
-  part(perMargin: Float64Array, output: number): Float64Array {
-    const rows = this.rows.labels.length;
-    return perMargin.length === rows
-      ? perMargin
-      : perMargin.subarray(output * rows, (output + 1) * rows);
+  /** Whether weight j acts a second time, with its column and its block exchanged. */
+  isMirrored(j: number): boolean {
+    return this.isSymmetric && this.columns[j] < this.blocks;
+  }
+
+  /** The part of `perMargin` that belongs to one block. */
+  part(perMargin: Float64Array, block: number): Float64Array {
+    const rows = this.matrix.x.shape[0];
+    return this.blocks === 1 ? perMargin : perMargin.subarray(block * rows, (block + 1) * rows);
   }
 
   /** The inner product of weight j's column with a number for each margin. */
-  dotColumn(j: number, perMargin: Float64Array): number {
-    return dotRow(this.matrix.x.byColumn, this.columns[j], this.part(perMargin, this.outputOf(j)));
+  dotColumn(j: number, perMargin: Float64Array, dot = dotRow): number {
+    const { byColumn } = this.matrix.x;
+    const column = this.columns[j];
+    const block = this.blockOf(j);
+    const own = dot(byColumn, column, this.part(perMargin, block));
+    return this.isMirrored(j) ? own + dot(byColumn, block, this.part(perMargin, column)) : own;
   }
 
   addColumn(j: number, scale: number, perMargin: Float64Array): void {
-    addRow(this.matrix.x.byColumn, this.columns[j], scale, this.part(perMargin, this.outputOf(j)));
+    const { byColumn } = this.matrix.x;
+    const column = this.columns[j];
+    const block = this.blockOf(j);
+    addRow(byColumn, column, scale, this.part(perMargin, block));
+    if (this.isMirrored(j)) {
+      addRow(byColumn, block, scale, this.part(perMargin, column));
+    }
+  }
+
+  /** The Euclidean norm of each weight's column. */
+  columnNorms(): Float64Array {
+    const { norms } = this.matrix;
+    const own = gather(norms, this.columns);
+    return this.isSymmetric
+      ? own.map((size, j) => Math.hypot(size, this.isMirrored(j) ? norms[this.blockOf(j)] : 0))
+      : own;
   }
 
   /** Adds X·weights to `result`. Zeros cost nothing. */

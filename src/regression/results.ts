@@ -1,6 +1,5 @@
 /** Turns solutions into results: the data's own units and names, and what to warn of. */
 import type { Reported } from '../engine/run.js';
-import { range } from '../math/vector.js';
 import { fitUnpenalised, type Outcome } from './follower.js';
 import { countWeighted } from './model-matrix.js';
 import { featureName, type Coefficient, type Coefficients, type RegressionModel } from './model.js';
@@ -62,7 +61,7 @@ function weightsByColumn({ point, unpenalised = point.problem.free }: Outcome) {
     if (weights[j] !== 0) {
       const values = byColumn.get(problem.columns[j]) ?? new Array<number>(outputs).fill(0);
       byColumn.set(problem.columns[j], values);
-      values[problem.outputOf(j)] = weights[j];
+      values[problem.blockOf(j)] = weights[j];
     }
   }
   for (let a = 0; a + outputs <= unpenalised.length; a++) {
@@ -165,10 +164,7 @@ function modelOf({ family, response, featureCount, featureNames, hasOffsets }: R
 }
 
 async function refit(regression: Regression, point: Point): Promise<Refit<Coefficient>> {
-  const { problem, weights } = point;
-  const free = new Set(problem.free);
-  const used = range(problem.size).filter((j) => weights[j] !== 0 || free.has(j));
-  const outcome = await fitUnpenalised(point, regression, regression.job, used);
+  const outcome = await fitUnpenalised(point, regression, regression.job, point.support());
   warnOfRunaway(regression, outcome, 'the refit', 'Use the penalised fit.');
   const { intercept, coefficients, deviance, converged } = describe(regression, outcome);
   return { ...modelOf(regression), intercept, coefficients, deviance, converged };

@@ -7,18 +7,19 @@ import {
   listSome,
 } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
-import { resolveEngine, type Engine } from '../engine/engine.js';
-import { Job, JOB_OPTIONS, type JobOptions } from '../engine/job.js';
-import { RunLog } from '../engine/run.js';
+import type { Engine } from '../engine/engine.js';
+import type { Job, JobOptions } from '../engine/job.js';
+import type { RunLog } from '../engine/run.js';
+import { openSession, SESSION_OPTIONS, type Session } from '../engine/session.js';
 import { NOT_NEGATIVE, readVector } from '../math/grid.js';
 import { measureMatrix, readMatrix, type DenseInput } from '../math/matrix-input.js';
 import { dot } from '../math/vector.js';
-import { bytesPerProblem, type Session } from './batch.js';
+import { bytesPerProblem } from './batch.js';
 import type { ClassLabel } from './classes.js';
 import { readResponse, saturatedLoss, type Response } from './families.js';
 import { fitFreeWeights, type Settings } from './follower.js';
 import { buildModelMatrix, type ModelMatrix } from './model-matrix.js';
-import { featureName, readFeatureNames } from './model.js';
+import { featureName, readNames } from './model.js';
 import { FAMILIES, type Family, type SolverName } from './names.js';
 import { buildPenalty, PENALTY_OPTIONS, readPenalty } from './penalties/choice.js';
 import type { PenaltyChoice, PenaltyOptions } from './penalties/choice.js';
@@ -56,9 +57,9 @@ export interface RegressionOptions extends PenaltyOptions, JobOptions {
 
 export const REGRESSION_OPTIONS = [
   ...['family', 'rowWeights', 'offsets', 'intercept', 'standardize', 'positive', 'featureNames'],
-  ...['solver', 'tolerance', 'maxIterations', 'refit', 'engine'],
+  ...['solver', 'tolerance', 'maxIterations', 'refit'],
   ...PENALTY_OPTIONS,
-  ...JOB_OPTIONS,
+  ...SESSION_OPTIONS,
 ];
 
 /** A regression that is ready to be solved. Its λ and tolerances are for the scaled response. */
@@ -138,15 +139,13 @@ export async function setUp(
   y: unknown,
   options: RegressionOptions,
 ): Promise<Regression> {
-  const engine = resolveEngine(options.engine);
-  const job = new Job(options);
-  const log = new RunLog(engine);
+  const { engine, job, log } = openSession(options);
   const { rows, columns, entries } = measureMatrix('x', x);
   const family = checkChoice('family', options.family ?? 'gaussian', FAMILIES);
   const intercept = checkBoolean('intercept', options.intercept ?? true);
   const standardize = checkBoolean('standardize', options.standardize ?? true);
   const refit = checkBoolean('refit', options.refit ?? false);
-  const featureNames = readFeatureNames(options.featureNames, columns);
+  const featureNames = readNames('featureNames', options.featureNames, columns);
   const requireMemory = (outputs: number) =>
     engine.requireMemory(
       `A fit to ${rows} × ${columns} data`,

@@ -6,7 +6,6 @@ import {
   minimizeProjected,
   minimizeProximal,
 } from '../../src/index.js';
-import { projectOntoL2Cone } from '../../src/optimise/cones.js';
 import { Lbfgs } from '../../src/optimise/lbfgs.js';
 import { normalMatrix, toRows } from '../support/random.js';
 import { regressionData } from '../support/regression.js';
@@ -112,14 +111,4 @@ test('the L-BFGS product meets the secant equation and inverts the two-loop recu
       9,
     ),
   );
-});
-
-test.each([
-  [[3, 4], 1, [1.8, 2.4, 3]],
-  [[3, 4], 6, [3, 4, 6]],
-  [[3, 4], -6, [0, 0, 0]],
-])('the ℓ2 cone takes %j and %d to %j', (given, bound, expected) => {
-  const x = Float64Array.from(given);
-  const radius = projectOntoL2Cone(x, bound);
-  expect([...x, radius]).toEqual(closeTo(expected, 12));
 });

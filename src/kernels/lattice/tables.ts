@@ -2,6 +2,7 @@
  * Turns a chain's parameters into integers, in f64 on the host. Both backends only compare, add and
  * multiply these, which is why they agree bit for bit.
  */
+import { costOf, POWER_COUNT, POWERS, threshold } from '../weights.js';
 import type { Layout } from './geometry.js';
 
 export interface ChainParameters {
@@ -26,13 +27,8 @@ export const PURPOSES = {
   PURPOSE_BOND: 8,
 } as const;
 
-/** A cost c stands for the weight 2⁻ᶜ. Ten fractions of this many bits can be added in an i32. */
-export const FRACTION_BITS = 27;
 /** The cost of a forbidden label. With parameters up to 10⁶ any other is far less, and all fit f64. */
 const FORBIDDEN_COST = 2 ** 25;
-
-/** The tables start with this many powers 2³² · 2^(−i/256). The chains' tables follow. */
-export const POWER_COUNT = 256;
 
 /** Where things are in one chain's table. */
 export const OFFSETS = {
@@ -75,18 +71,6 @@ export function siteCostsOf(field: ArrayLike<number>, q: number): Float32Array {
     }
   }
   return costs;
-}
-
-/** A random word is below this with the given probability, to within 2⁻³². */
-function threshold(probability: number): number {
-  return Math.min(2 ** 32 - 1, Math.round(probability * 2 ** 32));
-}
-
-/** The cost of the weight exp(logWeight), as its whole part and its fraction. */
-function cost(logWeight: number): [number, number] {
-  const bits = -logWeight * Math.LOG2E;
-  const whole = Math.floor(bits);
-  return [whole, Math.floor((bits - whole) * 2 ** FRACTION_BITS)];
 }
 
 /** w(n) = (exp(βn) − 1)/n, the weight of copying one of n equal neighbours, times exp(−β·most). */
@@ -144,8 +128,10 @@ function fillTable(table: Int32Array, layout: Layout, chain: ChainParameters): v
   const rule = ruleFor(layout, chain);
   table[OFFSETS.RULE_AT] = rule;
   table[OFFSETS.BOND_AT] = threshold(-Math.expm1(-Math.max(0, beta)));
-  table.set(cost(beta), OFFSETS.COUPLING_AT);
-  labelField?.forEach((value, label) => table.set(cost(value), OFFSETS.LABEL_COSTS_AT + 2 * label));
+  table.set(costOf(beta), OFFSETS.COUPLING_AT);
+  labelField?.forEach((value, label) =>
+    table.set(costOf(value), OFFSETS.LABEL_COSTS_AT + 2 * label),
+  );
   if (rule === RULES.twoState) {
     table.set(twoStateThresholds(neighbours, chain), OFFSETS.THRESHOLDS_AT);
   }
@@ -157,11 +143,7 @@ function fillTable(table: Int32Array, layout: Layout, chain: ChainParameters): v
   }
 }
 
-const POWERS = Int32Array.from({ length: POWER_COUNT }, (_, i) =>
-  threshold(2 ** (-i / POWER_COUNT)),
-);
-
-/** Most entries are u32. They are held as i32 bits, which JavaScript engines keep unboxed. */
+/** The powers, then each chain's table. Most entries are u32. They are held as i32 bits, which JavaScript engines keep unboxed. */
 export function buildTables(layout: Layout, chains: readonly ChainParameters[]): Int32Array {
   const length = tableLength(layout.q);
   const tables = new Int32Array(POWER_COUNT + chains.length * length);

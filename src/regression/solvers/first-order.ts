@@ -1,10 +1,8 @@
 /** The methods of optimise/ on a regression problem (Schmidt 2010, chapters 2 and 3). */
-import { norm } from '../../math/vector.js';
 import type { Composite, Iterates, Smooth } from '../../optimise/composite.js';
-import { projectOntoL2Cone } from '../../optimise/cones.js';
-import { proximalQuasiNewton } from '../../optimise/quasi-newton.js';
+import { iterate, iterateOnGroups } from '../../optimise/groups.js';
+import { NORMS } from '../../optimise/norms.js';
 import { scaledSubgradient, type SubgradientMethod } from '../../optimise/scaled-subgradient.js';
-import { spectralGradient } from '../../optimise/spectral.js';
 import { ElasticNet } from '../penalties/elastic-net.js';
 import { countGroups, penaltyValue, type Penalty } from '../penalties/penalty.js';
 import { SparseGroup } from '../penalties/sparse-group.js';
@@ -24,7 +22,12 @@ function splitPenalty(penalty: Penalty): { factors: Float64Array; ridge?: Float6
   throw new Error('This penalty is not a sum of norms.');
 }
 
-function smoothPart(problem: Problem, kernel: () => ProblemKernel, ridge?: Float64Array): Smooth {
+/** The loss, plus Σ ridge·w²/2, through a kernel. */
+export function smoothPart(
+  problem: Problem,
+  kernel: () => ProblemKernel,
+  ridge?: Float64Array,
+): Smooth {
   return async (weights) => {
     const point = Point.at(problem, weights, await kernel().multiply(weights));
     // A trial step may overshoot by far more than a GPU could sum, and is turned down all the same.
@@ -41,10 +44,10 @@ function smoothPart(problem: Problem, kernel: () => ProblemKernel, ridge?: Float
   };
 }
 
-async function* afterStart(iterates: Iterates, size: number) {
+async function* afterStart(iterates: Iterates) {
   await iterates.next();
   for await (const { x, value } of iterates) {
-    yield { weights: x.subarray(0, size), value };
+    yield { weights: x, value };
   }
 }
 
@@ -53,7 +56,7 @@ export function subgradientMethod(name: SubgradientMethod): Method {
     const { factors, ridge } = splitPenalty(problem.penalty);
     const times = (value: number) => lambda * value;
     const smooth = smoothPart(problem, kernel, ridge?.map(times));
-    return afterStart(scaledSubgradient(smooth, weights, factors.map(times), name), problem.size);
+    return afterStart(scaledSubgradient(smooth, weights, factors.map(times), name));
   };
 }
 
@@ -71,50 +74,22 @@ export function proximalMethod(name: 'qnst' | 'bbst'): Method {
         },
       },
     };
-    const iterates =
-      name === 'qnst'
-        ? proximalQuasiNewton(objective, weights, name)
-        : spectralGradient(objective, weights);
-    return afterStart(iterates, problem.size);
+    return afterStart(iterate(name, objective, weights));
   };
 }
 
-/** Each group gets a bound t ≥ ‖group‖, stored after the weights, and the penalty is linear in t. */
 export function projectedMethod(name: 'pqn' | 'spg'): Method {
   return ({ problem, weights }, lambda, kernel) => {
-    const { size, penalty } = problem;
-    const { factors, ridge } = splitPenalty(penalty);
-    const prices = factors.map((factor) => lambda * factor);
-    const loss = smoothPart(
+    const { starts } = problem.penalty;
+    const { factors, ridge } = splitPenalty(problem.penalty);
+    const groups = Array.from(factors, (factor, g) => {
+      return { start: starts[g], end: starts[g + 1], rows: 1, price: lambda * factor };
+    }).filter(({ price }) => price > 0);
+    const smooth = smoothPart(
       problem,
       kernel,
       ridge?.map((own) => lambda * own),
     );
-    const groupOf = (x: Float64Array, g: number) =>
-      x.subarray(penalty.starts[g], penalty.starts[g + 1]);
-    const objective: Composite = {
-      async smooth(x) {
-        const { value, gradient } = await loss(x.subarray(0, size));
-        return {
-          value: prices.reduce((total, price, g) => total + price * x[size + g], value),
-          gradient: x.map((_, j) => (j < size ? gradient[j] : prices[j - size])),
-        };
-      },
-      regularizer: {
-        value: () => 0,
-        prox: (x) =>
-          prices.forEach((price, g) => {
-            x[size + g] = price > 0 ? projectOntoL2Cone(groupOf(x, g), x[size + g]) : 0;
-          }),
-      },
-    };
-    const start = new Float64Array(size + prices.length).map((_, j) =>
-      j < size ? weights[j] : Math.sign(prices[j - size]) * norm(groupOf(weights, j - size)),
-    );
-    const iterates =
-      name === 'pqn'
-        ? proximalQuasiNewton(objective, start, name)
-        : spectralGradient(objective, start);
-    return afterStart(iterates, size);
+    return afterStart(iterateOnGroups(name, smooth, { groups, norm: NORMS.l2 }, weights));
   };
 }

@@ -7,7 +7,13 @@ import { mirror, weightedGram } from '../../math/gram.js';
 import { placesIn } from '../../math/vector.js';
 import type { Point } from '../point.js';
 import type { Problem } from '../problem.js';
-import { ColumnHessian, CoupledHessian, GramHessian, type Hessian } from './hessians.js';
+import {
+  ColumnHessian,
+  CoupledHessian,
+  GramHessian,
+  SymmetricHessian,
+  type Hessian,
+} from './hessians.js';
 
 const MAX_GRAM_ORDER = 1500;
 /** The sweeps of coordinate descent that one Gram matrix typically serves. */
@@ -86,6 +92,9 @@ export class HessianSource {
   *at(point: Point): Generator<void, Hessian> {
     const { problem } = point;
     const { size, coordinates } = problem;
+    if (problem.isSymmetric) {
+      return new SymmetricHessian(point);
+    }
     const costs = costsOf(problem);
     const build = Math.min(costs.byRows, (size * costs.row) / 2);
     if (size > MAX_GRAM_ORDER || size * size + build / SWEEPS_SERVED > 2 * costs.sweep) {

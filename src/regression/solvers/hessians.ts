@@ -109,7 +109,7 @@ export class CoupledHessian implements Hessian {
 
   product(j: number): number {
     const { problem } = this.basis;
-    const { shares, image } = this.#outputs[problem.outputOf(j)];
+    const { shares, image } = this.#outputs[problem.blockOf(j)];
     const column = problem.columns[j];
     return (
       dotRow(this.#byColumn, column, image) -
@@ -119,7 +119,7 @@ export class CoupledHessian implements Hessian {
 
   move(j: number, change: number): void {
     const { problem } = this.basis;
-    const { curvatures, image } = this.#outputs[problem.outputOf(j)];
+    const { curvatures, image } = this.#outputs[problem.blockOf(j)];
     addRowWeighted(this.#byColumn, problem.columns[j], change, curvatures, image);
     addRowWeighted(this.#byColumn, problem.columns[j], change, curvatures, this.#total);
   }
@@ -131,5 +131,57 @@ export class CoupledHessian implements Hessian {
 
   copy(): Hessian {
     return new CoupledHessian(this.basis, this.diagonal);
+  }
+}
+
+/** The same for a symmetric problem, in which a weight has a column in each of two blocks. */
+export class SymmetricHessian implements Hessian {
+  readonly basis: Point;
+  readonly diagonal: Float64Array;
+  readonly #byColumn: Matrix;
+  readonly #image: Float64Array;
+  readonly #blocks: Record<'curvatures' | 'image', Float64Array>[];
+
+  constructor(basis: Point, diagonal = basis.hessianDiagonal()) {
+    const { problem } = basis;
+    this.basis = basis;
+    this.diagonal = diagonal;
+    this.#byColumn = problem.matrix.x.byColumn;
+    this.#image = problem.zeroMargins();
+    this.#blocks = Array.from({ length: problem.blocks }, (_, block) => ({
+      curvatures: problem.part(basis.curvatures, block),
+      image: problem.part(this.#image, block),
+    }));
+  }
+
+  product(j: number): number {
+    const { problem } = this.basis;
+    const column = problem.columns[j];
+    const block = problem.blockOf(j);
+    const own = dotRow(this.#byColumn, column, this.#blocks[block].image);
+    return problem.isMirrored(j)
+      ? own + dotRow(this.#byColumn, block, this.#blocks[column].image)
+      : own;
+  }
+
+  #add(column: number, block: number, change: number): void {
+    const { curvatures, image } = this.#blocks[block];
+    addRowWeighted(this.#byColumn, column, change, curvatures, image);
+  }
+
+  move(j: number, change: number): void {
+    const { problem } = this.basis;
+    this.#add(problem.columns[j], problem.blockOf(j), change);
+    if (problem.isMirrored(j)) {
+      this.#add(problem.blockOf(j), problem.columns[j], change);
+    }
+  }
+
+  reset(): void {
+    this.#image.fill(0);
+  }
+
+  copy(): Hessian {
+    return new SymmetricHessian(this.basis, this.diagonal);
   }
 }

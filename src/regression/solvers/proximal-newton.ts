@@ -38,7 +38,9 @@ export function* proximalNewtonStep(
   { penalty, lambda, tolerance }: { penalty: ConvexPenalty; lambda: number; tolerance: number },
 ): Generator<void, Step> {
   const { problem, weights } = point;
-  const model = new QuadraticModel(hessian, gradient, problem.free);
+  // A symmetric problem has an intercept for every node, too many to eliminate.
+  const eliminated = problem.isSymmetric ? new Uint32Array() : problem.free;
+  const model = new QuadraticModel(hessian, gradient, eliminated);
   const descent = new CoordinateDescent(model, penalty, lambda, weights);
   yield* descent.run(tolerance);
   const change = difference(descent.weights, weights);

@@ -6,7 +6,7 @@
  * are worked out, in f64. The kernel's own rounding is one more term of the same bound.
  */
 import type { SharedKernel } from '../../kernels/linear/batcher.js';
-import { dot, gather, norm } from '../../math/vector.js';
+import { dot, norm } from '../../math/vector.js';
 import { countGroups } from '../penalties/penalty.js';
 import { ProblemKernel } from '../problem-kernel.js';
 import type { Problem } from '../problem.js';
@@ -43,7 +43,7 @@ export class Screen {
     const { matrix, columns, penalty } = problem;
     this.#problem = problem;
     this.#kernel = new ProblemKernel(kernel, problem);
-    this.#correlations = gather(matrix.norms, columns);
+    this.#correlations = problem.columnNorms();
     this.#reach = this.#entries(new Float64Array(countGroups(penalty)));
     this.#atReference = new Float64Array(this.#reach.length);
     this.#estimates = new Float64Array(this.#reach.length);

@@ -10,10 +10,13 @@ export interface SolverContext extends Kernels {
   readonly onIteration?: () => void;
 }
 
-export interface Goal {
+export interface Stopping {
   /** The gap to reach. */
   readonly tolerance: number;
   readonly maxIterations: number;
+}
+
+export interface Goal extends Stopping {
   /**
    * Who sees the solution. An `internal` one may rest on the GPU's error bound for columns that are
    * far from entering. A `reported` one is certified in f64 throughout. For a `final` one, the

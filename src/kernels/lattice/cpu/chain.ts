@@ -2,7 +2,8 @@
 import { Threefry } from '../../../math/threefry.js';
 import type { Layout } from '../geometry.js';
 import { chainLength, type LatticeSpec } from '../kernel.js';
-import { POWER_COUNT, tableLength } from '../tables.js';
+import { POWER_COUNT } from '../../weights.js';
+import { tableLength } from '../tables.js';
 
 /** One object is pointed at each chain and sweep in turn, so that the loops allocate nothing. */
 export class Chain {

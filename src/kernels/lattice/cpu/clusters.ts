@@ -4,12 +4,13 @@
  * union-find over sites, in which a parent is always the lower site.
  */
 import { firstTrailingBit, isAtLeast, scaleWord, spreadBits } from '../../../math/bits.js';
+import { weightOf } from '../../weights.js';
 import { DIRECTIONS, stepAlong } from '../geometry.js';
 import { clearAbsentInLine, labelAt, packLine, sameLabel } from '../packing.js';
 import { OFFSETS, PURPOSES } from '../tables.js';
 import type { Chain } from './chain.js';
 import { Comparison } from './comparison.js';
-import { setFieldCost, weightOf } from './costs.js';
+import { setFieldCost } from './costs.js';
 import { Neighbours } from './neighbours.js';
 
 export class Clusters {
@@ -133,7 +134,7 @@ export class Clusters {
       setFieldCost(chain, site, this.#proposal(root), costs, 1);
       if (costs[1] > costs[0]) {
         chain.draw(site, PURPOSES.PURPOSE_VETO, 0);
-        if (!isAtLeast(weightOf(chain, costs, 1, 0, 0), chain.random[0])) {
+        if (!isAtLeast(weightOf(costs, 1, 0, 0), chain.random[0])) {
           vetoes[root >> 5] |= 1 << root;
         }
       }

@@ -10,6 +10,7 @@ import unionFind from '../../../../shaders/clusters/union-find.wgsl';
 import veto from '../../../../shaders/clusters/veto.wgsl';
 import bits from '../../../../shaders/common/bits.wgsl';
 import threefry from '../../../../shaders/common/threefry.wgsl';
+import weights from '../../../../shaders/common/weights.wgsl';
 import comparison from '../../../../shaders/lattice/comparison.wgsl';
 import costs from '../../../../shaders/lattice/costs.wgsl';
 import gibbs from '../../../../shaders/lattice/gibbs.wgsl';
@@ -33,15 +34,8 @@ import type { Shader } from '../../../engine/shader.js';
 import { countsAsItGoes } from '../colouring.js';
 import { hasOddWrap, wrapsEverywhere } from '../geometry.js';
 import type { LatticeSpec } from '../kernel.js';
-import {
-  FRACTION_BITS,
-  OFFSETS,
-  POWER_COUNT,
-  PURPOSES,
-  RULES,
-  tableLength,
-  type Rule,
-} from '../tables.js';
+import { FRACTION_BITS, POWER_COUNT } from '../../weights.js';
+import { OFFSETS, PURPOSES, RULES, tableLength, type Rule } from '../tables.js';
 
 /**
  * Hardware wants many short invocations, and sums within a workgroup. Software adapters pay dearly
@@ -68,7 +62,7 @@ const RULE_SOURCES: Record<Rule, string[]> = {
   [RULES.twoState]: [comparison, twoState],
   [RULES.square]: [comparison, siteBySite, copy, square],
   [RULES.copy]: [siteBySite, copy, anySite],
-  [RULES.weighted]: [siteBySite, costs, weighted, anySite],
+  [RULES.weighted]: [siteBySite, weights, costs, weighted, anySite],
 };
 
 const FOREST_SOURCES = {
@@ -119,7 +113,7 @@ export class LatticeShaders {
 
   veto(hasSeams: boolean): Shader {
     const constants = { HAS_FIELDS: true, HAS_SEAMS: hasSeams };
-    return this.#onLabels('veto', [tables, costs, segments, cluster, veto], constants);
+    return this.#onLabels('veto', [tables, weights, costs, segments, cluster, veto], constants);
   }
 
   relabel(hasFields: boolean, hasSeams: boolean): Shader {

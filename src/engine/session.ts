@@ -1,0 +1,19 @@
+/** What one public call runs within. */
+import { resolveEngine, type Engine } from './engine.js';
+import { Job, JOB_OPTIONS } from './job.js';
+import { RunLog } from './run.js';
+
+export interface Session {
+  readonly engine: Engine;
+  readonly job: Job;
+  readonly log: RunLog;
+}
+
+export const SESSION_OPTIONS = ['engine', ...JOB_OPTIONS] as const;
+
+export function openSession(
+  options: Partial<Record<(typeof SESSION_OPTIONS)[number], unknown>>,
+): Session {
+  const engine = resolveEngine(options.engine);
+  return { engine, job: new Job(options), log: new RunLog(engine) };
+}

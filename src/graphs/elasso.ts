@@ -1,0 +1,167 @@
+/**
+ * eLasso (van Borkulo et al. 2014, "A new method for constructing networks from binary data"): a
+ * lasso logistic regression for each node, tuned by EBIC, and a rule that joins the two estimates of
+ * each edge. The defaults and the weights are those of the IsingFit package.
+ */
+import { checkBoolean, checkChoice, checkNumber, listSome, type Fields } from '../core/checks.js';
+import {
+  fitUnpenalised,
+  newtonSettings,
+  PathFollower,
+  roughLambdaMax,
+} from '../regression/follower.js';
+import { defaultGrid } from '../regression/path.js';
+import { SATURATED } from '../regression/results.js';
+import type { TableInput } from './columns.js';
+import type { Graph } from './graph.js';
+import { learnGraph, type GraphOptions } from './learn.js';
+import {
+  BestFit,
+  readLambda,
+  readStopping,
+  worstOf,
+  type GraphMethod,
+  type Task,
+} from './method.js';
+import {
+  conditionalAt,
+  isolatedConditional,
+  regressNodes,
+  type NodeRegression,
+} from './nodewise.js';
+import { joinConditionals } from './potentials.js';
+
+export interface ElassoOptions extends GraphOptions {
+  /** The γ of EBIC. With 0 it is BIC. Default: 0.25. */
+  readonly gamma?: number;
+  /**
+   * An edge needs both of its estimates (`and`, the default) or one. Its weight is their mean, in
+   * which an absent estimate counts as 0 under `or`, and not at all under `union`.
+   */
+  readonly rule?: 'and' | 'or' | 'union';
+  /** One λ for all nodes, on glmnet's scale, instead of EBIC's choice for each. */
+  readonly lambda?: number;
+  /** Fit each node's chosen neighbours again with no penalty. Default: false. */
+  readonly refit?: boolean;
+}
+
+const RULES = {
+  and: (mean: Float64Array, estimates: number) => (estimates === 2 ? mean : undefined),
+  or: (mean: Float64Array) => mean,
+  union: (mean: Float64Array, estimates: number) => mean.map((own) => (2 * own) / estimates),
+};
+
+function readOptions(options: Fields) {
+  return {
+    gamma: checkNumber('gamma', options.gamma ?? 0.25, 0, 1),
+    rule: checkChoice('rule', options.rule ?? 'and', ['and', 'or', 'union']),
+    lambda: readLambda(options),
+    refit: checkBoolean('refit', options.refit ?? false),
+    settings: newtonSettings(readStopping(options, 1e-8, 1000)),
+  };
+}
+
+type Options = ReturnType<typeof readOptions>;
+
+/** The λ of least EBIC on glmnet's grid, and the fit there. */
+async function tune(
+  node: NodeRegression,
+  lambdaMax: number,
+  predictors: number,
+  { gamma, settings }: Options,
+) {
+  const { start, rows } = node;
+  const price = Math.log(rows) + 2 * gamma * Math.log(predictors);
+  const follower = new PathFollower(settings, { ...node, startLambda: lambdaMax });
+  const best = new BestFit({ point: start, lambda: lambdaMax }, 2 * rows * start.loss, price);
+  for (const lambda of defaultGrid(lambdaMax, rows, predictors).slice(1)) {
+    const { point } = await follower.moveTo(lambda, 'internal');
+    const neighbours = point.weights
+      .subarray(0, -1)
+      .reduce((count, weight) => count + Number(weight !== 0), 0);
+    const isWorthIt = best.offer(2 * rows * point.loss + price * neighbours, () => ({
+      point,
+      lambda,
+    }));
+    if (!isWorthIt || point.loss < (1 - SATURATED) * start.loss) {
+      break;
+    }
+  }
+  return best.fit;
+}
+
+async function fitNode(node: NodeRegression, task: Task, options: Options) {
+  const { settings } = options;
+  const lambdaMax = await roughLambdaMax(node.start, node.kernel);
+  const chosen =
+    options.lambda === undefined
+      ? await tune(node, lambdaMax, task.data.variables.length - 1, options)
+      : { point: node.start, lambda: lambdaMax };
+  const lambda = options.lambda ?? chosen.lambda;
+  let outcome = { point: chosen.point, gap: 0, converged: true };
+  if (options.lambda !== undefined || (!task.whole && chosen.point !== node.start)) {
+    const from = {
+      ...node,
+      start: chosen.point.on(node.start.problem),
+      startLambda: chosen.lambda,
+    };
+    outcome = await new PathFollower(settings, from).moveTo(
+      lambda,
+      task.whole ? 'internal' : 'final',
+    );
+  }
+  const { point, gap, converged } = outcome;
+  const refit = options.refit
+    ? await fitUnpenalised(point, settings, node.job, point.support())
+    : undefined;
+  const isSeparable = refit?.runaway !== undefined;
+  return {
+    conditional: conditionalAt(refit && !isSeparable ? refit.point : point),
+    lambda,
+    gap,
+    converged,
+    isSeparable,
+  };
+}
+
+export const elasso: GraphMethod = {
+  name: 'elasso',
+  isBinary: true,
+  options: ['gamma', 'rule', 'lambda', 'refit'],
+  prepare(given) {
+    const options = readOptions(given);
+    return async (task) => {
+      const { data } = task;
+      const samples = await regressNodes(
+        task,
+        (deviation) => deviation,
+        (node) => fitNode(node, task, options),
+      );
+      return samples.map((fits) => {
+        const separable = data.variables
+          .filter((_, node) => fits[node]?.isSeparable)
+          .map(({ name }) => name);
+        const conditionals = fits.map(
+          (fit, node) => fit?.conditional ?? isolatedConditional(data, node),
+        );
+        return {
+          network: joinConditionals(conditionals, RULES[options.rule]),
+          lambda: options.lambda ?? null,
+          nodeLambdas: fits.map((fit) => fit?.lambda ?? null),
+          warnings:
+            separable.length > 0
+              ? [
+                  `These nodes are separable by their neighbours, and were not refitted: ${listSome(separable)}.`,
+                ]
+              : [],
+          ...worstOf(fits),
+        };
+      });
+    };
+  },
+};
+
+/** Learns an Ising network node by node. Columns of more than two values are split at their median. */
+export function learnElasso(data: TableInput, options: ElassoOptions = {}): Promise<Graph> {
+  return learnGraph(elasso, data, options);
+}

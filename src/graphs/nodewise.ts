@@ -1,0 +1,131 @@
+/** The logistic regression of each binary node on all others, for all nodes and samples in one batch. */
+import { transposeDense } from '../math/matrix.js';
+import { dot, range, sum } from '../math/vector.js';
+import { solveTogether, type Kernels } from '../regression/batch.js';
+import { logistic } from '../regression/losses/logistic.js';
+import {
+  buildModelMatrix,
+  columnDeviations,
+  type ModelMatrix,
+} from '../regression/model-matrix.js';
+import { ElasticNet } from '../regression/penalties/elastic-net.js';
+import { Point } from '../regression/point.js';
+import { Problem } from '../regression/problem.js';
+import { normaliseRowWeights } from '../regression/row-weights.js';
+import type { Task } from './method.js';
+import {
+  countsWhereSeen,
+  encode,
+  isNearlyConstant,
+  sharesOf,
+  type Observations,
+} from './observations.js';
+import { binaryTable, type Conditional } from './potentials.js';
+
+export interface NodeRegression extends Kernels {
+  /** The fit of the intercept alone. */
+  readonly start: Point;
+  /** The rows in which the node was seen, by their counts. */
+  readonly rows: number;
+}
+
+/** The node's law at a point of its regression, in 0/1 coding. */
+export function conditionalAt({ problem, weights }: Point): Conditional {
+  const { features, centres } = problem.matrix;
+  const tables = new Map<number, Float64Array>();
+  let intercept = 0;
+  weights.forEach((weight, j) => {
+    const column = problem.columns[j];
+    if (column === features.length) {
+      intercept += weight;
+    } else if (weight !== 0) {
+      tables.set(column, binaryTable(weight));
+      intercept -= weight * centres[column];
+    }
+  });
+  return { field: Float64Array.of(0, intercept), tables };
+}
+
+/** The law of a node that a resample left without variation. */
+export function isolatedConditional(
+  { variables, counts }: Observations,
+  node: number,
+): Conditional {
+  return { field: sharesOf(variables[node], counts).map(Math.log), tables: new Map() };
+}
+
+function startOf(
+  matrix: ModelMatrix,
+  node: number,
+  rows: Problem['rows'],
+  factors: Float64Array,
+): Point {
+  const ones = matrix.features.length;
+  const coordinates = range(ones + 1).filter((j) => j === ones || (j !== node && factors[j] > 0));
+  const l1 = new Float64Array(coordinates.length).map((_, a) => factors.at(coordinates[a]) ?? 0);
+  const problem = new Problem({
+    matrix,
+    loss: logistic,
+    rows,
+    penalty: new ElasticNet(l1),
+    coordinates,
+  });
+  const share = dot(rows.labels, rows.rowWeights);
+  return Point.at(problem, new Float64Array(l1.length).fill(Math.log(share / (1 - share)), -1));
+}
+
+/**
+ * Calls `fit` for each node of each sample, as [sample][node], unless the node hardly varies there.
+ * The penalty on a coefficient in 0/1 coding is scaled by `factorOf` its predictor's deviation.
+ */
+export async function regressNodes<T>(
+  task: Task,
+  factorOf: (deviation: number) => number,
+  fit: (regression: NodeRegression) => Promise<T>,
+): Promise<(T | undefined)[][]> {
+  const { data, samples } = task;
+  const { variables } = data;
+  const nodes = variables.length;
+  const matrix = buildModelMatrix(transposeDense(encode(data, () => [[0, 1]])), {
+    rowWeights: normaliseRowWeights('counts', data.counts),
+    standardize: false,
+    intercept: true,
+  });
+  const weigh = (counts: Float64Array) => {
+    const rowWeights = normaliseRowWeights('counts', counts);
+    return {
+      rowWeights,
+      factors: columnDeviations(matrix, rowWeights).map((own) => own && factorOf(own)),
+    };
+  };
+  const shared = new Map<Float64Array, ReturnType<typeof weigh>>();
+  const count = samples.length * nodes;
+  let done = 0;
+  const results = await solveTogether(
+    task,
+    { x: matrix.x, outputs: 1, count },
+    async (index, kernels) => {
+      const [sample, node] = [samples[Math.floor(index / nodes)], index % nodes];
+      if (isNearlyConstant(variables[node], sample)) {
+        return undefined;
+      }
+      const counts = countsWhereSeen(variables[node], sample);
+      const weighed = shared.get(counts) ?? weigh(counts);
+      if (counts === sample) {
+        shared.set(counts, weighed);
+      }
+      const { codes } = variables[node];
+      const labels = counts.map((_, i) => Number(codes[i] === 1));
+      const start = startOf(
+        matrix,
+        node,
+        { labels, rowWeights: weighed.rowWeights },
+        weighed.factors,
+      );
+      const result = await fit({ ...kernels, start, rows: sum(counts) });
+      task.onShare(++done / count);
+      return result;
+    },
+  );
+  return samples.map((_, s) => results.slice(s * nodes, (s + 1) * nodes));
+}

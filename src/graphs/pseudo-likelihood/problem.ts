@@ -1,0 +1,106 @@
+/**
+ * The joint pseudo-likelihood of an Ising model as one symmetric regression. Its weights are the β of
+ * p(x) ∝ exp(Σ β·x·x′/2) for x = ±1, and its loss is a mean over rows and a sum over nodes.
+ */
+import { range, sum } from '../../math/vector.js';
+import { logistic } from '../../regression/losses/logistic.js';
+import { plainModelMatrix, type ModelMatrix } from '../../regression/model-matrix.js';
+import { ElasticNet } from '../../regression/penalties/elastic-net.js';
+import { Point } from '../../regression/point.js';
+import { Problem } from '../../regression/problem.js';
+import {
+  countsWhereSeen,
+  encode,
+  isNearlyConstant,
+  sharesOf,
+  type Observations,
+} from '../observations.js';
+import { binaryTable, type Coupling, type Network } from '../potentials.js';
+
+/**
+ * With free fields, only the distance of 2 between a node's scores matters. A score of 0 for the
+ * commoner level then makes the matrix sparse.
+ */
+function scoresOf({ variables, counts }: Observations, hasFields: boolean): number[][] {
+  return variables.map((variable) => {
+    const isSecondRare = sharesOf(variable, counts)[1] <= 0.5;
+    return hasFields ? (isSecondRare ? [0, 2] : [-2, 0]) : [-1, 1];
+  });
+}
+
+export class JointLikelihood {
+  readonly matrix: ModelMatrix;
+  readonly #data: Observations;
+  readonly #scores: number[][];
+  readonly #labels: Float64Array;
+
+  constructor(data: Observations, hasFields: boolean) {
+    const rows = data.counts.length;
+    this.#data = data;
+    this.#scores = scoresOf(data, hasFields);
+    this.matrix = plainModelMatrix(
+      encode(data, (node) => [this.#scores[node]]),
+      hasFields,
+    );
+    this.#labels = new Float64Array(rows * data.variables.length);
+    data.variables.forEach(({ codes }, node) =>
+      this.#labels.set(
+        codes.map((code) => Number(code === 1)),
+        node * rows,
+      ),
+    );
+  }
+
+  /** The fit of the fields alone, under the lasso. Nodes that hardly vary in the sample are left out. */
+  start(sample: Float64Array): Point {
+    const { variables } = this.#data;
+    const { matrix } = this;
+    const nodes = variables.length;
+    const varying = range(nodes).filter((node) => !isNearlyConstant(variables[node], sample));
+    const total = sum(sample);
+    const rowWeights = new Float64Array(this.#labels.length);
+    varying.forEach((node) =>
+      rowWeights.set(
+        countsWhereSeen(variables[node], sample).map((own) => own / total),
+        node * sample.length,
+      ),
+    );
+
+    const pairs = (varying.length * (varying.length - 1)) / 2;
+    const coordinates = new Uint32Array(pairs + (matrix.hasIntercept ? varying.length : 0));
+    const weights = new Float64Array(coordinates.length);
+    varying.forEach((node, a) => {
+      coordinates.set(
+        varying.subarray(0, a).map((block) => node * nodes + block),
+        (a * (a - 1)) / 2,
+      );
+      if (matrix.hasIntercept) {
+        const [first, second] = sharesOf(variables[node], sample);
+        coordinates[pairs + a] = nodes * nodes + node;
+        weights[pairs + a] = Math.log(second / first);
+      }
+    });
+    const penalty = new ElasticNet(new Float64Array(weights.length).fill(1, 0, pairs));
+    const rows = { labels: this.#labels, rowWeights };
+    return Point.at(
+      new Problem({ matrix, loss: logistic, rows, penalty, coordinates, isSymmetric: true }),
+      weights,
+    );
+  }
+
+  networkAt({ problem, weights }: Point): Network {
+    const fields = this.#scores.map(() => new Float64Array(2));
+    const couplings: Coupling[] = [];
+    weights.forEach((weight, at) => {
+      const [i, j] = [problem.blockOf(at), problem.columns[at]];
+      if (!problem.isMirrored(at)) {
+        fields[i][1] += weight;
+      } else if (weight !== 0) {
+        couplings.push({ i, j, table: binaryTable(2 * weight) });
+        fields[i][1] += weight * this.#scores[j][0];
+        fields[j][1] += weight * this.#scores[i][0];
+      }
+    });
+    return { fields, couplings };
+  }
+}

@@ -1,0 +1,51 @@
+/** Resamples of the rows, as new counts on the same distinct rows. */
+import { InputError } from '../core/errors.js';
+import type { RandomStream } from '../math/random.js';
+import { sum } from '../math/vector.js';
+
+const MAX_ROWS = 1e8;
+
+export function requireWholeCounts(counts: Float64Array, purpose: string): void {
+  if (!counts.every(Number.isInteger) || sum(counts) > MAX_ROWS) {
+    const message = `${purpose} draws rows, so counts must be whole numbers that add up to at most ${MAX_ROWS}.`;
+    throw new InputError('invalid-value', message);
+  }
+}
+
+/** As many rows again, drawn with replacement. */
+export function bootstrapCounts(counts: Float64Array, random: RandomStream): Float64Array {
+  let total = 0;
+  const ends = counts.map((count) => (total += count));
+  const drawn = new Float64Array(counts.length);
+  for (let k = 0; k < total; k++) {
+    const unit = random.integer(total);
+    let low = 0;
+    for (let high = ends.length - 1; low < high;) {
+      const middle = (low + high) >> 1;
+      if (ends[middle] > unit) {
+        high = middle;
+      } else {
+        low = middle + 1;
+      }
+    }
+    drawn[low]++;
+  }
+  return drawn;
+}
+
+/** A `share` of the rows, drawn without replacement. */
+export function subsampleCounts(
+  counts: Float64Array,
+  share: number,
+  random: RandomStream,
+): Float64Array {
+  let left = sum(counts);
+  let wanted = Math.floor(share * left);
+  return counts.map((count) => {
+    const before = wanted;
+    for (let k = 0; k < count; k++) {
+      wanted -= Number(random.integer(left--) < wanted);
+    }
+    return before - wanted;
+  });
+}

@@ -1,0 +1,67 @@
+/** Samples a network wherever that is fastest. A run has no state, so after a failure it starts again. */
+import { VerificationError } from '../../core/errors.js';
+import { Placement } from '../../engine/placement.js';
+import type { Session } from '../../engine/session.js';
+import type { Workload } from '../../engine/workload.js';
+import { CpuNetwork } from './cpu.js';
+import { lastSweep, type NetworkKernel, type Schedule } from './kernel.js';
+import type { Program } from './program.js';
+
+/** Nanoseconds of one core for each update, and for each cost that it adds. */
+const CPU_NANOSECONDS = { update: 30, term: 2 };
+const SHADER_NANOSECONDS = { update: 10, term: 2 };
+
+function workloadOf({ nodeCount, terms, colourStarts }: Program, schedule: Schedule): Workload {
+  const sweeps = lastSweep(schedule) + 1;
+  const seconds = ({ update, term }: typeof CPU_NANOSECONDS) =>
+    4e-9 * schedule.quads * sweeps * (nodeCount * update + terms * term);
+  return {
+    cpuSeconds: seconds(CPU_NANOSECONDS),
+    shaderSeconds: seconds(SHADER_NANOSECONDS),
+    dispatches: sweeps * (colourStarts.length - 1),
+    readBacks: 1,
+  };
+}
+
+function verified({ nodeCount }: Program, gpu: NetworkKernel, cpu: NetworkKernel): NetworkKernel {
+  return {
+    async sample(schedule, job, onSweeps) {
+      const actual = await gpu.sample(schedule, job, (share) => onSweeps(share / 2));
+      const expected = await cpu.sample(schedule, job, (share) => onSweeps((1 + share) / 2));
+      const at = expected.findIndex((label, i) => label !== actual[i]);
+      if (at >= 0) {
+        const chains = 4 * schedule.quads;
+        const row = Math.floor(at / chains);
+        const element = `label of node ${row % nodeCount} in draw ${Math.floor(row / nodeCount)} of chain ${at % chains}`;
+        throw new VerificationError(
+          'network-gibbs',
+          element,
+          `${actual[at]} against ${expected[at]}`,
+        );
+      }
+      return actual;
+    },
+    destroy: () => gpu.destroy(),
+  };
+}
+
+/** Labels as [kept][node][chain]. */
+export async function sampleNetwork(
+  { engine, job, log }: Session,
+  program: Program,
+  schedule: Schedule,
+  onSweeps: (share: number) => void,
+): Promise<Uint8Array> {
+  const placement = new Placement<NetworkKernel>(engine, {
+    onCpu: () => Promise.resolve(new CpuNetwork(program)),
+    onGpu: async (gpu) => (await import('./gpu.js')).GpuNetwork.create(gpu, program),
+    verified: (gpu, cpu) => verified(program, gpu, cpu),
+  });
+  try {
+    return await placement.run(log, workloadOf(program, schedule), (kernel) =>
+      kernel.sample(schedule, job, onSweeps),
+    );
+  } finally {
+    placement.destroy();
+  }
+}

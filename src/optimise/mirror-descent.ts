@@ -1,0 +1,90 @@
+/**
+ * Mirror descent over Σ ‖group‖₂ ≤ radius, for a loss whose gradient has no group of norm above 1
+ * (Wu 2019, algorithms 8 and 9). The number of steps sets their length, and the result is the mean
+ * of the iterates. Its error falls only as the root of that number.
+ */
+import { addScaled, maxAbs, sum } from '../math/vector.js';
+import type { Smooth } from './composite.js';
+import { groupNorms } from './norms.js';
+
+/** A point of the unit ball, and a step from it along a gradient. */
+interface Geometry {
+  readonly rate: number;
+  readonly point: Float64Array;
+  step(gradient: Float64Array, length: number): void;
+}
+
+/** For groups of one: weights on the corners ±eⱼ and 0, which change by exponentiated gradient. */
+function entropic(size: number): Geometry {
+  const logWeights = new Float64Array(size);
+  const point = new Float64Array(size);
+  return {
+    rate: Math.sqrt(2 * Math.log(2 * size + 1)),
+    point,
+    step(gradient, length) {
+      // The corner −eⱼ has minus the log-weight of +eⱼ, and 0 has 0.
+      addScaled(logWeights, -length, gradient);
+      const top = maxAbs(logWeights);
+      let total = Math.exp(-top);
+      logWeights.forEach((own, j) => {
+        const [up, down] = [Math.exp(own - top), Math.exp(-own - top)];
+        point[j] = up - down;
+        total += up + down;
+      });
+      point.forEach((own, j) => (point[j] = own / total));
+    },
+  };
+}
+
+/** The mirror map (c/p)·Σ ‖group‖ᵖ, with p = 1 + 1/ln n and c = e·ln n for n groups. */
+function groupPower(starts: Uint32Array): Geometry {
+  const groups = starts.length - 1;
+  const logCount = Math.log(Math.max(3, groups));
+  const c = Math.E * logCount;
+  const point = new Float64Array(starts[groups]);
+  const eachEntry = (visit: (j: number, g: number) => void) => {
+    for (let g = 0; g < groups; g++) {
+      for (let j = starts[g]; j < starts[g + 1]; j++) {
+        visit(j, g);
+      }
+    }
+  };
+  eachEntry((j, g) => (point[j] = 1 / (groups * Math.sqrt(starts[g + 1] - starts[g]))));
+  return {
+    rate: Math.sqrt(c),
+    point,
+    step(gradient, length) {
+      const stretch = groupNorms(point, starts).map(
+        (size) => size && c * size ** (1 / logCount - 1),
+      );
+      eachEntry((j, g) => (point[j] = stretch[g] * point[j] - length * gradient[j]));
+      const duals = groupNorms(point, starts);
+      const sizesAt = (level: number) =>
+        duals.map((own) => (Math.max(0, own - level) / c) ** logCount);
+      let [low, high] = [0, sum(sizesAt(0)) > 1 ? maxAbs(duals) : 0];
+      while (high - low > 1e-14 * c) {
+        const middle = (low + high) / 2;
+        [low, high] = sum(sizesAt(middle)) > 1 ? [middle, high] : [low, middle];
+      }
+      const sizes = sizesAt(high);
+      eachEntry((j, g) => (point[j] = sizes[g] && (point[j] * sizes[g]) / duals[g]));
+    },
+  };
+}
+
+export async function mirrorDescent(
+  smooth: Smooth,
+  starts: Uint32Array,
+  radius: number,
+  steps: number,
+) {
+  const size = starts[starts.length - 1];
+  const geometry = size === starts.length - 1 ? entropic(size) : groupPower(starts);
+  const mean = new Float64Array(size);
+  for (let taken = 0; taken < steps; taken++) {
+    const x = geometry.point.map((own) => radius * own);
+    addScaled(mean, 1 / steps, x);
+    geometry.step((await smooth(x)).gradient, geometry.rate / (2 * Math.sqrt(steps)));
+  }
+  return mean;
+}
