@@ -20,6 +20,11 @@ type Examined = AdapterReport & { readonly checks: Check[] };
 async function selfChecks(engine: Engine, seed: number) {
   const { simulatePotts } = await import('../lattice/index.js');
   const { createLogisticBatch } = await import('../regression/index.js');
+  const { sampleGraph } = await import('../graphs/sample.js');
+  const triangle = {
+    nodes: ['a', 'b', 'c'],
+    edges: ['ab', 'bc', 'ca'].map(([from, to]) => ({ from, to, weight: -0.7 })),
+  };
   const lattice = { shape: [48, 130], beta: 1, sweeps: 4, seed, engine };
   const x = Array.from({ length: 300 }, (_, i) => [1, Math.sin(i), Math.cos(3 * i)]);
   const weights = [0.1, -2, 0.7];
@@ -28,6 +33,7 @@ async function selfChecks(engine: Engine, seed: number) {
     'gibbs, five states': () => simulatePotts({ ...lattice, q: 5 }),
     'gibbs with a field': () => simulatePotts({ ...lattice, q: 3, labelField: [0, 0.2, -1] }),
     'swendsen-wang': () => simulatePotts({ ...lattice, q: 2, method: 'swendsen-wang' }),
+    network: () => sampleGraph(triangle, { draws: 64, warmup: 8, thin: 2, seed, engine }),
     logistic: async () => {
       const batch = await createLogisticBatch(
         x,

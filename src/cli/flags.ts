@@ -31,6 +31,17 @@ export function choice(flags: string, description: string, choices: readonly str
   return new Option(flags, description).choices(choices);
 }
 
+/** The values of the flags that the user gave, among those in some `groups` of the help. */
+export function givenAmong(command: Command, groups: readonly string[]): Record<string, unknown> {
+  const names = command.options
+    .filter(({ helpGroupHeading }) => groups.includes(helpGroupHeading ?? ''))
+    .map((option) => option.attributeName())
+    .filter((name) => command.getOptionValueSource(name) === 'cli');
+  return Object.fromEntries(
+    names.map((name): [string, unknown] => [name, command.getOptionValue(name)]),
+  );
+}
+
 /** `outputs` says what `--out` can write. */
 export function addCommonFlags(command: Command, outputs: string): Command {
   return command

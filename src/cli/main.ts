@@ -4,9 +4,11 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { InputError, IsinglassError, messageOf } from '../core/errors.js';
 import { addDoctor } from './doctor.js';
+import { addGraph } from './graph.js';
 import { printable } from './output.js';
 import { addPredict } from './predict.js';
 import { addRegress } from './regress.js';
+import { addSample } from './sample.js';
 import { addSimulate } from './simulate.js';
 
 function version(): string {
@@ -47,6 +49,8 @@ const program = new Command('isinglass')
 addSimulate(program);
 addRegress(program);
 addPredict(program);
+addGraph(program);
+addSample(program);
 addDoctor(program);
 
 try {

@@ -12,12 +12,31 @@ export function mean(values: Float64Array): number {
   return sum(values) / values.length;
 }
 
+/** Four running sums let the additions overlap. */
 export function dot(a: Float64Array, b: Float64Array): number {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) {
-    total += a[i] * b[i];
+  let first = 0;
+  let second = 0;
+  let third = 0;
+  let fourth = 0;
+  let i = 0;
+  for (; i + 3 < a.length; i += 4) {
+    first += a[i] * b[i];
+    second += a[i + 1] * b[i + 1];
+    third += a[i + 2] * b[i + 2];
+    fourth += a[i + 3] * b[i + 3];
   }
-  return total;
+  for (; i < a.length; i++) {
+    first += a[i] * b[i];
+  }
+  return first + second + third + fourth;
+}
+
+export function max(values: Float64Array): number {
+  let largest = -Infinity;
+  for (let i = 0; i < values.length; i++) {
+    largest = values[i] > largest ? values[i] : largest;
+  }
+  return largest;
 }
 
 export function maxAbs(values: Float64Array): number {
@@ -104,10 +123,7 @@ export function softmax(
   values: Float64Array,
   result: Float64Array = new Float64Array(values.length),
 ) {
-  let largest = -Infinity;
-  for (let i = 0; i < values.length; i++) {
-    largest = Math.max(largest, values[i]);
-  }
+  const largest = max(values);
   let total = 0;
   for (let i = 0; i < values.length; i++) {
     total += result[i] = Math.exp(values[i] - largest);

@@ -3,7 +3,7 @@
  * is handled when the later of its nodes is added, so most pairs cost far less than all the states.
  */
 import { InputError } from '../../core/errors.js';
-import { sum } from '../../math/vector.js';
+import { addScaled, max, softmax, sum } from '../../math/vector.js';
 import type { Network } from '../potentials.js';
 import type { Derivatives } from './likelihood.js';
 
@@ -29,6 +29,12 @@ function eachRun(
   }
 }
 
+function addConstant(values: Float64Array, start: number, end: number, term: number): void {
+  for (let state = start; state < end; state++) {
+    values[state] += term;
+  }
+}
+
 /** A state's number has node 0 as its lowest digit. Each coupling has i < j. */
 export function* enumerate({ fields, couplings }: Network): Generator<void, Derivatives> {
   const strides = [1];
@@ -41,31 +47,25 @@ export function* enumerate({ fields, couplings }: Network): Generator<void, Deri
   for (const [node, field] of fields.entries()) {
     for (let b = field.length - 1, size = strides[node]; b >= 0; b--) {
       const part = all.subarray(b * size, (b + 1) * size);
-      for (let state = 0; state < size; state++) {
-        part[state] = all[state] + field[b];
-      }
+      part.set(all.subarray(0, size));
+      addConstant(part, 0, size, field[b]);
       for (const { i, table } of endingAt[node].map((e) => couplings[e])) {
-        eachRun(size, strides[i], fields[i].length, (start, end, a) => {
-          for (let state = start, term = table[a * field.length + b]; state < end; state++) {
-            part[state] += term;
-          }
-        });
+        eachRun(size, strides[i], fields[i].length, (start, end, a) =>
+          addConstant(part, start, end, table[a * field.length + b]),
+        );
       }
       yield;
     }
   }
-  const top = all.reduce((a, b) => Math.max(a, b));
-  for (let state = 0; state < all.length; state++) {
-    all[state] = Math.exp(all[state] - top);
-  }
-  const total = sum(all);
+  const top = max(all);
+  const largest = max(softmax(all, all));
 
   const marginals = fields.map(({ length }) => new Float64Array(length));
   const tables = couplings.map(({ table }) => new Float64Array(table.length));
   for (let node = fields.length - 1; node >= 0; node--) {
     for (let b = 0, size = strides[node], levels = fields[node].length; b < levels; b++) {
       const part = all.subarray(b * size, (b + 1) * size);
-      marginals[node][b] = sum(part) / total;
+      marginals[node][b] = sum(part);
       for (const e of endingAt[node]) {
         const { i } = couplings[e];
         eachRun(size, strides[i], fields[i].length, (start, end, a) => {
@@ -73,14 +73,14 @@ export function* enumerate({ fields, couplings }: Network): Generator<void, Deri
           for (let state = start; state < end; state++) {
             mass += part[state];
           }
-          tables[e][a * levels + b] += mass / total;
+          tables[e][a * levels + b] += mass;
         });
       }
-      for (let state = 0; state < size && b > 0; state++) {
-        all[state] += part[state];
+      if (b > 0) {
+        addScaled(all.subarray(0, size), 1, part);
       }
       yield;
     }
   }
-  return { value: top + Math.log(total), fields: marginals, tables };
+  return { value: top - Math.log(largest), fields: marginals, tables };
 }

@@ -101,7 +101,8 @@ async function approach(
   const best = new BestFit({ fit, lambda: 1.001 * lambda }, bic(fit), freedom * Math.log(rows));
   for (let k = 1, isWorthIt = lambda > 0; k < GRID.length && isWorthIt; k++) {
     await step(GRID.ratio);
-    isWorthIt = best.offer(bic(fit), () => ({ fit, lambda }));
+    // Once the graph is complete, a smaller λ could only improve BIC, and at ever greater cost.
+    isWorthIt = best.offer(bic(fit), () => ({ fit, lambda })) && fit.entries.size > 0;
     onShare(k / GRID.length);
   }
   return best.fit;

@@ -2,7 +2,7 @@
  * The joint pseudo-likelihood of an Ising model as one symmetric regression. Its weights are the β of
  * p(x) ∝ exp(Σ β·x·x′/2) for x = ±1, and its loss is a mean over rows and a sum over nodes.
  */
-import { range, sum } from '../../math/vector.js';
+import { mean, range, sum } from '../../math/vector.js';
 import { logistic } from '../../regression/losses/logistic.js';
 import { plainModelMatrix, type ModelMatrix } from '../../regression/model-matrix.js';
 import { ElasticNet } from '../../regression/penalties/elastic-net.js';
@@ -17,14 +17,19 @@ import {
 } from '../observations.js';
 import { binaryTable, type Coupling, type Network } from '../potentials.js';
 
+/** Data with a smaller share of rare levels are worth keeping sparse. */
+const SPARSE_SHARE = 0.15;
+
 /**
- * With free fields, only the distance of 2 between a node's scores matters. A score of 0 for the
- * commoner level then makes the matrix sparse.
+ * With free fields, only the distance of 2 between a node's scores matters. Scores with a mean of 0
+ * make the problem well conditioned, and a score of 0 for the commoner level makes it sparse.
  */
 function scoresOf({ variables, counts }: Observations, hasFields: boolean): number[][] {
-  return variables.map((variable) => {
-    const isSecondRare = sharesOf(variable, counts)[1] <= 0.5;
-    return hasFields ? (isSecondRare ? [0, 2] : [-2, 0]) : [-1, 1];
+  const shares = Float64Array.from(variables, (variable) => sharesOf(variable, counts)[1]);
+  const isSparse = mean(shares.map((share) => Math.min(share, 1 - share))) < SPARSE_SHARE;
+  return Array.from(shares, (share) => {
+    const centre = !hasFields ? 1 : 2 * (isSparse ? Math.round(share) : share);
+    return [-centre, 2 - centre];
   });
 }
 

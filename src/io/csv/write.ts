@@ -37,7 +37,7 @@ export function encodeGridCsv(grid: GridLike): Iterable<Uint8Array> {
   };
 }
 
-function encodeRow(cells: readonly (string | number)[]): string {
+export function encodeRow(cells: readonly (string | number)[]): string {
   // A row of one empty cell must not look like a blank line.
   return `${cells.map(encodeCell).join(',') || '""'}\n`;
 }

@@ -1,0 +1,127 @@
+/** Reads a network from an edge list or an adjacency matrix. */
+import { show } from '../core/checks.js';
+import type { ByteSource } from './bytes/source.js';
+import { readContents } from './contents.js';
+import { checkReadOptions, type ReadOptions } from './options.js';
+import { toTable } from './read-table.js';
+import { Report } from './report.js';
+import {
+  asNumeric,
+  asText,
+  MISSING_CODE,
+  type Column,
+  type Selector,
+  type TableData,
+} from './table.js';
+
+export interface EdgeList {
+  /** In the order in which they first occur. */
+  readonly nodes: string[];
+  /** The weight is 1 where the file has none. `line` is the edge's line in the file. */
+  readonly edges: { from: string; to: string; weight: number; line: number }[];
+  readonly warnings: string[];
+}
+
+const END_NAMES = [
+  ['from', 'to'],
+  ['source', 'target'],
+];
+
+function endsAmong(names: readonly string[]): number[] | undefined {
+  const lower = names.map((name) => name.toLowerCase());
+  return END_NAMES.map((ends) => ends.map((end) => lower.indexOf(end))).find(
+    (places) => !places.includes(-1),
+  );
+}
+
+function numbersOf(column: Column, { lines }: TableData, report: Report): Float64Array {
+  const { values, name } = asNumeric(column, lines, report);
+  const row = values.findIndex((value) => !Number.isFinite(value));
+  if (row >= 0) {
+    throw report.invalid('expected a finite number.', { line: lines[row], column: name });
+  }
+  return values;
+}
+
+function namesOf(column: Column, { lines }: TableData, report: Report): string[] {
+  const { codes, levels, name } = asText(column);
+  return Array.from(codes, (code, row) => {
+    if (code === MISSING_CODE) {
+      throw report.invalid('a node is missing.', { line: lines[row], column: name });
+    }
+    return levels[code];
+  });
+}
+
+function fromList(table: TableData, ends: number[], report: Report) {
+  const { columns, lines, hasHeader } = table;
+  const [from, to] = ends.map((place) => namesOf(columns[place], table, report));
+  const column = hasHeader
+    ? columns.find(({ name }) => name.toLowerCase() === 'weight')
+    : columns.at(2);
+  const weights = column && numbersOf(column, table, report);
+  const edges = from.map((own, row) => ({
+    from: own,
+    to: to[row],
+    weight: weights?.[row] ?? 1,
+    line: lines[row],
+  }));
+  return { nodes: [...new Set(edges.flatMap((edge) => [edge.from, edge.to]))], edges };
+}
+
+/** One triangle may be left at 0. Otherwise the two must agree. */
+function fromMatrix(table: TableData, columns: readonly Column[], report: Report) {
+  const nodes = columns.map(({ name }) => name);
+  const values = columns.map((column) => numbersOf(column, table, report));
+  const isFilled = [1, -1].map((side) =>
+    values.some((own, j) => own.some((value, i) => value !== 0 && side * (j - i) > 0)),
+  );
+  const edges = nodes.flatMap((from, i) =>
+    nodes.flatMap((to, j) => {
+      const [upper, lower, line] = [values[j][i], values[i][j], table.lines[i]];
+      if (upper !== lower && isFilled[0] && isFilled[1]) {
+        throw report.invalid(
+          `the matrix must be symmetric, but has ${upper} here and ${lower} opposite.`,
+          { line, column: to },
+        );
+      }
+      return j >= i && (upper || lower) !== 0 ? [{ from, to, weight: upper || lower, line }] : [];
+    }),
+  );
+  return { nodes, edges };
+}
+
+/**
+ * An edge list has the columns `from` and `to` (or `source` and `target`, or just its first two) and
+ * perhaps `weight`. A square table of numbers with a diagonal of zeros is an adjacency matrix.
+ */
+export async function readEdges(source: ByteSource, options: ReadOptions = {}): Promise<EdgeList> {
+  checkReadOptions('readEdges', options, []);
+  const report = new Report(options.fileName);
+  const select: Selector = (names) => {
+    const ends = endsAmong(names);
+    return names.map((_, place) => (ends?.includes(place) ? 'text' : 'any'));
+  };
+  const table = toTable(await readContents(source, select, options, report), select, report);
+  const { columns, lines } = table;
+  const ends = endsAmong(columns.map(({ name }) => name));
+  const square = columns.slice(columns.length - lines.length);
+  const isMatrix =
+    !ends &&
+    [0, 1].includes(columns.length - lines.length) &&
+    square.every(
+      (column, j) => column.kind === 'numeric' && (column.values[j] === 0 || square.length > 3),
+    );
+  if (!isMatrix && (columns.length < 2 || (!ends && columns.length > 3))) {
+    throw report.invalid(
+      `expected the columns from and to, or a square matrix; got ${show(columns.map(({ name }) => name))}.`,
+    );
+  }
+  // The row names of a matrix are those of its columns, so that they were left out is no news.
+  return isMatrix
+    ? {
+        ...fromMatrix(table, square, report),
+        warnings: report.warnings.filter((warning) => !warning.includes('row names')),
+      }
+    : { ...fromList(table, ends ?? [0, 1], report), warnings: report.warnings };
+}
