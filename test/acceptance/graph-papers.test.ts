@@ -31,24 +31,19 @@ function chain(seed) {
       [Number(uniform() < 0.5)],
     ),
   );
-  // On a tree the known-support fit is near each pair's own log odds of agreeing.
-  const known = betas
-    .map((_, j) => rows.filter((row) => row[j] === row[j + 1]).length)
-    .map((agree) => Math.log(agree / (300 - agree)));
   return {
     rows,
     truth: spinModel(
       127,
       betas.map((beta, j) => [j, j + 1, beta / 2]),
     ),
-    knownError: total(betas.map((beta, j) => (beta - known[j]) ** 2)),
   };
 }
 
 test('on a chain of 127 nodes, SCAD finds the edges and the lasso shrinks them', async () => {
   const scores = {};
   for (const seed of [1, 2, 3]) {
-    const { rows, truth, knownError } = chain(seed);
+    const { rows, truth } = chain(seed);
     const fits = { nodewise: await learnElasso(rows, { gamma: 0 }) };
     for (const estimator of ['lasso', 'scad1', 'scad2', 'scad']) {
       fits[estimator] = await learnPseudoLikelihood(rows, { estimator, fields: false });
@@ -62,21 +57,12 @@ test('on a chain of 127 nodes, SCAD finds the edges and the lasso shrinks them',
       );
       (scores[name] ??= []).push({
         error,
-        knownError,
         edges: found.size,
         falseShare: 1 - compareEdges(fit, truth).shared / found.size,
       });
     }
   }
   const average = (name, figure) => mean(scores[name].map((own) => own[figure]));
-  console.log(
-    Object.keys(scores).map((n) =>
-      [
-        n,
-        ...['error', 'knownError', 'edges', 'falseShare'].map((f) => average(n, f).toFixed(2)),
-      ].join(' '),
-    ),
-  );
   for (const name of ['scad2', 'scad']) {
     expect(average(name, 'edges')).toSatisfy((edges) => edges >= 124 && edges <= 135);
     expect(average(name, 'falseShare')).toBeLessThanOrEqual(0.08);

@@ -46,13 +46,16 @@ test.each(['elasso', 'pseudo-likelihood', 'pairwise'])(
   'under %s, personality items are joined within their trait',
   (method) => {
     const { edges, converged } = report(['graph', file('bfi'), '--method', method]);
-    const strongest = edges
-      .filter(({ to }) => /^[ACENO]\d$/.test(to))
-      .sort((a, b) => Math.abs(b.weight) - Math.abs(a.weight))
-      .slice(0, 25);
+    const items = edges.filter(({ to }) => /^[ACENO]\d$/.test(to));
+    const strength = (test) => total(items.filter(test).map(({ weight }) => Math.abs(weight)));
     expect(converged).toBe(true);
-    // By chance a sixth would be.
-    expect(strongest.filter(({ from, to }) => from[0] === to[0]).length).toBeGreaterThanOrEqual(20);
+    // Each trait has 10 pairs of its own items, and 100 pairs with the items of others.
+    for (const trait of 'ACENO') {
+      const ends = ({ from, to }) => Number(from[0] === trait) + Number(to[0] === trait);
+      expect(strength((edge) => ends(edge) === 2) / 10).toBeGreaterThan(
+        (3 * strength((edge) => ends(edge) === 1)) / 100,
+      );
+    }
   },
 );
 
@@ -74,12 +77,11 @@ test('a thousand nodes are recovered from 5,000 draws in under 2 GB', () => {
     import { learnElasso, sampleGraph } from 'isinglass';
     const draws = await sampleGraph(JSON.parse(readFileSync(0)), { draws: 5000, coding: 'spin', seed: 1 });
     const graph = await learnElasso(draws);
-    console.log(JSON.stringify({ graph, sampled: draws.run, bytes: 1024 * process.resourceUsage().maxRSS }));`,
+    console.log(JSON.stringify({ graph, bytes: 1024 * process.resourceUsage().maxRSS }));`,
     { input: JSON.stringify({ nodes, edges }) },
   );
   expect(stderr).toBe('');
-  const { graph, bytes, sampled } = JSON.parse(stdout);
-  console.log(graph.run, sampled, bytes, compareEdges(graph, { edges }));
+  const { graph, bytes } = JSON.parse(stdout);
   expect(compareEdges(graph, { edges }).f1).toBeGreaterThanOrEqual(0.95);
   expect(bytes).toBeLessThan(2e9);
 });

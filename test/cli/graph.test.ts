@@ -100,7 +100,9 @@ test.each([
 test('a graph of version 1 opens whole, and gives the draws that it always has', async () => {
   const graph = await readGraph(FROZEN);
   expect(JSON.parse(encodeGraph(graph))).toEqual(JSON.parse(FROZEN));
-  expect((await sampleGraph(graph, { draws: 50, seed: 1 })).checksum).toMatchInlineSnapshot(`"d0bfd531"`);
+  expect((await sampleGraph(graph, { draws: 50, seed: 1 })).checksum).toMatchInlineSnapshot(
+    `"d0bfd531"`,
+  );
   await expect(
     readGraph(new Blob([String(FROZEN).replace('"to": "', '"to": "x')])),
   ).rejects.toThrow(/damaged/);

@@ -98,26 +98,16 @@ test.each(['firth', 'cauchy'])('the %s penalty gives the Potts-Ising model', asy
 });
 
 test.each([
-  ['exact', TABLES, {}],
-  [
-    'bethe',
-    tableModel(
-      [3, 2, 4],
-      [
-        [0, 1],
-        [1, 2],
-      ],
-    ),
-    { lambda: 1e3 },
-  ],
-])('the %s likelihood gives the model, as it must here', async (likelihood, model, options) => {
+  ['exact', 'any graph', TABLES],
+  ['bethe', 'two nodes', tableModel([3, 4], [[0, 1]])],
+  ['convex-bethe', 'two nodes', tableModel([3, 4], [[0, 1]])],
+])('the %s likelihood gives the model of %s', async (likelihood, _, model) => {
   const { error } = await learnExactly(learnPairwise, model, {
     likelihood,
     lambda: 1,
     tolerance: 1e-9,
-    ...options,
   });
-  expect(error).toBeLessThan(likelihood === 'exact' ? 1e-6 : 1e-3);
+  expect(error).toBeLessThan(1e-6);
 });
 
 test('Ising potentials give a Potts model', async () => {

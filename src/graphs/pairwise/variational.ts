@@ -5,7 +5,8 @@ import { transposeTable, type Coupling, type Network } from '../potentials.js';
 import type { Derivatives, Normaliser } from './likelihood.js';
 
 const MAX_ROUNDS = 2000;
-const SETTLED = 1e-11;
+/** The value is off by as much as the messages are, and a line search needs nearly all its digits. */
+const SETTLED = 1e-13;
 /** The share of a new message that is taken. */
 const DAMPING = 0.7;
 

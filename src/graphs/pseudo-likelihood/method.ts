@@ -106,8 +106,8 @@ class Stages {
     return 2 * this.#rows * loss + Math.log(this.#rows) * edges;
   }
 
-  /** The best fit by BIC. Each starts `from` there if that is given, and else from the one before. */
-  async #tune(penalty: Penalty, from?: Point): Promise<Fit> {
+  /** The best fit by BIC down to `least`. Each starts `from` there if that is given, and else from the one before. */
+  async #tune(penalty: Penalty, least = 0, from?: Point): Promise<Fit> {
     const { lambda: fixed, pathSettings } = this.#options;
     const empty = this.#empty;
     const path = this.#follower(pathSettings, penalty, empty);
@@ -123,8 +123,8 @@ class Stages {
     const price = Math.log(this.#rows) * Math.max(1, empty.point.problem.blocks / 25);
     const best = new BestFit(empty, this.#bic(empty.point), price);
     for (const lambda of geometricGrid(empty.lambda, GRID_RATIO, GRID_LENGTH).slice(1)) {
-      const { point } = await solve(lambda);
-      if (!best.offer(this.#bic(point), () => ({ point, lambda }))) {
+      const fit = lambda < least ? undefined : await solve(lambda);
+      if (!fit || !best.offer(this.#bic(fit.point), () => fit)) {
         break;
       }
     }
@@ -142,12 +142,14 @@ class Stages {
     );
     let { penalty } = problem;
     let fit = await this.#tune(penalty);
+    // The pseudo-likelihood counts each edge twice, so below the lasso's λ BIC would take unshrunk noise.
+    const least = fit.lambda;
     if (estimator === 'scad1') {
-      fit = await this.#tune((penalty = scad), fit.point);
+      fit = await this.#tune((penalty = scad), least, fit.point);
     }
     for (let step = 0; step < 2 && (estimator === 'scad2' || estimator === 'scad'); step++) {
       penalty = new FixedTangent(scad, fit.point.on(problem).weights);
-      fit = await this.#tune(penalty);
+      fit = await this.#tune(penalty, least);
     }
     // An empty graph is optimal from λmax up, and λmax itself is known only roughly.
     const lambda = fit === this.#empty ? 1.001 * fit.lambda : fit.lambda;
