@@ -32,8 +32,10 @@ const WEBGPU_NAMES = {
 
 function layerRules(layer, index) {
   const later = [...LAYERS.slice(index + 1), 'index\\.js'].join('|');
+  // The kernels have a folder of their own by the name of a later layer.
+  const sibling = layer === 'kernels' ? '(?!\\.\\./lattice/)' : '';
   const upwards = {
-    regex: `^(\\.\\./)+(${later})(/|$)`,
+    regex: `^${sibling}(\\.\\./)+(${later})(/|$)`,
     message: `${layer} may import only from: ${LAYERS.slice(0, index).join(', ') || 'itself'}.`,
   };
   const usesWebGpu = LAYERS_WITH_WEBGPU.includes(layer);

@@ -9,6 +9,8 @@ const LIBRARY = {
   lattice: 'src/lattice/index.ts',
   regression: 'src/regression/index.ts',
   graphs: 'src/graphs/index.ts',
+  models: 'src/models/index.ts',
+  inference: 'src/inference/index.ts',
   io: 'src/io/index.ts',
 };
 

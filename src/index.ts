@@ -14,4 +14,6 @@ export type { JobOptions, Progress } from './engine/job.js';
 export type { Reported, RunInfo } from './engine/run.js';
 export * from './graphs/index.js';
 export * from './lattice/index.js';
+export * from './inference/index.js';
+export * from './models/index.js';
 export * from './regression/index.js';

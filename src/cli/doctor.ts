@@ -18,9 +18,10 @@ type Examined = AdapterReport & { readonly checks: Check[] };
 
 /** Small jobs that between them reach every family of kernels, by the kernel's name. */
 async function selfChecks(engine: Engine, seed: number) {
-  const { simulatePotts } = await import('../lattice/index.js');
+  const { ocaLogLikelihood, simulatePotts } = await import('../lattice/index.js');
   const { createLogisticBatch } = await import('../regression/index.js');
   const { sampleGraph } = await import('../graphs/sample.js');
+  const { segment } = await import('../inference/index.js');
   const triangle = {
     nodes: ['a', 'b', 'c'],
     edges: ['ab', 'bc', 'ca'].map(([from, to]) => ({ from, to, weight: -0.7 })),
@@ -33,6 +34,12 @@ async function selfChecks(engine: Engine, seed: number) {
     'gibbs, five states': () => simulatePotts({ ...lattice, q: 5 }),
     'gibbs with a field': () => simulatePotts({ ...lattice, q: 3, labelField: [0, 0.2, -1] }),
     'swendsen-wang': () => simulatePotts({ ...lattice, q: 2, method: 'swendsen-wang' }),
+    'hidden labels': () => segment(x, { classes: 3, beta: 1, iterations: 4, seed, engine }),
+    'ordered likelihood': () =>
+      ocaLogLikelihood(
+        x.map((row) => row.map((value) => value > 0)),
+        { q: 2, beta: 1, engine },
+      ),
     network: () => sampleGraph(triangle, { draws: 64, warmup: 8, thin: 2, seed, engine }),
     logistic: async () => {
       const batch = await createLogisticBatch(

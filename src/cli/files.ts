@@ -72,18 +72,19 @@ async function writeAtomically(path: string, content: Content): Promise<void> {
   }
 }
 
-/** Checks `--out` before any work is done, so that no long run ends with nowhere to go. */
+/** Checks an output before any work is done, so that no long run ends with nowhere to go. */
 export async function prepareOutput<const Format extends string>(
   path: string | undefined,
   formats: readonly Format[],
   inputs: readonly (string | undefined)[],
+  flag = '--out',
 ): Promise<Output<Format> | undefined> {
   if (path === undefined) {
     return undefined;
   }
   const format = formats.find((own) => own === extname(path).toLowerCase());
   if (!format) {
-    throw invalidOption('--out', `a file name that ends in ${formats.join(', ')}`, path);
+    throw invalidOption(flag, `a file name that ends in ${formats.join(', ')}`, path);
   }
   const refuse = (reason: string) =>
     new InputError('invalid-option', `Cannot write ${path}: ${reason}.`);

@@ -59,7 +59,7 @@ export type ReadFlags = Omit<ReadOptions, 'fileName' | 'signal'>;
 export function addReadFlags(command: Command): Command {
   return command
     .optionsGroup('Reading files (by default all is found from the content):')
-    .option('--format <name>', 'csv, libsvm, matrix-market, npy or png')
+    .option('--format <name>', 'csv, libsvm, matrix-market, npy, png or tiff')
     .option('--delimiter <character>', 'between cells; also "tab" or "space"')
     .option('--decimal <mark>', 'the decimal mark, "." or ","')
     .option('--encoding <name>', 'such as utf-8 or windows-1250')

@@ -5,10 +5,12 @@ import { Command, CommanderError } from 'commander';
 import { InputError, IsinglassError, messageOf } from '../core/errors.js';
 import { addDoctor } from './doctor.js';
 import { addGraph } from './graph.js';
+import { addInfer } from './infer.js';
 import { printable } from './output.js';
 import { addPredict } from './predict.js';
 import { addRegress } from './regress.js';
 import { addSample } from './sample.js';
+import { addSegment } from './segment.js';
 import { addSimulate } from './simulate.js';
 
 function version(): string {
@@ -51,6 +53,8 @@ addRegress(program);
 addPredict(program);
 addGraph(program);
 addSample(program);
+addInfer(program);
+addSegment(program);
 addDoctor(program);
 
 try {

@@ -1,22 +1,21 @@
 /** `isinglass simulate`. */
 import { InvalidArgumentError, type Command } from 'commander';
-import { checkChoice } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import { SWEEP_METHODS, type SweepMethod } from '../kernels/lattice/kernel.js';
 import type { Estimate, SimulateOptions, Simulation } from '../lattice/index.js';
 import { formatShape } from '../math/grid.js';
 import { withContext } from './context.js';
-import { openInput, prepareOutput } from './files.js';
+import { prepareOutput } from './files.js';
 import {
   addCommonFlags,
   addReadFlags,
   choice,
   parseNumber,
   parseNumbers,
-  readOptionsOf,
   type CommonFlags,
   type ReadFlags,
 } from './flags.js';
+import { encodeLabels, readGridFile, readMask, readNeighbours } from './grids.js';
 import { count, describeRun, formatNumber, formatTable, print, toJson } from './output.js';
 
 interface Flags extends CommonFlags, ReadFlags {
@@ -54,28 +53,15 @@ function parseShape(text: string): number[] {
 
 /** The library's options, with the files that the flags name read in. */
 async function optionsOf(flags: Flags, warnings: string[]): Promise<Options> {
-  const read = async (path: string | undefined) => {
-    if (path === undefined) {
-      return undefined;
-    }
-    const { readGrid } = await import('../io/index.js');
-    const { source, fileName } = await openInput(path);
-    const grid = await readGrid(source, { ...readOptionsOf(flags), fileName });
-    warnings.push(...grid.warnings);
-    return grid;
-  };
+  const read = (path?: string) =>
+    path === undefined ? undefined : readGridFile(path, flags, warnings);
   const named = (['random', 'uniform'] as const).find((name) => name === flags.start);
   const start = await read(named ? undefined : flags.start);
-  const region = await read(flags.mask);
-  // An image's mask is usually black and white, with white as 255.
-  const mask = region && { ...region, data: Uint8Array.from(region.data, (v) => Number(v !== 0)) };
+  const mask = await readMask(flags.mask, flags, warnings);
   const siteField = await read(flags.siteField);
   const shape =
     flags.shape ?? (start ?? mask)?.shape ?? siteField?.shape.slice(0, -1) ?? DEFAULT_SHAPE;
-  const neighbours =
-    flags.neighbours === undefined
-      ? undefined
-      : checkChoice('neighbours', flags.neighbours, [4, 6, 8]);
+  const neighbours = readNeighbours(flags.neighbours);
   if (!flags.beta && (shape.length === 3 || neighbours === 8)) {
     throw new InputError('invalid-option', 'Give --beta: it has a default only for 4 neighbours.');
   }
@@ -87,20 +73,13 @@ async function optionsOf(flags: Flags, warnings: string[]): Promise<Options> {
   return { ...model, beta, start: named ?? start, chains, sweeps, warmup, method, seed };
 }
 
-/** A picture or a CSV file has two axes, so chains and layers are stacked from the top down. */
-async function encodeLabels(format: string, { labels, shape, q }: Simulation, { mask }: Options) {
-  const io = await import('../io/index.js');
+function encodeChains(format: string, { labels, shape, q }: Simulation, { mask }: Options) {
   const stack = (parts: Uint8Array[]) => (parts.length === 1 ? parts[0] : Buffer.concat(parts));
-  const data = stack(labels);
-  if (format === '.npy') {
-    return io.encodeNpy({ shape: labels.length === 1 ? shape : [labels.length, ...shape], data });
-  }
-  const columns = shape[shape.length - 1];
-  const flat = { shape: [data.length / columns, columns], data };
-  if (format === '.csv') {
-    return io.encodeGridCsv(flat);
-  }
-  return io.encodeLabelsPng(flat, q, { mask: mask && stack(labels.map(() => mask.data)) });
+  const grid = {
+    shape: labels.length === 1 ? shape : [labels.length, ...shape],
+    data: stack(labels),
+  };
+  return encodeLabels(format, grid, q, mask && stack(labels.map(() => mask.data)));
 }
 
 function formatEstimate({ value, error }: Estimate): string {
@@ -139,7 +118,7 @@ async function simulate(flags: Flags): Promise<void> {
   const result = await withContext(flags, (context) => simulatePotts({ ...options, ...context }));
   const report = { ...result, labels: undefined, warnings: [...warnings, ...result.warnings] };
   await output?.write(
-    output.format === '.json' ? toJson(report) : await encodeLabels(output.format, result, options),
+    output.format === '.json' ? toJson(report) : await encodeChains(output.format, result, options),
   );
   print(flags, report, () => summarise(report, flags));
 }

@@ -52,6 +52,11 @@ export class Job {
     this.#options = { signal, onProgress };
   }
 
+  /** The same job for a part of the work whose own progress would only confuse. */
+  quiet(): Job {
+    return new Job({ signal: this.#options.signal });
+  }
+
   /** Whether to stop at the next point where the work's state is whole. */
   get isStopped(): boolean {
     return this.#failure !== undefined || this.#options.signal?.aborted === true;

@@ -101,8 +101,9 @@ export function readColumnsOf(input: unknown, nodeNames: unknown): Columns {
 }
 
 /** A column's distinct cells, and for each row its place among them, or −1 if it is missing. */
-export function distinctCells({ rows, names, cellsOf: open }: Columns, column: number) {
-  const read = open(column);
+export function distinctCells(columns: Columns, column: number) {
+  const { rows, names } = columns;
+  const read = columns.cellsOf(column);
   const places = new Map<unknown, number>();
   const labels: ClassLabel[] = [];
   const codes = new Int32Array(rows);

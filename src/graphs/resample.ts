@@ -1,7 +1,7 @@
 /** Resamples of the rows, as new counts on the same distinct rows. */
 import { InputError } from '../core/errors.js';
 import type { RandomStream } from '../math/random.js';
-import { sum } from '../math/vector.js';
+import { countUpTo, sum } from '../math/vector.js';
 
 const MAX_ROWS = 1e8;
 
@@ -18,17 +18,7 @@ export function bootstrapCounts(counts: Float64Array, random: RandomStream): Flo
   const ends = counts.map((count) => (total += count));
   const drawn = new Float64Array(counts.length);
   for (let k = 0; k < total; k++) {
-    const unit = random.integer(total);
-    let low = 0;
-    for (let high = ends.length - 1; low < high;) {
-      const middle = (low + high) >> 1;
-      if (ends[middle] > unit) {
-        high = middle;
-      } else {
-        low = middle + 1;
-      }
-    }
-    drawn[low]++;
+    drawn[countUpTo(ends, random.integer(total))]++;
   }
   return drawn;
 }

@@ -5,6 +5,7 @@ import {
   PNG_SIGNATURE,
   refuseForeign,
   startsWith,
+  TIFF_SIGNATURES,
 } from './bytes/signatures.js';
 import {
   peek,
@@ -21,6 +22,7 @@ import { readNpy } from './formats/npy.js';
 import type { SparseFile } from './formats/sparse.js';
 import type { GridLike } from './grid.js';
 import type { FileFormat, ReadOptions } from './options.js';
+import type { Raster } from './raster.js';
 import type { Report } from './report.js';
 import type { Selector, TableData } from './table.js';
 import { openText } from './text/lines.js';
@@ -28,19 +30,21 @@ import { openText } from './text/lines.js';
 const BINARY_FORMATS = [
   ['npy', NPY_SIGNATURE],
   ['png', PNG_SIGNATURE],
+  ...TIFF_SIGNATURES.map((signature) => ['tiff', signature] as const),
 ] as const;
 
 /** A file in the form that is closest to its format. */
 export type Contents =
   | { readonly kind: 'table'; readonly table: TableData }
   | { readonly kind: 'sparse'; readonly sparse: SparseFile }
-  | { readonly kind: 'array' | 'image'; readonly grid: GridLike };
+  | { readonly kind: 'array'; readonly grid: GridLike }
+  | { readonly kind: 'image'; readonly raster: Raster };
 
 /** The file within any gzip wrapping. It is not empty. */
 export async function uncompressed(blocks: Blocks, report: Report, signal?: AbortSignal) {
   let file = await peek(blocks);
   if (startsWith(file.head, GZIP_SIGNATURE)) {
-    // Compression and PNG are loaded on demand, since they would slow every start.
+    // Compression and pictures are loaded on demand, since they would slow every start.
     const { gunzip } = await import('./bytes/gzip.js');
     file = await peek(reblock(gunzip(file.blocks, report), signal));
   }
@@ -66,8 +70,11 @@ export async function readContents(
     if (binary === undefined) return await readText(file, select, options, report);
     report.unit = 'row';
     if (binary === 'npy') return { kind: 'array', grid: await readNpy(file, report) };
-    const { readPng } = await import('./formats/png-read.js');
-    return { kind: 'image', grid: await readPng(file, report) };
+    const read =
+      binary === 'png'
+        ? (await import('./formats/png-read.js')).readPng
+        : (await import('./formats/tiff.js')).readTiff;
+    return { kind: 'image', raster: await read(file, report) };
   } finally {
     await blocks.return();
   }

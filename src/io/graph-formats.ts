@@ -60,7 +60,9 @@ function encodeGraphml(graph: SavedGraph): string {
   const ids = new Map(graph.nodes.map((node, i) => [node, `n${i}`]));
   const figures = figuresOf(graph);
   const data = (edge: Edge) =>
-    figures.map((name) => `<data key="${name}">${Number(edge[name] ?? 0)}</data>`).join('');
+    figures
+      .map((name) => `<data key="${name}">${escapeMarkup(String(edge[name] ?? 0))}</data>`)
+      .join('');
   return [
     '<?xml version="1.0" encoding="UTF-8"?>',
     '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',

@@ -9,12 +9,19 @@ export { readDataset } from './dataset/read.js';
 export type { Dataset, DatasetOptions, Features, MissingPolicy } from './dataset/types.js';
 export type { DocumentOptions } from './document.js';
 export { encodeNpy } from './formats/npy.js';
-export { encodeLabelsPng, type LabelsPngOptions } from './formats/png-write.js';
+export { encodeGreyPng, encodeLabelsPng, type LabelsPngOptions } from './formats/png-write.js';
 export { encodeGraph, readGraph, type GraphFormat, type SavedGraph } from './graph-formats.js';
 export type { GridData, GridLike } from './grid.js';
 export type { FileFormat, ReadOptions } from './options.js';
+export { encodeDraws, encodePrecomputed, readPrecomputed } from './posterior-files.js';
 export { readEdges, type EdgeList } from './read-edges.js';
-export { readGrid, type Grid } from './read-grid.js';
+export {
+  readGrid,
+  readImage,
+  type Grid,
+  type GridOptions,
+  type ImageOptions,
+} from './read-grid.js';
 export { readTable, type TableOptions } from './read-table.js';
 export { encodeModel, readModel, type ModelSource, type SavedModel } from './saved-model.js';
 export type { Column, NumericColumn, Table, TextColumn } from './table.js';

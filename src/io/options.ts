@@ -7,7 +7,7 @@ import {
   invalidOption,
 } from '../core/checks.js';
 
-const FORMATS = ['csv', 'libsvm', 'matrix-market', 'npy', 'png'] as const;
+const FORMATS = ['csv', 'libsvm', 'matrix-market', 'npy', 'png', 'tiff'] as const;
 
 /** `csv` stands for any delimited text. Gzip is recognised around every format. */
 export type FileFormat = (typeof FORMATS)[number];

@@ -1,51 +1,107 @@
 /** Reads a lattice, an image, a mask or a field. */
-import { show } from '../core/checks.js';
+import { checkChoice, show } from '../core/checks.js';
 import type { ByteSource } from './bytes/source.js';
 import { readContents } from './contents.js';
 import type { GridData, GridLike } from './grid.js';
-import { checkReadOptions, type ReadOptions } from './options.js';
+import { checkReadOptions, checkText, type ReadOptions } from './options.js';
+import { brightness, storedValues } from './raster.js';
 import { toTable } from './read-table.js';
 import { listOf, Report } from './report.js';
+import { axesAmong, gridOfSites } from './site-list.js';
 import { asNumeric, type Selector, type TableData } from './table.js';
 
 export interface Grid {
   /** Two to four sides, rows first. */
   readonly shape: number[];
-  /** The values, last axis fastest: as stored for PNG and .npy, f64 for text. Never NaN. */
+  /** The values, last axis fastest: as stored where that is possible, and otherwise f64. */
   readonly data: GridData;
   readonly warnings: string[];
 }
 
+export interface ImageOptions extends ReadOptions {
+  /** In a list of sites, the column of values. Default: the only one besides the coordinates. */
+  readonly column?: string;
+}
+
+export interface GridOptions extends ImageOptions {
+  /** `keep` gives NaN for a missing value. Default: `error`. */
+  readonly missing?: 'error' | 'keep';
+}
+
 const NO_HOLES = 'a value is missing, but a grid needs one at every site.';
 
-/**
- * Reads CSV with or without a header, .npy of 2 to 4 dimensions, a grey or palette PNG, or
- * Matrix Market, plain or gzipped.
- *
- * @throws InputError if the file is malformed, ambiguous or too large, or a value is missing.
- */
-export async function readGrid(source: ByteSource, options: ReadOptions = {}): Promise<Grid> {
-  checkReadOptions('readGrid', options);
-  const report = new Report(options.fileName);
-  const select: Selector = (names) => names.map(() => 'number');
+async function readAny(
+  source: ByteSource,
+  options: GridOptions,
+  report: Report,
+  convert: typeof brightness,
+) {
+  const column = options.column === undefined ? undefined : checkText('column', options.column);
+  const keepsHoles =
+    checkChoice('missing', options.missing ?? 'error', ['error', 'keep']) === 'keep';
+  const select: Selector = (names) => names.map(() => (axesAmong(names) ? 'any' : 'number'));
   const contents = await readContents(source, select, options, report);
   if (contents.kind === 'sparse' && contents.sparse.labels) {
     throw report.invalid('this is a LIBSVM data set, but a grid or an image is needed here.');
   }
-  const { shape, data } =
-    'grid' in contents
-      ? checkArray(contents.grid, report)
-      : tableToGrid(toTable(contents, select, report), report);
+  const axes =
+    contents.kind === 'table' && axesAmong(contents.table.columns.map(({ name }) => name));
+  if (column !== undefined && !axes) {
+    throw report.mismatch(
+      'the column option is for a list of sites, with columns named row and col, or x and y.',
+    );
+  }
+  if (axes)
+    return checkArray(gridOfSites(contents.table, axes, column, report), keepsHoles, report);
+  if (contents.kind === 'array') return checkArray(contents.grid, keepsHoles, report);
+  if (contents.kind === 'image')
+    return checkArray(convert(contents.raster, report), keepsHoles, report);
+  return tableToGrid(toTable(contents, select, report), keepsHoles, report);
+}
+
+/**
+ * Reads stored numbers: CSV as a grid or as a list of sites, .npy of 2 to 4 dimensions, a grey PNG
+ * or TIFF or the indices of one with a palette, or Matrix Market, plain or gzipped.
+ *
+ * @throws InputError if the file is malformed, ambiguous or too large, or a value is missing.
+ */
+export async function readGrid(source: ByteSource, options: GridOptions = {}): Promise<Grid> {
+  checkReadOptions('readGrid', options, ['column', 'missing']);
+  const report = new Report(options.fileName);
+  const { shape, data } = await readAny(source, options, report, storedValues);
   return { shape: [...shape], data, warnings: report.warnings };
 }
 
-function checkArray(grid: GridLike, report: Report): GridLike {
+/**
+ * Reads the same formats as brightness, in 2-D or 3-D. Colours, also those of a palette, count as
+ * 0.299 red + 0.587 green + 0.114 blue. Missing and transparent pixels are NaN.
+ */
+export async function readImage(source: ByteSource, options: ImageOptions = {}): Promise<Grid> {
+  checkReadOptions('readImage', options, ['column']);
+  const report = new Report(options.fileName);
+  let grid = await readAny(source, { ...options, missing: 'keep' }, report, brightness);
+  const [sides, channels] = [grid.shape.slice(0, -1), grid.shape[grid.shape.length - 1]];
+  if (
+    sides.length > 1 &&
+    (channels === 1 || (grid.data instanceof Uint8Array && (channels === 3 || channels === 4)))
+  ) {
+    if (channels > 1)
+      report.warn(`The last axis, of ${channels} bytes, was read as the colours of a pixel.`);
+    grid = brightness({ shape: sides, channels, data: grid.data }, report);
+  }
+  if (grid.shape.length > 3) {
+    throw report.invalid(`expected an image or a volume; got the shape ${show(grid.shape)}.`);
+  }
+  return { shape: [...grid.shape], data: grid.data, warnings: report.warnings };
+}
+
+function checkArray(grid: GridLike, keepsHoles: boolean, report: Report): GridLike {
   const { shape, data } = grid;
   if (shape.length < 2 || shape.length > 4) {
     throw report.invalid(`expected an array of 2 to 4 dimensions; got the shape ${show(shape)}.`);
   }
   const isFloat = data instanceof Float32Array || data instanceof Float64Array;
-  if (isFloat && data.includes(NaN)) {
+  if (isFloat && !keepsHoles && data.includes(NaN)) {
     let rest = data.findIndex(Number.isNaN);
     const site = shape.toReversed().map((side) => {
       const index = rest % side;
@@ -57,19 +113,23 @@ function checkArray(grid: GridLike, report: Report): GridLike {
   return grid;
 }
 
-function tableToGrid({ columns, lines, hasHeader }: TableData, report: Report): GridLike {
+function tableToGrid(
+  { columns, lines, hasHeader }: TableData,
+  keepsHoles: boolean,
+  report: Report,
+): GridLike {
   const values = columns.map((column) => asNumeric(column, lines, report).values);
   const data = new Float64Array(lines.length * columns.length);
   for (let i = 0, site = 0; i < lines.length; i++) {
     for (let j = 0; j < columns.length; j++, site++) {
       data[site] = values[j][i];
-      if (Number.isNaN(data[site]))
+      if (!keepsHoles && Number.isNaN(data[site]))
         throw report.invalid(NO_HOLES, { line: lines[i], column: j + 1 });
     }
   }
   const names = columns.map(({ name }) => name);
   const numbers = names.map((name) => Number(/-?[\d.]+$/.exec(name)?.[0]));
-  // Other names suggest a list of sites, such as row, column and value, or shuffled columns.
+  // Other names suggest a table of another kind, or shuffled columns.
   if (hasHeader && !numbers.every((number, j) => number > (numbers[j - 1] ?? -Infinity))) {
     report.warn(`The columns ${listOf(names)} were read, in this order, as the columns of a grid.`);
   }

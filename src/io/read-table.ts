@@ -64,7 +64,7 @@ export function rolesOf(names: ColumnNames, { drop = [], categorical = [] }: Tab
 export function toTable(contents: Contents, select: Selector, report: Report): TableData {
   if (contents.kind === 'table') return contents.table;
   if (contents.kind === 'image') {
-    throw report.invalid('this is a PNG image, but a table is needed here.');
+    throw report.invalid('this is an image, but a table is needed here.');
   }
   const isSparse = contents.kind === 'sparse';
   const all = isSparse

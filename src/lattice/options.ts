@@ -67,8 +67,8 @@ const MAX_EDGES = 2 ** 32 - 1;
 const MAX_CHAINS = 2 ** 20;
 const MAX_PARAMETER = 1e6;
 
-export function readLayout(options: LatticeOptions): Layout {
-  const { shape: given }: { shape: unknown } = options;
+export function readLayout(options: Unchecked<LatticeOptions>): Layout {
+  const given = options.shape;
   if (!isList(given) || given.length < 2 || given.length > 3) {
     const { message } = invalidOption('shape', 'two or three side lengths', given);
     throw new InputError('invalid-shape', message);
@@ -130,7 +130,7 @@ function shared<T>(read: (given: unknown) => T): (given: unknown) => T {
   };
 }
 
-function readLabelField({ q }: Layout, field: unknown): Float64Array | undefined {
+export function readLabelField({ q }: Layout, field: unknown): Float64Array | undefined {
   const values = readGridInto(new Float64Array(q), 'labelField', field, [q], {
     expected: `a number from −${MAX_PARAMETER} to ${MAX_PARAMETER}`,
     accepts: (value) => Math.abs(value) <= MAX_PARAMETER,

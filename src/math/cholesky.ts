@@ -58,3 +58,13 @@ export function solveCholesky(factor: Float64Array, b: Float64Array): Float64Arr
 export function isFullRank(factor: Float64Array): boolean {
   return !factor.includes(Infinity);
 }
+
+/** The inverse of a positive definite matrix, in full. */
+export function invert(a: Float64Array, size: number): Float64Array {
+  const factor = factorCholesky(a.slice(), size);
+  const inverse = new Float64Array(size * size);
+  for (let j = 0; j < size; j++) {
+    solveCholesky(factor, inverse.subarray(j * size, (j + 1) * size).fill(1, j, j + 1));
+  }
+  return inverse;
+}

@@ -75,6 +75,16 @@ export const NOT_NEGATIVE: EntryRule = {
 
 export const FINITE: EntryRule = { expected: 'a finite number', accepts: Number.isFinite };
 
+export const POSITIVE: EntryRule = {
+  expected: 'a finite number above 0',
+  accepts: (value) => value > 0 && value < Infinity,
+};
+
+export const FINITE_OR_MISSING: EntryRule = {
+  expected: 'a finite number, or NaN if it is missing',
+  accepts: (value) => Math.abs(value) !== Infinity,
+};
+
 /** Copies a grid of a known shape into `target`, checking each entry. Booleans count as 0 and 1. */
 export function readGridInto<Target extends Uint8Array | Uint32Array | Float64Array>(
   target: Target,

@@ -72,3 +72,16 @@ export function logNormalCdf(x: number): number {
     ? Math.log(millsRatio(-x)) - 0.5 * x * x - LOG_ROOT_TWO_PI
     : Math.log1p(-normalCdf(-x));
 }
+
+/** Φ⁻¹(p). log Φ is concave, so Newton's method rises to it from below. */
+export function normalQuantile(p: number): number {
+  if (p > 0.5) {
+    return -normalQuantile(1 - p);
+  }
+  const target = Math.log(p);
+  let x = -Math.sqrt(-2 * target);
+  for (let step = Infinity; step > 1e-9; x += step) {
+    step = (target - logNormalCdf(x)) * millsRatio(Math.abs(x));
+  }
+  return x;
+}

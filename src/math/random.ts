@@ -41,10 +41,30 @@ export class RandomStream {
     return Math.sqrt(-2 * Math.log(this.uniform())) * Math.cos(2 * Math.PI * this.uniform());
   }
 
-  /** A place in `probabilities`, which add up to 1. */
-  choose(probabilities: Float64Array): number {
+  /** A gamma draw of rate 1 (Marsaglia and Tsang 2000). */
+  gamma(shape: number): number {
+    if (shape < 1) {
+      return this.gamma(shape + 1) * this.uniform() ** (1 / shape);
+    }
+    const d = shape - 1 / 3;
+    for (;;) {
+      const z = this.normal();
+      const v = (1 + z / Math.sqrt(9 * d)) ** 3;
+      if (v > 0 && Math.log(this.uniform()) < (z * z) / 2 + d * (1 - v + Math.log(v))) {
+        return d * v;
+      }
+    }
+  }
+
+  /** A seed for a part of the work that has a generator of its own. */
+  seed(): number {
+    return (this.word() >>> 11) * 2 ** 32 + this.word();
+  }
+
+  /** A place in `probabilities`, which add up to `total`. */
+  choose(probabilities: Float64Array, total = 1): number {
     let place = 0;
-    for (let left = this.uniform(); place < probabilities.length - 1; place++) {
+    for (let left = total * this.uniform(); place < probabilities.length - 1; place++) {
       left -= probabilities[place];
       if (left < 0) {
         break;

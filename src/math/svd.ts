@@ -16,7 +16,7 @@ export class Svd {
   /** One for each row, in no order. */
   readonly values: Float64Array;
   /** The matrix is Σₖ left[k]·right[k]ᵀ. The left vectors have length 1, and the right are orthogonal. */
-  readonly #left: Float64Array[];
+  readonly left: Float64Array[];
   readonly #right: Float64Array[];
 
   /** `matrix` is row after row. */
@@ -47,7 +47,7 @@ export class Svd {
         }
       }
     }
-    this.#left = left;
+    this.left = left;
     this.#right = right;
     this.values = Float64Array.from(right, norm);
   }
@@ -57,7 +57,7 @@ export class Svd {
     matrix.fill(0);
     this.#right.forEach((right, k) => {
       const scale = values[k] > 0 ? values[k] / this.values[k] : 0;
-      this.#left[k].forEach((left, i) =>
+      this.left[k].forEach((left, i) =>
         addScaled(matrix.subarray(i * right.length, (i + 1) * right.length), scale * left, right),
       );
     });

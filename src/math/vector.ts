@@ -142,3 +142,47 @@ export function quantile(sorted: Float64Array, probability: number): number {
     ? sorted[below]
     : sorted[below] + (place - below) * (sorted[below + 1] - sorted[below]);
 }
+
+/** With divisor n − 1. */
+export function variance(values: Float64Array): number {
+  const centre = mean(values);
+  let total = 0;
+  for (let i = 0; i < values.length; i++) {
+    total += (values[i] - centre) ** 2;
+  }
+  return total / (values.length - 1);
+}
+
+/** log Σ exp(values). */
+export function logSumExp(values: Float64Array): number {
+  const largest = max(values);
+  let total = 0;
+  for (let i = 0; i < values.length; i++) {
+    total += Math.exp(values[i] - largest);
+  }
+  return Number.isFinite(largest) ? largest + Math.log(total) : largest;
+}
+
+export function concatenated(parts: readonly Float64Array[]): Float64Array {
+  const all = new Float64Array(parts.reduce((total, { length }) => total + length, 0));
+  parts.reduce((at, part) => (all.set(part, at), at + part.length), 0);
+  return all;
+}
+
+export function clamp(value: number, low: number, high: number): number {
+  return Math.min(high, Math.max(low, value));
+}
+
+/** How many of `sorted` are at most `value`. */
+export function countUpTo(sorted: ArrayLike<number>, value: number): number {
+  let low = 0;
+  for (let high = sorted.length; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle] > value) {
+      high = middle;
+    } else {
+      low = middle + 1;
+    }
+  }
+  return low;
+}

@@ -3,9 +3,9 @@ import { checkInteger, checkOptionNames, checkPositive } from '../core/checks.js
 import { InputError } from '../core/errors.js';
 import { Job, JOB_OPTIONS, type JobOptions } from '../engine/job.js';
 import { cpuRunLog, type Reported } from '../engine/run.js';
-import { factorCholesky, isFullRank, solveCholesky } from '../math/cholesky.js';
+import { factorCholesky, invert, isFullRank } from '../math/cholesky.js';
 import { FINITE, readGridInto, readVector, wrongShape } from '../math/grid.js';
-import { joinColumns, type DenseMatrix } from '../math/matrix.js';
+import type { DenseMatrix } from '../math/matrix.js';
 import { measureMatrix, type DenseInput } from '../math/matrix-input.js';
 import { addRow, multiply } from '../math/products.js';
 import { dot, maxAbs } from '../math/vector.js';
@@ -55,8 +55,7 @@ function readProgram(given: DenseInput, linear: ArrayLike<number>) {
   if (data.some((value, k) => Math.abs(value - mirrored(k)) > slack) || !isFullRank(factor)) {
     throw new InputError('invalid-value', 'a must be symmetric and positive definite.');
   }
-  const unit = (j: number) => new Float64Array(size).fill(1, j, j + 1);
-  const inverse = joinColumns(Array.from(b, (_, j) => solveCholesky(factor, unit(j))));
+  const inverse = { shape, data: invert(data, size) };
   const free = multiply(inverse, b).map((value) => -value);
   return { a: { shape, data }, b, inverse, free, lift: LIFT * maxAbs(free) };
 }

@@ -3,6 +3,7 @@ import type { Report } from '../report.js';
 
 export const NPY_SIGNATURE = '\x93NUMPY';
 export const PNG_SIGNATURE = '\x89PNG\r\n\x1a\n';
+export const TIFF_SIGNATURES = ['II*\0', 'MM\0*', 'II+\0', 'MM\0+'];
 export const GZIP_SIGNATURE = '\x1f\x8b';
 
 /** Far enough to see the first names in a zip archive. */
@@ -10,7 +11,7 @@ const SIGNATURE_BYTES = 2048;
 
 const AS_CSV = 'Save the table as CSV.';
 const UNPACK = 'Unpack it first; only gzip is read directly.';
-const AS_PNG = 'Save it as a grey PNG or as .npy.';
+const AS_PNG = 'Save it as PNG, TIFF or .npy.';
 
 /* eslint-disable no-control-regex -- signatures are made of control bytes */
 const FOREIGN: readonly (readonly [signature: RegExp, kind: string, remedy: string])[] = [
@@ -38,7 +39,6 @@ const FOREIGN: readonly (readonly [signature: RegExp, kind: string, remedy: stri
   [/^.{128}DICM/s, 'a DICOM image', AS_PNG],
   [/^.{344}n[+i]1\0/s, 'a NIfTI image', 'Save it as .npy.'],
   [/^\xff\xd8\xff/, 'a JPEG image', AS_PNG],
-  [/^(II[*+]\0|MM\0[*+])/, 'a TIFF image', AS_PNG],
   [/^GIF8[79]a/, 'a GIF image', AS_PNG],
   [/^%PDF-/, 'a PDF document', AS_CSV],
   [/^(\xff\xfe\0\0|\0\0\xfe\xff)/, 'UTF-32 text', 'Save it as UTF-8.'],

@@ -1,8 +1,8 @@
-/** Reads the stored values of a grey PNG, or the indices of one with a palette, unscaled. */
+/** Reads a PNG's stored values, unscaled. */
 import { decode, type DecodedPng } from 'fast-png';
 import { concatenate, viewOf, type Peeked } from '../bytes/source.js';
-import type { GridData, GridLike } from '../grid.js';
 import { checkArraySize } from '../limits.js';
+import type { Raster } from '../raster.js';
 import type { Report } from '../report.js';
 
 /** Offsets in the file of the fields of IHDR, which is always the first chunk. */
@@ -13,7 +13,7 @@ const CHANNELS = [1, 0, 3, 1, 2, 0, 4];
 
 const DAMAGED = 'the PNG is cut short or damaged. Copy or save it again.';
 
-export async function readPng({ head, blocks }: Peeked, report: Report): Promise<GridLike> {
+export async function readPng({ head, blocks }: Peeked, report: Report): Promise<Raster> {
   checkHeader(head, report);
   const parts: Uint8Array[] = [];
   for await (const block of blocks) parts.push(block);
@@ -24,9 +24,13 @@ export async function readPng({ head, blocks }: Peeked, report: Report): Promise
   } catch {
     throw report.invalid(DAMAGED);
   }
-  warnOfGreyPalette(image, report);
-  const data = image.depth < 8 ? unpack(image) : greyChannel(image, report);
-  return { shape: [image.height, image.width], data };
+  const { height, width, depth, channels, palette, transparency } = image;
+  const stored = image.data instanceof Uint8ClampedArray ? new Uint8Array(image.data) : image.data;
+  const data = depth < 8 ? unpack(image) : stored;
+  // In a colour PNG a palette is only a hint for small displays.
+  const colours = channels === 1 ? palette : undefined;
+  const blank = transparency && !colours ? Array.from(transparency) : undefined;
+  return { shape: [height, width], channels, data, palette: colours, blank };
 }
 
 function checkHeader(head: Uint8Array, report: Report): void {
@@ -44,17 +48,6 @@ function checkHeader(head: Uint8Array, report: Report): void {
   }
 }
 
-/** Optimisers store grey pictures with a palette, whose indices are then not the grey levels. */
-function warnOfGreyPalette({ palette = [] }: DecodedPng, report: Report): void {
-  const isGrey = palette.every(([red, green, blue]) => red === green && red === blue);
-  if (isGrey && palette.some(([grey], index) => grey !== index)) {
-    report.warn(
-      'The PNG has a palette of greys, and its indices were read. ' +
-        'For the grey levels themselves, save it as a grey PNG.',
-    );
-  }
-}
-
 /** Rows of 1, 2 or 4 bits a pixel, highest bits first, each padded to whole bytes. */
 function unpack({ width, height, depth, data }: DecodedPng): Uint8Array {
   const rowBytes = Math.ceil((width * depth) / 8);
@@ -67,27 +60,4 @@ function unpack({ width, height, depth, data }: DecodedPng): Uint8Array {
     }
   }
   return pixels;
-}
-
-/** Many programs save grey pictures as RGB or with alpha, so only true colour is refused. */
-function greyChannel(
-  { width, height, depth, channels, data }: DecodedPng,
-  report: Report,
-): GridData {
-  if (channels === 1 && !(data instanceof Uint8ClampedArray)) return data;
-  const grey = depth === 16 ? new Uint16Array(width * height) : new Uint8Array(width * height);
-  const opaque = 2 ** depth - 1;
-  let isOpaque = true;
-  for (let i = 0, k = 0; i < grey.length; i++, k += channels) {
-    grey[i] = data[k];
-    if (channels >= 3 && (data[k + 1] !== data[k] || data[k + 2] !== data[k])) {
-      throw report.invalid('this is a colour image. Convert it to grey first.', {
-        line: Math.floor(i / width) + 1,
-        column: (i % width) + 1,
-      });
-    }
-    if (channels % 2 === 0 && data[k + channels - 1] !== opaque) isOpaque = false;
-  }
-  if (!isOpaque) report.warn('The PNG has transparent pixels, which were read as opaque.');
-  return grey;
 }

@@ -1,11 +1,12 @@
 /**
- * Writes labels as an indexed PNG, a stripe of rows at a time, so that a large lattice is never
+ * Writes labels as an indexed PNG and levels as a grey one, a stripe of rows at a time, so that a large lattice is never
  * copied. fast-png is not used: it copies the image twice, and version 8 can make only the first
  * palette entries transparent.
  */
 import { checkInteger, checkOptionNames } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import { updateCrc } from '../../math/crc32.js';
+import { clamp } from '../../math/vector.js';
 import { bytesOfLatin1, PNG_SIGNATURE } from '../bytes/signatures.js';
 import { concatenate, viewOf } from '../bytes/source.js';
 import { checkGrid, type GridLike } from '../grid.js';
@@ -20,6 +21,7 @@ export interface LabelsPngOptions {
 
 const MAX_COLOURS = 256;
 const STRIPE_BYTES = 2 ** 20;
+const GREY = 0;
 const INDEXED_COLOUR = 3;
 /** Shown by viewers that ignore transparency. */
 const NEUTRAL = [0xbb, 0xbb, 0xbb];
@@ -38,22 +40,37 @@ export async function encodeLabelsPng(
   checkOptionNames('encodeLabelsPng', options, ['mask']);
   if (options.mask) checkGrid({ shape: labels.shape, data: options.mask });
   const mask = q < MAX_COLOURS ? options.mask : undefined;
-  const [{ Zlib }, { labelColours }] = await Promise.all([
-    import('fflate'),
-    import('./palette.js'),
-  ]);
-
-  const [rows, columns] = labels.shape;
+  const { labelColours } = await import('./palette.js');
   const colours = mask ? [...labelColours(q), NEUTRAL] : labelColours(q);
   const depth = [1, 2, 4].find((bits) => colours.length <= 2 ** bits) ?? 8;
-  const header = Uint8Array.of(...uint32(columns), ...uint32(rows), depth, INDEXED_COLOUR, 0, 0, 0);
-  const parts = [
-    bytesOfLatin1(PNG_SIGNATURE),
-    ...chunk('IHDR', header),
+  const tables = [
     ...chunk('PLTE', Uint8Array.from(colours.flat())),
     ...(mask ? chunk('tRNS', new Uint8Array(q + 1).fill(0xff, 0, q)) : []),
   ];
+  return encodePng(labels.shape, { depth, type: INDEXED_COLOUR, tables }, (target, row) =>
+    packRow(target, labels, row, { q, depth, mask }),
+  );
+}
 
+/** A grey picture of 8 bits, in which 0 is black and 1 is white. Values beyond are clipped. */
+export function encodeGreyPng(levels: GridLike): Promise<Uint8Array<ArrayBuffer>> {
+  checkGrid(levels, 2);
+  const { shape, data } = levels;
+  return encodePng(shape, { depth: 8, type: GREY, tables: [] }, (target, row) => {
+    for (let column = 0; column < shape[1]; column++) {
+      target[column] = Math.round(255 * clamp(data[row * shape[1] + column], 0, 1));
+    }
+  });
+}
+
+async function encodePng(
+  [rows, columns]: readonly number[],
+  { depth, type, tables }: { depth: number; type: number; tables: Uint8Array[] },
+  fillRow: (target: Uint8Array, row: number) => void,
+): Promise<Uint8Array<ArrayBuffer>> {
+  const { Zlib } = await import('fflate');
+  const header = Uint8Array.of(...uint32(columns), ...uint32(rows), depth, type, 0, 0, 0);
+  const parts = [bytesOfLatin1(PNG_SIGNATURE), ...chunk('IHDR', header), ...tables];
   const deflater = new Zlib({ level: 1 }, (bytes) => parts.push(...chunk('IDAT', bytes)));
   // Each row starts with a byte for its filter, which stays 0: differences of labels mean nothing.
   const rowBytes = 1 + Math.ceil((columns * depth) / 8);
@@ -62,7 +79,7 @@ export async function encodeLabelsPng(
     const height = Math.min(stripeRows, rows - top);
     const stripe = new Uint8Array(height * rowBytes);
     for (let row = 0; row < height; row++) {
-      packRow(stripe.subarray(row * rowBytes + 1), labels, top + row, { q, depth, mask });
+      fillRow(stripe.subarray(row * rowBytes + 1), top + row);
     }
     deflater.push(stripe, top + height === rows);
   }

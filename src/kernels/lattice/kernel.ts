@@ -44,6 +44,8 @@ export interface LatticeKernel {
   setParameters(parameters: readonly ChainParameters[]): Promise<void>;
   /** A copy of the packed labels. */
   readCells(): Promise<Int32Array>;
+  /** Replaces the packed labels. */
+  writeCells(cells: Int32Array): Promise<void>;
   destroy(): void;
 }
 

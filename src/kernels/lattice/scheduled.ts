@@ -144,6 +144,15 @@ export class ScheduledLattice {
     });
   }
 
+  /** Starts again from `cells`, which are kept, and from the random numbers of sweep `sweepsDone`. */
+  async restart(cells: Int32Array, log: RunLog, sweepsDone = this.#sweepsDone): Promise<void> {
+    this.#savedCells = cells;
+    this.#log = [];
+    this.#replaySeconds = 0;
+    this.#sweepsDone = sweepsDone;
+    await this.#placement.run(log, undefined, (kernel) => kernel.writeCells(cells));
+  }
+
   /** The packed labels. The caller must not change them. */
   async readCells(log: RunLog): Promise<Int32Array> {
     await this.#placement.run(log, undefined, (kernel) => this.#save(kernel));

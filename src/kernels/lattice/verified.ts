@@ -110,6 +110,11 @@ export class VerifiedLattice implements LatticeKernel {
     return this.#cpu.readCells();
   }
 
+  async writeCells(cells: Int32Array): Promise<void> {
+    await this.#gpu.writeCells(cells);
+    await this.#cpu.writeCells(cells);
+  }
+
   destroy(): void {
     this.#gpu.destroy();
     this.#cpu.destroy();

@@ -134,6 +134,11 @@ export class CpuLattice implements LatticeKernel {
     return Promise.resolve(this.#chain.cells.slice());
   }
 
+  writeCells(cells: Int32Array): Promise<void> {
+    this.#chain.cells.set(cells);
+    return Promise.resolve();
+  }
+
   destroy(): void {
     this.#clusters = undefined;
   }

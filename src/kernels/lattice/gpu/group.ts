@@ -1,6 +1,6 @@
 /** The buffers of one group of chains, slab by slab, and the traffic between them and the host. */
 import type { BufferSet } from '../../../engine/buffers.js';
-import type { Copy, Dispatch } from '../../../engine/commands.js';
+import { Pacer, type Copy, type Dispatch } from '../../../engine/commands.js';
 import type { Gpu } from '../../../engine/gpu.js';
 import type { Shader } from '../../../engine/shader.js';
 import { Threefry } from '../../../math/threefry.js';
@@ -137,6 +137,14 @@ export class Group {
     for (const part of this.parts) {
       await this.context.gpu.read(part.buffers.labels, this.#shareOf(cells, part));
     }
+  }
+
+  async writeCells(cells: Int32Array): Promise<void> {
+    const { gpu } = this.context;
+    for (const part of this.parts) {
+      await gpu.write(part.buffers.labels, this.#shareOf(cells, part));
+    }
+    await gpu.execute(this.ghostCopies(), new Pacer());
   }
 
   /** This group's share of a list with one entry for each chain of the batch. */

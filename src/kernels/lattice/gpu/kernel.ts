@@ -163,6 +163,12 @@ export class GpuLattice implements LatticeKernel {
     return cells;
   }
 
+  async writeCells(cells: Int32Array): Promise<void> {
+    for (const group of this.#groups) {
+      await group.writeCells(cells);
+    }
+  }
+
   destroy(): void {
     this.#context.buffers.destroy();
     this.#traceBuffers.destroy();

@@ -1,0 +1,89 @@
+/** The prior of all of a model's parameters together. */
+import { checkOptionNames } from '../core/checks.js';
+import type { RunLog } from '../engine/run.js';
+import { clamp } from '../math/vector.js';
+import type { Guess, Model } from '../models/model.js';
+import { readPrior, type Density } from '../models/prior.js';
+import type { Posterior } from './posterior.js';
+
+/** A start stays this share of a prior's range away from its ends. */
+const MARGIN = 1e-6;
+/** A half-normal has its mean 1.32 sd from its bound, and an exponential 1 sd. */
+const PILED_UP = 1.12;
+
+export class JointPrior {
+  readonly densities: readonly Density[];
+  readonly #model: Model;
+  readonly #isDefault: boolean[];
+
+  /** `given` has priors by name, which replace the model's. */
+  constructor(model: Model, given: unknown = {}) {
+    checkOptionNames(
+      'priors',
+      given,
+      model.parameters.map(({ name }) => name),
+    );
+    const chosen = new Map(Object.entries(given));
+    this.#model = model;
+    this.#isDefault = model.parameters.map(({ name }) => chosen.get(name) === undefined);
+    this.densities = model.parameters.map((own) =>
+      readPrior(own.name, chosen.get(own.name) ?? own.prior, own),
+    );
+  }
+
+  /** But for a constant. */
+  log(theta: Float64Array): number {
+    let total = 0;
+    for (const [a, density] of this.densities.entries()) {
+      if (!(theta[a] >= density.lower && theta[a] <= density.upper)) {
+        return -Infinity;
+      }
+      total += density.log(theta[a]);
+    }
+    return total + (this.#model.logPrior?.(theta) ?? 0);
+  }
+
+  /** The point nearest to `to` on the way from `from`, which is allowed, that is well inside the bounds. */
+  toward(from: Float64Array, to: Float64Array): Float64Array {
+    let point = to.map((own, a) => {
+      const { lower, upper, bulk } = this.densities[a];
+      const margin = MARGIN * (bulk[1] - bulk[0]);
+      return clamp(own, lower + margin, upper - margin);
+    });
+    for (let tries = 0; tries < 60 && this.log(point) === -Infinity; tries++) {
+      point = point.map((own, a) => (own + from[a]) / 2);
+    }
+    return point;
+  }
+
+  /** Moves a guess to where the prior allows it, and makes it no vaguer than the prior. */
+  confine({ estimate, covariance }: Guess): Guess {
+    const size = estimate.length;
+    const scales = this.densities.map(({ bulk }, a) =>
+      Math.min(1, (bulk[1] - bulk[0]) / 6 / Math.sqrt(covariance[a * size + a])),
+    );
+    return {
+      estimate: this.toward(
+        estimate,
+        estimate.map((own, a) => clamp(own, ...this.densities[a].bulk)),
+      ),
+      covariance: covariance.map(
+        (own, at) => own * scales[at % size] * scales[Math.floor(at / size)],
+      ),
+    };
+  }
+
+  /** Warns where the data want what a default prior forbids. */
+  review(summaries: Posterior['parameters'], log: RunLog): void {
+    this.#model.parameters.forEach(({ name }, a) => {
+      const { mean, sd } = summaries[name];
+      const { lower, upper } = this.densities[a];
+      const bound = [lower, upper].find((own) => Math.abs(mean - own) < PILED_UP * sd);
+      if (bound !== undefined && this.#isDefault[a]) {
+        log.warn(
+          `The draws of ${name} pile up at ${Number(bound.toPrecision(3))}, where its default prior ends. Give a wider prior if values beyond make sense.`,
+        );
+      }
+    });
+  }
+}

@@ -1,0 +1,70 @@
+/** The samplers by name, and their options. */
+import { checkChoice, checkOptionNames, fieldsOf } from '../core/checks.js';
+import { InputError } from '../core/errors.js';
+import type { WindowOptions } from '../lattice/oca/windows.js';
+import { METHOD_NAMES, type InferenceMethod } from './names.js';
+import type { Method } from './sampler.js';
+import { abc } from './samplers/abc.js';
+import { auxiliaryVariable } from './samplers/auxiliary-variable.js';
+import { exactLikelihood } from './samplers/exact-likelihood.js';
+import { doubleMetropolis, exchange, noisyExchange } from './samplers/exchange.js';
+import { pathSampling } from './samplers/path-sampling.js';
+import { pfab } from './samplers/pfab.js';
+import { precomputed } from './samplers/precomputed.js';
+import { surrogateMethod } from './samplers/surrogate.js';
+import type { Estimator } from './tables/ratios.js';
+import type { PrecomputedTable } from './tables/table.js';
+
+/** Each method takes some of these, as docs/inference.md lists. */
+export interface MethodOptions extends WindowOptions {
+  readonly method?: InferenceMethod;
+  /** The sweeps that make an auxiliary draw or warm a table's chains up; or `perfect` for exact draws. */
+  readonly sweeps?: number | 'perfect';
+  /** The auxiliary draws for each proposal, or at each point of a table. */
+  readonly draws?: number;
+  /** From `precompute` or an earlier posterior, for a model that differs at most in its data. */
+  readonly table?: PrecomputedTable;
+  /** `path-sampling` and `abc`: makes the table accurate over the whole prior, so that other data can use it. */
+  readonly reusable?: boolean;
+  /** `precomputed`: how it estimates ratios of normalisers. Default: `full-path`. */
+  readonly estimator?: Estimator;
+  /** `precomputed`: the grid's step, in posterior standard deviations. Default: 1. */
+  readonly spacing?: number;
+  /** `abc`: how near a simulated statistic must come. Default: 0.3 of its standard deviation. */
+  readonly tolerance?: number;
+  /** `auxiliary-variable`: θ of the auxiliary density. Default: an estimate of the mode. */
+  readonly reference?: ArrayLike<number>;
+}
+
+export const METHODS: Record<InferenceMethod, Method> = {
+  'path-sampling': pathSampling,
+  exchange,
+  dmh: doubleMetropolis,
+  'noisy-exchange': noisyExchange,
+  'auxiliary-variable': auxiliaryVariable,
+  precomputed,
+  pfab,
+  abc,
+  oca: surrogateMethod('oca', ['future', 'past']),
+  'pseudo-likelihood': surrogateMethod('pseudo-likelihood', []),
+  'exact-likelihood': exactLikelihood,
+};
+
+/** Also checks that `options` holds nothing but the method's own and those in `others`. */
+export function readMethod(
+  owner: string,
+  options: unknown,
+  byDefault: InferenceMethod,
+  others: readonly string[],
+) {
+  const name = checkChoice('method', fieldsOf(options).method ?? byDefault, METHOD_NAMES);
+  const method = METHODS[name];
+  const given = Object.entries(fieldsOf(options)).filter(([, value]) => value !== undefined);
+  if (!method.precompute && given.some(([key]) => key === 'table' || key === 'reusable')) {
+    throw new InputError('invalid-option', `The method ${name} has no table to read or to save.`);
+  }
+  const checked =
+    options instanceof Object && !Array.isArray(options) ? Object.fromEntries(given) : options;
+  checkOptionNames(`${owner} by ${name}`, checked, ['method', ...method.options, ...others]);
+  return { name, method, fields: checked };
+}

@@ -1,0 +1,29 @@
+/** Metropolis on a model's own stand-in for its likelihood, such as the pseudo-likelihood. */
+import { need, type Datum, type Method } from '../sampler.js';
+
+export function surrogateMethod(name: string, options: readonly string[]): Method {
+  return {
+    options,
+    create({ model, session }, given) {
+      const surrogate = need(
+        model,
+        `a likelihood by ${name}`,
+        model.surrogates?.[name],
+      )(session, given);
+      const known = new WeakMap<Datum, (theta: Float64Array) => number>();
+      return {
+        isExact: false,
+        steps: 2,
+        async logRatios(moves) {
+          const ratios = [];
+          for (const { current, proposed, datum } of moves) {
+            const logLikelihood = known.get(datum) ?? (await surrogate(await datum.state()));
+            known.set(datum, logLikelihood);
+            ratios.push(logLikelihood(proposed) - logLikelihood(current));
+          }
+          return ratios;
+        },
+      };
+    },
+  };
+}

@@ -1,0 +1,86 @@
+/**
+ * β of a hidden Potts model. Given the labels it has the posterior of an observed lattice, so any
+ * sampler can make its step. Those that must know where the posterior is start halfway through the
+ * warm-up, and until then a rough curve stands in for them.
+ */
+import type { Fields } from '../../core/checks.js';
+import { momentsOf } from '../../math/covariance.js';
+import type { RandomStream } from '../../math/random.js';
+import type { Model } from '../../models/model.js';
+import { Metropolis } from '../metropolis.js';
+import type { Context, Datum, Method } from '../sampler.js';
+import { curveSampler } from '../samplers/path-sampling.js';
+import { spanPrior } from '../tables/line.js';
+import { givenTable } from '../tables/table.js';
+
+export interface CouplingPlan {
+  readonly context: Context;
+  readonly method: Method;
+  readonly options: Fields;
+  readonly randoms: readonly RandomStream[];
+  readonly warmup: number;
+  readonly start: number;
+  /** The model of some labels. */
+  modelOf(labels: unknown): Model;
+}
+
+export class Coupling {
+  chains: Metropolis;
+  readonly #plan: CouplingPlan;
+  /** The draws of the pilot, while it lasts. */
+  #pilot: Float64Array[][] | undefined;
+
+  private constructor(plan: CouplingPlan, chains: Metropolis) {
+    this.#plan = plan;
+    this.chains = chains;
+    this.#pilot = plan.method.needsPilot ? [] : undefined;
+  }
+
+  static async create(plan: CouplingPlan): Promise<Coupling> {
+    const { context, method, options, randoms, warmup, start } = plan;
+    const sampler = method.needsPilot
+      ? curveSampler(
+          context,
+          givenTable(context.model, options) ?? (await spanPrior(context, {}, 'rough')),
+        )
+      : await method.create(context, options);
+    const guess = {
+      estimate: Float64Array.of(start),
+      covariance: Float64Array.of(1 / context.model.size),
+    };
+    return new Coupling(
+      plan,
+      new Metropolis(sampler, context.prior, guess, randoms, {
+        warmup: method.needsPilot ? warmup >> 1 : warmup,
+      }),
+    );
+  }
+
+  async #handOver(draws: Float64Array[][], data: readonly Datum[]): Promise<void> {
+    const { context, method, options, randoms, warmup } = this.#plan;
+    const { thetas, sampler: rough } = this.chains;
+    const { mean, covariance } = momentsOf([...draws.slice(draws.length >> 1).flat(), ...thetas]);
+    const guess = {
+      estimate: mean,
+      covariance: covariance.map((own) => own || 1 / context.model.size),
+    };
+    const model = this.#plan.modelOf(await data[0].state());
+    const sampler = await method.create(
+      { ...context, model, pilot: rough.table && { guess, table: rough.table } },
+      options,
+    );
+    this.chains = new Metropolis(sampler, context.prior, guess, randoms, {
+      warmup: warmup - draws.length,
+      starts: thetas,
+    });
+    this.#pilot = undefined;
+  }
+
+  async iterate(data: readonly Datum[]): Promise<void> {
+    if (this.#pilot?.length === this.#plan.warmup >> 1) {
+      await this.#handOver(this.#pilot, data);
+    }
+    await this.chains.iterate(data);
+    this.#pilot?.push([...this.chains.thetas]);
+  }
+}

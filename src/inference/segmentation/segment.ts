@@ -1,0 +1,228 @@
+/** Segmentation by a hidden Potts model with normal classes: a Gibbs sampler over labels, classes and β. */
+import { checkInteger, checkNumber, checkOptionNames, invalidOption } from '../../core/checks.js';
+import { InputError } from '../../core/errors.js';
+import { openSession, type Session } from '../../engine/session.js';
+import { MAX_TOTAL_COUPLING } from '../../kernels/hidden/kernel.js';
+import { Field, shapeOf } from '../../lattice/field.js';
+import type { GridInput } from '../../math/grid.js';
+import type { RandomStream } from '../../math/random.js';
+import { clamp, countUpTo } from '../../math/vector.js';
+import { pottsModelOn, readKernel, type LatticeModelOptions } from '../../models/lattice-models.js';
+import {
+  CHAIN_OPTIONS,
+  readPlan,
+  requireDrawMemory,
+  runChains,
+  streamsOf,
+  type ChainOptions,
+  type Plan,
+} from '../driver.js';
+import { JointPrior } from '../joint-prior.js';
+import { readMethod, type MethodOptions } from '../methods.js';
+import { summarizeAll, type Posterior } from '../posterior.js';
+import { ClassModel, type Classes, type SegmentPriors } from './classes.js';
+import { Coupling } from './coupling.js';
+import { orderedLabels, sweptLabels, type HiddenLabels } from './labels.js';
+import { mapsOf, type Maps } from './maps.js';
+import { readPixels, type Pixels } from './pixels.js';
+
+/** By default there are 4 chains of 2,000 iterations, and for large images down to 2 of 400. */
+export interface SegmentOptions
+  extends ChainOptions, MethodOptions, Omit<LatticeModelOptions, 'boundary'> {
+  /** From 2 to 64. */
+  readonly classes: number;
+  /** Holds β at this value. By default it is inferred, by `method`. */
+  readonly beta?: number;
+  readonly priors?: SegmentPriors;
+}
+
+/** The parameters are `beta`, unless it is fixed, and `mean[k]` and `sd[k]` of each class. */
+export interface Segmentation extends Posterior, Maps {
+  readonly shape: readonly number[];
+  readonly classes: number;
+}
+
+const OPTIONS = ['classes', 'beta', 'priors', 'neighbours', 'mask', 'kernel', ...CHAIN_OPTIONS];
+const MAX_CLASSES = 64;
+/** The default run makes about this many updates of labels. */
+const UPDATES = 4e8;
+/** β starts at this share of the critical value, where labels are smoothed but still move freely. */
+const FIRST_BETA = 0.75;
+
+function planFor(
+  { engine }: Session,
+  { layout: { sites, q } }: Field,
+  options: SegmentOptions,
+): Plan {
+  const chains = sites > 2 ** 17 ? 2 : 4;
+  const plan = readPlan(options, {
+    chains,
+    iterations: clamp(100 * Math.round(UPDATES / sites / chains / 100), 400, 2000),
+  });
+  requireDrawMemory(engine, plan, 1 + 2 * q);
+  engine.requireMemory(
+    'The segmentation',
+    sites * (30 + 16 * q + 5 * plan.chains),
+    'Segment a part of the image, or use fewer classes.',
+  );
+  return plan;
+}
+
+/** Each pixel starts in the class with the nearest mean, and a missing one like the pixel before it. */
+function startingLabels({ bins, values }: Pixels, { means }: Classes): Uint8Array {
+  const cuts = means.slice(1).map((own, k) => (own + means[k]) / 2);
+  const ofBin = Uint8Array.from(values, (value) => countUpTo(cuts, value));
+  let last = 0;
+  return Uint8Array.from(bins, (bin) => (last = bin === values.length - 1 ? last : ofBin[bin]));
+}
+
+/** One iteration of all chains. `betas` are theirs. */
+async function sweep(
+  labels: HiddenLabels,
+  model: ClassModel,
+  chains: { classes: Classes; random: RandomStream }[],
+  betas: number[],
+  step: { isKept: boolean; left: number },
+) {
+  const totals = await labels.sweep(
+    chains.map(({ classes }, c) => ({ ...classes, beta: betas[c] })),
+    step.isKept,
+    step.left,
+  );
+  let states: Promise<Uint8Array[]> | undefined;
+  return chains.map((chain, c) => {
+    chain.classes = model.update(chain.classes, totals[c].subarray(1), chain.random);
+    return {
+      summary: Float64Array.of(totals[c][0]),
+      state: async () => (await (states ??= labels.read()))[c],
+    };
+  });
+}
+
+/** Divides a grey image or volume into classes. NaN marks a missing pixel, whose class and value are inferred. */
+export async function segment(image: GridInput, options: SegmentOptions): Promise<Segmentation> {
+  const { name, method, fields } = readMethod('segment', options, 'path-sampling', OPTIONS);
+  const session = openSession(options);
+  const q = checkInteger('classes', options.classes, 2, MAX_CLASSES);
+  const field = Field.read({
+    shape: shapeOf('image', image),
+    q,
+    neighbours: options.neighbours,
+    mask: options.mask,
+  });
+  const { seed, ...lengths } = planFor(session, field, options);
+  const plan = { seed, ...lengths };
+  const { priors = {} } = options;
+  checkOptionNames('priors', priors, ['beta', 'mean', 'sd']);
+  const maxBeta = Math.floor(MAX_TOTAL_COUPLING / field.layout.neighbours);
+  const fixed =
+    options.beta === undefined ? undefined : checkNumber('beta', options.beta, 0, maxBeta);
+  const forBeta = [
+    priors.beta,
+    options.table,
+    options.reusable,
+    name === 'oca' ? undefined : options.method,
+  ];
+  if (fixed !== undefined && forBeta.some((own) => own !== undefined)) {
+    throw new InputError(
+      'invalid-option',
+      'With beta fixed there is no method, table or prior for it. Leave out one or the other.',
+    );
+  }
+  const pixels = readPixels(image, field);
+  if (field.matches() === 0) {
+    throw invalidOption('mask', 'a region in which some pixels are neighbours', options.mask);
+  }
+  const classModel = new ClassModel(pixels, q, options.priors ?? {});
+  const { random, randoms } = streamsOf(plan);
+  const start = startingLabels(pixels, classModel.start);
+  const kernel = readKernel(options.kernel);
+  const modelOf = (labels: unknown) => {
+    const model = pottsModelOn(field, labels, kernel);
+    return {
+      ...model,
+      parameters: model.parameters.map((own) => ({ ...own, lower: 0, upper: maxBeta })),
+    };
+  };
+  const model = modelOf(start);
+  const prior = new JointPrior(model, { beta: priors.beta });
+  const scene = { session, field, pixels };
+  const labels =
+    name === 'oca'
+      ? orderedLabels(scene, randoms, fields)
+      : sweptLabels(
+          scene,
+          randoms.map(() => start),
+          random.seed(),
+        );
+  let coupling: Coupling | undefined;
+  try {
+    const context = { session, model, prior, chains: plan.chains, random, isHidden: true };
+    coupling =
+      fixed === undefined
+        ? await Coupling.create({
+            context,
+            method,
+            options: fields,
+            randoms,
+            warmup: plan.warmup,
+            start: FIRST_BETA * field.roughCriticalBeta,
+            modelOf,
+          })
+        : undefined;
+    const chains = randoms.map((own) => ({ classes: classModel.start, random: own }));
+    const betas = () =>
+      coupling?.chains.thetas.map(([beta]) => beta) ?? chains.map(() => fixed ?? 0);
+    const names = ['mean', 'sd'].flatMap((kind) =>
+      Array.from({ length: q }, (_, k) => `${kind}[${k}]`),
+    );
+    const draws = await runChains(
+      session,
+      plan,
+      coupling ? ['beta', ...names] : names,
+      async (iteration) => {
+        const data = await sweep(labels, classModel, chains, betas(), {
+          isKept: iteration >= plan.warmup,
+          left: plan.iterations - iteration,
+        });
+        await coupling?.iterate(data);
+        return chains.map(({ classes }, c) =>
+          Float64Array.of(...(coupling?.chains.thetas[c] ?? []), ...classes.means, ...classes.sds),
+        );
+      },
+    );
+    const parameters = summarizeAll(draws, session.log);
+    if (coupling) {
+      coupling.chains.review(session.log);
+      prior.review(parameters, session.log);
+    }
+    const exact = pixels.isExact && name !== 'oca' && (coupling?.chains.sampler.isExact ?? true);
+    return {
+      ...{
+        model: 'hidden-potts',
+        shape: field.layout.shape,
+        classes: q,
+        parameters,
+        draws,
+        table: coupling?.chains.sampler.table,
+      },
+      sampler: {
+        method: coupling || name === 'oca' ? name : 'gibbs',
+        exact,
+        acceptance: coupling?.chains.acceptance ?? 1,
+        ...lengths,
+      },
+      ...mapsOf(
+        field,
+        pixels,
+        await labels.readVisits(),
+        plan.chains * (plan.iterations - plan.warmup),
+        parameters,
+      ),
+      ...session.log.finish(seed),
+    };
+  } finally {
+    labels.destroy();
+    coupling?.chains.sampler.destroy?.();
+  }
+}

@@ -1,0 +1,180 @@
+/** Where to simulate a model with one parameter: over the prior first, and then around the posterior. */
+import { checkBoolean, type Fields } from '../../core/checks.js';
+import { clamp, max, range, softmax } from '../../math/vector.js';
+import type { Guess, Lengths } from '../../models/model.js';
+import { need, type Context } from '../sampler.js';
+import { MomentCurve, type Knot } from './curve.js';
+import { givenTable, readEffort, simulateAt, type PrecomputedTable } from './table.js';
+
+/** The points of each batch. The first are evenly spaced, and the rest go where the mean rises fastest. */
+export const DENSE_WAVES = [24, 12, 12];
+const ROUGH_WAVES = [12, 8];
+const ROUGH_SHARE = 0.1;
+const FOCUS = { points: 8, sds: 4.5, rounds: 4 };
+const SEARCH_POINTS = 200;
+
+function evenly(lower: number, upper: number, count: number): number[] {
+  return Array.from(range(count), (k) =>
+    k === count - 1 ? upper : lower + ((upper - lower) * k) / (count - 1),
+  );
+}
+
+/** Cuts next the interval whose pieces are furthest apart in standard deviations of the statistic. */
+function placesBetween({ places, means }: MomentCurve, count: number): number[] {
+  const widths = places.slice(1).map((own, k) => own - places[k]);
+  const lengths = widths.map((own, k) => Math.sqrt(own * Math.abs(means[k + 1] - means[k])));
+  const pieces = lengths.map(() => 1);
+  for (let added = 0; added < count; added++) {
+    const shares = lengths.map((own, k) => own / pieces[k]);
+    pieces[shares.indexOf(max(shares))]++;
+  }
+  return Array.from(pieces).flatMap((own, k) =>
+    evenly(places[k], places[k + 1], own + 1).slice(1, -1),
+  );
+}
+
+export async function coverRange(
+  lower: number,
+  upper: number,
+  waves: readonly number[],
+  simulate: (places: number[]) => Promise<Float64Array[]>,
+): Promise<Knot[]> {
+  const knots: Knot[] = [];
+  for (const count of waves) {
+    const places =
+      knots.length > 0 ? placesBetween(new MomentCurve(knots), count) : evenly(lower, upper, count);
+    knots.push(...(await simulate(places)).map((draws, k) => ({ place: places[k], draws })));
+  }
+  return knots;
+}
+
+export function curveOf({ points, summaries }: PrecomputedTable): MomentCurve {
+  return new MomentCurve(points.map(([place], k) => ({ place, draws: summaries[k] })));
+}
+
+function tableOf({ model }: Context, { knots }: MomentCurve): PrecomputedTable {
+  return {
+    model: model.signature,
+    points: knots.map(({ place }) => Float64Array.of(place)),
+    summaries: knots.map(({ draws }) => draws),
+  };
+}
+
+function simulateOnLine(context: Context, places: number[], effort: Lengths) {
+  return simulateAt(
+    context,
+    places.map((place) => Float64Array.of(place)),
+    effort,
+  );
+}
+
+export function needOneStatistic({ model }: Context): void {
+  need(
+    model,
+    'a single parameter with a sufficient statistic',
+    model.parameters.length === 1 && !model.logDensity,
+  );
+}
+
+/** A table over the prior, or over its part up to `limit`. A rough one serves to find the posterior. */
+export async function spanPrior(
+  context: Context,
+  options: Fields,
+  quality: 'dense' | 'rough',
+  limit = Infinity,
+): Promise<PrecomputedTable> {
+  needOneStatistic(context);
+  const full = readEffort(context.model, options);
+  const effort =
+    quality === 'dense'
+      ? full
+      : {
+          ...full,
+          warmup: Math.ceil(full.warmup / 2),
+          draws: Math.max(4, Math.round(ROUGH_SHARE * full.draws)),
+        };
+  const [lower, upper] = context.prior.densities[0].bulk;
+  const waves = quality === 'dense' ? DENSE_WAVES : ROUGH_WAVES;
+  const knots = await coverRange(
+    lower,
+    limit > lower ? Math.min(upper, limit) : upper,
+    waves,
+    (places) => simulateOnLine(context, places, effort),
+  );
+  return tableOf(context, new MomentCurve(knots));
+}
+
+/** The posterior's mean and variance, by quadrature on ever narrower ranges. */
+export function locate(
+  { model, prior }: Context,
+  logLikelihood: (theta: Float64Array, summary: Float64Array) => number,
+): Guess {
+  let [lower, upper] = prior.densities[0].bulk;
+  for (let round = 0; ; round++) {
+    const step = (upper - lower) / SEARCH_POINTS;
+    const thetas = evenly(lower + step / 2, upper - step / 2, SEARCH_POINTS).map((own) =>
+      Float64Array.of(own),
+    );
+    const weights = softmax(
+      Float64Array.from(thetas, (own) => logLikelihood(own, model.observed) + prior.log(own)),
+    );
+    const mean = weights.reduce((total, own, k) => total + own * thetas[k][0], 0);
+    const variance = weights.reduce(
+      (total, own, k) => total + own * (thetas[k][0] - mean) ** 2,
+      step ** 2 / 12,
+    );
+    if (variance > 4 * step ** 2 || round === 6) {
+      return { estimate: Float64Array.of(mean), covariance: Float64Array.of(variance) };
+    }
+    [lower, upper] = [Math.max(lower, mean - 12 * step), Math.min(upper, mean + 12 * step)];
+  }
+}
+
+export function logLikelihoodOf(curve: MomentCurve) {
+  return ([place]: Float64Array, [statistic]: Float64Array) =>
+    place * statistic - curve.integral(place);
+}
+
+/** A rough curve, made accurate around the posterior. That moves the posterior, so it may take some rounds. */
+async function focus(context: Context, options: Fields): Promise<PrecomputedTable> {
+  const effort = readEffort(context.model, options);
+  const { pilot, prior } = context;
+  let curve = curveOf(pilot?.table ?? (await spanPrior(context, options, 'rough')));
+  let fine: Knot[] = [];
+  for (let round = 0; round < FOCUS.rounds; round++) {
+    const { estimate, covariance } = locate(context, logLikelihoodOf(curve));
+    const sd = Math.sqrt(Math.max(covariance[0], pilot?.guess.covariance[0] ?? 0));
+    const [lower, upper] = [-1, 1].map((side) =>
+      clamp(estimate[0] + side * FOCUS.sds * sd, ...prior.densities[0].bulk),
+    );
+    const spacing = (upper - lower) / (FOCUS.points - 1);
+    const isNear = (place: number, knots: Knot[], steps: number) =>
+      knots.some((own) => Math.abs(own.place - place) < steps * spacing);
+    const places = evenly(lower, upper, FOCUS.points).filter((place) => !isNear(place, fine, 0.6));
+    if (!places.some((place) => Math.abs(place - estimate[0]) < 3 * sd)) {
+      break;
+    }
+    fine = [
+      ...fine,
+      ...(await simulateOnLine(context, places, effort)).map((draws, k) => ({
+        place: places[k],
+        draws,
+      })),
+    ];
+    curve = new MomentCurve([
+      ...fine,
+      ...curve.knots.filter(({ place }) => !isNear(place, fine, 0.99)),
+    ]);
+  }
+  return tableOf(context, curve);
+}
+
+/** The curve of the given table, or of one made for this posterior. */
+export async function posteriorCurve(context: Context, options: Fields) {
+  needOneStatistic(context);
+  const isReusable = checkBoolean('reusable', options.reusable ?? false);
+  const table =
+    givenTable(context.model, options) ??
+    (await (isReusable ? spanPrior(context, options, 'dense') : focus(context, options)));
+  return { table, curve: curveOf(table) };
+}

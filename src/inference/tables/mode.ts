@@ -1,0 +1,83 @@
+/**
+ * The mode of a posterior by stochastic approximation (Robbins and Monro 1951). The gradient and the
+ * curvature of the log-likelihood are moments of simulated scores, so steps can be Newton's.
+ */
+import { invert } from '../../math/cholesky.js';
+import { momentsOf, rowsOf } from '../../math/covariance.js';
+import { numericalGradient } from '../../math/differences.js';
+import { clamp, concatenated, difference, dot } from '../../math/vector.js';
+import { scoreOf, type Guess } from '../../models/model.js';
+import { simulatorOf, type Context } from '../sampler.js';
+
+const MAX_STEPS = 60;
+/** In posterior standard deviations: a step that ends the search, and the first bound on steps. */
+const CLOSE = 0.25;
+const FIRST_RADIUS = 3;
+const CHAINS = 8;
+const UPDATES_PER_STEP = 2e6;
+
+/** The gradient of the log posterior at θ and the covariance of the scores, from draws there. */
+export function gradientAt(
+  { model, prior }: Context,
+  theta: Float64Array,
+  summaries: Float64Array,
+) {
+  const scores = rowsOf(summaries, model.observed.length).map((own) => scoreOf(model, theta, own));
+  const { mean, covariance } = momentsOf(scores);
+  const fromPrior = numericalGradient((at) => prior.log(at), theta).map((own) =>
+    Number.isFinite(own) ? own : 0,
+  );
+  const gradient = scoreOf(model, theta, model.observed).map(
+    (own, a) => own - mean[a] + fromPrior[a],
+  );
+  return { gradient, information: covariance };
+}
+
+/** The covariance is the inverse curvature, with the prior's taken from its width. */
+export async function findMode(context: Context): Promise<Guess> {
+  const { model, prior, session } = context;
+  const size = model.parameters.length;
+  const draws = Math.round(clamp(UPDATES_PER_STEP / CHAINS / model.size, 10, 200)) + 2 * size;
+  const simulator = simulatorOf(context, CHAINS);
+  let theta = prior.confine(model.guess()).estimate;
+  let last: Float64Array = new Float64Array(size);
+  try {
+    for (let steps = 1, gain = 1, radius = FIRST_RADIUS; ; steps++) {
+      const summaries = await simulator.run(new Array<Float64Array>(CHAINS).fill(theta), {
+        warmup: model.sweeps,
+        thin: 1,
+        draws,
+      });
+      const { gradient, information } = gradientAt(context, theta, concatenated(summaries));
+      prior.densities.forEach(
+        ({ bulk }, a) => (information[a * size + a] += (12 / (bulk[1] - bulk[0])) ** 2),
+      );
+      const covariance = invert(information, size);
+      const lengthOf = (step: Float64Array) =>
+        Math.sqrt(
+          dot(
+            step,
+            Float64Array.from(rowsOf(information, size), (row) => dot(row, step)),
+          ),
+        );
+      const newton = Float64Array.from(rowsOf(covariance, size), (row) => dot(row, gradient));
+      // The gain falls only when the search turns back (Kesten 1958), and until then steps may grow.
+      const hasTurned = dot(gradient, last) < 0;
+      gain = hasTurned ? 1 / (1 / gain + 1) : gain;
+      radius = hasTurned ? Math.max(1, radius / 4) : 1.5 * radius;
+      const scale = Math.min(gain, radius / lengthOf(newton));
+      const estimate = prior.toward(
+        theta,
+        theta.map((own, a) => own + scale * newton[a]),
+      );
+      last = difference(estimate, theta);
+      if (lengthOf(last) < CLOSE * gain || steps === MAX_STEPS) {
+        return { estimate, covariance };
+      }
+      theta = estimate;
+      await session.job.checkpoint();
+    }
+  } finally {
+    simulator.destroy();
+  }
+}

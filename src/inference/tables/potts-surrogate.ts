@@ -1,0 +1,113 @@
+/**
+ * The parametric surrogate for the distribution of S on a square Potts lattice (Moores, Nicholls,
+ * Pettitt and Mengersen 2020): a truncated normal whose variance has a cusp at the critical point,
+ * and whose mean is the integral of that variance.
+ */
+import { criticalBeta } from '../../lattice/observables.js';
+import { numericalGradient } from '../../math/differences.js';
+import { logNormalCdf } from '../../math/normal.js';
+import { max } from '../../math/vector.js';
+import { minimizeProjected } from '../../optimise/minimize.js';
+import type { MomentCurve } from './curve.js';
+
+export interface Lattice {
+  readonly q: number;
+  readonly edges: number;
+}
+
+/** The heights and the mean are for each edge. */
+export interface Cusp {
+  readonly decayBelow: number;
+  readonly decayAbove: number;
+  readonly heightBelow: number;
+  /** With more than four labels the transition is of first order, and both moments jump. */
+  readonly jump?: { readonly height: number; readonly mean: number };
+}
+
+/** The surrogate is poor further above the critical point than this factor. */
+export const SURROGATE_REACH = 1.3;
+
+/** ∫₀ᵘ exp(−decay·√t) dt. */
+function integral(decay: number, u: number): number {
+  return (2 / decay ** 2) * (1 - (1 + decay * Math.sqrt(u)) * Math.exp(-decay * Math.sqrt(u)));
+}
+
+export function surrogateMoments({ q, edges }: Lattice, cusp: Cusp, beta: number) {
+  const { decayBelow, decayAbove, heightBelow, jump } = cusp;
+  const critical = criticalBeta(q);
+  const base = (1 - 1 / q) / q;
+  const meanBelow = (at: number) =>
+    1 / q +
+    at * base +
+    (heightBelow - base) * (integral(decayBelow, critical) - integral(decayBelow, critical - at));
+  if (beta < critical) {
+    return {
+      mean: edges * meanBelow(beta),
+      variance:
+        edges * (base + (heightBelow - base) * Math.exp(-decayBelow * Math.sqrt(critical - beta))),
+    };
+  }
+  const { height, mean } = jump ?? { height: heightBelow, mean: meanBelow(critical) };
+  return {
+    mean: edges * (mean + height * integral(decayAbove, beta - critical)),
+    variance: edges * height * Math.exp(-decayAbove * Math.sqrt(beta - critical)),
+  };
+}
+
+/** The mean log-density of draws with this `centre` and `spread`, which is 0 for one draw. */
+export function surrogateLogDensity(
+  lattice: Lattice,
+  cusp: Cusp,
+  beta: number,
+  centre: number,
+  spread = 0,
+): number {
+  const { mean, variance } = surrogateMoments(lattice, cusp, beta);
+  const [low, high] = [0, lattice.edges].map((end) =>
+    logNormalCdf((end - mean) / Math.sqrt(variance)),
+  );
+  return (
+    -((centre - mean) ** 2 + spread) / (2 * variance) -
+    Math.log(variance) / 2 -
+    high -
+    Math.log1p(-Math.exp(low - high))
+  );
+}
+
+/** By maximum likelihood, in the logarithms of the parameters. */
+export async function fitSurrogate(
+  lattice: Lattice,
+  { places, means, variances }: MomentCurve,
+): Promise<Cusp> {
+  const critical = criticalBeta(lattice.q);
+  const cuspOf = (logs: Float64Array): Cusp => {
+    const [decayBelow, decayAbove, heightBelow, height, mean] = logs.map(Math.exp);
+    return {
+      decayBelow,
+      decayAbove,
+      heightBelow,
+      jump: lattice.q > 4 ? { height, mean } : undefined,
+    };
+  };
+  const loss = (logs: Float64Array) => {
+    const cusp = cuspOf(logs);
+    const terms = places.map((beta, k) =>
+      beta > SURROGATE_REACH * critical
+        ? 0
+        : surrogateLogDensity(lattice, cusp, beta, means[k], variances[k]),
+    );
+    return -terms.reduce((a, b) => a + b) / places.length;
+  };
+  const height = Math.max(0.5, Math.min(3, max(variances) / lattice.edges));
+  const start = [5, 5.5, height, height, 0.7].slice(0, lattice.q > 4 ? 5 : 3).map(Math.log);
+  const { x } = await minimizeProjected(
+    (logs) => ({ value: loss(logs), gradient: numericalGradient(loss, logs) }),
+    start,
+    {
+      project: (logs) => logs.forEach((own, k) => (logs[k] = Math.min(4, Math.max(-3, own)))),
+      maxIterations: 500,
+      tolerance: 1e-5,
+    },
+  );
+  return cuspOf(x);
+}

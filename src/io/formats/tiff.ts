@@ -1,0 +1,124 @@
+/** Reads a TIFF or BigTIFF, with its pages as the layers of a volume. */
+import { fromArrayBuffer, type GeoTIFFImage } from 'geotiff';
+import { IsinglassError, messageOf } from '../../core/errors.js';
+import { concatenate, type Peeked } from '../bytes/source.js';
+import { sizeOf, type GridData } from '../grid.js';
+import { checkArraySize } from '../limits.js';
+import type { Raster } from '../raster.js';
+import type { Report } from '../report.js';
+
+/** Values of the tag PhotometricInterpretation. */
+const WHITE_IS_ZERO = 0;
+const BLACK_IS_ZERO = 1;
+const RGB = 2;
+const PALETTE = 3;
+/** Bits of NewSubfileType that mark a thumbnail or a mask. */
+const NOT_A_PAGE = 5;
+const UNCOMPRESSED = 1;
+
+/** A damaged file may lead from its last page back to an earlier one. */
+async function pagesOf(bytes: Uint8Array<ArrayBuffer>): Promise<GeoTIFFImage[]> {
+  const file = await fromArrayBuffer(bytes.buffer);
+  const pages = [];
+  for (const seen = new Set([0]); ;) {
+    const page = await file.getImage(pages.length);
+    pages.push(page);
+    if (seen.has(page.fileDirectory.nextIFDByteOffset)) {
+      return pages.filter(
+        (own, k) => k === 0 || !(Number(own.fileDirectory.getValue('NewSubfileType')) & NOT_A_PAGE),
+      );
+    }
+    seen.add(page.fileDirectory.nextIFDByteOffset);
+  }
+}
+
+/** The decoder would pad a file that was cut short with zeros. */
+async function checkExtent(
+  { fileDirectory, isTiled }: GeoTIFFImage,
+  length: number,
+): Promise<void> {
+  const [offsets, counts] = await Promise.all(
+    isTiled
+      ? [fileDirectory.loadValue('TileOffsets'), fileDirectory.loadValue('TileByteCounts')]
+      : [fileDirectory.loadValue('StripOffsets'), fileDirectory.loadValue('StripByteCounts')],
+  );
+  if (!offsets || !counts || Array.from(offsets).some((offset, k) => offset + counts[k] > length)) {
+    throw new Error('its pixels lie beyond its end');
+  }
+}
+
+async function paletteOf({ fileDirectory }: GeoTIFFImage): Promise<number[][]> {
+  const map = Array.from((await fileDirectory.loadValue('ColorMap')) ?? []);
+  const count = map.length / 3;
+  // Entries have 16 bits, whose upper byte is the 8-bit level however the writer scaled it.
+  const shift = map.some((own) => own > 255) ? 8 : 0;
+  return Array.from({ length: count }, (_, index) =>
+    [0, 1, 2].map((k) => map[k * count + index] >> shift),
+  );
+}
+
+function describe(page: GeoTIFFImage): string {
+  return `${page.getHeight()} × ${page.getWidth()} × ${page.getSamplesPerPixel()} of ${page.getBitsPerSample()} bits`;
+}
+
+async function rasterOf(bytes: Uint8Array<ArrayBuffer>, report: Report): Promise<Raster> {
+  const pages = await pagesOf(bytes);
+  const [first] = pages;
+  const odd = pages.findIndex((page) => describe(page) !== describe(first));
+  if (odd >= 0) {
+    throw report.invalid(
+      `page ${odd + 1} is ${describe(pages[odd])}, and page 1 is ${describe(first)}. The pages of a volume must be alike.`,
+    );
+  }
+  const { fileDirectory } = first;
+  const kind = fileDirectory.getValue('PhotometricInterpretation') ?? BLACK_IS_ZERO;
+  const [samples, bits] = [first.getSamplesPerPixel(), first.getBitsPerSample()];
+  const extra = (await fileDirectory.loadValue('ExtraSamples'))?.[0];
+  const colours = kind === RGB || kind > PALETTE ? 3 : 1;
+  const channels = colours + Number(kind <= PALETTE && (extra === 1 || extra === 2));
+  if (colours === 1 && samples > channels) {
+    throw report.invalid(
+      `this image has ${samples} bands. Save one of them, or an index made from them.`,
+    );
+  }
+  const shape = [...(pages.length > 1 ? [pages.length] : []), first.getHeight(), first.getWidth()];
+  checkArraySize(shape, samples * Math.ceil(bits / 8), report);
+  const isRaw = (fileDirectory.getValue('Compression') ?? UNCOMPRESSED) === UNCOMPRESSED;
+  if (!(sizeOf(shape) > 0) || (isRaw && (sizeOf(shape) * bits) / 8 > bytes.length)) {
+    throw new Error('it does not hold the pixels that it declares');
+  }
+  const data: GridData = first.getArrayForSample(0, sizeOf(shape) * channels);
+  for (const [k, page] of pages.entries()) {
+    await checkExtent(page, bytes.length);
+    const wanted = Array.from({ length: channels }, (_, sample) => sample);
+    const own = await (kind > PALETTE
+      ? page.readRGB({ interleave: true })
+      : page.readRasters({ interleave: true, samples: wanted }));
+    data.set(own, k * own.length);
+  }
+  for (let at = 0; kind === WHITE_IS_ZERO && at < data.length; at += channels) {
+    data[at] = 2 ** bits - 1 - data[at];
+  }
+  if (((await fileDirectory.loadValue('Orientation')) ?? 1) !== 1) {
+    report.warn('The TIFF asks to be shown turned or mirrored, and was read as it is stored.');
+  }
+  const blank = first.getGDALNoData();
+  return {
+    ...{ shape, channels, data },
+    palette: kind === PALETTE ? await paletteOf(first) : undefined,
+    blank: blank === null ? undefined : [data instanceof Float32Array ? Math.fround(blank) : blank],
+  };
+}
+
+export async function readTiff({ blocks }: Peeked, report: Report): Promise<Raster> {
+  const parts: Uint8Array[] = [];
+  for await (const block of blocks) parts.push(block);
+  try {
+    return await rasterOf(concatenate(parts.splice(0)), report);
+  } catch (error) {
+    if (error instanceof IsinglassError) throw error;
+    throw report.invalid(
+      `the TIFF is cut short, damaged or of a kind that cannot be read (${messageOf(error)}). Save it again, with LZW or no compression.`,
+    );
+  }
+}

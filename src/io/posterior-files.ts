@@ -1,0 +1,44 @@
+/** Draws as CSV, and pre-computations as files. */
+import type { Posterior } from '../inference/posterior.js';
+import { checkTable, type PrecomputedTable } from '../inference/tables/table.js';
+import type { ByteSource } from './bytes/source.js';
+import { encodeRow } from './csv/write.js';
+import { encodeDocument, readDocument, type DocumentOptions } from './document.js';
+
+const TABLE_FILE = { format: 'isinglass-table', version: 1, noun: 'pre-computation' };
+const LINES_PER_CHUNK = 1000;
+
+/** A line for each draw, in chunks. `.chain`, `.iteration` and `.draw` count from 1, as in R's posterior package. */
+export function* encodeDraws({ draws }: Pick<Posterior, 'draws'>): Generator<string, void> {
+  const columns = Object.values(draws);
+  let text = encodeRow(['.chain', '.iteration', '.draw', ...Object.keys(draws)]);
+  for (const [chain, { length }] of columns[0].entries()) {
+    for (let i = 0; i < length; i++) {
+      text += encodeRow([
+        chain + 1,
+        i + 1,
+        chain * length + i + 1,
+        ...columns.map((own) => own[chain][i]),
+      ]);
+      if (i % LINES_PER_CHUNK === 0) {
+        yield text;
+        text = '';
+      }
+    }
+  }
+  yield text;
+}
+
+export function encodePrecomputed(table: PrecomputedTable): string {
+  const { model, points, summaries } = checkTable(table);
+  const plain = (lists: readonly Float64Array[]) => lists.map((own) => Array.from(own));
+  return encodeDocument(TABLE_FILE, { model, points: plain(points), summaries: plain(summaries) });
+}
+
+/** Reads what `encodePrecomputed` or `--save-table` wrote, in this release or an earlier one. */
+export function readPrecomputed(
+  source: ByteSource,
+  options: DocumentOptions = {},
+): Promise<PrecomputedTable> {
+  return readDocument(source, TABLE_FILE, options, checkTable);
+}

@@ -1,0 +1,120 @@
+/** A grid that is saved as a list of its sites: a line each, with its row, its column and its value. */
+import { show } from '../core/checks.js';
+import type { GridLike } from './grid.js';
+import { checkArraySize } from './limits.js';
+import { ColumnNames } from './names.js';
+import { listOf, type Report } from './report.js';
+import { asNumeric, holdsNumbers, MISSING_CODE, type Column, type TableData } from './table.js';
+
+/** The names of the axes, slowest first, in each convention. The first axis is optional. */
+const CONVENTIONS = [
+  [/^(layer|slice|z)$/i, /^rows?$/i, /^col(umn)?s?$/i],
+  [/^z$/i, /^y$/i, /^x$/i],
+  [/^k$/i, /^i$/i, /^j$/i],
+];
+const MAX_WORDS = 256;
+/** Coordinates that leave more of the grid empty than this are not those of a grid. */
+const MAX_SITES_PER_LINE = 100;
+
+/** The positions of the columns that are coordinates, if this is a list of sites. */
+export function axesAmong(names: readonly string[]): number[] | undefined {
+  const found = CONVENTIONS.map((axes) =>
+    axes.map((axis) => names.findIndex((name) => axis.test(name))),
+  );
+  const axes = found.find((own) => !own.slice(1).includes(-1))?.filter((position) => position >= 0);
+  // Three columns named x, y and z are a surface.
+  return axes && axes.length === names.length
+    ? axes.length === 3
+      ? axes.slice(1)
+      : undefined
+    : axes;
+}
+
+/** Coordinates may start anywhere, and go in any equal steps. */
+function indicesOf(column: Column, lines: Uint32Array, report: Report) {
+  const { name, values } = asNumeric(column, lines, report);
+  const sorted = Float64Array.from(new Set(values)).sort();
+  const step = sorted
+    .slice(1)
+    .reduce((least, own, k) => Math.min(least, own - sorted[k]), Infinity);
+  const indices = values.map((own, row) => {
+    const index = (own - sorted[0]) / step;
+    if (
+      !(Math.abs(index - Math.round(index)) < 0.01) &&
+      (Number.isNaN(own) || !Number.isNaN(step))
+    ) {
+      throw report.invalid(`expected a coordinate on an even grid; got ${show(own)}.`, {
+        line: lines[row],
+        column: name,
+      });
+    }
+    return Math.round(index);
+  });
+  if (Number.isNaN(step)) {
+    throw report.invalid('a coordinate is missing.', {
+      line: lines[values.findIndex(Number.isNaN)],
+      column: name,
+    });
+  }
+  return { indices, size: Math.round((sorted[sorted.length - 1] - sorted[0]) / step) + 1 };
+}
+
+/** Words are numbered in alphabetical order, whatever their case. */
+function valuesOf(column: Column, lines: Uint32Array, report: Report): Float64Array {
+  if (
+    column.kind === 'numeric' ||
+    holdsNumbers(column) ||
+    column.levels.length > MAX_WORDS ||
+    column.levels.some((own) => /^[-+.\d]/.test(own))
+  ) {
+    return asNumeric(column, lines, report).values;
+  }
+  const words = [...new Set(column.levels.map((own) => own.toLowerCase()))].sort();
+  report.warn(
+    `The values ${listOf(words)} of ${show(column.name)} were numbered from 0 in this order.`,
+  );
+  return Float64Array.from(column.codes, (code) =>
+    code === MISSING_CODE ? NaN : words.indexOf(column.levels[code].toLowerCase()),
+  );
+}
+
+/** Sites that are not listed are NaN. */
+export function gridOfSites(
+  { columns, lines }: TableData,
+  axes: number[],
+  wanted: string | undefined,
+  report: Report,
+): GridLike<Float64Array> {
+  const others = columns.filter((_, position) => !axes.includes(position));
+  const names = others.map(({ name }) => name);
+  if (wanted === undefined && others.length > 1) {
+    throw report.mismatch(
+      `this is a list of sites with several values: ${listOf(names)}. Choose one with the column option.`,
+    );
+  }
+  const values = valuesOf(
+    others[
+      wanted === undefined ? 0 : new ColumnNames(names, report).require(wanted, 'of values')[0]
+    ],
+    lines,
+    report,
+  );
+  const coordinates = axes.map((position) => indicesOf(columns[position], lines, report));
+  const shape = coordinates.map(({ size }) => size);
+  const sites = shape.reduce((a, b) => a * b);
+  if (sites > MAX_SITES_PER_LINE * lines.length) {
+    throw report.invalid(
+      `its ${lines.length} sites would be scattered over a grid of ${shape.join(' × ')}. Are the coordinates those of a grid?`,
+    );
+  }
+  checkArraySize(shape, 8, report);
+  const data = new Float64Array(sites).fill(NaN);
+  const lineOf = new Uint32Array(sites);
+  lines.forEach((line, row) => {
+    const site = coordinates.reduce((at, { indices, size }) => at * size + indices[row], 0);
+    if (lineOf[site] > 0)
+      throw report.invalid(`this site is also on line ${lineOf[site]}.`, { line });
+    [data[site], lineOf[site]] = [values[row], line];
+  });
+  return { shape, data };
+}

@@ -1,0 +1,73 @@
+/**
+ * The approximate likelihood of observed labels. A site's term is a ratio of two polynomials in e^β,
+ * whose coefficients count labellings and depend only on the pattern around it. So a kernel counts
+ * them once for each pattern, and every β after that is a short sum.
+ */
+import type { Session } from '../../engine/session.js';
+import {
+  countLabellings,
+  NO_NEIGHBOUR,
+  VARIABLE,
+  type Polynomials,
+} from '../../kernels/oca/count.js';
+import { logSumExp } from '../../math/vector.js';
+import type { Windows } from './windows.js';
+
+export class OrderedLikelihood {
+  readonly #session: Session;
+  readonly #windows: Windows;
+  readonly #known = new Map<string, Polynomials>();
+
+  constructor(session: Session, windows: Windows) {
+    this.#session = session;
+    this.#windows = windows;
+  }
+
+  /** Labels are renamed in order of appearance, from the site's own as 0, since only equality matters. */
+  #patternAt(site: number, labels: Uint8Array): string {
+    const { offsets, centre, up, left } = this.#windows.at(site);
+    const seen = [labels[site]];
+    const codeOf = (place: number) => {
+      if (place < 0 || place >= centre) {
+        return place < 0 ? NO_NEIGHBOUR : VARIABLE + place - centre;
+      }
+      const label = labels[site + offsets[place]];
+      return seen.includes(label) ? seen.indexOf(label) : seen.push(label) - 1;
+    };
+    let pattern = '';
+    for (let place = centre; place < offsets.length; place++) {
+      pattern += String.fromCharCode(codeOf(up[place]), codeOf(left[place]));
+    }
+    return pattern;
+  }
+
+  /** log p̂(labels) as a function of β. */
+  async of(labels: Uint8Array): Promise<(beta: number) => number> {
+    const counts = new Map<string, number>();
+    for (let site = 0; site < labels.length; site++) {
+      const pattern = this.#patternAt(site, labels);
+      counts.set(pattern, (counts.get(pattern) ?? 0) + 1);
+    }
+    const fresh = [...counts.keys()].filter((pattern) => !this.#known.has(pattern));
+    if (fresh.length > 0) {
+      const patterns = fresh.map((pattern) =>
+        Uint8Array.from(pattern, (code) => code.charCodeAt(0)),
+      );
+      const counted = await countLabellings(this.#session, patterns, this.#windows.q);
+      counted.forEach((own, k) => this.#known.set(fresh[k], own));
+    }
+    const terms = [...counts].flatMap(([pattern, count]) => {
+      const { own, all } = this.#known.get(pattern) ?? { own: [], all: [] };
+      return [
+        { count, logs: Float64Array.from(own, Math.log) },
+        { count: -count, logs: Float64Array.from(all, Math.log) },
+      ];
+    });
+    return (beta) =>
+      terms.reduce(
+        (total, { count, logs }) =>
+          total + count * logSumExp(logs.map((own, matches) => own + beta * matches)),
+        0,
+      );
+  }
+}

@@ -1,0 +1,214 @@
+/**
+ * Exact draws by coupling from the past (Propp and Wilson 1996). With two labels the heat bath is
+ * monotone, so two chains from opposite extremes, on the same random numbers, enclose all others.
+ */
+import { checkInteger, checkNumber, checkOptionNames } from '../core/checks.js';
+import { InputError } from '../core/errors.js';
+import type { Engine } from '../engine/engine.js';
+import type { JobOptions } from '../engine/job.js';
+import type { Reported } from '../engine/run.js';
+import { openSession, SESSION_OPTIONS, type Session } from '../engine/session.js';
+import { hasOddWrap } from '../kernels/lattice/geometry.js';
+import { chainLength, type LatticeSpec } from '../kernels/lattice/kernel.js';
+import { unpackLabels } from '../kernels/lattice/packing.js';
+import { ScheduledLattice } from '../kernels/lattice/scheduled.js';
+import { startingCells } from '../kernels/lattice/start.js';
+import type { ChainParameters } from '../kernels/lattice/tables.js';
+import { RandomStream } from '../math/random.js';
+import { randomSeed } from '../math/threefry.js';
+import { Field, GEOMETRY_OPTIONS, type GeometryOptions } from './field.js';
+import { requireLatticeMemory } from './memory.js';
+import { readLabelField } from './options.js';
+import { RandomCluster } from './random-cluster.js';
+
+export interface PerfectOptions extends GeometryOptions, JobOptions {
+  /** It may be negative for two labels on a lattice that a checkerboard colours. */
+  readonly beta: number;
+  /** Only for two labels. */
+  readonly labelField?: ArrayLike<number>;
+  /** Default: 1. */
+  readonly draws?: number;
+  readonly seed?: number;
+  readonly engine?: Engine;
+}
+
+export interface LabelDraws extends Reported {
+  readonly shape: readonly number[];
+  /** For each draw, a byte a site in row-major order. */
+  readonly labels: Uint8Array[];
+}
+
+/** Giving up on a slow draw and trying again would bias the draws, so this is an error. */
+const MAX_SWEEPS = 2 ** 18;
+const DRAWS_PER_BATCH = 1024;
+const IDLE: ChainParameters = { beta: 0, labelField: undefined, siteCosts: undefined };
+
+function tooSlow(): InputError {
+  const message = `Coupling from the past needs over ${MAX_SWEEPS} sweeps at these parameters. Use approximate draws.`;
+  return new InputError('too-large', message);
+}
+
+export class PerfectSampler {
+  readonly #session: Session;
+  readonly #field: Field;
+  readonly #spec: LatticeSpec;
+  readonly #random: RandomStream;
+  #clusters: RandomCluster | undefined;
+  #pair: ScheduledLattice[] | undefined;
+  /** The extremes that the chains start from, for the signs of β that they were made for. */
+  #extremes: { signs: string; cells: Int32Array[] } | undefined;
+  /** Draws use the sweeps' counters from the top down, each ending where the last began. */
+  #end = 2 ** 32 - 1;
+  #span = 8;
+
+  constructor(session: Session, field: Field, chains: number, seed: number) {
+    requireLatticeMemory(session.engine, {
+      layout: field.layout,
+      chains: 2 * chains + 32,
+      siteFields: 0,
+    });
+    this.#session = { ...session, job: session.job.quiet() };
+    this.#field = field;
+    this.#spec = field.spec(chains, seed);
+    this.#random = new RandomStream(seed);
+  }
+
+  /** Past the critical point the two extremes would take for ever to meet, and clusters do not. */
+  #needsClusters({ beta, labelField }: ChainParameters): boolean {
+    const { layout, roughCriticalBeta } = this.#field;
+    const isColourable =
+      layout.neighbours !== 8 && ![layout.layers, layout.rows, layout.columns].some(hasOddWrap);
+    if (layout.q > 2 ? beta < 0 || labelField !== undefined : beta < 0 && !isColourable) {
+      const message =
+        'Perfect draws with a field or a negative beta need q = 2, and the latter a lattice that a checkerboard colours.';
+      throw new InputError('invalid-option', message);
+    }
+    return layout.q > 2 || (!labelField && beta > 0.9 * roughCriticalBeta);
+  }
+
+  /** For a negative β the order is reversed on one colour, so the extremes are the two checkerboards. */
+  async #extremesFor(parameters: readonly ChainParameters[]): Promise<Int32Array[]> {
+    const signs = parameters.map(({ beta }) => Number(beta < 0)).join('');
+    if (this.#extremes?.signs !== signs) {
+      const { sites, rows, columns } = this.#field.layout;
+      const colour = (site: number) => {
+        const line = Math.floor(site / columns.size);
+        return (Math.floor(line / rows.size) + (line % rows.size) + (site % columns.size)) % 2;
+      };
+      const cells = [];
+      for (const label of [0, 1]) {
+        const board = signs.includes('1')
+          ? new Uint8Array(sites).map((_, site) => colour(site) ^ label)
+          : label;
+        cells.push(
+          await startingCells(
+            this.#spec,
+            parameters.map(({ beta }) => (beta < 0 ? board : label)),
+            this.#session.job,
+          ),
+        );
+      }
+      this.#extremes = { signs, cells };
+    }
+    return this.#extremes.cells;
+  }
+
+  async #sandwich(parameters: readonly ChainParameters[]): Promise<Int32Array> {
+    const { engine, job, log } = this.#session;
+    const extremes = await this.#extremesFor(parameters);
+    this.#pair ??= extremes.map(
+      (cells) => new ScheduledLattice(engine, this.#spec, { cells, parameters }),
+    );
+    for (const lattice of this.#pair) {
+      await lattice.setParameters(parameters, log);
+    }
+    for (let span = this.#span; span <= Math.min(MAX_SWEEPS, this.#end); span *= 2) {
+      const ends = [];
+      for (const [side, lattice] of this.#pair.entries()) {
+        await lattice.restart(extremes[side], log, this.#end - span);
+        await lattice.sweep('gibbs', span, job, log);
+        ends.push(await lattice.readCells(log));
+      }
+      const [low, high] = ends;
+      if (low.every((word, at) => word === high[at])) {
+        this.#end -= span;
+        this.#span = Math.ceil(span === this.#span ? 0.95 * span : 0.65 * span);
+        return low;
+      }
+    }
+    throw tooSlow();
+  }
+
+  /** One draw for each chain. */
+  async draw(parameters: readonly ChainParameters[]): Promise<Uint8Array[]> {
+    const { layout } = this.#field;
+    const byClusters = parameters.map((own) => this.#needsClusters(own));
+    const cells =
+      byClusters.includes(false) &&
+      (await this.#sandwich(parameters.map((own, c) => (byClusters[c] ? IDLE : own))));
+    const draws = [];
+    for (const [chain, { beta }] of parameters.entries()) {
+      const labels =
+        cells && !byClusters[chain]
+          ? unpackLabels(layout, cells.subarray(chain * chainLength(layout)))
+          : await this.#session.job.drive(
+              (this.#clusters ??= new RandomCluster(this.#field)).draw(
+                beta,
+                this.#random,
+                MAX_SWEEPS,
+              ),
+            );
+      if (!labels) {
+        throw tooSlow();
+      }
+      draws.push(labels);
+    }
+    return draws;
+  }
+
+  destroy(): void {
+    this.#pair?.forEach((lattice) => lattice.destroy());
+  }
+}
+
+/** Independent draws from exactly the Potts distribution. They are slow near a first-order transition. */
+export async function perfectSample(options: PerfectOptions): Promise<LabelDraws> {
+  checkOptionNames('perfectSample', options, [
+    ...GEOMETRY_OPTIONS,
+    'beta',
+    'labelField',
+    'draws',
+    'seed',
+    ...SESSION_OPTIONS,
+  ]);
+  const session = openSession(options);
+  const field = Field.read(options);
+  const { layout } = field;
+  const total = checkInteger('draws', options.draws ?? 1, 1);
+  const seed = checkInteger('seed', options.seed ?? randomSeed(), 0);
+  const beta = checkNumber('beta', options.beta, -1e6, 1e6);
+  const own = {
+    ...IDLE,
+    beta,
+    labelField: options.labelField && readLabelField(layout, options.labelField),
+  };
+  session.engine.requireMemory(`${total} draws`, total * (layout.sites + 100), 'Make fewer draws.');
+  const chains = Math.min(total, DRAWS_PER_BATCH, Math.ceil(2 ** 22 / layout.sites));
+  const sampler = new PerfectSampler(session, field, chains, seed);
+  const labels: Uint8Array[] = [];
+  try {
+    while (labels.length < total) {
+      labels.push(
+        ...(await sampler.draw(new Array<ChainParameters>(chains).fill(own))).slice(
+          0,
+          total - labels.length,
+        ),
+      );
+      session.job.report({ done: labels.length, total, unit: 'iterations' });
+      session.job.throwIfFailed();
+    }
+  } finally {
+    sampler.destroy();
+  }
+  return { shape: layout.shape, labels, ...session.log.finish(seed) };
+}

@@ -1,0 +1,160 @@
+/** A model of the caller's own, from a few plain functions. */
+import {
+  checkFunction,
+  checkInteger,
+  checkOptionNames,
+  fieldsOf,
+  invalidOption,
+  isList,
+} from '../core/checks.js';
+import type { Job } from '../engine/job.js';
+import { FINITE, readVector } from '../math/grid.js';
+import { RandomStream } from '../math/random.js';
+import { clamp, concatenated } from '../math/vector.js';
+import { readNames } from '../regression/model.js';
+import type { Lengths, Model, Parameter, Simulator } from './model.js';
+import { readPrior } from './prior.js';
+
+/** A chain's own random numbers. */
+export interface Random {
+  /** Strictly between 0 and 1. */
+  uniform(): number;
+  normal(): number;
+  /** From 0 to `count` − 1. */
+  integer(count: number): number;
+  /** Of rate 1. */
+  gamma(shape: number): number;
+}
+
+export interface ModelDefinition<State> {
+  readonly name?: string;
+  readonly parameters: readonly Parameter[];
+  /** The observed state. It must survive `structuredClone`. */
+  readonly data: State;
+  /** The sufficient statistics, or else whatever `logDensity` needs to know of a state. */
+  summarize(state: State): ArrayLike<number>;
+  /** The log-likelihood without its normaliser. Default: θ·summary. */
+  logDensity?(theta: Float64Array, summary: Float64Array): number;
+  /** One sweep of a Markov chain that keeps the distribution at θ. It may change `state`. */
+  sweep?(state: State, theta: Float64Array, random: Random): State;
+  /** An exact draw. */
+  draw?(theta: Float64Array, random: Random): State;
+  logNormalizer?(theta: Float64Array): number;
+  /** The sweeps that make a fair draw. Default: 20. */
+  readonly sweeps?: number;
+  /** Where the chains start. Default: the middle of the priors. */
+  readonly start?: ArrayLike<number>;
+}
+
+const FUNCTIONS = ['summarize', 'logDensity', 'sweep', 'draw', 'logNormalizer'] as const;
+
+function streams(chains: number, seed: number): RandomStream[] {
+  return Array.from({ length: chains }, (_, chain) => new RandomStream(seed, chain));
+}
+
+/** Chains on the host, for any model that has a sweep. They always restart from its data. */
+export function hostSimulator<State>(
+  own: {
+    data: State;
+    sweep(state: State, theta: Float64Array, random: RandomStream): State;
+    summarize(state: State): Float64Array;
+  },
+  job: Job,
+  randoms: RandomStream[],
+): Simulator {
+  let states = randoms.map(() => structuredClone(own.data));
+  function* run(thetas: readonly Float64Array[], { warmup, thin, draws }: Lengths) {
+    const results = [];
+    for (const [chain, theta] of thetas.entries()) {
+      const summaries = [];
+      for (let sweep = 1; summaries.length < draws; sweep++) {
+        states[chain] = own.sweep(states[chain], theta, randoms[chain]);
+        if (sweep >= warmup && (sweep - warmup) % thin === 0) {
+          summaries.push(own.summarize(states[chain]));
+        }
+        yield;
+      }
+      results.push(concatenated(summaries));
+    }
+    return results;
+  }
+  return {
+    restart() {
+      states = randoms.map(() => structuredClone(own.data));
+      return Promise.resolve();
+    },
+    run: (thetas, lengths) => job.drive(run(thetas, lengths)),
+    destroy: () => undefined,
+  };
+}
+
+/** Any sampler whose needs the definition meets can run on it. */
+export function defineModel<State>(definition: ModelDefinition<State>): Model {
+  checkOptionNames('defineModel', definition, [
+    'name',
+    'parameters',
+    'data',
+    'sweeps',
+    'start',
+    ...FUNCTIONS,
+  ]);
+  const { name = 'model', parameters, data, start } = definition;
+  FUNCTIONS.filter((own) => own === 'summarize' || own in definition).forEach((own) =>
+    checkFunction(own, fieldsOf(definition)[own]),
+  );
+  if (!isList(parameters) || parameters.length === 0) {
+    throw invalidOption('parameters', 'a list of { name, prior }', parameters);
+  }
+  const names = readNames(
+    'The names of the parameters',
+    parameters.map((own) => fieldsOf(own).name),
+    parameters.length,
+  );
+  const bulks = parameters.map((own) => readPrior(own.name, own.prior, own).bulk);
+  const first: unknown = definition.summarize(data);
+  const length = definition.logDensity && isList(first) ? first.length : parameters.length;
+  const summarize = (state: State) =>
+    readVector('A summary', definition.summarize(state), length, FINITE);
+  const size = parameters.length;
+  const estimate = start
+    ? readVector('start', start, size, FINITE)
+    : Float64Array.from(bulks, ([low, high]) => (low + high) / 2);
+  const covariance = new Float64Array(size * size);
+  bulks.forEach(
+    ([low, high], a) => (covariance[a * size + a] = clamp((high - low) / 12, 0, 1) ** 2),
+  );
+
+  const draw = definition.draw?.bind(definition);
+  const sweep =
+    definition.sweep?.bind(definition) ??
+    (draw && ((_: State, theta: Float64Array, random: Random) => draw(theta, random)));
+  const logNormalizer = definition.logNormalizer?.bind(definition);
+  return {
+    ...{ name, parameters, observed: summarize(data), state: data, size: 1000 },
+    signature: `${name}(${names?.join(', ') ?? ''})`,
+    sweeps: checkInteger('sweeps', definition.sweeps ?? (definition.sweep ? 20 : 1), 1),
+    guess: () => ({ estimate, covariance }),
+    logDensity: definition.logDensity?.bind(definition),
+    simulate:
+      sweep &&
+      (({ job }, chains, seed) =>
+        hostSimulator({ data, sweep, summarize }, job, streams(chains, seed))),
+    simulateExactly:
+      draw &&
+      ((_, chains, seed) => {
+        const randoms = streams(chains, seed);
+        return {
+          draw: (thetas) =>
+            Promise.resolve(thetas.map((theta, chain) => summarize(draw(theta, randoms[chain])))),
+          destroy: () => undefined,
+        };
+      }),
+    logNormalizer:
+      logNormalizer &&
+      (() =>
+        function* (theta) {
+          yield;
+          return logNormalizer(theta);
+        }),
+  };
+}

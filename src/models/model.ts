@@ -1,0 +1,110 @@
+/**
+ * The one interface between models and samplers, for a likelihood h(x|θ)/Z(θ) whose Z is unknown.
+ *
+ * A sampler never sees a lattice, a network or a point pattern. It sees *summaries*: vectors from
+ * which log h can be had at any θ. They are the sufficient statistics where there are any, and
+ * otherwise the state itself. What a model can do beyond that is optional, and a sampler asks for
+ * what it needs.
+ */
+import { InputError } from '../core/errors.js';
+import type { Session } from '../engine/session.js';
+import { numericalGradient } from '../math/differences.js';
+import { dot } from '../math/vector.js';
+import type { Prior } from './prior.js';
+
+export interface Parameter {
+  readonly name: string;
+  /** The default, which a call may replace. */
+  readonly prior: Prior;
+  /** Where the model itself ends, whatever the prior. */
+  readonly lower?: number;
+  readonly upper?: number;
+}
+
+export interface Lengths {
+  /** Sweeps before the first draw, and between draws. */
+  readonly warmup: number;
+  readonly thin: number;
+  readonly draws: number;
+}
+
+/** A batch of Markov chains on the data's space, each at its own θ. They last from call to call. */
+export interface Simulator {
+  /** Moves each chain to a state, such as the data. */
+  restart(states: readonly unknown[]): Promise<void>;
+  /** For each chain, the summaries of its draws, one after another. */
+  run(thetas: readonly Float64Array[], lengths: Lengths): Promise<Float64Array[]>;
+  destroy(): void;
+}
+
+export interface ExactSimulator {
+  /** The summary of one exact draw for each chain. */
+  draw(thetas: readonly Float64Array[]): Promise<Float64Array[]>;
+  destroy(): void;
+}
+
+export interface Guess {
+  readonly estimate: Float64Array;
+  readonly covariance: Float64Array;
+}
+
+/** The log-likelihood of a state, or a stand-in for it, as a function of θ. */
+export type Surrogate = (state: unknown) => Promise<(theta: Float64Array) => number>;
+
+/** Data, and a family of distributions for them. Make one with `defineModel`, `pottsModel` and the like. */
+export interface Model {
+  readonly name: string;
+  readonly parameters: readonly Parameter[];
+  /** The summary of the data. */
+  readonly observed: Float64Array;
+  /** @internal The data as a simulator takes them. */
+  readonly state: unknown;
+  /** @internal Models with the same signature differ only in their data, and can share a table. */
+  readonly signature: string;
+  /** @internal The elementary updates in a sweep, and the sweeps that make a fair auxiliary draw. */
+  readonly size: number;
+  /** @internal */
+  readonly sweeps: number;
+  /** @internal What to tell the user about the data. */
+  readonly warnings?: readonly string[];
+  /** @internal The maximum of a pseudo-likelihood or, failing that, a place to start. */
+  guess(): Guess;
+  /** @internal log h. Without it the family is natural: log h = θ·summary. */
+  logDensity?(theta: Float64Array, summary: Float64Array): number;
+  /** @internal A part of the prior that joins several parameters. */
+  logPrior?(theta: Float64Array): number;
+  /** @internal */
+  simulate?(session: Session, chains: number, seed: number): Simulator;
+  /** @internal */
+  simulateExactly?(session: Session, chains: number, seed: number): ExactSimulator;
+  /** @internal Whether exact draws are quick where the posterior is. Default: they are. */
+  isExactQuick?(): boolean;
+  /** @internal */
+  logNormalizer?(): (theta: Float64Array) => Generator<void, number>;
+  /** @internal log Z at θ = 0. */
+  readonly logStates?: number;
+  /** @internal By the name of the sampler that uses each. */
+  readonly surrogates?: Partial<Record<string, (session: Session, options: object) => Surrogate>>;
+  /** @internal For the square Potts lattice, whose moments have a known form. */
+  readonly potts?: { readonly q: number; readonly edges: number };
+}
+
+export function logDensityOf(model: Model, theta: Float64Array, summary: Float64Array): number {
+  return model.logDensity ? model.logDensity(theta, summary) : dot(theta, summary);
+}
+
+/** The gradient of log h in θ: the summary itself in a natural family, and otherwise by differences. */
+export function scoreOf(model: Model, theta: Float64Array, summary: Float64Array): Float64Array {
+  return model.logDensity
+    ? numericalGradient((at) => logDensityOf(model, at, summary), theta)
+    : summary;
+}
+
+export function checkModel(model: unknown): asserts model is Model {
+  if (!(model instanceof Object && 'guess' in model && 'signature' in model)) {
+    throw new InputError(
+      'invalid-option',
+      'The model must come from defineModel, pottsModel or the like.',
+    );
+  }
+}

@@ -1,0 +1,89 @@
+/** Priors of single parameters, as plain data. */
+import {
+  checkChoice,
+  checkNumber,
+  checkOptionNames,
+  checkPositive,
+  fieldsOf,
+} from '../core/checks.js';
+import { InputError } from '../core/errors.js';
+
+interface Bounds {
+  readonly lower?: number;
+  readonly upper?: number;
+}
+
+/** Any may be cut off at `lower` and `upper`. `log-uniform` is flat in the logarithm. */
+export type Prior =
+  | { readonly type: 'uniform' | 'log-uniform'; readonly lower: number; readonly upper: number }
+  | ({ readonly type: 'normal'; readonly mean: number; readonly sd: number } & Bounds)
+  | ({ readonly type: 'gamma'; readonly shape: number; readonly rate: number } & Bounds);
+
+export interface Density {
+  readonly lower: number;
+  readonly upper: number;
+  /** A finite range that holds all but a negligible part. */
+  readonly bulk: readonly [number, number];
+  /** But for a constant. It is asked only within the bounds. */
+  log(value: number): number;
+}
+
+const FIELDS = { uniform: [], 'log-uniform': [], normal: ['mean', 'sd'], gamma: ['shape', 'rate'] };
+const LARGEST = 1e100;
+
+/** A checked prior, cut to the `bounds` within which the parameter means anything. */
+export function readPrior(name: string, given: unknown, bounds: Bounds): Density {
+  const owner = `The prior of ${name}`;
+  const type = checkChoice(`${owner}'s type`, fieldsOf(given).type, [
+    'uniform',
+    'log-uniform',
+    'normal',
+    'gamma',
+  ]);
+  checkOptionNames(owner, given, ['type', 'lower', 'upper', ...FIELDS[type]]);
+  const isFlat = type === 'uniform' || type === 'log-uniform';
+  const number = (field: string, byDefault?: number) =>
+    checkNumber(`${owner}'s ${field}`, given[field] ?? byDefault, -LARGEST, LARGEST);
+  const positive = (field: string) => checkPositive(`${owner}'s ${field}`, given[field]);
+  const least =
+    type === 'log-uniform' ? positive('lower') : type === 'gamma' ? Number.MIN_VALUE : -LARGEST;
+  const lower = Math.max(
+    number('lower', isFlat ? undefined : -LARGEST),
+    least,
+    bounds.lower ?? -LARGEST,
+  );
+  const upper = Math.min(number('upper', isFlat ? undefined : LARGEST), bounds.upper ?? LARGEST);
+  if (!(lower < upper)) {
+    throw new InputError(
+      'invalid-option',
+      `${owner} leaves no values: it runs from ${lower} to ${upper}.`,
+    );
+  }
+  const around = (centre: number, sd: number, log: Density['log']): Density => {
+    const middle = Math.min(upper, Math.max(lower, centre));
+    return {
+      lower,
+      upper,
+      bulk: [Math.max(lower, middle - 6 * sd), Math.min(upper, middle + 6 * sd)],
+      log,
+    };
+  };
+  if (type === 'normal') {
+    const [mean, sd] = [number('mean'), positive('sd')];
+    return around(mean, sd, (value) => -0.5 * ((value - mean) / sd) ** 2);
+  }
+  if (type === 'gamma') {
+    const [shape, rate] = [positive('shape'), positive('rate')];
+    return around(
+      shape / rate,
+      Math.sqrt(shape + 1) / rate,
+      (value) => (shape - 1) * Math.log(value) - rate * value,
+    );
+  }
+  return {
+    lower,
+    upper,
+    bulk: [lower, upper],
+    log: type === 'uniform' ? () => 0 : (value) => -Math.log(value),
+  };
+}
