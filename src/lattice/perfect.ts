@@ -132,7 +132,8 @@ export class PerfectSampler {
       const [low, high] = ends;
       if (low.every((word, at) => word === high[at])) {
         this.#end -= span;
-        this.#span = Math.ceil(span === this.#span ? 0.95 * span : 0.65 * span);
+        // The first try then succeeds three times in four, and one slow draw does not slow the next.
+        this.#span = Math.max(2, Math.round((span === this.#span ? 0.9 : 1.4) * this.#span));
         return low;
       }
     }

@@ -2,7 +2,7 @@
  * Perfect draws from the Potts model with no field, for any q and β ≥ 0: coupling from the past on
  * its random-cluster form, which is monotone (Propp and Wilson 1996, §4.2).
  */
-import { NONE } from '../kernels/lattice/geometry.js';
+import { DIRECTIONS, NONE } from '../kernels/lattice/geometry.js';
 import type { RandomStream } from '../math/random.js';
 import { Threefry } from '../math/threefry.js';
 import type { Field } from './field.js';
@@ -10,6 +10,7 @@ import type { Field } from './field.js';
 export class RandomCluster {
   readonly #field: Field;
   readonly #degree: number;
+  readonly #opposites: number[];
   /** Which of two searches last reached each site, and their two queues from either end. */
   readonly #marks: Float64Array;
   readonly #queues: [Int32Array, Int32Array];
@@ -19,6 +20,10 @@ export class RandomCluster {
     const { sites, neighbours } = field.layout;
     this.#field = field;
     this.#degree = neighbours;
+    const steps = DIRECTIONS[neighbours];
+    this.#opposites = steps.map((step) =>
+      steps.findIndex((other) => other.every((own, axis) => own + step[axis] === 0)),
+    );
     this.#marks = new Float64Array(sites);
     this.#queues = [new Int32Array(sites), new Int32Array(sites)];
   }
@@ -26,7 +31,8 @@ export class RandomCluster {
   /** Bonds have a flag for each entry of the neighbour table, so each is there twice. */
   #set(bonds: Uint8Array, at: number, isOpen: boolean): void {
     const degree = this.#degree;
-    bonds[at] = bonds[this.#field.table[at] * degree + (at % degree) + degree / 2] = Number(isOpen);
+    bonds[at] = bonds[this.#field.table[at] * degree + this.#opposites[at % degree]] =
+      Number(isOpen);
   }
 
   /** Searches from both sites in turn, so that it ends with the smaller of their clusters. */

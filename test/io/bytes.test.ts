@@ -124,7 +124,6 @@ describe('other kinds of file', () => {
     [latin1('PK\x03\x04....[Content_Types].xml'), /Excel workbook/],
     [latin1('PK\x03\x04....data.csv'), /zip archive/],
     [gzipSync(latin1('X\n\0\0\0\x03')), /R data file/],
-    [latin1('II*\0....'), /TIFF/],
     [bytes('<!DOCTYPE html>\n'), /HTML/],
     [Uint8Array.from({ length: 500 }, (_, i) => i % 23), /binary file/],
   ])('are told what they are (%#)', async (file, message) => {

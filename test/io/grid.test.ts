@@ -25,8 +25,8 @@ describe('a grid in CSV', () => {
     expect([...(await readGrid(bytes('TRUE,FALSE\nFALSE,TRUE\n'))).data]).toEqual([1, 0, 0, 1]);
   });
 
-  it('warns of a header that suggests a list of sites', async () => {
-    expect((await readGrid(bytes('row,col,z\n1,1,5\n'))).warnings[0]).toMatch(/"row", "col"/);
+  it('warns of a header that suggests another kind of table', async () => {
+    expect((await readGrid(bytes('age,sex,z\n1,1,5\n'))).warnings[0]).toMatch(/"age", "sex"/);
   });
 
   it('may have no hole', async () => {

@@ -23,12 +23,8 @@ const DEGREES_OF_FREEDOM = 3;
 /** Of the values' range: the least default sd, for images whose classes are nearly constant. */
 const LEAST_SD = 1e-3;
 
-/** Labels and means hold each other back, so a mean is reflected in its centre, nearly (Adler 1981). */
-const OVERRELAXATION = 0.8;
-const CLEAR_SDS = 5;
-
-/** A move from `old` that keeps a normal between two bounds. */
-function moveBetween(
+/** A normal draw between two bounds, or `old` if they are too far out in its tail. */
+function drawBetween(
   old: number,
   mean: number,
   sd: number,
@@ -36,18 +32,10 @@ function moveBetween(
   upper: number,
   random: RandomStream,
 ) {
-  let value: number;
-  if (Math.min(mean - lower, upper - mean) > CLEAR_SDS * sd) {
-    value =
-      mean -
-      OVERRELAXATION * (old - mean) +
-      sd * Math.sqrt(1 - OVERRELAXATION ** 2) * random.normal();
-  } else {
-    const sign = lower > mean ? -1 : 1;
-    const [from, to] = [lower, upper].map((own) => normalCdf((sign * (own - mean)) / sd));
-    const share = from + (to - from) * random.uniform();
-    value = share > 1e-300 && share < 1 ? mean + sign * sd * normalQuantile(share) : old;
-  }
+  const sign = lower > mean ? -1 : 1;
+  const [from, to] = [lower, upper].map((own) => normalCdf((sign * (own - mean)) / sd));
+  const share = from + (to - from) * random.uniform();
+  const value = share > 1e-300 && share < 1 ? mean + sign * sd * normalQuantile(share) : old;
   return value > lower && value < upper ? value : old;
 }
 
@@ -111,7 +99,7 @@ export class ClassModel {
       const centre =
         means[k] + (sum / variance + (this.#centres[k] - means[k]) / this.#meanSd ** 2) / precision;
       const [lower, upper] = [k > 0 ? means[k - 1] : -Infinity, means.at(k + 1) ?? Infinity];
-      means[k] = moveBetween(means[k], centre, precision ** -0.5, lower, upper, random);
+      means[k] = drawBetween(means[k], centre, precision ** -0.5, lower, upper, random);
       sds[k] = Math.sqrt(variance);
     }
     return { means, sds };

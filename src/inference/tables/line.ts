@@ -10,7 +10,7 @@ import { givenTable, readEffort, simulateAt, type PrecomputedTable } from './tab
 export const DENSE_WAVES = [24, 12, 12];
 const ROUGH_WAVES = [12, 8];
 const ROUGH_SHARE = 0.1;
-const FOCUS = { points: 8, sds: 4.5, rounds: 4 };
+const FOCUS = { points: 8, sds: 4.5, rounds: 6, longest: 2.5 };
 const SEARCH_POINTS = 200;
 
 function evenly(lower: number, upper: number, count: number): number[] {
@@ -19,10 +19,16 @@ function evenly(lower: number, upper: number, count: number): number[] {
   );
 }
 
-/** Cuts next the interval whose pieces are furthest apart in standard deviations of the statistic. */
-function placesBetween({ places, means }: MomentCurve, count: number): number[] {
-  const widths = places.slice(1).map((own, k) => own - places[k]);
-  const lengths = widths.map((own, k) => Math.sqrt(own * Math.abs(means[k + 1] - means[k])));
+/** How far apart each two neighbouring places are, in standard deviations of the statistic. */
+function lengthsOf({ places, means }: MomentCurve): Float64Array {
+  return places
+    .slice(1)
+    .map((own, k) => Math.sqrt((own - places[k]) * Math.abs(means[k + 1] - means[k])));
+}
+
+/** Cuts next the interval whose pieces are longest. */
+function placesBetween(curve: MomentCurve, count: number): number[] {
+  const [{ places }, lengths] = [curve, lengthsOf(curve)];
   const pieces = lengths.map(() => 1);
   for (let added = 0; added < count; added++) {
     const shares = lengths.map((own, k) => own / pieces[k]);
@@ -135,6 +141,16 @@ export function logLikelihoodOf(curve: MomentCurve) {
     place * statistic - curve.integral(place);
 }
 
+/** More places, if the mean rises far faster in one part of a range than in the rest. */
+function placesAtBends(knots: Knot[], lower: number, upper: number): number[] {
+  const margin = (upper - lower) / FOCUS.points;
+  const inside = knots.filter(({ place }) => place >= lower - margin && place <= upper + margin);
+  const curve = new MomentCurve(inside);
+  const lengths = lengthsOf(curve).sort();
+  const isEven = max(lengths) < FOCUS.longest * Math.max(1, lengths[lengths.length >> 1]);
+  return inside.length < 2 || isEven ? [] : placesBetween(curve, FOCUS.points);
+}
+
 /** A rough curve, made accurate around the posterior. That moves the posterior, so it may take some rounds. */
 async function focus(context: Context, options: Fields): Promise<PrecomputedTable> {
   const effort = readEffort(context.model, options);
@@ -150,17 +166,15 @@ async function focus(context: Context, options: Fields): Promise<PrecomputedTabl
     const spacing = (upper - lower) / (FOCUS.points - 1);
     const isNear = (place: number, knots: Knot[], steps: number) =>
       knots.some((own) => Math.abs(own.place - place) < steps * spacing);
-    const places = evenly(lower, upper, FOCUS.points).filter((place) => !isNear(place, fine, 0.6));
+    let places = evenly(lower, upper, FOCUS.points).filter((place) => !isNear(place, fine, 0.6));
     if (!places.some((place) => Math.abs(place - estimate[0]) < 3 * sd)) {
+      places = placesAtBends(fine, lower, upper);
+    }
+    if (places.length === 0) {
       break;
     }
-    fine = [
-      ...fine,
-      ...(await simulateOnLine(context, places, effort)).map((draws, k) => ({
-        place: places[k],
-        draws,
-      })),
-    ];
+    const draws = await simulateOnLine(context, places, effort);
+    fine = [...fine, ...draws.map((own, k) => ({ place: places[k], draws: own }))];
     curve = new MomentCurve([
       ...fine,
       ...curve.knots.filter(({ place }) => !isNear(place, fine, 0.99)),

@@ -1,6 +1,7 @@
 /** Reads a TIFF or BigTIFF, with its pages as the layers of a volume. */
 import { fromArrayBuffer, type GeoTIFFImage } from 'geotiff';
 import { IsinglassError, messageOf } from '../../core/errors.js';
+import { range } from '../../math/vector.js';
 import { concatenate, type Peeked } from '../bytes/source.js';
 import { sizeOf, type GridData } from '../grid.js';
 import { checkArraySize } from '../limits.js';
@@ -15,12 +16,16 @@ const PALETTE = 3;
 /** Bits of NewSubfileType that mark a thumbnail or a mask. */
 const NOT_A_PAGE = 5;
 const UNCOMPRESSED = 1;
+/** A tag, and two of its values. */
+const PREDICTOR = 317;
+const NO_PREDICTOR = 1;
+const DIFFERENCES = 2;
 
 /** A damaged file may lead from its last page back to an earlier one. */
 async function pagesOf(bytes: Uint8Array<ArrayBuffer>): Promise<GeoTIFFImage[]> {
   const file = await fromArrayBuffer(bytes.buffer);
   const pages = [];
-  for (const seen = new Set([0]); ;) {
+  for (const seen = new Set([0, file.firstIFDOffset]); ;) {
     const page = await file.getImage(pages.length);
     pages.push(page);
     if (seen.has(page.fileDirectory.nextIFDByteOffset)) {
@@ -45,6 +50,23 @@ async function checkExtent(
   if (!offsets || !counts || Array.from(offsets).some((offset, k) => offset + counts[k] > length)) {
     throw new Error('its pixels lie beyond its end');
   }
+}
+
+/** geotiff 3 adds up a predictor's differences in the machine's byte order, so in the other we do it here. */
+async function samplesOf(page: GeoTIFFImage, channels: number) {
+  const { fileDirectory, littleEndian } = page;
+  const isOurs =
+    !littleEndian &&
+    page.getBitsPerSample() > 8 &&
+    (await fileDirectory.loadValue(PREDICTOR)) === DIFFERENCES;
+  if (isOurs) fileDirectory.actualizedFields.set(PREDICTOR, NO_PREDICTOR);
+  const data = await page.readRasters({ interleave: true, samples: Array.from(range(channels)) });
+  const sums = data instanceof Float32Array ? new Uint32Array(data.buffer) : data;
+  const [width, tileWidth] = [page.getWidth(), page.getTileWidth()];
+  for (let at = 0; isOurs && at < sums.length; at++) {
+    sums[at] += (Math.floor(at / channels) % width) % tileWidth > 0 ? sums[at - channels] : 0;
+  }
+  return data;
 }
 
 async function paletteOf({ fileDirectory }: GeoTIFFImage): Promise<number[][]> {
@@ -90,10 +112,9 @@ async function rasterOf(bytes: Uint8Array<ArrayBuffer>, report: Report): Promise
   const data: GridData = first.getArrayForSample(0, sizeOf(shape) * channels);
   for (const [k, page] of pages.entries()) {
     await checkExtent(page, bytes.length);
-    const wanted = Array.from({ length: channels }, (_, sample) => sample);
     const own = await (kind > PALETTE
       ? page.readRGB({ interleave: true })
-      : page.readRasters({ interleave: true, samples: wanted }));
+      : samplesOf(page, channels));
     data.set(own, k * own.length);
   }
   for (let at = 0; kind === WHITE_IS_ZERO && at < data.length; at += channels) {
