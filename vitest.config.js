@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { assemble } from './scripts/assemble.js';
 import { swiftShaderEnvironment } from './test/support/swiftshader.js';
 
 // The dynamic loader reads these at start-up, so the workers must inherit them.
@@ -12,13 +13,20 @@ const wgslAsText = {
     id.endsWith('.wgsl') ? `export default ${JSON.stringify(readFileSync(id, 'utf8'))};` : null,
 };
 
+const assembly = {
+  name: 'assembly',
+  enforce: 'pre',
+  resolveId: (id) => (id.endsWith('.wasm') ? `\0${id.split('/').at(-1)}.js` : null),
+  load: (id) => (id.endsWith('.wasm.js') ? assemble(id.slice(1, -3)) : null),
+};
+
 /** These need the reference data sets, the package registry, or minutes. */
 const SLOW = ['test/acceptance/**/*.test.ts', 'test/package/**/*.test.ts'];
 
 const project = (test) => ({ extends: true, test });
 
 export default defineConfig({
-  plugins: [wgslAsText],
+  plugins: [wgslAsText, assembly],
   resolve: {
     alias: { '#platform': fileURLToPath(new URL('src/engine/platform.node.ts', import.meta.url)) },
   },

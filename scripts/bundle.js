@@ -1,6 +1,20 @@
 // The bundler settings that the package and the benchmark share.
 // Shaders are inlined as text, so that users need no bundler plug-in.
 import { build } from 'esbuild';
+import { assemble } from './assemble.js';
+
+const assembly = {
+  name: 'assembly',
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /\.wasm$/ }, ({ path }) => ({
+      path: path.split('/').at(-1),
+      namespace: 'assembly',
+    }));
+    onLoad({ filter: /./, namespace: 'assembly' }, async ({ path }) => ({
+      contents: await assemble(path),
+    }));
+  },
+};
 
 export function bundle(platform, entryPoints, outdir) {
   return build({
@@ -9,6 +23,7 @@ export function bundle(platform, entryPoints, outdir) {
     platform,
     alias: { '#platform': `./src/engine/platform.${platform}.ts` },
     loader: { '.wgsl': 'text' },
+    plugins: [assembly],
     bundle: true,
     splitting: true,
     packages: 'external',

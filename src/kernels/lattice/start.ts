@@ -34,7 +34,10 @@ function fillLine(chain: Chain, start: Start, line: number): void {
 
 export async function startingCells(spec: LatticeSpec, starts: readonly Start[], job: Job) {
   const { layout, presence } = spec;
-  const chain = new Chain(spec, new Int32Array(spec.chains * chainLength(layout)));
+  const chain = new Chain(spec, {
+    cells: new Int32Array(spec.chains * chainLength(layout)),
+    totals: new Uint32Array(),
+  });
   for (const [index, start] of starts.entries()) {
     chain.select(index, 0);
     for (let line = 0; line < layout.lines; line++) {

@@ -10,7 +10,9 @@ export class Chain {
   readonly layout: Layout;
   readonly presence: Int32Array;
   /** The packed labels of all chains. */
-  readonly cells: Int32Array;
+  cells: Int32Array;
+  /** S, then the label counts, of the passes since it was last zeroed. */
+  totals: Uint32Array;
   /** The four words of the last `draw`. */
   readonly random: Int32Array;
   tables: Int32Array = new Int32Array();
@@ -23,10 +25,11 @@ export class Chain {
   #counter = 0;
   #sweep = 0;
 
-  constructor(spec: LatticeSpec, cells: Int32Array) {
+  constructor(spec: LatticeSpec, { cells, totals }: Pick<Chain, 'cells' | 'totals'>) {
     this.layout = spec.layout;
     this.presence = spec.presence;
     this.cells = cells;
+    this.totals = totals;
     this.#generator = Threefry.fromSeed(spec.seed);
     this.random = this.#generator.block;
     this.#firstChain = spec.firstChain;

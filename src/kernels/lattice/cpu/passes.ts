@@ -11,8 +11,6 @@ import { Neighbours } from './neighbours.js';
 const FEW_LABELS = 16;
 
 export class PassWalker {
-  /** S, then the label counts, of the passes since it was last zeroed. */
-  readonly totals: Uint32Array;
   readonly #chain: Chain;
   readonly #around: Neighbours;
   readonly #drawn: Int32Array;
@@ -21,7 +19,6 @@ export class PassWalker {
     this.#chain = chain;
     this.#around = new Neighbours(chain);
     this.#drawn = new Int32Array(chain.layout.planes);
-    this.totals = new Uint32Array(chain.layout.q + 1);
   }
 
   /** Updates the sites that `pass` has in one line, if given a heat bath, and tallies them. */
@@ -61,12 +58,11 @@ export class PassWalker {
       const equal = sameLabel(cells, at, labels, direction * layout.planes, layout.planes);
       matches += countOneBits(equal & lanes & present[direction]);
     }
-    this.totals[0] += matches;
+    this.#chain.totals[0] += matches;
   }
 
   #countLabels(at: number, lanes: number): void {
-    const { totals } = this;
-    const { cells, layout } = this.#chain;
+    const { cells, layout, totals } = this.#chain;
     const { q, planes } = layout;
     if (q > FEW_LABELS) {
       for (let left = lanes; left !== 0; left &= left - 1) {

@@ -1,0 +1,50 @@
+// Compiles assembly/NAME/index.ts to WebAssembly, for an import of assembly/NAME.wasm.
+// The result is inlined as base64 text, so that users need no loader and make no request.
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const SOURCES = fileURLToPath(new URL('../assembly', import.meta.url));
+const CACHE = fileURLToPath(new URL('../node_modules/.cache/isinglass', import.meta.url));
+const FLAGS = [
+  '-O3',
+  '--runtime',
+  'stub',
+  '--enable',
+  'simd',
+  '--noAssert',
+  '--use',
+  'abort=',
+  ...(process.env.ISINGLASS_PROFILE ? ['--debug'] : []),
+];
+
+function fingerprint() {
+  const hash = createHash('sha256').update(FLAGS.join());
+  for (const file of readdirSync(SOURCES, { recursive: true }).sort()) {
+    hash.update(file.endsWith('.ts') ? readFileSync(join(SOURCES, file)) : '');
+  }
+  return hash.digest('hex').slice(0, 16);
+}
+
+/** The text of a JavaScript module whose default export is the compiled code. */
+export async function assemble(path) {
+  const name = basename(path, '.wasm');
+  const output = join(CACHE, `${name}-${fingerprint()}.wasm`);
+  if (!existsSync(output)) {
+    mkdirSync(CACHE, { recursive: true });
+    const { main } = await import('assemblyscript/asc');
+    const draft = `${output}.${process.pid}.${Math.random()}.wasm`;
+    const { error, stderr } = await main([
+      join(SOURCES, name, 'index.ts'),
+      '--outFile',
+      draft,
+      ...FLAGS,
+    ]);
+    if (error) {
+      throw new Error(stderr.toString());
+    }
+    renameSync(draft, output);
+  }
+  return `export default '${readFileSync(output).toString('base64')}';`;
+}

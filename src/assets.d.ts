@@ -1,0 +1,11 @@
+/** The build and the test runner both load a .wgsl file as its text. */
+declare module '*.wgsl' {
+  const source: string;
+  export default source;
+}
+
+/** The build compiles assembly/NAME/ for an import of assembly/NAME.wasm, and inlines it as base64. */
+declare module '*.wasm' {
+  const code: string;
+  export default code;
+}
