@@ -45,6 +45,9 @@ export interface ElassoOptions extends GraphOptions {
   readonly refit?: boolean;
 }
 
+/** The fits that are only compared are solved until their objective is this close, in units of deviance. */
+const SCORE_ERROR = 0.002;
+
 const RULES = {
   and: (mean: Float64Array, estimates: number) => (estimates === 2 ? mean : undefined),
   or: (mean: Float64Array) => mean,
@@ -72,7 +75,11 @@ async function tune(
 ) {
   const { start, rows } = node;
   const price = Math.log(rows) + 2 * gamma * Math.log(predictors);
-  const follower = new PathFollower(settings, { ...node, startLambda: lambdaMax });
+  const tolerance = Math.max(settings.tolerances['duality-gap'], SCORE_ERROR / (2 * rows));
+  const follower = new PathFollower(newtonSettings({ ...settings, tolerance }), {
+    ...node,
+    startLambda: lambdaMax,
+  });
   const best = new BestFit({ point: start, lambda: lambdaMax }, 2 * rows * start.loss, price);
   for (const lambda of defaultGrid(lambdaMax, rows, predictors).slice(1)) {
     const { point } = await follower.moveTo(lambda, 'internal');

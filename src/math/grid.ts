@@ -85,6 +85,15 @@ export const FINITE_OR_MISSING: EntryRule = {
   accepts: (value) => Math.abs(value) !== Infinity,
 };
 
+/** The commonest check, on the largest arrays. */
+function isAllFinite(values: Float64Array): boolean {
+  let i = 0;
+  while (i < values.length && values[i] - values[i] === 0) {
+    i++;
+  }
+  return i === values.length;
+}
+
 /** Copies a grid of a known shape into `target`, checking each entry. Booleans count as 0 and 1. */
 export function readGridInto<Target extends Uint8Array | Uint32Array | Float64Array>(
   target: Target,
@@ -106,6 +115,11 @@ export function readGridInto<Target extends Uint8Array | Uint32Array | Float64Ar
   }
   let index = 0;
   for (const leaf of leaves(name, values, shape)) {
+    if (rule === FINITE && leaf instanceof Float64Array && isAllFinite(leaf)) {
+      target.set(leaf, index);
+      index += leaf.length;
+      continue;
+    }
     for (let i = 0; i < leaf.length; i++, index++) {
       const entry = leaf[i];
       const value = typeof entry === 'boolean' ? Number(entry) : entry;

@@ -55,11 +55,17 @@ export function sliceRows<M extends Matrix>(matrix: M, start: number, end: numbe
   return { ...slice, indices: matrix.indices.subarray(from, to), indptr };
 }
 
+const BAND = 16;
+
 export function transposeDense({ shape: [rows, columns], data }: DenseMatrix): DenseMatrix {
   const result = new Float64Array(data.length);
-  for (let i = 0; i < rows; i++) {
+  // A band of rows at a time, so that both arrays are walked a cache line at a time.
+  for (let first = 0; first < rows; first += BAND) {
+    const end = Math.min(rows, first + BAND);
     for (let j = 0; j < columns; j++) {
-      result[j * rows + i] = data[i * columns + j];
+      for (let i = first; i < end; i++) {
+        result[j * rows + i] = data[i * columns + j];
+      }
     }
   }
   return { shape: [columns, rows], data: result };

@@ -8,6 +8,7 @@ const PAGE_BYTES = 2 ** 16;
 const MAX_BYTES = 2 ** 31 - PAGE_BYTES;
 /** Memory never shrinks, so only small instances are kept for the next user. */
 const POOL = { instances: 4, bytes: 2 ** 24 };
+const MAX_SPARE_BYTES = 2 ** 25;
 /** Vector loads may reach this far past the end of an array. */
 const SLACK = 64;
 
@@ -64,7 +65,9 @@ export class WasmInstance<Name extends string> {
     const lacking = end - this.buffer.byteLength;
     try {
       if (lacking > 0 && end <= MAX_BYTES) {
-        this.#memory.grow(Math.ceil(lacking / PAGE_BYTES));
+        // Growing is slow, and pages that are never touched cost nothing.
+        const spare = Math.min(end / 2, MAX_SPARE_BYTES, MAX_BYTES - end);
+        this.#memory.grow(Math.ceil((lacking + spare) / PAGE_BYTES));
       }
     } catch {
       return undefined;

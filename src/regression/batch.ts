@@ -1,6 +1,7 @@
 /** Solves many problems on one matrix side by side, so that their products are batched. */
 import type { Job } from '../engine/job.js';
 import type { Session } from '../engine/session.js';
+import { LassoWorkspace } from '../kernels/lasso/workspace.js';
 import { Batcher, exactKernel, type SharedKernel } from '../kernels/linear/batcher.js';
 import { ScheduledLinear } from '../kernels/linear/scheduled.js';
 import type { TwoWayMatrix } from '../math/two-way-matrix.js';
@@ -10,11 +11,14 @@ export interface Kernels {
   readonly kernel: SharedKernel;
   /** The same in f64, to finish what f32 cannot. */
   readonly exactKernel: SharedKernel;
+  readonly workspace: LassoWorkspace;
+  /** Tasks in one lane run one after another, so they can use the same part of the workspace. */
+  readonly lane: number;
   readonly job: Job;
 }
 
 /** What a solver holds for each margin and for each weight of its problem. */
-const BYTES = { margin: 120, weight: 100 };
+const BYTES = { margin: 160, weight: 100 };
 /** Problems past what fits in this wait for an earlier one to end. */
 const BATCH_BYTES = 2 ** 29;
 
@@ -32,10 +36,16 @@ export async function solveTogether<T>(
   const spec = { x, size: width * outputs };
   const linear = new ScheduledLinear(engine, spec);
   const kernel = new Batcher(linear, log, job);
-  const kernels = { kernel, exactKernel: exactKernel(spec, job), job };
+  const kernels = {
+    kernel,
+    exactKernel: exactKernel(spec, job),
+    workspace: new LassoWorkspace(x),
+    job,
+  };
   try {
-    return await kernel.run(count, width, (index) => task(index, kernels));
+    return await kernel.run(count, width, (index, lane) => task(index, { ...kernels, lane }));
   } finally {
     linear.destroy();
+    kernels.workspace.destroy();
   }
 }

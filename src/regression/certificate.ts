@@ -39,8 +39,10 @@ export function lowerBound(
   duals: Float64Array,
   correlations: Float64Array,
   lambda: number,
+  lossConjugate = (scale: number) =>
+    point.problem.loss.conjugate(point.problem.rows, duals, scale, point.margins),
 ): number {
-  const { loss, rows } = point.problem;
+  const { rows } = point.problem;
   const penalty = point.problem.penalty.tangent(point.weights, lambda);
   // Shrinking the dual point brings it within the penalty's reach, and cannot raise a conjugate.
   let scale = 1;
@@ -57,9 +59,9 @@ export function lowerBound(
     }
   }
   const offsets = rows.offsets ? scale * dot(duals, rows.offsets) : 0;
-  const bound = offsets - loss.conjugate(rows, duals, scale, point.margins) - conjugates;
+  const bound = offsets - lossConjugate(scale) - conjugates;
   // The loss of a perfect fit is a bound too, for a dual point outside the conjugate's domain.
-  return bound > -Infinity ? bound : -loss.conjugate(rows, duals, 0, point.margins);
+  return bound > -Infinity ? bound : -lossConjugate(0);
 }
 
 /** Weights with their proof. */

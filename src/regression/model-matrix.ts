@@ -59,8 +59,8 @@ export function columnMoments(
       mean += weight * data[k];
       stored++;
       storedWeight += weight;
-      low = Math.min(low, data[k]);
-      high = Math.max(high, data[k]);
+      low = data[k] < low ? data[k] : low;
+      high = data[k] > high ? data[k] : high;
     }
   }
   const hasZeros = stored < weighted;
@@ -71,7 +71,8 @@ export function columnMoments(
   // In units of the span, no square can overflow or vanish.
   let variance = hasZeros ? Math.max(0, 1 - storedWeight) * (mean / span) ** 2 : 0;
   for (let k = start; k < end; k++) {
-    variance += rowWeights[indices ? indices[k] : k - start] * ((data[k] - mean) / span) ** 2;
+    const offset = (data[k] - mean) / span;
+    variance += rowWeights[indices ? indices[k] : k - start] * offset * offset;
   }
   return { mean, deviation: span * Math.sqrt(variance) };
 }
@@ -91,6 +92,20 @@ export function columnDeviations(
   );
 }
 
+function standardise(
+  from: Float64Array,
+  start: number,
+  end: number,
+  centre: number,
+  scale: number,
+  to: Float64Array,
+  at: number,
+): void {
+  for (let k = start, shift = at - start; k < end; k++) {
+    to[k + shift] = (from[k] - centre) / scale;
+  }
+}
+
 /** The chosen rows of `source`, shifted and scaled, and then a row of ones if wanted. */
 function assemble(source: Matrix, layout: Omit<ModelMatrix, 'x' | 'norms'>): Matrix {
   const { features, centres, scales, hasIntercept } = layout;
@@ -104,15 +119,14 @@ function assemble(source: Matrix, layout: Omit<ModelMatrix, 'x' | 'norms'>): Mat
       : rowStart(source, features[j] + 1) - rowStart(source, features[j]);
     indptr[j + 1] = indptr[j] + length;
   }
-  const data = new Float64Array(indptr[count]).fill(1);
+  const data = new Float64Array(indptr[count]).fill(1, indptr[features.length]);
   const indices = new Uint32Array(isSparse(source) ? data.length : 0);
   const sourceIndices = isSparse(source) ? source.indices : undefined;
   features.forEach((feature, j) => {
-    for (let k = indptr[j], from = rowStart(source, feature); k < indptr[j + 1]; k++, from++) {
-      data[k] = (source.data[from] - centres[j]) / scales[j];
-      if (sourceIndices) {
-        indices[k] = sourceIndices[from];
-      }
+    const [start, end] = [rowStart(source, feature), rowStart(source, feature + 1)];
+    standardise(source.data, start, end, centres[j], scales[j], data, indptr[j]);
+    if (sourceIndices) {
+      indices.set(sourceIndices.subarray(start, end), indptr[j]);
     }
   });
   for (let k = indptr[features.length]; k < indices.length; k++) {

@@ -13,7 +13,7 @@ const RUNAWAY_STEPS = 3;
 export const SHORTEST_STEP = 2 ** -40;
 
 /** A loss is a long sum, and changes smaller than this are rounding. */
-export function lossRounding({ loss }: Point): number {
+export function lossRounding({ loss }: Pick<Point, 'loss'>): number {
   return 1e-14 * Math.max(1, Math.abs(loss));
 }
 

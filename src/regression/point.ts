@@ -18,6 +18,16 @@ export interface SparseWeights {
 
 type Evaluated = Pick<Point, 'margins' | 'slopes' | 'curvatures' | 'loss'>;
 
+function evaluate(problem: Problem, margins: Float64Array): Evaluated {
+  const [slopes, curvatures] = [problem.zeroMargins(), problem.zeroMargins()];
+  return {
+    margins,
+    slopes,
+    curvatures,
+    loss: problem.loss.evaluate(problem.rows, margins, slopes, curvatures),
+  };
+}
+
 function weightsOn(problem: Problem, { coordinates, values }: SparseWeights): Float64Array {
   const places = placesIn(coordinates, problem.coordinates);
   const weights = new Float64Array(problem.size);
@@ -30,19 +40,33 @@ function weightsOn(problem: Problem, { coordinates, values }: SparseWeights): Fl
 export class Point {
   readonly problem: Problem;
   readonly weights: Float64Array;
-  /** They include the offsets. */
-  readonly margins: Float64Array;
-  readonly slopes: Float64Array;
-  readonly curvatures: Float64Array;
   readonly loss: number;
+  /** Gives the arrays below. It is the same function for the same point in any restriction. */
+  readonly evaluation: () => Evaluated;
 
-  private constructor(problem: Problem, weights: Float64Array, evaluated: Evaluated) {
+  private constructor(
+    problem: Problem,
+    weights: Float64Array,
+    loss: number,
+    evaluation: () => Evaluated,
+  ) {
     this.problem = problem;
     this.weights = weights;
-    this.margins = evaluated.margins;
-    this.slopes = evaluated.slopes;
-    this.curvatures = evaluated.curvatures;
-    this.loss = evaluated.loss;
+    this.loss = loss;
+    this.evaluation = evaluation;
+  }
+
+  /** They include the offsets. */
+  get margins(): Float64Array {
+    return this.evaluation().margins;
+  }
+
+  get slopes(): Float64Array {
+    return this.evaluation().slopes;
+  }
+
+  get curvatures(): Float64Array {
+    return this.evaluation().curvatures;
   }
 
   /** The point at `weights`, given their `product` X·weights if that is known. It is taken over. */
@@ -53,20 +77,30 @@ export class Point {
     return Point.#withMargins(problem, weights, product);
   }
 
+  /** A point whose loss is known. The rest is worked out only if it is asked for. */
+  static withLoss(problem: Problem, weights: Float64Array, loss: number): Point {
+    let evaluated: Evaluated | undefined;
+    return new Point(
+      problem,
+      weights,
+      loss,
+      () => (evaluated ??= Point.at(problem, weights).evaluation()),
+    );
+  }
+
   static from(problem: Problem, weights: SparseWeights): Point {
     return Point.at(problem, weightsOn(problem, weights));
   }
 
   static #withMargins(problem: Problem, weights: Float64Array, margins: Float64Array): Point {
-    const [slopes, curvatures] = [problem.zeroMargins(), problem.zeroMargins()];
-    const loss = problem.loss.evaluate(problem.rows, margins, slopes, curvatures);
-    return new Point(problem, weights, { margins, slopes, curvatures, loss });
+    const evaluated = evaluate(problem, margins);
+    return new Point(problem, weights, evaluated.loss, () => evaluated);
   }
 
   /** The same point in another restriction of its problem, which must have all of its non-zeros. */
   on(problem: Problem): Point {
     const own = { coordinates: this.problem.coordinates, values: this.weights };
-    return new Point(problem, weightsOn(problem, own), this);
+    return new Point(problem, weightsOn(problem, own), this.loss, this.evaluation);
   }
 
   /** The point `length` of the way along a step. */
@@ -89,10 +123,19 @@ export class Point {
   }
 
   nonZeros(): SparseWeights {
-    return {
-      coordinates: this.problem.coordinates.filter((_, j) => this.weights[j] !== 0),
-      values: this.weights.filter((weight) => weight !== 0),
-    };
+    const { weights, problem } = this;
+    const places = [];
+    for (let j = 0; j < weights.length; j++) {
+      if (weights[j] !== 0) {
+        places.push(j);
+      }
+    }
+    const [coordinates, values] = [new Uint32Array(places.length), new Float64Array(places.length)];
+    places.forEach((j, a) => {
+      coordinates[a] = problem.coordinates[j];
+      values[a] = weights[j];
+    });
+    return { coordinates, values };
   }
 
   /** Multiplies a change of margins, in place, by the loss's second derivative. */

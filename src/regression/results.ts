@@ -1,7 +1,6 @@
 /** Turns solutions into results: the data's own units and names, and what to warn of. */
 import type { Reported } from '../engine/run.js';
 import { fitUnpenalised, type Outcome } from './follower.js';
-import { countWeighted } from './model-matrix.js';
 import { featureName, type Coefficient, type Coefficients, type RegressionModel } from './model.js';
 import type { Point } from './point.js';
 import { listFeatures, type Regression } from './setup.js';
@@ -49,7 +48,7 @@ export const SATURATED = 0.999;
 /** Adding one number to a feature's coefficients in all classes changes no probability. */
 function centred(values: number[]): number[] {
   const mean = values.reduce((a, b) => a + b) / values.length;
-  return values.length > 1 ? values.map((value) => value - mean) : values;
+  return values.map((value) => value - mean);
 }
 
 /** Each column's weights in all outputs, unless all are 0. Those that no penalty pins down are centred. */
@@ -74,14 +73,36 @@ function weightsByColumn({ point, unpenalised = point.problem.free }: Outcome) {
   return byColumn;
 }
 
-function coefficientsOf({ response, featureNames }: Regression, outcome: Outcome) {
+function plainCoefficients(
+  { response: { centre, scale }, featureNames }: Regression,
+  { problem, weights }: Point,
+) {
+  const { features, centres, scales } = problem.matrix;
+  const entries: [feature: number, value: number][] = [];
+  let intercept = centre;
+  for (let j = 0; j < weights.length; j++) {
+    const column = problem.columns[j];
+    if (column === features.length) {
+      intercept += scale * weights[j];
+    } else if (weights[j] !== 0) {
+      const value = (scale * weights[j]) / scales[column];
+      intercept -= value * centres[column];
+      entries.push([features[column], value]);
+    }
+  }
+  const named = entries
+    .sort((a, b) => a[0] - b[0])
+    .map((own): [string, number] => [featureName(featureNames, own[0]), own[1]]);
+  return { intercept, coefficients: Object.fromEntries(named), nonzeros: entries.length };
+}
+
+function coefficientsByClass({ response, featureNames }: Regression, outcome: Outcome) {
   const { features, centres, scales } = outcome.point.problem.matrix;
   const { loss, centre, scale } = response;
   const byColumn = weightsByColumn(outcome);
   const own = byColumn.get(features.length) ?? new Array<number>(loss.outputs).fill(0);
   const intercept = own.map((weight) => centre + scale * weight);
   byColumn.delete(features.length);
-  const unwrap = (values: number[]) => (loss.outputs > 1 ? values : values[0]);
   let nonzeros = 0;
   const entries = [...byColumn]
     .sort(([a], [b]) => features[a] - features[b])
@@ -91,10 +112,10 @@ function coefficientsOf({ response, featureNames }: Regression, outcome: Outcome
         intercept[output] -= value * centres[column];
         nonzeros += Number(value !== 0);
       });
-      return [featureName(featureNames, features[column]), unwrap(values)];
+      return [featureName(featureNames, features[column]), values];
     });
   return {
-    intercept: unwrap(centred(intercept)),
+    intercept: centred(intercept),
     coefficients: Object.fromEntries(entries),
     nonzeros,
   };
@@ -108,8 +129,11 @@ export function describe(
   const { response, start, saturatedLoss, family } = regression;
   const { point, certificate, converged, iterations } = outcome;
   const { scale } = response;
-  const { intercept, coefficients, nonzeros } = coefficientsOf(regression, outcome);
-  const rows = countWeighted(response.rows.rowWeights);
+  const { intercept, coefficients, nonzeros } =
+    response.loss.outputs > 1
+      ? coefficientsByClass(regression, outcome)
+      : plainCoefficients(regression, point);
+  const rows = regression.weightedRows;
   const excess = Math.max(0, point.loss - saturatedLoss);
   const deviance = 2 * rows * excess * scale ** 2;
   const misfit =

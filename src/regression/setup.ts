@@ -18,7 +18,7 @@ import { bytesPerProblem } from './batch.js';
 import type { ClassLabel } from './classes.js';
 import { readResponse, saturatedLoss, type Response } from './families.js';
 import { fitFreeWeights, type Settings } from './follower.js';
-import { buildModelMatrix, type ModelMatrix } from './model-matrix.js';
+import { buildModelMatrix, countWeighted, type ModelMatrix } from './model-matrix.js';
 import { featureName, readNames } from './model.js';
 import { FAMILIES, type Family, type SolverName } from './names.js';
 import { buildPenalty, PENALTY_OPTIONS, readPenalty } from './penalties/choice.js';
@@ -68,6 +68,8 @@ export interface Regression extends Session, Settings {
   readonly response: Response;
   readonly penalty: PenaltyChoice;
   readonly featureCount: number;
+  /** The rows whose weight is above 0. */
+  readonly weightedRows: number;
   readonly featureNames: string[] | null;
   readonly hasOffsets: boolean;
   readonly standardize: boolean;
@@ -186,6 +188,7 @@ export async function setUp(
     ...{ engine, job, log, solver, tolerances, maxIterations },
     ...{ family, response, penalty, featureNames, standardize, refit, start, lambdaMax },
     featureCount: columns,
+    weightedRows: countWeighted(response.rows.rowWeights),
     hasOffsets: offsets !== undefined,
     saturatedLoss: saturatedLoss(loss, response.rows),
   };

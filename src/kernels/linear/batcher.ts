@@ -101,14 +101,18 @@ export class Batcher implements SharedKernel {
   }
 
   /** Runs `count` tasks, `width` at a time. The first error stops them all, and is thrown. */
-  async run<T>(count: number, width: number, task: (index: number) => Promise<T>): Promise<T[]> {
+  async run<T>(
+    count: number,
+    width: number,
+    task: (index: number, lane: number) => Promise<T>,
+  ): Promise<T[]> {
     const results: T[] = [];
     let next = 0;
-    const work = async () => {
+    const work = async (lane: number) => {
       try {
         while (next < count && !this.#failure) {
           const index = next++;
-          results[index] = await task(index);
+          results[index] = await task(index, lane);
         }
       } catch (error) {
         this.#failure ??= { error };
@@ -116,7 +120,7 @@ export class Batcher implements SharedKernel {
       this.#rest();
     };
     this.#busy = width;
-    await Promise.all(Array.from({ length: width }, work));
+    await Promise.all(Array.from({ length: width }, (_, lane) => work(lane)));
     if (this.#failure) {
       throw this.#failure.error;
     }

@@ -8,7 +8,7 @@ import { projectedMethod, proximalMethod, subgradientMethod } from './first-orde
 import { InteriorPoint, type NewtonForm } from './interior-point.js';
 import { multiplicativeMethod } from './multiplicative.js';
 import { MAX_DIRECT_ORDER } from './newton-systems.js';
-import { ProximalNewton } from './proximal-newton.js';
+import { newtonRefiner } from './simd-newton.js';
 import type { Solver, SolverContext } from './solver.js';
 import { WorkingSet } from './working-set.js';
 
@@ -29,7 +29,7 @@ const NORMS = [...SEPARABLE, 'group'] as const;
 const CONVEX = [...NORMS, 'sparse-group'] as const;
 
 export const PROXIMAL_NEWTON: SolverKind = {
-  create: (context) => new WorkingSet(context, new ProximalNewton(context)),
+  create: (context) => new WorkingSet(context, newtonRefiner(context)),
   families: FAMILIES,
   penalties: PENALTIES,
   tolerance: 1e-8,

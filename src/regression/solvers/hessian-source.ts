@@ -78,6 +78,12 @@ interface Kept {
   readonly matrix: Float64Array;
 }
 
+/** The share of an iteration that was lost to an old Hessian, if it left `contraction` of the error. */
+export function iterationsLost(contraction: number): number {
+  const gained = Math.log(contraction) / Math.log(FRESH_CONTRACTION);
+  return contraction < 0.5 ? Math.max(0, 1 - gained) : Infinity;
+}
+
 export class HessianSource {
   #kept: Kept | undefined;
   /** Iterations lost since the Gram matrix was built. */
@@ -85,8 +91,7 @@ export class HessianSource {
 
   /** Notes that the last step left `contraction` of the error of the objective. */
   observe(contraction: number): void {
-    const gained = Math.log(contraction) / Math.log(FRESH_CONTRACTION);
-    this.#lost += contraction < 0.5 ? Math.max(0, 1 - gained) : Infinity;
+    this.#lost += iterationsLost(contraction);
   }
 
   *at(point: Point): Generator<void, Hessian> {

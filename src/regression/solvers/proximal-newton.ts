@@ -16,17 +16,21 @@ import { GramHessian, type Hessian } from './hessians.js';
 import { QuadraticModel } from './quadratic-model.js';
 import type { Goal, Refined, Refiner, SolverContext } from './solver.js';
 
-const SUFFICIENT_DECREASE = 1e-4;
+export const SUFFICIENT_DECREASE = 1e-4;
 const PATIENCE = 5;
 
 /**
  * The violation of the optimality conditions that a gap of `tolerance` allows. A dual point that
  * is too large by a part in a thousand is scaled back, which costs that part of the penalty.
  */
+export function violationAllowedBy(penalty: number, lambda: number, tolerance: number): number {
+  return (lambda * tolerance) / (4 * (penalty + 1e-3));
+}
+
 export function allowedViolation(point: Point, lambda: number, tolerance: number): number {
   const { penalty } = point.problem;
   return isConvex(penalty)
-    ? (lambda * tolerance) / (4 * (penaltyValue(penalty, point.weights, lambda) + 1e-3))
+    ? violationAllowedBy(penaltyValue(penalty, point.weights, lambda), lambda, tolerance)
     : tolerance;
 }
 

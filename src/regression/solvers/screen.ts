@@ -6,7 +6,7 @@
  * are worked out, in f64. The kernel's own rounding is one more term of the same bound.
  */
 import type { SharedKernel } from '../../kernels/linear/batcher.js';
-import { dot, norm } from '../../math/vector.js';
+import { countUpTo, dot } from '../../math/vector.js';
 import { countGroups } from '../penalties/penalty.js';
 import { ProblemKernel } from '../problem-kernel.js';
 import type { Problem } from '../problem.js';
@@ -14,30 +14,59 @@ import type { Problem } from '../problem.js';
 /** A new reference is due when the groups worked out since the last have cost this part of one. */
 const REFRESH_SHARE = 0.5;
 
+/** A bound on the rounding of a difference of long sums, relative to either. */
+const CANCELLATION = 1e-11;
+
 export interface Candidate {
   readonly group: number;
   readonly entry: number;
 }
 
-function distance(a: Float64Array, scale: number, b: Float64Array): number {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) {
-    total += (a[i] - scale * b[i]) ** 2;
+/** The s that makes s·reference nearest to `duals`, and how near. `squares` is the reference's squared norm. */
+function project(duals: Float64Array, reference: Float64Array, squares: number) {
+  const product = dot(duals, reference);
+  const signed = squares > 0 ? product / squares : 0;
+  const own = dot(duals, duals);
+  return { signed, distance: Math.sqrt(Math.max(0, own - signed * product) + CANCELLATION * own) };
+}
+
+/** The groups outside `working` with scale·entry + radius·reach above `lambda`. */
+function groupsAbove(
+  entries: Float64Array,
+  scale: number,
+  reach: Float64Array,
+  radius: number,
+  lambda: number,
+  working: Uint32Array,
+): number[] {
+  const groups = [];
+  for (let group = 0, next = 0; group < entries.length; group++) {
+    if (!(scale * entries[group] + radius * reach[group] <= lambda)) {
+      while (next < working.length && working[next] < group) {
+        next++;
+      }
+      if (next === working.length || working[next] !== group) {
+        groups.push(group);
+      }
+    }
   }
-  return Math.sqrt(total);
+  return groups;
 }
 
 export class Screen {
   readonly #problem: Problem;
   readonly #kernel: ProblemKernel;
-  /** For each group: its entry λ at the reference, at the last dual point, and for a unit of ‖e‖. */
+  /** For each group: its entry λ at the reference, and for a unit of ‖e‖. */
   readonly #atReference: Float64Array;
-  readonly #estimates: Float64Array;
   readonly #reach: Float64Array;
   readonly #budget: number;
   #correlations: Float64Array;
   #reference: Float64Array | undefined;
+  #squares = 0;
   #spent = 0;
+  /** At the last dual point: the scale of the reference, and the groups that were worked out. */
+  #scale = 0;
+  #known: Candidate[] = [];
 
   constructor(kernel: SharedKernel, problem: Problem) {
     const { matrix, columns, penalty } = problem;
@@ -46,7 +75,6 @@ export class Screen {
     this.#correlations = problem.columnNorms();
     this.#reach = this.#entries(new Float64Array(countGroups(penalty)));
     this.#atReference = new Float64Array(this.#reach.length);
-    this.#estimates = new Float64Array(this.#reach.length);
     this.#budget = REFRESH_SHARE * matrix.x.entriesIn(columns);
   }
 
@@ -64,22 +92,11 @@ export class Screen {
 
   /** The groups outside `working` that the bound does not clear. */
   #suspects(duals: Float64Array, reference: Float64Array, lambda: number, working: Uint32Array) {
-    const size = norm(reference);
-    const signed = size > 0 ? dot(duals, reference) / size ** 2 : 0;
-    const scale = duals === reference ? 1 : Math.abs(signed);
-    const moved = duals === reference ? 0 : distance(duals, signed, reference);
-    const radius = moved + this.#kernel.relativeError * scale * size;
-    const [atReference, estimates, reach] = [this.#atReference, this.#estimates, this.#reach];
-    const suspects = [];
-    for (let group = 0, next = 0; group < reach.length; group++) {
-      estimates[group] = scale * atReference[group];
-      if (next < working.length && working[next] === group) {
-        next++;
-      } else if (!(estimates[group] + radius * reach[group] <= lambda)) {
-        suspects.push(group);
-      }
-    }
-    return suspects;
+    const { signed, distance } =
+      duals === reference ? { signed: 1, distance: 0 } : project(duals, reference, this.#squares);
+    const scale = (this.#scale = Math.abs(signed));
+    const radius = distance + this.#kernel.relativeError * scale * Math.sqrt(this.#squares);
+    return groupsAbove(this.#atReference, scale, this.#reach, radius, lambda, working);
   }
 
   #cost(groups: number[]): number {
@@ -99,35 +116,37 @@ export class Screen {
       this.#correlations = await this.#kernel.multiplyTransposed(duals);
       this.#entries(this.#atReference);
       this.#reference = duals;
+      this.#squares = dot(duals, duals);
       this.#spent = 0;
       suspects = this.#suspects(duals, duals, lambda, working);
     }
     const problem = this.#problem;
     const { penalty } = problem;
-    if (duals !== this.#reference || !this.isExact) {
-      for (const group of suspects) {
-        for (let j = penalty.starts[group]; j < penalty.starts[group + 1]; j++) {
-          this.#correlations[j] = problem.dotColumn(j, duals);
-        }
-        this.#estimates[group] = penalty.entryLambda(group, this.#correlations);
+    const isFresh = duals === this.#reference && this.isExact;
+    this.#known = suspects.map((group) => {
+      for (let j = penalty.starts[group]; j < penalty.starts[group + 1] && !isFresh; j++) {
+        this.#correlations[j] = problem.dotColumn(j, duals);
       }
-    }
-    return suspects
-      .filter((group) => this.#estimates[group] > lambda)
-      .map((group) => ({ group, entry: this.#estimates[group] }));
+      return { group, entry: penalty.entryLambda(group, this.#correlations) };
+    });
+    return this.#known.filter(({ entry }) => entry > lambda);
   }
 
   /** The groups outside `working` whose entry λ seemed above `lambda` at the last look. */
   likely(lambda: number, working: Uint32Array): Candidate[] {
-    const estimates = this.#estimates;
-    const candidates = [];
-    for (let group = 0, next = 0; group < estimates.length; group++) {
-      if (next < working.length && working[next] === group) {
+    const [entries, scale, known] = [this.#atReference, this.#scale, this.#known];
+    let next = 0;
+    const guessed = groupsAbove(entries, scale, this.#reach, 0, lambda, working).filter((group) => {
+      while (next < known.length && known[next].group < group) {
         next++;
-      } else if (estimates[group] > lambda) {
-        candidates.push({ group, entry: estimates[group] });
       }
-    }
-    return candidates;
+      return known.at(next)?.group !== group;
+    });
+    return [
+      ...known.filter(
+        ({ group, entry }) => entry > lambda && working[countUpTo(working, group) - 1] !== group,
+      ),
+      ...guessed.map((group) => ({ group, entry: scale * entries[group] })),
+    ];
   }
 }

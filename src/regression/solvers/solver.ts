@@ -39,6 +39,8 @@ export interface Refined {
   readonly point: Point;
   /** A dual point that is better than the point's own. */
   readonly duals?: Float64Array;
+  /** The duals' correlations with the working set, and the lower bound that they give there. */
+  readonly proof?: { readonly correlations: Float64Array; readonly bound: number };
   readonly iterations: number;
 }
 

@@ -4,7 +4,7 @@
  * that violate the optimality conditions, at most doubling each time, until there are none. Then
  * the certificate of the small problem is that of the whole.
  */
-import { certify, dualPoint } from '../certificate.js';
+import { certify, certifyByBound, dualPoint } from '../certificate.js';
 import { groupsWhere, isZero } from '../penalties/penalty.js';
 import type { Point } from '../point.js';
 import { Screen, type Candidate } from './screen.js';
@@ -101,8 +101,11 @@ export class WorkingSet implements Solver {
         continue;
       }
       this.#regroup(this.#groups, waiting);
-      this.#correlations = this.#point.problem.multiplyTransposed(duals);
-      const certified = certify(this.#point, lambda, duals, this.#correlations);
+      const proof = waiting.length === 0 ? refined.proof : undefined;
+      this.#correlations = proof?.correlations ?? this.#point.problem.multiplyTransposed(duals);
+      const certified = proof
+        ? certifyByBound(this.#point, lambda, proof.bound)
+        : certify(this.#point, lambda, duals, this.#correlations);
       if (certified.gap <= goal.tolerance || isSpent || tightenings++ === MAX_TIGHTENINGS) {
         return { ...certified, iterations };
       }

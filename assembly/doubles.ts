@@ -1,0 +1,56 @@
+/** Arrays of f64 at raw addresses, and the loops over them, two numbers at a time. */
+
+export function at(array: usize, index: i32): f64 {
+  return load<f64>(array + 8 * index);
+}
+
+export function set(array: usize, index: i32, value: f64): void {
+  store<f64>(array + 8 * index, value);
+}
+
+export function add(array: usize, index: i32, amount: f64): void {
+  store<f64>(array + 8 * index, load<f64>(array + 8 * index) + amount);
+}
+
+export function pairAt(array: usize, index: i32): v128 {
+  return v128.load(array + 8 * index);
+}
+
+export function setPair(array: usize, index: i32, values: v128): void {
+  v128.store(array + 8 * index, values);
+}
+
+export function sumOf(pair: v128): f64 {
+  return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
+}
+
+/** c + a·b. */
+export function addProduct(c: v128, a: v128, b: v128): v128 {
+  return f64x2.add(c, f64x2.mul(a, b));
+}
+
+export function dot(a: usize, b: usize, length: i32): f64 {
+  let first = f64x2.splat(0);
+  let second = first;
+  let i = 0;
+  for (; i + 4 <= length; i += 4) {
+    first = addProduct(first, pairAt(a, i), pairAt(b, i));
+    second = addProduct(second, pairAt(a + 16, i), pairAt(b + 16, i));
+  }
+  let total = sumOf(f64x2.add(first, second));
+  for (; i < length; i++) {
+    total += at(a, i) * at(b, i);
+  }
+  return total;
+}
+
+export function addScaled(target: usize, scale: f64, source: usize, length: i32): void {
+  const scales = f64x2.splat(scale);
+  let i = 0;
+  for (; i + 2 <= length; i += 2) {
+    setPair(target, i, addProduct(pairAt(target, i), scales, pairAt(source, i)));
+  }
+  if (i < length) {
+    add(target, i, scale * at(source, i));
+  }
+}

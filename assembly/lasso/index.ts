@@ -1,0 +1,20 @@
+/** The steps of a proximal Newton method for an elastic net. src/kernels/lasso/ drives them. */
+export { solveModel } from './active-set';
+export { correlate, gramByColumns, gramByRows, multiplyChange } from './columns';
+export { clearFactor } from './factor';
+export { logisticConjugate, tryStep } from './losses';
+export {
+  acceptStep,
+  centreDuals,
+  forecastDuals,
+  largestViolation,
+  lastGain,
+  lossSlope,
+  penaltyAt,
+  plainDuals,
+} from './points';
+export { marginsAddress, useRows, useSlots } from './state';
+
+export function firstFreeByte(): usize {
+  return __heap_base;
+}

@@ -1,0 +1,105 @@
+/**
+ * The arrays of one problem, in the order of src/kernels/lasso/workspace.ts. Rows are padded to an
+ * even number with one of weight 0. A *slot* holds one column of the working set.
+ */
+export let rows = 0;
+export let isLogistic = false;
+export let labels: usize = 0;
+export let rowWeights: usize = 0;
+/** The curvatures at which the Gram matrix was made. */
+export let basis: usize = 0;
+export let duals: usize = 0;
+export let margins: usize = 0;
+export let slopes: usize = 0;
+export let curvatures: usize = 0;
+/** The same at the end of a trial step, and that step. */
+export let nextMargins: usize = 0;
+export let nextSlopes: usize = 0;
+export let nextCurvatures: usize = 0;
+export let step: usize = 0;
+
+export let size = 0;
+export let pitch = 0;
+export let weights: usize = 0;
+export let l1: usize = 0;
+export let ridge: usize = 0;
+export let gradient: usize = 0;
+export let correlations: usize = 0;
+/** Words: the address of each column's values, that of its rows or 0 if it is dense, and its length. */
+export let valuesOf: usize = 0;
+export let indicesOf: usize = 0;
+export let lengths: usize = 0;
+export let change: usize = 0;
+export let signs: usize = 0;
+export let residual: usize = 0;
+export let direction: usize = 0;
+export let cosines: usize = 0;
+export let sines: usize = 0;
+/** Words: how many slots are in the factor, and then which. */
+export let members: usize = 0;
+export let gram: usize = 0;
+export let factor: usize = 0;
+
+/** There are two places for a point, and `current` is one of them. */
+export function useRows(address: usize, count: i32, logistic: bool, current: usize): void {
+  const bytes = 8 * count;
+  rows = count;
+  isLogistic = logistic;
+  labels = address;
+  rowWeights = labels + bytes;
+  basis = rowWeights + bytes;
+  duals = basis + bytes;
+  margins = duals + bytes;
+  slopes = margins + bytes;
+  curvatures = slopes + bytes;
+  nextMargins = curvatures + bytes;
+  nextSlopes = nextMargins + bytes;
+  nextCurvatures = nextSlopes + bytes;
+  step = nextCurvatures + bytes;
+  if (current !== margins) {
+    swapPoints();
+  }
+}
+
+export function useSlots(address: usize, capacity: i32, count: i32): void {
+  const bytes = 8 * capacity;
+  pitch = capacity;
+  size = count;
+  weights = address;
+  l1 = weights + bytes;
+  ridge = l1 + bytes;
+  gradient = ridge + bytes;
+  correlations = gradient + bytes;
+  valuesOf = correlations + bytes;
+  indicesOf = valuesOf + bytes;
+  lengths = indicesOf + bytes;
+  change = lengths + bytes;
+  signs = change + bytes;
+  residual = signs + bytes;
+  direction = residual + bytes;
+  cosines = direction + bytes;
+  sines = cosines + bytes;
+  members = sines + bytes;
+  gram = members + bytes;
+  factor = gram + capacity * bytes;
+}
+
+/** Makes the trial point the current one. */
+export function swapPoints(): void {
+  const old = margins;
+  margins = nextMargins;
+  slopes = margins + 8 * rows;
+  curvatures = slopes + 8 * rows;
+  nextMargins = old;
+  nextSlopes = old + 8 * rows;
+  nextCurvatures = nextSlopes + 8 * rows;
+}
+
+/** The slopes and the curvatures follow them. */
+export function marginsAddress(): usize {
+  return margins;
+}
+
+export function rowOf(square: usize, row: i32): usize {
+  return square + 8 * row * pitch;
+}

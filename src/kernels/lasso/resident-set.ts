@@ -1,0 +1,217 @@
+/** One problem's working set in a workspace: its columns in slots, their Gram matrix and its factor. */
+import type { Rows } from '../../math/logistic.js';
+import { ROW_ARRAYS, SLOT_ARRAYS, type LassoWorkspace } from './workspace.js';
+
+export interface LassoWeights {
+  /** In rising order, with a weight and the factors of its penalty for each. */
+  readonly columns: Uint32Array;
+  readonly weights: Float64Array;
+  readonly l1: Float64Array;
+  readonly ridge: Float64Array;
+}
+
+/** A point's arrays. The function also stands for the point itself, which need not be written twice. */
+export type Evaluation = () => Record<'margins' | 'slopes' | 'curvatures', Float64Array>;
+
+const LEAST_CAPACITY = 32;
+/** A dense multiply-add, as a share of a sparse one. */
+const DENSE_COST = 0.3;
+
+export class ResidentSet {
+  readonly #space: LassoWorkspace;
+  readonly #lane: string;
+  readonly #rows: Rows;
+  readonly #isLogistic: boolean;
+  /** The slot of each column. Those that have left the working set stay, with an infinite penalty. */
+  #slots = new Map<number, number>();
+  #places: number[] = [];
+  #capacity = 0;
+  #entries = 0;
+  /** The slots that the Gram matrix has. */
+  #covered = 0;
+  /** In f64 places. */
+  #rowsAt = 0;
+  #slotsAt = 0;
+  #marginsAt = 0;
+  /** The point that is in the rooms, with its gradient. */
+  #point: Evaluation | undefined;
+
+  constructor(space: LassoWorkspace, lane: number, rows: Rows, isLogistic: boolean) {
+    this.#space = space;
+    this.#lane = `lane ${lane}`;
+    this.#rows = rows;
+    this.#isLogistic = isLogistic;
+  }
+
+  get #slotsLength(): number {
+    return this.#capacity * (SLOT_ARRAYS.all + 2 * this.#capacity);
+  }
+
+  #rowArray(place: number): number {
+    return this.#rowsAt + place * this.#space.rows;
+  }
+
+  #slotArray(place: number): number {
+    return this.#slotsAt + place * this.#capacity;
+  }
+
+  #writeRows(at: number, values: Float64Array): void {
+    const { doubles, rows } = this.#space;
+    doubles[at + rows - 1] = 0;
+    doubles.set(values, at);
+  }
+
+  #readRows(at: number): Float64Array {
+    return this.#space.doubles.slice(at, at + this.#space.x.shape[0]);
+  }
+
+  #moveIn(): void {
+    const space = this.#space;
+    this.#rowsAt = space.room(`rows of ${this.#lane}`, 8 * ROW_ARRAYS.all * space.rows) / 8;
+    this.#marginsAt = this.#rowArray(ROW_ARRAYS.margins);
+    this.#writeRows(this.#rowArray(ROW_ARRAYS.labels), this.#rows.labels);
+    this.#writeRows(this.#rowArray(ROW_ARRAYS.rowWeights), this.#rows.rowWeights);
+    [this.#capacity, this.#point] = [0, undefined];
+    space.tenants.set(this.#lane, this);
+  }
+
+  /** Gives every column a slot, and returns the first new one. A full or half dead table starts anew. */
+  #assign(columns: Uint32Array): number {
+    const space = this.#space;
+    const wanted = columns.reduce(
+      (count, column) => count + Number(!this.#slots.has(column)),
+      this.#slots.size,
+    );
+    if (wanted > this.#capacity || wanted > 1.5 * columns.length + 8) {
+      this.#capacity = Math.max(
+        this.#capacity,
+        LEAST_CAPACITY,
+        8 * Math.ceil((1.3 * columns.length) / 8) + 2,
+      );
+      this.#slotsAt = space.room(`slots of ${this.#lane}`, 8 * this.#slotsLength) / 8;
+      [this.#slots, this.#entries, this.#covered] = [new Map<number, number>(), 0, 0];
+    }
+    const first = this.#slots.size;
+    this.#places = [];
+    for (const column of columns) {
+      let slot = this.#slots.get(column);
+      if (slot === undefined) {
+        const [values, indices, length] = space.column(column);
+        const { words } = space;
+        this.#slots.set(column, (slot = this.#slots.size));
+        words[2 * this.#slotArray(SLOT_ARRAYS.values) + slot] = values;
+        words[2 * this.#slotArray(SLOT_ARRAYS.indices) + slot] = indices;
+        words[2 * this.#slotArray(SLOT_ARRAYS.lengths) + slot] = length;
+        this.#entries += length;
+        space.tenants.delete('entries');
+      }
+      this.#places.push(slot);
+    }
+    return first;
+  }
+
+  #writeSlots(place: number, values: Float64Array, elsewhere: number): void {
+    const at = this.#slotArray(place);
+    const doubles = this.#space.doubles.fill(elsewhere, at, at + this.#slots.size);
+    for (let j = 0; j < values.length; j++) {
+      doubles[at + this.#places[j]] = values[j];
+    }
+  }
+
+  #readSlots(place: number): Float64Array {
+    const [{ doubles }, at] = [this.#space, this.#slotArray(place)];
+    const values = new Float64Array(this.#places.length);
+    for (let j = 0; j < values.length; j++) {
+      values[j] = doubles[at + this.#places[j]];
+    }
+    return values;
+  }
+
+  /** Points the kernels at this set and this point, with its gradient. What is there already is not done again. */
+  load({ columns, weights, l1, ridge }: LassoWeights, point: Evaluation): void {
+    const space = this.#space;
+    if (space.tenants.get(this.#lane) !== this) {
+      this.#moveIn();
+    }
+    const first = this.#assign(columns);
+    space.calls.useRows(
+      8 * this.#rowsAt,
+      space.rows,
+      Number(this.#isLogistic),
+      8 * this.#marginsAt,
+    );
+    space.calls.useSlots(8 * this.#slotsAt, this.#capacity, this.#slots.size);
+    if (point !== this.#point) {
+      const { margins, slopes, curvatures } = point();
+      [margins, slopes, curvatures].forEach((own, k) =>
+        this.#writeRows(this.#marginsAt + k * space.rows, own),
+      );
+    }
+    this.#writeSlots(SLOT_ARRAYS.weights, weights, 0);
+    this.#writeSlots(SLOT_ARRAYS.l1, l1, Infinity);
+    this.#writeSlots(SLOT_ARRAYS.ridge, ridge, 0);
+    space.calls.correlate(point === this.#point ? first : 0);
+    this.#point = undefined;
+  }
+
+  /** Notes which point the kernels have left in the rooms. */
+  markAs(point: Evaluation): void {
+    this.#point = point;
+    this.#marginsAt = this.#space.calls.marginsAddress() / 8;
+  }
+
+  readWeights(): Float64Array {
+    return this.#readSlots(SLOT_ARRAYS.weights);
+  }
+
+  readDuals() {
+    return {
+      duals: this.#readRows(this.#rowArray(ROW_ARRAYS.duals)),
+      correlations: this.#readSlots(SLOT_ARRAYS.correlations),
+    };
+  }
+
+  /** In sparse multiply-adds. */
+  costs() {
+    const { rows, x } = this.#space;
+    const size = this.#slots.size;
+    const pass = this.#entries * (x.isSparse ? 1 : DENSE_COST);
+    const byColumns = (size * (pass + rows)) / 2;
+    const byRows = x.isSparse
+      ? this.#entries ** 2 / rows + 6 * this.#entries + size ** 2
+      : Infinity;
+    return {
+      isByRows: byRows < byColumns,
+      iteration: 2.5 * pass + (this.#isLogistic ? 20 : 5) * rows + size ** 2,
+      extension: this.#covered > 0 ? (size - this.#covered) * (pass + rows) : Infinity,
+      build: Math.min(byRows, byColumns) + (DENSE_COST * size ** 3) / 10,
+    };
+  }
+
+  /** Makes the Gram matrix at the current point. */
+  buildGram(): void {
+    const space = this.#space;
+    const { calls, rows } = space;
+    const curvatures = calls.marginsAddress() / 8 + 2 * rows;
+    space.doubles.copyWithin(this.#rowArray(ROW_ARRAYS.basis), curvatures, curvatures + rows);
+    if (this.costs().isByRows) {
+      const rooms = [
+        space.room('ends', 4 * rows + 4),
+        space.room('places', 4 * this.#entries),
+        space.room('entries', 8 * this.#entries),
+      ];
+      calls.gramByRows(...rooms, Number(space.tenants.get('entries') === this));
+      space.tenants.set('entries', this);
+    } else {
+      calls.gramByColumns(0);
+    }
+    calls.clearFactor();
+    this.#covered = this.#slots.size;
+  }
+
+  /** Adds the new slots to the Gram matrix, at the point where it was made. */
+  extendGram(): void {
+    this.#space.calls.gramByColumns(this.#covered);
+    this.#covered = this.#slots.size;
+  }
+}

@@ -1,0 +1,203 @@
+/**
+ * The steps of proximal-newton.ts in WebAssembly, for the commonest problems: logistic or squared
+ * loss, a lasso or elastic net, and a working set small enough for a Gram matrix. The model is
+ * minimised exactly, on a Cholesky factor that lasts from step to step and from λ to λ. Whatever does
+ * not fit or does not converge is handed to the plain refiner, from the point reached.
+ */
+import { ResidentSet } from '../../kernels/lasso/resident-set.js';
+import { OutOfRoom } from '../../kernels/lasso/workspace.js';
+import { lowerBound } from '../certificate.js';
+import { leastSquares } from '../losses/least-squares.js';
+import { logistic } from '../losses/logistic.js';
+import { lossRounding } from '../newton.js';
+import { ElasticNet } from '../penalties/elastic-net.js';
+import { Point } from '../point.js';
+import type { Problem } from '../problem.js';
+import { iterationsLost } from './hessian-source.js';
+import { ProximalNewton, SUFFICIENT_DECREASE, violationAllowedBy } from './proximal-newton.js';
+import type { Goal, Refined, Refiner, SolverContext } from './solver.js';
+
+const MAX_ORDER = 1500;
+/** Multiply-adds in a Gram matrix, which is made without a pause. */
+const MAX_BUILD = 1e9;
+const MAX_ITERATIONS = 30;
+const SHORTEST_STEP = 2 ** -10;
+/** Stands for no bound, without making NaN of a curvature of 0. */
+const WIDEST_RADIUS = 1e100;
+
+function isSuitable({ loss, penalty, blocks, free, columns, matrix }: Problem): boolean {
+  const isOnlyIntercept = free.every((j) => columns[j] === matrix.features.length);
+  return (
+    (loss === logistic || loss === leastSquares) &&
+    penalty instanceof ElasticNet &&
+    blocks === 1 &&
+    isOnlyIntercept
+  );
+}
+
+export function newtonRefiner(context: SolverContext): Refiner {
+  const plain = new ProximalNewton(context);
+  return isSuitable(context.start.problem) ? new SimdNewton(context, plain) : plain;
+}
+
+interface Progress {
+  loss: number;
+  iterations: number;
+  /** Whether the workspace's duals and correlations are those of its point. */
+  hasDuals: boolean;
+}
+
+class SimdNewton implements Refiner {
+  readonly #context: SolverContext;
+  readonly #plain: Refiner;
+  readonly #set: ResidentSet;
+  /** Iterations lost since the Gram matrix was built. */
+  #lost = 0;
+  /** With a ridge, the factor holds for one λ only. */
+  #lambda = NaN;
+
+  constructor(context: SolverContext, plain: Refiner) {
+    const { rows, loss } = context.start.problem;
+    this.#context = context;
+    this.#plain = plain;
+    this.#set = new ResidentSet(context.workspace, context.lane, rows, loss === logistic);
+  }
+
+  #updateGram(): void {
+    const { extension, iteration, build } = this.#set.costs();
+    if (extension + 2 * this.#lost * iteration >= build) {
+      this.#set.buildGram();
+      this.#lost = 0;
+    } else {
+      this.#set.extendGram();
+    }
+  }
+
+  #finishDuals({ free }: Problem): void {
+    const { calls } = this.#context.workspace;
+    if (free.length > 0) {
+      calls.centreDuals();
+    }
+    calls.correlate(0);
+  }
+
+  /** One step. Returns what its forecast duals add to the gap, or undefined if there is no step. */
+  #step(
+    problem: Problem,
+    lambda: number,
+    tolerance: number,
+    progress: Progress,
+  ): number | undefined {
+    const { calls } = this.#context.workspace;
+    this.#updateGram();
+    if (!calls.solveModel(lambda, tolerance)) {
+      return undefined;
+    }
+    calls.multiplyChange();
+    const before = calls.penaltyAt(lambda, 0);
+    const slope = Math.min(0, calls.lossSlope() + calls.penaltyAt(lambda, 1) - before);
+    for (let length = 1; length >= SHORTEST_STEP; length /= 2) {
+      const loss = calls.tryStep(length);
+      const rise = loss - progress.loss + calls.penaltyAt(lambda, length) - before;
+      if (rise <= SUFFICIENT_DECREASE * length * slope + lossRounding(progress)) {
+        calls.acceptStep(length);
+        const error = calls.forecastDuals(Math.min(WIDEST_RADIUS, problem.loss.trustRadius));
+        this.#finishDuals(problem);
+        this.#lost += iterationsLost(length < 1 ? 1 : error / calls.lastGain() || 0);
+        Object.assign(progress, {
+          loss,
+          iterations: progress.iterations + 1,
+          hasDuals: length === 1,
+        });
+        return length === 1 ? error : Infinity;
+      }
+    }
+    return undefined;
+  }
+
+  #iterate(
+    problem: Problem,
+    lambda: number,
+    goal: Goal,
+    progress: Progress,
+  ): 'done' | 'paused' | 'stuck' {
+    const { job, onIteration, workspace } = this.#context;
+    const { calls } = workspace;
+    for (;;) {
+      const allowed = violationAllowedBy(calls.penaltyAt(lambda, 0), lambda, goal.tolerance);
+      if (calls.largestViolation(lambda) <= allowed || progress.iterations >= goal.maxIterations) {
+        progress.hasDuals &&= goal.use !== 'final';
+        return 'done';
+      }
+      const isHopeful = progress.iterations < MAX_ITERATIONS && this.#set.costs().build < MAX_BUILD;
+      const error = isHopeful
+        ? this.#step(problem, lambda, Math.max(allowed / 2, 1e-14 * lambda), progress)
+        : undefined;
+      if (error === undefined) {
+        return 'stuck';
+      }
+      onIteration?.();
+      if (goal.use !== 'final' && error <= goal.tolerance / 4) {
+        return 'done';
+      }
+      if (job.needsBreath) {
+        return 'paused';
+      }
+    }
+  }
+
+  #proof(point: Point, lambda: number, { hasDuals, iterations }: Progress): Refined {
+    const { calls } = this.#context.workspace;
+    if (!hasDuals) {
+      calls.plainDuals();
+      this.#finishDuals(point.problem);
+    }
+    const { duals, correlations } = this.#set.readDuals();
+    const conjugate = point.problem.loss === logistic ? calls.logisticConjugate : undefined;
+    return {
+      point,
+      duals,
+      iterations,
+      proof: { correlations, bound: lowerBound(point, duals, correlations, lambda, conjugate) },
+    };
+  }
+
+  async refine(start: Point, lambda: number, goal: Goal): Promise<Refined> {
+    const { problem } = start;
+    const { penalty, columns } = problem;
+    const progress = { loss: start.loss, iterations: 0, hasDuals: false };
+    let point = start;
+    try {
+      for (
+        let state = 'paused';
+        state === 'paused' && penalty instanceof ElasticNet && problem.size <= MAX_ORDER;
+      ) {
+        await this.#context.job.checkpoint();
+        this.#set.load(
+          { columns, weights: point.weights, l1: penalty.l1, ridge: penalty.ridge },
+          point.evaluation,
+        );
+        if (lambda !== this.#lambda && penalty.ridge.some((own) => own > 0)) {
+          this.#context.workspace.calls.clearFactor();
+        }
+        [this.#lambda, progress.hasDuals] = [lambda, false];
+        state = this.#iterate(problem, lambda, goal, progress);
+        point = Point.withLoss(problem, this.#set.readWeights(), progress.loss);
+        this.#set.markAs(point.evaluation);
+        if (state === 'done') {
+          return this.#proof(point, lambda, progress);
+        }
+      }
+    } catch (error) {
+      if (!(error instanceof OutOfRoom)) {
+        throw error;
+      }
+    }
+    this.#lost = Infinity;
+    const refined = await this.#plain.refine(point, lambda, {
+      ...goal,
+      maxIterations: goal.maxIterations - progress.iterations,
+    });
+    return { ...refined, iterations: refined.iterations + progress.iterations };
+  }
+}
