@@ -10,13 +10,13 @@ export interface Contender {
 
 export interface Row {
   job: string;
-  contender: string;
   [figure: string]: string | number;
 }
 
 /** Contenders take turns, so that a busy spell of the machine falls on all alike. */
 const ROUNDS = 9;
 const MILLISECONDS_PER_TURN = 100;
+const SLOW_MILLISECONDS = 10_000;
 
 export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -27,14 +27,13 @@ export function round(value: number): number {
 }
 
 /** Each contender's median rate, in its units of work a second. */
-export async function race(contenders: Contender[]): Promise<number[]> {
+export async function race(contenders: Contender[], rounds = ROUNDS): Promise<number[]> {
   const rates = contenders.map((): number[] => []);
-  for (let turn = 0; turn < ROUNDS; turn++) {
+  for (let turn = 0; turn < rounds; turn++) {
     const bench = new Bench({
       time: MILLISECONDS_PER_TURN,
       iterations: 1,
-      warmup: turn === 0,
-      warmupIterations: 1,
+      warmup: false,
       throws: true,
     });
     contenders.forEach(({ name, run }) =>
@@ -45,4 +44,37 @@ export async function race(contenders: Contender[]): Promise<number[]> {
     });
   }
   return rates.map(median);
+}
+
+/** The median seconds of each function, which take turns. Slow ones get fewer. */
+export async function seconds(...runs: (() => unknown)[]): Promise<number[]> {
+  const start = performance.now();
+  for (const run of runs) await run();
+  const rounds = Math.max(
+    1,
+    Math.min(ROUNDS, Math.floor(SLOW_MILLISECONDS / (performance.now() - start))),
+  );
+  const contenders = runs.map((run, i) => ({ name: String(i), work: 1, run }));
+  return (await race(contenders, rounds)).map((rate) => 1 / rate);
+}
+
+/** A row that sets a figure of ours beside a peer's. `ratio` is above 1 where we are ahead. */
+export function versus(
+  job: string,
+  unit: string,
+  ours: number,
+  peerName: string,
+  peer: number | undefined,
+  target?: number,
+): Row {
+  const ratio = peer === undefined ? undefined : unit.endsWith('/s') ? ours / peer : peer / ours;
+  return {
+    ...{ job, unit, ours: round(ours), peer: peerName },
+    theirs: peer === undefined ? 'missing' : round(peer),
+    ratio: ratio === undefined ? '' : round(ratio),
+    target:
+      target === undefined
+        ? ''
+        : `${target}${ratio === undefined ? '' : ratio >= target ? ' met' : ' MISSED'}`,
+  };
 }

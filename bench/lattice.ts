@@ -1,4 +1,4 @@
-/** Sweeps on both backends, and Gibbs against kernels that only draw random numbers. */
+/** Sweeps against the R packages and on both backends, and Gibbs against kernels that only draw random numbers. */
 import generatorSource from '../shaders/bench/generator.wgsl';
 import threefry from '../shaders/common/threefry.wgsl';
 import { BufferSet } from '../src/engine/buffers.js';
@@ -6,7 +6,9 @@ import { Pacer } from '../src/engine/commands.js';
 import { createLattice, criticalBeta } from '../src/index.js';
 import { TUNINGS } from '../src/kernels/lattice/gpu/shaders.js';
 import { Threefry } from '../src/math/threefry.js';
-import { race, round, type Contender, type Row } from './harness.js';
+import { enableWasm } from '../src/math/wasm.js';
+import { race, round, versus, type Contender, type Row } from './harness.js';
+import { inR } from './peers.js';
 
 const HEADLINE = { shape: [2048, 2048], q: 5 };
 const SITES = 2048 * 2048;
@@ -41,8 +43,9 @@ async function sweeper(name, { method, ...options }, engine) {
   return { name, work, run: () => lattice.sweep(sweeps, { method }), lattice };
 }
 
-/** The blocks that 32 sites really need on average, counted on the CPU path. */
+/** The blocks that 32 sites really need on average, counted on the plain CPU path. */
 async function blocksPerCell(cpu) {
+  enableWasm(false);
   const lattice = await critical({ ...HEADLINE, shape: [256, 256] }, cpu);
   await lattice.sweep(200);
   const { draw } = Threefry.prototype;
@@ -53,6 +56,7 @@ async function blocksPerCell(cpu) {
   };
   await lattice.sweep(1);
   Threefry.prototype.draw = draw;
+  enableWasm(true);
   return (32 * blocks) / lattice.sites;
 }
 
@@ -76,7 +80,7 @@ async function generator(name, gpu, sitesEach, constants): Promise<Contender> {
   return { name, work: SITES * GENERATOR_SWEEPS, run: () => gpu.execute(commands, pacer) };
 }
 
-export async function generatorRows({ webgpu, cpu }): Promise<Row[]> {
+export async function generatorRows({ engines: { webgpu, cpu } }): Promise<Row[]> {
   if (!webgpu) {
     return [];
   }
@@ -100,31 +104,70 @@ export async function generatorRows({ webgpu, cpu }): Promise<Row[]> {
     ),
   ];
   const rates = await race(contenders);
-  return contenders.map(({ name }, i) => ({
-    job: 'q = 5, 2048², on the adapter',
-    contender: name,
-    'M sites/s': round(rates[i] / 1e6),
-    'Gibbs ÷ this': round(rates[0] / rates[i]),
-  }));
+  return [1, 2].map((i) =>
+    versus(
+      'Gibbs, q = 5, 2048²',
+      'M sites/s',
+      rates[0] / 1e6,
+      contenders[i].name,
+      rates[i] / 1e6,
+      i === 1 ? 0.75 : undefined,
+    ),
+  );
 }
 
-export async function sweepRows(engines): Promise<Row[]> {
+/** Million updates a second of each [job, engine], which take turns. */
+async function ratesOf(pairs) {
+  const contenders = [];
+  for (const [job, engine] of pairs) {
+    contenders.push(await sweeper(String(contenders.length), JOBS[job], engine));
+  }
+  const rates = await race(contenders, 5);
+  contenders.forEach(({ lattice }) => lattice.destroy());
+  return rates.map((rate) => rate / 1e6);
+}
+
+export async function sweepRows({ engines: { cpu, webgpu } }): Promise<Row[]> {
   const rows = [];
-  for (const [job, options] of Object.entries(JOBS)) {
-    const contenders = [];
-    for (const [name, engine] of Object.entries(engines)) {
-      contenders.push(await sweeper(name, options, engine));
-    }
-    const rates = await race(contenders);
-    contenders.forEach(({ name, lattice }, i) => {
-      rows.push({
-        job,
-        contender: name,
-        'M updates/s': round(rates[i] / 1e6),
-        '÷ cpu': round(rates[i] / rates[0]),
-      });
-      lattice.destroy();
+  for (const job of Object.keys(JOBS)) {
+    const [onCpu, onDevice] = await ratesOf(
+      [cpu, webgpu].filter(Boolean).map((engine) => [job, engine]),
+    );
+    rows.push({
+      job,
+      'cpu, M updates/s': round(onCpu),
+      'webgpu, M updates/s': onDevice ? round(onDevice) : '',
     });
   }
   return rows;
+}
+
+/** bayesImageS runs at 512², where it is no slower than on our larger lattices. */
+function peerRates() {
+  const gibbs = `mask <- matrix(1, 512, 512); around <- getNeighbors(mask, c(2, 2, 0, 0)); blocks <- getBlocks(mask, 2)
+    for (q in c(2, 5)) give(20 * 512^2 / 1e6 / timed(mcmcPottsNoData(log(1 + sqrt(q)), q, around, blocks, 20)))`;
+  const clusters = `x <- potts(packPotts(matrix(1, 1024, 1024), 2), c(0, 0, log(1 + sqrt(2))), 10)
+    give(10 * 1024^2 / 1e6 / timed(potts(x)))`;
+  const [two, five] = inR('bayesImageS', gibbs)?.flat() ?? [];
+  return { two, five, clusters: inR('potts', clusters)?.[0][0] };
+}
+
+export async function latticeRows({ engines: { cpu, webgpu, auto } }): Promise<Row[]> {
+  const { two, five, clusters } = peerRates();
+  const [ising, potts, , chains, , , wang] = Object.keys(JOBS);
+  const all = [
+    [potts, webgpu, 'bayesImageS', five, 100],
+    [ising, webgpu, 'bayesImageS', two, 200],
+    [potts, cpu, 'bayesImageS', five, 30],
+    [wang, auto, 'potts', clusters, 4],
+    [wang, webgpu, 'potts', clusters, 1.5],
+    [chains, webgpu, 'one lattice of 2048²', undefined, 0.7],
+    [chains, cpu, 'one lattice of 2048²', undefined, 0.7],
+  ].filter(([, engine]) => engine);
+  const rates = await ratesOf(all);
+  return all.map(([job, engine, name, peer, target], i) => {
+    const theirs =
+      job === chains ? rates[all.findIndex((own) => own[0] === potts && own[1] === engine)] : peer;
+    return versus(`${job}, ${engine.backend}`, 'M updates/s', rates[i], name, theirs, target);
+  });
 }

@@ -1,39 +1,87 @@
-/** The batched logistic kernels on both backends. */
+/** The batched logistic kernels against the same computation in jax-js, on the same adapter. */
+import { platform } from '#platform';
 import { createLogisticBatch } from '../src/index.js';
 import { normalMatrix } from '../test/support/random.js';
-import { race, round, type Row } from './harness.js';
+import { race, versus, type Row } from './harness.js';
 
 const [ROWS, FEATURES, PROBLEMS] = [8192, 512, 64];
 
-export async function logisticRows(engines): Promise<Row[]> {
-  const x = normalMatrix(ROWS, FEATURES, 1);
+export function denseProblem() {
   const signs = normalMatrix(ROWS, PROBLEMS, 2);
-  const labels = { ...signs, data: signs.data.map(Math.sign) };
-  const weights = normalMatrix(FEATURES, PROBLEMS, 3, 0.05);
-  const work = 4 * ROWS * FEATURES * PROBLEMS;
-  const batches = await Promise.all(
-    Object.values(engines).map((engine) => createLogisticBatch(x, labels, { engine })),
+  const labels = { ...signs, data: signs.data.map((own) => Number(own > 0)) };
+  return {
+    x: normalMatrix(ROWS, FEATURES, 1),
+    labels,
+    weights: normalMatrix(FEATURES, PROBLEMS, 3, 0.05),
+  };
+}
+
+/** As on our side, the matrix stays on the device, and the curvatures too; weights go up and results come back. */
+async function inJax({ x, labels, weights }) {
+  const requestAdapter = async () => (await platform.probe(() => true)).adapters[0];
+  Object.defineProperty(globalThis, 'navigator', {
+    value: { userAgent: 'Node', gpu: { requestAdapter } },
+    configurable: true,
+  });
+  Object.assign(globalThis, (await import('webgpu')).globals);
+  const { defaultDevice, init, jit, nn, numpy: np } = await import('@jax-js/jax');
+  await init('webgpu');
+  defaultDevice('webgpu');
+  const upload = ({ shape, data }) => np.array(Float32Array.from(data), { shape });
+  const [matrix, targets] = [upload(x), upload(labels)];
+  const gradient = jit((own, y, w) =>
+    np.matmul(own.ref.transpose(), nn.sigmoid(np.matmul(own, w)).sub(y)).div(ROWS),
   );
-  const calls = {
-    gradient: (batch) => batch.gradient(weights),
-    'Hessian-vector product': (batch) => batch.hessianVector(weights, weights),
+  const product = jit((own, c, v) =>
+    np.matmul(own.ref.transpose(), np.matmul(own, v).mul(c)).div(ROWS),
+  );
+  const probabilities = nn.sigmoid(np.matmul(matrix.ref, upload(weights)));
+  const curvatures = probabilities.ref.mul(np.subtract(1, probabilities));
+  return {
+    gradient: () => gradient(matrix.ref, targets.ref, upload(weights)).data(),
+    'Hessian-vector product': () => product(matrix.ref, curvatures.ref, upload(weights)).data(),
+  };
+}
+
+export async function logisticRows({ engines }): Promise<Row[]> {
+  if (!engines.webgpu) {
+    return [];
+  }
+  const problem = denseProblem();
+  const { x, labels, weights } = problem;
+  const [batch, peer] = [
+    await createLogisticBatch(x, labels, { engine: engines.webgpu }),
+    await inJax(problem),
+  ];
+  const ours = {
+    gradient: async () => (await batch.gradient(weights)).gradient.data,
+    'Hessian-vector product': async () => (await batch.hessianVector(weights, weights)).data,
   };
   const rows = [];
-  for (const [operation, call] of Object.entries(calls)) {
-    const names = Object.keys(engines);
+  for (const [name, run] of Object.entries(ours)) {
+    const [own, theirs] = [await run(), await peer[name]()];
+    if (!own.every((value, at) => Math.abs(value - theirs[at]) < 1e-5)) {
+      throw new Error(`The two sides disagree on the ${name}.`);
+    }
+    const work = 4e-9 * ROWS * FEATURES * PROBLEMS;
     const rates = await race(
-      batches.map((batch, i) => ({ name: names[i], work, run: () => call(batch) })),
+      [
+        { name: 'ours', work, run },
+        { name: 'jax-js', work, run: peer[name] },
+      ],
+      3,
     );
-    rates.forEach((rate, i) => {
-      const job = `${operation}, ${ROWS} × ${FEATURES}, B = ${PROBLEMS}`;
-      rows.push({
-        job,
-        contender: names[i],
-        'GFLOP/s': round(rate / 1e9),
-        '÷ cpu': round(rate / rates[0]),
-      });
-    });
+    rows.push(
+      versus(
+        `${name}, ${ROWS} × ${FEATURES}, B = ${PROBLEMS}`,
+        'GFLOP/s',
+        rates[0],
+        'jax-js',
+        rates[1],
+        1.5,
+      ),
+    );
   }
-  batches.forEach((batch) => batch.destroy());
+  batch.destroy();
   return rows;
 }

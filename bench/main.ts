@@ -1,31 +1,49 @@
-/** `npm run bench [section …]`: prints a table for each section, and writes out/bench.json. */
+/** `npm run bench [quick | section …]`: prints a table for each section, and writes out/bench.json. */
 import { writeFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { formatTable } from '../src/cli/output.js';
 import { createEngine } from '../src/index.js';
-import { footprintRows } from './footprint.js';
-import { generatorRows, sweepRows } from './lattice.js';
+import { graphRows, segmentationRows, startRows } from './applications.js';
+import { footprintRows, growthRows } from './footprint.js';
+import { generatorRows, latticeRows, sweepRows } from './lattice.js';
 import { logisticRows } from './logistic.js';
-import { scalingRows } from './regression.js';
+import { pathRows, singleRows } from './paths.js';
+import { autoRows } from './placement.js';
+import { trafficRows } from './traffic.js';
 
 const SECTIONS = {
+  lattices: latticeRows,
   generator: generatorRows,
   sweeps: sweepRows,
   logistic: logisticRows,
+  paths: pathRows,
+  single: singleRows,
+  graph: graphRows,
+  segmentation: segmentationRows,
+  start: startRows,
+  auto: autoRows,
+  traffic: trafficRows,
   footprint: footprintRows,
-  scaling: scalingRows,
+  growth: growthRows,
 };
+const QUICK = ['lattices', 'generator', 'logistic', 'paths', 'start', 'traffic'];
 
-const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
+const given = process.argv.slice(2).map((name) => name.replace(/^--/, ''));
+const isQuick = given.includes('quick');
+const wanted = isQuick ? QUICK : given.length > 0 ? given : Object.keys(SECTIONS);
 if (!wanted.every((name) => Object.hasOwn(SECTIONS, name))) {
-  console.error(`The sections are: ${Object.keys(SECTIONS).join(', ')}.`);
+  console.error(`Give quick, or some of the sections: ${Object.keys(SECTIONS).join(', ')}.`);
   process.exit(2);
 }
 
 const webgpu = await createEngine({ backend: 'webgpu' }).catch((error) =>
   console.log(error.message),
 );
-const engines = { cpu: await createEngine({ backend: 'cpu' }), ...(webgpu && { webgpu }) };
+const engines = {
+  cpu: await createEngine({ backend: 'cpu' }),
+  ...(webgpu && { webgpu }),
+  auto: await createEngine(),
+};
 const adapter = await webgpu?.adapter();
 const machine = {
   cpu: cpus()[0].model,
@@ -35,14 +53,16 @@ const machine = {
 };
 console.log(`${machine.cpu}, ${machine.cores} cores, Node ${machine.node}`);
 if (adapter) {
-  console.log(
-    `webgpu is ${adapter.name}, a ${adapter.kind} adapter; cpu is one thread of JavaScript`,
-  );
+  console.log(`webgpu is ${adapter.name}, a ${adapter.kind} adapter; cpu is one thread`);
 }
 
 const results = {};
 for (const name of wanted) {
-  const rows = (results[name] = await SECTIONS[name](engines));
+  const rows = (results[name] = await SECTIONS[name]({ engines, isQuick }).catch((error) => {
+    if (error.code !== 'ENOENT') throw error;
+    console.log(`\n${name}: its data are missing. ISINGLASS_DATA names their folder.`);
+    return [];
+  }));
   if (rows.length > 0) {
     const cells = rows.map((row) => Object.values(row).map(String));
     console.log(['', name, ...formatTable([Object.keys(rows[0]), ...cells])].join('\n'));

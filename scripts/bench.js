@@ -4,4 +4,5 @@ import { bundle } from './bundle.js';
 
 rmSync('out/bench', { recursive: true, force: true });
 await bundle('node', { main: 'bench/main.ts', footprint: 'bench/footprint-job.ts' }, 'out/bench');
+await import('./build.js');
 await import('../out/bench/main.js');

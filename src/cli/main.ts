@@ -3,6 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { InputError, IsinglassError, messageOf } from '../core/errors.js';
+import { addBench } from './bench.js';
 import { addDoctor } from './doctor.js';
 import { addGraph } from './graph.js';
 import { addInfer } from './infer.js';
@@ -55,6 +56,7 @@ addGraph(program);
 addSample(program);
 addInfer(program);
 addSegment(program);
+addBench(program);
 addDoctor(program);
 
 try {

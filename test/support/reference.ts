@@ -2,9 +2,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { readDataset } from '../../src/io/index.js';
-import { ROOT } from './processes.js';
 
-const FOLDER = resolve(ROOT, process.env.ISINGLASS_DATA ?? '../shared');
+/** Tests and the benchmark both run from the package's folder. */
+const FOLDER = resolve(process.env.ISINGLASS_DATA ?? '../shared');
 
 /** The path of the one file in a folder of data whose name is `name` and then extensions. */
 export function dataFile(folder, name) {

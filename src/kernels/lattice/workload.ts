@@ -12,17 +12,17 @@ function nanoseconds({ q, planes, neighbours }: Layout, task: Task): [number, nu
   const reach = neighbours / 4;
   switch (task) {
     case RULES.twoState:
-      return [5 * reach, 0.7 * reach];
+      return [1.3 * reach, 0.7 * reach];
     case RULES.square:
-      return q <= 16 ? [2 + 3 * planes, 0.5 * planes] : [3.5 * planes, planes];
+      return q <= 16 ? [2.5, 0.5 * planes] : [3.5 * planes, planes];
     case RULES.copy:
-      return [60 * reach, 12 * reach];
+      return [(q <= 16 ? 22 : 60) * reach, 12 * reach];
     case RULES.weighted:
       return [20 * reach + 20 * q, 4 + 7 * q];
     case 'measure':
-      return q <= 16 ? [2, 0.5] : [10, 4];
+      return q <= 16 ? [0.5, 0.5] : [10, 4];
     case 'clusters':
-      return [30 * reach, 38 * reach ** 2];
+      return [(q <= 16 ? 8 : 30) * reach, 38 * reach ** 2];
     case 'veto':
       return [25, 100];
   }
