@@ -125,8 +125,8 @@ function assemble(source: Matrix, layout: Omit<ModelMatrix, 'x' | 'norms'>): Mat
   features.forEach((feature, j) => {
     const [start, end] = [rowStart(source, feature), rowStart(source, feature + 1)];
     standardise(source.data, start, end, centres[j], scales[j], data, indptr[j]);
-    if (sourceIndices) {
-      indices.set(sourceIndices.subarray(start, end), indptr[j]);
+    for (let k = start; sourceIndices && k < end; k++) {
+      indices[indptr[j] + k - start] = sourceIndices[k];
     }
   });
   for (let k = indptr[features.length]; k < indices.length; k++) {

@@ -182,6 +182,7 @@ export class ResidentSet {
       : Infinity;
     return {
       isByRows: byRows < byColumns,
+      sweep: 2 * this.#entries,
       iteration: 2.5 * pass + (this.#isLogistic ? 20 : 5) * rows + size ** 2,
       extension: this.#covered > 0 ? (size - this.#covered) * (pass + rows) : Infinity,
       build: Math.min(byRows, byColumns) + (DENSE_COST * size ** 3) / 10,

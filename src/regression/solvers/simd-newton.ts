@@ -20,6 +20,9 @@ import type { Goal, Refined, Refiner, SolverContext } from './solver.js';
 const MAX_ORDER = 1500;
 /** Multiply-adds in a Gram matrix, which is made without a pause. */
 const MAX_BUILD = 1e9;
+/** Coordinate descent needs about this ÷ √tolerance sweeps, which for a rough answer may cost less than a Gram matrix. */
+const SWEEPS_AT_TOLERANCE_1 = 2;
+const SMALL_BUILD = 5e5;
 const MAX_ITERATIONS = 30;
 const SHORTEST_STEP = 2 ** -10;
 /** Stands for no bound, without making NaN of a curvature of 0. */
@@ -61,6 +64,15 @@ class SimdNewton implements Refiner {
     this.#context = context;
     this.#plain = plain;
     this.#set = new ResidentSet(context.workspace, context.lane, rows, loss === logistic);
+  }
+
+  #isGramWorthIt({ tolerance }: Goal): boolean {
+    const { build, extension, sweep } = this.#set.costs();
+    return (
+      build < MAX_BUILD &&
+      Math.min(build, extension) <
+        (SWEEPS_AT_TOLERANCE_1 / Math.sqrt(tolerance)) * sweep + SMALL_BUILD
+    );
   }
 
   #updateGram(): void {
@@ -129,7 +141,7 @@ class SimdNewton implements Refiner {
         progress.hasDuals &&= goal.use !== 'final';
         return 'done';
       }
-      const isHopeful = progress.iterations < MAX_ITERATIONS && this.#set.costs().build < MAX_BUILD;
+      const isHopeful = progress.iterations < MAX_ITERATIONS && this.#isGramWorthIt(goal);
       const error = isHopeful
         ? this.#step(problem, lambda, Math.max(allowed / 2, 1e-14 * lambda), progress)
         : undefined;

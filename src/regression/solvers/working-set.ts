@@ -1,7 +1,7 @@
 /**
  * Solves a problem through a sequence of small ones. A working set starts as the non-zero groups
- * and those that the strong rule (Tibshirani et al. 2012) expects to enter. It grows by the groups
- * that violate the optimality conditions, at most doubling each time, until there are none. Then
+ * and the likeliest of those that the strong rule (Tibshirani et al. 2012) expects to enter. It grows
+ * by the groups that violate the optimality conditions, a share at a time, until there are none. Then
  * the certificate of the small problem is that of the whole.
  */
 import { certify, certifyByBound, dualPoint } from '../certificate.js';
@@ -10,13 +10,32 @@ import type { Point } from '../point.js';
 import { Screen, type Candidate } from './screen.js';
 import type { Goal, Refiner, Solution, Solver, SolverContext } from './solver.js';
 
-const LEAST_GROWTH = 20;
+/** The groups that may enter at once: this many, and this share of those in the set. */
+const GROWTH = { least: 20, share: 0.5 };
+/** A twin of a column in use stays this near to entering, and would only come back as a violator. */
+const ON_THE_EDGE = 0.999;
 /** The strong rule lets in everything once λ halves, so its threshold stops at this part of λ. */
 const LOWEST_THRESHOLD = 0.7;
-/** The gap that is enough while more groups are known to be waiting. */
+/** The gap that is enough while more groups are known to be waiting. A larger one lets in too many. */
 const ROUGH_TOLERANCE = 1e-3;
 /** How often to ask a refiner for ten times more, when its result fails the certificate. */
 const MAX_TIGHTENINGS = 4;
+
+/** Thousands may be waiting, so only a few of them are ever sorted. */
+function likeliest(candidates: Candidate[], count: number): Candidate[] {
+  const best: Candidate[] = [];
+  let least = -Infinity;
+  const trim = () => best.sort((a, b) => b.entry - a.entry || 0).splice(count);
+  for (const candidate of candidates) {
+    if (candidate.entry > least && best.push(candidate) === 2 * count) {
+      least = trim()[0].entry;
+    }
+  }
+  if (best.length > count) {
+    trim();
+  }
+  return best;
+}
 
 export class WorkingSet implements Solver {
   readonly #context: SolverContext;
@@ -51,18 +70,21 @@ export class WorkingSet implements Solver {
     }
   }
 
-  /** The groups that are in use, or whose entry λ was last above `threshold`. */
-  #worthKeeping(threshold: number): Uint32Array {
+  /** The groups that are in use, and the others whose entry λ was last above `threshold`. */
+  #review(threshold: number) {
     const { weights, problem } = this.#point;
     const { penalty } = problem;
     const correlations = this.#correlations;
-    return this.#groups.filter(
-      (_, g) =>
-        !correlations ||
-        penalty.isFree(g) ||
-        !isZero(penalty, g, weights) ||
-        penalty.entryLambda(g, correlations) > threshold,
-    );
+    const idle: Candidate[] = [];
+    const kept = this.#groups.filter((group, g) => {
+      const isUsed = !correlations || penalty.isFree(g) || !isZero(penalty, g, weights);
+      const entry = isUsed ? Infinity : penalty.entryLambda(g, correlations);
+      if (entry > threshold && entry <= ON_THE_EDGE * this.#lambda) {
+        idle.push({ group, entry });
+      }
+      return entry > ON_THE_EDGE * this.#lambda;
+    });
+    return { kept, idle };
   }
 
   async #violators(duals: Float64Array, lambda: number, goal: Goal): Promise<Candidate[]> {
@@ -79,16 +101,23 @@ export class WorkingSet implements Solver {
     let waiting = this.#correlations
       ? this.#screen.likely(threshold, this.#groups)
       : await this.#screen.violators(this.#point.slopes, threshold, this.#groups);
-    let kept = this.#worthKeeping(threshold);
+    const review = this.#review(threshold);
+    let kept: Uint32Array = review.kept;
+    waiting = waiting.concat(review.idle);
+    const isFar = threshold === LOWEST_THRESHOLD * lambda;
     let iterations = 0;
     this.#lambda = lambda;
 
-    for (let tightenings = 0; ; kept = this.#groups) {
-      const room = Math.max(LEAST_GROWTH, kept.length);
-      const isRough = waiting.length > room && goal.tolerance < ROUGH_TOLERANCE;
-      this.#regroup(kept, waiting.sort((a, b) => b.entry - a.entry || 0).slice(0, room));
+    for (let tightenings = 0, rounds = 0; ; kept = this.#groups, rounds++) {
+      const room = GROWTH.least + Math.floor(GROWTH.share * kept.length);
+      const isRough =
+        (rounds > 0 || isFar) && waiting.length > room && goal.tolerance < ROUGH_TOLERANCE;
+      this.#regroup(kept, likeliest(waiting, room));
       const refined = await this.#refiner.refine(this.#point, lambda, {
-        tolerance: isRough ? ROUGH_TOLERANCE : goal.tolerance / 10 ** tightenings,
+        tolerance: Math.min(
+          ROUGH_TOLERANCE,
+          isRough ? Infinity : goal.tolerance / 10 ** tightenings,
+        ),
         maxIterations: goal.maxIterations - iterations,
         use: isRough ? 'internal' : goal.use,
       });

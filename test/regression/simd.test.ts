@@ -1,0 +1,67 @@
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { crossValidate, fitPath } from '../../src/index.js';
+import { enableWasm } from '../../src/math/wasm.js';
+import { ProximalNewton } from '../../src/regression/solvers/proximal-newton.js';
+import { engineOn } from '../support/engines.js';
+import { uniforms } from '../support/random.js';
+import { regressionData } from '../support/regression.js';
+
+/** The result with SIMD, the result without, and how often the first fell back on the plain steps. */
+async function bothWays(run) {
+  const plain = vi.spyOn(ProximalNewton.prototype, 'refine');
+  onTestFinished(() => (enableWasm(true), plain.mockRestore()));
+  const engine = await engineOn('cpu');
+  const fast = await run(engine);
+  const fallbacks = plain.mock.calls.length;
+  enableWasm(false);
+  return [fast, await run(engine), fallbacks];
+}
+
+const uniform = uniforms(1);
+
+test.each([
+  ['logistic', { rows: 121, features: 9 }, {}],
+  ['logistic', { rows: 40, features: 150 }, { intercept: false }],
+  ['logistic', { rows: 300, features: 60, zeros: 0.9 }, { alpha: 0.4 }],
+  [
+    'logistic',
+    { rows: 75, features: 12 },
+    {
+      rowWeights: Array.from({ length: 75 }, (_, i) => i % 4),
+      offsets: Array.from({ length: 75 }, () => 30 * uniform() ** 9),
+    },
+  ],
+  ['gaussian', { rows: 50, features: 80, zeros: 0.8 }, {}],
+  ['gaussian', { rows: 200, features: 20 }, { alpha: 0.1, standardize: false }],
+])('the SIMD steps find the optima of the plain ones: %s, %j', async (family, size, options) => {
+  const { x, y } = regressionData(family, size);
+  const twinned = x.map((row) => [...row, row[0], row[0] + row[1]]);
+  const [fast, plain, fallbacks] = await bothWays((engine) =>
+    fitPath(twinned, y, { family, lambdaCount: 30, tolerance: 1e-10, ...options, engine }),
+  );
+  expect(fallbacks).toBe(0);
+  expect(fast.path.length).toBe(plain.path.length);
+  fast.path.forEach(({ objective, gap, converged }, k) => {
+    expect(converged).toBe(true);
+    // Each side's certificate must hold against the other's objective.
+    expect(objective - plain.path[k].objective).toBeLessThan(gap + 1e-13 * objective);
+    expect(plain.path[k].objective - objective).toBeLessThan(plain.path[k].gap + 1e-13 * objective);
+  });
+});
+
+test('folds that share a workspace do not disturb each other', async () => {
+  const { x, y } = regressionData('logistic', { rows: 200, features: 50 });
+  const [fast, plain] = await bothWays((engine) =>
+    crossValidate(x, y, {
+      family: 'logistic',
+      folds: 6,
+      lambdaCount: 20,
+      lambdaMinRatio: 0.02,
+      tolerance: 1e-12,
+      seed: 1,
+      engine,
+    }),
+  );
+  expect(fast.lambda).toBeCloseTo(plain.lambda, 12);
+  expect(fast.cv.mean).toEqual(plain.cv.mean.map((own) => expect.closeTo(own, 4)));
+});
