@@ -20,9 +20,10 @@ function split(chains: Chains): Chains {
 function rankNormalized(chains: Chains): Chains {
   const sorted = concatenated(chains).sort();
   const scores = new Float64Array(sorted.length);
-  for (let first = 0, end = 0; first < sorted.length; first = end) {
-    end = countUpTo(sorted, sorted[first]);
+  for (let first = 0; first < sorted.length;) {
+    const end = countUpTo(sorted, sorted[first]);
     scores[end - 1] = normalQuantile(((first + 1 + end) / 2 - 3 / 8) / (sorted.length + 1 / 4));
+    first = end;
   }
   return chains.map((own) => own.map((value) => scores[countUpTo(sorted, value) - 1]));
 }

@@ -23,26 +23,25 @@ export function axesAmong(names: readonly string[]): number[] | undefined {
   );
   const axes = found.find((own) => !own.slice(1).includes(-1))?.filter((position) => position >= 0);
   // Three columns named x, y and z are a surface.
-  return axes && axes.length === names.length
-    ? axes.length === 3
-      ? axes.slice(1)
-      : undefined
-    : axes;
+  return axes?.length === 3 && names.length === 3 ? axes.slice(1) : axes;
 }
 
 /** Coordinates may start anywhere, and go in any equal steps. */
 function indicesOf(column: Column, lines: Uint32Array, report: Report) {
   const { name, values } = asNumeric(column, lines, report);
+  if (values.includes(NaN)) {
+    throw report.invalid('a coordinate is missing.', {
+      line: lines[values.findIndex(Number.isNaN)],
+      column: name,
+    });
+  }
   const sorted = Float64Array.from(new Set(values)).sort();
   const step = sorted
     .slice(1)
     .reduce((least, own, k) => Math.min(least, own - sorted[k]), Infinity);
   const indices = values.map((own, row) => {
     const index = (own - sorted[0]) / step;
-    if (
-      !(Math.abs(index - Math.round(index)) < 0.01) &&
-      (Number.isNaN(own) || !Number.isNaN(step))
-    ) {
+    if (!(Math.abs(index - Math.round(index)) < 0.01)) {
       throw report.invalid(`expected a coordinate on an even grid; got ${show(own)}.`, {
         line: lines[row],
         column: name,
@@ -50,12 +49,6 @@ function indicesOf(column: Column, lines: Uint32Array, report: Report) {
     }
     return Math.round(index);
   });
-  if (Number.isNaN(step)) {
-    throw report.invalid('a coordinate is missing.', {
-      line: lines[values.findIndex(Number.isNaN)],
-      column: name,
-    });
-  }
   return { indices, size: Math.round((sorted[sorted.length - 1] - sorted[0]) / step) + 1 };
 }
 
@@ -78,6 +71,23 @@ function valuesOf(column: Column, lines: Uint32Array, report: Report): Float64Ar
   );
 }
 
+function chooseColumn(columns: Column[], wanted: string | undefined, report: Report): Column {
+  const names = columns.map(({ name }) => name);
+  if (wanted !== undefined)
+    return columns[new ColumnNames(names, report).require(wanted, 'of values')[0]];
+  const numeric = columns.filter(holdsNumbers);
+  if (columns.length === 0)
+    throw report.invalid('this is a list of sites with no column of values.');
+  if (columns.length > 1 && numeric.length !== 1) {
+    throw report.mismatch(
+      `this is a list of sites with several values: ${listOf(names)}. Choose one with the column option.`,
+    );
+  }
+  if (columns.length > 1)
+    report.warn(`The values were read from ${show(numeric[0].name)}, the only column of numbers.`);
+  return numeric.at(0) ?? columns[0];
+}
+
 /** Sites that are not listed are NaN. */
 export function gridOfSites(
   { columns, lines }: TableData,
@@ -85,17 +95,12 @@ export function gridOfSites(
   wanted: string | undefined,
   report: Report,
 ): GridLike<Float64Array> {
-  const others = columns.filter((_, position) => !axes.includes(position));
-  const names = others.map(({ name }) => name);
-  if (wanted === undefined && others.length > 1) {
-    throw report.mismatch(
-      `this is a list of sites with several values: ${listOf(names)}. Choose one with the column option.`,
-    );
-  }
   const values = valuesOf(
-    others[
-      wanted === undefined ? 0 : new ColumnNames(names, report).require(wanted, 'of values')[0]
-    ],
+    chooseColumn(
+      columns.filter((_, position) => !axes.includes(position)),
+      wanted,
+      report,
+    ),
     lines,
     report,
   );

@@ -214,6 +214,9 @@ function readLattice(grid: unknown, options: LatticeModelOptions, q: unknown) {
     Number(given.has(site) && !Number.isNaN(value)),
   );
   const distinct = [...new Set(values.filter((_, site) => mask[site]))].sort((a, b) => a - b);
+  if (distinct.length === 0) {
+    throw new InputError('invalid-value', 'Every value of the lattice is missing.');
+  }
   const labelCount = checkInteger('q', q ?? Math.min(256, Math.max(2, distinct.length)), 2, 256);
   if (distinct.length > labelCount) {
     const message = `The lattice has ${distinct.length} different values (${listSome(distinct)}), and the model has ${labelCount} labels. For a noisy image, use segment.`;

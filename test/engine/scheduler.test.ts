@@ -10,8 +10,8 @@ import {
 import { ADAPTERS, BACKENDS, engineOn, ownEngine } from '../support/engines.js';
 
 const SMALL = { shape: [40, 70], beta: 0.8, seed: 1 };
-/** Some seconds of the CPU's time, and well under one of llvmpipe's. */
-const LARGE = { shape: [1024, 1024], beta: 0.8, seed: 1 };
+/** A hundred sweeps take over half a second of the CPU's time, and a quarter of that of llvmpipe's. */
+const LARGE = { shape: [2048, 2048], beta: 0.8, seed: 1 };
 
 async function checksumOn(backend, options) {
   return (await simulatePotts({ ...options, engine: await engineOn(backend) })).checksum;

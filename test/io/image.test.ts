@@ -137,6 +137,8 @@ describe('lists of sites', () => {
       [1, 2],
       [2, 4],
     ]);
+    expect((await read('row,col,v,note\n1,1,4,ok\n'))[2]).toMatch(/only column of numbers/);
+    await expectRefusal(read('row,col\n1,1\n'), /no column of values/);
     await expectRefusal(read(two), /several values: "a", "b"/, 'invalid-option');
     await expectRefusal(read('row,col,v\n1,1,1\n1,2,1\n1,1,0\n'), /line 4: .*also on line 2/);
     await expectRefusal(

@@ -56,11 +56,11 @@ export async function adaptedGrid(context: Context, options: Fields): Promise<Pr
         const steps = parent.steps.with(k, parent.steps[k] + side);
         const theta = parent.theta.slice();
         addScaled(theta, side, axis);
-        const isNew =
-          norm(steps) <= radius && !seen.has(String(steps)) && prior.log(theta) > -Infinity;
-        return isNew && seen.add(String(steps))
-          ? [{ steps, theta, parent, gradient: origin, logPosterior: 0 }]
-          : [];
+        if (norm(steps) > radius || seen.has(String(steps)) || prior.log(theta) === -Infinity) {
+          return [];
+        }
+        seen.add(String(steps));
+        return [{ steps, theta, parent, gradient: origin, logPosterior: 0 }];
       }),
     );
   let wave: Node[] = [{ steps: origin, theta: estimate, gradient: origin, logPosterior: 0 }];
