@@ -63,7 +63,7 @@ export default defineConfig(
   typescript.configs.strict,
   { rules: { eqeqeq: 'error', 'no-undef': 'off' } },
   {
-    files: ['src/**/*.ts'],
+    files: ['src/**/*.ts', 'playground/*.ts'],
     extends: [typescript.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

@@ -23,12 +23,17 @@ const assembly = {
 /** These need the reference data sets, the package registry, or minutes. */
 const SLOW = ['test/acceptance/**/*.test.ts', 'test/package/**/*.test.ts'];
 
+const BROWSER = ['test/browser/**/*.test.ts'];
+
 const project = (test) => ({ extends: true, test });
 
 export default defineConfig({
   plugins: [wgslAsText, assembly],
   resolve: {
-    alias: { '#platform': fileURLToPath(new URL('src/engine/platform.node.ts', import.meta.url)) },
+    alias: {
+      '#platform': fileURLToPath(new URL('src/engine/platform.node.ts', import.meta.url)),
+      '#document': fileURLToPath(new URL('src/view/document.node.ts', import.meta.url)),
+    },
   },
   test: {
     // Dawn does not survive in worker threads.
@@ -39,9 +44,10 @@ export default defineConfig({
       project({
         name: 'unit',
         include: ['test/**/*.test.ts'],
-        exclude: SLOW,
+        exclude: [...SLOW, ...BROWSER],
         testTimeout: 120_000,
       }),
+      project({ name: 'browser', include: BROWSER, testTimeout: 120_000, hookTimeout: 120_000 }),
       project({
         name: 'acceptance',
         include: SLOW,

@@ -1,6 +1,6 @@
 // Builds dist/: one bundle for Node, one for browsers, and the type declarations.
 import { execFileSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { bundle } from './bundle.js';
 
@@ -12,11 +12,26 @@ const LIBRARY = {
   models: 'src/models/index.ts',
   inference: 'src/inference/index.ts',
   io: 'src/io/index.ts',
+  view: 'src/view/index.ts',
 };
+
+/** The licence of each package that a bundle has taken in. */
+function licencesOf(inputs) {
+  const folders = new Set(
+    inputs.flatMap((own) => /^[^(]*node_modules\/(@[^/]+\/)?[^/]+/.exec(own)?.[0] ?? []),
+  );
+  const texts = [...folders].sort().map((folder) => {
+    const { name, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
+    const file = readdirSync(folder).find((own) => /^licen[cs]e/i.test(own));
+    return `${name} (${license})\n\n${file ? readFileSync(`${folder}/${file}`, 'utf8') : ''}`;
+  });
+  return texts.join(`\n${'-'.repeat(80)}\n\n`);
+}
 
 rmSync('dist', { recursive: true, force: true });
 await bundle('node', { ...LIBRARY, cli: 'src/cli/main.ts' }, 'dist/node');
-await bundle('browser', LIBRARY, 'dist/browser');
+const { metafile } = await bundle('browser', LIBRARY, 'dist/browser');
+writeFileSync('dist/browser/LICENSES.txt', licencesOf(Object.keys(metafile.inputs)));
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 execFileSync(process.execPath, [tsc, '--emitDeclarationOnly'], { stdio: 'inherit' });

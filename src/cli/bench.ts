@@ -10,7 +10,7 @@ import { difference, maxAbs } from '../math/vector.js';
 import { withContext, type Context } from './context.js';
 import { prepareOutput } from './files.js';
 import { addCommonFlags, parseNumber, parseNumbers, type CommonFlags } from './flags.js';
-import { formatNumber, formatTable, print, toJson } from './output.js';
+import { formatNumber, print, toJson } from './output.js';
 
 interface Flags extends CommonFlags {
   readonly sizes: number[];
@@ -191,12 +191,31 @@ async function run(flags: Flags): Promise<void> {
     formatNumber(own.cpuUpdatesPerNs, 3),
     own.agrees ? 'ok' : 'FAILED',
   ]);
-  print(flags, report, () => [
-    adapter
-      ? `Updates a nanosecond on ${adapter.name}, a ${adapter.kind} adapter.`
-      : 'Updates a nanosecond on the CPU. No adapter is in use.',
-    ...formatTable([['kernel', 'size', backend, 'one CPU thread', 'check'], ...rows]),
-  ]);
+  await print(
+    flags,
+    report,
+    () => [
+      adapter
+        ? `Updates a nanosecond on ${adapter.name}, a ${adapter.kind} adapter.`
+        : 'Updates a nanosecond on the CPU. No adapter is in use.',
+      [['kernel', 'size', backend, 'one CPU thread', 'check'], ...rows],
+    ],
+    (view) =>
+      [...new Set(results.map(({ kernel }) => kernel))].map((title) => {
+        const own = results.filter(({ kernel }) => kernel === title);
+        const x = own.map(({ size }) => parseInt(size));
+        const series = [
+          { name: backend, x, y: own.map((row) => row.updatesPerNs) },
+          { name: 'one CPU thread', x, y: own.map((row) => row.cpuUpdatesPerNs) },
+        ];
+        return view.plotSeries(series, {
+          title,
+          xLabel: 'rows',
+          yLabel: 'updates a nanosecond',
+          isLogX: true,
+        });
+      }),
+  );
   process.exitCode = passed ? 0 : 1;
 }
 

@@ -6,7 +6,7 @@ import { surveyAdapters, type AdapterReport } from '../engine/adapters.js';
 import { createEngine, type Engine } from '../engine/engine.js';
 import { prepareOutput } from './files.js';
 import { addCommonFlags, type CommonFlags } from './flags.js';
-import { formatTable, print, toJson } from './output.js';
+import { type Block, print, toJson } from './output.js';
 
 interface Check {
   readonly kernel: string;
@@ -78,7 +78,7 @@ async function examine(adapter: AdapterReport, seed: number): Promise<Examined> 
   return { ...adapter, checks };
 }
 
-function describe({ name, kind, driver, limits, checks }: Examined): string[] {
+function describe({ name, kind, driver, limits, checks }: Examined): Block[] {
   const shown = Object.entries(limits).map(([limit, value]) => [
     limit,
     limit.endsWith('Size') ? formatBytes(value) : String(value),
@@ -87,7 +87,7 @@ function describe({ name, kind, driver, limits, checks }: Examined): string[] {
     `check: ${kernel}`,
     problem === undefined ? 'ok' : `FAILED: ${problem}`,
   ]);
-  return [`${name} (${kind}): ${driver}`, ...formatTable([...shown, ...verdicts])];
+  return [`${name} (${kind}): ${driver}`, [['property', 'value'], ...shown, ...verdicts]];
 }
 
 async function doctor(flags: CommonFlags): Promise<void> {
@@ -125,7 +125,7 @@ async function doctor(flags: CommonFlags): Promise<void> {
     survey.remedy,
     ...survey.messages.map((message) => `  ${message}`),
   ];
-  print(flags, report, () => [
+  await print(flags, report, () => [
     `Node ${report.node} on ${report.platform}`,
     ...(best ? adapters.flatMap(describe) : withoutAdapter),
   ]);

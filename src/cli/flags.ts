@@ -9,6 +9,7 @@ export interface CommonFlags {
   readonly verify?: boolean;
   readonly seed?: number;
   readonly out?: string;
+  readonly report?: string;
   readonly json?: boolean;
 }
 
@@ -51,6 +52,7 @@ export function addCommonFlags(command: Command, outputs: string): Command {
     .option('--verify', 'replay all GPU work on the CPU, and fail on a mismatch')
     .option('--seed <n>', 'repeat an earlier run (default: a random seed, reported)', parseNumber)
     .option('--out <file>', `write ${outputs}`)
+    .option('--report <file>', 'write a page of plots and summary that needs nothing else (.html)')
     .option('--json', 'print one JSON object instead of a summary');
 }
 

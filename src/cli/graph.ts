@@ -16,7 +16,7 @@ import {
   readOptionsOf,
 } from './flags.js';
 import type { CommonFlags, ReadFlags } from './flags.js';
-import { count, describeRun, formatNumber, formatTable, print } from './output.js';
+import { count, describeRun, formatNumber, type Block, print } from './output.js';
 
 interface Flags extends CommonFlags, ReadFlags {
   readonly method: string;
@@ -93,7 +93,7 @@ function summarise({
   converged,
   expectedFalseEdges,
   run,
-}: Graph): string[] {
+}: Graph): Block[] {
   const hasStability = edges.some(({ stability }) => stability !== undefined);
   const rows = edges
     .toSorted((a, b) => Math.abs(b.weight) - Math.abs(a.weight))
@@ -108,7 +108,7 @@ function summarise({
     `${method}: ${count(edges.length, 'edge')} among ${count(nodes.length, 'node')}, from ${count(sampleSize, 'row')}` +
       (lambda === null ? '.' : `, at lambda ${formatNumber(lambda, 4)}.`),
     ...(rows.length > 0
-      ? formatTable([['from', 'to', 'weight', hasStability ? 'stability' : ''], ...rows])
+      ? Array.of([['from', 'to', 'weight', hasStability ? 'stability' : ''], ...rows])
       : []),
     ...(edges.length > rows.length
       ? [`  … and ${edges.length - rows.length} weaker ones: use --json or --out.`]
@@ -157,7 +157,12 @@ async function graph(file: string, flags: Flags, command: Command): Promise<void
   );
   await output?.write(encodeGraph(result, flags.adjacency ? 'adjacency' : FORMATS[output.format]));
   const report = { ...result, warnings: [...warnings, ...result.warnings] };
-  print(flags, report, () => summarise(result));
+  await print(
+    flags,
+    report,
+    () => summarise(result),
+    (view) => view.plotGraph(result),
+  );
 }
 
 export function addGraph(program: Command): void {

@@ -47,7 +47,12 @@ async function run<Flags>(own: ModelCommand<Flags>, file: string, command: Comma
       ? toJson(report)
       : (await import('../io/index.js')).encodeDraws(posterior),
   );
-  print(flags, report, () => [description, ...describePosterior(report)]);
+  await print(
+    flags,
+    report,
+    () => [description, ...describePosterior(report)],
+    (view) => view.plotPosterior(posterior),
+  );
 }
 
 export function addInfer(program: Command): void {

@@ -10,6 +10,7 @@ import { addInfer } from './infer.js';
 import { printable } from './output.js';
 import { addPredict } from './predict.js';
 import { addRegress } from './regress.js';
+import { prepareReport } from './report.js';
 import { addSample } from './sample.js';
 import { addSegment } from './segment.js';
 import { addSimulate } from './simulate.js';
@@ -48,6 +49,7 @@ const program = new Command('isinglass')
   .description('Markov random fields on WebGPU, checked by the CPU.')
   .version(version())
   .showHelpAfterError('Add --help for usage.')
+  .hook('preAction', (_, command) => prepareReport(command))
   .exitOverride();
 addSimulate(program);
 addRegress(program);

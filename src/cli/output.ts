@@ -1,6 +1,10 @@
 /** What commands print: one JSON object, or a summary with warnings on stderr. */
 import type { Reported, RunInfo } from '../engine/run.js';
+import type { Block } from '../view/index.js';
 import type { CommonFlags } from './flags.js';
+import { writeReport, type Plotter } from './report.js';
+
+export type { Block };
 
 /** Text from a user's file must not steer the terminal. */
 export function printable(text: string): string {
@@ -41,12 +45,21 @@ export function describeRun({ backend, adapter, seconds, seed, verified }: RunIn
   return `Ran on ${where} in ${formatNumber(seconds, 3)} s${checked}${seed === null ? '' : `; seed ${seed}`}.`;
 }
 
-export function print(flags: CommonFlags, report: Reported, summary: () => string[]): void {
+export async function print(
+  flags: CommonFlags,
+  report: Reported,
+  summary: () => Block[],
+  plot?: Plotter,
+): Promise<void> {
+  await writeReport(flags, report, summary, plot);
   if (flags.json) {
     process.stdout.write(toJson(report));
     return;
   }
-  process.stdout.write(`${printable(summary().join('\n'))}\n`);
+  const lines = summary().flatMap((block) =>
+    typeof block === 'string' ? block : formatTable(block),
+  );
+  process.stdout.write(`${printable(lines.join('\n'))}\n`);
   for (const warning of report.warnings) {
     process.stderr.write(`warning: ${printable(warning)}\n`);
   }

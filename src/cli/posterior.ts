@@ -5,7 +5,7 @@ import { METHOD_NAMES } from '../inference/names.js';
 import type { Prior } from '../models/index.js';
 import { openInput, prepareOutput } from './files.js';
 import { choice, givenAmong, parseNumber, parseNumbers, type CommonFlags } from './flags.js';
-import { count, describeRun, formatNumber, formatTable } from './output.js';
+import { count, describeRun, formatNumber, type Block } from './output.js';
 
 export interface SamplerFlags extends CommonFlags {
   readonly prior?: Record<string, Prior>;
@@ -118,7 +118,7 @@ export function describePosterior({
   parameters,
   sampler,
   run,
-}: Pick<Posterior, 'parameters' | 'sampler' | 'run'>): string[] {
+}: Pick<Posterior, 'parameters' | 'sampler' | 'run'>): Block[] {
   const { method, exact, acceptance, chains, iterations, warmup } = sampler;
   const all = Object.entries(parameters);
   const rows = all
@@ -138,7 +138,7 @@ export function describePosterior({
       ];
     });
   return [
-    ...formatTable([['', 'mean', 'sd', '2.5%', '97.5%', 'bulk ESS', 'tail ESS', 'R-hat'], ...rows]),
+    [['', 'mean', 'sd', '2.5%', '97.5%', 'bulk ESS', 'tail ESS', 'R-hat'], ...rows],
     ...(all.length > rows.length ? [`  … and ${all.length - rows.length} more: use --json.`] : []),
     `Sampler: ${method}, which is ${exact ? 'exact' : 'approximate'} here. ${count(chains, 'chain')} of ${count(iterations, 'iteration')}, ` +
       `the first ${warmup.toLocaleString('en-US')} as warm-up; ${Math.round(100 * acceptance)}% of proposals accepted.`,

@@ -13,7 +13,7 @@ import {
   readOptionsOf,
   type CommonFlags,
 } from './flags.js';
-import { count, formatNumber, formatTable, print, toJson } from './output.js';
+import { count, formatNumber, print, toJson } from './output.js';
 
 interface Flags extends CommonFlags, DatasetFlags {
   readonly offset?: string[];
@@ -81,13 +81,18 @@ async function predictFile(modelFile: string, file: string, flags: Flags): Promi
   await output?.write(output.format === '.json' ? toJson(report) : encodeCsv(header, rows));
   const cells = (row: (string | number)[]) =>
     row.map((cell, j) => (typeof cell === 'number' && j > 0 ? formatNumber(cell) : String(cell)));
-  print(flags, report, () => [
-    `Predictions for ${count(rows.length, 'row')}:`,
-    ...formatTable([header, ...rows.slice(0, ROWS_SHOWN).map(cells)]),
-    ...(rows.length > ROWS_SHOWN
-      ? [`  … and ${rows.length - ROWS_SHOWN} more: use --json or --out.`]
-      : []),
-  ]);
+  await print(
+    flags,
+    report,
+    () => [
+      `Predictions for ${count(rows.length, 'row')}:`,
+      [header, ...rows.slice(0, ROWS_SHOWN).map(cells)],
+      ...(rows.length > ROWS_SHOWN
+        ? [`  … and ${rows.length - ROWS_SHOWN} more: use --json or --out.`]
+        : []),
+    ],
+    (view) => view.plotPrediction(result),
+  );
 }
 
 export function addPredict(program: Command): void {

@@ -1,78 +1,11 @@
-/** A regression's summary for the terminal, and its table for a CSV file. */
+/** A regression's summary for the terminal. */
+import { coefficientTable, type Result } from '../io/coefficients.js';
 import type { Dataset } from '../io/index.js';
-import type {
-  Coefficient,
-  CrossValidation,
-  RegressionFit,
-  RegressionPath,
-} from '../regression/index.js';
-import { count, describeRun, formatNumber, formatTable } from './output.js';
-
-export type Result =
-  RegressionFit<Coefficient> | RegressionPath<Coefficient> | CrossValidation<Coefficient>;
+import type { Coefficient, CrossValidation, RegressionPath } from '../regression/index.js';
+import { count, describeRun, formatNumber, type Block } from './output.js';
 
 const COEFFICIENTS_SHOWN = 40;
 const FITS_SHOWN = 10;
-
-function valueHeaders({ family, classes }: Result, name: string): string[] {
-  return family === 'multinomial' && classes
-    ? classes.map((own) => `${name} ${String(own)}`.trim())
-    : [name];
-}
-
-/** A row for the intercept and for each coefficient, with the refit's beside them if there is one. */
-export function coefficientTable(result: Result) {
-  const { intercept, coefficients, refit } = result;
-  const refitted = new Map(Object.entries(refit?.coefficients ?? {}));
-  const beside = (own: Coefficient, other: Coefficient | undefined) =>
-    refit ? [own, other ?? [own].flat().fill(0)].flat() : [own].flat();
-  const isWide = result.family === 'multinomial';
-  return {
-    header: [
-      'feature',
-      ...valueHeaders(result, isWide ? '' : 'coefficient'),
-      ...(refit ? valueHeaders(result, 'refit') : []),
-    ],
-    rows: [
-      { name: '(intercept)', values: beside(intercept, refit?.intercept) },
-      ...Object.entries(coefficients).map(([name, own]) => ({
-        name,
-        values: beside(own, refitted.get(name)),
-      })),
-    ],
-  };
-}
-
-/** A row for each λ: its figures, and then the coefficients of every feature that ever enters. */
-export function pathTable(result: RegressionPath<Coefficient> | CrossValidation<Coefficient>) {
-  const cv = 'cv' in result ? result.cv : undefined;
-  const names = [...new Set(result.path.flatMap((fit) => Object.keys(fit.coefficients)))];
-  const figures = [
-    'lambda',
-    'nonzeros',
-    'devianceExplained',
-    'bic',
-    'ebic',
-    'objective',
-    'gap',
-  ] as const;
-  const zero = [result.intercept].flat().fill(0);
-  return {
-    header: [
-      ...figures,
-      ...(cv ? ['cvMean', 'cvStandardError'] : []),
-      ...['(intercept)', ...names].flatMap((name) => valueHeaders(result, name)),
-    ],
-    rows: result.path.map((fit, k) => {
-      const own = new Map(Object.entries(fit.coefficients));
-      return [
-        ...figures.map((name) => fit[name]),
-        ...(cv ? [cv.mean[k], cv.standardError[k]] : []),
-        ...[fit.intercept, ...names.map((name) => own.get(name) ?? zero)].flat(),
-      ];
-    }),
-  };
-}
 
 function summarisePath(result: RegressionPath<Coefficient> | CrossValidation<Coefficient>) {
   const { path, selected } = result;
@@ -100,11 +33,11 @@ function summarisePath(result: RegressionPath<Coefficient> | CrossValidation<Coe
   const scores = cv ? [`${cv.folds}-fold ${cv.measure}`] : ['BIC', 'EBIC'];
   return [
     `Some of the path's ${count(path.length, 'fit')}:`,
-    ...formatTable([['lambda', 'non-zeros', 'explained', ...scores, ''], ...rows]),
+    [['lambda', 'non-zeros', 'explained', ...scores, ''], ...rows],
   ];
 }
 
-export function summarise(result: Result, { x, targetName }: Dataset): string[] {
+export function summarise(result: Result, { x, targetName }: Dataset): Block[] {
   const { family, classes, lambda, lambdaMax, objective, gap, certificate } = result;
   const { header, rows } = coefficientTable(result);
   const [intercept, ...others] = rows;
@@ -118,13 +51,13 @@ export function summarise(result: Result, { x, targetName }: Dataset): string[] 
     ...('path' in result ? summarisePath(result) : []),
     `At lambda ${formatNumber(lambda)} (lambdaMax ${formatNumber(lambdaMax)}), ` +
       `${count(result.nonzeros, 'coefficient')} explain ${(100 * result.devianceExplained).toFixed(1)}% of the deviance:`,
-    ...formatTable([
+    [
       header,
       ...[intercept, ...shown].map(({ name, values }) => [
         name,
         ...values.map((own) => formatNumber(own)),
       ]),
-    ]),
+    ],
     ...(others.length > shown.length
       ? [`  … and ${others.length - shown.length} more: use --json or --out.`]
       : []),

@@ -2,6 +2,7 @@
 import type { Command } from 'commander';
 import { checkChoice } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
+import type { Result } from '../io/coefficients.js';
 import type { Dataset } from '../io/index.js';
 import type { RegressionOptions } from '../regression/index.js';
 import { FAMILIES, type Family } from '../regression/names.js';
@@ -11,7 +12,7 @@ import { openInput, prepareOutput } from './files.js';
 import { addCommonFlags, addReadFlags, readOptionsOf } from './flags.js';
 import { print } from './output.js';
 import { addRegressFlags, regressionOptionsOf, type RegressFlags } from './regress-flags.js';
-import { coefficientTable, pathTable, summarise, type Result } from './regress-output.js';
+import { summarise } from './regress-output.js';
 
 const FAMILY_ALIASES = new Map([
   ['binomial', 'logistic'],
@@ -102,22 +103,14 @@ async function encode(
   data: Dataset,
   flags: RegressFlags,
 ) {
-  const { encodeCsv, encodeModel } = await import('../io/index.js');
+  const { encodeCoefficients, encodeModel } = await import('../io/index.js');
   if (format === '.json') {
     return encodeModel(result.refit ?? result, {
       design: data.design,
       offsetColumns: flags.offset,
     });
   }
-  if ('path' in result) {
-    const { header, rows } = pathTable(result);
-    return encodeCsv(header, rows);
-  }
-  const { header, rows } = coefficientTable(result);
-  return encodeCsv(
-    header,
-    rows.map(({ name, values }) => [name, ...values]),
-  );
+  return encodeCoefficients(result);
 }
 
 async function regress(file: string, flags: RegressFlags): Promise<void> {
@@ -131,7 +124,12 @@ async function regress(file: string, flags: RegressFlags): Promise<void> {
   );
   await output?.write(await encode(output.format, result, data, flags));
   const report = { ...result, warnings: [...data.warnings, ...result.warnings] };
-  print(flags, report, () => summarise(result, data));
+  await print(
+    flags,
+    report,
+    () => summarise(result, data),
+    (view) => view.plotRegression(result),
+  );
 }
 
 export function addRegress(program: Command): void {

@@ -6,7 +6,7 @@ import { withContext } from './context.js';
 import { openInput, prepareOutput } from './files.js';
 import { addCommonFlags, addReadFlags, choice, parseNumber, readOptionsOf } from './flags.js';
 import type { CommonFlags, ReadFlags } from './flags.js';
-import { count, describeRun, formatNumber, formatTable, print, toJson } from './output.js';
+import { count, describeRun, formatNumber, type Block, print, toJson } from './output.js';
 
 interface Flags
   extends
@@ -95,7 +95,7 @@ async function encodeDraws(format: '.csv' | '.npy', sample: GraphSample) {
   return format === '.npy' ? encodeNpy(sample) : chunks();
 }
 
-function summarise({ nodes, levels, data, shape, checksum, run }: GraphSample): string[] {
+function summarise({ nodes, levels, data, shape, checksum, run }: GraphSample): Block[] {
   const rows = nodes.slice(0, NODES_SHOWN).map((name, node) => {
     const counts = levels[node].map(() => 0);
     for (let at = node; at < data.length; at += nodes.length) {
@@ -110,7 +110,7 @@ function summarise({ nodes, levels, data, shape, checksum, run }: GraphSample): 
   });
   return [
     `${count(shape[0], 'draw')} of ${count(nodes.length, 'node')}, with checksum ${checksum}. Use --out to keep them.`,
-    ...formatTable([['node', 'share of each level'], ...rows]),
+    [['node', 'share of each level'], ...rows],
     describeRun(run),
   ];
 }
@@ -135,7 +135,12 @@ async function sample(file: string, flags: Flags): Promise<void> {
   await output?.write(
     output.format === '.json' ? toJson(report) : await encodeDraws(output.format, result),
   );
-  print(flags, report, () => summarise(result));
+  await print(
+    flags,
+    report,
+    () => summarise(result),
+    (view) => view.plotSample(result),
+  );
 }
 
 export function addSample(program: Command): void {

@@ -105,11 +105,19 @@ async function run(file: string, flags: Flags, command: Command): Promise<void> 
   await writeMaps(result, report, image, mask?.data);
   await save(result);
   const percent = (share: number) => `${(100 * share).toFixed(1)}%`;
-  print(flags, report, () => [
-    `Hidden Potts model of ${formatShape(result.shape)} pixels in ${classes} classes: ${counts.map((own) => percent(own / pixels)).join(', ')}.`,
-    `The model expects ${percent(meanUncertainty)} of the labels to be wrong.`,
-    ...describePosterior(report),
-  ]);
+  await print(
+    flags,
+    report,
+    () => [
+      `Hidden Potts model of ${formatShape(result.shape)} pixels in ${classes} classes: ${counts.map((own) => percent(own / pixels)).join(', ')}.`,
+      `The model expects ${percent(meanUncertainty)} of the labels to be wrong.`,
+      ...describePosterior(report),
+    ],
+    async (view) => [
+      ...(await view.plotSegmentation(result, image)),
+      ...view.plotPosterior(result),
+    ],
+  );
 }
 
 export function addSegment(program: Command): void {

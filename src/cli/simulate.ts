@@ -16,7 +16,7 @@ import {
   type ReadFlags,
 } from './flags.js';
 import { encodeLabels, readGridFile, readMask, readNeighbours } from './grids.js';
-import { count, describeRun, formatNumber, formatTable, print, toJson } from './output.js';
+import { count, describeRun, formatNumber, type Block, print, toJson } from './output.js';
 
 interface Flags extends CommonFlags, ReadFlags {
   readonly shape?: number[];
@@ -89,7 +89,7 @@ function formatEstimate({ value, error }: Estimate): string {
 function summarise(
   result: Omit<Simulation, 'labels'>,
   { method, boundary, sweeps }: Flags,
-): string[] {
+): Block[] {
   const { shape, q, beta, sites, observables, warmup, checksum, run } = result;
   const rows = observables.slice(0, CHAINS_SHOWN).map((own, chain) => {
     const { energy, orderParameter, specificHeat, susceptibility, binderCumulant } = own;
@@ -101,7 +101,7 @@ function summarise(
   return [
     `Potts lattice of ${formatShape(shape)}, q = ${q}, ${boundary} boundary: ` +
       `${count(sweeps, `${method} sweep`)}, the first ${warmup} as warm-up.`,
-    ...formatTable([header, ...rows]),
+    [header, ...rows],
     ...(beta.length > rows.length
       ? [`  … and ${beta.length - rows.length} more: use --json.`]
       : []),
@@ -114,13 +114,23 @@ async function simulate(flags: Flags): Promise<void> {
   const output = await prepareOutput(flags.out, FORMATS, [flags.mask, flags.siteField]);
   const warnings: string[] = [];
   const options = await optionsOf(flags, warnings);
-  const { simulatePotts } = await import('../lattice/index.js');
+  const { criticalBeta, simulatePotts } = await import('../lattice/index.js');
   const result = await withContext(flags, (context) => simulatePotts({ ...options, ...context }));
   const report = { ...result, labels: undefined, warnings: [...warnings, ...result.warnings] };
   await output?.write(
     output.format === '.json' ? toJson(report) : await encodeChains(output.format, result, options),
   );
-  print(flags, report, () => summarise(report, flags));
+  const isSquare = result.shape.length === 2 && options.neighbours !== 8;
+  const marks = {
+    critical: isSquare ? criticalBeta(result.q) : undefined,
+    mask: options.mask?.data,
+  };
+  await print(
+    flags,
+    report,
+    () => summarise(report, flags),
+    (view) => view.plotSimulation(result, marks),
+  );
 }
 
 export function addSimulate(program: Command): void {

@@ -3,6 +3,7 @@
  * `Blob` or bytes. docs/files.md describes the formats, the policies and the limits.
  */
 export type { ByteSource } from './bytes/source.js';
+export { encodeCoefficients } from './coefficients.js';
 export { encodeCsv, encodeGridCsv } from './csv/write.js';
 export type { Design } from './dataset/design.js';
 export { readDataset } from './dataset/read.js';

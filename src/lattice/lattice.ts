@@ -11,7 +11,13 @@ import { TaskQueue } from '../core/queue.js';
 import { resolveEngine, type Engine } from '../engine/engine.js';
 import { Job, JOB_OPTIONS, type JobOptions } from '../engine/job.js';
 import { RunLog, type Reported } from '../engine/run.js';
-import { chainLength, SWEEP_METHODS, type SweepMethod } from '../kernels/lattice/kernel.js';
+import {
+  chainLength,
+  SWEEP_METHODS,
+  type DeviceSlab,
+  type LatticeSpec,
+  type SweepMethod,
+} from '../kernels/lattice/kernel.js';
 import { packPresence, unpackLabels } from '../kernels/lattice/packing.js';
 import { ScheduledLattice } from '../kernels/lattice/scheduled.js';
 import { startingCells } from '../kernels/lattice/start.js';
@@ -91,7 +97,8 @@ export class Lattice {
   /** The number of sites that take part. */
   readonly sites: number;
   readonly seed: number;
-  readonly #engine: Engine;
+  /** @internal */
+  readonly engine: Engine;
   readonly #batch: ScheduledLattice;
   readonly #queue = new TaskQueue();
   /** Warnings of calls that return none wait here for the next sweep. */
@@ -107,7 +114,7 @@ export class Lattice {
       ? presence.reduce((total, lanes) => total + countOneBits(lanes), 0)
       : layout.sites;
     this.seed = seed;
-    this.#engine = engine;
+    this.engine = engine;
     this.#batch = batch;
   }
 
@@ -130,7 +137,7 @@ export class Lattice {
     const run = readSweeps(sweeps, options.method);
     const job = new Job(options);
     return this.#queue.run(async () => {
-      const log = new RunLog(this.#engine);
+      const log = new RunLog(this.engine);
       this.#pending.splice(0).forEach((warning) => log.warn(warning));
       return { ...(await this.advance(run, job, log)), ...log.finish(this.seed) };
     });
@@ -142,7 +149,7 @@ export class Lattice {
     checkMethodFits(run.method, parameters);
     checkInteger('sweeps', run.sweeps, 0, COUNTER_RANGE - sweepsDone);
     const siteFields = countDistinct(parameters.map((chain) => chain.siteCosts));
-    requireLatticeMemory(this.#engine, { ...spec, siteFields }, run);
+    requireLatticeMemory(this.engine, { ...spec, siteFields }, run);
     const records = await this.#batch.sweep(run.method, run.sweeps, job, log);
     job.throwIfFailed();
     return splitTrace(records, run.sweeps, this.chains, this.q);
@@ -161,7 +168,7 @@ export class Lattice {
       return chain;
     });
     const siteFields = countDistinct(chains.map((chain) => chain.siteField));
-    requireLatticeMemory(this.#engine, { ...spec, siteFields });
+    requireLatticeMemory(this.engine, { ...spec, siteFields });
     await this.#quietly((log) =>
       this.#batch.setParameters(readParameters(spec.layout, chains, this.#batch.parameters), log),
     );
@@ -181,9 +188,23 @@ export class Lattice {
     );
   }
 
+  /** @internal */
+  get spec(): LatticeSpec {
+    return this.#batch.spec;
+  }
+
+  /** @internal For the viewer. */
+  inspect(
+    chain: number,
+    inPlace: boolean,
+    use: (held: Int32Array | DeviceSlab[]) => unknown,
+  ): Promise<void> {
+    return this.#quietly((log) => this.#batch.inspect(chain, inPlace, log, use));
+  }
+
   #quietly<T>(task: (log: RunLog) => Promise<T>): Promise<T> {
     return this.#queue.run(async () => {
-      const log = new RunLog(this.#engine);
+      const log = new RunLog(this.engine);
       const result = await task(log);
       this.#pending.push(...log.warnings);
       return result;

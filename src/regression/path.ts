@@ -195,7 +195,7 @@ export async function concludePath(
       start = final.point;
     }
   }
-  const fit = await conclude(regression, path[selected], start, choice.seed);
+  const fit = await conclude(regression, path[selected], start, { seed: choice.seed, path });
   return { ...fit, path, selected, stopReason };
 }
 

@@ -1,7 +1,14 @@
 /** Turns solutions into results: the data's own units and names, and what to warn of. */
 import type { Reported } from '../engine/run.js';
 import { fitUnpenalised, type Outcome } from './follower.js';
-import { featureName, type Coefficient, type Coefficients, type RegressionModel } from './model.js';
+import { columnDeviations } from './model-matrix.js';
+import {
+  featureFinder,
+  featureName,
+  type Coefficient,
+  type Coefficients,
+  type RegressionModel,
+} from './model.js';
 import type { Point } from './point.js';
 import { listFeatures, type Regression } from './setup.js';
 
@@ -39,6 +46,8 @@ export interface Refit<Value extends Coefficient = number> extends RegressionMod
 export interface RegressionFit<Value extends Coefficient = number>
   extends RegressionModel<Value>, PathPoint<Value>, Reported {
   readonly refit?: Refit<Value>;
+  /** For each feature with a coefficient, here or on the path: its standard deviation. */
+  readonly scales: Record<string, number>;
 }
 
 export const DEFAULT_GAMMA = 0.5;
@@ -194,12 +203,25 @@ async function refit(regression: Regression, point: Point): Promise<Refit<Coeffi
   return { ...modelOf(regression), intercept, coefficients, deviance, converged };
 }
 
+function scalesOf(
+  { start, featureNames, featureCount, standardize }: Regression,
+  path: readonly PathPoint<Coefficient>[],
+) {
+  const { matrix, rows } = start.problem;
+  const deviations = standardize ? matrix.scales : columnDeviations(matrix, rows.rowWeights);
+  const columnOf = new Uint32Array(featureCount);
+  matrix.features.forEach((feature, column) => (columnOf[feature] = column));
+  const find = featureFinder(featureNames, featureCount);
+  const names = new Set(path.flatMap(({ coefficients }) => Object.keys(coefficients)));
+  return Object.fromEntries(Array.from(names, (name) => [name, deviations[columnOf[find(name)]]]));
+}
+
 /** The result of a call, around the fit that it chose. */
 export async function conclude(
   regression: Regression,
   fit: PathPoint<Coefficient>,
   point: Point,
-  seed?: number,
+  { seed, path = [fit] }: { seed?: number; path?: readonly PathPoint<Coefficient>[] } = {},
 ): Promise<RegressionFit<Coefficient>> {
   const { log, job, penalty, response } = regression;
   if (regression.lambdaMax === 0) {
@@ -213,5 +235,11 @@ export async function conclude(
   }
   const extra = regression.refit ? { refit: await refit(regression, point) } : {};
   job.throwIfFailed();
-  return { ...fit, ...modelOf(regression), ...extra, ...log.finish(seed) };
+  return {
+    ...fit,
+    ...modelOf(regression),
+    ...extra,
+    scales: scalesOf(regression, path),
+    ...log.finish(seed),
+  };
 }

@@ -1,5 +1,11 @@
 /** Segmentation by a hidden Potts model with normal classes: a Gibbs sampler over labels, classes and β. */
-import { checkInteger, checkNumber, checkOptionNames, invalidOption } from '../../core/checks.js';
+import {
+  checkFunction,
+  checkInteger,
+  checkNumber,
+  checkOptionNames,
+  invalidOption,
+} from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import { openSession, type Session } from '../../engine/session.js';
 import { MAX_TOTAL_COUPLING } from '../../kernels/hidden/kernel.js';
@@ -34,6 +40,12 @@ export interface SegmentOptions
   /** Holds β at this value. By default it is inferred, by `method`. */
   readonly beta?: number;
   readonly priors?: SegmentPriors;
+  /** Awaited after each iteration. `labels` reads the first chain's back, so call it only now and then. */
+  readonly onIteration?: (state: {
+    iteration: number;
+    beta: number;
+    labels(): Promise<Uint8Array>;
+  }) => unknown;
 }
 
 /** The parameters are `beta`, unless it is fixed, and `mean[k]` and `sd[k]` of each class. */
@@ -42,7 +54,16 @@ export interface Segmentation extends Posterior, Maps {
   readonly classes: number;
 }
 
-const OPTIONS = ['classes', 'beta', 'priors', 'neighbours', 'mask', 'kernel', ...CHAIN_OPTIONS];
+const OPTIONS = [
+  'classes',
+  'beta',
+  'priors',
+  'neighbours',
+  'mask',
+  'kernel',
+  'onIteration',
+  ...CHAIN_OPTIONS,
+];
 const MAX_CLASSES = 64;
 /** The default run makes about this many updates of labels. */
 const UPDATES = 4e8;
@@ -112,7 +133,8 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
   });
   const { seed, ...lengths } = planFor(session, field, options);
   const plan = { seed, ...lengths };
-  const { priors = {} } = options;
+  const { priors = {}, onIteration = String } = options;
+  checkFunction('onIteration', onIteration);
   checkOptionNames('priors', priors, ['beta', 'mean', 'sd']);
   const maxBeta = Math.floor(MAX_TOTAL_COUPLING / field.layout.neighbours);
   const fixed =
@@ -186,6 +208,11 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
           left: plan.iterations - iteration,
         });
         await coupling?.iterate(data);
+        await options.onIteration?.({
+          iteration: iteration + 1,
+          beta: betas()[0],
+          labels: data[0].state,
+        });
         return chains.map(({ classes }, c) =>
           Float64Array.of(...(coupling?.chains.thetas[c] ?? []), ...classes.means, ...classes.sds),
         );

@@ -37,6 +37,16 @@ export interface SweepRequest {
   readonly onSweeps: (done: number) => void;
 }
 
+/** Some layers of one chain, where the device holds them. */
+export interface DeviceSlab {
+  readonly labels: GPUBuffer;
+  /** The presence of one chain's cells, if there is a mask. */
+  readonly mask: GPUBuffer;
+  readonly firstCell: number;
+  readonly firstLayer: number;
+  readonly layers: number;
+}
+
 export interface LatticeKernel {
   /** Returns how many sweeps it made: fewer than asked only if the job was stopped. */
   sweep(request: SweepRequest): Promise<number>;
@@ -46,6 +56,7 @@ export interface LatticeKernel {
   readCells(): Promise<Int32Array>;
   /** Replaces the packed labels. */
   writeCells(cells: Int32Array): Promise<void>;
+  slabsOf?(chain: number): DeviceSlab[];
   destroy(): void;
 }
 

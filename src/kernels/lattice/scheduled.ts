@@ -10,7 +10,9 @@ import { Placement } from '../../engine/placement.js';
 import type { RunLog } from '../../engine/run.js';
 import { CpuLattice } from './cpu/kernel.js';
 import {
+  chainLength,
   recordLength,
+  type DeviceSlab,
   type LatticeKernel,
   type LatticeSpec,
   type LatticeState,
@@ -157,6 +159,23 @@ export class ScheduledLattice {
   async readCells(log: RunLog): Promise<Int32Array> {
     await this.#placement.run(log, undefined, (kernel) => this.#save(kernel));
     return this.#savedCells;
+  }
+
+  /** Lends one chain to `use`: in place if it is on the device and that is wanted, and otherwise as a copy. */
+  inspect(
+    chain: number,
+    inPlace: boolean,
+    log: RunLog,
+    use: (held: Int32Array | DeviceSlab[]) => unknown,
+  ) {
+    const length = chainLength(this.spec.layout);
+    return this.#placement.run(log, undefined, async (kernel) => {
+      await use(
+        inPlace && kernel.slabsOf
+          ? kernel.slabsOf(chain)
+          : (await kernel.readCells()).subarray(chain * length, (chain + 1) * length),
+      );
+    });
   }
 
   destroy(): void {

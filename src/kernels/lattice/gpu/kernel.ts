@@ -5,6 +5,7 @@ import type { Gpu } from '../../../engine/gpu.js';
 import {
   chainLength,
   recordLength,
+  type DeviceSlab,
   type LatticeKernel,
   type LatticeSpec,
   type LatticeState,
@@ -167,6 +168,20 @@ export class GpuLattice implements LatticeKernel {
     for (const group of this.#groups) {
       await group.writeCells(cells);
     }
+  }
+
+  slabsOf(chain: number): DeviceSlab[] {
+    return this.#groups
+      .filter(({ start, chains }) => chain >= start && chain < start + chains)
+      .flatMap(({ start, parts }) =>
+        parts.map(({ buffers: { labels, mask }, params, firstLayer, layers }) => ({
+          labels,
+          mask,
+          firstLayer,
+          layers,
+          firstCell: (chain - start) * params.cellsPerChain,
+        })),
+      );
   }
 
   destroy(): void {

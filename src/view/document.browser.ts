@@ -1,0 +1,4 @@
+/** What plots are drawn in, in a page. */
+export function plotDocument(): Document {
+  return document;
+}

@@ -1,0 +1,139 @@
+/** Plots of a posterior, and of a segmentation beside its uncertainty. */
+import { areaY, line, ruleY } from '@observablehq/plot';
+import type { Posterior, Segmentation } from '../../inference/index.js';
+import { normalDensity } from '../../math/normal.js';
+import { concatenated, max, quantile, range } from '../../math/vector.js';
+import { brief, FAINT, figure, MUTED, POSITIVE, shortened, type Figure } from './figure.js';
+import { cssColours, flatPart, greyPicture, labelPicture, type Picture } from './pictures.js';
+import { histogramMarks, plotSeries } from './series.js';
+
+const MOST_PARAMETERS = 14;
+const CURVE_POINTS = 120;
+const MOST_DRAWS = 5000;
+const HEIGHT = 170;
+
+function curve(low: number, high: number, of: (x: number) => number): number[][] {
+  return Array.from(range(CURVE_POINTS + 1), (k) => low + ((high - low) * k) / CURVE_POINTS).map(
+    (x) => [x, of(x)],
+  );
+}
+
+/** A kernel estimate with Silverman's bandwidth, reflected at the outermost draws in case a bound is there. */
+function plotDensity(name: string, { parameters, draws }: Posterior): Figure[] {
+  const { mean, sd, lower, upper } = parameters[name];
+  const all = concatenated(draws[name]);
+  const kept = all.filter((_, i) => i % Math.ceil(all.length / MOST_DRAWS) === 0).sort();
+  const [low, high, width] = [kept[0], kept[kept.length - 1], 1.06 * sd * kept.length ** -0.2];
+  const kernel = (x: number) =>
+    kept.reduce((total, own) => total + normalDensity((x - own) / width), 0) /
+    (kept.length * width);
+  const density = (x: number) => kernel(x) + kernel(2 * low - x) + kernel(2 * high - x);
+  if (!(high > low)) {
+    return [];
+  }
+  const points = curve(low, high, density);
+  const marks = [
+    areaY(
+      points.filter(([x]) => x >= lower && x <= upper),
+      { x: '0', y: '1', fill: POSITIVE, fillOpacity: 0.18 },
+    ),
+    line(points, { stroke: POSITIVE }),
+    ruleY([0]),
+  ];
+  const caption = `Mean ${brief(mean, 4)}. The shaded 95% runs from ${brief(lower, 4)} to ${brief(upper, 4)}.`;
+  return [
+    figure(`Density of ${name}`, caption, {
+      height: HEIGHT,
+      marginLeft: 16,
+      marginTop: 10,
+      x: { label: shortened(name) },
+      y: { axis: null, grid: false },
+      marks,
+    }),
+  ];
+}
+
+/** A density and the chains' traces for each of the first parameters. */
+export function plotPosterior(posterior: Posterior): Figure[] {
+  const { draws, parameters } = posterior;
+  return Object.keys(draws)
+    .slice(0, MOST_PARAMETERS)
+    .flatMap((name) => {
+      const { rhat, ess } = parameters[name];
+      const caption = Number.isNaN(rhat)
+        ? undefined
+        : `R-hat ${rhat.toFixed(3)}, and ${Math.round(ess)} effective draws.`;
+      const chains = draws[name].map((y, chain) => ({ name: `chain ${chain + 1}`, y }));
+      return [
+        ...plotDensity(name, posterior),
+        plotSeries(chains, {
+          title: `Trace of ${name}`,
+          caption,
+          xLabel: 'iteration after the warm-up',
+          height: HEIGHT,
+        }),
+      ];
+    });
+}
+
+function plotClasses({ parameters, labels, classes }: Segmentation, values: Float64Array): Figure {
+  const curves = cssColours(classes).map((stroke, k) => {
+    const [mean, sd] = [parameters[`mean[${k}]`].mean, parameters[`sd[${k}]`].mean];
+    const share = labels.reduce((total, own) => total + Number(own === k), 0) / labels.length;
+    const points = curve(
+      mean - 3.5 * sd,
+      mean + 3.5 * sd,
+      (x) => (share * normalDensity((x - mean) / sd)) / sd,
+    );
+    return [
+      line(points, { stroke: MUTED, strokeWidth: 3.2 }),
+      line(points, { stroke, strokeWidth: 2 }),
+    ];
+  });
+  return figure(
+    'Values and classes',
+    "Each curve is a class's normal distribution, times its share of the pixels.",
+    {
+      x: { label: 'value' },
+      y: { label: 'density' },
+      marks: [histogramMarks(values, FAINT), curves],
+    },
+  );
+}
+
+/** The image, its labels and their uncertainty. Of a volume, the middle layer is shown. */
+export async function plotSegmentation(result: Segmentation, image: Picture): Promise<Figure[]> {
+  const { shape, classes, parameters, labels, uncertainty, probabilities } = result;
+  const values = flatPart(image).data.filter(Number.isFinite).sort();
+  const [black, white] = [0.001, 0.999].map((share) =>
+    values.length > 0 ? quantile(values, share) : share,
+  );
+  const names = Array.from(
+    range(classes),
+    (k) => `${k}: mean ${brief(parameters[`mean[${k}]`].mean)}`,
+  );
+  const mask = labels.map((label, site) => Number(probabilities[site * classes + label] > 0));
+  const most = Math.max(0.5, max(flatPart({ shape, data: uncertainty }).data));
+  return [
+    await greyPicture(
+      'The image',
+      `Black is ${brief(black)} and white is ${brief(white)}.`,
+      image,
+      [black, white],
+    ),
+    await labelPicture(
+      'The most probable classes',
+      '',
+      { shape, data: labels },
+      names,
+      mask.includes(0) ? mask : undefined,
+    ),
+    await greyPicture(
+      'Uncertainty',
+      `The probability that a label is wrong: white is 0 and black is ${brief(most, 2)}.`,
+      { shape, data: uncertainty },
+      [most, 0],
+    ),
+    plotClasses(result, values),
+  ];
+}

@@ -1,0 +1,227 @@
+/** Plots of a regression: its coefficients, their paths, and the curve by which λ was chosen. */
+import { areaY, axisY, barX, line, ruleX, ruleY, text } from '@observablehq/plot';
+import type {
+  Coefficient,
+  CrossValidation,
+  Prediction,
+  RegressionFit,
+  RegressionPath,
+} from '../../regression/index.js';
+import {
+  brief,
+  COLOURS,
+  FAINT,
+  figure,
+  marginFor,
+  NEGATIVE,
+  POSITIVE,
+  shortened,
+  withLegend,
+  type Figure,
+} from './figure.js';
+import { histogramMarks, marker } from './series.js';
+
+type Path = RegressionPath<Coefficient> | CrossValidation<Coefficient>;
+
+const BARS = 20;
+const LINES = 150;
+const SCALED = 'for one standard deviation of the feature';
+const LAMBDA_AXIS = {
+  label: 'λ (the penalty falls to the right)',
+  type: 'log',
+  reverse: true,
+  ticks: 5,
+  tickFormat: '~g',
+} as const;
+
+/** Each coefficient on the scale that the penalty saw, by its feature and, if there are several, its class. */
+function termsOf(
+  { scales, classes }: RegressionFit<Coefficient>,
+  coefficients: Record<string, Coefficient>,
+): [string, number][] {
+  return Object.entries(coefficients).flatMap(([name, own]) =>
+    [own]
+      .flat()
+      .map((value, k): [string, number] => [
+        Array.isArray(own) ? `${String(classes?.[k])}: ${name}` : name,
+        value * scales[name],
+      ]),
+  );
+}
+
+/** Bars from 0, the longest first. */
+export function signedBars(
+  title: string,
+  caption: string,
+  label: string,
+  entries: [string, number][],
+): Figure {
+  const bars = entries
+    .filter(([, value]) => value !== 0)
+    .sort((a, b) => Math.abs(b[1]) - Math.abs(a[1]));
+  const shown = bars.slice(0, BARS).map(([name, value], place) => ({ name, value, place }));
+  const rest =
+    bars.length > BARS
+      ? ` The largest ${BARS} of ${bars.length}.`
+      : bars.length === 0
+        ? ' All are 0.'
+        : '';
+  return figure(title, caption + rest, {
+    ...{
+      height: 56 + 17 * Math.max(2, shown.length),
+      marginLeft: marginFor(shown.map(({ name }) => name)),
+      marginTop: 8,
+    },
+    x: { label, nice: true, grid: true, ticks: 4 },
+    y: { type: 'band', grid: false },
+    marks: [
+      axisY({
+        tickFormat: (place: number) => shortened(shown[place].name),
+        tickSize: 0,
+        label: null,
+      }),
+      barX(shown, {
+        x: 'value',
+        y: 'place',
+        fill: ({ value }: { value: number }) => (value > 0 ? POSITIVE : NEGATIVE),
+      }),
+      ruleX([0]),
+    ],
+  });
+}
+
+/** Moves labels apart until they are `gap` from each other, about the same middle. */
+function spread(places: number[], gap: number): number[] {
+  const order = places.map((_, k) => k).sort((a, b) => places[a] - places[b]);
+  const moved = [...places];
+  order.slice(1).forEach((k, i) => (moved[k] = Math.max(moved[k], moved[order[i]] + gap)));
+  const shift = moved.reduce((total, own, k) => total + own - places[k], 0) / places.length;
+  return moved.map((own) => own - shift);
+}
+
+function plotPaths(result: Path): Figure {
+  // Far beyond the chosen fit, coefficients grow until they dwarf all that matters.
+  const fits = result.path.filter(
+    ({ lambda }, k) => lambda > 0 && (k < 10 || lambda >= result.lambda / 10),
+  );
+  const terms = fits.map(({ coefficients }) => new Map(termsOf(result, coefficients)));
+  const [chosen, last] = [new Map(termsOf(result, result.coefficients)), terms[terms.length - 1]];
+  const size = (name: string) =>
+    Math.abs(chosen.get(name) ?? 0) + 1e-9 * Math.abs(last.get(name) ?? 0);
+  const names = [...new Set(terms.flatMap((own) => [...own.keys()]))]
+    .sort((a, b) => size(b) - size(a))
+    .slice(0, LINES);
+  const named = names.slice(0, COLOURS.length);
+  const pointsOf = (name: string) => fits.map(({ lambda }, k) => [lambda, terms[k].get(name) ?? 0]);
+  const values = names.flatMap((name) => terms.map((own) => own.get(name) ?? 0));
+  const span =
+    values.reduce((a, b) => Math.max(a, b), 0) - values.reduce((a, b) => Math.min(a, b), 0);
+  const heights = spread(
+    named.map((name) => last.get(name) ?? 0),
+    span / 20,
+  );
+  const isCut = fits.length < result.path.length;
+  return figure(
+    'Coefficient paths',
+    `Each is ${SCALED}.${isCut ? ' The path is shown to a tenth of the chosen λ.' : ''}`,
+    {
+      ...{ width: 640, height: 340, marginRight: marginFor(named) },
+      x: LAMBDA_AXIS,
+      y: { label: 'coefficient', nice: true },
+      marks: [
+        ruleY([0]),
+        names
+          .slice(named.length)
+          .map((name) => line(pointsOf(name), { stroke: FAINT, strokeWidth: 1 })),
+        named.map((name, k) => line(pointsOf(name), { stroke: COLOURS[k], strokeWidth: 1.8 })),
+        named.map((name, k) =>
+          text([[fits[fits.length - 1].lambda, heights[k]]], {
+            text: () => shortened(name),
+            fill: COLOURS[k],
+            textAnchor: 'start',
+            dx: 6,
+          }),
+        ),
+        result.lambda > 0 ? marker(result.lambda, 'chosen') : [],
+      ],
+    },
+  );
+}
+
+function plotChoice(result: Path): Figure {
+  const points = result.path.map((fit, k) => ({ ...fit, k })).filter(({ lambda }) => lambda > 0);
+  if (!('cv' in result)) {
+    const marks = (['ebic', 'bic'] as const).map((y, k) =>
+      line(points, { x: 'lambda', y, stroke: COLOURS[k] }),
+    );
+    const chosen = result.lambda > 0 ? marker(result.lambda, 'chosen') : [];
+    return withLegend(
+      figure('Information criteria', 'Lower is better.', {
+        x: LAMBDA_AXIS,
+        y: { label: null, nice: true },
+        marks: [marks, chosen],
+      }),
+      ['EBIC', 'BIC'],
+    );
+  }
+  const { mean, standardError, lambdaMin, lambda1se, folds, measure } = result.cv;
+  const [x, at] = [
+    'lambda',
+    (errors: number) =>
+      ({ k }: { k: number }) =>
+        mean[k] + errors * standardError[k],
+  ];
+  return figure(
+    `${folds}-fold cross-validation`,
+    `The band is one standard error. The least ${measure} is at λ = ${brief(lambdaMin)}.`,
+    {
+      x: LAMBDA_AXIS,
+      y: { label: measure, nice: true },
+      marks: [
+        areaY(points, { x, y1: at(-1), y2: at(1), fill: POSITIVE, fillOpacity: 0.18 }),
+        line(points, { x, y: at(0), stroke: POSITIVE }),
+        lambdaMin > 0
+          ? [marker(lambda1se, '1 se ', 'end'), marker(lambdaMin, ' least', 'start')]
+          : [],
+      ],
+    },
+  );
+}
+
+/** For a single fit, a path or a cross-validation. */
+export function plotRegression(result: RegressionFit<Coefficient> | Path): Figure[] {
+  const bars = signedBars(
+    `Coefficients at λ = ${brief(result.lambda)}`,
+    `Each is ${SCALED}.`,
+    'coefficient',
+    termsOf(result, result.coefficients),
+  );
+  const hasPath = 'path' in result && result.path.filter(({ lambda }) => lambda > 0).length > 1;
+  return hasPath ? [plotPaths(result), plotChoice(result), bars] : [bars];
+}
+
+export function plotPrediction({
+  predictions,
+  probabilities,
+  classes,
+}: Prediction<Coefficient>): Figure[] {
+  const isWide = Array.isArray(probabilities?.[0]);
+  const values = probabilities?.map((own) => Math.max(...[own].flat())) ?? predictions.map(Number);
+  const label = !probabilities
+    ? 'prediction'
+    : isWide
+      ? 'probability of the predicted class'
+      : `probability of ${shortened(String(classes?.[1]))}`;
+  const counts = classes?.map((own): [string, number] => [
+    String(own),
+    predictions.filter((other) => other === own).length,
+  ]);
+  return [
+    figure('Predictions', undefined, {
+      x: { label },
+      y: { label: 'density' },
+      marks: histogramMarks(values),
+    }),
+    ...(counts ? [signedBars('Predicted classes', '', 'rows', counts)] : []),
+  ];
+}
