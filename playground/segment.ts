@@ -40,7 +40,7 @@ async function run(panel: Panel, file: File, classes: number, signal: AbortSigna
   const wrong = (100 * uncertainty.reduce((a, b) => a + b)) / labels.length;
   const summary = `${classes} classes in ${shape.join(' × ')} pixels, with β = ${parameters.beta.mean.toFixed(2)}. About ${wrong.toFixed(1)}% of the labels are expected to be wrong.`;
   const warnings = [...image.warnings, ...result.warnings];
-  panel.show([...figures, ...posterior.slice(0, 2)], warnings);
+  panel.show([...figures, ...posterior.slice(0, 1)], warnings);
   panel.say(summary);
   panel.offer('Labels (PNG)', 'labels.png', png);
   panel.offer(

@@ -159,6 +159,7 @@ export async function startSimulate(panel: Panel, engine: Engine): Promise<void>
   const frame = async () => {
     if (isStale && q.validity.valid) {
       const old = lattice;
+      panel.say('');
       [isStale, traces, sweeps] = [false, new Traces(), 1];
       lattice = await createLattice({ ...settings(), engine });
       await (viewer ??= await createViewer(find('#lattice', HTMLCanvasElement), lattice)).show(

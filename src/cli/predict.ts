@@ -85,7 +85,7 @@ async function predictFile(modelFile: string, file: string, flags: Flags): Promi
     flags,
     report,
     () => [
-      `Predictions for ${count(rows.length, 'row')}:`,
+      `Predictions for ${count(rows.length, 'row')}.`,
       [header, ...rows.slice(0, ROWS_SHOWN).map(cells)],
       ...(rows.length > ROWS_SHOWN
         ? [`  … and ${rows.length - ROWS_SHOWN} more: use --json or --out.`]

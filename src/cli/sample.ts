@@ -105,7 +105,7 @@ function summarise({ nodes, levels, data, shape, checksum, run }: GraphSample): 
       name,
       levels[node]
         .map((level, a) => `${String(level)}: ${formatNumber(counts[a] / shape[0], 2)}`)
-        .join('  '),
+        .join(', '),
     ];
   });
   return [

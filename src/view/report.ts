@@ -21,9 +21,9 @@ const FIGURE_STYLE = `
 .figures figure { margin: 0; min-width: 0; }
 .figures h3 { margin: 0 0 6px; font-size: 0.95rem; overflow-wrap: anywhere; }
 .figures p { margin: 6px 0 0; color: #5b6472; font-size: 0.82rem; }
-.figures svg { width: 100%; height: auto; }
+.figures svg { width: 100%; max-width: 460px; height: auto; }
 .figures .wide > div { overflow-x: auto; }
-.figures .wide svg { min-width: 520px; }
+.figures .wide svg { min-width: 520px; max-width: 760px; }
 .figures img { display: block; width: 100%; max-height: 560px; object-fit: contain; object-position: left; image-rendering: pixelated; filter: drop-shadow(0 0 1px #8a93a1); }
 .legend { display: flex; flex-wrap: wrap; gap: 2px 14px; margin: 6px 0 0; padding: 0; list-style: none; font-size: 0.78rem; }
 .legend i { display: inline-block; width: 10px; height: 10px; margin-right: 5px; border-radius: 2px; box-shadow: 0 0 1px #1c2330; }

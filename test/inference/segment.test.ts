@@ -1,10 +1,14 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { segment } from '../../src/index.js';
 import { kMeans } from '../../src/inference/segmentation/k-means.js';
+import { readImage } from '../../src/io/index.js';
 import { ADAPTERS, engineOn, engineWithBug, ownEngine } from '../support/engines.js';
 import { edgesOf } from '../support/enumeration.js';
 import { noisyImage, shareEqual } from '../support/images.js';
 import { expectPosterior, logZByRows, quadrature } from '../support/posteriors.js';
+import { ROOT } from '../support/processes.js';
 import { uniforms } from '../support/random.js';
 
 const run = async (image, options) =>
@@ -137,6 +141,14 @@ describe('by default', () => {
     );
     const expected = result.uncertainty.reduce((a, b) => a + b) / truth.length;
     expect(1 - shareEqual(result.labels, truth)).toBeCloseTo(expected, 1.5);
+  });
+
+  it('finds small classes that k-means alone would merge', async () => {
+    const image = await readImage(readFileSync(join(ROOT, 'examples/data/phantom.png')));
+    const { parameters } = await run(image, { classes: 4, beta: 1.3, iterations: 100, chains: 1 });
+    [50, 100, 150, 200].forEach((mean, k) =>
+      expect(Math.abs(parameters[`mean[${k}]`].mean - mean)).toBeLessThan(3),
+    );
   });
 
   it('does not depend on the units of the image', async () => {

@@ -67,7 +67,7 @@ test.each([
     const engine = await createEngine({ backend: 'webgpu' });
     const { checksum } = await simulatePotts({ ...${JSON.stringify(MODEL)}, engine });
     const { converged } = await fitLogistic([[1], [2], [3], [4]], [0, 1, 0, 1], { engine });
-    const { run } = await simulatePotts({ shape: [1024, 1024], beta: 1, sweeps: 300 });
+    const { run } = await simulatePotts({ shape: [2048, 2048], beta: 1, sweeps: 300 });
     console.log(checksum, converged, run.backend);
   `;
   const stdout = `${checksum} true webgpu\n`;

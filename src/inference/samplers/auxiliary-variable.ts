@@ -14,7 +14,7 @@ export const auxiliaryVariable: Method = {
   options: ['sweeps', 'reference'],
   needsPilot: true,
   async create(context, options) {
-    const { model, chains, pilot } = context;
+    const { model, pilot } = context;
     const given =
       options.reference === undefined
         ? undefined
@@ -31,7 +31,8 @@ export const auxiliaryVariable: Method = {
     return {
       ...{ isExact: source.isExact, efficiency: EFFICIENCY, guess },
       async logRatios(moves) {
-        const own = (held ??= await source.draw(new Array<Float64Array>(chains).fill(reference)));
+        // A first draw at the reference would have a weight that no later one could match.
+        const own = (held ??= await source.draw(moves.map(({ current }) => current)));
         offered = await source.draw(moves.map(({ proposed }) => proposed));
         return moves.map(({ current, proposed, datum }, c) => {
           const gain =

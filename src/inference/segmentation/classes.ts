@@ -41,6 +41,8 @@ function drawBetween(
 
 export class ClassModel {
   readonly start: Classes;
+  /** Whether the priors say where each class is. */
+  readonly isStartGiven: boolean;
   readonly #values: Float64Array;
   readonly #centres: Float64Array;
   readonly #meanSd: number;
@@ -73,10 +75,10 @@ export class ClassModel {
     this.#scale = checkPositive('The prior scale of the sds', sd.scale);
     this.#df = checkPositive('The prior df of the sds', sd.df);
     // A prior that tells the classes apart knows better than k-means, which assumes that all are present.
-    const isTelling =
+    this.isStartGiven =
       this.#centres[classes - 1] - this.#centres[0] > 2 * (classes - 1) * this.#meanSd;
     this.start = {
-      means: isTelling ? this.#centres : clusters.centres,
+      means: this.isStartGiven ? this.#centres : clusters.centres,
       sds: new Float64Array(classes).fill(priors.sd ? Math.max(pooled, this.#scale) : pooled),
     };
   }

@@ -12,7 +12,7 @@ import { MAX_TOTAL_COUPLING } from '../../kernels/hidden/kernel.js';
 import { Field, shapeOf } from '../../lattice/field.js';
 import type { GridInput } from '../../math/grid.js';
 import type { RandomStream } from '../../math/random.js';
-import { clamp, countUpTo } from '../../math/vector.js';
+import { clamp } from '../../math/vector.js';
 import { pottsModelOn, readKernel, type LatticeModelOptions } from '../../models/lattice-models.js';
 import {
   CHAIN_OPTIONS,
@@ -30,7 +30,8 @@ import { ClassModel, type Classes, type SegmentPriors } from './classes.js';
 import { Coupling } from './coupling.js';
 import { orderedLabels, sweptLabels, type HiddenLabels } from './labels.js';
 import { mapsOf, type Maps } from './maps.js';
-import { readPixels, type Pixels } from './pixels.js';
+import { readPixels } from './pixels.js';
+import { chooseStart, FIRST_BETA } from './start.js';
 
 /** By default there are 4 chains of 2,000 iterations, and for large images down to 2 of 400. */
 export interface SegmentOptions
@@ -67,8 +68,6 @@ const OPTIONS = [
 const MAX_CLASSES = 64;
 /** The default run makes about this many updates of labels. */
 const UPDATES = 4e8;
-/** β starts at this share of the critical value, where labels are smoothed but still move freely. */
-const FIRST_BETA = 0.75;
 
 function planFor(
   { engine }: Session,
@@ -83,18 +82,10 @@ function planFor(
   requireDrawMemory(engine, plan, 1 + 2 * q);
   engine.requireMemory(
     'The segmentation',
-    sites * (30 + 16 * q + 5 * plan.chains),
+    sites * (45 + 16 * q + 5 * plan.chains),
     'Segment a part of the image, or use fewer classes.',
   );
   return plan;
-}
-
-/** Each pixel starts in the class with the nearest mean, and a missing one like the pixel before it. */
-function startingLabels({ bins, values }: Pixels, { means }: Classes): Uint8Array {
-  const cuts = means.slice(1).map((own, k) => (own + means[k]) / 2);
-  const ofBin = Uint8Array.from(values, (value) => countUpTo(cuts, value));
-  let last = 0;
-  return Uint8Array.from(bins, (bin) => (last = bin === values.length - 1 ? last : ofBin[bin]));
 }
 
 /** One iteration of all chains. `betas` are theirs. */
@@ -157,7 +148,8 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
   }
   const classModel = new ClassModel(pixels, q, options.priors ?? {});
   const { random, randoms } = streamsOf(plan);
-  const start = startingLabels(pixels, classModel.start);
+  const scene = { session, field, pixels };
+  const start = await chooseStart(scene, classModel, random);
   const kernel = readKernel(options.kernel);
   const modelOf = (labels: unknown) => {
     const model = pottsModelOn(field, labels, kernel);
@@ -166,15 +158,14 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
       parameters: model.parameters.map((own) => ({ ...own, lower: 0, upper: maxBeta })),
     };
   };
-  const model = modelOf(start);
+  const model = modelOf(start.labels);
   const prior = new JointPrior(model, { beta: priors.beta });
-  const scene = { session, field, pixels };
   const labels =
     name === 'oca'
       ? orderedLabels(scene, randoms, fields)
       : sweptLabels(
           scene,
-          randoms.map(() => start),
+          randoms.map(() => start.labels),
           random.seed(),
         );
   let coupling: Coupling | undefined;
@@ -192,7 +183,7 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
             modelOf,
           })
         : undefined;
-    const chains = randoms.map((own) => ({ classes: classModel.start, random: own }));
+    const chains = randoms.map((own) => ({ classes: start.classes, random: own }));
     const betas = () =>
       coupling?.chains.thetas.map(([beta]) => beta) ?? chains.map(() => fixed ?? 0);
     const names = ['mean', 'sd'].flatMap((kind) =>

@@ -27,7 +27,7 @@ export const [POSITIVE, NEGATIVE] = COLOURS;
 export const FAINT = '#c3c8d0';
 export const MUTED = '#5b6472';
 
-const WIDTH = 400;
+const WIDTH = 350;
 const LONGEST_NAME = 22;
 export const CHARACTER_WIDTH = 6.2;
 
@@ -51,14 +51,14 @@ export function figure(title: string, caption: string | undefined, options: Plot
   const drawn = plot({
     ...{
       width: WIDTH,
-      height: 250,
+      height: 240,
       marginLeft: 50,
       marginBottom: 38,
       marginTop: 26,
       marginRight: 16,
     },
     ...options,
-    x: { labelArrow: 'none', labelAnchor: 'center', ticks: 6, ...options.x },
+    x: { labelArrow: 'none', labelAnchor: 'center', ticks: 5, ...options.x },
     y: { labelArrow: 'none', grid: true, ticks: 5, ...options.y },
     style: { fontSize: '11px', overflow: 'visible' },
     document: plotDocument(),

@@ -3,14 +3,13 @@ import { areaY, line, ruleY } from '@observablehq/plot';
 import type { Posterior, Segmentation } from '../../inference/index.js';
 import { normalDensity } from '../../math/normal.js';
 import { concatenated, max, quantile, range } from '../../math/vector.js';
-import { brief, FAINT, figure, MUTED, POSITIVE, shortened, type Figure } from './figure.js';
+import { brief, FAINT, figure, MUTED, POSITIVE, type Figure } from './figure.js';
 import { cssColours, flatPart, greyPicture, labelPicture, type Picture } from './pictures.js';
 import { histogramMarks, plotSeries } from './series.js';
 
-const MOST_PARAMETERS = 14;
+const MOST_PARAMETERS = 24;
 const CURVE_POINTS = 120;
 const MOST_DRAWS = 5000;
-const HEIGHT = 170;
 
 function curve(low: number, high: number, of: (x: number) => number): number[][] {
   return Array.from(range(CURVE_POINTS + 1), (k) => low + ((high - low) * k) / CURVE_POINTS).map(
@@ -19,8 +18,8 @@ function curve(low: number, high: number, of: (x: number) => number): number[][]
 }
 
 /** A kernel estimate with Silverman's bandwidth, reflected at the outermost draws in case a bound is there. */
-function plotDensity(name: string, { parameters, draws }: Posterior): Figure[] {
-  const { mean, sd, lower, upper } = parameters[name];
+function densityMarkup(name: string, { parameters, draws }: Posterior): string {
+  const { sd, lower, upper } = parameters[name];
   const all = concatenated(draws[name]);
   const kept = all.filter((_, i) => i % Math.ceil(all.length / MOST_DRAWS) === 0).sort();
   const [low, high, width] = [kept[0], kept[kept.length - 1], 1.06 * sd * kept.length ** -0.2];
@@ -29,7 +28,7 @@ function plotDensity(name: string, { parameters, draws }: Posterior): Figure[] {
     (kept.length * width);
   const density = (x: number) => kernel(x) + kernel(2 * low - x) + kernel(2 * high - x);
   if (!(high > low)) {
-    return [];
+    return '';
   }
   const points = curve(low, high, density);
   const marks = [
@@ -40,39 +39,34 @@ function plotDensity(name: string, { parameters, draws }: Posterior): Figure[] {
     line(points, { stroke: POSITIVE }),
     ruleY([0]),
   ];
-  const caption = `Mean ${brief(mean, 4)}. The shaded 95% runs from ${brief(lower, 4)} to ${brief(upper, 4)}.`;
-  return [
-    figure(`Density of ${name}`, caption, {
-      height: HEIGHT,
-      marginLeft: 16,
-      marginTop: 10,
-      x: { label: shortened(name) },
-      y: { axis: null, grid: false },
-      marks,
-    }),
-  ];
+  return figure(name, undefined, {
+    height: 120,
+    marginTop: 6,
+    marginBottom: 24,
+    y: { axis: null, grid: false },
+    marks,
+  }).markup;
 }
 
-/** A density and the chains' traces for each of the first parameters. */
+/** A density above the chains' traces, for each of the first parameters. */
 export function plotPosterior(posterior: Posterior): Figure[] {
   const { draws, parameters } = posterior;
   return Object.keys(draws)
     .slice(0, MOST_PARAMETERS)
-    .flatMap((name) => {
-      const { rhat, ess } = parameters[name];
-      const caption = Number.isNaN(rhat)
-        ? undefined
-        : `R-hat ${rhat.toFixed(3)}, and ${Math.round(ess)} effective draws.`;
-      const chains = draws[name].map((y, chain) => ({ name: `chain ${chain + 1}`, y }));
-      return [
-        ...plotDensity(name, posterior),
-        plotSeries(chains, {
-          title: `Trace of ${name}`,
-          caption,
-          xLabel: 'iteration after the warm-up',
-          height: HEIGHT,
-        }),
-      ];
+    .map((title) => {
+      const { mean, lower, upper, rhat, ess } = parameters[title];
+      const trust = Number.isNaN(rhat)
+        ? ''
+        : ` R-hat ${rhat.toFixed(3)}; ${Math.round(ess)} effective draws.`;
+      const caption = `Mean ${brief(mean, 4)}; the shaded 95% is from ${brief(lower, 4)} to ${brief(upper, 4)}.${trust}`;
+      const chains = draws[title].map((y, chain) => ({ name: `chain ${chain + 1}`, y }));
+      const traces = plotSeries(chains, {
+        title,
+        caption,
+        xLabel: 'iteration after the warm-up',
+        height: 150,
+      });
+      return { ...traces, markup: densityMarkup(title, posterior) + traces.markup };
     });
 }
 

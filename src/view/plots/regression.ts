@@ -125,7 +125,7 @@ function plotPaths(result: Path): Figure {
     'Coefficient paths',
     `Each is ${SCALED}.${isCut ? ' The path is shown to a tenth of the chosen λ.' : ''}`,
     {
-      ...{ width: 640, height: 340, marginRight: marginFor(named) },
+      ...{ width: 700, height: 360, marginRight: marginFor(named) },
       x: LAMBDA_AXIS,
       y: { label: 'coefficient', nice: true },
       marks: [

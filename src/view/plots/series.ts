@@ -16,7 +16,7 @@ export interface SeriesOptions {
   readonly xLabel?: string;
   readonly yLabel?: string;
   readonly isLogX?: boolean;
-  /** In pixels, beside a width of 400. */
+  /** In pixels, beside a width of 350. */
   readonly height?: number;
 }
 
@@ -63,7 +63,7 @@ export function marker(
 /** A line for each of the first seven series. */
 export function plotSeries(
   series: readonly Series[],
-  { title, caption, xLabel, yLabel, isLogX, height = 250 }: SeriesOptions,
+  { title, caption, xLabel, yLabel, isLogX, height = 240 }: SeriesOptions,
 ): Figure {
   const shown = series.slice(0, COLOURS.length);
   const isBusy = shown.some(({ y }) => y.length > 100);

@@ -12,7 +12,8 @@ export type Scene = Record<
 const FIRST_ANGLES = { yaw: 0.65, pitch: 0.5 };
 /** Zoom ends with the lattice this many times smaller than the picture, or this few sites in it. */
 const ZOOM = { margin: 4, sites: 4 };
-const DARKEST_SHADE = 0.6;
+/** Of the slice through a layer, a row and a column, as if lit from above. */
+const SHADES = [1, 0.8, 0.6];
 
 export class Camera {
   readonly isSolid: boolean;
@@ -93,10 +94,7 @@ export class Camera {
         size: this.#size,
       },
       slices: Float32Array.from(this.slices, (site) => (site < 0 ? -1 : site + 0.5)),
-      shades: Float32Array.from(
-        ahead,
-        (own) => DARKEST_SHADE + (1 - DARKEST_SHADE) * Math.sqrt(Math.abs(own)),
-      ),
+      shades: Float32Array.from(SHADES, (own) => (this.isSolid ? own : 1)),
     };
   }
 }
