@@ -126,8 +126,10 @@ async function crossCheck(panel: Panel, engine: Engine, signal: AbortSignal): Pr
 export async function startSimulate(panel: Panel, engine: Engine): Promise<void> {
   let isRunning = true;
   let isStale = true;
-  const setRunning = (value: boolean) =>
-    (pause.textContent = (isRunning = value) ? 'Pause' : 'Run');
+  const setRunning = (value: boolean) => {
+    isRunning = value;
+    pause.textContent = value ? 'Pause' : 'Run';
+  };
   const restart = () => (isStale = true);
   setRunning(!matchMedia('(prefers-reduced-motion: reduce)').matches);
   moveToCritical();
