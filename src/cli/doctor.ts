@@ -21,7 +21,8 @@ async function selfChecks(engine: Engine, seed: number) {
   const { ocaLogLikelihood, simulatePotts } = await import('../lattice/index.js');
   const { createLogisticBatch } = await import('../regression/index.js');
   const { sampleGraph } = await import('../graphs/sample.js');
-  const { segment } = await import('../inference/index.js');
+  const { infer, segment } = await import('../inference/index.js');
+  const { ergmModel } = await import('../models/index.js');
   const triangle = {
     nodes: ['a', 'b', 'c'],
     edges: ['ab', 'bc', 'ca'].map(([from, to]) => ({ from, to, weight: -0.7 })),
@@ -41,6 +42,11 @@ async function selfChecks(engine: Engine, seed: number) {
         { q: 2, beta: 1, engine },
       ),
     network: () => sampleGraph(triangle, { draws: 64, warmup: 8, thin: 2, seed, engine }),
+    'random graphs': () => {
+      const edges = x.slice(0, 80).map((_, i) => [i % 40, (i + 1 + Math.floor(i / 40)) % 40]);
+      const model = ergmModel({ edges }, { terms: 'edges, gwesp(0.5)' });
+      return infer({ ...model, review: undefined }, { iterations: 4, sweeps: 1, seed, engine });
+    },
     logistic: async () => {
       const batch = await createLogisticBatch(
         x,

@@ -38,6 +38,25 @@ export function addLatticeFlags(command: Command): Command {
     );
 }
 
+function addAutonormal(parent: Command, register: Register): void {
+  const command = parent
+    .command('autonormal')
+    .description('the autonormal field, in which each value is normal given its eight neighbours')
+    .argument('<file>', 'a grid as CSV, .npy, PNG or TIFF, or - for standard input')
+    .option('--column <name>', 'in a list of sites, the column of values')
+    .option('--no-centre', 'do not subtract the mean first');
+  register<LatticeFlags & { centre: boolean }>(command, {
+    method: 'exact-likelihood',
+    async load(file, flags, warnings) {
+      const grid = await readGridFile(file, flags, warnings, { column: flags.column });
+      return {
+        model: (await import('../models/index.js')).autonormalModel(grid, { centre: flags.centre }),
+        description: `The autonormal field, on ${formatShape(grid.shape)} sites.`,
+      };
+    },
+  });
+}
+
 export function addLatticeModels(parent: Command, register: Register): void {
   for (const [name, factory, title] of MODELS) {
     const command = parent
@@ -51,6 +70,7 @@ export function addLatticeModels(parent: Command, register: Register): void {
       choice('--boundary <name>', '(default: free)', ['free', 'periodic']),
     );
     register<LatticeFlags>(command, {
+      method: name === 'autologistic' ? 'exchange' : 'path-sampling',
       inputs: ({ mask }) => [mask],
       async load(file, flags, warnings) {
         const { q, boundary, kernel, column } = flags;
@@ -71,4 +91,5 @@ export function addLatticeModels(parent: Command, register: Register): void {
       },
     });
   }
+  addAutonormal(parent, register);
 }

@@ -1,18 +1,25 @@
 /** `isinglass infer MODEL FILE`: a subcommand for each model, and the same sampler flags for all. */
 import type { Command } from 'commander';
+import type { LikelihoodEstimate, Posterior } from '../inference/index.js';
+import { ESTIMATOR_NAMES } from '../inference/names.js';
 import type { Model } from '../models/index.js';
 import { withContext } from './context.js';
 import { prepareOutput } from './files.js';
-import { addCommonFlags, addReadFlags, parseNumbers } from './flags.js';
+import { addCommonFlags, addReadFlags, givenAmong, parseNumber, parseNumbers } from './flags.js';
+import { describeEstimate, refusePosteriorFlags, reportOfEstimate } from './infer-estimate.js';
 import { addLatticeModels } from './infer-lattices.js';
+import { addNetworkModels } from './infer-networks.js';
+import { addPointModels } from './infer-points.js';
 import { print, toJson } from './output.js';
 import {
   addSamplerFlags,
   describePosterior,
   prepareSampler,
   reportOf,
+  SAMPLER,
   type SamplerFlags,
 } from './posterior.js';
+import type { Plotter } from './report.js';
 
 export interface LoadedModel {
   readonly model: Model;
@@ -22,6 +29,8 @@ export interface LoadedModel {
 
 /** What a model brings to the command. Its flags are those that it has added itself. */
 export interface ModelCommand<Flags> {
+  /** The default sampler, for the help. */
+  readonly method: string;
   /** Files besides the first, which no output may replace. */
   inputs?(flags: Flags): (string | undefined)[];
   load(file: string, flags: Flags, warnings: string[]): Promise<LoadedModel>;
@@ -29,14 +38,46 @@ export interface ModelCommand<Flags> {
 
 export type Register = <Flags>(command: Command, own: ModelCommand<Flags>) => void;
 
+type Fit = Posterior | LikelihoodEstimate;
+
+/** Networks are also simulated from the fit, to compare with the data. */
+function plotter(model: Model, fit: Fit, flags: SamplerFlags): Plotter {
+  return async (view) => {
+    const { goodnessOfFit } = await import('../inference/index.js');
+    const seed = fit.run.seed ?? undefined;
+    const compared =
+      model.profiles &&
+      (await withContext(flags, (context) => goodnessOfFit(model, fit, { ...context, seed })));
+    return [
+      ...('draws' in fit ? view.plotPosterior(fit) : []),
+      ...(compared ? view.plotGoodnessOfFit(compared) : []),
+    ];
+  };
+}
+
 async function run<Flags>(own: ModelCommand<Flags>, file: string, command: Command) {
   const flags = command.opts<Flags & SamplerFlags>();
+  const estimator = ESTIMATOR_NAMES.find((name) => name === flags.method);
+  if (estimator) {
+    refusePosteriorFlags(estimator, flags);
+  }
   const inputs = [file, flags.table, ...(own.inputs?.(flags) ?? [])];
-  const output = await prepareOutput(flags.out, ['.csv', '.json'], inputs);
+  const output = await prepareOutput(flags.out, estimator ? ['.json'] : ['.csv', '.json'], inputs);
   const { options, save } = await prepareSampler(command, flags, inputs);
   const warnings: string[] = [];
   const { model, description } = await own.load(file, flags, warnings);
-  const { infer } = await import('../inference/index.js');
+  const { infer, maximumLikelihood } = await import('../inference/index.js');
+  if (estimator) {
+    const given = { ...givenAmong(command, [SAMPLER]), method: estimator, seed: flags.seed };
+    const fit = await withContext(flags, (context) =>
+      maximumLikelihood(model, { ...given, ...context }),
+    );
+    const report = reportOfEstimate(fit, warnings);
+    await output?.write(toJson(report));
+    const summary = () => [description, ...describeEstimate(report)];
+    await print(flags, report, summary, plotter(model, fit, flags));
+    return;
+  }
   const posterior = await withContext(flags, (context) =>
     infer(model, { ...options, ...context, priors: flags.prior }),
   );
@@ -47,12 +88,8 @@ async function run<Flags>(own: ModelCommand<Flags>, file: string, command: Comma
       ? toJson(report)
       : (await import('../io/index.js')).encodeDraws(posterior),
   );
-  await print(
-    flags,
-    report,
-    () => [description, ...describePosterior(report)],
-    (view) => view.plotPosterior(posterior),
-  );
+  const summary = () => [description, ...describePosterior(report)];
+  await print(flags, report, summary, plotter(model, posterior, flags));
 }
 
 export function addInfer(program: Command): void {
@@ -61,13 +98,21 @@ export function addInfer(program: Command): void {
     .description('draw from the posterior of a model whose normaliser is unknown');
   const register: Register = (command, own) => {
     addSamplerFlags(command, {
-      method: 'path-sampling for one parameter, else exchange',
-      lengths: '2000',
+      method: own.method,
+      lengths: '1000 for each parameter, and at least 2000',
+      others: ESTIMATOR_NAMES,
     })
       .option('--start <list>', 'where the chains start', parseNumbers)
-      .option('--proposal-sd <list>', 'fixed proposals, one sd for each parameter', parseNumbers);
+      .option('--proposal-sd <list>', 'fixed proposals, one sd for each parameter', parseNumbers)
+      .option(
+        '--density <name>',
+        'auxiliary-variable on strauss: model, poisson, pomm or pomm-identity',
+      )
+      .option('--cells <n>', "pomm: along the window's longer side", parseNumber);
     addCommonFlags(command, 'the draws (.csv) or the report (.json)');
     addReadFlags(command).action((file: string) => run(own, file, command));
   };
   addLatticeModels(parent, register);
+  addNetworkModels(parent, register);
+  addPointModels(parent, register);
 }

@@ -1,6 +1,6 @@
 /** What the commands that draw from a posterior share: the sampler's flags, its files and its summary. */
 import { InvalidArgumentError, type Command } from 'commander';
-import type { InferOptions, Posterior } from '../inference/index.js';
+import type { Diagnosis, InferOptions, Posterior, SamplerReport } from '../inference/index.js';
 import { METHOD_NAMES } from '../inference/names.js';
 import type { Prior } from '../models/index.js';
 import { openInput, prepareOutput } from './files.js';
@@ -8,6 +8,7 @@ import { choice, givenAmong, parseNumber, parseNumbers, type CommonFlags } from 
 import { count, describeRun, formatNumber, type Block } from './output.js';
 
 export interface SamplerFlags extends CommonFlags {
+  readonly method?: string;
   readonly prior?: Record<string, Prior>;
   readonly table?: string;
   readonly saveTable?: string;
@@ -15,7 +16,7 @@ export interface SamplerFlags extends CommonFlags {
 }
 
 /** Flags in this group go to the library as they are. */
-const SAMPLER = 'The sampler:';
+export const SAMPLER = 'The sampler:';
 const PARAMETERS_SHOWN = 60;
 
 function parsePrior(text: string, earlier: Record<string, Prior> = {}): Record<string, Prior> {
@@ -44,7 +45,7 @@ function parsePrior(text: string, earlier: Record<string, Prior> = {}): Record<s
 
 export function addSamplerFlags(
   command: Command,
-  defaults: { method: string; lengths: string },
+  defaults: { method: string; lengths: string; others?: readonly string[] },
 ): Command {
   return command
     .option(
@@ -56,7 +57,13 @@ export function addSamplerFlags(
     .option('--save-table <file>', 'save a pre-computation that other data can use too (.json)')
     .option('--save-draws <file>', "write the draws (.csv), as R's posterior package reads them")
     .optionsGroup(SAMPLER)
-    .addOption(choice('--method <name>', `(default: ${defaults.method})`, METHOD_NAMES))
+    .addOption(
+      choice('--method <name>', `(default: ${defaults.method})`, [
+        ...METHOD_NAMES,
+        ...(defaults.others ?? []),
+      ]),
+    )
+    .option('--diagnose', 'test the draws against the true posterior, and say what to raise')
     .option(
       '--iterations <n>',
       `of each chain, with the warm-up (default: ${defaults.lengths})`,
@@ -69,13 +76,26 @@ export function addSamplerFlags(
     )
     .option(
       '--draws <n>',
-      'auxiliary draws for each proposal, or at each point of a table',
+      'auxiliary draws for each proposal, at each point of a table, or in an archive',
       parseNumber,
     )
+    .option(
+      '--particles <n>',
+      'values of the parameters to simulate at, or for svgd to move',
+      parseNumber,
+    )
+    .option('--design <name>', 'how particles are placed: dmh, abc or approximation')
+    .option('--form <n>', 'mcmh: 1, 2 or 3 (default: 1)', parseNumber)
+    .option('--bins <n>', 'bsamc: of the energy (default: 20)', parseNumber)
+    .option('--bandwidth <sds>', 'wang-landau: of its kernel', parseNumber)
     .option('--estimator <name>', 'precomputed: full-path, direct-path or one-pivot')
     .option('--spacing <sds>', "precomputed: the grid's step (default: 1)", parseNumber)
     .option('--tolerance <distance>', 'abc: how near a statistic must come', parseNumber)
-    .option('--reference <list>', 'auxiliary-variable: the fixed parameters', parseNumbers)
+    .option(
+      '--reference <list>',
+      'auxiliary-variable and bsamc: the fixed parameters',
+      parseNumbers,
+    )
     .option('--future <n>', 'oca: later sites in a window (default: 2)', parseNumber)
     .option('--past <n>', 'oca: earlier sites in a window (default: twice as many)', parseNumber);
 }
@@ -108,18 +128,35 @@ export async function prepareSampler(
 
 /** Without the arrays, which have files of their own. */
 export function reportOf(
-  { model, parameters, sampler, run, warnings }: Posterior,
+  { model, parameters, sampler, diagnosis, run, warnings }: Posterior,
   earlier: readonly string[],
 ) {
-  return { model, parameters, sampler, warnings: [...earlier, ...warnings], run };
+  return { model, parameters, sampler, diagnosis, warnings: [...earlier, ...warnings], run };
+}
+
+function describeSampler(sampler: SamplerReport): string {
+  const { method, exact, acceptance, chains, iterations, warmup, particles } = sampler;
+  const lengths =
+    particles === undefined
+      ? `${count(chains, 'chain')} of ${count(iterations, 'iteration')}, the first ${warmup.toLocaleString('en-US')} as warm-up; ${Math.round(100 * acceptance)}% of proposals accepted`
+      : `${count(particles, 'particle')} after ${count(iterations, 'iteration')}`;
+  return `Sampler: ${method}, which is ${exact ? 'exact' : 'approximate'} here. ${lengths}.`;
+}
+
+function describeDiagnosis({ passed, curvature, stein, points }: Diagnosis): string {
+  const [first, second] = [curvature, stein].map(
+    ({ statistic, threshold }) =>
+      `${formatNumber(statistic, 3)} (limit ${formatNumber(threshold, 3)})`,
+  );
+  return `Diagnostics on ${count(points, 'draw')}: ${passed ? 'passed' : 'not passed'}. Curvature ${first}; Stein discrepancy ${second}.`;
 }
 
 export function describePosterior({
   parameters,
   sampler,
+  diagnosis,
   run,
-}: Pick<Posterior, 'parameters' | 'sampler' | 'run'>): Block[] {
-  const { method, exact, acceptance, chains, iterations, warmup } = sampler;
+}: Pick<Posterior, 'parameters' | 'sampler' | 'diagnosis' | 'run'>): Block[] {
   const all = Object.entries(parameters);
   const rows = all
     .slice(0, PARAMETERS_SHOWN)
@@ -140,8 +177,8 @@ export function describePosterior({
   return [
     [['', 'mean', 'sd', '2.5%', '97.5%', 'bulk ESS', 'tail ESS', 'R-hat'], ...rows],
     ...(all.length > rows.length ? [`  … and ${all.length - rows.length} more: use --json.`] : []),
-    `Sampler: ${method}, which is ${exact ? 'exact' : 'approximate'} here. ${count(chains, 'chain')} of ${count(iterations, 'iteration')}, ` +
-      `the first ${warmup.toLocaleString('en-US')} as warm-up; ${Math.round(100 * acceptance)}% of proposals accepted.`,
+    describeSampler(sampler),
+    ...(diagnosis ? [describeDiagnosis(diagnosis)] : []),
     describeRun(run),
   ];
 }

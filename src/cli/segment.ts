@@ -6,7 +6,7 @@ import type { Grid } from '../io/index.js';
 import { formatShape } from '../math/grid.js';
 import { withContext } from './context.js';
 import { openInput, prepareOutput } from './files.js';
-import { addCommonFlags, addReadFlags, parseNumber, readOptionsOf } from './flags.js';
+import { addCommonFlags, addReadFlags, parseNumber, parseNumbers, readOptionsOf } from './flags.js';
 import { encodeLabels, encodeValues, readMask, readNeighbours } from './grids.js';
 import { addLatticeFlags, type LatticeFlags } from './infer-lattices.js';
 import { print, toJson } from './output.js';
@@ -21,6 +21,8 @@ import {
 interface Flags extends SamplerFlags, LatticeFlags {
   readonly classes: number;
   readonly beta?: number;
+  readonly means?: number[];
+  readonly sharedSd?: boolean;
   readonly probabilities?: string;
   readonly uncertainty?: string;
   readonly filled?: string;
@@ -84,8 +86,9 @@ async function run(file: string, flags: Flags, command: Command): Promise<void> 
   ).readImage(source, { ...readOptionsOf(flags), column: flags.column, fileName });
   const warnings = [...image.warnings];
   const mask = await readMask(flags.mask, flags, warnings);
-  const { classes, beta, kernel, prior: priors } = flags;
-  const own = { classes, beta, kernel, priors, mask, neighbours: readNeighbours(flags.neighbours) };
+  const { classes, beta, means, sharedSd, kernel, prior: priors } = flags;
+  const neighbours = readNeighbours(flags.neighbours);
+  const own = { classes, beta, means, sharedSd, kernel, priors, mask, neighbours };
   const { segment } = await import('../inference/index.js');
   const result = await withContext(flags, (context) =>
     segment(image, { ...options, ...own, ...context }),
@@ -127,6 +130,8 @@ export function addSegment(program: Command): void {
     .argument('<image>', 'PNG, TIFF, .npy or CSV, or - for standard input')
     .requiredOption('--classes <n>', 'the number of classes, from 2 to 64', parseNumber)
     .option('--beta <value>', 'hold the smoothness β fixed (default: infer it)', parseNumber)
+    .option('--means <list>', "hold the classes' means fixed (default: infer them)", parseNumbers)
+    .option('--shared-sd', 'give all classes the same sd')
     .option('--probabilities <file>', "write each pixel's class probabilities (.npy or .csv)")
     .option(
       '--uncertainty <file>',

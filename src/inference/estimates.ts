@@ -1,15 +1,12 @@
 /** Quantities of a model that need no posterior. */
-import { checkInteger, checkOptionNames, fieldsOf } from '../core/checks.js';
+import { checkOptionNames, fieldsOf } from '../core/checks.js';
 import { cpuRunLog, type Reported } from '../engine/run.js';
-import { openSession, SESSION_OPTIONS } from '../engine/session.js';
 import { rowsOf } from '../math/covariance.js';
 import { FINITE, readVector } from '../math/grid.js';
-import { RandomStream } from '../math/random.js';
-import { randomSeed } from '../math/threefry.js';
 import { difference, dot } from '../math/vector.js';
 import { checkModel, type Model } from '../models/model.js';
+import { CONTEXT_OPTIONS, openContext } from './context.js';
 import type { InferOptions } from './infer.js';
-import { JointPrior } from './joint-prior.js';
 import { need } from './sampler.js';
 import { MomentCurve } from './tables/curve.js';
 import { coverRange, DENSE_WAVES } from './tables/line.js';
@@ -65,11 +62,10 @@ export async function estimateLogNormalizer(
     'from',
     'draws',
     'sweeps',
-    'seed',
-    ...SESSION_OPTIONS,
+    ...CONTEXT_OPTIONS,
   ]);
   need(model, 'sufficient statistics', !model.logDensity);
-  const session = openSession(options);
+  const { context, finish } = openContext(model, options);
   const size = model.parameters.length;
   const base = options.from
     ? 0
@@ -78,14 +74,6 @@ export async function estimateLogNormalizer(
     ? readVector('from', options.from, size, FINITE)
     : new Float64Array(size);
   const direction = difference(readVector('theta', theta, size, FINITE), from);
-  const seed = checkInteger('seed', options.seed ?? randomSeed(), 0);
-  const context = {
-    session,
-    model,
-    prior: new JointPrior(model),
-    chains: 1,
-    random: new RandomStream(seed),
-  };
   const effort = readEffort(model, fieldsOf(options));
   const knots = await coverRange(0, 1, DENSE_WAVES, async (places) => {
     const points = places.map((t) => from.map((own, a) => own + t * direction[a]));
@@ -98,6 +86,6 @@ export async function estimateLogNormalizer(
   return {
     logZ: base + curve.integral(1),
     error: curve.integralError(),
-    ...session.log.finish(seed),
+    ...finish(),
   };
 }

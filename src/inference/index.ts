@@ -1,8 +1,18 @@
 /** `isinglass/inference`: posteriors under unknown normalisers, and segmentation. */
+export { diagnose } from './diagnostics/diagnose.js';
+export type { Diagnosed, DiagnoseOptions, Diagnosis } from './diagnostics/diagnose.js';
+export type { Verdict } from './diagnostics/statistics.js';
 export { estimateLogNormalizer, maximumPseudoLikelihood } from './estimates.js';
 export type { LogNormalizer, LogNormalizerOptions, PointEstimate } from './estimates.js';
+export { goodnessOfFit } from './goodness-of-fit.js';
+export type { FitProfile, GoodnessOfFit, GoodnessOfFitOptions } from './goodness-of-fit.js';
 export { infer, precompute } from './infer.js';
 export type { InferOptions, Precomputation, PrecomputeOptions } from './infer.js';
+export { maximumLikelihood } from './maximum-likelihood/estimate.js';
+export type {
+  LikelihoodEstimate,
+  MaximumLikelihoodOptions,
+} from './maximum-likelihood/estimate.js';
 export type { InferenceMethod } from './names.js';
 export { summarizeDraws } from './posterior.js';
 export type { ParameterSummary, Posterior, SamplerReport } from './posterior.js';

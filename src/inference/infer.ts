@@ -1,11 +1,12 @@
 /** Posteriors and pre-computations for any model, as public API. */
-import { fieldsOf, invalidOption } from '../core/checks.js';
+import { checkBoolean, fieldsOf, type Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import type { Reported } from '../engine/run.js';
 import { openSession, SESSION_OPTIONS } from '../engine/session.js';
-import { FINITE, POSITIVE, readVector } from '../math/grid.js';
+import { POSITIVE, readVector } from '../math/grid.js';
 import { checkModel, type Model } from '../models/model.js';
 import type { Prior } from '../models/prior.js';
+import { diagnoseDraws } from './diagnostics/diagnose.js';
 import {
   CHAIN_OPTIONS,
   readPlan,
@@ -13,15 +14,18 @@ import {
   runChains,
   streamsOf,
   type ChainOptions,
+  type Plan,
 } from './driver.js';
 import { JointPrior } from './joint-prior.js';
 import { readMethod, type MethodOptions } from './methods.js';
 import { Metropolis } from './metropolis.js';
 import type { InferenceMethod } from './names.js';
-import { summarizeAll, type Posterior } from './posterior.js';
+import { summarizeAll, summarizeParticles, vectorsOf } from './posterior.js';
+import type { Posterior, SamplerReport } from './posterior.js';
+import { observedDatum, type Context, type Datum, type Method } from './sampler.js';
 import type { PrecomputedTable } from './tables/table.js';
 
-/** By default there are 4 chains of 2,000 iterations. */
+/** By default there are 4 chains of 1,000 iterations for each parameter, and at least 2,000. */
 export interface InferOptions extends ChainOptions, MethodOptions {
   /** By name, in place of the model's. */
   readonly priors?: Readonly<Record<string, Prior>>;
@@ -29,6 +33,8 @@ export interface InferOptions extends ChainOptions, MethodOptions {
   readonly start?: ArrayLike<number>;
   /** For each parameter, the sd of fixed, independent proposals. Default: they adapt in the warm-up. */
   readonly proposalSd?: ArrayLike<number>;
+  /** Whether to test the draws against the true posterior, as `diagnose` does. */
+  readonly diagnose?: boolean;
 }
 
 export type PrecomputeOptions = Pick<
@@ -41,21 +47,82 @@ export interface Precomputation extends Reported {
 }
 
 const DEFAULTS = { iterations: 2000, chains: 4 };
+const ITERATIONS_PER_PARAMETER = 1000;
 
 /** One parameter of a natural family needs only a curve, and that can be drawn very accurately. */
 function defaultMethod(model: Model): InferenceMethod {
-  if (!model.simulate) {
-    return 'exact-likelihood';
+  if (model.method ?? !model.simulate) {
+    return model.method ?? 'exact-likelihood';
   }
   return model.parameters.length === 1 && !model.logDensity ? 'path-sampling' : 'exchange';
 }
 
-function readStart(given: unknown, prior: JointPrior): Float64Array {
-  const start = readVector('start', given, prior.densities.length, FINITE);
-  if (prior.log(start) === -Infinity) {
-    throw invalidOption('start', 'a point that the priors allow', given);
+type Outcome = Pick<Posterior, 'parameters' | 'draws' | 'table'> & {
+  readonly sampler: Omit<SamplerReport, 'method'>;
+};
+
+function namesOf({ parameters }: Model): string[] {
+  return parameters.map(({ name }) => name);
+}
+
+async function byChains(
+  context: Context,
+  method: Method,
+  fields: Fields,
+  plan: Plan,
+): Promise<Outcome> {
+  const { session, model, prior } = context;
+  const names = namesOf(model);
+  const start = fields.start === undefined ? undefined : prior.readPoint('start', fields.start);
+  const proposalSd =
+    fields.proposalSd === undefined
+      ? undefined
+      : readVector('proposalSd', fields.proposalSd, names.length, POSITIVE);
+  const { randoms } = streamsOf(plan);
+  const sampler = await method.create(context, fields);
+  try {
+    const { iterations, warmup } = plan;
+    const tuning = { warmup, starts: start && randoms.map(() => start), proposalSd };
+    const chains = new Metropolis(sampler, prior, sampler.guess ?? model.guess(), randoms, tuning);
+    const data = new Array<Datum>(plan.chains).fill(observedDatum(model));
+    const draws = await runChains(session, plan, names, async () => {
+      await chains.iterate(data);
+      return chains.thetas;
+    });
+    const parameters = summarizeAll(draws, session.log);
+    chains.review(session.log);
+    const [exact, { acceptance }] = [sampler.isExact, chains];
+    return {
+      ...{ parameters, draws, table: sampler.table },
+      sampler: { exact, acceptance, iterations, warmup, chains: plan.chains },
+    };
+  } finally {
+    sampler.destroy?.();
   }
-  return start;
+}
+
+async function byParticles(
+  context: Context,
+  transport: NonNullable<Method['transport']>,
+  fields: Fields,
+  { iterations }: Plan,
+): Promise<Outcome> {
+  const unused = ['chains', 'warmup', 'start', 'proposalSd'].filter((own) => own in fields);
+  if (unused.length > 0) {
+    context.session.log.warn(`This method runs no chains, so it ignores ${unused.join(' and ')}.`);
+  }
+  const particles = await transport.run(context, fields, iterations);
+  const draws = Object.fromEntries(
+    namesOf(context.model).map((name, a) => [
+      name,
+      [Float64Array.from(particles, (own) => own[a])],
+    ]),
+  );
+  const lengths = { iterations, warmup: 0, chains: 1, particles: particles.length };
+  return {
+    ...{ parameters: summarizeParticles(draws), draws },
+    sampler: { exact: false, acceptance: NaN, ...lengths },
+  };
 }
 
 /** Draws from the posterior of a model's parameters. */
@@ -65,44 +132,36 @@ export async function infer(model: Model, options: InferOptions = {}): Promise<P
     'priors',
     'start',
     'proposalSd',
+    'diagnose',
     ...CHAIN_OPTIONS,
   ]);
   const session = openSession(options);
-  const { seed, ...lengths } = readPlan(options, DEFAULTS);
-  const plan = { seed, ...lengths };
-  const names = model.parameters.map((own) => own.name);
+  const names = namesOf(model);
+  const iterations =
+    method.transport?.iterations ??
+    Math.max(DEFAULTS.iterations, ITERATIONS_PER_PARAMETER * names.length);
+  const plan = readPlan(options, { ...DEFAULTS, iterations });
   requireDrawMemory(session.engine, plan, names.length);
+  const isDiagnosed = checkBoolean('diagnose', options.diagnose ?? false);
   const prior = new JointPrior(model, options.priors);
-  const start = options.start && readStart(options.start, prior);
-  const proposalSd =
-    options.proposalSd && readVector('proposalSd', options.proposalSd, names.length, POSITIVE);
-  const { random, randoms } = streamsOf(plan);
+  const context = { session, model, prior, chains: plan.chains, random: streamsOf(plan).random };
   model.warnings?.forEach((warning) => session.log.warn(warning));
 
-  const sampler = await method.create(
-    { session, model, prior, chains: plan.chains, random },
-    fields,
-  );
-  try {
-    const tuning = { warmup: plan.warmup, starts: start && randoms.map(() => start), proposalSd };
-    const chains = new Metropolis(sampler, prior, sampler.guess ?? model.guess(), randoms, tuning);
-    const datum = { summary: model.observed, state: () => Promise.resolve(model.state) };
-    const data = randoms.map(() => datum);
-    const draws = await runChains(session, plan, names, async () => {
-      await chains.iterate(data);
-      return chains.thetas;
-    });
-    const parameters = summarizeAll(draws, session.log);
-    chains.review(session.log);
-    prior.review(parameters, session.log);
-    return {
-      ...{ model: model.name, parameters, draws, table: sampler.table },
-      sampler: { method: name, exact: sampler.isExact, acceptance: chains.acceptance, ...lengths },
-      ...session.log.finish(seed),
-    };
-  } finally {
-    sampler.destroy?.();
-  }
+  const outcome = await (method.transport
+    ? byParticles(context, method.transport, fields, plan)
+    : byChains(context, method, fields, plan));
+  const { parameters, draws } = outcome;
+  const sampler = { method: name, ...outcome.sampler };
+  prior.review(parameters, session.log);
+  const centre = Float64Array.from(names, (own) => parameters[own].mean);
+  await model.review?.(session, centre, context.random.seed());
+  return {
+    ...{ model: model.name, ...outcome, sampler },
+    ...(isDiagnosed && {
+      diagnosis: await diagnoseDraws(context, { thetas: vectorsOf(draws, names), sampler }),
+    }),
+    ...session.log.finish(plan.seed),
+  };
 }
 
 /**

@@ -1,7 +1,11 @@
 /** The prior of all of a model's parameters together. */
-import { checkOptionNames } from '../core/checks.js';
+import { checkOptionNames, invalidOption } from '../core/checks.js';
 import type { RunLog } from '../engine/run.js';
-import { clamp } from '../math/vector.js';
+import { numericalGradient } from '../math/differences.js';
+import { FINITE, readVector } from '../math/grid.js';
+import type { RandomStream } from '../math/random.js';
+import { clamp, norm } from '../math/vector.js';
+import type { Whitening } from '../math/whitening.js';
 import type { Guess, Model } from '../models/model.js';
 import { readPrior, type Density } from '../models/prior.js';
 import type { Posterior } from './posterior.js';
@@ -40,7 +44,43 @@ export class JointPrior {
       }
       total += density.log(theta[a]);
     }
-    return total + (this.#model.logPrior?.(theta) ?? 0);
+    return this.#model.slacks?.(theta).some((own) => own <= 0) ? -Infinity : total;
+  }
+
+  /** The option `name`, which must be a θ that is allowed. */
+  readPoint(name: string, given: unknown): Float64Array {
+    const point = readVector(name, given, this.densities.length, FINITE);
+    if (this.log(point) === -Infinity) {
+      throw invalidOption(name, 'a point that the priors allow', given);
+    }
+    return point;
+  }
+
+  /** The gradient of `log`, with 0 where a bound is too near to tell. */
+  gradient(theta: Float64Array): Float64Array {
+    return numericalGradient((at) => this.log(at), theta).map((own) =>
+      Number.isFinite(own) ? own : 0,
+    );
+  }
+
+  /**
+   * A smooth function of whitened θ that is 0 at every bound, and nearly 1 a few units inside.
+   * Stein's identities hold only for functions that vanish where the posterior is cut off.
+   */
+  taper(whitening: Whitening): (place: Float64Array) => number {
+    const slacksAt = (place: Float64Array) => {
+      const theta = whitening.pointOf(place);
+      return [
+        ...this.densities.flatMap(({ lower, upper }, a) => [theta[a] - lower, upper - theta[a]]),
+        ...(this.#model.slacks?.(theta) ?? []),
+      ];
+    };
+    const origin = whitening.centre.map(() => 0);
+    const scales = slacksAt(origin).map((own, k) =>
+      norm(origin.map((_, a) => slacksAt(origin.with(a, 1))[k] - own)),
+    );
+    return (place) =>
+      slacksAt(place).reduce((all, own, k) => all * Math.tanh(own / scales[k] || 0), 1);
   }
 
   /** The point nearest to `to` on the way from `from`, which is allowed, that is well inside the bounds. */
@@ -54,6 +94,16 @@ export class JointPrior {
       point = point.map((own, a) => (own + from[a]) / 2);
     }
     return point;
+  }
+
+  /** A standard normal draw in whitened coordinates, among those that are allowed. */
+  drawNear(whitening: Whitening, random: RandomStream): Float64Array {
+    for (let tries = 0; ; tries++) {
+      const point = whitening.pointOf(whitening.centre.map(() => random.normal()));
+      if (this.log(point) > -Infinity || tries === 100) {
+        return this.toward(whitening.centre, point);
+      }
+    }
   }
 
   /** Moves a guess to where the prior allows it, and makes it no vaguer than the prior. */

@@ -3,24 +3,31 @@ import { checkChoice, checkOptionNames, fieldsOf } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import type { WindowOptions } from '../lattice/oca/windows.js';
 import { METHOD_NAMES, type InferenceMethod } from './names.js';
+import type { Design } from './particles/designs.js';
 import type { Method } from './sampler.js';
 import { abc } from './samplers/abc.js';
+import { adaptiveExchange } from './samplers/adaptive-exchange.js';
 import { auxiliaryVariable } from './samplers/auxiliary-variable.js';
+import { bsamc } from './samplers/bsamc.js';
+import { likEm, normEm } from './samplers/emulation.js';
 import { exactLikelihood } from './samplers/exact-likelihood.js';
 import { doubleMetropolis, exchange, noisyExchange } from './samplers/exchange.js';
+import { mcmh } from './samplers/mcmh.js';
 import { pathSampling } from './samplers/path-sampling.js';
 import { pfab } from './samplers/pfab.js';
 import { precomputed } from './samplers/precomputed.js';
 import { surrogateMethod } from './samplers/surrogate.js';
+import { svgd } from './samplers/svgd.js';
+import { wangLandau } from './samplers/wang-landau.js';
 import type { Estimator } from './tables/ratios.js';
 import type { PrecomputedTable } from './tables/table.js';
 
-/** Each method takes some of these, as docs/inference.md lists. */
+/** Each method takes some of these, as docs/samplers.md lists. */
 export interface MethodOptions extends WindowOptions {
   readonly method?: InferenceMethod;
   /** The sweeps that make an auxiliary draw or warm a table's chains up; or `perfect` for exact draws. */
   readonly sweeps?: number | 'perfect';
-  /** The auxiliary draws for each proposal, or at each point of a table. */
+  /** The auxiliary draws for each proposal, at each point of a table, or in an archive. */
   readonly draws?: number;
   /** From `precompute` or an earlier posterior, for a model that differs at most in its data. */
   readonly table?: PrecomputedTable;
@@ -32,8 +39,22 @@ export interface MethodOptions extends WindowOptions {
   readonly spacing?: number;
   /** `abc`: how near a simulated statistic must come. Default: 0.3 of its standard deviation. */
   readonly tolerance?: number;
-  /** `auxiliary-variable`: θ of the auxiliary density. Default: an estimate of the mode. */
+  /** `auxiliary-variable` and `bsamc`: the θ at which the model serves as a reference. Default: an estimate of the mode. */
   readonly reference?: ArrayLike<number>;
+  /** `auxiliary-variable`: the auxiliary density. All but the default, `model`, are for the Strauss process. */
+  readonly density?: 'model' | 'poisson' | 'pomm' | 'pomm-identity';
+  /** The cells of `pomm` along the window's longer side. Default: ten to a radius. */
+  readonly cells?: number;
+  /** How many values of θ a method simulates at, or `svgd` moves. */
+  readonly particles?: number;
+  /** How those values are placed. */
+  readonly design?: Design;
+  /** `mcmh`: draws at θ that are renewed after an acceptance (1, the default) or always (2), or draws at the proposal (3). */
+  readonly form?: 1 | 2 | 3;
+  /** `bsamc`: the bins of the energy. Default: 20. */
+  readonly bins?: number;
+  /** `wang-landau`: that of its kernel, in standard deviations of the particles. */
+  readonly bandwidth?: number;
 }
 
 export const METHODS: Record<InferenceMethod, Method> = {
@@ -42,6 +63,13 @@ export const METHODS: Record<InferenceMethod, Method> = {
   dmh: doubleMetropolis,
   'noisy-exchange': noisyExchange,
   'auxiliary-variable': auxiliaryVariable,
+  'adaptive-exchange': adaptiveExchange,
+  mcmh,
+  bsamc,
+  'wang-landau': wangLandau,
+  'norm-em': normEm,
+  'lik-em': likEm,
+  svgd,
   precomputed,
   pfab,
   abc,

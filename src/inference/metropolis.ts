@@ -118,7 +118,7 @@ export class Metropolis {
     const share = this.#counts.uncovered / this.#counts.draws;
     if (share > MAX_UNCOVERED) {
       log.warn(
-        `${Math.ceil(100 * share)}% of the draws are outside the range of the pre-computation, where it is only extrapolated. Pre-compute over a wider range.`,
+        `${Math.ceil(100 * share)}% of the draws are outside the range of the pre-computation, where it is only extrapolated. ${this.sampler.remedy ?? 'Pre-compute over a wider range.'}`,
       );
     }
   }

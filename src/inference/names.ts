@@ -5,6 +5,13 @@ export const METHOD_NAMES = [
   'dmh',
   'noisy-exchange',
   'auxiliary-variable',
+  'adaptive-exchange',
+  'mcmh',
+  'bsamc',
+  'wang-landau',
+  'norm-em',
+  'lik-em',
+  'svgd',
   'precomputed',
   'pfab',
   'abc',
@@ -14,3 +21,6 @@ export const METHOD_NAMES = [
 ] as const;
 
 export type InferenceMethod = (typeof METHOD_NAMES)[number];
+
+/** The methods of `maximumLikelihood`. */
+export const ESTIMATOR_NAMES = ['mcmle', 'samcmc'] as const;

@@ -1,12 +1,13 @@
 /** What every sampler returns: draws, their summaries, and whether to trust them. */
-import { invalidOption, isList, listSome } from '../core/checks.js';
+import { fieldsOf, invalidOption, isList, listSome, show } from '../core/checks.js';
 import type { Reported, RunLog } from '../engine/run.js';
 import { FINITE, readVector } from '../math/grid.js';
 import { concatenated, mean, quantile, variance } from '../math/vector.js';
 import { bulkEss, meanEss, rhat, tailEss } from './convergence.js';
+import type { Diagnosis } from './diagnostics/diagnose.js';
 import type { PrecomputedTable } from './tables/table.js';
 
-/** The diagnostics are NaN if the draws are all equal, or fewer than six to a chain. */
+/** The diagnostics are NaN if the draws are all equal, fewer than six to a chain, or particles. */
 export interface ParameterSummary {
   readonly mean: number;
   readonly sd: number;
@@ -33,6 +34,8 @@ export interface SamplerReport {
   /** Of each chain, with the warm-up. */
   readonly iterations: number;
   readonly warmup: number;
+  /** Under `svgd`, whose draws are one list of particles, and whose acceptance is NaN. */
+  readonly particles?: number;
 }
 
 export interface Posterior extends Reported {
@@ -43,6 +46,8 @@ export interface Posterior extends Reported {
   readonly draws: Record<string, Float64Array[]>;
   /** The pre-computation that the sampler stood on, if any. */
   readonly table?: PrecomputedTable;
+  /** Under the option `diagnose`. */
+  readonly diagnosis?: Diagnosis;
 }
 
 const MAX_RHAT = 1.05;
@@ -68,14 +73,34 @@ export function summarizeDraws(chains: readonly ArrayLike<number>[]): ParameterS
   return summaryOf(chains.map((own, c) => readVector(`chains[${c}]`, own, length, FINITE)));
 }
 
-/** Summarises `draws`, and warns of whatever makes them doubtful. */
-export function summarizeAll(draws: Posterior['draws'], log: RunLog): Posterior['parameters'] {
+/** Particles are no Markov chain, so its diagnostics do not apply. */
+export function summarizeParticles(draws: Posterior['draws']): Posterior['parameters'] {
+  const none = { ess: NaN, essTail: NaN, rhat: NaN, mcse: NaN };
+  return Object.fromEntries(
+    Object.entries(draws).map(([name, own]) => [name, { ...summaryOf(own), ...none }]),
+  );
+}
+
+/** The draws of each chain as vectors of the parameters `names`. */
+export function vectorsOf(draws: Posterior['draws'], names: readonly string[]): Float64Array[][] {
+  return draws[names[0]].map((first, chain) =>
+    Array.from(first, (_, i) => Float64Array.from(names, (name) => draws[name][chain][i])),
+  );
+}
+
+/** Summarises `draws`, and warns of whatever makes them doubtful, unless they are held `fixed`. */
+export function summarizeAll(
+  draws: Posterior['draws'],
+  log: RunLog,
+  fixed: readonly string[] = [],
+): Posterior['parameters'] {
   const entries = Object.entries(draws).map(([name, chains]) => {
     const isStill = (own: Float64Array) => own.length > 5 && own.every((x) => x === own[0]);
     return { name, summary: summaryOf(chains), isFrozen: chains.some(isStill) };
   });
   const moving = entries.filter(({ isFrozen }) => !isFrozen);
-  const warn = (affected: typeof entries, message: (names: string) => string) => {
+  const warn = (found: typeof entries, message: (names: string) => string) => {
+    const affected = found.filter(({ name }) => !fixed.includes(name));
     if (affected.length > 0) {
       log.warn(message(listSome(affected.map(({ name }) => name))));
     }
@@ -94,4 +119,22 @@ export function summarizeAll(draws: Posterior['draws'], log: RunLog): Posterior[
     (names) => `There are fewer than ${MIN_ESS} effective draws of ${names}. Run more iterations.`,
   );
   return Object.fromEntries(entries.map(({ name, summary }) => [name, summary]));
+}
+
+/** Checked draws of the parameters `names`, from a posterior or anything like one. */
+export function readDraws(given: unknown, names: readonly string[]): Float64Array[][] {
+  const draws = new Map(Object.entries(fieldsOf(fieldsOf(given).draws)));
+  const first = draws.get(names[0]);
+  const [count, length] = isList(first) && isList(first[0]) ? [first.length, first[0].length] : [];
+  const checked = names.map((name): [string, Float64Array[]] => {
+    const chains = draws.get(name);
+    if (!isList(chains) || chains.length !== count || !length) {
+      throw invalidOption(`draws[${show(name)}]`, 'a list of draws for each chain', chains);
+    }
+    return [
+      name,
+      Array.from(chains, (own) => readVector(`A chain of ${name}`, own, length, FINITE)),
+    ];
+  });
+  return vectorsOf(Object.fromEntries(checked), names);
 }

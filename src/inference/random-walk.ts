@@ -7,7 +7,7 @@ import { drawNormal, momentsOf } from '../math/covariance.js';
 import type { RandomStream } from '../math/random.js';
 import { clamp } from '../math/vector.js';
 
-/** The old shape counts for this many accepted moves for each parameter. */
+/** The old shape counts for this many accepted moves for each parameter, and more if they are many. */
 const SHRINKAGE = 5;
 /** Noise in the ratio rejects even the smallest steps, so the rule alone would shrink them to nothing. */
 const LEAST_NOISY_SCALE = 0.3;
@@ -57,7 +57,7 @@ export class RandomWalk {
   reshape(): void {
     const moves = new Set(this.#visited).size - 1;
     if (moves > this.#size) {
-      const weight = moves / (moves + SHRINKAGE * this.#size);
+      const weight = moves / (moves + SHRINKAGE * this.#size * Math.max(1, this.#size - 1));
       const { covariance } = momentsOf(this.#visited);
       const old = Math.min(1, this.#scale) ** 2;
       const blend = covariance.map(

@@ -6,7 +6,7 @@ import { checkInteger, type Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import type { Session } from '../engine/session.js';
 import type { RandomStream } from '../math/random.js';
-import type { Guess, Model } from '../models/model.js';
+import type { Guess, Lengths, Model } from '../models/model.js';
 import type { JointPrior } from './joint-prior.js';
 import type { PrecomputedTable } from './tables/table.js';
 
@@ -39,6 +39,8 @@ export interface Sampler {
   readonly table?: PrecomputedTable;
   /** Whether its pre-computation reaches θ. */
   covers?(theta: Float64Array): boolean;
+  /** What to do if it often does not. Default: to pre-compute over a wider range. */
+  readonly remedy?: string;
   destroy?(): void;
 }
 
@@ -61,6 +63,11 @@ export interface Method {
   /** Whether it must know roughly where the posterior is before it can start. */
   readonly needsPilot?: boolean;
   create(context: Context, options: Fields): Promise<Sampler> | Sampler;
+  /** If it moves particles instead of running chains: its default iterations, and the particles at the end. */
+  readonly transport?: {
+    readonly iterations: number;
+    run(context: Context, options: Fields, iterations: number): Promise<Float64Array[]>;
+  };
   /** Makes a table that later runs can share. */
   precompute?(context: Context, options: Fields): Promise<PrecomputedTable>;
 }
@@ -82,8 +89,17 @@ export function simulatorOf({ model, session, random }: Context, chains: number)
   return need(model, 'a way to simulate', model.simulate?.(session, chains, random.seed()));
 }
 
+export function observedDatum({ observed, state }: Model): Datum {
+  return { summary: observed, state: () => Promise.resolve(state) };
+}
+
 export function readSweeps(options: Fields, byDefault: number): number {
   return checkInteger('sweeps', options.sweeps ?? byDefault, 1, 2 ** 24);
+}
+
+/** Draws a tenth of the warm-up apart, which leaves them nearly independent. */
+export function spacedDraws(warmup: number, draws: number): Lengths {
+  return { warmup, thin: Math.ceil(warmup / 10), draws };
 }
 
 /** A sampler's `logRatios`, from a log-likelihood or a stand-in for one. */
@@ -97,4 +113,9 @@ export function ratiosOf(
           logLikelihood(proposed, datum.summary) - logLikelihood(current, datum.summary),
       ),
     );
+}
+
+/** Only a hidden model's data change, and some methods are built around the data. */
+export function needFixedData({ model, isHidden }: Context): void {
+  need({ ...model, name: `hidden ${model.name}` }, 'data that are observed', !isHidden);
 }

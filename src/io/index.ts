@@ -23,6 +23,8 @@ export {
   type GridOptions,
   type ImageOptions,
 } from './read-grid.js';
+export { readNetwork, type NetworkData, type NetworkOptions } from './read-network.js';
+export { readPoints, type Points } from './read-points.js';
 export { readTable, type TableOptions } from './read-table.js';
 export { encodeModel, readModel, type ModelSource, type SavedModel } from './saved-model.js';
 export type { Column, NumericColumn, Table, TextColumn } from './table.js';

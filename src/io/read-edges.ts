@@ -34,7 +34,7 @@ function endsAmong(names: readonly string[]): number[] | undefined {
   );
 }
 
-function numbersOf(column: Column, { lines }: TableData, report: Report): Float64Array {
+export function numbersOf(column: Column, { lines }: TableData, report: Report): Float64Array {
   const { values, name } = asNumeric(column, lines, report);
   const row = values.findIndex((value) => !Number.isFinite(value));
   if (row >= 0) {
@@ -43,7 +43,7 @@ function numbersOf(column: Column, { lines }: TableData, report: Report): Float6
   return values;
 }
 
-function namesOf(column: Column, { lines }: TableData, report: Report): string[] {
+export function namesOf(column: Column, { lines }: TableData, report: Report): string[] {
   const { codes, levels, name } = asText(column);
   return Array.from(codes, (code, row) => {
     if (code === MISSING_CODE) {
@@ -91,13 +91,8 @@ function fromMatrix(table: TableData, columns: readonly Column[], report: Report
   return { nodes, edges };
 }
 
-/**
- * An edge list has the columns `from` and `to` (or `source` and `target`, or just its first two) and
- * perhaps `weight`. A square table of numbers with a diagonal of zeros is an adjacency matrix.
- */
-export async function readEdges(source: ByteSource, options: ReadOptions = {}): Promise<EdgeList> {
-  checkReadOptions('readEdges', options, []);
-  const report = new Report(options.fileName);
+/** `isUnnamed` is for a matrix without a header, whose nodes are known only by their places. */
+export async function readTies(source: ByteSource, options: ReadOptions, report: Report) {
   const select: Selector = (names) => {
     const ends = endsAmong(names);
     return names.map((_, place) => (ends?.includes(place) ? 'text' : 'any'));
@@ -117,11 +112,22 @@ export async function readEdges(source: ByteSource, options: ReadOptions = {}): 
       `expected the columns from and to, or a square matrix; got ${show(columns.map(({ name }) => name))}.`,
     );
   }
+  if (!isMatrix) {
+    return { ...fromList(table, ends ?? [0, 1], report), isUnnamed: false };
+  }
   // The row names of a matrix are those of its columns, so that they were left out is no news.
-  return isMatrix
-    ? {
-        ...fromMatrix(table, square, report),
-        warnings: report.warnings.filter((warning) => !warning.includes('row names')),
-      }
-    : { ...fromList(table, ends ?? [0, 1], report), warnings: report.warnings };
+  const news = report.warnings.splice(0).filter((warning) => !warning.includes('row names'));
+  news.forEach((warning) => report.warn(warning));
+  return { ...fromMatrix(table, square, report), isUnnamed: !table.hasHeader };
+}
+
+/**
+ * An edge list has the columns `from` and `to` (or `source` and `target`, or just its first two) and
+ * perhaps `weight`. A square table of numbers with a diagonal of zeros is an adjacency matrix.
+ */
+export async function readEdges(source: ByteSource, options: ReadOptions = {}): Promise<EdgeList> {
+  checkReadOptions('readEdges', options, []);
+  const report = new Report(options.fileName);
+  const { nodes, edges } = await readTies(source, options, report);
+  return { nodes, edges, warnings: report.warnings };
 }

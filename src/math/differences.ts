@@ -10,3 +10,53 @@ export function numericalGradient(f: (x: Float64Array) => number, x: Float64Arra
     return (f(x.with(a, own + step)) - f(x.with(a, own - step))) / (2 * step);
   });
 }
+
+export interface Derivatives {
+  readonly value: number;
+  readonly gradient: Float64Array;
+  /** Row after row. */
+  readonly hessian: Float64Array;
+}
+
+/** Where `derivativesFrom` needs values: x, and for each a ≥ b a step both ways along a and b together. */
+export function stencilAround(x: Float64Array, step: number): Float64Array[] {
+  const points = [x];
+  for (let a = 0; a < x.length; a++) {
+    for (let b = 0; b <= a; b++) {
+      points.push(
+        ...[step, -step].map((own) => x.map((value, k) => value + (k === a || k === b ? own : 0))),
+      );
+    }
+  }
+  return points;
+}
+
+export function derivativesFrom(
+  values: readonly number[],
+  size: number,
+  step: number,
+): Derivatives {
+  const at = (a: number, b: number) => 1 + a * (a + 1) + 2 * b;
+  const bend = (a: number, b: number) =>
+    (values[at(a, b)] + values[at(a, b) + 1] - 2 * values[0]) / step ** 2;
+  return {
+    value: values[0],
+    gradient: new Float64Array(size).map(
+      (_, a) => (values[at(a, a)] - values[at(a, a) + 1]) / (2 * step),
+    ),
+    hessian: new Float64Array(size * size).map((_, entry) => {
+      const [row, column] = [Math.floor(entry / size), entry % size];
+      const [a, b] = [Math.max(row, column), Math.min(row, column)];
+      return a === b ? bend(a, a) : (bend(a, b) - bend(a, a) - bend(b, b)) / 2;
+    }),
+  };
+}
+
+/** One `step` serves all coordinates, so they should have the same scale. */
+export function numericalDerivatives(
+  f: (x: Float64Array) => number,
+  x: Float64Array,
+  step: number,
+) {
+  return derivativesFrom(stencilAround(x, step).map(f), x.length, step);
+}

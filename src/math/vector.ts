@@ -72,6 +72,28 @@ export function norm(values: Float64Array): number {
   return Math.sqrt(dot(values, values));
 }
 
+export function distance(a: Float64Array, b: Float64Array): number {
+  let total = 0;
+  for (let k = 0; k < a.length; k++) {
+    total += (a[k] - b[k]) ** 2;
+  }
+  return Math.sqrt(total);
+}
+
+/** The product of a matrix, held row after row, and a vector. */
+export function multiply(matrix: Float64Array, vector: Float64Array): Float64Array {
+  const size = vector.length;
+  const product = new Float64Array(matrix.length / size);
+  for (let row = 0; row < product.length; row++) {
+    let total = 0;
+    for (let k = 0; k < size; k++) {
+      total += matrix[row * size + k] * vector[k];
+    }
+    product[row] = total;
+  }
+  return product;
+}
+
 /** Moves `value` towards 0 by `threshold`, but not past it. */
 export function softThreshold(value: number, threshold: number): number {
   if (value > threshold) {

@@ -7,12 +7,11 @@ import {
   invalidOption,
   isList,
 } from '../core/checks.js';
-import type { Job } from '../engine/job.js';
 import { FINITE, readVector } from '../math/grid.js';
-import { RandomStream } from '../math/random.js';
-import { clamp, concatenated } from '../math/vector.js';
+import { clamp } from '../math/vector.js';
 import { readNames } from '../regression/model.js';
-import type { Lengths, Model, Parameter, Simulator } from './model.js';
+import { closedNormalizer, hostChains, hostDraws } from './host.js';
+import type { Model, Parameter, Walker } from './model.js';
 import { readPrior } from './prior.js';
 
 /** A chain's own random numbers. */
@@ -37,6 +36,8 @@ export interface ModelDefinition<State> {
   logDensity?(theta: Float64Array, summary: Float64Array): number;
   /** One sweep of a Markov chain that keeps the distribution at θ. It may change `state`. */
   sweep?(state: State, theta: Float64Array, random: Random): State;
+  /** A small random change, as likely as the change back. It must leave `state` as it is. */
+  propose?(state: State, random: Random): State;
   /** An exact draw. */
   draw?(theta: Float64Array, random: Random): State;
   logNormalizer?(theta: Float64Array): number;
@@ -46,45 +47,24 @@ export interface ModelDefinition<State> {
   readonly start?: ArrayLike<number>;
 }
 
-const FUNCTIONS = ['summarize', 'logDensity', 'sweep', 'draw', 'logNormalizer'] as const;
+const FUNCTIONS = ['summarize', 'logDensity', 'sweep', 'propose', 'draw', 'logNormalizer'] as const;
 
-function streams(chains: number, seed: number): RandomStream[] {
-  return Array.from({ length: chains }, (_, chain) => new RandomStream(seed, chain));
-}
+/** A sweep of the caller's own proposals, whose number of parts is unknown. */
+const PROPOSALS_PER_SWEEP = 50;
 
-/** Chains on the host, for any model that has a sweep. They always restart from its data. */
-export function hostSimulator<State>(
-  own: {
-    data: State;
-    sweep(state: State, theta: Float64Array, random: RandomStream): State;
-    summarize(state: State): Float64Array;
-  },
-  job: Job,
-  randoms: RandomStream[],
-): Simulator {
-  let states = randoms.map(() => structuredClone(own.data));
-  function* run(thetas: readonly Float64Array[], { warmup, thin, draws }: Lengths) {
-    const results = [];
-    for (const [chain, theta] of thetas.entries()) {
-      const summaries = [];
-      for (let sweep = 1; summaries.length < draws; sweep++) {
-        states[chain] = own.sweep(states[chain], theta, randoms[chain]);
-        if (sweep >= warmup && (sweep - warmup) % thin === 0) {
-          summaries.push(own.summarize(states[chain]));
-        }
-        yield;
-      }
-      results.push(concatenated(summaries));
-    }
-    return results;
-  }
+function walkerOf<State>(
+  data: State,
+  propose: (state: State, random: Random) => State,
+  summarize: (state: State) => Float64Array,
+): Walker {
+  let [state, offered] = [data, data];
   return {
-    restart() {
-      states = randoms.map(() => structuredClone(own.data));
-      return Promise.resolve();
+    sweep: PROPOSALS_PER_SWEEP,
+    propose(summary, random) {
+      summary.set(summarize((offered = propose(state, random))));
+      return 0;
     },
-    run: (thetas, lengths) => job.drive(run(thetas, lengths)),
-    destroy: () => undefined,
+    accept: () => void (state = offered),
   };
 }
 
@@ -128,6 +108,7 @@ export function defineModel<State>(definition: ModelDefinition<State>): Model {
   const sweep =
     definition.sweep?.bind(definition) ??
     (draw && ((_: State, theta: Float64Array, random: Random) => draw(theta, random)));
+  const propose = definition.propose?.bind(definition);
   const logNormalizer = definition.logNormalizer?.bind(definition);
   return {
     ...{ name, parameters, observed: summarize(data), state: data, size: 1000 },
@@ -135,26 +116,9 @@ export function defineModel<State>(definition: ModelDefinition<State>): Model {
     sweeps: checkInteger('sweeps', definition.sweeps ?? (definition.sweep ? 20 : 1), 1),
     guess: () => ({ estimate, covariance }),
     logDensity: definition.logDensity?.bind(definition),
-    simulate:
-      sweep &&
-      (({ job }, chains, seed) =>
-        hostSimulator({ data, sweep, summarize }, job, streams(chains, seed))),
-    simulateExactly:
-      draw &&
-      ((_, chains, seed) => {
-        const randoms = streams(chains, seed);
-        return {
-          draw: (thetas) =>
-            Promise.resolve(thetas.map((theta, chain) => summarize(draw(theta, randoms[chain])))),
-          destroy: () => undefined,
-        };
-      }),
-    logNormalizer:
-      logNormalizer &&
-      (() =>
-        function* (theta) {
-          yield;
-          return logNormalizer(theta);
-        }),
+    simulate: sweep && hostChains(data, sweep, summarize),
+    simulateExactly: draw && hostDraws((theta, random) => summarize(draw(theta, random))),
+    walker: propose && (() => walkerOf(data, propose, summarize)),
+    logNormalizer: logNormalizer && closedNormalizer(logNormalizer),
   };
 }

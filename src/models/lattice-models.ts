@@ -10,7 +10,12 @@ import type { LatticeOptions } from '../lattice/options.js';
 import { PerfectSampler } from '../lattice/perfect.js';
 import { checksumOf } from '../math/crc32.js';
 import { FINITE_OR_MISSING, formatShape, readGridInto, type GridInput } from '../math/grid.js';
-import { LatticeSimulator, type AuxiliarySweeps, type Coding } from './lattice-simulator.js';
+import {
+  LatticeSimulator,
+  latticeWalker,
+  type AuxiliarySweeps,
+  type Coding,
+} from './lattice-simulator.js';
 import type { Guess, Model, Parameter } from './model.js';
 import { logPseudoLikelihood, maximisePseudoLikelihood, type Choice } from './pseudo-likelihood.js';
 
@@ -155,6 +160,7 @@ function latticeModel(
     potts: family.name === 'potts' && neighbours === 4 ? { q, edges: field.matches() } : undefined,
     simulate: (session, chains, seed) =>
       new LatticeSimulator(session, field, family, kernel, { chains, seed }),
+    walker: () => latticeWalker(field, family, labels),
     simulateExactly(session, chains, seed) {
       const sampler = new PerfectSampler(session, field, chains, seed);
       return {

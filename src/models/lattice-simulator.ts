@@ -1,12 +1,13 @@
 /** Batches of auxiliary lattices, on the lattice kernels. */
 import type { Session } from '../engine/session.js';
+import { NONE } from '../kernels/lattice/geometry.js';
 import { recordLength, type SweepMethod } from '../kernels/lattice/kernel.js';
 import { ScheduledLattice } from '../kernels/lattice/scheduled.js';
 import { startingCells } from '../kernels/lattice/start.js';
 import type { ChainParameters } from '../kernels/lattice/tables.js';
 import type { Field } from '../lattice/field.js';
 import { requireLatticeMemory } from '../lattice/memory.js';
-import type { Lengths, Simulator } from './model.js';
+import type { Lengths, Simulator, Walker } from './model.js';
 
 export type AuxiliarySweeps = SweepMethod | 'mixed';
 
@@ -113,4 +114,37 @@ export class LatticeSimulator implements Simulator {
   destroy(): void {
     this.#lattice?.destroy();
   }
+}
+
+/** Proposes another label for one site at a time. */
+export function latticeWalker(field: Field, coding: Coding, start: Uint8Array): Walker {
+  const { table } = field;
+  const { sites, neighbours, q } = field.layout;
+  const labels = start.slice();
+  let [matches, ones] = [field.matches(labels), field.count(labels, 1)];
+  let [site, label, matchGain, oneGain] = [0, 0, 0, 0];
+  return {
+    sweep: sites,
+    propose(summary, random) {
+      site = random.integer(sites);
+      const old = labels[site];
+      label = (old + 1 + (q > 2 ? random.integer(q - 1) : 0)) % q;
+      matchGain = 0;
+      oneGain = Number(label === 1) - Number(old === 1);
+      for (let at = site * neighbours; at < (site + 1) * neighbours; at++) {
+        if (table[at] !== NONE) {
+          matchGain += Number(labels[table[at]] === label) - Number(labels[table[at]] === old);
+        }
+      }
+      coding
+        .statisticsOf(matches + matchGain, ones + oneGain)
+        .forEach((own, a) => (summary[a] = own));
+      return field.has(site) ? 0 : -Infinity;
+    },
+    accept() {
+      labels[site] = label;
+      matches += matchGain;
+      ones += oneGain;
+    },
+  };
 }

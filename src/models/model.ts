@@ -8,8 +8,10 @@
  */
 import { InputError } from '../core/errors.js';
 import type { Session } from '../engine/session.js';
+import { rowsOf } from '../math/covariance.js';
 import { numericalGradient } from '../math/differences.js';
-import { dot } from '../math/vector.js';
+import type { RandomStream } from '../math/random.js';
+import { dot, multiply } from '../math/vector.js';
 import type { Prior } from './prior.js';
 
 export interface Parameter {
@@ -43,6 +45,28 @@ export interface ExactSimulator {
   destroy(): void;
 }
 
+/** One chain that starts at the data and moves by small proposals, which its caller judges. */
+export interface Walker {
+  /** The proposals that make a sweep. */
+  readonly sweep: number;
+  /** Changes `summary` to that of a proposal. Returns the log of its Hastings factor. */
+  propose(summary: Float64Array, random: RandomStream): number;
+  accept(): void;
+}
+
+/** Exact draws x, each known only by log f(x|θ) − log h(x|θ) for some normalised density f. */
+export interface WeighedSimulator {
+  draw(thetas: readonly Float64Array[]): Promise<number[]>;
+}
+
+/** A count that the model was not fitted to, for each of some values, such as the nodes of each degree. */
+export interface Profile {
+  readonly name: string;
+  /** What is counted. */
+  readonly unit: string;
+  readonly counts: ReadonlyMap<number, number>;
+}
+
 export interface Guess {
   readonly estimate: Float64Array;
   readonly covariance: Float64Array;
@@ -71,8 +95,26 @@ export interface Model {
   guess(): Guess;
   /** @internal log h. Without it the family is natural: log h = θ·summary. */
   logDensity?(theta: Float64Array, summary: Float64Array): number;
-  /** @internal A part of the prior that joins several parameters. */
-  logPrior?(theta: Float64Array): number;
+  /** @internal If log h = natural(θ)·summary. It comes with `logDensity`, from `curvedFamily`. */
+  natural?(theta: Float64Array): Float64Array;
+  /** @internal Bounds that join several parameters: smooth functions that must all be above 0. */
+  slacks?(theta: Float64Array): number[];
+  /** @internal The sampler to use if none is named. */
+  readonly method?: 'dmh' | 'exact-likelihood';
+  /** @internal */
+  walker?(theta: Float64Array): Walker;
+  /** @internal Warns if the model at an estimate makes nothing like the data. */
+  review?(session: Session, theta: Float64Array, seed: number): Promise<void>;
+  /** @internal The profiles of the data, and of a draw at each θ. */
+  profiles?(
+    session: Session,
+    thetas: readonly Float64Array[],
+    seed: number,
+  ): Promise<{ observed: Profile[]; simulated: Profile[][] }>;
+  /** @internal By name, the auxiliary densities of Møller's sampler that are its own. */
+  readonly densities?: Partial<
+    Record<string, (session: Session, seed: number, options: object) => WeighedSimulator>
+  >;
   /** @internal */
   simulate?(session: Session, chains: number, seed: number): Simulator;
   /** @internal */
@@ -91,6 +133,29 @@ export interface Model {
 
 export function logDensityOf(model: Model, theta: Float64Array, summary: Float64Array): number {
   return model.logDensity ? model.logDensity(theta, summary) : dot(theta, summary);
+}
+
+/** The parts of a model whose statistics have coefficients that are functions of θ. */
+export function curvedFamily(natural: (theta: Float64Array) => Float64Array) {
+  return {
+    natural,
+    logDensity: (theta: Float64Array, summary: Float64Array) => dot(natural(theta), summary),
+  };
+}
+
+/** The coefficients of the summary in log h, if it is linear in the summary. */
+export function coefficientsOf(model: Model, theta: Float64Array): Float64Array | undefined {
+  return model.logDensity ? model.natural?.(theta) : theta;
+}
+
+/** log h of the summaries that lie one after another in `flat`. */
+export function logDensitiesOf(model: Model, theta: Float64Array, flat: Float64Array) {
+  const coefficients = coefficientsOf(model, theta);
+  return coefficients
+    ? multiply(flat, coefficients)
+    : Float64Array.from(rowsOf(flat, model.observed.length), (own) =>
+        logDensityOf(model, theta, own),
+      );
 }
 
 /** The gradient of log h in θ: the summary itself in a natural family, and otherwise by differences. */

@@ -45,7 +45,7 @@ describe('double Metropolis-Hastings', () => {
     [20, 0.34709],
   ])('has the known bias with %d sweeps on a grid of couplings', async (sweeps, known) => {
     const [chains, uniform] = [100, uniforms(sweeps)];
-    const sampler = doubleMetropolis.create(
+    const sampler = await doubleMetropolis.create(
       { session: openSession({}), model, chains, random: new RandomStream(1) },
       { sweeps },
     );

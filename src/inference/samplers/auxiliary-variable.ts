@@ -1,50 +1,73 @@
 /**
  * The auxiliary-variable method (Møller, Pettitt, Berthelsen and Reeves 2004). The state is θ and a
- * draw x, whose density is the model's at a fixed reference. A move proposes both, and Z cancels.
+ * draw x, which has a density f of its own. A move proposes both, and Z cancels. By default f is the
+ * model's at a fixed reference.
  */
-import { FINITE, readVector } from '../../math/grid.js';
-import { logDensityOf } from '../../models/model.js';
-import type { Method } from '../sampler.js';
-import { findMode } from '../tables/mode.js';
+import { checkChoice, type Fields } from '../../core/checks.js';
+import { InputError } from '../../core/errors.js';
+import { logDensityOf, type WeighedSimulator } from '../../models/model.js';
+import type { Context, Method, Sampler } from '../sampler.js';
+import { findReference } from '../tables/mode.js';
 import { auxiliaryDraws } from './auxiliary-draws.js';
 
 const EFFICIENCY = 0.6;
 
+type Source = WeighedSimulator & Pick<Sampler, 'isExact' | 'guess' | 'destroy'>;
+
+async function atReference(context: Context, options: Fields): Promise<Source> {
+  const { model } = context;
+  const source = auxiliaryDraws(context, options);
+  // The chain sticks unless the reference is near the posterior, and a pseudo-likelihood may miss that.
+  const { guess, reference } = await findReference(context, options);
+  return {
+    ...{ ...source, guess },
+    draw: async (thetas) =>
+      (await source.draw(thetas)).map(
+        (x, c) => logDensityOf(model, reference, x) - logDensityOf(model, thetas[c], x),
+      ),
+  };
+}
+
+async function sourceOf(context: Context, options: Fields): Promise<Source> {
+  const { model, session, random } = context;
+  const names = ['model', ...Object.keys(model.densities ?? {})];
+  const name = checkChoice('density', options.density ?? 'model', names);
+  const own = model.densities?.[name];
+  if (options.cells !== undefined && !name.startsWith('pomm')) {
+    throw new InputError('invalid-option', `The density ${name} has no cells.`);
+  }
+  if (own && (options.reference !== undefined || (options.sweeps ?? 'perfect') !== 'perfect')) {
+    throw new InputError('invalid-option', `The density ${name} takes no reference or sweeps.`);
+  }
+  return own
+    ? { ...own(session, random.seed(), options), isExact: true }
+    : atReference(context, options);
+}
+
 export const auxiliaryVariable: Method = {
-  options: ['sweeps', 'reference'],
+  options: ['sweeps', 'reference', 'density', 'cells'],
   needsPilot: true,
   async create(context, options) {
-    const { model, pilot } = context;
-    const given =
-      options.reference === undefined
-        ? undefined
-        : readVector('reference', options.reference, model.parameters.length, FINITE);
-    const source = auxiliaryDraws(context, options);
-    // The chain sticks unless the reference is near the posterior, and a pseudo-likelihood may miss that.
-    const guess =
-      pilot?.guess ?? (given ? { ...model.guess(), estimate: given } : await findMode(context));
-    const reference = given ?? guess.estimate;
-    const logWeight = (theta: Float64Array, x: Float64Array) =>
-      logDensityOf(model, reference, x) - logDensityOf(model, theta, x);
-    let held: Float64Array[] | undefined;
-    let offered: Float64Array[] = [];
+    const { model } = context;
+    const source = await sourceOf(context, options);
+    let held: number[] | undefined;
+    let offered: number[] = [];
     return {
-      ...{ isExact: source.isExact, efficiency: EFFICIENCY, guess },
+      ...{ ...source, efficiency: EFFICIENCY },
       async logRatios(moves) {
-        // A first draw at the reference would have a weight that no later one could match.
+        // A first draw from f itself would have a weight that no later one could match.
         const own = (held ??= await source.draw(moves.map(({ current }) => current)));
         offered = await source.draw(moves.map(({ proposed }) => proposed));
         return moves.map(({ current, proposed, datum }, c) => {
           const gain =
             logDensityOf(model, proposed, datum.summary) -
             logDensityOf(model, current, datum.summary);
-          return gain + logWeight(proposed, offered[c]) - logWeight(current, own[c]);
+          return gain + offered[c] - own[c];
         });
       },
       settle(accepted) {
         held = held?.map((own, c) => (accepted[c] ? offered[c] : own));
       },
-      destroy: () => source.destroy(),
     };
   },
 };

@@ -2,11 +2,13 @@
  * The exchange algorithm (Murray, Ghahramani and MacKay 2006) and two of its approximations. Each
  * replaces Z(θ)/Z(θ′) by the mean of h(y|θ)/h(y|θ′) over draws y at θ′.
  */
-import { checkInteger } from '../../core/checks.js';
+import { checkInteger, type Fields } from '../../core/checks.js';
 import { rowsOf } from '../../math/covariance.js';
 import { logSumExp } from '../../math/vector.js';
-import { logDensityOf, type Model } from '../../models/model.js';
-import { readSweeps, simulatorOf, type Method, type Move } from '../sampler.js';
+import { logDensityOf, type Guess, type Model } from '../../models/model.js';
+import { readSweeps, simulatorOf, spacedDraws } from '../sampler.js';
+import type { Context, Method, Move } from '../sampler.js';
+import { locatePosterior } from '../tables/mode.js';
 import { auxiliaryDraws } from './auxiliary-draws.js';
 
 const EFFICIENCY = { single: 0.75, averaged: 0.9 };
@@ -33,13 +35,17 @@ function proposals(moves: readonly Move[]): Float64Array[] {
   return moves.map(({ proposed }) => proposed);
 }
 
+/** A chain learns the shape of many parameters slowly, so simulation at the mode gives it a start. */
+async function shapeOf(context: Context): Promise<Guess | undefined> {
+  return context.model.parameters.length > 2 ? locatePosterior(context) : undefined;
+}
+
 export const exchange: Method = {
   options: ['sweeps'],
-  create(context, options) {
+  async create(context, options) {
     const source = auxiliaryDraws(context, options);
     return {
-      isExact: source.isExact,
-      efficiency: EFFICIENCY.single,
+      ...{ isExact: source.isExact, efficiency: EFFICIENCY.single, guess: await shapeOf(context) },
       logRatios: async (moves) =>
         exchangeRatios(context.model, moves, await source.draw(proposals(moves))),
       destroy: () => source.destroy(),
@@ -50,7 +56,7 @@ export const exchange: Method = {
 /** Double Metropolis-Hastings (Liang 2010): y is a few sweeps away from the data. */
 export const doubleMetropolis: Method = {
   options: ['sweeps'],
-  create(context, options) {
+  async create(context, options) {
     const lengths = {
       warmup: readSweeps(options, Math.min(DMH_SWEEPS, context.model.sweeps)),
       thin: 1,
@@ -58,8 +64,7 @@ export const doubleMetropolis: Method = {
     };
     const simulator = simulatorOf(context, context.chains);
     return {
-      isExact: false,
-      efficiency: EFFICIENCY.single,
+      ...{ isExact: false, efficiency: EFFICIENCY.single, guess: await shapeOf(context) },
       async logRatios(moves) {
         await simulator.restart(await Promise.all(moves.map(({ datum }) => datum.state())));
         return exchangeRatios(context.model, moves, await simulator.run(proposals(moves), lengths));
@@ -69,23 +74,33 @@ export const doubleMetropolis: Method = {
   },
 };
 
-/** Noisy exchange (Alquier, Friel, Everitt and Boland 2016): many draws, a tenth of the warm-up apart. */
+/** Many draws for each chain, a tenth of the warm-up apart, and a sampler's parts that go with them. */
+export async function manyDraws(
+  context: Context,
+  options: Fields,
+  defaults: { sweeps: number; draws: number },
+) {
+  const lengths = spacedDraws(
+    readSweeps(options, defaults.sweeps),
+    checkInteger('draws', options.draws ?? defaults.draws, 1, 2 ** 16),
+  );
+  const simulator = simulatorOf(context, context.chains);
+  return {
+    draw: (thetas: readonly Float64Array[]) => simulator.run(thetas, lengths),
+    parts: { isExact: false, guess: await shapeOf(context), destroy: () => simulator.destroy() },
+  };
+}
+
+/** Noisy exchange (Alquier, Friel, Everitt and Boland 2016). */
 export const noisyExchange: Method = {
   options: ['sweeps', 'draws'],
-  create(context, options) {
-    const warmup = readSweeps(options, context.model.sweeps);
-    const lengths = {
-      warmup,
-      thin: Math.ceil(warmup / 10),
-      draws: checkInteger('draws', options.draws ?? NOISY_DRAWS, 1, 2 ** 16),
-    };
-    const simulator = simulatorOf(context, context.chains);
+  async create(context, options) {
+    const { model } = context;
+    const defaults = { sweeps: model.sweeps, draws: NOISY_DRAWS };
+    const { draw, parts } = await manyDraws(context, options, defaults);
     return {
-      isExact: false,
-      efficiency: EFFICIENCY.averaged,
-      logRatios: async (moves) =>
-        exchangeRatios(context.model, moves, await simulator.run(proposals(moves), lengths)),
-      destroy: () => simulator.destroy(),
+      ...{ ...parts, efficiency: EFFICIENCY.averaged },
+      logRatios: async (moves) => exchangeRatios(model, moves, await draw(proposals(moves))),
     };
   },
 };

@@ -1,5 +1,11 @@
 /** The normal distributions of the classes: their priors, their start and their Gibbs updates. */
-import { checkOptionNames, checkPositive, fieldsOf, invalidOption } from '../../core/checks.js';
+import {
+  checkBoolean,
+  checkOptionNames,
+  checkPositive,
+  fieldsOf,
+  invalidOption,
+} from '../../core/checks.js';
 import type { ClassParameters } from '../../kernels/hidden/kernel.js';
 import { FINITE, readVector } from '../../math/grid.js';
 import { normalCdf, normalQuantile } from '../../math/normal.js';
@@ -15,6 +21,14 @@ export interface SegmentPriors {
   readonly mean?: { readonly centre: number | ArrayLike<number>; readonly sd: number };
   /** Each variance is scaled inverse χ². Default: the pooled sd of k-means, on 3 degrees of freedom. */
   readonly sd?: { readonly scale: number; readonly df: number };
+}
+
+/** With both, the image is known levels seen through one normal noise. */
+export interface ClassConstraints {
+  /** Holds the classes' means at these values, in rising order. */
+  readonly means?: ArrayLike<number>;
+  /** Whether all classes have the same sd. Default: false. */
+  readonly sharedSd?: boolean;
 }
 
 export type Classes = Omit<ClassParameters, 'beta'>;
@@ -48,8 +62,20 @@ export class ClassModel {
   readonly #meanSd: number;
   readonly #scale: number;
   readonly #df: number;
+  readonly #areMeansFixed: boolean;
+  readonly #isSdShared: boolean;
 
-  constructor({ values, counts }: Pixels, classes: number, priors: SegmentPriors) {
+  constructor(
+    { values, counts }: Pixels,
+    classes: number,
+    priors: SegmentPriors,
+    { means, sharedSd }: ClassConstraints = {},
+  ) {
+    if (means !== undefined && priors.mean !== undefined) {
+      throw invalidOption('With means fixed, their prior', 'left out', priors.mean);
+    }
+    this.#areMeansFixed = means !== undefined;
+    this.#isSdShared = checkBoolean('sharedSd', sharedSd ?? false);
     const [least, most] = [values[0], values[counts.length - 1]];
     const clusters = kMeans(values, counts, classes);
     const pooled = Math.max(clusters.sd, LEAST_SD * (most - least));
@@ -59,23 +85,26 @@ export class ClassModel {
     } = priors;
     checkOptionNames('The prior of the means', mean, ['centre', 'sd']);
     checkOptionNames('The prior of the sds', sd, ['scale', 'df']);
-    const { centre } = fieldsOf(mean);
-    const isShared = typeof centre === 'number';
+    const [name, centre] = this.#areMeansFixed
+      ? ['means', means]
+      : ['The centres of the means', fieldsOf(mean).centre];
+    const isShared = typeof centre === 'number' && !this.#areMeansFixed;
     this.#values = values;
     this.#centres = readVector(
-      'The centres of the means',
+      name,
       isShared ? new Array<number>(classes).fill(centre) : centre,
       classes,
       FINITE,
     );
     if (!isShared && this.#centres.some((own, k) => own <= this.#centres[k - 1])) {
-      throw invalidOption('The centres of the means', 'in rising order', centre);
+      throw invalidOption(name, 'in rising order', centre);
     }
     this.#meanSd = checkPositive('The prior sd of the means', mean.sd);
     this.#scale = checkPositive('The prior scale of the sds', sd.scale);
     this.#df = checkPositive('The prior df of the sds', sd.df);
     // A prior that tells the classes apart knows better than k-means, which assumes that all are present.
     this.isStartGiven =
+      this.#areMeansFixed ||
       this.#centres[classes - 1] - this.#centres[0] > 2 * (classes - 1) * this.#meanSd;
     this.start = {
       means: this.isStartGiven ? this.#centres : clusters.centres,
@@ -87,22 +116,31 @@ export class ClassModel {
   update(old: Classes, counts: Int32Array, random: RandomStream): Classes {
     const [means, sds] = [old.means.slice(), old.sds.slice()];
     const values = this.#values;
-    for (let k = 0; k < means.length; k++) {
+    const totals = Array.from(means, (mean, k) => {
       let [count, sum, squares] = [0, 0, 0];
       for (let bin = 0, at = k; bin < values.length - 1; bin++, at += means.length) {
-        const offset = values[bin] - means[k];
+        const offset = values[bin] - mean;
         count += counts[at];
         sum += counts[at] * offset;
         squares += counts[at] * offset * offset;
       }
-      const variance =
-        (this.#df * this.#scale ** 2 + squares) / (2 * random.gamma((this.#df + count) / 2));
+      return { count, sum, squares };
+    });
+    const drawVariance = (parts: typeof totals) =>
+      parts.reduce((all, { squares }) => all + squares, this.#df * this.#scale ** 2) /
+      (2 * random.gamma(parts.reduce((all, { count }) => all + count, this.#df) / 2));
+    const shared = this.#isSdShared ? drawVariance(totals) : undefined;
+    for (const [k, { count, sum }] of totals.entries()) {
+      const variance = shared ?? drawVariance([totals[k]]);
+      sds[k] = Math.sqrt(variance);
+      if (this.#areMeansFixed) {
+        continue;
+      }
       const precision = count / variance + this.#meanSd ** -2;
       const centre =
         means[k] + (sum / variance + (this.#centres[k] - means[k]) / this.#meanSd ** 2) / precision;
       const [lower, upper] = [k > 0 ? means[k - 1] : -Infinity, means.at(k + 1) ?? Infinity];
       means[k] = drawBetween(means[k], centre, precision ** -0.5, lower, upper, random);
-      sds[k] = Math.sqrt(variance);
     }
     return { means, sds };
   }

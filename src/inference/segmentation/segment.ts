@@ -1,5 +1,6 @@
 /** Segmentation by a hidden Potts model with normal classes: a Gibbs sampler over labels, classes and β. */
 import {
+  checkBoolean,
   checkFunction,
   checkInteger,
   checkNumber,
@@ -14,6 +15,7 @@ import type { GridInput } from '../../math/grid.js';
 import type { RandomStream } from '../../math/random.js';
 import { clamp } from '../../math/vector.js';
 import { pottsModelOn, readKernel, type LatticeModelOptions } from '../../models/lattice-models.js';
+import { diagnoseDraws } from '../diagnostics/diagnose.js';
 import {
   CHAIN_OPTIONS,
   readPlan,
@@ -25,8 +27,8 @@ import {
 } from '../driver.js';
 import { JointPrior } from '../joint-prior.js';
 import { readMethod, type MethodOptions } from '../methods.js';
-import { summarizeAll, type Posterior } from '../posterior.js';
-import { ClassModel, type Classes, type SegmentPriors } from './classes.js';
+import { summarizeAll, vectorsOf, type Posterior } from '../posterior.js';
+import { ClassModel, type ClassConstraints, type Classes, type SegmentPriors } from './classes.js';
 import { Coupling } from './coupling.js';
 import { orderedLabels, sweptLabels, type HiddenLabels } from './labels.js';
 import { mapsOf, type Maps } from './maps.js';
@@ -35,12 +37,14 @@ import { chooseStart, FIRST_BETA } from './start.js';
 
 /** By default there are 4 chains of 2,000 iterations, and for large images down to 2 of 400. */
 export interface SegmentOptions
-  extends ChainOptions, MethodOptions, Omit<LatticeModelOptions, 'boundary'> {
+  extends ChainOptions, MethodOptions, ClassConstraints, Omit<LatticeModelOptions, 'boundary'> {
   /** From 2 to 64. */
   readonly classes: number;
   /** Holds β at this value. By default it is inferred, by `method`. */
   readonly beta?: number;
   readonly priors?: SegmentPriors;
+  /** Whether to test the draws of β, each against its posterior given the labels. */
+  readonly diagnose?: boolean;
   /** Awaited after each iteration. `labels` reads the first chain's back, so call it only now and then. */
   readonly onIteration?: (state: {
     iteration: number;
@@ -58,7 +62,10 @@ export interface Segmentation extends Posterior, Maps {
 const OPTIONS = [
   'classes',
   'beta',
+  'means',
+  'sharedSd',
   'priors',
+  'diagnose',
   'neighbours',
   'mask',
   'kernel',
@@ -130,7 +137,9 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
   const maxBeta = Math.floor(MAX_TOTAL_COUPLING / field.layout.neighbours);
   const fixed =
     options.beta === undefined ? undefined : checkNumber('beta', options.beta, 0, maxBeta);
+  const isDiagnosed = checkBoolean('diagnose', options.diagnose ?? false);
   const forBeta = [
+    isDiagnosed || undefined,
     priors.beta,
     options.table,
     options.reusable,
@@ -139,14 +148,14 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
   if (fixed !== undefined && forBeta.some((own) => own !== undefined)) {
     throw new InputError(
       'invalid-option',
-      'With beta fixed there is no method, table or prior for it. Leave out one or the other.',
+      'With beta fixed there is no method, table, prior or diagnosis for it. Leave out one or the other.',
     );
   }
   const pixels = readPixels(image, field);
   if (field.matches() === 0) {
     throw invalidOption('mask', 'a region in which some pixels are neighbours', options.mask);
   }
-  const classModel = new ClassModel(pixels, q, options.priors ?? {});
+  const classModel = new ClassModel(pixels, q, priors, options);
   const { random, randoms } = streamsOf(plan);
   const scene = { session, field, pixels };
   const start = await chooseStart(scene, classModel, random);
@@ -189,6 +198,7 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
     const names = ['mean', 'sd'].flatMap((kind) =>
       Array.from({ length: q }, (_, k) => `${kind}[${k}]`),
     );
+    const summaries = chains.map((): Float64Array[] => []);
     const draws = await runChains(
       session,
       plan,
@@ -199,6 +209,9 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
           left: plan.iterations - iteration,
         });
         await coupling?.iterate(data);
+        if (isDiagnosed && iteration >= plan.warmup) {
+          data.forEach(({ summary }, c) => summaries[c].push(summary));
+        }
         await options.onIteration?.({
           iteration: iteration + 1,
           beta: betas()[0],
@@ -209,27 +222,28 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
         );
       },
     );
-    const parameters = summarizeAll(draws, session.log);
+    const parameters = summarizeAll(draws, session.log, options.means && names.slice(0, q));
     if (coupling) {
       coupling.chains.review(session.log);
       prior.review(parameters, session.log);
     }
     const exact = pixels.isExact && name !== 'oca' && (coupling?.chains.sampler.isExact ?? true);
+    const sampler = {
+      method: coupling || name === 'oca' ? name : 'gibbs',
+      exact,
+      acceptance: coupling?.chains.acceptance ?? 1,
+      ...lengths,
+    };
     return {
-      ...{
-        model: 'hidden-potts',
-        shape: field.layout.shape,
-        classes: q,
-        parameters,
-        draws,
-        table: coupling?.chains.sampler.table,
-      },
-      sampler: {
-        method: coupling || name === 'oca' ? name : 'gibbs',
-        exact,
-        acceptance: coupling?.chains.acceptance ?? 1,
-        ...lengths,
-      },
+      ...{ model: 'hidden-potts', shape: field.layout.shape, classes: q, parameters, draws },
+      ...{ table: coupling?.chains.sampler.table, sampler },
+      ...(isDiagnosed && {
+        diagnosis: await diagnoseDraws(context, {
+          thetas: vectorsOf(draws, ['beta']),
+          summaries,
+          sampler,
+        }),
+      }),
       ...mapsOf(
         field,
         pixels,

@@ -2,10 +2,11 @@
  * The mode of a posterior by stochastic approximation (Robbins and Monro 1951). The gradient and the
  * curvature of the log-likelihood are moments of simulated scores, so steps can be Newton's.
  */
+import type { Fields } from '../../core/checks.js';
 import { invert } from '../../math/cholesky.js';
 import { momentsOf, rowsOf } from '../../math/covariance.js';
-import { numericalGradient } from '../../math/differences.js';
-import { clamp, concatenated, difference, dot } from '../../math/vector.js';
+import { FINITE, readVector } from '../../math/grid.js';
+import { clamp, concatenated, difference, dot, multiply } from '../../math/vector.js';
 import { scoreOf, type Guess } from '../../models/model.js';
 import { simulatorOf, type Context } from '../sampler.js';
 
@@ -24,9 +25,7 @@ export function gradientAt(
 ) {
   const scores = rowsOf(summaries, model.observed.length).map((own) => scoreOf(model, theta, own));
   const { mean, covariance } = momentsOf(scores);
-  const fromPrior = numericalGradient((at) => prior.log(at), theta).map((own) =>
-    Number.isFinite(own) ? own : 0,
-  );
+  const fromPrior = prior.gradient(theta);
   const gradient = scoreOf(model, theta, model.observed).map(
     (own, a) => own - mean[a] + fromPrior[a],
   );
@@ -53,14 +52,8 @@ export async function findMode(context: Context): Promise<Guess> {
         ({ bulk }, a) => (information[a * size + a] += (12 / (bulk[1] - bulk[0])) ** 2),
       );
       const covariance = invert(information, size);
-      const lengthOf = (step: Float64Array) =>
-        Math.sqrt(
-          dot(
-            step,
-            Float64Array.from(rowsOf(information, size), (row) => dot(row, step)),
-          ),
-        );
-      const newton = Float64Array.from(rowsOf(covariance, size), (row) => dot(row, gradient));
+      const lengthOf = (step: Float64Array) => Math.sqrt(dot(step, multiply(information, step)));
+      const newton = multiply(covariance, gradient);
       // The gain falls only when the search turns back (Kesten 1958), and until then steps may grow.
       const hasTurned = dot(gradient, last) < 0;
       gain = hasTurned ? 1 / (1 / gain + 1) : gain;
@@ -80,4 +73,21 @@ export async function findMode(context: Context): Promise<Guess> {
   } finally {
     simulator.destroy();
   }
+}
+
+/** Where the posterior is: by a hidden model's pilot, by simulation, or else by the model's own guess. */
+export async function locatePosterior(context: Context): Promise<Guess> {
+  const { model, prior, pilot } = context;
+  return pilot?.guess ?? (model.simulate ? findMode(context) : prior.confine(model.guess()));
+}
+
+/** The option `reference`, or else the mode. */
+export async function findReference(context: Context, options: Fields) {
+  const { model, pilot } = context;
+  if (options.reference === undefined) {
+    const guess = await locatePosterior(context);
+    return { guess, reference: guess.estimate };
+  }
+  const reference = readVector('reference', options.reference, model.parameters.length, FINITE);
+  return { guess: pilot?.guess ?? { ...model.guess(), estimate: reference }, reference };
 }

@@ -1,8 +1,9 @@
 /** Estimates of Z(θ)/Z(θ′) from a table's draws alone (Boland, Friel and Maire 2018, §2.4). */
 import { factorCholesky } from '../../math/cholesky.js';
 import { momentsOf, rowsOf } from '../../math/covariance.js';
-import { dot, logSumExp, range } from '../../math/vector.js';
-import { logDensityOf, scoreOf, type Model } from '../../models/model.js';
+import { distance, dot, range } from '../../math/vector.js';
+import { scoreOf, type Model } from '../../models/model.js';
+import { Archive } from '../archive.js';
 import type { PrecomputedTable } from './table.js';
 
 export const ESTIMATORS = ['full-path', 'direct-path', 'one-pivot'] as const;
@@ -11,32 +12,9 @@ export type Estimator = (typeof ESTIMATORS)[number];
 /** A point covers what lies within this many times the distance to its nearest neighbour. */
 const REACH = 1.5;
 
-function distance(a: Float64Array, b: Float64Array): number {
-  let total = 0;
-  for (let k = 0; k < a.length; k++) {
-    total += (a[k] - b[k]) ** 2;
-  }
-  return Math.sqrt(total);
-}
-
-/** Each different draw once, with the log of its share of all. */
-function tally(draws: Float64Array[]) {
-  const groups = new Map<string, { summary: Float64Array; count: number }>();
-  for (const summary of draws) {
-    const group = groups.get(String(summary)) ?? { summary, count: 0 };
-    groups.set(String(summary), { summary, count: group.count + 1 });
-  }
-  return Array.from(groups.values(), ({ summary, count }) => ({
-    summary,
-    logShare: Math.log(count / draws.length),
-  }));
-}
-
 export class NormalizerRatios {
-  readonly #model: Model;
   readonly #points: readonly Float64Array[];
-  /** For each point, its draws, and their log shares less their log h there. */
-  readonly #draws: { summaries: Float64Array[]; offsets: Float64Array }[];
+  readonly #archives: Archive[];
   /** Distances are in the metric of the scores' covariance at the first point, where the grid is square. */
   readonly #metric: Float64Array[];
   readonly #places: Float64Array[];
@@ -46,23 +24,16 @@ export class NormalizerRatios {
   readonly #anchors = new WeakMap<Float64Array, { point: number; logRatio: number }>();
 
   constructor(model: Model, { points, summaries }: PrecomputedTable) {
-    const draws = summaries.map((own) => rowsOf(own, model.observed.length));
+    const first = rowsOf(summaries[0], model.observed.length);
     const size = points[0].length;
-    const { covariance } = momentsOf(draws[0].map((own) => scoreOf(model, points[0], own)));
+    const { covariance } = momentsOf(first.map((own) => scoreOf(model, points[0], own)));
     const factor = factorCholesky(covariance, size).map((own) => (own === Infinity ? 1 : own));
-    this.#model = model;
     this.#points = points;
     this.#metric = Array.from(range(size), (b) =>
       new Float64Array(size).map((_, a) => (a >= b ? factor[a * size + b] : 0)),
     );
     this.#places = points.map((own) => this.#placeOf(own));
-    this.#draws = draws.map(tally).map((own, k) => ({
-      summaries: own.map(({ summary }) => summary),
-      offsets: Float64Array.from(
-        own,
-        ({ summary, logShare }) => logShare - logDensityOf(model, points[k], summary),
-      ),
-    }));
+    this.#archives = points.map((own, k) => Archive.of(model, own, summaries[k]));
   }
 
   #placeOf(theta: Float64Array): Float64Array {
@@ -71,8 +42,7 @@ export class NormalizerRatios {
 
   /** log Z(θ) − log Z(point), by importance sampling from the point's draws. */
   #from(point: number, theta: Float64Array): number {
-    const { summaries, offsets } = this.#draws[point];
-    return logSumExp(offsets.map((own, k) => own + logDensityOf(this.#model, theta, summaries[k])));
+    return this.#archives[point].weigh(theta).logZ;
   }
 
   #anchor(theta: Float64Array) {

@@ -145,7 +145,7 @@ export class CpuHidden implements HiddenKernel {
     }
   }
 
-  async sweep(step: HiddenStep): Promise<Int32Array> {
+  async step(step: HiddenStep): Promise<Int32Array> {
     await this.#job.drive(this.#sweep(step));
     return this.#state.totals.slice();
   }

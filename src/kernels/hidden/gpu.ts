@@ -123,7 +123,7 @@ export function createGpuHidden(
     };
     const totalsLength = state.totals.length;
     return {
-      async sweep({ sweep, parameters, isKept }: HiddenStep) {
+      async step({ sweep, parameters, isKept }: HiddenStep) {
         await gpu.write(bound.tables, buildTables(spec, parameters));
         await gpu.execute(
           [...passes.map((pass) => ({ ...pass, step: { sweep } })), ...(isKept ? tallies : [])],

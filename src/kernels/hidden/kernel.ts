@@ -96,7 +96,7 @@ export interface HiddenStep {
 
 export interface HiddenKernel {
   /** Returns the totals after the sweep. */
-  sweep(step: HiddenStep): Promise<Int32Array>;
+  step(step: HiddenStep): Promise<Int32Array>;
   readLabels(): Promise<Uint8Array>;
   readVisits(): Promise<Uint32Array[]>;
   destroy(): void;

@@ -1,11 +1,8 @@
-/**
- * Hidden labels under the scheduler. As for lattices, the host keeps an earlier state and the steps
- * since, from which any backend can rebuild the present after a lost device.
- */
-import { VerificationError } from '../../core/errors.js';
-import { Placement } from '../../engine/placement.js';
+/** Hidden labels under the scheduler. */
+import { Replayed } from '../../engine/replayed.js';
 import type { Session } from '../../engine/session.js';
 import type { Workload } from '../../engine/workload.js';
+import { requireEqual } from '../compare.js';
 import { CpuHidden } from './cpu.js';
 import type {
   ClassParameters,
@@ -15,36 +12,24 @@ import type {
   HiddenStep,
 } from './kernel.js';
 
-const MAX_LOGGED_STEPS = 500;
+const NAME = 'hidden-potts';
 /** Nanoseconds of one core for each site, and for each of its classes. */
 const CPU_NANOSECONDS = { site: 18, class: 4 };
 const SHADER_NANOSECONDS = { site: 10, class: 3 };
 
-function requireEqual<T extends ArrayLike<number>>(what: string, actual: T, expected: T): T {
-  for (let at = 0; at < expected.length; at++) {
-    if (actual[at] !== expected[at]) {
-      throw new VerificationError(
-        'hidden-potts',
-        `${what} at place ${at}`,
-        `${actual[at]} against ${expected[at]}`,
-      );
-    }
-  }
-  return actual;
-}
-
 function verified(gpu: HiddenKernel, cpu: HiddenKernel): HiddenKernel {
   return {
-    async sweep(step) {
-      const [actual, expected] = [await gpu.sweep(step), await cpu.sweep(step)];
-      requireEqual(`label of sweep ${step.sweep}`, await gpu.readLabels(), await cpu.readLabels());
-      return requireEqual(`total of sweep ${step.sweep}`, actual, expected);
+    async step(step) {
+      const [actual, expected] = [await gpu.step(step), await cpu.step(step)];
+      const labels = [await gpu.readLabels(), await cpu.readLabels()];
+      requireEqual(NAME, `label of sweep ${step.sweep}`, labels[0], labels[1]);
+      return requireEqual(NAME, `total of sweep ${step.sweep}`, actual, expected);
     },
     readLabels: () => cpu.readLabels(),
     async readVisits() {
       const [actual, expected] = [await gpu.readVisits(), await cpu.readVisits()];
       return actual.map((own, label) =>
-        requireEqual(`count of class ${label}`, own, expected[label]),
+        requireEqual(NAME, `count of class ${label}`, own, expected[label]),
       );
     },
     destroy: () => [gpu, cpu].forEach((kernel) => kernel.destroy()),
@@ -52,47 +37,28 @@ function verified(gpu: HiddenKernel, cpu: HiddenKernel): HiddenKernel {
 }
 
 export class ScheduledHidden {
-  readonly #session: Session;
   readonly #spec: HiddenSpec;
-  readonly #placement: Placement<HiddenKernel>;
-  #saved: HiddenState;
-  #steps: HiddenStep[] = [];
+  readonly #kernel: Replayed<HiddenStep, Int32Array, HiddenState, HiddenKernel>;
   #totals: Int32Array;
   #sweeps = 0;
 
-  constructor(session: Session, spec: HiddenSpec, state: HiddenState) {
-    this.#session = session;
+  constructor(session: Session, spec: HiddenSpec, start: HiddenState) {
     this.#spec = spec;
-    this.#saved = state;
-    this.#totals = state.totals;
-    this.#placement = new Placement<HiddenKernel>(session.engine, {
-      onCpu: () => this.#replay(new CpuHidden(spec, this.#saved, session.job)),
-      onGpu: async (gpu) =>
-        this.#replay(await (await import('./gpu.js')).createGpuHidden(gpu, spec, this.#saved)),
-      verified,
-      save: (kernel) => this.#save(kernel),
-    });
-  }
-
-  async #replay(kernel: HiddenKernel): Promise<HiddenKernel> {
-    try {
-      for (const step of this.#steps) {
-        await kernel.sweep(step);
-      }
-      return kernel;
-    } catch (error) {
-      kernel.destroy();
-      throw error;
-    }
-  }
-
-  async #save(kernel: HiddenKernel): Promise<void> {
-    this.#saved = {
-      labels: await kernel.readLabels(),
-      totals: this.#totals,
-      visits: await kernel.readVisits(),
-    };
-    this.#steps = [];
+    this.#totals = start.totals;
+    this.#kernel = new Replayed(
+      session,
+      {
+        onCpu: (state): HiddenKernel => new CpuHidden(spec, state, session.job),
+        onGpu: async (gpu, state) => (await import('./gpu.js')).createGpuHidden(gpu, spec, state),
+        verified,
+        read: async (kernel) => ({
+          labels: await kernel.readLabels(),
+          totals: this.#totals,
+          visits: await kernel.readVisits(),
+        }),
+      },
+      start,
+    );
   }
 
   #workload(sweeps: number): Workload {
@@ -108,35 +74,25 @@ export class ScheduledHidden {
   }
 
   /** One sweep, of `left` that are still to come. Returns the totals. */
-  sweep(
+  async sweep(
     parameters: readonly ClassParameters[],
     isKept: boolean,
     left: number,
   ): Promise<Int32Array> {
     const step = { sweep: this.#sweeps++, parameters, isKept };
-    return this.#placement.run(
-      this.#session.log,
-      step.sweep === 0 ? this.#workload(left) : undefined,
-      async (kernel) => {
-        if (this.#steps.length >= MAX_LOGGED_STEPS) {
-          await this.#save(kernel);
-        }
-        this.#totals = await kernel.sweep(step);
-        this.#steps.push(step);
-        return this.#totals;
-      },
-    );
+    const workload = step.sweep === 0 ? this.#workload(left) : undefined;
+    return (this.#totals = await this.#kernel.step(step, workload));
   }
 
   readLabels(): Promise<Uint8Array> {
-    return this.#placement.run(this.#session.log, undefined, (kernel) => kernel.readLabels());
+    return this.#kernel.look((kernel) => kernel.readLabels());
   }
 
   readVisits(): Promise<Uint32Array[]> {
-    return this.#placement.run(this.#session.log, undefined, (kernel) => kernel.readVisits());
+    return this.#kernel.look((kernel) => kernel.readVisits());
   }
 
   destroy(): void {
-    this.#placement.destroy();
+    this.#kernel.destroy();
   }
 }

@@ -50,7 +50,7 @@ function densityMarkup(name: string, { parameters, draws }: Posterior): string {
 
 /** A density above the chains' traces, for each of the first parameters. */
 export function plotPosterior(posterior: Posterior): Figure[] {
-  const { draws, parameters } = posterior;
+  const { draws, parameters, sampler } = posterior;
   return Object.keys(draws)
     .slice(0, MOST_PARAMETERS)
     .map((title) => {
@@ -63,7 +63,7 @@ export function plotPosterior(posterior: Posterior): Figure[] {
       const traces = plotSeries(chains, {
         title,
         caption,
-        xLabel: 'iteration after the warm-up',
+        xLabel: sampler.particles ? 'particle' : 'iteration after the warm-up',
         height: 150,
       });
       return { ...traces, markup: densityMarkup(title, posterior) + traces.markup };

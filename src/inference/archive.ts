@@ -1,0 +1,133 @@
+/** Weighted draws of a model, from which importance sampling gives Z at any θ, but for a constant. */
+import { rowsOf } from '../math/covariance.js';
+import { addScaled, logSumExp, max } from '../math/vector.js';
+import { coefficientsOf, logDensitiesOf, logDensityOf, scoreOf } from '../models/model.js';
+import type { Model } from '../models/model.js';
+import { ratiosOf, type Sampler } from './sampler.js';
+
+export interface Weighing {
+  readonly logZ: number;
+  /** Of each different draw. They add up to 1. */
+  readonly weights: Float64Array;
+  /** The number of draws that they are worth. */
+  readonly ess: number;
+}
+
+/** Summaries longer than this are states, which never repeat. */
+const LONGEST_STATISTIC = 16;
+/** An estimate from fewer effective draws than this is an extrapolation. */
+export const LEAST_ESS = 10;
+
+export class Archive {
+  readonly #model: Model;
+  readonly #places = new Map<string, number>();
+  readonly #offsets: number[] = [];
+  readonly #counts: number[] = [];
+  #summaries = new Float64Array();
+
+  constructor(model: Model) {
+    this.#model = model;
+  }
+
+  /** Of draws at θ that lie one after another. Its log Z is measured from θ's. */
+  static of(model: Model, theta: Float64Array, flat: Float64Array): Archive {
+    const archive = new Archive(model);
+    const logs = logDensitiesOf(model, theta, flat);
+    rowsOf(flat, model.observed.length).forEach((own, k) =>
+      archive.add(own, -logs[k] - Math.log(logs.length)),
+    );
+    return archive;
+  }
+
+  /** `offset` is minus the log density from which the draw came. Equal draws are merged. */
+  add(summary: Float64Array, offset: number): void {
+    const { length } = this.#offsets;
+    const key = summary.length > LONGEST_STATISTIC ? String(length) : summary.join();
+    const place = this.#places.get(key);
+    if (place !== undefined) {
+      this.#offsets[place] = logSumExp(Float64Array.of(this.#offsets[place], offset));
+      this.#counts[place]++;
+      return;
+    }
+    if (length * summary.length === this.#summaries.length) {
+      const larger = new Float64Array(Math.ceil(1.5 * length + 16) * summary.length);
+      larger.set(this.#summaries);
+      this.#summaries = larger;
+    }
+    this.#summaries.set(summary, length * summary.length);
+    this.#places.set(key, length);
+    this.#offsets.push(offset);
+    this.#counts.push(1);
+  }
+
+  summaryAt(place: number): Float64Array {
+    const { length } = this.#model.observed;
+    return this.#summaries.subarray(place * length, (place + 1) * length);
+  }
+
+  weigh(theta: Float64Array): Weighing {
+    const [offsets, counts] = [this.#offsets, this.#counts];
+    const used = this.#summaries.subarray(0, offsets.length * this.#model.observed.length);
+    const weights = logDensitiesOf(this.#model, theta, used);
+    for (let k = 0; k < weights.length; k++) {
+      weights[k] += offsets[k];
+    }
+    const largest = max(weights);
+    let total = 0;
+    let squares = 0;
+    for (let k = 0; k < weights.length; k++) {
+      total += weights[k] = Math.exp(weights[k] - largest);
+      squares += weights[k] ** 2 / counts[k];
+    }
+    for (let k = 0; k < weights.length; k++) {
+      weights[k] /= total;
+    }
+    return { logZ: largest + Math.log(total), weights, ess: total ** 2 / squares };
+  }
+
+  /** The gradient of the log-likelihood at θ: the data's score, less the weighted mean of the draws'. */
+  gradient(theta: Float64Array, { weights }: Weighing): Float64Array {
+    const model = this.#model;
+    if (coefficientsOf(model, theta)) {
+      const [gap, summaries] = [model.observed.slice(), this.#summaries];
+      for (let k = 0, at = 0; k < weights.length; k++) {
+        for (let a = 0; a < gap.length; a++) {
+          gap[a] -= weights[k] * summaries[at++];
+        }
+      }
+      return scoreOf(model, theta, gap);
+    }
+    const gradient = scoreOf(model, theta, model.observed);
+    weights.forEach((own, k) =>
+      addScaled(gradient, -own, scoreOf(model, theta, this.summaryAt(k))),
+    );
+    return gradient;
+  }
+}
+
+/** Metropolis on an estimate of log Z that `improve` adds to after every `period` moves. */
+export function learningSampler(
+  model: Model,
+  estimate: (theta: Float64Array) => Pick<Weighing, 'logZ' | 'ess'>,
+  learning: { period: number; improve(): Promise<unknown> },
+): Pick<Sampler, 'isExact' | 'logRatios' | 'covers'> {
+  let known = new WeakMap<Float64Array, ReturnType<typeof estimate>>();
+  let moves = 0;
+  const at = (theta: Float64Array) => {
+    const own = known.get(theta) ?? estimate(theta);
+    known.set(theta, own);
+    return own;
+  };
+  const ratios = ratiosOf((theta, summary) => logDensityOf(model, theta, summary) - at(theta).logZ);
+  return {
+    isExact: false,
+    async logRatios(own) {
+      if (++moves % learning.period === 0) {
+        await learning.improve();
+        known = new WeakMap();
+      }
+      return ratios(own);
+    },
+    covers: (theta) => at(theta).ess >= LEAST_ESS,
+  };
+}

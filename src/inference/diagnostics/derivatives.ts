@@ -1,0 +1,112 @@
+/** The gradient u and Hessian H of the log posterior at some draws, in whitened coordinates. */
+import { derivativesFrom, numericalDerivatives, stencilAround } from '../../math/differences.js';
+import type { Derivatives } from '../../math/differences.js';
+import { difference, logSumExp } from '../../math/vector.js';
+import type { Whitening } from '../../math/whitening.js';
+import { logDensitiesOf, logDensityOf, type Lengths } from '../../models/model.js';
+import { need, type Context } from '../sampler.js';
+import { simulateAt } from '../tables/table.js';
+import type { SteinPoint } from './statistics.js';
+
+/** θ, and the data that it was drawn for. */
+export interface Draw {
+  readonly theta: Float64Array;
+  readonly summary: Float64Array;
+}
+
+/** In posterior sds. It shrinks next to a bound. */
+const STEP = { first: 0.01, least: 1e-6 };
+
+function stencilOf({ prior }: Context, whitening: Whitening, theta: Float64Array) {
+  for (let step = STEP.first; ; step /= 4) {
+    const points = stencilAround(whitening.placeOf(theta), step).map((own) =>
+      whitening.pointOf(own),
+    );
+    if (points.every((own) => prior.log(own) > -Infinity)) {
+      return { points, step };
+    }
+    if (step < STEP.least) {
+      return { points: points.map(() => theta), step };
+    }
+  }
+}
+
+/**
+ * Two independent estimates for each draw, or the exact values twice if there are no `lengths`. The
+ * derivatives of an importance-sampling estimate of log Z are just the moments of the simulated scores.
+ */
+export async function derivativesAt(
+  context: Context,
+  whitening: Whitening,
+  draws: readonly Draw[],
+  lengths: Lengths | undefined,
+): Promise<Derivatives[][]> {
+  const { model, prior, session } = context;
+  const twice = draws.flatMap(({ theta }) => [theta, theta]);
+  const simulated = lengths && (await simulateAt(context, twice, lengths));
+  const compute = simulated
+    ? undefined
+    : need(model, 'a normaliser that can be computed', model.logNormalizer?.());
+  const all = [];
+  for (const [k, { theta, summary }] of draws.entries()) {
+    const { points, step } = stencilOf(context, whitening, theta);
+    const known = points.map((own) => prior.log(own) + logDensityOf(model, own, summary));
+    const exact: number[] = [];
+    for (const point of points) {
+      exact.push(compute ? await session.job.drive(compute(point)) : NaN);
+    }
+    const logZs = simulated?.slice(2 * k, 2 * k + 2).map((flat) => {
+      const base = logDensitiesOf(model, theta, flat);
+      return points.map((own) => logSumExp(difference(logDensitiesOf(model, own, flat), base)));
+    }) ?? [exact, exact];
+    all.push(
+      logZs.map((logZ) =>
+        derivativesFrom(
+          known.map((own, at) => own - logZ[at]),
+          theta.length,
+          step,
+        ),
+      ),
+    );
+    await session.job.checkpoint();
+  }
+  return all;
+}
+
+/**
+ * The lower triangle of the second derivatives of taper² times posterior, over the posterior. Far from
+ * any bound that is u·uᵀ + H. Products across the two estimates make it unbiased for any number of
+ * auxiliary draws: their gap measures what the covariance within each chain has missed.
+ */
+export function curvatureTerm(
+  place: Float64Array,
+  taper: (place: Float64Array) => number,
+  [first, second]: readonly Derivatives[],
+): Float64Array {
+  const size = place.length;
+  const weight = numericalDerivatives((own) => taper(own) ** 2, place, STEP.first);
+  const gap = difference(first.gradient, second.gradient);
+  const u = first.gradient.map((own, a) => own - gap[a] / 2);
+  const terms = [];
+  for (let a = 0; a < size; a++) {
+    for (let b = 0, at = a * size; b <= a; b++, at++) {
+      const hessian = (first.hessian[at] + second.hessian[at]) / 2;
+      const plain = u[a] * u[b] + hessian - 0.75 * gap[a] * gap[b];
+      const cross = weight.gradient[a] * u[b] + u[a] * weight.gradient[b];
+      terms.push(weight.value * plain + cross + weight.hessian[at]);
+    }
+  }
+  return Float64Array.from(terms);
+}
+
+export function steinPoint(
+  place: Float64Array,
+  taper: (place: Float64Array) => number,
+  [first, second]: readonly Derivatives[],
+): SteinPoint {
+  const { value, gradient } = numericalDerivatives(taper, place, STEP.first);
+  const pull = gradient.map(
+    (own, a) => own + (value * (first.gradient[a] + second.gradient[a])) / 2,
+  );
+  return { place, taper: value, pull };
+}

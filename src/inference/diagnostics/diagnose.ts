@@ -1,0 +1,178 @@
+/** Whether draws are from the true posterior, whichever sampler made them, and what to do if not. */
+import { checkBoolean, checkInteger, checkOptionNames, fieldsOf } from '../../core/checks.js';
+import type { Fields } from '../../core/checks.js';
+import { InputError } from '../../core/errors.js';
+import type { Reported } from '../../engine/run.js';
+import { autocovariance } from '../../math/autocorrelation.js';
+import { addScaled, mean, range, variance } from '../../math/vector.js';
+import { Whitening } from '../../math/whitening.js';
+import { checkModel, type Model } from '../../models/model.js';
+import { CONTEXT_OPTIONS, openContext, type ContextOptions } from '../context.js';
+import type { InferOptions } from '../infer.js';
+import { METHODS } from '../methods.js';
+import { METHOD_NAMES } from '../names.js';
+import { readDraws, type Posterior } from '../posterior.js';
+import { readSweeps, spacedDraws, type Context } from '../sampler.js';
+import { curvatureTerm, derivativesAt, steinPoint } from './derivatives.js';
+import { curvatureTest, steinTest, type Verdict } from './statistics.js';
+
+export interface DiagnoseOptions extends ContextOptions, Pick<InferOptions, 'priors'> {
+  /** Whether to use the model's own normaliser. Default: only if it cannot be simulated. */
+  readonly exact?: boolean;
+  /** The most draws to test. Default: 500, or 10 for each pair of parameters. At most 5,000. */
+  readonly points?: number;
+  /** Every so many are tested. Default: enough for an autocorrelation below 0.1. */
+  readonly thin?: number;
+  /** Above 1, the curvature diagnostic takes means of this many draws, and `thin` is 1 by default. */
+  readonly batch?: number;
+  /** In each of the two auxiliary chains at a point. Default: 10. */
+  readonly draws?: number;
+  /** Their warm-up. Default: twice what makes a fair draw. */
+  readonly sweeps?: number;
+}
+
+export interface Diagnosis {
+  /** Both tests pass, on enough draws for that to mean something. */
+  readonly passed: boolean;
+  readonly curvature: Verdict;
+  readonly stein: Verdict;
+  /** The draws that were tested, and how far apart they were. */
+  readonly points: number;
+  readonly thin: number;
+  /** Whether the derivatives were computed, not simulated. */
+  readonly exact: boolean;
+  /** What to increase, unless it has passed. */
+  readonly advice: string | null;
+}
+
+export type Diagnosed = Diagnosis & Reported;
+
+export interface Sample {
+  /** By chain. */
+  readonly thetas: readonly (readonly Float64Array[])[];
+  /** The data of each draw, if they are hidden. */
+  readonly summaries?: readonly (readonly Float64Array[])[];
+  readonly sampler?: unknown;
+}
+
+const POINTS = { least: 50, usual: 500, perTerm: 10, most: 5000 };
+const AUXILIARY_DRAWS = 10;
+const MAX_CORRELATION = 0.1;
+const UNTESTED = { statistic: NaN, threshold: NaN, passed: false };
+const EFFORTS = ['sweeps', 'draws', 'particles', 'future'];
+
+/** The first lag at which no parameter's autocorrelation is 0.1. Chains that disagree never get there. */
+function thinningOf(chains: Sample['thetas']): number {
+  const { length } = chains[0];
+  const lags = Array.from(chains[0][0], (_, a) => {
+    const series = chains.map((own) => Float64Array.from(own, (theta) => theta[a]));
+    const between = chains.length > 1 ? variance(Float64Array.from(series, mean)) : 0;
+    const covariances = new Float64Array(length).fill(between);
+    series.forEach((own) => addScaled(covariances, 1 / series.length, autocovariance(own)));
+    const lag = covariances.findIndex((own) => own < MAX_CORRELATION * covariances[0]);
+    return lag < 0 ? length : lag;
+  });
+  return Math.max(...lags);
+}
+
+function remedyFor(sampler: unknown): string {
+  const { method, exact } = fieldsOf(sampler);
+  const name = METHOD_NAMES.find((own) => own === method);
+  if (exact === true) {
+    return 'The sampler is exact, so raise iterations. One right run in 50 fails by chance.';
+  }
+  if (!name) {
+    return 'Raise the effort of the sampler, such as its sweeps.';
+  }
+  const efforts = METHODS[name].options.filter((own) => EFFORTS.includes(own));
+  return efforts.length > 0
+    ? `Raise ${efforts.join(' or ')}, to four times as many at first.`
+    : `${name} has no effort to raise, so choose another method.`;
+}
+
+export async function diagnoseDraws(
+  context: Context,
+  { thetas, summaries, sampler }: Sample,
+  options: Fields = {},
+): Promise<Diagnosis> {
+  const { model, prior, session, random } = context;
+  const terms = (model.parameters.length * (model.parameters.length + 1)) / 2;
+  const exact = checkBoolean('exact', options.exact ?? !model.simulate);
+  const batch = checkInteger('batch', options.batch ?? 1, 1);
+  const byDefault = Math.min(POINTS.most, Math.max(POINTS.usual, POINTS.perTerm * terms));
+  const most = batch * checkInteger('points', options.points ?? byDefault, 2, POINTS.most);
+  const isUnthinned = batch > 1 || fieldsOf(sampler).particles !== undefined;
+  const thin = Math.max(
+    checkInteger('thin', options.thin ?? (isUnthinned ? 1 : thinningOf(thetas)), 1),
+    Math.floor((thetas.length * thetas[0].length) / most),
+  );
+  const lengths = spacedDraws(
+    readSweeps(options, 2 * model.sweeps),
+    checkInteger('draws', options.draws ?? AUXILIARY_DRAWS, 1, 2 ** 20),
+  );
+  const draws = thetas
+    .flatMap((chain, c) =>
+      Array.from(range(Math.ceil(chain.length / thin)), (k) => ({
+        theta: chain[k * thin],
+        summary: summaries?.[c][k * thin] ?? model.observed,
+      })),
+    )
+    .slice(0, most);
+  const conclude = (curvature: Verdict, stein: Verdict, advice: string | null): Diagnosis => {
+    if (advice !== null) {
+      session.log.warn(advice);
+    }
+    return { passed: advice === null, curvature, stein, points: draws.length, thin, exact, advice };
+  };
+  const needed = Math.max(POINTS.least, 2 * terms);
+  if (draws.length < needed * batch) {
+    const count = Math.floor(draws.length / batch);
+    const advice = `The diagnostics need ${needed} nearly independent draws, and there are ${count}. Raise ${fieldsOf(sampler).particles === undefined ? 'iterations' : 'particles'}.`;
+    return conclude(UNTESTED, UNTESTED, advice);
+  }
+
+  const whitening = Whitening.of(thetas.flat());
+  const taper = prior.taper(whitening);
+  const places = draws.map(({ theta }) => whitening.placeOf(theta));
+  const derivatives = await derivativesAt(context, whitening, draws, exact ? undefined : lengths);
+  const curvature = curvatureTest(
+    places.map((own, k) => curvatureTerm(own, taper, derivatives[k])),
+    batch,
+  );
+  const points = places.flatMap((own, k) =>
+    k % batch === 0 ? steinPoint(own, taper, derivatives[k]) : [],
+  );
+  const stein = await session.job.drive(steinTest(points, random));
+  const failed = [
+    ...(curvature.passed ? [] : ['the curvature diagnostic']),
+    ...(stein.passed ? [] : ['the Stein discrepancy']),
+  ];
+  const advice = `The draws fail ${failed.join(' and ')}. ${remedyFor(sampler)}`;
+  return conclude(curvature, stein, failed.length > 0 ? advice : null);
+}
+
+/**
+ * Tests draws against a model's posterior by the curvature diagnostic and the kernel Stein discrepancy.
+ * They may come from anywhere. `priors` must be those that they were drawn under.
+ */
+export async function diagnose(
+  model: Model,
+  posterior: Pick<Posterior, 'draws'> & Partial<Pick<Posterior, 'sampler'>>,
+  options: DiagnoseOptions = {},
+): Promise<Diagnosed> {
+  checkModel(model);
+  const own = ['priors', 'exact', 'points', 'thin', 'batch', 'draws', 'sweeps'];
+  checkOptionNames('diagnose', options, [...own, ...CONTEXT_OPTIONS]);
+  const { context, finish } = openContext(model, options);
+  const thetas = readDraws(
+    posterior,
+    model.parameters.map(({ name }) => name),
+  );
+  if (thetas.flat().some((theta) => context.prior.log(theta) === -Infinity)) {
+    const message =
+      'Some draws are outside the priors. Give the priors that they were drawn under.';
+    throw new InputError('invalid-value', message);
+  }
+  const sample = { thetas, sampler: posterior.sampler };
+  return { ...(await diagnoseDraws(context, sample, options)), ...finish() };
+}

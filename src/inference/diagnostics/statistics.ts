@@ -1,0 +1,80 @@
+/** Two tests of whether a sample is from a density, by its derivatives alone (Kang, Hughes and Haran). */
+import { factorCholesky, solveCholesky } from '../../math/cholesky.js';
+import { momentsOf } from '../../math/covariance.js';
+import { chiSquareQuantile } from '../../math/gamma.js';
+import type { RandomStream } from '../../math/random.js';
+import { dot, multiply, quantile, sum } from '../../math/vector.js';
+
+export interface Verdict {
+  readonly statistic: number;
+  /** One right sample in a hundred is above it. */
+  readonly threshold: number;
+  readonly passed: boolean;
+}
+
+const LEVEL = 0.99;
+const REPLICATES = 1000;
+
+function verdictOf(statistic: number, threshold: number): Verdict {
+  return { statistic, threshold, passed: statistic <= threshold };
+}
+
+/**
+ * The curvature diagnostic. `terms` are the lower triangles of u·uᵀ + H, whose mean is 0 by Bartlett's
+ * second identity. With `batch` above 1 they may be correlated, and batch means give their covariance.
+ */
+export function curvatureTest(terms: readonly Float64Array[], batch: number): Verdict {
+  const size = terms[0].length;
+  const means = Array.from(
+    { length: Math.floor(terms.length / batch) },
+    (_, k) => momentsOf(terms.slice(k * batch, (k + 1) * batch)).mean,
+  );
+  const { mean, covariance } = momentsOf(means);
+  const spread = covariance.map((own, at) =>
+    batch > 1 ? own : own * (1 - 1 / means.length) + mean[at % size] * mean[Math.floor(at / size)],
+  );
+  const solved = solveCholesky(factorCholesky(spread, size), mean.slice());
+  return verdictOf(means.length * dot(mean, solved), chiSquareQuantile(LEVEL, size));
+}
+
+/** `taper` is 0 at the bounds, and `pull` is the gradient of taper times density, over the density. */
+export interface SteinPoint {
+  readonly place: Float64Array;
+  readonly taper: number;
+  readonly pull: Float64Array;
+}
+
+/** The Stein kernel of the inverse multiquadric (1 + |x − y|²)^−½. */
+export function steinKernel(x: SteinPoint, y: SteinPoint): number {
+  let [squared, cross] = [0, 0];
+  x.place.forEach((own, a) => {
+    squared += (own - y.place[a]) ** 2;
+    cross += (own - y.place[a]) * (y.taper * x.pull[a] - x.taper * y.pull[a]);
+  });
+  const q = 1 + squared;
+  const own = x.taper * y.taper * (x.place.length - (3 * squared) / q);
+  return (dot(x.pull, y.pull) + (cross + own) / q) / Math.sqrt(q);
+}
+
+/** The kernel Stein discrepancy of nearly independent points, against a multinomial bootstrap. */
+export function* steinTest(
+  points: readonly SteinPoint[],
+  random: RandomStream,
+): Generator<void, Verdict> {
+  const count = points.length;
+  const kernels = new Float64Array(count * count);
+  for (let i = 0; i < count; i++) {
+    for (let j = 0; j < i; j++) {
+      kernels[i * count + j] = kernels[j * count + i] = steinKernel(points[i], points[j]);
+    }
+    yield;
+  }
+  const replicates = new Float64Array(REPLICATES);
+  for (let k = 0; k < REPLICATES; k++) {
+    const weights = new Float64Array(count).fill(-1 / count);
+    points.forEach(() => (weights[random.integer(count)] += 1 / count));
+    replicates[k] = dot(weights, multiply(kernels, weights));
+    yield;
+  }
+  return verdictOf(sum(kernels) / (count * (count - 1)), quantile(replicates.sort(), LEVEL));
+}

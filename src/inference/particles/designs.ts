@@ -1,0 +1,200 @@
+/** Three ways to spread particles, the values of θ at which a method simulates, over the posterior. */
+import { checkChoice, checkInteger, type Fields } from '../../core/checks.js';
+import { InputError } from '../../core/errors.js';
+import { momentsOf } from '../../math/covariance.js';
+import { RandomStream } from '../../math/random.js';
+import { distance, max, norm, range } from '../../math/vector.js';
+import { Whitening } from '../../math/whitening.js';
+import type { Guess } from '../../models/model.js';
+import { Metropolis } from '../metropolis.js';
+import { observedDatum, simulatorOf, type Context, type Sampler } from '../sampler.js';
+import { exactLikelihood } from '../samplers/exact-likelihood.js';
+import { doubleMetropolis } from '../samplers/exchange.js';
+import { gradientAt, locatePosterior } from '../tables/mode.js';
+import { simulateAt } from '../tables/table.js';
+
+const DESIGN_NAMES = ['dmh', 'abc', 'approximation'] as const;
+export type Design = (typeof DESIGN_NAMES)[number];
+
+export const PARTICLE_OPTIONS = ['particles', 'design', 'draws', 'sweeps'];
+
+/** Past this, no affordable number of particles is near enough to each other to share draws. */
+const MAX_PARAMETERS = 6;
+const MAX_PARTICLES = 1000;
+const FRACTIONAL = { power: 0.5, chains: 8, warmup: 100, drawsPerParticle: 25 };
+/** The hypercube's half side in posterior sds, and its points for each one kept, to the power of the parameters. */
+const ABC = { reach: 6, surplus: 1.4, mostRounds: 200 };
+const APPROXIMATION = { steps: 6, gain: 0.7, longest: 2 };
+/** Particles have about this many times the posterior's sd. */
+const SPREAD = 2;
+
+/** Starts with the first, and keeps adding the point farthest from those it has (Liang et al. 2016, §2.3). */
+export function maxMin(points: readonly Float64Array[], count: number): Float64Array[] {
+  const whitening = Whitening.of(points);
+  const places = points.map((own) => whitening.placeOf(own));
+  let gaps = new Float64Array(points.length).fill(Infinity);
+  const chosen = [];
+  while (chosen.length < count && max(gaps) > 0) {
+    const next = gaps.indexOf(max(gaps));
+    chosen.push(points[next]);
+    gaps = gaps.map((own, k) => Math.min(own, distance(places[k], places[next])));
+  }
+  return chosen;
+}
+
+/** Accepts with a power of the whole ratio, the prior's included, which widens the chain's range. */
+export function fractional(sampler: Sampler, { prior }: Context, power: number): Sampler {
+  return {
+    ...sampler,
+    logRatios: async (moves) =>
+      (await sampler.logRatios(moves)).map(
+        (own, c) =>
+          power * own - (1 - power) * (prior.log(moves[c].proposed) - prior.log(moves[c].current)),
+      ),
+  };
+}
+
+async function byFractionalDmh(context: Context, count: number): Promise<Float64Array[]> {
+  const { model, prior, random, session } = context;
+  const { power, chains, warmup, drawsPerParticle } = FRACTIONAL;
+  const inner = model.simulate ? doubleMetropolis : exactLikelihood;
+  const sampler = fractional(await inner.create({ ...context, chains }, {}), context, power);
+  try {
+    const seed = random.seed();
+    const randoms = Array.from(range(chains), (chain) => new RandomStream(seed, chain));
+    const guess = sampler.guess ?? (await locatePosterior(context));
+    const walk = new Metropolis(sampler, prior, guess, randoms, { warmup });
+    const data = randoms.map(() => observedDatum(model));
+    const visited: Float64Array[] = [];
+    for (let iteration = 0; visited.length < drawsPerParticle * count; iteration++) {
+      await session.job.checkpoint();
+      await walk.iterate(data);
+      visited.push(...(iteration < warmup ? [] : walk.thetas));
+    }
+    return maxMin(visited, count);
+  } finally {
+    sampler.destroy?.();
+  }
+}
+
+/** Each coordinate has one value in each of `count` equal parts of −1 to 1. */
+function latinHypercube(count: number, size: number, random: RandomStream): Float64Array[] {
+  const orders = Array.from(range(size), () => random.shuffle(range(count)));
+  return Array.from(range(count), (k) =>
+    Float64Array.from(orders, (order) => (2 * (order[k] + random.uniform())) / count - 1),
+  );
+}
+
+async function whiteningAtMode(context: Context): Promise<Whitening> {
+  const { estimate, covariance } = await locatePosterior(context);
+  return new Whitening(estimate, covariance);
+}
+
+/** The gradient of the log posterior by one draw, in whitened coordinates: about the way to the mode. */
+function gapOf(context: Context, whitening: Whitening, theta: Float64Array, draw: Float64Array) {
+  return whitening.slopeOf(gradientAt(context, theta, draw).gradient);
+}
+
+/** The points of a hypercube whose draws come nearest to the data (Park and Haran 2020, algorithm 4). */
+async function byAbc(context: Context, count: number): Promise<Float64Array[]> {
+  const { model, prior, random } = context;
+  const size = model.parameters.length;
+  const whitening = await whiteningAtMode(context);
+  const wanted = Math.ceil(count * ABC.surplus ** size);
+  const points: Float64Array[] = [];
+  for (let round = 0; points.length < wanted && round < ABC.mostRounds; round++) {
+    const allowed = latinHypercube(wanted, size, random)
+      .map((own) => whitening.pointOf(own.map((value) => ABC.reach * value)))
+      .filter((own) => prior.log(own) > -Infinity);
+    points.push(...allowed.slice(0, wanted - points.length));
+  }
+  const draws = await simulateAt(context, points, { warmup: model.sweeps, thin: 1, draws: 1 });
+  return points
+    .map((point, k) => ({ point, miss: norm(gapOf(context, whitening, point, draws[k])) }))
+    .sort((a, b) => a.miss - b.miss)
+    .slice(0, count)
+    .map(({ point }) => point);
+}
+
+/** Moves `points` away from their mean by `factor`, and that mean to `centre`, as far as the prior allows. */
+export function stretch(
+  { prior }: Context,
+  points: Float64Array[],
+  factor: number,
+  centre?: Float64Array,
+) {
+  const mean = Whitening.of(points).centre;
+  return points.map((point) => {
+    const moved = point.map((own, a) => (centre ?? mean)[a] + factor * (own - mean[a]));
+    return prior.toward(point, moved);
+  });
+}
+
+/**
+ * Younes's stochastic approximation with a constant gain (Atchadé, Lartillot and Robert 2013, §2.3).
+ * Its steps are scaled to the posterior, where they would bunch, so the result is stretched.
+ */
+async function byApproximation(context: Context, count: number): Promise<Float64Array[]> {
+  const { model, prior, random } = context;
+  const { steps, gain, longest } = APPROXIMATION;
+  const whitening = await whiteningAtMode(context);
+  let points = Array.from(range(count), () => prior.drawNear(whitening, random));
+  const simulator = simulatorOf(context, count);
+  try {
+    for (let step = 0; step < steps; step++) {
+      const draws = await simulator.run(points, { warmup: model.sweeps, thin: 1, draws: 1 });
+      points = points.map((point, k) => {
+        const move = gapOf(context, whitening, point, draws[k]);
+        const scale = Math.min(gain, (longest * Math.sqrt(move.length)) / norm(move));
+        const place = whitening.placeOf(point).map((own, a) => own + scale * move[a]);
+        return prior.toward(point, whitening.pointOf(place));
+      });
+    }
+  } finally {
+    simulator.destroy();
+  }
+  return stretch(context, points, SPREAD / Math.sqrt(gain / (2 - gain)));
+}
+
+const DESIGNS = { dmh: byFractionalDmh, abc: byAbc, approximation: byApproximation };
+
+export interface Particles {
+  readonly points: readonly Float64Array[];
+  /** That of the particles themselves, and their places under it. */
+  readonly whitening: Whitening;
+  readonly places: readonly Float64Array[];
+  readonly guess: Guess;
+}
+
+export async function placeParticles(
+  context: Context,
+  options: Fields,
+  defaults: { design: Design; perParameter: number },
+): Promise<Particles> {
+  const { model, pilot } = context;
+  const size = model.parameters.length;
+  if (size > MAX_PARAMETERS) {
+    const message = `This method serves up to ${MAX_PARAMETERS} parameters, and the model has ${size}. Use dmh or svgd.`;
+    throw new InputError('too-large', message);
+  }
+  const given = options.particles ?? defaults.perParameter * (size + 1);
+  const count = checkInteger('particles', given, 2 * size + 4, MAX_PARTICLES);
+  const design = DESIGNS[checkChoice('design', options.design ?? defaults.design, DESIGN_NAMES)];
+  // Hidden labels vary, so their posterior is wider than that given any one of them.
+  let points = await design({ ...context, pilot: undefined }, count);
+  if (pilot) {
+    const ratio = pilot.guess.covariance[0] / momentsOf(points).covariance[0];
+    points = stretch(context, points, Math.max(1, SPREAD * Math.sqrt(ratio)), pilot.guess.estimate);
+  }
+  points = maxMin(points, count);
+  if (points.length < size + 3) {
+    const message = `Only ${points.length} different particles were found. Try another design.`;
+    throw new InputError('invalid-option', message);
+  }
+  const { mean, covariance } = momentsOf(points);
+  const whitening = new Whitening(mean, covariance);
+  return {
+    ...{ points, whitening, places: points.map((own) => whitening.placeOf(own)) },
+    guess: { estimate: mean, covariance: covariance.map((own) => own / SPREAD ** 2) },
+  };
+}

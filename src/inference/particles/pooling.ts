@@ -1,0 +1,44 @@
+/**
+ * One archive from draws at several references, each weighted by the mixture of them all. The
+ * references' own Z are found by the self-consistent iteration of Geyer (1994).
+ */
+import { rowsOf } from '../../math/covariance.js';
+import { addScaled, difference, dot, max } from '../../math/vector.js';
+import type { Model } from '../../models/model.js';
+import { Archive } from '../archive.js';
+import { logDensitiesAt } from './tempering.js';
+
+const MAX_ITERATIONS = 2000;
+const TOLERANCE = 1e-5;
+
+/** `draws` has equally many summaries for each reference. */
+export function* pool(
+  model: Model,
+  references: readonly Float64Array[],
+  draws: readonly Float64Array[],
+): Generator<void, Archive> {
+  const logDensities = logDensitiesAt(model, references);
+  // Measured against the data's, the densities stay within the range of f64.
+  const ofData = logDensities(model.observed);
+  const entries = [];
+  for (const summary of draws.flatMap((own) => rowsOf(own, model.observed.length))) {
+    const logs = difference(logDensities(summary), ofData);
+    const largest = max(logs);
+    entries.push({ summary, largest, densities: logs.map((own) => Math.exp(own - largest)) });
+    yield;
+  }
+  const each = entries.length / references.length;
+  let inverses = ofData.map(() => 1);
+  for (let left = MAX_ITERATIONS, change = Infinity; left > 0 && change > TOLERANCE; left--) {
+    const totals = ofData.map(() => 0);
+    entries.forEach(({ densities }) => addScaled(totals, 1 / dot(densities, inverses), densities));
+    change = max(totals.map((own, k) => Math.abs((own * inverses[k]) / each - 1)));
+    inverses = totals.map((own) => each / Math.max(own, 1e-200));
+    yield;
+  }
+  const archive = new Archive(model);
+  for (const { summary, largest, densities } of entries) {
+    archive.add(summary, -largest - Math.log(dot(densities, inverses)));
+  }
+  return archive;
+}

@@ -1,0 +1,129 @@
+/**
+ * Bayesian stochastic approximation Monte Carlo (Jin 2011, chapter IV). A chain at one reference learns
+ * weights that make it visit all bins of log h equally often. Its draws then reach into both tails, and
+ * give Z at any θ nearby. The thesis uses only the latest of them; here all are kept.
+ */
+import { checkInteger } from '../../core/checks.js';
+import type { RandomStream } from '../../math/random.js';
+import { clamp, dot, logSumExp, mean, variance } from '../../math/vector.js';
+import { coefficientsOf, logDensityOf, type Model, type Walker } from '../../models/model.js';
+import { Archive, learningSampler } from '../archive.js';
+import { periodFor, reviewVisits } from '../particles/tempering.js';
+import { need, type Method } from '../sampler.js';
+import { findReference } from '../tables/mode.js';
+
+const BINS = 20;
+/** The bins span this many sds of log h each way, and the outer two are open. */
+const REACH = 4;
+const PILOT_SWEEPS = 300;
+/** In sweeps for each bin: how long the gain stays at its first value, and the burn-in. */
+const FULL_GAIN = 5;
+const BURN_IN = 200;
+/** The default archive takes about this many updates. */
+const UPDATES = 1e8;
+const DRAWS = { least: 2000, most: 20_000, batch: 100 };
+const REMEDY = 'Raise draws, or give a reference nearer to the posterior.';
+
+/** A chain whose target is h at the reference, divided by the weight of its bin. */
+export class BinnedChain {
+  /** One bin, until `cut`. */
+  logWeights = new Float64Array(1);
+  summary: Float64Array;
+  /** Its log h. */
+  level: number;
+  readonly #walker: Walker;
+  readonly #random: RandomStream;
+  readonly #levelOf: (summary: Float64Array) => number;
+  #bins = { lowest: 0, width: 1 };
+  #sweeps = 0;
+
+  constructor(model: Model, reference: Float64Array, random: RandomStream) {
+    const coefficients = coefficientsOf(model, reference);
+    this.#walker = need(model, 'small proposals for its state', model.walker?.(reference));
+    this.#random = random;
+    this.#levelOf = (own) =>
+      coefficients ? dot(coefficients, own) : logDensityOf(model, reference, own);
+    this.summary = model.observed.slice();
+    this.level = this.#levelOf(this.summary);
+  }
+
+  binOf(level: number): number {
+    const { lowest, width } = this.#bins;
+    return clamp(Math.floor((level - lowest) / width), 0, this.logWeights.length - 1);
+  }
+
+  /** The weights start as they would end if log h were normal. */
+  cut(centre: number, sd: number, count: number): void {
+    this.#bins = { lowest: centre - REACH * sd, width: (2 * REACH * sd) / count || 1 };
+    this.logWeights = new Float64Array(count).map(
+      (_, bin) => -((REACH * ((2 * bin + 1) / count - 1)) ** 2) / 2,
+    );
+    this.#sweeps = 0;
+  }
+
+  /** Returns the log of the target at the new state, under the weights that drew it. */
+  sweep(): number {
+    const { logWeights } = this;
+    let offered: Float64Array = this.summary.slice();
+    let target = this.level - logWeights[this.binOf(this.level)];
+    for (let left = this.#walker.sweep; left > 0; left--) {
+      offered.set(this.summary);
+      const hastings = this.#walker.propose(offered, this.#random);
+      const level = this.#levelOf(offered);
+      const next = level - logWeights[this.binOf(level)];
+      const logOdds = next - target + hastings;
+      if (logOdds >= 0 || this.#random.uniform() < Math.exp(logOdds)) {
+        this.#walker.accept();
+        [this.summary, offered, this.level, target] = [offered, this.summary, level, next];
+      }
+    }
+    // The weights keep their total, so that draws of all times weigh alike.
+    const total = logSumExp(logWeights);
+    logWeights[this.binOf(this.level)] +=
+      Math.min(1, (FULL_GAIN * logWeights.length) / ++this.#sweeps) / 2;
+    const rise = logSumExp(logWeights) - total;
+    logWeights.forEach((own, bin) => (logWeights[bin] = own - rise));
+    return target;
+  }
+}
+
+export const bsamc: Method = {
+  options: ['reference', 'bins', 'draws'],
+  needsPilot: true,
+  async create(context, options) {
+    const { model, session, random } = context;
+    const bins = checkInteger('bins', options.bins ?? BINS, 1, 1000);
+    const byDefault = Math.round(clamp(UPDATES / model.size, DRAWS.least, DRAWS.most));
+    const draws = checkInteger('draws', options.draws ?? byDefault, 1, 2 ** 24);
+    const { guess, reference } = await findReference(context, options);
+    const chain = new BinnedChain(model, reference, random);
+    const archive = new Archive(model);
+    const visits = new Float64Array(bins);
+    function* run(sweeps: number, onSweep?: (target: number) => void) {
+      for (let left = sweeps; left > 0; left--) {
+        const target = chain.sweep();
+        onSweep?.(target);
+        yield;
+      }
+    }
+    const keep = (target: number) => {
+      archive.add(chain.summary, -target);
+      visits[chain.binOf(chain.level)]++;
+    };
+    const levels: number[] = [];
+    await session.job.drive(run(PILOT_SWEEPS, () => levels.push(chain.level)));
+    const pilot = Float64Array.from(levels).subarray(PILOT_SWEEPS / 5);
+    chain.cut(mean(pilot), Math.sqrt(variance(pilot)), bins);
+    await session.job.drive(run(BURN_IN * bins));
+    await session.job.drive(run(draws, keep));
+    reviewVisits(session.log, visits.filter(Boolean), 'bins', 'Raise draws.');
+    const learning = {
+      period: periodFor(model, draws, 2 * DRAWS.batch),
+      improve: () => session.job.drive(run(DRAWS.batch, keep)),
+    };
+    return {
+      ...learningSampler(model, (theta) => archive.weigh(theta), learning),
+      ...{ guess, remedy: REMEDY },
+    };
+  },
+};

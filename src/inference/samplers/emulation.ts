@@ -1,0 +1,106 @@
+/**
+ * Function emulation (Park and Haran 2020). Importance sampling gives log Z at the particles, and a
+ * Gaussian process through those values (NormEm) or through the log-likelihood (LikEm) gives the rest.
+ * Nothing is simulated once the chains run.
+ *
+ * The paper draws at one reference, whose weights fail two sds away. Here many are pooled.
+ */
+import { checkInteger, type Fields } from '../../core/checks.js';
+import { clamp, max, norm } from '../../math/vector.js';
+import { logDensityOf } from '../../models/model.js';
+import { LEAST_ESS } from '../archive.js';
+import { maxMin, PARTICLE_OPTIONS, placeParticles, stretch } from '../particles/designs.js';
+import type { Particles } from '../particles/designs.js';
+import { krige } from '../particles/kriging.js';
+import { pool } from '../particles/pooling.js';
+import { CHEAP_STEPS, need, needFixedData, ratiosOf, readSweeps, spacedDraws } from '../sampler.js';
+import type { Context, Method } from '../sampler.js';
+import { simulateAt } from '../tables/table.js';
+
+const REFERENCES = 64;
+/** References are particles drawn this far towards their centre, where most of the posterior is. */
+const INWARDS = 0.6;
+/** The default draws take about this many updates for each parameter. */
+const UPDATES = 2e8;
+const DRAWS = { least: 2000, most: 20_000, ofStates: 1000 };
+/** Beyond the particles the process would revert to its trend, so the log posterior falls this steeply. */
+const WALL = 200;
+const EDGE = 0.95;
+
+async function sampledLogZ(context: Context, { points, places }: Particles, options: Fields) {
+  const { model, session } = context;
+  const references = maxMin(stretch(context, [...points], INWARDS), REFERENCES);
+  const lengths = spacedDraws(readSweeps(options, 2 * model.sweeps), 1);
+  const affordable = (UPDATES * model.parameters.length) / (model.size * lengths.thin);
+  const hasStatistics = !model.logDensity || model.natural;
+  const byDefault = hasStatistics ? clamp(affordable, DRAWS.least, DRAWS.most) : DRAWS.ofStates;
+  const total = checkInteger('draws', options.draws ?? Math.round(byDefault), 1, 2 ** 22);
+  session.engine.requireMemory('The draws', 10 * total * references.length, 'Make fewer draws.');
+  const draws = Math.ceil(total / references.length);
+  const simulated = await simulateAt(context, references, { ...lengths, draws });
+  const archive = await session.job.drive(pool(model, references, simulated));
+  const weighings = [];
+  for (const point of points) {
+    const { logZ, ess } = archive.weigh(point);
+    weighings.push({ logZ, ess });
+    await session.job.checkpoint();
+  }
+  const inner = weighings.filter((_, k) => norm(places[k]) ** 2 < places[k].length / 2);
+  if (inner.some(({ ess }) => ess < LEAST_ESS)) {
+    session.log.warn(
+      `Near the posterior, log Z rests on fewer than ${LEAST_ESS} effective draws. Raise draws.`,
+    );
+  }
+  return Float64Array.from(weighings, ({ logZ }) => logZ);
+}
+
+/** For a likelihood that can be computed, but slowly. */
+async function computedLogZ({ model, session }: Context, { points }: Particles) {
+  const compute = need(model, 'a way to simulate, or a normaliser', model.logNormalizer?.());
+  const values = [];
+  for (const point of points) {
+    values.push(await session.job.drive(compute(point)));
+  }
+  return Float64Array.from(values);
+}
+
+function emulation(target: 'normaliser' | 'likelihood'): Method {
+  return {
+    options: PARTICLE_OPTIONS,
+    needsPilot: target === 'normaliser',
+    async create(context, options) {
+      const { model } = context;
+      const isWhole = target === 'likelihood';
+      if (isWhole) {
+        needFixedData(context);
+      }
+      const defaults = { design: model.simulate ? 'abc' : 'dmh', perParameter: 40 } as const;
+      const particles = await placeParticles(context, options, defaults);
+      const { points, places, whitening, guess } = particles;
+      const logZ = await (model.simulate ? sampledLogZ : computedLogZ)(context, particles, options);
+      const predict = krige(
+        places,
+        logZ.map((own, k) => (isWhole ? logDensityOf(model, points[k], model.observed) : 0) - own),
+      );
+      const radius = max(Float64Array.from(places, norm));
+      const emulate = (theta: Float64Array) => {
+        const place = whitening.placeOf(theta);
+        return predict(place) - WALL * Math.max(0, norm(place) - radius) ** 2;
+      };
+      const known = new WeakMap<Float64Array, number>();
+      return {
+        ...{ isExact: false, steps: CHEAP_STEPS, guess },
+        logRatios: ratiosOf((theta, summary) => {
+          const own = known.get(theta) ?? emulate(theta);
+          known.set(theta, own);
+          return isWhole ? own : own + logDensityOf(model, theta, summary);
+        }),
+        covers: (theta) => norm(whitening.placeOf(theta)) < EDGE * radius,
+        remedy: 'Raise particles, or try another design.',
+      };
+    },
+  };
+}
+
+export const normEm = emulation('normaliser');
+export const likEm = emulation('likelihood');

@@ -1,0 +1,33 @@
+/** Reads a pattern of points in the plane. */
+import { show } from '../core/checks.js';
+import type { ByteSource } from './bytes/source.js';
+import { readContents } from './contents.js';
+import { checkReadOptions, type ReadOptions } from './options.js';
+import { numbersOf } from './read-edges.js';
+import { toTable } from './read-table.js';
+import { Report } from './report.js';
+import type { Selector } from './table.js';
+
+export interface Points {
+  readonly x: Float64Array;
+  readonly y: Float64Array;
+  readonly warnings: string[];
+}
+
+/** The columns `x` and `y`, in any case and among any others; or a table's only two. */
+export async function readPoints(source: ByteSource, options: ReadOptions = {}): Promise<Points> {
+  checkReadOptions('readPoints', options, []);
+  const report = new Report(options.fileName);
+  const isNamed = (name: string) => /^[xy]$/i.test(name);
+  const select: Selector = (names) => {
+    const found = names.filter(isNamed).map((name) => name.toLowerCase());
+    if (names.length !== 2 && found.sort().join() !== 'x,y') {
+      throw report.invalid(`expected the columns x and y, or only two; got ${show(names)}.`);
+    }
+    return names.map((name) => (names.length === 2 || isNamed(name) ? 'number' : 'skip'));
+  };
+  const table = toTable(await readContents(source, select, options, report), select, report);
+  const [first, second] = table.columns.map((own) => numbersOf(own, table, report));
+  const [x, y] = /^y$/i.test(table.columns[0].name) ? [second, first] : [first, second];
+  return { x, y, warnings: report.warnings };
+}

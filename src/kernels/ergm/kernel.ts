@@ -1,0 +1,135 @@
+/**
+ * Markov chains on undirected graphs, for exponential random graph models. The CPU and the GPU
+ * implement this contract with identical results.
+ *
+ * A kernel knows no terms. Adding a tie touches a list of *slots*: one for each end's attributes, one
+ * for each end's degree, one for each count of shared partners that rises, and so on. A chain tallies
+ * them in integers, and every statistic is a linear function of the tallies. So the change in log h
+ * is a sum over that list, and statistics never drift.
+ */
+import { addScaled, clamp, dot } from '../../math/vector.js';
+import { costOf } from '../weights.js';
+
+export const PURPOSE_ERGM = 67;
+
+/** Slots for the values 0, 1, … of a count. The last serves all higher ones. None if `count` is 0. */
+export interface Span {
+  readonly first: number;
+  readonly count: number;
+}
+
+export interface Program {
+  readonly nodes: number;
+  /**
+   * Rows of a slot for each node. In the first row a tie touches those of both ends. In the next
+   * `matches` rows it touches their slot if they share it, and otherwise slot 0, which counts for
+   * nothing. In the rest it touches the higher of the two.
+   */
+  readonly nodeSlots: Int32Array;
+  readonly matches: number;
+  /** Slot d tallies the nodes of degree above d. */
+  readonly degrees: Span;
+  /** Slot s tallies the ties, or all pairs, with more than s shared partners. */
+  readonly edgewise: Span;
+  readonly dyadwise: Span;
+  /** For each slot, what it adds to the statistics. */
+  readonly features: readonly Float64Array[];
+  /** The statistics of the graph without ties. */
+  readonly empty: Float64Array;
+}
+
+/** One chain, or several one after another. */
+export interface GraphState {
+  /** The number of ties, the degrees, a Fenwick tree over them, and a row of bits for each node. */
+  readonly graphs: Int32Array;
+  /** One for each slot, and then a word that is the kernel's own while it runs, and otherwise 0. */
+  readonly tallies: Int32Array;
+}
+
+export interface ErgmSpec {
+  readonly program: Program;
+  readonly chains: number;
+  readonly seed: number;
+  /** A single graph, to which chains can be set back. */
+  readonly start: GraphState;
+}
+
+export interface ErgmStep {
+  /** Counts the steps, so that each has random numbers of its own. */
+  readonly index: number;
+  readonly isRestart: boolean;
+  readonly thetas: readonly Float64Array[];
+  readonly proposals: number;
+}
+
+export interface ErgmKernel {
+  /** Returns the tallies. */
+  step(step: ErgmStep): Promise<Int32Array>;
+  read(): Promise<GraphState>;
+  destroy(): void;
+}
+
+/** Sums of costs stay exact on both backends, and far below this a move is certain or impossible. */
+const MAX_LOG_WEIGHT = 2 ** 19;
+
+export function sizesOf({ nodes, features }: Program) {
+  const words = Math.ceil(nodes / 32);
+  return { words, graph: 1 + nodes * (2 + words), tallies: features.length + 1 };
+}
+
+export function dyadsOf(nodes: number): number {
+  return (nodes * (nodes - 1)) / 2;
+}
+
+export function hasTriads({ edgewise, dyadwise }: Program): boolean {
+  return edgewise.count + dyadwise.count > 0;
+}
+
+/** For each chain, the cost of each slot and then that of the number of pairs, as `costOf` gives them. */
+export function costsOf(program: Program, thetas: readonly Float64Array[]): Int32Array {
+  const { features, nodes } = program;
+  const costs = new Int32Array(2 * thetas.length * (features.length + 1));
+  let at = 0;
+  const add = (logWeight: number) => {
+    [costs[at], costs[at + 1]] = costOf(clamp(logWeight, -MAX_LOG_WEIGHT, MAX_LOG_WEIGHT));
+    at += 2;
+  };
+  for (const theta of thetas) {
+    features.forEach((own) => add(dot(own, theta)));
+    add(Math.log(dyadsOf(nodes)));
+  }
+  return costs;
+}
+
+/** Shares such as a third of a triangle leave rounding in a whole number, which is taken out again. */
+export function statisticsOf({ features, empty }: Program, tallies: ArrayLike<number>, first = 0) {
+  const statistics = empty.slice();
+  features.forEach((own, slot) => addScaled(statistics, tallies[first + slot], own));
+  return statistics.map((own) =>
+    Math.abs(own - Math.round(own)) < 1e-12 * Math.abs(own) ? Math.round(own) : own,
+  );
+}
+
+/** The state of `chains` chains. `state` is that already, or a single graph for all of them. */
+export function spread({ program, chains }: ErgmSpec, state: GraphState): GraphState {
+  const sizes = sizesOf(program);
+  const repeated = (source: Int32Array, length: number) => {
+    const all = new Int32Array(chains * length);
+    for (let at = 0; at < all.length; at += source.length) {
+      all.set(source, at);
+    }
+    return all;
+  };
+  return {
+    graphs: repeated(state.graphs, sizes.graph),
+    tallies: repeated(state.tallies, sizes.tallies),
+  };
+}
+
+export function chainOf(program: Program, { graphs, tallies }: GraphState, chain: number) {
+  const sizes = sizesOf(program);
+  return {
+    graphs: graphs.subarray(chain * sizes.graph, (chain + 1) * sizes.graph),
+    tallies: tallies.subarray(chain * sizes.tallies, (chain + 1) * sizes.tallies),
+  };
+}

@@ -1,0 +1,94 @@
+/** Chains of graphs under the scheduler. */
+import { Replayed } from '../../engine/replayed.js';
+import type { Session } from '../../engine/session.js';
+import type { Workload } from '../../engine/workload.js';
+import { requireEqual } from '../compare.js';
+import { CpuErgm } from './cpu.js';
+import { sizesOf } from './kernel.js';
+import type { ErgmKernel, ErgmSpec, ErgmStep, GraphState } from './kernel.js';
+
+const NAME = 'random-graph';
+/** Nanoseconds of one core for each proposal, and for each word in a row of the graph. */
+const CPU_NANOSECONDS = { proposal: 100, word: 2 };
+const SHADER_NANOSECONDS = { proposal: 300, word: 20 };
+/** A chain is one invocation, so fewer than these leave a device idle and take no less time. */
+const BUSY_CHAINS = 128;
+const PROPOSALS_PER_DISPATCH = 50;
+/** The kernels count proposals in an i32. */
+const MAX_PROPOSALS = 2 ** 30;
+
+function verified(gpu: ErgmKernel, cpu: ErgmKernel): ErgmKernel {
+  return {
+    async step(step) {
+      const [actual, expected] = [await gpu.step(step), await cpu.step(step)];
+      const [first, second] = [await gpu.read(), await cpu.read()];
+      requireEqual(NAME, `graph of step ${step.index}`, first.graphs, second.graphs);
+      return requireEqual(NAME, `tally of step ${step.index}`, actual, expected);
+    },
+    read: () => cpu.read(),
+    destroy: () => [gpu, cpu].forEach((kernel) => kernel.destroy()),
+  };
+}
+
+export class ScheduledErgm {
+  readonly #spec: ErgmSpec;
+  readonly #kernel: Replayed<ErgmStep, Int32Array, GraphState, ErgmKernel>;
+  #steps = 0;
+  #isRestart = false;
+
+  constructor(session: Session, spec: ErgmSpec) {
+    const { engine, job } = session;
+    const { chains, start, program } = spec;
+    engine.requireMemory(
+      `${chains} networks of ${program.nodes} nodes`,
+      3 * chains * (start.graphs.byteLength + 2 * start.tallies.byteLength),
+      'Run fewer chains.',
+    );
+    this.#spec = spec;
+    this.#kernel = new Replayed(
+      session,
+      {
+        onCpu: (state): ErgmKernel => new CpuErgm(spec, state, job),
+        onGpu: async (gpu, state) =>
+          (await import('./gpu.js')).GpuErgm.create(gpu, spec, state, job),
+        verified,
+        read: (kernel) => kernel.read(),
+      },
+      start,
+    );
+  }
+
+  #workload(proposals: number): Workload {
+    const { chains, program } = this.#spec;
+    const seconds = ({ proposal, word }: typeof CPU_NANOSECONDS) =>
+      1e-9 * proposals * (proposal + word * sizesOf(program).words);
+    return {
+      cpuSeconds: chains * seconds(CPU_NANOSECONDS),
+      shaderSeconds: Math.max(chains, BUSY_CHAINS) * seconds(SHADER_NANOSECONDS),
+      dispatches: 1 + proposals / PROPOSALS_PER_DISPATCH,
+      readBacks: 2,
+    };
+  }
+
+  /** The next `advance` starts from the first graph again. */
+  restart(): void {
+    this.#isRestart = true;
+  }
+
+  /** Makes `proposals` in each chain. Returns the tallies. */
+  async advance(thetas: readonly Float64Array[], proposals: number): Promise<Int32Array> {
+    const now = Math.min(proposals, MAX_PROPOSALS);
+    const step = { index: this.#steps++, isRestart: this.#isRestart, thetas, proposals: now };
+    this.#isRestart = false;
+    const tallies = await this.#kernel.step(step, this.#workload(now));
+    return now < proposals ? this.advance(thetas, proposals - now) : tallies;
+  }
+
+  read(): Promise<GraphState> {
+    return this.#kernel.look((kernel) => kernel.read());
+  }
+
+  destroy(): void {
+    this.#kernel.destroy();
+  }
+}

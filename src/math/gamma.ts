@@ -1,0 +1,40 @@
+/** The gamma function, and the χ² distribution. */
+import { LOG_ROOT_TWO_PI } from './normal.js';
+
+/** From here on Stirling's series, with these coefficients, is good to f64's precision. */
+const STIRLING_FROM = 12;
+const STIRLING = [1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188, -691 / 360360];
+
+/** log Γ(x), for x above 0. */
+export function logGamma(x: number): number {
+  let [shifted, product] = [x, 1];
+  while (shifted < STIRLING_FROM) {
+    product *= shifted++;
+  }
+  const series = STIRLING.reduceRight((total, own) => own + total / shifted ** 2, 0) / shifted;
+  return (
+    (shifted - 0.5) * Math.log(shifted) - shifted + LOG_ROOT_TWO_PI + series - Math.log(product)
+  );
+}
+
+/** By the series of the incomplete gamma function, whose terms are all positive. */
+export function chiSquareCdf(x: number, freedom: number): number {
+  const [shape, half] = [freedom / 2, x / 2];
+  let logTerm = shape * Math.log(half) - half - logGamma(shape + 1);
+  let total = 0;
+  for (let k = shape + 1; k < half + 1 || logTerm > -45; k++) {
+    total += Math.exp(logTerm);
+    logTerm += Math.log(half / k);
+  }
+  return Math.min(1, total);
+}
+
+/** For a probability up to 1 − 10⁻⁹. */
+export function chiSquareQuantile(probability: number, freedom: number): number {
+  let [low, high] = [0, 2 * freedom + 80];
+  while (high - low > 1e-12 * high) {
+    const middle = (low + high) / 2;
+    [low, high] = chiSquareCdf(middle, freedom) < probability ? [middle, high] : [low, middle];
+  }
+  return high;
+}

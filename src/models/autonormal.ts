@@ -1,0 +1,188 @@
+/**
+ * The second-order autonormal field (Besag 1974) on a rectangle with free boundaries. Given the rest,
+ * a value is normal around a weighted sum of its eight neighbours.
+ *
+ * The sine transform makes its precision diagonal, which gives the normaliser and exact draws.
+ */
+import { checkBoolean, checkOptionNames } from '../core/checks.js';
+import { InputError } from '../core/errors.js';
+import { Field, shapeOf } from '../lattice/field.js';
+import { invert } from '../math/cholesky.js';
+import { rowsOf } from '../math/covariance.js';
+import { FINITE, formatShape, readGridInto, wrongShape, type GridInput } from '../math/grid.js';
+import type { RandomStream } from '../math/random.js';
+import { addScaled, dot, mean, multiply } from '../math/vector.js';
+import { closedNormalizer, hostChains, hostDraws } from './host.js';
+import { curvedFamily, type Guess, type Model, type Parameter, type Walker } from './model.js';
+
+export interface AutonormalOptions {
+  /** Whether to subtract the mean first, since the model's is 0. Default: true. */
+  readonly centre?: boolean;
+}
+
+const SWEEPS = 30;
+/** The least-squares estimate is drawn in until |horizontal| + |vertical| + 2|diagonal| is this. */
+const INSIDE = 0.495;
+/** The default prior of the variance spans these multiples of the data's. */
+const VARIANCES = { lower: 1e-6, upper: 100 };
+const SIGNS = [-1, 1];
+
+/** Values with a border of zeros, so that every site has eight neighbours. */
+class Plot {
+  readonly rows: number;
+  readonly columns: number;
+  readonly sites: Uint32Array;
+  /** The sums of a site's horizontal, vertical and diagonal neighbours, after `gather`. */
+  readonly around = new Float64Array(3);
+
+  constructor(rows: number, columns: number) {
+    this.rows = rows;
+    this.columns = columns;
+    this.sites = new Uint32Array(rows * columns).map(
+      (_, site) => (Math.floor(site / columns) + 1) * (columns + 2) + (site % columns) + 1,
+    );
+  }
+
+  gather(x: Float64Array, at: number): Float64Array {
+    const [up, down] = [at - this.columns - 2, at + this.columns + 2];
+    this.around[0] = x[at - 1] + x[at + 1];
+    this.around[1] = x[up] + x[down];
+    this.around[2] = x[up - 1] + x[up + 1] + x[down - 1] + x[down + 1];
+    return this.around;
+  }
+
+  /** The sum of squares, and the sums of products over each kind of pair. */
+  summarize(x: Float64Array): Float64Array {
+    const summary = Float64Array.of(dot(x, x), 0, 0, 0);
+    const products = summary.subarray(1);
+    this.sites.forEach((at) => addScaled(products, x[at] / 2, this.gather(x, at)));
+    return summary;
+  }
+
+  sweep(x: Float64Array, theta: Float64Array, random: RandomStream): Float64Array {
+    const sd = Math.sqrt(theta[3]);
+    for (const at of this.sites) {
+      x[at] = dot(this.gather(x, at), theta) + sd * random.normal();
+    }
+    return x;
+  }
+
+  /** For each sine mode, what a unit of its square adds to the summary. */
+  modes(): Float64Array[] {
+    const { rows, columns } = this;
+    const flat = new Float64Array(4 * rows * columns);
+    for (let mode = 0; mode < rows * columns; mode++) {
+      const down = Math.cos((Math.PI * (Math.floor(mode / columns) + 1)) / (rows + 1));
+      const across = Math.cos((Math.PI * ((mode % columns) + 1)) / (columns + 1));
+      flat.set([1, across, down, 2 * down * across], 4 * mode);
+    }
+    return rowsOf(flat, 4);
+  }
+}
+
+function natural([horizontal, vertical, diagonal, variance]: Float64Array): Float64Array {
+  return Float64Array.of(-0.5, horizontal, vertical, diagonal).map((own) => own / variance);
+}
+
+/** The maximum of the pseudo-likelihood is a least-squares fit. */
+function guessOf(plot: Plot, x: Float64Array): Guess {
+  const [gram, products] = [new Float64Array(9), new Float64Array(3)];
+  const rows = rowsOf(gram, 3);
+  for (const at of plot.sites) {
+    const around = plot.gather(x, at);
+    rows.forEach((row, a) => addScaled(row, around[a], around));
+    addScaled(products, x[at], around);
+  }
+  const { length } = plot.sites;
+  rows.forEach((row, a) => (row[a] += dot(x, x) / length));
+  const inverse = invert(gram, 3);
+  const free = multiply(inverse, products);
+  const reach = Math.abs(free[0]) + Math.abs(free[1]) + 2 * Math.abs(free[2]);
+  const weights = free.map((own) => own * Math.min(1, INSIDE / reach));
+  const variance = mean(
+    Float64Array.from(plot.sites, (at) => (x[at] - dot(plot.gather(x, at), weights)) ** 2),
+  );
+  const covariance = new Float64Array(16).fill((2 * variance ** 2) / length, 15);
+  inverse.forEach((own, at) => (covariance[at + Math.floor(at / 3)] = variance * own));
+  return { estimate: Float64Array.of(...weights, variance), covariance };
+}
+
+function walkerOf(plot: Plot, data: Float64Array, theta: Float64Array): Walker {
+  const [x, reach] = [data.slice(), 3.5 * Math.sqrt(theta[3])];
+  let [at, step] = [0, 0];
+  return {
+    sweep: plot.sites.length,
+    propose(summary, random) {
+      at = plot.sites[random.integer(plot.sites.length)];
+      step = reach * (2 * random.uniform() - 1);
+      summary[0] += step * (2 * x[at] + step);
+      plot.gather(x, at).forEach((own, a) => (summary[a + 1] += step * own));
+      return 0;
+    },
+    accept: () => void (x[at] += step),
+  };
+}
+
+function parametersFor(variance: number): Parameter[] {
+  const weight = (name: string, most: number): Parameter => ({
+    ...{ name, lower: -most, upper: most },
+    prior: { type: 'uniform', lower: -most, upper: most },
+  });
+  const [lower, upper] = [VARIANCES.lower * variance, VARIANCES.upper * variance];
+  return [
+    weight('horizontal', 0.5),
+    weight('vertical', 0.5),
+    weight('diagonal', 0.25),
+    { name: 'variance', prior: { type: 'log-uniform', lower, upper }, lower: Number.MIN_VALUE },
+  ];
+}
+
+/**
+ * The parameters are the weights `horizontal`, `vertical` and `diagonal`, uniform where
+ * |horizontal| + |vertical| + 2|diagonal| < ½, and the `variance` given the neighbours, log-uniform.
+ */
+export function autonormalModel(field: GridInput, options: AutonormalOptions = {}): Model {
+  checkOptionNames('autonormalModel', options, ['centre']);
+  const { shape, sites } = Field.read({ shape: shapeOf('The field', field), q: 2 }).layout;
+  if (shape.length !== 2 || Math.min(...shape) < 2) {
+    throw wrongShape('The field', 'two axes of 2 or more', formatShape(shape));
+  }
+  const values = readGridInto(new Float64Array(sites), 'field', field, shape, FINITE);
+  if (values.every((own) => own === values[0])) {
+    throw new InputError('invalid-value', `Every value of the field is ${values[0]}.`);
+  }
+  const centre = checkBoolean('centre', options.centre ?? true) ? mean(values) : 0;
+  const plot = new Plot(shape[0], shape[1]);
+  const data = new Float64Array((shape[0] + 2) * (shape[1] + 2));
+  plot.sites.forEach((at, site) => (data[at] = values[site] - centre));
+  const observed = plot.summarize(data);
+  const modes = plot.modes();
+  return {
+    ...{ name: 'autonormal', parameters: parametersFor(observed[0] / sites), observed },
+    ...{ state: data, size: 10 * sites, sweeps: SWEEPS, method: 'exact-likelihood' },
+    ...curvedFamily(natural),
+    signature: `autonormal, ${formatShape(shape)}`,
+    guess: () => guessOf(plot, data),
+    slacks: ([horizontal, vertical, diagonal]) =>
+      SIGNS.flatMap((a) =>
+        SIGNS.flatMap((b) =>
+          SIGNS.map((c) => 0.5 + a * horizontal + b * vertical + 2 * c * diagonal),
+        ),
+      ),
+    simulate: hostChains(data, plot.sweep.bind(plot), plot.summarize.bind(plot)),
+    simulateExactly: hostDraws((theta, random) => {
+      const [summary, coefficients] = [new Float64Array(4), natural(theta)];
+      for (const mode of modes) {
+        addScaled(summary, random.normal() ** 2 / (-2 * dot(mode, coefficients)), mode);
+      }
+      return summary;
+    }),
+    walker: (theta) => walkerOf(plot, data, theta),
+    logNormalizer: closedNormalizer((theta) => {
+      const coefficients = natural(theta);
+      return (
+        modes.reduce((total, own) => total + Math.log(-Math.PI / dot(own, coefficients)), 0) / 2
+      );
+    }),
+  };
+}

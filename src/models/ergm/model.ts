@@ -1,0 +1,90 @@
+/** Exponential random graph models of an undirected network: p(y) ∝ exp(θ·statistics(y)). */
+import { checkOptionNames, show } from '../../core/checks.js';
+import { InputError } from '../../core/errors.js';
+import { statisticsOf } from '../../kernels/ergm/kernel.js';
+import { checksumOf } from '../../math/crc32.js';
+import { concatenated } from '../../math/vector.js';
+import type { Guess, Model } from '../model.js';
+import { checkNetwork, type CheckedNetwork, type NetworkInput } from '../network.js';
+import { logPseudoLikelihood, maximisePseudoLikelihood } from '../pseudo-likelihood.js';
+import { boundaryWarnings, choicesOf, refuseCollinear } from './changes.js';
+import { compile, graphOf } from './compile.js';
+import { reviewErgm } from './degeneracy.js';
+import { parseTerms } from './formula.js';
+import { profilesOf } from './profiles.js';
+import { drawGraphs, ergmSimulator, ergmWalker } from './simulation.js';
+import { statisticsFor, type Statistic } from './terms.js';
+
+export interface ErgmOptions {
+  /** As in statnet, such as `'edges, gwesp(0.25), nodematch(grade, diff = TRUE)'`. */
+  readonly terms: string | readonly string[];
+}
+
+/** A chain holds a bit for each ordered pair, which is 3 MB here. */
+const MAX_NODES = 5000;
+const MAX_STATISTICS = 64;
+const MAX_COEFFICIENT = 100;
+const PRIOR = { type: 'normal', mean: 0, sd: 10 } as const;
+/** A sweep is this many proposals for each node and each tie of the data. */
+const PROPOSALS = 4;
+const SWEEPS = 20;
+/** What a proposal costs, in updates of a lattice site. */
+const UPDATES_PER_PROPOSAL = 10;
+
+function readStatistics(terms: unknown, network: CheckedNetwork): Statistic[] {
+  const statistics = parseTerms(terms).flatMap((call) => statisticsFor(call, network));
+  if (statistics.length > MAX_STATISTICS) {
+    const message = `A model may have ${MAX_STATISTICS} statistics, and these terms make ${statistics.length}. Is a factor's attribute a number or a name?`;
+    throw new InputError('too-large', message);
+  }
+  const names = statistics.map(({ name }) => name);
+  const doubled = names.find((name, a) => names.indexOf(name) < a);
+  if (doubled !== undefined) {
+    throw new InputError('invalid-option', `The terms have ${show(doubled)} twice.`);
+  }
+  return statistics;
+}
+
+/** Each coefficient has a normal prior with mean 0 and sd 10. The network may be an adjacency matrix. */
+export function ergmModel(network: NetworkInput, options: ErgmOptions): Model {
+  checkOptionNames('ergmModel', options, ['terms']);
+  const checked = checkNetwork(network, MAX_NODES);
+  const statistics = readStatistics(options.terms, checked);
+  const names = statistics.map(({ name }) => name);
+  const program = compile(statistics, checked.nodes.length);
+  const { nodes, features, nodeSlots } = program;
+  const data = graphOf(program, checked.ties);
+  const observed = statisticsOf(program, data.state.tallies);
+  const choices = choicesOf(data, program);
+  refuseCollinear(statistics, choices);
+  const ergm = { program, data, sweep: PROPOSALS * (nodes + data.ties) };
+  const parts = [nodeSlots, Float32Array.from(concatenated(features))];
+  let guess: Guess | undefined;
+  return {
+    ...{ name: 'ergm', observed, state: data, sweeps: SWEEPS, method: 'dmh' },
+    parameters: names.map((name) => ({
+      ...{ name, prior: PRIOR },
+      ...{ lower: -MAX_COEFFICIENT, upper: MAX_COEFFICIENT },
+    })),
+    signature: `ergm(${names.join(', ')}), ${nodes} nodes, ${checksumOf(parts.map(({ buffer }) => new Uint8Array(buffer)))}`,
+    size: UPDATES_PER_PROPOSAL * ergm.sweep,
+    logStates: ((nodes * (nodes - 1)) / 2) * Math.LN2,
+    warnings: [...checked.warnings, ...boundaryWarnings(statistics, observed, choices)],
+    guess: () => (guess ??= maximisePseudoLikelihood(choices, names.length)),
+    simulate: (session, chains, seed) => ergmSimulator(ergm, session, chains, seed),
+    walker: () => ergmWalker(ergm),
+    review: (session, theta, seed) => reviewErgm(ergm, session, theta, seed),
+    async profiles(session, thetas, seed) {
+      const run = { start: data.state, thetas, proposals: 2 * SWEEPS * ergm.sweep, seed };
+      const all = [];
+      for (const graph of [data, ...(await drawGraphs(session, program, run))]) {
+        all.push(await session.job.drive(profilesOf(graph, nodes)));
+      }
+      return { observed: all[0], simulated: all.slice(1) };
+    },
+    surrogates: {
+      'pseudo-likelihood': () => () =>
+        Promise.resolve((theta) => logPseudoLikelihood(choices, theta)),
+    },
+  };
+}

@@ -1,0 +1,71 @@
+/** A model's abilities from plain functions, for models that have no kernel. */
+import { RandomStream } from '../math/random.js';
+import { concatenated } from '../math/vector.js';
+import type { Lengths, Model } from './model.js';
+
+type Ability<Name extends keyof Model> = NonNullable<Model[Name]>;
+
+function streams(chains: number, seed: number): RandomStream[] {
+  return Array.from({ length: chains }, (_, chain) => new RandomStream(seed, chain));
+}
+
+/** The chains always restart from `data`. `sweep` may change its state. */
+export function hostChains<State>(
+  data: State,
+  sweep: (state: State, theta: Float64Array, random: RandomStream) => State,
+  summarize: (state: State) => Float64Array,
+): Ability<'simulate'> {
+  return ({ job }, chains, seed) => {
+    const randoms = streams(chains, seed);
+    let states = randoms.map(() => structuredClone(data));
+    function* run(thetas: readonly Float64Array[], { warmup, thin, draws }: Lengths) {
+      const results = [];
+      for (const [chain, theta] of thetas.entries()) {
+        const summaries = [];
+        for (let done = 1; summaries.length < draws; done++) {
+          states[chain] = sweep(states[chain], theta, randoms[chain]);
+          if (done >= warmup && (done - warmup) % thin === 0) {
+            summaries.push(summarize(states[chain]));
+          }
+          yield;
+        }
+        results.push(concatenated(summaries));
+      }
+      return results;
+    }
+    return {
+      restart() {
+        states = randoms.map(() => structuredClone(data));
+        return Promise.resolve();
+      },
+      run: (thetas, lengths) => job.drive(run(thetas, lengths)),
+      destroy: () => undefined,
+    };
+  };
+}
+
+/** `draw` gives the summary of an exact draw. */
+export function hostDraws(
+  draw: (theta: Float64Array, random: RandomStream) => Float64Array,
+): Ability<'simulateExactly'> {
+  return ({ job }, chains, seed) => {
+    const randoms = streams(chains, seed);
+    function* run(thetas: readonly Float64Array[]) {
+      const results = [];
+      for (const [chain, theta] of thetas.entries()) {
+        results.push(draw(theta, randoms[chain]));
+        yield;
+      }
+      return results;
+    }
+    return { draw: (thetas) => job.drive(run(thetas)), destroy: () => undefined };
+  };
+}
+
+export function closedNormalizer(logZ: (theta: Float64Array) => number): Ability<'logNormalizer'> {
+  return () =>
+    function* (theta) {
+      yield;
+      return logZ(theta);
+    };
+}

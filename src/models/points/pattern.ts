@@ -1,0 +1,197 @@
+/** Points in a rectangle, with a grid of cells that finds those near a place. */
+import { fieldsOf, invalidOption, isList } from '../../core/checks.js';
+import { InputError } from '../../core/errors.js';
+import { FINITE, readVector } from '../../math/grid.js';
+import type { RandomStream } from '../../math/random.js';
+import { clamp } from '../../math/vector.js';
+
+/** Pairs of x and y, or a list of each. */
+export type PointsInput =
+  readonly ArrayLike<number>[] | { readonly x: ArrayLike<number>; readonly y: ArrayLike<number> };
+
+export interface PointOptions {
+  /** The rectangle that was searched: [xMin, xMax, yMin, yMax]. Default: a little beyond the points, with a warning. */
+  readonly window?: ArrayLike<number>;
+}
+
+export interface Point {
+  readonly x: number;
+  readonly y: number;
+  /** For the process's own use. */
+  mark: number;
+}
+
+export class Window {
+  readonly left: number;
+  readonly bottom: number;
+  readonly width: number;
+  readonly height: number;
+  readonly area: number;
+
+  constructor([left, right, bottom, top]: Iterable<number>) {
+    [this.left, this.bottom, this.width, this.height] = [left, bottom, right - left, top - bottom];
+    this.area = this.width * this.height;
+  }
+
+  /** The point at these shares of the width and the height. */
+  at(across: number, up: number): Point {
+    return { x: this.left + across * this.width, y: this.bottom + up * this.height, mark: 0 };
+  }
+
+  draw(random: RandomStream): Point {
+    return this.at(random.uniform(), random.uniform());
+  }
+
+  has({ x, y }: Point): boolean {
+    const [across, up] = [x - this.left, y - this.bottom];
+    return across >= 0 && across <= this.width && up >= 0 && up <= this.height;
+  }
+
+  toString(): string {
+    return `${this.width} × ${this.height}`;
+  }
+}
+
+export function squaredDistance(a: Point, b: Point): number {
+  return (a.x - b.x) ** 2 + (a.y - b.y) ** 2;
+}
+
+export class Cells {
+  /** What `near` has found. */
+  readonly found: Point[] = [];
+  readonly #window: Window;
+  readonly #reach: number;
+  readonly #columns: number;
+  readonly #rows: number;
+  readonly #cells: Point[][];
+
+  /** Cells are at least `reach` wide, and hardly more in number than the `expected` points. */
+  constructor(window: Window, reach: number, expected: number) {
+    const side = Math.max(reach, Math.sqrt(window.area / (expected + 1)));
+    const countAlong = (length: number) =>
+      clamp(Math.floor(length / side), 1, Math.ceil(expected + 1));
+    this.#window = window;
+    this.#reach = reach;
+    this.#columns = countAlong(window.width);
+    this.#rows = countAlong(window.height);
+    this.#cells = Array.from({ length: this.#columns * this.#rows }, () => []);
+  }
+
+  #column(x: number): number {
+    const { left, width } = this.#window;
+    return Math.min(this.#columns - 1, ((this.#columns * (x - left)) / width) | 0);
+  }
+
+  #row(y: number): number {
+    const { bottom, height } = this.#window;
+    return Math.min(this.#rows - 1, ((this.#rows * (y - bottom)) / height) | 0);
+  }
+
+  #cellOf({ x, y }: Point): Point[] {
+    return this.#cells[this.#row(y) * this.#columns + this.#column(x)];
+  }
+
+  add(point: Point): void {
+    this.#cellOf(point).push(point);
+  }
+
+  /** A point that is not there is ignored. */
+  remove(point: Point): void {
+    const cell = this.#cellOf(point);
+    const at = cell.indexOf(point);
+    if (at >= 0) {
+      takeOut(cell, at);
+    }
+  }
+
+  /** Puts the points within reach at the start of `found`, and returns their number. */
+  near(point: Point): number {
+    const [column, row] = [this.#column(point.x), this.#row(point.y)];
+    const [lastColumn, limit] = [Math.min(this.#columns - 1, column + 1), this.#reach ** 2];
+    let count = 0;
+    for (let i = Math.max(0, row - 1); i <= Math.min(this.#rows - 1, row + 1); i++) {
+      for (let j = Math.max(0, column - 1); j <= lastColumn; j++) {
+        for (const other of this.#cells[i * this.#columns + j]) {
+          if (squaredDistance(point, other) <= limit) {
+            this.found[count++] = other;
+          }
+        }
+      }
+    }
+    return count;
+  }
+}
+
+/** Removes a point from a list whose order means nothing. */
+export function takeOut(points: Point[], at: number): Point {
+  const point = points[at];
+  points[at] = points[points.length - 1];
+  points.pop();
+  return point;
+}
+
+/** x and y of one point after another, which is how chains and summaries hold them. */
+export function flatten(points: readonly Point[]): Float64Array {
+  const flat = new Float64Array(2 * points.length);
+  points.forEach(({ x, y }, k) => ([flat[2 * k], flat[2 * k + 1]] = [x, y]));
+  return flat;
+}
+
+export function pointsIn(flat: Float64Array): Point[] {
+  const points = [];
+  for (let at = 0; at < flat.length; at += 2) {
+    points.push({ x: flat[at], y: flat[at + 1], mark: 0 });
+  }
+  return points;
+}
+
+function readPoints(given: unknown, most: number): Point[] {
+  const { x, y } = isList(given) ? { x: given, y: undefined } : fieldsOf(given);
+  if (!isList(x) || x.length < 2) {
+    throw invalidOption('The points', 'two or more pairs [x, y], or { x, y }', given);
+  }
+  if (x.length > most) {
+    throw new InputError('too-large', `This model may have ${most} points; got ${x.length}.`);
+  }
+  const columns = isList(given)
+    ? undefined
+    : [readVector('x', x, x.length, FINITE), readVector('y', y, x.length, FINITE)];
+  return Array.from(x, (own, k) => {
+    const pair = columns?.map((column) => column[k]) ?? readVector(`points[${k}]`, own, 2, FINITE);
+    return { x: pair[0], y: pair[1], mark: 0 };
+  });
+}
+
+/** The range of n uniform values falls short of each end by 1/(n − 1) of itself, on average. */
+function boundsAround(points: readonly Point[]): number[] {
+  return (['x', 'y'] as const).flatMap((axis) => {
+    const values = Float64Array.from(points, (own) => own[axis]).sort();
+    const [low, high] = [values[0], values[values.length - 1]];
+    const margin = (high - low) / (values.length - 1);
+    return [low - margin, high + margin];
+  });
+}
+
+export interface Pattern {
+  readonly points: Point[];
+  readonly window: Window;
+  readonly warnings: string[];
+}
+
+export function readPattern(given: unknown, options: PointOptions, most: number): Pattern {
+  const points = readPoints(given, most);
+  const bounds = readVector('window', options.window ?? boundsAround(points), 4, FINITE);
+  const window = new Window(bounds);
+  if (!(window.width > 0 && window.area > 0 && window.area < Infinity)) {
+    throw invalidOption('window', 'xMin, xMax, yMin and yMax around some area', bounds);
+  }
+  const stray = points.findIndex((own) => !window.has(own));
+  if (stray >= 0) {
+    const { x, y } = points[stray];
+    const message = `Point number ${stray + 1}, at (${x}, ${y}), is outside the window ${bounds.join(', ')}.`;
+    throw new InputError('invalid-value', message);
+  }
+  const shown = Array.from(bounds, (own) => Number(own.toPrecision(6))).join(', ');
+  const warning = `No window was given, so it is taken to be ${shown}, a little beyond the points.`;
+  return { points, window, warnings: options.window === undefined ? [warning] : [] };
+}

@@ -1,0 +1,137 @@
+/** What Gibbs point processes share: their Markov chains and their pseudo-likelihood. */
+import { invert } from '../../math/cholesky.js';
+import { numericalDerivatives } from '../../math/differences.js';
+import type { RandomStream } from '../../math/random.js';
+import { logSumExp } from '../../math/vector.js';
+import { nelderMead } from '../../optimise/nelder-mead.js';
+import type { Guess, Model } from '../model.js';
+import { flatten, pointsIn, takeOut, type Pattern, type Point, type Window } from './pattern.js';
+
+/** A pattern under the process at one θ. */
+export interface Interaction {
+  /** log h with one more point, less log h without: the log of the conditional intensity. */
+  gain(point: Point): number;
+  add(point: Point): void;
+  remove(point: Point): void;
+}
+
+/** It starts with no points. */
+export type InteractionAt = (theta: Float64Array) => Interaction;
+
+/** Births and deaths in a sweep, for each point of the data. */
+export const PROPOSALS_PER_POINT = 2;
+/** The integral over the window is a sum over a square grid with this side, or more for many points. */
+const QUADRATURE_SIDE = 48;
+
+export function filled(interaction: Interaction, points: readonly Point[]): Interaction {
+  points.forEach((own) => interaction.add(own));
+  return interaction;
+}
+
+/** A sweep of births and deaths (Geyer and Møller 1994). No more than `most` points are born. */
+export function birthsAndDeaths(
+  { points: data, window }: Pattern,
+  at: InteractionAt,
+  most: number,
+) {
+  return (state: Float64Array, theta: Float64Array, random: RandomStream): Float64Array => {
+    const points = pointsIn(state);
+    const interaction = filled(at(theta), points);
+    const odds = (point: Point) =>
+      (Math.exp(interaction.gain(point)) * window.area) / (points.length + 1);
+    for (let left = PROPOSALS_PER_POINT * Math.max(10, data.length); left > 0; left--) {
+      const isBirth = random.word() < 2 ** 31;
+      if (points.length === (isBirth ? most : 0)) {
+        continue;
+      }
+      const point = isBirth ? window.draw(random) : takeOut(points, random.integer(points.length));
+      if (!isBirth) {
+        interaction.remove(point);
+      }
+      const uniform = random.uniform();
+      if (isBirth ? uniform < odds(point) : uniform * odds(point) >= 1) {
+        points.push(point);
+        interaction.add(point);
+      }
+    }
+    return flatten(points);
+  };
+}
+
+function quadratureOf(window: Window, count: number): Point[] {
+  const side = Math.max(QUADRATURE_SIDE, Math.ceil(2 * Math.sqrt(count)));
+  return Array.from({ length: side * side }, (_, k) =>
+    window.at(((k % side) + 0.5) / side, (Math.floor(k / side) + 0.5) / side),
+  );
+}
+
+/**
+ * Besag's (1977) pseudo-likelihood. If the number of points is fixed, each is taken to lie anywhere
+ * in proportion to the conditional intensity of the whole pattern.
+ */
+export function pseudoLikelihoodOf(pattern: Pattern, at: InteractionAt, isCountFixed = false) {
+  const { points, window } = pattern;
+  const places = quadratureOf(window, points.length);
+  return (theta: Float64Array): number => {
+    const interaction = filled(at(theta), points);
+    const logIntegral =
+      logSumExp(Float64Array.from(places, (own) => interaction.gain(own))) +
+      Math.log(window.area / places.length);
+    let total = isCountFixed ? -points.length * logIntegral : -Math.exp(logIntegral);
+    for (const point of points) {
+      interaction.remove(point);
+      total += interaction.gain(point);
+      interaction.add(point);
+    }
+    return total;
+  };
+}
+
+/** A box in which to look for parameters that are all positive. */
+export interface Search {
+  readonly start: readonly number[];
+  readonly lower: readonly number[];
+  readonly upper: readonly number[];
+}
+
+/** The maximum over the logarithms. A side of the box may hold it, so curvature is no more than a hint. */
+function maximise(objective: (theta: Float64Array) => number, search: Search): Guess {
+  const size = search.start.length;
+  const inLogs = (logs: Float64Array) => -objective(logs.map(Math.exp));
+  const isInside = (logs: Float64Array) =>
+    logs.every((own, a) => own > Math.log(search.lower[a]) && own < Math.log(search.upper[a]));
+  const start = Float64Array.from(search.start, Math.log);
+  const best = nelderMead(
+    (logs) => (isInside(logs) ? inLogs(logs) : Infinity),
+    start,
+    start.map(() => 0.1),
+    1e-6,
+  );
+  const { hessian } = numericalDerivatives(inLogs, best, 0.01);
+  const isDiagonal = (at: number) => at % (size + 1) === 0;
+  const inverse = invert(
+    hessian.map((own, at) => own + Number(isDiagonal(at))),
+    size,
+  );
+  const isSound = inverse.every((own, at) => (isDiagonal(at) ? own > 0 : Number.isFinite(own)));
+  const estimate = best.map(Math.exp);
+  const covariance = inverse.map(
+    (own, at) =>
+      (isSound ? own : 0.01 * Number(isDiagonal(at))) *
+      estimate[at % size] *
+      estimate[Math.floor(at / size)],
+  );
+  return { estimate, covariance };
+}
+
+/** The parts of a model that stand on its pseudo-likelihood. */
+export function pseudoLikelihoodParts(
+  objective: (theta: Float64Array) => number,
+  search: Search,
+): Pick<Model, 'guess' | 'surrogates'> {
+  let guess: Guess | undefined;
+  return {
+    guess: () => (guess ??= maximise(objective, search)),
+    surrogates: { 'pseudo-likelihood': () => () => Promise.resolve(objective) },
+  };
+}

@@ -1,0 +1,111 @@
+/** The Strauss (1975) process: h = betaⁿ·gammaˢ, for n points of which s pairs are within a radius. */
+import { checkOptionNames, checkPositive } from '../../core/checks.js';
+import { hostChains, hostDraws } from '../host.js';
+import { curvedFamily, type Model, type Walker } from '../model.js';
+import { Cells, flatten, pointsIn, readPattern, takeOut } from './pattern.js';
+import type { Pattern, Point, PointOptions, PointsInput } from './pattern.js';
+import { straussDensities } from './pomm.js';
+import {
+  birthsAndDeaths,
+  PROPOSALS_PER_POINT,
+  pseudoLikelihoodOf,
+  pseudoLikelihoodParts,
+  type InteractionAt,
+} from './process.js';
+import { closePairs, drawStrauss } from './strauss-draws.js';
+
+export interface StraussOptions extends PointOptions {
+  /** Points within this distance interact. */
+  readonly radius: number;
+}
+
+const MAX_POINTS = 100_000;
+const SWEEPS = 20;
+const UPDATES_PER_PROPOSAL = 20;
+/** The default prior of beta ends at this multiple of the points' density. */
+const MOST_CROWDING = 50;
+/** At 0 its logarithm would be infinite. */
+const LEAST_GAMMA = 1e-12;
+/** Coupling is quick while a point would lose fewer neighbours than this to repulsion. */
+const QUICK = { repelled: 1.5, points: 2000 };
+
+function walkerOf({ points: data, window }: Pattern, radius: number): Walker {
+  const points = data.slice();
+  const cells = new Cells(window, radius, points.length);
+  points.forEach((own) => cells.add(own));
+  let [born, dying] = [points[0], -1];
+  return {
+    sweep: PROPOSALS_PER_POINT * points.length,
+    propose(summary, random) {
+      const { length } = points;
+      if (random.word() < 2 ** 31) {
+        [born, dying] = [window.draw(random), -1];
+        summary[0]++;
+        summary[1] += cells.near(born);
+        return Math.log(window.area / (length + 1));
+      }
+      dying = random.integer(length);
+      summary[0]--;
+      summary[1] -= length > 0 ? cells.near(points[dying]) - 1 : 0;
+      return Math.log(length / window.area);
+    },
+    accept() {
+      if (dying < 0) {
+        cells.add(points[points.push(born) - 1]);
+      } else {
+        cells.remove(takeOut(points, dying));
+      }
+    },
+  };
+}
+
+/** By default `gamma` is uniform from 0 to 1, and `beta` up to 50 times the points' density. */
+export function straussModel(points: PointsInput, options: StraussOptions): Model {
+  checkOptionNames('straussModel', options, ['radius', 'window']);
+  const radius = checkPositive('radius', options.radius);
+  const pattern = readPattern(points, options, MAX_POINTS);
+  const { window, warnings } = pattern;
+  const [strauss, count] = [{ window, radius }, pattern.points.length];
+  const summarize = (own: readonly Point[]) =>
+    Float64Array.of(own.length, closePairs(strauss, own));
+  const interactionAt: InteractionAt = (theta) => {
+    const cells = new Cells(window, radius, count);
+    const [logBeta, logGamma] = theta.map(Math.log);
+    return {
+      gain: (point) => logBeta + logGamma * cells.near(point),
+      add: (point) => cells.add(point),
+      remove: (point) => cells.remove(point),
+    };
+  };
+  const [density, data] = [count / window.area, flatten(pattern.points)];
+  const upper = MOST_CROWDING * density;
+  const parts = pseudoLikelihoodParts(pseudoLikelihoodOf(pattern, interactionAt), {
+    ...{ start: [density, 0.7], lower: [0, 0.1 / count], upper: [upper, 1] },
+  });
+  return {
+    ...{ name: 'strauss', observed: summarize(pattern.points), state: data, warnings },
+    ...{ size: UPDATES_PER_PROPOSAL * PROPOSALS_PER_POINT * count, sweeps: SWEEPS },
+    ...curvedFamily((theta) => theta.map(Math.log)),
+    ...parts,
+    parameters: [
+      { name: 'beta', prior: { type: 'uniform', lower: 0, upper }, lower: Number.MIN_VALUE },
+      {
+        name: 'gamma',
+        prior: { type: 'uniform', lower: 0, upper: 1 },
+        lower: LEAST_GAMMA,
+        upper: 1,
+      },
+    ],
+    signature: `strauss, ${String(window)}, radius ${radius}`,
+    simulate: hostChains(data, birthsAndDeaths(pattern, interactionAt, Infinity), (own) =>
+      summarize(pointsIn(own)),
+    ),
+    simulateExactly: hostDraws((theta, random) => summarize(drawStrauss(strauss, theta, random))),
+    isExactQuick() {
+      const [beta, gamma] = parts.guess().estimate;
+      return count <= QUICK.points && beta * Math.PI * radius ** 2 * (1 - gamma) < QUICK.repelled;
+    },
+    walker: () => walkerOf(pattern, radius),
+    densities: straussDensities(strauss, count),
+  };
+}
