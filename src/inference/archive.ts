@@ -15,6 +15,8 @@ export interface Weighing {
 
 /** Summaries longer than this are states, which never repeat. */
 const LONGEST_STATISTIC = 16;
+/** A weight this far below the largest, in logs, is not worth its exponential. */
+const NEGLIGIBLE = 36;
 /** An estimate from fewer effective draws than this is an extrapolation. */
 export const LEAST_ESS = 10;
 
@@ -76,8 +78,10 @@ export class Archive {
     let total = 0;
     let squares = 0;
     for (let k = 0; k < weights.length; k++) {
-      total += weights[k] = Math.exp(weights[k] - largest);
-      squares += weights[k] ** 2 / counts[k];
+      const weight = weights[k] > largest - NEGLIGIBLE ? Math.exp(weights[k] - largest) : 0;
+      weights[k] = weight;
+      total += weight;
+      squares += (weight * weight) / counts[k];
     }
     for (let k = 0; k < weights.length; k++) {
       weights[k] /= total;

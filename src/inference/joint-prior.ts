@@ -125,13 +125,17 @@ export class JointPrior {
 
   /** Warns where the data want what a default prior forbids. */
   review(summaries: Posterior['parameters'], log: RunLog): void {
-    this.#model.parameters.forEach(({ name }, a) => {
-      const { mean, sd } = summaries[name];
+    this.#model.parameters.forEach((parameter, a) => {
+      const { mean, sd } = summaries[parameter.name];
       const { lower, upper } = this.densities[a];
       const bound = [lower, upper].find((own) => Math.abs(mean - own) < PILED_UP * sd);
       if (bound !== undefined && this.#isDefault[a]) {
+        const isEnd = bound === parameter.lower || bound === parameter.upper;
         log.warn(
-          `The draws of ${name} pile up at ${Number(bound.toPrecision(3))}, where its default prior ends. Give a wider prior if values beyond make sense.`,
+          `The draws of ${parameter.name} pile up at ${Number(bound.toPrecision(3))}, ` +
+            (isEnd
+              ? 'where the model ends. Another model may suit the data better.'
+              : 'where its default prior ends. Give a wider prior if values beyond make sense.'),
         );
       }
     });

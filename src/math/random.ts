@@ -41,6 +41,22 @@ export class RandomStream {
     return Math.sqrt(-2 * Math.log(this.uniform())) * Math.cos(2 * Math.PI * this.uniform());
   }
 
+  /** Fills `target` with normal draws of mean 0. Marsaglia's polar method makes them in pairs, far faster. */
+  normals(target: Float64Array, sd = 1): Float64Array {
+    for (let at = 0; at < target.length;) {
+      const x = (this.word() + 0.5) * 2 ** -31 - 1;
+      const y = (this.word() + 0.5) * 2 ** -31 - 1;
+      const square = x * x + y * y;
+      if (square < 1) {
+        const scale = sd * Math.sqrt((-2 * Math.log(square)) / square);
+        target[at] = scale * x;
+        target[Math.min(at + 1, target.length - 1)] = scale * y;
+        at += 2;
+      }
+    }
+    return target;
+  }
+
   /** A gamma draw of rate 1 (Marsaglia and Tsang 2000). */
   gamma(shape: number): number {
     if (shape < 1) {

@@ -34,10 +34,12 @@ class Plot {
   readonly sites: Uint32Array;
   /** The sums of a site's horizontal, vertical and diagonal neighbours, after `gather`. */
   readonly around = new Float64Array(3);
+  readonly #noise: Float64Array;
 
   constructor(rows: number, columns: number) {
     this.rows = rows;
     this.columns = columns;
+    this.#noise = new Float64Array(rows * columns);
     this.sites = new Uint32Array(rows * columns).map(
       (_, site) => (Math.floor(site / columns) + 1) * (columns + 2) + (site % columns) + 1,
     );
@@ -60,15 +62,19 @@ class Plot {
   }
 
   sweep(x: Float64Array, theta: Float64Array, random: RandomStream): Float64Array {
-    const sd = Math.sqrt(theta[3]);
-    for (const at of this.sites) {
-      x[at] = dot(this.gather(x, at), theta) + sd * random.normal();
+    const [horizontal, vertical, diagonal] = theta;
+    const { sites } = this;
+    const noise = random.normals(this.#noise, Math.sqrt(theta[3]));
+    for (let site = 0; site < sites.length; site++) {
+      const around = this.gather(x, sites[site]);
+      x[sites[site]] =
+        horizontal * around[0] + vertical * around[1] + diagonal * around[2] + noise[site];
     }
     return x;
   }
 
   /** For each sine mode, what a unit of its square adds to the summary. */
-  modes(): Float64Array[] {
+  modes(): Float64Array {
     const { rows, columns } = this;
     const flat = new Float64Array(4 * rows * columns);
     for (let mode = 0; mode < rows * columns; mode++) {
@@ -76,7 +82,7 @@ class Plot {
       const across = Math.cos((Math.PI * ((mode % columns) + 1)) / (columns + 1));
       flat.set([1, across, down, 2 * down * across], 4 * mode);
     }
-    return rowsOf(flat, 4);
+    return flat;
   }
 }
 
@@ -171,18 +177,22 @@ export function autonormalModel(field: GridInput, options: AutonormalOptions = {
       ),
     simulate: hostChains(data, plot.sweep.bind(plot), plot.summarize.bind(plot)),
     simulateExactly: hostDraws((theta, random) => {
-      const [summary, coefficients] = [new Float64Array(4), natural(theta)];
-      for (const mode of modes) {
-        addScaled(summary, random.normal() ** 2 / (-2 * dot(mode, coefficients)), mode);
-      }
+      const summary = new Float64Array(4);
+      const noise = random.normals(new Float64Array(sites));
+      multiply(modes, natural(theta)).forEach((own, mode) => {
+        const square = noise[mode] ** 2 / (-2 * own);
+        for (let a = 0; a < 4; a++) {
+          summary[a] += square * modes[4 * mode + a];
+        }
+      });
       return summary;
     }),
     walker: (theta) => walkerOf(plot, data, theta),
-    logNormalizer: closedNormalizer((theta) => {
-      const coefficients = natural(theta);
-      return (
-        modes.reduce((total, own) => total + Math.log(-Math.PI / dot(own, coefficients)), 0) / 2
-      );
-    }),
+    logNormalizer: closedNormalizer((theta) =>
+      multiply(modes, natural(theta)).reduce(
+        (total, own) => total + Math.log(-Math.PI / own) / 2,
+        0,
+      ),
+    ),
   };
 }

@@ -52,6 +52,8 @@ export interface Walker {
   /** Changes `summary` to that of a proposal. Returns the log of its Hastings factor. */
   propose(summary: Float64Array, random: RandomStream): number;
   accept(): void;
+  /** The summary afresh, if rounding in its changes would hide that a state has come back. */
+  summarize?(): Float64Array;
 }
 
 /** Exact draws x, each known only by log f(x|θ) − log h(x|θ) for some normalised density f. */

@@ -95,7 +95,7 @@ export async function maximumLikelihood(
       'The search did not settle. The maximum may be at a bound of the model, or at infinity if a statistic is at an extreme. Otherwise raise draws or sweeps.',
     );
   }
-  await model.review?.(session, found.estimate, random.seed());
+  await model.review?.(session, converged ? found.estimate : model.guess().estimate, random.seed());
   const named = (values: Float64Array) =>
     Object.fromEntries(names.map((name, a) => [name, values[a]]));
   return {

@@ -4,27 +4,32 @@
  */
 import { invert } from '../../math/cholesky.js';
 import { momentsOf, rowsOf } from '../../math/covariance.js';
-import { concatenated, difference, dot, multiply } from '../../math/vector.js';
+import { concatenated, difference, distance, dot, multiply } from '../../math/vector.js';
+import { Whitening } from '../../math/whitening.js';
 import { scoreOf } from '../../models/model.js';
 import { Archive } from '../archive.js';
 import { everyChainAt, stepFrom, type Found, type Search } from './search.js';
 
 const MAX_ROUNDS = 40;
+const MAX_FULL_ROUNDS = 3;
 const MAX_STEPS = 30;
-/** Until θ is near, a round has this share of the draws. */
-const ROUGH_SHARE = 1 / 8;
+/** Of each chain until θ is near, with two more for each parameter. */
+const ROUGH_DRAWS = 40;
 /** The least share of the draws that their weights must be worth. */
 const TRUSTED = 0.25;
-/** In standard errors: a move that counts as near, and a gradient that counts as 0. */
+/** In standard errors: the longest move of a round, one that counts as near, and a gradient that counts as 0. */
+const LONGEST = 2;
 const NEAR = 0.5;
 const FLAT = 1e-3;
 
 export async function mcmle({ context, simulator, start, lengths }: Search): Promise<Found> {
   const { model, prior, session } = context;
+  const whitening = new Whitening(start.estimate, start.covariance);
   let theta = start.estimate;
-  for (let round = 1, isNear = false; ; round++) {
-    const rough = Math.max(Math.ceil(ROUGH_SHARE * lengths.draws), Math.min(lengths.draws, 20));
+  for (let round = 1, fullRounds = 0, isNear = false; ; round++) {
+    const rough = Math.min(lengths.draws, ROUGH_DRAWS + 2 * theta.length);
     const draws: number = isNear ? lengths.draws : rough;
+    await simulator.restart(everyChainAt(theta).map(() => model.state));
     const flats = await simulator.run(everyChainAt(theta), { ...lengths, draws });
     const scores = flats.map((own) =>
       rowsOf(own, model.observed.length).map((summary) => scoreOf(model, theta, summary)),
@@ -33,7 +38,9 @@ export async function mcmle({ context, simulator, start, lengths }: Search): Pro
     const covariance = invert(information, theta.length);
     const archive = Archive.of(model, theta, concatenated(flats));
     const isTrusted = (own: Float64Array) =>
-      prior.log(own) > -Infinity && archive.weigh(own).ess >= TRUSTED * draws * flats.length;
+      prior.log(own) > -Infinity &&
+      distance(whitening.placeOf(own), whitening.placeOf(theta)) < LONGEST &&
+      archive.weigh(own).ess >= TRUSTED * draws * flats.length;
 
     let [estimate, slope] = [theta, Infinity];
     for (let steps = 0; steps < MAX_STEPS && slope > FLAT; steps++) {
@@ -44,11 +51,12 @@ export async function mcmle({ context, simulator, start, lengths }: Search): Pro
       estimate = stepFrom(estimate, step, isTrusted);
     }
     const move = difference(estimate, theta);
-    const hasArrived = dot(move, multiply(information, move)) < NEAR ** 2;
-    const isLast = (isNear && hasArrived) || round === MAX_ROUNDS;
+    const hasArrived = slope <= FLAT && dot(move, multiply(information, move)) < NEAR ** 2;
+    fullRounds += Number(isNear);
+    const isLast = (isNear && hasArrived) || round === MAX_ROUNDS || fullRounds === MAX_FULL_ROUNDS;
     session.job.report({ done: round, total: isLast ? round : round + 2, unit: 'iterations' });
     if (isLast) {
-      return { estimate, scores, converged: hasArrived && slope <= FLAT };
+      return { estimate, scores, converged: hasArrived };
     }
     [theta, isNear] = [estimate, hasArrived];
   }

@@ -147,7 +147,9 @@ async function byApproximation(context: Context, count: number): Promise<Float64
         const move = gapOf(context, whitening, point, draws[k]);
         const scale = Math.min(gain, (longest * Math.sqrt(move.length)) / norm(move));
         const place = whitening.placeOf(point).map((own, a) => own + scale * move[a]);
-        return prior.toward(point, whitening.pointOf(place));
+        const next = whitening.pointOf(place);
+        // Stopped at a bound, particles would gather there.
+        return prior.log(next) > -Infinity ? next : prior.drawNear(whitening, random);
       });
     }
   } finally {

@@ -7,7 +7,7 @@ import type { Context } from '../sampler.js';
 import { simulateAt } from '../tables/table.js';
 
 /** A batch serves a θ at which it is still worth this share of its draws. */
-const LEAST_SHARE = 1 / 2;
+const LEAST_SHARE = 1 / 3;
 
 interface Entry {
   readonly place: Float64Array;

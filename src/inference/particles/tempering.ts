@@ -10,8 +10,8 @@ import { readSweeps, simulatorOf, type Context } from '../sampler.js';
 
 export const WALKERS = 32;
 const DRAWS_PER_PARTICLE = 150;
-/** A run of the default length adds about twice the first draws to an archive. */
-const MOVES_TO_DOUBLE = 1000;
+/** For each parameter. A run of the default length adds half as many draws as the archive started with. */
+const MOVES_TO_DOUBLE = 2000;
 
 export interface Visit {
   readonly summary: Float64Array;

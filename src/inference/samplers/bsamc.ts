@@ -77,6 +77,7 @@ export class BinnedChain {
         [this.summary, offered, this.level, target] = [offered, this.summary, level, next];
       }
     }
+    this.summary = this.#walker.summarize?.() ?? this.summary;
     // The weights keep their total, so that draws of all times weigh alike.
     const total = logSumExp(logWeights);
     logWeights[this.binOf(this.level)] +=
@@ -118,7 +119,7 @@ export const bsamc: Method = {
     await session.job.drive(run(draws, keep));
     reviewVisits(session.log, visits.filter(Boolean), 'bins', 'Raise draws.');
     const learning = {
-      period: periodFor(model, draws, 2 * DRAWS.batch),
+      period: periodFor(model, draws, DRAWS.batch),
       improve: () => session.job.drive(run(DRAWS.batch, keep)),
     };
     return {

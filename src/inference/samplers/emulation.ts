@@ -18,8 +18,8 @@ import type { Context, Method } from '../sampler.js';
 import { simulateAt } from '../tables/table.js';
 
 const REFERENCES = 64;
-/** References are particles drawn this far towards their centre, where most of the posterior is. */
-const INWARDS = 0.6;
+/** References are the particles, drawn in by this much for 1, 2 or more parameters: few of many lie near the centre. */
+const INWARDS = [1, 0.8, 0.6];
 /** The default draws take about this many updates for each parameter. */
 const UPDATES = 2e8;
 const DRAWS = { least: 2000, most: 20_000, ofStates: 1000 };
@@ -29,8 +29,9 @@ const EDGE = 0.95;
 
 async function sampledLogZ(context: Context, { points, places }: Particles, options: Fields) {
   const { model, session } = context;
-  const references = maxMin(stretch(context, [...points], INWARDS), REFERENCES);
-  const lengths = spacedDraws(readSweeps(options, 2 * model.sweeps), 1);
+  const inwards = INWARDS[Math.min(INWARDS.length, model.parameters.length) - 1];
+  const references = maxMin(stretch(context, [...points], inwards), REFERENCES);
+  const lengths = spacedDraws(readSweeps(options, model.sweeps), 1);
   const affordable = (UPDATES * model.parameters.length) / (model.size * lengths.thin);
   const hasStatistics = !model.logDensity || model.natural;
   const byDefault = hasStatistics ? clamp(affordable, DRAWS.least, DRAWS.most) : DRAWS.ofStates;

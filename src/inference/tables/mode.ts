@@ -5,8 +5,9 @@
 import type { Fields } from '../../core/checks.js';
 import { invert } from '../../math/cholesky.js';
 import { momentsOf, rowsOf } from '../../math/covariance.js';
+import { numericalGradient } from '../../math/differences.js';
 import { FINITE, readVector } from '../../math/grid.js';
-import { clamp, concatenated, difference, dot, multiply } from '../../math/vector.js';
+import { addScaled, clamp, concatenated, difference, dot, multiply } from '../../math/vector.js';
 import { scoreOf, type Guess } from '../../models/model.js';
 import { simulatorOf, type Context } from '../sampler.js';
 
@@ -14,6 +15,8 @@ const MAX_STEPS = 60;
 /** In posterior standard deviations: a step that ends the search, and the first bound on steps. */
 const CLOSE = 0.25;
 const FIRST_RADIUS = 3;
+/** A step is not believed if it is this many times that bound by the model's own guess. */
+const WILD = 2;
 const CHAINS = 8;
 const UPDATES_PER_STEP = 2e6;
 
@@ -32,39 +35,58 @@ export function gradientAt(
   return { gradient, information: covariance };
 }
 
+/** A step cannot slide along a bound that joins parameters, so the log of each slack keeps it away. */
+function addBarrier({ model }: Context, theta: Float64Array, at: ReturnType<typeof gradientAt>) {
+  model.slacks?.(theta).forEach((slack, k) => {
+    const slope = numericalGradient((own) => (model.slacks?.(own)[k] ?? 0) / slack, theta);
+    addScaled(at.gradient, 1, slope);
+    rowsOf(at.information, theta.length).forEach((row, a) => addScaled(row, slope[a], slope));
+  });
+  return at;
+}
+
 /** The covariance is the inverse curvature, with the prior's taken from its width. */
 export async function findMode(context: Context): Promise<Guess> {
   const { model, prior, session } = context;
   const size = model.parameters.length;
   const draws = Math.round(clamp(UPDATES_PER_STEP / CHAINS / model.size, 10, 200)) + 2 * size;
   const simulator = simulatorOf(context, CHAINS);
-  let theta = prior.confine(model.guess()).estimate;
+  const first = prior.confine(model.guess());
+  const firstPrecision = invert(first.covariance, size);
+  let theta = first.estimate;
   let last: Float64Array = new Float64Array(size);
   try {
     for (let steps = 1, gain = 1, radius = FIRST_RADIUS; ; steps++) {
+      // A chain that an early step has sent to another phase would never come back.
+      await simulator.restart(new Array<unknown>(CHAINS).fill(model.state));
       const summaries = await simulator.run(new Array<Float64Array>(CHAINS).fill(theta), {
         warmup: model.sweeps,
         thin: 1,
         draws,
       });
-      const { gradient, information } = gradientAt(context, theta, concatenated(summaries));
+      const simulated = gradientAt(context, theta, concatenated(summaries));
+      const { gradient, information } = addBarrier(context, theta, simulated);
       prior.densities.forEach(
         ({ bulk }, a) => (information[a * size + a] += (12 / (bulk[1] - bulk[0])) ** 2),
       );
       const covariance = invert(information, size);
-      const lengthOf = (step: Float64Array) => Math.sqrt(dot(step, multiply(information, step)));
-      const newton = multiply(covariance, gradient);
+      const lengthIn = (metric: Float64Array, step: Float64Array) =>
+        Math.sqrt(dot(step, multiply(metric, step)));
       // The gain falls only when the search turns back (Kesten 1958), and until then steps may grow.
       const hasTurned = dot(gradient, last) < 0;
       gain = hasTurned ? 1 / (1 / gain + 1) : gain;
       radius = hasTurned ? Math.max(1, radius / 4) : 1.5 * radius;
-      const scale = Math.min(gain, radius / lengthOf(newton));
+      // Draws at an extreme show no curvature in some directions, where the guess's must stand in.
+      const isWild = lengthIn(firstPrecision, multiply(covariance, gradient)) > WILD * radius;
+      const metric = information.map((own, at) => own + (isWild ? firstPrecision[at] : 0));
+      const newton = multiply(invert(metric, size), gradient);
+      const scale = Math.min(gain, radius / lengthIn(metric, newton));
       const estimate = prior.toward(
         theta,
         theta.map((own, a) => own + scale * newton[a]),
       );
       last = difference(estimate, theta);
-      if (lengthOf(last) < CLOSE * gain || steps === MAX_STEPS) {
+      if (lengthIn(metric, last) < CLOSE * gain || steps === MAX_STEPS) {
         return { estimate, covariance };
       }
       theta = estimate;

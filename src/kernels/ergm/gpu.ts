@@ -11,7 +11,7 @@ import type { Gpu } from '../../engine/gpu.js';
 import type { Job } from '../../engine/job.js';
 import { Threefry } from '../../math/threefry.js';
 import { FRACTION_BITS, POWERS } from '../weights.js';
-import { costsOf, hasTriads, PURPOSE_ERGM, sizesOf, spread } from './kernel.js';
+import { blankState, costsOf, hasTriads, PURPOSE_ERGM, sizesOf, spread } from './kernel.js';
 import type { ErgmKernel, ErgmSpec, ErgmStep, GraphState } from './kernel.js';
 
 /** llvmpipe allows 65,535 turns to as many as 16 invocations together. */
@@ -116,7 +116,12 @@ export class GpuErgm implements ErgmKernel {
         graphs: await buffers.upload('one graph', spec.start.graphs),
         tallies: await buffers.upload('tallies', spec.start.tallies),
       };
-      const groups = await groupsOf(gpu, buffers, spec, spread(spec, state));
+      const groups = await groupsOf(
+        gpu,
+        buffers,
+        spec,
+        spread(state, blankState(spec.program, spec.chains)),
+      );
       return new GpuErgm(gpu, spec, job, { buffers, groups, start });
     });
   }

@@ -1,6 +1,6 @@
 /** One graph: its ties, its proposals and the slots of a toggle. Its twin is shaders/ergm/graph.wgsl. */
 import { countOneBits, firstTrailingBit, scaleWord } from '../../math/bits.js';
-import { sizesOf, type GraphState, type Program, type Span } from './kernel.js';
+import { blankState, sizesOf, type GraphState, type Program, type Span } from './kernel.js';
 
 const DEGREES_AT = 1;
 
@@ -26,16 +26,15 @@ export class Graph {
   #tallies: Int32Array;
 
   /** It works on `state` in place. The default has no ties. */
-  constructor(program: Program, state?: GraphState) {
-    const { nodes, nodeSlots } = program;
+  constructor(program: Program, { graphs, tallies } = blankState(program, 1)) {
     const sizes = sizesOf(program);
-    this.slots = new Int32Array(5 * nodes + nodeSlots.length / nodes + 3);
+    this.slots = new Int32Array(sizes.list);
     this.#program = program;
     this.#words = sizes.words;
-    this.#treeAt = DEGREES_AT + nodes;
-    this.#rowsAt = DEGREES_AT + 2 * nodes;
-    this.#data = state?.graphs ?? new Int32Array(sizes.graph);
-    this.#tallies = state?.tallies ?? new Int32Array(sizes.tallies);
+    this.#treeAt = DEGREES_AT + program.nodes;
+    this.#rowsAt = DEGREES_AT + 2 * program.nodes;
+    this.#data = graphs;
+    this.#tallies = tallies;
   }
 
   get state(): GraphState {

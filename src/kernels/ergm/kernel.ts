@@ -72,9 +72,11 @@ export interface ErgmKernel {
 /** Sums of costs stay exact on both backends, and far below this a move is certain or impossible. */
 const MAX_LOG_WEIGHT = 2 ** 19;
 
-export function sizesOf({ nodes, features }: Program) {
+/** In words: a row of bits, a chain's graph and tallies, and the longest list of slots. */
+export function sizesOf({ nodes, nodeSlots, features }: Program) {
   const words = Math.ceil(nodes / 32);
-  return { words, graph: 1 + nodes * (2 + words), tallies: features.length + 1 };
+  const list = 5 * nodes + nodeSlots.length / nodes + 3;
+  return { words, graph: 1 + nodes * (2 + words), tallies: features.length + 1, list };
 }
 
 export function dyadsOf(nodes: number): number {
@@ -110,20 +112,19 @@ export function statisticsOf({ features, empty }: Program, tallies: ArrayLike<nu
   );
 }
 
-/** The state of `chains` chains. `state` is that already, or a single graph for all of them. */
-export function spread({ program, chains }: ErgmSpec, state: GraphState): GraphState {
-  const sizes = sizesOf(program);
-  const repeated = (source: Int32Array, length: number) => {
-    const all = new Int32Array(chains * length);
-    for (let at = 0; at < all.length; at += source.length) {
-      all.set(source, at);
+export function blankState(program: Program, chains: number): GraphState {
+  const { graph, tallies } = sizesOf(program);
+  return { graphs: new Int32Array(chains * graph), tallies: new Int32Array(chains * tallies) };
+}
+
+/** Copies `source` to `target`, once for each chain if it is a single graph. */
+export function spread(source: GraphState, target: GraphState): GraphState {
+  for (const part of ['graphs', 'tallies'] as const) {
+    for (let at = 0; at < target[part].length; at += source[part].length) {
+      target[part].set(source[part], at);
     }
-    return all;
-  };
-  return {
-    graphs: repeated(state.graphs, sizes.graph),
-    tallies: repeated(state.tallies, sizes.tallies),
-  };
+  }
+  return target;
 }
 
 export function chainOf(program: Program, { graphs, tallies }: GraphState, chain: number) {

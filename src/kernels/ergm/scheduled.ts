@@ -9,8 +9,8 @@ import type { ErgmKernel, ErgmSpec, ErgmStep, GraphState } from './kernel.js';
 
 const NAME = 'random-graph';
 /** Nanoseconds of one core for each proposal, and for each word in a row of the graph. */
-const CPU_NANOSECONDS = { proposal: 100, word: 2 };
-const SHADER_NANOSECONDS = { proposal: 300, word: 20 };
+const CPU_NANOSECONDS = { proposal: 150, word: 1 };
+const SHADER_NANOSECONDS = { proposal: 1400, word: 130 };
 /** A chain is one invocation, so fewer than these leave a device idle and take no less time. */
 const BUSY_CHAINS = 128;
 const PROPOSALS_PER_DISPATCH = 50;

@@ -78,5 +78,6 @@ export function ergmWalker({ program, data, sweep }: Ergm): Walker {
       return Math.log(kind === 'birth' ? dyads / (graph.ties + 1) : graph.ties / dyads);
     },
     accept: () => graph.toggle(graph.from, graph.to),
+    summarize: () => statisticsOf(program, graph.state.tallies),
   };
 }

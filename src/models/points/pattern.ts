@@ -68,8 +68,7 @@ export class Cells {
   /** Cells are at least `reach` wide, and hardly more in number than the `expected` points. */
   constructor(window: Window, reach: number, expected: number) {
     const side = Math.max(reach, Math.sqrt(window.area / (expected + 1)));
-    const countAlong = (length: number) =>
-      clamp(Math.floor(length / side), 1, Math.ceil(expected + 1));
+    const countAlong = (length: number) => clamp(length / side, 1, expected + 1) | 0;
     this.#window = window;
     this.#reach = reach;
     this.#columns = countAlong(window.width);
@@ -106,14 +105,20 @@ export class Cells {
 
   /** Puts the points within reach at the start of `found`, and returns their number. */
   near(point: Point): number {
-    const [column, row] = [this.#column(point.x), this.#row(point.y)];
-    const [lastColumn, limit] = [Math.min(this.#columns - 1, column + 1), this.#reach ** 2];
+    const { x, y } = point;
+    const column = this.#column(x);
+    const row = this.#row(y);
+    const limit = this.#reach * this.#reach;
+    const columns = this.#columns;
     let count = 0;
-    for (let i = Math.max(0, row - 1); i <= Math.min(this.#rows - 1, row + 1); i++) {
-      for (let j = Math.max(0, column - 1); j <= lastColumn; j++) {
-        for (const other of this.#cells[i * this.#columns + j]) {
-          if (squaredDistance(point, other) <= limit) {
-            this.found[count++] = other;
+    for (let i = row > 0 ? row - 1 : 0; i <= row + 1 && i < this.#rows; i++) {
+      for (let j = column > 0 ? column - 1 : 0; j <= column + 1 && j < columns; j++) {
+        const cell = this.#cells[i * columns + j];
+        for (let k = 0; k < cell.length; k++) {
+          const across = cell[k].x - x;
+          const up = cell[k].y - y;
+          if (across * across + up * up <= limit) {
+            this.found[count++] = cell[k];
           }
         }
       }

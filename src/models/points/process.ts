@@ -107,7 +107,7 @@ function maximise(objective: (theta: Float64Array) => number, search: Search): G
     start.map(() => 0.1),
     1e-6,
   );
-  const { hessian } = numericalDerivatives(inLogs, best, 0.01);
+  const { hessian } = numericalDerivatives(inLogs, best, 0.1);
   const isDiagonal = (at: number) => at % (size + 1) === 0;
   const inverse = invert(
     hessian.map((own, at) => own + Number(isDiagonal(at))),
