@@ -91,7 +91,7 @@ function fromMatrix(table: TableData, columns: readonly Column[], report: Report
   return { nodes, edges };
 }
 
-/** `isUnnamed` is for a matrix without a header, whose nodes are known only by their places. */
+/** `isUnnamed` is for a matrix without a header, or with R's V1, V2, …, whose nodes are known only by their places. */
 export async function readTies(source: ByteSource, options: ReadOptions, report: Report) {
   const select: Selector = (names) => {
     const ends = endsAmong(names);
@@ -118,7 +118,8 @@ export async function readTies(source: ByteSource, options: ReadOptions, report:
   // The row names of a matrix are those of its columns, so that they were left out is no news.
   const news = report.warnings.splice(0).filter((warning) => !warning.includes('row names'));
   news.forEach((warning) => report.warn(warning));
-  return { ...fromMatrix(table, square, report), isUnnamed: !table.hasHeader };
+  const isUnnamed = !table.hasHeader || square.every(({ name }, j) => name === `V${j + 1}`);
+  return { ...fromMatrix(table, square, report), isUnnamed };
 }
 
 /**

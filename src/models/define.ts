@@ -79,8 +79,8 @@ export function defineModel<State>(definition: ModelDefinition<State>): Model {
     ...FUNCTIONS,
   ]);
   const { name = 'model', parameters, data, start } = definition;
-  FUNCTIONS.filter((own) => own === 'summarize' || own in definition).forEach((own) =>
-    checkFunction(own, fieldsOf(definition)[own]),
+  FUNCTIONS.filter((own) => own === 'summarize' || fieldsOf(definition)[own] !== undefined).forEach(
+    (own) => checkFunction(own, fieldsOf(definition)[own]),
   );
   if (!isList(parameters) || parameters.length === 0) {
     throw invalidOption('parameters', 'a list of { name, prior }', parameters);

@@ -24,6 +24,8 @@ export interface Density {
   readonly upper: number;
   /** A finite range that holds all but a negligible part. */
   readonly bulk: readonly [number, number];
+  /** Roughly. */
+  readonly sd: number;
   /** But for a constant. It is asked only within the bounds. */
   log(value: number): number;
 }
@@ -59,12 +61,14 @@ export function readPrior(name: string, given: unknown, bounds: Bounds): Density
       `${owner} leaves no values: it runs from ${lower} to ${upper}.`,
     );
   }
+  const flatSd = (upper - lower) / Math.sqrt(12);
   const around = (centre: number, sd: number, log: Density['log']): Density => {
     const middle = Math.min(upper, Math.max(lower, centre));
     return {
       lower,
       upper,
       bulk: [Math.max(lower, middle - 6 * sd), Math.min(upper, middle + 6 * sd)],
+      sd: Math.min(sd, flatSd),
       log,
     };
   };
@@ -84,6 +88,7 @@ export function readPrior(name: string, given: unknown, bounds: Bounds): Density
     lower,
     upper,
     bulk: [lower, upper],
+    sd: flatSd,
     log: type === 'uniform' ? () => 0 : (value) => -Math.log(value),
   };
 }

@@ -16,7 +16,7 @@ import { NormalizerRatios } from '../../src/inference/tables/ratios.js';
 import { RandomStream } from '../../src/math/random.js';
 import { engineOn } from '../support/engines.js';
 import { edgesOf, meanWithError } from '../support/enumeration.js';
-import { latticeWith, logZByRows, precisionModel } from '../support/posteriors.js';
+import { latticeWith, logZByRows, meansOnGrid, precisionModel } from '../support/posteriors.js';
 import { normals, uniforms } from '../support/random.js';
 
 describe('double Metropolis-Hastings', () => {
@@ -44,26 +44,12 @@ describe('double Metropolis-Hastings', () => {
     [5, 0.3602],
     [20, 0.34709],
   ])('has the known bias with %d sweeps on a grid of couplings', async (sweeps, known) => {
-    const [chains, uniform] = [100, uniforms(sweeps)];
+    const chains = 100;
     const sampler = await doubleMetropolis.create(
       { session: openSession({}), model, chains, random: new RandomStream(1) },
       { sweeps },
     );
-    const datum = { summary: model.observed, state: async () => model.state };
-    let thetas = new Array(chains).fill(Float64Array.of(0.5));
-    const means = new Array(chains).fill(0);
-    for (let step = -50; step < 500; step++) {
-      const moves = thetas.map((current) => ({
-        current,
-        proposed: Float64Array.of(Math.floor(11 * uniform()) / 10),
-        datum,
-      }));
-      thetas = (await sampler.logRatios(moves)).map((own, c) =>
-        uniform() < Math.exp(own) ? moves[c].proposed : thetas[c],
-      );
-      thetas.forEach(([own], c) => (means[c] += step < 0 ? 0 : own / 500));
-    }
-    const { mean, error } = meanWithError(means);
+    const { mean, error } = meanWithError(await meansOnGrid(sampler, model, chains, sweeps));
     expect(Math.abs(mean - known)).toBeLessThan(4 * error);
   });
 });

@@ -1,5 +1,6 @@
 /** Network statistics from their definitions, and exact posteriors over all graphs on a few nodes. */
-import { quadrature } from './posteriors.js';
+import { quadrature } from './exact-posteriors.js';
+import { uniforms } from './random.js';
 
 export function pairsOf(count) {
   return Array.from({ length: count }, (_, i) =>
@@ -58,7 +59,7 @@ export function enumerateGraphs(count, summarize) {
   return { logZ, mean };
 }
 
-/** A triangle and a kite's tail on six nodes, under edges and gwesp(0.25) with normal priors of sd 2. */
+/** Two triangles and a tail, under edges and gwesp(0.25) with normal priors of sd 2. */
 export function sixNodes() {
   const network = {
     nodes: [0, 1, 2, 3, 4, 5],
@@ -90,4 +91,19 @@ export function sixNodes() {
     priors: { edges: prior, 'gwesp.fixed.0.25': prior },
     exact,
   };
+}
+
+export const EVERY_TERM =
+  'edges + kstar(2:3) + degree(c(1, 3)) + isolates + triangle + gwdegree(0.7) + gwesp(0.25) + gwdsp(1.5)' +
+  ' + gwnsp(0) + nodecov(age) + nodefactor(team) + nodematch(side) + nodematch(team, diff = TRUE) + absdiff(age)';
+
+export function randomNetwork(count, density, seed) {
+  const uniform = uniforms(seed);
+  const nodes = Array.from({ length: count }, (_, k) => k);
+  const attributes = {
+    age: nodes.map(() => 2 * uniform()),
+    team: nodes.map((own) => 'bac'[own % 3]),
+    side: nodes.map((own) => own < count / 2),
+  };
+  return { nodes, edges: pairsOf(count).filter(() => uniform() < density), attributes };
 }

@@ -79,7 +79,7 @@ function remedyFor(sampler: unknown): string {
   const { method, exact } = fieldsOf(sampler);
   const name = METHOD_NAMES.find((own) => own === method);
   if (exact === true) {
-    return 'The sampler is exact, so raise iterations. One right run in 50 fails by chance.';
+    return 'The sampler is exact, so raise iterations. About one right run in 30 fails by chance.';
   }
   if (!name) {
     return 'Raise the effort of the sampler, such as its sweeps.';
@@ -135,10 +135,8 @@ export async function diagnoseDraws(
   const taper = prior.taper(whitening);
   const places = draws.map(({ theta }) => whitening.placeOf(theta));
   const derivatives = await derivativesAt(context, whitening, draws, exact ? undefined : lengths);
-  const curvature = curvatureTest(
-    places.map((own, k) => curvatureTerm(own, taper, derivatives[k])),
-    batch,
-  );
+  const bends = places.map((own, k) => curvatureTerm(own, taper, derivatives[k]));
+  const curvature = await session.job.drive(curvatureTest(bends, batch, random));
   const points = places.flatMap((own, k) =>
     k % batch === 0 ? steinPoint(own, taper, derivatives[k]) : [],
   );

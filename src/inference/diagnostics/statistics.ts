@@ -3,7 +3,7 @@ import { factorCholesky, solveCholesky } from '../../math/cholesky.js';
 import { momentsOf } from '../../math/covariance.js';
 import { chiSquareQuantile } from '../../math/gamma.js';
 import type { RandomStream } from '../../math/random.js';
-import { dot, multiply, quantile, sum } from '../../math/vector.js';
+import { difference, dot, multiply, quantile, sum } from '../../math/vector.js';
 
 export interface Verdict {
   readonly statistic: number;
@@ -19,22 +19,43 @@ function verdictOf(statistic: number, threshold: number): Verdict {
   return { statistic, threshold, passed: statistic <= threshold };
 }
 
+/** n·d̄ᵀW⁻¹d̄, where W is the terms' covariance about their mean, or else about 0. */
+function distanceFromZero(terms: readonly Float64Array[], isCentred: boolean): number {
+  const size = terms[0].length;
+  const { mean, covariance } = momentsOf(terms);
+  const spread = covariance.map((own, at) =>
+    isCentred ? own : own * (1 - 1 / terms.length) + mean[at % size] * mean[Math.floor(at / size)],
+  );
+  return terms.length * dot(mean, solveCholesky(factorCholesky(spread, size), mean.slice()));
+}
+
 /**
  * The curvature diagnostic. `terms` are the lower triangles of u·uᵀ + H, whose mean is 0 by Bartlett's
  * second identity. With `batch` above 1 they may be correlated, and batch means give their covariance.
+ *
+ * The terms are skewed, so with a few hundred of them χ² fails 2% to 10% of right samples. A statistic
+ * past that threshold must therefore be past a bootstrap's as well.
  */
-export function curvatureTest(terms: readonly Float64Array[], batch: number): Verdict {
-  const size = terms[0].length;
+export function* curvatureTest(
+  terms: readonly Float64Array[],
+  batch: number,
+  random: RandomStream,
+): Generator<void, Verdict> {
   const means = Array.from(
     { length: Math.floor(terms.length / batch) },
     (_, k) => momentsOf(terms.slice(k * batch, (k + 1) * batch)).mean,
   );
-  const { mean, covariance } = momentsOf(means);
-  const spread = covariance.map((own, at) =>
-    batch > 1 ? own : own * (1 - 1 / means.length) + mean[at % size] * mean[Math.floor(at / size)],
-  );
-  const solved = solveCholesky(factorCholesky(spread, size), mean.slice());
-  return verdictOf(means.length * dot(mean, solved), chiSquareQuantile(LEVEL, size));
+  const statistic = distanceFromZero(means, batch > 1);
+  const threshold = chiSquareQuantile(LEVEL, terms[0].length);
+  const { mean } = momentsOf(means);
+  const centred = means.map((own) => difference(own, mean));
+  const replicates = new Float64Array(REPLICATES);
+  for (let k = 0; k < REPLICATES && statistic > threshold; k++) {
+    const resampled = centred.map(() => centred[random.integer(centred.length)]);
+    replicates[k] = distanceFromZero(resampled, batch > 1);
+    yield;
+  }
+  return verdictOf(statistic, Math.max(threshold, quantile(replicates.sort(), LEVEL)));
 }
 
 /** `taper` is 0 at the bounds, and `pull` is the gradient of taper times density, over the density. */

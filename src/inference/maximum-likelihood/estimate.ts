@@ -21,7 +21,7 @@ export interface MaximumLikelihoodOptions extends ContextOptions {
   readonly draws?: number;
   /** The warm-up of the auxiliary chains, whose draws are a tenth of it apart. */
   readonly sweeps?: number;
-  /** Default: the mode under the model's own priors. */
+  /** Where to start looking. Default: the maximum of the pseudo-likelihood. */
   readonly start?: ArrayLike<number>;
 }
 
@@ -35,6 +35,7 @@ export interface LikelihoodEstimate extends PointEstimate {
   readonly converged: boolean;
 }
 
+const SEARCHES = { mcmle, samcmc };
 const UPDATES = 3e8;
 const DRAWS = { least: 2000, most: 50_000 };
 const FLAT = { type: 'uniform', lower: -1e100, upper: 1e100 };
@@ -74,18 +75,15 @@ export async function maximumLikelihood(
   session.engine.requireMemory('The draws', bytes, 'Make fewer draws.');
   model.warnings?.forEach((warning) => session.log.warn(warning));
 
-  const start =
-    options.start === undefined
-      ? await findMode(opened)
-      : {
-          ...opened.prior.confine(model.guess()),
-          estimate: prior.readPoint('start', options.start),
-        };
+  const guess = {
+    ...model.guess(),
+    ...(options.start && { estimate: prior.readPoint('start', options.start) }),
+  };
+  const start = await findMode({ ...opened, model: { ...model, guess: () => guess } });
   const lengths = { ...spacing, draws: Math.ceil(draws / CHAINS) };
   const simulator = simulatorOf(context, CHAINS);
-  const found = await { mcmle, samcmc }
-    [method]({ context, simulator, start, lengths })
-    .finally(() => simulator.destroy());
+  const search = { context, simulator, start, lengths };
+  const found = await SEARCHES[method](search).finally(() => simulator.destroy());
   session.job.throwIfFailed();
 
   const { standardError, mcse, isSingular } = errorsOf(found);
@@ -95,7 +93,7 @@ export async function maximumLikelihood(
       'The search did not settle. The maximum may be at a bound of the model, or at infinity if a statistic is at an extreme. Otherwise raise draws or sweeps.',
     );
   }
-  await model.review?.(session, converged ? found.estimate : model.guess().estimate, random.seed());
+  await model.review?.(session, converged ? found.estimate : guess.estimate, random.seed());
   const named = (values: Float64Array) =>
     Object.fromEntries(names.map((name, a) => [name, values[a]]));
   return {

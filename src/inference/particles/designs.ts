@@ -24,7 +24,9 @@ const MAX_PARTICLES = 1000;
 const FRACTIONAL = { power: 0.5, chains: 8, warmup: 100, drawsPerParticle: 25 };
 /** The hypercube's half side in posterior sds, and its points for each one kept, to the power of the parameters. */
 const ABC = { reach: 6, surplus: 1.4, mostRounds: 200 };
-const APPROXIMATION = { steps: 6, gain: 0.7, longest: 2 };
+/** In sds of the statistics, beyond the square root of their number. */
+const NEAR = 3.3;
+const APPROXIMATION = { steps: 6, gain: 0.7, longest: 2, surplus: 1.25 };
 /** Particles have about this many times the posterior's sd. */
 const SPREAD = 2;
 
@@ -95,7 +97,26 @@ function gapOf(context: Context, whitening: Whitening, theta: Float64Array, draw
   return whitening.slopeOf(gradientAt(context, theta, draw).gradient);
 }
 
-/** The points of a hypercube whose draws come nearest to the data (Park and Haran 2020, algorithm 4). */
+/** The points whose draws come near the data, or if those are few, the `count` that come nearest. */
+async function nearest(
+  context: Context,
+  whitening: Whitening,
+  points: Float64Array[],
+  count: number,
+) {
+  const draws = await simulateAt(context, points, {
+    warmup: context.model.sweeps,
+    thin: 1,
+    draws: 1,
+  });
+  return points
+    .map((point, k) => ({ point, miss: norm(gapOf(context, whitening, point, draws[k])) }))
+    .sort((a, b) => a.miss - b.miss)
+    .filter(({ point, miss }, k) => k < count || miss < NEAR + Math.sqrt(point.length))
+    .map(({ point }) => point);
+}
+
+/** The points of a hypercube whose draws come near the data (Park and Haran 2020, algorithm 4). */
 async function byAbc(context: Context, count: number): Promise<Float64Array[]> {
   const { model, prior, random } = context;
   const size = model.parameters.length;
@@ -108,12 +129,7 @@ async function byAbc(context: Context, count: number): Promise<Float64Array[]> {
       .filter((own) => prior.log(own) > -Infinity);
     points.push(...allowed.slice(0, wanted - points.length));
   }
-  const draws = await simulateAt(context, points, { warmup: model.sweeps, thin: 1, draws: 1 });
-  return points
-    .map((point, k) => ({ point, miss: norm(gapOf(context, whitening, point, draws[k])) }))
-    .sort((a, b) => a.miss - b.miss)
-    .slice(0, count)
-    .map(({ point }) => point);
+  return nearest(context, whitening, points, count);
 }
 
 /** Moves `points` away from their mean by `factor`, and that mean to `centre`, as far as the prior allows. */
@@ -132,14 +148,17 @@ export function stretch(
 
 /**
  * Younes's stochastic approximation with a constant gain (Atchadé, Lartillot and Robert 2013, §2.3).
- * Its steps are scaled to the posterior, where they would bunch, so the result is stretched.
+ * Its steps are scaled to the posterior, where they would bunch, so the result is stretched, and
+ * those that this takes too far are dropped.
  */
 async function byApproximation(context: Context, count: number): Promise<Float64Array[]> {
   const { model, prior, random } = context;
-  const { steps, gain, longest } = APPROXIMATION;
+  const { steps, gain, longest, surplus } = APPROXIMATION;
   const whitening = await whiteningAtMode(context);
-  let points = Array.from(range(count), () => prior.drawNear(whitening, random));
-  const simulator = simulatorOf(context, count);
+  let points = Array.from(range(Math.ceil(surplus * count)), () =>
+    prior.drawNear(whitening, random),
+  );
+  const simulator = simulatorOf(context, points.length);
   try {
     for (let step = 0; step < steps; step++) {
       const draws = await simulator.run(points, { warmup: model.sweeps, thin: 1, draws: 1 });
@@ -155,7 +174,8 @@ async function byApproximation(context: Context, count: number): Promise<Float64
   } finally {
     simulator.destroy();
   }
-  return stretch(context, points, SPREAD / Math.sqrt(gain / (2 - gain)));
+  const stretched = stretch(context, points, SPREAD / Math.sqrt(gain / (2 - gain)));
+  return nearest(context, whitening, stretched, count);
 }
 
 const DESIGNS = { dmh: byFractionalDmh, abc: byAbc, approximation: byApproximation };

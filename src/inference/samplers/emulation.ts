@@ -7,7 +7,7 @@
  */
 import { checkInteger, type Fields } from '../../core/checks.js';
 import { clamp, max, norm } from '../../math/vector.js';
-import { logDensityOf } from '../../models/model.js';
+import { coefficientsOf, logDensityOf } from '../../models/model.js';
 import { LEAST_ESS } from '../archive.js';
 import { maxMin, PARTICLE_OPTIONS, placeParticles, stretch } from '../particles/designs.js';
 import type { Particles } from '../particles/designs.js';
@@ -17,23 +17,25 @@ import { CHEAP_STEPS, need, needFixedData, ratiosOf, readSweeps, spacedDraws } f
 import type { Context, Method } from '../sampler.js';
 import { simulateAt } from '../tables/table.js';
 
-const REFERENCES = 64;
-/** References are the particles, drawn in by this much for 1, 2 or more parameters: few of many lie near the centre. */
-const INWARDS = [1, 0.8, 0.6];
+/**
+ * Some of the particles are references, so that no tail is seen only from afar, and so are the same
+ * drawn inwards, where most of the posterior is. This many of each, for each parameter.
+ */
+const REFERENCES = 16;
+const INWARDS = 0.45;
 /** The default draws take about this many updates for each parameter. */
 const UPDATES = 2e8;
 const DRAWS = { least: 2000, most: 20_000, ofStates: 1000 };
 /** Beyond the particles the process would revert to its trend, so the log posterior falls this steeply. */
 const WALL = 200;
-const EDGE = 0.95;
 
 async function sampledLogZ(context: Context, { points, places }: Particles, options: Fields) {
   const { model, session } = context;
-  const inwards = INWARDS[Math.min(INWARDS.length, model.parameters.length) - 1];
-  const references = maxMin(stretch(context, [...points], inwards), REFERENCES);
+  const outer = maxMin(points, REFERENCES * model.parameters.length);
+  const references = [...outer, ...stretch(context, outer, INWARDS)];
   const lengths = spacedDraws(readSweeps(options, model.sweeps), 1);
   const affordable = (UPDATES * model.parameters.length) / (model.size * lengths.thin);
-  const hasStatistics = !model.logDensity || model.natural;
+  const hasStatistics = coefficientsOf(model, points[0]) !== undefined;
   const byDefault = hasStatistics ? clamp(affordable, DRAWS.least, DRAWS.most) : DRAWS.ofStates;
   const total = checkInteger('draws', options.draws ?? Math.round(byDefault), 1, 2 ** 22);
   session.engine.requireMemory('The draws', 10 * total * references.length, 'Make fewer draws.');
@@ -96,7 +98,7 @@ function emulation(target: 'normaliser' | 'likelihood'): Method {
           known.set(theta, own);
           return isWhole ? own : own + logDensityOf(model, theta, summary);
         }),
-        covers: (theta) => norm(whitening.placeOf(theta)) < EDGE * radius,
+        covers: (theta) => norm(whitening.placeOf(theta)) <= radius,
         remedy: 'Raise particles, or try another design.',
       };
     },

@@ -17,6 +17,8 @@ const CLOSE = 0.25;
 const FIRST_RADIUS = 3;
 /** A step is not believed if it is this many times that bound by the model's own guess. */
 const WILD = 2;
+/** Twice the loss in the log posterior that noise cannot explain. */
+const LOSS = 2;
 const CHAINS = 8;
 const UPDATES_PER_STEP = 2e6;
 
@@ -45,7 +47,7 @@ function addBarrier({ model }: Context, theta: Float64Array, at: ReturnType<type
   return at;
 }
 
-/** The covariance is the inverse curvature, with the prior's taken from its width. */
+/** The covariance is the inverse curvature, with the prior's taken from its sd. */
 export async function findMode(context: Context): Promise<Guess> {
   const { model, prior, session } = context;
   const size = model.parameters.length;
@@ -56,7 +58,8 @@ export async function findMode(context: Context): Promise<Guess> {
   let theta = first.estimate;
   let last: Float64Array = new Float64Array(size);
   try {
-    for (let steps = 1, gain = 1, radius = FIRST_RADIUS; ; steps++) {
+    for (let steps = 1, gain = 1, radius = FIRST_RADIUS, rise = 0; ; steps++) {
+      await session.job.checkpoint();
       // A chain that an early step has sent to another phase would never come back.
       await simulator.restart(new Array<unknown>(CHAINS).fill(model.state));
       const summaries = await simulator.run(new Array<Float64Array>(CHAINS).fill(theta), {
@@ -66,9 +69,13 @@ export async function findMode(context: Context): Promise<Guess> {
       });
       const simulated = gradientAt(context, theta, concatenated(summaries));
       const { gradient, information } = addBarrier(context, theta, simulated);
-      prior.densities.forEach(
-        ({ bulk }, a) => (information[a * size + a] += (12 / (bulk[1] - bulk[0])) ** 2),
-      );
+      // By the slopes at its two ends, the last step has lost height: take most of it back.
+      if (dot(gradient, last) + rise < -LOSS && steps < MAX_STEPS) {
+        theta = theta.map((own, a) => own - 0.75 * last[a]);
+        [last, rise, radius] = [last.map((own) => own / 4), rise / 4, Math.max(1, radius / 2)];
+        continue;
+      }
+      prior.densities.forEach(({ sd }, a) => (information[a * size + a] += sd ** -2));
       const covariance = invert(information, size);
       const lengthIn = (metric: Float64Array, step: Float64Array) =>
         Math.sqrt(dot(step, multiply(metric, step)));
@@ -86,11 +93,11 @@ export async function findMode(context: Context): Promise<Guess> {
         theta.map((own, a) => own + scale * newton[a]),
       );
       last = difference(estimate, theta);
+      rise = dot(gradient, last);
       if (lengthIn(metric, last) < CLOSE * gain || steps === MAX_STEPS) {
         return { estimate, covariance };
       }
       theta = estimate;
-      await session.job.checkpoint();
     }
   } finally {
     simulator.destroy();

@@ -24,7 +24,10 @@ export function ergmSimulator(
   const kernel = new ScheduledErgm(session, { program, chains, seed, start: data.state });
   const [size, stride] = [program.empty.length, sizesOf(program).tallies];
   return {
-    restart: () => Promise.resolve(kernel.restart()),
+    restart() {
+      kernel.restart();
+      return Promise.resolve();
+    },
     async run(given, { warmup, thin, draws }) {
       const thetas = [...given];
       const results = thetas.map(() => new Float64Array(draws * size));

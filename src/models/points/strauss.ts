@@ -103,7 +103,8 @@ export function straussModel(points: PointsInput, options: StraussOptions): Mode
     simulateExactly: hostDraws((theta, random) => summarize(drawStrauss(strauss, theta, random))),
     isExactQuick() {
       const [beta, gamma] = parts.guess().estimate;
-      return count <= QUICK.points && beta * Math.PI * radius ** 2 * (1 - gamma) < QUICK.repelled;
+      const reach = Math.min(window.area, Math.PI * radius ** 2);
+      return count <= QUICK.points && beta * reach * (1 - gamma) < QUICK.repelled;
     },
     walker: () => walkerOf(pattern, radius),
     densities: straussDensities(strauss, count),
