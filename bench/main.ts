@@ -9,6 +9,7 @@ import { generatorRows, latticeRows, sweepRows } from './lattice.js';
 import { logisticRows } from './logistic.js';
 import { pathRows, singleRows } from './paths.js';
 import { autoRows } from './placement.js';
+import { networkRows, samplerRows } from './samplers.js';
 import { trafficRows } from './traffic.js';
 
 const SECTIONS = {
@@ -20,6 +21,8 @@ const SECTIONS = {
   single: singleRows,
   graph: graphRows,
   segmentation: segmentationRows,
+  samplers: samplerRows,
+  networks: networkRows,
   start: startRows,
   auto: autoRows,
   traffic: trafficRows,

@@ -30,7 +30,7 @@ describe('on an Ising lattice of 8 × 30', () => {
     [[0, 0.7]],
   );
 
-  // The biases are those that docs/inference.md states, in posterior sds.
+  // The biases are in posterior sds, and no more than docs/samplers.md states.
   it.each([
     ['exact-likelihood', true, {}, { iterations: 1000 }],
     ['exchange', true, {}, { sweeps: 'perfect' }],
