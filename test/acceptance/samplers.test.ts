@@ -22,7 +22,7 @@ const TABLE = [
     'auxiliary-variable',
     EXACT,
     { iterations: 10_000, warmup: 1000 },
-    { wheat: { iterations: 80_000 } },
+    { graph: { iterations: 40_000 }, wheat: { iterations: 80_000 } },
   ],
   ['dmh', SMALL, { iterations: 6000 }],
   ['noisy-exchange', SMALL, { iterations: 4000, sweeps: 10 }],
