@@ -4,6 +4,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { formatTable } from '../src/cli/output.js';
 import { createEngine } from '../src/index.js';
 import { graphRows, segmentationRows, startRows } from './applications.js';
+import { countRows } from './counts.js';
 import { footprintRows, growthRows } from './footprint.js';
 import { generatorRows, latticeRows, sweepRows } from './lattice.js';
 import { logisticRows } from './logistic.js';
@@ -23,6 +24,7 @@ const SECTIONS = {
   segmentation: segmentationRows,
   samplers: samplerRows,
   networks: networkRows,
+  counts: countRows,
   start: startRows,
   auto: autoRows,
   traffic: trafficRows,

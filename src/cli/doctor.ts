@@ -22,7 +22,7 @@ async function selfChecks(engine: Engine, seed: number) {
   const { createLogisticBatch } = await import('../regression/index.js');
   const { sampleGraph } = await import('../graphs/sample.js');
   const { infer, segment } = await import('../inference/index.js');
-  const { ergmModel } = await import('../models/index.js');
+  const { comPoissonMoments, ergmModel, sampleComPoisson } = await import('../models/index.js');
   const triangle = {
     nodes: ['a', 'b', 'c'],
     edges: ['ab', 'bc', 'ca'].map(([from, to]) => ({ from, to, weight: -0.7 })),
@@ -46,6 +46,11 @@ async function selfChecks(engine: Engine, seed: number) {
       const edges = x.slice(0, 80).map((_, i) => [i % 40, (i + 1 + Math.floor(i / 40)) % 40]);
       const model = ergmModel({ edges }, { terms: 'edges, gwesp(0.5)' });
       return infer({ ...model, review: undefined }, { iterations: 4, sweeps: 1, seed, engine });
+    },
+    counts: async () => {
+      const options = { mean: [0.3, 7, 40, 2e4], nu: [1, 0.2, 6, 0.7], engine };
+      await sampleComPoisson({ ...options, draws: 500, seed });
+      await comPoissonMoments(options);
     },
     logistic: async () => {
       const batch = await createLogisticBatch(

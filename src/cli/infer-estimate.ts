@@ -11,6 +11,7 @@ const FOR_POSTERIORS = {
   table: '--table',
   saveTable: '--save-table',
   saveDraws: '--save-draws',
+  loo: '--loo',
 } as const;
 
 export function refusePosteriorFlags(method: string, flags: SamplerFlags): void {

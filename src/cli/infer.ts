@@ -6,6 +6,7 @@ import type { Model } from '../models/index.js';
 import { withContext } from './context.js';
 import { prepareOutput } from './files.js';
 import { addCommonFlags, addReadFlags, givenAmong, parseNumber, parseNumbers } from './flags.js';
+import { addCountModels } from './infer-counts.js';
 import { describeEstimate, refusePosteriorFlags, reportOfEstimate } from './infer-estimate.js';
 import { addLatticeModels } from './infer-lattices.js';
 import { addNetworkModels } from './infer-networks.js';
@@ -64,9 +65,10 @@ async function run<Flags>(own: ModelCommand<Flags>, file: string, command: Comma
   const inputs = [file, flags.table, ...(own.inputs?.(flags) ?? [])];
   const output = await prepareOutput(flags.out, estimator ? ['.json'] : ['.csv', '.json'], inputs);
   const { options, save } = await prepareSampler(command, flags, inputs);
+  const effects = await prepareOutput(flags.effects, ['.csv'], inputs, '--effects');
   const warnings: string[] = [];
   const { model, description } = await own.load(file, flags, warnings);
-  const { infer, maximumLikelihood } = await import('../inference/index.js');
+  const { infer, leaveOneOut, maximumLikelihood } = await import('../inference/index.js');
   if (estimator) {
     const given = { ...givenAmong(command, [SAMPLER]), method: estimator, seed: flags.seed };
     const fit = await withContext(flags, (context) =>
@@ -81,13 +83,18 @@ async function run<Flags>(own: ModelCommand<Flags>, file: string, command: Comma
   const posterior = await withContext(flags, (context) =>
     infer(model, { ...options, ...context, priors: flags.prior }),
   );
-  const report = reportOf(posterior, warnings);
+  const loo = flags.loo
+    ? await withContext(flags, (context) => leaveOneOut(model, posterior, context))
+    : undefined;
+  const report = {
+    ...reportOf(posterior, [...warnings, ...(loo?.warnings ?? [])]),
+    latent: posterior.latent,
+    loo: loo && { ...loo, warnings: undefined, run: undefined },
+  };
+  const io = await import('../io/index.js');
   await save(posterior);
-  await output?.write(
-    output.format === '.json'
-      ? toJson(report)
-      : (await import('../io/index.js')).encodeDraws(posterior),
-  );
+  await effects?.write(io.encodeLatent(posterior));
+  await output?.write(output.format === '.json' ? toJson(report) : io.encodeDraws(posterior));
   const summary = () => [description, ...describePosterior(report)];
   await print(flags, report, summary, plotter(model, posterior, flags));
 }
@@ -108,11 +115,15 @@ export function addInfer(program: Command): void {
         '--density <name>',
         'auxiliary-variable on strauss: model, poisson, pomm or pomm-identity',
       )
-      .option('--cells <n>', "pomm: along the window's longer side", parseNumber);
+      .option('--cells <n>', "pomm: along the window's longer side", parseNumber)
+      .option('--max-count <n>', 'truncated: the last count in the sum for Z', parseNumber)
+      .option('--ratio <name>', 'multivariate counts: importance, uniform or trapezium')
+      .option('--ratio-draws <n>', 'for each such ratio (default: 10000)', parseNumber);
     addCommonFlags(command, 'the draws (.csv) or the report (.json)');
     addReadFlags(command).action((file: string) => run(own, file, command));
   };
   addLatticeModels(parent, register);
   addNetworkModels(parent, register);
   addPointModels(parent, register);
+  addCountModels(parent, register);
 }

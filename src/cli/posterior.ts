@@ -1,6 +1,12 @@
 /** What the commands that draw from a posterior share: the sampler's flags, its files and its summary. */
 import { InvalidArgumentError, type Command } from 'commander';
-import type { Diagnosis, InferOptions, Posterior, SamplerReport } from '../inference/index.js';
+import type {
+  Diagnosis,
+  InferOptions,
+  LeaveOneOut,
+  Posterior,
+  SamplerReport,
+} from '../inference/index.js';
 import { METHOD_NAMES } from '../inference/names.js';
 import type { Prior } from '../models/index.js';
 import { openInput, prepareOutput } from './files.js';
@@ -13,6 +19,8 @@ export interface SamplerFlags extends CommonFlags {
   readonly table?: string;
   readonly saveTable?: string;
   readonly saveDraws?: string;
+  readonly effects?: string;
+  readonly loo?: boolean;
 }
 
 /** Flags in this group go to the library as they are. */
@@ -151,12 +159,21 @@ function describeDiagnosis({ passed, curvature, stein, points }: Diagnosis): str
   return `Diagnostics on ${count(points, 'draw')}: ${passed ? 'passed' : 'not passed'}. Curvature ${first}; Stein discrepancy ${second}.`;
 }
 
+type LooSummary = Pick<LeaveOneOut, 'elpd' | 'standardError' | 'looic' | 'parameters'>;
+
+function describeLoo({ elpd, standardError, looic, parameters }: LooSummary): string {
+  return `Leaving one out: elpd ${elpd.toFixed(1)} ± ${standardError.toFixed(1)}, LOOIC ${looic.toFixed(1)}, ${parameters.toFixed(1)} effective parameters.`;
+}
+
 export function describePosterior({
   parameters,
   sampler,
   diagnosis,
+  loo,
   run,
-}: Pick<Posterior, 'parameters' | 'sampler' | 'diagnosis' | 'run'>): Block[] {
+}: Pick<Posterior, 'parameters' | 'sampler' | 'diagnosis' | 'run'> & {
+  loo?: LooSummary;
+}): Block[] {
   const all = Object.entries(parameters);
   const rows = all
     .slice(0, PARAMETERS_SHOWN)
@@ -179,6 +196,7 @@ export function describePosterior({
     ...(all.length > rows.length ? [`  … and ${all.length - rows.length} more: use --json.`] : []),
     describeSampler(sampler),
     ...(diagnosis ? [describeDiagnosis(diagnosis)] : []),
+    ...(loo ? [describeLoo(loo)] : []),
     describeRun(run),
   ];
 }

@@ -45,7 +45,7 @@ function compare({ name, unit, counts }: Profile, simulated: readonly Profile[])
   return { name, unit, values, observed, lower, upper, median };
 }
 
-/** For a network: its degrees, shared partners and distances. Each draw is at another θ of a posterior. */
+/** For a network its degrees, shared partners and distances, and for counts their frequencies. Each draw is at another θ of a posterior. */
 export async function goodnessOfFit(
   model: Model,
   fit: Pick<Posterior, 'draws'> | Pick<PointEstimate, 'estimate'>,

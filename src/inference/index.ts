@@ -8,6 +8,12 @@ export { goodnessOfFit } from './goodness-of-fit.js';
 export type { FitProfile, GoodnessOfFit, GoodnessOfFitOptions } from './goodness-of-fit.js';
 export { infer, precompute } from './infer.js';
 export type { InferOptions, Precomputation, PrecomputeOptions } from './infer.js';
+export {
+  compareModels,
+  leaveOneOut,
+  type LeaveOneOut,
+  type ModelComparison,
+} from './leave-one-out.js';
 export { maximumLikelihood } from './maximum-likelihood/estimate.js';
 export type {
   LikelihoodEstimate,

@@ -1,10 +1,16 @@
 /** Posteriors and pre-computations for any model, as public API. */
-import { checkBoolean, fieldsOf, type Fields } from '../core/checks.js';
+import {
+  checkBoolean,
+  checkChoice,
+  checkOptionNames,
+  fieldsOf,
+  type Fields,
+} from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import type { Reported } from '../engine/run.js';
 import { openSession, SESSION_OPTIONS } from '../engine/session.js';
 import { POSITIVE, readVector } from '../math/grid.js';
-import { checkModel, type Model } from '../models/model.js';
+import { checkModel, type Model, type Scheme } from '../models/model.js';
 import type { Prior } from '../models/prior.js';
 import { diagnoseDraws } from './diagnostics/diagnose.js';
 import {
@@ -57,7 +63,7 @@ function defaultMethod(model: Model): InferenceMethod {
   return model.parameters.length === 1 && !model.logDensity ? 'path-sampling' : 'exchange';
 }
 
-type Outcome = Pick<Posterior, 'parameters' | 'draws' | 'table'> & {
+type Outcome = Pick<Posterior, 'parameters' | 'draws' | 'table' | 'latent'> & {
   readonly sampler: Omit<SamplerReport, 'method'>;
 };
 
@@ -125,6 +131,36 @@ async function byParticles(
   };
 }
 
+async function byScheme(
+  { session, model, prior }: Context,
+  scheme: Scheme,
+  method: string,
+  fields: Fields,
+  plan: Plan,
+): Promise<Outcome> {
+  checkChoice(`For the ${model.name} model, method`, method, scheme.methods);
+  checkOptionNames(`infer of the ${model.name} model`, fields, [
+    'method',
+    'priors',
+    ...CHAIN_OPTIONS,
+  ]);
+  const { iterations, warmup, chains } = plan;
+  const run = await scheme.start(session, {
+    method,
+    priors: prior.densities,
+    randoms: streamsOf(plan).randoms,
+    warmup,
+  });
+  const draws = await runChains(session, plan, [...namesOf(model), ...run.extras], (own) =>
+    run.iterate(own),
+  );
+  const { acceptance, latent } = run.finish();
+  return {
+    ...{ parameters: summarizeAll(draws, session.log, run.extras), draws, latent },
+    sampler: { exact: true, acceptance, iterations, warmup, chains },
+  };
+}
+
 /** Draws from the posterior of a model's parameters. */
 export async function infer(model: Model, options: InferOptions = {}): Promise<Posterior> {
   checkModel(model);
@@ -138,6 +174,7 @@ export async function infer(model: Model, options: InferOptions = {}): Promise<P
   const session = openSession(options);
   const names = namesOf(model);
   const iterations =
+    model.scheme?.iterations ??
     method.transport?.iterations ??
     Math.max(DEFAULTS.iterations, ITERATIONS_PER_PARAMETER * names.length);
   const plan = readPlan(options, { ...DEFAULTS, iterations });
@@ -147,9 +184,11 @@ export async function infer(model: Model, options: InferOptions = {}): Promise<P
   const context = { session, model, prior, chains: plan.chains, random: streamsOf(plan).random };
   model.warnings?.forEach((warning) => session.log.warn(warning));
 
-  const outcome = await (method.transport
-    ? byParticles(context, method.transport, fields, plan)
-    : byChains(context, method, fields, plan));
+  const outcome = await (model.scheme
+    ? byScheme(context, model.scheme, name, fields, plan)
+    : method.transport
+      ? byParticles(context, method.transport, fields, plan)
+      : byChains(context, method, fields, plan));
   const { parameters, draws } = outcome;
   const sampler = { method: name, ...outcome.sampler };
   prior.review(parameters, session.log);

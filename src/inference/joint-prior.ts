@@ -7,7 +7,7 @@ import type { RandomStream } from '../math/random.js';
 import { clamp, norm } from '../math/vector.js';
 import type { Whitening } from '../math/whitening.js';
 import type { Guess, Model } from '../models/model.js';
-import { readPrior, type Density } from '../models/prior.js';
+import { logPriorOf, readPrior, type Density } from '../models/prior.js';
 import type { Posterior } from './posterior.js';
 
 /** A start stays this share of a prior's range away from its ends. */
@@ -37,14 +37,9 @@ export class JointPrior {
 
   /** But for a constant. */
   log(theta: Float64Array): number {
-    let total = 0;
-    for (const [a, density] of this.densities.entries()) {
-      if (!(theta[a] >= density.lower && theta[a] <= density.upper)) {
-        return -Infinity;
-      }
-      total += density.log(theta[a]);
-    }
-    return this.#model.slacks?.(theta).some((own) => own <= 0) ? -Infinity : total;
+    const total = logPriorOf(this.densities, theta);
+    const isOut = total > -Infinity && this.#model.slacks?.(theta).some((own) => own <= 0);
+    return isOut ? -Infinity : total;
   }
 
   /** The option `name`, which must be a θ that is allowed. */
@@ -58,7 +53,7 @@ export class JointPrior {
 
   /** The gradient of `log`, with 0 where a bound is too near to tell. */
   gradient(theta: Float64Array): Float64Array {
-    return numericalGradient((at) => this.log(at), theta).map((own) =>
+    return numericalGradient((at) => logPriorOf(this.densities, at), theta).map((own) =>
       Number.isFinite(own) ? own : 0,
     );
   }
@@ -129,7 +124,8 @@ export class JointPrior {
       const { mean, sd } = summaries[parameter.name];
       const { lower, upper } = this.densities[a];
       const bound = [lower, upper].find((own) => Math.abs(mean - own) < PILED_UP * sd);
-      if (bound !== undefined && this.#isDefault[a]) {
+      // A gamma prior has no end of its own, and its draws are skewed enough to look piled up.
+      if (bound !== undefined && this.#isDefault[a] && parameter.prior.type !== 'gamma') {
         const isEnd = bound === parameter.lower || bound === parameter.upper;
         log.warn(
           `The draws of ${parameter.name} pile up at ${Number(bound.toPrecision(3))}, ` +

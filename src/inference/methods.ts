@@ -13,6 +13,7 @@ import { likEm, normEm } from './samplers/emulation.js';
 import { exactLikelihood } from './samplers/exact-likelihood.js';
 import { doubleMetropolis, exchange, noisyExchange } from './samplers/exchange.js';
 import { mcmh } from './samplers/mcmh.js';
+import { ownMethod } from './samplers/own.js';
 import { pathSampling } from './samplers/path-sampling.js';
 import { pfab } from './samplers/pfab.js';
 import { precomputed } from './samplers/precomputed.js';
@@ -55,13 +56,19 @@ export interface MethodOptions extends WindowOptions {
   readonly bins?: number;
   /** `wang-landau`: that of its kernel, in standard deviations of the particles. */
   readonly bandwidth?: number;
+  /** `truncated`: the last count in the sum for Z. Default: twice the largest in the data, and 20. */
+  readonly maxCount?: number;
+  /** Multivariate counts under `pseudo-marginal` and `noisy-exchange`: how ratios of normalisers are estimated. */
+  readonly ratio?: 'importance' | 'uniform' | 'trapezium';
+  /** The draws for each of those. Default: 10,000. */
+  readonly ratioDraws?: number;
 }
 
 export const METHODS: Record<InferenceMethod, Method> = {
   'path-sampling': pathSampling,
   exchange,
   dmh: doubleMetropolis,
-  'noisy-exchange': noisyExchange,
+  'noisy-exchange': ownMethod('noisy-exchange', noisyExchange),
   'auxiliary-variable': auxiliaryVariable,
   'adaptive-exchange': adaptiveExchange,
   mcmh,
@@ -74,6 +81,8 @@ export const METHODS: Record<InferenceMethod, Method> = {
   pfab,
   abc,
   oca: surrogateMethod('oca', ['future', 'past']),
+  'pseudo-marginal': ownMethod('pseudo-marginal'),
+  truncated: surrogateMethod('truncated', ['maxCount']),
   'pseudo-likelihood': surrogateMethod('pseudo-likelihood', []),
   'exact-likelihood': exactLikelihood,
 };

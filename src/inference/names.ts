@@ -16,6 +16,8 @@ export const METHOD_NAMES = [
   'pfab',
   'abc',
   'oca',
+  'pseudo-marginal',
+  'truncated',
   'pseudo-likelihood',
   'exact-likelihood',
 ] as const;

@@ -3,6 +3,7 @@ import { fieldsOf, invalidOption, isList, listSome, show } from '../core/checks.
 import type { Reported, RunLog } from '../engine/run.js';
 import { FINITE, readVector } from '../math/grid.js';
 import { concatenated, mean, quantile, variance } from '../math/vector.js';
+import type { Latent } from '../models/model.js';
 import { bulkEss, meanEss, rhat, tailEss } from './convergence.js';
 import type { Diagnosis } from './diagnostics/diagnose.js';
 import type { PrecomputedTable } from './tables/table.js';
@@ -46,6 +47,8 @@ export interface Posterior extends Reported {
   readonly draws: Record<string, Float64Array[]>;
   /** The pre-computation that the sampler stood on, if any. */
   readonly table?: PrecomputedTable;
+  /** Of a spatial model: each region's `effect` and each vector's `inclusion`, also under `risk.`. */
+  readonly latent?: Record<string, Latent>;
   /** Under the option `diagnose`. */
   readonly diagnosis?: Diagnosis;
 }
@@ -88,7 +91,7 @@ export function vectorsOf(draws: Posterior['draws'], names: readonly string[]): 
   );
 }
 
-/** Summarises `draws`, and warns of whatever makes them doubtful, unless they are held `fixed`. */
+/** Summarises `draws`, and warns of whatever makes them doubtful, but for those that may well be `fixed`. */
 export function summarizeAll(
   draws: Posterior['draws'],
   log: RunLog,

@@ -14,7 +14,12 @@ export { encodeGreyPng, encodeLabelsPng, type LabelsPngOptions } from './formats
 export { encodeGraph, readGraph, type GraphFormat, type SavedGraph } from './graph-formats.js';
 export type { GridData, GridLike } from './grid.js';
 export type { FileFormat, ReadOptions } from './options.js';
-export { encodeDraws, encodePrecomputed, readPrecomputed } from './posterior-files.js';
+export {
+  encodeDraws,
+  encodeLatent,
+  encodePrecomputed,
+  readPrecomputed,
+} from './posterior-files.js';
 export { readEdges, type EdgeList } from './read-edges.js';
 export {
   readGrid,

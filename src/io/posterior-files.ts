@@ -29,6 +29,14 @@ export function* encodeDraws({ draws }: Pick<Posterior, 'draws'>): Generator<str
   yield text;
 }
 
+/** A line for each latent quantity of a spatial model, such as a region's effect. */
+export function encodeLatent({ latent = {} }: Pick<Posterior, 'latent'>): string {
+  const lines = Object.entries(latent).flatMap(([quantity, { labels, mean, sd }]) =>
+    labels.map((label, k) => encodeRow([quantity, label, mean[k], sd[k]])),
+  );
+  return encodeRow(['quantity', 'label', 'mean', 'sd']) + lines.join('');
+}
+
 export function encodePrecomputed(table: PrecomputedTable): string {
   const { model, points, summaries } = checkTable(table);
   const plain = (lists: readonly Float64Array[]) => lists.map((own) => Array.from(own));

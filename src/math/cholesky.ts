@@ -68,3 +68,12 @@ export function invert(a: Float64Array, size: number): Float64Array {
   }
   return inverse;
 }
+
+/** The columns of a matrix that follow from those before them, given its Gram matrix. */
+export function dependentColumns(gram: Float64Array, size: number): number[] {
+  const factor = factorCholesky(gram.slice(), size);
+  // Forming the Gram matrix leaves more rounding than factoring it does.
+  const isLost = (at: number) =>
+    factor[at] === Infinity || factor[at] ** 2 < 100 * DEPENDENT * gram[at];
+  return Array.from({ length: size }, (_, a) => a).filter((a) => isLost(a * (size + 1)));
+}

@@ -6,13 +6,14 @@
  * otherwise the state itself. What a model can do beyond that is optional, and a sampler asks for
  * what it needs.
  */
+import type { Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import type { Session } from '../engine/session.js';
 import { rowsOf } from '../math/covariance.js';
 import { numericalGradient } from '../math/differences.js';
 import type { RandomStream } from '../math/random.js';
 import { dot, multiply } from '../math/vector.js';
-import type { Prior } from './prior.js';
+import type { Density, Prior } from './prior.js';
 
 export interface Parameter {
   readonly name: string;
@@ -69,6 +70,43 @@ export interface Profile {
   readonly counts: ReadonlyMap<number, number>;
 }
 
+/** A model's own estimates of the log-likelihood ratio of each chain's move. */
+export interface Judge {
+  /** Its best acceptance rate, as a share of an ordinary random walk's. */
+  readonly efficiency: number;
+  logRatios(moves: readonly { current: Float64Array; proposed: Float64Array }[]): Promise<number[]>;
+  settle(accepted: readonly boolean[]): void;
+  destroy(): void;
+}
+
+/** The posterior mean and sd of quantities that are too many to keep the draws of. */
+export interface Latent {
+  readonly labels: string[];
+  readonly mean: Float64Array;
+  readonly sd: Float64Array;
+}
+
+/** The Gibbs sampler of a model with latent variables, which no random walk on θ could serve. */
+export interface Scheme {
+  /** The methods by which it can judge its moves, and its default iterations. */
+  readonly methods: readonly string[];
+  readonly iterations: number;
+  start(
+    session: Session,
+    run: {
+      method: string;
+      priors: readonly Density[];
+      randoms: readonly RandomStream[];
+      warmup: number;
+    },
+  ): Promise<{
+    /** The names of what each draw has after the parameters. */
+    readonly extras: readonly string[];
+    iterate(iteration: number): Promise<Float64Array[]>;
+    finish(): { acceptance: number; latent: Record<string, Latent> };
+  }>;
+}
+
 export interface Guess {
   readonly estimate: Float64Array;
   readonly covariance: Float64Array;
@@ -103,6 +141,14 @@ export interface Model {
   slacks?(theta: Float64Array): number[];
   /** @internal The sampler to use if none is named. */
   readonly method?: 'dmh' | 'exact-likelihood';
+  /** @internal */
+  readonly scheme?: Scheme;
+  /** @internal By the name of the method that each is the model's own version of. */
+  readonly judges?: Partial<
+    Record<string, (session: Session, seed: number, options: Fields) => Judge>
+  >;
+  /** @internal The log-likelihood of each independent row, with its normaliser. */
+  pointwise?(theta: Float64Array): Float64Array;
   /** @internal */
   walker?(theta: Float64Array): Walker;
   /** @internal Warns if the model at an estimate makes nothing like the data. */

@@ -24,6 +24,7 @@ export interface CheckedNetwork {
   readonly ties: [number, number][];
   readonly attributes: Map<string, ArrayLike<unknown>>;
   readonly warnings: string[];
+  placeOf(node: string): number | undefined;
 }
 
 function checkCount(count: number, most: number): void {
@@ -87,7 +88,7 @@ function attributesOf(given: unknown, count: number): CheckedNetwork['attributes
 }
 
 /** Refuses more than `most` nodes. Ties of a node to itself are left out, with a warning. */
-export function checkNetwork(given: unknown, most: number): CheckedNetwork {
+export function checkNetwork(given: unknown, most: number, noun = 'node'): CheckedNetwork {
   const isMatrix = isList(given) || (given instanceof Object && 'shape' in given);
   const network = fieldsOf(isMatrix ? fromMatrix(given, most) : given);
   const ends = endsOf(network.edges);
@@ -105,16 +106,22 @@ export function checkNetwork(given: unknown, most: number): CheckedNetwork {
   if (doubled !== undefined) {
     throw new InputError('invalid-value', `The node ${show(doubled)} is listed twice.`);
   }
+  // One file may have 01001 where another has 1001.
+  const byNumber = new Map(nodes.map((own, place) => [Number(own), place]));
+  byNumber.delete(NaN);
+  const placeOf = (node: string) => places.get(node) ?? byNumber.get(Number(node));
   const ties = new Map<number, [number, number]>();
   let loops = 0;
   ends.forEach((pair, k) => {
     const [i, j] = pair
       .map((own) => {
-        const place = places.get(own);
+        const place = placeOf(own);
         if (place === undefined) {
+          const { line } = fieldsOf(isList(network.edges) ? network.edges[k] : undefined);
+          const where = typeof line === 'number' ? `Line ${line} of the edges` : `edges[${k}]`;
           throw new InputError(
             'invalid-value',
-            `edges[${k}] names ${show(own)}, which is no node.`,
+            `${where} names ${show(own)}, which is no ${noun}.`,
           );
         }
         return place;
@@ -126,7 +133,7 @@ export function checkNetwork(given: unknown, most: number): CheckedNetwork {
     }
   });
   return {
-    ...{ nodes, ties: [...ties.values()] },
+    ...{ nodes, ties: [...ties.values()], placeOf },
     attributes: attributesOf(network.attributes, nodes.length),
     warnings: loops > 0 ? [`Ties of a node to itself were left out: there were ${loops}.`] : [],
   };

@@ -92,3 +92,15 @@ export function readPrior(name: string, given: unknown, bounds: Bounds): Density
     log: type === 'uniform' ? () => 0 : (value) => -Math.log(value),
   };
 }
+
+/** The joint log density of the first of `values`, one for each prior, but for a constant. */
+export function logPriorOf(densities: readonly Density[], values: ArrayLike<number>): number {
+  let total = 0;
+  for (const [a, density] of densities.entries()) {
+    if (!(values[a] >= density.lower && values[a] <= density.upper)) {
+      return -Infinity;
+    }
+    total += density.log(values[a]);
+  }
+  return total;
+}

@@ -40,6 +40,8 @@ const TABLE = [
   ['path-sampling', SLIGHT, {}, ONLY_ISING],
   ['abc', SLIGHT, {}, ONLY_ISING],
   ['oca', LARGE, { future: 4 }, ONLY_ISING],
+  ['truncated', EXACT, {}, { ...ONLY_ISING, ising: REFUSED }],
+  ['pseudo-marginal', EXACT, {}, { ...ONLY_ISING, ising: REFUSED }],
   ['pfab', LARGE, {}, { ...ONLY_ISING, ising: REFUSED }],
 ];
 

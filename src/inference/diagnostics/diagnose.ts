@@ -59,7 +59,7 @@ const POINTS = { least: 50, usual: 500, perTerm: 10, most: 5000 };
 const AUXILIARY_DRAWS = 10;
 const MAX_CORRELATION = 0.1;
 const UNTESTED = { statistic: NaN, threshold: NaN, passed: false };
-const EFFORTS = ['sweeps', 'draws', 'particles', 'future'];
+const EFFORTS = ['sweeps', 'draws', 'particles', 'future', 'maxCount'];
 
 /** The first lag at which no parameter's autocorrelation is 0.1. Chains that disagree never get there. */
 function thinningOf(chains: Sample['thetas']): number {

@@ -3,7 +3,7 @@ import { listSome } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import type { Graph } from '../../kernels/ergm/graph.js';
 import { dyadsOf, type Program } from '../../kernels/ergm/kernel.js';
-import { factorCholesky } from '../../math/cholesky.js';
+import { dependentColumns } from '../../math/cholesky.js';
 import { rowsOf } from '../../math/covariance.js';
 import { RandomStream } from '../../math/random.js';
 import { addScaled } from '../../math/vector.js';
@@ -13,8 +13,6 @@ import type { Statistic } from './terms.js';
 /** Past this many kinds of pair without a tie, a random sample of those pairs stands for all. */
 const MAX_KINDS = 50_000;
 const ROUNDING = 1e-9;
-/** The share of its sum of squares that rounding may leave to a dependent term. */
-const DEPENDENT = 1e-11;
 
 /** Adds the change statistics of the pair that `graph` has last listed. */
 export function addChange(target: Float64Array, sign: number, graph: Graph, program: Program) {
@@ -73,12 +71,9 @@ export function refuseCollinear(
     const change = options[1].map((own, a) => (isFree[a] ? own : 0));
     rows.forEach((row, a) => addScaled(row, change[a], change));
   }
-  const factor = factorCholesky(gram.slice(), size);
-  const isLost = (pivot: number, a: number) =>
-    pivot === Infinity || pivot ** 2 < DEPENDENT * rows[a][a];
-  const names = statistics
-    .filter((_, a) => isFree[a] && isLost(factor[a * size + a], a))
-    .map(({ name }) => name);
+  const names = dependentColumns(gram, size)
+    .filter((a) => isFree[a])
+    .map((a) => statistics[a].name);
   if (names.length > 0) {
     const message = `The data cannot tell the coefficient of ${listSome(names)}: it is constant, or follows from the terms before it. Leave out a term, or merge rare levels.`;
     throw new InputError('invalid-option', message);

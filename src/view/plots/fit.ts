@@ -18,14 +18,15 @@ function plotProfile({ name, unit, values, observed, lower, upper, median }: Fit
     .filter(({ value }, k) => k <= last || value === Infinity);
   // Pairs with no path stand a little apart, at the right.
   const top = values[last] ?? 0;
-  const step = Math.ceil((top + 1) / MOST_TICKS);
+  const span = top - values[0] + 1;
+  const step = Math.ceil(span / MOST_TICKS);
   const apart = step * (Math.floor(top / step) + 2);
   const x = ({ value }: (typeof rows)[number]) => Math.min(value, apart);
   const ticks = rows.map(x).filter((own) => own % step === 0);
   const outside = rows.filter(({ seen, low, high }) => seen < low || seen > high).length;
   return figure(
     `Fit: ${name}`,
-    `The line is the data, and the bars hold 95% of the simulated networks. The data are outside ${outside} of the ${rows.length} bars.`,
+    `The line is the data, and the bars hold 95% of the simulations. The data are outside ${outside} of the ${rows.length} bars.`,
     {
       x: {
         label: name,
@@ -40,7 +41,7 @@ function plotProfile({ name, unit, values, observed, lower, upper, median }: Fit
           y1: 'low',
           y2: 'high',
           stroke: FAINT,
-          strokeWidth: Math.min(9, 200 / apart),
+          strokeWidth: Math.min(9, 200 / span),
         }),
         dot(rows, { x, y: 'middle', r: 1.5, fill: MUTED }),
         line(

@@ -1,8 +1,9 @@
 /** Plots of a posterior, and of a segmentation beside its uncertainty. */
-import { areaY, line, ruleY } from '@observablehq/plot';
+import { areaY, line, ruleX, ruleY } from '@observablehq/plot';
 import type { Posterior, Segmentation } from '../../inference/index.js';
 import { normalDensity } from '../../math/normal.js';
 import { concatenated, max, quantile, range } from '../../math/vector.js';
+import type { Latent } from '../../models/index.js';
 import { brief, FAINT, figure, MUTED, POSITIVE, type Figure } from './figure.js';
 import { cssColours, flatPart, greyPicture, labelPicture, type Picture } from './pictures.js';
 import { histogramMarks, plotSeries } from './series.js';
@@ -10,6 +11,7 @@ import { histogramMarks, plotSeries } from './series.js';
 const MOST_PARAMETERS = 24;
 const CURVE_POINTS = 120;
 const MOST_DRAWS = 5000;
+const MOST_REGIONS = 300;
 
 function curve(low: number, high: number, of: (x: number) => number): number[][] {
   return Array.from(range(CURVE_POINTS + 1), (k) => low + ((high - low) * k) / CURVE_POINTS).map(
@@ -48,8 +50,47 @@ function densityMarkup(name: string, { parameters, draws }: Posterior): string {
   }).markup;
 }
 
-/** A density above the chains' traces, for each of the first parameters. */
+function plotLatent([title, { mean, sd }]: [string, Latent]): Figure {
+  if (title.endsWith('inclusion')) {
+    return figure(
+      title,
+      'The probability that each Moran vector is in the model, the smoothest first.',
+      {
+        x: { label: 'vector' },
+        y: { label: 'probability', domain: [0, 1] },
+        marks: [
+          ruleX(
+            Array.from(mean, (own, k) => [k + 1, own]),
+            { x: '0', y: '1', stroke: POSITIVE, strokeWidth: 2 },
+          ),
+          ruleY([0]),
+        ],
+      },
+    );
+  }
+  const order = Array.from(mean.keys()).sort((a, b) => mean[a] - mean[b]);
+  const rows = order
+    .map((own, rank) => [rank + 1, mean[own], mean[own] - 2 * sd[own], mean[own] + 2 * sd[own]])
+    .filter(
+      (_, rank) => rank % Math.ceil(order.length / MOST_REGIONS) === 0 || rank === order.length - 1,
+    );
+  return figure(title, "The regions' effects in rising order, with two posterior sds each way.", {
+    x: { label: 'rank of the region' },
+    y: { label: 'effect' },
+    marks: [
+      ruleX(rows, { x: '0', y1: '2', y2: '3', stroke: FAINT }),
+      ruleY([0]),
+      line(rows, { x: '0', y: '1', stroke: POSITIVE }),
+    ],
+  });
+}
+
+/** A density above the chains' traces for each of the first parameters, and then any spatial effects. */
 export function plotPosterior(posterior: Posterior): Figure[] {
+  return [...plotParameters(posterior), ...Object.entries(posterior.latent ?? {}).map(plotLatent)];
+}
+
+function plotParameters(posterior: Posterior): Figure[] {
   const { draws, parameters, sampler } = posterior;
   return Object.keys(draws)
     .slice(0, MOST_PARAMETERS)

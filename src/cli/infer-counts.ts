@@ -1,0 +1,162 @@
+/** The count models of `isinglass infer`. */
+import type { Command } from 'commander';
+import type { Model } from '../models/index.js';
+import { openInput } from './files.js';
+import {
+  choice,
+  givenAmong,
+  parseList,
+  parseNumber,
+  readOptionsOf,
+  type ReadFlags,
+} from './flags.js';
+import type { Register } from './infer.js';
+import { count } from './output.js';
+
+interface Flags extends ReadFlags {
+  readonly target: string;
+  readonly covariates?: string[];
+  readonly categorical?: string[];
+  readonly edges: string;
+  readonly region?: string;
+}
+
+type Models = typeof import('../models/index.js');
+type Table = Awaited<ReturnType<typeof import('../io/index.js').readTable>>;
+
+/** Flags in this group go to the library as they are. */
+const MODEL = 'The model:';
+
+function commandFor(parent: Command, name: string, title: string, target: string): Command {
+  return parent
+    .command(name)
+    .description(title)
+    .argument('<file>', 'a table, or - for standard input')
+    .requiredOption('--target <column>', target)
+    .option('--categorical <list>', 'covariates whose numbers are categories', parseList)
+    .optionsGroup(MODEL)
+    .option('--covariates <list>', 'columns in the linear predictor (default: none)', parseList)
+    .option('--no-intercept', 'leave the intercept out')
+    .option('--offset <column>', 'is added to the predictor')
+    .option('--exposure <column>', 'its logarithm is added to the predictor');
+}
+
+function addLoo(command: Command): Command {
+  return command
+    .optionsGroup('Options:')
+    .option('--loo', 'leave-one-out cross-validation, for comparing models');
+}
+
+/** `home:x` is a covariate of the target `home` alone. */
+function covariatesByTarget(targets: string[], covariates: string[] = []) {
+  const ownerOf = (own: string) => targets.find((target) => own.startsWith(`${target}:`));
+  return Object.fromEntries(
+    targets.map((target) => [
+      target,
+      covariates
+        .filter((own) => (ownerOf(own) ?? target) === target)
+        .map((own) => own.slice(ownerOf(own) ? target.length + 1 : 0)),
+    ]),
+  );
+}
+
+async function readMap(flags: Flags, warnings: string[]) {
+  const { source, fileName } = await openInput(flags.edges);
+  const { delimiter, encoding } = flags;
+  const map = await (
+    await import('../io/index.js')
+  ).readEdges(source, { delimiter, encoding, fileName });
+  warnings.push(...map.warnings);
+  const edges = map.edges.filter(({ weight }) => weight !== 0);
+  // Only a file that names regions without neighbours can be taken to name them all.
+  const isWhole = new Set(edges.flatMap(({ from, to }) => [from, to])).size < map.nodes.length;
+  return isWhole ? { nodes: map.nodes, edges } : { edges };
+}
+
+export function addCountModels(parent: Command, register: Register): void {
+  const add = (
+    command: Command,
+    build: (
+      models: Models,
+      table: Table,
+      flags: Flags,
+      warnings: string[],
+    ) => Model | Promise<Model>,
+  ) =>
+    register<Flags>(command, {
+      method: 'exact-likelihood',
+      inputs: ({ edges }) => [edges],
+      async load(file, flags, warnings) {
+        const { source, fileName } = await openInput(file);
+        const { readTable } = await import('../io/index.js');
+        const named = flags.region === undefined ? [] : [flags.region];
+        const categorical = [...(flags.categorical ?? []), ...named];
+        const table = await readTable(source, { ...readOptionsOf(flags), fileName, categorical });
+        warnings.push(...table.warnings);
+        return {
+          model: await build(await import('../models/index.js'), table, flags, warnings),
+          description: `${command.description().replace(/^./, (own) => own.toUpperCase())}: ${flags.target} in ${count(table.lines.length, 'row')}.`,
+        };
+      },
+    });
+
+  const plain = commandFor(parent, 'com-poisson', 'Conway-Maxwell-Poisson regression', 'the counts')
+    .addOption(
+      choice('--link <name>', 'what the predictor is the log of (default: mode)', [
+        'mode',
+        'rate',
+        'mean',
+      ]),
+    )
+    .option('--nu <value>', 'hold the dispersion fixed (default: infer it)', parseNumber);
+  add(addLoo(plain), (models, table, { target }) =>
+    models.comPoissonModel(table, { ...givenAmong(plain, [MODEL]), target }),
+  );
+
+  const spatial = commandFor(
+    parent,
+    'spatial-com-poisson',
+    'spatial Conway-Maxwell-Poisson regression',
+    'the counts',
+  )
+    .option('--region <column>', "each row's region (default: region or id)")
+    .option(
+      '--basis <n>',
+      'Moran vectors (default: a tenth of the regions, up to 100)',
+      parseNumber,
+    )
+    .option(
+      '--inclusion <p>',
+      'the prior probability that a vector is used (default: 0.1)',
+      parseNumber,
+    )
+    .option('--rho <value>', "in the effects' precision D − rho·A (default: 1)", parseNumber)
+    .option('--nu <value>', 'hold the dispersion fixed (default: infer it)', parseNumber)
+    .option('--zero-inflated', 'only some rows are at risk of a count above 0')
+    .option('--risk-covariates <list>', 'those of that risk (default: the same)', parseList)
+    .optionsGroup('Options:')
+    .requiredOption('--edges <file>', 'pairs of neighbouring regions, or an adjacency matrix')
+    .option('--effects <file>', "write each region's effect and each vector's inclusion (.csv)");
+  add(spatial, async (models, table, flags, warnings) =>
+    models.spatialComPoissonModel(table, await readMap(flags, warnings), {
+      ...givenAmong(spatial, [MODEL]),
+      target: flags.target,
+    }),
+  );
+
+  const several = commandFor(
+    parent,
+    'multivariate-com-poisson',
+    'multivariate Conway-Maxwell-Poisson regression',
+    'the counts, such as home,away; a covariate home:x is then of home alone',
+  );
+  add(addLoo(several), (models, table, { target, covariates }) =>
+    models.multivariateComPoissonModel(table, {
+      ...givenAmong(several, [MODEL]),
+      ...{
+        targets: parseList(target),
+        covariates: covariatesByTarget(parseList(target), covariates),
+      },
+    }),
+  );
+}

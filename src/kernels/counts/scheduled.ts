@@ -1,0 +1,111 @@
+/** Conway-Maxwell-Poisson kernels under the scheduler. They have no state, so after a failure a call starts again. */
+import { EngineError, VerificationError } from '../../core/errors.js';
+import { Placement } from '../../engine/placement.js';
+import type { Session } from '../../engine/session.js';
+import { cpuCounts } from './cpu.js';
+import { COUNT_MASK, MAX_TRIALS, type CountBatch, type CountKernel } from './kernel.js';
+
+/** Nanoseconds of one core. Packing a distribution for the device is the host's work, as on the CPU. */
+const CPU_NANOSECONDS = { draw: 70, envelope: 100, term: 8 };
+const SHADER_NANOSECONDS = { draw: 90, term: 12 };
+/** A sum has about this many terms for each sd, and at most this many on the device. */
+const TERMS = { perSd: 18, most: 200 };
+
+/**
+ * Rounding decides about one trial in 10⁵, and where an sd is above `wide` it may also move a draw by 1.
+ * Moments may be off by `moments`: log Z absolutely, the mean in sds, and the variance relatively.
+ */
+const TOLERANCES = { spare: 2, share: 3e-4, wide: 10, moments: 1e-4 };
+const MOMENT_NAMES = ['log normaliser', 'mean', 'variance'];
+
+function roughSd(logRate: number, nu: number): number {
+  return nu === 0 ? -1 / logRate : Math.sqrt((Math.exp(logRate / nu) + 1) / nu);
+}
+
+function verified(gpu: CountKernel, cpu: CountKernel): CountKernel {
+  return {
+    async draw(request) {
+      const { logRates, nus, draws } = request;
+      const [actual, expected] = [await gpu.draw(request), await cpu.draw(request)];
+      let left = TOLERANCES.spare + TOLERANCES.share * actual.length;
+      actual.forEach((own, at) => {
+        const [k, gap] = [Math.floor(at / draws), Math.abs(own - expected[at])];
+        const isNear = gap === 0 || (gap === 1 && roughSd(logRates[k], nus[k]) > TOLERANCES.wide);
+        if (!isNear && --left < 0) {
+          const detail = `${own & COUNT_MASK} against ${expected[at] & COUNT_MASK}, like too many before it`;
+          throw new VerificationError(
+            'count-draws',
+            `draw ${at % draws} of distribution ${k}`,
+            detail,
+          );
+        }
+      });
+      return actual;
+    },
+    async moments(batch) {
+      const [actual, expected] = [await gpu.moments(batch), await cpu.moments(batch)];
+      actual.forEach((own, at) => {
+        const variance = expected[at - (at % 3) + 2] + 1e-30;
+        const scale = [1, Math.sqrt(variance) + 1e-9 * Math.abs(own), variance][at % 3];
+        if (!(Math.abs(own - expected[at]) <= TOLERANCES.moments * scale)) {
+          const element = `${MOMENT_NAMES[at % 3]} of distribution ${Math.floor(at / 3)}`;
+          throw new VerificationError('count-moments', element, `${own} against ${expected[at]}`);
+        }
+      });
+      return actual;
+    },
+    destroy: () => gpu.destroy(),
+  };
+}
+
+export class ScheduledCounts {
+  readonly #session: Session;
+  readonly #seed: number;
+  readonly #placement: Placement<CountKernel>;
+  #requests = 0;
+
+  constructor(session: Session, seed = 0) {
+    this.#session = session;
+    this.#seed = seed;
+    this.#placement = new Placement<CountKernel>(session.engine, {
+      onCpu: () => Promise.resolve(cpuCounts(session.job)),
+      onGpu: async (gpu) => (await import('./gpu.js')).gpuCounts(gpu, session.job),
+      verified,
+    });
+  }
+
+  /** Words as [distribution][draw], each with its count and its trials. */
+  async draw(batch: CountBatch, draws: number): Promise<Uint32Array> {
+    const { length } = batch.nus;
+    const request = { ...batch, draws, seed: this.#seed, index: this.#requests++ };
+    const workload = {
+      cpuSeconds: 1e-9 * length * (CPU_NANOSECONDS.envelope + draws * CPU_NANOSECONDS.draw),
+      shaderSeconds: 1e-9 * length * draws * SHADER_NANOSECONDS.draw,
+      ...{ dispatches: 1, readBacks: 5 },
+    };
+    const words = await this.#placement.run(this.#session.log, workload, (own) =>
+      own.draw(request),
+    );
+    if (words.includes(0)) {
+      throw new EngineError('device-error', `A count was rejected ${MAX_TRIALS} times in a row.`);
+    }
+    return words;
+  }
+
+  /** log Z, the mean and the variance of one distribution after another. */
+  moments(batch: CountBatch): Promise<Float64Array> {
+    const terms = batch.nus.map((nu, k) => TERMS.perSd * roughSd(batch.logRates[k], nu));
+    const seconds = (each: number, most: number) =>
+      1e-9 * each * terms.reduce((total, own) => total + Math.min(own, most), 0);
+    const workload = {
+      cpuSeconds: seconds(CPU_NANOSECONDS.term, Infinity),
+      shaderSeconds: seconds(SHADER_NANOSECONDS.term, TERMS.most),
+      ...{ dispatches: 1, readBacks: 5 },
+    };
+    return this.#placement.run(this.#session.log, workload, (own) => own.moments(batch));
+  }
+
+  destroy(): void {
+    this.#placement.destroy();
+  }
+}

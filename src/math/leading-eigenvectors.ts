@@ -1,0 +1,122 @@
+/**
+ * The leading eigenvectors of a large symmetric operator, by Chebyshev-filtered subspace iteration (Zhou,
+ * Saad, Tiago and Chelikowsky 2006). A whole block is iterated, so repeated eigenvalues are all found.
+ */
+import { RandomStream } from './random.js';
+import { Svd } from './svd.js';
+import { addScaled, dot, norm, range } from './vector.js';
+
+export interface Operator {
+  readonly size: number;
+  /** No eigenvalue is larger in magnitude. */
+  readonly radius: number;
+  /** Overwrites `target`. */
+  apply(source: Float64Array, target: Float64Array): void;
+}
+
+export interface Eigenpair {
+  readonly value: number;
+  readonly vector: Float64Array;
+}
+
+/** The block has this share of spare vectors, and this many more. Convergence depends on the gap to them. */
+const SPARE = { share: 0.25, more: 10 };
+/** A filter may raise one eigenvector above another by this factor, which orthogonalising then undoes. */
+const MOST_GAIN = 1e9;
+const MAX_DEGREE = 150;
+const MAX_ROUNDS = 200;
+/** Of the radius. */
+const TOLERANCE = 1e-9;
+
+/** In place, by Gram-Schmidt twice over. A vector that has vanished is replaced by a random one. */
+function* orthonormalize(vectors: Float64Array[], random: RandomStream): Generator<void, void> {
+  for (const [k, own] of vectors.entries()) {
+    for (let before = norm(own), after = 0; !(after > before / 2);) {
+      before = norm(norm(own) > 0 ? own : random.normals(own));
+      vectors.slice(0, k).forEach((other) => addScaled(own, -dot(own, other), other));
+      after = norm(own);
+      own.forEach((value, i) => (own[i] = after > 1e-14 * before ? value / after : 0));
+    }
+    yield;
+  }
+}
+
+/** The best approximations within the span of orthonormal `vectors`, the largest first. */
+function* ritzPairs(operator: Operator, vectors: Float64Array[]): Generator<void, Eigenpair[]> {
+  const count = vectors.length;
+  const [projected, image] = [new Float64Array(count * count), new Float64Array(operator.size)];
+  // Shifted to be positive definite, the matrix has its eigenvectors as singular vectors.
+  const shift = 2 * operator.radius;
+  for (const [a, own] of vectors.entries()) {
+    operator.apply(own, image);
+    for (let b = 0; b <= a; b++) {
+      projected[a * count + b] = projected[b * count + a] =
+        dot(image, vectors[b]) + (a === b ? shift : 0);
+    }
+    yield;
+  }
+  const { left, values } = new Svd(projected, count);
+  const pairs = [];
+  for (const [k, weights] of left.entries()) {
+    const vector = new Float64Array(operator.size);
+    vectors.forEach((own, b) => addScaled(vector, weights[b], own));
+    pairs.push({ value: values[k] - shift, vector });
+    yield;
+  }
+  return pairs.sort((a, b) => b.value - a.value);
+}
+
+/** The Chebyshev polynomial that is small from −radius to `cut`, applied to a vector. */
+function filter(
+  operator: Operator,
+  vector: Float64Array,
+  cut: number,
+  degree: number,
+): Float64Array {
+  const [centre, half] = [(cut - operator.radius) / 2, (cut + operator.radius) / 2];
+  let [before, now] = [new Float64Array(vector.length), vector.slice()];
+  const image = new Float64Array(vector.length);
+  for (let k = 0; k < degree; k++) {
+    operator.apply(now, image);
+    const factor = (k === 0 ? 1 : 2) / half;
+    for (let i = 0; i < image.length; i++) {
+      before[i] = factor * (image[i] - centre * now[i]) - before[i];
+    }
+    [before, now] = [now, before];
+  }
+  return now;
+}
+
+/** The `count` largest eigenvalues with their vectors. They are always the same, so results repeat. */
+export function* leadingEigenpairs(
+  operator: Operator,
+  count: number,
+): Generator<void, Eigenpair[]> {
+  const { size, radius } = operator;
+  const random = new RandomStream(0);
+  const block = Math.min(size, Math.ceil(count * (1 + SPARE.share)) + SPARE.more);
+  const image = new Float64Array(size);
+  const isSettled = ({ value, vector }: Eigenpair) => {
+    operator.apply(vector, image);
+    addScaled(image, -value, vector);
+    return norm(image) <= TOLERANCE * radius;
+  };
+  const vectors: Float64Array[] = Array.from(range(block), () =>
+    random.normals(new Float64Array(size)),
+  );
+  for (let round = 0; ; round++) {
+    yield* orthonormalize(vectors, random);
+    const pairs = yield* ritzPairs(operator, vectors);
+    if (round === MAX_ROUNDS || pairs.slice(0, count).every(isSettled)) {
+      return pairs.slice(0, count);
+    }
+    const cut = Math.max(pairs[block - 1].value, -0.9 * radius);
+    const top = round < 2 ? radius : pairs[0].value;
+    const growth = Math.acosh(Math.max(1, (2 * top - cut + radius) / (cut + radius)));
+    const degree = Math.min(MAX_DEGREE, Math.ceil(Math.log(MOST_GAIN) / growth));
+    for (const [k, { vector }] of pairs.entries()) {
+      vectors[k] = filter(operator, vector, cut, degree);
+      yield;
+    }
+  }
+}

@@ -1,0 +1,149 @@
+/** What a count's linear predictor is the logarithm of, and the fit by which chains start. */
+import { InputError } from '../../core/errors.js';
+import { invert } from '../../math/cholesky.js';
+import { logTerm, MAX_MODE, maxLogRate, Series } from '../../math/com-poisson.js';
+import { rowsOf } from '../../math/covariance.js';
+import { addScaled, clamp, dot, logSumExp, max, multiply, sum } from '../../math/vector.js';
+import type { Guess, Parameter } from '../model.js';
+import { MAX_LOG_MEAN, RateSpline, SPLINE_NUS } from './rate-spline.js';
+import { PRIOR_SD, type Design } from './table.js';
+
+export const LINK_NAMES = ['mode', 'rate', 'mean'] as const;
+export type LinkName = (typeof LINK_NAMES)[number];
+
+export interface Link {
+  /** The range of ν. */
+  readonly lower: number;
+  readonly upper: number;
+  logRates(predictors: Float64Array, nu: number): Float64Array;
+  /** The largest predictor that is supported. */
+  most(nu: number): number;
+  /** If log λ is the predictor times a function of ν. */
+  scale?(nu: number): number;
+}
+
+const MAX_STEPS = 100;
+const DIFFERENCE = 1e-5;
+
+export function linkOf(name: LinkName, spline = new RateSpline()): Link {
+  if (name === 'mean') {
+    return {
+      ...{ ...SPLINE_NUS, most: () => MAX_LOG_MEAN },
+      logRates(predictors, nu) {
+        const slice = spline.at(nu);
+        return predictors.map((own) => slice.moveTo(own).logRate);
+      },
+    };
+  }
+  const scale = (nu: number) => (name === 'mode' ? nu : 1);
+  return {
+    ...{ lower: 0.01, upper: 50, scale },
+    logRates: (predictors, nu) => predictors.map((own) => own * scale(nu)),
+    most: (nu) => (name === 'mode' ? Math.log(MAX_MODE) : maxLogRate(nu)),
+  };
+}
+
+export function nuParameter({ lower, upper }: Link, name = 'nu'): Parameter {
+  return { name, prior: { type: 'log-uniform', lower, upper }, lower, upper };
+}
+
+export interface Regression {
+  readonly design: Design;
+  readonly counts: Float64Array;
+  readonly link: Link;
+}
+
+/** The gradient and Fisher information of the coefficients and ν, with the default priors. */
+function scoring({ design, counts, link }: Regression, theta: Float64Array) {
+  const size = theta.length;
+  const [coefficients, nu] = [theta.subarray(0, -1), theta[size - 1]];
+  const predictors = design.predict(coefficients);
+  const logRates = link.logRates(predictors, nu);
+  const lower = link.logRates(
+    predictors.map((own) => own - DIFFERENCE),
+    nu,
+  );
+  const flatter = link.logRates(predictors, nu * (1 - DIFFERENCE));
+  const series = new Series(nu);
+  const gradient = theta.map((own, a) => (a < size - 1 ? -own / PRIOR_SD ** 2 : 0));
+  const information = new Float64Array(size * size);
+  const rows = rowsOf(information, size);
+  rows.forEach((row, a) => (row[a] = a < size - 1 ? PRIOR_SD ** -2 : (0.25 / nu) ** 2));
+  const slopes = new Float64Array(size);
+  rowsOf(design.x, size - 1).forEach((x, i) => {
+    const own = series.moments(logRates[i]);
+    x.forEach((value, a) => (slopes[a] = (value * (logRates[i] - lower[i])) / DIFFERENCE));
+    slopes[size - 1] = (logRates[i] - flatter[i]) / (nu * DIFFERENCE);
+    addScaled(gradient, counts[i] - own.mean, slopes);
+    gradient[size - 1] += own.factorialMean + logTerm(counts[i], 0, 1);
+    rows.forEach((row, a) => {
+      addScaled(row, own.variance * slopes[a] - (a === size - 1 ? own.covariance : 0), slopes);
+      row[size - 1] += (a === size - 1 ? own.factorialVariance : 0) - own.covariance * slopes[a];
+    });
+  });
+  return { gradient, information };
+}
+
+function logPosterior({ design, counts, link }: Regression, theta: Float64Array): number {
+  const [coefficients, nu] = [theta.subarray(0, -1), theta[theta.length - 1]];
+  const predictors = design.predict(coefficients);
+  if (!(max(predictors) < link.most(nu))) {
+    return -Infinity;
+  }
+  const series = new Series(nu);
+  const terms = link
+    .logRates(predictors, nu)
+    .map((own, i) => logTerm(counts[i], own, nu) - series.logZ(own));
+  return sum(terms) - dot(coefficients, coefficients) / (2 * PRIOR_SD ** 2);
+}
+
+/** Fisher scoring, with ν held where `isHeld` or at an end of its range. */
+function climb(regression: Regression, start: Float64Array, isHeld: boolean): Guess {
+  const { lower, upper } = regression.link;
+  const size = start.length;
+  const withoutNu = (matrix: Float64Array) =>
+    matrix.map((own, at) => (at % size === size - 1 || at >= size * (size - 1) ? 0 : own));
+  let [theta, height] = [start, logPosterior(regression, start)];
+  for (let steps = 0; ; steps++) {
+    const { gradient, information } = scoring(regression, theta);
+    const covariance = invert(isHeld ? withoutNu(information) : information, size);
+    let step = multiply(covariance, gradient);
+    const nu = theta[size - 1] + step[size - 1];
+    if (theta[size - 1] === clamp(nu, lower, upper) && nu !== theta[size - 1]) {
+      step = multiply(invert(withoutNu(information), size), gradient);
+    }
+    const [from, before] = [theta, height];
+    for (let share = 1; share > 1e-6 && theta === from; share /= 2) {
+      const next = from.map((own, a) => own + share * step[a]);
+      next[size - 1] = clamp(next[size - 1], Math.max(lower, from[size - 1] / 3), upper);
+      const own = logPosterior(regression, next);
+      [theta, height] = own > before ? [next, own] : [theta, height];
+    }
+    if (!(height - before > 1e-9) || steps === MAX_STEPS) {
+      return { estimate: theta, covariance };
+    }
+  }
+}
+
+/** About the mode of the coefficients and then ν, or of the coefficients alone if `nu` is given. */
+export function fitCounts(regression: Regression, nu?: number): Guess {
+  const { design, counts, link } = regression;
+  const size = design.names.length;
+  const start = new Float64Array(size + 1).fill(nu ?? 1, size);
+  if (design.hasIntercept) {
+    const level = Math.log(sum(counts)) - logSumExp(design.offsets);
+    start[0] = Math.min(level, link.most(start[size]) - max(design.offsets) - 0.1);
+  }
+  if (logPosterior(regression, start) === -Infinity) {
+    const message = `An offset of ${max(design.offsets)} puts a count past the limit of ${MAX_MODE}. For sizes that are not logarithms, use exposure.`;
+    throw new InputError('invalid-value', message);
+  }
+  const held = climb(regression, start, true);
+  if (nu === undefined) {
+    return climb(regression, held.estimate, false);
+  }
+  return {
+    estimate: held.estimate.slice(0, size),
+    covariance: held.covariance.filter((_, at) => at % (size + 1) < size && at < size * (size + 1)),
+  };
+}

@@ -1,0 +1,151 @@
+/** The multivariate Conway-Maxwell-Poisson distribution, as public API. */
+import {
+  checkChoice,
+  checkInteger,
+  checkNumber,
+  checkOptionNames,
+  invalidOption,
+  isList,
+} from '../../../core/checks.js';
+import { finish } from '../../../engine/job.js';
+import type { Reported } from '../../../engine/run.js';
+import { openSession, SESSION_OPTIONS } from '../../../engine/session.js';
+import { Envelope } from '../../../kernels/counts/envelope.js';
+import { logTerm, Series } from '../../../math/com-poisson.js';
+import { FINITE, readVector } from '../../../math/grid.js';
+import { RandomStream } from '../../../math/random.js';
+import { randomSeed } from '../../../math/threefry.js';
+import { PARAMETER_NAMES, readBatch, withCounts } from '../distribution.js';
+import type { ComPoissonParameters, ComPoissonSampleOptions } from '../distribution.js';
+import { deltaBounds, Dependence, MAX_MARGINS, OMEGAS, pairsAmong } from './family.js';
+import { estimateRatio, RATIO_METHODS, type RatioMethod } from './ratios.js';
+
+export interface MultivariateComPoissonParameters extends ComPoissonParameters<
+  number | ArrayLike<number>
+> {
+  /** From 0.001 to 50. */
+  readonly omega: number;
+  /** One for each pair, in the order (0, 1), (0, 2), (1, 2), (0, 3) and so on. Default: 0. */
+  readonly delta?: number | ArrayLike<number>;
+}
+
+export interface MarginPair {
+  readonly margins: [number, number];
+  readonly correlation: number;
+  /** The range of the pair's delta, and the correlations at its ends. */
+  readonly deltaBounds: [number, number];
+  readonly correlationBounds: [number, number];
+}
+
+export interface MultivariateComPoisson {
+  readonly mean: Float64Array;
+  readonly variance: Float64Array;
+  /** For each margin, the mean of e^(−omega·x). */
+  readonly ratios: Float64Array;
+  readonly pairs: MarginPair[];
+  logProbability(counts: ArrayLike<number>): number;
+  /** Exact draws, as a list for each margin. */
+  sample(draws: number, seed?: number): Float64Array[];
+}
+
+export interface ComPoissonRatioOptions extends ComPoissonSampleOptions {
+  readonly omega: number;
+  /** Default: `importance`. */
+  readonly method?: RatioMethod;
+}
+
+export const RATIO_DRAWS = 10_000;
+const MAX_DRAWS = 2 ** 24;
+
+/** The lists of the margins' parameters have 2 to 12 entries. */
+export function multivariateComPoisson(
+  parameters: MultivariateComPoissonParameters,
+): MultivariateComPoisson {
+  checkOptionNames('multivariateComPoisson', parameters, [...PARAMETER_NAMES, 'omega', 'delta']);
+  const { logRates, nus } = finish(readBatch(parameters));
+  const size = checkInteger('The number of margins', nus.length, 2, MAX_MARGINS);
+  const omega = checkNumber('omega', parameters.omega, OMEGAS.lower, OMEGAS.upper);
+  const [places, { delta = 0 }] = [pairsAmong(size), parameters];
+  const deltas = readVector(
+    'delta',
+    isList(delta) ? delta : places.map(() => delta),
+    places.length,
+    FINITE,
+  );
+  const margins = Array.from(nus, (nu, k) => {
+    const [own, tilted] = [0, omega].map((shift) => new Series(nu).moments(logRates[k] - shift));
+    const ratio = Math.exp(tilted.logZ - own.logZ);
+    // The covariance of x and φ, over the sd of x.
+    return { ...own, ratio, lean: (ratio * (tilted.mean - own.mean)) / Math.sqrt(own.variance) };
+  });
+  const pairs = places.map(([j, k], at): MarginPair => {
+    const [lower, upper] = deltaBounds(margins[j].ratio, margins[k].ratio);
+    if (!(deltas[at] >= lower && deltas[at] <= upper)) {
+      throw invalidOption(
+        `The delta of margins ${j} and ${k}`,
+        `from ${lower} to ${upper}`,
+        deltas[at],
+      );
+    }
+    const scale = (margins[j].lean * margins[k].lean) / places.length;
+    return {
+      ...{ margins: [j, k], correlation: scale * deltas[at] },
+      ...{ deltaBounds: [lower, upper], correlationBounds: [scale * lower, scale * upper] },
+    };
+  });
+  const [mean, variance, ratios] = (['mean', 'variance', 'ratio'] as const).map((key) =>
+    Float64Array.from(margins, (own) => own[key]),
+  );
+  const dependence = new Dependence(size, omega, deltas);
+  return {
+    ...{ mean, variance, ratios: ratios.slice(), pairs },
+    logProbability(given) {
+      const counts = readVector('counts', given, size, FINITE);
+      const logOf = (total: number, own: number, k: number) =>
+        total + logTerm(own, logRates[k], nus[k]) - margins[k].logZ;
+      return counts.every((own) => Number.isInteger(own) && own >= 0)
+        ? counts.reduce(logOf, Math.log(Math.max(0, dependence.bracket(counts, ratios, 0))))
+        : -Infinity;
+    },
+    sample(draws, seed = randomSeed()) {
+      const random = new RandomStream(checkInteger('seed', seed, 0));
+      const columns = margins.map(
+        () => new Float64Array(checkInteger('draws', draws, 1, MAX_DRAWS)),
+      );
+      const envelopes = margins.map((_, k) => new Envelope().set(logRates[k], nus[k]));
+      const row = new Float64Array(size);
+      for (let draw = 0; draw < draws; draw++) {
+        dependence.draw(row, ratios, 0, (k) => envelopes[k], random);
+        row.forEach((own, k) => (columns[k][draw] = own));
+      }
+      return columns;
+    },
+  };
+}
+
+/** For each distribution, an estimate of Z(rate·e^−omega, nu)/Z(rate, nu) from 10,000 `draws` by default. */
+export async function estimateComPoissonRatio(
+  options: ComPoissonRatioOptions,
+): Promise<Reported & { readonly ratios: Float64Array }> {
+  const own = ['omega', 'method', 'draws', 'seed'] as const;
+  checkOptionNames('estimateComPoissonRatio', options, [
+    ...PARAMETER_NAMES,
+    ...own,
+    ...SESSION_OPTIONS,
+  ]);
+  const session = openSession(options);
+  const seed = checkInteger('seed', options.seed ?? randomSeed(), 0);
+  const { logRates, nus } = await session.job.drive(readBatch(options));
+  const settings = {
+    omega: checkNumber('omega', options.omega, OMEGAS.lower, OMEGAS.upper),
+    method: checkChoice('method', options.method ?? 'importance', RATIO_METHODS),
+    draws: checkInteger('draws', options.draws ?? RATIO_DRAWS, 1, MAX_DRAWS),
+  };
+  const [random, ratios] = [new RandomStream(seed), new Float64Array(nus.length)];
+  await withCounts(session, seed, async (kernel) => {
+    for (const [k, nu] of nus.entries()) {
+      ratios[k] = await estimateRatio(kernel, { logRate: logRates[k], nu }, settings, random);
+    }
+  });
+  return { ratios, ...session.log.finish(seed) };
+}

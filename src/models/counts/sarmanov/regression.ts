@@ -1,0 +1,157 @@
+/** Rows of dependent counts, each with its own log-linear rate: their likelihood and their draws. */
+import { Envelope } from '../../../kernels/counts/envelope.js';
+import { logTerm, maxLogRate, Series } from '../../../math/com-poisson.js';
+import { rowsOf } from '../../../math/covariance.js';
+import type { RandomStream } from '../../../math/random.js';
+import { dot } from '../../../math/vector.js';
+import type { Design } from '../table.js';
+import { deltaBounds, Dependence, OMEGAS, pairsAmong } from './family.js';
+import type { Margin } from './ratios.js';
+
+/** The rows that have the same distribution in one margin. */
+export interface Group {
+  readonly margin: number;
+  readonly x: Float64Array;
+  readonly offset: number;
+  size: number;
+}
+
+/** The family at one θ. Its ratios r, one for each group, may be exact or estimates. */
+export interface Point {
+  readonly margins: readonly Margin[];
+  readonly omega: number;
+  readonly deltas: Float64Array;
+  readonly ratios: Float64Array;
+}
+
+export const NUS = { lower: 0.01, upper: 50 };
+
+/** θ has each margin's coefficients, then each ν, then each δ, and ω. Counts lie row after row. */
+export class Sarmanov {
+  readonly size: number;
+  readonly groups: Group[] = [];
+  readonly pairs: [number, number][];
+  /** The group of each count. */
+  readonly #groupOf: Int32Array;
+  /** Where each different row of groups first starts. */
+  readonly #patterns: number[];
+  readonly #starts = [0];
+  readonly #exact = new WeakMap<Float64Array, Point & { logZs: Float64Array }>();
+
+  constructor(designs: readonly Design[]) {
+    const size = (this.size = designs.length);
+    this.pairs = pairsAmong(size);
+    this.#groupOf = new Int32Array(size * designs[0].offsets.length);
+    designs.forEach(({ x: all, names, offsets }, margin) => {
+      const known = new Map<string, number>();
+      this.#starts.push(this.#starts[margin] + names.length);
+      rowsOf(all, names.length).forEach((x, row) => {
+        const key = `${x.join()} ${offsets[row]}`;
+        const group =
+          known.get(key) ?? this.groups.push({ margin, x, offset: offsets[row], size: 0 }) - 1;
+        known.set(key, group);
+        this.groups[group].size++;
+        this.#groupOf[row * size + margin] = group;
+      });
+    });
+    const firsts = Array.from(designs[0].offsets, (_, row) => row * size);
+    this.#patterns = [
+      ...new Map(firsts.map((at) => [this.#groupOf.subarray(at, at + size).join(), at])).values(),
+    ];
+  }
+
+  /** All of θ but the ratios. */
+  read(theta: Float64Array): Omit<Point, 'ratios'> {
+    const nusAt = this.#starts[this.size];
+    return {
+      margins: this.groups.map(({ margin, x, offset }) => ({
+        logRate: offset + dot(x, theta.subarray(this.#starts[margin])),
+        nu: theta[nusAt + margin],
+      })),
+      omega: theta[theta.length - 1],
+      deltas: theta.subarray(nusAt + this.size, -1),
+    };
+  }
+
+  /** By summing series, with each group's log Z. */
+  exactly(theta: Float64Array): Point & { logZs: Float64Array } {
+    let point = this.#exact.get(theta);
+    if (!point) {
+      const own = this.read(theta);
+      let series = new Series(1);
+      const logZsAt = (shift: number) =>
+        Float64Array.from(own.margins, ({ logRate, nu }) => {
+          series = nu === series.nu ? series : new Series(nu);
+          return series.logZ(logRate - shift);
+        });
+      const logZs = logZsAt(0);
+      point = {
+        ...own,
+        logZs,
+        ratios: logZsAt(own.omega).map((value, k) => Math.exp(value - logZs[k])),
+      };
+      this.#exact.set(theta, point);
+    }
+    return point;
+  }
+
+  /** How far each δ is from its two bounds, at the rows where they are nearest. */
+  slacksAt({ deltas, ratios }: Point): number[] {
+    return this.pairs.flatMap(([j, k], pair) => {
+      let [lower, upper] = [-Infinity, Infinity];
+      for (const at of this.#patterns) {
+        const own = deltaBounds(ratios[this.#groupOf[at + j]], ratios[this.#groupOf[at + k]]);
+        [lower, upper] = [Math.max(lower, own[0]), Math.min(upper, own[1])];
+      }
+      return [deltas[pair] - lower, upper - deltas[pair]];
+    });
+  }
+
+  slacks(theta: Float64Array): number[] {
+    const { margins, omega } = this.read(theta);
+    const isSupported =
+      omega >= OMEGAS.lower &&
+      margins.every(({ logRate, nu }) => nu >= NUS.lower && logRate < maxLogRate(nu));
+    return isSupported ? this.slacksAt(this.exactly(theta)) : this.pairs.flatMap(() => [-1, -1]);
+  }
+
+  #ratiosOfCounts({ ratios }: Point): Float64Array {
+    const all = new Float64Array(this.#groupOf.length);
+    for (let at = 0; at < all.length; at++) {
+      all[at] = ratios[this.#groupOf[at]];
+    }
+    return all;
+  }
+
+  /** For each row, its log probability but for the `logZs` of the groups, if they are left out. */
+  logTerms(point: Point, counts: Float64Array, logZs?: Float64Array): Float64Array {
+    const { size } = this;
+    const [dependence, ratios] = [
+      new Dependence(size, point.omega, point.deltas),
+      this.#ratiosOfCounts(point),
+    ];
+    const terms = new Float64Array(counts.length / size);
+    for (let row = 0, at = 0; row < terms.length; row++) {
+      terms[row] = Math.log(Math.max(0, dependence.bracket(counts, ratios, at)));
+      for (let k = 0; k < size; k++, at++) {
+        const group = this.#groupOf[at];
+        const { logRate, nu } = point.margins[group];
+        terms[row] += logTerm(counts[at], logRate, nu) - (logZs ? logZs[group] : 0);
+      }
+    }
+    return terms;
+  }
+
+  draw(point: Point, random: RandomStream): Float64Array {
+    const [dependence, ratios] = [
+      new Dependence(this.size, point.omega, point.deltas),
+      this.#ratiosOfCounts(point),
+    ];
+    const envelopes = point.margins.map(({ logRate, nu }) => new Envelope().set(logRate, nu));
+    const counts = new Float64Array(ratios.length);
+    for (let at = 0; at < counts.length; at += this.size) {
+      dependence.draw(counts, ratios, at, (k) => envelopes[this.#groupOf[at + k]], random);
+    }
+    return counts;
+  }
+}

@@ -1,0 +1,68 @@
+/** Auxiliary counts for a regression, on the count kernels. Every draw is exact, so sweeps mean nothing. */
+import type { Session } from '../../engine/session.js';
+import { COUNT_MASK } from '../../kernels/counts/kernel.js';
+import { ScheduledCounts } from '../../kernels/counts/scheduled.js';
+import { concatenated } from '../../math/vector.js';
+import type { Profile, Simulator } from '../model.js';
+
+const COUNTS_PER_CALL = 2 ** 22;
+/** Frequencies of larger counts are too sparse to compare. */
+export const MOST_PROFILED = 100;
+
+export interface CountsAt {
+  readonly logRates: Float64Array;
+  readonly nu: number;
+}
+
+export function countSimulator(
+  session: Session,
+  seed: number,
+  at: (theta: Float64Array) => CountsAt,
+  summarize: (counts: Float64Array) => Float64Array,
+): Simulator {
+  const kernel = new ScheduledCounts(session, seed);
+  async function drawFor(group: readonly CountsAt[], draws: number): Promise<Float64Array[]> {
+    const logRates = concatenated(group.map((own) => own.logRates));
+    const rows = logRates.length / group.length;
+    const nus = logRates.map((_, k) => group[Math.floor(k / rows)].nu);
+    const most = Math.ceil(COUNTS_PER_CALL / logRates.length);
+    const summaries = group.map((): Float64Array[] => []);
+    for (let left = draws; left > 0; left -= most) {
+      const count = Math.min(most, left);
+      const words = await kernel.draw({ logRates, nus }, count);
+      summaries.forEach((own, chain) => {
+        for (let draw = 0; draw < count; draw++) {
+          const counts = new Float64Array(rows);
+          for (let row = 0; row < rows; row++) {
+            counts[row] = words[(chain * rows + row) * count + draw] & COUNT_MASK;
+          }
+          own.push(summarize(counts));
+        }
+      });
+    }
+    return summaries.map(concatenated);
+  }
+  return {
+    restart: () => Promise.resolve(),
+    async run(thetas, { draws }) {
+      const results: Float64Array[] = [];
+      while (results.length < thetas.length) {
+        const first = at(thetas[results.length]);
+        const more = Math.floor(COUNTS_PER_CALL / first.logRates.length);
+        const others = thetas.slice(results.length + 1, results.length + more).map(at);
+        results.push(...(await drawFor([first, ...others], draws)));
+      }
+      return results;
+    },
+    destroy: () => kernel.destroy(),
+  };
+}
+
+/** How many rows have each value. */
+export function frequenciesOf(name: string, values: Iterable<number>): Profile {
+  const counts = new Map<number, number>();
+  for (const value of values) {
+    counts.set(value, (counts.get(value) ?? 0) + 1);
+  }
+  return { name, unit: 'rows', counts };
+}
