@@ -1,5 +1,7 @@
 /** The count models of `isinglass infer`. */
 import type { Command } from 'commander';
+import { checkReadOptions } from '../io/options.js';
+import type { Table } from '../io/table.js';
 import type { Model } from '../models/index.js';
 import { openInput } from './files.js';
 import {
@@ -17,12 +19,15 @@ interface Flags extends ReadFlags {
   readonly target: string;
   readonly covariates?: string[];
   readonly categorical?: string[];
-  readonly edges: string;
+  readonly riskCovariates?: string[];
+  readonly offset?: string;
+  readonly exposure?: string;
+  /** Only the spatial model has them, and requires them. */
+  readonly edges?: string;
   readonly region?: string;
 }
 
 type Models = typeof import('../models/index.js');
-type Table = Awaited<ReturnType<typeof import('../io/index.js').readTable>>;
 
 /** Flags in this group go to the library as they are. */
 const MODEL = 'The model:';
@@ -60,8 +65,28 @@ function covariatesByTarget(targets: string[], covariates: string[] = []) {
   );
 }
 
+/** Only the columns that the flags name are looked at. Regions are text, so that 01 is not 1. */
+async function readCounts(file: string, flags: Flags): Promise<Table> {
+  const { source, fileName } = await openInput(file);
+  const { readInRoles, rolesOf } = await import('../io/read-table.js');
+  const options = { ...readOptionsOf(flags), fileName };
+  checkReadOptions('readTable', options);
+  return readInRoles(source, options, (names) => {
+    const has = (name: string) => names.matches(name).length > 0;
+    const targets = has(flags.target) ? [flags.target] : parseList(flags.target);
+    const region = flags.region ?? (has('region') ? 'region' : 'id');
+    const regions = flags.edges === undefined ? [] : [region];
+    const covariates = Object.values(covariatesByTarget(targets, flags.covariates)).flat();
+    const used = [targets, regions, covariates, flags.riskCovariates, flags.offset, flags.exposure]
+      .flatMap((own) => own ?? [])
+      .flatMap((name) => names.require(name, 'for the model'));
+    const roles = rolesOf(names, { categorical: [...(flags.categorical ?? []), ...regions] });
+    return roles.map((role, place) => (used.includes(place) ? role : 'skip'));
+  });
+}
+
 async function readMap(flags: Flags, warnings: string[]) {
-  const { source, fileName } = await openInput(flags.edges);
+  const { source, fileName } = await openInput(flags.edges ?? '');
   const { delimiter, encoding } = flags;
   const map = await (
     await import('../io/index.js')
@@ -87,11 +112,7 @@ export function addCountModels(parent: Command, register: Register): void {
       method: 'exact-likelihood',
       inputs: ({ edges }) => [edges],
       async load(file, flags, warnings) {
-        const { source, fileName } = await openInput(file);
-        const { readTable } = await import('../io/index.js');
-        const named = flags.region === undefined ? [] : [flags.region];
-        const categorical = [...(flags.categorical ?? []), ...named];
-        const table = await readTable(source, { ...readOptionsOf(flags), fileName, categorical });
+        const table = await readCounts(file, flags);
         warnings.push(...table.warnings);
         return {
           model: await build(await import('../models/index.js'), table, flags, warnings),

@@ -89,7 +89,8 @@ export function simulatorOf({ model, session, random }: Context, chains: number)
   return need(model, 'a way to simulate', model.simulate?.(session, chains, random.seed()));
 }
 
-export function observedDatum({ observed, state }: Model): Datum {
+export function observedDatum(model: Model): Datum {
+  const { observed, state } = model;
   return { summary: observed, state: () => Promise.resolve(state) };
 }
 

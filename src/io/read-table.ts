@@ -33,10 +33,19 @@ export interface TableOptions extends ReadOptions {
  */
 export async function readTable(source: ByteSource, options: TableOptions = {}): Promise<Table> {
   checkTableOptions('readTable', options);
+  return readInRoles(source, options, (names) => rolesOf(names, options));
+}
+
+/** A table of the columns to which `choose` gives a role. */
+export async function readInRoles(
+  source: ByteSource,
+  options: ReadOptions,
+  choose: (names: ColumnNames) => Role[],
+): Promise<Table> {
   const report = new Report(options.fileName);
   const select: Selector = (all) => {
     const names = new ColumnNames(all, report);
-    const roles = rolesOf(names, options);
+    const roles = choose(names);
     names.refuseDuplicates((position) => roles[position] !== 'skip');
     return roles;
   };

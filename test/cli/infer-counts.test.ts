@@ -35,7 +35,7 @@ it('com-poisson names its parameters by the columns, and reports its fit', () =>
   const { parameters, loo, html } = withReport([...args, '--loo']);
   expect(Object.keys(parameters)).toEqual(['intercept', HOSTILE[0], 'nu']);
   expect(loo.pointwise).toHaveLength(36);
-  expect(html).toMatch(/Leaving one out: elpd -\d+[^]*Fit: home/);
+  expect(html).toMatch(/Fit: home[^]*Leaving one out: elpd -\d+/);
   const fixed = [
     '--nu',
     1,
