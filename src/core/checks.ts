@@ -111,3 +111,13 @@ export function formatBytes(bytes: number): string {
   const power = Math.min(units.length - 1, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
   return `${Number((bytes / 1024 ** power).toPrecision(3))} ${units[power]}`;
 }
+
+/** A warning if some of a column's levels look like slips for others, as "Red" does for "red". */
+export function caseWarnings(name: string, levels: readonly string[]): string[] {
+  const folded = levels.map((level) => level.toLowerCase());
+  return new Set(folded).size < new Set(levels).size
+    ? [
+        `Column ${show(name)} has levels that differ only in case, and were kept apart: ${listSome([...new Set(levels)])}.`,
+      ]
+    : [];
+}

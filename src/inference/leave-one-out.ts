@@ -78,7 +78,8 @@ function leaveOut(logLikelihoods: Float64Array) {
   }
   return {
     elpd: logSumExp(logWeights.map((own, k) => own + sorted[k])) - logSumExp(logWeights),
-    shape,
+    // Repeated draws can leave too few different weights for a fit, and then nothing is known.
+    shape: Number.isNaN(shape) ? Infinity : shape,
   };
 }
 

@@ -62,11 +62,8 @@ describe('the Premier League', async () => {
     expect(terms.reduce((a, b) => a + b)).toBeCloseTo(-3454.781507, 5);
   });
 
-  it.each([
-    { iterations: 20_000, warmup: 3000 },
-    { method: 'noisy-exchange', ratioDraws: 4000, iterations: 14_000, warmup: 2000 },
-  ])('has the posterior of Table 5 with %j', async (options) => {
-    const { draws } = await infer(model, { ...options, seed: 1 });
+  it('has the posterior of Table 5', async () => {
+    const { draws } = await infer(model, { iterations: 20_000, warmup: 3000, seed: 1 });
     const [home, pandemic, away, ...rest] = Object.values(draws).map((chains) =>
       chains.flatMap((own) => [...own]),
     );

@@ -144,3 +144,10 @@ describe('bad data', () => {
     ).toThrow(/Row 4, column "x": expected a number/);
   });
 });
+
+it('warns of levels that differ only in case', async () => {
+  const data = { y: [0, 2, 1, 3, 1, 4], colour: ['red', 'Red', 'blue', 'red', 'Red', 'blue'] };
+  const model = comPoissonModel(data, { target: 'y', covariates: ['colour'] });
+  const { warnings } = await infer(model, { iterations: 20, seed: 1 });
+  expect(warnings[0]).toMatch(/"colour" has levels that differ only in case/);
+});

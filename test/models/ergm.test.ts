@@ -280,3 +280,12 @@ it('goodness of fit counts degrees, partners and distances, and brackets those o
     expect(Math.abs(own)).toBeLessThanOrEqual(1),
   );
 });
+
+it('warns of levels that differ only in case', async () => {
+  const nodes = ['a', 'b', 'c', 'd', 'e'];
+  const edges = ['ab', 'ac', 'cd', 'de'].map(([from, to]) => ({ from, to }));
+  const attributes = { team: ['red', 'red', 'Red', 'blue', 'red'] };
+  const model = ergmModel({ nodes, edges, attributes }, { terms: 'edges + nodematch(team)' });
+  const { warnings } = await infer(model, { method: 'pseudo-likelihood', iterations: 20, seed: 1 });
+  expect(warnings[0]).toMatch(/"team" has levels that differ only in case/);
+});

@@ -1,5 +1,5 @@
 /** Learns from a table's columns which of them can be features, and their means and levels. */
-import { show } from '../../core/checks.js';
+import { caseWarnings, show } from '../../core/checks.js';
 import { listOf, plural, type Report } from '../report.js';
 import { MISSING_CODE, type Column, type NumericColumn, type TextColumn } from '../table.js';
 import type { CategoricalTerm, NumericTerm, Term } from './design.js';
@@ -92,12 +92,7 @@ function textTerm(column: TextColumn, rows: Uint32Array, report: Report): Catego
     const list = listOf(rare, ({ level, count }) => `${show(level)} (${plural(count, 'row')})`);
     report.warn(`Column ${show(name)} has rare levels, whose effects are uncertain: ${list}.`);
   }
-  if (new Set(levels.map((level) => level.toLowerCase())).size < levels.length) {
-    report.warn(
-      `Column ${show(name)} has levels that differ only in case, and were kept apart: ` +
-        `${listOf(levels)}.`,
-    );
-  }
+  caseWarnings(name, levels).forEach((warning) => report.warn(warning));
   return { name, levels, shares: seen.map(({ count }) => count / total) };
 }
 

@@ -139,6 +139,7 @@ export function comPoissonModel(data: CountData, options: ComPoissonOptions): Mo
         }
       : { logDensity: (theta, own) => sum(logTerms(theta, own)) }),
     signature: `com-poisson by ${linkName}, nu ${fixed ?? 'free'}, ${counts.length} rows, ${checksumOf(parts)}`,
+    warnings: table.warnings,
     guess: () => (guess ??= fitCounts(regression, fixed)),
     slacks: (theta) => [
       slack(theta.subarray(0, size), link.most(clamp(nuOf(theta), link.lower, link.upper))),

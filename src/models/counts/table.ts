@@ -1,5 +1,6 @@
 /** The named columns of a count model's data, with errors that say where a cell is. */
 import {
+  caseWarnings,
   checkBoolean,
   fieldsOf,
   invalidOption,
@@ -43,6 +44,7 @@ const MAX_ENTRIES = 2 ** 26;
 
 export class CountTable {
   readonly rows: number;
+  readonly warnings: string[] = [];
   readonly #columns: Columns;
   readonly #lines: unknown;
 
@@ -196,6 +198,7 @@ function columnsOf(table: CountTable, given: unknown): { name: string; at(row: n
     const values = table.numbers('A covariate', name);
     return [{ name, at: (row) => values[row] }];
   }
+  table.warnings.push(...caseWarnings(name, labels.map(String)));
   return labels
     .map((label, code) => ({ label: String(label), code }))
     .sort((a, b) => (a.label < b.label ? -1 : 1))

@@ -1,5 +1,6 @@
 /** The terms of an exponential random graph model, with statnet's names and definitions. */
 import {
+  caseWarnings,
   checkChoice,
   checkInteger,
   checkNumber,
@@ -50,7 +51,7 @@ function levelsOf<Value extends string | number>(all: readonly Value[]): Levels<
 }
 
 /** An attribute as numbers if it has nothing else, and otherwise as words. */
-function attributeOf({ attr }: Given, { attributes, nodes }: CheckedNetwork) {
+function attributeOf({ attr }: Given, { attributes, nodes, warnings }: CheckedNetwork) {
   const typed = String(attr ?? '');
   const names = [...attributes.keys()];
   const name = attributes.has(typed)
@@ -70,6 +71,7 @@ function attributeOf({ attr }: Given, { attributes, nodes }: CheckedNetwork) {
     throw new InputError('invalid-value', message);
   }
   const word = all.find((own) => typeof own === 'string');
+  warnings.push(...caseWarnings(name, all.map(String)));
   return { name, word, values: all.map((own) => (word === undefined ? Number(own) : String(own))) };
 }
 

@@ -187,6 +187,7 @@ export function multivariateComPoissonModel(
     },
     ...{ size: UPDATES_PER_COUNT * counts.length, sweeps: 1, method: 'exact-likelihood' },
     signature: `multivariate com-poisson, ${table.rows} × ${size}, ${checksumOf(parts)}`,
+    warnings: table.warnings,
     logDensity: (theta, own) => sum(family.logTerms(family.exactly(theta), own)),
     logNormalizer: closedNormalizer((theta) => dot(sizes, family.exactly(theta).logZs)),
     slacks: (theta) => family.slacks(theta),

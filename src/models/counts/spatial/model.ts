@@ -251,7 +251,8 @@ export function spatialComPoissonModel(
       name: isInflated ? 'zero-inflated-spatial-com-poisson' : 'spatial-com-poisson',
       parameters,
     },
-    ...{ observed: counts, state: counts, size: counts.length, sweeps: 1, warnings, guess },
+    ...{ observed: counts, state: counts, size: counts.length, sweeps: 1, guess },
+    warnings: [...table.warnings, ...warnings],
     ...{ signature: `spatial com-poisson, ${nodes.length} regions`, method: 'exact-likelihood' },
     scheme: { methods: ['exact-likelihood', 'exchange'], iterations: ITERATIONS, start },
   };
