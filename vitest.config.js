@@ -47,7 +47,13 @@ export default defineConfig({
         exclude: [...SLOW, ...BROWSER],
         testTimeout: 120_000,
       }),
-      project({ name: 'browser', include: BROWSER, testTimeout: 120_000, hookTimeout: 120_000 }),
+      project({
+        name: 'browser',
+        include: BROWSER,
+        globalSetup: ['test/support/unpack-browser.js'],
+        testTimeout: 120_000,
+        hookTimeout: 120_000,
+      }),
       project({
         name: 'acceptance',
         include: SLOW,
