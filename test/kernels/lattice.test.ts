@@ -1,9 +1,10 @@
 /** The lattice kernels give the same bits on every backend, however the work is cut up. */
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { simulatePotts } from '../../src/index.js';
 import { ADAPTERS, engineOn, engineWithBug } from '../support/engines.js';
 import { edgesOf } from '../support/enumeration.js';
-import { history } from '../support/history.js';
+import { history, models } from '../support/lattices.js';
 
 const METHODS = ['gibbs', 'swendsen-wang'];
 

@@ -45,6 +45,7 @@ function densityMarkup(name: string, { parameters, draws }: Posterior): string {
     height: 120,
     marginTop: 6,
     marginBottom: 24,
+    x: { label: null },
     y: { axis: null, grid: false },
     marks,
   }).markup;
