@@ -117,7 +117,7 @@ export function caseWarnings(name: string, levels: readonly string[]): string[] 
   const folded = levels.map((level) => level.toLowerCase());
   return new Set(folded).size < new Set(levels).size
     ? [
-        `Column ${show(name)} has levels that differ only in case, and were kept apart: ${listSome([...new Set(levels)])}.`,
+        `Column ${show(name)} has levels that differ only in case, and were kept apart: ${listSome([...new Set(levels)], 12)}.`,
       ]
     : [];
 }

@@ -3,7 +3,7 @@ import { checkInteger, type Unchecked } from '../core/checks.js';
 import type { Engine } from '../engine/engine.js';
 import type { JobOptions } from '../engine/job.js';
 import { SESSION_OPTIONS, type Session } from '../engine/session.js';
-import { RandomStream } from '../math/random.js';
+import { chainStreams, RandomStream } from '../math/random.js';
 import { randomSeed } from '../math/threefry.js';
 import type { Posterior } from './posterior.js';
 
@@ -60,7 +60,7 @@ export function readPlan(
 export function streamsOf({ seed, chains }: Pick<Plan, 'seed' | 'chains'>) {
   return {
     random: new RandomStream(seed, MAX_CHAINS),
-    randoms: Array.from({ length: chains }, (_, chain) => new RandomStream(seed, chain)),
+    randoms: chainStreams(seed, chains),
   };
 }
 

@@ -57,8 +57,11 @@ const ITERATIONS_PER_PARAMETER = 1000;
 
 /** One parameter of a natural family needs only a curve, and that can be drawn very accurately. */
 function defaultMethod(model: Model): InferenceMethod {
-  if (model.method ?? !model.simulate) {
-    return model.method ?? 'exact-likelihood';
+  if (model.method) {
+    return model.method;
+  }
+  if (!model.simulate) {
+    return 'exact-likelihood';
   }
   return model.parameters.length === 1 && !model.logDensity ? 'path-sampling' : 'exchange';
 }

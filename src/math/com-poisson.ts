@@ -65,6 +65,11 @@ export class Series {
     this.#tabled = Math.min(TABLE_LENGTH, Math.exp(SAFE_LOG / nu));
   }
 
+  /** Itself if ν is the same, which keeps its table of powers. */
+  withNu(nu: number): Series {
+    return nu === this.nu ? this : new Series(nu);
+  }
+
   /** The term of y over that of y − 1. `rate` is 0 if it is too extreme to use. */
   #ratio(count: number, logRate: number, rate: number): number {
     if (count >= this.#tabled || rate === 0) {

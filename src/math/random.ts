@@ -98,3 +98,8 @@ export class RandomStream {
     return values;
   }
 }
+
+/** A stream of its own for each chain. */
+export function chainStreams(seed: number, chains: number): RandomStream[] {
+  return Array.from({ length: chains }, (_, chain) => new RandomStream(seed, chain));
+}

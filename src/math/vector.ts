@@ -208,3 +208,12 @@ export function countUpTo(sorted: ArrayLike<number>, value: number): number {
   }
   return low;
 }
+
+/** Adds v·vᵀ to a square matrix that is held row after row. */
+export function addOuter(matrix: Float64Array, v: Float64Array): void {
+  for (let a = 0, at = 0; a < v.length; a++) {
+    for (let b = 0; b < v.length; b++) {
+      matrix[at++] += v[a] * v[b];
+    }
+  }
+}

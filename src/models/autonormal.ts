@@ -11,7 +11,7 @@ import { invert } from '../math/cholesky.js';
 import { rowsOf } from '../math/covariance.js';
 import { FINITE, formatShape, readGridInto, wrongShape, type GridInput } from '../math/grid.js';
 import type { RandomStream } from '../math/random.js';
-import { addScaled, dot, mean, multiply } from '../math/vector.js';
+import { addOuter, addScaled, dot, mean, multiply } from '../math/vector.js';
 import { closedNormalizer, hostChains, hostDraws } from './host.js';
 import { curvedFamily, type Guess, type Model, type Parameter, type Walker } from './model.js';
 
@@ -93,14 +93,13 @@ function natural([horizontal, vertical, diagonal, variance]: Float64Array): Floa
 /** The maximum of the pseudo-likelihood is a least-squares fit. */
 function guessOf(plot: Plot, x: Float64Array): Guess {
   const [gram, products] = [new Float64Array(9), new Float64Array(3)];
-  const rows = rowsOf(gram, 3);
   for (const at of plot.sites) {
     const around = plot.gather(x, at);
-    rows.forEach((row, a) => addScaled(row, around[a], around));
+    addOuter(gram, around);
     addScaled(products, x[at], around);
   }
   const { length } = plot.sites;
-  rows.forEach((row, a) => (row[a] += dot(x, x) / length));
+  rowsOf(gram, 3).forEach((row, a) => (row[a] += dot(x, x) / length));
   const inverse = invert(gram, 3);
   const free = multiply(inverse, products);
   const reach = Math.abs(free[0]) + Math.abs(free[1]) + 2 * Math.abs(free[2]);

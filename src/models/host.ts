@@ -1,13 +1,9 @@
 /** A model's abilities from plain functions, for models that have no kernel. */
-import { RandomStream } from '../math/random.js';
+import { chainStreams, type RandomStream } from '../math/random.js';
 import { concatenated } from '../math/vector.js';
 import type { Lengths, Model } from './model.js';
 
 type Ability<Name extends keyof Model> = NonNullable<Model[Name]>;
-
-function streams(chains: number, seed: number): RandomStream[] {
-  return Array.from({ length: chains }, (_, chain) => new RandomStream(seed, chain));
-}
 
 /** The chains always restart from `data`. `sweep` may change its state. */
 export function hostChains<State>(
@@ -16,7 +12,7 @@ export function hostChains<State>(
   summarize: (state: State) => Float64Array,
 ): Ability<'simulate'> {
   return ({ job }, chains, seed) => {
-    const randoms = streams(chains, seed);
+    const randoms = chainStreams(seed, chains);
     let states = randoms.map(() => structuredClone(data));
     function* run(thetas: readonly Float64Array[], { warmup, thin, draws }: Lengths) {
       const results = [];
@@ -49,7 +45,7 @@ export function hostDraws(
   draw: (theta: Float64Array, random: RandomStream) => Float64Array,
 ): Ability<'simulateExactly'> {
   return ({ job }, chains, seed) => {
-    const randoms = streams(chains, seed);
+    const randoms = chainStreams(seed, chains);
     function* run(thetas: readonly Float64Array[]) {
       const results = [];
       for (const [chain, theta] of thetas.entries()) {

@@ -2,7 +2,7 @@
 import { checkChoice, checkInteger, type Fields } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import { momentsOf } from '../../math/covariance.js';
-import { RandomStream } from '../../math/random.js';
+import { chainStreams, type RandomStream } from '../../math/random.js';
 import { distance, max, norm, range } from '../../math/vector.js';
 import { Whitening } from '../../math/whitening.js';
 import type { Guess } from '../../models/model.js';
@@ -62,8 +62,7 @@ async function byFractionalDmh(context: Context, count: number): Promise<Float64
   const inner = model.simulate ? doubleMetropolis : exactLikelihood;
   const sampler = fractional(await inner.create({ ...context, chains }, {}), context, power);
   try {
-    const seed = random.seed();
-    const randoms = Array.from(range(chains), (chain) => new RandomStream(seed, chain));
+    const randoms = chainStreams(random.seed(), chains);
     const guess = sampler.guess ?? (await locatePosterior(context));
     const walk = new Metropolis(sampler, prior, guess, randoms, { warmup });
     const data = randoms.map(() => observedDatum(model));

@@ -7,7 +7,15 @@ import { invert } from '../../math/cholesky.js';
 import { momentsOf, rowsOf } from '../../math/covariance.js';
 import { numericalGradient } from '../../math/differences.js';
 import { FINITE, readVector } from '../../math/grid.js';
-import { addScaled, clamp, concatenated, difference, dot, multiply } from '../../math/vector.js';
+import {
+  addOuter,
+  addScaled,
+  clamp,
+  concatenated,
+  difference,
+  dot,
+  multiply,
+} from '../../math/vector.js';
 import { scoreOf, type Guess } from '../../models/model.js';
 import { simulatorOf, type Context } from '../sampler.js';
 
@@ -42,7 +50,7 @@ function addBarrier({ model }: Context, theta: Float64Array, at: ReturnType<type
   model.slacks?.(theta).forEach((slack, k) => {
     const slope = numericalGradient((own) => (model.slacks?.(own)[k] ?? 0) / slack, theta);
     addScaled(at.gradient, 1, slope);
-    rowsOf(at.information, theta.length).forEach((row, a) => addScaled(row, slope[a], slope));
+    addOuter(at.information, slope);
   });
   return at;
 }

@@ -35,7 +35,7 @@ function* moments({ logRates, nus }: CountBatch): Generator<void, Float64Array> 
   const results = new Float64Array(3 * nus.length);
   let series = new Series(nus[0]);
   for (const [k, nu] of nus.entries()) {
-    series = nu === series.nu ? series : new Series(nu);
+    series = series.withNu(nu);
     const { logZ, mean, variance } = series.moments(logRates[k]);
     results.set([logZ, mean, variance], 3 * k);
     yield;

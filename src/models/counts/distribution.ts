@@ -123,7 +123,7 @@ export function* readBatch(options: unknown): Generator<void, CountBatch> {
   let series = new Series(1);
   for (let k = 0; k < length; k++) {
     const nu = (batch.nus[k] = checkNu(...entry('nu', k)));
-    series = nu === series.nu ? series : new Series(nu);
+    series = series.withNu(nu);
     batch.logRates[k] = logRateOf(kinds[0], ...entry(kinds[0], k), series);
     yield;
   }

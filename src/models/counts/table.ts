@@ -20,7 +20,7 @@ import {
 import { dependentColumns } from '../../math/cholesky.js';
 import { MAX_MODE } from '../../math/com-poisson.js';
 import { rowsOf } from '../../math/covariance.js';
-import { addScaled, multiply } from '../../math/vector.js';
+import { addOuter, addScaled, multiply } from '../../math/vector.js';
 import type { Parameter } from '../model.js';
 
 /** The result of `readTable`, or a list for each name. */
@@ -149,8 +149,7 @@ export class Design {
       addScaled(this.offsets, 1, sizes.map(Math.log));
     }
     const gram = new Float64Array(size * size);
-    const rows = rowsOf(gram, size);
-    rowsOf(this.x, size).forEach((own) => rows.forEach((row, a) => addScaled(row, own[a], own)));
+    rowsOf(this.x, size).forEach((own) => addOuter(gram, own));
     const lost = dependentColumns(gram, size).map((a) => this.names[a]);
     if (lost.length > 0) {
       const message = `The covariate ${listSome(lost)} is constant, or follows from those before it. Leave it out.`;

@@ -4,9 +4,8 @@ import { InputError } from '../../core/errors.js';
 import type { Graph } from '../../kernels/ergm/graph.js';
 import { dyadsOf, type Program } from '../../kernels/ergm/kernel.js';
 import { dependentColumns } from '../../math/cholesky.js';
-import { rowsOf } from '../../math/covariance.js';
 import { RandomStream } from '../../math/random.js';
-import { addScaled } from '../../math/vector.js';
+import { addOuter, addScaled } from '../../math/vector.js';
 import type { Choice } from '../pseudo-likelihood.js';
 import type { Statistic } from './terms.js';
 
@@ -66,10 +65,9 @@ export function refuseCollinear(
   const size = statistics.length;
   const isFree = statistics.map((own) => !own.degree && !own.edgewise && !own.dyadwise);
   const gram = new Float64Array(size * size);
-  const rows = rowsOf(gram, size);
   for (const { options } of choices) {
     const change = options[1].map((own, a) => (isFree[a] ? own : 0));
-    rows.forEach((row, a) => addScaled(row, change[a], change));
+    addOuter(gram, change);
   }
   const names = dependentColumns(gram, size)
     .filter((a) => isFree[a])

@@ -1,7 +1,7 @@
 /** Exponential random graph models of an undirected network: p(y) ∝ exp(θ·statistics(y)). */
 import { checkOptionNames, show } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
-import { statisticsOf } from '../../kernels/ergm/kernel.js';
+import { dyadsOf, statisticsOf } from '../../kernels/ergm/kernel.js';
 import { checksumOf } from '../../math/crc32.js';
 import { concatenated } from '../../math/vector.js';
 import type { Guess, Model } from '../model.js';
@@ -68,7 +68,7 @@ export function ergmModel(network: NetworkInput, options: ErgmOptions): Model {
     })),
     signature: `ergm(${names.join(', ')}), ${nodes} nodes, ${checksumOf(parts.map(({ buffer }) => new Uint8Array(buffer)))}`,
     size: UPDATES_PER_PROPOSAL * ergm.sweep,
-    logStates: ((nodes * (nodes - 1)) / 2) * Math.LN2,
+    logStates: dyadsOf(nodes) * Math.LN2,
     warnings: [...checked.warnings, ...boundaryWarnings(statistics, observed, choices)],
     guess: () => (guess ??= maximisePseudoLikelihood(choices, names.length)),
     simulate: (session, chains, seed) => ergmSimulator(ergm, session, chains, seed),

@@ -8,7 +8,7 @@ import { hostChains } from '../host.js';
 import type { Model, Parameter } from '../model.js';
 import { flatten, pointsIn, readPattern, squaredDistance, takeOut } from './pattern.js';
 import type { Point, PointOptions, PointsInput } from './pattern.js';
-import { birthsAndDeaths, pseudoLikelihoodOf, pseudoLikelihoodParts } from './process.js';
+import { birthsAndDeaths, filled, pseudoLikelihoodOf, pseudoLikelihoodParts } from './process.js';
 import type { Interaction } from './process.js';
 import { closePairs } from './strauss-draws.js';
 
@@ -81,8 +81,7 @@ function interactionOf(theta: Float64Array, hardCore: number): Interaction {
 /** A summary is the number of points and then the points, with zeros up to a fixed length. */
 function logDensityOf(theta: Float64Array, summary: Float64Array, hardCore: number): number {
   const points = pointsIn(summary.subarray(1, 1 + 2 * summary[0]));
-  const interaction = interactionOf(theta, hardCore);
-  points.forEach((own) => interaction.add(own));
+  filled(interactionOf(theta, hardCore), points);
   return points.reduce((total, { mark }) => total + Math.log(theta[0] * Math.min(CAP, mark)), 0);
 }
 

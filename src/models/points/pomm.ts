@@ -112,16 +112,17 @@ function lookUp(strauss: Strauss, pomm: Pomm, count: number, seed: number) {
   return ([beta, gamma]: Float64Array) => {
     const [i, j] = [Math.round(Math.log(beta) / logStep), Math.floor(gamma / step)];
     const key = i * Math.ceil(1 / step + 1) + j;
-    if (!table.has(key)) {
+    let fitted = table.get(key);
+    if (!fitted) {
       const random = new RandomStream(seed, key | 0);
       const theta = Float64Array.of(Math.exp(i * logStep), Math.min(1, (j + 0.5) * step));
       const pooled = new Float64Array(3 + MAX_EARLIER);
       for (let draw = 0; draw < TABLE_DRAWS; draw++) {
         addScaled(pooled, 1, pomm.statisticsOf(drawStrauss(strauss, theta, random), random));
       }
-      table.set(key, fit(pooled));
+      table.set(key, (fitted = fit(pooled)));
     }
-    return table.get(key) ?? Float64Array.of(beta, gamma);
+    return fitted;
   };
 }
 

@@ -81,7 +81,7 @@ export class Sarmanov {
       let series = new Series(1);
       const logZsAt = (shift: number) =>
         Float64Array.from(own.margins, ({ logRate, nu }) => {
-          series = nu === series.nu ? series : new Series(nu);
+          series = series.withNu(nu);
           return series.logZ(logRate - shift);
         });
       const logZs = logZsAt(0);

@@ -9,7 +9,7 @@ import { Envelope } from '../../../kernels/counts/envelope.js';
 import { logFactorial, logTerm } from '../../../math/com-poisson.js';
 import { logGamma } from '../../../math/gamma.js';
 import type { RandomStream } from '../../../math/random.js';
-import { max } from '../../../math/vector.js';
+import { clamp, max } from '../../../math/vector.js';
 import { MAX_LOG_MEAN, type Slice } from '../rate-spline.js';
 import type { Candidate, Response } from './predictor.js';
 
@@ -27,7 +27,7 @@ const MAX_LOGIT = 35;
 const envelope = new Envelope();
 
 function risksOf(logits: Float64Array): Float64Array {
-  return logits.map((own) => 1 / (1 + Math.exp(-Math.max(-MAX_LOGIT, Math.min(MAX_LOGIT, own)))));
+  return logits.map((own) => 1 / (1 + Math.exp(-clamp(own, -MAX_LOGIT, MAX_LOGIT))));
 }
 
 function logNegativeBinomial(count: number, mean: number, size: number): number {

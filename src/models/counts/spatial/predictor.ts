@@ -4,7 +4,13 @@
  * All of β and δ move together, by a Langevin proposal that the Fisher information preconditions. The
  * paper's random walk would need about as many steps as there are vectors to go as far.
  */
-import { factorCholesky, invert, solveLower, solveUpper } from '../../../math/cholesky.js';
+import {
+  factorCholesky,
+  invert,
+  solveCholesky,
+  solveLower,
+  solveUpper,
+} from '../../../math/cholesky.js';
 import { rowsOf } from '../../../math/covariance.js';
 import type { RandomStream } from '../../../math/random.js';
 import { addScaled, clamp, concatenated, dot, multiply } from '../../../math/vector.js';
@@ -211,11 +217,7 @@ export class Predictor {
 
   /** A step of Newton's method, halved until it gains. */
   climb(response: Response): void {
-    const factor = this.factor();
-    const step = solveUpper(
-      factor,
-      solveLower(factor, this.#gradient(this.values, response.residuals())),
-    );
+    const step = solveCholesky(this.factor(), this.#gradient(this.values, response.residuals()));
     for (let share = 1; share > 1e-3; share /= 2) {
       const next = this.#candidateAt(
         this.values.map((own, a) => own + share * step[a]),
