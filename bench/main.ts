@@ -11,6 +11,7 @@ import { logisticRows } from './logistic.js';
 import { pathRows, singleRows } from './paths.js';
 import { autoRows } from './placement.js';
 import { networkRows, samplerRows } from './samplers.js';
+import { glassoRows, recoveryRows } from './structures.js';
 import { trafficRows } from './traffic.js';
 
 const SECTIONS = {
@@ -21,6 +22,8 @@ const SECTIONS = {
   paths: pathRows,
   single: singleRows,
   graph: graphRows,
+  glasso: glassoRows,
+  recovery: recoveryRows,
   segmentation: segmentationRows,
   samplers: samplerRows,
   networks: networkRows,

@@ -1,8 +1,5 @@
 /** The peers, where this machine has them. A missing one gives undefined. */
-import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { spawnSync } from 'node:child_process';
 import { runR } from '../test/support/r.js';
 
 /** `timed(expr)` is the median of single runs after a first, so R's loading and most of its collecting are left out. */
@@ -19,23 +16,4 @@ export function inR(name: string, code: string, inputs = {}): number[][] | undef
   return isThere ? runR(`library(${name})\n${TIMED}\n${code}`, inputs) : undefined;
 }
 
-/** Debian's packages are for the system's interpreter, which may not be the first on the path. */
-export function inPython(name: string, code: string, input: object) {
-  const python = ['python3', '/usr/bin/python3'].find(
-    (own) => spawnSync(own, ['-c', `import ${name}`]).status === 0,
-  );
-  if (!python) {
-    return undefined;
-  }
-  const cwd = mkdtempSync(join(tmpdir(), 'isinglass-python-'));
-  try {
-    const plain = (_, value) => (ArrayBuffer.isView(value) ? [...value] : value);
-    writeFileSync(join(cwd, 'input.json'), JSON.stringify(input, plain));
-    const script = `import json\ngiven = json.load(open('input.json'))\n${code}\nprint(json.dumps(result))`;
-    return JSON.parse(
-      execFileSync(python, ['-c', script], { cwd, encoding: 'utf8', maxBuffer: 2 ** 28 }),
-    );
-  } finally {
-    rmSync(cwd, { recursive: true, force: true });
-  }
-}
+export { inPython } from '../test/support/python.js';

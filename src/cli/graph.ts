@@ -2,7 +2,6 @@
 import type { Command } from 'commander';
 import { invalidOption, show } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
-import type { Graph } from '../graphs/index.js';
 import type { Table } from '../io/index.js';
 import { withContext } from './context.js';
 import { openInput, prepareOutput } from './files.js';
@@ -12,11 +11,12 @@ import {
   choice,
   givenAmong,
   parseList,
-  parseNumber,
   readOptionsOf,
 } from './flags.js';
 import type { CommonFlags, ReadFlags } from './flags.js';
-import { count, describeRun, formatNumber, type Block, print } from './output.js';
+import { addMethodFlags, METHOD_GROUPS } from './graph-flags.js';
+import { summarise } from './graph-summary.js';
+import { print } from './output.js';
 
 interface Flags extends CommonFlags, ReadFlags {
   readonly method: string;
@@ -24,6 +24,7 @@ interface Flags extends CommonFlags, ReadFlags {
   readonly counts?: string;
   readonly missing?: string;
   readonly adjacency?: boolean;
+  readonly interventions?: string;
 }
 
 const FORMATS = {
@@ -34,12 +35,7 @@ const FORMATS = {
   '.gv': 'dot',
 } as const;
 const COUNT_NAMES = /^(count|counts|freq|frequency)$/i;
-const EDGES_SHOWN = 25;
-/** The flags in these groups of the help go to the method as they are. */
-const [METHOD_GROUP, RESAMPLING_GROUP] = [
-  'The method (see docs/graphs.md for which takes which):',
-  'Resampling:',
-];
+const INTERVENTION_NAMES = /^interventions?$/i;
 
 /** Takes the column of counts out of a table, and refuses missing cells by their line if asked to. */
 async function separate(table: Table, flags: Flags, fileName: string) {
@@ -83,42 +79,32 @@ async function separate(table: Table, flags: Flags, fileName: string) {
   return { columns, counts, warnings: [...table.warnings, ...report.warnings] };
 }
 
-function summarise({
-  method,
-  nodes,
-  edges,
-  sampleSize,
-  lambda,
-  gap,
-  converged,
-  expectedFalseEdges,
-  run,
-}: Graph): Block[] {
-  const hasStability = edges.some(({ stability }) => stability !== undefined);
-  const rows = edges
-    .toSorted((a, b) => Math.abs(b.weight) - Math.abs(a.weight))
-    .slice(0, EDGES_SHOWN)
-    .map(({ from, to, weight, stability }) => [
-      from,
-      to,
-      formatNumber(weight, 3),
-      stability === undefined ? '' : formatNumber(stability, 2),
-    ]);
-  return [
-    `${method}: ${count(edges.length, 'edge')} among ${count(nodes.length, 'node')}, from ${count(sampleSize, 'row')}` +
-      (lambda === null ? '.' : `, at lambda ${formatNumber(lambda, 4)}.`),
-    ...(rows.length > 0
-      ? Array.of([['from', 'to', 'weight', hasStability ? 'stability' : ''], ...rows])
-      : []),
-    ...(edges.length > rows.length
-      ? [`  … and ${edges.length - rows.length} weaker ones: use --json or --out.`]
-      : []),
-    ...(expectedFalseEdges === undefined
-      ? []
-      : [`At most ${formatNumber(expectedFalseEdges, 2)} false edges are expected.`]),
-    `Gap ${formatNumber(gap, 2)}: ${converged ? 'converged' : 'NOT converged'}.`,
-    describeRun(run),
-  ];
+/** Numbers in a column of interventions count the columns of the file, so none may have gone. */
+function interventionsOf({ columns, counts }: Awaited<ReturnType<typeof separate>>, flags: Flags) {
+  const column = columns.find(({ name }) =>
+    flags.interventions === undefined
+      ? INTERVENTION_NAMES.test(name)
+      : name === flags.interventions,
+  );
+  if (flags.method !== 'dag-search' || !column) {
+    return {
+      options: flags.interventions === '' ? { interventions: undefined } : {},
+      warnings: [],
+    };
+  }
+  if (
+    column.kind === 'numeric' &&
+    (flags.drop ?? counts) &&
+    column.values.some((own) => own > 0 && !columns.some(({ name }) => name === String(own)))
+  ) {
+    const message = `Column ${show(column.name)} gives nodes by number, which is ambiguous when columns are dropped or hold counts. Give the nodes' names in it.`;
+    throw new InputError('invalid-value', message);
+  }
+  const warning = `Column ${show(column.name)} is taken as the nodes that were set in each row. Give --interventions "" to make it a node.`;
+  return {
+    options: { interventions: column.name },
+    warnings: flags.interventions === undefined ? [warning] : [],
+  };
 }
 
 async function graph(file: string, flags: Flags, command: Command): Promise<void> {
@@ -145,9 +131,12 @@ async function graph(file: string, flags: Flags, command: Command): Promise<void
   }
   const { source, fileName } = await openInput(file);
   const table = await readTable(source, { ...readOptionsOf(flags), fileName, drop: flags.drop });
-  const { columns, counts, warnings } = await separate(table, flags, fileName);
+  const separated = await separate(table, flags, fileName);
+  const { columns, counts, warnings } = separated;
+  const interventions = interventionsOf(separated, flags);
   const options = {
-    ...givenAmong(command, [METHOD_GROUP, RESAMPLING_GROUP]),
+    ...givenAmong(command, METHOD_GROUPS),
+    ...interventions.options,
     counts,
     missing: flags.missing,
     seed: flags.seed,
@@ -156,7 +145,10 @@ async function graph(file: string, flags: Flags, command: Command): Promise<void
     learnGraph(method, { columns }, { ...options, ...context }),
   );
   await output?.write(encodeGraph(result, flags.adjacency ? 'adjacency' : FORMATS[output.format]));
-  const report = { ...result, warnings: [...warnings, ...result.warnings] };
+  const report = {
+    ...result,
+    warnings: [...warnings, ...interventions.warnings, ...result.warnings],
+  };
   await print(
     flags,
     report,
@@ -172,7 +164,9 @@ export function addGraph(program: Command): void {
     .argument('<file>', 'CSV, TSV, LIBSVM, Matrix Market or .npy; - for standard input')
     .option(
       '--method <name>',
-      'elasso, pseudo-likelihood, constrained, potts-ising or pairwise',
+      'for levels: elasso, pseudo-likelihood, constrained, potts-ising, pairwise, log-linear, crf; ' +
+        'for other columns: graphical-lasso, mixed, kernel; ' +
+        'with arrows: dag-search, gaussian-dag, intervention-dag, fused-dags',
       'elasso',
     )
     .option('--drop <columns>', 'columns to leave out', parseList)
@@ -181,35 +175,14 @@ export function addGraph(program: Command): void {
       'how often each row was seen (default: a column named count or freq)',
     )
     .addOption(
-      choice('--missing <policy>', 'for missing values (default: mean)', ['mean', 'drop', 'error']),
+      choice('--missing <policy>', 'for missing values (default: mean, if the method can)', [
+        'mean',
+        'drop',
+        'error',
+      ]),
     )
-    .option('--adjacency', 'write a .csv file as a matrix instead of a list of edges')
-    .optionsGroup(METHOD_GROUP)
-    .option('--lambda <value>', 'the penalty, instead of a tuned one', parseNumber)
-    .option('--gamma <value>', "EBIC's γ (default: 0.25)", parseNumber)
-    .option('--rule <name>', 'and (the default), or, or union')
-    .option('--refit', "fit each node's neighbours again with no penalty")
-    .option('--estimator <name>', 'lasso, scad1, scad2 or scad (the default)')
-    .option('--no-fields', 'a model in which both levels of every node are equally likely')
-    .option('--width <value>', "a bound on the sum of a node's couplings (default: 4)", parseNumber)
-    .option('--min-coupling <value>', 'the weakest coupling of any edge', parseNumber)
-    .option('--constraint <name>', 'l1 or l21')
-    .option('--penalty <name>', 'lasso, firth or cauchy; or l2, linf, nuclear or l1')
-    .option('--split <where>', 'first (the default) or median')
-    .option('--potentials <name>', 'full (the default), generalized-ising or ising')
-    .option('--likelihood <name>', 'pseudo (the default), exact, mean-field, bethe or convex-bethe')
-    .option('--max-levels <n>', 'cut columns of more values than this (default: 12)', parseNumber)
-    .option('--solver <name>', "one of the method's solvers")
-    .option('--tolerance <gap>', 'the gap to reach', parseNumber)
-    .option('--max-iterations <n>', 'for each fit', parseNumber)
-    .optionsGroup(RESAMPLING_GROUP)
-    .option('--bootstrap <n>', 'give each edge its stability over n resamples', parseNumber)
-    .option(
-      '--subsamples <n>',
-      'keep the edges that are stable over n halves of the rows',
-      parseNumber,
-    )
-    .option('--min-stability <share>', 'what counts as stable (default: 0.9)', parseNumber);
+    .option('--adjacency', 'write a .csv file as a matrix instead of a list of edges');
+  addMethodFlags(command);
   addCommonFlags(command, 'the model (.json), its edges (.csv), or a .graphml or .dot file');
   addReadFlags(command).action(graph);
 }

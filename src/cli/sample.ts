@@ -2,6 +2,7 @@
 import type { Command } from 'commander';
 import { InputError } from '../core/errors.js';
 import type { GraphModel, GraphSample, SampleOptions } from '../graphs/index.js';
+import { mean, variance } from '../math/vector.js';
 import { withContext } from './context.js';
 import { openInput, prepareOutput } from './files.js';
 import { addCommonFlags, addReadFlags, choice, parseNumber, readOptionsOf } from './flags.js';
@@ -72,7 +73,10 @@ async function readNetwork(
 
 function rowsOf({ data, levels }: GraphSample, start: number, end: number) {
   return Array.from({ length: end - start }, (_, i) =>
-    levels.map((own, node) => own.at(data[(start + i) * levels.length + node]) ?? ''),
+    levels.map((own, node) => {
+      const value = data[(start + i) * levels.length + node];
+      return own ? (own.at(value) ?? '') : value;
+    }),
   );
 }
 
@@ -97,20 +101,19 @@ async function encodeDraws(format: '.csv' | '.npy', sample: GraphSample) {
 
 function summarise({ nodes, levels, data, shape, checksum, run }: GraphSample): Block[] {
   const rows = nodes.slice(0, NODES_SHOWN).map((name, node) => {
-    const counts = levels[node].map(() => 0);
-    for (let at = node; at < data.length; at += nodes.length) {
-      counts[data[at]]++;
-    }
+    const values = new Float64Array(shape[0]).map((_, draw) => data[draw * nodes.length + node]);
+    const share = (a: number) =>
+      formatNumber(values.filter((own) => own === a).length / shape[0], 2);
+    const shares = levels[node]?.map((level, a) => `${String(level)}: ${share(a)}`).join(', ');
     return [
       name,
-      levels[node]
-        .map((level, a) => `${String(level)}: ${formatNumber(counts[a] / shape[0], 2)}`)
-        .join(', '),
+      shares ??
+        `mean ${formatNumber(mean(values), 3)}, sd ${formatNumber(Math.sqrt(variance(values)), 3)}`,
     ];
   });
   return [
     `${count(shape[0], 'draw')} of ${count(nodes.length, 'node')}, with checksum ${checksum}. Use --out to keep them.`,
-    [['node', 'share of each level'], ...rows],
+    [['node', levels.includes(null) ? 'draws' : 'share of each level'], ...rows],
     describeRun(run),
   ];
 }

@@ -20,9 +20,10 @@ import { Problem } from '../regression/problem.js';
 import { normaliseRowWeights } from '../regression/row-weights.js';
 import { smoothPart } from '../regression/solvers/first-order.js';
 import type { TableInput } from './columns.js';
-import type { Graph } from './graph.js';
-import { learnGraph, type MultilevelOptions } from './learn.js';
-import { readStopping, worstOf, type Estimate, type GraphMethod, type Task } from './method.js';
+import type { DiscreteGraph } from './discrete-model.js';
+import { learnGraph } from './learn.js';
+import { discreteMethod, type Estimate, type Task, type MultilevelOptions } from './discrete.js';
+import { readStopping, worstOf } from './method.js';
 import { encode, indicators, sharesOf, type Observations } from './observations.js';
 import { joinConditionals, type Conditional } from './potentials.js';
 
@@ -236,7 +237,7 @@ async function fitSamples(task: Task, options: Options): Promise<Estimate[]> {
   });
 }
 
-export const constrained: GraphMethod = {
+export const constrained = discreteMethod({
   name: 'constrained',
   isBinary: false,
   options: ['width', 'minCoupling', 'constraint', 'solver'],
@@ -244,12 +245,12 @@ export const constrained: GraphMethod = {
     const options = readOptions(given);
     return (task) => fitSamples(task, options);
   },
-};
+});
 
 /** Learns an Ising or k-state network by constrained regressions. Each edge is the mean of its two estimates. */
 export function learnConstrained(
   data: TableInput,
   options: ConstrainedOptions = {},
-): Promise<Graph> {
+): Promise<DiscreteGraph> {
   return learnGraph(constrained, data, options);
 }

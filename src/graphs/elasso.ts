@@ -3,7 +3,7 @@
  * lasso logistic regression for each node, tuned by EBIC, and a rule that joins the two estimates of
  * each edge. The defaults and the weights are those of the IsingFit package.
  */
-import { checkBoolean, checkChoice, checkNumber, listSome, type Fields } from '../core/checks.js';
+import { checkBoolean, checkChoice, listSome, type Fields } from '../core/checks.js';
 import {
   fitUnpenalised,
   newtonSettings,
@@ -13,23 +13,18 @@ import {
 import { defaultGrid } from '../regression/path.js';
 import { SATURATED } from '../regression/results.js';
 import type { TableInput } from './columns.js';
-import type { Graph } from './graph.js';
+import type { DiscreteGraph } from './discrete-model.js';
 import { learnGraph, type GraphOptions } from './learn.js';
-import {
-  BestFit,
-  readLambda,
-  readStopping,
-  worstOf,
-  type GraphMethod,
-  type Task,
-} from './method.js';
+import { discreteMethod, type Task } from './discrete.js';
+import { readGamma, readLambda, readStopping, worstOf } from './method.js';
+import { BestFit } from './tuning.js';
 import {
   conditionalAt,
   isolatedConditional,
   regressNodes,
   type NodeRegression,
 } from './nodewise.js';
-import { joinConditionals } from './potentials.js';
+import { joinConditionals, RULES } from './potentials.js';
 
 export interface ElassoOptions extends GraphOptions {
   /** The γ of EBIC. With 0 it is BIC. Default: 0.25. */
@@ -48,15 +43,9 @@ export interface ElassoOptions extends GraphOptions {
 /** The fits that are only compared are solved until their objective is this close, in units of deviance. */
 const SCORE_ERROR = 0.002;
 
-const RULES = {
-  and: (mean: Float64Array, estimates: number) => (estimates === 2 ? mean : undefined),
-  or: (mean: Float64Array) => mean,
-  union: (mean: Float64Array, estimates: number) => mean.map((own) => (2 * own) / estimates),
-};
-
 function readOptions(options: Fields) {
   return {
-    gamma: checkNumber('gamma', options.gamma ?? 0.25, 0, 1),
+    gamma: readGamma(options, 0.25),
     rule: checkChoice('rule', options.rule ?? 'and', ['and', 'or', 'union']),
     lambda: readLambda(options),
     refit: checkBoolean('refit', options.refit ?? false),
@@ -131,7 +120,7 @@ async function fitNode(node: NodeRegression, task: Task, options: Options) {
   };
 }
 
-export const elasso: GraphMethod = {
+export const elasso = discreteMethod({
   name: 'elasso',
   isBinary: true,
   options: ['gamma', 'rule', 'lambda', 'refit'],
@@ -166,9 +155,9 @@ export const elasso: GraphMethod = {
       });
     };
   },
-};
+});
 
 /** Learns an Ising network node by node. Columns of more than two values are split at their median. */
-export function learnElasso(data: TableInput, options: ElassoOptions = {}): Promise<Graph> {
+export function learnElasso(data: TableInput, options: ElassoOptions = {}): Promise<DiscreteGraph> {
   return learnGraph(elasso, data, options);
 }

@@ -1,4 +1,4 @@
-/** What all methods share: reading the data, resampling it, and reporting one kind of graph. */
+/** What all methods share: their options, resampling, and the outline of a result. */
 import { checkInteger, checkNumber, checkOptionNames, type Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import type { Engine } from '../engine/engine.js';
@@ -7,16 +7,8 @@ import { openSession, SESSION_OPTIONS } from '../engine/session.js';
 import { RandomStream } from '../math/random.js';
 import { randomSeed } from '../math/threefry.js';
 import { quantile, sum } from '../math/vector.js';
-import type { Edge, Graph } from './graph.js';
-import type { Estimate, GraphMethod, Task } from './method.js';
-import { readObservations, sharesOf, type NodeInfo, type Observations } from './observations.js';
-import {
-  addMeanEffects,
-  strengthOf,
-  withReferences,
-  type Coupling,
-  type Network,
-} from './potentials.js';
+import type { Graph } from './graph.js';
+import type { Batch, Ends, GraphMethod, Study, Verdict } from './method.js';
 import { bootstrapCounts, requireWholeCounts, subsampleCounts } from './resample.js';
 
 export interface GraphOptions extends JobOptions {
@@ -38,11 +30,6 @@ export interface GraphOptions extends JobOptions {
   /** Default: a random one, reported in `run` if it is used. */
   readonly seed?: number;
   readonly engine?: Engine;
-}
-
-export interface MultilevelOptions extends GraphOptions {
-  /** A column of numbers with more values than this is cut into four ranges. Default: 12. */
-  readonly maxLevels?: number;
 }
 
 const GRAPH_OPTIONS = [
@@ -71,164 +58,97 @@ function readResampling(options: Fields) {
 
 type Resampling = ReturnType<typeof readResampling>;
 
+function keyOf({ i, j }: Ends): number {
+  return i * 2 ** 16 + j;
+}
+
 /** For each pair that any resample has, its weights in those that do. */
-async function resample(
-  task: Task,
-  fit: (task: Task) => Promise<Estimate[]>,
-  { name, count }: Resampling,
-) {
-  const { data, log } = task;
+async function resample(study: Study<unknown>, batch: Batch, { name, count }: Resampling) {
   const weights = new Map<number, number[]>();
   let failures = 0;
   for (let first = 0; first < count; first += RESAMPLES_PER_BATCH) {
     const samples = Array.from({ length: Math.min(RESAMPLES_PER_BATCH, count - first) }, (_, k) => {
-      const random = new RandomStream(task.seed(), 1 + first + k);
+      const random = new RandomStream(batch.seed(), 1 + first + k);
       return name === 'bootstrap'
-        ? bootstrapCounts(data.counts, random)
-        : subsampleCounts(data.counts, 0.5, random);
+        ? bootstrapCounts(study.counts, random)
+        : subsampleCounts(study.counts, 0.5, random);
     });
-    const onShare = (share: number) => task.onShare(1 + first + share * samples.length);
-    for (const { network, converged } of await fit({ ...task, samples, onShare })) {
+    const onShare = (share: number) => batch.onShare(1 + first + share * samples.length);
+    const fits = await study.fit({ ...batch, samples, onShare, isResample: true });
+    for (const { links, converged } of fits) {
       failures += Number(!converged);
-      for (const own of network.couplings) {
+      for (const own of links) {
         const list = weights.get(keyOf(own)) ?? [];
         weights.set(keyOf(own), list);
-        list.push(strengthOf(own.table, network.fields[own.i].length));
+        list.push(own.weight);
       }
     }
   }
   if (failures > 0) {
-    log.warn(`The fits of ${failures} of ${count} resamples did not converge.`);
+    batch.log.warn(`The fits of ${failures} of ${count} resamples did not converge.`);
   }
   return weights;
 }
 
-function keyOf({ i, j }: Coupling): number {
-  return i * 2 ** 16 + j;
-}
-
-/** The network with only the edges that pass, whose fields take up the mean effect of the others. */
-function keepEdges(
-  network: Network,
-  data: Observations,
-  passes: (own: Coupling) => boolean,
-): Network {
-  const shares = data.variables.map((variable) => sharesOf(variable, data.counts));
-  const fields = network.fields.map((own) => own.slice());
-  network.couplings
-    .filter((own) => !passes(own))
-    .forEach((own) => addMeanEffects(fields, own, shares, 1));
-  return { fields, couplings: network.couplings.filter(passes) };
-}
-
-function describeNetwork(
-  network: Network,
-  { variables }: Observations,
-  nodes: NodeInfo[],
-  extra: (own: Coupling) => object,
-) {
-  const { fields, couplings } = withReferences(
-    network,
-    network.fields.map(() => 0),
-  );
-  const edges = couplings
-    .toSorted((a, b) => keyOf(a) - keyOf(b))
-    .map((own): Edge => {
-      const [rows, columns] = [fields[own.i].length, fields[own.j].length];
-      const table = Array.from(fields[own.i], (_, a) =>
-        Array.from(own.table.subarray(a * columns, (a + 1) * columns)),
-      );
-      const ends = { from: variables[own.i].name, to: variables[own.j].name };
-      return {
-        ...ends,
-        weight: strengthOf(own.table, rows),
-        ...(own.table.length > 4 && { table }),
-        ...extra(own),
-      };
-    });
-  return {
-    nodes: nodes.map(({ name }) => name),
-    edges,
-    levels: nodes.map(({ levels }) => levels),
-    fields: nodes.map(({ place, shares }) =>
-      Array.from(
-        place === undefined ? shares.map((own) => Math.log(own / shares[0])) : fields[place],
-      ),
-    ),
-  };
-}
-
-/** Stability of each edge, and under stability selection the network and the bound of Meinshausen and Bühlmann (2010). */
-function applyResamples(
-  whole: Network,
-  data: Observations,
-  weights: Map<number, number[]>,
-  resampling: Resampling,
-) {
+function judge(weights: Map<number, number[]>, resampling: Resampling): Verdict {
   const { name, count, minStability } = resampling;
-  const stabilityOf = (own: Coupling) => (weights.get(keyOf(own))?.length ?? 0) / count;
+  const stabilityOf = (own: Ends) => (weights.get(keyOf(own))?.length ?? 0) / count;
   if (count === 0) {
-    return { network: whole, extra: () => ({}) };
+    return { keeps: () => true, figures: () => ({}) };
   }
-  if (name === 'bootstrap') {
-    const extra = (own: Coupling) => {
-      const all = new Float64Array(count);
-      all.set(weights.get(keyOf(own)) ?? []);
-      all.sort();
-      return {
-        stability: stabilityOf(own),
-        lower: quantile(all, 0.025),
-        upper: quantile(all, 0.975),
-      };
+  if (name === 'subsamples') {
+    return {
+      keeps: (own) => stabilityOf(own) > minStability,
+      figures: (own) => ({ stability: stabilityOf(own) }),
     };
-    return { network: whole, extra };
   }
-  const selected = [...weights.values()].reduce((total, { length }) => total + length, 0) / count;
-  const pairs = (data.variables.length * (data.variables.length - 1)) / 2;
-  return {
-    network: keepEdges(whole, data, (own) => stabilityOf(own) > minStability),
-    extra: (own: Coupling) => ({ stability: stabilityOf(own) }),
-    expectedFalseEdges: selected ** 2 / ((2 * minStability - 1) * pairs),
+  const figures = (own: Ends) => {
+    const all = new Float64Array(count);
+    all.set(weights.get(keyOf(own)) ?? []);
+    all.sort();
+    return {
+      stability: stabilityOf(own),
+      lower: quantile(all, 0.025),
+      upper: quantile(all, 0.975),
+    };
   };
+  return { keeps: () => true, figures };
 }
 
-export async function learnGraph(
-  method: GraphMethod,
+/** The bound of stability selection (Meinshausen and Bühlmann 2010), among so many `possible` edges. */
+function falseEdgeBound(weights: Map<number, number[]>, resampling: Resampling, possible: number) {
+  const { name, count, minStability } = resampling;
+  const selected = [...weights.values()].reduce((total, { length }) => total + length, 0) / count;
+  return name === 'subsamples' && count > 0
+    ? { expectedFalseEdges: selected ** 2 / ((2 * minStability - 1) * possible) }
+    : {};
+}
+
+export async function learnGraph<Found extends Pick<Graph, 'nodes' | 'edges' | 'directed'>>(
+  method: GraphMethod<Found>,
   input: unknown,
   options: unknown,
-): Promise<Graph> {
-  const { name, isBinary } = method;
-  checkOptionNames(`The ${name} method`, options, [
-    ...method.options,
-    ...(isBinary ? [] : ['maxLevels']),
-    ...GRAPH_OPTIONS,
-  ]);
-  const fit = method.prepare(options);
+): Promise<Graph & Found> {
+  checkOptionNames(`The ${method.name} method`, options, [...method.options, ...GRAPH_OPTIONS]);
   const resampling = readResampling(options);
   const seed = checkInteger('seed', options.seed ?? randomSeed(), 0);
   const session = openSession(options);
   const { job, log } = session;
-  const { data, nodes } = readObservations(session, input, options, {
-    maxLevels: isBinary ? 2 : checkInteger('maxLevels', options.maxLevels ?? 12, 2, 64),
-    remedy: `Leave it out, or ${isBinary ? 'use a method for more than two levels, such as pairwise' : 'raise maxLevels'}.`,
-  });
+  const study = method.study(session, input, options);
+  const { counts, size } = study;
   if (resampling.count > 0) {
-    requireWholeCounts(data.counts, resampling.name);
+    requireWholeCounts(counts, resampling.name);
   }
 
   const used = { seed: false };
-  const total = (1 + resampling.count) * data.variables.length;
-  const task: Task = {
-    ...{ ...session, data, samples: [data.counts] },
+  const total = (1 + resampling.count) * size;
+  const batch: Batch = {
+    ...{ ...session, samples: [counts], isResample: false },
     seed: () => ((used.seed = true), seed),
     onShare: (share) =>
-      job.report({
-        done: Math.min(total - 1, Math.floor(share * data.variables.length)),
-        total,
-        unit: 'fits',
-      }),
+      job.report({ done: Math.min(total - 1, Math.floor(share * size)), total, unit: 'fits' }),
   };
-  const [whole] = await fit(task);
+  const [whole] = await study.fit(batch);
   const { lambda, nodeLambdas, objective, gap, converged, warnings = [] } = whole;
   warnings.forEach((warning) => log.warn(warning));
   if (!converged && warnings.length === 0) {
@@ -236,23 +156,20 @@ export async function learnGraph(
       `The solver stopped at a gap of ${gap.toPrecision(2)}. Raise maxIterations or tolerance.`,
     );
   }
-  const weights = await resample({ ...task, whole }, fit, resampling);
-  const { network, extra, ...bound } = applyResamples(whole.network, data, weights, resampling);
+  const weights = await resample(study, batch, resampling);
+  const found = whole.describe(judge(weights, resampling));
   job.report({ done: total, total, unit: 'fits' });
   job.throwIfFailed();
   return {
-    ...{ method: name, directed: false, ...describeNetwork(network, data, nodes, extra) },
-    ...{
-      sampleSize: sum(data.counts),
-      lambda,
-      ...(objective !== undefined && { objective }),
-      gap,
-      converged,
-      ...bound,
-    },
-    ...(nodeLambdas && {
-      nodeLambdas: nodes.map(({ place }) => (place === undefined ? null : nodeLambdas[place])),
-    }),
+    method: method.name,
+    ...found,
+    sampleSize: sum(counts),
+    lambda,
+    ...(objective !== undefined && { objective }),
+    gap,
+    converged,
+    ...falseEdgeBound(weights, resampling, (size * (size - 1)) / (found.directed ? 1 : 2)),
+    ...(nodeLambdas && { nodeLambdas }),
     ...log.finish(used.seed ? seed : null),
   };
 }

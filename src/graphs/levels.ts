@@ -1,6 +1,7 @@
 /** Turns one column's cells into the ordered levels of a node, no more of them than a method takes. */
 import { listSome, show } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
+import { maxAbs, sum } from '../math/vector.js';
 import { isPositiveFirst, sortClasses, type ClassLabel } from '../regression/classes.js';
 
 export const MISSING = 255;
@@ -29,6 +30,17 @@ export function tally(
   return totals;
 }
 
+/** Whether at most one row differs from all the others. Fractional counts stand for any number of rows. */
+export function hardlyVaries(totals: Float64Array): boolean {
+  const others = sum(totals) - maxAbs(totals);
+  return others === 0 || (others === 1 && totals.every(Number.isInteger));
+}
+
+/** Whether so many different words can only be the names of the rows. */
+export function namesRows(words: number, rows: number): boolean {
+  return words >= 8 && 2 * words > rows;
+}
+
 /** The first level of each range but the first, for `ranges` ranges of as equal weight as ties allow. */
 export function balancedCuts(totals: Float64Array, ranges: number): number[] {
   let running = 0;
@@ -44,7 +56,7 @@ export function balancedCuts(totals: Float64Array, ranges: number): number[] {
 }
 
 /** The levels that occur in rows with weight, and for each distinct cell its place among them. */
-function orderLevels(labels: ClassLabel[], totals: Float64Array) {
+export function orderLevels(labels: ClassLabel[], totals: Float64Array) {
   const sorted = sortClasses(labels, labels.length);
   const all = tally(sorted.codes, sorted.classes.length, totals);
   const order = [...all.keys()].filter((level) => all[level] > 0);
@@ -72,7 +84,7 @@ export function toVariable(
   );
   const isCut = levels.length > limit.maxLevels;
   if (isCut && levels.some((level) => Number.isNaN(Number(level)))) {
-    if (levels.length >= 8 && 2 * levels.length > counts.length) {
+    if (namesRows(levels.length, counts.length)) {
       return undefined;
     }
     const message = `Column ${show(name)} has ${levels.length} categories (${listSome(levels)}). ${limit.remedy}`;

@@ -1,37 +1,80 @@
-/** What a method of learning graphs is. It never sees names, missing-value policies or resampling. */
-import { checkInteger, checkPositive, type Fields } from '../core/checks.js';
+/** What a method of learning graphs is. It never sees resampling, only samples to fit. */
+import { checkInteger, checkNumber, checkPositive, type Fields } from '../core/checks.js';
 import type { Session } from '../engine/session.js';
-import type { Observations } from './observations.js';
-import type { Network } from './potentials.js';
+import type { Edge, Graph } from './graph.js';
 
-export interface Estimate {
-  readonly network: Network;
-  readonly lambda: number | null;
-  readonly nodeLambdas?: (number | null)[];
-  readonly objective?: number;
+/** Two of the nodes that vary, by their places. Unless the graph is directed, i < j. */
+export interface Ends {
+  readonly i: number;
+  readonly j: number;
+}
+
+export interface Link extends Ends {
+  readonly weight: number;
+}
+
+/** How a fit was tuned, and how well it was solved. */
+export interface Proof extends Pick<Graph, 'lambda' | 'nodeLambdas' | 'objective'> {
   readonly gap: number;
   readonly converged: boolean;
   readonly warnings?: string[];
 }
 
-export interface Task extends Session {
-  readonly data: Observations;
-  /** The counts of each sample to fit. They are one batch. */
+/** What resampling has found of each edge. */
+export interface Verdict {
+  readonly keeps: (ends: Ends) => boolean;
+  readonly figures: (ends: Ends) => Pick<Edge, 'stability' | 'lower' | 'upper'>;
+}
+
+/** The part of a result that is a method's own. */
+export type Findings<G extends Graph> = Omit<
+  G,
+  Exclude<keyof Graph, 'nodes' | 'edges' | 'directed'>
+>;
+
+export interface Fit<Found> extends Proof {
+  readonly links: readonly Link[];
+  describe(verdict: Verdict): Found;
+}
+
+export interface Batch extends Session {
+  /** The counts of the rows in each sample to fit. */
   readonly samples: readonly Float64Array[];
-  /** For resamples, the fit of the whole data. They are not reported, so f32 may screen them. */
-  readonly whole?: Estimate;
+  /** Resamples are not reported, so f32 may screen them. */
+  readonly isResample: boolean;
   /** The call's seed. Asking for it marks the result as random. */
   seed(): number;
   /** To be told the share of the batch that is done. */
   onShare(share: number): void;
 }
 
-export interface GraphMethod {
+/** A method with its data. */
+export interface Study<Found> {
+  /** How often each row was seen. A resample is another such array. */
+  readonly counts: Float64Array;
+  /** The number of nodes that vary. */
+  readonly size: number;
+  fit(batch: Batch): Promise<Fit<Found>[]>;
+}
+
+export interface GraphMethod<Found> {
   readonly name: string;
-  readonly isBinary: boolean;
   readonly options: readonly string[];
-  /** Checks the options before any data is read. */
-  prepare(options: Fields): (task: Task) => Promise<Estimate[]>;
+  /** Checks the options, and then reads the data. */
+  study(session: Session, input: unknown, options: Fields): Study<Found>;
+}
+
+/** For a method that takes its samples in turn. `onShare` is then for the one in hand. */
+export function inTurn<T>(fit: (counts: Float64Array, batch: Batch) => Promise<T>) {
+  return async (batch: Batch): Promise<T[]> => {
+    const fits = [];
+    for (const [index, counts] of batch.samples.entries()) {
+      const onShare = (share: number) => batch.onShare((index + share) / batch.samples.length);
+      await batch.job.checkpoint();
+      fits.push(await fit(counts, { ...batch, onShare }));
+    }
+    return fits;
+  };
 }
 
 export function readStopping(options: Fields, tolerance: number, maxIterations: number) {
@@ -45,36 +88,15 @@ export function readLambda({ lambda }: Fields): number | undefined {
   return lambda === undefined ? undefined : checkPositive('lambda', lambda);
 }
 
+/** The γ of EBIC. */
+export function readGamma({ gamma }: Fields, byDefault: number): number {
+  return checkNumber('gamma', gamma ?? byDefault, 0, 1);
+}
+
 /** The worst of many certificates. */
-export function worstOf(proofs: readonly (Pick<Estimate, 'gap' | 'converged'> | undefined)[]) {
+export function worstOf(proofs: readonly (Pick<Proof, 'gap' | 'converged'> | undefined)[]) {
   return {
     gap: proofs.reduce((most, own) => Math.max(most, own?.gap ?? 0), 0),
     converged: proofs.every((own) => own?.converged ?? true),
   };
-}
-
-/** Once a criterion is this many parameters' worth above its least, it will not come back. */
-const TURNED = 10;
-
-/** Keeps the best fit of a path by an information criterion, and says when to go no further. */
-export class BestFit<T> {
-  fit: T;
-  #score: number;
-  readonly #price: number;
-
-  /** `price` is what the criterion charges for the smallest change of the graph. */
-  constructor(fit: T, score: number, price: number) {
-    this.fit = fit;
-    this.#score = score;
-    this.#price = price;
-  }
-
-  /** Returns whether the path is worth following. */
-  offer(score: number, fit: () => T): boolean {
-    if (score < this.#score) {
-      this.fit = fit();
-      this.#score = score;
-    }
-    return score < this.#score + TURNED * this.#price;
-  }
 }

@@ -12,7 +12,7 @@ import { ElasticNet } from '../regression/penalties/elastic-net.js';
 import { Point } from '../regression/point.js';
 import { Problem } from '../regression/problem.js';
 import { normaliseRowWeights } from '../regression/row-weights.js';
-import type { Task } from './method.js';
+import type { Task } from './discrete.js';
 import {
   countsWhereSeen,
   encode,

@@ -1,13 +1,11 @@
-/** The data as every method takes it: nodes that vary, and distinct rows with their counts. */
-import { checkChoice, listSome, show, type Fields } from '../core/checks.js';
-import { InputError } from '../core/errors.js';
+/** The data as the methods for discrete fields take it: nodes that vary, and distinct rows with their counts. */
+import type { Fields } from '../core/checks.js';
 import type { Session } from '../engine/session.js';
-import { NOT_NEGATIVE, readVector } from '../math/grid.js';
 import type { DenseMatrix } from '../math/matrix.js';
-import { maxAbs, sum } from '../math/vector.js';
+import { sum } from '../math/vector.js';
 import type { ClassLabel } from '../regression/classes.js';
-import { distinctCells, readColumnsOf, type Columns } from './columns.js';
-import { MISSING, tally, toVariable, type Variable } from './levels.js';
+import { hardlyVaries, MISSING, tally, toVariable, type Variable } from './levels.js';
+import { readRows, reportColumns, warnOfColumns } from './rows.js';
 
 export interface Observations {
   readonly variables: readonly Variable[];
@@ -23,10 +21,6 @@ export interface NodeInfo {
   readonly place: number | undefined;
 }
 
-const MAX_NODES = 2 ** 14;
-/** The cells as numbers, in each of the forms that a batch of regressions keeps. */
-const BYTES_PER_CELL = 40;
-
 /** Each level's share of the rows in which the node was seen. */
 export function sharesOf({ codes, levels }: Variable, counts: Float64Array): Float64Array {
   const totals = tally(codes, levels.length, counts);
@@ -34,11 +28,8 @@ export function sharesOf({ codes, levels }: Variable, counts: Float64Array): Flo
   return totals.map((own) => own && own / total);
 }
 
-/** Whether at most one row differs from all the others. Fractional counts stand for any number of rows. */
 export function isNearlyConstant({ codes, levels }: Variable, counts: Float64Array): boolean {
-  const totals = tally(codes, levels.length, counts);
-  const others = sum(totals) - maxAbs(totals);
-  return others === 0 || (others === 1 && totals.every(Number.isInteger));
+  return hardlyVaries(tally(codes, levels.length, counts));
 }
 
 /** `counts` without the rows in which a node is missing. */
@@ -101,86 +92,26 @@ function mergeRows(variables: readonly Variable[], given: Float64Array): Observa
   };
 }
 
-/** Applies the policy for missing values to `counts`. An empty column does not count. */
-function handleMissing(
-  columns: Columns,
-  cells: ReturnType<typeof distinctCells>[],
-  counts: Float64Array,
-  policy: string,
-  { log }: Session,
-) {
-  const isIncomplete = new Uint8Array(counts.length);
-  let missing = 0;
-  cells.forEach(({ labels, codes }, j) => {
-    for (let i = codes.indexOf(-1); i >= 0 && labels.length > 0; i = codes.indexOf(-1, i + 1)) {
-      if (policy === 'error') {
-        const message = `Column ${show(columns.names[j])} has no value in row ${i + 1}. Fill it in, or set missing to mean or drop.`;
-        throw new InputError('invalid-value', message);
-      }
-      isIncomplete[i] = 1;
-      missing++;
-    }
-  });
-  const incomplete = isIncomplete.reduce((a, b) => a + b, 0);
-  if (policy === 'drop' && incomplete === counts.length) {
-    throw new InputError('invalid-value', 'Every row has a missing value. Set missing to mean.');
-  }
-  if (missing > 0) {
-    log.warn(
-      policy === 'drop'
-        ? `Left out ${incomplete} of ${counts.length} rows, which have missing values.`
-        : `${missing} values are missing, in ${incomplete} of ${counts.length} rows. Each is left out as a response, and stands at its column's mean as a predictor.`,
-    );
-  }
-  return policy === 'drop' ? counts.map((count, i) => (isIncomplete[i] ? 0 : count)) : counts;
-}
-
 export function readObservations(
   session: Session,
   input: unknown,
   options: Fields,
-  limit: { maxLevels: number; remedy: string },
+  limit: { maxLevels: number; remedy: string; canImpute?: boolean },
 ): { data: Observations; nodes: NodeInfo[] } {
-  const { engine, log } = session;
-  const policy = checkChoice('missing', options.missing ?? 'mean', ['mean', 'drop', 'error']);
-  const columns = readColumnsOf(input, options.nodeNames);
-  const { rows, names } = columns;
-  if (names.length > MAX_NODES) {
-    throw new InputError('too-large', `A graph may have ${MAX_NODES} nodes; got ${names.length}.`);
-  }
-  engine.requireMemory(
-    `A graph of ${rows} × ${names.length} data`,
-    BYTES_PER_CELL * rows * names.length,
-    'Use fewer rows or columns.',
-  );
-  const given =
-    options.counts === undefined
-      ? new Float64Array(rows).fill(1)
-      : readVector('counts', options.counts, rows, NOT_NEGATIVE);
-  const cells = names.map((_, j) => distinctCells(columns, j));
-  const counts = handleMissing(columns, cells, given, policy, session);
-  const read = names.map((name, j) => toVariable(name, cells[j], counts, limit));
+  const { columns, counts } = readRows(session, input, options, limit);
+  const read = columns.map((column) => toVariable(column.name, column, counts, limit));
   const all = read.filter((variable) => variable !== undefined);
   const varying = all.filter((variable) => !isNearlyConstant(variable, counts));
   const places = new Map<Variable, number>(varying.map((variable, place) => [variable, place]));
-  if (varying.length < 2) {
-    const message = `A graph needs at least two columns that vary; got ${varying.length}.`;
-    throw new InputError('invalid-value', message);
-  }
-
-  const warn = (some: string[], text: string) =>
-    some.length > 0 && log.warn(`${text}: ${listSome(some, 30)}.`);
-  warn(
-    names.filter((_, j) => !read[j]),
-    'These columns look like names of rows, and were left out',
-  );
-  warn(
-    all.filter(({ isCut }) => isCut).map(({ name }) => name),
+  reportColumns(session, {
+    varying: varying.length,
+    rowNames: columns.filter((_, j) => !read[j]),
+    constant: all.filter((variable) => !places.has(variable)),
+  });
+  warnOfColumns(
+    session,
+    all.filter(({ isCut }) => isCut),
     `These columns have more than ${limit.maxLevels} values, and were ${limit.maxLevels === 2 ? 'split at their median' : 'cut at their quantiles'}`,
-  );
-  warn(
-    all.filter((variable) => !places.has(variable)).map(({ name }) => name),
-    'These columns are constant or nearly so, and stay as isolated nodes',
   );
   const nodes = all.map((variable) => {
     const { name, levels } = variable;

@@ -1,11 +1,16 @@
 /** Changes to a network's potentials that keep its distribution, or keep it on average. */
 import type { Coupling, Network } from '../kernels/network/program.js';
+import { rowsOf } from '../math/covariance.js';
 
 export type { Coupling, Network };
 
 /** The table of two binary nodes whose log odds ratio is `weight`. */
 export function binaryTable(weight: number): Float64Array {
   return Float64Array.of(0, 0, 0, weight);
+}
+
+export function tableRows(table: Float64Array, columns: number): number[][] {
+  return rowsOf(table, columns).map((row) => Array.from(row));
 }
 
 export function transposeTable(table: Float64Array, rows: number): Float64Array {
@@ -79,6 +84,13 @@ export interface Conditional {
   readonly field: Float64Array;
   readonly tables: ReadonlyMap<number, Float64Array>;
 }
+
+/** Ways to `combine` the estimates of an edge. */
+export const RULES = {
+  and: (mean: Float64Array, estimates: number) => (estimates === 2 ? mean : undefined),
+  or: (mean: Float64Array) => mean,
+  union: (mean: Float64Array, estimates: number) => mean.map((own) => (2 * own) / estimates),
+};
 
 /**
  * Joins the two estimates of each table, either of which may be absent, by `combine`. With `shares`,

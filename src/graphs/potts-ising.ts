@@ -13,17 +13,11 @@ import { fitCauchy, fitFirth } from '../regression/finite-estimates.js';
 import { newtonSettings, PathFollower, roughLambdaMax } from '../regression/follower.js';
 import { geometricGrid } from '../regression/path.js';
 import type { TableInput } from './columns.js';
-import type { Graph } from './graph.js';
-import { learnGraph, type MultilevelOptions } from './learn.js';
+import type { DiscreteGraph } from './discrete-model.js';
+import { learnGraph } from './learn.js';
 import { balancedCuts, MISSING } from './levels.js';
-import {
-  readLambda,
-  readStopping,
-  worstOf,
-  type Estimate,
-  type GraphMethod,
-  type Task,
-} from './method.js';
+import { discreteMethod, type Estimate, type Task, type MultilevelOptions } from './discrete.js';
+import { readLambda, readStopping, worstOf } from './method.js';
 import { PairComplements } from './mmd.js';
 import {
   conditionalAt,
@@ -258,7 +252,7 @@ async function fitSamples(task: Task, options: Options): Promise<Estimate[]> {
   return samples.map(([fit]) => ({ ...fit, network: states.expand(fit.network), lambda }));
 }
 
-export const pottsIsing: GraphMethod = {
+export const pottsIsing = discreteMethod({
   name: 'potts-ising',
   isBinary: false,
   options: ['penalty', 'lambda', 'split'],
@@ -266,9 +260,12 @@ export const pottsIsing: GraphMethod = {
     const options = readOptions(given);
     return (task) => fitSamples(task, options);
   },
-};
+});
 
 /** Learns a Potts-Ising model. An edge's weight is four times the paper's γ. */
-export function learnPottsIsing(data: TableInput, options: PottsIsingOptions = {}): Promise<Graph> {
+export function learnPottsIsing(
+  data: TableInput,
+  options: PottsIsingOptions = {},
+): Promise<DiscreteGraph> {
   return learnGraph(pottsIsing, data, options);
 }

@@ -1,18 +1,21 @@
-/** Draws from a fitted or given network, by graph-coloured Gibbs sampling in many chains. */
+/** Draws from a fitted or given network. Pairwise discrete fields have a kernel, and all others run on the CPU. */
 import { checkChoice, checkInteger, checkOptionNames, listSome } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import type { Engine } from '../engine/engine.js';
 import type { JobOptions } from '../engine/job.js';
 import type { Reported } from '../engine/run.js';
-import { openSession, SESSION_OPTIONS } from '../engine/session.js';
+import { openSession, SESSION_OPTIONS, type Session } from '../engine/session.js';
 import { lastSweep } from '../kernels/network/kernel.js';
 import { compileNetwork } from '../kernels/network/program.js';
 import { sampleNetwork } from '../kernels/network/scheduled.js';
 import { checksumOf } from '../math/crc32.js';
 import { randomSeed } from '../math/threefry.js';
-import { maxAbs } from '../math/vector.js';
+import { dot, maxAbs, mean } from '../math/vector.js';
 import type { ClassLabel } from '../regression/classes.js';
-import { readGraphModel, type GraphModel } from './graph.js';
+import { drawChains, type ChainPlan, type Sampler } from './chains.js';
+import { readDiscreteModel } from './discrete-model.js';
+import { asFactor, factorChain } from './factors.js';
+import { kindOf, type GraphModel } from './models.js';
 import type { Network } from './potentials.js';
 
 export interface SampleOptions extends JobOptions {
@@ -32,13 +35,15 @@ export interface SampleOptions extends JobOptions {
 
 /** It can be passed to any of the learners as it is. */
 export interface GraphSample extends Reported {
+  /** A node that is a vector has a column for each of its parts. */
   readonly nodes: string[];
-  readonly levels: ClassLabel[][];
+  /** Null for a node that is a number. */
+  readonly levels: (ClassLabel[] | null)[];
   /** [draws, nodes]. Draw d is from chain d mod `chains`. */
   readonly shape: [number, number];
-  /** Row after row, each node's place in its `levels`. */
-  readonly data: Uint8Array;
-  /** The CRC-32 of `data`, in hexadecimal. It is the same on every backend. */
+  /** Row after row, each node's value or its place in its `levels`. It is of bytes for a discrete field. */
+  readonly data: Uint8Array | Float64Array;
+  /** The CRC-32 of `data`, in hexadecimal. That of a discrete field is the same on every backend. */
   readonly checksum: string;
 }
 
@@ -61,7 +66,7 @@ function requireModerate({ fields, couplings }: Network, nodes: string[]): void 
 }
 
 /** Whether a node's draws repeat within chains more than its marginal explains, by Cohen's κ. */
-function isSticky(data: Uint8Array, nodes: number, node: number, chains: number): boolean {
+function isSticky(data: GraphSample['data'], nodes: number, node: number, chains: number): boolean {
   const draws = data.length / nodes;
   const counts = new Float64Array(256);
   let repeats = 0;
@@ -79,30 +84,28 @@ function isSticky(data: Uint8Array, nodes: number, node: number, chains: number)
   );
 }
 
-export async function sampleGraph(
-  graph: GraphModel,
-  options: SampleOptions = {},
-): Promise<GraphSample> {
-  checkOptionNames('sampleGraph', options, [
-    'draws',
-    'chains',
-    'warmup',
-    'thin',
-    'coding',
-    'seed',
-    ...SESSION_OPTIONS,
-  ]);
-  const session = openSession(options);
-  const { engine, job, log } = session;
-  const { nodes, levels, network } = readGraphModel(
-    graph,
-    checkChoice('coding', options.coding ?? 'binary', ['binary', 'spin']),
-  );
+/** The same for a number, by its correlation with the draw before. */
+function isSluggish(
+  data: GraphSample['data'],
+  nodes: number,
+  node: number,
+  chains: number,
+): boolean {
+  const values = new Float64Array(data.length / nodes).map((_, draw) => data[draw * nodes + node]);
+  const centre = mean(values);
+  const centred = values.map((own) => own - centre);
+  const pairs = values.length - chains;
+  const correlation =
+    (dot(centred.subarray(chains), centred) * values.length) / (pairs * dot(centred, centred));
+  return correlation > NOTICEABLE_CORRELATION + 3 / Math.sqrt(pairs);
+}
+
+function readPlan(options: SampleOptions, columns: number): ChainPlan {
   const draws = checkInteger(
     'draws',
     options.draws ?? 1000,
     1,
-    Math.floor(MAX_CELLS / (4 * nodes.length)),
+    Math.floor(MAX_CELLS / (4 * columns)),
   );
   const chains = checkInteger(
     'chains',
@@ -110,47 +113,134 @@ export async function sampleGraph(
     1,
     draws,
   );
-  const schedule = {
+  return {
+    draws,
+    chains,
     seed: checkInteger('seed', options.seed ?? randomSeed(), 0),
     warmup: checkInteger('warmup', options.warmup ?? 500, 1, 2 ** 30),
-    kept: Math.ceil(draws / chains),
     thin: checkInteger(
       'thin',
       options.thin ?? 25,
       1,
       Math.floor(2 ** 30 / Math.ceil(draws / chains)),
     ),
+  };
+}
+
+/** A model that is ready to be drawn from. */
+interface Source extends Pick<Sampler, 'columns' | 'levels' | 'isExact' | 'bytes'> {
+  readonly bytesPerCell: number;
+  draw(
+    session: Session,
+    plan: ChainPlan,
+    onShare: (share: number) => void,
+  ): Promise<GraphSample['data']>;
+}
+
+/** By graph-coloured Gibbs sampling. */
+async function drawPairwise(
+  session: Session,
+  network: Network,
+  plan: ChainPlan,
+  onShare: (share: number) => void,
+) {
+  const { draws, chains, seed, warmup, thin } = plan;
+  const schedule = {
+    seed,
+    warmup,
+    thin,
+    kept: Math.ceil(draws / chains),
     quads: Math.ceil(chains / 4),
   };
-  const width = 4 * schedule.quads;
-  engine.requireMemory(
-    `${draws} draws of ${nodes.length} nodes`,
-    4 * schedule.kept * width * nodes.length,
-    'Make fewer draws.',
-  );
-  requireModerate(network, nodes);
-
-  const total = lastSweep(schedule);
-  const report = (share: number) =>
-    job.report({ done: Math.floor(share * total), total, unit: 'sweeps' });
-  // A column that had no values at all has no levels. It is drawn as a constant.
-  const fields = network.fields.map((own) => (own.length > 0 ? own : Float64Array.of(0)));
-  const labels = await sampleNetwork(
-    session,
-    compileNetwork({ ...network, fields }),
-    schedule,
-    report,
-  );
-  report(1);
-  job.throwIfFailed();
-  const data = new Uint8Array(draws * nodes.length);
+  const [nodes, width] = [network.fields.length, 4 * schedule.quads];
+  const labels = await sampleNetwork(session, compileNetwork(network), schedule, onShare);
+  const data = new Uint8Array(draws * nodes);
   for (let draw = 0, at = 0; draw < draws; draw++) {
-    const first = Math.floor(draw / chains) * nodes.length * width + (draw % chains);
-    for (let node = 0; node < nodes.length; node++) {
+    const first = Math.floor(draw / chains) * nodes * width + (draw % chains);
+    for (let node = 0; node < nodes; node++) {
       data[at++] = labels[first + node * width];
     }
   }
-  const sticky = nodes.filter((_, node) => isSticky(data, nodes.length, node, chains));
+  return data;
+}
+
+function discreteSource(graph: unknown, coding: 'binary' | 'spin'): Source {
+  const { nodes, levels, network, terms } = readDiscreteModel(graph, coding);
+  const { couplings } = network;
+  // A column that had no values at all has no levels. It is drawn as a constant.
+  const fields = network.fields.map((own) => (own.length > 0 ? own : Float64Array.of(0)));
+  const outline = { columns: nodes, levels, isExact: false };
+  requireModerate(network, nodes);
+  if (terms.length === 0) {
+    return {
+      ...outline,
+      bytesPerCell: 4,
+      draw: (session, plan, onShare) => drawPairwise(session, { fields, couplings }, plan, onShare),
+    };
+  }
+  const sampler = {
+    ...outline,
+    start: factorChain(fields, [...couplings.map(asFactor), ...terms]),
+  };
+  return {
+    ...{ ...outline, bytesPerCell: 9 },
+    draw: async ({ job }, plan, onShare) =>
+      Uint8Array.from(await job.drive(drawChains(sampler, plan, onShare))),
+  };
+}
+
+function sourceOf(graph: unknown, coding: 'binary' | 'spin'): Source {
+  const kind = kindOf(graph);
+  if (kind.name === 'discrete') {
+    return discreteSource(graph, coding);
+  }
+  if (!kind.sampler || coding === 'spin') {
+    const message = kind.sampler
+      ? 'The spin coding is for discrete fields.'
+      : `A graph of the kind "${kind.name}" is no one distribution, so it cannot be drawn from.`;
+    throw new InputError('invalid-value', message);
+  }
+  const sampler = kind.sampler(graph);
+  return {
+    ...sampler,
+    bytesPerCell: 8,
+    draw: ({ job }, plan, onShare) => job.drive(drawChains(sampler, plan, onShare)),
+  };
+}
+
+export async function sampleGraph(
+  graph: GraphModel,
+  options: SampleOptions = {},
+): Promise<GraphSample> {
+  checkOptionNames('sampleGraph', options, [
+    ...['draws', 'chains', 'warmup', 'thin', 'coding', 'seed'],
+    ...SESSION_OPTIONS,
+  ]);
+  const session = openSession(options);
+  const { engine, job, log } = session;
+  const source = sourceOf(
+    graph,
+    checkChoice('coding', options.coding ?? 'binary', ['binary', 'spin']),
+  );
+  const { columns: nodes, levels } = source;
+  const plan = readPlan(options, nodes.length);
+  const { draws, chains } = plan;
+  engine.requireMemory(
+    `${draws} draws of ${nodes.length} nodes`,
+    source.bytesPerCell * draws * nodes.length + (source.bytes ?? 0),
+    'Make fewer draws.',
+  );
+
+  const total = source.isExact ? draws : lastSweep({ ...plan, kept: Math.ceil(draws / chains) });
+  const report = (share: number) =>
+    job.report({ done: Math.floor(share * total), total, unit: 'sweeps' });
+  const data = await source.draw(session, plan, report);
+  report(1);
+  job.throwIfFailed();
+  const sticky = nodes.filter(
+    (_, node) =>
+      !source.isExact && (levels[node] ? isSticky : isSluggish)(data, nodes.length, node, chains),
+  );
   if (sticky.length > 0) {
     log.warn(
       `The chains mix slowly, so the draws are not independent and may be biased, at ${listSome(sticky)}. Raise thin and warmup.`,
@@ -161,7 +251,7 @@ export async function sampleGraph(
     levels,
     shape: [draws, nodes.length],
     data,
-    checksum: checksumOf([data]),
-    ...log.finish(schedule.seed),
+    checksum: checksumOf([new Uint8Array(data.buffer)]),
+    ...log.finish(plan.seed),
   };
 }

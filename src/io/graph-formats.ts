@@ -1,6 +1,7 @@
 /** A graph as a file: a saved model, or an export for other programs. Names stay text in all. */
 import { checkChoice, fieldsOf, type Fields } from '../core/checks.js';
-import { readGraphModel, type Edge, type GraphModel } from '../graphs/graph.js';
+import type { Edge } from '../graphs/graph.js';
+import { kindOf, type GraphModel } from '../graphs/models.js';
 import type { ByteSource } from './bytes/source.js';
 import { encodeCsv } from './csv/write.js';
 import { encodeDocument, readDocument, type DocumentOptions } from './document.js';
@@ -8,40 +9,52 @@ import { escapeMarkup } from './markup.js';
 
 export type GraphFormat = 'json' | 'edges' | 'adjacency' | 'graphml' | 'dot';
 
-export interface SavedGraph extends GraphModel {
-  readonly directed?: boolean;
-  readonly method?: string;
-}
+export type SavedGraph = GraphModel & { readonly directed?: boolean; readonly method?: string };
 
 export const GRAPH_FILE = { format: 'isinglass-graph', version: 1, noun: 'graph' };
 
 const FIGURES = ['weight', 'stability', 'lower', 'upper'] as const;
 
-function figuresOf({ edges }: GraphModel) {
-  return FIGURES.filter(
-    (name) => name === 'weight' || edges.some((edge) => edge[name] !== undefined),
-  );
+/** What the exports say of each edge. */
+function attributesOf(graph: SavedGraph) {
+  const edges: readonly Edge[] = graph.edges;
+  const listed = [...FIGURES, 'direction' as const]
+    .filter((name) => name === 'weight' || edges.some((edge) => edge[name] !== undefined))
+    .map((name) => ({ name, values: edges.map((edge) => edge[name]) }));
+  const perGroup =
+    graph.kind === 'fused-dags'
+      ? graph.groups.map(({ name }, g) => ({
+          name: `weight in ${String(name)}`,
+          values: graph.edges.map(({ weights }) => weights[g]),
+        }))
+      : [];
+  return [...listed, ...perGroup];
 }
 
 function checkGraph(fields: Fields): asserts fields is Fields & SavedGraph {
-  readGraphModel(fields);
+  kindOf(fields).check(fields);
 }
 
 function savedPart(given: unknown): SavedGraph {
   const all = fieldsOf(given);
-  checkGraph(all);
-  const { method, directed, nodes, levels, fields, edges } = all;
-  return { method, directed, nodes, levels, fields, edges };
+  const { keys, isDirected } = kindOf(all);
+  const kept = ['method', 'kind', 'directed', 'nodes', ...keys, 'edges'];
+  const saved = fieldsOf(
+    Object.fromEntries(kept.filter((key) => key in all).map((key) => [key, all[key]])),
+  );
+  saved.directed ??= isDirected;
+  checkGraph(saved);
+  return saved;
 }
 
 function encodeEdges(graph: SavedGraph): string {
-  const figures = figuresOf(graph);
-  const rows = graph.edges.map((edge) => [
-    edge.from,
-    edge.to,
-    ...figures.map((name) => edge[name] ?? ''),
+  const attributes = attributesOf(graph);
+  const rows = graph.edges.map(({ from, to }, e) => [
+    from,
+    to,
+    ...attributes.map(({ values }) => values[e] ?? ''),
   ]);
-  return encodeCsv(['from', 'to', ...figures], rows);
+  return encodeCsv(['from', 'to', ...attributes.map(({ name }) => name)], rows);
 }
 
 function encodeAdjacency({ nodes, edges, directed }: SavedGraph): string {
@@ -58,10 +71,13 @@ function encodeAdjacency({ nodes, edges, directed }: SavedGraph): string {
 /** Nodes go by number, since an id may not hold any text. */
 function encodeGraphml(graph: SavedGraph): string {
   const ids = new Map(graph.nodes.map((node, i) => [node, `n${i}`]));
-  const figures = figuresOf(graph);
-  const data = (edge: Edge) =>
-    figures
-      .map((name) => `<data key="${name}">${escapeMarkup(String(edge[name] ?? 0))}</data>`)
+  const attributes = attributesOf(graph).map((own, k) => ({
+    ...own,
+    id: own.name.includes(' ') ? `d${k}` : own.name,
+  }));
+  const data = (e: number) =>
+    attributes
+      .map(({ id, values }) => `<data key="${id}">${escapeMarkup(String(values[e] ?? 0))}</data>`)
       .join('');
   return [
     '<?xml version="1.0" encoding="UTF-8"?>',
@@ -69,8 +85,9 @@ function encodeGraphml(graph: SavedGraph): string {
     ...['name', 'label'].map(
       (name) => `  <key id="${name}" for="node" attr.name="${name}" attr.type="string"/>`,
     ),
-    ...figures.map(
-      (name) => `  <key id="${name}" for="edge" attr.name="${name}" attr.type="double"/>`,
+    ...attributes.map(
+      ({ id, name }) =>
+        `  <key id="${id}" for="edge" attr.name="${escapeMarkup(name)}" attr.type="${id === 'direction' ? 'string' : 'double'}"/>`,
     ),
     `  <graph edgedefault="${graph.directed ? 'directed' : 'undirected'}">`,
     ...graph.nodes
@@ -80,8 +97,8 @@ function encodeGraphml(graph: SavedGraph): string {
           `    <node id="n${i}"><data key="name">${name}</data><data key="label">${name}</data></node>`,
       ),
     ...graph.edges.map(
-      (edge) =>
-        `    <edge source="${ids.get(edge.from) ?? ''}" target="${ids.get(edge.to) ?? ''}">${data(edge)}</edge>`,
+      (edge, e) =>
+        `    <edge source="${ids.get(edge.from) ?? ''}" target="${ids.get(edge.to) ?? ''}">${data(e)}</edge>`,
     ),
     '  </graph>',
     '</graphml>\n',
@@ -100,9 +117,11 @@ function encodeDot({ nodes, edges, directed }: SavedGraph): string {
     (most, { weight }) => Math.max(most, Math.abs(weight)),
     Number.MIN_VALUE,
   );
-  const line = ({ from, to, weight }: Edge) =>
+  const styleOf = (direction: unknown) =>
+    direction === 'unidentified' ? ', dir=none' : direction === 'assumed' ? ', style=dashed' : '';
+  const line = ({ from, to, weight, direction }: Edge) =>
     `  ${ids.get(from) ?? ''} ${directed ? '->' : '--'} ${ids.get(to) ?? ''} [strength="${weight}", ` +
-    `penwidth=${(0.5 + (3.5 * Math.abs(weight)) / strongest).toFixed(2)}, color="${weight < 0 ? '#d55e00' : '#0072b2'}"];`;
+    `penwidth=${(0.5 + (3.5 * Math.abs(weight)) / strongest).toFixed(2)}, color="${weight < 0 ? '#d55e00' : '#0072b2'}"${styleOf(direction)}];`;
   return [
     directed ? 'digraph {' : 'graph {',
     ...nodes.map((node, i) => `  n${i} [label=${quoted(node)}];`),

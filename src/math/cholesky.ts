@@ -59,6 +59,56 @@ export function isFullRank(factor: Float64Array): boolean {
   return !factor.includes(Infinity);
 }
 
+/** log det A, or −Infinity unless A is positive definite. */
+export function logDeterminant(a: Float64Array, size: number): number {
+  const factor = factorCholesky(a.slice(), size);
+  let total = 0;
+  for (let i = 0; i < size; i++) {
+    total += 2 * Math.log(factor[i * (size + 1)]);
+  }
+  return total < Infinity ? total : -Infinity;
+}
+
+/** The same for a full square that is mostly zeros. Rows are eliminated by least degree, which keeps it so. */
+export function sparseLogDeterminant(square: Float64Array, size: number): number {
+  const a = square.slice();
+  const degrees = new Float64Array(size);
+  for (let i = 0, at = 0; i < size; i++) {
+    for (let j = 0; j < size; j++, at++) {
+      degrees[i] += Number(a[at] !== 0);
+    }
+  }
+  const others = new Uint32Array(size);
+  let total = 0;
+  for (let step = 0; step < size; step++) {
+    let own = 0;
+    for (let i = 1; i < size; i++) {
+      own = degrees[i] < degrees[own] ? i : own;
+    }
+    const row = a.subarray(own * size, (own + 1) * size);
+    if (!(row[own] > DEPENDENT * square[own * (size + 1)])) {
+      return -Infinity;
+    }
+    total += Math.log(row[own]);
+    degrees[own] = Infinity;
+    let count = 0;
+    for (let i = 0; i < size; i++) {
+      others[count] = i;
+      count += Number(row[i] !== 0 && degrees[i] < Infinity);
+    }
+    for (const i of others.subarray(0, count)) {
+      const scale = row[i] / row[own];
+      let filled = -1;
+      for (let k = 0; k < count; k++) {
+        filled += Number(a[i * size + others[k]] === 0);
+        a[i * size + others[k]] -= scale * row[others[k]];
+      }
+      degrees[i] += filled;
+    }
+  }
+  return total;
+}
+
 /** The inverse of a positive definite matrix, in full. */
 export function invert(a: Float64Array, size: number): Float64Array {
   const factor = factorCholesky(a.slice(), size);

@@ -11,10 +11,45 @@ export function logGamma(x: number): number {
   while (shifted < STIRLING_FROM) {
     product *= shifted++;
   }
-  const series = STIRLING.reduceRight((total, own) => own + total / shifted ** 2, 0) / shifted;
+  let series = 0;
+  for (let k = STIRLING.length - 1; k >= 0; k--) {
+    series = STIRLING[k] + series / shifted ** 2;
+  }
+  series /= shifted;
   return (
     (shifted - 0.5) * Math.log(shifted) - shifted + LOG_ROOT_TWO_PI + series - Math.log(product)
   );
+}
+
+/** The derivative of log Γ, for x above 0. */
+export function digamma(x: number): number {
+  let total = 0;
+  for (; x < STIRLING_FROM; x++) {
+    total -= 1 / x;
+  }
+  let series = 0;
+  for (let k = STIRLING.length - 1; k >= 0; k--) {
+    series = ((2 * k + 1) * STIRLING[k] + series) / (x * x);
+  }
+  return total + Math.log(x) - 0.5 / x - series;
+}
+
+/** The second derivative of log Γ, for x above 0. */
+export function trigamma(x: number): number {
+  let total = 0;
+  for (; x < STIRLING_FROM; x++) {
+    total += 1 / (x * x);
+  }
+  let series = 0;
+  for (let k = STIRLING.length - 1; k >= 0; k--) {
+    series = ((2 * k + 1) * (2 * k + 2) * STIRLING[k] + series) / (x * x);
+  }
+  return total + (1 + 0.5 / x + series) / x;
+}
+
+/** A gamma law's likeliest shape to about 1%, given log(mean x) − mean(log x) (Minka 2002). */
+export function gammaShape(spread: number): number {
+  return (3 - spread + Math.sqrt((spread - 3) ** 2 + 24 * spread)) / (12 * spread);
 }
 
 /** By the series of the incomplete gamma function, whose terms are all positive. */

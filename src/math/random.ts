@@ -72,6 +72,27 @@ export class RandomStream {
     }
   }
 
+  /** Large means are first brought down by the waiting time for most of their events (Knuth 1997, §3.4.1). */
+  poisson(mean: number): number {
+    let count = 0;
+    while (mean > 30) {
+      // Six deviations short of the mean, so that the wait is all but never too long.
+      const events = Math.max(1, Math.floor(mean - 6 * Math.sqrt(mean)));
+      const wait = this.gamma(events);
+      if (wait > mean) {
+        for (let k = 1; k < events; k++) {
+          count += Number(this.uniform() * wait < mean);
+        }
+        return count;
+      }
+      [count, mean] = [count + events, mean - wait];
+    }
+    for (let product = this.uniform(), end = Math.exp(-mean); product > end; count++) {
+      product *= this.uniform();
+    }
+    return count;
+  }
+
   /** A seed for a part of the work that has a generator of its own. */
   seed(): number {
     return (this.word() >>> 11) * 2 ** 32 + this.word();

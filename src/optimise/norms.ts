@@ -13,7 +13,7 @@ export interface Norm {
 }
 
 /** The θ ≥ 0 at which Σ max(0, |x| − θ) = offset + slope·θ, or 0 if the left is already the less. */
-function waterLevel(x: Float64Array, offset: number, slope: number): number {
+export function waterLevel(x: Float64Array, offset: number, slope: number): number {
   const sizes = x.map(Math.abs).sort();
   let level = slope > 0 ? -offset / slope : Infinity;
   for (let count = 1, total = 0; count <= sizes.length; count++) {

@@ -15,13 +15,15 @@ export interface Descent {
   readonly maxIterations: number;
   /** Whether to stay on the batched kernel, as for a fit that only leads to another. */
   readonly isRough?: boolean;
+  /** Whether the objective has no batched kernel, and is in f64 from the start. */
+  readonly isAlwaysExact?: boolean;
 }
 
 export async function descend(start: Float64Array, descent: Descent) {
-  const { tolerance, maxIterations, isRough = false } = descent;
+  const { tolerance, maxIterations, isRough = false, isAlwaysExact = false } = descent;
   let last = { x: start, value: NaN, residual: NaN };
   let iterations = 0;
-  for (const isExact of isRough ? [false] : [false, true]) {
+  for (const isExact of isAlwaysExact || isRough ? [isAlwaysExact] : [false, true]) {
     const watch = new StallWatch(isExact ? F64_PATIENCE : F32_PATIENCE);
     const enough = isExact || isRough ? tolerance : Math.max(tolerance, F32_RESIDUAL);
     for await (const iterate of descent.run(last.x, isExact)) {

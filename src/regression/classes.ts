@@ -15,7 +15,7 @@ export interface Classes {
 const NEGATIVE_WORDS = /^(control|healthy|normal|ham|-|(not?|non)[ _-].+)$/;
 
 /** Words are the same class in any case and with any padding, and "1" is the same as 1. */
-function keyOf(label: ClassLabel): string {
+export function keyOf(label: ClassLabel): string {
   const text = String(label).trim().toLowerCase();
   return text !== '' && Number.isFinite(Number(text)) ? String(Number(text)) : text;
 }

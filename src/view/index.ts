@@ -2,7 +2,8 @@
 export type { Figure } from './plots/figure.js';
 export { plotGoodnessOfFit } from './plots/fit.js';
 export { plotSimulation, type SimulationPlotOptions } from './plots/lattices.js';
-export { plotGraph, plotSample } from './plots/networks.js';
+export { plotGraph } from './plots/networks.js';
+export { plotSample } from './plots/samples.js';
 export { plotLabels } from './plots/pictures.js';
 export { plotPosterior, plotSegmentation } from './plots/posteriors.js';
 export { plotPrediction, plotRegression } from './plots/regression.js';

@@ -1,7 +1,7 @@
 /** The joint pseudo-likelihood and the pairwise fields. */
 import { describe, expect, test } from 'vitest';
 import { finish } from '../../src/engine/job.js';
-import { readGraphModel } from '../../src/graphs/graph.js';
+import { readDiscreteModel } from '../../src/graphs/discrete-model.js';
 import { enumerate } from '../../src/graphs/pairwise/exact.js';
 import { beliefPropagation, meanField } from '../../src/graphs/pairwise/variational.js';
 import { sweep } from '../../src/graphs/pseudo-likelihood/cma.js';
@@ -148,7 +148,7 @@ describe('normalisers', () => {
     bethe: beliefPropagation(1, false),
     convex: beliefPropagation(0.5, true),
   };
-  const logZ = (name, model) => finish(all[name](readGraphModel(model).network)).value;
+  const logZ = (name, model) => finish(all[name](readDiscreteModel(model).network)).value;
 
   test('are exact or bounds, as each should be', () => {
     const tree = { ...loopy, edges: loopy.edges.slice(2).slice(0, 2) };
@@ -160,7 +160,7 @@ describe('normalisers', () => {
   });
 
   test.each(Object.keys(all))('%s has its marginals for derivatives', (name) => {
-    const { network } = readGraphModel(loopy);
+    const { network } = readDiscreteModel(loopy);
     const { fields, tables } = finish(all[name](network));
     for (const [potentials, marginals] of [
       [network.fields[2], fields[2]],

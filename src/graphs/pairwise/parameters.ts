@@ -5,7 +5,7 @@
  * That changes no optimum, but all but decouples them from the edges, which is worth many iterations.
  */
 import { sum } from '../../math/vector.js';
-import type { Group } from '../../optimise/groups.js';
+import type { Layout } from '../layout.js';
 import type { Variable } from '../levels.js';
 import { addMeanEffects, type Network } from '../potentials.js';
 import type { Derivatives } from './likelihood.js';
@@ -55,64 +55,58 @@ export function allPairs(variables: readonly Variable[], potentials: Potentials)
   );
 }
 
+/** The scale of each field: that which gives it the curvature of a typical weight. */
+export function fieldScales(shares: readonly Float64Array[]): Float64Array[] {
+  const variance =
+    shares.reduce((all, own) => all + sum(own.map((p) => p * (1 - p))) / own.length, 0) /
+    shares.length;
+  return shares.map((own) => own.map((p) => variance / Math.sqrt(p * (1 - p) + 1e-4)));
+}
+
+/** The fields at the head of x. Zeros are the independent fit. A level that the sample lacks is all but impossible. */
+export function fieldsAt(
+  x: Float64Array,
+  shares: readonly Float64Array[],
+  scales: readonly Float64Array[],
+): Float64Array[] {
+  let at = 0;
+  return shares.map((own, node) =>
+    own.map((p, a) => Math.log(p + 1e-15) + scales[node][a] * x[at++]),
+  );
+}
+
+/** A gradient of `size` whose head is filled in from the slopes in the fields. */
+export function headOfGradient(
+  slopes: readonly Float64Array[],
+  scales: readonly Float64Array[],
+  size: number,
+): Float64Array {
+  const result = new Float64Array(size);
+  let at = 0;
+  slopes.forEach((own, node) =>
+    own.forEach((slope, a) => (result[at++] = scales[node][a] * slope)),
+  );
+  return result;
+}
+
+/** Between a layout's vector and the network that it stands for. */
 export class Parameters {
-  readonly pairs: readonly Pair[];
-  /** Where each pair's weights start, and where the last end. */
-  readonly starts: number[];
+  readonly #layout: Layout<Pair>;
   readonly #shares: readonly Float64Array[];
   readonly #scales: Float64Array[];
 
-  constructor(shares: readonly Float64Array[], pairs: readonly Pair[]) {
-    const variance =
-      shares.reduce((all, own) => all + sum(own.map((p) => p * (1 - p))) / own.length, 0) /
-      shares.length;
-    this.pairs = pairs;
+  constructor(shares: readonly Float64Array[], layout: Layout<Pair>) {
+    this.#layout = layout;
     this.#shares = shares;
-    this.#scales = shares.map((own) => own.map((p) => variance / Math.sqrt(p * (1 - p) + 1e-4)));
-    this.starts = [shares.reduce((all, { length }) => all + length, 0)];
-    pairs.forEach(({ size }, e) => this.starts.push(this.starts[e] + size));
+    this.#scales = fieldScales(shares);
   }
 
-  get size(): number {
-    return this.starts[this.pairs.length];
-  }
-
-  groups(price: number): Group[] {
-    return this.pairs.map(({ rows }, e) => ({
-      start: this.starts[e],
-      end: this.starts[e + 1],
-      rows,
-      price,
-    }));
-  }
-
-  weightsOf(x: Float64Array, e: number): Float64Array {
-    return x.subarray(this.starts[e], this.starts[e + 1]);
-  }
-
-  /** The vector of the same network under `other`, whose pairs must include all that are not zero. */
-  carry(x: Float64Array, other: Parameters): Float64Array {
-    const result = new Float64Array(other.size);
-    const places = new Map(this.pairs.map((pair, e) => [pair, e]));
-    result.set(x.subarray(0, this.starts[0]));
-    other.pairs.forEach((pair, e) => {
-      const place = places.get(pair);
-      result.set(place === undefined ? [] : this.weightsOf(x, place), other.starts[e]);
-    });
-    return result;
-  }
-
-  /** The vector of zeros is the independent fit. A level that the sample lacks is all but impossible. */
   network(x: Float64Array): Network {
-    let at = 0;
-    const fields = this.#shares.map((own, node) =>
-      own.map((p, a) => Math.log(p + 1e-15) + this.#scales[node][a] * x[at++]),
-    );
-    const couplings = this.pairs.map(({ i, j, weightOf }, e) => {
+    const { blocks, starts } = this.#layout;
+    const fields = fieldsAt(x, this.#shares, this.#scales);
+    const couplings = blocks.map(({ i, j, weightOf }, e) => {
       const table = new Float64Array(weightOf.length);
-      weightOf.forEach(
-        (weight, cell) => (table[cell] = weight < 0 ? 0 : x[this.starts[e] + weight]),
-      );
+      weightOf.forEach((weight, cell) => (table[cell] = weight < 0 ? 0 : x[starts[e] + weight]));
       return { i, j, table };
     });
     couplings.forEach((own) => addMeanEffects(fields, own, this.#shares, -1));
@@ -120,19 +114,16 @@ export class Parameters {
   }
 
   gradient({ fields, tables }: Derivatives): Float64Array {
-    const result = new Float64Array(this.size);
+    const { blocks, starts, size } = this.#layout;
+    const result = headOfGradient(fields, this.#scales, size);
     const shares = this.#shares;
-    let at = 0;
-    fields.forEach((own, node) =>
-      own.forEach((slope, a) => (result[at++] = this.#scales[node][a] * slope)),
-    );
-    this.pairs.forEach(({ i, j, weightOf }, e) => {
+    blocks.forEach(({ i, j, weightOf }, e) => {
       const columns = shares[j].length;
       weightOf.forEach((weight, cell) => {
         const a = Math.floor(cell / columns);
         const b = cell % columns;
         if (weight >= 0) {
-          result[this.starts[e] + weight] +=
+          result[starts[e] + weight] +=
             tables[e][cell] - fields[i][a] * shares[j][b] - shares[i][a] * fields[j][b];
         }
       });

@@ -18,16 +18,11 @@ import { DEFAULT_CONCAVITY, Scad } from '../../regression/penalties/scad.js';
 import type { Point } from '../../regression/point.js';
 import type { Goal } from '../../regression/solvers/solver.js';
 import type { TableInput } from '../columns.js';
-import type { Graph } from '../graph.js';
+import type { DiscreteGraph } from '../discrete-model.js';
 import { learnGraph, type GraphOptions } from '../learn.js';
-import {
-  BestFit,
-  readLambda,
-  readStopping,
-  type Estimate,
-  type GraphMethod,
-  type Task,
-} from '../method.js';
+import { discreteMethod, type Estimate, type Task } from '../discrete.js';
+import { readLambda, readStopping } from '../method.js';
+import { BestFit } from '../tuning.js';
 import { coordinateAscent } from './cma.js';
 import { JointLikelihood } from './problem.js';
 
@@ -192,7 +187,7 @@ async function fitSamples(
   });
 }
 
-export const pseudoLikelihood: GraphMethod = {
+export const pseudoLikelihood = discreteMethod({
   name: 'pseudo-likelihood',
   isBinary: true,
   options: ['estimator', 'lambda', 'fields', 'solver'],
@@ -200,12 +195,12 @@ export const pseudoLikelihood: GraphMethod = {
     const options = readOptions(given);
     return (task) => fitSamples(task, options);
   },
-};
+});
 
 /** Learns an Ising network by its joint pseudo-likelihood. An edge's weight is twice the paper's β. */
 export function learnPseudoLikelihood(
   data: TableInput,
   options: PseudoLikelihoodOptions = {},
-): Promise<Graph> {
+): Promise<DiscreteGraph> {
   return learnGraph(pseudoLikelihood, data, options);
 }

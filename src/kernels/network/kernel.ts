@@ -17,7 +17,11 @@ export interface NetworkKernel {
   destroy(): void;
 }
 
-export function lastSweep({ warmup, thin, kept }: Schedule): number {
+export function lastSweep({
+  warmup,
+  thin,
+  kept,
+}: Pick<Schedule, 'warmup' | 'thin' | 'kept'>): number {
   return warmup + thin * (kept - 1);
 }
 

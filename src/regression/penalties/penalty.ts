@@ -2,6 +2,7 @@
  * What a solver needs to know of a penalty. A penalty is a sum over groups of adjacent coordinates,
  * and sees weights and gradients but never the data. A lasso's groups have one coordinate each.
  */
+import type { Regularizer } from '../../optimise/composite.js';
 
 export interface Penalty {
   /** Group g is the coordinates from `starts[g]` up to `starts[g + 1]`. They cover all coordinates. */
@@ -86,6 +87,18 @@ export function penaltyValue(penalty: Penalty, weights: Float64Array, lambda: nu
     total += penalty.value(group, weights, lambda);
   }
   return total;
+}
+
+/** The penalty at one λ, as the methods of optimise/ take it. */
+export function regularizerOf(penalty: ConvexPenalty, lambda: number): Regularizer {
+  return {
+    value: (x) => penaltyValue(penalty, x, lambda),
+    prox(x, step) {
+      for (let group = 0, count = countGroups(penalty); group < count; group++) {
+        penalty.shrink(group, x, step, lambda);
+      }
+    },
+  };
 }
 
 /** The largest violation of the optimality (KKT) conditions. */

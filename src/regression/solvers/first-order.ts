@@ -4,7 +4,7 @@ import { iterate, iterateOnGroups } from '../../optimise/groups.js';
 import { NORMS } from '../../optimise/norms.js';
 import { scaledSubgradient, type SubgradientMethod } from '../../optimise/scaled-subgradient.js';
 import { ElasticNet } from '../penalties/elastic-net.js';
-import { countGroups, penaltyValue, type Penalty } from '../penalties/penalty.js';
+import { regularizerOf, type Penalty } from '../penalties/penalty.js';
 import { SparseGroup } from '../penalties/sparse-group.js';
 import { Point } from '../point.js';
 import type { ProblemKernel } from '../problem-kernel.js';
@@ -65,14 +65,7 @@ export function proximalMethod(name: 'qnst' | 'bbst'): Method {
     const penalty = problem.penalty.tangent(weights, lambda);
     const objective: Composite = {
       smooth: smoothPart(problem, kernel),
-      regularizer: {
-        value: (x) => penaltyValue(penalty, x, lambda),
-        prox(x, step) {
-          for (let group = 0; group < countGroups(penalty); group++) {
-            penalty.shrink(group, x, step, lambda);
-          }
-        },
-      },
+      regularizer: regularizerOf(penalty, lambda),
     };
     return afterStart(iterate(name, objective, weights));
   };

@@ -1,8 +1,7 @@
-/** Plots of a network, and of draws from one. */
-import { arrow, axisY, barX, dot, link, text } from '@observablehq/plot';
+/** Plots of a network. */
+import { arrow, dot, link, text } from '@observablehq/plot';
 import { forceCollide, forceLink, forceManyBody, forceSimulation, forceX, forceY } from 'd3-force';
-import type { Edge, GraphModel } from '../../graphs/graph.js';
-import type { GraphSample } from '../../graphs/sample.js';
+import type { Edge, NodesAndEdges } from '../../graphs/graph.js';
 import {
   CHARACTER_WIDTH,
   COLOURS,
@@ -12,14 +11,12 @@ import {
   NEGATIVE,
   POSITIVE,
   shortened,
-  withLegend,
   type Figure,
 } from './figure.js';
 import { signedBars } from './regression.js';
 
 const MOST_EDGES = 1500;
 const MOST_NAMES = 130;
-const SAMPLED_NODES = 30;
 const TICKS = 300;
 const WIDTH = 640;
 
@@ -109,14 +106,15 @@ function fitTo(nodes: Node[], width: number, height: number, margin: number): vo
   }
 }
 
-function plotNetwork({ nodes: names, edges: all }: GraphModel, isDirected: boolean): Figure {
+function plotNetwork({ nodes: names, edges: all }: NodesAndEdges, isDirected: boolean): Figure {
   const edges = all.toSorted((a, b) => Math.abs(a.weight) - Math.abs(b.weight)).slice(-MOST_EDGES);
   const strongest = Math.abs(edges.at(-1)?.weight ?? 1) || 1;
   const byName = new Map(
     names.map((name): [string, Node] => [name, { name, degree: 0, x: NaN, y: NaN }]),
   );
-  const ends = edges.map(({ from, to, weight }) => ({
+  const ends = edges.map(({ from, to, weight, direction }) => ({
     weight,
+    direction: isDirected ? (direction ?? 'identified') : 'unidentified',
     share: Math.abs(weight) / strongest,
     nodes: [from, to].flatMap((name) => byName.get(name) ?? []),
   }));
@@ -129,18 +127,29 @@ function plotNetwork({ nodes: names, edges: all }: GraphModel, isDirected: boole
   fitTo(nodes, WIDTH, height, 16 + marginFor(nodes.map(({ name }) => name)) / 2);
 
   const fontSize = nodes.length > 50 ? 9.5 : 11;
-  const style = {
-    ...Object.fromEntries(
-      ['x1', 'y1', 'x2', 'y2'].map((key, k) => [
-        key,
-        ends.map((own) => own.nodes[k >> 1][k % 2 ? 'y' : 'x']),
-      ]),
-    ),
-    stroke: ends.map(({ weight }) => (weight < 0 ? NEGATIVE : POSITIVE)),
-    strokeWidth: ends.map(({ share }) => 0.4 + 3.2 * share),
-    strokeOpacity: ends.map(({ share }) => 0.2 + 0.7 * share),
+  const lines = (direction: Edge['direction']) => {
+    const some = ends.filter((own) => own.direction === direction);
+    const style = {
+      ...Object.fromEntries(
+        ['x1', 'y1', 'x2', 'y2'].map((key, k) => [
+          key,
+          some.map((own) => own.nodes[k >> 1][k % 2 ? 'y' : 'x']),
+        ]),
+      ),
+      stroke: some.map(({ weight }) => (weight < 0 ? NEGATIVE : POSITIVE)),
+      strokeWidth: some.map(({ share }) => 0.4 + 3.2 * share),
+      strokeOpacity: some.map(({ share }) => (isDirected ? 0.5 + 0.4 * share : 0.2 + 0.7 * share)),
+      strokeDasharray: direction === 'assumed' ? '7 3' : undefined,
+    };
+    return direction === 'unidentified'
+      ? link(some, style)
+      : arrow(some, { ...style, inset: 6, headLength: 6 });
   };
+  const has = (direction: Edge['direction']) =>
+    isDirected && ends.some((own) => own.direction === direction);
   const left = [
+    has('assumed') && 'Dashed arrows rest on an assumption of the method.',
+    has('unidentified') && 'Where a line has no head, the data do not show its direction.',
     all.length > edges.length && `The strongest ${edges.length} of ${all.length} edges are shown.`,
     nodes.length < names.length && `${names.length - nodes.length} nodes without one are left out.`,
   ];
@@ -153,7 +162,7 @@ function plotNetwork({ nodes: names, edges: all }: GraphModel, isDirected: boole
       y: { type: 'identity', axis: null, grid: false },
       opacity: { type: 'identity' },
       marks: [
-        isDirected ? arrow(ends, { ...style, inset: 6 }) : link(ends, style),
+        ...(['unidentified', 'assumed', 'identified'] as const).map(lines),
         dot(nodes, {
           x: 'x',
           y: 'y',
@@ -185,45 +194,15 @@ function plotNetwork({ nodes: names, edges: all }: GraphModel, isDirected: boole
   };
 }
 
-export function plotGraph(graph: GraphModel & { readonly directed?: boolean }): Figure[] {
+export function plotGraph(graph: NodesAndEdges & { readonly directed?: boolean }): Figure[] {
   const half = (name: string) =>
     name.length > 10 ? `${Array.from(name).slice(0, 8).join('')}…` : name;
-  const weights = graph.edges.map(({ from, to, weight }): [string, number] => [
-    `${half(from)} ${graph.directed ? '→' : '–'} ${half(to)}`,
+  const weights = graph.edges.map(({ from, to, weight, direction }): [string, number] => [
+    `${half(from)} ${graph.directed && direction !== 'unidentified' ? '→' : '–'} ${half(to)}`,
     weight,
   ]);
   return [
     plotNetwork(graph, graph.directed ?? false),
     signedBars('Edge weights', '', 'weight', weights),
   ];
-}
-
-export function plotSample({ nodes, levels, data, shape: [draws] }: GraphSample): Figure[] {
-  const shown = nodes.slice(0, SAMPLED_NODES);
-  const names = [...new Set(levels.slice(0, SAMPLED_NODES).flat().map(String))];
-  const bars = shown.flatMap((_, node) => {
-    const own = levels[node].map((level) => ({
-      node,
-      share: 0,
-      colour: COLOURS[names.indexOf(String(level)) % COLOURS.length],
-    }));
-    for (let at = node; at < data.length; at += nodes.length) {
-      own[data[at]].share += 1 / draws;
-    }
-    return own;
-  });
-  const own = figure(
-    'Share of each level',
-    nodes.length > shown.length ? `The first ${shown.length} of ${nodes.length} nodes.` : undefined,
-    {
-      ...{ height: 50 + 17 * shown.length, marginLeft: marginFor(shown), marginTop: 8 },
-      x: { label: 'share of draws', domain: [0, 1] },
-      y: { type: 'band', grid: false },
-      marks: [
-        axisY({ tickFormat: (node: number) => shortened(shown[node]), tickSize: 0, label: null }),
-        barX(bars, { x: 'share', y: 'node', fill: 'colour' }),
-      ],
-    },
-  );
-  return [withLegend(own, names.slice(0, COLOURS.length))];
 }

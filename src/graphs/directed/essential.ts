@@ -1,0 +1,39 @@
+/** Which arrows all equivalent DAGs share (Meek 1995; with interventions, Hauser and Bühlmann 2012). */
+import type { Ends } from '../method.js';
+
+/** `isKnown` marks the arrows that experiments fix. Returns a test of whether an edge of the DAG is fixed. */
+export function fixedArrows(
+  parents: readonly (readonly number[])[],
+  isKnown: (ends: Ends) => boolean,
+): (ends: Ends) => boolean {
+  const neighbours = parents.map((own) => new Set(own));
+  parents.forEach((own, j) => own.forEach((i) => neighbours[i].add(j)));
+  const areApart = (a: number, b: number) => a !== b && !neighbours[a].has(b);
+  // For each node, the parents whose arrows are fixed: at first the known ones, and those of colliders.
+  const fixed = parents.map(
+    (own, j) =>
+      new Set(own.filter((i) => isKnown({ i, j }) || own.some((other) => areApart(i, other)))),
+  );
+  const follows = (a: number, b: number) => {
+    const [intoA, intoB] = [[...fixed[a]], [...fixed[b]]];
+    const beside = intoB.filter((c) => neighbours[a].has(c));
+    return (
+      intoA.some((c) => areApart(c, b)) ||
+      intoB.some((c) => fixed[c].has(a)) ||
+      beside.some(
+        (c) => !fixed[a].has(c) && beside.some((d) => !fixed[a].has(d) && areApart(c, d)),
+      ) ||
+      beside.some((c) => [...fixed[c]].some((d) => neighbours[a].has(d) && areApart(d, b)))
+    );
+  };
+  for (let hasGrown = true; hasGrown;) {
+    hasGrown = false;
+    for (const [b, own] of parents.entries()) {
+      for (const a of own.filter((i) => !fixed[b].has(i) && follows(i, b))) {
+        fixed[b].add(a);
+        hasGrown = true;
+      }
+    }
+  }
+  return ({ i, j }) => fixed[j].has(i);
+}

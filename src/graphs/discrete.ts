@@ -1,0 +1,127 @@
+/** What the methods for discrete fields share: their data, and how a network is reported. */
+import { checkInteger, type Fields } from '../core/checks.js';
+import type { DiscreteGraph } from './discrete-model.js';
+import type { Edge } from './graph.js';
+import type { GraphOptions } from './learn.js';
+import type { Batch, Findings, Fit, GraphMethod, Proof, Verdict } from './method.js';
+import { readObservations, sharesOf, type NodeInfo, type Observations } from './observations.js';
+import {
+  addMeanEffects,
+  strengthOf,
+  tableRows,
+  withReferences,
+  type Network,
+} from './potentials.js';
+
+export interface MultilevelOptions extends GraphOptions {
+  /** A column of numbers with more values than this is cut into four ranges. Default: 12. */
+  readonly maxLevels?: number;
+}
+
+/** Its `nodeLambdas` are those of the nodes that vary. */
+export interface Estimate extends Proof {
+  readonly network: Network;
+}
+
+export interface Task extends Batch {
+  readonly data: Observations;
+  /** For resamples, the fit of the whole data. */
+  readonly whole?: Estimate;
+}
+
+export interface DiscreteMethod {
+  readonly name: string;
+  readonly isBinary: boolean;
+  readonly options: readonly string[];
+  /** Checks the options before any data is read. */
+  prepare(options: Fields): (task: Task) => Promise<Estimate[]>;
+}
+
+interface Reading {
+  readonly data: Observations;
+  readonly nodes: NodeInfo[];
+}
+
+export function readMaxLevels({ maxLevels }: Fields): number {
+  return checkInteger('maxLevels', maxLevels ?? 12, 2, 64);
+}
+
+/** The network with only the edges that pass, whose fields take up the mean effect of the others. */
+function keepEdges(network: Network, data: Observations, { keeps }: Verdict): Network {
+  const shares = data.variables.map((variable) => sharesOf(variable, data.counts));
+  const fields = network.fields.map((own) => own.slice());
+  network.couplings
+    .filter((own) => !keeps(own))
+    .forEach((own) => addMeanEffects(fields, own, shares, 1));
+  return { fields, couplings: network.couplings.filter(keeps) };
+}
+
+function describeNetwork(network: Network, { data, nodes }: Reading, verdict: Verdict) {
+  const { fields, couplings } = withReferences(
+    keepEdges(network, data, verdict),
+    network.fields.map(() => 0),
+  );
+  const edges = couplings
+    .toSorted((a, b) => a.i - b.i || a.j - b.j)
+    .map(({ i, j, table }): Edge => ({
+      from: data.variables[i].name,
+      to: data.variables[j].name,
+      weight: strengthOf(table, fields[i].length),
+      ...(table.length > 4 && { table: tableRows(table, fields[j].length) }),
+      ...verdict.figures({ i, j }),
+    }));
+  return {
+    kind: 'discrete' as const,
+    directed: false,
+    nodes: nodes.map(({ name }) => name),
+    edges,
+    levels: nodes.map(({ levels }) => levels),
+    fields: nodes.map(({ place, shares }) =>
+      Array.from(
+        place === undefined ? shares.map((own) => Math.log(own / shares[0])) : fields[place],
+      ),
+    ),
+  };
+}
+
+export function networkFit(estimate: Estimate, reading: Reading): Fit<Findings<DiscreteGraph>> {
+  const { network, nodeLambdas } = estimate;
+  return {
+    ...estimate,
+    nodeLambdas:
+      nodeLambdas &&
+      reading.nodes.map(({ place }) => (place === undefined ? null : nodeLambdas[place])),
+    links: network.couplings.map(({ i, j, table }) => ({
+      i,
+      j,
+      weight: strengthOf(table, network.fields[i].length),
+    })),
+    describe: (verdict) => describeNetwork(network, reading, verdict),
+  };
+}
+
+export function discreteMethod(method: DiscreteMethod): GraphMethod<Findings<DiscreteGraph>> {
+  const { name, isBinary } = method;
+  return {
+    name,
+    options: [...method.options, ...(isBinary ? [] : ['maxLevels'])],
+    study(session, input, options) {
+      const fit = method.prepare(options);
+      const reading = readObservations(session, input, options, {
+        maxLevels: isBinary ? 2 : readMaxLevels(options),
+        remedy: `Leave it out, or ${isBinary ? 'use a method for more than two levels, such as pairwise' : 'raise maxLevels'}.`,
+      });
+      const { data } = reading;
+      let whole: Estimate | undefined;
+      return {
+        counts: data.counts,
+        size: data.variables.length,
+        async fit(batch) {
+          const estimates = await fit({ ...batch, data, whole });
+          whole ??= estimates[0];
+          return estimates.map((own) => networkFit(own, reading));
+        },
+      };
+    },
+  };
+}

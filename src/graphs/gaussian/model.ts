@@ -1,0 +1,73 @@
+/** A Gaussian field, as plain data. */
+import { fieldsOf } from '../../core/checks.js';
+import { InputError } from '../../core/errors.js';
+import { factorCholesky, isFullRank, solveUpper } from '../../math/cholesky.js';
+import { FINITE, NOT_NEGATIVE } from '../../math/grid.js';
+import type { Sampler } from '../chains.js';
+import {
+  readPerNode,
+  readSkeleton,
+  weightOf,
+  type Edge,
+  type Graph,
+  type NodesAndEdges,
+} from '../graph.js';
+
+/** An edge's `weight` is the partial correlation of its nodes. */
+export interface GaussianModel extends NodesAndEdges {
+  readonly kind: 'gaussian';
+  /** Default: 0. */
+  readonly means?: readonly number[];
+  /** Of each node given all the others: the precision matrix has 1/sd² on its diagonal. Default: 1. */
+  readonly sds?: readonly number[];
+}
+
+export interface GaussianGraph extends Graph {
+  readonly kind: 'gaussian';
+  /** `precision` is the entry of the precision matrix, in the data's units. */
+  readonly edges: (Edge & { readonly precision: number })[];
+  readonly means: number[];
+  readonly sds: number[];
+}
+
+export function readGaussianModel(model: unknown) {
+  const { nodes, edges } = readSkeleton(model);
+  const given = fieldsOf(model);
+  return {
+    nodes,
+    links: edges.map((edge) => ({ ...edge, weight: weightOf(edge) })),
+    means: readPerNode('means', given.means, nodes.length, FINITE, 0),
+    sds: readPerNode('sds', given.sds, nodes.length, NOT_NEGATIVE, 1),
+  };
+}
+
+/** Its draws are exact. */
+export function gaussianSampler(model: unknown): Sampler {
+  const { nodes, links, means, sds } = readGaussianModel(model);
+  const size = nodes.length;
+  const prepare = () => {
+    const precision = new Float64Array(size * size);
+    nodes.forEach((_, j) => (precision[j * (size + 1)] = 1));
+    links.forEach(
+      ({ i, j, weight }) => (precision[i * size + j] = precision[j * size + i] = -weight),
+    );
+    if (!isFullRank(factorCholesky(precision, size))) {
+      throw new InputError(
+        'invalid-value',
+        'These partial correlations are too strong for any Gaussian law: its precision would not be positive definite.',
+      );
+    }
+    return precision;
+  };
+  let factor: Float64Array | undefined;
+  return {
+    columns: nodes,
+    levels: nodes.map(() => null),
+    isExact: true,
+    bytes: 8 * size ** 2,
+    start: (random, state) => () => {
+      solveUpper((factor ??= prepare()), random.normals(state));
+      state.forEach((own, j) => (state[j] = means[j] + sds[j] * own));
+    },
+  };
+}

@@ -1,0 +1,84 @@
+/** The conditional likelihood of each node of a kernel field (Yuan, Li and Zhang 2013, §3.2), as one batch. */
+import { TwoWayMatrix } from '../../math/two-way-matrix.js';
+import { dot, gather, range } from '../../math/vector.js';
+import { proximalQuasiNewton } from '../../optimise/quasi-newton.js';
+import type { Kernels } from '../../regression/batch.js';
+import { ElasticNet } from '../../regression/penalties/elastic-net.js';
+import type { Stopping } from '../../regression/solvers/solver.js';
+import type { SparseProblem } from '../sparse-fit.js';
+import type { Quadrature, Space } from './kernels.js';
+
+/** φ(point g, node t in row i), with a column for each t and a row for each i and g. All nodes share it. */
+export function* tabulate(
+  { phi, dimension }: Space,
+  { points }: Quadrature,
+  nodes: readonly Float64Array[],
+): Generator<void, TwoWayMatrix> {
+  const rows = (nodes[0].length * points.length) / dimension ** 2;
+  const data = new Float64Array(nodes.length * rows);
+  let at = 0;
+  for (const node of nodes) {
+    for (let i = 0; i < node.length; i += dimension) {
+      for (let g = 0; g < points.length; g += dimension) {
+        data[at++] = phi(points, g, node, i);
+      }
+    }
+    yield;
+  }
+  return new TwoWayMatrix({ shape: [nodes.length, rows], data }, 'column');
+}
+
+/** Returns the weighted mean of the rows' log normalisers, and turns `energies` into weighted probabilities. */
+function normaliseRows(
+  energies: Float64Array,
+  logWeights: Float64Array,
+  rowWeights: Float64Array,
+): number {
+  const count = logWeights.length;
+  let value = 0;
+  for (let i = 0, first = 0; i < rowWeights.length; i++, first += count) {
+    let [top, total] = [-Infinity, 0];
+    for (let g = 0; g < count; g++) {
+      top = Math.max(top, (energies[first + g] += logWeights[g]));
+    }
+    for (let at = first; at < first + count; at++) {
+      total += energies[at] = Math.exp(energies[at] - top);
+    }
+    for (let at = first; at < first + count; at++) {
+      energies[at] *= rowWeights[i] / total;
+    }
+    value += rowWeights[i] * (top + Math.log(total));
+  }
+  return value;
+}
+
+/** The lasso of node `own` on the others, in their order. `means` is its row of Φ. */
+export function conditionalProblem(
+  own: number,
+  data: { means: Float64Array; logWeights: Float64Array; rowWeights: Float64Array },
+  kernels: Kernels,
+  stopping: Stopping,
+): SparseProblem {
+  const others = range(data.means.length).filter((t) => t !== own);
+  return {
+    ...stopping,
+    penalty: new ElasticNet(new Float64Array(others.length).fill(1)),
+    origin: new Float64Array(others.length),
+    restrict(groups, isExact) {
+      const kernel = isExact ? kernels.exactKernel : kernels.kernel;
+      const columns = groups.map((g) => others[g]);
+      const seen = gather(data.means, columns);
+      return {
+        async smooth(x) {
+          const [energies] = (await kernel.multiply([{ columns, vector: x }], 'plain')).vectors;
+          const value = normaliseRows(energies, data.logWeights, data.rowWeights) - dot(seen, x);
+          const [expected] = (
+            await kernel.multiplyTransposed([{ columns, vector: energies }], 'plain')
+          ).vectors;
+          return { value, gradient: expected.map((mean, a) => mean - seen[a]) };
+        },
+        run: (objective, start) => proximalQuasiNewton(objective, start, 'qnst'),
+      };
+    },
+  };
+}
