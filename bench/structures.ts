@@ -39,6 +39,7 @@ function sparseRows(count: number, rows: number) {
   return recipes.linearRows(count, arrows, rows, 1);
 }
 
+/** Both stop at a duality gap of 10⁻⁴, which is scikit-learn's default. */
 export async function glassoRows(): Promise<Row[]> {
   const rows = [];
   for (const [count, size] of [
@@ -46,7 +47,9 @@ export async function glassoRows(): Promise<Row[]> {
     [500, 500],
   ]) {
     const data = sparseRows(count, size);
-    const [ours] = await seconds(() => learnGraphicalLasso(data, { lambda: 0.15 }));
+    const [ours] = await seconds(() =>
+      learnGraphicalLasso(data, { lambda: 0.15, tolerance: 1e-4 }),
+    );
     rows.push(
       versus(
         `${count} nodes, ${size} rows`,

@@ -8,10 +8,12 @@ export {
 } from './core/errors.js';
 export type { EngineErrorCode, ErrorCode, InputErrorCode } from './core/errors.js';
 export type { AdapterInfo } from './engine/adapters.js';
+export type { CheckpointOptions, CheckpointStore } from './engine/checkpoint.js';
 export { createEngine } from './engine/engine.js';
 export type { Backend, Engine, EngineOptions } from './engine/engine.js';
 export type { JobOptions, Progress } from './engine/job.js';
 export type { Reported, RunInfo } from './engine/run.js';
+export type { Shard } from './engine/shard.js';
 export * from './graphs/index.js';
 export * from './lattice/index.js';
 export * from './inference/index.js';

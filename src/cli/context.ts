@@ -1,4 +1,5 @@
-/** What a command's work runs within: an engine, a progress line, and Ctrl-C as cancellation. */
+/** What a command's work runs within: an engine, a progress line, and signals as cancellation. */
+import { CancelledError } from '../core/errors.js';
 import { createEngine, type Engine } from '../engine/engine.js';
 import type { JobOptions, Progress } from '../engine/job.js';
 import type { CommonFlags } from './flags.js';
@@ -14,19 +15,33 @@ function showProgress({ done, total, unit }: Progress): void {
   process.stderr.write(`${CLEAR_LINE}${done} of ${total} ${unit} (${percent}%)`);
 }
 
-export async function withContext<T>(flags: CommonFlags, work: (context: Context) => Promise<T>) {
+export async function withContext<T>(
+  flags: CommonFlags & { readonly checkpoint?: string },
+  work: (context: Context) => Promise<T>,
+) {
   const { backend, adapter, verify } = flags;
   const engine = await createEngine({ backend, adapter, verify });
   const controller = new AbortController();
   const { isTTY } = process.stderr;
-  // Only once, so that a second Ctrl-C ends the process at once.
   const cancel = () => controller.abort();
-  process.once('SIGINT', cancel);
+  // A second Ctrl-C ends the process at once. A scheduler may repeat its signal, and kills later anyway.
+  process.once('SIGINT', cancel).on('SIGTERM', cancel);
   try {
     const onProgress = isTTY ? showProgress : undefined;
     return await work({ engine, signal: controller.signal, onProgress });
+  } catch (error) {
+    const isSaved =
+      flags.checkpoint !== undefined &&
+      error instanceof CancelledError &&
+      error.cause === controller.signal.reason;
+    throw isSaved
+      ? new CancelledError(
+          error.cause,
+          `The job was stopped, and is saved in ${flags.checkpoint}. The same command goes on from there.`,
+        )
+      : error;
   } finally {
-    process.off('SIGINT', cancel);
+    process.off('SIGINT', cancel).off('SIGTERM', cancel);
     engine.destroy();
     if (isTTY) {
       process.stderr.write(CLEAR_LINE);

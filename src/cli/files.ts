@@ -1,33 +1,17 @@
 /** The command line's files: inputs as streams, and outputs that appear whole or not at all. */
 import { constants, createReadStream } from 'node:fs';
-import { access, chmod, open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
-import { basename, dirname, extname, join } from 'node:path';
+import { access, stat } from 'node:fs/promises';
+import { dirname, extname } from 'node:path';
+import type { Readable } from 'node:stream';
 import { invalidOption } from '../core/checks.js';
-import { InputError, messageOf } from '../core/errors.js';
-import type { ByteSource } from '../io/bytes/source.js';
+import { InputError } from '../core/errors.js';
+import { reasonOf, statIfThere, writeAtomically, type Content } from '../engine/files.node.js';
 
 const STANDARD_INPUT = '-';
 const CHUNK_BYTES = 2 ** 20;
 
-const REASONS: Partial<Record<string, string>> = {
-  ENOENT: 'there is no such file or folder',
-  ENOTDIR: 'a part of the path is not a folder',
-  EACCES: 'permission is denied',
-  EROFS: 'the file system is read-only',
-  ENOSPC: 'the disk is full',
-};
-
-function reasonOf(error: unknown): string {
-  const code = error instanceof Error && 'code' in error ? String(error.code) : '';
-  return REASONS[code] ?? messageOf(error);
-}
-
-function statIfThere(path: string) {
-  return stat(path).catch(() => undefined);
-}
-
 /** A file, or standard input for `-`. */
-export async function openInput(path: string): Promise<{ source: ByteSource; fileName: string }> {
+export async function openInput(path: string): Promise<{ source: Readable; fileName: string }> {
   if (path === STANDARD_INPUT) {
     return { source: process.stdin, fileName: 'standard input' };
   }
@@ -42,34 +26,9 @@ export async function openInput(path: string): Promise<{ source: ByteSource; fil
   return { source: createReadStream(path, { highWaterMark: CHUNK_BYTES }), fileName: path };
 }
 
-export type Content = string | Uint8Array | Iterable<Uint8Array | string>;
-
 export interface Output<Format> {
   readonly format: Format;
   write(content: Content): Promise<void>;
-}
-
-/** Writes beside the target and then renames, so that a failure leaves the old file as it was. */
-async function writeAtomically(path: string, content: Content): Promise<void> {
-  const target = await realpath(path).catch(() => path);
-  const draft = join(dirname(target), `.${basename(target).slice(0, 64)}.${process.pid}.part`);
-  try {
-    const file = await open(draft, 'wx');
-    try {
-      await writeFile(file, content);
-      await file.sync();
-    } finally {
-      await file.close();
-    }
-    const old = await statIfThere(target);
-    if (old) {
-      await chmod(draft, old.mode);
-    }
-    await rename(draft, target);
-  } catch (error) {
-    await rm(draft, { force: true });
-    throw new Error(`Cannot write ${path}: ${reasonOf(error)}.`, { cause: error });
-  }
 }
 
 /** Checks an output before any work is done, so that no long run ends with nowhere to go. */
@@ -83,7 +42,7 @@ export async function prepareOutput<const Format extends string>(
     return undefined;
   }
   const format = formats.find((own) => own === extname(path).toLowerCase());
-  if (!format) {
+  if (format === undefined) {
     throw invalidOption(flag, `a file name that ends in ${formats.join(', ')}`, path);
   }
   const refuse = (reason: string) =>

@@ -45,12 +45,17 @@ export function givenAmong(command: Command, groups: readonly string[]): Record<
 
 /** `outputs` says what `--out` can write. */
 export function addCommonFlags(command: Command, outputs: string): Command {
-  return command
+  command
     .optionsGroup('Common options:')
     .addOption(choice('--backend <name>', 'where to run (default: auto)', BACKENDS))
     .option('--adapter <name>', 'use the WebGPU adapter with this in its name')
     .option('--verify', 'replay all GPU work on the CPU, and fail on a mismatch')
-    .option('--seed <n>', 'repeat an earlier run (default: a random seed, reported)', parseNumber)
+    .option('--seed <n>', 'repeat an earlier run (default: a random seed, reported)', parseNumber);
+  return addOutputFlags(command, outputs);
+}
+
+export function addOutputFlags(command: Command, outputs: string): Command {
+  return command
     .option('--out <file>', `write ${outputs}`)
     .option('--report <file>', 'write a page of plots and summary that needs nothing else (.html)')
     .option('--json', 'print one JSON object instead of a summary');

@@ -1,11 +1,10 @@
 /** What `isinglass graph` prints. */
 import { listSome } from '../core/checks.js';
 import type { Edge, Graph, InterventionDagGraph, LogLinearGraph } from '../graphs/index.js';
-import type { AnyFindings } from '../graphs/methods.js';
+import type { GraphResult } from '../graphs/methods.js';
 import { count, describeRun, formatNumber, type Block } from './output.js';
 
-type Result = Graph &
-  AnyFindings &
+type Result = GraphResult &
   Partial<Pick<LogLinearGraph, 'terms' | 'path'> & Pick<InterventionDagGraph, 'targets'>>;
 
 const ROWS_SHOWN = 25;

@@ -2,9 +2,10 @@
 import type { Command } from 'commander';
 import { invalidOption, show } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
-import type { Table } from '../io/index.js';
+import type { GraphResult } from '../graphs/methods.js';
+import type { GraphFormat, Table } from '../io/index.js';
 import { withContext } from './context.js';
-import { openInput, prepareOutput } from './files.js';
+import { openInput, prepareOutput, type Output } from './files.js';
 import {
   addCommonFlags,
   addReadFlags,
@@ -16,9 +17,11 @@ import {
 import type { CommonFlags, ReadFlags } from './flags.js';
 import { addMethodFlags, METHOD_GROUPS } from './graph-flags.js';
 import { summarise } from './graph-summary.js';
+import { addShardFlags, prepareShard, type LongRunFlags } from './long-run.js';
 import { print } from './output.js';
 
-interface Flags extends CommonFlags, ReadFlags {
+interface Flags extends LongRunFlags, ReadFlags {
+  readonly bootstrap?: number;
   readonly method: string;
   readonly drop?: string[];
   readonly counts?: string;
@@ -27,13 +30,14 @@ interface Flags extends CommonFlags, ReadFlags {
   readonly interventions?: string;
 }
 
-const FORMATS = {
-  '.json': 'json',
-  '.csv': 'edges',
-  '.graphml': 'graphml',
-  '.dot': 'dot',
-  '.gv': 'dot',
-} as const;
+const ENCODINGS = new Map<string, GraphFormat>([
+  ['.json', 'json'],
+  ['.csv', 'edges'],
+  ['.graphml', 'graphml'],
+  ['.dot', 'dot'],
+  ['.gv', 'dot'],
+]);
+export const GRAPH_FORMATS = [...ENCODINGS.keys()];
 const COUNT_NAMES = /^(count|counts|freq|frequency)$/i;
 const INTERVENTION_NAMES = /^interventions?$/i;
 
@@ -107,16 +111,30 @@ function interventionsOf({ columns, counts }: Awaited<ReturnType<typeof separate
   };
 }
 
-async function graph(file: string, flags: Flags, command: Command): Promise<void> {
-  const output = await prepareOutput(
-    flags.out,
-    ['.json', '.csv', '.graphml', '.dot', '.gv'],
-    [file],
+export async function presentGraph(
+  result: GraphResult,
+  flags: CommonFlags & Pick<Flags, 'adjacency'>,
+  output: Output<string> | undefined,
+): Promise<void> {
+  const { encodeGraph } = await import('../io/index.js');
+  await output?.write(
+    encodeGraph(result, flags.adjacency ? 'adjacency' : ENCODINGS.get(output.format)),
   );
+  await print(
+    flags,
+    result,
+    () => summarise(result),
+    (view) => view.plotGraph(result),
+  );
+}
+
+async function graph(file: string, flags: Flags, command: Command): Promise<void> {
+  const shard = await prepareShard(flags, [file], flags.bootstrap !== undefined);
+  const output = shard ? undefined : await prepareOutput(flags.out, GRAPH_FORMATS, [file]);
   if (flags.adjacency && output?.format !== '.csv') {
     throw new InputError('invalid-option', '--adjacency needs --out with a .csv file.');
   }
-  const [{ GRAPH_METHODS }, { learnGraph }, { encodeGraph, readTable }] = await Promise.all([
+  const [{ GRAPH_METHODS }, { learnGraph }, { readTable }] = await Promise.all([
     import('../graphs/methods.js'),
     import('../graphs/learn.js'),
     import('../io/index.js'),
@@ -140,21 +158,15 @@ async function graph(file: string, flags: Flags, command: Command): Promise<void
     counts,
     missing: flags.missing,
     seed: flags.seed,
+    ...shard?.options,
   };
   const result = await withContext(flags, (context) =>
     learnGraph(method, { columns }, { ...options, ...context }),
   );
-  await output?.write(encodeGraph(result, flags.adjacency ? 'adjacency' : FORMATS[output.format]));
-  const report = {
-    ...result,
-    warnings: [...warnings, ...interventions.warnings, ...result.warnings],
-  };
-  await print(
-    flags,
-    report,
-    () => summarise(result),
-    (view) => view.plotGraph(result),
-  );
+  const earlier = [...warnings, ...interventions.warnings];
+  await (shard
+    ? shard.finish(result, earlier)
+    : presentGraph({ ...result, warnings: [...earlier, ...result.warnings] }, flags, output));
 }
 
 export function addGraph(program: Command): void {
@@ -183,6 +195,7 @@ export function addGraph(program: Command): void {
     )
     .option('--adjacency', 'write a .csv file as a matrix instead of a list of edges');
   addMethodFlags(command);
+  addShardFlags(command, 'the bootstrap draws');
   addCommonFlags(command, 'the model (.json), its edges (.csv), or a .graphml or .dot file');
   addReadFlags(command).action(graph);
 }

@@ -1,7 +1,8 @@
 /** Lattices, images and masks as the commands read and write them. */
 import { checkChoice } from '../core/checks.js';
 import type { GridLike, GridOptions } from '../io/index.js';
-import { openInput, type Content } from './files.js';
+import type { Content } from '../engine/files.node.js';
+import { openInput } from './files.js';
 import { readOptionsOf, type ReadFlags } from './flags.js';
 
 export async function readGridFile(

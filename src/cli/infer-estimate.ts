@@ -12,11 +12,13 @@ const FOR_POSTERIORS = {
   saveTable: '--save-table',
   saveDraws: '--save-draws',
   loo: '--loo',
+  checkpoint: '--checkpoint',
+  shard: '--shard',
 } as const;
 
 export function refusePosteriorFlags(method: string, flags: SamplerFlags): void {
   const given = new Map(Object.entries(flags));
-  const found = Object.entries(FOR_POSTERIORS).find(([key]) => given.get(key) !== undefined);
+  const found = Object.entries(FOR_POSTERIORS).find(([key]) => Boolean(given.get(key)));
   if (found) {
     const message = `${method} gives an estimate and no posterior, so it does not take ${found[1]}.`;
     throw new InputError('invalid-option', message);

@@ -11,6 +11,7 @@ import { describeEstimate, refusePosteriorFlags, reportOfEstimate } from './infe
 import { addLatticeModels } from './infer-lattices.js';
 import { addNetworkModels } from './infer-networks.js';
 import { addPointModels } from './infer-points.js';
+import { addCheckpointFlags, addShardFlags, prepareShard } from './long-run.js';
 import { print, toJson } from './output.js';
 import {
   addSamplerFlags,
@@ -63,7 +64,10 @@ async function run<Flags>(own: ModelCommand<Flags>, file: string, command: Comma
     refusePosteriorFlags(estimator, flags);
   }
   const inputs = [file, flags.table, ...(own.inputs?.(flags) ?? [])];
-  const output = await prepareOutput(flags.out, estimator ? ['.json'] : ['.csv', '.json'], inputs);
+  const shard = await prepareShard(flags, inputs, !estimator && flags.method !== 'svgd');
+  const output = shard
+    ? undefined
+    : await prepareOutput(flags.out, estimator ? ['.json'] : ['.csv', '.json'], inputs);
   const { options, save } = await prepareSampler(command, flags, inputs);
   const effects = await prepareOutput(flags.effects, ['.csv'], inputs, '--effects');
   const warnings: string[] = [];
@@ -81,8 +85,12 @@ async function run<Flags>(own: ModelCommand<Flags>, file: string, command: Comma
     return;
   }
   const posterior = await withContext(flags, (context) =>
-    infer(model, { ...options, ...context, priors: flags.prior }),
+    infer(model, { ...options, ...shard?.options, ...context, priors: flags.prior }),
   );
+  if (shard) {
+    await save(posterior);
+    return shard.finish(posterior, warnings);
+  }
   const loo = flags.loo
     ? await withContext(flags, (context) => leaveOneOut(model, posterior, context))
     : undefined;
@@ -97,6 +105,13 @@ async function run<Flags>(own: ModelCommand<Flags>, file: string, command: Comma
   await output?.write(output.format === '.json' ? toJson(report) : io.encodeDraws(posterior));
   const summary = () => [description, ...describePosterior(report)];
   await print(flags, report, summary, plotter(model, posterior, flags));
+}
+
+export function addModels(parent: Command, register: Register): void {
+  addLatticeModels(parent, register);
+  addNetworkModels(parent, register);
+  addPointModels(parent, register);
+  addCountModels(parent, register);
 }
 
 export function addInfer(program: Command): void {
@@ -119,11 +134,9 @@ export function addInfer(program: Command): void {
       .option('--max-count <n>', 'truncated: the last count in the sum for Z', parseNumber)
       .option('--ratio <name>', 'multivariate counts: importance, uniform or trapezium')
       .option('--ratio-draws <n>', 'for each such ratio (default: 10000)', parseNumber);
+    addShardFlags(addCheckpointFlags(command), 'the chains');
     addCommonFlags(command, 'the draws (.csv) or the report (.json)');
     addReadFlags(command).action((file: string) => run(own, file, command));
   };
-  addLatticeModels(parent, register);
-  addNetworkModels(parent, register);
-  addPointModels(parent, register);
-  addCountModels(parent, register);
+  addModels(parent, register);
 }

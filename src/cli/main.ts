@@ -7,11 +7,14 @@ import { addBench } from './bench.js';
 import { addDoctor } from './doctor.js';
 import { addGraph } from './graph.js';
 import { addInfer } from './infer.js';
+import { addMerge } from './merge.js';
 import { printable } from './output.js';
+import { addPrecompute } from './precompute.js';
 import { addPredict } from './predict.js';
 import { addRegress } from './regress.js';
 import { prepareReport } from './report.js';
 import { addSample } from './sample.js';
+import { addScan } from './scan.js';
 import { addSegment } from './segment.js';
 import { addSimulate } from './simulate.js';
 
@@ -52,12 +55,15 @@ const program = new Command('isinglass')
   .hook('preAction', (_, command) => prepareReport(command))
   .exitOverride();
 addSimulate(program);
+addScan(program);
 addRegress(program);
 addPredict(program);
 addGraph(program);
 addSample(program);
 addInfer(program);
 addSegment(program);
+addPrecompute(program);
+addMerge(program);
 addBench(program);
 addDoctor(program);
 

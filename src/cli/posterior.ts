@@ -10,10 +10,11 @@ import type {
 import { METHOD_NAMES } from '../inference/names.js';
 import type { Prior } from '../models/index.js';
 import { openInput, prepareOutput } from './files.js';
-import { choice, givenAmong, parseNumber, parseNumbers, type CommonFlags } from './flags.js';
+import { choice, givenAmong, parseNumber, parseNumbers } from './flags.js';
+import { prepareCheckpoint, type LongRunFlags } from './long-run.js';
 import { count, describeRun, formatNumber, type Block } from './output.js';
 
-export interface SamplerFlags extends CommonFlags {
+export interface SamplerFlags extends LongRunFlags {
   readonly method?: string;
   readonly prior?: Record<string, Prior>;
   readonly table?: string;
@@ -51,16 +52,19 @@ function parsePrior(text: string, earlier: Record<string, Prior> = {}): Record<s
   return { ...earlier, [name]: prior };
 }
 
+export function addPriorFlag(command: Command): Command {
+  return command.option(
+    '--prior <name=prior>',
+    "such as 'beta=uniform(0,2)' or 'beta=normal(1,0.5)'; may be repeated",
+    parsePrior,
+  );
+}
+
 export function addSamplerFlags(
   command: Command,
   defaults: { method: string; lengths: string; others?: readonly string[] },
 ): Command {
-  return command
-    .option(
-      '--prior <name=prior>',
-      "such as 'beta=uniform(0,2)' or 'beta=normal(1,0.5)'; may be repeated",
-      parsePrior,
-    )
+  return addPriorFlag(command)
     .option('--table <file>', 'use a saved pre-computation')
     .option('--save-table <file>', 'save a pre-computation that other data can use too (.json)')
     .option('--save-draws <file>', "write the draws (.csv), as R's posterior package reads them")
@@ -124,6 +128,7 @@ export async function prepareSampler(
     table,
     reusable: tableFile && true,
     seed: flags.seed,
+    ...(await prepareCheckpoint(flags, inputs)),
   };
   const save = async (posterior: Posterior) => {
     await drawsFile?.write(io.encodeDraws(posterior));

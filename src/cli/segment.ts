@@ -9,6 +9,7 @@ import { openInput, prepareOutput } from './files.js';
 import { addCommonFlags, addReadFlags, parseNumber, parseNumbers, readOptionsOf } from './flags.js';
 import { encodeLabels, encodeValues, readMask, readNeighbours } from './grids.js';
 import { addLatticeFlags, type LatticeFlags } from './infer-lattices.js';
+import { addCheckpointFlags } from './long-run.js';
 import { print, toJson } from './output.js';
 import {
   addSamplerFlags,
@@ -142,6 +143,9 @@ export function addSegment(program: Command): void {
     method: 'path-sampling',
     lengths: '400 to 2000, by size',
   });
-  addCommonFlags(command, 'the labels (.png, .npy or .csv) or the report (.json)');
+  addCommonFlags(
+    addCheckpointFlags(command),
+    'the labels (.png, .npy or .csv) or the report (.json)',
+  );
   addReadFlags(command).action(run);
 }

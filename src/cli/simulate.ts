@@ -2,10 +2,11 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { InputError } from '../core/errors.js';
 import { SWEEP_METHODS, type SweepMethod } from '../kernels/lattice/kernel.js';
-import type { Estimate, SimulateOptions, Simulation } from '../lattice/index.js';
+import type { SimulateOptions, Simulation } from '../lattice/index.js';
+import { criticalBeta, OBSERVABLE_NAMES, type Observables } from '../lattice/observables.js';
 import { formatShape } from '../math/grid.js';
 import { withContext } from './context.js';
-import { prepareOutput } from './files.js';
+import { prepareOutput, type Output } from './files.js';
 import {
   addCommonFlags,
   addReadFlags,
@@ -16,9 +17,16 @@ import {
   type ReadFlags,
 } from './flags.js';
 import { encodeLabels, readGridFile, readMask, readNeighbours } from './grids.js';
+import {
+  addCheckpointFlags,
+  addShardFlags,
+  prepareCheckpoint,
+  prepareShard,
+  type LongRunFlags,
+} from './long-run.js';
 import { count, describeRun, formatNumber, type Block, print, toJson } from './output.js';
 
-interface Flags extends CommonFlags, ReadFlags {
+interface Flags extends LongRunFlags, ReadFlags {
   readonly shape?: number[];
   readonly q: number;
   readonly beta?: number[];
@@ -38,7 +46,8 @@ interface Options extends SimulateOptions {
   readonly mask?: { readonly shape: readonly number[]; readonly data: Uint8Array };
 }
 
-const FORMATS = ['.png', '.npy', '.csv', '.json'] as const;
+export const OBSERVABLE_HEADER = ['energy', 'order', 'specific heat', 'susceptibility', 'Binder'];
+export const SIMULATION_FORMATS = ['.png', '.npy', '.csv', '.json'] as const;
 const DEFAULT_SHAPE = [256, 256];
 const CHAINS_SHOWN = 20;
 
@@ -65,7 +74,6 @@ async function optionsOf(flags: Flags, warnings: string[]): Promise<Options> {
   if (!flags.beta && (shape.length === 3 || neighbours === 8)) {
     throw new InputError('invalid-option', 'Give --beta: it has a default only for 4 neighbours.');
   }
-  const { criticalBeta } = await import('../lattice/index.js');
   const betas = flags.beta ?? [criticalBeta(flags.q)];
   const { q, sweeps, warmup, method, boundary, chains, labelField, seed } = flags;
   const model = { shape, q, boundary, neighbours, mask, labelField, siteField };
@@ -73,7 +81,7 @@ async function optionsOf(flags: Flags, warnings: string[]): Promise<Options> {
   return { ...model, beta, start: named ?? start, chains, sweeps, warmup, method, seed };
 }
 
-function encodeChains(format: string, { labels, shape, q }: Simulation, { mask }: Options) {
+function encodeChains(format: string, { labels, shape, q }: Simulation, mask: Options['mask']) {
   const stack = (parts: Uint8Array[]) => (parts.length === 1 ? parts[0] : Buffer.concat(parts));
   const grid = {
     shape: labels.length === 1 ? shape : [labels.length, ...shape],
@@ -82,21 +90,20 @@ function encodeChains(format: string, { labels, shape, q }: Simulation, { mask }
   return encodeLabels(format, grid, q, mask && stack(labels.map(() => mask.data)));
 }
 
-function formatEstimate({ value, error }: Estimate): string {
-  return formatNumber(value, 5) + (Number.isNaN(error) ? '' : ` ± ${formatNumber(error, 2)}`);
+export function formatObservables(observables: Observables): string[] {
+  return OBSERVABLE_NAMES.map((name) => observables[name]).map(
+    ({ value, error }) =>
+      formatNumber(value, 5) + (Number.isNaN(error) ? '' : ` ± ${formatNumber(error, 2)}`),
+  );
 }
 
-function summarise(
-  result: Omit<Simulation, 'labels'>,
-  { method, boundary, sweeps }: Flags,
-): Block[] {
-  const { shape, q, beta, sites, observables, warmup, checksum, run } = result;
-  const rows = observables.slice(0, CHAINS_SHOWN).map((own, chain) => {
-    const { energy, orderParameter, specificHeat, susceptibility, binderCumulant } = own;
-    const estimates = [energy, orderParameter, specificHeat, susceptibility, binderCumulant];
-    return [String(chain), formatNumber(beta[chain]), ...estimates.map(formatEstimate)];
-  });
-  const header = ['chain', 'beta', 'energy', 'order', 'specific heat', 'susceptibility', 'Binder'];
+function summarise(result: Simulation): Block[] {
+  const { shape, q, method, boundary, beta, sites, observables, warmup, checksum, run } = result;
+  const sweeps = result.matches[0].length;
+  const rows = observables
+    .slice(0, CHAINS_SHOWN)
+    .map((own, chain) => [String(chain), formatNumber(beta[chain]), ...formatObservables(own)]);
+  const header = ['chain', 'beta', ...OBSERVABLE_HEADER];
   const rate = (sites * beta.length * sweeps) / run.seconds / 1e6;
   return [
     `Potts lattice of ${formatShape(shape)}, q = ${q}, ${boundary} boundary: ` +
@@ -110,27 +117,48 @@ function summarise(
   ];
 }
 
-async function simulate(flags: Flags): Promise<void> {
-  const output = await prepareOutput(flags.out, FORMATS, [flags.mask, flags.siteField]);
-  const warnings: string[] = [];
-  const options = await optionsOf(flags, warnings);
-  const { criticalBeta, simulatePotts } = await import('../lattice/index.js');
-  const result = await withContext(flags, (context) => simulatePotts({ ...options, ...context }));
-  const report = { ...result, labels: undefined, warnings: [...warnings, ...result.warnings] };
+export async function presentSimulation(
+  result: Simulation,
+  flags: CommonFlags,
+  output: Output<string> | undefined,
+  mask?: Options['mask'],
+): Promise<void> {
+  const report = { ...result, labels: undefined };
   await output?.write(
-    output.format === '.json' ? toJson(report) : await encodeChains(output.format, result, options),
+    output.format === '.json' ? toJson(report) : await encodeChains(output.format, result, mask),
   );
-  const isSquare = result.shape.length === 2 && options.neighbours !== 8;
   const marks = {
-    critical: isSquare ? criticalBeta(result.q) : undefined,
-    mask: options.mask?.data,
+    critical: result.neighbours === 4 ? criticalBeta(result.q) : undefined,
+    mask: mask?.data,
   };
   await print(
     flags,
     report,
-    () => summarise(report, flags),
+    () => summarise(result),
     (view) => view.plotSimulation(result, marks),
   );
+}
+
+async function simulate(flags: Flags): Promise<void> {
+  const inputs = [flags.mask, flags.siteField];
+  const shard = await prepareShard(flags, inputs, (flags.chains ?? flags.beta?.length ?? 1) > 1);
+  const output = shard ? undefined : await prepareOutput(flags.out, SIMULATION_FORMATS, inputs);
+  const warnings: string[] = [];
+  const options = {
+    ...(await optionsOf(flags, warnings)),
+    ...(await prepareCheckpoint(flags, inputs)),
+    ...shard?.options,
+  };
+  const { simulatePotts } = await import('../lattice/index.js');
+  const result = await withContext(flags, (context) => simulatePotts({ ...options, ...context }));
+  await (shard
+    ? shard.finish(result, warnings)
+    : presentSimulation(
+        { ...result, warnings: [...warnings, ...result.warnings] },
+        flags,
+        output,
+        options.mask,
+      ));
 }
 
 export function addSimulate(program: Command): void {
@@ -162,6 +190,7 @@ export function addSimulate(program: Command): void {
     .option('--mask <file>', 'a grid or an image with 0 for sites to leave out')
     .option('--label-field <list>', 'q numbers: the field on each label', parseNumbers)
     .option('--site-field <file>', 'a .npy file of shape [...shape, q]');
+  addShardFlags(addCheckpointFlags(command), 'the chains');
   addCommonFlags(command, 'the final labels (.png, .npy or .csv) or the report (.json)');
   addReadFlags(command).action(simulate);
 }

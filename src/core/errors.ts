@@ -60,8 +60,8 @@ export class VerificationError extends IsinglassError {
 export class CancelledError extends IsinglassError {
   override readonly name = 'CancelledError';
 
-  constructor(reason?: unknown) {
-    super('cancelled', 'The job was cancelled.', { cause: reason });
+  constructor(reason?: unknown, message = 'The job was cancelled.') {
+    super('cancelled', message, { cause: reason });
   }
 }
 

@@ -41,6 +41,8 @@ export class Job {
   #failure: { error: unknown } | undefined;
   #lastYield = performance.now();
   #lastReport = -Infinity;
+  /** It is shared with the quiet jobs. */
+  #gate = { isHeld: false };
 
   constructor({ signal, onProgress }: Unchecked<JobOptions> = {}) {
     if (signal !== undefined && !(signal instanceof AbortSignal)) {
@@ -52,14 +54,31 @@ export class Job {
     this.#options = { signal, onProgress };
   }
 
-  /** The same job for a part of the work whose own progress would only confuse. */
-  quiet(): Job {
-    return new Job({ signal: this.#options.signal });
+  /** The same job for a part of the work whose own progress would only confuse, or must be recounted. */
+  quiet(onProgress?: JobOptions['onProgress']): Job {
+    const job = new Job({ signal: this.#options.signal, onProgress });
+    job.#gate = this.#gate;
+    return job;
+  }
+
+  /** Runs `work` with the signal held back, or else heard, whichever it is around it. */
+  async holding<T>(isHeld: boolean, work: () => Promise<T>): Promise<T> {
+    const before = this.#gate.isHeld;
+    this.#gate.isHeld = isHeld;
+    try {
+      return await work();
+    } finally {
+      this.#gate.isHeld = before;
+    }
+  }
+
+  get isAborted(): boolean {
+    return this.#options.signal?.aborted === true;
   }
 
   /** Whether to stop at the next point where the work's state is whole. */
   get isStopped(): boolean {
-    return this.#failure !== undefined || this.#options.signal?.aborted === true;
+    return this.#failure !== undefined || (this.isAborted && !this.#gate.isHeld);
   }
 
   /** Throws what `onProgress` threw, if anything. */

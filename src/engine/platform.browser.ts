@@ -1,5 +1,5 @@
 /** The engine's host in a page or a web worker. */
-import { messageOf } from '../core/errors.js';
+import { InputError, messageOf } from '../core/errors.js';
 import { ADAPTER_REQUEST, type Platform } from './platform.js';
 
 /** Browsers do not reveal their memory, and few let one page hold more than this. */
@@ -16,6 +16,12 @@ export const platform: Platform = {
     } catch (error) {
       return { adapters: [], messages: [messageOf(error)], remedy: REMEDY };
     }
+  },
+  fileStore() {
+    throw new InputError(
+      'invalid-option',
+      'A browser has no files, so checkpoint must be an object with the functions read and write.',
+    );
   },
   memoryBytes: () => PAGE_MEMORY_BYTES,
   cores: () => navigator.hardwareConcurrency,

@@ -2,6 +2,7 @@
 import { availableParallelism, totalmem } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { messageOf } from '../core/errors.js';
+import { fileStore } from './files.node.js';
 import { ADAPTER_REQUEST, type Platform, type Probe } from './platform.js';
 import { captureNativeStderr } from './stderr.node.js';
 
@@ -67,6 +68,7 @@ async function probe(isEnough?: (adapter: GPUAdapter) => boolean): Promise<Probe
 
 export const platform: Platform = {
   probe,
+  fileStore,
   memoryBytes: () => Math.min(totalmem(), process.constrainedMemory() || Infinity),
   cores: availableParallelism,
   yieldToEventLoop: () => setImmediate(),

@@ -2,6 +2,7 @@
  * What the engine needs from its host. `#platform` is platform.node.ts in the Node build and
  * platform.browser.ts in the browser build, so that neither ever reaches the other's code.
  */
+import type { CheckpointStore } from './checkpoint.js';
 
 /** The outcome of looking for adapters. */
 export interface Probe {
@@ -21,6 +22,8 @@ export interface Platform {
   cores(): number;
   /** Lets timers, signals and input run, without the delay that `setTimeout` adds. */
   yieldToEventLoop(): Promise<void>;
+  /** A checkpoint in a file, where there are files. */
+  fileStore(path: string): CheckpointStore;
 }
 
 /** Asks for the compatibility level, which every core adapter also serves. */

@@ -69,6 +69,17 @@ export class Replayed<Step, Result, State, Kernel extends SteppedKernel<Step, Re
     });
   }
 
+  /** The present state. */
+  async save(): Promise<State> {
+    await this.look((kernel) => this.#save(kernel));
+    return this.#saved;
+  }
+
+  restore(state: State): void {
+    [this.#saved, this.#steps] = [state, []];
+    this.#placement.evict();
+  }
+
   /** For work that leaves the state as it is. */
   look<T>(work: (kernel: Kernel) => Promise<T>): Promise<T> {
     return this.#placement.run(this.#session.log, undefined, work);

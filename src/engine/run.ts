@@ -8,7 +8,7 @@ export interface RunInfo {
   readonly backend: 'webgpu' | 'cpu';
   /** The adapter's name, or null on the CPU. */
   readonly adapter: string | null;
-  /** Time spent, leaving out the opening of the device. */
+  /** Time spent, leaving out the opening of the device. It adds up over resumptions and shards. */
   readonly seconds: number;
   /** The seed that repeats the result, or null if nothing in it is random. */
   readonly seed: number | null;
@@ -42,6 +42,15 @@ export class RunLog {
     this.#warnings.add(message);
   }
 
+  get seconds(): number {
+    return (performance.now() - this.#start) / 1000;
+  }
+
+  /** Those that the job ran for before it was resumed. */
+  addSeconds(seconds: number): void {
+    this.#start -= 1000 * seconds;
+  }
+
   usedDevice(gpu: Gpu): void {
     this.#adapter = gpu.adapter.name;
   }
@@ -67,7 +76,7 @@ export class RunLog {
       run: {
         backend: adapter === null ? 'cpu' : 'webgpu',
         adapter,
-        seconds: (performance.now() - this.#start) / 1000,
+        seconds: this.seconds,
         seed,
         verified: verify && adapter !== null,
       },

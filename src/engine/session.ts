@@ -1,4 +1,6 @@
 /** What one public call runs within. */
+import type { Fields } from '../core/checks.js';
+import { CHECKPOINT_OPTIONS } from './checkpoint.js';
 import { resolveEngine, type Engine } from './engine.js';
 import { Job, JOB_OPTIONS } from './job.js';
 import { RunLog } from './run.js';
@@ -16,4 +18,16 @@ export function openSession(
 ): Session {
   const engine = resolveEngine(options.engine);
   return { engine, job: new Job(options), log: new RunLog(engine) };
+}
+
+/** The options that decide a result, which are all but those of where and how it is worked out. */
+export function decisiveAmong(options: Fields): Fields {
+  const incidental: readonly string[] = [
+    ...SESSION_OPTIONS,
+    ...CHECKPOINT_OPTIONS,
+    'seed',
+    'shard',
+    'onIteration',
+  ];
+  return Object.fromEntries(Object.entries(options).filter(([name]) => !incidental.includes(name)));
 }

@@ -2,6 +2,7 @@
 import { fieldsOf, invalidOption, isList, show, type Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import type { Reported } from '../engine/run.js';
+import type { Sharded } from '../engine/shard.js';
 import { readGridInto, readVector, wrongShape, type EntryRule } from '../math/grid.js';
 import { isLabel, type ClassLabel } from '../regression/classes.js';
 import { readNames } from '../regression/model.js';
@@ -30,7 +31,7 @@ export interface NodesAndEdges {
   readonly edges: readonly Edge[];
 }
 
-export interface Graph extends NodesAndEdges, Reported {
+export interface Graph extends NodesAndEdges, Reported, Sharded {
   readonly method: string;
   readonly directed: boolean;
   readonly nodes: string[];

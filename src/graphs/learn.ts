@@ -3,15 +3,17 @@ import { checkInteger, checkNumber, checkOptionNames, type Fields } from '../cor
 import { InputError } from '../core/errors.js';
 import type { Engine } from '../engine/engine.js';
 import type { JobOptions } from '../engine/job.js';
-import { openSession, SESSION_OPTIONS } from '../engine/session.js';
+import { decisiveAmong, openSession, SESSION_OPTIONS } from '../engine/session.js';
+import { partOf, readShard, shareOf, type ShardOptions } from '../engine/shard.js';
 import { RandomStream } from '../math/random.js';
 import { randomSeed } from '../math/threefry.js';
-import { quantile, sum } from '../math/vector.js';
+import { sum } from '../math/vector.js';
+import { bootstrapFigures, type BootstrapPart } from './bootstrap.js';
 import type { Graph } from './graph.js';
 import type { Batch, Ends, GraphMethod, Study, Verdict } from './method.js';
 import { bootstrapCounts, requireWholeCounts, subsampleCounts } from './resample.js';
 
-export interface GraphOptions extends JobOptions {
+export interface GraphOptions extends JobOptions, ShardOptions {
   /** Default: the table's own, or "1", "2", … */
   readonly nodeNames?: readonly string[];
   /** How often each row was seen. They need not be whole numbers, except for resampling. */
@@ -34,7 +36,7 @@ export interface GraphOptions extends JobOptions {
 
 const GRAPH_OPTIONS = [
   ...['nodeNames', 'counts', 'missing', 'bootstrap', 'subsamples', 'minStability'],
-  ...['tolerance', 'maxIterations', 'seed', ...SESSION_OPTIONS],
+  ...['tolerance', 'maxIterations', 'seed', 'shard', ...SESSION_OPTIONS],
 ];
 const MAX_RESAMPLES = 100_000;
 /** Resamples are drawn and fitted this many at a time. */
@@ -49,9 +51,14 @@ function readResampling(options: Fields) {
     throw new InputError('invalid-option', 'minStability needs subsamples.');
   }
   const name = subsamples === undefined ? 'bootstrap' : 'subsamples';
+  const all = checkInteger(name, options[name] ?? 0, 0, MAX_RESAMPLES);
+  const shard = readShard(options, name === 'bootstrap' ? all : 0, 'bootstrap draws');
+  const { first: skipped, count } = shareOf(shard, all);
   return {
     name,
-    count: checkInteger(name, options[name] ?? 0, 0, MAX_RESAMPLES),
+    shard,
+    skipped,
+    count,
     minStability: checkNumber('minStability', minStability ?? 0.9, 0.501, 0.999),
   } as const;
 }
@@ -63,12 +70,12 @@ function keyOf({ i, j }: Ends): number {
 }
 
 /** For each pair that any resample has, its weights in those that do. */
-async function resample(study: Study<unknown>, batch: Batch, { name, count }: Resampling) {
+async function resample(study: Study<unknown>, batch: Batch, { name, count, skipped }: Resampling) {
   const weights = new Map<number, number[]>();
   let failures = 0;
   for (let first = 0; first < count; first += RESAMPLES_PER_BATCH) {
     const samples = Array.from({ length: Math.min(RESAMPLES_PER_BATCH, count - first) }, (_, k) => {
-      const random = new RandomStream(batch.seed(), 1 + first + k);
+      const random = new RandomStream(batch.seed(), 1 + skipped + first + k);
       return name === 'bootstrap'
         ? bootstrapCounts(study.counts, random)
         : subsampleCounts(study.counts, 0.5, random);
@@ -102,17 +109,10 @@ function judge(weights: Map<number, number[]>, resampling: Resampling): Verdict 
       figures: (own) => ({ stability: stabilityOf(own) }),
     };
   }
-  const figures = (own: Ends) => {
-    const all = new Float64Array(count);
-    all.set(weights.get(keyOf(own)) ?? []);
-    all.sort();
-    return {
-      stability: stabilityOf(own),
-      lower: quantile(all, 0.025),
-      upper: quantile(all, 0.975),
-    };
+  return {
+    keeps: () => true,
+    figures: (own) => bootstrapFigures(weights.get(keyOf(own)) ?? [], count),
   };
-  return { keeps: () => true, figures };
 }
 
 /** The bound of stability selection (Meinshausen and Bühlmann 2010), among so many `possible` edges. */
@@ -157,10 +157,16 @@ export async function learnGraph<Found extends Pick<Graph, 'nodes' | 'edges' | '
     );
   }
   const weights = await resample(study, batch, resampling);
-  const found = whole.describe(judge(weights, resampling));
+  const verdict = judge(weights, resampling);
+  // A method asks for the figures of each of its edges once, in their order.
+  const ofEdges: number[][] = [];
+  const found = whole.describe({
+    ...verdict,
+    figures: (own) => (ofEdges.push(weights.get(keyOf(own)) ?? []), verdict.figures(own)),
+  });
   job.report({ done: total, total, unit: 'fits' });
   job.throwIfFailed();
-  return {
+  const graph = {
     method: method.name,
     ...found,
     sampleSize: sum(counts),
@@ -170,6 +176,13 @@ export async function learnGraph<Found extends Pick<Graph, 'nodes' | 'edges' | '
     converged,
     ...falseEdgeBound(weights, resampling, (size * (size - 1)) / (found.directed ? 1 : 2)),
     ...(nodeLambdas && { nodeLambdas }),
-    ...log.finish(used.seed ? seed : null),
+  };
+  const reported = log.finish(used.seed ? seed : null);
+  const content: BootstrapPart<typeof graph> = { graph, count: resampling.count, weights: ofEdges };
+  const settings = () => ({ method: method.name, data: input, ...decisiveAmong(options) });
+  return {
+    ...graph,
+    ...reported,
+    ...partOf(resampling.shard, 'graph', reported, () => ({ settings: settings(), content })),
   };
 }

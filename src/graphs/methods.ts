@@ -6,6 +6,7 @@ import { fusedDags } from './directed/fused-dags.js';
 import { gaussianDag, interventionDag } from './directed/gaussian-dag.js';
 import { elasso } from './elasso.js';
 import { graphicalLasso } from './gaussian/method.js';
+import type { Graph } from './graph.js';
 import { kernel } from './kernel/method.js';
 import { logLinear } from './log-linear/method.js';
 import type { GraphMethod } from './method.js';
@@ -20,6 +21,8 @@ const ALL = [
 ];
 
 /** What any of them finds. */
-export type AnyFindings = (typeof ALL)[number] extends GraphMethod<infer Found> ? Found : never;
+type AnyFindings = (typeof ALL)[number] extends GraphMethod<infer Found> ? Found : never;
 
 export const GRAPH_METHODS: readonly GraphMethod<AnyFindings>[] = ALL;
+
+export type GraphResult = Graph & AnyFindings;

@@ -11,7 +11,7 @@ import {
 import { InputError } from '../core/errors.js';
 import type { Session } from '../engine/session.js';
 import { normalQuantile } from '../math/normal.js';
-import { sum } from '../math/vector.js';
+import { countUpTo, sum } from '../math/vector.js';
 import { readMaxLevels } from './discrete.js';
 import { bestLaw, looksLikeLevels, type Histogram } from './guess-type.js';
 import { hardlyVaries, namesRows, orderLevels, tally } from './levels.js';
@@ -83,25 +83,14 @@ const SUPPORTS: Partial<Record<NodeTypeName, [string, (value: number) => boolean
 /** A column's values in the rows that count, as numbers if they all are. */
 function survey({ labels, codes }: Column, counts: Float64Array) {
   const totals = tally(codes, labels.length, counts);
-  const numbers = Float64Array.from(labels, Number);
-  const seen = [...totals.keys()].filter((k) => totals[k] > 0);
-  if (!seen.every((k) => Number.isFinite(numbers[k]))) {
+  const numbers = totals.map((_, k) => Number(labels[k]));
+  const sorted = numbers.filter((_, k) => totals[k] > 0).sort();
+  if (!sorted.every(Number.isFinite)) {
     return { totals, numbers: undefined };
   }
-  seen.sort((a, b) => numbers[a] - numbers[b]);
-  const [values, merged, placeOf]: number[][] = [[], [], []];
-  for (const k of seen) {
-    if (values.at(-1) !== numbers[k]) {
-      values.push(numbers[k]);
-      merged.push(0);
-    }
-    placeOf[k] = values.length - 1;
-    merged[placeOf[k]] += totals[k];
-  }
-  return {
-    totals,
-    numbers: { values: Float64Array.from(values), totals: Float64Array.from(merged), placeOf },
-  };
+  const values = sorted.filter((own, k) => own !== sorted[k - 1]);
+  const placeOf = new Int32Array(labels.length).map((_, k) => countUpTo(values, numbers[k]) - 1);
+  return { totals, numbers: { values, totals: tally(placeOf, values.length, totals), placeOf } };
 }
 
 /** Each row's entry of `values`. Rows that do not count are missing. */
@@ -190,7 +179,7 @@ class Reader {
 
   #numbers(
     column: Column,
-    numbers: Histogram & { placeOf: number[] },
+    numbers: Histogram & { placeOf: Int32Array },
     law: NodeType,
     isCovariate: boolean,
   ): DataNode {

@@ -1,4 +1,5 @@
 /** Weighted draws of a model, from which importance sampling gives Z at any θ, but for a constant. */
+import { stateIn, together, type Resumable } from '../core/state.js';
 import { rowsOf } from '../math/covariance.js';
 import { addScaled, logSumExp, max } from '../math/vector.js';
 import { coefficientsOf, logDensitiesOf, logDensityOf, scoreOf } from '../models/model.js';
@@ -20,12 +21,16 @@ const NEGLIGIBLE = 36;
 /** An estimate from fewer effective draws than this is an extrapolation. */
 export const LEAST_ESS = 10;
 
+function keyOf(summary: Float64Array, place: number): string {
+  return summary.length > LONGEST_STATISTIC ? String(place) : summary.join();
+}
+
 export class Archive {
   readonly #model: Model;
   readonly #places = new Map<string, number>();
-  readonly #offsets: number[] = [];
-  readonly #counts: number[] = [];
-  #summaries = new Float64Array();
+  #offsets: number[] = [];
+  #counts: number[] = [];
+  #summaries: Float64Array = new Float64Array();
 
   constructor(model: Model) {
     this.#model = model;
@@ -41,10 +46,29 @@ export class Archive {
     return archive;
   }
 
+  save() {
+    const summaries = this.#summaries.subarray(
+      0,
+      this.#offsets.length * this.#model.observed.length,
+    );
+    return {
+      summaries,
+      offsets: Float64Array.from(this.#offsets),
+      counts: Float64Array.from(this.#counts),
+    };
+  }
+
+  restore({ summaries, offsets, counts }: ReturnType<Archive['save']>): this {
+    [this.#summaries, this.#offsets, this.#counts] = [summaries, [...offsets], [...counts]];
+    this.#places.clear();
+    offsets.forEach((_, place) => this.#places.set(keyOf(this.summaryAt(place), place), place));
+    return this;
+  }
+
   /** `offset` is minus the log density from which the draw came. Equal draws are merged. */
   add(summary: Float64Array, offset: number): void {
     const { length } = this.#offsets;
-    const key = summary.length > LONGEST_STATISTIC ? String(length) : summary.join();
+    const key = keyOf(summary, length);
     const place = this.#places.get(key);
     if (place !== undefined) {
       this.#offsets[place] = logSumExp(Float64Array.of(this.#offsets[place], offset));
@@ -113,10 +137,10 @@ export class Archive {
 export function learningSampler(
   model: Model,
   estimate: (theta: Float64Array) => Pick<Weighing, 'logZ' | 'ess'>,
-  learning: { period: number; improve(): Promise<unknown> },
-): Pick<Sampler, 'isExact' | 'logRatios' | 'covers'> {
+  learning: { period: number; improve(): Promise<unknown>; state: Resumable },
+): Pick<Sampler, 'isExact' | 'logRatios' | 'covers' | 'state'> {
   let known = new WeakMap<Float64Array, ReturnType<typeof estimate>>();
-  let moves = 0;
+  const made = { moves: 0 };
   const at = (theta: Float64Array) => {
     const own = known.get(theta) ?? estimate(theta);
     known.set(theta, own);
@@ -125,8 +149,9 @@ export function learningSampler(
   const ratios = ratiosOf((theta, summary) => logDensityOf(model, theta, summary) - at(theta).logZ);
   return {
     isExact: false,
+    state: together({ learnt: learning.state, made: stateIn(made) }),
     async logRatios(own) {
-      if (++moves % learning.period === 0) {
+      if (++made.moves % learning.period === 0) {
         await learning.improve();
         known = new WeakMap();
       }

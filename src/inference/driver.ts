@@ -1,13 +1,17 @@
 /** The one loop behind every posterior: its options, its iterations, progress and cancelling. */
+import { together, type Resumable } from '../core/state.js';
 import { checkInteger, type Unchecked } from '../core/checks.js';
+import { CHECKPOINT_OPTIONS, type CheckpointOptions } from '../engine/checkpoint.js';
 import type { Engine } from '../engine/engine.js';
 import type { JobOptions } from '../engine/job.js';
-import { SESSION_OPTIONS, type Session } from '../engine/session.js';
+import { SESSION_OPTIONS } from '../engine/session.js';
 import { chainStreams, RandomStream } from '../math/random.js';
 import { randomSeed } from '../math/threefry.js';
+import type { Model } from '../models/model.js';
 import type { Posterior } from './posterior.js';
+import type { LongContext } from './sampler.js';
 
-export interface ChainOptions extends JobOptions {
+export interface ChainOptions extends JobOptions, CheckpointOptions {
   /** Of each chain, with the warm-up. */
   readonly iterations?: number;
   /** The iterations that adapt the proposals and are dropped. Default: half. */
@@ -24,6 +28,7 @@ export const CHAIN_OPTIONS = [
   'chains',
   'seed',
   ...SESSION_OPTIONS,
+  ...CHECKPOINT_OPTIONS,
 ] as const;
 
 export interface Plan {
@@ -57,10 +62,10 @@ export function readPlan(
 }
 
 /** A stream for each chain, and one for what they share. */
-export function streamsOf({ seed, chains }: Pick<Plan, 'seed' | 'chains'>) {
+export function streamsOf({ seed, chains }: Pick<Plan, 'seed' | 'chains'>, firstChain = 0) {
   return {
     random: new RandomStream(seed, MAX_CHAINS),
-    randoms: chainStreams(seed, chains),
+    randoms: chainStreams(seed, chains, firstChain),
   };
 }
 
@@ -77,26 +82,52 @@ export function requireDrawMemory(
   );
 }
 
-/** Calls `iterate`, which gives each chain's values of `names`, and keeps those after the warm-up. */
+export function settingsOf({ signature, parameters, observed, state, settings }: Model): object {
+  return { model: signature, parameters, data: [observed, state], ...settings };
+}
+
+export interface ChainRun {
+  readonly names: readonly string[];
+  /** The chains' own streams, and all else that they carry from one iteration to the next. */
+  readonly randoms: readonly RandomStream[];
+  readonly state: Resumable;
+  /** Gives each chain's values of `names`. */
+  iterate(iteration: number): Promise<readonly Float64Array[]>;
+}
+
+/** Runs the chains, and keeps the draws after the warm-up. */
 export async function runChains(
-  { job }: Session,
-  { iterations, warmup, chains }: Plan,
-  names: readonly string[],
-  iterate: (iteration: number) => Promise<readonly Float64Array[]>,
+  { session, checkpoint, random }: LongContext,
+  { iterations, warmup }: Plan,
+  run: ChainRun,
 ): Promise<Posterior['draws']> {
-  const draws = names.map(() =>
-    Array.from({ length: chains }, () => new Float64Array(iterations - warmup)),
+  const { names, randoms } = run;
+  const draws = names.map(() => randoms.map(() => new Float64Array(iterations - warmup)));
+  let done = 0;
+  const kept: Resumable<{ done: number; draws: Float64Array[][] }> = {
+    save: () => ({
+      done,
+      draws: draws.map((own) => own.map((chain) => chain.subarray(0, Math.max(0, done - warmup)))),
+    }),
+    restore(saved) {
+      done = saved.done;
+      saved.draws.forEach((own, a) => own.forEach((chain, c) => draws[a][c].set(chain)));
+    },
+  };
+  // The streams come last, since putting the rest back may draw from them.
+  const state = together({ kept, chains: run.state, random, randoms: together(randoms) });
+  await checkpoint.repeat(
+    state,
+    () => done < iterations,
+    async () => {
+      const values = await run.iterate(done);
+      if (done >= warmup) {
+        values.forEach((own, chain) =>
+          own.forEach((value, a) => (draws[a][chain][done - warmup] = value)),
+        );
+      }
+      session.job.report({ done: ++done, total: iterations, unit: 'iterations' });
+    },
   );
-  for (let iteration = 0; iteration < iterations; iteration++) {
-    await job.checkpoint();
-    const values = await iterate(iteration);
-    if (iteration >= warmup) {
-      values.forEach((own, chain) =>
-        own.forEach((value, a) => (draws[a][chain][iteration - warmup] = value)),
-      );
-    }
-    job.report({ done: iteration + 1, total: iterations, unit: 'iterations' });
-  }
-  job.throwIfFailed();
   return Object.fromEntries(names.map((name, a) => [name, draws[a]]));
 }

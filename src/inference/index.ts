@@ -6,8 +6,8 @@ export { estimateLogNormalizer, maximumPseudoLikelihood } from './estimates.js';
 export type { LogNormalizer, LogNormalizerOptions, PointEstimate } from './estimates.js';
 export { goodnessOfFit } from './goodness-of-fit.js';
 export type { FitProfile, GoodnessOfFit, GoodnessOfFitOptions } from './goodness-of-fit.js';
-export { infer, precompute } from './infer.js';
-export type { InferOptions, Precomputation, PrecomputeOptions } from './infer.js';
+export { infer, type InferOptions } from './infer.js';
+export { precompute, type Precomputation, type PrecomputeOptions } from './precompute.js';
 export {
   compareModels,
   leaveOneOut,

@@ -1,14 +1,10 @@
-/** Posteriors and pre-computations for any model, as public API. */
-import {
-  checkBoolean,
-  checkChoice,
-  checkOptionNames,
-  fieldsOf,
-  type Fields,
-} from '../core/checks.js';
+/** Posteriors for any model, as public API. */
+import { checkBoolean, checkChoice, checkOptionNames, type Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
-import type { Reported } from '../engine/run.js';
-import { openSession, SESSION_OPTIONS } from '../engine/session.js';
+import { Checkpoint } from '../engine/checkpoint.js';
+import { cpuRunLog } from '../engine/run.js';
+import { decisiveAmong, openSession } from '../engine/session.js';
+import { partOf, readShard, shareOf, type ShardOptions } from '../engine/shard.js';
 import { POSITIVE, readVector } from '../math/grid.js';
 import { checkModel, type Model, type Scheme } from '../models/model.js';
 import type { Prior } from '../models/prior.js';
@@ -16,6 +12,7 @@ import { diagnoseDraws } from './diagnostics/diagnose.js';
 import {
   CHAIN_OPTIONS,
   readPlan,
+  settingsOf,
   requireDrawMemory,
   runChains,
   streamsOf,
@@ -24,15 +21,15 @@ import {
 } from './driver.js';
 import { JointPrior } from './joint-prior.js';
 import { readMethod, type MethodOptions } from './methods.js';
+import type { ChainsPart } from './merge.js';
 import { Metropolis } from './metropolis.js';
 import type { InferenceMethod } from './names.js';
 import { summarizeAll, summarizeParticles, vectorsOf } from './posterior.js';
 import type { Posterior, SamplerReport } from './posterior.js';
-import { observedDatum, type Context, type Datum, type Method } from './sampler.js';
-import type { PrecomputedTable } from './tables/table.js';
+import { observedDatum, type Datum, type LongContext, type Method } from './sampler.js';
 
 /** By default there are 4 chains of 1,000 iterations for each parameter, and at least 2,000. */
-export interface InferOptions extends ChainOptions, MethodOptions {
+export interface InferOptions extends ChainOptions, MethodOptions, ShardOptions {
   /** By name, in place of the model's. */
   readonly priors?: Readonly<Record<string, Prior>>;
   /** Where all chains start. Default: scattered around an estimate. */
@@ -43,20 +40,11 @@ export interface InferOptions extends ChainOptions, MethodOptions {
   readonly diagnose?: boolean;
 }
 
-export type PrecomputeOptions = Pick<
-  InferOptions,
-  'method' | 'priors' | 'sweeps' | 'draws' | 'spacing' | 'seed' | 'engine' | 'signal' | 'onProgress'
->;
-
-export interface Precomputation extends Reported {
-  readonly table: PrecomputedTable;
-}
-
 const DEFAULTS = { iterations: 2000, chains: 4 };
 const ITERATIONS_PER_PARAMETER = 1000;
 
 /** One parameter of a natural family needs only a curve, and that can be drawn very accurately. */
-function defaultMethod(model: Model): InferenceMethod {
+export function defaultMethod(model: Model): InferenceMethod {
   if (model.method) {
     return model.method;
   }
@@ -66,8 +54,10 @@ function defaultMethod(model: Model): InferenceMethod {
   return model.parameters.length === 1 && !model.logDensity ? 'path-sampling' : 'exchange';
 }
 
-type Outcome = Pick<Posterior, 'parameters' | 'draws' | 'table' | 'latent'> & {
+type Outcome = Pick<Posterior, 'draws' | 'table' | 'latent'> & {
   readonly sampler: Omit<SamplerReport, 'method'>;
+  /** The names among the draws that may well be constant. */
+  readonly fixed?: readonly string[];
 };
 
 function namesOf({ parameters }: Model): string[] {
@@ -75,7 +65,7 @@ function namesOf({ parameters }: Model): string[] {
 }
 
 async function byChains(
-  context: Context,
+  context: LongContext,
   method: Method,
   fields: Fields,
   plan: Plan,
@@ -87,22 +77,22 @@ async function byChains(
     fields.proposalSd === undefined
       ? undefined
       : readVector('proposalSd', fields.proposalSd, names.length, POSITIVE);
-  const { randoms } = streamsOf(plan);
+  const { randoms } = streamsOf(plan, context.firstChain);
   const sampler = await method.create(context, fields);
   try {
     const { iterations, warmup } = plan;
     const tuning = { warmup, starts: start && randoms.map(() => start), proposalSd };
     const chains = new Metropolis(sampler, prior, sampler.guess ?? model.guess(), randoms, tuning);
     const data = new Array<Datum>(plan.chains).fill(observedDatum(model));
-    const draws = await runChains(session, plan, names, async () => {
-      await chains.iterate(data);
-      return chains.thetas;
+    const draws = await runChains(context, plan, {
+      ...{ names, randoms, state: chains.state },
+      iterate: () => chains.iterate(data).then(() => chains.thetas),
     });
-    const parameters = summarizeAll(draws, session.log);
     chains.review(session.log);
     const [exact, { acceptance }] = [sampler.isExact, chains];
     return {
-      ...{ parameters, draws, table: sampler.table },
+      draws,
+      table: sampler.table,
       sampler: { exact, acceptance, iterations, warmup, chains: plan.chains },
     };
   } finally {
@@ -111,7 +101,7 @@ async function byChains(
 }
 
 async function byParticles(
-  context: Context,
+  context: LongContext,
   transport: NonNullable<Method['transport']>,
   fields: Fields,
   { iterations }: Plan,
@@ -129,37 +119,42 @@ async function byParticles(
   );
   const lengths = { iterations, warmup: 0, chains: 1, particles: particles.length };
   return {
-    ...{ parameters: summarizeParticles(draws), draws },
+    draws,
     sampler: { exact: false, acceptance: NaN, ...lengths },
   };
 }
 
 async function byScheme(
-  { session, model, prior }: Context,
+  context: LongContext,
   scheme: Scheme,
   method: string,
   fields: Fields,
   plan: Plan,
 ): Promise<Outcome> {
+  const { session, model, prior } = context;
   checkChoice(`For the ${model.name} model, method`, method, scheme.methods);
   checkOptionNames(`infer of the ${model.name} model`, fields, [
     'method',
     'priors',
+    'shard',
     ...CHAIN_OPTIONS,
   ]);
   const { iterations, warmup, chains } = plan;
+  const { randoms } = streamsOf(plan, context.firstChain);
   const run = await scheme.start(session, {
     method,
     priors: prior.densities,
-    randoms: streamsOf(plan).randoms,
+    randoms,
     warmup,
   });
-  const draws = await runChains(session, plan, [...namesOf(model), ...run.extras], (own) =>
-    run.iterate(own),
-  );
+  const draws = await runChains(context, plan, {
+    ...run,
+    names: [...namesOf(model), ...run.extras],
+    randoms,
+  });
   const { acceptance, latent } = run.finish();
   return {
-    ...{ parameters: summarizeAll(draws, session.log, run.extras), draws, latent },
+    ...{ draws, latent, fixed: run.extras },
     sampler: { exact: true, acceptance, iterations, warmup, chains },
   };
 }
@@ -172,6 +167,7 @@ export async function infer(model: Model, options: InferOptions = {}): Promise<P
     'start',
     'proposalSd',
     'diagnose',
+    'shard',
     ...CHAIN_OPTIONS,
   ]);
   const session = openSession(options);
@@ -180,59 +176,65 @@ export async function infer(model: Model, options: InferOptions = {}): Promise<P
     model.scheme?.iterations ??
     method.transport?.iterations ??
     Math.max(DEFAULTS.iterations, ITERATIONS_PER_PARAMETER * names.length);
-  const plan = readPlan(options, { ...DEFAULTS, iterations });
-  requireDrawMemory(session.engine, plan, names.length);
+  const checkpoint = await Checkpoint.open(session, options);
+  const whole = readPlan({ ...options, seed: checkpoint.seed }, { ...DEFAULTS, iterations });
   const isDiagnosed = checkBoolean('diagnose', options.diagnose ?? false);
+  const shard = readShard(fields, whole.chains, 'chains');
+  if (shard && (isDiagnosed || method.transport)) {
+    const message = isDiagnosed
+      ? 'A shard has only some of the draws, so it cannot be diagnosed.'
+      : `The method ${name} has no chains to share among shards.`;
+    throw new InputError('invalid-option', message);
+  }
+  const { first: firstChain, count: chains } = shareOf(shard, whole.chains);
+  const plan = { ...whole, chains };
+  requireDrawMemory(session.engine, plan, names.length);
   const prior = new JointPrior(model, options.priors);
-  const context = { session, model, prior, chains: plan.chains, random: streamsOf(plan).random };
+  const context = {
+    session,
+    model,
+    prior,
+    chains,
+    firstChain,
+    checkpoint,
+    random: streamsOf(plan).random,
+  };
+  const settings = () => ({
+    ...settingsOf(model),
+    ...decisiveAmong(fields),
+    ...whole,
+    method: name,
+    diagnose: undefined,
+  });
+  await checkpoint.confirm('infer', () => ({ ...settings(), shard }));
   model.warnings?.forEach((warning) => session.log.warn(warning));
 
-  const outcome = await (model.scheme
+  const { fixed, ...outcome } = await (model.scheme
     ? byScheme(context, model.scheme, name, fields, plan)
     : method.transport
       ? byParticles(context, method.transport, fields, plan)
       : byChains(context, method, fields, plan));
-  const { parameters, draws } = outcome;
-  const sampler = { method: name, ...outcome.sampler };
+  const { draws } = outcome;
+  const found = { model: model.name, ...outcome, sampler: { method: name, ...outcome.sampler } };
+  // What is said of convergence holds for these chains alone, so a shard's part does not carry it.
+  const doubts = cpuRunLog();
+  const parameters = method.transport
+    ? summarizeParticles(draws)
+    : summarizeAll(draws, doubts, fixed);
+  if (!shard) {
+    doubts.warnings.forEach((warning) => session.log.warn(warning));
+  }
   prior.review(parameters, session.log);
   const centre = Float64Array.from(names, (own) => parameters[own].mean);
   await model.review?.(session, centre, context.random.seed());
+  const diagnosis =
+    isDiagnosed &&
+    (await diagnoseDraws(context, { thetas: vectorsOf(draws, names), sampler: found.sampler }));
+  const reported = session.log.finish(plan.seed);
+  const content: ChainsPart = { ...found, fixed };
   return {
-    ...{ model: model.name, ...outcome, sampler },
-    ...(isDiagnosed && {
-      diagnosis: await diagnoseDraws(context, { thetas: vectorsOf(draws, names), sampler }),
-    }),
-    ...session.log.finish(plan.seed),
+    ...{ ...found, parameters, ...(diagnosis && { diagnosis }) },
+    ...reported,
+    ...partOf(shard, 'infer', reported, () => ({ settings: settings(), content })),
   };
-}
-
-/**
- * Simulates a table for later runs to share. With one parameter it spans the prior and does not
- * depend on the data, except under `precomputed`, whose grid lies around this model's posterior.
- */
-export async function precompute(
-  model: Model,
-  options: PrecomputeOptions = {},
-): Promise<Precomputation> {
-  checkModel(model);
-  const byDefault = defaultMethod(model) === 'path-sampling' ? 'path-sampling' : 'precomputed';
-  const { name, method, fields } = readMethod('precompute', options, byDefault, [
-    'priors',
-    'seed',
-    ...SESSION_OPTIONS,
-  ]);
-  if (!method.precompute || fieldsOf(options).table) {
-    throw new InputError(
-      'invalid-option',
-      `There is nothing to pre-compute for ${name}${method.precompute ? ' with a table' : ''}.`,
-    );
-  }
-  const session = openSession(options);
-  const plan = readPlan(options, DEFAULTS);
-  const prior = new JointPrior(model, options.priors);
-  const table = await method.precompute(
-    { session, model, prior, chains: 1, random: streamsOf(plan).random },
-    fields,
-  );
-  return { table, ...session.log.finish(plan.seed) };
 }

@@ -1,4 +1,5 @@
 /** A batch of Metropolis chains for θ, whose moves a sampler judges. */
+import { stateIn, together, type Resumable } from '../core/state.js';
 import type { RunLog } from '../engine/run.js';
 import { factorCholesky } from '../math/cholesky.js';
 import { drawNormal } from '../math/covariance.js';
@@ -24,12 +25,11 @@ const MAX_UNCOVERED = 0.005;
 
 export class Metropolis {
   readonly sampler: Sampler;
-  readonly thetas: Float64Array[];
   readonly #prior: JointPrior;
   readonly #randoms: readonly RandomStream[];
   readonly #walks: RandomWalk[];
   readonly #tuning: Tuning;
-  #iteration = 0;
+  readonly #now: { iteration: number; thetas: Float64Array[] };
   /** After the warm-up. */
   readonly #counts = { moves: 0, accepted: 0, draws: 0, uncovered: 0 };
 
@@ -46,10 +46,11 @@ export class Metropolis {
     );
     const { starts, proposalSd } = tuning;
     this.sampler = sampler;
-    this.thetas = randoms.map(
+    const thetas = randoms.map(
       (random, c) =>
         starts?.[c] ?? prior.toward(estimate, drawNormal(estimate, factor, SCATTER, random)),
     );
+    this.#now = { iteration: 0, thetas };
     this.#prior = prior;
     this.#randoms = randoms;
     this.#tuning = tuning;
@@ -58,6 +59,15 @@ export class Metropolis {
         ? RandomWalk.withSds(proposalSd)
         : new RandomWalk(covariance, sampler.efficiency ?? 1),
     );
+  }
+
+  get thetas(): Float64Array[] {
+    return this.#now.thetas;
+  }
+
+  get state(): Resumable {
+    const [now, counts] = [stateIn(this.#now), stateIn(this.#counts)];
+    return together({ sampler: this.sampler.state, walks: together(this.#walks), now, counts });
   }
 
   get acceptance(): number {
@@ -85,7 +95,7 @@ export class Metropolis {
       ({ current, proposed }, c) => (this.thetas[c] = accepted[c] ? proposed : current),
     );
     this.sampler.settle?.(accepted);
-    if (this.#iteration > this.#tuning.warmup) {
+    if (this.#now.iteration > this.#tuning.warmup) {
       this.#counts.moves += accepted.length;
       this.#counts.accepted += accepted.filter(Boolean).length;
     }
@@ -94,7 +104,7 @@ export class Metropolis {
 
   async iterate(data: readonly Datum[]): Promise<void> {
     const { warmup, proposalSd } = this.#tuning;
-    const iteration = ++this.#iteration;
+    const iteration = ++this.#now.iteration;
     const isAdapting = iteration <= warmup && !proposalSd;
     for (let step = 0; step < (this.sampler.steps ?? 1); step++) {
       const probabilities = await this.#move(data);

@@ -1,6 +1,7 @@
 /** What every sampler returns: draws, their summaries, and whether to trust them. */
 import { fieldsOf, invalidOption, isList, listSome, show } from '../core/checks.js';
 import type { Reported, RunLog } from '../engine/run.js';
+import type { Sharded } from '../engine/shard.js';
 import { FINITE, readVector } from '../math/grid.js';
 import { concatenated, mean, quantile, variance } from '../math/vector.js';
 import type { Latent } from '../models/model.js';
@@ -39,7 +40,7 @@ export interface SamplerReport {
   readonly particles?: number;
 }
 
-export interface Posterior extends Reported {
+export interface Posterior extends Reported, Sharded {
   readonly model: string;
   readonly parameters: Record<string, ParameterSummary>;
   readonly sampler: SamplerReport;

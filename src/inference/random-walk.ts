@@ -40,6 +40,21 @@ export class RandomWalk {
     return new RandomWalk(covariance, 1);
   }
 
+  save() {
+    return {
+      covariance: this.#covariance,
+      factor: this.#factor,
+      scale: this.#scale,
+      updates: this.#updates,
+      visited: this.#visited,
+    };
+  }
+
+  restore({ covariance, factor, scale, updates, visited }: ReturnType<RandomWalk['save']>): void {
+    [this.#covariance, this.#factor, this.#scale] = [covariance, factor, scale];
+    [this.#updates, this.#visited] = [updates, visited];
+  }
+
   propose(theta: Float64Array, random: RandomStream): Float64Array {
     return drawNormal(theta, this.#factor, this.#scale * bestScale(this.#size), random);
   }

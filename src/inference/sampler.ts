@@ -4,6 +4,8 @@
  */
 import { checkInteger, type Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
+import type { Resumable } from '../core/state.js';
+import type { Checkpoint } from '../engine/checkpoint.js';
 import type { Session } from '../engine/session.js';
 import type { RandomStream } from '../math/random.js';
 import type { Guess, Lengths, Model } from '../models/model.js';
@@ -25,6 +27,8 @@ export interface Move {
 }
 
 export interface Sampler {
+  /** What it carries from move to move, if anything. */
+  readonly state?: Resumable;
   readonly isExact: boolean;
   /** For each chain, the log of the likelihood ratio, or of what stands in for it. */
   logRatios(moves: readonly Move[]): Promise<number[]>;
@@ -49,6 +53,9 @@ export interface Context {
   readonly model: Model;
   readonly prior: JointPrior;
   readonly chains: number;
+  /** In a shard, the number of its first chain. */
+  readonly firstChain?: number;
+  readonly checkpoint?: Checkpoint;
   /** For seeds, and whatever else belongs to no chain. */
   readonly random: RandomStream;
   /** Whether the data are hidden, so that the model's own are only a first draw of them. */
@@ -56,6 +63,9 @@ export interface Context {
   /** In a hidden model: where a rough first run has found the posterior, and the table that it used. */
   readonly pilot?: { readonly guess: Guess; readonly table: PrecomputedTable };
 }
+
+/** That of a call which makes its steps through a checkpoint. */
+export type LongContext = Context & Required<Pick<Context, 'checkpoint'>>;
 
 export interface Method {
   /** The names of its own options. */
@@ -66,7 +76,7 @@ export interface Method {
   /** If it moves particles instead of running chains: its default iterations, and the particles at the end. */
   readonly transport?: {
     readonly iterations: number;
-    run(context: Context, options: Fields, iterations: number): Promise<Float64Array[]>;
+    run(context: LongContext, options: Fields, iterations: number): Promise<Float64Array[]>;
   };
   /** Makes a table that later runs can share. */
   precompute?(context: Context, options: Fields): Promise<PrecomputedTable>;
@@ -85,8 +95,18 @@ export function need<T>(model: Model, what: string, ability: T | undefined | fal
   return ability;
 }
 
-export function simulatorOf({ model, session, random }: Context, chains: number) {
-  return need(model, 'a way to simulate', model.simulate?.(session, chains, random.seed()));
+export function simulatorOf({ model, session, random }: Context, chains: number, first?: number) {
+  return need(model, 'a way to simulate', model.simulate?.(session, chains, random.seed(), first));
+}
+
+/** One auxiliary chain for each chain of θ. */
+export function chainSimulator(context: Context) {
+  return simulatorOf(context, context.chains, context.firstChain);
+}
+
+/** The result of a long part of the set-up, from the checkpoint if it is there. The work may use `random`. */
+export function recall<T>({ checkpoint, random }: Context, work: () => Promise<T>): Promise<T> {
+  return checkpoint ? checkpoint.recall(random, work) : work();
 }
 
 export function observedDatum(model: Model): Datum {

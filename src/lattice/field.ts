@@ -97,14 +97,14 @@ export class Field {
     return Math.log1p(Math.sqrt(q)) * { 4: 1, 6: 0.5 * (q / 2) ** 0.15, 8: 0.44 }[neighbours];
   }
 
-  spec(chains: number, seed: number): LatticeSpec {
+  spec(chains: number, seed: number, firstChain = 0): LatticeSpec {
     const { layout, mask } = this;
     return {
       layout,
       presence: packPresence(layout, mask),
       hasMask: mask !== undefined,
       chains,
-      firstChain: 0,
+      firstChain,
       seed,
     };
   }

@@ -15,5 +15,7 @@ export type { Lattice, SweepOptions, SweepResult, Trace } from './lattice.js';
 export { criticalBeta, estimateObservables } from './observables.js';
 export type { Estimate, Observables, ObservablesOptions } from './observables.js';
 export type { ChainOptions, LatticeOptions, PottsParameters } from './options.js';
+export { scanPotts, type Scan, type ScanOptions } from './scan.js';
+export type { Crossing, ScanPoint } from './scan-results.js';
 export { simulatePotts } from './simulate.js';
 export type { SimulateOptions, Simulation } from './simulate.js';

@@ -1,4 +1,5 @@
 /** A batch of Potts chains that lives on between calls, wherever the scheduler has put it. */
+import type { Resumable } from '../core/state.js';
 import {
   checkChoice,
   checkInteger,
@@ -193,6 +194,11 @@ export class Lattice {
     return this.#batch.spec;
   }
 
+  /** @internal */
+  state(log: RunLog): Resumable {
+    return this.#batch.state(log);
+  }
+
   /** @internal For the viewer. */
   inspect(
     chain: number,
@@ -217,14 +223,20 @@ export class Lattice {
   }
 }
 
-/** @internal Checks everything, `run` included, before it allocates anything large. */
-export async function buildLattice(options: LatticeOptions, job: Job, run?: SweepSize) {
+/** @internal Checks everything, `run` included, before it allocates anything large. It makes only a `share` of the chains. */
+export async function buildLattice(
+  options: LatticeOptions,
+  job: Job,
+  run?: SweepSize,
+  share = { first: 0, count: Infinity },
+) {
   const engine = resolveEngine(options.engine);
   const layout = readLayout(options);
-  const chains = listChains(options);
+  const chains = listChains(options).slice(share.first, share.first + share.count);
   const seed = checkInteger('seed', options.seed ?? randomSeed(), 0);
-  const lastFirst = COUNTER_RANGE - chains.length;
-  const firstChain = checkInteger('firstChain', options.firstChain ?? 0, 0, lastFirst);
+  const lastFirst = COUNTER_RANGE - share.first - chains.length;
+  const firstChain =
+    share.first + checkInteger('firstChain', options.firstChain ?? 0, 0, lastFirst);
   const siteFields = countDistinct(chains.map((chain) => chain.siteField));
   requireLatticeMemory(engine, { layout, chains: chains.length, siteFields }, run);
 

@@ -30,10 +30,32 @@ export interface Observables {
   readonly binderCumulant: Estimate;
 }
 
+export const OBSERVABLE_NAMES = [
+  'energy',
+  'orderParameter',
+  'specificHeat',
+  'susceptibility',
+  'binderCumulant',
+] as const;
+
 export interface ObservablesOptions {
   readonly beta: number;
   /** Sweeps at the start to leave out. Default: 0. */
   readonly warmup?: number;
+}
+
+/** m after one sweep, from a chain's counts. */
+export function orderOf(
+  counts: ArrayLike<number>,
+  sweep: number,
+  q: number,
+  sites: number,
+): number {
+  let largest = 0;
+  for (let label = 0; label < q; label++) {
+    largest = Math.max(largest, counts[sweep * q + label]);
+  }
+  return ((q * largest) / sites - 1) / (q - 1);
 }
 
 function estimateMean(series: Float64Array, scale: number): Estimate {
@@ -77,13 +99,7 @@ export function estimateObservables(
   const allMatches = readGridInto(new Float64Array(sweeps), 'matches', matches, [sweeps], FINITE);
   const kept = allMatches.subarray(warmup);
   const sites = sum(Float64Array.from({ length: q }, (_, label) => counts[label]));
-  const order = kept.map((_, i) => {
-    let largest = 0;
-    for (let label = 0; label < q; label++) {
-      largest = Math.max(largest, counts[(warmup + i) * q + label]);
-    }
-    return ((q * largest) / sites - 1) / (q - 1);
-  });
+  const order = kept.map((_, i) => orderOf(counts, warmup + i, q, sites));
   return {
     energy: estimateMean(kept, -1 / sites),
     orderParameter: estimateMean(order, 1),

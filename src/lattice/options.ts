@@ -55,7 +55,7 @@ export interface LatticeOptions extends Omit<ChainOptions, 'beta'> {
 }
 
 export const PARAMETER_OPTIONS = ['beta', 'labelField', 'siteField'] as const;
-const CHAIN_OPTIONS = [...PARAMETER_OPTIONS, 'start'] as const;
+export const CHAIN_OPTIONS = [...PARAMETER_OPTIONS, 'start'] as const;
 export const LATTICE_OPTIONS = [
   ...['shape', 'q', 'boundary', 'neighbours', 'mask', 'chains', 'firstChain', 'seed', 'engine'],
   ...CHAIN_OPTIONS,

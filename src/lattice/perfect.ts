@@ -2,6 +2,7 @@
  * Exact draws by coupling from the past (Propp and Wilson 1996). With two labels the heat bath is
  * monotone, so two chains from opposite extremes, on the same random numbers, enclose all others.
  */
+import { stateIn, together, type Resumable } from '../core/state.js';
 import { checkInteger, checkNumber, checkOptionNames } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import type { Engine } from '../engine/engine.js';
@@ -14,7 +15,7 @@ import { unpackLabels } from '../kernels/lattice/packing.js';
 import { ScheduledLattice } from '../kernels/lattice/scheduled.js';
 import { startingCells } from '../kernels/lattice/start.js';
 import type { ChainParameters } from '../kernels/lattice/tables.js';
-import { RandomStream } from '../math/random.js';
+import { chainStreams, type RandomStream } from '../math/random.js';
 import { randomSeed } from '../math/threefry.js';
 import { Field, GEOMETRY_OPTIONS, type GeometryOptions } from './field.js';
 import { requireLatticeMemory } from './memory.js';
@@ -40,6 +41,8 @@ export interface LabelDraws extends Reported {
 
 /** Giving up on a slow draw and trying again would bias the draws, so this is an error. */
 const MAX_SWEEPS = 2 ** 18;
+const DRAWS_PER_SEED = 2 ** 32 / MAX_SWEEPS - 1;
+const LAST_SEED = 2 ** 53 - 2 ** 32;
 const DRAWS_PER_BATCH = 1024;
 const IDLE: ChainParameters = { beta: 0, labelField: undefined, siteCosts: undefined };
 
@@ -52,16 +55,15 @@ export class PerfectSampler {
   readonly #session: Session;
   readonly #field: Field;
   readonly #spec: LatticeSpec;
-  readonly #random: RandomStream;
+  readonly #randoms: RandomStream[];
   #clusters: RandomCluster | undefined;
   #pair: ScheduledLattice[] | undefined;
   /** The extremes that the chains start from, for the signs of β that they were made for. */
   #extremes: { signs: string; cells: Int32Array[] } | undefined;
-  /** Draws use the sweeps' counters from the top down, each ending where the last began. */
-  #end = 2 ** 32 - 1;
-  #span = 8;
+  /** The span changes only how long a draw takes, so no chain's draws depend on the others. */
+  readonly #next = { draw: 0, span: 8 };
 
-  constructor(session: Session, field: Field, chains: number, seed: number) {
+  constructor(session: Session, field: Field, chains: number, seed: number, firstChain = 0) {
     requireLatticeMemory(session.engine, {
       layout: field.layout,
       chains: 2 * chains + 32,
@@ -69,8 +71,12 @@ export class PerfectSampler {
     });
     this.#session = { ...session, job: session.job.quiet() };
     this.#field = field;
-    this.#spec = field.spec(chains, seed);
-    this.#random = new RandomStream(seed);
+    this.#spec = field.spec(chains, seed, firstChain);
+    this.#randoms = chainStreams(seed, chains, firstChain);
+  }
+
+  get state(): Resumable {
+    return together({ randoms: together(this.#randoms), next: stateIn(this.#next) });
   }
 
   /** Past the critical point the two extremes would take for ever to meet, and clusters do not. */
@@ -113,27 +119,33 @@ export class PerfectSampler {
     return this.#extremes.cells;
   }
 
-  async #sandwich(parameters: readonly ChainParameters[]): Promise<Int32Array> {
+  /** Each draw has sweeps' counters of its own, and when those run out the next seed takes over. */
+  async #sandwich(parameters: readonly ChainParameters[], draw: number): Promise<Int32Array> {
     const { engine, job, log } = this.#session;
+    const next = this.#next;
+    const seed = (this.#spec.seed % LAST_SEED) + Math.floor(draw / DRAWS_PER_SEED);
+    const end = MAX_SWEEPS * (1 + (draw % DRAWS_PER_SEED));
     const extremes = await this.#extremesFor(parameters);
-    this.#pair ??= extremes.map(
-      (cells) => new ScheduledLattice(engine, this.#spec, { cells, parameters }),
-    );
+    if (this.#pair?.[0].spec.seed !== seed) {
+      this.destroy();
+      this.#pair = extremes.map(
+        (cells) => new ScheduledLattice(engine, { ...this.#spec, seed }, { cells, parameters }),
+      );
+    }
     for (const lattice of this.#pair) {
       await lattice.setParameters(parameters, log);
     }
-    for (let span = this.#span; span <= Math.min(MAX_SWEEPS, this.#end); span *= 2) {
+    for (let { span } = next; span <= MAX_SWEEPS; span *= 2) {
       const ends = [];
       for (const [side, lattice] of this.#pair.entries()) {
-        await lattice.restart(extremes[side], log, this.#end - span);
+        await lattice.restart(extremes[side], log, end - span);
         await lattice.sweep('gibbs', span, job, log);
         ends.push(await lattice.readCells(log));
       }
       const [low, high] = ends;
       if (low.every((word, at) => word === high[at])) {
-        this.#end -= span;
         // The first try then succeeds three times in four, and one slow draw does not slow the next.
-        this.#span = Math.max(2, Math.round((span === this.#span ? 0.9 : 1.4) * this.#span));
+        next.span = Math.max(2, Math.round((span === next.span ? 0.9 : 1.4) * next.span));
         return low;
       }
     }
@@ -144,9 +156,13 @@ export class PerfectSampler {
   async draw(parameters: readonly ChainParameters[]): Promise<Uint8Array[]> {
     const { layout } = this.#field;
     const byClusters = parameters.map((own) => this.#needsClusters(own));
+    const draw = this.#next.draw++;
     const cells =
       byClusters.includes(false) &&
-      (await this.#sandwich(parameters.map((own, c) => (byClusters[c] ? IDLE : own))));
+      (await this.#sandwich(
+        parameters.map((own, c) => (byClusters[c] ? IDLE : own)),
+        draw,
+      ));
     const draws = [];
     for (const [chain, { beta }] of parameters.entries()) {
       const labels =
@@ -155,7 +171,7 @@ export class PerfectSampler {
           : await this.#session.job.drive(
               (this.#clusters ??= new RandomCluster(this.#field)).draw(
                 beta,
-                this.#random,
+                this.#randoms[chain],
                 MAX_SWEEPS,
               ),
             );

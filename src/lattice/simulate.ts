@@ -1,22 +1,45 @@
 /** The everyday call: make chains, sweep them, and report labels and observables. */
-import { checkInteger, checkOptionNames } from '../core/checks.js';
-import { resolveEngine } from '../engine/engine.js';
-import { Job, JOB_OPTIONS } from '../engine/job.js';
-import { RunLog } from '../engine/run.js';
+import { checkInteger, checkOptionNames, fieldsOf } from '../core/checks.js';
+import { together, type Resumable } from '../core/state.js';
+import { Checkpoint, CHECKPOINT_OPTIONS, type CheckpointOptions } from '../engine/checkpoint.js';
+import { JOB_OPTIONS } from '../engine/job.js';
+import type { Reported, RunLog } from '../engine/run.js';
+import { openSession, type Session } from '../engine/session.js';
+import {
+  partOf,
+  readShard,
+  shareOf,
+  type Merger,
+  type Sharded,
+  type ShardOptions,
+} from '../engine/shard.js';
 import { checksumOf } from '../math/crc32.js';
-import { buildLattice, readSweeps, type SweepOptions, type SweepResult } from './lattice.js';
+import {
+  buildLattice,
+  readSweeps,
+  type Lattice,
+  type SweepOptions,
+  type SweepResult,
+  type Trace,
+} from './lattice.js';
+import { partsOf } from './long-run.js';
+import type { SweepSize } from './memory.js';
 import { estimateObservables, type Observables } from './observables.js';
-import { LATTICE_OPTIONS, type LatticeOptions } from './options.js';
+import { CHAIN_OPTIONS, LATTICE_OPTIONS, listChains, type LatticeOptions } from './options.js';
 
-export interface SimulateOptions extends LatticeOptions, SweepOptions {
+export interface SimulateOptions
+  extends LatticeOptions, SweepOptions, CheckpointOptions, ShardOptions {
   readonly sweeps: number;
   /** Sweeps at the start that the observables leave out. Default: a quarter of them. */
   readonly warmup?: number;
 }
 
-export interface Simulation extends SweepResult {
+export interface Simulation extends SweepResult, Sharded {
   readonly shape: readonly number[];
   readonly q: number;
+  readonly neighbours: number;
+  readonly boundary: 'free' | 'periodic';
+  readonly method: SweepSize['method'];
   /** Each chain's β. */
   readonly beta: number[];
   /** The number of sites that take part. */
@@ -65,27 +88,130 @@ function warnOfMixing(observables: Observables[], kept: number, isGibbs: boolean
   }
 }
 
+type SimulationPart = Omit<Simulation, keyof Reported | 'checksum' | 'observables'>;
+
+function summarize(
+  parts: readonly SimulationPart[],
+  log: RunLog,
+): Omit<Simulation, keyof Reported> {
+  const [{ warmup, method }] = parts;
+  const all = <T>(of: (own: SimulationPart) => T[]) => parts.flatMap(of);
+  const [beta, labels] = [all((own) => own.beta), all((own) => own.labels)];
+  const [matches, counts] = [all((own) => own.matches), all((own) => own.counts)];
+  const observables = beta.map((own, chain) =>
+    estimateObservables(matches[chain], counts[chain], { beta: own, warmup }),
+  );
+  warnOfMixing(observables, matches[0].length - warmup, method === 'gibbs', log);
+  return { ...parts[0], beta, labels, checksum: checksumOf(labels), matches, counts, observables };
+}
+
+export const simulationMerger: Merger<Omit<Simulation, keyof Reported>> = { merge: summarize };
+
+function sharedOrEach(values: unknown[]): unknown {
+  return values.every((own) => own === values[0]) ? values[0] : values;
+}
+
+async function sweepWithSaves(
+  session: Session,
+  checkpoint: Checkpoint,
+  lattice: Lattice,
+  run: SweepSize,
+): Promise<Trace> {
+  const { q, beta } = lattice;
+  const whole = {
+    matches: beta.map(() => new Uint32Array(run.sweeps)),
+    counts: beta.map(() => new Uint32Array(run.sweeps * q)),
+  };
+  const put = ({ matches, counts }: Trace, first: number) => {
+    matches.forEach((own, chain) => whole.matches[chain].set(own, first));
+    counts.forEach((own, chain) => whole.counts[chain].set(own, first * q));
+  };
+  const trace: Resumable<Trace> = {
+    save: () => ({
+      matches: whole.matches.map((own) => own.subarray(0, lattice.sweepsDone)),
+      counts: whole.counts.map((own) => own.subarray(0, lattice.sweepsDone * q)),
+    }),
+    restore: (saved) => put(saved, 0),
+  };
+  const advance = partsOf(session, checkpoint, run);
+  await checkpoint.repeat(
+    together({ lattice: lattice.state(session.log), trace }),
+    () => lattice.sweepsDone < run.sweeps,
+    async () => {
+      const { sweepsDone } = lattice;
+      put(
+        await advance(lattice, (done) =>
+          session.job.report({ done, total: run.sweeps, unit: 'sweeps' }),
+        ),
+        sweepsDone,
+      );
+    },
+  );
+  return whole;
+}
+
 /** Simulates the Potts model p(z) ∝ exp(β·S(z) + Σ field), of which Ising's is the case q = 2. */
 export async function simulatePotts(options: SimulateOptions): Promise<Simulation> {
-  const known = [...LATTICE_OPTIONS, 'sweeps', 'warmup', 'method', ...JOB_OPTIONS];
+  const known = [
+    ...LATTICE_OPTIONS,
+    'sweeps',
+    'warmup',
+    'method',
+    'shard',
+    ...JOB_OPTIONS,
+    ...CHECKPOINT_OPTIONS,
+  ];
   checkOptionNames('simulatePotts', options, known);
   const sweeps = checkInteger('sweeps', options.sweeps, 1);
   const run = readSweeps(sweeps, options.method);
   const warmup = checkInteger('warmup', options.warmup ?? Math.floor(sweeps / 4), 0, sweeps - 1);
-  const job = new Job(options);
-  const log = new RunLog(resolveEngine(options.engine));
-  const lattice = await buildLattice(options, job, run);
+  const session = openSession(options);
+  const { job, log } = session;
+  const chains = listChains(options);
+  const shard = readShard(fieldsOf(options), chains.length, 'chains');
+  const checkpoint = await Checkpoint.open(session, options);
+  const { seed } = checkpoint;
+  const lattice = await buildLattice({ ...options, seed }, job, run, shareOf(shard, chains.length));
   try {
-    const { shape, q, beta, sites, seed } = lattice;
-    const { matches, counts } = await lattice.advance(run, job, log);
-    const labels = await lattice.readLabels(log);
-    const observables = beta.map((own, chain) =>
-      estimateObservables(matches[chain], counts[chain], { beta: own, warmup }),
-    );
-    warnOfMixing(observables, sweeps - warmup, run.method === 'gibbs', log);
-    const checksum = checksumOf(labels);
-    const results = { labels, checksum, matches, counts, observables };
-    return { shape, q, beta, sites, warmup, ...results, ...log.finish(seed) };
+    const { shape, q, beta, sites, spec } = lattice;
+    const model = {
+      shape,
+      q,
+      neighbours: spec.layout.neighbours,
+      boundary: options.boundary ?? 'free',
+      method: run.method,
+      warmup,
+    };
+    const settings = () => ({
+      ...model,
+      sweeps,
+      ...{
+        chains: chains.length,
+        firstChain: options.firstChain ?? 0,
+        mask: spec.hasMask ? spec.presence : undefined,
+      },
+      ...Object.fromEntries(
+        CHAIN_OPTIONS.map((name) => [
+          name,
+          sharedOrEach(chains.map((own) => own[name] ?? (name === 'start' ? 'random' : undefined))),
+        ]),
+      ),
+    });
+    await checkpoint.confirm('simulate', () => ({ ...settings(), shard }));
+    const trace = await (checkpoint.isSaving
+      ? sweepWithSaves(session, checkpoint, lattice, run)
+      : lattice.advance(run, job, log));
+    const content: SimulationPart = {
+      ...model,
+      beta,
+      sites,
+      labels: await lattice.readLabels(log),
+      ...trace,
+    };
+    const part =
+      shard &&
+      partOf(shard, 'simulate', log.finish(seed), () => ({ settings: settings(), content }));
+    return { ...summarize([content], log), ...log.finish(seed), ...part };
   } finally {
     lattice.destroy();
   }

@@ -16,6 +16,18 @@ export class RandomStream {
     this.#stream = stream;
   }
 
+  /** How many words have been drawn. */
+  save(): number {
+    return 4 * (this.#blocks - 1) + this.#used;
+  }
+
+  restore(words: number): void {
+    [this.#blocks, this.#used] = [Math.floor(words / 4), 4];
+    for (let left = words % 4; left > 0; left--) {
+      this.word();
+    }
+  }
+
   /** 32 random bits, as a whole number of 0 or more. */
   word(): number {
     if (this.#used === 4) {
@@ -121,6 +133,6 @@ export class RandomStream {
 }
 
 /** A stream of its own for each chain. */
-export function chainStreams(seed: number, chains: number): RandomStream[] {
-  return Array.from({ length: chains }, (_, chain) => new RandomStream(seed, chain));
+export function chainStreams(seed: number, chains: number, first = 0): RandomStream[] {
+  return Array.from({ length: chains }, (_, chain) => new RandomStream(seed, first + chain));
 }

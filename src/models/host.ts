@@ -1,4 +1,5 @@
 /** A model's abilities from plain functions, for models that have no kernel. */
+import { stateIn, together } from '../core/state.js';
 import { chainStreams, type RandomStream } from '../math/random.js';
 import { concatenated } from '../math/vector.js';
 import type { Lengths, Model } from './model.js';
@@ -11,10 +12,11 @@ export function hostChains<State>(
   sweep: (state: State, theta: Float64Array, random: RandomStream) => State,
   summarize: (state: State) => Float64Array,
 ): Ability<'simulate'> {
-  return ({ job }, chains, seed) => {
-    const randoms = chainStreams(seed, chains);
-    let states = randoms.map(() => structuredClone(data));
+  return ({ job }, chains, seed, first) => {
+    const randoms = chainStreams(seed, chains, first);
+    const held = { states: randoms.map(() => structuredClone(data)) };
     function* run(thetas: readonly Float64Array[], { warmup, thin, draws }: Lengths) {
+      const { states } = held;
       const results = [];
       for (const [chain, theta] of thetas.entries()) {
         const summaries = [];
@@ -30,8 +32,9 @@ export function hostChains<State>(
       return results;
     }
     return {
+      state: together({ randoms: together(randoms), chains: stateIn(held) }),
       restart() {
-        states = randoms.map(() => structuredClone(data));
+        held.states = randoms.map(() => structuredClone(data));
         return Promise.resolve();
       },
       run: (thetas, lengths) => job.drive(run(thetas, lengths)),
@@ -44,8 +47,8 @@ export function hostChains<State>(
 export function hostDraws(
   draw: (theta: Float64Array, random: RandomStream) => Float64Array,
 ): Ability<'simulateExactly'> {
-  return ({ job }, chains, seed) => {
-    const randoms = chainStreams(seed, chains);
+  return ({ job }, chains, seed, first) => {
+    const randoms = chainStreams(seed, chains, first);
     function* run(thetas: readonly Float64Array[]) {
       const results = [];
       for (const [chain, theta] of thetas.entries()) {
@@ -54,7 +57,11 @@ export function hostDraws(
       }
       return results;
     }
-    return { draw: (thetas) => job.drive(run(thetas)), destroy: () => undefined };
+    return {
+      state: together(randoms),
+      draw: (thetas) => job.drive(run(thetas)),
+      destroy: () => undefined,
+    };
   };
 }
 

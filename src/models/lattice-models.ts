@@ -158,12 +158,14 @@ function latticeModel(
         ]
       : [],
     potts: family.name === 'potts' && neighbours === 4 ? { q, edges: field.matches() } : undefined,
-    simulate: (session, chains, seed) =>
-      new LatticeSimulator(session, field, family, kernel, { chains, seed }),
+    settings: { kernel },
+    simulate: (session, chains, seed, first) =>
+      new LatticeSimulator(session, field, family, kernel, { chains, seed, first }),
     walker: () => latticeWalker(field, family, labels),
-    simulateExactly(session, chains, seed) {
-      const sampler = new PerfectSampler(session, field, chains, seed);
+    simulateExactly(session, chains, seed, first) {
+      const sampler = new PerfectSampler(session, field, chains, seed, first);
       return {
+        state: sampler.state,
         draw: async (thetas) =>
           (await sampler.draw(thetas.map((theta) => family.parametersOf(theta)))).map(summarise),
         destroy: () => sampler.destroy(),

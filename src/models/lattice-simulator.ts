@@ -1,8 +1,9 @@
 /** Batches of auxiliary lattices, on the lattice kernels. */
+import type { Resumable } from '../core/state.js';
 import type { Session } from '../engine/session.js';
 import { NONE } from '../kernels/lattice/geometry.js';
 import { recordLength, type SweepMethod } from '../kernels/lattice/kernel.js';
-import { ScheduledLattice } from '../kernels/lattice/scheduled.js';
+import { ScheduledLattice, type SavedLattice } from '../kernels/lattice/scheduled.js';
 import { startingCells } from '../kernels/lattice/start.js';
 import type { ChainParameters } from '../kernels/lattice/tables.js';
 import type { Field } from '../lattice/field.js';
@@ -36,7 +37,7 @@ export class LatticeSimulator implements Simulator {
     field: Field,
     coding: Coding,
     method: AuxiliarySweeps,
-    batch: { chains: number; seed: number },
+    batch: { chains: number; seed: number; first?: number },
   ) {
     const size = { layout: field.layout, chains: batch.chains, siteFields: 0 };
     requireLatticeMemory(session.engine, size, {
@@ -46,7 +47,20 @@ export class LatticeSimulator implements Simulator {
     this.#session = { ...session, job: session.job.quiet() };
     this.#coding = coding;
     this.#method = method;
-    this.#spec = field.spec(batch.chains, batch.seed);
+    this.#spec = field.spec(batch.chains, batch.seed, batch.first);
+  }
+
+  get state(): Resumable<SavedLattice | undefined> {
+    const { log } = this.#session;
+    const idle = new Array<ChainParameters>(this.#spec.chains).fill({
+      beta: 0,
+      labelField: undefined,
+      siteCosts: undefined,
+    });
+    return {
+      save: () => this.#lattice?.state(log).save(),
+      restore: async (saved) => saved && (await this.#latticeAt(idle)).state(log).restore(saved),
+    };
   }
 
   async restart(states: readonly unknown[]): Promise<void> {

@@ -6,6 +6,7 @@
  * otherwise the state itself. What a model can do beyond that is optional, and a sampler asks for
  * what it needs.
  */
+import type { Resumable } from '../core/state.js';
 import type { Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import type { Session } from '../engine/session.js';
@@ -33,6 +34,7 @@ export interface Lengths {
 
 /** A batch of Markov chains on the data's space, each at its own θ. They last from call to call. */
 export interface Simulator {
+  readonly state: Resumable;
   /** Moves each chain to a state, such as the data. */
   restart(states: readonly unknown[]): Promise<void>;
   /** For each chain, the summaries of its draws, one after another. */
@@ -41,6 +43,7 @@ export interface Simulator {
 }
 
 export interface ExactSimulator {
+  readonly state: Resumable;
   /** The summary of one exact draw for each chain. */
   draw(thetas: readonly Float64Array[]): Promise<Float64Array[]>;
   destroy(): void;
@@ -59,6 +62,7 @@ export interface Walker {
 
 /** Exact draws x, each known only by log f(x|θ) − log h(x|θ) for some normalised density f. */
 export interface WeighedSimulator {
+  readonly state: Resumable;
   draw(thetas: readonly Float64Array[]): Promise<number[]>;
 }
 
@@ -72,6 +76,7 @@ export interface Profile {
 
 /** A model's own estimates of the log-likelihood ratio of each chain's move. */
 export interface Judge {
+  readonly state: Resumable;
   /** Its best acceptance rate, as a share of an ordinary random walk's. */
   readonly efficiency: number;
   logRatios(moves: readonly { current: Float64Array; proposed: Float64Array }[]): Promise<number[]>;
@@ -102,6 +107,7 @@ export interface Scheme {
   ): Promise<{
     /** The names of what each draw has after the parameters. */
     readonly extras: readonly string[];
+    readonly state: Resumable;
     iterate(iteration: number): Promise<Float64Array[]>;
     finish(): { acceptance: number; latent: Record<string, Latent> };
   }>;
@@ -125,6 +131,8 @@ export interface Model {
   readonly state: unknown;
   /** @internal Models with the same signature differ only in their data, and can share a table. */
   readonly signature: string;
+  /** @internal Options that change its draws, and are not in its signature. */
+  readonly settings?: object;
   /** @internal The elementary updates in a sweep, and the sweeps that make a fair auxiliary draw. */
   readonly size: number;
   /** @internal */
@@ -163,10 +171,10 @@ export interface Model {
   readonly densities?: Partial<
     Record<string, (session: Session, seed: number, options: object) => WeighedSimulator>
   >;
+  /** @internal Where it can, chain `first` + k draws the same in any batch. */
+  simulate?(session: Session, chains: number, seed: number, first?: number): Simulator;
   /** @internal */
-  simulate?(session: Session, chains: number, seed: number): Simulator;
-  /** @internal */
-  simulateExactly?(session: Session, chains: number, seed: number): ExactSimulator;
+  simulateExactly?(session: Session, chains: number, seed: number, first?: number): ExactSimulator;
   /** @internal Whether exact draws are quick where the posterior is. Default: they are. */
   isExactQuick?(): boolean;
   /** @internal */
@@ -211,6 +219,11 @@ export function scoreOf(model: Model, theta: Float64Array, summary: Float64Array
   return model.logDensity
     ? numericalGradient((at) => logDensityOf(model, at, summary), theta)
     : summary;
+}
+
+/** For random numbers that a whole batch shares: another seed for a batch that starts at another chain. */
+export function seedFrom(seed: number, first = 0): number {
+  return (seed + first) % 2 ** 53;
 }
 
 export function checkModel(model: unknown): asserts model is Model {

@@ -1,7 +1,7 @@
 /** `isinglass/view`: a live viewer for pages, and plots and reports for pages and Node alike. */
 export type { Figure } from './plots/figure.js';
 export { plotGoodnessOfFit } from './plots/fit.js';
-export { plotSimulation, type SimulationPlotOptions } from './plots/lattices.js';
+export { plotScan, plotSimulation, type SimulationPlotOptions } from './plots/lattices.js';
 export { plotGraph } from './plots/networks.js';
 export { plotSample } from './plots/samples.js';
 export { plotLabels } from './plots/pictures.js';

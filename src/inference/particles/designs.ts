@@ -60,7 +60,11 @@ async function byFractionalDmh(context: Context, count: number): Promise<Float64
   const { model, prior, random, session } = context;
   const { power, chains, warmup, drawsPerParticle } = FRACTIONAL;
   const inner = model.simulate ? doubleMetropolis : exactLikelihood;
-  const sampler = fractional(await inner.create({ ...context, chains }, {}), context, power);
+  const sampler = fractional(
+    await inner.create({ ...context, chains, firstChain: 0 }, {}),
+    context,
+    power,
+  );
   try {
     const randoms = chainStreams(random.seed(), chains);
     const guess = sampler.guess ?? (await locatePosterior(context));

@@ -20,12 +20,25 @@ export class ScoreCache {
   readonly #whitening: Whitening;
   readonly #lengths: Lengths;
   /** The entry that each particle used last, which spares most searches. */
-  readonly #last: (Entry | undefined)[] = [];
+  #last: (Entry | undefined)[] = [];
 
   constructor(context: Context, whitening: Whitening, lengths: Lengths) {
-    this.#context = context;
+    // Its draws are made between checkpoints, and are a part of its state.
+    this.#context = { ...context, checkpoint: undefined };
     this.#whitening = whitening;
     this.#lengths = lengths;
+  }
+
+  save() {
+    const entries = this.entries.map(({ place, archive }) => ({ place, archive: archive.save() }));
+    return { entries, last: Array.from(this.#last, (own) => own && this.entries.indexOf(own)) };
+  }
+
+  restore({ entries, last }: ReturnType<ScoreCache['save']>): void {
+    entries.forEach(({ place, archive }) =>
+      this.entries.push({ place, archive: new Archive(this.#context.model).restore(archive) }),
+    );
+    this.#last = last.map((own) => (own === undefined ? own : this.entries[own]));
   }
 
   #nearest(theta: Float64Array): Entry | undefined {

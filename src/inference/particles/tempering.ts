@@ -2,6 +2,7 @@
  * A batch of auxiliary chains that wander among particles, as in simulated tempering. They share a
  * weight for each particle, which tends to its Z when visits to all of them are equal.
  */
+import { together, type Resumable } from '../../core/state.js';
 import { checkInteger, type Fields } from '../../core/checks.js';
 import type { RunLog } from '../../engine/run.js';
 import { concatenated, max, multiply, sum } from '../../math/vector.js';
@@ -72,6 +73,15 @@ export class Tempering {
     // Z can differ by thousands of orders between particles, but the likelihood only by a few.
     this.logWeights = this.#logDensities(model.observed);
     this.homes = Array.from({ length: WALKERS }, (_, k) => k % points.length);
+  }
+
+  /** Once the walkers have been swept. */
+  get state(): Resumable {
+    const places: Resumable<Pick<Tempering, 'logWeights' | 'homes'>> = {
+      save: () => ({ logWeights: this.logWeights, homes: this.homes }),
+      restore: (saved) => Object.assign(this, saved),
+    };
+    return together({ simulator: this.#simulator.state, places });
   }
 
   /** Sweeps each walker at its particle. */

@@ -5,6 +5,7 @@
  * A draw is weighted by the mixture of all particles, not by its own alone. That is the mean of the
  * paper's weight given the draw, so the limit is the same and the noise is less.
  */
+import { stateIn, together } from '../../core/state.js';
 import { addScaled, distance, logSumExp, range } from '../../math/vector.js';
 import { Archive, LEAST_ESS } from '../archive.js';
 import { PARTICLE_OPTIONS, placeParticles } from '../particles/designs.js';
@@ -48,8 +49,8 @@ export function stochasticApproximation(
   { random }: Context,
   walkers: Tempering,
   neighbours: number[][],
+  made = { steps: 0 },
 ) {
-  let steps = 0;
   return async (archive?: Archive) => {
     const visits = new Float64Array(neighbours.length);
     for (const [walker, { summary, logs }] of (await walkers.sweep()).entries()) {
@@ -63,7 +64,7 @@ export function stochasticApproximation(
       }
       archive?.add(summary, -logSumExp(logs));
     }
-    walkers.reweigh(visits, Math.min(1, (FULL_GAIN * visits.length) / (steps += WALKERS)));
+    walkers.reweigh(visits, Math.min(1, (FULL_GAIN * visits.length) / (made.steps += WALKERS)));
     return visits;
   };
 }
@@ -76,7 +77,8 @@ export const adaptiveExchange: Method = {
     const defaults = { design: 'dmh', perParameter: 20 } as const;
     const { points, places, guess } = await placeParticles(context, options, defaults);
     return withTempering(context, points, options, async (walkers) => {
-      const advance = stochasticApproximation(context, walkers, neighboursOf(places));
+      const made = { steps: 0, calls: 0 };
+      const advance = stochasticApproximation(context, walkers, neighboursOf(places), made);
       const [archive, visits] = [new Archive(model), new Float64Array(points.length)];
       for (let done = -BURN_IN * points.length; done < walkers.draws; done += WALKERS) {
         addScaled(visits, Number(done >= 0), await advance(done >= 0 ? archive : undefined));
@@ -84,11 +86,11 @@ export const adaptiveExchange: Method = {
       reviewVisits(session.log, visits, 'particles', REMEDY);
       const period = periodFor(model, walkers.draws, WALKERS);
       const thin = new WeakSet<Float64Array>();
-      let calls = 0;
       return {
         ...{ isExact: false, efficiency: 0.75, guess, remedy: REMEDY },
+        state: together({ walkers: walkers.state, archive, made: stateIn(made) }),
         async logRatios(moves) {
-          if (++calls % period === 0) {
+          if (++made.calls % period === 0) {
             await advance(archive);
           }
           const draws = moves.map(({ proposed, random }) => {

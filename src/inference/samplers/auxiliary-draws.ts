@@ -1,26 +1,31 @@
 /** One auxiliary draw for each chain: perfect, or the end of a run of sweeps. */
 import type { Fields } from '../../core/checks.js';
 import type { ExactSimulator } from '../../models/model.js';
-import { need, readSweeps, simulatorOf, type Context } from '../sampler.js';
+import { chainSimulator, need, readSweeps, type Context } from '../sampler.js';
 
 /** Perfect by default where that is quick. Otherwise each chain goes on from its last draw. */
 export function auxiliaryDraws(
   context: Context,
   options: Fields,
 ): ExactSimulator & { isExact: boolean } {
-  const { model, session, chains, random, isHidden } = context;
+  const { model, session, chains, firstChain, random, isHidden } = context;
   const isQuick = () =>
     model.simulateExactly !== undefined && !isHidden && (model.isExactQuick?.() ?? true);
   if (options.sweeps === 'perfect' || (options.sweeps === undefined && isQuick())) {
     return {
-      ...need(model, 'perfect draws', model.simulateExactly?.(session, chains, random.seed())),
+      ...need(
+        model,
+        'perfect draws',
+        model.simulateExactly?.(session, chains, random.seed(), firstChain),
+      ),
       isExact: true,
     };
   }
   const lengths = { warmup: readSweeps(options, model.sweeps), thin: 1, draws: 1 };
-  const simulator = simulatorOf(context, chains);
+  const simulator = chainSimulator(context);
   return {
     isExact: false,
+    state: simulator.state,
     draw: (thetas) => simulator.run(thetas, lengths),
     destroy: () => simulator.destroy(),
   };

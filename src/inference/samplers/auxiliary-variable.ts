@@ -3,9 +3,10 @@
  * draw x, which has a density f of its own. A move proposes both, and Z cancels. By default f is the
  * model's at a fixed reference.
  */
+import { stateIn, together } from '../../core/state.js';
 import { checkChoice, type Fields } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
-import { logDensityOf, type WeighedSimulator } from '../../models/model.js';
+import { logDensityOf, seedFrom, type WeighedSimulator } from '../../models/model.js';
 import type { Context, Method, Sampler } from '../sampler.js';
 import { findReference } from '../tables/mode.js';
 import { auxiliaryDraws } from './auxiliary-draws.js';
@@ -40,7 +41,7 @@ async function sourceOf(context: Context, options: Fields): Promise<Source> {
     throw new InputError('invalid-option', `The density ${name} takes no reference or sweeps.`);
   }
   return own
-    ? { ...own(session, random.seed(), options), isExact: true }
+    ? { ...own(session, seedFrom(random.seed(), context.firstChain), options), isExact: true }
     : atReference(context, options);
 }
 
@@ -50,13 +51,14 @@ export const auxiliaryVariable: Method = {
   async create(context, options) {
     const { model } = context;
     const source = await sourceOf(context, options);
-    let held: number[] | undefined;
+    const kept: { held?: number[] } = {};
     let offered: number[] = [];
     return {
       ...{ ...source, efficiency: EFFICIENCY },
+      state: together({ source: source.state, kept: stateIn(kept) }),
       async logRatios(moves) {
         // A first draw from f itself would have a weight that no later one could match.
-        const own = (held ??= await source.draw(moves.map(({ current }) => current)));
+        const own = (kept.held ??= await source.draw(moves.map(({ current }) => current)));
         offered = await source.draw(moves.map(({ proposed }) => proposed));
         return moves.map(({ current, proposed, datum }, c) => {
           const gain =
@@ -66,7 +68,7 @@ export const auxiliaryVariable: Method = {
         });
       },
       settle(accepted) {
-        held = held?.map((own, c) => (accepted[c] ? offered[c] : own));
+        kept.held = kept.held?.map((own, c) => (accepted[c] ? offered[c] : own));
       },
     };
   },

@@ -3,6 +3,7 @@
  * weights that make it visit all bins of log h equally often. Its draws then reach into both tails, and
  * give Z at any θ nearby. The thesis uses only the latest of them; here all are kept.
  */
+import type { Resumable } from '../../core/state.js';
 import { checkInteger } from '../../core/checks.js';
 import type { RandomStream } from '../../math/random.js';
 import { clamp, dot, logSumExp, mean, variance } from '../../math/vector.js';
@@ -118,10 +119,18 @@ export const bsamc: Method = {
     await session.job.drive(run(BURN_IN * bins));
     await session.job.drive(run(draws, keep));
     reviewVisits(session.log, visits.filter(Boolean), 'bins', 'Raise draws.');
-    const learning = {
-      period: periodFor(model, draws, DRAWS.batch),
-      improve: () => session.job.drive(run(DRAWS.batch, keep)),
+    // A walker cannot be saved. But it depends on nothing but the seed, so its steps can be made again.
+    let rounds = 0;
+    const improve = () => (rounds++, session.job.drive(run(DRAWS.batch, keep)));
+    const state: Resumable<number> = {
+      save: () => rounds,
+      async restore(saved) {
+        while (rounds < saved) {
+          await improve();
+        }
+      },
     };
+    const learning = { period: periodFor(model, draws, DRAWS.batch), improve, state };
     return {
       ...learningSampler(model, (theta) => archive.weigh(theta), learning),
       ...{ guess, remedy: REMEDY },

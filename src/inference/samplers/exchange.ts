@@ -6,7 +6,7 @@ import { checkInteger, type Fields } from '../../core/checks.js';
 import { rowsOf } from '../../math/covariance.js';
 import { logSumExp } from '../../math/vector.js';
 import { logDensityOf, type Guess, type Model } from '../../models/model.js';
-import { readSweeps, simulatorOf, spacedDraws } from '../sampler.js';
+import { chainSimulator, readSweeps, spacedDraws } from '../sampler.js';
 import type { Context, Method, Move } from '../sampler.js';
 import { locatePosterior } from '../tables/mode.js';
 import { auxiliaryDraws } from './auxiliary-draws.js';
@@ -46,6 +46,7 @@ export const exchange: Method = {
     const source = auxiliaryDraws(context, options);
     return {
       ...{ isExact: source.isExact, efficiency: EFFICIENCY.single, guess: await shapeOf(context) },
+      state: source.state,
       logRatios: async (moves) =>
         exchangeRatios(context.model, moves, await source.draw(proposals(moves))),
       destroy: () => source.destroy(),
@@ -62,9 +63,10 @@ export const doubleMetropolis: Method = {
       thin: 1,
       draws: 1,
     };
-    const simulator = simulatorOf(context, context.chains);
+    const simulator = chainSimulator(context);
     return {
       ...{ isExact: false, efficiency: EFFICIENCY.single, guess: await shapeOf(context) },
+      state: simulator.state,
       async logRatios(moves) {
         await simulator.restart(await Promise.all(moves.map(({ datum }) => datum.state())));
         return exchangeRatios(context.model, moves, await simulator.run(proposals(moves), lengths));
@@ -84,10 +86,15 @@ export async function manyDraws(
     readSweeps(options, defaults.sweeps),
     checkInteger('draws', options.draws ?? defaults.draws, 1, 2 ** 16),
   );
-  const simulator = simulatorOf(context, context.chains);
+  const simulator = chainSimulator(context);
   return {
     draw: (thetas: readonly Float64Array[]) => simulator.run(thetas, lengths),
-    parts: { isExact: false, guess: await shapeOf(context), destroy: () => simulator.destroy() },
+    parts: {
+      isExact: false,
+      state: simulator.state,
+      guess: await shapeOf(context),
+      destroy: () => simulator.destroy(),
+    },
   };
 }
 

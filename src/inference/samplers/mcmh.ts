@@ -3,6 +3,7 @@
  * over draws y at θ, which form 1 renews after an acceptance and form 2 at every move. Form 3 draws
  * at θ′ instead, and so is noisy exchange. All are biased for a finite number of draws.
  */
+import { stateIn, together } from '../../core/state.js';
 import { checkChoice } from '../../core/checks.js';
 import type { Method } from '../sampler.js';
 import { exchangeRatios, manyDraws, noisyExchange } from './exchange.js';
@@ -21,20 +22,24 @@ export const mcmh: Method = {
       return noisyExchange.create(context, { ...defaults, ...options });
     }
     const { draw, parts } = await manyDraws(context, options, defaults);
-    let held: Float64Array[] = [];
-    let isStale: readonly boolean[] = new Array<boolean>(context.chains).fill(true);
+    const kept: { held: Float64Array[]; isStale: readonly boolean[] } = {
+      held: [],
+      isStale: new Array<boolean>(context.chains).fill(true),
+    };
     return {
       ...{ ...parts, efficiency: EFFICIENCY },
+      state: together({ source: parts.state, kept: stateIn(kept) }),
       async logRatios(moves) {
+        const { held, isStale } = kept;
         if (isStale.includes(true)) {
           const fresh = await draw(moves.map(({ current }) => current));
-          held = fresh.map((own, c) => (isStale[c] ? own : held[c]));
+          kept.held = fresh.map((own, c) => (isStale[c] ? own : held[c]));
         }
         const back = moves.map((own) => ({ ...own, current: own.proposed, proposed: own.current }));
-        return exchangeRatios(model, back, held).map((own) => -own);
+        return exchangeRatios(model, back, kept.held).map((own) => -own);
       },
       settle(accepted) {
-        isStale = form === 1 ? accepted : isStale;
+        kept.isStale = form === 1 ? accepted : kept.isStale;
       },
     };
   },

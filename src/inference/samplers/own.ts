@@ -1,5 +1,6 @@
 /** Samplers whose noisy ratios only the model can estimate, such as the pseudo-marginal one (Beaumont 2003). */
 import { InputError } from '../../core/errors.js';
+import { seedFrom } from '../../models/model.js';
 import { need, type Method } from '../sampler.js';
 
 const OWN_OPTIONS = ['ratio', 'ratioDraws'];
@@ -10,7 +11,11 @@ export function ownMethod(name: string, general?: Method): Method {
     options: [...(general?.options ?? ['draws']), ...OWN_OPTIONS],
     create(context, options) {
       const { model, session, random } = context;
-      const judge = model.judges?.[name]?.(session, random.seed(), options);
+      const judge = model.judges?.[name]?.(
+        session,
+        seedFrom(random.seed(), context.firstChain),
+        options,
+      );
       if (judge) {
         return { ...judge, isExact: false };
       }

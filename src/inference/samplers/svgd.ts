@@ -5,6 +5,7 @@
  * It works in coordinates whitened at the mode, so one step size serves all models. The kernel's
  * bandwidth is the squared median distance: divided by log n, as usual, it loses variance quickly.
  */
+import { stateIn, together } from '../../core/state.js';
 import { checkInteger, type Fields } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import { momentsOf } from '../../math/covariance.js';
@@ -12,7 +13,13 @@ import { numericalGradient } from '../../math/differences.js';
 import { clamp, distance, norm, quantile, range } from '../../math/vector.js';
 import { Whitening } from '../../math/whitening.js';
 import { ScoreCache } from '../particles/score-cache.js';
-import { readSweeps, spacedDraws, type Context, type Method } from '../sampler.js';
+import {
+  readSweeps,
+  spacedDraws,
+  type Context,
+  type LongContext,
+  type Method,
+} from '../sampler.js';
 import { findMode } from '../tables/mode.js';
 
 const ITERATIONS = 300;
@@ -77,36 +84,40 @@ function readSizes({ model }: Context, options: Fields) {
   };
 }
 
-async function run(context: Context, options: Fields, iterations: number) {
-  const { prior, random, session } = context;
+async function run(context: LongContext, options: Fields, iterations: number) {
+  const { prior, random, session, checkpoint } = context;
   const { count, lengths } = readSizes(context, options);
   const { estimate, covariance } = await findMode(context);
   const whitening = new Whitening(estimate, covariance);
   const cache = new ScoreCache(context, whitening, lengths);
   // A single particle has nothing to repel it, and finds the mode.
   const taper = count > 1 ? prior.taper(whitening) : () => 1;
-  let thetas = Array.from(range(count), () => prior.drawNear(whitening, random));
-  let earlier = thetas;
-  for (let iteration = 1; iteration <= iterations; iteration++) {
-    await session.job.checkpoint();
+  const first = Array.from(range(count), () => prior.drawNear(whitening, random));
+  const made = { iterations: 0, thetas: first, earlier: first };
+  const step = async () => {
+    const { thetas } = made;
     const places = thetas.map((own) => whitening.placeOf(own));
     const tapers = places.map(taper);
     const pulls = (await cache.gradients(thetas)).map((own, k) =>
       numericalGradient(taper, places[k]).map((slope, a) => slope + tapers[k] * own[a]),
     );
-    thetas = steinDirections(places, tapers, pulls).map((direction, k) => {
+    made.thetas = steinDirections(places, tapers, pulls).map((direction, k) => {
       const scale = Math.min(STEP, LONGEST_MOVE / norm(direction));
       const place = places[k].map((own, a) => own + scale * direction[a]);
       return prior.toward(thetas[k], whitening.pointOf(place));
     });
-    earlier = iteration <= 0.8 * iterations ? thetas : earlier;
-    session.job.report({ done: iteration, total: iterations, unit: 'iterations' });
-  }
-  session.job.throwIfFailed();
-  if (!hasSettled(earlier, thetas)) {
+    made.earlier = ++made.iterations <= 0.8 * iterations ? made.thetas : made.earlier;
+    session.job.report({ done: made.iterations, total: iterations, unit: 'iterations' });
+  };
+  await checkpoint.repeat(
+    together({ cache, random, made: stateIn(made) }),
+    () => made.iterations < iterations,
+    step,
+  );
+  if (!hasSettled(made.earlier, made.thetas)) {
     session.log.warn('The particles are still moving. Run more iterations.');
   }
-  return thetas;
+  return made.thetas;
 }
 
 export const svgd: Method = {

@@ -2,6 +2,7 @@
  * The adaptive sampler of Atchadé, Lartillot and Robert (2013). Wang-Landau weights give Z at the
  * particles, and importance sampling from those nearby, smoothed by a kernel, gives it in between.
  */
+import { stateIn, together } from '../../core/state.js';
 import { checkPositive } from '../../core/checks.js';
 import { addScaled, distance, logSumExp, max, softmax, sum } from '../../math/vector.js';
 import { logDensityOf } from '../../models/model.js';
@@ -62,18 +63,19 @@ export const wangLandau: Method = {
     return withTempering(context, points, options, async (walkers) => {
       await flatten(context, walkers);
       const archives = points.map(() => new Archive(model));
-      const counts = new Float64Array(points.length);
+      const made = { counts: new Float64Array(points.length), rounds: 0 };
       const improve = (gain: number) =>
         advance(context, walkers, gain, ({ summary }, k) => {
           archives[k].add(summary, -logDensityOf(model, points[k], summary));
-          counts[k]++;
+          made.counts[k]++;
         });
-      while (sum(counts) < walkers.draws) {
+      while (sum(made.counts) < walkers.draws) {
         await improve(SCHEDULE.least);
       }
-      reviewVisits(session.log, counts, 'particles', REMEDY);
+      reviewVisits(session.log, made.counts, 'particles', REMEDY);
 
       const estimate = (theta: Float64Array) => {
+        const { counts } = made;
         const place = whitening.placeOf(theta);
         const kernels = counts.map((own, k) =>
           own > 0 ? -((distance(place, places[k]) / bandwidth) ** 2) / 2 : -Infinity,
@@ -87,10 +89,14 @@ export const wangLandau: Method = {
         });
         return { logZ: logSumExp(terms) - logSumExp(kernels), ess };
       };
-      let rounds = 0;
       const learning = {
         period: periodFor(model, walkers.draws, WALKERS),
-        improve: () => improve(SCHEDULE.least / (++rounds) ** SCHEDULE.decay),
+        improve: () => improve(SCHEDULE.least / (++made.rounds) ** SCHEDULE.decay),
+        state: together({
+          walkers: walkers.state,
+          archives: together(archives),
+          made: stateIn(made),
+        }),
       };
       return {
         ...learningSampler(model, estimate, learning),

@@ -1,4 +1,5 @@
 /** The hidden labels of a batch of chains, by either of two samplers. */
+import { stateIn, type Resumable } from '../../core/state.js';
 import type { Fields } from '../../core/checks.js';
 import type { Session } from '../../engine/session.js';
 import {
@@ -15,6 +16,7 @@ import type { RandomStream } from '../../math/random.js';
 import type { Pixels } from './pixels.js';
 
 export interface HiddenLabels {
+  readonly state: Resumable;
   /** Draws all labels anew. Returns each chain's S, and then its count of each class, bin after bin. */
   sweep(
     parameters: readonly ClassParameters[],
@@ -71,6 +73,7 @@ export function sweptLabels(
     { labels, totals, visits },
   );
   return {
+    state: kernel.state,
     async sweep(parameters, isKept, left) {
       const all = await kernel.sweep(parameters, isKept, left);
       return parameters.map((_, chain) => all.subarray(chain * length, (chain + 1) * length));
@@ -105,10 +108,12 @@ export function orderedLabels(
   const { session, field, pixels } = scene;
   const { q, sites } = field.layout;
   const windows = new Windows(field, options);
-  const visits = new Float32Array(sites * q);
+  const kept = { visits: new Float32Array(sites * q) };
   const labels: Uint8Array[] = [];
   return {
+    state: stateIn(kept),
     async sweep(parameters, isKept) {
+      const { visits } = kept;
       for (const [chain, own] of parameters.entries()) {
         const values = logLikelihoods(pixels.values, own).map(Math.exp);
         labels[chain] = await session.job.drive(
@@ -122,7 +127,7 @@ export function orderedLabels(
       return labels.map((own) => totalsOf(scene, own));
     },
     read: () => Promise.resolve([...labels]),
-    readVisits: () => Promise.resolve(visits),
+    readVisits: () => Promise.resolve(kept.visits),
     destroy: () => undefined,
   };
 }

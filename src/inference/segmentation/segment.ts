@@ -1,4 +1,5 @@
 /** Segmentation by a hidden Potts model with normal classes: a Gibbs sampler over labels, classes and β. */
+import { stateIn, together } from '../../core/state.js';
 import {
   checkBoolean,
   checkFunction,
@@ -8,7 +9,8 @@ import {
   invalidOption,
 } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
-import { openSession, type Session } from '../../engine/session.js';
+import { Checkpoint } from '../../engine/checkpoint.js';
+import { decisiveAmong, openSession, type Session } from '../../engine/session.js';
 import { MAX_TOTAL_COUPLING } from '../../kernels/hidden/kernel.js';
 import { Field, shapeOf } from '../../lattice/field.js';
 import type { GridInput } from '../../math/grid.js';
@@ -54,7 +56,7 @@ export interface SegmentOptions
 }
 
 /** The parameters are `beta`, unless it is fixed, and `mean[k]` and `sd[k]` of each class. */
-export interface Segmentation extends Posterior, Maps {
+export interface Segmentation extends Omit<Posterior, 'part'>, Maps {
   readonly shape: readonly number[];
   readonly classes: number;
 }
@@ -99,18 +101,18 @@ function planFor(
 async function sweep(
   labels: HiddenLabels,
   model: ClassModel,
-  chains: { classes: Classes; random: RandomStream }[],
+  { classes, randoms }: { classes: Classes[]; randoms: RandomStream[] },
   betas: number[],
   step: { isKept: boolean; left: number },
 ) {
   const totals = await labels.sweep(
-    chains.map(({ classes }, c) => ({ ...classes, beta: betas[c] })),
+    classes.map((own, c) => ({ ...own, beta: betas[c] })),
     step.isKept,
     step.left,
   );
   let states: Promise<Uint8Array[]> | undefined;
-  return chains.map((chain, c) => {
-    chain.classes = model.update(chain.classes, totals[c].subarray(1), chain.random);
+  return randoms.map((random, c) => {
+    classes[c] = model.update(classes[c], totals[c].subarray(1), random);
     return {
       summary: Float64Array.of(totals[c][0]),
       state: async () => (await (states ??= labels.read()))[c],
@@ -129,7 +131,8 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
     neighbours: options.neighbours,
     mask: options.mask,
   });
-  const { seed, ...lengths } = planFor(session, field, options);
+  const checkpoint = await Checkpoint.open(session, options);
+  const { seed, ...lengths } = planFor(session, field, { ...options, seed: checkpoint.seed });
   const plan = { seed, ...lengths };
   const { priors = {}, onIteration = String } = options;
   checkFunction('onIteration', onIteration);
@@ -156,6 +159,14 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
     throw invalidOption('mask', 'a region in which some pixels are neighbours', options.mask);
   }
   const classModel = new ClassModel(pixels, q, priors, options);
+  await checkpoint.confirm('segment', () => ({
+    image: [pixels.values, pixels.bins],
+    shape: field.layout.shape,
+    ...decisiveAmong(fields),
+    ...lengths,
+    mask: field.mask,
+    method: name,
+  }));
   const { random, randoms } = streamsOf(plan);
   const scene = { session, field, pixels };
   const start = await chooseStart(scene, classModel, random);
@@ -179,7 +190,15 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
         );
   let coupling: Coupling | undefined;
   try {
-    const context = { session, model, prior, chains: plan.chains, random, isHidden: true };
+    const context = {
+      session,
+      model,
+      prior,
+      chains: plan.chains,
+      random,
+      checkpoint,
+      isHidden: true,
+    };
     coupling =
       fixed === undefined
         ? await Coupling.create({
@@ -192,36 +211,38 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
             modelOf,
           })
         : undefined;
-    const chains = randoms.map((own) => ({ classes: start.classes, random: own }));
+    const now = {
+      classes: randoms.map(() => start.classes),
+      summaries: randoms.map((): Float64Array[] => []),
+    };
     const betas = () =>
-      coupling?.chains.thetas.map(([beta]) => beta) ?? chains.map(() => fixed ?? 0);
+      coupling?.chains.thetas.map(([beta]) => beta) ?? randoms.map(() => fixed ?? 0);
     const names = ['mean', 'sd'].flatMap((kind) =>
       Array.from({ length: q }, (_, k) => `${kind}[${k}]`),
     );
-    const summaries = chains.map((): Float64Array[] => []);
-    const draws = await runChains(
-      session,
-      plan,
-      coupling ? ['beta', ...names] : names,
-      async (iteration) => {
-        const data = await sweep(labels, classModel, chains, betas(), {
+    const draws = await runChains(context, plan, {
+      names: coupling ? ['beta', ...names] : names,
+      randoms,
+      state: together({ labels: labels.state, coupling: coupling?.state, now: stateIn(now) }),
+      async iterate(iteration) {
+        const data = await sweep(labels, classModel, { ...now, randoms }, betas(), {
           isKept: iteration >= plan.warmup,
           left: plan.iterations - iteration,
         });
         await coupling?.iterate(data);
         if (isDiagnosed && iteration >= plan.warmup) {
-          data.forEach(({ summary }, c) => summaries[c].push(summary));
+          data.forEach(({ summary }, c) => now.summaries[c].push(summary));
         }
         await options.onIteration?.({
           iteration: iteration + 1,
           beta: betas()[0],
           labels: data[0].state,
         });
-        return chains.map(({ classes }, c) =>
-          Float64Array.of(...(coupling?.chains.thetas[c] ?? []), ...classes.means, ...classes.sds),
+        return now.classes.map(({ means, sds }, c) =>
+          Float64Array.of(...(coupling?.chains.thetas[c] ?? []), ...means, ...sds),
         );
       },
-    );
+    });
     const parameters = summarizeAll(draws, session.log, options.means && names.slice(0, q));
     if (coupling) {
       coupling.chains.review(session.log);
@@ -240,7 +261,7 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
       ...(isDiagnosed && {
         diagnosis: await diagnoseDraws(context, {
           thetas: vectorsOf(draws, ['beta']),
-          summaries,
+          summaries: now.summaries,
           sampler,
         }),
       }),

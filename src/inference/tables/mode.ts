@@ -17,7 +17,7 @@ import {
   multiply,
 } from '../../math/vector.js';
 import { scoreOf, type Guess } from '../../models/model.js';
-import { simulatorOf, type Context } from '../sampler.js';
+import { recall, simulatorOf, type Context } from '../sampler.js';
 
 const MAX_STEPS = 60;
 /** In posterior standard deviations: a step that ends the search, and the first bound on steps. */
@@ -55,8 +55,7 @@ function addBarrier({ model }: Context, theta: Float64Array, at: ReturnType<type
   return at;
 }
 
-/** The covariance is the inverse curvature, with the prior's taken from its sd. */
-export async function findMode(context: Context): Promise<Guess> {
+async function searchForMode(context: Context): Promise<Guess> {
   const { model, prior, session } = context;
   const size = model.parameters.length;
   const draws = Math.round(clamp(UPDATES_PER_STEP / CHAINS / model.size, 10, 200)) + 2 * size;
@@ -110,6 +109,11 @@ export async function findMode(context: Context): Promise<Guess> {
   } finally {
     simulator.destroy();
   }
+}
+
+/** The covariance is the inverse curvature, with the prior's taken from its sd. */
+export function findMode(context: Context): Promise<Guess> {
+  return recall(context, () => searchForMode(context));
 }
 
 /** Where the posterior is: by a hidden model's pilot, by simulation, or else by the model's own guess. */

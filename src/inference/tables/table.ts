@@ -11,7 +11,7 @@ import { InputError } from '../../core/errors.js';
 import { FINITE, readVector } from '../../math/grid.js';
 import { clamp } from '../../math/vector.js';
 import type { Lengths, Model } from '../../models/model.js';
-import { readSweeps, simulatorOf, type Context } from '../sampler.js';
+import { readSweeps, recall, simulatorOf, type Context } from '../sampler.js';
 
 export interface PrecomputedTable {
   /** Describes the model and its lattice or size. A table serves no other. */
@@ -55,12 +55,11 @@ export async function simulateAt(
   const results: Float64Array[] = [];
   while (results.length < points.length) {
     const part = points.slice(results.length, results.length + batch);
-    const simulator = simulatorOf(context, part.length);
-    try {
-      results.push(...(await simulator.run(part, lengths)));
-    } finally {
-      simulator.destroy();
-    }
+    const simulate = () => {
+      const simulator = simulatorOf(context, part.length);
+      return simulator.run(part, lengths).finally(() => simulator.destroy());
+    };
+    results.push(...(await recall(context, simulate)));
     await session.job.checkpoint();
   }
   return results;

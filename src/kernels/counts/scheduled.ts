@@ -1,4 +1,5 @@
 /** Conway-Maxwell-Poisson kernels under the scheduler. They have no state, so after a failure a call starts again. */
+import { stateIn } from '../../core/state.js';
 import { EngineError, VerificationError } from '../../core/errors.js';
 import { Placement } from '../../engine/placement.js';
 import type { Session } from '../../engine/session.js';
@@ -62,7 +63,8 @@ export class ScheduledCounts {
   readonly #session: Session;
   readonly #seed: number;
   readonly #placement: Placement<CountKernel>;
-  #requests = 0;
+  readonly #next = { index: 0 };
+  readonly state = stateIn(this.#next);
 
   constructor(session: Session, seed = 0) {
     this.#session = session;
@@ -77,7 +79,7 @@ export class ScheduledCounts {
   /** Words as [distribution][draw], each with its count and its trials. */
   async draw(batch: CountBatch, draws: number): Promise<Uint32Array> {
     const { length } = batch.nus;
-    const request = { ...batch, draws, seed: this.#seed, index: this.#requests++ };
+    const request = { ...batch, draws, seed: this.#seed, index: this.#next.index++ };
     const workload = {
       cpuSeconds: 1e-9 * length * (CPU_NANOSECONDS.envelope + draws * CPU_NANOSECONDS.draw),
       shaderSeconds: 1e-9 * length * draws * SHADER_NANOSECONDS.draw,

@@ -27,7 +27,7 @@ function accepts(random: number, above: number, below: number): boolean {
   );
 }
 
-function plainChains({ program, chains, seed, start }: ErgmSpec): Chains {
+function plainChains({ program, chains, firstChain = 0, seed, start }: ErgmSpec): Chains {
   const [state, graph] = [blankState(program, chains), new Graph(program, start)];
   const generator = Threefry.fromSeed(seed);
   const { length } = program.features;
@@ -41,7 +41,7 @@ function plainChains({ program, chains, seed, start }: ErgmSpec): Chains {
       const costsAt = chain * (length + 1);
       graph.state = chainOf(program, state, chain);
       for (let proposal = first; proposal < end; proposal++) {
-        generator.draw(proposal, index, chain, PURPOSE_ERGM);
+        generator.draw(proposal, index, firstChain + chain, PURPOSE_ERGM);
         const kind = graph.propose(generator.block, (proposal & triadicBit) === 1);
         if (kind === 'none') {
           continue;

@@ -79,7 +79,7 @@ async function groupsOf(gpu: Gpu, buffers: BufferSet, spec: ErgmSpec, state: Gra
       ...own,
       dispatch: {
         kernel,
-        params: { ...params, firstChain: first },
+        params: { ...params, firstChain: (spec.firstChain ?? 0) + first },
         invocations: range.count,
         cost,
       },

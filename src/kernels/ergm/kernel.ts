@@ -49,6 +49,8 @@ export interface GraphState {
 export interface ErgmSpec {
   readonly program: Program;
   readonly chains: number;
+  /** The counter of the first chain. Default: 0. */
+  readonly firstChain?: number;
   readonly seed: number;
   /** A single graph, to which chains can be set back. */
   readonly start: GraphState;

@@ -1,4 +1,5 @@
 /** Chains of graphs under the scheduler. */
+import { stateIn, together, type Resumable } from '../../core/state.js';
 import { Replayed } from '../../engine/replayed.js';
 import type { Session } from '../../engine/session.js';
 import type { Workload } from '../../engine/workload.js';
@@ -33,8 +34,7 @@ function verified(gpu: ErgmKernel, cpu: ErgmKernel): ErgmKernel {
 export class ScheduledErgm {
   readonly #spec: ErgmSpec;
   readonly #kernel: Replayed<ErgmStep, Int32Array, GraphState, ErgmKernel>;
-  #steps = 0;
-  #isRestart = false;
+  readonly #next = { index: 0, isRestart: false };
 
   constructor(session: Session, spec: ErgmSpec) {
     const { engine, job } = session;
@@ -72,16 +72,20 @@ export class ScheduledErgm {
 
   /** The next `advance` starts from the first graph again. */
   restart(): void {
-    this.#isRestart = true;
+    this.#next.isRestart = true;
   }
 
   /** Makes `proposals` in each chain. Returns the tallies. */
   async advance(thetas: readonly Float64Array[], proposals: number): Promise<Int32Array> {
     const now = Math.min(proposals, MAX_PROPOSALS);
-    const step = { index: this.#steps++, isRestart: this.#isRestart, thetas, proposals: now };
-    this.#isRestart = false;
+    const step = { ...this.#next, thetas, proposals: now };
+    Object.assign(this.#next, { index: step.index + 1, isRestart: false });
     const tallies = await this.#kernel.step(step, this.#workload(now));
     return now < proposals ? this.advance(thetas, proposals - now) : tallies;
+  }
+
+  get state(): Resumable {
+    return together({ graphs: this.#kernel, next: stateIn(this.#next) });
   }
 
   read(): Promise<GraphState> {

@@ -25,7 +25,12 @@ export interface Chains {
 }
 
 /** Their state is still to be set. Undefined where WebAssembly is forbidden, or has no room. */
-export function simdChains({ program, chains, seed }: ErgmSpec): Chains | undefined {
+export function simdChains({
+  program,
+  chains,
+  firstChain = 0,
+  seed,
+}: ErgmSpec): Chains | undefined {
   const { nodes, nodeSlots, matches, features, degrees, edgewise, dyadwise } = program;
   const sizes = sizesOf(program);
   const instance = MODULE.acquire();
@@ -53,7 +58,7 @@ export function simdChains({ program, chains, seed }: ErgmSpec): Chains | undefi
       const slotsAt = 4 * chain * sizes.tallies;
       calls.selectGraph(graphs.byteOffset + 4 * chain * sizes.graph, tallies.byteOffset + slotsAt);
       calls.setCosts(powers.byteOffset, costs.byteOffset + 2 * slotsAt);
-      calls.run(chain, index, first, end, features.length, Number(hasTriads(program)));
+      calls.run(firstChain + chain, index, first, end, features.length, Number(hasTriads(program)));
     },
     destroy: () => MODULE.release(instance),
   };

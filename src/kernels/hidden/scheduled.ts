@@ -1,4 +1,5 @@
 /** Hidden labels under the scheduler. */
+import { stateIn, together, type Resumable } from '../../core/state.js';
 import { Replayed } from '../../engine/replayed.js';
 import type { Session } from '../../engine/session.js';
 import type { Workload } from '../../engine/workload.js';
@@ -39,12 +40,12 @@ function verified(gpu: HiddenKernel, cpu: HiddenKernel): HiddenKernel {
 export class ScheduledHidden {
   readonly #spec: HiddenSpec;
   readonly #kernel: Replayed<HiddenStep, Int32Array, HiddenState, HiddenKernel>;
-  #totals: Int32Array;
-  #sweeps = 0;
+  readonly #last: { totals: Int32Array; sweeps: number };
+  #isPlaced = false;
 
   constructor(session: Session, spec: HiddenSpec, start: HiddenState) {
     this.#spec = spec;
-    this.#totals = start.totals;
+    this.#last = { totals: start.totals, sweeps: 0 };
     this.#kernel = new Replayed(
       session,
       {
@@ -53,7 +54,7 @@ export class ScheduledHidden {
         verified,
         read: async (kernel) => ({
           labels: await kernel.readLabels(),
-          totals: this.#totals,
+          totals: this.#last.totals,
           visits: await kernel.readVisits(),
         }),
       },
@@ -79,9 +80,14 @@ export class ScheduledHidden {
     isKept: boolean,
     left: number,
   ): Promise<Int32Array> {
-    const step = { sweep: this.#sweeps++, parameters, isKept };
-    const workload = step.sweep === 0 ? this.#workload(left) : undefined;
-    return (this.#totals = await this.#kernel.step(step, workload));
+    const step = { sweep: this.#last.sweeps++, parameters, isKept };
+    const workload = this.#isPlaced ? undefined : this.#workload(left);
+    this.#isPlaced = true;
+    return (this.#last.totals = await this.#kernel.step(step, workload));
+  }
+
+  get state(): Resumable {
+    return together({ labels: this.#kernel, last: stateIn(this.#last) });
   }
 
   readLabels(): Promise<Uint8Array> {

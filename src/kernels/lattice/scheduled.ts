@@ -3,6 +3,7 @@
  * since. Sweeps are deterministic, so any backend can rebuild the present from these, bit for bit:
  * that is how a batch survives a lost device.
  */
+import type { Resumable } from '../../core/state.js';
 import type { Engine } from '../../engine/engine.js';
 import type { Gpu } from '../../engine/gpu.js';
 import { Job } from '../../engine/job.js';
@@ -33,6 +34,12 @@ interface LoggedSweeps {
   readonly firstSweep: number;
   readonly count: number;
   readonly parameters: readonly ChainParameters[];
+}
+
+/** It is the same on every backend. */
+export interface SavedLattice {
+  readonly cells: Int32Array;
+  readonly sweepsDone: number;
 }
 
 export class ScheduledLattice {
@@ -159,6 +166,13 @@ export class ScheduledLattice {
   async readCells(log: RunLog): Promise<Int32Array> {
     await this.#placement.run(log, undefined, (kernel) => this.#save(kernel));
     return this.#savedCells;
+  }
+
+  state(log: RunLog): Resumable<SavedLattice> {
+    return {
+      save: async () => ({ cells: await this.readCells(log), sweepsDone: this.#sweepsDone }),
+      restore: ({ cells, sweepsDone }) => this.restart(cells, log, sweepsDone),
+    };
   }
 
   /** Lends one chain to `use`: in place if it is on the device and that is wanted, and otherwise as a copy. */

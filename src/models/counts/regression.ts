@@ -11,7 +11,7 @@ import { checksumOf } from '../../math/crc32.js';
 import { rowsOf } from '../../math/covariance.js';
 import { clamp, dot, max, sum } from '../../math/vector.js';
 import { closedNormalizer } from '../host.js';
-import { curvedFamily, type Guess, type Model, type Walker } from '../model.js';
+import { curvedFamily, seedFrom, type Guess, type Model, type Walker } from '../model.js';
 import {
   fitCounts,
   LINK_NAMES,
@@ -117,8 +117,8 @@ export function comPoissonModel(data: CountData, options: ComPoissonOptions): Mo
   };
   const scale = link.scale?.bind(link);
   const summarize = (own: Float64Array) => (scale ? statisticsOf(design, own) : own);
-  const simulate: NonNullable<Model['simulate']> = (session, _, seed) =>
-    countSimulator(session, seed, at, summarize);
+  const simulate: NonNullable<Model['simulate']> = (session, _, seed, first) =>
+    countSimulator(session, seedFrom(seed, first), at, summarize);
   const slack = slackOf(design);
   const parts = [design.x, design.offsets].map(({ buffer }) => new Uint8Array(buffer));
   let guess: Guess | undefined;
@@ -144,9 +144,10 @@ export function comPoissonModel(data: CountData, options: ComPoissonOptions): Mo
     slacks: (theta) => [
       slack(theta.subarray(0, size), link.most(clamp(nuOf(theta), link.lower, link.upper))),
     ],
-    simulateExactly(session, chains, seed) {
-      const simulator = simulate(session, chains, seed);
+    simulateExactly(session, chains, seed, first) {
+      const simulator = simulate(session, chains, seed, first);
       return {
+        state: simulator.state,
         draw: (thetas) => simulator.run(thetas, ONE_DRAW),
         destroy: () => simulator.destroy(),
       };

@@ -43,6 +43,7 @@ export function countSimulator(
     return summaries.map(concatenated);
   }
   return {
+    state: kernel.state,
     restart: () => Promise.resolve(),
     async run(thetas, { draws }) {
       const results: Float64Array[] = [];

@@ -71,7 +71,7 @@ export function ergmModel(network: NetworkInput, options: ErgmOptions): Model {
     logStates: dyadsOf(nodes) * Math.LN2,
     warnings: [...checked.warnings, ...boundaryWarnings(statistics, observed, choices)],
     guess: () => (guess ??= maximisePseudoLikelihood(choices, names.length)),
-    simulate: (session, chains, seed) => ergmSimulator(ergm, session, chains, seed),
+    simulate: (session, chains, seed, first) => ergmSimulator(ergm, session, chains, seed, first),
     walker: () => ergmWalker(ergm),
     review: (session, theta, seed) => reviewErgm(ergm, session, theta, seed),
     async profiles(session, thetas, seed) {

@@ -20,10 +20,18 @@ export function ergmSimulator(
   session: Session,
   chains: number,
   seed: number,
+  firstChain?: number,
 ): Simulator {
-  const kernel = new ScheduledErgm(session, { program, chains, seed, start: data.state });
+  const kernel = new ScheduledErgm(session, {
+    program,
+    chains,
+    firstChain,
+    seed,
+    start: data.state,
+  });
   const [size, stride] = [program.empty.length, sizesOf(program).tallies];
   return {
+    state: kernel.state,
     restart() {
       kernel.restart();
       return Promise.resolve();

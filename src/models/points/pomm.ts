@@ -146,7 +146,7 @@ export function straussDensities(strauss: Strauss, count: number): Model['densit
         }
         return weights;
       }
-      return { draw: (thetas) => job.drive(run(thetas)) };
+      return { state: random, draw: (thetas) => job.drive(run(thetas)) };
     };
   const ordered = (isFitted: boolean) =>
     weighed((seed, options) => {

@@ -1,8 +1,9 @@
 /** Plots of a simulation: its labels, its traces, and its observables against β. */
 import { dot, line, ruleX } from '@observablehq/plot';
-import type { Observables } from '../../lattice/observables.js';
+import { orderOf, type Observables } from '../../lattice/observables.js';
+import type { Scan } from '../../lattice/scan.js';
 import type { Simulation } from '../../lattice/simulate.js';
-import { brief, COLOURS, figure, POSITIVE, type Figure } from './figure.js';
+import { brief, COLOURS, figure, withLegend, type Figure } from './figure.js';
 import { labelPicture } from './pictures.js';
 import { marker, plotSeries } from './series.js';
 
@@ -20,38 +21,67 @@ export const OBSERVABLES: [keyof Observables, string][] = [
   ['binderCumulant', 'Binder cumulant'],
 ];
 
-function againstBeta({ beta, observables }: Simulation, critical: number | undefined): Figure[] {
+type Point = Observables & { readonly beta: number };
+
+/** A figure for each observable, with a curve for each list of points. */
+function againstBeta(
+  curves: readonly (readonly Point[])[],
+  mark: number | undefined,
+  label: string,
+): Figure[] {
+  const betas = curves.flat().map(({ beta }) => beta);
   const isInRange =
-    critical !== undefined &&
-    beta.some((own) => own <= critical) &&
-    beta.some((own) => own >= critical);
-  return OBSERVABLES.map(([name, title]) => {
-    const points = observables.map((own, c) => ({
-      beta: beta[c],
-      value: own[name].value,
-      low: own[name].value - own[name].error,
-      high: own[name].value + own[name].error,
-    }));
-    points.sort((a, b) => a.beta - b.beta);
-    return figure(title, 'Bars are one standard error.', {
+    mark !== undefined && betas.some((own) => own <= mark) && betas.some((own) => own >= mark);
+  const draw = (name: keyof Observables, curve: readonly Point[], stroke: string) => {
+    const points = curve
+      .map(({ beta, [name]: { value, error } }) => ({
+        beta,
+        value,
+        low: value - error,
+        high: value + error,
+      }))
+      .sort((a, b) => a.beta - b.beta);
+    return [
+      line(points, { x: 'beta', y: 'value', stroke, strokeOpacity: 0.4 }),
+      ruleX(points, { x: 'beta', y1: 'low', y2: 'high', stroke, strokeWidth: 1.5 }),
+      dot(points, { x: 'beta', y: 'value', fill: stroke, r: 2.5 }),
+    ];
+  };
+  return OBSERVABLES.map(([name, title]) =>
+    figure(title, 'Bars are one standard error.', {
       x: { label: 'β', inset: 6 },
       y: { label: null, nice: true },
       marks: [
-        isInRange ? marker(critical, 'critical') : [],
-        line(points, { x: 'beta', y: 'value', stroke: POSITIVE, strokeOpacity: 0.4 }),
-        ruleX(points, { x: 'beta', y1: 'low', y2: 'high', stroke: POSITIVE, strokeWidth: 1.5 }),
-        dot(points, { x: 'beta', y: 'value', fill: POSITIVE, r: 2.5 }),
+        isInRange ? marker(mark, label) : [],
+        ...curves.map((own, k) => draw(name, own, COLOURS[k])),
       ],
-    });
-  });
+    }),
+  );
+}
+
+/** The Binder cumulant, and then the other observables, with a curve for each of the largest sizes. */
+export function plotScan({
+  sizes,
+  points,
+  critical,
+}: Pick<Scan, 'sizes' | 'points' | 'critical'>): Figure[] {
+  const shown = sizes.slice(-COLOURS.length);
+  const figures = againstBeta(
+    shown.map((size) => points.filter((own) => own.size === size)),
+    critical?.beta,
+    'crossing',
+  );
+  return [...figures.slice(-1), ...figures.slice(0, -1)].map((own) =>
+    withLegend(
+      own,
+      shown.map((size) => `size ${size}`),
+    ),
+  );
 }
 
 /** The order parameter after each sweep, from a chain's `counts`. */
 function orderTrace(counts: Uint32Array, q: number, sites: number): Float64Array {
-  return new Float64Array(counts.length / q).map(
-    (_, sweep) =>
-      ((q * Math.max(...counts.subarray(sweep * q, (sweep + 1) * q))) / sites - 1) / (q - 1),
-  );
+  return new Float64Array(counts.length / q).map((_, sweep) => orderOf(counts, sweep, q, sites));
 }
 
 export async function plotSimulation(
@@ -84,7 +114,13 @@ export async function plotSimulation(
         ),
       ),
     )),
-    ...(isScan ? againstBeta(simulation, critical) : []),
+    ...(isScan
+      ? againstBeta(
+          [simulation.observables.map((own, c) => ({ ...own, beta: beta[c] }))],
+          critical,
+          'critical',
+        )
+      : []),
     traces('Energy per site, by sweep', (chain) =>
       Float64Array.from(matches[chain], (own) => -own / sites),
     ),

@@ -1,4 +1,5 @@
 /** The two samplers of Piancastelli et al. (2022, §5), which sum no series for their ratios. */
+import { stateIn, together } from '../../../core/state.js';
 import { checkChoice, checkInteger, type Fields } from '../../../core/checks.js';
 import { InputError } from '../../../core/errors.js';
 import type { Session } from '../../../engine/session.js';
@@ -41,13 +42,16 @@ function estimatorOf(family: Sarmanov, session: Session, seed: number, options: 
 function keeping<Held>(
   estimate: (theta: Float64Array) => Promise<Held>,
   logRatio: (current: Held, proposed: Held) => number,
-  kernel: ScheduledCounts,
+  { kernel, random }: { kernel: ScheduledCounts; random: RandomStream },
   efficiency: number,
 ): Judge {
-  const [held, offered]: Held[][] = [[], []];
+  const kept: { held: Held[] } = { held: [] };
+  const offered: Held[] = [];
   return {
     efficiency,
+    state: together({ kernel: kernel.state, random, kept: stateIn(kept) }),
     async logRatios(moves) {
+      const { held } = kept;
       const ratios = [];
       for (const [c, { current, proposed }] of moves.entries()) {
         held[c] ??= await estimate(current);
@@ -56,7 +60,8 @@ function keeping<Held>(
       }
       return ratios;
     },
-    settle: (accepted) => accepted.forEach((own, c) => (held[c] = own ? offered[c] : held[c])),
+    settle: (accepted) =>
+      accepted.forEach((own, c) => (kept.held[c] = own ? offered[c] : kept.held[c])),
     destroy: () => kernel.destroy(),
   };
 }
@@ -90,7 +95,7 @@ export function judgesOf(
   return {
     'pseudo-marginal'(session, seed, options) {
       const draws = drawsForNormalizers(family, guess().estimate, options.draws);
-      const { kernel, estimate } = estimatorOf(family, session, seed, options);
+      const { kernel, random, estimate } = estimatorOf(family, session, seed, options);
       async function logLikelihood(theta: Float64Array): Promise<number> {
         const point = await estimate(theta);
         let total = logDensity(point, counts);
@@ -99,7 +104,12 @@ export function judgesOf(
         }
         return total;
       }
-      return keeping(logLikelihood, (current, proposed) => proposed - current, kernel, 0.5);
+      return keeping(
+        logLikelihood,
+        (current, proposed) => proposed - current,
+        { kernel, random },
+        0.5,
+      );
     },
     'noisy-exchange'(session, seed, options) {
       if ((options.draws ?? options.sweeps) !== undefined) {
@@ -118,7 +128,7 @@ export function judgesOf(
         const gain = (own: Float64Array) => logDensity(proposed, own) - logDensity(current, own);
         return gain(counts) - gain(other);
       }
-      return keeping(estimate, logRatio, kernel, 0.75);
+      return keeping(estimate, logRatio, { kernel, random }, 0.75);
     },
   };
 }

@@ -45,7 +45,6 @@ export class SpatialChain {
   readonly #setting: Setting;
   readonly #random: RandomStream;
   readonly #likelihood: CountLikelihood;
-  #isExchanging = false;
   #nuStep: number;
 
   constructor(setting: Setting, random: RandomStream) {
@@ -71,6 +70,27 @@ export class SpatialChain {
 
   get nu(): number {
     return this.#likelihood.nu;
+  }
+
+  save() {
+    const predictors = this.parts.map(({ predictor }) => predictor.save());
+    return {
+      predictors,
+      nu: this.nu,
+      nuStep: this.#nuStep,
+      indicators: this.#likelihood.indicators,
+    };
+  }
+
+  restore({ predictors, nu, nuStep, indicators }: ReturnType<SpatialChain['save']>): void {
+    const place = {
+      logMeans: predictors[0].predictors,
+      logits: predictors.at(1)?.predictors,
+      slice: this.#setting.spline.at(nu),
+    };
+    this.parts.forEach(({ predictor }, k) => predictor.restore(predictors[k]));
+    this.#likelihood.moveTo(place, indicators);
+    this.#nuStep = nuStep;
   }
 
   *#measure(): Generator<void, void> {
@@ -129,7 +149,6 @@ export class SpatialChain {
     }
     if (isExchange && iteration === warmup >> 1) {
       this.#likelihood.startExchange();
-      this.#isExchanging = true;
     }
     if (iteration > 0 && MEASURES.some((share) => iteration === Math.floor(share * warmup))) {
       yield* this.#measure();
@@ -137,7 +156,7 @@ export class SpatialChain {
     const gain = iteration < warmup ? 1 / Math.sqrt(1 + (iteration % Math.ceil(warmup / 2))) : 0;
     this.#likelihood.updateIndicators();
     [this.acceptance] = this.parts.map((part, k) =>
-      this.#update(part, iteration, gain, this.#isExchanging && k === 0),
+      this.#update(part, iteration, gain, this.#likelihood.indicators !== undefined && k === 0),
     );
     if (nuPrior) {
       this.#moveNu(nuPrior, gain);

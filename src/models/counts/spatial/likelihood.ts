@@ -22,6 +22,12 @@ interface Rates {
   readonly logProbabilities: Float64Array;
 }
 
+interface Place {
+  readonly logMeans: Float64Array;
+  readonly slice: Slice;
+  readonly logits?: Float64Array;
+}
+
 /** Beyond this a probability of risk would round to 0 or 1. */
 const MAX_LOGIT = 35;
 const envelope = new Envelope();
@@ -69,11 +75,7 @@ export class CountLikelihood {
   readonly #buffers: Float64Array[] = [];
   #held: ArrayBufferLike | undefined;
 
-  constructor(
-    counts: Float64Array,
-    start: { logMeans: Float64Array; slice: Slice; logits?: Float64Array },
-    random: RandomStream,
-  ) {
+  constructor(counts: Float64Array, start: Place, random: RandomStream) {
     this.#counts = counts;
     this.#random = random;
     this.#rates = this.#ratesAt(start.logMeans, start.slice);
@@ -83,6 +85,18 @@ export class CountLikelihood {
 
   get nu(): number {
     return this.#rates.slice.nu;
+  }
+
+  get indicators(): Float64Array | undefined {
+    return this.#indicators;
+  }
+
+  /** Puts it at another state. */
+  moveTo({ logMeans, slice, logits }: Place, indicators: Float64Array | undefined): void {
+    this.#rates = this.#ratesAt(logMeans, slice);
+    this.#held = this.#rates.means.buffer;
+    [this.#risks, this.#indicators] = [logits && risksOf(logits), indicators];
+    [this.#total, this.#residuals] = [undefined, {}];
   }
 
   #ratesAt(logMeans: Float64Array, slice: Slice): Rates {

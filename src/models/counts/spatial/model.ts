@@ -2,6 +2,7 @@
  * Spatial regression of counts on a Moran basis, with or without zero inflation (Kang, Hughes and Haran
  * 2024). log mean = X·β + B·δ, and the logit of being at risk has the same form.
  */
+import { stateIn, together } from '../../../core/state.js';
 import {
   checkBoolean,
   checkInteger,
@@ -92,17 +93,23 @@ function readMap(table: CountTable, map: unknown, given: unknown) {
 
 /** The mean and sd of some numbers over all kept draws. */
 function tally(labels: string[]) {
-  const [sums, squares] = [0, 0].map(() => new Float64Array(labels.length));
-  let count = 0;
+  const totals = {
+    count: 0,
+    sums: new Float64Array(labels.length),
+    squares: new Float64Array(labels.length),
+  };
   return {
+    ...stateIn(totals),
     add(values: ArrayLike<number>) {
-      count++;
+      const { sums, squares } = totals;
+      totals.count++;
       for (let k = 0; k < sums.length; k++) {
         sums[k] += values[k];
         squares[k] += values[k] ** 2;
       }
     },
     summary(): Latent {
+      const { count, sums, squares } = totals;
       const mean = sums.map((own) => own / count);
       return {
         labels,
@@ -220,6 +227,11 @@ export function spatialComPoissonModel(
     };
     return {
       extras: sizes,
+      state: together({
+        chains: together(chains),
+        tallies: together(tallies.map(together)),
+        accepted,
+      }),
       async iterate(iteration) {
         for (const chain of chains) {
           await job.drive(chain.iterate(iteration));
@@ -254,6 +266,15 @@ export function spatialComPoissonModel(
     ...{ observed: counts, state: counts, size: counts.length, sweeps: 1, guess },
     warnings: [...table.warnings, ...warnings],
     ...{ signature: `spatial com-poisson, ${nodes.length} regions`, method: 'exact-likelihood' },
+    settings: {
+      ties,
+      regionOf,
+      wanted,
+      inclusion,
+      rho,
+      fixed,
+      covariates: [design.x, design.offsets, riskDesign?.x],
+    },
     scheme: { methods: ['exact-likelihood', 'exchange'], iterations: ITERATIONS, start },
   };
 }

@@ -92,6 +92,24 @@ export class Predictor {
     this.predictors = this.#predict(this.values);
   }
 
+  save() {
+    const { values, included, precision, predictors, stepSize } = this;
+    return {
+      values,
+      included,
+      precision,
+      predictors,
+      stepSize,
+      information: this.#information,
+      nearest: this.#nearest,
+    };
+  }
+
+  restore({ information, nearest, ...rest }: ReturnType<Predictor['save']>): void {
+    Object.assign(this, rest);
+    [this.#information, this.#nearest] = [information, nearest];
+  }
+
   /** Of each region. */
   effects(values = this.values, included: ArrayLike<number> = this.included): Float64Array {
     const { basis, regions } = this.#structure;

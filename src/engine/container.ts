@@ -1,0 +1,202 @@
+/**
+ * The file that holds a checkpoint or a shard: a line with its format and version, two lengths, JSON,
+ * the bytes of its typed arrays, and the CRC-32 of all that. Numbers are little-endian.
+ */
+import { fieldsOf, formatBytes, isList } from '../core/checks.js';
+import { InputError } from '../core/errors.js';
+import { checksumOf, updateCrc } from '../math/crc32.js';
+
+export interface ContainerKind {
+  readonly format: string;
+  readonly version: number;
+  /** What messages call it. */
+  readonly noun: string;
+}
+
+/** The most that Node reads from a file at once. */
+const MAX_BYTES = 2 ** 31 - 1;
+const [LENGTHS_BYTES, CRC_BYTES] = [8, 4];
+const ARRAYS = {
+  Int8Array,
+  Uint8Array,
+  Uint8ClampedArray,
+  Int16Array,
+  Uint16Array,
+  Int32Array,
+  Uint32Array,
+  Float32Array,
+  Float64Array,
+};
+const ARRAY_TYPES = new Map(Object.entries(ARRAYS));
+
+/** JSON in which whatever JSON lacks is `{ $: its type, … }`. An array that is there twice is stored once. */
+function flatten(root: unknown, isStrict: boolean) {
+  const blobs: Uint8Array[] = [];
+  const known = new Map<ArrayBufferView, object>();
+  let end = 0;
+  const tagOf = (view: ArrayBufferView, $: string) => {
+    blobs.push(new Uint8Array(view.buffer, view.byteOffset, view.byteLength));
+    const tag = { $, at: end, bytes: view.byteLength };
+    end += view.byteLength;
+    known.set(view, tag);
+    return tag;
+  };
+  const plain = (value: unknown): unknown => {
+    if (typeof value === 'number') {
+      return Number.isFinite(value) && !Object.is(value, -0)
+        ? value
+        : { $: 'number', text: value === 0 ? '-0' : String(value) };
+    }
+    if (value === null || typeof value === 'string' || typeof value === 'boolean') {
+      return value;
+    }
+    if (value === undefined || Array.isArray(value)) {
+      return value === undefined ? { $: 'undefined' } : Array.from(value, plain);
+    }
+    if (value instanceof Map || value instanceof Set) {
+      return { $: value instanceof Map ? 'Map' : 'Set', items: plain([...value]) };
+    }
+    const type = [...ARRAY_TYPES].find(([, own]) => value instanceof own)?.[0];
+    if (type && ArrayBuffer.isView(value)) {
+      return known.get(value) ?? tagOf(value, type);
+    }
+    if (isStrict && Object.getPrototypeOf(value) !== Object.prototype) {
+      throw new InputError(
+        'invalid-value',
+        'A checkpoint can hold only numbers, words, lists, typed arrays, maps, sets and plain objects.',
+      );
+    }
+    const entries = Object.entries(fieldsOf(value)).map(([key, own]) => [key, plain(own)]);
+    return '$' in fieldsOf(value) ? { $: 'object', items: entries } : Object.fromEntries(entries);
+  };
+  return { text: JSON.stringify(plain(root)), blobs };
+}
+
+function revive(text: string, blob: Uint8Array): unknown {
+  const known = new Map<string, unknown>();
+  const full = (value: unknown): unknown => {
+    if (typeof value !== 'object' || value === null || Array.isArray(value)) {
+      return Array.isArray(value) ? value.map(full) : value;
+    }
+    const { $, text: digits, items, at, bytes } = fieldsOf(value);
+    const type = ARRAY_TYPES.get(String($));
+    if (type) {
+      const key = [$, at, bytes].map(String).join();
+      const own =
+        known.get(key) ??
+        new type(new Uint8Array(blob.subarray(Number(at), Number(at) + Number(bytes))).buffer);
+      known.set(key, own);
+      return own;
+    }
+    if ($ === 'number' || $ === 'undefined') {
+      return $ === 'number' ? Number(digits) : undefined;
+    }
+    const list: unknown[] =
+      isList(items) && $ !== undefined ? Array.from(items) : Object.entries(value);
+    if ($ === 'Set') {
+      return new Set(list.map(full));
+    }
+    const pairs = list
+      .filter(isList)
+      .map((own): [unknown, unknown] => [full(own[0]), full(own[1])]);
+    return $ === 'Map'
+      ? new Map(pairs)
+      : Object.fromEntries(pairs.map(([key, own]) => [String(key), own]));
+  };
+  return full(JSON.parse(text));
+}
+
+export function encodeContainer(
+  { format, version, noun }: ContainerKind,
+  content: unknown,
+): Uint8Array {
+  const { text, blobs } = flatten(content, true);
+  const [line, json] = [`${format} ${version}\n`, text].map((own) => new TextEncoder().encode(own));
+  const blobBytes = blobs.reduce((all, { length }) => all + length, 0);
+  const total = line.length + LENGTHS_BYTES + json.length + blobBytes + CRC_BYTES;
+  if (total > MAX_BYTES) {
+    throw new InputError(
+      'too-large',
+      `A ${noun} may have ${formatBytes(MAX_BYTES)}, and this one needs ${formatBytes(total)}. Split the work into more shards.`,
+    );
+  }
+  const bytes = new Uint8Array(total);
+  const view = new DataView(bytes.buffer);
+  bytes.set(line);
+  view.setUint32(line.length, json.length, true);
+  view.setUint32(line.length + 4, blobBytes, true);
+  [json, ...blobs].reduce(
+    (at, part) => (bytes.set(part, at), at + part.length),
+    line.length + LENGTHS_BYTES,
+  );
+  view.setUint32(total - CRC_BYTES, updateCrc(0, bytes.subarray(0, -CRC_BYTES)), true);
+  return bytes;
+}
+
+/** `refuse` makes the error for a reason. */
+export function decodeContainer(
+  { format, version, noun }: ContainerKind,
+  bytes: Uint8Array,
+  refuse: (reason: string) => Error,
+): unknown {
+  const head = new TextDecoder().decode(bytes.subarray(0, 64));
+  const [line, name, number] = /^(isinglass-\w+) (\d+)\n/.exec(head) ?? ['', '', ''];
+  if (name !== format) {
+    const isStart = `${format} ${version}`.startsWith(head);
+    throw refuse(
+      isStart
+        ? `it is cut short, at ${bytes.length} bytes`
+        : `it is not a ${noun}${name && `, but an ${name} file`}`,
+    );
+  }
+  if (Number(number) > version) {
+    throw refuse(
+      `its version is ${number}, and this release reads up to ${version}. Upgrade isinglass`,
+    );
+  }
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const start = line.length + LENGTHS_BYTES;
+  const [jsonBytes, blobBytes] = [0, 4].map((at) =>
+    bytes.length < start ? 0 : view.getUint32(line.length + at, true),
+  );
+  const total = start + jsonBytes + blobBytes + CRC_BYTES;
+  if (bytes.length < total) {
+    throw refuse(`it is cut short, at ${bytes.length} of at least ${total} bytes`);
+  }
+  if (
+    bytes.length > total ||
+    view.getUint32(total - CRC_BYTES, true) !== updateCrc(0, bytes.subarray(0, -CRC_BYTES))
+  ) {
+    throw refuse('it is damaged, since its checksum does not match');
+  }
+  return revive(
+    new TextDecoder().decode(bytes.subarray(start, start + jsonBytes)),
+    bytes.subarray(start + jsonBytes),
+  );
+}
+
+/** What decides a job's result, each as a short text. A long one stands as its checksum. */
+export type Settings = Readonly<Partial<Record<string, string>>>;
+
+export function describeSettings(values: object): Settings {
+  const describe = (value: unknown) => {
+    const { text, blobs } = flatten(value, false);
+    return blobs.length === 0 && text.length <= 80
+      ? text
+      : `#${checksumOf([new TextEncoder().encode(text), ...blobs])}`;
+  };
+  const given = Object.entries(fieldsOf(values)).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(given.map(([name, value]) => [name, describe(value)]));
+}
+
+/** How `theirs` differ from `ours`, if they do. */
+export function compareSettings(theirs: Settings, ours: Settings): string | undefined {
+  const name = Object.keys({ ...ours, ...theirs }).find((own) => theirs[own] !== ours[own]);
+  if (name === undefined) {
+    return undefined;
+  }
+  const [a, b] = [theirs[name] ?? 'not set', ours[name] ?? 'not set'];
+  return a.startsWith('#') || b.startsWith('#')
+    ? `it differs in ${name}`
+    : `its ${name} is ${a}, not ${b}`;
+}

@@ -1,0 +1,87 @@
+/** One of several shares of a job, which run apart and are merged. */
+import { checkInteger, checkOptionNames, type Fields } from '../core/checks.js';
+import { InputError } from '../core/errors.js';
+import { describeSettings, encodeContainer, type Settings } from './container.js';
+import type { Reported, RunLog } from './run.js';
+
+export interface Shard {
+  /** From 1 to `count`. */
+  readonly index: number;
+  readonly count: number;
+}
+
+export interface ShardOptions {
+  /** Do only this share of the work. All shards need the same `seed`, and the same other options. */
+  readonly shard?: Shard;
+}
+
+export interface Sharded {
+  /** Under `shard`, the bytes for `mergeShards`. The rest of the result is then of this share alone. */
+  readonly part?: Uint8Array;
+}
+
+export type ShardedJob = 'simulate' | 'scan' | 'infer' | 'precompute' | 'graph';
+
+export interface Part extends Shard, Reported {
+  readonly job: ShardedJob;
+  readonly settings: Settings;
+  readonly content: unknown;
+}
+
+/** Makes a job's result, but for its `run` and `warnings`, from the contents of all its parts in their order. */
+export interface Merger<Result> {
+  merge(contents: readonly unknown[], log: RunLog): Result;
+}
+
+export const SHARD_FILE = { format: 'isinglass-shard', version: 1, noun: 'shard' };
+const MAX_SHARDS = 2 ** 20;
+
+/** `units` is how many `what` there are to share out. */
+export function readShard({ shard, seed }: Fields, units: number, what: string): Shard | undefined {
+  if (shard === undefined) {
+    return undefined;
+  }
+  checkOptionNames('shard', shard, ['index', 'count']);
+  const count = checkInteger('The count of shards', shard.count, 1, MAX_SHARDS);
+  const index = checkInteger('The index of the shard', shard.index, 1, count);
+  if (count > units) {
+    throw new InputError(
+      'invalid-option',
+      `There are ${count} shards, and only ${units} ${what} to share among them.`,
+    );
+  }
+  if (seed === undefined) {
+    throw new InputError('invalid-option', 'A shard needs a seed, the same for all.');
+  }
+  return { index, count };
+}
+
+/** A shard's run of some units. Without a shard it is all of them. */
+export function shareOf(shard: Shard | undefined, units: number): { first: number; count: number } {
+  const { index, count } = shard ?? { index: 1, count: 1 };
+  const [first, end] = [index - 1, index].map((own) => Math.floor((own * units) / count));
+  return { first, count: end - first };
+}
+
+/** The settings are those of the whole job. `reported` has only the warnings that hold for the whole too. */
+export function partOf(
+  shard: Shard | undefined,
+  job: ShardedJob,
+  reported: Reported,
+  describe: () => { settings: object; content: unknown },
+): Sharded {
+  if (!shard) {
+    return {};
+  }
+  const { settings, content } = describe();
+  const { warnings, run } = reported;
+  const part: Part = {
+    ...shard,
+    job,
+    warnings,
+    run,
+    content,
+    settings: describeSettings({ job, ...settings, seed: run.seed }),
+  };
+  return { part: encodeContainer(SHARD_FILE, part) };
+}

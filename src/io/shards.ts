@@ -1,0 +1,135 @@
+/** Joins the parts of a job that ran in shards. */
+import { checkOptionNames, fieldsOf, invalidOption, isList, listSome } from '../core/checks.js';
+import { InputError, messageOf } from '../core/errors.js';
+import { compareSettings, decodeContainer } from '../engine/container.js';
+import { cpuRunLog } from '../engine/run.js';
+import { SHARD_FILE, type Merger, type Part } from '../engine/shard.js';
+import type { GraphResult } from '../graphs/methods.js';
+import type { Posterior } from '../inference/posterior.js';
+import type { Precomputation } from '../inference/precompute.js';
+import type { Scan } from '../lattice/scan.js';
+import type { Simulation } from '../lattice/simulate.js';
+
+/** What the job would have given in one run. */
+export type Merged =
+  | { readonly job: 'simulate'; readonly result: Simulation }
+  | { readonly job: 'scan'; readonly result: Scan }
+  | { readonly job: 'infer'; readonly result: Posterior }
+  | { readonly job: 'precompute'; readonly result: Precomputation }
+  | { readonly job: 'graph'; readonly result: GraphResult };
+
+export interface MergeOptions {
+  /** The names to use in messages. Default: "part 1", "part 2", … */
+  readonly fileNames?: readonly string[];
+}
+
+type Named = Part & { readonly name: string };
+
+/** Its checksum has vouched for the rest. */
+function isPart(given: unknown): given is Part {
+  const { job, index, count, settings, run } = fieldsOf(given);
+  return (
+    typeof job === 'string' &&
+    Number.isInteger(index) &&
+    Number.isInteger(count) &&
+    settings instanceof Object &&
+    run instanceof Object
+  );
+}
+
+/** The parts of the job that most of them are from, and all that is wrong with the lot. */
+function sortOut(parts: readonly Named[]) {
+  const keyOf = ({ settings, count }: Part) =>
+    JSON.stringify([count, Object.entries(settings).sort()]);
+  const byJob = new Map<string, Named[]>();
+  parts.forEach((part) => byJob.set(keyOf(part), [...(byJob.get(keyOf(part)) ?? []), part]));
+  const ours = [...byJob.values()].reduce((most, own) => (own.length > most.length ? own : most));
+  const [{ settings, count, name }] = ours;
+  const names = Array.from({ length: count }, (): string[] => []);
+  ours.forEach((part) => names[part.index - 1].push(part.name));
+  const missing = [...names.keys()].filter((k) => names[k].length === 0).map((k) => k + 1);
+  const faults = [
+    ...parts
+      .filter((part) => keyOf(part) !== keyOf(ours[0]))
+      .map(
+        (part) =>
+          `${part.name} is from another job than ${name}: ${compareSettings(part.settings, settings) ?? `it is one of ${part.count} shards, not ${count}`}`,
+      ),
+    ...names.flatMap((own, k) =>
+      own.length > 1 ? [`shard ${k + 1} is there more than once, as ${own.join(' and ')}`] : [],
+    ),
+    ...(missing.length > 0
+      ? [
+          `of ${count} shards, ${missing.length > 1 ? 'these are' : 'this one is'} missing: ${listSome(missing, 100)}`,
+        ]
+      : []),
+  ];
+  return { ours: ours.toSorted((a, b) => a.index - b.index), faults };
+}
+
+function joined<Result>(merger: Merger<Result>, parts: readonly Part[]) {
+  const log = cpuRunLog();
+  parts.forEach(({ warnings }) => warnings.forEach((warning) => log.warn(warning)));
+  const result = merger.merge(
+    parts.map(({ content }) => content),
+    log,
+  );
+  const runs = parts.map(({ run }) => run);
+  const run = {
+    ...(runs.find(({ adapter }) => adapter !== null) ?? runs[0]),
+    seconds: runs.reduce((all, { seconds }) => all + seconds, 0),
+    verified: runs.every(({ verified }) => verified),
+  };
+  return { ...result, warnings: log.warnings, run };
+}
+
+/** `parts` are the `part` of each shard's result, in any order. Whatever is missing, doubled, foreign or damaged is named. */
+export async function mergeShards(
+  parts: readonly Uint8Array[],
+  options: MergeOptions = {},
+): Promise<Merged> {
+  checkOptionNames('mergeShards', options, ['fileNames']);
+  if (!isList(parts) || parts.length === 0 || !parts.every((own) => own instanceof Uint8Array)) {
+    throw invalidOption('parts', 'a list of the bytes of each shard', parts);
+  }
+  const damaged: string[] = [];
+  const read = parts.flatMap((bytes, k): Named[] => {
+    const name = options.fileNames?.[k] ?? `part ${k + 1}`;
+    try {
+      const part = decodeContainer(SHARD_FILE, bytes, (reason) => new Error(reason));
+      if (!isPart(part)) {
+        throw new Error('it is not a shard');
+      }
+      return [{ ...part, name }];
+    } catch (error) {
+      damaged.push(`${name} cannot be read: ${messageOf(error)}`);
+      return [];
+    }
+  });
+  const { ours, faults } = read.length > 0 ? sortOut(read) : { ours: [], faults: [] };
+  if (damaged.length + faults.length > 0) {
+    throw new InputError('invalid-file', `Cannot merge: ${[...damaged, ...faults].join('; ')}.`);
+  }
+  const [{ job }] = ours;
+  switch (job) {
+    case 'simulate':
+      return {
+        job,
+        result: joined((await import('../lattice/simulate.js')).simulationMerger, ours),
+      };
+    case 'scan':
+      return { job, result: joined((await import('../lattice/scan.js')).scanMerger, ours) };
+    case 'infer':
+      return { job, result: joined((await import('../inference/merge.js')).chainsMerger, ours) };
+    case 'precompute':
+      return {
+        job,
+        result: joined((await import('../inference/precompute.js')).tableMerger, ours),
+      };
+    case 'graph':
+      return {
+        job,
+        result: joined((await import('../graphs/bootstrap.js')).bootstrapMerger, ours),
+      };
+  }
+}

@@ -1,0 +1,165 @@
+/** What a scan reports: the observables at each point, and where Binder's cumulants cross (Binder 1981). */
+import { listSome } from '../core/checks.js';
+import type { RunLog } from '../engine/run.js';
+import type { SweepMethod } from '../kernels/lattice/kernel.js';
+import { rowsOf } from '../math/covariance.js';
+import { clamp, concatenated } from '../math/vector.js';
+import {
+  binderOf,
+  BLOCK_SUMS,
+  BLOCKS,
+  CHAIN_SUMS,
+  jackknifeError,
+  leaveOut,
+  observablesOf,
+} from './blocks.js';
+import type { Observables } from './observables.js';
+
+export interface ScanPoint extends Observables {
+  readonly size: number;
+  readonly beta: number;
+}
+
+/** Where the cumulants of two sizes are equal. It tends to the critical β as they grow. */
+export interface Crossing {
+  readonly sizes: readonly [number, number];
+  readonly beta: number;
+  /** One standard error. It does not include the drift with size. */
+  readonly error: number;
+}
+
+export interface ScanPlan {
+  readonly q: number;
+  readonly dimensions: number;
+  readonly neighbours: number;
+  readonly boundary: 'free' | 'periodic';
+  readonly method: SweepMethod;
+  readonly sizes: number[];
+  readonly beta: number[];
+  readonly replicas: number;
+  readonly sweeps: number;
+  readonly warmup: number;
+}
+
+export interface ScanResults extends ScanPlan {
+  /** By size, and then by β. */
+  readonly points: ScanPoint[];
+  /** For each two sizes in a row whose cumulants cross. */
+  readonly crossings: Crossing[];
+  /** The crossing of the two largest sizes, if they have one. */
+  readonly critical: Crossing | null;
+}
+
+/** For each size, the sums of a run of its chains from `first` on. */
+export interface ScanPart {
+  readonly plan: ScanPlan;
+  readonly first: number;
+  readonly sums: Float64Array[];
+}
+
+/** In standard errors: how plainly the curves must be apart on each side of a crossing. */
+const APART = 3;
+/** A block should be worth this many independent draws. */
+const LEAST_DRAWS = 8;
+
+function interpolate(xs: readonly number[], ys: readonly number[], x: number): number {
+  return ys.reduce(
+    (all, y, a) =>
+      all +
+      xs.reduce((term, other, b) => (a === b ? term : (term * (x - other)) / (xs[a] - other)), y),
+    0,
+  );
+}
+
+/** Independent scores as one, since each β has chains of its own. */
+const pooled = (scores: readonly number[]) =>
+  scores.reduce((all, own) => all + own, 0) / Math.sqrt(Math.max(1, scores.length));
+
+/** The larger lattice's cumulant is below the other's in the disordered phase, and above it in the ordered one. */
+function crossingOf(beta: readonly number[], [small, large]: Float64Array[][][]) {
+  const gaps = beta.map((_, b) => {
+    const [first, second] = [leaveOut(small[b]), leaveOut(large[b])];
+    const error = jackknifeError(
+      Float64Array.from(first.without, (own, k) => binderOf(second.without[k]) - binderOf(own)),
+    );
+    return { gap: binderOf(second.all) - binderOf(first.all), error };
+  });
+  // Far from the crossing the curves meet again and noise changes the sign, so the cut is where most evidence is on its side.
+  const scores = gaps.map(({ gap, error }) => clamp(gap / error || 0, -10 * APART, 10 * APART));
+  let running = 0;
+  const below = scores.map((own) => (running += own));
+  const last = below.indexOf(Math.min(...below));
+  if (-pooled(scores.slice(0, last + 1)) < APART || pooled(scores.slice(last + 1)) < APART) {
+    return undefined;
+  }
+  const first = clamp(last - 1, 0, Math.max(0, beta.length - 4));
+  const [xs, near] = [beta.slice(first, first + 4), gaps.slice(first, first + 4)];
+  const gapAt = (x: number) =>
+    interpolate(
+      xs,
+      near.map(({ gap }) => gap),
+      x,
+    );
+  let [low, high] = [beta[last], beta[last + 1]];
+  for (let step = 0; step < 50; step++) {
+    const middle = (low + high) / 2;
+    [low, high] = gapAt(middle) < 0 ? [middle, high] : [low, middle];
+  }
+  // The slope over all the points is steadier than that of the cubic at one place.
+  const slope = (near[near.length - 1].gap - near[0].gap) / (xs[xs.length - 1] - xs[0]);
+  const errors = near.map(
+    ({ error }, a) =>
+      error *
+      interpolate(
+        xs,
+        xs.map((_, b) => Number(a === b)),
+        low,
+      ),
+  );
+  return { beta: low, error: Math.hypot(...errors) / Math.abs(slope) };
+}
+
+/** From parts that follow each other. A shard alone has only some of the points, and no crossing. */
+export function summarizeScan(parts: readonly ScanPart[], log: RunLog): ScanResults {
+  const [{ plan, first }] = parts;
+  const { sizes, beta, replicas } = plan;
+  const blocks = sizes.map((_, s) => {
+    const sums = concatenated(parts.map((own) => own.sums[s]));
+    const at = (b: number) => CHAIN_SUMS * Math.max(0, b * replicas - first);
+    return beta.map((__, b) => rowsOf(sums.subarray(at(b), at(b + 1)), BLOCK_SUMS));
+  });
+  const points = sizes.flatMap((size, s) =>
+    beta.flatMap((own, b) =>
+      blocks[s][b].length > 0
+        ? [{ size, beta: own, ...observablesOf(blocks[s][b], own, size ** plan.dimensions) }]
+        : [],
+    ),
+  );
+  const isWhole = blocks[0].every(({ length }) => length === BLOCKS * replicas);
+  const crossings = sizes.slice(isWhole ? 1 : Infinity).flatMap((size, s): Crossing[] => {
+    const own = crossingOf(beta, blocks.slice(s, s + 2));
+    if (!own) {
+      log.warn(
+        `The Binder cumulants of sizes ${sizes[s]} and ${size} do not plainly cross. Widen the range of beta, or make more sweeps.`,
+      );
+    }
+    return own ? [{ sizes: [sizes[s], size], ...own }] : [];
+  });
+  const longest = (plan.sweeps - plan.warmup) / BLOCKS / LEAST_DRAWS;
+  const slow = points.filter(
+    ({ energy, orderParameter }) =>
+      Math.max(energy.autocorrelationTime, orderParameter.autocorrelationTime) > longest,
+  );
+  if (slow.length > 0) {
+    const names = slow.map((own) => `${own.size} at ${Number(own.beta.toPrecision(5))}`);
+    log.warn(
+      `The errors are too small where the chains are too short: ${listSome(names)}. Make more sweeps.`,
+    );
+  }
+  return {
+    ...plan,
+    points,
+    crossings,
+    critical: crossings.find((own) => own.sizes[1] === sizes.at(-1)) ?? null,
+  };
+}
