@@ -66,7 +66,7 @@ function peerExchange(image, sweeps) {
 export async function segmentationRows({ engines: { auto: engine } }): Promise<Row[]> {
   const image = await menteith();
   const timeOf = async (options) => (await segment(image, { ...options, engine })).run.seconds;
-  const exchange = (kernel) => timeOf({ ...EXCHANGE, kernel, iterations: ITERATIONS });
+  const exchange = (sweepMethod) => timeOf({ ...EXCHANGE, sweepMethod, iterations: ITERATIONS });
   const [gibbs, clusters] = [peerExchange(image, 'Gibbs'), peerExchange(image, 'Swendsen-Wang')];
 
   const large = await noisyImage({

@@ -52,7 +52,7 @@ async function jobs() {
     'path, rcv1': await path('rcv1_small_train'),
     'graph, news20_w100': (engine) => learnElasso(table, { engine }),
     'Menteith, 100 exchange iterations': (engine) =>
-      segment(image, { ...EXCHANGE, kernel: 'gibbs', iterations: 100, engine }),
+      segment(image, { ...EXCHANGE, sweepMethod: 'gibbs', iterations: 100, engine }),
   };
 }
 

@@ -1,40 +1,44 @@
-/** Whatever is exported is supported for good, so any change of public-api.txt must be meant. */
+/** Whatever is exported is supported for good, so any change of docs/api.md must be meant. */
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ESLint } from 'eslint';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
-import { ROOT } from './support/processes.js';
+import { ROOT, run } from './support/processes.js';
 
 const { exports } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 const ENTRIES = Object.entries(exports).filter(([, entry]) => entry.types);
 
-test('the public API is the one listed', async () => {
+test('the declarations compile on their own', () => {
   const files = ENTRIES.map(([, entry]) => join(ROOT, entry.types));
   const program = ts.createProgram(files, {
     module: ts.ModuleKind.NodeNext,
     strict: true,
     types: [],
   });
-  const checker = program.getTypeChecker();
   const ours = program.getSourceFiles().filter(({ fileName }) => fileName.includes('/dist/types/'));
   expect(
     ours.flatMap((file) => program.getSemanticDiagnostics(file)).map((d) => d.messageText),
   ).toEqual([]);
+});
 
-  const lines = ENTRIES.flatMap(([path], i) => {
-    const symbols = checker.getExportsOfModule(
-      checker.getSymbolAtLocation(program.getSourceFile(files[i])),
-    );
-    return symbols.map((alias) => {
-      const symbol = checker.getAliasedSymbol(alias);
-      const hasMembers = symbol.flags & (ts.SymbolFlags.Interface | ts.SymbolFlags.Class);
-      const members = hasMembers ? checker.getDeclaredTypeOfSymbol(symbol).getProperties() : [];
-      const names = members.map(({ name }) => name).filter((name) => !name.startsWith('#'));
-      return `${join('isinglass', path)} ${alias.name} ${names.sort().join(' ')}`.trimEnd();
-    });
-  });
-  await expect(`${lines.sort().join('\n')}\n`).toMatchFileSnapshot('public-api.txt');
+test('the reference is what `npm run docs` writes, and no private class shows in it', () => {
+  const { stdout, stderr } = run(process.execPath, ['scripts/api-reference.js'], { cwd: ROOT });
+  expect(stdout, stderr).toBe(readFileSync(join(ROOT, 'docs/api.md'), 'utf8'));
+  expect(stdout).not.toMatch(/\b(Session|RunLog|Gpu)\b/);
+});
+
+test('the root has the functions of each part that the reference says, and only the engine besides', async () => {
+  const namesOf = async (part) => Object.keys(await import(join(ROOT, `dist/node/${part}.js`)));
+  const parts = ['lattice', 'regression', 'graphs', 'models', 'inference'];
+  const errors = ['Cancelled', 'Engine', 'Input', 'Isinglass', 'Verification'];
+  expect((await namesOf('index')).sort()).toEqual(
+    [
+      ...(await Promise.all(parts.map(namesOf))).flat(),
+      ...errors.map((own) => `${own}Error`),
+      'createEngine',
+    ].sort(),
+  );
 });
 
 test('the browser build reaches no Node code', () => {

@@ -1,7 +1,10 @@
 /** Every `js` sample in the docs runs as a module of its own, and so do the demonstration and commands. */
-import { cpSync, readdirSync, readFileSync, symlinkSync, mkdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync, mkdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { GRAPH_METHODS } from '../src/graphs/methods.js';
+import { ESTIMATOR_NAMES, METHOD_NAMES } from '../src/inference/names.js';
+import { SOLVERS } from '../src/regression/names.js';
 import { CLI, NO_ADAPTER, ROOT, run, runModule, scratchFolder } from './support/processes.js';
 
 const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
@@ -50,4 +53,37 @@ test.each([
   const result = run(process.execPath, [join(ROOT, 'examples/demo.js')], { cwd, env });
   expect(result).toMatchObject({ status: 0, stderr: '', stdout: expect.stringMatching(output) });
   expect(readdirSync(join(cwd, 'out'))).toEqual(['potts.png']);
+});
+
+test.each(PAGES.filter((page) => page.endsWith('.md')))(
+  'the links of %s lead somewhere',
+  (page) => {
+    const read = (path) => readFileSync(path, 'utf8').replace(/```[^]*?```/g, '');
+    const anchorOf = ([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-');
+    const broken = [...read(join(ROOT, page)).matchAll(/\]\(([^)#]*)#?([^)]*)\)/g)].filter(
+      ([, file, anchor]) => {
+        const path = file ? join(ROOT, dirname(page), file) : join(ROOT, page);
+        return (
+          !existsSync(path) ||
+          (anchor && !Array.from(read(path).matchAll(/^#+ (.*)/gm), anchorOf).includes(anchor))
+        );
+      },
+    );
+    expect(broken.map(([link]) => link)).toEqual([]);
+  },
+);
+
+test('the sources name every method of the graphs, the samplers and the solvers', () => {
+  const page = readFileSync(join(ROOT, 'docs/sources.md'), 'utf8');
+  const names = [
+    ...GRAPH_METHODS.map(({ name }) => name),
+    ...METHOD_NAMES,
+    ...ESTIMATOR_NAMES,
+    ...SOLVERS,
+  ];
+  expect(names.filter((name) => !page.includes(`\`${name}\``))).toEqual([]);
 });

@@ -6,7 +6,7 @@ import { surveyAdapters, type AdapterReport } from '../engine/adapters.js';
 import { createEngine, type Engine } from '../engine/engine.js';
 import { prepareOutput } from './files.js';
 import { addCommonFlags, type CommonFlags } from './flags.js';
-import { type Block, print, toJson } from './output.js';
+import { type SummaryBlock, print, toJson } from './output.js';
 
 interface Check {
   readonly kernel: string;
@@ -89,7 +89,7 @@ async function examine(adapter: AdapterReport, seed: number): Promise<Examined> 
   return { ...adapter, checks };
 }
 
-function describe({ name, kind, driver, limits, checks }: Examined): Block[] {
+function describe({ name, kind, driver, limits, checks }: Examined): SummaryBlock[] {
   const shown = Object.entries(limits).map(([limit, value]) => [
     limit,
     limit.endsWith('Size') ? formatBytes(value) : String(value),

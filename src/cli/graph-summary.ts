@@ -2,14 +2,14 @@
 import { listSome } from '../core/checks.js';
 import type { Edge, Graph, InterventionDagGraph, LogLinearGraph } from '../graphs/index.js';
 import type { GraphResult } from '../graphs/methods.js';
-import { count, describeRun, formatNumber, type Block } from './output.js';
+import { count, describeRun, formatNumber, type SummaryBlock } from './output.js';
 
 type Result = GraphResult &
   Partial<Pick<LogLinearGraph, 'terms' | 'path'> & Pick<InterventionDagGraph, 'targets'>>;
 
 const ROWS_SHOWN = 25;
 
-function someRows(header: string[], rows: string[][], rest: string): Block[] {
+function someRows(header: string[], rows: string[][], rest: string): SummaryBlock[] {
   const more =
     rows.length > ROWS_SHOWN
       ? [`  … and ${rows.length - ROWS_SHOWN} ${rest}: use --json or --out.`]
@@ -17,7 +17,7 @@ function someRows(header: string[], rows: string[][], rest: string): Block[] {
   return rows.length > 0 ? [[header, ...rows.slice(0, ROWS_SHOWN)], ...more] : [];
 }
 
-function describeEdges(graph: Result): Block[] {
+function describeEdges(graph: Result): SummaryBlock[] {
   const edges: readonly (Edge & { weights?: number[] })[] = graph.edges;
   const groups =
     graph.kind === 'fused-dags' ? graph.groups.map(({ name }) => `in ${String(name)}`) : undefined;
@@ -42,7 +42,7 @@ function describeEdges(graph: Result): Block[] {
 function describeTypes(
   { nodes }: Graph,
   types: Extract<Result, { types: unknown }>['types'],
-): Block[] {
+): SummaryBlock[] {
   const names = types.map(({ type, atoms = [] }) => [type, ...atoms].join('@'));
   const byType = [...new Set(names)].map((type) => [
     type,
@@ -55,8 +55,8 @@ function describeTypes(
 }
 
 /** What only some methods find. */
-function describeExtras(graph: Result): Block[] {
-  const blocks: Block[] = [];
+function describeExtras(graph: Result): SummaryBlock[] {
+  const blocks: SummaryBlock[] = [];
   if ('types' in graph && (graph.kind === 'mixed' || graph.method === 'dag-search')) {
     blocks.push(...describeTypes(graph, graph.types));
   }
@@ -99,7 +99,7 @@ function describeExtras(graph: Result): Block[] {
   return blocks;
 }
 
-export function summarise(graph: Result): Block[] {
+export function summarise(graph: Result): SummaryBlock[] {
   const { method, nodes, edges, sampleSize, lambda, gap, converged, expectedFalseEdges } = graph;
   return [
     `${method}: ${count(edges.length, 'edge')} among ${count(nodes.length, 'node')}, from ${count(sampleSize, 'row')}` +

@@ -1,7 +1,7 @@
 /** `isinglass infer` with a method that maximises the likelihood. */
 import { InputError } from '../core/errors.js';
 import type { LikelihoodEstimate } from '../inference/index.js';
-import { count, describeRun, formatNumber, type Block } from './output.js';
+import { count, describeRun, formatNumber, type SummaryBlock } from './output.js';
 import type { SamplerFlags } from './posterior.js';
 
 /** The 97.5% point of the standard normal. */
@@ -48,7 +48,7 @@ export function reportOfEstimate(fit: LikelihoodEstimate, earlier: readonly stri
   };
 }
 
-export function describeEstimate(report: ReturnType<typeof reportOfEstimate>): Block[] {
+export function describeEstimate(report: ReturnType<typeof reportOfEstimate>): SummaryBlock[] {
   const rows = Object.entries(report.parameters).map(([name, { mean, sd, lower, upper, mcse }]) => [
     name,
     formatNumber(mean, 4),

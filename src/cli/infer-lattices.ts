@@ -7,7 +7,8 @@ import { readGridFile, readMask, readNeighbours } from './grids.js';
 import type { Register } from './infer.js';
 import { count } from './output.js';
 
-export interface LatticeFlags extends ReadFlags, Pick<LatticeModelOptions, 'boundary' | 'kernel'> {
+export interface LatticeFlags
+  extends ReadFlags, Pick<LatticeModelOptions, 'boundary' | 'sweepMethod'> {
   readonly q?: number;
   readonly neighbours?: number;
   readonly mask?: string;
@@ -30,7 +31,7 @@ export function addLatticeFlags(command: Command): Command {
     .option('--mask <file>', 'a grid or an image with 0 for sites to leave out')
     .option('--column <name>', 'in a list of sites, the column of values')
     .addOption(
-      choice('--kernel <name>', 'the sweeps of auxiliary lattices (default: mixed)', [
+      choice('--sweep-method <name>', 'the sweeps of auxiliary lattices (default: mixed)', [
         'gibbs',
         'swendsen-wang',
         'mixed',
@@ -73,12 +74,12 @@ export function addLatticeModels(parent: Command, register: Register): void {
       method: name === 'autologistic' ? 'exchange' : 'path-sampling',
       inputs: ({ mask }) => [mask],
       async load(file, flags, warnings) {
-        const { q, boundary, kernel, column } = flags;
+        const { q, boundary, sweepMethod, column } = flags;
         const grid = await readGridFile(file, flags, warnings, { column, missing: 'keep' });
         const mask = await readMask(flags.mask, flags, warnings);
         const options = {
           boundary,
-          kernel,
+          sweepMethod,
           mask,
           neighbours: readNeighbours(flags.neighbours),
           ...(q !== undefined && { q }),

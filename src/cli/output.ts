@@ -1,10 +1,10 @@
 /** What commands print: one JSON object, or a summary with warnings on stderr. */
 import type { Reported, RunInfo } from '../engine/run.js';
-import type { Block } from '../view/index.js';
+import type { SummaryBlock } from '../view/index.js';
 import type { CommonFlags } from './flags.js';
 import { writeReport, type Plotter } from './report.js';
 
-export type { Block };
+export type { SummaryBlock };
 
 /** Text from a user's file must not steer the terminal. */
 export function printable(text: string): string {
@@ -48,7 +48,7 @@ export function describeRun({ backend, adapter, seconds, seed, verified }: RunIn
 export async function print(
   flags: CommonFlags,
   report: Reported,
-  summary: () => Block[],
+  summary: () => SummaryBlock[],
   plot?: Plotter,
 ): Promise<void> {
   await writeReport(flags, report, summary, plot);

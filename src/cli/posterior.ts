@@ -12,7 +12,7 @@ import type { Prior } from '../models/index.js';
 import { openInput, prepareOutput } from './files.js';
 import { choice, givenAmong, parseNumber, parseNumbers } from './flags.js';
 import { prepareCheckpoint, type LongRunFlags } from './long-run.js';
-import { count, describeRun, formatNumber, type Block } from './output.js';
+import { count, describeRun, formatNumber, type SummaryBlock } from './output.js';
 
 export interface SamplerFlags extends LongRunFlags {
   readonly method?: string;
@@ -178,7 +178,7 @@ export function describePosterior({
   run,
 }: Pick<Posterior, 'parameters' | 'sampler' | 'diagnosis' | 'run'> & {
   loo?: LooSummary;
-}): Block[] {
+}): SummaryBlock[] {
   const all = Object.entries(parameters);
   const rows = all
     .slice(0, PARAMETERS_SHOWN)

@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import { InputError } from '../core/errors.js';
 import { featureNamesOf } from '../io/dataset/design.js';
-import type { Design, Features, SavedModel } from '../io/index.js';
+import type { Design, Features, SavedRegression } from '../io/index.js';
 import type { Coefficient, Prediction } from '../regression/index.js';
 import { missingFlag, offsetsOf, type DatasetFlags } from './dataset.js';
 import { openInput, prepareOutput } from './files.js';
@@ -22,7 +22,12 @@ interface Flags extends CommonFlags, DatasetFlags {
 const ROWS_SHOWN = 20;
 
 /** The design for the columns that the model uses. The others may be absent, or have gaps. */
-function neededDesign({ design, coefficients, featureNames, featureCount }: SavedModel): Design {
+function neededDesign({
+  design,
+  coefficients,
+  featureNames,
+  featureCount,
+}: SavedRegression): Design {
   if (!design && !featureNames) {
     return { kind: 'sparse', target: null, firstIndex: 1, width: featureCount, omitted: [] };
   }
@@ -56,10 +61,10 @@ function tableOf(
 
 async function predictFile(modelFile: string, file: string, flags: Flags): Promise<void> {
   const output = await prepareOutput(flags.out, ['.csv', '.json'], [modelFile, file]);
-  const { encodeCsv, readDataset, readModel } = await import('../io/index.js');
+  const { encodeCsv, readDataset, readRegression } = await import('../io/index.js');
   const { predict } = await import('../regression/index.js');
   const saved = await openInput(modelFile);
-  const model = await readModel(saved.source, { fileName: saved.fileName });
+  const model = await readRegression(saved.source, { fileName: saved.fileName });
   if (flags.missing === 'mean' && !model.design) {
     throw new InputError(
       'invalid-option',

@@ -23,10 +23,10 @@ type Passed = Pick<
 
 export interface RegressFlags extends CommonFlags, DatasetFlags, Passed {
   readonly family?: string;
-  readonly weights?: string;
+  readonly rowWeights?: string;
   readonly offset?: string[];
   readonly group?: string[][];
-  readonly penaltyFactor?: [string, number][];
+  readonly penaltyFactors?: [string, number][];
   readonly lambda?: number[];
   readonly lambdaRatio?: number;
   readonly path?: boolean;
@@ -57,7 +57,7 @@ export function addRegressFlags(command: Command): Command {
   const gridFlags = ['lambdaCount', 'lambdaMinRatio'];
   return command
     .option('--positive <class>', 'of two classes, the one whose probability is modelled')
-    .option('--weights <column>', 'the weights of the rows')
+    .option('--row-weights <column>', 'the weights of the rows')
     .option('--offset <column>', 'a fixed part of the linear predictor', parseList)
     .optionsGroup('The model:')
     .addOption(choice('--penalty <name>', 'the penalty (default: lasso)', PENALTIES))
@@ -68,7 +68,7 @@ export function addRegressFlags(command: Command): Command {
       'columns that enter together; may be repeated',
       (text, earlier: string[][] | undefined) => [...(earlier ?? []), parseList(text)],
     )
-    .option('--penalty-factor <pairs>', 'such as age=0,dose=2 (default: 1 each)', parseFactors)
+    .option('--penalty-factors <pairs>', 'such as age=0,dose=2 (default: 1 each)', parseFactors)
     .option('--no-intercept', 'fit no intercept')
     .option('--no-standardize', 'penalise the features in their own units')
     .option('--refit', 'also fit the chosen features with no penalty')
@@ -129,24 +129,24 @@ function groupsOf({ group: lists, penalty }: RegressFlags, data: Dataset) {
   return groups;
 }
 
-function factorsOf({ penaltyFactor }: RegressFlags, data: Dataset) {
-  if (!penaltyFactor) {
+function factorsOf({ penaltyFactors }: RegressFlags, data: Dataset) {
+  if (!penaltyFactors) {
     return undefined;
   }
   const factors = new Float64Array(data.x.shape[1]).fill(1);
-  const find = featureLookup(data, '--penalty-factor');
-  penaltyFactor.forEach(([name, factor]) => find(name).forEach((j) => (factors[j] = factor)));
+  const find = featureLookup(data, '--penalty-factors');
+  penaltyFactors.forEach(([name, factor]) => find(name).forEach((j) => (factors[j] = factor)));
   return factors;
 }
 
 export function regressionOptionsOf(flags: RegressFlags, data: Dataset): RegressionOptions {
   const { penalty, alpha, concavity, intercept, standardize, positive } = flags;
-  const { solver, tolerance, maxIterations, refit, weights } = flags;
+  const { solver, tolerance, maxIterations, refit, rowWeights } = flags;
   return {
     ...{ penalty, alpha, concavity, intercept, standardize, positive },
     ...{ solver, tolerance, maxIterations, refit },
     featureNames: data.featureNames,
-    rowWeights: weights === undefined ? undefined : data.extra[weights],
+    rowWeights: rowWeights === undefined ? undefined : data.extra[rowWeights],
     offsets: offsetsOf(data, flags.offset),
     groups: groupsOf(flags, data),
     penaltyFactors: factorsOf(flags, data),

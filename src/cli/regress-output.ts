@@ -2,7 +2,7 @@
 import { coefficientTable, type Result } from '../io/coefficients.js';
 import type { Dataset } from '../io/index.js';
 import type { Coefficient, CrossValidation, RegressionPath } from '../regression/index.js';
-import { count, describeRun, formatNumber, type Block } from './output.js';
+import { count, describeRun, formatNumber, type SummaryBlock } from './output.js';
 
 const COEFFICIENTS_SHOWN = 40;
 const FITS_SHOWN = 10;
@@ -37,7 +37,7 @@ function summarisePath(result: RegressionPath<Coefficient> | CrossValidation<Coe
   ];
 }
 
-export function summarise(result: Result, { x, targetName }: Dataset): Block[] {
+export function summarise(result: Result, { x, targetName }: Dataset): SummaryBlock[] {
   const { family, classes, lambda, lambdaMax, objective, gap, certificate } = result;
   const { header, rows } = coefficientTable(result);
   const [intercept, ...others] = rows;

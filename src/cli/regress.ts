@@ -22,8 +22,8 @@ const FAMILY_ALIASES = new Map([
 async function readData(file: string, flags: RegressFlags, family: Family): Promise<Dataset> {
   const { readDataset } = await import('../io/index.js');
   const { source, fileName } = await openInput(file);
-  const { target, drop, categorical, missing, weights, offset = [], foldColumn } = flags;
-  const extra = [weights ?? [], offset, foldColumn ?? []].flat();
+  const { target, drop, categorical, missing, rowWeights, offset = [], foldColumn } = flags;
+  const extra = [rowWeights ?? [], offset, foldColumn ?? []].flat();
   const options = { ...readOptionsOf(flags), fileName, target, drop, categorical, missing, extra };
   const data = await readDataset(source, options);
   const refuse = (
@@ -50,8 +50,13 @@ async function readData(file: string, flags: RegressFlags, family: Family): Prom
       (y) => typeof y !== 'number' || (family === 'poisson' && y < 0),
     );
   }
-  if (weights !== undefined) {
-    refuse(data.extra[weights], weights, 'a weight of 0 or more', (weight) => Number(weight) < 0);
+  if (rowWeights !== undefined) {
+    refuse(
+      data.extra[rowWeights],
+      rowWeights,
+      'a weight of 0 or more',
+      (weight) => Number(weight) < 0,
+    );
   }
   return data;
 }
@@ -103,9 +108,9 @@ async function encode(
   data: Dataset,
   flags: RegressFlags,
 ) {
-  const { encodeCoefficients, encodeModel } = await import('../io/index.js');
+  const { encodeCoefficients, encodeRegression } = await import('../io/index.js');
   if (format === '.json') {
-    return encodeModel(result.refit ?? result, {
+    return encodeRegression(result.refit ?? result, {
       design: data.design,
       offsetColumns: flags.offset,
     });

@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import type { Command } from 'commander';
 import type { Reported } from '../engine/run.js';
-import type { Block, Figure } from '../view/index.js';
+import type { SummaryBlock, Figure } from '../view/index.js';
 import { prepareOutput, type Output } from './files.js';
 import type { CommonFlags } from './flags.js';
 
@@ -35,7 +35,7 @@ function quoted(word: string): string {
 export async function writeReport(
   flags: CommonFlags,
   { run, warnings }: Reported,
-  summary: () => Block[],
+  summary: () => SummaryBlock[],
   plot?: Plotter,
 ): Promise<void> {
   if (!pending) {

@@ -1,19 +1,19 @@
 /** `isinglass sample`. */
 import type { Command } from 'commander';
 import { InputError } from '../core/errors.js';
-import type { GraphModel, GraphSample, SampleOptions } from '../graphs/index.js';
+import type { GraphModel, GraphSample, GraphSampleOptions } from '../graphs/index.js';
 import { mean, variance } from '../math/vector.js';
 import { withContext } from './context.js';
 import { openInput, prepareOutput } from './files.js';
 import { addCommonFlags, addReadFlags, choice, parseNumber, readOptionsOf } from './flags.js';
 import type { CommonFlags, ReadFlags } from './flags.js';
-import { count, describeRun, formatNumber, type Block, print, toJson } from './output.js';
+import { count, describeRun, formatNumber, type SummaryBlock, print, toJson } from './output.js';
 
 interface Flags
   extends
     CommonFlags,
     ReadFlags,
-    Pick<SampleOptions, 'draws' | 'chains' | 'warmup' | 'thin' | 'coding'> {
+    Pick<GraphSampleOptions, 'draws' | 'chains' | 'warmup' | 'thin' | 'coding'> {
   readonly fields?: string;
 }
 
@@ -99,7 +99,7 @@ async function encodeDraws(format: '.csv' | '.npy', sample: GraphSample) {
   return format === '.npy' ? encodeNpy(sample) : chunks();
 }
 
-function summarise({ nodes, levels, data, shape, checksum, run }: GraphSample): Block[] {
+function summarise({ nodes, levels, data, shape, checksum, run }: GraphSample): SummaryBlock[] {
   const rows = nodes.slice(0, NODES_SHOWN).map((name, node) => {
     const values = new Float64Array(shape[0]).map((_, draw) => data[draw * nodes.length + node]);
     const share = (a: number) =>

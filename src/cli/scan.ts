@@ -19,7 +19,7 @@ import {
   prepareShard,
   type LongRunFlags,
 } from './long-run.js';
-import { count, describeRun, formatNumber, print, toJson, type Block } from './output.js';
+import { count, describeRun, formatNumber, print, toJson, type SummaryBlock } from './output.js';
 import { formatObservables, OBSERVABLE_HEADER } from './simulate.js';
 
 export const SCAN_FORMATS = ['.json', '.csv'] as const;
@@ -43,11 +43,11 @@ function parseBetas(text: string): number[] {
   );
 }
 
-function summarise(scan: Scan): Block[] {
+function summarise(scan: Scan): SummaryBlock[] {
   const { q, dimensions, boundary, method, replicas, sweeps, warmup, points, crossings, critical } =
     scan;
-  const at = ({ beta, error }: (typeof crossings)[number]) =>
-    `${formatNumber(beta, 6)} ± ${formatNumber(error, 2)}`;
+  const at = ({ beta, standardError }: (typeof crossings)[number]) =>
+    `${formatNumber(beta, 6)} ± ${formatNumber(standardError, 2)}`;
   const rows = points
     .slice(0, POINTS_SHOWN)
     .map((own) => [String(own.size), formatNumber(own.beta), ...formatObservables(own)]);

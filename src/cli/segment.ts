@@ -87,9 +87,9 @@ async function run(file: string, flags: Flags, command: Command): Promise<void> 
   ).readImage(source, { ...readOptionsOf(flags), column: flags.column, fileName });
   const warnings = [...image.warnings];
   const mask = await readMask(flags.mask, flags, warnings);
-  const { classes, beta, means, sharedSd, kernel, prior: priors } = flags;
+  const { classes, beta, means, sharedSd, sweepMethod, prior: priors } = flags;
   const neighbours = readNeighbours(flags.neighbours);
-  const own = { classes, beta, means, sharedSd, kernel, priors, mask, neighbours };
+  const own = { classes, beta, means, sharedSd, sweepMethod, priors, mask, neighbours };
   const { segment } = await import('../inference/index.js');
   const result = await withContext(flags, (context) =>
     segment(image, { ...options, ...own, ...context }),

@@ -24,7 +24,7 @@ import {
   prepareShard,
   type LongRunFlags,
 } from './long-run.js';
-import { count, describeRun, formatNumber, type Block, print, toJson } from './output.js';
+import { count, describeRun, formatNumber, type SummaryBlock, print, toJson } from './output.js';
 
 interface Flags extends LongRunFlags, ReadFlags {
   readonly shape?: number[];
@@ -92,12 +92,12 @@ function encodeChains(format: string, { labels, shape, q }: Simulation, mask: Op
 
 export function formatObservables(observables: Observables): string[] {
   return OBSERVABLE_NAMES.map((name) => observables[name]).map(
-    ({ value, error }) =>
+    ({ value, standardError: error }) =>
       formatNumber(value, 5) + (Number.isNaN(error) ? '' : ` ± ${formatNumber(error, 2)}`),
   );
 }
 
-function summarise(result: Simulation): Block[] {
+function summarise(result: Simulation): SummaryBlock[] {
   const { shape, q, method, boundary, beta, sites, observables, warmup, checksum, run } = result;
   const sweeps = result.matches[0].length;
   const rows = observables

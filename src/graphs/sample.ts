@@ -18,7 +18,7 @@ import { asFactor, factorChain } from './factors.js';
 import { kindOf, type GraphModel } from './models.js';
 import type { Network } from './potentials.js';
 
-export interface SampleOptions extends JobOptions {
+export interface GraphSampleOptions extends JobOptions {
   /** Default: 1,000. */
   readonly draws?: number;
   /** Default: 256, or fewer so that each gives four draws. */
@@ -100,7 +100,7 @@ function isSluggish(
   return correlation > NOTICEABLE_CORRELATION + 3 / Math.sqrt(pairs);
 }
 
-function readPlan(options: SampleOptions, columns: number): ChainPlan {
+function readPlan(options: GraphSampleOptions, columns: number): ChainPlan {
   const draws = checkInteger(
     'draws',
     options.draws ?? 1000,
@@ -208,9 +208,10 @@ function sourceOf(graph: unknown, coding: 'binary' | 'spin'): Source {
   };
 }
 
+/** Draws from a fitted graph, or from one written by hand. */
 export async function sampleGraph(
   graph: GraphModel,
-  options: SampleOptions = {},
+  options: GraphSampleOptions = {},
 ): Promise<GraphSample> {
   checkOptionNames('sampleGraph', options, [
     ...['draws', 'chains', 'warmup', 'thin', 'coding', 'seed'],

@@ -4,11 +4,11 @@ import { openSession, SESSION_OPTIONS } from '../engine/session.js';
 import { RandomStream } from '../math/random.js';
 import { randomSeed } from '../math/threefry.js';
 import type { Model } from '../models/model.js';
-import type { ChainOptions } from './driver.js';
+import type { McmcOptions } from './driver.js';
 import { JointPrior } from './joint-prior.js';
 import type { Context } from './sampler.js';
 
-export type ContextOptions = Pick<ChainOptions, 'seed' | 'engine' | 'signal' | 'onProgress'>;
+export type ContextOptions = Pick<McmcOptions, 'seed' | 'engine' | 'signal' | 'onProgress'>;
 
 export const CONTEXT_OPTIONS = ['seed', ...SESSION_OPTIONS] as const;
 

@@ -11,7 +11,7 @@ import type { Model } from '../models/model.js';
 import type { Posterior } from './posterior.js';
 import type { LongContext } from './sampler.js';
 
-export interface ChainOptions extends JobOptions, CheckpointOptions {
+export interface McmcOptions extends JobOptions, CheckpointOptions {
   /** Of each chain, with the warm-up. */
   readonly iterations?: number;
   /** The iterations that adapt the proposals and are dropped. Default: half. */
@@ -44,7 +44,7 @@ const MAX_ITERATIONS = 2 ** 30;
 const BYTES_PER_DRAW = { kept: 8, summary: 120 };
 
 export function readPlan(
-  options: Unchecked<ChainOptions>,
+  options: Unchecked<McmcOptions>,
   defaults: Pick<Plan, 'iterations' | 'chains'>,
 ): Plan {
   const iterations = checkInteger(
@@ -82,7 +82,8 @@ export function requireDrawMemory(
   );
 }
 
-export function settingsOf({ signature, parameters, observed, state, settings }: Model): object {
+export function settingsOf(model: Model): object {
+  const { signature, parameters, observed, state, settings } = model;
   return { model: signature, parameters, data: [observed, state], ...settings };
 }
 

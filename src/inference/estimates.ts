@@ -30,7 +30,7 @@ export interface LogNormalizerOptions extends Pick<
 export interface LogNormalizer extends Reported {
   readonly logZ: number;
   /** The Monte Carlo standard error. */
-  readonly error: number;
+  readonly standardError: number;
 }
 
 /** Past this standard deviation the estimate is held only by the ridge that keeps it finite. */
@@ -85,7 +85,7 @@ export async function estimateLogNormalizer(
   const curve = new MomentCurve(knots);
   return {
     logZ: base + curve.integral(1),
-    error: curve.integralError(),
+    standardError: curve.integralError(),
     ...finish(),
   };
 }

@@ -16,7 +16,7 @@ import {
   requireDrawMemory,
   runChains,
   streamsOf,
-  type ChainOptions,
+  type McmcOptions,
   type Plan,
 } from './driver.js';
 import { JointPrior } from './joint-prior.js';
@@ -29,7 +29,7 @@ import type { Posterior, SamplerReport } from './posterior.js';
 import { observedDatum, type Datum, type LongContext, type Method } from './sampler.js';
 
 /** By default there are 4 chains of 1,000 iterations for each parameter, and at least 2,000. */
-export interface InferOptions extends ChainOptions, MethodOptions, ShardOptions {
+export interface InferOptions extends McmcOptions, MethodOptions, ShardOptions {
   /** By name, in place of the model's. */
   readonly priors?: Readonly<Record<string, Prior>>;
   /** Where all chains start. Default: scattered around an estimate. */

@@ -3,7 +3,7 @@ import { checkChoice, checkOptionNames, fieldsOf } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import type { WindowOptions } from '../lattice/oca/windows.js';
 import { METHOD_NAMES, type InferenceMethod } from './names.js';
-import type { Design } from './particles/designs.js';
+import type { ParticleDesign } from './particles/designs.js';
 import type { Method } from './sampler.js';
 import { abc } from './samplers/abc.js';
 import { adaptiveExchange } from './samplers/adaptive-exchange.js';
@@ -49,7 +49,7 @@ export interface MethodOptions extends WindowOptions {
   /** How many values of θ a method simulates at, or `svgd` moves. */
   readonly particles?: number;
   /** How those values are placed. */
-  readonly design?: Design;
+  readonly design?: ParticleDesign;
   /** `mcmh`: draws at θ that are renewed after an acceptance (1, the default) or always (2), or draws at the proposal (3). */
   readonly form?: 1 | 2 | 3;
   /** `bsamc`: the bins of the energy. Default: 20. */

@@ -31,7 +31,12 @@ export {
 export { readNetwork, type NetworkData, type NetworkOptions } from './read-network.js';
 export { readPoints, type Points } from './read-points.js';
 export { readTable, type TableOptions } from './read-table.js';
-export { encodeModel, readModel, type ModelSource, type SavedModel } from './saved-model.js';
+export {
+  encodeRegression,
+  readRegression,
+  type RegressionSource,
+  type SavedRegression,
+} from './regression-file.js';
 export type { Column, NumericColumn, Table, TextColumn } from './table.js';
 export { mergeShards, type Merged, type MergeOptions } from './shards.js';
 export { encodeScan } from './scan-file.js';

@@ -37,6 +37,7 @@ export function encodeLatent({ latent = {} }: Pick<Posterior, 'latent'>): string
   return encodeRow(['quantity', 'label', 'mean', 'sd']) + lines.join('');
 }
 
+/** JSON text for `readPrecomputed`. */
 export function encodePrecomputed(table: PrecomputedTable): string {
   const { model, points, summaries } = checkTable(table);
   const plain = (lists: readonly Float64Array[]) => lists.map((own) => Array.from(own));

@@ -6,11 +6,11 @@ import { encodeCsv } from './csv/write.js';
 /** A line for each size and β, with each observable and its error. */
 export function encodeScan({ points }: Pick<Scan, 'points'>): string {
   return encodeCsv(
-    ['size', 'beta', ...OBSERVABLE_NAMES.flatMap((name) => [name, `${name}Error`])],
+    ['size', 'beta', ...OBSERVABLE_NAMES.flatMap((name) => [name, `${name}StandardError`])],
     points.map((own) => [
       own.size,
       own.beta,
-      ...OBSERVABLE_NAMES.flatMap((name) => [own[name].value, own[name].error]),
+      ...OBSERVABLE_NAMES.flatMap((name) => [own[name].value, own[name].standardError]),
     ]),
   );
 }

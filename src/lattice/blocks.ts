@@ -63,7 +63,7 @@ export function observablesOf(
   const [ofMatches, ofOrder] = [timeOf(1), timeOf(3)];
   const estimate = (of: (sums: Float64Array) => number, autocorrelationTime: number): Estimate => ({
     ...{ value: of(all), autocorrelationTime },
-    error: jackknifeError(Float64Array.from(without, of)),
+    standardError: jackknifeError(Float64Array.from(without, of)),
   });
   return {
     energy: estimate((own) => -own[1] / own[0] / sites, ofMatches),

@@ -12,7 +12,7 @@ import { max, range, sum } from '../math/vector.js';
 import { Field, GEOMETRY_OPTIONS, type GeometryOptions } from './field.js';
 import { readLabelField } from './options.js';
 
-export interface ExactOptions extends GeometryOptions, JobOptions {
+export interface ExactNormalizerOptions extends GeometryOptions, JobOptions {
   /** At most 30 in size. */
   readonly beta: number;
   readonly labelField?: ArrayLike<number>;
@@ -142,7 +142,7 @@ export class TransferMatrix {
 }
 
 /** For lattices that are narrow enough: q to the power of the shorter side may be 2²². */
-export async function exactNormalizer(options: ExactOptions): Promise<ExactNormalizer> {
+export async function exactNormalizer(options: ExactNormalizerOptions): Promise<ExactNormalizer> {
   checkOptionNames('exactNormalizer', options, [
     ...GEOMETRY_OPTIONS,
     'beta',

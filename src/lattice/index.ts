@@ -1,15 +1,15 @@
 /** `isinglass/lattice`: Potts and Ising fields. */
 export type { SweepMethod } from '../kernels/lattice/kernel.js';
 export type { GridInput, NestedArray } from '../math/grid.js';
-export { exactNormalizer, type ExactNormalizer, type ExactOptions } from './exact.js';
-export { ocaHiddenLogLikelihood, ocaLogLikelihood, ocaSample } from './oca/index.js';
+export { exactNormalizer, type ExactNormalizer, type ExactNormalizerOptions } from './exact.js';
+export { ocaHiddenLogLikelihood, ocaLogLikelihood, sampleOca } from './oca/index.js';
 export type {
   OcaHiddenOptions,
   OcaLikelihood,
   OcaLikelihoodOptions,
   OcaSampleOptions,
 } from './oca/index.js';
-export { perfectSample, type LabelDraws, type PerfectOptions } from './perfect.js';
+export { samplePerfect, type LabelDraws, type PerfectSampleOptions } from './perfect.js';
 export { createLattice } from './lattice.js';
 export type { Lattice, SweepOptions, SweepResult, Trace } from './lattice.js';
 export { criticalBeta, estimateObservables } from './observables.js';

@@ -10,8 +10,8 @@ import { mean, sum } from '../math/vector.js';
 
 export interface Estimate {
   readonly value: number;
-  /** One standard error. NaN if there are fewer than four sweeps. */
-  readonly error: number;
+  /** NaN if there are fewer than four sweeps. */
+  readonly standardError: number;
   /** How many sweeps are worth one independent draw. NaN if the quantity never changed. */
   readonly autocorrelationTime: number;
 }
@@ -60,7 +60,11 @@ export function orderOf(
 
 function estimateMean(series: Float64Array, scale: number): Estimate {
   const { error, autocorrelationTime } = errorOfMean(series);
-  return { value: scale * mean(series), error: Math.abs(scale) * error, autocorrelationTime };
+  return {
+    value: scale * mean(series),
+    standardError: Math.abs(scale) * error,
+    autocorrelationTime,
+  };
 }
 
 function estimateVariance(series: Float64Array, scale: number): Estimate {
@@ -76,7 +80,8 @@ function estimateBinder(order: Float64Array): Estimate {
   const second = mean(squares);
   const fourth = mean(squares.map((square) => square * square));
   const linearised = squares.map((s) => (s * ((2 * fourth) / second - s)) / (3 * second ** 2));
-  return { value: 1 - fourth / (3 * second ** 2), ...errorOfMean(linearised) };
+  const { error, autocorrelationTime } = errorOfMean(linearised);
+  return { value: 1 - fourth / (3 * second ** 2), standardError: error, autocorrelationTime };
 }
 
 /**

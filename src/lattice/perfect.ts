@@ -22,7 +22,7 @@ import { requireLatticeMemory } from './memory.js';
 import { readLabelField } from './options.js';
 import { RandomCluster } from './random-cluster.js';
 
-export interface PerfectOptions extends GeometryOptions, JobOptions {
+export interface PerfectSampleOptions extends GeometryOptions, JobOptions {
   /** It may be negative for two labels on a lattice that a checkerboard colours. */
   readonly beta: number;
   /** Only for two labels. */
@@ -189,8 +189,8 @@ export class PerfectSampler {
 }
 
 /** Independent draws from exactly the Potts distribution. They are slow near a first-order transition. */
-export async function perfectSample(options: PerfectOptions): Promise<LabelDraws> {
-  checkOptionNames('perfectSample', options, [
+export async function samplePerfect(options: PerfectSampleOptions): Promise<LabelDraws> {
+  checkOptionNames('samplePerfect', options, [
     ...GEOMETRY_OPTIONS,
     'beta',
     'labelField',

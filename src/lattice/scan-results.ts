@@ -24,8 +24,8 @@ export interface ScanPoint extends Observables {
 export interface Crossing {
   readonly sizes: readonly [number, number];
   readonly beta: number;
-  /** One standard error. It does not include the drift with size. */
-  readonly error: number;
+  /** It does not include the drift with size. */
+  readonly standardError: number;
 }
 
 export interface ScanPlan {
@@ -116,7 +116,7 @@ function crossingOf(beta: readonly number[], [small, large]: Float64Array[][][])
         low,
       ),
   );
-  return { beta: low, error: Math.hypot(...errors) / Math.abs(slope) };
+  return { beta: low, standardError: Math.hypot(...errors) / Math.abs(slope) };
 }
 
 /** From parts that follow each other. A shard alone has only some of the points, and no crossing. */

@@ -19,6 +19,7 @@ import {
   type Sharded,
   type ShardOptions,
 } from '../engine/shard.js';
+import type { SweepMethod } from '../kernels/lattice/kernel.js';
 import { POSITIVE, readVector } from '../math/grid.js';
 import { clamp } from '../math/vector.js';
 import { addSweeps, BLOCKS, CHAIN_SUMS } from './blocks.js';
@@ -46,7 +47,7 @@ export interface ScanOptions
   /** Default: a quarter of the sweeps. */
   readonly warmup?: number;
   /** Default: `swendsen-wang`. */
-  readonly method?: SweepOptions['method'];
+  readonly method?: SweepMethod;
   /** Squares (2, the default) or cubes (3). */
   readonly dimensions?: 2 | 3;
   /** Default: `periodic`. */

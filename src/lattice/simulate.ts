@@ -13,6 +13,7 @@ import {
   type Sharded,
   type ShardOptions,
 } from '../engine/shard.js';
+import type { SweepMethod } from '../kernels/lattice/kernel.js';
 import { checksumOf } from '../math/crc32.js';
 import {
   buildLattice,
@@ -39,7 +40,7 @@ export interface Simulation extends SweepResult, Sharded {
   readonly q: number;
   readonly neighbours: number;
   readonly boundary: 'free' | 'periodic';
-  readonly method: SweepSize['method'];
+  readonly method: SweepMethod;
   /** Each chain's β. */
   readonly beta: number[];
   /** The number of sites that take part. */

@@ -9,7 +9,7 @@ export { ergmModel, type ErgmOptions } from './ergm/model.js';
 export type { Network, NetworkInput } from './network.js';
 export { attractionRepulsionModel } from './points/attraction-repulsion.js';
 export type { AttractionRepulsionOptions } from './points/attraction-repulsion.js';
-export type { PointOptions, PointsInput } from './points/pattern.js';
+export type { PointProcessOptions, PointsInput } from './points/pattern.js';
 export { softCoreModel } from './points/soft-core.js';
 export { straussModel, type StraussOptions } from './points/strauss.js';
 export { comPoisson, comPoissonMoments, sampleComPoisson } from './counts/distribution.js';

@@ -24,7 +24,7 @@ export interface LatticeModelOptions extends Pick<
   'boundary' | 'neighbours' | 'mask'
 > {
   /** The sweeps of auxiliary lattices. Default: `mixed`, a fifth of which are Swendsen-Wang's. */
-  readonly kernel?: 'gibbs' | 'swendsen-wang' | 'mixed';
+  readonly sweepMethod?: 'gibbs' | 'swendsen-wang' | 'mixed';
 }
 
 export interface PottsModelOptions extends LatticeModelOptions {
@@ -32,7 +32,7 @@ export interface PottsModelOptions extends LatticeModelOptions {
   readonly q?: number;
 }
 
-const OPTIONS = ['boundary', 'neighbours', 'mask', 'kernel'] as const;
+const OPTIONS = ['boundary', 'neighbours', 'mask', 'sweepMethod'] as const;
 const AUXILIARY_SWEEPS = 50;
 /** Within these the exact tools' arithmetic holds, and far beyond them nothing changes any more. */
 const MAX_COUPLING = 10;
@@ -129,7 +129,7 @@ function latticeModel(
   field: Field,
   family: Family,
   labels: Uint8Array,
-  kernel: AuxiliarySweeps,
+  sweepMethod: AuxiliarySweeps,
 ): Model {
   const { layout, mask, sites } = field;
   const { shape, q, neighbours, layers, rows, columns } = layout;
@@ -158,9 +158,9 @@ function latticeModel(
         ]
       : [],
     potts: family.name === 'potts' && neighbours === 4 ? { q, edges: field.matches() } : undefined,
-    settings: { kernel },
+    settings: { sweepMethod },
     simulate: (session, chains, seed, first) =>
-      new LatticeSimulator(session, field, family, kernel, { chains, seed, first }),
+      new LatticeSimulator(session, field, family, sweepMethod, { chains, seed, first }),
     walker: () => latticeWalker(field, family, labels),
     simulateExactly(session, chains, seed, first) {
       const sampler = new PerfectSampler(session, field, chains, seed, first);
@@ -204,13 +204,13 @@ function latticeModel(
   };
 }
 
-export function readKernel(given: unknown): AuxiliarySweeps {
-  return checkChoice('kernel', given ?? 'mixed', ['gibbs', 'swendsen-wang', 'mixed']);
+export function readSweepMethod(given: unknown): AuxiliarySweeps {
+  return checkChoice('sweepMethod', given ?? 'mixed', ['gibbs', 'swendsen-wang', 'mixed']);
 }
 
 /** The Potts model of labels that are checked already. */
-export function pottsModelOn(field: Field, labels: unknown, kernel: AuxiliarySweeps): Model {
-  return latticeModel(field, pottsFamily(field), labelsIn(labels), kernel);
+export function pottsModelOn(field: Field, labels: unknown, sweepMethod: AuxiliarySweeps): Model {
+  return latticeModel(field, pottsFamily(field), labelsIn(labels), sweepMethod);
 }
 
 /** Any numbers serve as labels, in rising order. A site that is NaN is left out like a masked one. */
@@ -253,7 +253,7 @@ function readLattice(grid: unknown, options: LatticeModelOptions, q: unknown) {
 export function pottsModel(lattice: GridInput, options: PottsModelOptions = {}): Model {
   checkOptionNames('pottsModel', options, ['q', ...OPTIONS]);
   const { field, labels } = readLattice(lattice, options, options.q);
-  return pottsModelOn(field, labels, readKernel(options.kernel));
+  return pottsModelOn(field, labels, readSweepMethod(options.sweepMethod));
 }
 
 function spinModel(
@@ -264,7 +264,12 @@ function spinModel(
 ): Model {
   checkOptionNames(name, options, OPTIONS);
   const { field, labels } = readLattice(lattice, options, 2);
-  return latticeModel(field, spinFamily(field, hasField), labels, readKernel(options.kernel));
+  return latticeModel(
+    field,
+    spinFamily(field, hasField),
+    labels,
+    readSweepMethod(options.sweepMethod),
+  );
 }
 
 /** p(x) ∝ exp(coupling·Σ x·x′), with the larger of the two values as +1. The default prior is uniform from 0 to 1. */

@@ -40,13 +40,13 @@ export interface L1Options extends MinimizeOptions {
   /** One λ for all coordinates, or one for each. */
   readonly lambda: number | ArrayLike<number>;
   /** Default: `pssas`. */
-  readonly method?: 'pssgb' | 'psssp' | 'pssas';
+  readonly solver?: 'pssgb' | 'psssp' | 'pssas';
 }
 
 export interface ProximalOptions extends MinimizeOptions {
   readonly regularizer: Regularizer;
   /** Default: `qnst`. */
-  readonly method?: 'qnst' | 'bbst';
+  readonly solver?: 'qnst' | 'bbst';
   /** Steps on the quasi-Newton model for each evaluation of the objective. Default: 20. */
   readonly innerSteps?: number;
 }
@@ -55,7 +55,7 @@ export interface ProjectedOptions extends MinimizeOptions {
   /** Overwrites x with the nearest point of a convex set. */
   readonly project: (x: Float64Array) => void;
   /** Default: `pqn`. */
-  readonly method?: 'pqn' | 'spg';
+  readonly solver?: 'pqn' | 'spg';
   /** Steps on the quasi-Newton model for each evaluation of the objective. Default: 20. */
   readonly innerSteps?: number;
 }
@@ -71,7 +71,7 @@ export interface Minimum extends Reported {
   readonly evaluations: number;
 }
 
-const COMMON_OPTIONS = ['method', 'tolerance', 'maxIterations', ...JOB_OPTIONS] as const;
+const COMMON_OPTIONS = ['solver', 'tolerance', 'maxIterations', ...JOB_OPTIONS] as const;
 
 async function minimize(
   objective: SmoothObjective,
@@ -143,7 +143,7 @@ export async function minimizeL1(
   const { lambda } = options;
   const given = typeof lambda === 'number' ? x.map(() => lambda) : lambda;
   const lambdas = readVector('lambda', given, x.length, NOT_NEGATIVE);
-  const method = checkChoice('method', options.method ?? 'pssas', SUBGRADIENT_METHODS);
+  const method = checkChoice('solver', options.solver ?? 'pssas', SUBGRADIENT_METHODS);
   return minimize(
     objective,
     options,
@@ -181,7 +181,7 @@ export async function minimizeProximal(
   }
   checkFunction('regularizer.value', given.value);
   checkFunction('regularizer.prox', given.prox);
-  const method = checkChoice('method', options.method ?? 'qnst', ['qnst', 'bbst']);
+  const method = checkChoice('solver', options.solver ?? 'qnst', ['qnst', 'bbst']);
   return minimizeComposite(objective, readStart(start), options.regularizer, method, options);
 }
 
@@ -194,7 +194,7 @@ export async function minimizeProjected(
   checkOptionNames('minimizeProjected', options, ['project', 'innerSteps', ...COMMON_OPTIONS]);
   const { project } = options;
   checkFunction('project', project);
-  const method = checkChoice('method', options.method ?? 'pqn', ['pqn', 'spg']);
+  const method = checkChoice('solver', options.solver ?? 'pqn', ['pqn', 'spg']);
   const x = readStart(start);
   project(x);
   const constraint: Regularizer = { value: () => 0, prox: (y) => project(y) };

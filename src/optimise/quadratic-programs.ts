@@ -12,18 +12,18 @@ import { dot, maxAbs } from '../math/vector.js';
 import { dualBounds, lassoUpdates, nonNegativeUpdates } from './multiplicative.js';
 import type { QuadraticIterate } from './multiplicative.js';
 
-export interface QuadraticOptions extends JobOptions {
+export interface QpOptions extends JobOptions {
   /** The gap to reach, as a fraction of bᵀA⁻¹b/2, the depth of the free minimum. Default: 10⁻⁸. */
   readonly tolerance?: number;
   /** Default: 100,000. */
   readonly maxIterations?: number;
 }
 
-export interface LassoQuadraticOptions extends QuadraticOptions {
+export interface LassoQpOptions extends QpOptions {
   readonly lambda: number;
 }
 
-export interface QuadraticMinimum extends Reported {
+export interface QpMinimum extends Reported {
   readonly x: Float64Array;
   readonly value: number;
   /** The value is at most this far above the minimum. */
@@ -82,8 +82,8 @@ async function closeGap(
   dual: Generator<number, void>,
   depth: number,
   finish: (x: Float64Array) => number,
-  options: QuadraticOptions,
-): Promise<QuadraticMinimum> {
+  options: QpOptions,
+): Promise<QpMinimum> {
   const tolerance = depth * checkPositive('tolerance', options.tolerance ?? 1e-8);
   const maxIterations = checkInteger('maxIterations', options.maxIterations ?? 100_000, 1);
   const job = new Job(options);
@@ -115,8 +115,8 @@ async function closeGap(
 export async function solveNonNegativeQp(
   a: DenseInput,
   b: ArrayLike<number>,
-  options: QuadraticOptions = {},
-): Promise<QuadraticMinimum> {
+  options: QpOptions = {},
+): Promise<QpMinimum> {
   checkOptionNames('solveNonNegativeQp', options, OPTIONS);
   const program = readProgram(a, b);
   const start = program.free.map((value) => Math.max(0, value) + program.lift);
@@ -133,8 +133,8 @@ export async function solveNonNegativeQp(
 export async function solveLassoQp(
   a: DenseInput,
   b: ArrayLike<number>,
-  options: LassoQuadraticOptions,
-): Promise<QuadraticMinimum> {
+  options: LassoQpOptions,
+): Promise<QpMinimum> {
   checkOptionNames('solveLassoQp', options, ['lambda', ...OPTIONS]);
   const lambda = checkPositive('lambda', options.lambda);
   const program = readProgram(a, b);

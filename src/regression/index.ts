@@ -12,11 +12,7 @@ export type {
   SmoothObjective,
 } from '../optimise/minimize.js';
 export { solveLassoQp, solveNonNegativeQp } from '../optimise/quadratic-programs.js';
-export type {
-  LassoQuadraticOptions,
-  QuadraticMinimum,
-  QuadraticOptions,
-} from '../optimise/quadratic-programs.js';
+export type { LassoQpOptions, QpMinimum, QpOptions } from '../optimise/quadratic-programs.js';
 export type { ClassLabel } from './classes.js';
 export { crossValidate } from './cross-validation.js';
 export type {

@@ -8,5 +8,5 @@ export { plotLabels } from './plots/pictures.js';
 export { plotPosterior, plotSegmentation } from './plots/posteriors.js';
 export { plotPrediction, plotRegression } from './plots/regression.js';
 export { plotSeries, type Series, type SeriesOptions } from './plots/series.js';
-export { renderFigures, renderReport, type Block, type ReportContent } from './report.js';
+export { renderFigures, renderReport, type SummaryBlock, type ReportContent } from './report.js';
 export { createViewer, type Viewer, type ViewerOptions } from './viewer/viewer.js';

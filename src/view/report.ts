@@ -3,12 +3,12 @@ import { escapeMarkup } from '../io/markup.js';
 import type { Figure } from './plots/figure.js';
 
 /** A paragraph, or a table whose first row is its header. */
-export type Block = string | readonly (readonly string[])[];
+export type SummaryBlock = string | readonly (readonly string[])[];
 
 /** All but the figures' markup is plain text. */
 export interface ReportContent {
   readonly title: string;
-  readonly summary?: readonly Block[];
+  readonly summary?: readonly SummaryBlock[];
   readonly warnings?: readonly string[];
   readonly figures?: readonly Figure[];
   /** What makes the result again. */
@@ -57,7 +57,7 @@ export function renderFigures(figures: readonly Figure[]): string {
   return `<style>${FIGURE_STYLE}</style><div class="figures">${items.join('\n')}</div>`;
 }
 
-function renderBlock(block: Block): string {
+function renderBlock(block: SummaryBlock): string {
   if (typeof block === 'string') {
     return tag('p', block.trim());
   }
@@ -71,6 +71,7 @@ function renderBlock(block: Block): string {
   return `<div class="table"><table>${rows.join('\n')}</table></div>`;
 }
 
+/** One HTML page, with no script and no link. */
 export function renderReport({
   title,
   summary = [],

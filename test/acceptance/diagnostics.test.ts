@@ -5,7 +5,7 @@ import {
   diagnose,
   infer,
   isingModel,
-  perfectSample,
+  samplePerfect,
   segment,
 } from '../../src/index.js';
 import {
@@ -118,7 +118,7 @@ describe('on a normal mean', () => {
 });
 
 describe('on a strongly coupled lattice', async () => {
-  const { shape, labels } = await perfectSample({
+  const { shape, labels } = await samplePerfect({
     shape: [16, 16],
     q: 2,
     beta: 0.8,

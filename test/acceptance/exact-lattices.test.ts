@@ -72,7 +72,7 @@ describe.each(BACKENDS)('on %s', (backend) => {
         ...{ shape: [192, 192], beta: [0.7, 1.05], start: 'uniform', ...periodic },
         ...{ sweeps: 400, method, seed: 2, engine: await engineOn(backend) },
       });
-      const distance = ({ value, error }, exact) => Math.abs(value - exact) / error;
+      const distance = ({ value, standardError }, exact) => Math.abs(value - exact) / standardError;
       observables.forEach(({ energy, specificHeat }, chain) => {
         const at = beta[chain];
         const slope = (onsagerMatches(at + 1e-5) - onsagerMatches(at - 1e-5)) / 2e-5;
@@ -95,7 +95,7 @@ test('reported errors match the spread between independent chains', async () => 
   const { observables } = await simulatePotts({ ...model, engine: await engineOn('llvmpipe') });
   for (const name of Object.keys(observables[0])) {
     const spread = 16 * meanWithError(observables.map((own) => own[name].value)).error;
-    const reported = Math.sqrt(average(observables.map((own) => own[name].error ** 2)));
+    const reported = Math.sqrt(average(observables.map((own) => own[name].standardError ** 2)));
     // The spread of 256 values is itself uncertain by 4.4%.
     expect(Math.abs(reported / spread - 1), name).toBeLessThan(STANDARD_ERRORS * 0.044);
   }

@@ -158,19 +158,19 @@ test.each([2, 3])('a scan finds the critical β of q = %d within half a per cent
     1,
   ]);
   expect(Math.abs(critical.beta / criticalBeta(q) - 1)).toBeLessThan(0.005);
-  expect(critical.error).toBeLessThan(0.002);
+  expect(critical.standardError).toBeLessThan(0.002);
   expect(warnings.join()).not.toMatch(/cross/);
 });
 
 test("a crossing's error is its scatter from seed to seed", async () => {
   const found = [];
   for (let seed = 1; seed <= 40; seed++) {
-    found.push((await scanPotts({ sizes: [8, 16], sweeps: 1000, replicas: 2, seed })).critical);
+    found.push((await scanPotts({ sizes: [8, 16], replicas: 2, seed })).critical);
   }
   const centre = meanOf(found.map(({ beta }) => beta));
   const ratio = Math.sqrt(
     meanOf(found.map(({ beta }) => (beta - centre) ** 2)) /
-      meanOf(found.map(({ error }) => error ** 2)),
+      meanOf(found.map(({ standardError }) => standardError ** 2)),
   );
   expect(Math.abs(Math.log(ratio))).toBeLessThan(0.4);
 });

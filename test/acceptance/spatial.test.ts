@@ -102,8 +102,8 @@ it('adaptive exchange is right where the coupling is strong, and DMH with one Gi
     sweeps: 300,
     seed: 1,
   });
-  const coupling = async (kernel, options) =>
-    (await infer(isingModel({ shape, data: labels[0] }, { kernel }), { seed: 1, ...options }))
+  const coupling = async (sweepMethod, options) =>
+    (await infer(isingModel({ shape, data: labels[0] }, { sweepMethod }), { seed: 1, ...options }))
       .parameters.coupling;
   const reference = await coupling('swendsen-wang', { method: 'path-sampling' });
   const adaptive = await coupling('mixed', { method: 'adaptive-exchange', iterations: 6000 });

@@ -91,7 +91,7 @@ test.each(FROZEN)('a saved $method graph of version 1 opens whole', async (saved
     readGraph(new Blob([JSON.stringify({ ...saved, nodes: saved.nodes.slice(1) })])),
   ).rejects.toThrow(/damaged/);
   if (graph.kind === 'crf') {
-    expect((await predictCrf(graph, [[1]], { nodeNames: ['c'] })).labels).toHaveLength(1);
+    expect((await predictCrf(graph, [[1]], { nodeNames: ['c'] })).predictions).toHaveLength(1);
   } else if (graph.kind !== 'fused-dags') {
     expect((await sampleGraph(graph, { draws: 4, seed: 1 })).shape).toEqual([4, 3]);
   }

@@ -51,7 +51,7 @@ const STUDY = [
 const textOf = (rows, delimiter = ',', end = '\n') =>
   rows.map((row) => row.join(delimiter) + end).join('');
 const mapBody = (change) => STUDY.map((row, i) => (i === 0 ? row : change(row, i)));
-const STUDY_FLAGS = ['--target', 'ill', '--weights', 'weight', '--lambda-ratio', 0.01];
+const STUDY_FLAGS = ['--target', 'ill', '--row-weights', 'weight', '--lambda-ratio', 0.01];
 const modelOf = (input, ...flags) => report(['logistic', '-', ...STUDY_FLAGS, ...flags], { input });
 
 test.each(
@@ -94,7 +94,7 @@ test('a cross-validated model is saved, and predicts from reordered columns', ()
     'ill',
     '--penalty',
     'group',
-    '--penalty-factor',
+    '--penalty-factors',
     'weight=1000',
     '--seed',
     1,

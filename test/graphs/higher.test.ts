@@ -171,11 +171,11 @@ describe('a conditional field', () => {
     async (associative) => {
       const rows = associative ? table.map((row) => row.map(Math.abs)) : table;
       const graph = await learnCrf(rows, { covariates, lambda: 0.5, associative });
-      const { probabilities, labels } = await predictCrf(graph, rows);
+      const { probabilities, predictions } = await predictCrf(graph, rows);
       rows.forEach((row, i) => {
         const all = fieldAt(graph, row);
         expect(probabilities[i][0][1]).toBeCloseTo(total(all.slice(4)), 10);
-        expect(parseInt(labels[i].join(''), 2)).toBe(all.indexOf(Math.max(...all)));
+        expect(parseInt(predictions[i].join(''), 2)).toBe(all.indexOf(Math.max(...all)));
       });
       expect(graph.edges.length).toBeGreaterThan(0);
       expect(graph.edges.flatMap((edge) => edge.table.flat()).every((own) => own >= 0)).toBe(

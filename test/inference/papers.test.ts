@@ -166,8 +166,8 @@ describe('estimates without a posterior', () => {
       [await estimateLogNormalizer(potts, [1.6], options), logZByRows([12, 6], 3, 1.6)],
       [await estimateLogNormalizer(precisionModel(), [4], { ...options, from: [1] }), -Math.log(2)],
     ]) {
-      expect(estimate.error).toBeLessThan(0.002 * Math.abs(truth) + 0.01);
-      expect(Math.abs(estimate.logZ - truth)).toBeLessThan(4 * estimate.error);
+      expect(estimate.standardError).toBeLessThan(0.002 * Math.abs(truth) + 0.01);
+      expect(Math.abs(estimate.logZ - truth)).toBeLessThan(4 * estimate.standardError);
     }
   });
 });

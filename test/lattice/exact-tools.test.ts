@@ -3,8 +3,8 @@ import {
   exactNormalizer,
   ocaHiddenLogLikelihood,
   ocaLogLikelihood,
-  ocaSample,
-  perfectSample,
+  sampleOca,
+  samplePerfect,
 } from '../../src/index.js';
 import { ADAPTERS, engineOn, engineWithBug } from '../support/engines.js';
 import { edgesOf, exactMoments, meanWithError } from '../support/enumeration.js';
@@ -96,7 +96,7 @@ describe('perfect draws', () => {
       ),
     );
     const total = weights.reduce((a, b) => a + b);
-    const { labels } = await perfectSample({
+    const { labels } = await samplePerfect({
       ...model,
       draws: 20_000,
       seed: 1,
@@ -118,7 +118,7 @@ describe('perfect draws', () => {
   it('are the same on the device', async () => {
     const draw = async (name) =>
       (
-        await perfectSample({
+        await samplePerfect({
           shape: [20, 70],
           beta: 0.6,
           draws: 3,
@@ -201,7 +201,7 @@ describe('the ordered conditional approximation', () => {
     for (const labels of labellings(9, 2)) {
       probabilities.push(Math.exp((await logLikelihood(labels, options))[0]));
     }
-    const { labels } = await ocaSample({ shape, ...options, draws: 30_000, seed: 3 });
+    const { labels } = await sampleOca({ shape, ...options, draws: 30_000, seed: 3 });
     expect(Math.abs(misfit(labels, probabilities, 2))).toBeLessThan(4);
   });
 

@@ -78,9 +78,9 @@ test("a scan's observables are those of the same chains' whole traces", async ()
   const { points, warnings, critical } = await scanPotts({ ...common, sizes: [8], replicas: 1 });
   const { observables } = await simulatePotts({ ...common, shape: [8, 8], start: 'uniform' });
   observables.forEach((own, b) =>
-    Object.entries(own).forEach(([name, { value, error }]) => {
+    Object.entries(own).forEach(([name, { value, standardError: error }]) => {
       expect(points[b][name].value).toBeCloseTo(value, 9);
-      expect(Math.abs(Math.log(points[b][name].error / error))).toBeLessThan(0.6);
+      expect(Math.abs(Math.log(points[b][name].standardError / error))).toBeLessThan(0.6);
     }),
   );
   expect([warnings, critical]).toEqual([[], null]);

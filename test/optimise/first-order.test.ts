@@ -23,7 +23,7 @@ function rosenbrock([a, b]) {
 
 test.each(['pssgb', 'psssp', 'pssas'])(
   '%s on the public kernels finds the lasso',
-  async (method) => {
+  async (solver) => {
     const { x, y } = regressionData('logistic');
     const batch = await createLogisticBatch(
       x.map((row) => [...row, 1]),
@@ -37,7 +37,7 @@ test.each(['pssgb', 'psssp', 'pssas'])(
     const found = await minimizeL1(
       objective,
       lambda.map(() => 0),
-      { lambda, method, tolerance: 1e-9 },
+      { lambda, solver, tolerance: 1e-9 },
     );
     const fit = await fitLogistic(x, y, { lambda: 0.1, standardize: false });
     expect(found).toMatchObject({ converged: true, value: expect.closeTo(fit.objective, 10) });
@@ -45,23 +45,23 @@ test.each(['pssgb', 'psssp', 'pssas'])(
   },
 );
 
-test.each(['pqn', 'spg'])('%s minimises Rosenbrock’s function within a box', async (method) => {
+test.each(['pqn', 'spg'])('%s minimises Rosenbrock’s function within a box', async (solver) => {
   const { x, converged } = await minimizeProjected(rosenbrock, [-1.2, 3], {
     project: clip,
-    method,
+    solver,
   });
   expect(converged).toBe(true);
   expect([...x]).toEqual(closeTo([0.5, 0.25], 6));
 });
 
-test.each(['qnst', 'bbst'])('%s steps back from outside the domain', async (method) => {
+test.each(['qnst', 'bbst'])('%s steps back from outside the domain', async (solver) => {
   // −log x + 3·|x| is least at a third.
   const objective = (x) => ({ value: -Math.log(x[0]), gradient: [-1 / x[0]] });
   const regularizer = {
     value: (x) => 3 * Math.abs(x[0]),
     prox: (x, step) => (x[0] = Math.sign(x[0]) * Math.max(0, Math.abs(x[0]) - 3 * step)),
   };
-  const { x } = await minimizeProximal(objective, [2], { regularizer, method });
+  const { x } = await minimizeProximal(objective, [2], { regularizer, solver });
   expect(x[0]).toBeCloseTo(1 / 3, 6);
 });
 
@@ -70,11 +70,11 @@ test('quasi-Newton needs fewer evaluations than spectral steps', async () => {
     value: x.reduce((all, v, i) => all + ((i + 1) ** 3 * (v - 0.3) ** 2) / 2, 0),
     gradient: x.map((v, i) => (i + 1) ** 3 * (v - 0.3)),
   });
-  const cost = async (method) =>
+  const cost = async (solver) =>
     (
       await minimizeProjected(objective, new Float64Array(10), {
         project: clip,
-        method,
+        solver,
         innerSteps: 100,
       })
     ).evaluations;

@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { fitRegression, InputError, predict } from '../../src/index.js';
-import { encodeModel, readDataset, readModel } from '../../src/io/index.js';
+import { encodeRegression, readDataset, readRegression } from '../../src/io/index.js';
 import { FAMILIES, hazard, regressionData } from '../support/regression.js';
 
 const FROZEN = readFileSync(new URL('../fixtures/regression-v1.json', import.meta.url));
@@ -38,7 +38,7 @@ test.each(FAMILIES)(
     const featureNames = ['__proto__', 'constructor', 'é,"', '7'];
     const offsets = y.map((_, i) => (family === 'multinomial' ? [0, i / 200, 0] : i / 200));
     const fit = await fitRegression(x, y, { family, featureNames, offsets, lambdaRatio: 0.01 });
-    const model = await readModel(gzipSync(`\ufeff${encodeModel(fit)}`));
+    const model = await readRegression(gzipSync(`\ufeff${encodeRegression(fit)}`));
     const reversed = x.map((row) => row.toReversed());
     const { margins } = predict(model, reversed, {
       offsets,
@@ -58,7 +58,7 @@ test.each(FAMILIES)(
 );
 
 test('a model of version 1 opens whole', async () => {
-  const model = await readModel(FROZEN);
+  const model = await readRegression(FROZEN);
   expect({ format: 'isinglass-regression', version: 1, ...model }).toEqual(JSON.parse(FROZEN));
   const file = new Blob(['exposure,city,dose\n0.5,Rome,2\n']);
   const data = await readDataset(file, {
@@ -84,7 +84,7 @@ test.each([
   ['{"lambda":1}', /not a saved regression model/],
   [String(FROZEN).replace('"intercept"', '"other"'), /damaged.*intercept/],
 ])('a file that is no model is refused, case %#', async (text, message) => {
-  await expect(readModel(new Blob([text]), { fileName: 'm.json' })).rejects.toThrow(message);
+  await expect(readRegression(new Blob([text]), { fileName: 'm.json' })).rejects.toThrow(message);
 });
 
 test('a mangled model gives a model or a typed error', async () => {
@@ -97,7 +97,7 @@ test('a mangled model gives a model or a typed error', async () => {
     async (edits) => {
       const bytes = Buffer.from(FROZEN);
       edits.forEach(([at, byte]) => (bytes[at] = byte));
-      const result = await readModel(bytes).catch((error) => error);
+      const result = await readRegression(bytes).catch((error) => error);
       expect(result instanceof InputError || Number.isFinite(result.intercept)).toBe(true);
     },
   );

@@ -28,7 +28,7 @@ export interface CrfPrediction extends Reported {
   /** [row][node][level]. */
   readonly probabilities: number[][][];
   /** [row][node]: the likeliest state of all nodes together. */
-  readonly labels: ClassLabel[][];
+  readonly predictions: ClassLabel[][];
 }
 
 const FEW_STATES = 2 ** 16;
@@ -73,7 +73,7 @@ function* likeliestState({ fields, couplings }: Network): Generator<void, number
 
 /**
  * Exact for up to 2¹⁶ states. Past that the probabilities come from belief propagation, and the
- * labels are exact only where a graph cut applies, as in an associative field.
+ * predictions are exact only where a graph cut applies, as in an associative field.
  */
 export async function predictCrf(
   model: CrfModel,
@@ -90,7 +90,10 @@ export async function predictCrf(
   ];
   const isSmall = levels.reduce((all, { length }) => all * Math.max(1, length), 1) <= FEW_STATES;
   const normaliser = isSmall ? enumerate : beliefPropagation(1, false);
-  const result: Pick<CrfPrediction, 'probabilities' | 'labels'> = { probabilities: [], labels: [] };
+  const result: Pick<CrfPrediction, 'probabilities' | 'predictions'> = {
+    probabilities: [],
+    predictions: [],
+  };
   for (const [done, row] of rowsOf(joinColumns(columns).data, columns.length).entries()) {
     const network = {
       fields: fields.map((own) => multiply(own, row)),
@@ -111,7 +114,7 @@ export async function predictCrf(
       );
     }
     result.probabilities.push(marginals.map((own) => [...own]));
-    result.labels.push(state.map((level, node) => levels[node].at(level) ?? ''));
+    result.predictions.push(state.map((level, node) => levels[node].at(level) ?? ''));
     job.report({ done: done + 1, total: table.rows, unit: 'fits' });
     await job.checkpoint();
   }

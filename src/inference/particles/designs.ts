@@ -14,7 +14,7 @@ import { gradientAt, locatePosterior } from '../tables/mode.js';
 import { simulateAt } from '../tables/table.js';
 
 const DESIGN_NAMES = ['dmh', 'abc', 'approximation'] as const;
-export type Design = (typeof DESIGN_NAMES)[number];
+export type ParticleDesign = (typeof DESIGN_NAMES)[number];
 
 export const PARTICLE_OPTIONS = ['particles', 'design', 'draws', 'sweeps'];
 
@@ -194,7 +194,7 @@ export interface Particles {
 export async function placeParticles(
   context: Context,
   options: Fields,
-  defaults: { design: Design; perParameter: number },
+  defaults: { design: ParticleDesign; perParameter: number },
 ): Promise<Particles> {
   const { model, pilot } = context;
   const size = model.parameters.length;

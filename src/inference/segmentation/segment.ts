@@ -16,7 +16,11 @@ import { Field, shapeOf } from '../../lattice/field.js';
 import type { GridInput } from '../../math/grid.js';
 import type { RandomStream } from '../../math/random.js';
 import { clamp } from '../../math/vector.js';
-import { pottsModelOn, readKernel, type LatticeModelOptions } from '../../models/lattice-models.js';
+import {
+  pottsModelOn,
+  readSweepMethod,
+  type LatticeModelOptions,
+} from '../../models/lattice-models.js';
 import { diagnoseDraws } from '../diagnostics/diagnose.js';
 import {
   CHAIN_OPTIONS,
@@ -24,7 +28,7 @@ import {
   requireDrawMemory,
   runChains,
   streamsOf,
-  type ChainOptions,
+  type McmcOptions,
   type Plan,
 } from '../driver.js';
 import { JointPrior } from '../joint-prior.js';
@@ -39,7 +43,11 @@ import { chooseStart, FIRST_BETA } from './start.js';
 
 /** By default there are 4 chains of 2,000 iterations, and for large images down to 2 of 400. */
 export interface SegmentOptions
-  extends ChainOptions, MethodOptions, ClassConstraints, Omit<LatticeModelOptions, 'boundary'> {
+  extends
+    McmcOptions,
+    Omit<MethodOptions, 'cells' | 'density' | 'maxCount' | 'ratio' | 'ratioDraws'>,
+    ClassConstraints,
+    Omit<LatticeModelOptions, 'boundary'> {
   /** From 2 to 64. */
   readonly classes: number;
   /** Holds β at this value. By default it is inferred, by `method`. */
@@ -70,7 +78,7 @@ const OPTIONS = [
   'diagnose',
   'neighbours',
   'mask',
-  'kernel',
+  'sweepMethod',
   'onIteration',
   ...CHAIN_OPTIONS,
 ];
@@ -170,9 +178,9 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
   const { random, randoms } = streamsOf(plan);
   const scene = { session, field, pixels };
   const start = await chooseStart(scene, classModel, random);
-  const kernel = readKernel(options.kernel);
+  const sweepMethod = readSweepMethod(options.sweepMethod);
   const modelOf = (labels: unknown) => {
-    const model = pottsModelOn(field, labels, kernel);
+    const model = pottsModelOn(field, labels, sweepMethod);
     return {
       ...model,
       parameters: model.parameters.map((own) => ({ ...own, lower: 0, upper: maxBeta })),

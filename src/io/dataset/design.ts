@@ -19,13 +19,13 @@ export interface CategoricalTerm {
   readonly shares: readonly number[];
 }
 
-export type Term = NumericTerm | CategoricalTerm;
+export type DesignTerm = NumericTerm | CategoricalTerm;
 
 /** The design of a table or a dense array. */
 export interface TableDesign {
   readonly kind: 'table';
   readonly target: string | null;
-  readonly terms: readonly Term[];
+  readonly terms: readonly DesignTerm[];
 }
 
 /** The design of a sparse file, whose size does not grow with the number of features. */
@@ -42,7 +42,7 @@ export interface SparseDesign {
 /** How columns became features. It is plain data, to be saved as JSON with a model. */
 export type Design = TableDesign | SparseDesign;
 
-export function featureNamesOf(term: Term): string[] {
+export function featureNamesOf(term: DesignTerm): string[] {
   return 'levels' in term
     ? term.levels.slice(1).map((level) => `${term.name}=${level}`)
     : [term.name];

@@ -13,7 +13,7 @@ import {
   type TextColumn,
 } from '../table.js';
 import { parseNumber } from '../text/numbers.js';
-import { featureNamesOf, type CategoricalTerm, type Term } from './design.js';
+import { featureNamesOf, type CategoricalTerm, type DesignTerm } from './design.js';
 import { rowsToKeep } from './missing.js';
 import type { ColumnPlan } from './plan.js';
 import { learnTerm, usableColumns } from './terms.js';
@@ -131,7 +131,7 @@ function keepKnown(
 
 function fillMatrix(
   columns: readonly Column[],
-  terms: readonly Term[],
+  terms: readonly DesignTerm[],
   rows: Uint32Array,
   width: number,
 ): DenseMatrix {
@@ -148,7 +148,7 @@ function fillMatrix(
 /** Writes a term's features for some rows, the first at `start`, and tells how many it has. */
 type Writer = (rows: Uint32Array, start: number) => number;
 
-function writerOf(column: Column, term: Term, data: Float64Array, stride: number): Writer {
+function writerOf(column: Column, term: DesignTerm, data: Float64Array, stride: number): Writer {
   if ('levels' in term) return indicatorWriter(asText(column), term, data, stride);
   if (column.kind === 'text') throw new TypeError('A numeric term needs a numeric column.');
   const { values } = column;

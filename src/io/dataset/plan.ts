@@ -5,7 +5,7 @@ import { ColumnNames } from '../names.js';
 import { rolesOf } from '../read-table.js';
 import type { Report } from '../report.js';
 import type { Role, Selector } from '../table.js';
-import { featureIndicesOf, type Design, type Term } from './design.js';
+import { featureIndicesOf, type Design, type DesignTerm } from './design.js';
 import type { DatasetOptions } from './types.js';
 
 /** Its fields are filled in when a reader calls `select`. Names are spelt as in the file. */
@@ -16,7 +16,7 @@ export class ColumnPlan {
   /** In the order of `terms` if there are any, and otherwise of the file. */
   features: string[] = [];
   /** The terms of the design that was given. */
-  terms: readonly Term[] | undefined;
+  terms: readonly DesignTerm[] | undefined;
   /** The features that the user declared categorical. */
   categorical = new Set<string>();
 
@@ -69,7 +69,7 @@ export class ColumnPlan {
   }
 
   /** A model of a sparse file can be applied to a table whose columns go by position. */
-  private termsOf(design: Design): readonly Term[] {
+  private termsOf(design: Design): readonly DesignTerm[] {
     if (design.kind === 'table') return design.terms;
     checkLimit('columns', design.width, this.report);
     return Array.from(featureIndicesOf(design), (index) => ({ name: String(index), mean: 0 }));

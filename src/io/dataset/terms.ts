@@ -2,7 +2,7 @@
 import { caseWarnings, show } from '../../core/checks.js';
 import { listOf, plural, type Report } from '../report.js';
 import { MISSING_CODE, type Column, type NumericColumn, type TextColumn } from '../table.js';
-import type { CategoricalTerm, NumericTerm, Term } from './design.js';
+import type { CategoricalTerm, NumericTerm, DesignTerm } from './design.js';
 
 /** A level with fewer rows may vanish from a fold or a resample. */
 const RARE_BELOW = 5;
@@ -48,7 +48,7 @@ export function usableColumns(
 }
 
 /** The term of a column, from the given rows alone. */
-export function learnTerm(column: Column, rows: Uint32Array, report: Report): Term {
+export function learnTerm(column: Column, rows: Uint32Array, report: Report): DesignTerm {
   return column.kind === 'numeric' ? numericTerm(column, rows) : textTerm(column, rows, report);
 }
 

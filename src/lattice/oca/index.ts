@@ -107,8 +107,8 @@ export async function ocaHiddenLogLikelihood(
 }
 
 /** Independent draws from p̂, each in one pass and with no warm-up. */
-export async function ocaSample(options: OcaSampleOptions): Promise<LabelDraws> {
-  checkOptionNames('ocaSample', options, ['shape', 'q', 'draws', 'seed', ...COMMON]);
+export async function sampleOca(options: OcaSampleOptions): Promise<LabelDraws> {
+  checkOptionNames('sampleOca', options, ['shape', 'q', 'draws', 'seed', ...COMMON]);
   const [job, log] = [new Job(options), cpuRunLog()];
   const field = Field.read({ shape: options.shape, q: options.q });
   const windows = new Windows(field, options);

@@ -1,5 +1,5 @@
 /**
- * The windows of the ordered conditional approximation (Chakraborty, Katzfuss and Guinness 2022):
+ * The windows of the ordered conditional approximation (Chakraborty, Katzfuss and Guinness 2021):
  * for each site, its nearest earlier and later sites in row-major order. Of two that are equally
  * near, the one that is nearer in that order comes first.
  */

@@ -7,12 +7,12 @@ import { InputError } from '../../core/errors.js';
 import { hostChains } from '../host.js';
 import type { Model, Parameter } from '../model.js';
 import { flatten, pointsIn, readPattern, squaredDistance, takeOut } from './pattern.js';
-import type { Point, PointOptions, PointsInput } from './pattern.js';
+import type { Point, PointProcessOptions, PointsInput } from './pattern.js';
 import { birthsAndDeaths, filled, pseudoLikelihoodOf, pseudoLikelihoodParts } from './process.js';
 import type { Interaction } from './process.js';
 import { closePairs } from './strauss-draws.js';
 
-export interface AttractionRepulsionOptions extends PointOptions {
+export interface AttractionRepulsionOptions extends PointProcessOptions {
   /** No two points are this close. Default: 0. */
   readonly hardCore?: number;
 }

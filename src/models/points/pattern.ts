@@ -9,7 +9,7 @@ import { clamp } from '../../math/vector.js';
 export type PointsInput =
   readonly ArrayLike<number>[] | { readonly x: ArrayLike<number>; readonly y: ArrayLike<number> };
 
-export interface PointOptions {
+export interface PointProcessOptions {
   /** The rectangle that was searched: [xMin, xMax, yMin, yMax]. Default: a little beyond the points, with a warning. */
   readonly window?: ArrayLike<number>;
 }
@@ -183,7 +183,7 @@ export interface Pattern {
   readonly warnings: string[];
 }
 
-export function readPattern(given: unknown, options: PointOptions, most: number): Pattern {
+export function readPattern(given: unknown, options: PointProcessOptions, most: number): Pattern {
   const points = readPoints(given, most);
   const bounds = readVector('window', options.window ?? boundsAround(points), 4, FINITE);
   const window = new Window(bounds);

@@ -8,7 +8,7 @@ import type { RandomStream } from '../../math/random.js';
 import { hostChains } from '../host.js';
 import type { Model } from '../model.js';
 import { Cells, flatten, pointsIn, readPattern, squaredDistance } from './pattern.js';
-import type { Pattern, Point, PointOptions, PointsInput } from './pattern.js';
+import type { Pattern, Point, PointProcessOptions, PointsInput } from './pattern.js';
 import {
   filled,
   pseudoLikelihoodOf,
@@ -79,7 +79,7 @@ function logDensityOf(rate: number, sorted: Float64Array): number {
 }
 
 /** The one parameter is `theta`, by default log-uniform from 0.001 to 100. */
-export function softCoreModel(points: PointsInput, options: PointOptions = {}): Model {
+export function softCoreModel(points: PointsInput, options: PointProcessOptions = {}): Model {
   checkOptionNames('softCoreModel', options, ['window']);
   const pattern = readPattern(points, options, MAX_POINTS);
   const { window, warnings } = pattern;

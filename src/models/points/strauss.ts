@@ -3,7 +3,7 @@ import { checkOptionNames, checkPositive } from '../../core/checks.js';
 import { hostChains, hostDraws } from '../host.js';
 import { curvedFamily, type Model, type Walker } from '../model.js';
 import { Cells, flatten, pointsIn, readPattern, takeOut } from './pattern.js';
-import type { Pattern, Point, PointOptions, PointsInput } from './pattern.js';
+import type { Pattern, Point, PointProcessOptions, PointsInput } from './pattern.js';
 import { straussDensities } from './pomm.js';
 import {
   birthsAndDeaths,
@@ -14,7 +14,7 @@ import {
 } from './process.js';
 import { closePairs, drawStrauss } from './strauss-draws.js';
 
-export interface StraussOptions extends PointOptions {
+export interface StraussOptions extends PointProcessOptions {
   /** Points within this distance interact. */
   readonly radius: number;
 }

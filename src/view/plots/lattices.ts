@@ -34,7 +34,7 @@ function againstBeta(
     mark !== undefined && betas.some((own) => own <= mark) && betas.some((own) => own >= mark);
   const draw = (name: keyof Observables, curve: readonly Point[], stroke: string) => {
     const points = curve
-      .map(({ beta, [name]: { value, error } }) => ({
+      .map(({ beta, [name]: { value, standardError: error } }) => ({
         beta,
         value,
         low: value - error,
@@ -84,6 +84,7 @@ function orderTrace(counts: Uint32Array, q: number, sites: number): Float64Array
   return new Float64Array(counts.length / q).map((_, sweep) => orderOf(counts, sweep, q, sites));
 }
 
+/** The labels, the traces and, with several β, each observable against β. */
 export async function plotSimulation(
   simulation: Simulation,
   { critical, mask }: SimulationPlotOptions = {},

@@ -194,6 +194,7 @@ function plotNetwork({ nodes: names, edges: all }: NodesAndEdges, isDirected: bo
   };
 }
 
+/** The graph, and its strongest edges. */
 export function plotGraph(graph: NodesAndEdges & { readonly directed?: boolean }): Figure[] {
   const half = (name: string) =>
     name.length > 10 ? `${Array.from(name).slice(0, 8).join('')}…` : name;

@@ -200,6 +200,7 @@ export function plotRegression(result: RegressionFit<Coefficient> | Path): Figur
   return hasPath ? [plotPaths(result), plotChoice(result), bars] : [bars];
 }
 
+/** The distribution of the predictions. */
 export function plotPrediction({
   predictions,
   probabilities,

@@ -44,6 +44,7 @@ function plotMeasurements(
   });
 }
 
+/** The distribution of each node. */
 export function plotSample(sample: GraphSample): Figure[] {
   const [measured, discrete] = [true, false].map((isNumber) =>
     [...sample.levels.keys()].filter((node) => !sample.levels[node] === isNumber),

@@ -6,21 +6,21 @@ import { checkDesign, type Design } from './dataset/design.js';
 import { encodeDocument, readDocument, type DocumentOptions } from './document.js';
 import { isTextList } from './options.js';
 
-export interface ModelSource {
+export interface RegressionSource {
   /** The `design` of the data set that the model was fitted to. */
   readonly design?: Design;
   /** The columns that held the offsets. */
   readonly offsetColumns?: readonly string[];
 }
 
-export interface SavedModel extends RegressionModel<Coefficient>, ModelSource {
+export interface SavedRegression extends RegressionModel<Coefficient>, RegressionSource {
   /** The weight of the penalty, if the model had one. */
   readonly lambda?: number;
 }
 
 export const MODEL_FILE = { format: 'isinglass-regression', version: 1, noun: 'regression model' };
 
-function checkSaved(fields: Fields): SavedModel {
+function checkSaved(fields: Fields): SavedRegression {
   const { lambda, design, offsetColumns } = fields;
   const model = checkModel(fields);
   if (offsetColumns !== undefined && !isTextList(offsetColumns)) {
@@ -33,12 +33,18 @@ function checkSaved(fields: Fields): SavedModel {
 }
 
 /** The JSON text of the model in a fit. Its numbers read back exactly. */
-export function encodeModel(model: RegressionModel<Coefficient>, source: ModelSource = {}): string {
-  checkOptionNames('encodeModel', source, ['design', 'offsetColumns']);
+export function encodeRegression(
+  model: RegressionModel<Coefficient>,
+  source: RegressionSource = {},
+): string {
+  checkOptionNames('encodeRegression', source, ['design', 'offsetColumns']);
   return encodeDocument(MODEL_FILE, checkSaved({ ...model, ...source }));
 }
 
-/** Reads what `encodeModel` or `--out model.json` wrote, in this release or an earlier one. */
-export function readModel(source: ByteSource, options: DocumentOptions = {}): Promise<SavedModel> {
+/** Reads what `encodeRegression` or `--out model.json` wrote, in this release or an earlier one. */
+export function readRegression(
+  source: ByteSource,
+  options: DocumentOptions = {},
+): Promise<SavedRegression> {
   return readDocument(source, MODEL_FILE, options, checkSaved);
 }
