@@ -52,7 +52,7 @@ function summarise(scan: Scan): SummaryBlock[] {
     .slice(0, POINTS_SHOWN)
     .map((own) => [String(own.size), formatNumber(own.beta), ...formatObservables(own)]);
   return [
-    `Potts scan in ${dimensions}-D, q = ${q}, ${boundary} boundary: ${count(replicas, 'replica')} of ${count(sweeps, `${method} sweep`)}, the first ${warmup} as warm-up.`,
+    `Potts scan in ${dimensions}-D, q = ${q}, ${boundary} boundary: ${count(replicas, 'replica')} of ${count(sweeps, `${method} sweep`)}, the first ${warmup.toLocaleString('en-US')} as warm-up.`,
     [['size', 'beta', ...OBSERVABLE_HEADER], ...rows],
     ...(points.length > rows.length
       ? [`  … and ${points.length - rows.length} more: use --json or --out.`]

@@ -107,7 +107,7 @@ function summarise(result: Simulation): SummaryBlock[] {
   const rate = (sites * beta.length * sweeps) / run.seconds / 1e6;
   return [
     `Potts lattice of ${formatShape(shape)}, q = ${q}, ${boundary} boundary: ` +
-      `${count(sweeps, `${method} sweep`)}, the first ${warmup} as warm-up.`,
+      `${count(sweeps, `${method} sweep`)}, the first ${warmup.toLocaleString('en-US')} as warm-up.`,
     [header, ...rows],
     ...(beta.length > rows.length
       ? [`  … and ${beta.length - rows.length} more: use --json.`]

@@ -5,6 +5,7 @@ import type { Session } from '../engine/session.js';
 import { NOT_NEGATIVE, readVector } from '../math/grid.js';
 import type { ClassLabel } from '../regression/classes.js';
 import { distinctCells, readColumnsOf } from './columns.js';
+import { namesRows, orderLevels, tally } from './levels.js';
 
 /** A column's distinct cells, and for each row its place among them, or −1 if it is missing. */
 export interface Column {
@@ -27,6 +28,7 @@ interface Named {
 }
 
 const MAX_NODES = 2 ** 14;
+const RARE_ROWS = 2;
 /** The cells as numbers, in each of the forms that a batch of regressions keeps. */
 const BYTES_PER_CELL = 40;
 const IMPUTATION =
@@ -114,6 +116,26 @@ function handleMissing(
   return policy === 'drop' ? counts.map((count, i) => (isIncomplete[i] ? 0 : count)) : counts;
 }
 
+/** A word in a row or two, among others that are common, is often a slip of the hand. */
+function warnOfRareWords({ log }: Session, columns: Column[], counts: Float64Array): void {
+  for (const { name, labels, codes } of columns) {
+    if (
+      labels.length < 3 ||
+      namesRows(labels.length, codes.length) ||
+      labels.every((own) => !Number.isNaN(Number(own)))
+    ) {
+      continue;
+    }
+    const { levels, totals } = orderLevels(labels, tally(codes, labels.length, counts));
+    const rare = levels.filter((_, k) => totals[k] <= RARE_ROWS);
+    if (rare.length > 0 && totals.some((own) => own > 5 * RARE_ROWS)) {
+      log.warn(
+        `Column ${show(name)} has levels in only a row or two, which may be misspelt: ${listSome(rare)}.`,
+      );
+    }
+  }
+}
+
 export function readRows(session: Session, input: unknown, options: Fields, rules: RowRules) {
   const policies = ['mean', 'drop', 'error'].slice(rules.canImpute === false ? 1 : 0);
   const policy = checkChoice('missing', options.missing ?? policies[0], policies);
@@ -136,5 +158,7 @@ export function readRows(session: Session, input: unknown, options: Fields, rule
     rules.aside === undefined || options[rules.aside] === undefined
       ? undefined
       : columns.splice(findColumn(rules.aside, options[rules.aside], columns), 1)[0];
-  return { columns, aside, counts: handleMissing(session, columns, given, policy, rules) };
+  const counts = handleMissing(session, columns, given, policy, rules);
+  warnOfRareWords(session, columns, counts);
+  return { columns, aside, counts };
 }

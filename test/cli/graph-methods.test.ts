@@ -73,6 +73,21 @@ test('a column of interventions is found, and is refused where its numbers are a
   });
 });
 
+test('an intervention names its node in any case, and a stray spelling of a level is warned of', () => {
+  const rows = ROWS.map((row, i) => [
+    ...row,
+    i === 7 ? 'north.' : ['north', 'south'][i % 2],
+    i % 3 ? 'none' : 'a',
+  ]);
+  const [lower, upper] = ['a', 'A'].map((first) =>
+    report(['graph', '-', '--method', 'dag-search', '--seed', 1], {
+      input: csv(`${first},b,c,side,intervention`, rows),
+    }),
+  );
+  expect(upper.objective).toBe(lower.objective);
+  expect(lower.warnings).toContainEqual(expect.stringMatching(/"side".*misspelt: "north\."/));
+});
+
 test('exports say which directions are in doubt, and give each group its weight', () => {
   const [dag, fused] = ['dag', 'fused-dags'].map((kind) => FROZEN.find((own) => own.kind === kind));
   expect(encodeGraph(dag, 'dot')).toMatch(/^digraph[^]*dir=none/);

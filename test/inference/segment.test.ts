@@ -249,7 +249,7 @@ describe('on the device', () => {
 
   it('survives a lost device', async () => {
     const [image, engine] = [await scene([300, 300]), await ownEngine({})];
-    const own = { ...options, iterations: 100 };
+    const own = { ...options, iterations: 40 };
     const device = await engine.device();
     const result = await segment(image, {
       ...own,

@@ -6,7 +6,7 @@ import type { Job } from '../../engine/job.js';
 import { addScaled, concatenated, dot, maxAbs, range } from '../../math/vector.js';
 import type { Smooth } from '../../optimise/composite.js';
 import type { SharedKernel } from '../../kernels/linear/batcher.js';
-import { multinomial } from '../../regression/losses/multinomial.js';
+import { softmaxSlopes } from '../../regression/losses/multinomial.js';
 import { rowsOf } from '../../math/covariance.js';
 import type { Variable } from '../levels.js';
 import type { Normaliser } from '../pairwise/likelihood.js';
@@ -72,13 +72,8 @@ export function pseudoLoss({ variables, rowWeights }: Outputs): RowLoss {
     yield;
     let value = 0;
     const residuals = margins.map((own, node) => {
-      const result = new Float64Array(own.length);
-      value += multinomial(fields[node].length).evaluate(
-        { labels: labels[node], rowWeights },
-        own,
-        result,
-        new Float64Array(own.length),
-      );
+      const { loss, slopes: result } = softmaxSlopes({ labels: labels[node], rowWeights }, own);
+      value += loss;
       rowsOf(result, rows).forEach((part, a) => slopes.fields[node][a]?.set(part));
       return result;
     });

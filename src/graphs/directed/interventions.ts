@@ -17,7 +17,10 @@ const NONE = /^(0|none|-)$/i;
 /** Nodes by name, or by their numbers from 1, joined by "+" or ";". */
 function targetsOf(label: ClassLabel, { all, nodes }: NodeTable, column: string): Set<number> {
   const text = String(label).trim();
-  const named = (word: string) => all.find(({ name }) => name === word);
+  const named = (word: string) => {
+    const alike = all.filter(({ name }) => name.toLowerCase() === word.toLowerCase());
+    return alike.length === 1 ? alike[0] : alike.find(({ name }) => name === word);
+  };
   const words = named(text) ? [text] : text.split(/[+;]/).map((own) => own.trim());
   const targets = words
     .filter((word) => named(word) ?? !NONE.test(word))

@@ -1,7 +1,7 @@
 /** Minus the mean log-likelihood of a model of factors, exact or pseudo, and its derivatives. */
 import { rowsOf } from '../../math/covariance.js';
 import { dot, maxAbs, sum } from '../../math/vector.js';
-import { multinomial } from '../../regression/losses/multinomial.js';
+import { softmaxSlopes } from '../../regression/losses/multinomial.js';
 import { stridesOf, type Factor } from '../factors.js';
 import { tally, type Variable } from '../levels.js';
 import { enumerateFactors } from '../pairwise/exact.js';
@@ -96,13 +96,8 @@ export function pseudoLikelihood(
     }
     let value = 0;
     const slopes = margins.map((own, node) => {
-      const result = new Float64Array(own.length);
-      value += multinomial(fields[node].length).evaluate(
-        { labels: labels[node], rowWeights },
-        own,
-        result,
-        new Float64Array(own.length),
-      );
+      const { loss, slopes: result } = softmaxSlopes({ labels: labels[node], rowWeights }, own);
+      value += loss;
       return result;
     });
     const tables = factors.map(({ table }) => new Float64Array(table.length));

@@ -7,7 +7,7 @@ import { sum } from '../../math/vector.js';
 import type { Kernels } from '../../regression/batch.js';
 import { logistic } from '../../regression/losses/logistic.js';
 import type { Rows } from '../../regression/losses/loss.js';
-import { multinomial } from '../../regression/losses/multinomial.js';
+import { softmaxSlopes } from '../../regression/losses/multinomial.js';
 import { plainModelMatrix } from '../../regression/model-matrix.js';
 import { MISSING } from '../levels.js';
 import {
@@ -28,13 +28,7 @@ function applyLoss(rows: Rows, margins: Float64Array[]): number {
   }
   const all = new Float64Array((margins.length + 1) * length);
   margins.forEach((own, k) => all.set(own, (k + 1) * length));
-  const slopes = new Float64Array(all.length);
-  const loss = multinomial(margins.length + 1).evaluate(
-    rows,
-    all,
-    slopes,
-    new Float64Array(all.length),
-  );
+  const { loss, slopes } = softmaxSlopes(rows, all);
   margins.forEach((own, k) => own.set(slopes.subarray((k + 1) * length, (k + 2) * length)));
   return loss;
 }

@@ -1,5 +1,5 @@
 /** log Σₖ exp(marginₖ) − the margin of the row's own class. Labels are class numbers from 0. */
-import { xLogX, type Loss } from './loss.js';
+import { xLogX, type Loss, type Rows } from './loss.js';
 
 export function multinomial(classes: number): Loss {
   return {
@@ -49,4 +49,16 @@ export function multinomial(classes: number): Loss {
       return total;
     },
   };
+}
+
+/** The loss and its slopes alone, for margins that lie class after class. */
+export function softmaxSlopes(rows: Rows, margins: Float64Array) {
+  const [slopes, curvatures] = [new Float64Array(margins.length), new Float64Array(margins.length)];
+  const loss = multinomial(margins.length / rows.labels.length).evaluate(
+    rows,
+    margins,
+    slopes,
+    curvatures,
+  );
+  return { loss, slopes };
 }

@@ -143,7 +143,7 @@ function plotNetwork({ nodes: names, edges: all }: NodesAndEdges, isDirected: bo
     };
     return direction === 'unidentified'
       ? link(some, style)
-      : arrow(some, { ...style, inset: 6, headLength: 6 });
+      : arrow(some, { ...style, inset: 6, headLength: 10 });
   };
   const has = (direction: Edge['direction']) =>
     isDirected && ends.some((own) => own.direction === direction);
