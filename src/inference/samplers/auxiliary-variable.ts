@@ -13,19 +13,33 @@ import { auxiliaryDraws } from './auxiliary-draws.js';
 
 const EFFICIENCY = 0.6;
 
-type Source = WeighedSimulator & Pick<Sampler, 'isExact' | 'guess' | 'destroy'>;
+/** Iterations between two renewals of x, each of which costs one more draw. */
+const RENEW_EVERY = 20;
+
+interface Source extends WeighedSimulator, Pick<Sampler, 'isExact' | 'guess' | 'destroy'> {
+  /** As `draw`, but exactly from f itself. */
+  readonly renew?: (thetas: readonly Float64Array[]) => Promise<number[]>;
+}
 
 async function atReference(context: Context, options: Fields): Promise<Source> {
   const { model } = context;
   const source = auxiliaryDraws(context, options);
   // The chain sticks unless the reference is near the posterior, and a pseudo-likelihood may miss that.
   const { guess, reference } = await findReference(context, options);
+  const weigh = async (thetas: readonly Float64Array[], from = thetas) =>
+    (await source.draw(from)).map(
+      (x, c) => logDensityOf(model, reference, x) - logDensityOf(model, thetas[c], x),
+    );
   return {
     ...{ ...source, guess },
-    draw: async (thetas) =>
-      (await source.draw(thetas)).map(
-        (x, c) => logDensityOf(model, reference, x) - logDensityOf(model, thetas[c], x),
-      ),
+    draw: weigh,
+    renew: source.isExact
+      ? (thetas) =>
+          weigh(
+            thetas,
+            thetas.map(() => reference),
+          )
+      : undefined,
   };
 }
 
@@ -51,14 +65,20 @@ export const auxiliaryVariable: Method = {
   async create(context, options) {
     const { model } = context;
     const source = await sourceOf(context, options);
-    const kept: { held?: number[] } = {};
+    const kept: { held?: number[]; moves?: number } = {};
     let offered: number[] = [];
     return {
       ...{ ...source, efficiency: EFFICIENCY },
       state: together({ source: source.state, kept: stateIn(kept) }),
       async logRatios(moves) {
+        const currents = moves.map(({ current }) => current);
+        // Under the target x is independent of θ, so a new x from f is a Gibbs step. Without it, a
+        // chain that meets a heavy x in a tail can stay there for thousands of iterations.
+        if (source.renew && (kept.moves = (kept.moves ?? 0) + 1) % RENEW_EVERY === 0) {
+          kept.held = await source.renew(currents);
+        }
         // A first draw from f itself would have a weight that no later one could match.
-        const own = (kept.held ??= await source.draw(moves.map(({ current }) => current)));
+        const own = (kept.held ??= await source.draw(currents));
         offered = await source.draw(moves.map(({ proposed }) => proposed));
         return moves.map(({ current, proposed, datum }, c) => {
           const gain =
