@@ -10,9 +10,6 @@ export interface Resumable<State = unknown> {
   restore(state: State): unknown;
 }
 
-/** For work that carries nothing from one step to the next. */
-export const STATELESS: Resumable = { save: () => null, restore: () => undefined };
-
 /** The properties of a plain object, which the job changes in place. */
 export function stateIn(record: object): Resumable<object> {
   return { save: () => record, restore: (state) => Object.assign(record, state) };

@@ -94,6 +94,12 @@ export function* correlate(
   };
 }
 
+/** A square matrix with each row and each column multiplied by its ratio. */
+export function rescaled(matrix: Float64Array, ratios: Float64Array): Float64Array {
+  const { length } = ratios;
+  return matrix.map((entry, at) => entry * ratios[Math.floor(at / length)] * ratios[at % length]);
+}
+
 /** The rows and columns `chosen` of a square matrix. */
 export function submatrix(
   matrix: Float64Array,

@@ -42,15 +42,21 @@ function sortOut(parts: readonly Named[]) {
   const keyOf = ({ settings, count }: Part) =>
     JSON.stringify([count, Object.entries(settings).sort()]);
   const byJob = new Map<string, Named[]>();
-  parts.forEach((part) => byJob.set(keyOf(part), [...(byJob.get(keyOf(part)) ?? []), part]));
+  for (const part of parts) {
+    const key = keyOf(part);
+    const own = byJob.get(key) ?? [];
+    byJob.set(key, own);
+    own.push(part);
+  }
   const ours = [...byJob.values()].reduce((most, own) => (own.length > most.length ? own : most));
   const [{ settings, count, name }] = ours;
+  const belonging = new Set(ours);
   const names = Array.from({ length: count }, (): string[] => []);
   ours.forEach((part) => names[part.index - 1].push(part.name));
   const missing = [...names.keys()].filter((k) => names[k].length === 0).map((k) => k + 1);
   const faults = [
     ...parts
-      .filter((part) => keyOf(part) !== keyOf(ours[0]))
+      .filter((part) => !belonging.has(part))
       .map(
         (part) =>
           `${part.name} is from another job than ${name}: ${compareSettings(part.settings, settings) ?? `it is one of ${part.count} shards, not ${count}`}`,

@@ -24,6 +24,7 @@ import {
   correlate,
   momentsWith,
   PAIRWISE_IMPUTATION,
+  rescaled,
   submatrix,
   type Correlations,
 } from '../moments.js';
@@ -96,7 +97,6 @@ function readGroups({ name, labels, codes }: Column, counts: Float64Array) {
 
 /** Each group's covariances, in units of the deviations within groups. */
 function pooled(groups: readonly Correlations[]) {
-  const { size } = groups[0];
   const rows = groups.reduce((all, own) => all + own.rows, 0);
   const scales = groups[0].deviations.map(
     (_, j) =>
@@ -105,7 +105,7 @@ function pooled(groups: readonly Correlations[]) {
   );
   const matrices = groups.map(({ matrix, deviations }) => {
     const ratios = deviations.map((own, j) => own / scales[j]);
-    return matrix.map((own, at) => own * ratios[Math.floor(at / size)] * ratios[at % size]);
+    return rescaled(matrix, ratios);
   });
   return { scales, matrices };
 }

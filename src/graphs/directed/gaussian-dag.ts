@@ -18,7 +18,7 @@ import type { Direction } from '../graph.js';
 import { learnGraph, type GraphOptions } from '../learn.js';
 import { inTurn, readGamma, readStopping } from '../method.js';
 import type { Batch, Ends, Findings, Fit, GraphMethod } from '../method.js';
-import { correlate, PAIRWISE_IMPUTATION, type Correlations } from '../moments.js';
+import { correlate, PAIRWISE_IMPUTATION, rescaled, type Correlations } from '../moments.js';
 import {
   predictorsOf,
   readNodes,
@@ -101,7 +101,7 @@ function problemOf(
   const ratios = own.map((sd, j) => sd / scales[j]);
   const covariances = {
     size,
-    matrix: matrix.map((entry, at) => entry * ratios[Math.floor(at / size)] * ratios[at % size]),
+    matrix: rescaled(matrix, ratios),
   };
   return { problem: { covariances, nodes, rows, hasEqualVariances }, scales };
 }

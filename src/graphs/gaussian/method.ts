@@ -8,7 +8,13 @@ import type { TableInput } from '../columns.js';
 import { learnGraph, type GraphOptions } from '../learn.js';
 import { inTurn, readGamma, readLambda, readStopping } from '../method.js';
 import type { Batch, Findings, Fit, GraphMethod, Link } from '../method.js';
-import { correlate, momentsWith, PAIRWISE_IMPUTATION, type Correlations } from '../moments.js';
+import {
+  correlate,
+  momentsWith,
+  PAIRWISE_IMPUTATION,
+  rescaled,
+  type Correlations,
+} from '../moments.js';
 import { readNodes, spread, type NodeTable, type TransformOptions } from '../nodes.js';
 import { findColumns } from '../rows.js';
 import { approach, type Criterion } from '../tuning.js';
@@ -109,7 +115,7 @@ function rescale({ size, matrix, deviations }: Correlations, options: Options, h
   const ratios = own.map((sd, j) => sd / scales[j]);
   const problem: PrecisionProblem = {
     ...{ size, penalizeDiagonal },
-    matrix: matrix.map((entry, at) => entry * ratios[Math.floor(at / size)] * ratios[at % size]),
+    matrix: rescaled(matrix, ratios),
     units: scales.map((scale) => (standardize ? 1 : 1 / scale)),
   };
   return { problem, scales };

@@ -1,0 +1,47 @@
+/** Pairwise coordinate descent within a weighted ball. */
+import { expect, test } from 'vitest';
+import { projectOntoGroupBall } from '../../src/optimise/norms.js';
+import { pairwiseDescent } from '../../src/optimise/pairwise-descent.js';
+import { near } from '../support/dags.js';
+import { total } from '../support/networks.js';
+import { normalMatrix, toRows } from '../support/random.js';
+import { covariancesOf } from '../support/structures.js';
+
+test('pairwise descent closes its gap, and under the identity it is a projection', () => {
+  const target = normalMatrix(1, 8, 1).data;
+  const solve = (matrix, weights) => {
+    const state = { x: new Float64Array(8), gradient: target.map((own) => -own) };
+    const quadratic = {
+      entry: (j, k) => matrix[j][k],
+      addColumn: (j, scale, into) => matrix[j].forEach((own, k) => (into[k] += scale * own)),
+    };
+    expect(
+      pairwiseDescent(quadratic, { weights, radius: 1.5 }, state, {
+        tolerance: 1e-12,
+        maxIterations: 1e4,
+      }),
+    ).toBeLessThan(1e-12);
+    return state.x;
+  };
+  const projected = target.slice();
+  projectOntoGroupBall(projected, Uint32Array.from(Array(9).keys()), 1.5);
+  expect([
+    ...solve(
+      [...target].map((_, j) => target.map((_, k) => j === k)),
+      new Float64Array(8).fill(1),
+    ),
+  ]).toEqual(near(projected, 9));
+
+  const [matrix, weights] = [
+    covariancesOf(toRows(normalMatrix(20, 8, 2))),
+    target.map((_, j) => j / 4),
+  ];
+  const x = solve(matrix, weights);
+  const slopes = matrix.map((row, j) => total(row.map((own, k) => own * x[k])) - target[j]);
+  expect(slopes[0]).toBeCloseTo(0, 10);
+  expect(
+    total(slopes.map((own, j) => own * x[j])) +
+      1.5 * Math.max(...slopes.slice(1).map((own, j) => Math.abs(own) / weights[j + 1])),
+  ).toBeCloseTo(0, 9);
+  expect(total(x.map((own, j) => weights[j] * Math.abs(own)))).toBeCloseTo(1.5, 10);
+});
