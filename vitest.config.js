@@ -20,10 +20,16 @@ const assembly = {
   load: (id) => (id.endsWith('.wasm.js') ? assemble(id.slice(1, -3)) : null),
 };
 
-/** These need the reference data sets, the package registry, or minutes. */
+/** These need Debian's packages, the package registry, or minutes. */
 const SLOW = ['test/acceptance/**/*.test.ts', 'test/package/**/*.test.ts'];
 
 const BROWSER = ['test/browser/**/*.test.ts'];
+
+/** Deno on wgpu, Bun, and Node's worker threads. */
+const RUNTIMES = ['test/runtimes/**/*.test.ts'];
+
+/** Published tables and the longest calibrations. They need data sets that no package has. */
+const REPLICATION = ['test/replication/**/*.test.ts'];
 
 const project = (test) => ({ extends: true, test });
 
@@ -32,6 +38,7 @@ export default defineConfig({
   resolve: {
     alias: {
       '#platform': fileURLToPath(new URL('src/engine/platform.node.ts', import.meta.url)),
+      '#threads': fileURLToPath(new URL('src/engine/threads/host.node.ts', import.meta.url)),
       '#document': fileURLToPath(new URL('src/view/document.node.ts', import.meta.url)),
     },
   },
@@ -44,7 +51,7 @@ export default defineConfig({
       project({
         name: 'unit',
         include: ['test/**/*.test.ts'],
-        exclude: [...SLOW, ...BROWSER],
+        exclude: [...SLOW, ...BROWSER, ...RUNTIMES, ...REPLICATION],
         testTimeout: 120_000,
       }),
       project({
@@ -59,6 +66,8 @@ export default defineConfig({
         include: SLOW,
         testTimeout: 900_000,
       }),
+      project({ name: 'runtimes', include: RUNTIMES, testTimeout: 300_000 }),
+      project({ name: 'replication', include: REPLICATION, testTimeout: 900_000 }),
     ],
   },
 });

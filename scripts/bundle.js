@@ -23,6 +23,7 @@ export function bundle(platform, entryPoints, outdir) {
     platform,
     alias: {
       '#platform': `./src/engine/platform.${platform}.ts`,
+      '#threads': `./src/engine/threads/host.${platform}.ts`,
       '#document': `./src/view/document.${platform}.ts`,
     },
     loader: { '.wgsl': 'text' },

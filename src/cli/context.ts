@@ -19,8 +19,8 @@ export async function withContext<T>(
   flags: CommonFlags & { readonly checkpoint?: string },
   work: (context: Context) => Promise<T>,
 ) {
-  const { backend, adapter, verify } = flags;
-  const engine = await createEngine({ backend, adapter, verify });
+  const { backend, adapter, verify, threads } = flags;
+  const engine = await createEngine({ backend, adapter, verify, threads });
   const controller = new AbortController();
   const { isTTY } = process.stderr;
   const cancel = () => controller.abort();

@@ -7,6 +7,7 @@ export interface CommonFlags {
   readonly backend?: Backend;
   readonly adapter?: string;
   readonly verify?: boolean;
+  readonly threads?: number;
   readonly seed?: number;
   readonly out?: string;
   readonly report?: string;
@@ -50,6 +51,7 @@ export function addCommonFlags(command: Command, outputs: string): Command {
     .addOption(choice('--backend <name>', 'where to run (default: auto)', BACKENDS))
     .option('--adapter <name>', 'use the WebGPU adapter with this in its name')
     .option('--verify', 'replay all GPU work on the CPU, and fail on a mismatch')
+    .option('--threads <n>', 'the most CPU threads to use (default: one a core)', parseNumber)
     .option('--seed <n>', 'repeat an earlier run (default: a random seed, reported)', parseNumber);
   return addOutputFlags(command, outputs);
 }

@@ -1,9 +1,11 @@
 /// <reference types="@webgpu/types" preserve="true" />
 /** The engine: the caller's choice of backend, and the device, opened when first needed. */
 import { platform } from '#platform';
+import { threadHost } from '#threads';
 import {
   checkBoolean,
   checkChoice,
+  checkInteger,
   checkOptionNames,
   checkPositive,
   formatBytes,
@@ -30,11 +32,17 @@ export interface EngineOptions {
   readonly adapter?: string;
   /** Refuse jobs that need more bytes than this. Default: three quarters of the machine's memory. */
   readonly memoryLimit?: number;
+  /**
+   * The most threads that work on the CPU may use, the caller's among them. No result depends on it.
+   * Default: one for each core that the process may use.
+   */
+  readonly threads?: number;
   /** @internal */
   readonly overrides?: GpuOverrides;
 }
 
-const OPTIONS = ['backend', 'verify', 'device', 'adapter', 'memoryLimit', 'overrides'];
+const OPTIONS = ['backend', 'verify', 'device', 'adapter', 'memoryLimit', 'threads', 'overrides'];
+const MAX_THREADS = 256;
 
 /** Decides where jobs run and owns the device. Any number of jobs may share one, concurrently. */
 export class Engine {
@@ -42,6 +50,8 @@ export class Engine {
   readonly verify: boolean;
   /** Jobs that need more bytes than this are refused. */
   readonly memoryLimit: number;
+  /** The most threads that a job uses on the CPU. It is 1 in a page that allows no more. */
+  readonly threads: number;
   readonly #options: EngineOptions;
   #opening: Promise<Gpu | EngineError> | undefined;
   #gpu: Gpu | undefined;
@@ -65,6 +75,9 @@ export class Engine {
       'memoryLimit',
       options.memoryLimit ?? 0.75 * platform.memoryBytes(),
     );
+    const cores = Math.min(MAX_THREADS, threadHost.cores());
+    const threads = checkInteger('threads', options.threads ?? cores, 1, MAX_THREADS);
+    this.threads = threadHost.canShareMemory() ? threads : 1;
     this.#options = options;
   }
 
