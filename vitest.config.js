@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 import { assemble } from './scripts/assemble.js';
+import { THREAD_SCRIPT, threadEntry, threadScript } from './scripts/thread-script.js';
 import { swiftShaderEnvironment } from './test/support/swiftshader.js';
 
 // The dynamic loader reads these at start-up, so the workers must inherit them.
@@ -20,6 +21,14 @@ const assembly = {
   load: (id) => (id.endsWith('.wasm.js') ? assemble(id.slice(1, -3)) : null),
 };
 
+const threadScripts = {
+  name: 'thread-scripts',
+  enforce: 'pre',
+  resolveId: (id, importer) =>
+    THREAD_SCRIPT.test(id) ? `\0${threadEntry(id, importer)}.script.js` : null,
+  load: (id) => (id.endsWith('.script.js') ? threadScript(id.slice(1, -'.script.js'.length)) : null),
+};
+
 /** These need Debian's packages, the package registry, or minutes. */
 const SLOW = ['test/acceptance/**/*.test.ts', 'test/package/**/*.test.ts'];
 
@@ -34,7 +43,7 @@ const REPLICATION = ['test/replication/**/*.test.ts'];
 const project = (test) => ({ extends: true, test });
 
 export default defineConfig({
-  plugins: [wgslAsText, assembly],
+  plugins: [wgslAsText, assembly, threadScripts],
   resolve: {
     alias: {
       '#platform': fileURLToPath(new URL('src/engine/platform.node.ts', import.meta.url)),

@@ -14,6 +14,11 @@ const FLAGS = [
   '--enable',
   'simd',
   '--noAssert',
+  // src/math/wasm.ts makes the memory, so that threads can share it.
+  '--importMemory',
+  '--zeroFilledMemory',
+  '--maximumMemory',
+  '32767',
   '--use',
   'abort=',
   ...(process.env.ISINGLASS_PROFILE ? ['--debug'] : []),
@@ -48,3 +53,16 @@ export async function assemble(path) {
   }
   return `export default '${readFileSync(output).toString('base64')}';`;
 }
+
+export const assemblyPlugin = {
+  name: 'assembly',
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /\.wasm$/ }, ({ path }) => ({
+      path: path.split('/').at(-1),
+      namespace: 'assembly',
+    }));
+    onLoad({ filter: /./, namespace: 'assembly' }, async ({ path }) => ({
+      contents: await assemble(path),
+    }));
+  },
+};

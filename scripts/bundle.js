@@ -1,20 +1,8 @@
 // The bundler settings that the package and the benchmark share.
 // Shaders are inlined as text, so that users need no bundler plug-in.
 import { build } from 'esbuild';
-import { assemble } from './assemble.js';
-
-const assembly = {
-  name: 'assembly',
-  setup({ onResolve, onLoad }) {
-    onResolve({ filter: /\.wasm$/ }, ({ path }) => ({
-      path: path.split('/').at(-1),
-      namespace: 'assembly',
-    }));
-    onLoad({ filter: /./, namespace: 'assembly' }, async ({ path }) => ({
-      contents: await assemble(path),
-    }));
-  },
-};
+import { assemblyPlugin } from './assemble.js';
+import { threadScriptPlugin } from './thread-script.js';
 
 export function bundle(platform, entryPoints, outdir) {
   return build({
@@ -27,7 +15,7 @@ export function bundle(platform, entryPoints, outdir) {
       '#document': `./src/view/document.${platform}.ts`,
     },
     loader: { '.wgsl': 'text' },
-    plugins: [assembly],
+    plugins: [assemblyPlugin, threadScriptPlugin],
     bundle: true,
     splitting: true,
     // A page with no bundler cannot find packages, so its build takes them in.

@@ -9,3 +9,9 @@ declare module '*.wasm' {
   const code: string;
   export default code;
 }
+
+/** The build bundles a file and its imports into the text of a script that the pool's workers can run. */
+declare module '*?thread' {
+  const script: string;
+  export default script;
+}

@@ -1,4 +1,5 @@
 /** Metropolis-Hastings on graphs. Its twin is src/kernels/ergm/cpu.ts, and src/kernels/ergm/simd.ts drives it. */
+import { perThread } from '../scratch';
 import { drawBlocks, scaleWord } from '../threefry';
 import { wordAt } from '../words';
 import {
@@ -22,7 +23,7 @@ const FRACTION_BITS = 27;
 const LN2: u32 = 0xb17217f8;
 
 /** The blocks of four proposals. */
-const blocks = memory.data(64, 16);
+const blocks = perThread(memory.data(64, 16));
 let powers: usize = 0;
 let costs: usize = 0;
 

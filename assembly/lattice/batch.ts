@@ -4,6 +4,7 @@
  * A cell is gathered as one vector, with a plane in each lane, so there may be up to four planes.
  * The rules then take four cells at a time, with a cell in each lane and a vector for each plane.
  */
+import { perThread } from '../scratch';
 import { setWord, setWords, wordAt, wordsAt } from '../words';
 import {
   cells,
@@ -26,15 +27,15 @@ export const OWN = 8;
 
 export let length = 0;
 /** For each slot: its cell, the site in its lane 0, and the lanes to work on. */
-export const CELLS = memory.data(4 * CAPACITY, 16);
-export const SITES = memory.data(4 * CAPACITY, 16);
-export const LANES = memory.data(4 * CAPACITY, 16);
-const LABELS = memory.data(16 * CAPACITY * (OWN + 1), 16);
-const PRESENT = memory.data(4 * CAPACITY * OWN, 16);
+export const CELLS = perThread(memory.data(4 * CAPACITY, 16));
+export const SITES = perThread(memory.data(4 * CAPACITY, 16));
+export const LANES = perThread(memory.data(4 * CAPACITY, 16));
+const LABELS = perThread(memory.data(16 * CAPACITY * (OWN + 1), 16));
+const PRESENT = perThread(memory.data(4 * CAPACITY * OWN, 16));
 /** Of four slots, by `transpose`. */
-const PLANES = memory.data(64 * (OWN + 1), 16);
+const PLANES = perThread(memory.data(64 * (OWN + 1), 16));
 /** For each direction, the line that it leads to. */
-export const LINES = memory.data(4 * OWN);
+export const LINES = perThread(memory.data(4 * OWN));
 
 export function labelsOf(direction: i32, slot: i32): v128 {
   return v128.load(LABELS + 16 * (CAPACITY * direction + slot));

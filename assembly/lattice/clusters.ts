@@ -1,4 +1,5 @@
 /** A Swendsen-Wang update without fields. Its twin is cpu/clusters.ts. */
+import { perThread } from '../scratch';
 import { scaleWord } from '../threefry';
 import { setWord, setWords, wordAt, wordsAt } from '../words';
 import {
@@ -33,8 +34,8 @@ import {
 } from './state';
 import { BOND_AT, PURPOSE_BOND, PURPOSE_CLUSTER } from './tables';
 
-const COMPARISON = memory.data(COMPARISON_BYTES, 16);
-const BONDED = memory.data(16, 16);
+const COMPARISON = perThread(memory.data(COMPARISON_BYTES, 16));
+const BONDED = perThread(memory.data(16, 16));
 
 /** A word for each site, with a line's worth to spare; a word for each cell and backward direction; and a line's roots. */
 let parents: usize = 0;
@@ -138,10 +139,10 @@ function joinToEarlier(line: i32, direction: i32): void {
   }
 }
 
-/** Step 1: draws the backward bonds of some layers, and joins their runs. */
-export function drawBonds(startLayer: i32, endLayer: i32): void {
+/** Step 1: draws the backward bonds of some lines, and joins their runs. */
+export function drawBonds(startLine: i32, endLine: i32): void {
   useThresholds(BOND_AT, 1);
-  for (let line = startLayer * rows; line < endLayer * rows; line++) {
+  for (let line = startLine; line < endLine; line++) {
     moveToLine(line / rows, line % rows);
     for (let half = 0; half < 2; half++) {
       for (let word = 0; word < words;) {
@@ -153,39 +154,49 @@ export function drawBonds(startLayer: i32, endLayer: i32): void {
     }
   }
   flushBonds();
-  for (let line = startLayer * rows; line < endLayer * rows; line++) {
+  for (let line = startLine; line < endLine; line++) {
     joinLine(line);
   }
 }
 
-/** Step 2. */
-export function joinLayers(startLayer: i32, endLayer: i32): void {
-  for (let line = startLayer * rows; line < endLayer * rows; line++) {
+/** Step 2: joins the ends of the other bonds that stay within the slab. */
+export function joinLines(startLine: i32, endLine: i32, slabStart: i32, slabEnd: i32): void {
+  for (let line = startLine; line < endLine; line++) {
     moveToLine(line / rows, line % rows);
     for (let direction = 1; direction < neighbours >> 1; direction++) {
-      joinToEarlier(line, direction);
+      const other = wordAt(LINES, direction);
+      if (other >= slabStart && other < slabEnd) {
+        joinToEarlier(line, direction);
+      }
     }
   }
 }
 
-/** Overwrites each parent in a line with the site's new label. A parent, being lower, already has its own. */
-function labelLine(first: i32): void {
+/** Whether a site's parent is the site itself or before `slabFirst`, and either way a root. */
+function isRoot(parent: i32, site: i32, slabFirst: i32): bool {
+  return u32(parent - slabFirst) >= u32(site - slabFirst);
+}
+
+/** Overwrites each parent in a line with the site's new label. Any but a root, being lower, already has its own. */
+function labelLine(first: i32, slabFirst: i32): void {
   let count = 0;
   for (let site = first; site < first + columns; site++) {
-    setWord(roots, count, site);
-    count += i32(wordAt(parents, site) === site);
+    const parent = wordAt(parents, site);
+    setWord(roots, count, parent);
+    count += i32(isRoot(parent, site, slabFirst));
   }
   for (let k = 0; k < count; k += 4) {
     setWords(roots, k, v128.load(draw(wordsAt(roots, k), PURPOSE_CLUSTER, 0)));
   }
   for (let site = first, k = 0; site < first + columns; site++) {
     const parent = wordAt(parents, site);
+    const isDrawn = isRoot(parent, site, slabFirst);
     setWord(
       parents,
       site,
-      select(i32(scaleWord(wordAt(roots, k), q)), wordAt(parents, parent), parent === site),
+      select(i32(scaleWord(wordAt(roots, k), q)), wordAt(parents, parent), isDrawn),
     );
-    k += i32(parent === site);
+    k += i32(isDrawn);
   }
 }
 
@@ -200,10 +211,10 @@ function halfOf(site: i32, half: i32): v128 {
   return i8x16.narrow_i16x8_u(low, high);
 }
 
-/** Step 3. */
-export function relabel(startLayer: i32, endLayer: i32): void {
-  for (let line = startLayer * rows; line < endLayer * rows; line++) {
-    labelLine(line * columns);
+/** The last step, after the host has joined the slabs. */
+export function relabel(startLine: i32, endLine: i32, slabStart: i32): void {
+  for (let line = startLine; line < endLine; line++) {
+    labelLine(line * columns, slabStart * columns);
     for (let own = 0; own < 2 * words; own++) {
       const site = line * columns + 64 * (own >> 1);
       const cell = (2 * line + (own & 1)) * words + (own >> 1);

@@ -1,4 +1,5 @@
 /** Compares 128 uniform numbers with their thresholds at once. Its twin is cpu/comparison.ts. */
+import { perThread } from '../scratch';
 import { setWords, wordAt, wordsAt } from '../words';
 import { drawAhead, table } from './state';
 
@@ -6,7 +7,7 @@ export const ROUNDS = 8;
 const MAX_GROUPS = 17;
 
 /** For each threshold, a word of all ones or zeros for each of its bits, from the top down. */
-const BITS = memory.data(128 * MAX_GROUPS, 16);
+const BITS = perThread(memory.data(128 * MAX_GROUPS, 16));
 
 /** Takes `count` thresholds from the chain's table. */
 export function useThresholds(first: i32, count: i32): void {

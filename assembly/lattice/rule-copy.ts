@@ -1,4 +1,5 @@
 /** The copying heat bath, site by site. Its twins are cpu/heat-bath.ts and cpu/rule-copy.ts. */
+import { perThread } from '../scratch';
 import { scaleWord } from '../threefry';
 import { setWord, wordAt, wordsAt } from '../words';
 import { labelsOf, OWN, planesAt, presentAt, SITES } from './batch';
@@ -6,8 +7,8 @@ import { draw, neighbours, planes, q, table } from './state';
 import { COPY_WEIGHTS_AT, PURPOSE_SITE } from './tables';
 
 /** For each of four slots: the lanes that are left, and the first of the four that share a block. */
-const LEFT = memory.data(16, 16);
-const FIRSTS = memory.data(16, 16);
+const LEFT = perThread(memory.data(16, 16));
+const FIRSTS = perThread(memory.data(16, 16));
 
 function chooseLabel(slot: i32, lane: i32, random: i32): i32 {
   // `around` has four bits for each neighbour, and `holders` four for each label, which count it.

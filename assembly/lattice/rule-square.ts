@@ -1,4 +1,5 @@
 /** The copying heat bath for four neighbours, on four cells. Its twin is cpu/rule-square.ts. */
+import { perThread } from '../scratch';
 import { setWords, wordsAt } from '../words';
 import { differences, OWN, planeOf, planesAt, SITES } from './batch';
 import { Comparison, COMPARISON_BYTES, ROUNDS } from './comparison';
@@ -7,8 +8,8 @@ import { PURPOSE_LABEL, PURPOSE_THRESHOLD } from './tables';
 
 export const SQUARE_THRESHOLDS = 7;
 
-const TO_UNIFORM = memory.data(COMPARISON_BYTES, 16);
-const TO_COINS = memory.data(COMPARISON_BYTES, 16);
+const TO_UNIFORM = perThread(memory.data(COMPARISON_BYTES, 16));
+const TO_COINS = perThread(memory.data(COMPARISON_BYTES, 16));
 
 /** Fills `lanes` of the cells' own planes with uniform labels, and every other lane with fair bits. */
 function drawUniformLabels(sites: v128, lanes: v128): void {

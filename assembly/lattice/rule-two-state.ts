@@ -1,11 +1,12 @@
 /** The heat bath for q = 2, on four cells. Its twin is cpu/rule-two-state.ts. */
+import { perThread } from '../scratch';
 import { wordsAt } from '../words';
 import { OWN, planeOf, planesAt, presentAt, SITES } from './batch';
 import { Comparison, COMPARISON_BYTES } from './comparison';
 import { neighbours } from './state';
 import { PURPOSE_THRESHOLD } from './tables';
 
-const COMPARISON = memory.data(COMPARISON_BYTES, 16);
+const COMPARISON = perThread(memory.data(COMPARISON_BYTES, 16));
 
 /** The lanes in which a digit of the counter differs from that bit of `level`. */
 function differs(digit: v128, level: i32, bit: i32): v128 {

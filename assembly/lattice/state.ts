@@ -1,9 +1,10 @@
 /** The lattice, chain and sweep that are being worked on. src/kernels/lattice/ describes the layouts. */
+import { perThread } from '../scratch';
 import { drawBlocks } from '../threefry';
 
 export const NONE = -1;
 
-const BLOCKS = memory.data(128, 16);
+const BLOCKS = perThread(memory.data(128, 16));
 
 export let q = 0;
 export let planes = 0;

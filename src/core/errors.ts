@@ -9,7 +9,7 @@ export type InputErrorCode =
 
 /** Why the engine could not do valid work. */
 export type EngineErrorCode =
-  'no-adapter' | 'device-lost' | 'out-of-memory' | 'device-error' | 'destroyed';
+  'no-adapter' | 'device-lost' | 'out-of-memory' | 'device-error' | 'thread-lost' | 'destroyed';
 
 /** The `code` of any {@link IsinglassError}. */
 export type ErrorCode = InputErrorCode | EngineErrorCode | 'verification-failed' | 'cancelled';

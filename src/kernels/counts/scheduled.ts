@@ -3,7 +3,7 @@ import { stateIn } from '../../core/state.js';
 import { EngineError, VerificationError } from '../../core/errors.js';
 import { Placement } from '../../engine/placement.js';
 import type { Session } from '../../engine/session.js';
-import { cpuCounts } from './cpu.js';
+import { CpuCounts } from './cpu.js';
 import { COUNT_MASK, MAX_TRIALS, type CountBatch, type CountKernel } from './kernel.js';
 
 /** Nanoseconds of one core. Packing a distribution for the device is the host's work, as on the CPU. */
@@ -70,7 +70,7 @@ export class ScheduledCounts {
     this.#session = session;
     this.#seed = seed;
     this.#placement = new Placement<CountKernel>(session.engine, {
-      onCpu: () => Promise.resolve(cpuCounts(session.job)),
+      onCpu: () => Promise.resolve(new CpuCounts(session.job, session.engine.threads)),
       onGpu: async (gpu) => (await import('./gpu.js')).gpuCounts(gpu, session.job),
       verified,
     });

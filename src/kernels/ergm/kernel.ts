@@ -71,6 +71,19 @@ export interface ErgmKernel {
   destroy(): void;
 }
 
+/**
+ * Makes one chain's proposals on the CPU, from `first`, a multiple of 4, up to `end`. `costs` are as
+ * `costsOf` gives them, and `chain` and `index` are words of the generator's counter.
+ */
+export type Advance = (
+  state: GraphState,
+  costs: Int32Array,
+  chain: number,
+  index: number,
+  first: number,
+  end: number,
+) => void;
+
 /** Sums of costs stay exact on both backends, and far below this a move is certain or impossible. */
 const MAX_LOG_WEIGHT = 2 ** 19;
 

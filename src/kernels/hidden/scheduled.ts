@@ -49,7 +49,7 @@ export class ScheduledHidden {
     this.#kernel = new Replayed(
       session,
       {
-        onCpu: (state): HiddenKernel => new CpuHidden(spec, state, session.job),
+        onCpu: (state): HiddenKernel => new CpuHidden(spec, state, session.job, session.engine.threads),
         onGpu: async (gpu, state) => (await import('./gpu.js')).createGpuHidden(gpu, spec, state),
         verified,
         read: async (kernel) => ({

@@ -53,7 +53,7 @@ export async function sampleNetwork(
   onSweeps: (share: number) => void,
 ): Promise<Uint8Array> {
   const placement = new Placement<NetworkKernel>(engine, {
-    onCpu: () => Promise.resolve(new CpuNetwork(program)),
+    onCpu: () => Promise.resolve(new CpuNetwork(program, engine.threads)),
     onGpu: async (gpu) => (await import('./gpu.js')).GpuNetwork.create(gpu, program),
     verified: (gpu, cpu) => verified(program, gpu, cpu),
   });

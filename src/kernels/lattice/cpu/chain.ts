@@ -10,26 +10,28 @@ export class Chain {
   readonly layout: Layout;
   readonly presence: Int32Array;
   /** The packed labels of all chains. */
-  cells: Int32Array;
+  readonly cells: Int32Array;
   /** S, then the label counts, of the passes since it was last zeroed. */
-  totals: Uint32Array;
+  readonly totals: Int32Array | Uint32Array;
   /** The four words of the last `draw`. */
   readonly random: Int32Array;
-  tables: Int32Array = new Int32Array();
+  readonly tables: Int32Array;
   siteCosts: Float32Array | undefined;
   /** Where this chain starts in `cells` and in `tables`. */
   cellsAt = 0;
   tableAt = 0;
+  /** Its words of the generator's counter. */
+  counter = 0;
+  sweep = 0;
   readonly #generator: Threefry;
   readonly #firstChain: number;
-  #counter = 0;
-  #sweep = 0;
 
-  constructor(spec: LatticeSpec, { cells, totals }: Pick<Chain, 'cells' | 'totals'>) {
+  constructor(spec: LatticeSpec, arrays: Pick<Chain, 'cells' | 'totals'> & { tables?: Int32Array }) {
     this.layout = spec.layout;
     this.presence = spec.presence;
-    this.cells = cells;
-    this.totals = totals;
+    this.cells = arrays.cells;
+    this.totals = arrays.totals;
+    this.tables = arrays.tables ?? new Int32Array();
     this.#generator = Threefry.fromSeed(spec.seed);
     this.random = this.#generator.block;
     this.#firstChain = spec.firstChain;
@@ -38,8 +40,8 @@ export class Chain {
   select(index: number, sweep: number): void {
     this.cellsAt = index * chainLength(this.layout);
     this.tableAt = POWER_COUNT + index * tableLength(this.layout.q);
-    this.#counter = (this.#firstChain + index) | 0;
-    this.#sweep = sweep | 0;
+    this.counter = (this.#firstChain + index) | 0;
+    this.sweep = sweep | 0;
   }
 
   table(index: number): number {
@@ -47,6 +49,6 @@ export class Chain {
   }
 
   draw(site: number, purpose: number, round: number): void {
-    this.#generator.draw(site, this.#sweep, this.#counter, purpose | (round << 8));
+    this.#generator.draw(site, this.sweep, this.counter, purpose | (round << 8));
   }
 }

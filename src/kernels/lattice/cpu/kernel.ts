@@ -1,127 +1,141 @@
 /** The lattice kernels on the CPU: the reference for the GPU, and the path of users without one. */
-import type {
-  LatticeKernel,
-  LatticeSpec,
-  LatticeState,
-  SweepMethod,
-  SweepRequest,
-} from '../kernel.js';
-import { buildTables, hasFields, ruleFor, type ChainParameters } from '../tables.js';
-import { Chain } from './chain.js';
-import { SimdSweeps } from './simd.js';
-import { clusterStages, gibbsStages, type Stage } from './stages.js';
+import type { Job } from '../../../engine/job.js';
+import { MAX_UNITS, Team } from '../../../engine/threads/team.js';
+import { copyFor } from '../../../math/shared.js';
+import { clamp } from '../../../math/vector.js';
+import { recordLength, SWEEP_METHODS } from '../kernel.js';
+import type { LatticeKernel, LatticeSpec, LatticeState, SweepRequest } from '../kernel.js';
+import { buildTables, hasFields, type ChainParameters } from '../tables.js';
+import { divide, SITES_PER_PIECE, type Division } from './division.js';
+import { createStore, type Store } from './store.js';
+import { SWEEPS, type RoundByChain, type RoundBySlab } from './sweeps.js';
+import type { Sweeper, SweepSetup } from './sweeps.js';
 
-/** The clock is read after about this many sites: often enough to give way within a long sweep. */
-const SITES_PER_LOOK = 2 ** 17;
+/** A job stops only between rounds, so those of whole chains are kept near this length. */
+const ROUND_MILLISECONDS = 20;
+const UNITS_PER_THREAD = 8;
+
+interface Workers {
+  readonly store: Store;
+  readonly team: Team<SweepSetup, Sweeper>;
+  release(): void;
+}
 
 export class CpuLattice implements LatticeKernel {
   readonly #spec: LatticeSpec;
-  readonly #chain: Chain;
-  #simd: SimdSweeps | undefined;
-  readonly #stages = new Map<string, Stage[]>();
-  #parameters: readonly ChainParameters[] = [];
-  #sitesSinceLook = 0;
+  readonly #division: Division;
+  #workers: Workers;
+  #parameters: readonly ChainParameters[];
+  /** For each method, the sweeps that make a round of whole chains. */
+  readonly #paces: number[];
 
-  constructor(spec: LatticeSpec, { cells, parameters }: LatticeState) {
+  constructor(spec: LatticeSpec, { cells, parameters }: LatticeState, threads: number) {
+    const firstPace = Math.ceil(SITES_PER_PIECE / (32 * spec.layout.cells * spec.chains));
     this.#spec = spec;
-    this.#simd = SimdSweeps.create(spec);
-    this.#chain = new Chain(
-      spec,
-      this.#simd?.views() ?? {
-        cells: new Int32Array(cells.length),
-        totals: new Uint32Array(spec.layout.q + 1),
-      },
-    );
-    void this.writeCells(cells);
+    this.#division = divide(spec, threads);
+    this.#parameters = parameters;
+    this.#paces = SWEEP_METHODS.map(() => firstPace);
+    this.#workers = this.#setUp(cells, false);
     void this.setParameters(parameters);
   }
 
-  async sweep(request: SweepRequest): Promise<number> {
-    const { job, onSweeps } = request;
-    const steps = this.#sweeps(request);
-    for (let step = steps.next(); ; step = steps.next()) {
-      onSweeps(step.value);
-      if (step.done) {
-        return step.value;
-      }
-      if (job.needsBreath) {
-        await job.breathe();
-      }
-    }
+  get threadsUsed(): number {
+    return this.#workers.team.threadsUsed;
   }
 
-  #stagesOf(method: SweepMethod, own: ChainParameters): Stage[] {
-    const rule = method === 'gibbs' ? ruleFor(this.#spec.layout, own) : undefined;
-    const key = String(rule ?? hasFields(own));
-    let stages = this.#stages.get(key);
-    if (!stages) {
-      stages =
-        rule === undefined
-          ? clusterStages(this.#chain, this.#simd, hasFields(own))
-          : gibbsStages(this.#chain, this.#simd, rule);
-      this.#stages.set(key, stages);
-      Object.assign(this.#chain, this.#simd?.views());
-    }
-    return stages;
+  #setUp(cells: Int32Array, hasForests: boolean): Workers {
+    const { threads } = this.#division;
+    const { store, bytes, release } = createStore(this.#spec, this.#division, hasForests);
+    const siteCosts = this.#parameters.map((chain) => chain.siteCosts);
+    const fields = [...new Set(siteCosts)].filter((costs) => costs !== undefined);
+    store.cells.set(cells);
+    const team = new Team({
+      routine: SWEEPS,
+      threads,
+      setup: { store, siteCosts },
+      share() {
+        const copies = new Map(fields.map((costs) => [costs, copyFor(threads, Float32Array, costs)]));
+        return { store, siteCosts: siteCosts.map((costs) => costs && copies.get(costs)) };
+      },
+      bytes: fields.reduce((total, { byteLength }) => total + byteLength, bytes),
+      isInterruptible: false,
+    });
+    return { store, team, release };
   }
 
-  /** Makes the sweeps, and pauses now and then with the number that are finished. */
-  *#sweeps({ method, firstSweep, count, trace, job }: SweepRequest): Generator<number, number> {
-    const { layout, chains } = this.#spec;
-    const chain = this.#chain;
-    const stagesByChain = this.#parameters.map((own) => this.#stagesOf(method, own));
-    const sitesPerLayer = 64 * layout.words * layout.rows.size;
-    // An even number, so that a pass over every other layer keeps its step.
-    const layersPerLook = 2 * Math.ceil(SITES_PER_LOOK / sitesPerLayer / 2);
+  async sweep({ method, firstSweep, count, trace, job, onSweeps }: SweepRequest): Promise<number> {
+    if (method === 'swendsen-wang' && this.#workers.store.forests.length === 0) {
+      const withForests = this.#setUp(this.#workers.store.cells, true);
+      this.destroy();
+      this.#workers = withForests;
+      await this.setParameters(this.#parameters);
+    }
+    const methodIndex = SWEEP_METHODS.indexOf(method);
+    const length = recordLength(this.#spec);
     let done = 0;
-    for (; done < count && !job.isStopped; done++) {
-      for (let index = 0; index < chains; index++) {
-        chain.select(index, firstSweep + done);
-        chain.siteCosts = this.#parameters[index].siteCosts;
-        this.#simd?.select(chain.cellsAt, chain.tableAt, index, firstSweep + done);
-        chain.totals.fill(0);
-        for (const stage of stagesByChain[index]) {
-          if (stage.resets) {
-            chain.totals.fill(0);
-          }
-          for (
-            let start = stage.pass.startLayer;
-            start < stage.pass.endLayer;
-            start += layersPerLook
-          ) {
-            const end = Math.min(start + layersPerLook, stage.pass.endLayer);
-            stage.visit(start, end);
-            if ((this.#sitesSinceLook += (end - start) * sitesPerLayer) >= SITES_PER_LOOK) {
-              this.#sitesSinceLook = 0;
-              yield done;
-            }
-          }
-        }
-        trace.set(chain.totals, (done * chains + index) * chain.totals.length);
-      }
+    while (done < count && !job.isStopped) {
+      const made = await (this.#division.isBySlab
+        ? this.#sweepBySlab(methodIndex, firstSweep + done, job)
+        : this.#sweepByChain(methodIndex, firstSweep + done, count - done, job));
+      trace.set(this.#workers.store.trace.subarray(0, made * length), done * length);
+      onSweeps((done += made));
     }
     return done;
   }
 
+  async #sweepByChain(method: number, firstSweep: number, left: number, job: Job): Promise<number> {
+    const { store, team } = this.#workers;
+    const { threads } = this.#division;
+    const room = Math.floor(store.trace.length / recordLength(this.#spec));
+    const sweeps = Math.min(left, room, this.#paces[method]);
+    const wantedUnits = threads === 1 ? 1 : UNITS_PER_THREAD * threads;
+    const units = Math.min(this.#spec.chains, wantedUnits, MAX_UNITS);
+    const round: RoundByChain = [method, firstSweep, sweeps, units];
+    const start = performance.now();
+    await team.run(units, round, job);
+    const fitting = (sweeps * ROUND_MILLISECONDS) / (performance.now() - start);
+    this.#paces[method] = Math.floor(clamp(fitting, 1, Math.max(this.#paces[method], 8 * sweeps)));
+    return sweeps;
+  }
+
+  async #sweepBySlab(method: number, sweep: number, job: Job): Promise<number> {
+    const { store, team } = this.#workers;
+    const { slabs } = team.local;
+    store.trace.fill(0, 0, recordLength(this.#spec));
+    for (let chain = 0; chain < this.#spec.chains; chain++) {
+      for (const [index, stage] of team.local.stagesOf(method, chain).entries()) {
+        const round: RoundBySlab = [method, sweep, chain, index];
+        await team.run(slabs.length, round, job);
+        // A sweep is never left half done, so this pauses without looking for a stop.
+        for (const steps = stage.conclude?.(slabs); steps?.next().done === false; ) {
+          if (job.needsBreath) {
+            await job.breathe();
+          }
+        }
+      }
+    }
+    return 1;
+  }
+
   setParameters(parameters: readonly ChainParameters[]): Promise<void> {
+    const { store } = this.#workers;
     this.#parameters = parameters;
-    this.#chain.tables = buildTables(this.#spec.layout, parameters);
-    this.#simd?.setTables(this.#chain.tables);
+    store.tables.set(buildTables(this.#spec.layout, parameters));
+    parameters.forEach((chain, index) => (store.hasFields[index] = Number(hasFields(chain))));
     return Promise.resolve();
   }
 
   readCells(): Promise<Int32Array> {
-    return Promise.resolve(this.#chain.cells.slice());
+    return Promise.resolve(this.#workers.store.cells.slice());
   }
 
   writeCells(cells: Int32Array): Promise<void> {
-    this.#chain.cells.set(cells);
+    this.#workers.store.cells.set(cells);
     return Promise.resolve();
   }
 
   destroy(): void {
-    this.#stages.clear();
-    this.#simd?.destroy();
-    this.#simd = undefined;
+    this.#workers.team.close();
+    this.#workers.release();
   }
 }

@@ -1,12 +1,12 @@
-/** Drives the sweeps of assembly/lattice/. The labels live in its memory, where the plain rules reach them too. */
+/** Drives the sweeps of assembly/lattice/, for one thread. */
 import code from '../../../../assembly/lattice.wasm';
 import { Threefry } from '../../../math/threefry.js';
-import { WasmModule, type WasmInstance } from '../../../math/wasm.js';
-import { POWER_COUNT } from '../../weights.js';
+import { WasmModule, wasmFunctions } from '../../../math/wasm.js';
+import type { Functions, WasmInstance } from '../../../math/wasm.js';
 import type { Pass } from '../colouring.js';
-import { DIRECTIONS } from '../geometry.js';
-import { chainLength, type LatticeSpec } from '../kernel.js';
-import { tableLength } from '../tables.js';
+import type { Layout } from '../geometry.js';
+import type { Chain } from './chain.js';
+import type { Store } from './store.js';
 
 const NAMES = [
   'setKey',
@@ -18,114 +18,78 @@ const NAMES = [
   'selectChain',
   'walkPass',
   'drawBonds',
-  'joinLayers',
+  'joinLines',
   'relabel',
 ] as const;
+type Name = (typeof NAMES)[number];
 const MODULE = new WasmModule(code, NAMES);
 
 /** A cell's planes must fit a vector. */
-export const MAX_SIMD_LABELS = 16;
+const MAX_SIMD_LABELS = 16;
 
-type Instance = WasmInstance<(typeof NAMES)[number]>;
+export function acquireSimd({ q }: Layout, threads: number): WasmInstance<Name> | undefined {
+  return q <= MAX_SIMD_LABELS ? MODULE.acquire(threads) : undefined;
+}
+
+export function releaseSimd(instance: WasmInstance<Name>): void {
+  MODULE.release(instance);
+}
 
 export class SimdSweeps {
-  readonly calls: Instance['calls'];
-  readonly #spec: LatticeSpec;
-  readonly #instance: Instance;
-  readonly #at: Record<'cells' | 'tables' | 'totals', number>;
-  #hasClusters: boolean | undefined;
+  readonly calls: Functions<Name>;
+  readonly hasClusters: boolean;
+  readonly #store: Store;
+  #isCleared = false;
 
-  private constructor(spec: LatticeSpec, instance: Instance, addresses: number[]) {
-    const [cells, tables, totals, presence, steps] = addresses;
-    const { q, planes, stride, layers, rows, columns, neighbours } = spec.layout;
-    const { calls, buffer } = instance;
-    this.calls = calls;
-    this.#spec = spec;
-    this.#instance = instance;
-    this.#at = { cells, tables, totals };
-    new Int32Array(buffer, presence).set(spec.presence);
-    new Int32Array(buffer, steps).set(DIRECTIONS[neighbours].flat());
+  /** `forest` is the place of this thread's among the store's. */
+  constructor(store: Store, simd: NonNullable<Store['simd']>, thread: number, forest: number) {
+    const { layout, presence, seed } = store.spec;
+    const { q, planes, stride, layers, rows, columns, neighbours } = layout;
+    const calls = wasmFunctions(simd.loan, NAMES, thread);
     const wraps = [layers, rows, columns].reduce(
       (bits, axis, k) => bits | (Number(axis.wraps) << k),
       0,
     );
-    calls.setKey(...Threefry.fromSeed(spec.seed).key.subarray(0, 2));
+    calls.setKey(...Threefry.fromSeed(seed).key.subarray(0, 2));
     calls.setLabels(q, planes, stride);
     calls.setGeometry(layers.size, rows.size, columns.size, wraps, neighbours);
-    calls.setArrays(presence, totals, steps);
-    calls.clearPlanes();
-  }
-
-  static create(spec: LatticeSpec): SimdSweeps | undefined {
-    const { layout, chains } = spec;
-    const instance = layout.q <= MAX_SIMD_LABELS ? MODULE.acquire() : undefined;
-    const lengths = [
-      chains * chainLength(layout),
-      POWER_COUNT + chains * tableLength(layout.q),
-      layout.q + 2,
-      layout.cells,
-      3 * layout.neighbours,
-    ];
-    const addresses = instance?.allocate(...lengths.map((words) => 4 * words));
-    return instance && addresses && new SimdSweeps(spec, instance, addresses);
-  }
-
-  /** These are void after `prepareClusters`. */
-  views() {
-    const { layout, chains } = this.#spec;
-    const { buffer } = this.#instance;
-    return {
-      cells: new Int32Array(buffer, this.#at.cells, chains * chainLength(layout)),
-      totals: new Uint32Array(buffer, this.#at.totals, layout.q + 1),
-    };
-  }
-
-  setTables(tables: Int32Array): void {
-    new Int32Array(this.#instance.buffer, this.#at.tables).set(tables);
-  }
-
-  /** Whether there is room for Swendsen-Wang. */
-  prepareClusters(): boolean {
-    if (this.#hasClusters === undefined) {
-      const { sites, cells, neighbours, columns } = this.#spec.layout;
-      const addresses = this.#instance.allocate(
-        4 * (sites + 64),
-        2 * cells * neighbours,
-        4 * columns.size,
-      );
-      this.#hasClusters = addresses !== undefined;
-      this.calls.setClusterArrays(...(addresses ?? []));
+    calls.setArrays(presence.byteOffset, store.totals[thread].byteOffset, simd.steps.byteOffset);
+    const roots = simd.roots?.at(thread);
+    if (roots) {
+      const { parents, bonds } = store.forests[forest];
+      calls.setClusterArrays(parents.byteOffset, bonds.byteOffset, roots.byteOffset);
     }
-    return this.#hasClusters;
+    this.calls = calls;
+    this.hasClusters = roots !== undefined;
+    this.#store = store;
   }
 
-  /** The places are in words, as a `Chain` has them. */
-  select(cellsAt: number, tableAt: number, index: number, sweep: number): void {
+  select({ cellsAt, tableAt, counter, sweep }: Chain): void {
+    const { cells, tables } = this.#store;
+    if (!this.#isCleared) {
+      this.calls.clearPlanes();
+      this.#isCleared = true;
+    }
     this.calls.selectChain(
-      this.#at.cells + 4 * cellsAt,
-      this.#at.tables + 4 * tableAt,
-      this.#spec.firstChain + index,
+      cells.byteOffset + 4 * cellsAt,
+      tables.byteOffset + 4 * tableAt,
+      counter,
       sweep,
     );
   }
 
-  walk(pass: Pass, startLayer: number, endLayer: number, isUpdating: boolean): void {
-    const { layerStep, startRow, endRow, startColumn, endColumn, parity, counted } = pass;
+  walk(pass: Pass, isUpdating: boolean): void {
     this.calls.walkPass(
-      startLayer,
-      endLayer,
-      layerStep,
-      startRow,
-      endRow,
-      startColumn,
-      endColumn,
-      parity,
-      counted,
+      pass.startLayer,
+      pass.endLayer,
+      pass.layerStep,
+      pass.startRow,
+      pass.endRow,
+      pass.startColumn,
+      pass.endColumn,
+      pass.parity,
+      pass.counted,
       Number(isUpdating),
     );
-  }
-
-  destroy(): void {
-    MODULE.release(this.#instance);
   }
 }

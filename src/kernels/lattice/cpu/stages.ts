@@ -1,8 +1,9 @@
-/** A sweep as stages, each of which can be done a few layers at a time: in plain TypeScript, or with SIMD. */
+/** A sweep as stages, each of which is done piece by piece: in plain TypeScript, or with SIMD. */
 import { countsAsItGoes, gibbsPasses, measuringPasses, type Pass } from '../colouring.js';
 import { RULES, type Rule } from '../tables.js';
 import type { Chain } from './chain.js';
 import { Clusters } from './clusters.js';
+import type { Piece, Slab } from './division.js';
 import { SiteBySite, type HeatBath } from './heat-bath.js';
 import { PassWalker } from './passes.js';
 import { CopyRule } from './rule-copy.js';
@@ -10,39 +11,33 @@ import { SquareRule } from './rule-square.js';
 import { TwoStateRule } from './rule-two-state.js';
 import { WeightedRule } from './rule-weighted.js';
 import type { SimdSweeps } from './simd.js';
+import type { Forest } from './store.js';
 
+/** Slabs may do a stage side by side, and all must end it before any begins the next. */
 export interface Stage {
-  readonly pass: Pass;
-  /** Whether the totals start anew with it. */
-  readonly resets?: boolean;
-  visit(startLayer: number, endLayer: number): void;
+  /** Whether what it adds to the chain's totals belongs in the sweep's record. */
+  readonly isRecorded: boolean;
+  /** A slab's pieces come in their order. */
+  visit(piece: Piece, slab: Slab): void;
+  /** What one thread must do for all slabs afterwards. */
+  conclude?(slabs: readonly Slab[]): Generator<void, void>;
 }
 
-function lineByLine(pass: Pass, visitLine: (layer: number, row: number) => void): Stage {
+/** The part of a pass that lies in a piece. It may be empty. */
+function within(pass: Pass, piece: Piece): Pass {
+  const { layerStep } = pass;
+  const skipped = Math.max(0, Math.ceil((piece.startLayer - pass.startLayer) / layerStep));
   return {
-    pass,
-    visit(startLayer, endLayer) {
-      for (let layer = startLayer; layer < endLayer; layer += pass.layerStep) {
-        for (let row = pass.startRow; row < pass.endRow; row++) {
-          visitLine(layer, row);
-        }
-      }
-    },
+    startLayer: pass.startLayer + skipped * layerStep,
+    endLayer: Math.min(pass.endLayer, piece.endLayer),
+    layerStep,
+    startRow: Math.max(pass.startRow, piece.startRow),
+    endRow: Math.min(pass.endRow, piece.endRow),
+    startColumn: pass.startColumn,
+    endColumn: pass.endColumn,
+    parity: pass.parity,
+    counted: pass.counted,
   };
-}
-
-function walking(chain: Chain, simd: SimdSweeps | undefined, passes: Pass[], rule?: Rule): Stage[] {
-  if (simd && rule !== RULES.weighted) {
-    return passes.map((pass) => ({
-      pass,
-      visit: (start, end) => simd.walk(pass, start, end, rule !== undefined),
-    }));
-  }
-  const walker = new PassWalker(chain);
-  const heatBath = rule === undefined ? undefined : heatBathOf(chain, rule);
-  return passes.map((pass) =>
-    lineByLine(pass, (layer, row) => walker.walkLine(pass, layer, row, heatBath)),
-  );
 }
 
 function heatBathOf(chain: Chain, rule: Rule): HeatBath {
@@ -56,38 +51,57 @@ function heatBathOf(chain: Chain, rule: Rule): HeatBath {
   return rule === RULES.square ? new SquareRule(chain, siteBySite) : siteBySite;
 }
 
-function measuring(chain: Chain, simd: SimdSweeps | undefined): Stage[] {
-  return walking(chain, simd, measuringPasses(chain.layout)).map((stage, k) => ({
-    ...stage,
-    resets: k === 0,
-  }));
+/** Without a rule, a walk only measures. */
+function walkerOf(chain: Chain, simd: SimdSweeps | undefined, rule?: Rule): (pass: Pass) => void {
+  if (simd && rule !== RULES.weighted) {
+    return (pass) => simd.walk(pass, rule !== undefined);
+  }
+  const walker = new PassWalker(chain);
+  const heatBath = rule === undefined ? undefined : heatBathOf(chain, rule);
+  return (pass) => {
+    for (let layer = pass.startLayer; layer < pass.endLayer; layer += pass.layerStep) {
+      for (let row = pass.startRow; row < pass.endRow; row++) {
+        walker.walkLine(pass, layer, row, heatBath);
+      }
+    }
+  };
+}
+
+function measuring(chain: Chain, simd: SimdSweeps | undefined): Stage {
+  const walk = walkerOf(chain, simd);
+  const passes = measuringPasses(chain.layout);
+  return { isRecorded: true, visit: (piece) => passes.forEach((pass) => walk(within(pass, piece))) };
 }
 
 export function gibbsStages(chain: Chain, simd: SimdSweeps | undefined, rule: Rule): Stage[] {
-  const { layout } = chain;
-  return [
-    ...walking(chain, simd, gibbsPasses(layout), rule),
-    ...(countsAsItGoes(layout) ? [] : measuring(chain, simd)),
-  ];
+  const walk = walkerOf(chain, simd, rule);
+  const isRecorded = countsAsItGoes(chain.layout);
+  const updates = gibbsPasses(chain.layout).map(
+    (pass): Stage => ({ isRecorded, visit: (piece) => walk(within(pass, piece)) }),
+  );
+  return isRecorded ? updates : [...updates, measuring(chain, simd)];
 }
 
 export function clusterStages(
   chain: Chain,
   simd: SimdSweeps | undefined,
+  forest: Forest,
   hasFields: boolean,
 ): Stage[] {
-  const [pass] = measuringPasses(chain.layout);
-  if (!hasFields && simd?.prepareClusters()) {
-    const { drawBonds, joinLayers, relabel } = simd.calls;
-    return [
-      ...[drawBonds, joinLayers, relabel].map((visit) => ({ pass, visit })),
-      ...measuring(chain, simd),
-    ];
-  }
-  const clusters = new Clusters(chain);
-  const steps = ['reset', 'join', ...(hasFields ? (['veto'] as const) : []), 'relabel'] as const;
-  const stages = steps.map((step) =>
-    lineByLine(pass, (layer, row) => clusters[step](layer * pass.endRow + row)),
-  );
-  return [...stages, ...measuring(chain, simd)];
+  const clusters = new Clusters(chain, forest);
+  const calls = !hasFields && simd?.hasClusters ? simd.calls : undefined;
+  const steps: Pick<Clusters, 'drawBonds' | 'joinLines' | 'relabel'> = calls ?? clusters;
+  const stage = (visit: Stage['visit']): Stage => ({ isRecorded: false, visit });
+  return [
+    stage(({ startLine, endLine }) => steps.drawBonds(startLine, endLine)),
+    {
+      ...stage(({ startLine, endLine }, slab) =>
+        steps.joinLines(startLine, endLine, slab.startLine, slab.endLine),
+      ),
+      conclude: (slabs) => clusters.joinSlabs(slabs),
+    },
+    ...(hasFields ? [stage(({ startLine, endLine }) => clusters.veto(startLine, endLine))] : []),
+    stage(({ startLine, endLine }, slab) => steps.relabel(startLine, endLine, slab.startLine)),
+    measuring(chain, simd),
+  ];
 }
