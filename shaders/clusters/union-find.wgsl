@@ -21,14 +21,10 @@ fn find(start: u32) -> u32 {
 
 // Joins two trees. Returns the node that thereby stopped being a root, or NONE.
 fn unite(first: u32, second: u32) -> u32 {
-  var a = first;
-  var b = second;
-  loop {
-    a = find(a);
-    b = find(b);
-    if (a == b) {
-      return NONE;
-    }
+  var a = find(first);
+  var b = find(second);
+  // naga refuses a function that ends in a bare `loop`, even one that only a return can leave.
+  while (a != b) {
     let higher = max(a, b);
     b = min(a, b);
     a = atomicMin(&parents[higher], b);
@@ -36,5 +32,8 @@ fn unite(first: u32, second: u32) -> u32 {
       return higher;
     }
     // Another invocation linked `higher` first, to `a`, which must now be joined as well.
+    a = find(a);
+    b = find(b);
   }
+  return NONE;
 }
