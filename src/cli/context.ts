@@ -2,7 +2,7 @@
 import { CancelledError } from '../core/errors.js';
 import { createEngine, type Engine } from '../engine/engine.js';
 import type { JobOptions, Progress } from '../engine/job.js';
-import type { CommonFlags } from './flags.js';
+import { shardForGpu, type LongRunFlags } from './long-run.js';
 
 export interface Context extends JobOptions {
   readonly engine: Engine;
@@ -15,12 +15,15 @@ function showProgress({ done, total, unit }: Progress): void {
   process.stderr.write(`${CLEAR_LINE}${done} of ${total} ${unit} (${percent}%)`);
 }
 
-export async function withContext<T>(
-  flags: CommonFlags & { readonly checkpoint?: string },
-  work: (context: Context) => Promise<T>,
-) {
+export async function withContext<T>(flags: LongRunFlags, work: (context: Context) => Promise<T>) {
   const { backend, adapter, verify, threads } = flags;
-  const engine = await createEngine({ backend, adapter, verify, threads });
+  const engine = await createEngine({
+    backend,
+    adapter,
+    verify,
+    threads,
+    shard: shardForGpu(flags),
+  });
   const controller = new AbortController();
   const { isTTY } = process.stderr;
   const cancel = () => controller.abort();

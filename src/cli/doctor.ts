@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import { formatBytes } from '../core/checks.js';
 import { messageOf } from '../core/errors.js';
-import { surveyAdapters, type AdapterReport } from '../engine/adapters.js';
+import { surveyAdapters, type AdapterReport } from '../engine/devices.js';
 import { createEngine, type Engine } from '../engine/engine.js';
 import { prepareOutput } from './files.js';
 import { addCommonFlags, type CommonFlags } from './flags.js';
@@ -77,9 +77,8 @@ async function examine(adapter: AdapterReport, seed: number): Promise<Examined> 
       return undefined;
     }
   };
-  const engine = await attempt('device', () =>
-    createEngine({ adapter: adapter.name, verify: true }),
-  );
+  const open = () => createEngine({ adapter: adapter.choice, verify: true });
+  const engine = adapter.obstacle === null && (await attempt('device', open));
   if (engine) {
     for (const [kernel, check] of Object.entries(await selfChecks(engine, seed))) {
       await attempt<unknown>(kernel, check);
@@ -89,7 +88,12 @@ async function examine(adapter: AdapterReport, seed: number): Promise<Examined> 
   return { ...adapter, checks };
 }
 
-function describe({ name, kind, driver, limits, checks }: Examined): SummaryBlock[] {
+function describe(adapter: Examined): SummaryBlock[] {
+  const { name, kind, choice, driver, address, obstacle, limits, checks } = adapter;
+  const title = `${name} (${kind}${address === null ? '' : `, at ${address}`}): ${driver}`;
+  if (obstacle !== null) {
+    return [title, `It cannot be chosen. ${obstacle}`];
+  }
   const shown = Object.entries(limits).map(([limit, value]) => [
     limit,
     limit.endsWith('Size') ? formatBytes(value) : String(value),
@@ -98,28 +102,36 @@ function describe({ name, kind, driver, limits, checks }: Examined): SummaryBloc
     `check: ${kernel}`,
     problem === undefined ? 'ok' : `FAILED: ${problem}`,
   ]);
-  return [`${name} (${kind}): ${driver}`, [['property', 'value'], ...shown, ...verdicts]];
+  return [
+    title,
+    [['property', 'value'], ['chosen by', `--adapter '${choice}'`], ...shown, ...verdicts],
+  ];
+}
+
+/** Deno and Bun also give the version of Node that they imitate. */
+function runtimeName(): string {
+  const { deno, bun } = process.versions;
+  return deno ? `Deno ${deno}` : bun ? `Bun ${bun}` : `Node ${process.version}`;
 }
 
 async function doctor(flags: CommonFlags): Promise<void> {
   const output = await prepareOutput(flags.out, ['.json'], []);
   const start = performance.now();
   const seed = flags.seed ?? 1;
-  const survey = await surveyAdapters();
+  const survey = await surveyAdapters(flags.adapter);
   const adapters: Examined[] = [];
   for (const adapter of survey.adapters) {
-    if (adapter.name.toLowerCase().includes(flags.adapter?.toLowerCase() ?? '')) {
-      adapters.push(await examine(adapter, seed));
-    }
+    adapters.push(await examine(adapter, seed));
   }
-  const best = adapters.at(0);
+  const best = adapters.find(({ obstacle }) => obstacle === null);
   const passed = adapters.every(({ checks }) => checks.every((check) => check.passed));
   const report = {
     node: process.version,
+    runtime: runtimeName(),
     platform: `${process.platform}-${process.arch}`,
     adapters,
     passed,
-    remedy: best ? null : survey.remedy,
+    remedy: best ? null : (adapters.at(0)?.obstacle ?? survey.remedy),
     driverMessages: survey.messages,
     warnings: passed ? [] : ['An adapter failed a check against the CPU. Use --backend cpu.'],
     run: {
@@ -137,8 +149,8 @@ async function doctor(flags: CommonFlags): Promise<void> {
     ...survey.messages.map((message) => `  ${message}`),
   ];
   await print(flags, report, () => [
-    `Node ${report.node} on ${report.platform}`,
-    ...(best ? adapters.flatMap(describe) : withoutAdapter),
+    `${report.runtime} on ${report.platform}`,
+    ...(adapters.length > 0 ? adapters.flatMap(describe) : withoutAdapter),
   ]);
   process.exitCode = passed ? 0 : 1;
 }

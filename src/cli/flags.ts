@@ -49,7 +49,10 @@ export function addCommonFlags(command: Command, outputs: string): Command {
   command
     .optionsGroup('Common options:')
     .addOption(choice('--backend <name>', 'where to run (default: auto)', BACKENDS))
-    .option('--adapter <name>', 'use the WebGPU adapter with this in its name')
+    .option(
+      '--adapter <name>',
+      'use the WebGPU adapter with this in its name; NAME#2 for the second',
+    )
     .option('--verify', 'replay all GPU work on the CPU, and fail on a mismatch')
     .option('--threads <n>', 'the most CPU threads to use (default: one a core)', parseNumber)
     .option('--seed <n>', 'repeat an earlier run (default: a random seed, reported)', parseNumber);

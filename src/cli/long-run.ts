@@ -46,20 +46,35 @@ export function addShardFlags(command: Command, units: string): Command {
 }
 
 /** Task ids may start anywhere and go in steps, but must have no gaps. */
-function shardOfArray(): Shard | undefined {
+function placeInArray(): Shard | 'uneven' | undefined {
   const read = (name: string) => Number(process.env[`SLURM_ARRAY_TASK_${name}`] ?? NaN);
   const [id, least, most, count] = ['ID', 'MIN', 'MAX', 'COUNT'].map(read);
   const step = read('STEP') || 1;
   if (Number.isNaN(id)) {
     return undefined;
   }
-  if ((most - least) / step + 1 !== count || (id - least) % step !== 0) {
+  const isEven = (most - least) / step + 1 === count && (id - least) % step === 0;
+  return isEven ? { index: (id - least) / step + 1, count } : 'uneven';
+}
+
+function shardOfArray(): Shard | undefined {
+  const place = placeInArray();
+  if (place === 'uneven') {
     throw new InputError(
       'invalid-option',
       "The job array's task ids are not one even range, so they make no shards. Give --shard I/N, or --no-shard.",
     );
   }
-  return { index: (id - least) / step + 1, count };
+  return place;
+}
+
+/** The shard whose GPU a run takes. The tasks of an array take turns even if they are different jobs. */
+export function shardForGpu({ shard }: LongRunFlags): Shard | undefined {
+  if (shard) {
+    return shard;
+  }
+  const place = placeInArray();
+  return place === 'uneven' ? undefined : place;
 }
 
 export async function prepareCheckpoint(

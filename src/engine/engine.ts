@@ -12,8 +12,10 @@ import {
   invalidOption,
 } from '../core/checks.js';
 import { EngineError, InputError } from '../core/errors.js';
-import { openBestDevice, type AdapterInfo } from './adapters.js';
+import type { AdapterInfo } from './adapters.js';
+import { openDevice } from './devices.js';
 import { Gpu, type GpuOverrides } from './gpu.js';
+import { checkShard, type Shard } from './shard-index.js';
 
 export const BACKENDS = ['auto', 'webgpu', 'cpu'] as const;
 export type Backend = (typeof BACKENDS)[number];
@@ -28,8 +30,13 @@ export interface EngineOptions {
   readonly verify?: boolean;
   /** Use the caller's device. It stays the caller's to destroy. */
   readonly device?: GPUDevice;
-  /** Use the adapter whose name contains this text, in any case. Default: the best one. */
+  /**
+   * Use the adapter whose name contains this text, in any case. With `#2` at its end, it is the second
+   * such adapter. Default: the best one that the process has been allotted.
+   */
   readonly adapter?: string;
+  /** The shard that the engine is for. Shards take the machine's GPUs in turn, unless `adapter` is given. */
+  readonly shard?: Shard;
   /** Refuse jobs that need more bytes than this. Default: three quarters of the machine's memory. */
   readonly memoryLimit?: number;
   /**
@@ -41,7 +48,16 @@ export interface EngineOptions {
   readonly overrides?: GpuOverrides;
 }
 
-const OPTIONS = ['backend', 'verify', 'device', 'adapter', 'memoryLimit', 'threads', 'overrides'];
+const OPTIONS = [
+  'backend',
+  'verify',
+  'device',
+  'adapter',
+  'shard',
+  'memoryLimit',
+  'threads',
+  'overrides',
+];
 const MAX_THREADS = 256;
 
 /** Decides where jobs run and owns the device. Any number of jobs may share one, concurrently. */
@@ -53,6 +69,7 @@ export class Engine {
   /** The most threads that a job uses on the CPU. It is 1 in a page that allows no more. */
   readonly threads: number;
   readonly #options: EngineOptions;
+  #shard: Shard | undefined;
   #opening: Promise<Gpu | EngineError> | undefined;
   #gpu: Gpu | undefined;
   #isDestroyed = false;
@@ -78,6 +95,7 @@ export class Engine {
     const cores = Math.min(MAX_THREADS, threadHost.cores());
     const threads = checkInteger('threads', options.threads ?? cores, 1, MAX_THREADS);
     this.threads = threadHost.canShareMemory() ? threads : 1;
+    this.#shard = options.shard === undefined ? undefined : checkShard(options.shard);
     this.#options = options;
   }
 
@@ -106,6 +124,11 @@ export class Engine {
     });
   }
 
+  /** @internal An engine that was made for no shard opens the GPU of the first that it works on. */
+  adoptShard(shard: Shard): void {
+    this.#shard ??= shard;
+  }
+
   /** @internal The device if it is open already, so that using it costs no start-up. */
   get openGpu(): Gpu | undefined {
     return this.#gpu?.isLost ? undefined : this.#gpu;
@@ -131,7 +154,8 @@ export class Engine {
     }
     const { device, adapter, overrides } = this.#options;
     try {
-      this.#gpu = new Gpu(device ?? (await openBestDevice(adapter)), overrides);
+      const wish = { name: adapter, turn: this.#shard?.index };
+      this.#gpu = new Gpu(device ?? (await openDevice(wish)), overrides);
       return this.#gpu;
     } catch (error) {
       if (error instanceof EngineError) {

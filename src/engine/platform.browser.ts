@@ -1,6 +1,7 @@
 /** The engine's host in a page or a web worker. */
-import { InputError, messageOf } from '../core/errors.js';
-import { ADAPTER_REQUEST, type Platform } from './platform.js';
+import { InputError } from '../core/errors.js';
+import { probeNavigator } from './navigator-probe.js';
+import type { Platform } from './platform.js';
 
 /** Browsers do not reveal their memory, and few let one page hold more than this. */
 const PAGE_MEMORY_BYTES = 4 * 2 ** 30;
@@ -9,14 +10,8 @@ const REMEDY =
   'Use a browser with WebGPU enabled, and serve the page over HTTPS or from localhost.';
 
 export const platform: Platform = {
-  async probe() {
-    try {
-      const adapter = 'gpu' in navigator && (await navigator.gpu.requestAdapter(ADAPTER_REQUEST));
-      return { adapters: adapter ? [adapter] : [], messages: [], remedy: REMEDY };
-    } catch (error) {
-      return { adapters: [], messages: [messageOf(error)], remedy: REMEDY };
-    }
-  },
+  probe: (reach) => probeNavigator(reach, REMEDY),
+  environment: () => ({}),
   fileStore() {
     throw new InputError(
       'invalid-option',

@@ -1,75 +1,45 @@
-/** The engine's host in Node: adapters come from Dawn, in the optional `webgpu` package. */
+/** The engine's host in Node, Bun and Deno, which all take the package's `node` export. */
 import { availableParallelism, totalmem } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
-import { messageOf } from '../core/errors.js';
+import { isMainThread } from 'node:worker_threads';
+import { probeDawn } from './dawn/probe.node.js';
 import { fileStore } from './files.node.js';
-import { ADAPTER_REQUEST, type Platform, type Probe } from './platform.js';
-import { captureNativeStderr } from './stderr.node.js';
+import { probeNavigator } from './navigator-probe.js';
+import type { Platform, Probe, Reach } from './platform.js';
+import { probeRemotely } from './remote/probe.node.js';
 
-const IS_LINUX = process.platform === 'linux';
+/** Assumed where the memory may not be read. */
+const MODEST_MEMORY_BYTES = 4 * 2 ** 30;
 
-/** The system's own API first (Vulkan, Metal or Direct3D), then OpenGL ES, which Mesa serves. */
-const DAWN_BACKENDS = IS_LINUX ? ['backend=vulkan', 'backend=opengles'] : [''];
+const NO_DENO_ADAPTER =
+  "Install your GPU's driver or, on Linux with no GPU, Mesa's software renderer " +
+  '(on Debian and Ubuntu: apt install mesa-vulkan-drivers). An older Deno also needs --unstable-webgpu.';
 
-const NO_PACKAGE =
-  'Install the optional webgpu package (npm install webgpu). It has no build for musl systems such as Alpine.';
-const NO_DRIVER = IS_LINUX
-  ? "Install your GPU's Vulkan driver or, with no GPU, Mesa's software renderer " +
-    '(on Debian and Ubuntu: apt install libegl1 libgles2 libgl1-mesa-dri).'
-  : "Update your GPU's driver.";
-
-/** Node aborts if a Dawn instance is collected while one of its devices lives, so keep them all. */
-const instances = new Map<string, GPU>();
-
-/** Runs `action` with EGL told to need no display, unless the user has chosen a platform. */
-function withHeadlessEgl<T>(action: () => T): T {
-  if (process.env.EGL_PLATFORM !== undefined) {
-    return action();
-  }
-  process.env.EGL_PLATFORM = 'surfaceless';
+/** Deno throws at whatever it has not been given the permission for. */
+function ifPermitted<T>(read: () => T, otherwise: T): T {
   try {
-    return action();
-  } finally {
-    delete process.env.EGL_PLATFORM;
+    return read();
+  } catch {
+    return otherwise;
   }
 }
 
-async function probe(isEnough?: (adapter: GPUAdapter) => boolean): Promise<Probe> {
-  let dawn: typeof import('webgpu');
-  try {
-    dawn = await import('webgpu');
-  } catch (error) {
-    return { adapters: [], messages: [messageOf(error).split('\n')[0]], remedy: NO_PACKAGE };
+function probe(reach: Reach): Promise<Probe> {
+  if ('deno' in process.versions) {
+    return probeNavigator(reach, NO_DENO_ADAPTER);
   }
-  const adapters: GPUAdapter[] = [];
-  const messages: string[] = [];
-  for (const backend of DAWN_BACKENDS) {
-    try {
-      const { result: adapter, text } = await captureNativeStderr(() =>
-        withHeadlessEgl(() => {
-          const instance = instances.get(backend) ?? dawn.create(backend ? [backend] : []);
-          instances.set(backend, instance);
-          return instance.requestAdapter(ADAPTER_REQUEST);
-        }),
-      );
-      messages.push(...text.split('\n').filter((line) => /^\S/.test(line)));
-      if (adapter) {
-        adapters.push(adapter);
-      }
-      if (adapter && isEnough?.(adapter)) {
-        break;
-      }
-    } catch (error) {
-      messages.push(messageOf(error));
-    }
-  }
-  return { adapters, messages, remedy: NO_DRIVER };
+  return isMainThread ? probeDawn(reach) : probeRemotely(reach);
 }
 
 export const platform: Platform = {
   probe,
   fileStore,
-  memoryBytes: () => Math.min(totalmem(), process.constrainedMemory() || Infinity),
+  environment: () => ifPermitted(() => ({ ...process.env }), {}),
+  memoryBytes: () =>
+    ifPermitted(
+      () => Math.min(totalmem(), process.constrainedMemory() || Infinity),
+      MODEST_MEMORY_BYTES,
+    ),
   cores: availableParallelism,
   yieldToEventLoop: () => setImmediate(),
 };

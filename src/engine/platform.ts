@@ -4,18 +4,37 @@
  */
 import type { CheckpointStore } from './checkpoint.js';
 
+export type Environment = Readonly<Partial<Record<string, string>>>;
+
+/** An adapter that a probe has seen. */
+export interface FoundAdapter {
+  readonly info: GPUAdapterInfo;
+  readonly limits: GPUSupportedLimits;
+  /** The graphics API that serves it. One GPU may be found once for each API. */
+  readonly api: string;
+  /** Its address on the PCI bus, where that is known. */
+  readonly address?: string;
+  /** Why no device can be opened on it, and what to do. */
+  readonly obstacle?: string;
+  request(): Promise<Pick<GPUAdapter, 'requestDevice'>>;
+}
+
 /** The outcome of looking for adapters. */
 export interface Probe {
-  readonly adapters: readonly GPUAdapter[];
+  readonly adapters: readonly FoundAdapter[];
   /** What the drivers had to say meanwhile. */
   readonly messages: readonly string[];
   /** What the user can do if there is no adapter. */
   readonly remedy: string;
 }
 
+/** How far a probe must look: for the best adapter, for it and its like, or for all. Each takes longer. */
+export type Reach = 'best' | 'peers' | 'all';
+
 export interface Platform {
-  /** Looks for adapters. With `isEnough`, it may stop at the first adapter that satisfies it. */
-  probe(isEnough?: (adapter: GPUAdapter) => boolean): Promise<Probe>;
+  probe(reach: Reach): Promise<Probe>;
+  /** The variables of the environment, or none where there is no such thing to read. */
+  environment(): Environment;
   /** The memory that this process may use, in bytes. */
   memoryBytes(): number;
   /** The number of CPU cores. */

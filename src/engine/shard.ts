@@ -1,14 +1,12 @@
 /** One of several shares of a job, which run apart and are merged. */
-import { checkInteger, checkOptionNames, type Fields } from '../core/checks.js';
+import type { Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import { describeSettings, encodeContainer, type Settings } from './container.js';
+import { resolveEngine } from './engine.js';
 import type { Reported, RunLog } from './run.js';
+import { checkShard, type Shard } from './shard-index.js';
 
-export interface Shard {
-  /** From 1 to `count`. */
-  readonly index: number;
-  readonly count: number;
-}
+export type { Shard };
 
 export interface ShardOptions {
   /** Do only this share of the work. All shards need the same `seed`, and the same other options. */
@@ -34,16 +32,17 @@ export interface Merger<Result> {
 }
 
 export const SHARD_FILE = { format: 'isinglass-shard', version: 1, noun: 'shard' };
-const MAX_SHARDS = 2 ** 20;
 
-/** `units` is how many `what` there are to share out. */
-export function readShard({ shard, seed }: Fields, units: number, what: string): Shard | undefined {
+/** `units` is how many `what` there are to share out. The job's engine is told, since shards take GPUs in turn. */
+export function readShard(
+  { shard, seed, engine }: Fields,
+  units: number,
+  what: string,
+): Shard | undefined {
   if (shard === undefined) {
     return undefined;
   }
-  checkOptionNames('shard', shard, ['index', 'count']);
-  const count = checkInteger('The count of shards', shard.count, 1, MAX_SHARDS);
-  const index = checkInteger('The index of the shard', shard.index, 1, count);
+  const { index, count } = checkShard(shard);
   if (count > units) {
     throw new InputError(
       'invalid-option',
@@ -53,13 +52,14 @@ export function readShard({ shard, seed }: Fields, units: number, what: string):
   if (seed === undefined) {
     throw new InputError('invalid-option', 'A shard needs a seed, the same for all.');
   }
+  resolveEngine(engine).adoptShard({ index, count });
   return { index, count };
 }
 
 /** A shard's run of some units. Without a shard it is all of them. */
 export function shareOf(shard: Shard | undefined, units: number): { first: number; count: number } {
   const { index, count } = shard ?? { index: 1, count: 1 };
-  const [first, end] = [index - 1, index].map((own) => Math.floor((own * units) / count));
+  const [first, end] = [index - 1, index].map((shards) => Math.floor((shards * units) / count));
   return { first, count: end - first };
 }
 

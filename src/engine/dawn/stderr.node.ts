@@ -1,35 +1,14 @@
 /**
  * Dawn and Mesa write warnings to file descriptor 2 while they probe, even when all is well, and
- * neither has a switch for it. Node has no dup2, so the optional koffi package borrows libc's.
- * Without koffi, or off Linux, the warnings simply show.
+ * neither has a switch for it. Without libc's dup2, the warnings simply show.
+ *
+ * The descriptor is the whole process's, so only the main thread may call this: a second thread would
+ * take the first one's sink for the real stderr, and put it back for good.
  */
 import { closeSync, readFileSync } from 'node:fs';
+import { loadLibc } from './libc.node.js';
 
 const STDERR = 2;
-
-interface Libc {
-  dup(descriptor: number): unknown;
-  dup2(from: number, to: number): unknown;
-  memfdCreate(name: string, flags: number): unknown;
-}
-
-async function loadLibc(): Promise<Libc | undefined> {
-  if (process.platform !== 'linux') {
-    return undefined;
-  }
-  try {
-    const libc = (await import('koffi')).load(null);
-    return {
-      dup: libc.func('int dup(int)'),
-      dup2: libc.func('int dup2(int, int)'),
-      memfdCreate: libc.func('int memfd_create(const char *, unsigned int)'),
-    };
-  } catch {
-    return undefined;
-  }
-}
-
-let loading: Promise<Libc | undefined> | undefined;
 
 /**
  * Runs `action` and returns, beside its result, what native code wrote to stderr. Only the
@@ -38,7 +17,7 @@ let loading: Promise<Libc | undefined> | undefined;
 export async function captureNativeStderr<T>(
   action: () => Promise<T>,
 ): Promise<{ result: T; text: string }> {
-  const libc = await (loading ??= loadLibc());
+  const libc = await loadLibc();
   const sink = Number(libc?.memfdCreate('isinglass', 0) ?? -1);
   const original = Number(libc?.dup(STDERR) ?? -1);
   let result: Promise<T>;
