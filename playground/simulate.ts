@@ -123,6 +123,14 @@ async function crossCheck(panel: Panel, engine: Engine, signal: AbortSignal): Pr
   );
 }
 
+/** What a wait for the device costs even when it has no work. In Firefox that is several frames. */
+async function idleSeconds(engine: Engine): Promise<number> {
+  const device = await engine.device();
+  const start = performance.now();
+  await device?.queue.onSubmittedWorkDone();
+  return (performance.now() - start) / 1000;
+}
+
 export async function startSimulate(panel: Panel, engine: Engine): Promise<void> {
   let isRunning = true;
   let isStale = true;
@@ -158,6 +166,7 @@ export async function startSimulate(panel: Panel, engine: Engine): Promise<void>
   const cut = () =>
     viewer?.setSlices(Array.from(slices.querySelectorAll('input'), (own) => own.valueAsNumber));
   slices.addEventListener('input', () => void cut());
+  const latency = await idleSeconds(engine);
   const frame = async () => {
     if (isStale && q.validity.valid) {
       const old = lattice;
@@ -175,7 +184,8 @@ export async function startSimulate(panel: Panel, engine: Engine): Promise<void>
       const result = await lattice.sweep(Math.min(sweeps, MOST_SWEEPS[sampler()]), {
         method: sampler(),
       });
-      sweeps = Math.ceil((result.matches[0].length * FRAME_SECONDS) / (result.run.seconds + 1e-4));
+      const seconds = FRAME_SECONDS + (result.run.backend === 'webgpu' ? 2 * latency : 0);
+      sweeps = Math.ceil((result.matches[0].length * seconds) / (result.run.seconds + 1e-4));
       traces.add(lattice, result);
       await viewer?.draw();
     }

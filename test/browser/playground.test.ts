@@ -160,12 +160,12 @@ describe.each([true, false])('with WebGPU: %s', (hasWebGpu) => {
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(340);
   });
 
-  it('is served on loopback while it is worked on', async () => {
+  it('is served on loopback, and isolated, while it is worked on', async () => {
     const dev = await (await createServer({ ...VITE, server: { port: 0 } })).listen();
     onTestFinished(() => dev.close());
     expect(dev.httpServer.address().address).toBe('127.0.0.1');
-    await (
-      await visit('learn', {}, dev.resolvedUrls.local[0])
-    ).says('[role=status]', /logistic model/);
+    const { page, says } = await visit('learn', {}, dev.resolvedUrls.local[0]);
+    await says('[role=status]', /logistic model/);
+    expect(await page.evaluate('crossOriginIsolated')).toBe(true);
   });
 });

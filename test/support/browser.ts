@@ -27,13 +27,20 @@ export async function launch(hasWebGpu) {
   return chromium.launch({ executablePath: await packed.executablePath(), args, env });
 }
 
-export async function serve(folder) {
+const ISOLATION = {
+  'cross-origin-opener-policy': 'same-origin',
+  'cross-origin-embedder-policy': 'require-corp',
+};
+
+/** With `isIsolated`, pages are cross-origin isolated, and so have SharedArrayBuffer. */
+export async function serve(folder, { isIsolated = false } = {}) {
   const server = createServer((request, response) => {
     const { pathname } = new URL(request.url, 'http://localhost');
     const file = join(folder, pathname === '/' ? 'index.html' : pathname);
     if (existsSync(file) && statSync(file).isFile()) {
       response.writeHead(200, {
         'content-type': TYPES[extname(file)] ?? 'application/octet-stream',
+        ...(isIsolated && ISOLATION),
       });
       createReadStream(file).pipe(response);
     } else {

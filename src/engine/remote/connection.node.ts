@@ -42,7 +42,6 @@ export class Connection {
       .on('message', (reply: Reply) => this.#receive(reply))
       .on('error', (error) => this.#fail(error))
       .on('disconnect', () => this.#fail(new Error('The process that held the device has ended.')));
-    this.#server.unref();
   }
 
   get isBroken(): boolean {
@@ -63,13 +62,13 @@ export class Connection {
   /** Waits for the result or, with a `standIn`, until that stands for it. */
   async ask(target: object, method: string, args: readonly unknown[], standIn?: object) {
     if (this.#awaited++ === 0) {
-      this.#server.channel?.ref();
+      this.#keepThreadAlive('ref');
     }
     try {
       return await this.#reply(target, method, args, standIn && this.#register(standIn));
     } finally {
       if (--this.#awaited === 0) {
-        this.#server.channel?.unref();
+        this.#keepThreadAlive('unref');
       }
     }
   }
@@ -85,6 +84,13 @@ export class Connection {
   /** A request that may never be answered, and so does not keep the thread alive. */
   watch(service: Service, args: readonly unknown[]): Promise<unknown> {
     return this.#reply(this.#services, service, args);
+  }
+
+  #keepThreadAlive(method: 'ref' | 'unref'): void {
+    // Bun's channel has neither method, and goes with its process.
+    const channel: Partial<Pick<ChildProcess, 'ref' | 'unref'>> = this.#server.channel ?? {};
+    channel[method]?.();
+    this.#server[method]();
   }
 
   #register(standIn: object): number {

@@ -25,6 +25,12 @@ export function packedColours(q: number): Uint32Array {
   return new Uint32Array(Uint8Array.from(labelColours(q).flatMap((own) => [...own, 255])).buffer);
 }
 
+function withRedAndBlueSwapped(colours: Uint32Array): Uint32Array {
+  return colours.map(
+    (colour) => (colour & 0xff00ff00) | ((colour & 0xff) << 16) | ((colour >>> 16) & 0xff),
+  );
+}
+
 function taken(): InputError {
   return new InputError(
     'invalid-option',
@@ -153,19 +159,22 @@ export class Viewer {
     if (!(context instanceof GPUCanvasContext)) {
       throw taken();
     }
+    // Every browser must take rgba8unorm too, but Firefox can crash on any format but this one.
+    const format = navigator.gpu.getPreferredCanvasFormat();
     if (this.#painter?.gpu !== gpu) {
       this.#painter?.destroy();
       this.#painter = new GpuPainter(gpu);
       context.configure({
         device,
-        format: 'rgba8unorm',
+        format,
         usage: TEXTURE_COPY_TARGET,
         alphaMode: 'premultiplied',
       });
     }
     const painter = this.#painter;
+    const colours = format === 'bgra8unorm' ? withRedAndBlueSwapped(frame.colours) : frame.colours;
     const picture = await painter.paint(
-      frame,
+      { ...frame, colours },
       Array.isArray(held) ? held : await painter.upload(frame, held),
     );
     await gpu.guard(() => {
