@@ -9,7 +9,7 @@ struct Params {
   outputs: u32,
   inputs: u32,
   // A long sum is cut into segments, each left in `partials` by its own invocation. That keeps
-  // loops short, gives a GPU enough to do, and stops rounding errors growing with the length.
+  // loops short, gives a GPU enough to do, and slows the growth of rounding errors.
   segments: u32,
   segmentLength: u32,
   // For `addSegments`: where in `output` to write, and whether to add to what is there.

@@ -1,4 +1,5 @@
-// Adds up each output's segments, as a tree of fan-out 32.
+// Adds up each output's segments, as a tree of fan-out 32. That is more accurate than one loop,
+// but the error bound does not count on it, since a compiler may reassociate.
 
 @group(0) @binding(1) var<storage, read> partials: array<vec4f>;
 // With RAGGED, where each output's segments start. Otherwise each has `params.segments`.

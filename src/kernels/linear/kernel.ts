@@ -8,14 +8,9 @@ import type { Job } from '../../engine/job.js';
 import type { DampedSolution, DampedSystem } from '../../math/conjugate-gradients.js';
 import type { Rows } from '../../math/logistic.js';
 import type { TwoWayMatrix } from '../../math/two-way-matrix.js';
+import type { Depths } from './rounding.js';
 
 export type Vectors = readonly Float64Array[];
-
-/**
- * The GPU's error, relative to the sum of the sizes of a result's terms: 256 roundings of f32, one
- * for each term of a segment, all in the same direction.
- */
-export const RELATIVE_ERROR = 2 ** -16;
 
 export interface LinearSpec {
   readonly x: TwoWayMatrix;
@@ -46,8 +41,13 @@ export interface Product {
 export type Entries = 'plain' | 'absolute' | 'squared';
 
 export interface LinearKernel {
-  /** A bound on a result's error, relative to the sum of the sizes of its terms. It is 0 for f64. */
+  /**
+   * A bound on the error of an entry of Xᵀ·v, relative to the norms of its column and of v. It holds
+   * at any scale of either, and is 0 for f64.
+   */
   readonly relativeError: number;
+  /** Of a kernel in f32, for the bounds of all its results. */
+  readonly depths?: Depths;
   /** Each vector has an entry for each of its columns, and each result one for each row. */
   multiply(products: readonly Product[], entries: Entries, job: Job): Promise<Float64Array[]>;
   /** The other way round. */

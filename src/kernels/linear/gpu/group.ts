@@ -2,17 +2,16 @@
 import type { Command } from '../../../engine/commands.js';
 import type { Rows } from '../../../math/logistic.js';
 import type { Entries } from '../kernel.js';
-import { roundUpToFour, segmentLength } from './plan.js';
+import { FOLD_SEGMENTS, RUN_LENGTH, uploadFolds, type Folds } from './fold.js';
+import type { Operator } from './operators.js';
+import { lossSum, roundUpToFour } from './plan.js';
 import { APPLY_LOSS } from './shaders.js';
-import { ENTRY_COST, type Block, type Workspace } from './workspace.js';
+import { ENTRY_COST, type Block, type Destination, type Workspace } from './workspace.js';
 
 export type Operation = 'loss' | 'gradient' | 'hessianVector' | 'multiply' | 'multiplyTransposed';
 
 /** `curvatures` also takes the results of `multiply`, and gives the input of `multiplyTransposed`. */
 type RowBuffers = Readonly<Record<'labels' | 'rowWeights' | 'curvatures', GPUBuffer>>;
-
-/** A loss takes longer than a product, so its segments are shorter. */
-const ROWS_PER_SEGMENT = 32;
 
 export class Group {
   readonly workspace: Workspace;
@@ -106,27 +105,41 @@ export class Group {
     const [block, rows, accumulates] = [workspace.blocks[index], this.#rows[index], index > 0];
     const total = { output, accumulates };
     if (operation === 'multiply') {
-      return workspace.multiply(block.forward, input, { output: rows.curvatures }, entries);
+      return this.#multiply(block.forward, input, { output: rows.curvatures }, entries);
     }
     if (operation === 'multiplyTransposed') {
-      return workspace.multiply(block.transposed, rows.curvatures, total, entries);
+      return this.#multiply(block.transposed, rows.curvatures, total, entries);
     }
     const scales = operation === 'hessianVector' ? rows.curvatures : undefined;
     return [
-      ...(await workspace.multiply(block.forward, input, { output: margins, scales })),
+      ...(await this.#multiply(block.forward, input, { output: margins, scales })),
       ...(scales ? [] : await this.#applyLoss(block, rows, accumulates)),
-      ...(operation === 'loss' ? [] : await workspace.multiply(block.transposed, margins, total)),
+      ...(operation === 'loss' ? [] : await this.#multiply(block.transposed, margins, total)),
     ];
   }
 
+  async #fold(folds: Folds | undefined) {
+    if (!folds) {
+      return [];
+    }
+    const size = { tasks: folds.count, cost: 2 * ENTRY_COST * RUN_LENGTH, params: {} };
+    return [await this.workspace.dispatch(FOLD_SEGMENTS, { runs: folds.runs }, size)];
+  }
+
+  async #multiply(operator: Operator, input: GPUBuffer, to: Destination, entries?: Entries) {
+    const [segments, totals] = await this.workspace.multiply(operator, input, to, entries);
+    return [segments, ...(await this.#fold(operator.folds)), totals];
+  }
+
   async #applyLoss(block: Block, rows: RowBuffers, accumulates: boolean) {
-    const inputs = block.rows[1] - block.rows[0];
-    const length = segmentLength(inputs, ROWS_PER_SEGMENT);
+    const { terms: inputs, length } = lossSum(block.rows);
     const segments = Math.ceil(inputs / length);
     const params = { inputs, segments };
     const cost = 4 * ENTRY_COST * length;
+    const folds = await uploadFolds(this.workspace.buffers, 1, (sum) => sum * segments);
     return [
       await this.workspace.dispatch(APPLY_LOSS, rows, { tasks: segments, cost, params }),
+      ...(await this.#fold(folds)),
       await this.workspace.addSegments(
         { buffers: {}, params, isRagged: false, outputs: 1, segments },
         { output: this.output, firstOutput: this.lossAt, accumulates },

@@ -7,7 +7,6 @@ import type { DampedSolution, DampedSystem } from '../../../math/conjugate-gradi
 import { gather, maxAbs, scatter } from '../../../math/vector.js';
 import {
   isSamePoint,
-  RELATIVE_ERROR,
   type Curvatures,
   type Entries,
   type LinearKernel,
@@ -16,9 +15,12 @@ import {
   type Product,
   type Vectors,
 } from '../kernel.js';
+import type { Depths } from '../rounding.js';
+import { depthsOf } from './depths.js';
 import { Group, type Operation } from './group.js';
 import { planLinear, type Range } from './plan.js';
 import { GroupSolver } from './solver.js';
+import { columnSizes, magnify, normwiseError } from './underflow.js';
 import { Workspace } from './workspace.js';
 
 /** Overflow is indeterminate in WGSL, so sums are kept below this, a tenth of f32's range. */
@@ -44,7 +46,8 @@ interface Member {
 }
 
 export class GpuLinear implements LinearKernel {
-  readonly relativeError = RELATIVE_ERROR;
+  readonly relativeError: number;
+  readonly depths: Depths;
   readonly #workspace: Workspace;
   readonly #members: readonly Member[];
   readonly #largestEntry: number;
@@ -54,7 +57,10 @@ export class GpuLinear implements LinearKernel {
   private constructor(spec: LinearSpec, workspace: Workspace, members: Member[]) {
     this.#workspace = workspace;
     this.#members = members;
-    this.#largestEntry = largest([spec.x.byRow.data]);
+    const sizes = columnSizes(spec.x.byRow);
+    this.#largestEntry = largest([sizes]);
+    this.depths = depthsOf(workspace);
+    this.relativeError = normwiseError(this.depths, spec.x.shape[0], sizes);
   }
 
   static async create(gpu: Gpu, spec: LinearSpec): Promise<GpuLinear> {
@@ -130,11 +136,16 @@ export class GpuLinear implements LinearKernel {
   }
 
   async multiplyTransposed(products: readonly Product[], entries: Entries, job: Job) {
-    const vectors = products.map(({ vector }) => vector);
+    const magnified = products.map(({ vector }) => magnify(vector));
+    const vectors = magnified.map(({ vector }) => vector);
     this.#requireProductRange(vectors, entries);
     await this.#writePerRow(vectors);
     const results = await this.#run('multiplyTransposed', vectors, job, entries);
-    return results.map((result, b) => gather(result, products[b].columns));
+    return results.map((result, b) => {
+      const { scale } = magnified[b];
+      const wanted = gather(result, products[b].columns);
+      return scale === 1 ? wanted : wanted.map((value) => value * scale);
+    });
   }
 
   /** Puts the curvatures on the device. `reach` bounds what the Hessian will be multiplied by. */

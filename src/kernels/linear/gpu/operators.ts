@@ -9,7 +9,8 @@ import {
   type SparseMatrix,
 } from '../../../math/matrix.js';
 import type { Entries } from '../kernel.js';
-import { roundUpToFour, segmentLength } from './plan.js';
+import { uploadFolds, type Folds } from './fold.js';
+import { roundUpToFour, segmentLength, type SegmentedSum } from './plan.js';
 import { denseProduct, sparseProduct } from './shaders.js';
 
 /** All that is needed to dispatch a product and then add up its segments. */
@@ -24,6 +25,8 @@ export interface Operator {
   readonly outputs: number;
   /** Of one invocation of the product. */
   readonly cost: number;
+  readonly longestSum: SegmentedSum;
+  readonly folds: Folds | undefined;
 }
 
 export interface Operators {
@@ -46,8 +49,13 @@ function toBlocks({ shape: [rows, columns], data }: DenseMatrix): Float32Array {
 
 async function uploadDense(buffers: BufferSet, matrix: DenseMatrix): Promise<Operators> {
   const entries = await buffers.upload('matrix entries', toBlocks(matrix));
-  const [rows, columns] = matrix.shape.map(roundUpToFour);
-  const operator = (isTransposed: boolean, outputs: number, inputs: number): Operator => {
+  const [rows, columns] = matrix.shape;
+  const operator = async (
+    isTransposed: boolean,
+    sums: number,
+    terms: number,
+  ): Promise<Operator> => {
+    const [outputs, inputs] = [sums, terms].map(roundUpToFour);
     const length = segmentLength(inputs);
     const segments = Math.ceil(inputs / length);
     return {
@@ -59,9 +67,14 @@ async function uploadDense(buffers: BufferSet, matrix: DenseMatrix): Promise<Ope
       segments: outputs * segments,
       outputs,
       cost: 6 * Math.min(length, inputs),
+      longestSum: { terms, length },
+      folds: await uploadFolds(buffers, sums, (sum) => sum * segments),
     };
   };
-  return { forward: operator(false, rows, columns), transposed: operator(true, columns, rows) };
+  return {
+    forward: await operator(false, rows, columns),
+    transposed: await operator(true, columns, rows),
+  };
 }
 
 async function uploadSparse(buffers: BufferSet, matrix: SparseMatrix): Promise<Operator> {
@@ -69,8 +82,11 @@ async function uploadSparse(buffers: BufferSet, matrix: SparseMatrix): Promise<O
   const [rows, columns] = matrix.shape;
   const length = segmentLength(columns);
   const firstSegments = new Uint32Array(rows + 1);
+  let mostTerms = 0;
   for (let i = 0; i < rows; i++) {
-    firstSegments[i + 1] = firstSegments[i] + Math.ceil((indptr[i + 1] - indptr[i]) / length);
+    const terms = indptr[i + 1] - indptr[i];
+    firstSegments[i + 1] = firstSegments[i] + Math.ceil(terms / length);
+    mostTerms = Math.max(mostTerms, terms);
   }
   const segments = firstSegments[rows];
   const segmentStarts = new Uint32Array(segments + 1).fill(data.length);
@@ -98,6 +114,8 @@ async function uploadSparse(buffers: BufferSet, matrix: SparseMatrix): Promise<O
     segments,
     outputs: rows,
     cost: 7 * (1 + data.length / (1 + segments)),
+    longestSum: { terms: mostTerms, length },
+    folds: await uploadFolds(buffers, rows, (row) => firstSegments[row]),
   };
 }
 

@@ -16,9 +16,17 @@ export interface Plan {
   readonly blocks: readonly Range[];
 }
 
+/** A sum of `terms` terms, in segments of `length`. */
+export interface SegmentedSum {
+  readonly terms: number;
+  readonly length: number;
+}
+
 const SEGMENT_LENGTH = 256;
+/** A loss takes longer than a product, so its segments are shorter. */
+const LOSSES_PER_SEGMENT = 32;
 /** Keeps the loop that adds up a sum's segments far below llvmpipe's limit of 65,535 turns. */
-const MAX_SEGMENTS = 2 ** 14;
+export const MAX_SEGMENTS = 2 ** 14;
 
 export function roundUpToFour(count: number): number {
   return 4 * Math.ceil(count / 4);
@@ -27,6 +35,11 @@ export function roundUpToFour(count: number): number {
 /** The length, a multiple of four, of the segments of a sum of `terms` terms. */
 export function segmentLength(terms: number, usual = SEGMENT_LENGTH): number {
   return Math.max(usual, roundUpToFour(terms / MAX_SEGMENTS));
+}
+
+/** The sum of the losses of a block of rows. */
+export function lossSum([start, end]: Range): SegmentedSum {
+  return { terms: end - start, length: segmentLength(end - start, LOSSES_PER_SEGMENT) };
 }
 
 /** The words in the largest buffer that a block of rows needs. */
