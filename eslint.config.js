@@ -30,6 +30,20 @@ const WEBGPU_NAMES = {
   message: 'Only engine, kernels and view touch WebGPU. Call a kernel interface.',
 };
 
+const NEEDS_DATA = 'Only test/replication and bench may read the data folder: CI has none.';
+const DATA_READERS = [
+  { regex: '/support/(data-folder|reference|public-networks)\\.js$' },
+  {
+    regex: '/support/counts\\.js$',
+    importNames: ['countColumns', 'premierLeague', 'takeoverBids'],
+  },
+].map((pattern) => ({ ...pattern, message: NEEDS_DATA }));
+const DATA_PATHS = {
+  selector:
+    'Literal[value=/\\.\\.\\u002Fshared/], TemplateElement[value.raw=/\\.\\.\\u002Fshared/]',
+  message: NEEDS_DATA,
+};
+
 function layerRules(layer, index) {
   const later = [...LAYERS.slice(index + 1), 'index\\.js'].join('|');
   // The kernels have a folder of their own by the name of a later layer.
@@ -73,4 +87,12 @@ export default defineConfig(
     },
   },
   LAYERS.flatMap(layerRules),
+  {
+    files: ['test/**/*.{js,ts}'],
+    ignores: ['test/replication/**', 'test/support/data-folder.ts'],
+    rules: {
+      'no-restricted-imports': ['error', { patterns: DATA_READERS }],
+      'no-restricted-syntax': ['error', DATA_PATHS],
+    },
+  },
 );

@@ -31,7 +31,10 @@ const RUNTIMES = ['test/runtimes/**/*.test.ts'];
 /** Published tables and the longest calibrations. They need data sets that no package has. */
 const REPLICATION = ['test/replication/**/*.test.ts'];
 
-const project = (test) => ({ extends: true, test });
+/** So that a test which reads the data folder fails on every machine, and not only in a bare clone. */
+const NO_DATA = { ISINGLASS_DATA: '/no-data-outside-the-replication-suite' };
+
+const project = (test) => ({ extends: true, test: { env: NO_DATA, ...test } });
 
 export default defineConfig({
   plugins: [wgslAsText, assembly],
@@ -67,7 +70,13 @@ export default defineConfig({
         testTimeout: 900_000,
       }),
       project({ name: 'runtimes', include: RUNTIMES, testTimeout: 300_000 }),
-      project({ name: 'replication', include: REPLICATION, testTimeout: 900_000 }),
+      project({
+        name: 'replication',
+        include: REPLICATION,
+        env: {},
+        globalSetup: ['test/support/data-folder.ts'],
+        testTimeout: 900_000,
+      }),
     ],
   },
 });

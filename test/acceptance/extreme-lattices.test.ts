@@ -3,13 +3,8 @@ import { simulatePotts } from '../../src/index.js';
 import { engineOn } from '../support/engines.js';
 import { expectExactMoments } from '../support/sampler-check.js';
 
-// Swendsen-Wang relaxes in about 90 sweeps here, so its warm-up is six times that.
-test.each([
-  ['gibbs', {}],
-  ['swendsen-wang', { warmup: 540, sweeps: 400 }],
-])('%s matches enumeration with 256 labels', (method, lengths) =>
-  expectExactMoments({ shape: [3, 3], q: 256, beta: 3 }, method, lengths),
-);
+test('gibbs matches enumeration with 256 labels', () =>
+  expectExactMoments({ shape: [3, 3], q: 256, beta: 3 }, 'gibbs'));
 
 describe('llvmpipe’s limit of 65,535 loop turns is never reached', () => {
   const verified = async (model) =>

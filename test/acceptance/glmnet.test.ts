@@ -1,44 +1,10 @@
-/** Regression against glmnet: its recorded answers on public data, and the package itself. */
+/** Paths and cross-validation against glmnet itself. */
 import { describe, expect, test } from 'vitest';
-import { crossValidate, fitLogistic, fitPath } from '../../src/index.js';
-import { SOLVERS } from '../../src/regression/names.js';
-import { engineOn } from '../support/engines.js';
+import { crossValidate, fitPath } from '../../src/index.js';
 import { runR } from '../support/r.js';
 import { uniforms } from '../support/random.js';
-import { dataFile, loadDataset, referenceRows } from '../support/reference.js';
-import { regressionData, violationOf } from '../support/regression.js';
-import { report } from '../support/processes.js';
-
-const ROWS = referenceRows('glmnet_logistic.csv');
-/** The recorded objectives have nine decimals. */
-const PRINTED = 5e-10;
+import { regressionData } from '../support/regression.js';
 const closeTo = (values, digits) => values.map((value) => expect.closeTo(value, digits));
-
-async function fitRow({ data, ratio }, options) {
-  const { x, y } = await loadDataset('logistic', data);
-  return fitLogistic(x, y, { lambdaRatio: ratio, ...options });
-}
-
-describe.each(['cpu', 'llvmpipe'])('the default solver on %s', (backend) => {
-  test.each(ROWS)('$data at $ratio', async (row) => {
-    const fit = await fitRow(row, { engine: await engineOn(backend, { verify: true }) });
-    expect(fit).toMatchObject({ converged: true, run: { verified: backend !== 'cpu' } });
-    expect(Math.abs(fit.objective - row.objective)).toBeLessThan(1e-8);
-    // These two have collinear columns, so only their objectives are unique.
-    expect(/a9a|rcv1/.test(row.data) || fit.nonzeros === row.nonzeros).toBe(true);
-  });
-});
-
-describe.each(SOLVERS.slice(1))('%s', (solver) => {
-  const tolerance = solver === 'multiplicative' ? 1e-5 : 1e-8;
-  // The interior point has the other rows in the test of its paper's table.
-  const rows = ROWS.filter(({ data }) => !solver.startsWith('interior') || /a9a|rcv1/.test(data));
-  test.each(rows)('$data at $ratio', async (row) => {
-    const fit = await fitRow(row, { solver, engine: await engineOn('cpu') });
-    expect(fit.converged).toBe(true);
-    expect(Math.abs(fit.objective - row.objective)).toBeLessThan(tolerance + PRINTED);
-  });
-});
 
 const R_FAMILIES = {
   gaussian: '"gaussian"',
@@ -114,27 +80,3 @@ test.each(['logistic', 'poisson', 'gaussian'])(
     expect([cv.lambdaMin, cv.lambda1se]).toEqual(closeTo(chosen, 12));
   },
 );
-
-test.each(['scad', 'group', 'sparse-group'])(
-  'the %s penalty is optimal on the ionosphere data',
-  async (penalty) => {
-    const data = await loadDataset('logistic', 'ionosphere', { drop: ['V2'] });
-    const x = Array.from(data.y, (_, i) => Array.from(data.x.data.subarray(33 * i, 33 * i + 33)));
-    const options = {
-      penalty,
-      groups: penalty === 'scad' ? undefined : x[0].map((_, j) => j >> 2),
-    };
-    const fit = await fitLogistic(x, data.y, { ...options, lambdaRatio: 0.1 });
-    expect(violationOf({ x, y: data.y }, options, fit)).toBeLessThan(1e-7);
-  },
-);
-
-test('twenty classes of text are fitted from the command line', () => {
-  const fit = report([
-    'regress',
-    dataFile('logistic', 'news20_w1000_train'),
-    '--family',
-    'multinomial',
-  ]);
-  expect(fit).toMatchObject({ converged: true, classes: expect.objectContaining({ length: 20 }) });
-});

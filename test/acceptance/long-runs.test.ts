@@ -3,12 +3,11 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { criticalBeta, scanPotts, simulatePotts } from '../../src/index.js';
+import { criticalBeta, simulatePotts } from '../../src/index.js';
 import { ownEngine } from '../support/engines.js';
 import { essenceOf, recorder } from '../support/long-runs.js';
-import { meanOf } from '../support/structures.js';
 import { CLI, report, ROOT, run, scratchFolder } from '../support/processes.js';
 import { uniforms } from '../support/random.js';
 
@@ -160,19 +159,6 @@ test.each([2, 3])('a scan finds the critical β of q = %d within half a per cent
   expect(Math.abs(critical.beta / criticalBeta(q) - 1)).toBeLessThan(0.005);
   expect(critical.standardError).toBeLessThan(0.002);
   expect(warnings.join()).not.toMatch(/cross/);
-});
-
-test("a crossing's error is its scatter from seed to seed", async () => {
-  const found = [];
-  for (let seed = 1; seed <= 40; seed++) {
-    found.push((await scanPotts({ sizes: [8, 16], replicas: 2, seed })).critical);
-  }
-  const centre = meanOf(found.map(({ beta }) => beta));
-  const ratio = Math.sqrt(
-    meanOf(found.map(({ beta }) => (beta - centre) ** 2)) /
-      meanOf(found.map(({ standardError }) => standardError ** 2)),
-  );
-  expect(Math.abs(Math.log(ratio))).toBeLessThan(0.4);
 });
 
 test('the example runs as a job array on a Slurm of one node, and as a line of GNU parallel, and equals the single run', () => {

@@ -1,44 +1,11 @@
+/** Summaries of draws, against R's posterior and loo packages. */
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { autologisticModel, infer, summarizeDraws } from '../../src/index.js';
-import { expectPosterior, latticeWith } from '../support/posteriors.js';
-import { report, scratchFolder } from '../support/processes.js';
-import { runR } from '../support/r.js';
-import { normals, uniforms } from '../support/random.js';
-import { dataFile } from '../support/reference.js';
-
-describe("Møller's Table 1", () => {
-  // The statistics, the paper's mode, and the exact means and sds.
-  it.each([
-    [-32, 38, [-0.085, 0.057], [-0.0847, 0.0617], [0.0531, 0.0352]],
-    [18, 136, [0.02, 0.223], [0.0214, 0.2165], [0.035, 0.0376]],
-    [32, 214, [0.015, 0.32], [0.0181, 0.3125], [0.0247, 0.0335]],
-    [40, 70, [0.085, 0.109], [0.0882, 0.1045], [0.0501, 0.0404]],
-    [86, 190, [0.074, 0.264], [0.0824, 0.2568], [0.0402, 0.0381]],
-  ])('is reproduced for V = (%d, %d)', async (spins, pairs, reference, means, sds) => {
-    const model = autologisticModel(latticeWith([10, 30], spins, pairs, uniforms(1)));
-    const options = {
-      priors: { field: { type: 'uniform', lower: -1, upper: 1 } },
-      sweeps: 'perfect',
-      warmup: 1000,
-      seed: 1,
-    };
-    const exact = means.map((mean, a) => ({ mean, sd: sds[a] }));
-    expectPosterior(
-      await infer(model, {
-        ...options,
-        method: 'auxiliary-variable',
-        reference,
-        iterations: 20_000,
-      }),
-      exact,
-    );
-    expectPosterior(
-      await infer(model, { ...options, method: 'exchange', iterations: 5000 }),
-      exact,
-    );
-  });
-});
+import { comPoissonModel, infer, leaveOneOut, summarizeDraws } from '../../src/index.js';
+import { readTable } from '../../src/io/index.js';
+import { report, ROOT, scratchFolder } from '../support/processes.js';
+import { csvFromR, matrixOf, runR } from '../support/r.js';
+import { normals } from '../support/random.js';
 
 describe("R's posterior package", () => {
   it('has the same R-hat and effective sizes', () => {
@@ -67,7 +34,7 @@ describe("R's posterior package", () => {
     const file = join(scratchFolder(), 'draws.csv');
     const { parameters } = report([
       'segment',
-      dataFile('images', 'menteith'),
+      join(ROOT, 'examples/data/phantom.png'),
       '--classes',
       3,
       '--iterations',
@@ -89,20 +56,21 @@ describe("R's posterior package", () => {
   });
 });
 
-describe('maps of plants', () => {
-  it.each(['endive_footrot', 'laiche_sedges'])(
-    '%s fits from the command line, the same by two methods',
-    (name) => {
-      const args = ['infer', 'autologistic', dataFile('spatial', name), '--seed', 1];
-      const [exact, other] = [report(args), report([...args, '--method', 'precomputed'])];
-      expect([exact.sampler.exact, exact.warnings, other.warnings]).toEqual([true, [], []]);
-      for (const [parameter, { mean, sd, mcse }] of Object.entries(exact.parameters)) {
-        expect(Math.abs(other.parameters[parameter].mean - mean)).toBeLessThan(
-          4 * Math.hypot(mcse, other.parameters[parameter].mcse) + 0.1 * sd,
-        );
-      }
-      expect(exact.parameters.coupling.lower).toBeGreaterThan(0);
-      expect(exact.parameters.field.upper).toBeLessThan(0);
-    },
+it("leaves one of Quine's absences out as R's loo does", async () => {
+  const table = await readTable(csvFromR('MASS', 'quine'));
+  const model = comPoissonModel(table, { target: 'Days', covariates: ['Eth', 'Sex'] });
+  const posterior = await infer(model, { iterations: 1000, chains: 2, seed: 1 });
+  const { pointwise, paretoK } = await leaveOneOut(model, posterior);
+  const columns = Object.values(posterior.draws).map((chains) =>
+    chains.flatMap((chain) => [...chain]),
   );
+  const rows = columns[0].map((_, k) => [
+    ...model.pointwise(Float64Array.from(columns, (column) => column[k])),
+  ]);
+  const [elpd, shapes] = runR(
+    'fit <- suppressWarnings(loo::loo(x, r_eff = rep(1, ncol(x)))); give(fit$pointwise[, 1]); give(fit$diagnostics$pareto_k)',
+    { x: matrixOf(rows) },
+  );
+  expect([...pointwise]).toEqual(elpd.map((value) => expect.closeTo(value, 8)));
+  expect([...paretoK]).toEqual(shapes.map((value) => expect.closeTo(value, 6)));
 });

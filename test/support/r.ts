@@ -16,6 +16,25 @@ function toR(value, save) {
   return typeof value === 'object' ? save(value) : JSON.stringify(value);
 }
 
+/** A data set of an R package as the bytes of a CSV file. `expression` may reshape it, and refers to it by its name. */
+export function csvFromR(library, name, expression = name) {
+  const code = `data(${name}, package = "${library}"); write.csv(${expression}, row.names = FALSE, na = "")`;
+  return execFileSync('Rscript', ['-e', code], { maxBuffer: 2 ** 28 });
+}
+
+/** The same as rows of numbers, with factors as their codes from 1, and without incomplete rows. */
+export function rowsFromR(library, name, expression = name) {
+  const [[width], values] = runR(
+    `data(${name}, package = "${library}"); x <- na.omit(data.matrix(${expression})); give(ncol(x)); give(t(x))`,
+  );
+  return Array.from({ length: values.length / width }, (_, i) =>
+    values.slice(i * width, (i + 1) * width),
+  );
+}
+
+/** Rows of numbers as an input of `runR`. */
+export const matrixOf = (rows) => ({ shape: [rows.length, rows[0].length], data: rows.flat() });
+
 /** Runs `code` with `inputs` as variables. Each call of `give(x)` in it adds a list of numbers to the result. */
 export function runR(code, inputs = {}) {
   const cwd = mkdtempSync(join(tmpdir(), 'isinglass-r-'));

@@ -1,24 +1,16 @@
 /** The public data sets and the peers' answers, which are not part of this repository. */
 import { readdirSync, readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
 import { readDataset } from '../../src/io/index.js';
-
-/** Tests and the benchmark both run from the package's folder. */
-const FOLDER = resolve(process.env.ISINGLASS_DATA ?? '../shared');
+import { inDataFolder } from './data-folder.js';
 
 /** The path of the one file in a folder of data whose name is `name` and then extensions. */
 export function dataFile(folder, name) {
-  const files = readdirSync(join(FOLDER, 'data', folder));
-  return join(
-    FOLDER,
-    'data',
-    folder,
-    files.find((file) => file.startsWith(`${name}.`)),
-  );
+  const files = readdirSync(inDataFolder('data', folder));
+  return inDataFolder('data', folder, files.find((file) => file.startsWith(`${name}.`)) ?? name);
 }
 
 export function referenceRows(name) {
-  const text = readFileSync(join(FOLDER, 'reference', name), 'utf8');
+  const text = readFileSync(inDataFolder('reference', name), 'utf8');
   const [header, ...rows] = text
     .trim()
     .split('\n')

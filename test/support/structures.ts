@@ -11,6 +11,14 @@ export const meanOf = (values) => total(values) / values.length;
 export const allPairs = (count) =>
   Array.from({ length: count }, (_, j) => Array.from({ length: j }, (_, i) => [i, j])).flat();
 
+export async function overSeeds(count, run) {
+  const results = [];
+  for (let seed = 1; seed <= count; seed++) {
+    results.push(await run(seed));
+  }
+  return results;
+}
+
 export function shuffled(values, uniform) {
   return values
     .map((value) => [uniform(), value])
