@@ -1,5 +1,5 @@
 /** The package as users get it: installed into an empty folder. */
-import { cpSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
@@ -35,10 +35,19 @@ function freshRepository() {
   return folder;
 }
 
+let tarball;
+
+/** Packing builds the package, so the tests share the bytes of one tarball. */
 function packed() {
-  const folder = freshRepository();
-  symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
-  return join(folder, succeed('npm', ['pack', '--silent'], folder).trim().split('\n').at(-1));
+  if (!tarball) {
+    const folder = freshRepository();
+    symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
+    const name = succeed('npm', ['pack', '--silent'], folder).trim().split('\n').at(-1);
+    tarball = readFileSync(join(folder, name));
+  }
+  const path = join(scratchFolder(), 'isinglass.tgz');
+  writeFileSync(path, tarball);
+  return path;
 }
 
 function install(source, flags = []) {
