@@ -39,10 +39,20 @@ export function formatTable(rows: readonly (readonly string[])[]): string[] {
   );
 }
 
-export function describeRun({ backend, adapter, seconds, seed, verified }: RunInfo): string {
-  const where = backend === 'cpu' ? 'the CPU' : `WebGPU (${adapter ?? ''})`;
+/** A backend with a smaller share of the time is not mentioned beside the other. */
+const NOTABLE_SHARE = 0.1;
+
+export function describeRun(run: RunInfo): string {
+  const { backend, adapter, backendSeconds, threads, seed, verified } = run;
+  const time = (seconds: number) => `${formatNumber(seconds, 3)} s`;
+  const cpu = threads > 1 ? `the CPU (${threads} threads)` : 'the CPU';
+  const device = `WebGPU (${adapter ?? ''})`;
+  const isMixed = backend === 'webgpu' && backendSeconds.cpu >= NOTABLE_SHARE * run.seconds;
+  const where = isMixed
+    ? `${device} for ${time(backendSeconds.webgpu)} and on ${cpu} for ${time(backendSeconds.cpu)}`
+    : `${backend === 'cpu' ? cpu : device} in ${time(run.seconds)}`;
   const checked = verified ? ', verified against the CPU' : '';
-  return `Ran on ${where} in ${formatNumber(seconds, 3)} s${checked}${seed === null ? '' : `; seed ${seed}`}.`;
+  return `Ran on ${where}${checked}${seed === null ? '' : `; seed ${seed}`}.`;
 }
 
 export async function print(

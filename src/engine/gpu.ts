@@ -3,6 +3,7 @@
  * Every WebGPU call runs inside error scopes, so a failure surfaces as an EngineError of the job
  * that caused it and never as a wrong number.
  */
+import { platform } from '#platform';
 import { EngineError, messageOf } from '../core/errors.js';
 import { describeAdapter, type AdapterInfo } from './adapters.js';
 import {
@@ -25,6 +26,9 @@ const PARAMS_BYTES = 256;
 const TRANSFER_BYTES = 32 * 2 ** 20;
 /** Byte offsets into a buffer then fit an i32, which some shader compilers assume. */
 const LARGEST_BUFFER = 2 ** 30;
+
+/** The least of a few round trips is the latency. Opening waits for more than one only if they are quick. */
+const LATENCY_PROBES = { count: 3, milliseconds: 30 };
 
 /** Ways to make a device look smaller or different than it is, so that tests reach every path. */
 export interface GpuOverrides {
@@ -50,6 +54,11 @@ export class Gpu {
   readonly maxBufferBytes: number;
   /** Totals since the device was opened. */
   readonly counters = { submissions: 0, dispatches: 0, readBacks: 0 };
+  /** How long the device takes to answer when it has nothing to do. Firefox answers by a timer. */
+  latencySeconds = 0;
+  /** The time so far in which some pipeline was being compiled. */
+  compileSeconds = 0;
+  readonly #compiling = { count: 0, since: 0 };
   readonly #maxWorkgroups: number;
   readonly #pipelines = new Map<string, Promise<Pipeline>>();
   readonly #params: GPUBuffer;
@@ -81,6 +90,22 @@ export class Gpu {
     return this.#loss !== undefined;
   }
 
+  /** Measures the latency, before any work has been submitted. */
+  async calibrate(): Promise<void> {
+    const probe = async (count: number) => {
+      const start = performance.now();
+      this.device.queue.submit([]);
+      await this.device.queue.onSubmittedWorkDone().catch(() => undefined);
+      const seconds = (performance.now() - start) / 1000;
+      this.latencySeconds = count === 1 ? seconds : Math.min(this.latencySeconds, seconds);
+      if (count < LATENCY_PROBES.count && !this.isLost) {
+        const rest = probe(count + 1);
+        await (1000 * seconds < LATENCY_PROBES.milliseconds ? rest : undefined);
+      }
+    };
+    await probe(1);
+  }
+
   /** Compiles a shader, once for each set of constants. */
   compile(shader: Shader): Promise<Pipeline> {
     const key = JSON.stringify([shader.name, shader.constants]);
@@ -102,15 +127,28 @@ export class Gpu {
         buffer: { type },
       })),
     ];
-    return this.guard(() => {
-      const layout = device.createBindGroupLayout({ label: name, entries });
-      const pipeline = device.createComputePipeline({
-        label: name,
-        layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
-        compute: { module: device.createShaderModule({ label: name, code }), entryPoint: name },
+    const compiling = this.#compiling;
+    if (compiling.count++ === 0) {
+      compiling.since = performance.now();
+    }
+    try {
+      const { layout, descriptor } = await this.guard(() => {
+        const bindings = device.createBindGroupLayout({ label: name, entries });
+        const module = device.createShaderModule({ label: name, code });
+        const whole = device.createPipelineLayout({ bindGroupLayouts: [bindings] });
+        const compute = { module, entryPoint: name };
+        return { layout: bindings, descriptor: { label: name, layout: whole, compute } };
       });
-      return { name, pipeline, layout, params, buffers };
-    });
+      const made = await this.#watch(device.createComputePipelineAsync(descriptor).catch(messageOf));
+      if (typeof made === 'string') {
+        throw new EngineError('device-error', `${this.adapter.name} failed: ${made}`);
+      }
+      return { name, pipeline: made, layout, params, buffers };
+    } finally {
+      if (--compiling.count === 0) {
+        this.compileSeconds += (performance.now() - compiling.since) / 1000;
+      }
+    }
   }
 
   /** A zeroed storage buffer. Call it inside `guard`; most code wants a `BufferSet`. */
@@ -143,25 +181,45 @@ export class Gpu {
         queue.writeBuffer(buffer, byteOffset + done, data.buffer, data.byteOffset + done, bytes),
       );
       if (bytes === TRANSFER_BYTES) {
-        await this.#watch(queue.onSubmittedWorkDone());
+        await this.finish();
       }
     }
   }
 
-  /** Runs commands in order, in short submissions, and calls `onSubmitted` after each. */
+  /**
+   * Submits commands in order, in short submissions, and calls `onSubmitted` after each. It encodes
+   * one while those before it run, and does not wait for the last: a `read` after it does that.
+   */
   async execute(commands: Iterable<Command>, pacer: Pacer, onSubmitted?: () => void) {
+    const { queue } = this.device;
+    let isFirst = true;
     for (const submission of pacer.submissions(commands, this.#maxWorkgroups)) {
-      await this.guard(() => this.#submit(submission));
-      await this.#watch(this.device.queue.onSubmittedWorkDone());
+      const latency = 1000 * this.latencySeconds;
+      if (!isFirst) {
+        await platform.yieldToEventLoop();
+      }
+      isFirst = false;
+      await pacer.makeRoom(latency);
+      await this.guard(() =>
+        pacer.track(submission.cost, latency, () => {
+          this.#submit(submission);
+          return this.#watch(queue.onSubmittedWorkDone()).catch(() => undefined);
+        }),
+      );
       onSubmitted?.();
     }
   }
 
-  #submit(submission: Submission): void {
+  /** Resolves when all that has been submitted is done. */
+  async finish(): Promise<void> {
+    await this.#watch(this.device.queue.onSubmittedWorkDone());
+  }
+
+  #submit({ commands }: Submission): void {
     const encoder = this.device.createCommandEncoder();
     let pass: GPUComputePassEncoder | undefined;
     let offset = 0;
-    for (const command of submission) {
+    for (const command of commands) {
       if ('kernel' in command) {
         const { kernel, params, step, firstInvocation, invocations } = command;
         const scheduled: Partial<Record<string, number>> = { firstInvocation, invocations };
@@ -191,7 +249,7 @@ export class Gpu {
     this.counters.dispatches += offset / PARAMS_BYTES;
   }
 
-  /** Fills `target` from the start of `buffer`. */
+  /** Fills `target` from the start of `buffer`. Reads that are made together share one wait. */
   async read(buffer: GPUBuffer, target: Words): Promise<void> {
     const bytes = new Uint8Array(target.buffer, target.byteOffset, target.byteLength);
     for (let done = 0; done < bytes.length; done += TRANSFER_BYTES) {

@@ -1,15 +1,24 @@
 /**
- * The scheduler's decisions for one long-lived object, such as a lattice or a matrix: which backend
- * holds it now, when to move it, and what to do when the device fails. The kernel family supplies
- * the implementations, and the methods above see only their common interface.
+ * One long-lived object under the scheduler, such as a lattice or a matrix: which backend holds it now,
+ * how long its calls take there, and what to do when the device fails. The kernel family supplies the
+ * implementations, and the methods above see only their common interface. chooser.ts decides the moves.
  */
+import { threadHost } from '#threads';
 import { EngineError, InputError, IsinglassError } from '../core/errors.js';
 import { TaskQueue } from '../core/queue.js';
 import { classOf } from './adapters.js';
+import { Chooser, type Conditions, type Mobility } from './chooser.js';
 import type { Engine } from './engine.js';
 import { Gpu } from './gpu.js';
 import type { RunLog } from './run.js';
-import { deviceSeconds, MOVE_SECONDS, OPEN_SECONDS, type Workload } from './workload.js';
+import { Timings, type Side } from './timings.js';
+import type { Workload } from './workload.js';
+
+export interface PlacedKernel {
+  /** On the CPU, the threads that have done any of its work. */
+  readonly threadsUsed?: number;
+  destroy(): void;
+}
 
 export interface KernelFamily<Kernel> {
   /** Each of these two starts from the state that the host holds. */
@@ -19,10 +28,26 @@ export interface KernelFamily<Kernel> {
   verified(gpu: Kernel, cpu: Kernel): Kernel;
   /** Brings the host's state up to date before a healthy kernel is given up. */
   save?(kernel: Kernel): Promise<void>;
+  /** Default: `fixed`. Otherwise a call reports its progress, and ends early when it is told to. */
+  readonly mobility?: Mobility;
+  /**
+   * Whether a seed gives other draws on a device. Such work is placed by neither timings nor the
+   * number of threads, so that a seed repeats it.
+   */
+  readonly isSeedSensitive?: boolean;
 }
+
+/** Takes the share of a call that is done, and says whether the rest should go to the other backend. */
+export type Watch = (share: number) => boolean;
 
 /** After this many lost devices in a row, the work is probably what loses them. */
 const MAX_LOSSES = 2;
+/** A running call is timed in stretches of at least this length. */
+const STRETCH_SECONDS = 0.04;
+/** A latency is either next to none, or that of a timer in the browser. */
+const ROUND_LATENCY = { threshold: 0.03, seconds: 0.1 };
+
+const timingsOf = new WeakMap<Engine, Timings>();
 
 function isDeviceFailure(error: unknown): error is IsinglassError {
   return (
@@ -31,13 +56,24 @@ function isDeviceFailure(error: unknown): error is IsinglassError {
   );
 }
 
-export class Placement<Kernel extends { destroy(): void }> {
+function sideOf(gpu: Gpu | undefined): Side {
+  return gpu ? 'webgpu' : 'cpu';
+}
+
+/** Seconds that pass only while the device is not compiling. */
+function clockOf(gpu: Gpu | undefined): number {
+  return performance.now() / 1000 - (gpu?.compileSeconds ?? 0);
+}
+
+export class Placement<Kernel extends PlacedKernel> {
   readonly #engine: Engine;
   readonly #family: KernelFamily<Kernel>;
   readonly #queue = new TaskQueue();
+  readonly #timings: Timings;
+  readonly #chooser: Chooser;
   #current: { kernel: Kernel; gpu: Gpu | undefined } | undefined;
-  /** Seconds that the other backend would have saved lately. Many small calls add up to a move. */
-  #regret = 0;
+  /** Where a call that ended early wanted to go. */
+  #wanted: Side | undefined;
   #losses = 0;
   #isDeviceRuledOut = false;
   #isDestroyed = false;
@@ -45,22 +81,37 @@ export class Placement<Kernel extends { destroy(): void }> {
   constructor(engine: Engine, family: KernelFamily<Kernel>) {
     this.#engine = engine;
     this.#family = family;
+    this.#timings = timingsOf.get(engine) ?? new Timings();
+    timingsOf.set(engine, this.#timings);
+    this.#chooser = new Chooser(family.isSeedSensitive ? undefined : this.#timings);
   }
 
   /**
    * Runs `work` on the better backend for `workload`, or where the object is if there is none.
    * Under `auto`, `work` is called again on another kernel if the device fails under it.
    */
-  run<T>(log: RunLog, workload: Workload | undefined, work: (kernel: Kernel) => Promise<T>) {
+  run<T>(
+    log: RunLog,
+    workload: Workload | undefined,
+    work: (kernel: Kernel, watch: Watch) => Promise<T>,
+  ): Promise<T> {
     return this.#queue.run(async () => {
       for (;;) {
         this.#assertAlive();
         const gpu = await this.#choose(log, workload);
+        const [start, compiled] = [performance.now(), gpu?.compileSeconds ?? 0];
         try {
-          const result = await work(await this.#moveTo(gpu));
+          const kernel = await this.#moveTo(gpu, workload);
+          const result = await (workload && this.#isFree
+            ? this.#timed(gpu, workload, (watch) => work(kernel, watch))
+            : work(kernel, () => false));
+          log.usedThreads(kernel.threadsUsed ?? 1);
           if (gpu) {
-            log.usedDevice(gpu);
+            log.usedDevice(gpu, (performance.now() - start) / 1000);
             this.#losses = 0;
+          }
+          if (gpu && gpu.compileSeconds > compiled) {
+            this.#timings.compileSeconds += (gpu.compileSeconds - compiled - this.#timings.compileSeconds) / 2;
           }
           return result;
         } catch (error) {
@@ -89,34 +140,49 @@ export class Placement<Kernel extends { destroy(): void }> {
     }
   }
 
+  /** Whether there is a choice of backend. */
+  get #isFree(): boolean {
+    return this.#engine.backend === 'auto' && !this.#engine.verify && !this.#isDeviceRuledOut;
+  }
+
+  get #conditions(): Conditions {
+    const gpu = this.#engine.openGpu;
+    const latency = gpu?.latencySeconds ?? 0;
+    const rounded = latency > ROUND_LATENCY.threshold ? ROUND_LATENCY.seconds : 0;
+    const { isSeedSensitive } = this.#family;
+    return {
+      threads: isSeedSensitive ? threadHost.cores() : this.#engine.threads,
+      adapter: gpu ? classOf(gpu.adapter) : 'hardware',
+      isOpen: gpu !== undefined,
+      latencySeconds: isSeedSensitive ? rounded : latency,
+    };
+  }
+
   async #choose(log: RunLog, workload: Workload | undefined): Promise<Gpu | undefined> {
-    const engine = this.#engine;
     const held = this.#current?.gpu;
-    if (engine.backend === 'cpu' || this.#isDeviceRuledOut) {
+    if (this.#engine.backend === 'cpu' || this.#isDeviceRuledOut) {
       return undefined;
     }
-    const isWanted = engine.backend === 'webgpu' || engine.verify;
-    if (isWanted) {
+    if (!this.#isFree) {
       return held ?? this.#open(log);
     }
     if (!workload) {
       return held;
     }
-    if (held) {
-      const loss = deviceSeconds(workload, classOf(held.adapter)) - workload.cpuSeconds;
-      this.#regret = Math.max(0, this.#regret + loss);
-      return this.#regret > MOVE_SECONDS ? undefined : held;
+    const choose = () =>
+      this.#chooser.choose(sideOf(held), workload, this.#conditions, this.#family.mobility);
+    const side = this.#wanted ?? choose();
+    this.#wanted = undefined;
+    if (side === 'cpu') {
+      return undefined;
     }
-    // Until the adapter is known, assume a good one: if even that would not pay, do not look.
-    const gain = (gpu?: Gpu) =>
-      workload.cpuSeconds - deviceSeconds(workload, gpu ? classOf(gpu.adapter) : 'hardware');
-    let gpu = engine.openGpu;
-    if (!gpu && this.#regret + gain() > OPEN_SECONDS + MOVE_SECONDS) {
-      gpu = await this.#open(log);
-      this.#regret = gpu && gain(gpu) > 0 ? this.#regret : 0;
+    const open = held ?? this.#engine.openGpu;
+    if (open) {
+      return open;
     }
-    this.#regret = Math.max(0, this.#regret + gain(gpu));
-    return this.#regret > MOVE_SECONDS ? gpu : undefined;
+    // The adapter and its latency may not be those that were expected.
+    const gpu = await this.#open(log);
+    return choose() === 'webgpu' ? gpu : undefined;
   }
 
   async #open(log: RunLog): Promise<Gpu | undefined> {
@@ -132,19 +198,44 @@ export class Placement<Kernel extends { destroy(): void }> {
     return undefined;
   }
 
-  async #moveTo(gpu: Gpu | undefined): Promise<Kernel> {
-    if (this.#current) {
-      if (this.#current.gpu === gpu) {
-        return this.#current.kernel;
+  async #timed<T>(gpu: Gpu | undefined, workload: Workload, work: (watch: Watch) => Promise<T>) {
+    const side = sideOf(gpu);
+    let last = { share: 0, time: clockOf(gpu) };
+    const observe = (share: number, waits: number) => {
+      const time = clockOf(gpu);
+      const stretch = { share: share - last.share, seconds: time - last.time, waits };
+      this.#chooser.observe(side, workload, this.#conditions, stretch);
+      last = { share, time };
+    };
+    let reported: number | undefined;
+    const result = await work((share) => {
+      reported = share;
+      const isDue = share > last.share && share < 1 && clockOf(gpu) - last.time >= STRETCH_SECONDS;
+      if (isDue && !this.#wanted) {
+        observe(share, 0);
+        const { mobility } = this.#family;
+        const better = this.#chooser.choose(side, workload, this.#conditions, mobility, share);
+        this.#wanted = better === side ? undefined : better;
       }
-      await this.#family.save?.(this.#current.kernel);
-      this.evict();
+      return this.#wanted !== undefined;
+    });
+    observe(reported ?? 1, workload.waits);
+    return result;
+  }
+
+  async #moveTo(gpu: Gpu | undefined, workload: Workload | undefined): Promise<Kernel> {
+    const old = this.#current;
+    if (old && old.gpu === gpu) {
+      return old.kernel;
     }
-    if (gpu) {
-      this.#regret = 0;
+    const start = clockOf(gpu);
+    if (old) {
+      await this.#family.save?.(old.kernel);
+      this.evict();
     }
     const kernel = gpu ? await this.#buildOnGpu(gpu) : await this.#family.onCpu();
     this.#current = { kernel, gpu };
+    this.#chooser.moved(sideOf(gpu), workload, clockOf(gpu) - start, old === undefined);
     return kernel;
   }
 
@@ -155,6 +246,7 @@ export class Placement<Kernel extends { destroy(): void }> {
 
   /** Returns if the work should be tried again, and throws otherwise. */
   #recover(error: unknown, log: RunLog, gpu: Gpu | undefined): void {
+    this.#wanted = undefined;
     if (gpu && error instanceof IsinglassError && error.code !== 'cancelled') {
       this.evict();
     }

@@ -3,13 +3,12 @@
  * the steps since, from which any backend can rebuild the present after a lost device.
  */
 import type { Gpu } from './gpu.js';
-import { Placement } from './placement.js';
+import { Placement, type PlacedKernel } from './placement.js';
 import type { Session } from './session.js';
 import type { Workload } from './workload.js';
 
-export interface SteppedKernel<Step, Result> {
+export interface SteppedKernel<Step, Result> extends PlacedKernel {
   step(step: Step): Promise<Result>;
-  destroy(): void;
 }
 
 export interface SteppedFamily<Kernel, State> {
@@ -57,8 +56,8 @@ export class Replayed<Step, Result, State, Kernel extends SteppedKernel<Step, Re
     this.#steps = [];
   }
 
-  /** With a `workload`, the state may first move to the other backend. */
-  step(step: Step, workload?: Workload): Promise<Result> {
+  /** The state may first move to the other backend. */
+  step(step: Step, workload: Workload): Promise<Result> {
     return this.#placement.run(this.#session.log, workload, async (kernel) => {
       if (this.#steps.length >= MAX_LOGGED_STEPS) {
         await this.#save(kernel);

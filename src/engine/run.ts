@@ -10,6 +10,13 @@ export interface RunInfo {
   readonly adapter: string | null;
   /** Time spent, leaving out the opening of the device. It adds up over resumptions and shards. */
   readonly seconds: number;
+  /**
+   * How that time divides between the device and the CPU, whose share includes all work on the host.
+   * It leaves out the time before a resumption.
+   */
+  readonly backendSeconds: { readonly cpu: number; readonly webgpu: number };
+  /** The most CPU threads that shared any of the work. */
+  readonly threads: number;
   /** The seed that repeats the result, or null if nothing in it is random. */
   readonly seed: number | null;
   /** Whether GPU work was replayed on the CPU and found to agree. */
@@ -28,6 +35,9 @@ export class RunLog {
   readonly #engine: Pick<Engine, 'backend' | 'verify'>;
   readonly #warnings = new Set<string>();
   #start = performance.now();
+  #earlierSeconds = 0;
+  #deviceSeconds = 0;
+  #threads = 1;
   #adapter: string | null = null;
 
   constructor(engine: Pick<Engine, 'backend' | 'verify'>) {
@@ -43,16 +53,21 @@ export class RunLog {
   }
 
   get seconds(): number {
-    return (performance.now() - this.#start) / 1000;
+    return this.#earlierSeconds + (performance.now() - this.#start) / 1000;
   }
 
   /** Those that the job ran for before it was resumed. */
   addSeconds(seconds: number): void {
-    this.#start -= 1000 * seconds;
+    this.#earlierSeconds += seconds;
   }
 
-  usedDevice(gpu: Gpu): void {
+  usedDevice(gpu: Gpu, seconds: number): void {
     this.#adapter = gpu.adapter.name;
+    this.#deviceSeconds += seconds;
+  }
+
+  usedThreads(count: number): void {
+    this.#threads = Math.max(this.#threads, count);
   }
 
   async untimed<T>(startUp: () => Promise<T>): Promise<T> {
@@ -71,12 +86,16 @@ export class RunLog {
     if (verify && adapter === null) {
       this.warn('Nothing was verified, because all of the work ran on the CPU.');
     }
+    const { seconds } = this;
+    const webgpu = Math.min(this.#deviceSeconds, seconds - this.#earlierSeconds);
     return {
       warnings: this.warnings,
       run: {
         backend: adapter === null ? 'cpu' : 'webgpu',
         adapter,
-        seconds: this.seconds,
+        seconds,
+        backendSeconds: { cpu: seconds - this.#earlierSeconds - webgpu, webgpu },
+        threads: this.#threads,
         seed,
         verified: verify && adapter !== null,
       },

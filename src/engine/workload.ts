@@ -1,48 +1,58 @@
 /**
- * The cost model behind `auto`. It only has to be right to within a small factor: where the two
- * backends are closer than that, the choice hardly matters.
+ * First guesses of what work costs on each backend. They need only be right to within a small factor:
+ * timings.ts corrects them by what the work really takes.
  */
-import { platform } from '#platform';
+import { threadHost } from '#threads';
 import type { AdapterClass } from './adapters.js';
 
 /** The size of a piece of work, as its kernel family estimates it. */
 export interface Workload {
-  /** Seconds on the CPU path. */
+  /** Work of one kind is taken to go at one rate, so this names the kernel and all that changes its rate. */
+  readonly kind: string;
+  /** Seconds on one thread of the CPU, and the most threads that can share them. */
   readonly cpuSeconds: number;
+  readonly threads: number;
   /** Seconds that its shaders would keep one core busy under llvmpipe. */
   readonly shaderSeconds: number;
   readonly dispatches: number;
-  readonly readBacks: number;
+  /** How often the host waits for the device. */
+  readonly waits: number;
+  /** How many such calls are known to come, this one among them. Default: 1. */
+  readonly calls?: number;
 }
 
 interface Speed {
   /** How many times faster than one core of llvmpipe. */
   readonly factor: () => number;
   readonly dispatchSeconds: number;
-  readonly readBackSeconds: number;
+  /** The host's own work for one wait: uploading, submitting and mapping. */
+  readonly waitSeconds: number;
 }
 
 /** The software rows are measured. The hardware row is an assumption: a modest integrated GPU. */
 const SPEEDS: Record<AdapterClass, Speed> = {
-  hardware: { factor: () => 30, dispatchSeconds: 1e-5, readBackSeconds: 1e-3 },
-  llvmpipe: { factor: () => platform.cores(), dispatchSeconds: 3e-5, readBackSeconds: 2e-4 },
+  hardware: { factor: () => 30, dispatchSeconds: 1e-5, waitSeconds: 5e-4 },
+  llvmpipe: { factor: () => threadHost.cores(), dispatchSeconds: 3e-5, waitSeconds: 3e-4 },
   'slow-software': {
-    factor: () => platform.cores() / 10,
+    factor: () => threadHost.cores() / 10,
     dispatchSeconds: 5e-4,
-    readBackSeconds: 1e-3,
+    waitSeconds: 1e-3,
   },
 };
 
-/** Loading the drivers and opening a device. */
-export const OPEN_SECONDS = 0.2;
-/** Compiling a kernel family's shaders, or moving its state to the other backend. */
-export const MOVE_SECONDS = 0.1;
+/** What each thread after the first adds to the speed. */
+const THREAD_EFFICIENCY = 0.85;
 
-export function deviceSeconds(workload: Workload, adapter: AdapterClass): number {
-  const { factor, dispatchSeconds, readBackSeconds } = SPEEDS[adapter];
+export function guessCpuSeconds({ cpuSeconds, threads }: Workload, available: number): number {
+  return cpuSeconds / (1 + THREAD_EFFICIENCY * (Math.min(threads, available) - 1));
+}
+
+/** It leaves out the device's latency. */
+export function guessDeviceSeconds(workload: Workload, adapter: AdapterClass): number {
+  const { factor, dispatchSeconds, waitSeconds } = SPEEDS[adapter];
   return (
     workload.shaderSeconds / factor() +
     workload.dispatches * dispatchSeconds +
-    workload.readBacks * readBackSeconds
+    workload.waits * waitSeconds
   );
 }

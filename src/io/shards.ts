@@ -2,7 +2,7 @@
 import { checkOptionNames, fieldsOf, invalidOption, isList, listSome } from '../core/checks.js';
 import { InputError, messageOf } from '../core/errors.js';
 import { compareSettings, decodeContainer } from '../engine/container.js';
-import { cpuRunLog } from '../engine/run.js';
+import { type RunInfo, cpuRunLog } from '../engine/run.js';
 import { SHARD_FILE, type Merger, type Part } from '../engine/shard.js';
 import type { GraphResult } from '../graphs/methods.js';
 import type { Posterior } from '../inference/posterior.js';
@@ -80,10 +80,20 @@ function joined<Result>(merger: Merger<Result>, parts: readonly Part[]) {
     parts.map(({ content }) => content),
     log,
   );
-  const runs = parts.map(({ run }) => run);
+  // A shard of an earlier release has neither of these.
+  type Added = 'backendSeconds' | 'threads';
+  const runs: (Omit<RunInfo, Added> & Partial<Pick<RunInfo, Added>>)[] = parts.map(({ run }) => run);
+  const secondsOn = (side: RunInfo['backend']) =>
+    runs.reduce(
+      (all, { backend, seconds, backendSeconds }) =>
+        all + (backendSeconds?.[side] ?? (backend === side ? seconds : 0)),
+      0,
+    );
   const run = {
     ...(runs.find(({ adapter }) => adapter !== null) ?? runs[0]),
     seconds: runs.reduce((all, { seconds }) => all + seconds, 0),
+    backendSeconds: { cpu: secondsOn('cpu'), webgpu: secondsOn('webgpu') },
+    threads: runs.reduce((most, { threads = 1 }) => Math.max(most, threads), 1),
     verified: runs.every(({ verified }) => verified),
   };
   return { ...result, warnings: log.warnings, run };

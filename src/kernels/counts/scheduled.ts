@@ -9,6 +9,8 @@ import { COUNT_MASK, MAX_TRIALS, type CountBatch, type CountKernel } from './ker
 /** Nanoseconds of one core. Packing a distribution for the device is the host's work, as on the CPU. */
 const CPU_NANOSECONDS = { draw: 70, envelope: 100, term: 8 };
 const SHADER_NANOSECONDS = { draw: 90, term: 12 };
+/** A call on the device makes its buffers anew, which takes about as long as this many dispatches. */
+const CALL_IN_DISPATCHES = 25;
 /** A sum has about this many terms for each sd, and at most this many on the device. */
 const TERMS = { perSd: 18, most: 200 };
 
@@ -55,7 +57,7 @@ function verified(gpu: CountKernel, cpu: CountKernel): CountKernel {
       });
       return actual;
     },
-    destroy: () => gpu.destroy(),
+    destroy: () => [gpu, cpu].forEach((kernel) => kernel.destroy()),
   };
 }
 
@@ -73,6 +75,7 @@ export class ScheduledCounts {
       onCpu: () => Promise.resolve(new CpuCounts(session.job, session.engine.threads)),
       onGpu: async (gpu) => (await import('./gpu.js')).gpuCounts(gpu, session.job),
       verified,
+      isSeedSensitive: true,
     });
   }
 
@@ -81,9 +84,12 @@ export class ScheduledCounts {
     const { length } = batch.nus;
     const request = { ...batch, draws, seed: this.#seed, index: this.#next.index++ };
     const workload = {
+      kind: 'count-draws',
+      threads: Infinity,
       cpuSeconds: 1e-9 * length * (CPU_NANOSECONDS.envelope + draws * CPU_NANOSECONDS.draw),
       shaderSeconds: 1e-9 * length * draws * SHADER_NANOSECONDS.draw,
-      ...{ dispatches: 1, readBacks: 5 },
+      dispatches: CALL_IN_DISPATCHES,
+      waits: 1,
     };
     const words = await this.#placement.run(this.#session.log, workload, (own) =>
       own.draw(request),
@@ -100,9 +106,12 @@ export class ScheduledCounts {
     const seconds = (each: number, most: number) =>
       1e-9 * each * terms.reduce((total, own) => total + Math.min(own, most), 0);
     const workload = {
+      kind: 'count-moments',
+      threads: Infinity,
       cpuSeconds: seconds(CPU_NANOSECONDS.term, Infinity),
       shaderSeconds: seconds(SHADER_NANOSECONDS.term, TERMS.most),
-      ...{ dispatches: 1, readBacks: 5 },
+      dispatches: CALL_IN_DISPATCHES,
+      waits: 1,
     };
     return this.#placement.run(this.#session.log, workload, (own) => own.moments(batch));
   }

@@ -14,9 +14,13 @@ import { FRACTION_BITS, POWERS } from '../weights.js';
 import { blankState, costsOf, hasTriads, PURPOSE_ERGM, sizesOf, spread } from './kernel.js';
 import type { ErgmKernel, ErgmSpec, ErgmStep, GraphState } from './kernel.js';
 
-/** llvmpipe allows 65,535 turns to as many as 16 invocations together. */
-const MOST_TURNS = { hardware: 2 ** 15, software: 4000 };
-const NANOSECONDS_PER_TURN = 5;
+/** Of one dispatch. llvmpipe allows 65,535 turns to as many as 16 invocations together. */
+const MOST_TURNS = 4000;
+/**
+ * A turn on a core, and at worst on a GPU, where a lone invocation waits for memory at every step and
+ * a few chains take as long as thousands. So the first submissions have a dispatch or two, of 8 ms at most.
+ */
+const NANOSECONDS_PER_TURN = { core: 5, loneInvocation: 2000 };
 const DISPATCHES_PER_READ = 512;
 const PARTS = ['graphs', 'tallies'] as const;
 
@@ -62,8 +66,7 @@ async function groupsOf(gpu: Gpu, buffers: BufferSet, spec: ErgmSpec, state: Gra
     nodeSlots: await buffers.upload('attributes', program.nodeSlots),
   };
   const sizes = sizesOf(program);
-  const params = paramsOf(spec, MOST_TURNS[gpu.adapter.kind]);
-  const cost = NANOSECONDS_PER_TURN * params.mostTurns;
+  const params = paramsOf(spec, MOST_TURNS);
   const most = Math.floor(gpu.maxBufferBytes / (4 * Math.max(sizes.graph, 2 * sizes.tallies))) || 1;
   const groups: Group[] = [];
   for (let first = 0; first < chains; first += most) {
@@ -81,7 +84,8 @@ async function groupsOf(gpu: Gpu, buffers: BufferSet, spec: ErgmSpec, state: Gra
         kernel,
         params: { ...params, firstChain: (spec.firstChain ?? 0) + first },
         invocations: range.count,
-        cost,
+        cost: NANOSECONDS_PER_TURN.core * MOST_TURNS,
+        loneCost: NANOSECONDS_PER_TURN.loneInvocation * MOST_TURNS,
       },
     });
   }
@@ -146,9 +150,9 @@ export class GpuErgm implements ErgmKernel {
   async #read(part: keyof GraphState): Promise<Int32Array> {
     const { chains, start } = this.#spec;
     const all = new Int32Array(chains * start[part].length);
-    for (const group of this.#held.groups) {
-      await this.#gpu.read(group[part], partOf(group, all, chains));
-    }
+    await Promise.all(
+      this.#held.groups.map((group) => this.#gpu.read(group[part], partOf(group, all, chains))),
+    );
     return all;
   }
 
@@ -172,7 +176,7 @@ export class GpuErgm implements ErgmKernel {
         throw new InputError('too-large', message);
       }
       if (lefts[chains - 1] === 0) {
-        this.#pace = Math.min(1.02 * this.#pace, MOST_TURNS.hardware);
+        this.#pace = Math.min(1.02 * this.#pace, MOST_TURNS);
         return tallies;
       }
       this.#pace = (0.9 * (left - lefts[chains - 1])) / dispatches;
@@ -181,7 +185,8 @@ export class GpuErgm implements ErgmKernel {
   }
 
   async read(): Promise<GraphState> {
-    return { graphs: await this.#read('graphs'), tallies: await this.#read('tallies') };
+    const [graphs, tallies] = await Promise.all(PARTS.map((part) => this.#read(part)));
+    return { graphs, tallies };
   }
 
   destroy(): void {

@@ -63,10 +63,12 @@ export class ScheduledErgm {
     const seconds = ({ proposal, word }: typeof CPU_NANOSECONDS) =>
       1e-9 * proposals * (proposal + word * sizesOf(program).words);
     return {
+      kind: [NAME, program.nodes, program.features.length, chains].join(),
       cpuSeconds: chains * seconds(CPU_NANOSECONDS),
+      threads: chains,
       shaderSeconds: Math.max(chains, BUSY_CHAINS) * seconds(SHADER_NANOSECONDS),
       dispatches: 1 + proposals / PROPOSALS_PER_DISPATCH,
-      readBacks: 2,
+      waits: 1,
     };
   }
 

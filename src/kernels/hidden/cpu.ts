@@ -10,6 +10,10 @@ import { HIDDEN_SWEEPS, TALLY, type HiddenStore, type Round } from './sweeps.js'
 const SITES_PER_UNIT = 2 ** 11;
 const UNITS_PER_THREAD = 8;
 
+export function mostThreads({ chains, layout }: HiddenSpec): number {
+  return Math.ceil((chains * layout.geometry.sites) / SITES_PER_UNIT);
+}
+
 export class CpuHidden implements HiddenKernel {
   readonly #spec: HiddenSpec;
   readonly #job: Job;
@@ -21,7 +25,7 @@ export class CpuHidden implements HiddenKernel {
   constructor(spec: HiddenSpec, { labels, totals, visits }: HiddenState, job: Job, most: number) {
     const { layout, classes, chains, values, bins, seed } = spec;
     const { geometry } = layout;
-    const worthwhile = Math.ceil((chains * geometry.sites) / SITES_PER_UNIT);
+    const worthwhile = mostThreads(spec);
     const threads = Math.min(most, worthwhile);
     const store = {
       geometry,

@@ -4,7 +4,7 @@ import { Replayed } from '../../engine/replayed.js';
 import type { Session } from '../../engine/session.js';
 import type { Workload } from '../../engine/workload.js';
 import { requireEqual } from '../compare.js';
-import { CpuHidden } from './cpu.js';
+import { CpuHidden, mostThreads } from './cpu.js';
 import type {
   ClassParameters,
   HiddenKernel,
@@ -41,7 +41,6 @@ export class ScheduledHidden {
   readonly #spec: HiddenSpec;
   readonly #kernel: Replayed<HiddenStep, Int32Array, HiddenState, HiddenKernel>;
   readonly #last: { totals: Int32Array; sweeps: number };
-  #isPlaced = false;
 
   constructor(session: Session, spec: HiddenSpec, start: HiddenState) {
     this.#spec = spec;
@@ -52,25 +51,28 @@ export class ScheduledHidden {
         onCpu: (state): HiddenKernel => new CpuHidden(spec, state, session.job, session.engine.threads),
         onGpu: async (gpu, state) => (await import('./gpu.js')).createGpuHidden(gpu, spec, state),
         verified,
-        read: async (kernel) => ({
-          labels: await kernel.readLabels(),
-          totals: this.#last.totals,
-          visits: await kernel.readVisits(),
-        }),
+        read: async (kernel) => {
+          const [labels, visits] = await Promise.all([kernel.readLabels(), kernel.readVisits()]);
+          return { labels, visits, totals: this.#last.totals };
+        },
       },
       start,
     );
   }
 
-  #workload(sweeps: number): Workload {
+  #workload(sweepsLeft: number): Workload {
     const { layout, chains, classes } = this.#spec;
+    const { sites, shape, neighbours } = layout.geometry;
     const seconds = (costs: typeof CPU_NANOSECONDS) =>
-      1e-9 * sweeps * chains * layout.geometry.sites * (costs.site + classes * costs.class);
+      1e-9 * chains * sites * (costs.site + classes * costs.class);
     return {
+      kind: [NAME, shape, neighbours, classes, chains].join(),
       cpuSeconds: seconds(CPU_NANOSECONDS),
+      threads: mostThreads(this.#spec),
       shaderSeconds: seconds(SHADER_NANOSECONDS),
-      dispatches: sweeps * (2 + classes / 2),
-      readBacks: 2 * sweeps,
+      dispatches: 2 + classes / 2,
+      waits: 1,
+      calls: sweepsLeft,
     };
   }
 
@@ -81,9 +83,7 @@ export class ScheduledHidden {
     left: number,
   ): Promise<Int32Array> {
     const step = { sweep: this.#last.sweeps++, parameters, isKept };
-    const workload = this.#isPlaced ? undefined : this.#workload(left);
-    this.#isPlaced = true;
-    return (this.#last.totals = await this.#kernel.step(step, workload));
+    return (this.#last.totals = await this.#kernel.step(step, this.#workload(left)));
   }
 
   get state(): Resumable {

@@ -33,8 +33,8 @@ export interface SweepRequest {
   /** Receives, for each sweep and then each chain, S and the q label counts. */
   readonly trace: Uint32Array;
   readonly job: Job;
-  /** Called now and then with the number of sweeps finished. */
-  readonly onSweeps: (done: number) => void;
+  /** Called now and then with the number of sweeps made. If it returns true, the call ends early. */
+  readonly onSweeps: (done: number) => boolean;
 }
 
 /** Some layers of one chain, where the device holds them. */
@@ -48,7 +48,7 @@ export interface DeviceSlab {
 }
 
 export interface LatticeKernel {
-  /** Returns how many sweeps it made: fewer than asked only if the job was stopped. */
+  /** Returns how many sweeps it made: fewer than asked only if it was stopped. */
   sweep(request: SweepRequest): Promise<number>;
   /** Changes β and the label fields. A change of site fields needs a new kernel. */
   setParameters(parameters: readonly ChainParameters[]): Promise<void>;

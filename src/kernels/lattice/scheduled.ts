@@ -63,6 +63,7 @@ export class ScheduledLattice {
       },
       verified: (gpu, cpu) => new VerifiedLattice(spec, gpu, cpu),
       save: (kernel) => this.#save(kernel),
+      mobility: 'continues',
     });
   }
 
@@ -91,7 +92,7 @@ export class ScheduledLattice {
       for (const { parameters, ...sweeps } of this.#log) {
         const trace = new Uint32Array(sweeps.count * recordLength(this.spec));
         await kernel.setParameters(parameters);
-        await kernel.sweep({ ...sweeps, trace, job: new Job(), onSweeps: () => undefined });
+        await kernel.sweep({ ...sweeps, trace, job: new Job(), onSweeps: () => false });
       }
       if (this.#log.length > 0) {
         await kernel.setParameters(this.#parameters);
@@ -115,7 +116,9 @@ export class ScheduledLattice {
 
     for (let done = 0; done < count;) {
       job.throwIfStopped();
-      done += await this.#placement.run(log, workloadOf(count - done), async (kernel) => {
+      const part = Math.min(perPart, count - done);
+      const workload = { ...workloadOf(part), calls: (count - done) / part };
+      done += await this.#placement.run(log, workload, async (kernel, watch) => {
         const isLogFull = this.#log.length * this.spec.chains > MAX_LOGGED_CHAINS;
         if (isLogFull || this.#replaySeconds >= MAX_REPLAY_SECONDS) {
           await this.#save(kernel);
@@ -124,10 +127,13 @@ export class ScheduledLattice {
         const made = await kernel.sweep({
           method,
           firstSweep,
-          count: Math.min(perPart, count - done),
+          count: part,
           trace: trace.subarray(done * length),
           job,
-          onSweeps: (more) => job.report({ done: done + more, total: count, unit: 'sweeps' }),
+          onSweeps(more) {
+            job.report({ done: done + more, total: count, unit: 'sweeps' });
+            return watch(more / part);
+          },
         });
         this.#log.push({ method, firstSweep, count: made, parameters });
         this.#replaySeconds += made * secondsEach;

@@ -48,7 +48,7 @@ export class VerifiedLattice implements LatticeKernel {
         count,
         // Both backends must make the same sweeps, so the job can stop only between parts.
         job: new Job(),
-        onSweeps: () => undefined,
+        onSweeps: () => false,
       };
       const actual = request.trace.subarray(done * length, (done + count) * length);
       const expected = new Uint32Array(actual.length);

@@ -1,7 +1,8 @@
 /** What sweeps cost, for placing and pacing them. Figures are for one core, near criticality. */
 import type { Workload } from '../../engine/workload.js';
 import { gibbsPasses } from './colouring.js';
-import type { Layout } from './geometry.js';
+import { mostSlabs } from './cpu/division.js';
+import { wrapsEverywhere, type Layout } from './geometry.js';
 import type { LatticeSpec, SweepMethod } from './kernel.js';
 import { hasFields, ruleFor, RULES, type ChainParameters, type Rule } from './tables.js';
 
@@ -35,11 +36,13 @@ export function shaderNanoseconds(layout: Layout, task: Task): number {
 const CLUSTER_DISPATCHES = 7;
 
 export function sweepWorkload(
-  { layout }: LatticeSpec,
+  spec: LatticeSpec,
   parameters: readonly ChainParameters[],
   method: SweepMethod,
   count: number,
 ): Workload {
+  const { layout, chains, hasMask } = spec;
+  const { shape, q, neighbours } = layout;
   const isGibbs = method === 'gibbs';
   const clusterTasks: Task[] = parameters.some(hasFields) ? ['clusters', 'veto'] : ['clusters'];
   const tasks = parameters.flatMap<Task>((chain) =>
@@ -50,9 +53,11 @@ export function sweepWorkload(
     tasks.reduce<number>((sum, task) => sum + nanoseconds(layout, task)[backend], 0) *
     (count * 32 * layout.cells * 1e-9);
   return {
+    kind: [...new Set(tasks), shape, q, neighbours, wrapsEverywhere(layout), hasMask, chains].join(),
     cpuSeconds: seconds(0),
+    threads: Math.max(chains, mostSlabs(layout)),
     shaderSeconds: seconds(1),
     dispatches: count * (isGibbs ? gibbsPasses(layout).length : CLUSTER_DISPATCHES),
-    readBacks: 1,
+    waits: 1,
   };
 }

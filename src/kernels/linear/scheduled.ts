@@ -30,10 +30,12 @@ function linearWorkload({ x, size }: LinearSpec, work: LinearWork): Workload {
   const perQuad = products * x.entries * SHADER_NANOSECONDS[form];
   const transfers = size * (rows + columns) * TRANSFER_NANOSECONDS;
   return {
+    kind: ['linear', form, rows, columns, size, Math.min(products, 3)].join(),
+    threads: 1,
     cpuSeconds: 1e-9 * Math.max(0, products * entries * CPU_NANOSECONDS[form] - transfers),
     shaderSeconds: 1e-9 * Math.ceil(size / 4) * perQuad,
     dispatches: 3 * products,
-    readBacks: Math.ceil(Math.log2(1 + products)),
+    waits: Math.ceil(Math.log2(1 + products)),
   };
 }
 

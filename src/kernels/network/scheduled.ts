@@ -1,6 +1,6 @@
 /** Samples a network wherever that is fastest. A run has no state, so after a failure it starts again. */
 import { VerificationError } from '../../core/errors.js';
-import { Placement } from '../../engine/placement.js';
+import { Placement, type Watch } from '../../engine/placement.js';
 import type { Session } from '../../engine/session.js';
 import type { Workload } from '../../engine/workload.js';
 import { CpuNetwork } from './cpu.js';
@@ -16,10 +16,12 @@ function workloadOf({ nodeCount, terms, colourStarts }: Program, schedule: Sched
   const seconds = ({ update, term }: typeof CPU_NANOSECONDS) =>
     4e-9 * schedule.quads * sweeps * (nodeCount * update + terms * term);
   return {
+    kind: ['network', nodeCount, terms, schedule.quads].join(),
+    threads: schedule.quads,
     cpuSeconds: seconds(CPU_NANOSECONDS),
     shaderSeconds: seconds(SHADER_NANOSECONDS),
     dispatches: sweeps * (colourStarts.length - 1),
-    readBacks: 1,
+    waits: 1,
   };
 }
 
@@ -45,6 +47,9 @@ function verified({ nodeCount }: Program, gpu: NetworkKernel, cpu: NetworkKernel
   };
 }
 
+/** Ends a run that would be done sooner if it started again on the other backend. */
+class Abandoned extends Error {}
+
 /** Labels as [kept][node][chain]. */
 export async function sampleNetwork(
   { engine, job, log }: Session,
@@ -56,11 +61,31 @@ export async function sampleNetwork(
     onCpu: () => Promise.resolve(new CpuNetwork(program, engine.threads)),
     onGpu: async (gpu) => (await import('./gpu.js')).GpuNetwork.create(gpu, program),
     verified: (gpu, cpu) => verified(program, gpu, cpu),
+    mobility: 'restarts',
   });
+  let furthest = 0;
+  const attempt = async (kernel: NetworkKernel, watch: Watch) => {
+    try {
+      return await kernel.sample(schedule, job, (share) => {
+        onSweeps((furthest = Math.max(furthest, share)));
+        if (watch(share)) {
+          throw new Abandoned();
+        }
+      });
+    } catch (error) {
+      if (error instanceof Abandoned) {
+        return undefined;
+      }
+      throw error;
+    }
+  };
   try {
-    return await placement.run(log, workloadOf(program, schedule), (kernel) =>
-      kernel.sample(schedule, job, onSweeps),
-    );
+    for (;;) {
+      const labels = await placement.run(log, workloadOf(program, schedule), attempt);
+      if (labels) {
+        return labels;
+      }
+    }
   } finally {
     placement.destroy();
   }

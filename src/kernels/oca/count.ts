@@ -124,10 +124,12 @@ export async function countLabellings(
   const steps = 1e-9 * patterns.length * q ** variables * variables;
   const { cpu, shader } = NANOSECONDS_PER_VARIABLE;
   const workload = {
+    kind: `oca,${q},${variables}`,
     cpuSeconds: steps * cpu,
+    threads: 1,
     shaderSeconds: steps * shader,
     dispatches: 1,
-    readBacks: 1,
+    waits: 1,
   };
   const counts = await placement.run(log, workload, (own) => own.count());
   return patterns.map((_, site) => ({

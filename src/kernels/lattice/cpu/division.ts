@@ -37,10 +37,15 @@ const SLAB_EFFICIENCY = 0.9;
 /** From this size, the clusters of a chain for each thread would take too much memory. */
 const ALWAYS_BY_SLAB = 2 ** 22;
 
-export function divide({ layout, chains }: LatticeSpec, threads: number): Division {
-  const { sites, layers } = layout;
+export function mostSlabs({ sites, layers }: Layout): number {
   const fitting = Math.min(sites / SMALLEST_SLAB.sites, layers.size / SMALLEST_SLAB.layers);
-  const slabThreads = Math.max(1, Math.min(threads, Math.floor(fitting)));
+  return Math.max(1, Math.floor(fitting));
+}
+
+export function divide({ layout, chains }: LatticeSpec, threads: number): Division {
+  const { sites } = layout;
+  const fitting = mostSlabs(layout);
+  const slabThreads = Math.min(threads, fitting);
   const speedByChain = chains / Math.ceil(chains / threads);
   if (slabThreads > 1 && (sites >= ALWAYS_BY_SLAB || SLAB_EFFICIENCY * slabThreads > speedByChain)) {
     const slabsEach = Math.min(SLABS_PER_THREAD, Math.floor(fitting / slabThreads));

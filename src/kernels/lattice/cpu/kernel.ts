@@ -78,7 +78,9 @@ export class CpuLattice implements LatticeKernel {
         ? this.#sweepBySlab(methodIndex, firstSweep + done, job)
         : this.#sweepByChain(methodIndex, firstSweep + done, count - done, job));
       trace.set(this.#workers.store.trace.subarray(0, made * length), done * length);
-      onSweeps((done += made));
+      if (onSweeps((done += made))) {
+        break;
+      }
     }
     return done;
   }

@@ -57,10 +57,10 @@ export async function clusterCommands(
   const segments = Math.ceil(columns.size / 32);
   const hasSeams = parts.length > 1;
   // Each phase must have ended on every slab before the next begins on any.
-  const labelling: Command[] = [];
-  const linking: Command[] = [];
-  const vetoing: Command[] = [];
-  const relabelling: Command[] = [];
+  const labelling: Promise<Command>[] = [];
+  const linking: Promise<Command>[] = [];
+  const vetoing: Promise<Command>[] = [];
+  const relabelling: Promise<Command>[] = [];
 
   for (const [i, part] of parts.entries()) {
     const lines = part.layers * rows.size;
@@ -74,26 +74,28 @@ export async function clusterCommands(
     };
     const tiles = Math.ceil(allLines / tileLines) * segments;
     labelling.push(
-      await step(shaders.placeBonds(), lines * words, 64),
-      await step(shaders.forest('labelTiles'), tiles, 32 * tileLines),
-      await step(shaders.forest('mergeTiles'), lines * segments, 32),
-      await step(shaders.forest('flattenLinks'), allLines * segments, 8),
+      step(shaders.placeBonds(), lines * words, 64),
+      step(shaders.forest('labelTiles'), tiles, 32 * tileLines),
+      step(shaders.forest('mergeTiles'), lines * segments, 32),
+      step(shaders.forest('flattenLinks'), allLines * segments, 8),
     );
     if (hasSeams) {
       const onSeams = { parents: seamParents, slabParents: slabs[i].parents };
       const seamSites = (allLines - lines + rows.size) * columns.size;
       if (i === 0) {
-        linking.push(await step(shaders.forest('resetSeams'), seamNodes(group), 1, onSeams));
+        linking.push(step(shaders.forest('resetSeams'), seamNodes(group), 1, onSeams));
       }
-      linking.push(await step(shaders.forest('linkSeams'), seamSites, 8, onSeams));
+      linking.push(step(shaders.forest('linkSeams'), seamSites, 8, onSeams));
       if (i === parts.length - 1) {
-        linking.push(await step(shaders.forest('resolveSeams'), seamNodes(group), 8, onSeams));
+        linking.push(step(shaders.forest('resolveSeams'), seamNodes(group), 8, onSeams));
       }
     }
     if (hasFields) {
-      vetoing.push(await step(shaders.veto(hasSeams), 2 * lines * words, 256));
+      vetoing.push(step(shaders.veto(hasSeams), 2 * lines * words, 256));
     }
-    relabelling.push(await step(shaders.relabel(hasFields, hasSeams), lines * words, 64));
+    relabelling.push(step(shaders.relabel(hasFields, hasSeams), lines * words, 64));
   }
-  return [...labelling, ...linking, ...vetoing, ...relabelling, ...group.ghostCopies()];
+  // Their shaders compile side by side.
+  const steps = await Promise.all([...labelling, ...linking, ...vetoing, ...relabelling]);
+  return [...steps, ...group.ghostCopies()];
 }

@@ -76,19 +76,21 @@ export class GpuLattice implements LatticeKernel {
     const clearing = this.#recorders.map((recorder) => ({ clear: recorder.trace }));
 
     let done = 0;
+    let isMoving = false;
+    const isStopped = () => isMoving || job.isStopped;
     function* sweeps(end: number): Generator<Command> {
       yield* clearing;
-      for (let record = 0; done < end && !job.isStopped; record++, done++) {
+      for (let record = 0; done < end && !isStopped(); record++, done++) {
         const step = { sweep: firstSweep + done, record };
         for (const command of program) {
           yield 'kernel' in command ? { ...command, step } : command;
         }
       }
     }
-    while (done < count && !job.isStopped) {
+    while (done < count && !isStopped()) {
       const start = done;
       const end = Math.min(count, start + this.#traceSweeps);
-      await gpu.execute(sweeps(end), this.#pacers[method], () => onSweeps(done));
+      await gpu.execute(sweeps(end), this.#pacers[method], () => (isMoving = onSweeps(done)));
       await this.#readTrace(trace.subarray(start * recordLength(spec)), done - start);
     }
     return done;
@@ -137,7 +139,7 @@ export class GpuLattice implements LatticeKernel {
   async #readTrace(target: Uint32Array, sweeps: number): Promise<void> {
     const { gpu, spec } = this.#context;
     const perChain = spec.layout.q + 1;
-    for (const { group, trace } of this.#recorders) {
+    const readGroup = async ({ group, trace }: Recorder) => {
       const length = group.chains * perChain;
       const records = new Uint32Array(sweeps * length);
       await gpu.read(trace, records);
@@ -145,7 +147,8 @@ export class GpuLattice implements LatticeKernel {
         const record = records.subarray(sweep * length, (sweep + 1) * length);
         target.set(record, sweep * recordLength(spec) + group.start * perChain);
       }
-    }
+    };
+    await Promise.all(this.#recorders.map(readGroup));
   }
 
   async setParameters(parameters: readonly ChainParameters[]): Promise<void> {
