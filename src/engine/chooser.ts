@@ -44,7 +44,7 @@ export class Chooser {
   /** Seconds that the other backend would have saved lately. Many small calls add up to a move. */
   #regret = 0;
   #secondsSinceMove = 0;
-  #hasMoved = false;
+  #moves = 0;
 
   constructor(timings: Timings | undefined) {
     this.#timings = timings;
@@ -92,7 +92,7 @@ export class Chooser {
     const moving = this.#costOfMoving(other, workload, conditions);
     // A backend that was moved to keeps the work until its speed is known, unless it cannot give it back.
     const isCommitting = mobility === 'fixed' && here > there + moving;
-    if (rates && this.#hasMoved && !rates[side].isSettled && !isCommitting) {
+    if (rates && this.#moves > 0 && !rates[side].isSettled && !isCommitting) {
       return side;
     }
     if (here > MARGIN * there && this.#regret + aheadHere - aheadThere > moving) {
@@ -106,7 +106,10 @@ export class Chooser {
     const trial = Math.max(TRIAL.seconds, mobility === 'fixed' ? 2 * there : 0);
     const lost = mobility === 'restarts' ? here * done + trial : trial * Math.max(0, 1 - here / there);
     const cost = moving + this.#costOfMoving(side, workload, conditions) + lost;
-    const job = this.#secondsSinceMove + (isMeasured ? 0 : aheadHere);
+    // A backend that has lost before waits longer each time.
+    const job = isMeasured
+      ? this.#secondsSinceMove / Math.max(1, this.#moves)
+      : this.#secondsSinceMove + aheadHere;
     const isNearItsEnd = (done > 0 || calls > 1) && aheadHere < 4 * cost;
     return there < doubt * here && cost < share * job && !isNearItsEnd ? other : side;
   }
@@ -132,7 +135,7 @@ export class Chooser {
   moved(to: Side, workload: Workload | undefined, seconds: number, isFirst: boolean): void {
     this.#regret = 0;
     this.#secondsSinceMove = 0;
-    this.#hasMoved = !isFirst || to === 'webgpu';
+    this.#moves += Number(!isFirst || to === 'webgpu');
     if (this.#timings && (to === 'webgpu' || !isFirst)) {
       this.#moveSeconds = Math.max(seconds, this.#moveSeconds / 2);
     }

@@ -55,6 +55,7 @@ export interface Submission {
 
 /** Far below any watchdog, and short enough for a driver that works on the caller's thread, as Mesa's does. */
 const TARGET_MILLISECONDS = 40;
+const NOTICEABLE_MILLISECONDS = 5;
 /** A first submission this large takes about the target time on the slowest adapter. */
 const FIRST_BUDGET = 8e6;
 /** Submissions grow no faster than this, since a short one says little about a long one. */
@@ -77,6 +78,8 @@ export const MAX_COMMANDS_PER_SUBMISSION = 2048;
 export class Pacer {
   /** Cost a millisecond. */
   #rate = FIRST_RATE;
+  /** Cost for each millisecond that submitting holds the caller's thread. */
+  #heldRate = Infinity;
   #largest = FIRST_BUDGET / MAX_GROWTH;
   #sent = 0;
   #finished = 0;
@@ -84,8 +87,12 @@ export class Pacer {
   #delay = 0;
   readonly #inFlight: Promise<void>[] = [];
 
+  get #usableRate(): number {
+    return Math.min(this.#rate, this.#heldRate);
+  }
+
   get #budget(): number {
-    return Math.min(this.#rate * TARGET_MILLISECONDS, MAX_GROWTH * this.#largest);
+    return Math.min(this.#usableRate * TARGET_MILLISECONDS, MAX_GROWTH * this.#largest);
   }
 
   /** Cuts `commands` into submissions, each by what is known when it is asked for. */
@@ -122,10 +129,9 @@ export class Pacer {
     const wasIdle = this.#inFlight.length === 0;
     const pending = (this.#sent += cost) - this.#finished;
     this.#largest = Math.max(this.#largest, cost);
-    if (held > TARGET_MILLISECONDS) {
-      // The driver may only have been compiling, so the rate does not fall all the way at once.
-      this.#rate = clamp(cost / held, this.#rate / MAX_GROWTH, this.#rate);
-    }
+    // A driver that held the thread long may only have been compiling, so this rate falls in steps.
+    const slowest = held > NOTICEABLE_MILLISECONDS ? this.#usableRate / MAX_GROWTH : this.#heldRate;
+    this.#heldRate = Math.max(cost / Math.max(held, 1), slowest);
     const finish = () => {
       const elapsed = performance.now() - start;
       const busy = elapsed - Math.max(LATEST_REPORT_MILLISECONDS, 1.5 * latency);

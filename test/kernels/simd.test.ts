@@ -1,6 +1,7 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { createLattice } from '../../src/index.js';
-import { SimdSweeps } from '../../src/kernels/lattice/cpu/simd.js';
+import { divide } from '../../src/kernels/lattice/cpu/division.js';
+import { createStore } from '../../src/kernels/lattice/cpu/store.js';
 import { Field } from '../../src/lattice/field.js';
 import { enableWasm } from '../../src/math/wasm.js';
 import { engineOn } from '../support/engines.js';
@@ -24,8 +25,11 @@ async function sweeps(options, isSimd) {
 }
 
 describe('the SIMD sweeps', () => {
-  it('are in use', () => {
-    expect(SimdSweeps.create(Field.read({ shape: [4, 4] }).spec(1, 1))).toBeInstanceOf(SimdSweeps);
+  it.each([1, 2])('are in use with %i threads', (threads) => {
+    const spec = Field.read({ shape: [4, 4] }).spec(2, 1);
+    const { store } = createStore(spec, divide(spec, threads), true);
+    expect(store.simd.roots).toHaveLength(threads);
+    expect(store.cells.buffer).toBe(store.simd.loan.memory.buffer);
   });
 
   it('give the bits of the plain ones on any geometry', async () => {
