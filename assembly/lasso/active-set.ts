@@ -29,21 +29,57 @@ function leave(place: i32): void {
   removeMember(place);
 }
 
-/** Makes the members those weights that are free or not 0. Only members have a sign. */
-function begin(lambda: f64): void {
+/** What `solveModel` returns. */
+const STUCK = 0;
+const FOUND = 1;
+const PAUSED = 2;
+
+const LEAVING = 0;
+const JOINING = 1;
+const ADVANCING = 2;
+const ADMITTING = 3;
+
+/** Where a paused solve goes on: its phase, the place or slot within that, and its round. */
+let phase = LEAVING;
+let cursor = 0;
+let round = 0;
+/** The worst violation of this round. */
+let most: f64 = 0;
+/** The changes of the factor, and solves with it, that are left before a pause. */
+let movesLeft = 0;
+
+export function beginModel(): void {
   memory.fill(change, 0, 8 * size);
   memory.fill(signs, 0, 8 * size);
-  for (let place = memberCount() - 1; place >= 0; place--) {
-    const slot = memberAt(place);
-    set(signs, slot, 1);
-    if (at(weights, slot) === 0 && at(l1, slot) > 0) {
-      leave(place);
+  phase = LEAVING;
+  cursor = memberCount() - 1;
+  round = 0;
+}
+
+/** Makes the members those weights that are free or not 0. Only members have a sign. Returns whether it is done. */
+function chooseMembers(lambda: f64): bool {
+  if (phase === LEAVING) {
+    for (; cursor >= 0; cursor--) {
+      const slot = memberAt(cursor);
+      set(signs, slot, 1);
+      if (at(weights, slot) === 0 && at(l1, slot) > 0) {
+        if (movesLeft-- === 0) {
+          return false;
+        }
+        leave(cursor);
+      }
     }
+    phase = JOINING;
+    cursor = 0;
   }
-  for (let slot = 0; slot < size; slot++) {
+  for (; cursor < size; cursor++) {
+    const slot = cursor;
     const weight = at(weights, slot);
     if (weight !== 0 || at(l1, slot) === 0) {
       if (at(signs, slot) === 0) {
+        if (movesLeft-- === 0) {
+          return false;
+        }
         appendMember(slot, lambda, true);
       }
       set(signs, slot, copysign<f64>(1, weight));
@@ -54,6 +90,8 @@ function begin(lambda: f64): void {
       );
     }
   }
+  phase = ADVANCING;
+  return true;
 }
 
 /** How far along `direction` a member reaches 0. */
@@ -97,9 +135,9 @@ function enter(slot: i32, lambda: f64, isForced: bool): void {
 }
 
 /** Returns whether there were violators. */
-function admit(lambda: f64, tolerance: f64): bool {
+function admitWorst(lambda: f64, tolerance: f64): bool {
   let worst = -1;
-  let most = tolerance;
+  most = tolerance;
   for (let slot = 0; slot < size; slot++) {
     if (at(signs, slot) === 0 && at(l1, slot) < Infinity) {
       set(direction, slot, at(gradient, slot) + dot(rowOf(gram, slot), change, size));
@@ -113,24 +151,49 @@ function admit(lambda: f64, tolerance: f64): bool {
     return false;
   }
   enter(worst, lambda, true);
-  for (let slot = 0; slot < size; slot++) {
+  return true;
+}
+
+/** Returns whether it is done. */
+function admitCompany(lambda: f64, tolerance: f64): bool {
+  for (; cursor < size; cursor++) {
     if (
-      at(signs, slot) === 0 &&
-      abs(at(direction, slot)) - lambda * at(l1, slot) > max(tolerance, COMPANY * most)
+      at(signs, cursor) === 0 &&
+      abs(at(direction, cursor)) - lambda * at(l1, cursor) > max(tolerance, COMPANY * most)
     ) {
-      enter(slot, lambda, false);
+      if (movesLeft-- === 0) {
+        return false;
+      }
+      enter(cursor, lambda, false);
     }
   }
   return true;
 }
 
-/** Leaves the step in `change`. Returns whether it was found. */
-export function solveModel(lambda: f64, tolerance: f64): bool {
-  begin(lambda);
-  for (let round = 0; round < 50 + 4 * size; round++) {
-    if (advance() && !admit(lambda, tolerance)) {
-      return true;
-    }
+/** Goes on from `beginModel` or a pause, for so many `moves` of about size² each. It leaves the step in `change`. */
+export function solveModel(lambda: f64, tolerance: f64, moves: i32): i32 {
+  movesLeft = moves;
+  if (phase < ADVANCING && !chooseMembers(lambda)) {
+    return PAUSED;
   }
-  return false;
+  for (; round < 50 + 4 * size; round++) {
+    if (phase === ADVANCING) {
+      if (movesLeft-- === 0) {
+        return PAUSED;
+      }
+      if (!advance()) {
+        continue;
+      }
+      if (!admitWorst(lambda, tolerance)) {
+        return FOUND;
+      }
+      phase = ADMITTING;
+      cursor = 0;
+    }
+    if (!admitCompany(lambda, tolerance)) {
+      return PAUSED;
+    }
+    phase = ADVANCING;
+  }
+  return STUCK;
 }

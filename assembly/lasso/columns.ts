@@ -1,4 +1,7 @@
-/** Products with the columns of the working set, and their Gram matrix. */
+/**
+ * Products with the columns of the working set, and their Gram matrix. Most take the slots from `first`
+ * up to `end`, so that the host can pause between the parts of a pass.
+ */
 import { add, addProduct, addScaled, at, dot, pairAt, set, setPair, sumOf } from '../doubles';
 import { addToWord, setWord, wordAt } from '../words';
 import {
@@ -18,11 +21,11 @@ import {
   valuesOf,
 } from './state';
 
-/** The gradient and the correlations of the slots from `first` on, in one pass. */
-export function correlate(first: i32): void {
+/** The gradient and the correlations of some slots, in one pass. */
+export function correlate(first: i32, end: i32): void {
   const a = slopes;
   const b = duals;
-  for (let slot = first; slot < size; slot++) {
+  for (let slot = first; slot < end; slot++) {
     const values: usize = wordAt(valuesOf, slot);
     const indices: usize = wordAt(indicesOf, slot);
     const length = wordAt(lengths, slot);
@@ -83,28 +86,30 @@ function dotColumn(slot: i32, vector: usize): f64 {
 }
 
 /** The step in the margins, from the change of weights. */
-export function multiplyChange(): void {
-  memory.fill(step, 0, 8 * rows);
-  for (let slot = 0; slot < size; slot++) {
+export function multiplyChange(first: i32, end: i32): void {
+  if (first === 0) {
+    memory.fill(step, 0, 8 * rows);
+  }
+  for (let slot = first; slot < end; slot++) {
     if (at(change, slot) !== 0) {
       addColumn(slot, at(change, slot), step);
     }
   }
 }
 
-/** The rows and columns of the Gram matrix from slot `first` on. */
-export function gramByColumns(first: i32): void {
-  for (let a = first; a < size; a++) {
+/** The entries of the Gram matrix between slot `a` and some that are not after it. */
+export function gramByColumns(a: i32, first: i32, end: i32): void {
+  if (first === 0) {
     memory.fill(step, 0, 8 * rows);
     addColumn(a, 1, step);
     for (let i = 0; i < rows; i += 2) {
       setPair(step, i, f64x2.mul(pairAt(step, i), pairAt(basis, i)));
     }
-    for (let b = 0; b <= a; b++) {
-      const entry = dotColumn(b, step);
-      set(rowOf(gram, a), b, entry);
-      set(rowOf(gram, b), a, entry);
-    }
+  }
+  for (let b = first; b < end; b++) {
+    const entry = dotColumn(b, step);
+    set(rowOf(gram, a), b, entry);
+    set(rowOf(gram, b), a, entry);
   }
 }
 
@@ -112,10 +117,12 @@ function rowOfEntry(indices: usize, k: i32): i32 {
   return indices === 0 ? k : wordAt(indices, k);
 }
 
-/** Sorts the entries by row. `ends` then has where each row's end. */
-function transpose(ends: usize, slots: usize, entries: usize): void {
-  memory.fill(ends, 0, 4 * (rows + 1));
-  for (let slot = 0; slot < size; slot++) {
+/** The first half of sorting the entries by row. After the last slot, `ends` has where each row's start. */
+export function countByRow(ends: usize, first: i32, end: i32): void {
+  if (first === 0) {
+    memory.fill(ends, 0, 4 * (rows + 1));
+  }
+  for (let slot = first; slot < end; slot++) {
     for (
       let k = 0, indices = wordAt(indicesOf, slot), length = wordAt(lengths, slot);
       k < length;
@@ -124,10 +131,14 @@ function transpose(ends: usize, slots: usize, entries: usize): void {
       addToWord(ends + 4, rowOfEntry(indices, k), 1);
     }
   }
-  for (let i = 0; i < rows; i++) {
+  for (let i = 0; end === size && i < rows; i++) {
     addToWord(ends, i + 1, wordAt(ends, i));
   }
-  for (let slot = 0; slot < size; slot++) {
+}
+
+/** The second half. After the last slot, `ends` has where each row's entries end. */
+export function placeByRow(ends: usize, slots: usize, entries: usize, first: i32, end: i32): void {
+  for (let slot = first; slot < end; slot++) {
     const values = wordAt(valuesOf, slot);
     for (
       let k = 0, indices = wordAt(indicesOf, slot), length = wordAt(lengths, slot);
@@ -142,15 +153,16 @@ function transpose(ends: usize, slots: usize, entries: usize): void {
   }
 }
 
-/** All of the Gram matrix, as the sum of the sparse rows' outer products. The arguments are room to work in. */
-export function gramByRows(ends: usize, slots: usize, entries: usize, isTransposed: bool): void {
-  if (!isTransposed) {
-    transpose(ends, slots, entries);
-  }
-  for (let a = 0; a < size; a++) {
+/** All of the Gram matrix, as the sum of the sorted rows' outer products. Here the range is of rows. */
+export function gramByRows(ends: usize, slots: usize, entries: usize, first: i32, last: i32): void {
+  for (let a = 0; first === 0 && a < size; a++) {
     memory.fill(rowOf(gram, a), 0, 8 * (a + 1));
   }
-  for (let i = 0, start = 0; i < rows; start = wordAt(ends, i++)) {
+  for (
+    let i = first, start = first === 0 ? 0 : wordAt(ends, first - 1);
+    i < last;
+    start = wordAt(ends, i++)
+  ) {
     for (let k = start, end = wordAt(ends, i); k < end; k++) {
       const scale = at(basis, i) * at(entries, k);
       const row = rowOf(gram, wordAt(slots, k) >> 3);
@@ -159,7 +171,7 @@ export function gramByRows(ends: usize, slots: usize, entries: usize, isTranspos
       }
     }
   }
-  for (let a = 0; a < size; a++) {
+  for (let a = 0; last === rows && a < size; a++) {
     for (let b = 0; b < a; b++) {
       set(rowOf(gram, b), a, at(rowOf(gram, a), b));
     }

@@ -1,6 +1,13 @@
 /** The steps of a proximal Newton method for an elastic net. src/kernels/lasso/ drives them. */
-export { solveModel } from './active-set';
-export { correlate, gramByColumns, gramByRows, multiplyChange } from './columns';
+export { beginModel, solveModel } from './active-set';
+export {
+  correlate,
+  countByRow,
+  gramByColumns,
+  gramByRows,
+  multiplyChange,
+  placeByRow,
+} from './columns';
 export { clearFactor } from './factor';
 export { logisticConjugate, tryStep } from './losses';
 export {

@@ -1,4 +1,5 @@
 /** Draws on the CPU from any kind of model that can take one step of a chain. */
+import type { Pausing } from '../math/pauses.js';
 import { RandomStream } from '../math/random.js';
 import type { ClassLabel } from '../regression/classes.js';
 
@@ -9,7 +10,8 @@ export interface Sampler {
   readonly levels: (ClassLabel[] | null)[];
   /** Whether one step forgets the state, so that there is nothing to warm up or thin. */
   readonly isExact: boolean;
-  /** What it allocates at its first step. */
+  /** Work that waits until the memory is known to suffice, and what it allocates. */
+  prepare?(): Pausing;
   readonly bytes?: number;
   /** Fills in a chain's first `state`, and returns the function that moves it on by a sweep. */
   start(random: RandomStream, state: Float64Array): () => void;
@@ -29,6 +31,7 @@ export function* drawChains(
   { draws, chains, warmup, thin, seed }: ChainPlan,
   onShare: (share: number) => void,
 ): Generator<void, Float64Array> {
+  yield* sampler.prepare?.() ?? [];
   const width = sampler.columns.length;
   const data = new Float64Array(draws * width);
   for (let chain = 0; chain < chains; chain++) {

@@ -2,6 +2,8 @@
 import { checkChoice, listSome, show, type Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import { normalQuantile } from '../math/normal.js';
+import { COST, fillGradually, keepGradually, vectorOf, type Pausing } from '../math/pauses.js';
+import { sortGradually } from '../math/sort.js';
 import { countUpTo, sum } from '../math/vector.js';
 import { readMaxLevels } from './discrete.js';
 import { bestLaw, looksLikeLevels, type Histogram } from './guess-type.js';
@@ -28,15 +30,19 @@ const SUPPORTS: Partial<Record<NodeTypeName, [string, (value: number) => boolean
 };
 
 /** A column's values in the rows that count, as numbers if they all are. */
-function survey({ labels, codes }: Column, counts: Float64Array) {
+function* survey({ labels, codes }: Column, counts: Float64Array) {
   const totals = tally(codes, labels.length, counts);
-  const numbers = totals.map((_, k) => Number(labels[k]));
-  const sorted = numbers.filter((_, k) => totals[k] > 0).sort();
+  const numbers = yield* vectorOf(labels.length, (k) => Number(labels[k]));
+  const sorted = yield* sortGradually(yield* keepGradually(numbers, (k) => totals[k] > 0));
   if (!sorted.every(Number.isFinite)) {
     return { totals, numbers: undefined };
   }
-  const values = sorted.filter((own, k) => own !== sorted[k - 1]);
-  const placeOf = new Int32Array(labels.length).map((_, k) => countUpTo(values, numbers[k]) - 1);
+  const values = yield* keepGradually(sorted, (k) => k === 0 || sorted[k] !== sorted[k - 1]);
+  const placeOf = yield* fillGradually(
+    new Int32Array(labels.length),
+    (k) => countUpTo(values, numbers[k]) - 1,
+    COST.lookup,
+  );
   return { totals, numbers: { values, totals: tally(placeOf, values.length, totals), placeOf } };
 }
 
@@ -46,15 +52,18 @@ function cellsFrom(
   counts: Float64Array,
   valueOf: (label: number) => number | undefined,
 ) {
-  return counts.map((count, i) => (count > 0 && codes[i] >= 0 ? (valueOf(codes[i]) ?? NaN) : NaN));
+  return vectorOf(counts.length, (i) =>
+    counts[i] > 0 && codes[i] >= 0 ? (valueOf(codes[i]) ?? NaN) : NaN,
+  );
 }
 
-function refuseValue(
+function* refuseValue(
   name: string,
   cells: Float64Array,
   expected: string,
   accepts: (value: number) => boolean,
 ) {
+  yield;
   const row = cells.findIndex((value) => !Number.isNaN(value) && !accepts(value));
   if (row >= 0) {
     throw new InputError(
@@ -65,10 +74,14 @@ function refuseValue(
 }
 
 /** The normal quantile at the middle of each value's ranks. */
-function normalScores({ totals }: Histogram): Float64Array {
+function normalScores({ totals }: Histogram): Pausing<Float64Array> {
   const rows = sum(totals);
   let below = 0;
-  return totals.map((own) => normalQuantile(((below += own) - own / 2) / rows));
+  return vectorOf(
+    totals.length,
+    (k) => normalQuantile(((below += totals[k]) - totals[k] / 2) / rows),
+    COST.lookup,
+  );
 }
 
 export class ColumnReader {
@@ -88,14 +101,14 @@ export class ColumnReader {
     ]);
   }
 
-  #levels(
+  *#levels(
     column: Column,
     totals: Float64Array,
     allowed: readonly NodeTypeName[],
     asked?: NodeTypeName,
   ) {
     const { name } = column;
-    const ordered = orderLevels(column.labels, totals);
+    const ordered = yield* orderLevels(column.labels, totals);
     const { levels } = ordered;
     const type = asked ?? (levels.length === 2 ? 'bernoulli' : 'categorical');
     const most = type === 'categorical' && allowed.includes(type) ? this.#maxLevels : 2;
@@ -120,21 +133,21 @@ export class ColumnReader {
       name,
       law,
       isConstant,
-      columns: [cellsFrom(column, this.#counts, (k) => ordered.placeOf[k])],
+      columns: [yield* cellsFrom(column, this.#counts, (k) => ordered.placeOf[k])],
     };
   }
 
-  #numbers(
+  *#numbers(
     column: Column,
     numbers: Histogram & { placeOf: Int32Array },
     law: NodeType,
     isCovariate: boolean,
-  ): DataNode {
+  ): Pausing<DataNode> {
     const { name } = column;
     const { values, placeOf } = numbers;
     const cellsOf = (own: Float64Array) => cellsFrom(column, this.#counts, (k) => own[placeOf[k]]);
-    const [cells, support] = [cellsOf(values), SUPPORTS[law.type]];
-    refuseValue(
+    const [cells, support] = [yield* cellsOf(values), SUPPORTS[law.type]];
+    yield* refuseValue(
       name,
       cells,
       `at most ${MAX_SIZE} in size. Scale it`,
@@ -142,17 +155,18 @@ export class ColumnReader {
     );
     if (support) {
       const accepts = (value: number) => support[1](value) || law.atoms?.includes(value) === true;
-      refuseValue(name, cells, `${support[0]}, since the node is ${law.type}`, accepts);
+      yield* refuseValue(name, cells, `${support[0]}, since the node is ${law.type}`, accepts);
     }
     const transform = isCovariate ? 'none' : this.#transform;
     if (transform === 'log') {
-      refuseValue(name, cells, 'above 0 to have a logarithm', (value) => value > 0);
+      yield* refuseValue(name, cells, 'above 0 to have a logarithm', (value) => value > 0);
     }
-    const scores = {
-      none: () => values,
-      log: () => values.map(Math.log),
-      rank: () => normalScores(numbers),
-    }[transform]();
+    const scores =
+      transform === 'none'
+        ? values
+        : yield* transform === 'log'
+            ? vectorOf(values.length, (k) => Math.log(values[k]))
+            : normalScores(numbers);
     const isConstant = hardlyVaries(numbers.totals);
     if (!isConstant && scores[scores.length - 1] - scores[0] < 1 / MAX_SIZE) {
       throw new InputError(
@@ -160,17 +174,22 @@ export class ColumnReader {
         `The values of column ${show(name)} span less than ${1 / MAX_SIZE}. Scale it.`,
       );
     }
-    return { name, law, isConstant, columns: [transform === 'none' ? cells : cellsOf(scores)] };
+    return {
+      name,
+      law,
+      isConstant,
+      columns: [transform === 'none' ? cells : yield* cellsOf(scores)],
+    };
   }
 
   /** Undefined for a column that only names its rows. */
-  read(
+  *read(
     column: Column,
     allowed: readonly NodeTypeName[],
     asked: NodeType | undefined,
     isCovariate = false,
-  ): DataNode | undefined {
-    const { totals, numbers } = survey(column, this.#counts);
+  ): Pausing<DataNode | undefined> {
+    const { totals, numbers } = yield* survey(column, this.#counts);
     if (asked && !hasLevels(asked)) {
       if (!numbers) {
         const word = column.labels.find(
@@ -181,7 +200,7 @@ export class ColumnReader {
           `Column ${show(column.name)} is ${asked.type}, so it must have numbers; got ${show(word)}.`,
         );
       }
-      return this.#numbers(column, numbers, asked, isCovariate);
+      return yield* this.#numbers(column, numbers, asked, isCovariate);
     }
     const isMeasured =
       numbers &&
@@ -191,8 +210,8 @@ export class ColumnReader {
         !allowed.includes('categorical') ||
         (numbers.values.length > 2 &&
           !looksLikeLevels(numbers, this.#maxLevels, allowed.includes('poisson'))));
-    return isMeasured
-      ? this.#numbers(column, numbers, bestLaw(numbers, allowed), isCovariate)
+    return yield* isMeasured
+      ? this.#numbers(column, numbers, yield* bestLaw(numbers, allowed), isCovariate)
       : this.#levels(column, totals, allowed, asked?.type);
   }
 }

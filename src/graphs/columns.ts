@@ -2,8 +2,9 @@
 import { fieldsOf, invalidOption, isList, show } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import { invalidEntry, wrongShape } from '../math/grid.js';
-import { transpose } from '../math/matrix.js';
-import { measureMatrix, readMatrix, type SparseInput } from '../math/matrix-input.js';
+import { measureMatrix, readMatrixGradually, type SparseInput } from '../math/matrix-input.js';
+import { transposeGradually } from '../math/matrix.js';
+import { COST, inRanges, mapGradually, type Pausing } from '../math/pauses.js';
 import { addRow } from '../math/products.js';
 import { isLabel, type ClassLabel } from '../regression/classes.js';
 import { readNames } from '../regression/model.js';
@@ -62,9 +63,9 @@ function fromColumns(given: ArrayLike<unknown>): Columns {
   return { rows, names: names ?? [], cellsOf: (j) => columns[j].read };
 }
 
-function cellsOfMatrix(input: unknown, rows: number, width: number): Columns['cellsOf'] {
+function* cellsOfMatrix(input: unknown, rows: number, width: number): Pausing<Columns['cellsOf']> {
   if (isList(input)) {
-    const lists = Array.from(input, (row, i) => {
+    const lists = yield* mapGradually(input, COST.call, (row, i) => {
       if (!isList(row) || row.length !== width) {
         throw wrongShape(`data[${i}]`, `${width} entries, like the first row`, show(row));
       }
@@ -79,7 +80,7 @@ function cellsOfMatrix(input: unknown, rows: number, width: number): Columns['ce
     }
     return (j) => decoded((i) => data[i * width + j], isList(levels) ? levels[j] : undefined);
   }
-  const byColumn = transpose(readMatrix('data', input));
+  const byColumn = yield* transposeGradually(yield* readMatrixGradually('data', input));
   return (j) => {
     const values = new Float64Array(rows);
     addRow(byColumn, j, 1, values);
@@ -87,7 +88,7 @@ function cellsOfMatrix(input: unknown, rows: number, width: number): Columns['ce
   };
 }
 
-export function readColumnsOf(input: unknown, nodeNames: unknown): Columns {
+export function* readColumnsOf(input: unknown, nodeNames: unknown): Pausing<Columns> {
   const { columns, nodes } = isList(input) ? fieldsOf({}) : fieldsOf(input);
   if (isList(columns)) {
     const table = fromColumns(columns);
@@ -97,39 +98,41 @@ export function readColumnsOf(input: unknown, nodeNames: unknown): Columns {
   const names =
     readNames('nodeNames', nodeNames ?? nodes, width) ??
     Array.from({ length: width }, (_, j) => String(j + 1));
-  return { rows, names, cellsOf: cellsOfMatrix(input, rows, width) };
+  return { rows, names, cellsOf: yield* cellsOfMatrix(input, rows, width) };
 }
 
 /** A column's distinct cells, and for each row its place among them, or −1 if it is missing. */
-export function distinctCells(columns: Columns, column: number) {
+export function* distinctCells(columns: Columns, column: number) {
   const { rows, names } = columns;
   const read = columns.cellsOf(column);
   const places = new Map<unknown, number>();
   const labels: ClassLabel[] = [];
   const codes = new Int32Array(rows);
-  for (let i = 0; i < rows; i++) {
-    const cell = read(i);
-    let place = places.get(cell);
-    if (place === undefined) {
-      const isMissing =
-        cell === null ||
-        cell === undefined ||
-        Number.isNaN(cell) ||
-        (typeof cell === 'string' && cell.trim() === '');
-      if (!isMissing && !isLabel(cell)) {
-        const { message } = invalidEntry(
-          'data',
-          [rows],
-          i,
-          'a finite number, a word or a boolean',
-          cell,
-        );
-        throw new InputError('invalid-value', `In column ${show(names[column])}, ${message}`);
+  yield* inRanges(rows, COST.lookup, (start, end) => {
+    for (let i = start; i < end; i++) {
+      const cell = read(i);
+      let place = places.get(cell);
+      if (place === undefined) {
+        const isMissing =
+          cell === null ||
+          cell === undefined ||
+          Number.isNaN(cell) ||
+          (typeof cell === 'string' && cell.trim() === '');
+        if (!isMissing && !isLabel(cell)) {
+          const { message } = invalidEntry(
+            'data',
+            [rows],
+            i,
+            'a finite number, a word or a boolean',
+            cell,
+          );
+          throw new InputError('invalid-value', `In column ${show(names[column])}, ${message}`);
+        }
+        place = isLabel(cell) ? labels.push(cell) - 1 : -1;
+        places.set(cell, place);
       }
-      place = isLabel(cell) ? labels.push(cell) - 1 : -1;
-      places.set(cell, place);
+      codes[i] = place;
     }
-    codes[i] = place;
-  }
+  });
   return { labels, codes };
 }

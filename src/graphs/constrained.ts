@@ -5,6 +5,7 @@
  */
 import { checkChoice, checkPositive, type Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
+import { COST, mapGradually, mapPausing, type Pausing } from '../math/pauses.js';
 import { dot, maxAbs, mean, range, scatter, sum } from '../math/vector.js';
 import type { Iterate, Regularizer } from '../optimise/composite.js';
 import { mirrorDescent } from '../optimise/mirror-descent.js';
@@ -24,7 +25,7 @@ import type { DiscreteGraph } from './discrete-model.js';
 import { learnGraph } from './learn.js';
 import { discreteMethod, type Estimate, type Task, type MultilevelOptions } from './discrete.js';
 import { readStopping, worstOf } from './method.js';
-import { encode, indicators, sharesOf, type Observations } from './observations.js';
+import { encode, indicators, sharesOfAll, type Observations } from './observations.js';
 import { joinConditionals, type Conditional } from './potentials.js';
 
 /** Couplings are here those of tables whose rows and columns add up to 0: for binary nodes, the J of x = ±1. */
@@ -64,7 +65,7 @@ interface Coding {
   readonly radius: number;
 }
 
-function codingOf(data: Observations, { width, constraint }: Options): Coding {
+function* codingOf(data: Observations, { width, constraint }: Options): Pausing<Coding> {
   const most = Math.max(...data.variables.map(({ levels }) => levels.length));
   if (constraint === 'l1' && most > 2) {
     throw new InputError('invalid-option', 'The l1 constraint needs binary nodes. Use l21.');
@@ -73,10 +74,7 @@ function codingOf(data: Observations, { width, constraint }: Options): Coding {
   const scores = data.variables.map((variable) => (isSpins ? [[-1, 1]] : indicators(variable)));
   const firstColumns = [0];
   scores.forEach(({ length }, node) => firstColumns.push(firstColumns[node] + length));
-  const matrix = plainModelMatrix(
-    encode(data, (node) => scores[node]),
-    true,
-  );
+  const matrix = yield* plainModelMatrix(yield* encode(data, (node) => scores[node]), true);
   return { matrix, scores, firstColumns, radius: 2 * width * (isSpins ? 1 : Math.sqrt(most)) };
 }
 
@@ -108,7 +106,7 @@ async function regress(
   );
   const rows = {
     labels: counts.map((_, i) => Number(codes[i] === high)),
-    rowWeights: normaliseRowWeights('counts', counts),
+    rowWeights: await kernels.job.drive(normaliseRowWeights('counts', counts)),
   };
   const zeros = new Float64Array(coordinates.length);
   const problem = new Problem({
@@ -120,7 +118,7 @@ async function regress(
   });
   const smoothOn = (isExact: boolean) => {
     const kernel = new ProblemKernel(isExact ? kernels.exactKernel : kernels.kernel, problem);
-    return smoothPart(problem, () => kernel);
+    return smoothPart(problem, () => kernel, kernels.job);
   };
   // Frank and Wolfe's gap: the loss is convex, so nothing in the ball is lower by more.
   const gapAt = ({ x, gradient }: Pick<Iterate, 'x' | 'gradient'>) =>
@@ -130,7 +128,12 @@ async function regress(
     prox: (x) => projectOntoGroupBall(x, starts, radius),
   };
   const run = (from: Float64Array, isExact: boolean) =>
-    proximalQuasiNewton({ smooth: smoothOn(isExact), regularizer }, from, 'pqn', INNER_STEPS);
+    proximalQuasiNewton(
+      { smooth: smoothOn(isExact), regularizer, job: kernels.job },
+      from,
+      'pqn',
+      INNER_STEPS,
+    );
   const x =
     options.solver === 'pqn'
       ? (await descend(zeros, { ...options, run, residual: gapAt })).x
@@ -183,7 +186,7 @@ function noiseCoupling(tableSize: number, rows: number, nodes: number, sampleSiz
 async function fitSamples(task: Task, options: Options): Promise<Estimate[]> {
   const { data, samples } = task;
   const { variables } = data;
-  const coding = codingOf(data, options);
+  const coding = await task.job.drive(codingOf(data, options));
   const contrasts = variables.flatMap(({ levels }, node) =>
     levels.flatMap((_, high) => Array.from(range(high), (low) => ({ node, high, low }))),
   );
@@ -212,29 +215,31 @@ async function fitSamples(task: Task, options: Options): Promise<Estimate[]> {
       return { ...contrast, ...fit };
     },
   );
-  return samples.map((sample, s) => {
-    const fits = all.slice(s * contrasts.length, (s + 1) * contrasts.length);
-    const conditionals = variables.map((_, node) =>
-      conditionalOf(
-        coding,
-        data,
-        node,
-        fits.filter((fit) => fit.node === node),
-      ),
-    );
-    const sampleSize = sum(sample);
-    const keep = (table: Float64Array, _: number, rows: number) => {
-      const weakest =
-        options.minCoupling ?? noiseCoupling(table.length, rows, variables.length, sampleSize);
-      return maxAbs(table) >= weakest / 2 ? table : undefined;
-    };
-    const shares = variables.map((variable) => sharesOf(variable, sample));
-    return {
-      network: joinConditionals(conditionals, keep, shares),
-      lambda: null,
-      ...worstOf(fits),
-    };
-  });
+  return task.job.drive(
+    mapPausing(samples, function* (sample, s) {
+      const fits = all.slice(s * contrasts.length, (s + 1) * contrasts.length);
+      const conditionals = yield* mapGradually(variables, COST.object * fits.length, (_, node) =>
+        conditionalOf(
+          coding,
+          data,
+          node,
+          fits.filter((fit) => fit.node === node),
+        ),
+      );
+      const sampleSize = sum(sample);
+      const keep = (table: Float64Array, _: number, rows: number) => {
+        const weakest =
+          options.minCoupling ?? noiseCoupling(table.length, rows, variables.length, sampleSize);
+        return maxAbs(table) >= weakest / 2 ? table : undefined;
+      };
+      const shares = yield* sharesOfAll(variables, sample);
+      return {
+        network: yield* joinConditionals(conditionals, keep, shares),
+        lambda: null,
+        ...worstOf(fits),
+      };
+    }),
+  );
 }
 
 export const constrained = discreteMethod({

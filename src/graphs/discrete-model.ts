@@ -1,6 +1,7 @@
 /** A field of nodes with levels, as plain data. */
 import { fieldsOf, invalidOption, isList } from '../core/checks.js';
 import { readVector } from '../math/grid.js';
+import { COST, mapGradually } from '../math/pauses.js';
 import type { ClassLabel } from '../regression/classes.js';
 import type { Factor } from './factors.js';
 import { perNode, readLevels, readSkeleton, type Graph, type NodesAndEdges } from './graph.js';
@@ -63,19 +64,19 @@ function readTerms(terms: unknown, nodes: string[], levels: ClassLabel[][]): Fac
 }
 
 /** A checked copy of a model. In `spin` coding, single numbers are the h and J of x = ±1. */
-export function readDiscreteModel(model: unknown, coding: 'binary' | 'spin' = 'binary') {
-  const { nodes, edges } = readSkeleton(model);
+export function* readDiscreteModel(model: unknown, coding: 'binary' | 'spin' = 'binary') {
+  const { nodes, edges } = yield* readSkeleton(model);
   const { levels: givenLevels, fields: givenFields, terms = [] } = fieldsOf(model);
   const isSpin = coding === 'spin';
-  const levels = nodes.map((node, i) =>
+  const levels = yield* mapGradually(nodes, COST.object, (node, i) =>
     readLevels(node, perNode('levels', givenLevels, nodes.length)?.[i] ?? [isSpin ? -1 : 0, 1]),
   );
-  const fields = levels.map(({ length }, i) => {
+  const fields = yield* mapGradually(levels, COST.object, ({ length }, i) => {
     const own = perNode('fields', givenFields, nodes.length)?.[i] ?? levels[i].map(() => 0);
     const list = typeof own === 'number' ? [isSpin ? -own : 0, own] : own;
     return readVector(`fields[${i}]`, list, length, POTENTIAL);
   });
-  const couplings = edges.map((edge): Coupling => {
+  const couplings = yield* mapGradually(edges, COST.object, (edge): Coupling => {
     const { i, j, weight } = edge;
     const table = edge.table([levels[i].length, levels[j].length], POTENTIAL);
     if (table) {

@@ -1,10 +1,22 @@
 /** What the methods for discrete fields share: their data, and how a network is reported. */
 import { checkInteger, type Fields } from '../core/checks.js';
+import type { Coupling } from '../kernels/network/program.js';
+import { COST, eachGradually, mapGradually, mapPausing, type Pausing } from '../math/pauses.js';
+import { sortByGradually } from '../math/sort.js';
 import type { DiscreteGraph } from './discrete-model.js';
 import type { Edge } from './graph.js';
 import type { GraphOptions } from './learn.js';
-import type { Batch, Findings, Fit, GraphMethod, Proof, Verdict } from './method.js';
-import { readObservations, sharesOf, type NodeInfo, type Observations } from './observations.js';
+import {
+  byEnds,
+  EDGE_COST,
+  type Batch,
+  type Findings,
+  type Fit,
+  type GraphMethod,
+  type Proof,
+  type Verdict,
+} from './method.js';
+import { readObservations, sharesOfAll, type NodeInfo, type Observations } from './observations.js';
 import {
   addMeanEffects,
   strengthOf,
@@ -47,29 +59,32 @@ export function readMaxLevels({ maxLevels }: Fields): number {
 }
 
 /** The network with only the edges that pass, whose fields take up the mean effect of the others. */
-function keepEdges(network: Network, data: Observations, { keeps }: Verdict): Network {
-  const shares = data.variables.map((variable) => sharesOf(variable, data.counts));
+function* keepEdges(network: Network, data: Observations, { keeps }: Verdict): Pausing<Network> {
+  const shares = yield* sharesOfAll(data.variables, data.counts);
   const fields = network.fields.map((own) => own.slice());
-  network.couplings
-    .filter((own) => !keeps(own))
-    .forEach((own) => addMeanEffects(fields, own, shares, 1));
-  return { fields, couplings: network.couplings.filter(keeps) };
+  const couplings: Coupling[] = [];
+  yield* eachGradually(network.couplings, COST.lookup, (coupling) =>
+    keeps(coupling) ? couplings.push(coupling) : addMeanEffects(fields, coupling, shares, 1),
+  );
+  return { fields, couplings };
 }
 
-function describeNetwork(network: Network, { data, nodes }: Reading, verdict: Verdict) {
-  const { fields, couplings } = withReferences(
-    keepEdges(network, data, verdict),
+function* describeNetwork(network: Network, { data, nodes }: Reading, verdict: Verdict) {
+  const { fields, couplings } = yield* withReferences(
+    yield* keepEdges(network, data, verdict),
     network.fields.map(() => 0),
   );
-  const edges = couplings
-    .toSorted((a, b) => a.i - b.i || a.j - b.j)
-    .map(({ i, j, table }): Edge => ({
+  const edges = yield* mapGradually(
+    yield* sortByGradually(couplings, byEnds),
+    EDGE_COST,
+    ({ i, j, table }): Edge => ({
       from: data.variables[i].name,
       to: data.variables[j].name,
       weight: strengthOf(table, fields[i].length),
       ...(table.length > 4 && { table: tableRows(table, fields[j].length) }),
       ...verdict.figures({ i, j }),
-    }));
+    }),
+  );
   return {
     kind: 'discrete' as const,
     directed: false,
@@ -84,14 +99,17 @@ function describeNetwork(network: Network, { data, nodes }: Reading, verdict: Ve
   };
 }
 
-export function networkFit(estimate: Estimate, reading: Reading): Fit<Findings<DiscreteGraph>> {
+export function* networkFit(
+  estimate: Estimate,
+  reading: Reading,
+): Pausing<Fit<Findings<DiscreteGraph>>> {
   const { network, nodeLambdas } = estimate;
   return {
     ...estimate,
     nodeLambdas:
       nodeLambdas &&
       reading.nodes.map(({ place }) => (place === undefined ? null : nodeLambdas[place])),
-    links: network.couplings.map(({ i, j, table }) => ({
+    links: yield* mapGradually(network.couplings, COST.object, ({ i, j, table }) => ({
       i,
       j,
       weight: strengthOf(table, network.fields[i].length),
@@ -105,9 +123,9 @@ export function discreteMethod(method: DiscreteMethod): GraphMethod<Findings<Dis
   return {
     name,
     options: [...method.options, ...(isBinary ? [] : ['maxLevels'])],
-    study(session, input, options) {
+    *study(session, input, options) {
       const fit = method.prepare(options);
-      const reading = readObservations(session, input, options, {
+      const reading = yield* readObservations(session, input, options, {
         maxLevels: isBinary ? 2 : readMaxLevels(options),
         remedy: `Leave it out, or ${isBinary ? 'use a method for more than two levels, such as pairwise' : 'raise maxLevels'}.`,
       });
@@ -119,7 +137,9 @@ export function discreteMethod(method: DiscreteMethod): GraphMethod<Findings<Dis
         async fit(batch) {
           const estimates = await fit({ ...batch, data, whole });
           whole ??= estimates[0];
-          return estimates.map((own) => networkFit(own, reading));
+          return batch.job.drive(
+            mapPausing(estimates, (estimate) => networkFit(estimate, reading)),
+          );
         },
       };
     },

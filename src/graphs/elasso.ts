@@ -4,6 +4,7 @@
  * each edge. The defaults and the weights are those of the IsingFit package.
  */
 import { checkBoolean, checkChoice, listSome, type Fields } from '../core/checks.js';
+import { mapPausing } from '../math/pauses.js';
 import {
   fitUnpenalised,
   newtonSettings,
@@ -133,26 +134,28 @@ export const elasso = discreteMethod({
         (deviation) => deviation,
         (node) => fitNode(node, task, options),
       );
-      return samples.map((fits) => {
-        const separable = data.variables
-          .filter((_, node) => fits[node]?.isSeparable)
-          .map(({ name }) => name);
-        const conditionals = fits.map(
-          (fit, node) => fit?.conditional ?? isolatedConditional(data, node),
-        );
-        return {
-          network: joinConditionals(conditionals, RULES[options.rule]),
-          lambda: options.lambda ?? null,
-          nodeLambdas: fits.map((fit) => fit?.lambda ?? null),
-          warnings:
-            separable.length > 0
-              ? [
-                  `These nodes are separable by their neighbours, and were not refitted: ${listSome(separable)}.`,
-                ]
-              : [],
-          ...worstOf(fits),
-        };
-      });
+      return task.job.drive(
+        mapPausing(samples, function* (fits) {
+          const separable = data.variables
+            .filter((_, node) => fits[node]?.isSeparable)
+            .map(({ name }) => name);
+          const conditionals = fits.map(
+            (fit, node) => fit?.conditional ?? isolatedConditional(data, node),
+          );
+          return {
+            network: yield* joinConditionals(conditionals, RULES[options.rule]),
+            lambda: options.lambda ?? null,
+            nodeLambdas: fits.map((fit) => fit?.lambda ?? null),
+            warnings:
+              separable.length > 0
+                ? [
+                    `These nodes are separable by their neighbours, and were not refitted: ${listSome(separable)}.`,
+                  ]
+                : [],
+            ...worstOf(fits),
+          };
+        }),
+      );
     };
   },
 });

@@ -4,8 +4,9 @@ import { InputError } from '../core/errors.js';
 import type { Reported } from '../engine/run.js';
 import type { Sharded } from '../engine/shard.js';
 import { readGridInto, readVector, wrongShape, type EntryRule } from '../math/grid.js';
+import { COST, eachGradually, mapGradually, type Pausing } from '../math/pauses.js';
 import { isLabel, type ClassLabel } from '../regression/classes.js';
-import { readNames } from '../regression/model.js';
+import { readNamesGradually } from '../regression/model.js';
 
 /** Whether the data fix an arrow, or only an assumption of the method does, or nothing. */
 export type Direction = 'identified' | 'assumed' | 'unidentified';
@@ -101,13 +102,14 @@ export interface GivenEdge {
 }
 
 /** The nodes of a model, and its edges by their places. No two edges may join the same nodes. */
-export function readSkeleton(model: unknown): { nodes: string[]; edges: GivenEdge[] } {
+export function* readSkeleton(model: unknown): Pausing<{ nodes: string[]; edges: GivenEdge[] }> {
   const { nodes: names, edges } = fieldsOf(model);
   if (!isList(names) || names.length === 0 || !isList(edges)) {
     throw invalidOption('A graph', 'an object with nodes and edges', model);
   }
-  const nodes = readNames('nodes', names, names.length) ?? [];
-  const places = new Map<unknown, number>(nodes.map((node, i) => [node, i]));
+  const nodes = (yield* readNamesGradually('nodes', names, names.length)) ?? [];
+  const places = new Map<unknown, number>();
+  yield* eachGradually(nodes, COST.lookup, (node, i) => places.set(node, i));
   const seen = new Set<number>();
   const readEdge = (edge: unknown, e: number): GivenEdge => {
     const fields = fieldsOf(edge);
@@ -122,7 +124,11 @@ export function readSkeleton(model: unknown): { nodes: string[]; edges: GivenEdg
       throw refuse('is there twice. Keep one');
     }
     return {
-      ...{ i, j, fields, refuse, weight: typeof weight === 'number' ? weight : NaN },
+      i,
+      j,
+      fields,
+      refuse,
+      weight: typeof weight === 'number' ? weight : NaN,
       table: (shape, rule) =>
         table === undefined
           ? undefined
@@ -135,7 +141,7 @@ export function readSkeleton(model: unknown): { nodes: string[]; edges: GivenEdg
             ),
     };
   };
-  return { nodes, edges: Array.from(edges, readEdge) };
+  return { nodes, edges: yield* mapGradually(edges, COST.object, readEdge) };
 }
 
 export function weightOf({ weight, refuse }: GivenEdge): number {

@@ -1,4 +1,5 @@
 /** The vector that an optimiser sees: some free weights, and then those of each block in use. */
+import { COST, eachGradually, type Pausing } from '../math/pauses.js';
 import { maxAbs } from '../math/vector.js';
 
 export class Layout<Block extends { readonly size: number }> {
@@ -10,7 +11,7 @@ export class Layout<Block extends { readonly size: number }> {
   constructor(head: number, blocks: readonly Block[]) {
     let end = head;
     this.blocks = blocks;
-    this.starts = [head, ...blocks.map(({ size }) => (end += size))];
+    this.starts = [head].concat(blocks.map(({ size }) => (end += size)));
     this.size = end;
   }
 
@@ -23,13 +24,15 @@ export class Layout<Block extends { readonly size: number }> {
   }
 
   /** The same weights under `other`, whose blocks must include all that are in use. */
-  carry(x: Float64Array, other: Layout<Block>): Float64Array {
+  *carry(x: Float64Array, other: Layout<Block>): Pausing<Float64Array> {
     const result = new Float64Array(other.size);
     const places = new Map(this.blocks.map((block, e) => [block, e]));
     result.set(x.subarray(0, this.starts[0]));
-    other.blocks.forEach((block, e) => {
+    yield* eachGradually(other.blocks, COST.lookup, (block, e) => {
       const place = places.get(block);
-      result.set(place === undefined ? [] : this.weightsOf(x, place), other.starts[e]);
+      if (place !== undefined) {
+        result.set(this.weightsOf(x, place), other.starts[e]);
+      }
     });
     return result;
   }

@@ -5,9 +5,10 @@ import type { Engine } from '../engine/engine.js';
 import type { JobOptions } from '../engine/job.js';
 import { decisiveAmong, openSession, SESSION_OPTIONS } from '../engine/session.js';
 import { partOf, readShard, shareOf, type ShardOptions } from '../engine/shard.js';
+import { COST, eachGradually, mapPausing } from '../math/pauses.js';
 import { RandomStream } from '../math/random.js';
 import { randomSeed } from '../math/threefry.js';
-import { sum } from '../math/vector.js';
+import { range, sum } from '../math/vector.js';
 import { bootstrapFigures, type BootstrapPart } from './bootstrap.js';
 import type { Graph } from './graph.js';
 import type { Batch, Ends, GraphMethod, Study, Verdict } from './method.js';
@@ -74,21 +75,25 @@ async function resample(study: Study<unknown>, batch: Batch, { name, count, skip
   const weights = new Map<number, number[]>();
   let failures = 0;
   for (let first = 0; first < count; first += RESAMPLES_PER_BATCH) {
-    const samples = Array.from({ length: Math.min(RESAMPLES_PER_BATCH, count - first) }, (_, k) => {
-      const random = new RandomStream(batch.seed(), 1 + skipped + first + k);
-      return name === 'bootstrap'
-        ? bootstrapCounts(study.counts, random)
-        : subsampleCounts(study.counts, 0.5, random);
-    });
+    const samples = await batch.job.drive(
+      mapPausing(range(Math.min(RESAMPLES_PER_BATCH, count - first)), (k) => {
+        const random = new RandomStream(batch.seed(), 1 + skipped + first + k);
+        return name === 'bootstrap'
+          ? bootstrapCounts(study.counts, random)
+          : subsampleCounts(study.counts, 0.5, random);
+      }),
+    );
     const onShare = (share: number) => batch.onShare(1 + first + share * samples.length);
     const fits = await study.fit({ ...batch, samples, onShare, isResample: true });
     for (const { links, converged } of fits) {
       failures += Number(!converged);
-      for (const own of links) {
-        const list = weights.get(keyOf(own)) ?? [];
-        weights.set(keyOf(own), list);
-        list.push(own.weight);
-      }
+      await batch.job.drive(
+        eachGradually(links, COST.lookup, (link) => {
+          const list = weights.get(keyOf(link)) ?? [];
+          weights.set(keyOf(link), list);
+          list.push(link.weight);
+        }),
+      );
     }
   }
   if (failures > 0) {
@@ -134,7 +139,7 @@ export async function learnGraph<Found extends Pick<Graph, 'nodes' | 'edges' | '
   const seed = checkInteger('seed', options.seed ?? randomSeed(), 0);
   const session = openSession(options);
   const { job, log } = session;
-  const study = method.study(session, input, options);
+  const study = await job.drive(method.study(session, input, options));
   const { counts, size } = study;
   if (resampling.count > 0) {
     requireWholeCounts(counts, resampling.name);
@@ -160,10 +165,12 @@ export async function learnGraph<Found extends Pick<Graph, 'nodes' | 'edges' | '
   const verdict = judge(weights, resampling);
   // A method asks for the figures of each of its edges once, in their order.
   const ofEdges: number[][] = [];
-  const found = whole.describe({
-    ...verdict,
-    figures: (own) => (ofEdges.push(weights.get(keyOf(own)) ?? []), verdict.figures(own)),
-  });
+  const found = await job.drive(
+    whole.describe({
+      ...verdict,
+      figures: (own) => (ofEdges.push(weights.get(keyOf(own)) ?? []), verdict.figures(own)),
+    }),
+  );
   job.report({ done: total, total, unit: 'fits' });
   job.throwIfFailed();
   const graph = {

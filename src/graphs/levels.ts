@@ -1,7 +1,15 @@
 /** Turns one column's cells into the ordered levels of a node, no more of them than a method takes. */
 import { listSome, show } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
-import { maxAbs, sum } from '../math/vector.js';
+import {
+  COST,
+  eachGradually,
+  filterGradually,
+  mapGradually,
+  vectorOf,
+  type Pausing,
+} from '../math/pauses.js';
+import { maxAbs, range, sum } from '../math/vector.js';
 import { isPositiveFirst, sortClasses, type ClassLabel } from '../regression/classes.js';
 
 export const MISSING = 255;
@@ -56,29 +64,32 @@ export function balancedCuts(totals: Float64Array, ranges: number): number[] {
 }
 
 /** The levels that occur in rows with weight, and for each distinct cell its place among them. */
-export function orderLevels(labels: ClassLabel[], totals: Float64Array) {
-  const sorted = sortClasses(labels, labels.length);
+export function* orderLevels(labels: ClassLabel[], totals: Float64Array) {
+  const sorted = yield* sortClasses(labels, labels.length);
   const all = tally(sorted.codes, sorted.classes.length, totals);
-  const order = [...all.keys()].filter((level) => all[level] > 0);
+  const order = yield* filterGradually(range(all.length), COST.call, (level) => all[level] > 0);
   if (order.length === 2 && isPositiveFirst(order.map((level) => sorted.classes[level]))) {
     order.reverse();
   }
-  const places = new Map(order.map((level, place) => [level, place]));
+  const places = new Int32Array(all.length).fill(-1);
+  yield* eachGradually(order, COST.call, (level, place) => (places[level] = place));
   return {
-    levels: order.map((level) => sorted.classes[level]),
-    totals: Float64Array.from(order, (level) => all[level]),
-    placeOf: Array.from(sorted.codes, (level) => places.get(level)),
+    levels: yield* mapGradually(order, COST.call, (level) => sorted.classes[level]),
+    totals: yield* vectorOf(order.length, (place) => all[order[place]]),
+    placeOf: yield* mapGradually(sorted.codes, COST.call, (level) =>
+      places[level] < 0 ? undefined : places[level],
+    ),
   };
 }
 
 /** The node for a column, or undefined if the column only names its rows. */
-export function toVariable(
+export function* toVariable(
   name: string,
   cells: { labels: ClassLabel[]; codes: Int32Array },
   counts: Float64Array,
   limit: { maxLevels: number; remedy: string },
-): (Variable & { isCut: boolean }) | undefined {
-  const { levels, totals, placeOf } = orderLevels(
+): Pausing<(Variable & { isCut: boolean }) | undefined> {
+  const { levels, totals, placeOf } = yield* orderLevels(
     cells.labels,
     tally(cells.codes, cells.labels.length, counts),
   );
@@ -97,7 +108,7 @@ export function toVariable(
     const last = (starts.at(k + 1) ?? levels.length) - 1;
     return last === start ? levels[start] : `${String(levels[start])} to ${String(levels[last])}`;
   });
-  const codeOf = placeOf.map((place) =>
+  const codeOf = yield* mapGradually(placeOf, COST.lookup, (place) =>
     place === undefined ? MISSING : starts.findLastIndex((start) => start <= place),
   );
   const codes = new Uint8Array(counts.length);

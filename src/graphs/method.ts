@@ -1,6 +1,7 @@
 /** What a method of learning graphs is. It never sees resampling, only samples to fit. */
 import { checkInteger, checkNumber, checkPositive, type Fields } from '../core/checks.js';
 import type { Session } from '../engine/session.js';
+import type { Pausing } from '../math/pauses.js';
 import type { Edge, Graph } from './graph.js';
 
 /** Two of the nodes that vary, by their places. Unless the graph is directed, i < j. */
@@ -8,6 +9,14 @@ export interface Ends {
   readonly i: number;
   readonly j: number;
 }
+
+/** The order of a graph's edges. */
+export function byEnds(a: Ends, b: Ends): number {
+  return a.i - b.i || a.j - b.j;
+}
+
+/** The cost of describing an edge, for which its weights in all resamples are sorted. */
+export const EDGE_COST = 20_000;
 
 export interface Link extends Ends {
   readonly weight: number;
@@ -34,7 +43,7 @@ export type Findings<G extends Graph> = Omit<
 
 export interface Fit<Found> extends Proof {
   readonly links: readonly Link[];
-  describe(verdict: Verdict): Found;
+  describe(verdict: Verdict): Pausing<Found>;
 }
 
 export interface Batch extends Session {
@@ -61,7 +70,7 @@ export interface GraphMethod<Found> {
   readonly name: string;
   readonly options: readonly string[];
   /** Checks the options, and then reads the data. */
-  study(session: Session, input: unknown, options: Fields): Study<Found>;
+  study(session: Session, input: unknown, options: Fields): Pausing<Study<Found>>;
 }
 
 /** For a method that takes its samples in turn. `onShare` is then for the one in hand. */

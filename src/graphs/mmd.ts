@@ -7,9 +7,18 @@ import { checkInteger, checkOptionNames } from '../core/checks.js';
 import { Job, JOB_OPTIONS, type JobOptions } from '../engine/job.js';
 import { cpuRunLog, type Reported } from '../engine/run.js';
 import { wrongShape } from '../math/grid.js';
-import { transpose, type Matrix } from '../math/matrix.js';
-import { readMatrix, type MatrixInput } from '../math/matrix-input.js';
-import { addRow, multiplyTransposed } from '../math/products.js';
+import { rowCost, transposeGradually, type Matrix } from '../math/matrix.js';
+import { readMatrixGradually, type MatrixInput } from '../math/matrix-input.js';
+import {
+  COST,
+  eachGradually,
+  fillGradually,
+  mapPausing,
+  repeatGradually,
+  type Pausing,
+  type ResultOf,
+} from '../math/pauses.js';
+import { addRow } from '../math/products.js';
 import { RandomStream } from '../math/random.js';
 import { randomSeed } from '../math/threefry.js';
 import { mean, range, sum } from '../math/vector.js';
@@ -62,39 +71,49 @@ export class PairComplements {
   *embed(byColumn: Matrix, counts: Float64Array): Generator<void, Embedding> {
     const rows = sum(counts);
     const used = [...new Set(this.pairs.flat())];
-    const codings = new Map(used.map((j) => [j, distinctValues(byColumn, j)]));
+    const codings = new Map(
+      yield* mapPausing(used, function* (j) {
+        return [j, yield* distinctValues(byColumn, j)] as const;
+      }),
+    );
     const means = new Float64Array(
       2 * this.pairs.length * BANDWIDTHS.length * this.#frequencies.length,
     );
     const whole = new Float64Array(2 * counts.length);
     let at = 0;
     for (const frequency of this.#frequencies) {
-      const phases = multiplyTransposed(byColumn, frequency);
+      const phases = new Float64Array(counts.length);
+      yield* eachGradually(frequency, rowCost(byColumn), (factor, j) =>
+        addRow(byColumn, j, factor, phases),
+      );
       for (const bandwidth of BANDWIDTHS) {
-        phases.forEach((phase, i) => setPolar(whole, i, counts[i] / rows, phase / bandwidth));
-        codings.forEach(({ values, turns }, j) =>
-          values.forEach((value, k) => setPolar(turns, k, 1, (-frequency[j] * value) / bandwidth)),
+        yield* eachGradually(phases, 4 * COST.call, (phase, i) =>
+          setPolar(whole, i, counts[i] / rows, phase / bandwidth),
         );
-        for (const pair of this.pairs) {
+        for (const [j, { values, turns }] of codings) {
+          yield* eachGradually(values, 4 * COST.call, (value, k) =>
+            setPolar(turns, k, 1, (-frequency[j] * value) / bandwidth),
+          );
+        }
+        yield* eachGradually(this.pairs, COST.lookup + 8 * counts.length, (pair) => {
           const [first, second] = pair.flatMap((j) => codings.get(j) ?? []);
           addTurnedBack(whole, first, second, means, at);
           at += 2;
-        }
-        yield;
+        });
       }
     }
     return { means, rows };
   }
 
   /** The unbiased MMD² for each pair. */
-  squares(a: Embedding, b: Embedding): number[] {
+  *squares(a: Embedding, b: Embedding): Pausing<number[]> {
     const totals = this.pairs.map(() => 0);
     const terms = BANDWIDTHS.length * this.#frequencies.length;
-    for (let at = 0; at < a.means.length; at++) {
+    yield* repeatGradually(a.means.length, COST.call, (at) => {
       const [u, v] = [a.means[at], b.means[at]];
       totals[(at >> 1) % totals.length] +=
         ((u - v) ** 2 + (u * u - 0.5) / (a.rows - 1) + (v * v - 0.5) / (b.rows - 1)) / terms;
-    }
+    });
     return totals;
   }
 }
@@ -104,15 +123,20 @@ function setPolar(numbers: Float64Array, at: number, size: number, angle: number
   numbers[2 * at + 1] = size * Math.sin(angle);
 }
 
-function distinctValues(byColumn: Matrix, column: number) {
+function* distinctValues(byColumn: Matrix, column: number) {
   const cells = new Float64Array(byColumn.shape[1]);
   addRow(byColumn, column, 1, cells);
-  const places = new Map([...new Set(cells)].map((value, place) => [value, place]));
-  const codes = Uint32Array.from(cells, (value) => places.get(value) ?? 0);
+  const places = new Map<number, number>();
+  const placeAt = (i: number) => {
+    const place = places.get(cells[i]) ?? places.size;
+    places.set(cells[i], place);
+    return place;
+  };
+  const codes = yield* fillGradually(new Uint32Array(cells.length), placeAt, COST.lookup);
   return { values: [...places.keys()], codes, turns: new Float64Array(2 * places.size) };
 }
 
-type Coded = ReturnType<typeof distinctValues>;
+type Coded = ResultOf<typeof distinctValues>;
 
 /** Dropping two columns turns each row's feature back by their part of its phase, which needs no more sines. */
 function addTurnedBack(
@@ -147,16 +171,27 @@ export async function pairComplementMmd(
   const seed = checkInteger('seed', options.seed ?? randomSeed(), 0);
   const pairs = checkInteger('pairs', options.pairs ?? 1000, 1, 10_000);
   const features = checkInteger('features', options.features ?? 64, 1, Math.floor(1e6 / pairs));
-  const samples = [readMatrix('first', first), readMatrix('second', second)];
+  const samples = await job.drive(
+    mapPausing([first, second], (sample, k) =>
+      readMatrixGradually(k === 0 ? 'first' : 'second', sample),
+    ),
+  );
   const columns = samples[0].shape[1];
   if (columns < 3 || samples.some(({ shape }) => shape[1] !== columns || shape[0] < 2)) {
     const got = samples.map(({ shape }) => shape.join(' × ')).join(' and ');
     throw wrongShape('The samples', 'at least 2 rows, and the same 3 or more columns', got);
   }
   const complements = new PairComplements(columns, pairs, features, new RandomStream(seed));
-  const embed = (x: Matrix) =>
-    job.drive(complements.embed(transpose(x), new Float64Array(x.shape[0]).fill(1)));
-  const squares = complements.squares(await embed(samples[0]), await embed(samples[1]));
+  const embed = async (x: Matrix) =>
+    job.drive(
+      complements.embed(
+        await job.drive(transposeGradually(x)),
+        new Float64Array(x.shape[0]).fill(1),
+      ),
+    );
+  const squares = await job.drive(
+    complements.squares(await embed(samples[0]), await embed(samples[1])),
+  );
   const roots = Float64Array.from(squares, (square) => Math.sqrt(Math.max(0, square)));
   return { pairs: complements.pairs, squares, mean: mean(roots), ...log.finish(seed) };
 }

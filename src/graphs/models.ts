@@ -1,5 +1,6 @@
 /** Every kind of model that a graph can be: what is saved of it, how it is checked, and how it is drawn from. */
 import { checkChoice, fieldsOf } from '../core/checks.js';
+import type { Pausing } from '../math/pauses.js';
 import type { Sampler } from './chains.js';
 import { readCrfModel, type CrfModel } from './crf/model.js';
 import {
@@ -21,10 +22,10 @@ export type GraphModel =
 interface Kind {
   /** Beside the nodes and edges. */
   readonly keys: readonly string[];
-  readonly check: (model: unknown) => unknown;
+  readonly check: (model: unknown) => Pausing<unknown>;
   readonly isDirected?: boolean;
   /** Discrete fields have a kernel instead. */
-  readonly sampler?: (model: unknown) => Sampler;
+  readonly sampler?: (model: unknown) => Pausing<Sampler>;
 }
 
 const KINDS: Record<NonNullable<GraphModel['kind']>, Kind> = {

@@ -1,8 +1,17 @@
 /** The means and covariances of columns with missing values. */
-import { factorCholesky, isFullRank } from '../math/cholesky.js';
+import { factorGradually, isFullRank } from '../math/cholesky.js';
 import { mirror, weightedGram } from '../math/gram.js';
+import {
+  copyGradually,
+  filterGradually,
+  inRanges,
+  joinGradually,
+  mapGradually,
+  vectorOf,
+  type Pausing,
+} from '../math/pauses.js';
 import { TwoWayMatrix } from '../math/two-way-matrix.js';
-import { concatenated, sum } from '../math/vector.js';
+import { sum } from '../math/vector.js';
 import { columnMoments, countWeighted, type Moments } from '../regression/model-matrix.js';
 
 export interface Correlations {
@@ -32,8 +41,11 @@ export function momentsWith(column: Float64Array, counts: Float64Array): Moments
   if (total === 0) {
     return { mean: 0, deviation: 0 };
   }
-  const data = column.map((value, i) => (seen[i] > 0 ? value : 0));
-  const weights = seen.map((own) => own / total);
+  const [data, weights] = [new Float64Array(column.length), new Float64Array(column.length)];
+  for (let i = 0; i < data.length; i++) {
+    data[i] = seen[i] > 0 ? column[i] : 0;
+    weights[i] = seen[i] / total;
+  }
   const moments = columnMoments(
     { shape: [1, data.length], data },
     0,
@@ -52,12 +64,15 @@ export function standardised(column: Float64Array, { mean, deviation }: Moments)
   );
 }
 
+/** The cost of either of those two for one row. */
+export const MOMENT_COST = 30;
+
 function* gramOf(columns: readonly Float64Array[], weights: Float64Array) {
   const x = new TwoWayMatrix(
-    { shape: [columns.length, weights.length], data: concatenated(columns) },
+    { shape: [columns.length, weights.length], data: yield* joinGradually(columns) },
     'column',
   );
-  return mirror(yield* weightedGram(x, weights), columns.length);
+  return yield* mirror(yield* weightedGram(x, weights), columns.length);
 }
 
 /**
@@ -69,7 +84,8 @@ export function* correlate(
   counts: Float64Array,
 ): Generator<void, Correlations> {
   const [size, rows] = [columns.length, sum(counts)];
-  const moments = columns.map((own) => momentsWith(own, counts));
+  const cost = MOMENT_COST * counts.length;
+  const moments = yield* mapGradually(columns, cost, (own) => momentsWith(own, counts));
   const weights = counts.map((own) => own / rows);
   const withOnes = (matrix: Float64Array) => {
     moments.forEach((_, j) => (matrix[j * (size + 1)] = 1));
@@ -77,15 +93,23 @@ export function* correlate(
   };
   let matrix = withOnes(
     yield* gramOf(
-      columns.map((own, j) => standardised(own, moments[j])),
+      yield* mapGradually(columns, cost, (own, j) => standardised(own, moments[j])),
       weights,
     ),
   );
-  if (columns.some((own) => own.some((value, i) => Number.isNaN(value) && counts[i] > 0))) {
-    const seen = columns.map((own) => own.map((value) => Number(!Number.isNaN(value))));
+  const hasGaps = (column: Float64Array) =>
+    column.includes(NaN) && column.some((value, i) => Number.isNaN(value) && counts[i] > 0);
+  if ((yield* filterGradually(columns, cost, hasGaps)).length > 0) {
+    const seen = yield* mapGradually(columns, cost, (column) =>
+      column.map((value) => Number(!Number.isNaN(value))),
+    );
     const shares = yield* gramOf(seen, weights);
-    const pairwise = withOnes(matrix.map((own, at) => own && own / shares[at]));
-    matrix = isFullRank(factorCholesky(pairwise.slice(), size)) ? pairwise : matrix;
+    const pairwise = withOnes(
+      yield* vectorOf(size * size, (at) => matrix[at] && matrix[at] / shares[at]),
+    );
+    matrix = isFullRank(yield* factorGradually(yield* copyGradually(pairwise), size))
+      ? pairwise
+      : matrix;
   }
   return {
     ...{ size, rows, matrix },
@@ -95,9 +119,29 @@ export function* correlate(
 }
 
 /** A square matrix with each row and each column multiplied by its ratio. */
-export function rescaled(matrix: Float64Array, ratios: Float64Array): Float64Array {
+export function rescaled(matrix: Float64Array, ratios: Float64Array): Pausing<Float64Array> {
   const { length } = ratios;
-  return matrix.map((entry, at) => entry * ratios[Math.floor(at / length)] * ratios[at % length]);
+  return vectorOf(
+    matrix.length,
+    (at) => matrix[at] * ratios[Math.floor(at / length)] * ratios[at % length],
+  );
+}
+
+function copyRows(
+  matrix: Float64Array,
+  size: number,
+  chosen: ArrayLike<number>,
+  result: Float64Array,
+  start: number,
+  end: number,
+): Float64Array {
+  const count = chosen.length;
+  for (let a = start; a < end; a++) {
+    for (let b = 0; b < count; b++) {
+      result[a * count + b] = matrix[chosen[a] * size + chosen[b]];
+    }
+  }
+  return result;
 }
 
 /** The rows and columns `chosen` of a square matrix. */
@@ -106,12 +150,18 @@ export function submatrix(
   size: number,
   chosen: ArrayLike<number>,
 ): Float64Array {
-  const count = chosen.length;
-  const result = new Float64Array(count * count);
-  for (let a = 0; a < count; a++) {
-    for (let b = 0; b < count; b++) {
-      result[a * count + b] = matrix[chosen[a] * size + chosen[b]];
-    }
-  }
+  return copyRows(matrix, size, chosen, new Float64Array(chosen.length ** 2), 0, chosen.length);
+}
+
+/** The same where they may be thousands. */
+export function* submatrixGradually(
+  matrix: Float64Array,
+  size: number,
+  chosen: ArrayLike<number>,
+): Pausing<Float64Array> {
+  const result = new Float64Array(chosen.length ** 2);
+  yield* inRanges(chosen.length, 8 * chosen.length, (start, end) =>
+    copyRows(matrix, size, chosen, result, start, end),
+  );
   return result;
 }

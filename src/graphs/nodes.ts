@@ -2,6 +2,7 @@
 import { fieldsOf, invalidOption, isList, type Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import type { Session } from '../engine/session.js';
+import { mapPausing, type Pausing } from '../math/pauses.js';
 import { ColumnReader, type DataNode } from './column-reader.js';
 import { tally } from './levels.js';
 import { readTypeChoice, type NodeType, type NodeTypeName } from './node-types.js';
@@ -60,13 +61,13 @@ function entriesOf(name: string, given: unknown, expected: string) {
   return Object.entries(fieldsOf(given));
 }
 
-export function readNodes(
+export function* readNodes(
   session: Session,
   input: unknown,
   options: Fields,
   rules: NodeRules,
-): NodeTable {
-  const { columns, counts, aside } = readRows(session, input, options, rules);
+): Pausing<NodeTable> {
+  const { columns, counts, aside } = yield* readRows(session, input, options, rules);
   const reader = new ColumnReader(counts, options);
   const given = new Set(
     options.covariates === undefined ? [] : findColumns('covariates', options.covariates, columns),
@@ -87,27 +88,30 @@ export function readNodes(
     ),
   );
   const named = entriesOf('vectors', options.vectors, 'an object of lists of columns');
-  const vectors = [...readVectors(columns, named, rules.vectors, (name) => asked.has(name))];
+  const vectors = [
+    ...(yield* readVectors(columns, named, rules.vectors, (name) => asked.has(name))),
+  ];
   const vectorOf = new Map(vectors.flatMap((own) => own[1].map((j) => [j, own])));
   const [all, covariates]: DataNode[][] = [[], []];
   const rowNames: Column[] = [];
-  columns.forEach((column, j) => {
+  for (const [j, column] of columns.entries()) {
     const [name, places] = vectorOf.get(j) ?? [];
     if (name === undefined || !places) {
-      const node = reader.read(column, allowedAt(j), asked.get(column.name), given.has(j));
+      const node = yield* reader.read(column, allowedAt(j), asked.get(column.name), given.has(j));
       rowNames.push(...(node ? [] : [column]));
       (given.has(j) ? covariates : all).push(...(node ? [node] : []));
     } else if (j === places[0]) {
       const type = rules.vectors ?? 'gaussian';
+      const parts = yield* mapPausing(places, (k) => reader.read(columns[k], [type], { type }));
       all.push(
-        joinParts(
+        yield* joinParts(
           name,
-          places.flatMap((k) => reader.read(columns[k], [type], { type }) ?? []),
+          parts.filter((part) => part !== undefined),
           type,
         ),
       );
     }
-  });
+  }
   const nodes = all.filter(({ isConstant }) => !isConstant);
   reportColumns(session, {
     varying: nodes.length,

@@ -1,5 +1,6 @@
 /** The logistic regression of each binary node on all others, for all nodes and samples in one batch. */
 import { transposeDense } from '../math/matrix.js';
+import type { Pausing } from '../math/pauses.js';
 import { dot, range, sum } from '../math/vector.js';
 import { solveTogether, type Kernels } from '../regression/batch.js';
 import { logistic } from '../regression/losses/logistic.js';
@@ -59,7 +60,7 @@ function startOf(
   node: number,
   rows: Problem['rows'],
   factors: Float64Array,
-): Point {
+): Pausing<Point> {
   const ones = matrix.features.length;
   const coordinates = range(ones + 1).filter((j) => j === ones || (j !== node && factors[j] > 0));
   const l1 = new Float64Array(coordinates.length).map((_, a) => factors.at(coordinates[a]) ?? 0);
@@ -74,6 +75,18 @@ function startOf(
   return Point.at(problem, new Float64Array(l1.length).fill(Math.log(share / (1 - share)), -1));
 }
 
+function* predictorsOfNodes(data: Observations): Pausing<ModelMatrix> {
+  const x = yield* transposeDense(yield* encode(data, () => [[0, 1]]));
+  const rowWeights = yield* normaliseRowWeights('counts', data.counts);
+  return yield* buildModelMatrix(x, { rowWeights, standardize: false, intercept: true });
+}
+
+/** What the regressions on one set of rows share. */
+interface Weighed {
+  readonly rowWeights: Float64Array;
+  readonly factors: Float64Array;
+}
+
 /**
  * Calls `fit` for each node of each sample, as [sample][node], unless the node hardly varies there.
  * The penalty on a coefficient in 0/1 coding is scaled by `factorOf` its predictor's deviation.
@@ -83,22 +96,16 @@ export async function regressNodes<T>(
   factorOf: (deviation: number) => number,
   fit: (regression: NodeRegression) => Promise<T>,
 ): Promise<(T | undefined)[][]> {
-  const { data, samples } = task;
+  const { data, samples, job } = task;
   const { variables } = data;
   const nodes = variables.length;
-  const matrix = buildModelMatrix(transposeDense(encode(data, () => [[0, 1]])), {
-    rowWeights: normaliseRowWeights('counts', data.counts),
-    standardize: false,
-    intercept: true,
-  });
-  const weigh = (counts: Float64Array) => {
-    const rowWeights = normaliseRowWeights('counts', counts);
-    return {
-      rowWeights,
-      factors: columnDeviations(matrix, rowWeights).map((own) => own && factorOf(own)),
-    };
-  };
-  const shared = new Map<Float64Array, ReturnType<typeof weigh>>();
+  const matrix = await job.drive(predictorsOfNodes(data));
+  function* weigh(counts: Float64Array): Pausing<Weighed> {
+    const rowWeights = yield* normaliseRowWeights('counts', counts);
+    const deviations = yield* columnDeviations(matrix, rowWeights);
+    return { rowWeights, factors: deviations.map((deviation) => deviation && factorOf(deviation)) };
+  }
+  const shared = new Map<Float64Array, Weighed>();
   const count = samples.length * nodes;
   let done = 0;
   const results = await solveTogether(
@@ -110,17 +117,14 @@ export async function regressNodes<T>(
         return undefined;
       }
       const counts = countsWhereSeen(variables[node], sample);
-      const weighed = shared.get(counts) ?? weigh(counts);
+      const weighed = shared.get(counts) ?? (await job.drive(weigh(counts)));
       if (counts === sample) {
         shared.set(counts, weighed);
       }
       const { codes } = variables[node];
       const labels = counts.map((_, i) => Number(codes[i] === 1));
-      const start = startOf(
-        matrix,
-        node,
-        { labels, rowWeights: weighed.rowWeights },
-        weighed.factors,
+      const start = await job.drive(
+        startOf(matrix, node, { labels, rowWeights: weighed.rowWeights }, weighed.factors),
       );
       const result = await fit({ ...kernels, start, rows: sum(counts) });
       task.onShare(++done / count);

@@ -2,6 +2,14 @@
 import type { Fields } from '../core/checks.js';
 import type { Session } from '../engine/session.js';
 import type { DenseMatrix } from '../math/matrix.js';
+import {
+  COST,
+  eachGradually,
+  filterGradually,
+  mapGradually,
+  mapPausing,
+  type Pausing,
+} from '../math/pauses.js';
 import { sum } from '../math/vector.js';
 import type { ClassLabel } from '../regression/classes.js';
 import { hardlyVaries, MISSING, tally, toVariable, type Variable } from './levels.js';
@@ -28,6 +36,14 @@ export function sharesOf({ codes, levels }: Variable, counts: Float64Array): Flo
   return totals.map((own) => own && own / total);
 }
 
+/** Those of every node. */
+export function sharesOfAll(
+  variables: readonly Variable[],
+  counts: Float64Array,
+): Pausing<Float64Array[]> {
+  return mapGradually(variables, 4 * counts.length, (variable) => sharesOf(variable, counts));
+}
+
 export function isNearlyConstant({ codes, levels }: Variable, counts: Float64Array): boolean {
   return hardlyVaries(tally(codes, levels.length, counts));
 }
@@ -43,16 +59,16 @@ export function countsWhereSeen({ codes }: Variable, counts: Float64Array): Floa
  * A row of the result for each list in `scores[node]`, which has a number for each of the node's
  * levels. A missing cell gets the mean.
  */
-export function encode(
+export function* encode(
   { variables, counts }: Observations,
   scores: (node: number) => number[][],
-): DenseMatrix {
+): Pausing<DenseMatrix> {
   const lists = variables.flatMap((variable, node) =>
     scores(node).map((own) => ({ variable, own })),
   );
   const rows = counts.length;
   const data = new Float64Array(lists.length * rows);
-  lists.forEach(({ variable, own }, j) => {
+  yield* eachGradually(lists, 8 * rows, ({ variable, own }, j) => {
     const { codes } = variable;
     const mean = sum(sharesOf(variable, counts).map((share, level) => share * own[level]));
     for (let i = 0; i < rows; i++) {
@@ -68,12 +84,12 @@ export function indicators({ levels }: Variable): number[][] {
 }
 
 /** Real data repeat their rows often, and every method's cost is in proportion to the distinct ones. */
-function mergeRows(variables: readonly Variable[], given: Float64Array): Observations {
+function* mergeRows(variables: readonly Variable[], given: Float64Array): Pausing<Observations> {
   const decoder = new TextDecoder('utf-16le');
   const cells = new Uint16Array(variables.length);
   const places = new Map<string, number>();
   const [firsts, counts]: number[][] = [[], []];
-  given.forEach((count, i) => {
+  yield* eachGradually(given, COST.lookup + COST.call * cells.length, (count, i) => {
     if (count > 0) {
       for (let j = 0; j < cells.length; j++) {
         cells[j] = variables[j].codes[i];
@@ -87,21 +103,31 @@ function mergeRows(variables: readonly Variable[], given: Float64Array): Observa
   const kept = (codes: Uint8Array) =>
     new Uint8Array(firsts.length).map((_, row) => codes[firsts[row]]);
   return {
-    variables: variables.map(({ name, levels, codes }) => ({ name, levels, codes: kept(codes) })),
+    variables: yield* mapGradually(
+      variables,
+      COST.call * firsts.length,
+      ({ name, levels, codes }) => ({ name, levels, codes: kept(codes) }),
+    ),
     counts: Float64Array.from(counts),
   };
 }
 
-export function readObservations(
+export function* readObservations(
   session: Session,
   input: unknown,
   options: Fields,
   limit: { maxLevels: number; remedy: string; canImpute?: boolean },
-): { data: Observations; nodes: NodeInfo[] } {
-  const { columns, counts } = readRows(session, input, options, limit);
-  const read = columns.map((column) => toVariable(column.name, column, counts, limit));
+): Pausing<{ data: Observations; nodes: NodeInfo[] }> {
+  const { columns, counts } = yield* readRows(session, input, options, limit);
+  const read = yield* mapPausing(columns, (column) =>
+    toVariable(column.name, column, counts, limit),
+  );
   const all = read.filter((variable) => variable !== undefined);
-  const varying = all.filter((variable) => !isNearlyConstant(variable, counts));
+  const varying = yield* filterGradually(
+    all,
+    4 * counts.length,
+    (variable) => !isNearlyConstant(variable, counts),
+  );
   const places = new Map<Variable, number>(varying.map((variable, place) => [variable, place]));
   reportColumns(session, {
     varying: varying.length,
@@ -113,9 +139,9 @@ export function readObservations(
     all.filter(({ isCut }) => isCut),
     `These columns have more than ${limit.maxLevels} values, and were ${limit.maxLevels === 2 ? 'split at their median' : 'cut at their quantiles'}`,
   );
-  const nodes = all.map((variable) => {
+  const nodes = yield* mapGradually(all, 4 * counts.length, (variable) => {
     const { name, levels } = variable;
     return { name, levels, shares: sharesOf(variable, counts), place: places.get(variable) };
   });
-  return { data: mergeRows(varying, counts), nodes };
+  return { data: yield* mergeRows(varying, counts), nodes };
 }

@@ -1,6 +1,7 @@
 /** Changes to a network's potentials that keep its distribution, or keep it on average. */
 import type { Coupling, Network } from '../kernels/network/program.js';
 import { rowsOf } from '../math/covariance.js';
+import { COST, eachGradually, mapGradually, type Pausing } from '../math/pauses.js';
 
 export type { Coupling, Network };
 
@@ -35,9 +36,9 @@ export function addMeanEffects(
 }
 
 /** The same distribution, with every potential 0 wherever a node is at its reference level. */
-export function withReferences(network: Network, references: readonly number[]): Network {
+export function* withReferences(network: Network, references: readonly number[]): Pausing<Network> {
   const fields = network.fields.map((own) => own.slice());
-  const couplings = network.couplings.map(({ i, j, table }) => {
+  const couplings = yield* mapGradually(network.couplings, COST.object, ({ i, j, table }) => {
     const columns = fields[j].length;
     const at = (a: number, b: number) => table[a * columns + b];
     const [r, s] = [references[i], references[j]];
@@ -96,14 +97,14 @@ export const RULES = {
  * Joins the two estimates of each table, either of which may be absent, by `combine`. With `shares`,
  * each field takes up the mean effect of the change, so that the node keeps its marginal.
  */
-export function joinConditionals(
+export function* joinConditionals(
   conditionals: readonly Conditional[],
   combine: (mean: Float64Array, estimates: number, rows: number) => Float64Array | undefined,
   shares?: readonly Float64Array[],
-): Network {
+): Pausing<Network> {
   const fields = conditionals.map(({ field }) => field.slice());
   const couplings: Coupling[] = [];
-  conditionals.forEach(({ tables }, own) => {
+  yield* eachGradually(conditionals, COST.object * conditionals.length, ({ tables }, own) => {
     for (const other of tables.keys()) {
       const [i, j] = own < other ? [own, other] : [other, own];
       const [first, back] = [conditionals[i].tables.get(j), conditionals[j].tables.get(i)];

@@ -7,6 +7,7 @@ import { checkChoice, type Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import { compileNetwork } from '../kernels/network/program.js';
 import { sampleNetwork } from '../kernels/network/scheduled.js';
+import { COST, eachGradually, mapGradually, mapPausing, type Pausing } from '../math/pauses.js';
 import { RandomStream } from '../math/random.js';
 import { difference, sum } from '../math/vector.js';
 import { fitCauchy, fitFirth } from '../regression/finite-estimates.js';
@@ -25,7 +26,7 @@ import {
   regressNodes,
   type NodeRegression,
 } from './nodewise.js';
-import { sharesOf, type Observations } from './observations.js';
+import { sharesOf, sharesOfAll, type Observations } from './observations.js';
 import { joinConditionals, type Network } from './potentials.js';
 import { requireWholeCounts, subsampleCounts } from './resample.js';
 
@@ -70,17 +71,28 @@ class States {
   readonly #cuts: number[];
   readonly #within: Float64Array[];
 
-  constructor(data: Observations, split: Options['split']) {
-    const shares = data.variables.map((variable) => sharesOf(variable, data.counts));
+  static *of(data: Observations, split: Options['split']): Pausing<States> {
+    const shares = yield* sharesOfAll(data.variables, data.counts);
     const cuts = shares.map((own) => (split === 'first' ? 1 : balancedCuts(own, 2)[0]));
-    const variables = data.variables.map(({ name, codes }, node) => {
-      return {
+    const variables = yield* mapGradually(
+      data.variables,
+      COST.call * data.counts.length,
+      ({ name, codes }, node) => ({
         name,
         levels: [0, 1],
         codes: codes.map((code) => (code === MISSING ? code : Number(code >= cuts[node]))),
-      };
-    });
-    this.binary = { variables, counts: data.counts };
+      }),
+    );
+    return new States(data, { variables, counts: data.counts }, shares, cuts);
+  }
+
+  private constructor(
+    data: Observations,
+    binary: Observations,
+    shares: Float64Array[],
+    cuts: number[],
+  ) {
+    this.binary = binary;
     this.#data = data;
     this.#cuts = cuts;
     this.#within = shares.map((own, node) => {
@@ -90,13 +102,13 @@ class States {
   }
 
   /** The network of levels that an Ising network of states stands for. */
-  expand({ fields, couplings }: Network): Network {
+  *expand({ fields, couplings }: Network): Pausing<Network> {
     const stateOf = (node: number, level: number) => Number(level >= this.#cuts[node]);
     return {
       fields: this.#within.map((own, node) =>
         own.map((share, level) => Math.log(share) + fields[node][stateOf(node, level)]),
       ),
-      couplings: couplings.map(({ i, j, table }) => {
+      couplings: yield* mapGradually(couplings, COST.object, ({ i, j, table }) => {
         const columns = this.#within[j].length;
         const full = new Float64Array(this.#within[i].length * columns);
         return {
@@ -116,29 +128,31 @@ class States {
     const chains = 4 * DRAWS.quads;
     const states = await sampleNetwork(
       task,
-      compileNetwork(ising),
+      await task.job.drive(compileNetwork(ising)),
       { ...DRAWS, seed: task.seed() },
       () => undefined,
     );
     const random = new RandomStream(task.seed(), -2);
     const rows = DRAWS.kept * chains;
     const data = new Float64Array(nodes * rows);
-    states.forEach((state, at) => {
-      const node = Math.floor(at / chains) % nodes;
-      const [within, cut] = [this.#within[node], this.#cuts[node]];
-      const level = state
-        ? cut + random.choose(within.subarray(cut))
-        : random.choose(within.subarray(0, cut));
-      data[node * rows + Math.floor(at / (nodes * chains)) * chains + (at % chains)] = level;
-    });
+    await task.job.drive(
+      eachGradually(states, COST.lookup, (state, at) => {
+        const node = Math.floor(at / chains) % nodes;
+        const [within, cut] = [this.#within[node], this.#cuts[node]];
+        const level = state
+          ? cut + random.choose(within.subarray(cut))
+          : random.choose(within.subarray(0, cut));
+        data[node * rows + Math.floor(at / (nodes * chains)) * chains + (at % chains)] = level;
+      }),
+    );
     return { shape: [nodes, rows] as const, data };
   }
 
   /** The observed levels in the same form. A missing one is drawn from its column. */
-  observed(random: RandomStream) {
+  *observed(random: RandomStream) {
     const { variables, counts } = this.#data;
     const data = new Float64Array(variables.length * counts.length);
-    variables.forEach((variable, node) => {
+    yield* eachGradually(variables, COST.call * counts.length, (variable, node) => {
       const shares = sharesOf(variable, counts);
       variable.codes.forEach(
         (code, i) =>
@@ -184,16 +198,21 @@ async function fitStates(task: Task, data: Observations, options: Options, lambd
     () => 0.5,
     (node) => fitNode(node, task, options, lambdas),
   );
-  return samples.map((nodes, s) => {
-    const shares = data.variables.map((variable) => sharesOf(variable, task.samples[s]));
-    return lambdas.map((_, k) => {
-      const fits = nodes.map((own) => own?.[k]);
-      const conditionals = fits.map(
-        (fit, node) => fit?.conditional ?? isolatedConditional(data, node),
-      );
-      return { network: joinConditionals(conditionals, (mean) => mean, shares), ...worstOf(fits) };
-    });
-  });
+  return task.job.drive(
+    mapPausing(samples, function* (nodes, s) {
+      const shares = yield* sharesOfAll(data.variables, task.samples[s]);
+      return yield* mapPausing(lambdas, function* (_, k) {
+        const fits = nodes.map((own) => own?.[k]);
+        const conditionals = fits.map(
+          (fit, node) => fit?.conditional ?? isolatedConditional(data, node),
+        );
+        return {
+          network: yield* joinConditionals(conditionals, (mean) => mean, shares),
+          ...worstOf(fits),
+        };
+      });
+    }),
+  );
 }
 
 /** The λ whose draws are nearest to held-out rows. All share their random numbers. */
@@ -207,7 +226,7 @@ async function tune(task: Task, states: States, options: Options): Promise<numbe
     );
   }
   const random = new RandomStream(task.seed(), -1);
-  const training = subsampleCounts(data.counts, TUNING.training, random);
+  const training = await job.drive(subsampleCounts(data.counts, TUNING.training, random));
   const complements = new PairComplements(
     data.variables.length,
     TUNING.pairs,
@@ -215,7 +234,7 @@ async function tune(task: Task, states: States, options: Options): Promise<numbe
     random,
   );
   const heldOut = await job.drive(
-    complements.embed(states.observed(random), difference(data.counts, training)),
+    complements.embed(await job.drive(states.observed(random)), difference(data.counts, training)),
   );
   const [fits] = await fitStates(
     { ...task, samples: [training], onShare: () => undefined },
@@ -229,7 +248,7 @@ async function tune(task: Task, states: States, options: Options): Promise<numbe
     const embedding = await job.drive(
       complements.embed(draws, new Float64Array(draws.shape[1]).fill(1)),
     );
-    scores.push(complements.squares(heldOut, embedding).reduce((a, b) => a + b));
+    scores.push((await job.drive(complements.squares(heldOut, embedding))).reduce((a, b) => a + b));
     task.onShare(scores.length / (fits.length + 1));
   }
   return TUNING.lambdas[scores.indexOf(Math.min(...scores))];
@@ -243,13 +262,17 @@ async function fitSamples(task: Task, options: Options): Promise<Estimate[]> {
       `The ${penalty} penalty takes up to ${MAX_DENSE_NODES} nodes. Use lasso.`,
     );
   }
-  const states = new States(task.data, options.split);
+  const states = await task.job.drive(States.of(task.data, options.split));
   const lambda =
     penalty === 'lasso'
       ? (options.lambda ?? task.whole?.lambda ?? (await tune(task, states, options)))
       : null;
   const samples = await fitStates(task, states.binary, options, [lambda ?? 0]);
-  return samples.map(([fit]) => ({ ...fit, network: states.expand(fit.network), lambda }));
+  return task.job.drive(
+    mapPausing(samples, function* ([fit]) {
+      return { ...fit, network: yield* states.expand(fit.network), lambda };
+    }),
+  );
 }
 
 export const pottsIsing = discreteMethod({

@@ -1,5 +1,6 @@
 /** Resamples of the rows, as new counts on the same distinct rows. */
 import { InputError } from '../core/errors.js';
+import { COST, repeatGradually, type Pausing } from '../math/pauses.js';
 import type { RandomStream } from '../math/random.js';
 import { countUpTo, sum } from '../math/vector.js';
 
@@ -13,29 +14,35 @@ export function requireWholeCounts(counts: Float64Array, purpose: string): void 
 }
 
 /** As many rows again, drawn with replacement. */
-export function bootstrapCounts(counts: Float64Array, random: RandomStream): Float64Array {
+export function* bootstrapCounts(
+  counts: Float64Array,
+  random: RandomStream,
+): Pausing<Float64Array> {
   let total = 0;
   const ends = counts.map((count) => (total += count));
   const drawn = new Float64Array(counts.length);
-  for (let k = 0; k < total; k++) {
-    drawn[countUpTo(ends, random.integer(total))]++;
-  }
+  yield* repeatGradually(total, COST.lookup, () => drawn[countUpTo(ends, random.integer(total))]++);
   return drawn;
 }
 
 /** A `share` of the rows, drawn without replacement. */
-export function subsampleCounts(
+export function* subsampleCounts(
   counts: Float64Array,
   share: number,
   random: RandomStream,
-): Float64Array {
+): Pausing<Float64Array> {
   let left = sum(counts);
   let wanted = Math.floor(share * left);
-  return counts.map((count) => {
-    const before = wanted;
-    for (let k = 0; k < count; k++) {
-      wanted -= Number(random.integer(left--) < wanted);
+  const drawn = new Float64Array(counts.length);
+  let [row, leftInRow] = [-1, 0];
+  yield* repeatGradually(left, COST.lookup, () => {
+    while (leftInRow === 0) {
+      leftInRow = counts[++row];
     }
-    return before - wanted;
+    leftInRow--;
+    const isDrawn = Number(random.integer(left--) < wanted);
+    wanted -= isDrawn;
+    drawn[row] += isDrawn;
   });
+  return drawn;
 }

@@ -2,7 +2,8 @@
 import { checkChoice, invalidOption, isList, listSome, show, type Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import type { Session } from '../engine/session.js';
-import { NOT_NEGATIVE, readVector } from '../math/grid.js';
+import { NOT_NEGATIVE, readVectorGradually } from '../math/grid.js';
+import { mapPausing, type Pausing } from '../math/pauses.js';
 import type { ClassLabel } from '../regression/classes.js';
 import { distinctCells, readColumnsOf } from './columns.js';
 import { namesRows, orderLevels, tally } from './levels.js';
@@ -82,7 +83,7 @@ export function reportColumns(
 }
 
 /** Applies the policy for missing values to `counts`. An empty column does not count. */
-function handleMissing(
+function* handleMissing(
   { log }: Session,
   columns: Column[],
   counts: Float64Array,
@@ -100,6 +101,7 @@ function handleMissing(
       isIncomplete[i] = 1;
       missing++;
     }
+    yield;
   }
   const incomplete = isIncomplete.reduce((a, b) => a + b, 0);
   if (policy === 'drop' && incomplete === counts.length) {
@@ -117,8 +119,9 @@ function handleMissing(
 }
 
 /** A word in a row or two, among others that are common, is often a slip of the hand. */
-function warnOfRareWords({ log }: Session, columns: Column[], counts: Float64Array): void {
+function* warnOfRareWords({ log }: Session, columns: Column[], counts: Float64Array): Pausing {
   for (const { name, labels, codes } of columns) {
+    yield;
     if (
       labels.length < 3 ||
       namesRows(labels.length, codes.length) ||
@@ -126,7 +129,7 @@ function warnOfRareWords({ log }: Session, columns: Column[], counts: Float64Arr
     ) {
       continue;
     }
-    const { levels, totals } = orderLevels(labels, tally(codes, labels.length, counts));
+    const { levels, totals } = yield* orderLevels(labels, tally(codes, labels.length, counts));
     const rare = levels.filter((_, k) => totals[k] <= RARE_ROWS);
     if (rare.length > 0 && totals.some((own) => own > 5 * RARE_ROWS)) {
       log.warn(
@@ -136,10 +139,10 @@ function warnOfRareWords({ log }: Session, columns: Column[], counts: Float64Arr
   }
 }
 
-export function readRows(session: Session, input: unknown, options: Fields, rules: RowRules) {
+export function* readRows(session: Session, input: unknown, options: Fields, rules: RowRules) {
   const policies = ['mean', 'drop', 'error'].slice(rules.canImpute === false ? 1 : 0);
   const policy = checkChoice('missing', options.missing ?? policies[0], policies);
-  const table = readColumnsOf(input, options.nodeNames);
+  const table = yield* readColumnsOf(input, options.nodeNames);
   const { rows, names } = table;
   if (names.length > MAX_NODES) {
     throw new InputError('too-large', `A graph may have ${MAX_NODES} nodes; got ${names.length}.`);
@@ -152,13 +155,15 @@ export function readRows(session: Session, input: unknown, options: Fields, rule
   const given =
     options.counts === undefined
       ? new Float64Array(rows).fill(1)
-      : readVector('counts', options.counts, rows, NOT_NEGATIVE);
-  const columns = names.map((name, j): Column => ({ name, ...distinctCells(table, j) }));
+      : yield* readVectorGradually('counts', options.counts, rows, NOT_NEGATIVE);
+  const columns = yield* mapPausing(names, function* (name, j): Pausing<Column> {
+    return { name, ...(yield* distinctCells(table, j)) };
+  });
   const aside =
     rules.aside === undefined || options[rules.aside] === undefined
       ? undefined
       : columns.splice(findColumn(rules.aside, options[rules.aside], columns), 1)[0];
-  const counts = handleMissing(session, columns, given, policy, rules);
-  warnOfRareWords(session, columns, counts);
+  const counts = yield* handleMissing(session, columns, given, policy, rules);
+  yield* warnOfRareWords(session, columns, counts);
   return { columns, aside, counts };
 }

@@ -8,7 +8,15 @@ import { openSession, SESSION_OPTIONS, type Session } from '../engine/session.js
 import { lastSweep } from '../kernels/network/kernel.js';
 import { compileNetwork } from '../kernels/network/program.js';
 import { sampleNetwork } from '../kernels/network/scheduled.js';
-import { checksumOf } from '../math/crc32.js';
+import { checksumGradually } from '../math/crc32.js';
+import {
+  COST,
+  eachGradually,
+  fillGradually,
+  filterGradually,
+  repeatGradually,
+  type Pausing,
+} from '../math/pauses.js';
 import { randomSeed } from '../math/threefry.js';
 import { dot, maxAbs, mean } from '../math/vector.js';
 import type { ClassLabel } from '../regression/classes.js';
@@ -53,9 +61,11 @@ const MAX_TOTAL_POTENTIAL = 1e6;
 /** Successive draws that are more alike than this, beyond chance, are worth a warning. */
 const NOTICEABLE_CORRELATION = 0.2;
 
-function requireModerate({ fields, couplings }: Network, nodes: string[]): void {
+function* requireModerate({ fields, couplings }: Network, nodes: string[]): Pausing {
   const totals = fields.map(maxAbs);
-  couplings.forEach(({ i, j, table }) => [i, j].forEach((node) => (totals[node] += maxAbs(table))));
+  yield* eachGradually(couplings, COST.lookup, ({ i, j, table }) =>
+    [i, j].forEach((node) => (totals[node] += maxAbs(table))),
+  );
   const node = totals.findIndex((total) => total > MAX_TOTAL_POTENTIAL);
   if (node >= 0) {
     throw new InputError(
@@ -153,24 +163,31 @@ async function drawPairwise(
     quads: Math.ceil(chains / 4),
   };
   const [nodes, width] = [network.fields.length, 4 * schedule.quads];
-  const labels = await sampleNetwork(session, compileNetwork(network), schedule, onShare);
+  const labels = await sampleNetwork(
+    session,
+    await session.job.drive(compileNetwork(network)),
+    schedule,
+    onShare,
+  );
   const data = new Uint8Array(draws * nodes);
-  for (let draw = 0, at = 0; draw < draws; draw++) {
-    const first = Math.floor(draw / chains) * nodes * width + (draw % chains);
-    for (let node = 0; node < nodes; node++) {
-      data[at++] = labels[first + node * width];
-    }
-  }
+  await session.job.drive(
+    repeatGradually(draws, 4 * nodes, (draw) => {
+      const first = Math.floor(draw / chains) * nodes * width + (draw % chains);
+      for (let node = 0, at = draw * nodes; node < nodes; node++) {
+        data[at++] = labels[first + node * width];
+      }
+    }),
+  );
   return data;
 }
 
-function discreteSource(graph: unknown, coding: 'binary' | 'spin'): Source {
-  const { nodes, levels, network, terms } = readDiscreteModel(graph, coding);
+function* discreteSource(graph: unknown, coding: 'binary' | 'spin'): Pausing<Source> {
+  const { nodes, levels, network, terms } = yield* readDiscreteModel(graph, coding);
   const { couplings } = network;
   // A column that had no values at all has no levels. It is drawn as a constant.
   const fields = network.fields.map((own) => (own.length > 0 ? own : Float64Array.of(0)));
   const outline = { columns: nodes, levels, isExact: false };
-  requireModerate(network, nodes);
+  yield* requireModerate(network, nodes);
   if (terms.length === 0) {
     return {
       ...outline,
@@ -183,16 +200,19 @@ function discreteSource(graph: unknown, coding: 'binary' | 'spin'): Source {
     start: factorChain(fields, [...couplings.map(asFactor), ...terms]),
   };
   return {
-    ...{ ...outline, bytesPerCell: 9 },
-    draw: async ({ job }, plan, onShare) =>
-      Uint8Array.from(await job.drive(drawChains(sampler, plan, onShare))),
+    ...outline,
+    bytesPerCell: 9,
+    async draw({ job }, plan, onShare) {
+      const cells = await job.drive(drawChains(sampler, plan, onShare));
+      return job.drive(fillGradually(new Uint8Array(cells.length), (at) => cells[at]));
+    },
   };
 }
 
-function sourceOf(graph: unknown, coding: 'binary' | 'spin'): Source {
+function* sourceOf(graph: unknown, coding: 'binary' | 'spin'): Pausing<Source> {
   const kind = kindOf(graph);
   if (kind.name === 'discrete') {
-    return discreteSource(graph, coding);
+    return yield* discreteSource(graph, coding);
   }
   if (!kind.sampler || coding === 'spin') {
     const message = kind.sampler
@@ -200,7 +220,7 @@ function sourceOf(graph: unknown, coding: 'binary' | 'spin'): Source {
       : `A graph of the kind "${kind.name}" is no one distribution, so it cannot be drawn from.`;
     throw new InputError('invalid-value', message);
   }
-  const sampler = kind.sampler(graph);
+  const sampler = yield* kind.sampler(graph);
   return {
     ...sampler,
     bytesPerCell: 8,
@@ -219,9 +239,8 @@ export async function sampleGraph(
   ]);
   const session = openSession(options);
   const { engine, job, log } = session;
-  const source = sourceOf(
-    graph,
-    checkChoice('coding', options.coding ?? 'binary', ['binary', 'spin']),
+  const source = await job.drive(
+    sourceOf(graph, checkChoice('coding', options.coding ?? 'binary', ['binary', 'spin'])),
   );
   const { columns: nodes, levels } = source;
   const plan = readPlan(options, nodes.length);
@@ -238,9 +257,13 @@ export async function sampleGraph(
   const data = await source.draw(session, plan, report);
   report(1);
   job.throwIfFailed();
-  const sticky = nodes.filter(
-    (_, node) =>
-      !source.isExact && (levels[node] ? isSticky : isSluggish)(data, nodes.length, node, chains),
+  const sticky = await job.drive(
+    filterGradually(
+      nodes,
+      COST.object + 2 * COST.call * draws,
+      (_, node) =>
+        !source.isExact && (levels[node] ? isSticky : isSluggish)(data, nodes.length, node, chains),
+    ),
   );
   if (sticky.length > 0) {
     log.warn(
@@ -252,7 +275,7 @@ export async function sampleGraph(
     levels,
     shape: [draws, nodes.length],
     data,
-    checksum: checksumOf([new Uint8Array(data.buffer)]),
+    checksum: await job.drive(checksumGradually([new Uint8Array(data.buffer)])),
     ...log.finish(plan.seed),
   };
 }

@@ -1,6 +1,7 @@
 /** Nodes that are made of several columns. */
 import { show } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
+import { COST, eachGradually, mapPausing, vectorOf, type Pausing } from '../math/pauses.js';
 import type { DataNode } from './column-reader.js';
 import type { NodeTypeName } from './node-types.js';
 import { findColumns, type Column } from './rows.js';
@@ -9,10 +10,10 @@ import { findColumns, type Column } from './rows.js';
 const ROUNDING = 0.005;
 
 /** Runs of positive columns that add up to 1 in every row. */
-function findCompositions(
+function* findCompositions(
   columns: Column[],
   isFree: (j: number) => boolean,
-): Map<string, number[]> {
+): Pausing<Map<string, number[]>> {
   const found = new Map<string, number[]>();
   const isShare = (j: number) =>
     isFree(j) &&
@@ -22,7 +23,7 @@ function findCompositions(
     const totals = new Float64Array(columns[first].codes.length);
     for (let last = first; last < columns.length && isShare(last); last++) {
       const { labels, codes } = columns[last];
-      codes.forEach((code, i) => (totals[i] += Number(labels[code])));
+      yield* eachGradually(codes, COST.call, (code, i) => (totals[i] += Number(labels[code])));
       const slack = ROUNDING * (last - first + 1);
       if (totals.some((total) => total > 1 + slack)) {
         break;
@@ -43,7 +44,7 @@ function findCompositions(
 }
 
 /** The places of each vector's columns. */
-export function readVectors(
+export function* readVectors(
   columns: Column[],
   given: [name: string, parts: unknown][],
   type: NodeTypeName | undefined,
@@ -68,22 +69,26 @@ export function readVectors(
   return type === 'dirichlet'
     ? new Map([
         ...vectors,
-        ...findCompositions(columns, (j) => !taken.has(j) && !isTyped(columns[j].name)),
+        ...(yield* findCompositions(columns, (j) => !taken.has(j) && !isTyped(columns[j].name))),
       ])
     : vectors;
 }
 
 /** A row that lacks one part lacks all. The parts of a composition are scaled to add up to 1. */
-export function joinParts(name: string, parts: DataNode[], type: NodeTypeName): DataNode {
-  const totals = parts[0].columns[0].map((_, i) =>
-    parts.reduce((all, own) => all + own.columns[0][i], 0),
+export function* joinParts(name: string, parts: DataNode[], type: NodeTypeName): Pausing<DataNode> {
+  const totals = yield* vectorOf(
+    parts[0].columns[0].length,
+    (i) => parts.reduce((all, own) => all + own.columns[0][i], 0),
+    COST.call * parts.length,
   );
   const scaled = (value: number, i: number) =>
     type === 'dirichlet' ? value / totals[i] : value + 0 * totals[i];
   return {
     name,
     law: { type, columns: parts.map((own) => own.name) },
-    columns: parts.map((own) => own.columns[0].map(scaled)),
+    columns: yield* mapPausing(parts, ({ columns: [cells] }) =>
+      vectorOf(cells.length, (i) => scaled(cells[i], i)),
+    ),
     isConstant: parts.every((own) => own.isConstant),
   };
 }

@@ -2,6 +2,7 @@
 import { checkChoice, fieldsOf, type Fields } from '../core/checks.js';
 import type { Edge } from '../graphs/graph.js';
 import { kindOf, type GraphModel } from '../graphs/models.js';
+import { finish } from '../math/pauses.js';
 import type { ByteSource } from './bytes/source.js';
 import { encodeCsv } from './csv/write.js';
 import { encodeDocument, readDocument, type DocumentOptions } from './document.js';
@@ -32,7 +33,7 @@ function attributesOf(graph: SavedGraph) {
 }
 
 function checkGraph(fields: Fields): asserts fields is Fields & SavedGraph {
-  kindOf(fields).check(fields);
+  finish(kindOf(fields).check(fields));
 }
 
 function savedPart(given: unknown): SavedGraph {

@@ -1,14 +1,18 @@
 /** Solves symmetric positive semidefinite systems, held as the lower triangle of a row-major square. */
+import {
+  copyGradually,
+  finish,
+  foldRanges,
+  inRanges,
+  repeatGradually,
+  type Pausing,
+} from './pauses.js';
 
 /** A pivot this small beside its diagonal entry is rounding error. */
 const DEPENDENT = 1e-13;
 
-/**
- * Overwrites A with L, where A = L·Lᵀ. A column that depends on those before it gets an infinite
- * pivot, which leaves it out: its entry of any solution is 0.
- */
-export function factorCholesky(a: Float64Array, size: number): Float64Array {
-  for (let i = 0; i < size; i++) {
+function factorRows(a: Float64Array, size: number, start: number, end: number): void {
+  for (let i = start; i < end; i++) {
     const row = i * size;
     for (let j = 0; j <= i; j++) {
       let value = a[row + j];
@@ -22,6 +26,20 @@ export function factorCholesky(a: Float64Array, size: number): Float64Array {
       }
     }
   }
+}
+
+/**
+ * Overwrites A with L, where A = L·Lᵀ. A column that depends on those before it gets an infinite
+ * pivot, which leaves it out: its entry of any solution is 0.
+ */
+export function factorCholesky(a: Float64Array, size: number): Float64Array {
+  factorRows(a, size, 0, size);
+  return a;
+}
+
+/** The same for a matrix that may be large. */
+export function* factorGradually(a: Float64Array, size: number): Pausing<Float64Array> {
+  yield* inRanges(size, (size * size) / 2, (start, end) => factorRows(a, size, start, end));
   return a;
 }
 
@@ -60,8 +78,8 @@ export function isFullRank(factor: Float64Array): boolean {
 }
 
 /** log det A, or −Infinity unless A is positive definite. */
-export function logDeterminant(a: Float64Array, size: number): number {
-  const factor = factorCholesky(a.slice(), size);
+export function* logDeterminant(a: Float64Array, size: number): Pausing<number> {
+  const factor = yield* factorGradually(yield* copyGradually(a), size);
   let total = 0;
   for (let i = 0; i < size; i++) {
     total += 2 * Math.log(factor[i * (size + 1)]);
@@ -70,34 +88,33 @@ export function logDeterminant(a: Float64Array, size: number): number {
 }
 
 /** The same for a full square that is mostly zeros. Rows are eliminated by least degree, which keeps it so. */
-export function sparseLogDeterminant(square: Float64Array, size: number): number {
-  const a = square.slice();
+export function* sparseLogDeterminant(square: Float64Array, size: number): Pausing<number> {
+  const a = yield* copyGradually(square);
   const degrees = new Float64Array(size);
-  for (let i = 0, at = 0; i < size; i++) {
-    for (let j = 0; j < size; j++, at++) {
+  yield* repeatGradually(size, size, (i) => {
+    for (let at = i * size; at < (i + 1) * size; at++) {
       degrees[i] += Number(a[at] !== 0);
     }
-  }
+  });
   const others = new Uint32Array(size);
-  let total = 0;
-  for (let step = 0; step < size; step++) {
-    let own = 0;
+  /** Returns the logarithm of the pivot. */
+  const eliminateOne = () => {
+    let least = 0;
     for (let i = 1; i < size; i++) {
-      own = degrees[i] < degrees[own] ? i : own;
+      least = degrees[i] < degrees[least] ? i : least;
     }
-    const row = a.subarray(own * size, (own + 1) * size);
-    if (!(row[own] > DEPENDENT * square[own * (size + 1)])) {
+    const row = a.subarray(least * size, (least + 1) * size);
+    if (!(row[least] > DEPENDENT * square[least * (size + 1)])) {
       return -Infinity;
     }
-    total += Math.log(row[own]);
-    degrees[own] = Infinity;
+    degrees[least] = Infinity;
     let count = 0;
     for (let i = 0; i < size; i++) {
       others[count] = i;
       count += Number(row[i] !== 0 && degrees[i] < Infinity);
     }
     for (const i of others.subarray(0, count)) {
-      const scale = row[i] / row[own];
+      const scale = row[i] / row[least];
       let filled = -1;
       for (let k = 0; k < count; k++) {
         filled += Number(a[i * size + others[k]] === 0);
@@ -105,18 +122,28 @@ export function sparseLogDeterminant(square: Float64Array, size: number): number
       }
       degrees[i] += filled;
     }
-  }
-  return total;
+    return Math.log(row[least]);
+  };
+  return yield* foldRanges(size, size * size, 0, (start, end, total) => {
+    for (let step = start; step < end && total > -Infinity; step++) {
+      total += eliminateOne();
+    }
+    return total;
+  });
 }
 
 /** The inverse of a positive definite matrix, in full. */
-export function invert(a: Float64Array, size: number): Float64Array {
-  const factor = factorCholesky(a.slice(), size);
+export function* invertGradually(a: Float64Array, size: number): Pausing<Float64Array> {
+  const factor = yield* factorGradually(yield* copyGradually(a), size);
   const inverse = new Float64Array(size * size);
-  for (let j = 0; j < size; j++) {
-    solveCholesky(factor, inverse.subarray(j * size, (j + 1) * size).fill(1, j, j + 1));
-  }
+  yield* repeatGradually(size, size * size, (j) =>
+    solveCholesky(factor, inverse.subarray(j * size, (j + 1) * size).fill(1, j, j + 1)),
+  );
   return inverse;
+}
+
+export function invert(a: Float64Array, size: number): Float64Array {
+  return finish(invertGradually(a, size));
 }
 
 /** The columns of a matrix that follow from those before them, given its Gram matrix. */

@@ -1,4 +1,5 @@
 /** Preconditioned conjugate gradients (Hestenes and Stiefel 1952) for (H + diag(damping))·x = rhs. */
+import type { Pausing } from './pauses.js';
 import { addScaled, dot } from './vector.js';
 
 export interface DampedSystem {
@@ -26,10 +27,13 @@ export function squaredNorm(vector: Float64Array, preconditioner: Float64Array):
   return total;
 }
 
-/** Starts from zero and pauses after each step. `multiply` writes H·direction into `product`. */
+/**
+ * Starts from zero and pauses after each step. `multiply` writes H·direction into `product`: either
+ * at once, returning it, or with pauses of its own.
+ */
 export function* conjugateGradients(
   { damping, preconditioner, rhs, tolerance, maxSteps }: DampedSystem,
-  multiply: (direction: Float64Array, product: Float64Array) => void,
+  multiply: (direction: Float64Array, product: Float64Array) => Float64Array | Pausing,
 ): Generator<void, DampedSolution> {
   const solution = new Float64Array(rhs.length);
   const residual = rhs.slice();
@@ -39,7 +43,10 @@ export function* conjugateGradients(
   let norm = first;
   let steps = 0;
   for (; steps < maxSteps && norm > tolerance ** 2 * first; steps++) {
-    multiply(direction, product);
+    const multiplying = multiply(direction, product);
+    if (!(multiplying instanceof Float64Array)) {
+      yield* multiplying;
+    }
     for (let i = 0; i < product.length; i++) {
       product[i] += damping[i] * direction[i];
     }

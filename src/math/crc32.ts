@@ -1,4 +1,5 @@
 /** A running CRC-32, as gzip and PNG store it, fast enough to check every byte of a large file. */
+import { finish, foldRanges, type Pausing } from './pauses.js';
 
 const POLYNOMIAL = 0xedb88320;
 
@@ -31,6 +32,16 @@ export function updateCrc(previous: number, bytes: Uint8Array): number {
 }
 
 /** The CRC-32 of `parts` one after another, in hexadecimal. */
+export function* checksumGradually(parts: readonly Uint8Array[]): Pausing<string> {
+  let crc = 0;
+  for (const part of parts) {
+    crc = yield* foldRanges(part.length, 1, crc, (start, end, before) =>
+      updateCrc(before, part.subarray(start, end)),
+    );
+  }
+  return crc.toString(16).padStart(8, '0');
+}
+
 export function checksumOf(parts: readonly Uint8Array[]): string {
-  return parts.reduce(updateCrc, 0).toString(16).padStart(8, '0');
+  return finish(checksumGradually(parts));
 }

@@ -1,5 +1,6 @@
 /** Weighted Gram matrices XᵀDX, as sums of the rows' outer products. */
 import { isSparse, type Matrix, type SparseMatrix } from './matrix.js';
+import { inRanges, type Pausing } from './pauses.js';
 import type { TwoWayMatrix } from './two-way-matrix.js';
 import { range } from './vector.js';
 
@@ -16,7 +17,7 @@ function* addDense(
   const size = chosen.length;
   const values = new Float64Array(4 * size);
   const scales = new Float64Array(4);
-  for (let first = 0; first < rows; first += 4) {
+  const gatherRows = (first: number) => {
     for (let r = 0; r < 4; r++) {
       const row = Math.min(first + r, rows - 1);
       scales[r] = first + r < rows ? weights[row] : 0;
@@ -24,16 +25,28 @@ function* addDense(
         values[4 * a + r] = byColumn.data[chosen[a] * rows + row];
       }
     }
-    addFourRows(values, scales, gram);
-    if (first % 256 === 252) {
-      yield;
+  };
+  // A unit is one row of the result, for four rows of the data.
+  yield* inRanges(Math.ceil(rows / 4) * size, 2 * size + 16, (start, end) => {
+    for (let quad = Math.floor(start / size); quad * size < end; quad++) {
+      const first = Math.max(0, start - quad * size);
+      if (first === 0) {
+        gatherRows(4 * quad);
+      }
+      addFourRows(values, scales, gram, first, Math.min(size, end - quad * size));
     }
-  }
+  });
 }
 
-function addFourRows(values: Float64Array, scales: Float64Array, gram: Float64Array): void {
+function addFourRows(
+  values: Float64Array,
+  scales: Float64Array,
+  gram: Float64Array,
+  start: number,
+  end: number,
+): void {
   const size = values.length >> 2;
-  for (let a = 0; a < size; a++) {
+  for (let a = start; a < end; a++) {
     const p = scales[0] * values[4 * a];
     const q = scales[1] * values[4 * a + 1];
     const r = scales[2] * values[4 * a + 2];
@@ -72,10 +85,8 @@ function* addSparse(
       }
     }
   };
-  for (let start = 0; start < x.shape[0]; start += 4096) {
-    addRows(start, Math.min(start + 4096, x.shape[0]));
-    yield;
-  }
+  const perRow = x.data.length / x.shape[0];
+  yield* inRanges(x.shape[0], 8 + 4 * perRow + Math.min(size, 4 * perRow) ** 2, addRows);
 }
 
 /**
@@ -88,6 +99,9 @@ export function* weightedGram(
   chosen = range(x.shape[1]),
 ): Generator<void, Float64Array> {
   const gram = new Float64Array(chosen.length ** 2);
+  if (x.isSparse) {
+    yield* x.makeBothForms();
+  }
   const matrix = x.isSparse ? x.byRow : x.byColumn;
   yield* isSparse(matrix)
     ? addSparse(matrix, weights, chosen, gram)
@@ -96,11 +110,13 @@ export function* weightedGram(
 }
 
 /** Copies the lower triangle of a square array to the upper. */
-export function mirror(square: Float64Array, size: number): Float64Array {
-  for (let a = 0; a < size; a++) {
-    for (let b = 0; b < a; b++) {
-      square[b * size + a] = square[a * size + b];
+export function* mirror(square: Float64Array, size: number): Pausing<Float64Array> {
+  yield* inRanges(size, 8 * size, (start, end) => {
+    for (let a = start; a < end; a++) {
+      for (let b = 0; b < a; b++) {
+        square[b * size + a] = square[a * size + b];
+      }
     }
-  }
+  });
   return square;
 }

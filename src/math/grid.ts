@@ -1,6 +1,7 @@
 /** Reads an array of any rank from the forms that users hold it in. */
 import { invalidOption, isList, show } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
+import { COST, finish, itemsPerStep, STEP_COST, type Pausing } from './pauses.js';
 
 /** Lists within lists, one level for each axis. */
 export type NestedArray = ArrayLike<number | boolean> | readonly NestedArray[];
@@ -86,22 +87,48 @@ export const FINITE_OR_MISSING: EntryRule = {
 };
 
 /** The commonest check, on the largest arrays. */
-function isAllFinite(values: Float64Array): boolean {
-  let i = 0;
-  while (i < values.length && values[i] - values[i] === 0) {
+function isAllFinite(values: Float64Array, start: number, end: number): boolean {
+  let i = start;
+  while (i < end && values[i] - values[i] === 0) {
     i++;
   }
-  return i === values.length;
+  return i === end;
+}
+
+type GridArray = Uint8Array | Uint32Array | Float64Array;
+
+/** Copies the entries of a list from `start` up to `end`, `offset` further on. Returns the first that breaks the rule, or −1. */
+function copyChecked(
+  list: ArrayLike<unknown>,
+  start: number,
+  end: number,
+  rule: EntryRule,
+  target: GridArray,
+  offset: number,
+): number {
+  if (rule === FINITE && list instanceof Float64Array && isAllFinite(list, start, end)) {
+    target.set(end - start === list.length ? list : list.subarray(start, end), offset + start);
+    return -1;
+  }
+  for (let i = start; i < end; i++) {
+    const entry = list[i];
+    const value = typeof entry === 'boolean' ? Number(entry) : entry;
+    if (typeof value !== 'number' || !rule.accepts(value)) {
+      return i;
+    }
+    target[offset + i] = value;
+  }
+  return -1;
 }
 
 /** Copies a grid of a known shape into `target`, checking each entry. Booleans count as 0 and 1. */
-export function readGridInto<Target extends Uint8Array | Uint32Array | Float64Array>(
+export function* readGridGradually<Target extends GridArray>(
   target: Target,
   name: string,
   grid: unknown,
   shape: readonly number[],
   rule: EntryRule,
-): Target {
+): Pausing<Target> {
   let values = grid;
   if (!isList(grid)) {
     if (!(grid instanceof Object && 'shape' in grid && 'data' in grid && isList(grid.shape))) {
@@ -113,26 +140,42 @@ export function readGridInto<Target extends Uint8Array | Uint32Array | Float64Ar
     }
     values = grid.data;
   }
-  let index = 0;
+  const stride = itemsPerStep(COST.call);
+  let [offset, spent] = [0, 0];
   for (const leaf of leaves(name, values, shape)) {
-    if (rule === FINITE && leaf instanceof Float64Array && isAllFinite(leaf)) {
-      target.set(leaf, index);
-      index += leaf.length;
-      continue;
-    }
-    for (let i = 0; i < leaf.length; i++, index++) {
-      const entry = leaf[i];
-      const value = typeof entry === 'boolean' ? Number(entry) : entry;
-      if (typeof value !== 'number' || !rule.accepts(value)) {
-        throw invalidEntry(name, shape, index, rule.expected, entry);
+    for (let start = 0; start < leaf.length; start += stride) {
+      const end = Math.min(leaf.length, start + stride);
+      const wrong = copyChecked(leaf, start, end, rule, target, offset);
+      if (wrong >= 0) {
+        throw invalidEntry(name, shape, offset + wrong, rule.expected, leaf[wrong]);
       }
-      target[index] = value;
+      spent += COST.lookup + COST.call * (end - start);
+      if (spent >= STEP_COST) {
+        spent = 0;
+        yield;
+      }
     }
+    offset += leaf.length;
   }
   return target;
 }
 
+/** The same without a pause. */
+export function readGridInto<Target extends GridArray>(
+  target: Target,
+  name: string,
+  grid: unknown,
+  shape: readonly number[],
+  rule: EntryRule,
+): Target {
+  return finish(readGridGradually(target, name, grid, shape, rule));
+}
+
 /** A checked copy of a list of `length` numbers. */
+export function readVectorGradually(name: string, given: unknown, length: number, rule: EntryRule) {
+  return readGridGradually<Float64Array>(new Float64Array(length), name, given, [length], rule);
+}
+
 export function readVector(name: string, given: unknown, length: number, rule: EntryRule) {
-  return readGridInto<Float64Array>(new Float64Array(length), name, given, [length], rule);
+  return finish(readVectorGradually(name, given, length, rule));
 }

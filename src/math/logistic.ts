@@ -6,15 +6,20 @@ export interface Rows {
   readonly rowWeights: Float64Array;
 }
 
-/** Returns the weighted loss, and fills in each row's weighted first and second derivative. */
+/**
+ * Fills in the weighted first and second derivative of each row from `start` up to `end`, and returns
+ * `total` with their weighted losses added.
+ */
 export function logisticLoss(
   { labels, rowWeights }: Rows,
   margins: Float64Array,
   slopes: Float64Array,
   curvatures: Float64Array,
+  start = 0,
+  end = margins.length,
+  total = 0,
 ): number {
-  let total = 0;
-  for (let i = 0; i < margins.length; i++) {
+  for (let i = start; i < end; i++) {
     const margin = margins[i];
     const weight = rowWeights[i];
     // The probability of the less likely class is odds / (1 + odds), so nothing can overflow.

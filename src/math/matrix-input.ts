@@ -1,16 +1,18 @@
 /** Checks a caller's matrix once, and puts it in one of the two forms of matrix.ts. */
 import { checkInteger, invalidOption, isList } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
-import { FINITE, formatShape, invalidEntry, readGridInto, wrongShape } from './grid.js';
+import { FINITE, formatShape, invalidEntry, readGridGradually, wrongShape } from './grid.js';
 import type { EntryRule } from './grid.js';
 import {
   MAX_MATRIX_ENTRIES,
   MAX_MATRIX_SIDE,
+  rowCost,
   transposeDense,
-  transposeSparse,
+  transposeSparseGradually,
   type Matrix,
   type SparseMatrix,
 } from './matrix.js';
+import { finish, foldRanges, type Pausing } from './pauses.js';
 
 /** A list of rows, or the entries row after row with their shape. */
 export type DenseInput =
@@ -62,28 +64,45 @@ export function measureMatrix(name: string, input: unknown) {
   return { rows, columns, entries };
 }
 
-function readIndices(name: string, given: unknown, length: number, max: number): Uint32Array {
-  return readGridInto(new Uint32Array(length), name, given, [length], {
+function readIndices(
+  name: string,
+  given: unknown,
+  length: number,
+  max: number,
+): Pausing<Uint32Array> {
+  return readGridGradually(new Uint32Array(length), name, given, [length], {
     expected: `a whole number from 0 to ${max}`,
     accepts: (value) => Number.isInteger(value) && value >= 0 && value <= max,
   });
 }
 
 /** The row and column of the first entry whose column does not exceed the one before it in its row. */
-function firstDisorder({ shape, indices, indptr }: SparseMatrix): [number, number] | undefined {
-  for (let i = 0; i < shape[0]; i++) {
-    for (let k = indptr[i] + 1; k < indptr[i + 1]; k++) {
-      if (indices[k] <= indices[k - 1]) {
-        return [i, indices[k]];
+function firstDisorder(matrix: SparseMatrix): Pausing<[number, number] | undefined> {
+  const { shape, indices, indptr } = matrix;
+  const search = (start: number, end: number): [number, number] | undefined => {
+    for (let i = start; i < end; i++) {
+      for (let k = indptr[i] + 1; k < indptr[i + 1]; k++) {
+        if (indices[k] <= indices[k - 1]) {
+          return [i, indices[k]];
+        }
       }
     }
-  }
-  return undefined;
+    return undefined;
+  };
+  return foldRanges<ReturnType<typeof search>>(
+    shape[0],
+    rowCost(matrix),
+    undefined,
+    (start, end, found) => found ?? search(start, end),
+  );
 }
 
-function readSparse(name: string, input: Record<'data' | 'indptr', unknown>): SparseMatrix {
+function* readSparse(
+  name: string,
+  input: Record<'data' | 'indptr', unknown>,
+): Pausing<SparseMatrix> {
   const { rows, columns, entries } = measureMatrix(name, input);
-  const indptr = readIndices(`${name}.indptr`, input.indptr, rows + 1, entries);
+  const indptr = yield* readIndices(`${name}.indptr`, input.indptr, rows + 1, entries);
   const wrong = indptr.findIndex((k, i) => (i === 0 ? k !== 0 : k < indptr[i - 1]));
   if (wrong >= 0 || indptr[rows] !== entries) {
     const at = wrong >= 0 ? wrong : rows;
@@ -93,12 +112,21 @@ function readSparse(name: string, input: Record<'data' | 'indptr', unknown>): Sp
   const given = 'indices' in input ? input.indices : undefined;
   const matrix = {
     shape: [rows, columns] as const,
-    data: readGridInto(new Float64Array(entries), `${name}.data`, input.data, [entries], FINITE),
-    indices: readIndices(`${name}.indices`, given, entries, columns - 1),
+    data: yield* readGridGradually(
+      new Float64Array(entries),
+      `${name}.data`,
+      input.data,
+      [entries],
+      FINITE,
+    ),
+    indices: yield* readIndices(`${name}.indices`, given, entries, columns - 1),
     indptr,
   };
-  const sorted = firstDisorder(matrix) ? transposeSparse(transposeSparse(matrix)) : matrix;
-  const twice = firstDisorder(sorted);
+  if (!(yield* firstDisorder(matrix))) {
+    return matrix;
+  }
+  const sorted = yield* transposeSparseGradually(yield* transposeSparseGradually(matrix));
+  const twice = yield* firstDisorder(sorted);
   if (twice) {
     const message = `${name} has two entries in row ${twice[0]}, column ${twice[1]}. Keep one.`;
     throw new InputError('invalid-value', message);
@@ -107,16 +135,20 @@ function readSparse(name: string, input: Record<'data' | 'indptr', unknown>): Sp
 }
 
 /** A checked copy of a matrix. */
-export function readMatrix(name: string, input: unknown): Matrix {
+export function* readMatrixGradually(name: string, input: unknown): Pausing<Matrix> {
   if (input instanceof Object && 'indptr' in input && 'data' in input) {
-    return readSparse(name, input);
+    return yield* readSparse(name, input);
   }
   const { rows, columns } = measureMatrix(name, input);
   const shape = [rows, columns] as const;
   return {
     shape,
-    data: readGridInto(new Float64Array(rows * columns), name, input, shape, FINITE),
+    data: yield* readGridGradually(new Float64Array(rows * columns), name, input, shape, FINITE),
   };
+}
+
+export function readMatrix(name: string, input: unknown): Matrix {
+  return finish(readMatrixGradually(name, input));
 }
 
 /** How many columns a dense matrix has. A plain list of numbers is one column. */
@@ -125,21 +157,21 @@ export function countColumns(name: string, input: unknown): number {
 }
 
 /** A checked copy of each column of a dense matrix of known shape. */
-export function readColumns(
+export function* readColumns(
   name: string,
   input: unknown,
   shape: readonly [rows: number, columns: number],
   rule: EntryRule,
-): Float64Array[] {
+): Pausing<Float64Array[]> {
   const [rows, columns] = shape;
   const isVector = columns === 1 && isList(input) && !isList(input[0]);
-  const data = readGridInto(
+  const data = yield* readGridGradually(
     new Float64Array(rows * columns),
     name,
     input,
     isVector ? [rows] : shape,
     rule,
   );
-  const byColumn = transposeDense({ shape, data }).data;
+  const byColumn = (yield* transposeDense({ shape, data })).data;
   return Array.from({ length: columns }, (_, j) => byColumn.subarray(j * rows, (j + 1) * rows));
 }

@@ -1,4 +1,5 @@
 /** The two matrix forms that every layer shares. Their field names are NumPy's and SciPy's. */
+import { finish, foldRanges, inRanges, joinGradually, type Pausing } from './pauses.js';
 
 /** A matrix stored row after row: entry (i, j) is `data[i * columns + j]`. */
 export interface DenseMatrix {
@@ -34,6 +35,12 @@ export function rowStart(matrix: Matrix, row: number): number {
   return isSparse(matrix) ? matrix.indptr[row] : row * matrix.shape[1];
 }
 
+/** The cost of a pass over one row. The long rows of a sparse matrix often lie side by side. */
+export function rowCost(matrix: Matrix): number {
+  const [rows, columns] = matrix.shape;
+  return 8 + (isSparse(matrix) ? Math.max((2 * matrix.data.length) / rows, columns / 16) : columns);
+}
+
 /** A matrix of the same pattern, with `change` applied to each stored entry. */
 export function mapEntries(matrix: Matrix, change: (value: number) => number): Matrix {
   const data = new Float64Array(matrix.data.length);
@@ -56,94 +63,137 @@ export function sliceRows<M extends Matrix>(matrix: M, start: number, end: numbe
 }
 
 const BAND = 16;
+/** That of writing an entry far from the last. */
+const SCATTER_COST = 8;
 
-export function transposeDense({ shape: [rows, columns], data }: DenseMatrix): DenseMatrix {
-  const result = new Float64Array(data.length);
-  // A band of rows at a time, so that both arrays are walked a cache line at a time.
-  for (let first = 0; first < rows; first += BAND) {
-    const end = Math.min(rows, first + BAND);
-    for (let j = 0; j < columns; j++) {
-      for (let i = first; i < end; i++) {
+/** A band of rows at a time, so that both arrays are walked a cache line at a time. A strip is one column of a band. */
+function transposeStrips(
+  { shape: [rows, columns], data }: DenseMatrix,
+  result: Float64Array,
+  start: number,
+  end: number,
+): void {
+  for (let band = Math.floor(start / columns); band * columns < end; band++) {
+    const first = band * BAND;
+    const last = Math.min(rows, first + BAND);
+    const lastColumn = Math.min(columns, end - band * columns);
+    for (let j = Math.max(0, start - band * columns); j < lastColumn; j++) {
+      for (let i = first; i < last; i++) {
         result[j * rows + i] = data[i * columns + j];
       }
     }
   }
-  return { shape: [columns, rows], data: result };
 }
 
-export function transposeSparse(matrix: SparseMatrix): SparseMatrix {
+export function* transposeDense(matrix: DenseMatrix): Pausing<DenseMatrix> {
+  const [rows, columns] = matrix.shape;
+  const data = new Float64Array(matrix.data.length);
+  // The first band touches a fresh page of memory for each column.
+  const cost = BAND * SCATTER_COST;
+  yield* inRanges(Math.ceil(rows / BAND) * columns, cost, (start, end) =>
+    transposeStrips(matrix, data, start, end),
+  );
+  return { shape: [columns, rows], data };
+}
+
+export function* transposeSparseGradually(matrix: SparseMatrix): Pausing<SparseMatrix> {
   const [rows, columns] = matrix.shape;
   const indptr = new Uint32Array(columns + 1);
-  for (let k = 0; k < matrix.indices.length; k++) {
-    indptr[matrix.indices[k] + 1]++;
-  }
-  for (let j = 0; j < columns; j++) {
-    indptr[j + 1] += indptr[j];
-  }
+  yield* inRanges(matrix.indices.length, SCATTER_COST, (start, end) => {
+    for (let k = start; k < end; k++) {
+      indptr[matrix.indices[k] + 1]++;
+    }
+  });
+  yield* inRanges(columns, 2, (start, end) => {
+    for (let j = start; j < end; j++) {
+      indptr[j + 1] += indptr[j];
+    }
+  });
   const next = indptr.slice(0, columns);
   const indices = new Uint32Array(matrix.data.length);
   const data = new Float64Array(matrix.data.length);
-  for (let i = 0; i < rows; i++) {
-    for (let k = matrix.indptr[i]; k < matrix.indptr[i + 1]; k++) {
+  yield* foldRanges(data.length, 4 * SCATTER_COST, 0, (start, end, row) => {
+    for (let k = start; k < end; k++) {
+      while (k >= matrix.indptr[row + 1]) {
+        row++;
+      }
       const at = next[matrix.indices[k]]++;
-      indices[at] = i;
+      indices[at] = row;
       data[at] = matrix.data[k];
     }
-  }
+    return row;
+  });
   return { shape: [columns, rows], data, indices, indptr };
 }
 
+export function transposeSparse(matrix: SparseMatrix): SparseMatrix {
+  return finish(transposeSparseGradually(matrix));
+}
+
+export function transposeGradually(matrix: Matrix): Pausing<Matrix> {
+  return isSparse(matrix) ? transposeSparseGradually(matrix) : transposeDense(matrix);
+}
+
 export function transpose(matrix: Matrix): Matrix {
-  return isSparse(matrix) ? transposeSparse(matrix) : transposeDense(matrix);
+  return finish(transposeGradually(matrix));
 }
 
 /** The matrix whose columns are `columns`. */
+export function* joinColumnsGradually(columns: readonly Float64Array[]): Pausing<DenseMatrix> {
+  const data = yield* joinGradually(columns);
+  return yield* transposeDense({ shape: [columns.length, columns[0].length], data });
+}
+
 export function joinColumns(columns: readonly Float64Array[]): DenseMatrix {
-  const rows = columns[0].length;
-  const data = new Float64Array(rows * columns.length);
-  columns.forEach((column, j) => data.set(column, j * rows));
-  return transposeDense({ shape: [columns.length, rows], data });
+  return finish(joinColumnsGradually(columns));
 }
 
 /** Below this share of non-zeros, products are faster in the sparse form. */
 const SPARSE_DENSITY = 0.4;
 
-function toSparse({ shape, data: all }: DenseMatrix, count: number): SparseMatrix {
+function* toSparse({ shape, data: all }: DenseMatrix, count: number): Pausing<SparseMatrix> {
   const [rows, columns] = shape;
   const data = new Float64Array(count);
   const indices = new Uint32Array(count);
   const indptr = new Uint32Array(rows + 1);
-  for (let i = 0, k = 0; i < rows; indptr[++i] = k) {
-    for (let j = 0; j < columns; j++) {
-      if (all[i * columns + j] !== 0) {
-        indices[k] = j;
-        data[k++] = all[i * columns + j];
+  yield* inRanges(rows, 4 * columns, (start, end) => {
+    for (let i = start, k = indptr[start]; i < end; indptr[++i] = k) {
+      for (let j = 0; j < columns; j++) {
+        if (all[i * columns + j] !== 0) {
+          indices[k] = j;
+          data[k++] = all[i * columns + j];
+        }
       }
     }
-  }
+  });
   return { shape, data, indices, indptr };
 }
 
-function toDense({ shape, data, indices, indptr }: SparseMatrix): DenseMatrix {
+function* toDense({ shape, data, indices, indptr }: SparseMatrix): Pausing<DenseMatrix> {
   const all = new Float64Array(shape[0] * shape[1]);
-  for (let i = 0; i < shape[0]; i++) {
-    for (let k = indptr[i]; k < indptr[i + 1]; k++) {
-      all[i * shape[1] + indices[k]] = data[k];
+  yield* inRanges(shape[0], 4 * shape[1], (start, end) => {
+    for (let i = start; i < end; i++) {
+      for (let k = indptr[i]; k < indptr[i + 1]; k++) {
+        all[i * shape[1] + indices[k]] = data[k];
+      }
     }
-  }
+  });
   return { shape, data: all };
 }
 
 /** The same matrix in the form that suits its share of zeros, whichever form it came in. */
-export function inFasterForm(matrix: Matrix): Matrix {
-  let count = 0;
-  for (let k = 0; k < matrix.data.length; k++) {
-    count += Number(matrix.data[k] !== 0);
-  }
+export function* inFasterForm(matrix: Matrix): Pausing<Matrix> {
+  const { data } = matrix;
+  const count = yield* foldRanges(data.length, 2, 0, (start, end, total) => {
+    for (let k = start; k < end; k++) {
+      total += Number(data[k] !== 0);
+    }
+    return total;
+  });
   const cells = matrix.shape[0] * matrix.shape[1];
   const wantsSparse = count < SPARSE_DENSITY * cells || cells > MAX_MATRIX_ENTRIES;
   if (isSparse(matrix)) {
-    return wantsSparse ? matrix : toDense(matrix);
+    return wantsSparse ? matrix : yield* toDense(matrix);
   }
-  return wantsSparse ? toSparse(matrix, count) : matrix;
+  return wantsSparse ? yield* toSparse(matrix, count) : matrix;
 }

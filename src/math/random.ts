@@ -1,4 +1,5 @@
 /** A sequence of random draws for work on the host, from the same generator as the kernels. */
+import { COST, finish, repeatGradually, type Pausing } from './pauses.js';
 import { Threefry } from './threefry.js';
 
 /** The last word of the counter. Kernels use small numbers there, so no block is drawn twice. */
@@ -124,10 +125,15 @@ export class RandomStream {
 
   /** Puts `values` in random order, in place. */
   shuffle(values: Uint32Array): Uint32Array {
-    for (let i = values.length - 1; i > 0; i--) {
+    return finish(this.shuffleGradually(values));
+  }
+
+  *shuffleGradually(values: Uint32Array): Pausing<Uint32Array> {
+    yield* repeatGradually(values.length - 1, COST.lookup, (done) => {
+      const i = values.length - 1 - done;
       const j = this.integer(i + 1);
       [values[i], values[j]] = [values[j], values[i]];
-    }
+    });
     return values;
   }
 }

@@ -1,11 +1,21 @@
 /** A matrix that is read both by row and by column. The second form is made when first needed. */
-import { isSparse, rowStart, transpose, type Matrix } from './matrix.js';
+import {
+  isSparse,
+  rowCost,
+  rowStart,
+  transpose,
+  transposeGradually,
+  type Matrix,
+} from './matrix.js';
+import type { Pausing } from './pauses.js';
 
 export class TwoWayMatrix {
   readonly shape: readonly [rows: number, columns: number];
   /** The number of stored entries. */
   readonly entries: number;
   readonly isSparse: boolean;
+  /** The cost of a pass over one column. */
+  readonly columnCost: number;
   readonly #given: Matrix;
   readonly #isGivenByRow: boolean;
   #other: Matrix | undefined;
@@ -17,6 +27,7 @@ export class TwoWayMatrix {
     this.shape = by === 'row' ? matrix.shape : [matrix.shape[1], matrix.shape[0]];
     this.entries = matrix.data.length;
     this.isSparse = isSparse(matrix);
+    this.columnCost = by === 'column' ? rowCost(matrix) : this.shape[0];
   }
 
   get byRow(): Matrix {
@@ -25,6 +36,11 @@ export class TwoWayMatrix {
 
   get byColumn(): Matrix {
     return this.#isGivenByRow ? (this.#other ??= transpose(this.#given)) : this.#given;
+  }
+
+  /** Makes the second form, which the getters would make without a pause. */
+  *makeBothForms(): Pausing {
+    this.#other ??= yield* transposeGradually(this.#given);
   }
 
   transposed(): TwoWayMatrix {

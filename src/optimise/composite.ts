@@ -1,4 +1,6 @@
 /** Objectives of the form smooth + simple, which is what the first-order methods minimise. */
+import { Job } from '../engine/job.js';
+import { finish, type Pausing } from '../math/pauses.js';
 
 /** A smooth function's value and gradient. A value of Infinity means outside its domain. */
 export interface Evaluation {
@@ -18,6 +20,8 @@ export interface Regularizer {
 export interface Composite {
   readonly smooth: Smooth;
   readonly regularizer: Regularizer;
+  /** With it, a method gives way between its own steps too, and not only where `smooth` does. */
+  readonly job?: Job;
 }
 
 export interface Iterate {
@@ -33,7 +37,15 @@ export interface Iterate {
 /** A method yields its start and then each iterate, and ends when it can go no lower. */
 export type Iterates = AsyncGenerator<Iterate, void>;
 
-export async function evaluateAt({ smooth, regularizer }: Composite, x: Float64Array) {
+/** Runs `work` under the job, if there is one. */
+export function drive<T>(work: Pausing<T>, job: Job | undefined): T | Promise<T> {
+  return job ? job.drive(work) : finish(work);
+}
+
+export async function evaluateAt({ smooth, regularizer, job }: Composite, x: Float64Array) {
+  if (job?.needsBreath) {
+    await job.checkpoint();
+  }
   const { value, gradient } = await smooth(x);
   const penalty = regularizer.value(x);
   return { x, gradient, penalty, value: value + penalty } satisfies Iterate;

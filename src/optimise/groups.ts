@@ -1,4 +1,5 @@
 /** Minimises smooth + Σ price·‖group‖ over disjoint groups, by any of Schmidt's (2010) four methods. */
+import { Job } from '../engine/job.js';
 import type { Composite, Iterates, Regularizer, Smooth } from './composite.js';
 import type { Norm } from './norms.js';
 import { proximalQuasiNewton } from './quasi-newton.js';
@@ -64,10 +65,15 @@ export async function* iterateOnGroups(
   smooth: Smooth,
   penalty: { groups: readonly Group[]; norm: Norm },
   from: Float64Array,
+  job?: Job,
 ): Iterates {
   const { groups, norm } = penalty;
   if (method === 'qnst' || method === 'bbst') {
-    return yield* iterate(method, { smooth, regularizer: groupRegularizer(groups, norm) }, from);
+    return yield* iterate(
+      method,
+      { smooth, regularizer: groupRegularizer(groups, norm), job },
+      from,
+    );
   }
   const size = from.length;
   const lifted = new Float64Array(size + groups.length);
@@ -77,7 +83,7 @@ export async function* iterateOnGroups(
   );
   for await (const { x, gradient, ...values } of iterate(
     method,
-    coneForm(smooth, groups, norm, size),
+    { ...coneForm(smooth, groups, norm, size), job },
     lifted,
   )) {
     yield { ...values, x: x.subarray(0, size), gradient: gradient.subarray(0, size) };

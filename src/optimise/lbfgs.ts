@@ -1,4 +1,5 @@
 /** The limited-memory BFGS approximation B of a Hessian (Nocedal 1980). */
+import type { Pausing } from '../math/pauses.js';
 import { addScaled, dot, gather, norm, scatter } from '../math/vector.js';
 
 const PAIRS = 10;
@@ -60,7 +61,7 @@ export class Lbfgs {
   }
 
   /** The map v ↦ B·v, as a sum of the updates' rank-one terms. */
-  product(): (vector: Float64Array) => Float64Array {
+  *product(): Pausing<(vector: Float64Array) => Float64Array> {
     const { scale } = this;
     const terms: { along: Float64Array; weight: number }[] = [];
     const multiply = (vector: Float64Array) => {
@@ -75,6 +76,7 @@ export class Lbfgs {
       const image = multiply(step);
       terms.push({ along: image, weight: -1 / dot(step, image) });
       terms.push({ along: change, weight: 1 / product });
+      yield;
     }
     return multiply;
   }

@@ -1,7 +1,8 @@
 /** Two methods for smooth + simple that use the Hessian of the smooth part, as a dense matrix. */
-import { factorCholesky, solveCholesky } from '../math/cholesky.js';
+import { factorGradually, solveCholesky } from '../math/cholesky.js';
+import type { Pausing } from '../math/pauses.js';
 import { addScaled, difference, distance, dot, maxAbs, multiply } from '../math/vector.js';
-import { evaluateAt, proximalResidual } from './composite.js';
+import { drive, evaluateAt, proximalResidual } from './composite.js';
 import type { Composite, Iterate, Iterates, Regularizer } from './composite.js';
 import { backtrack } from './line-search.js';
 
@@ -17,12 +18,12 @@ const GOOD_STEP = 0.25;
 const IMBALANCE = 10;
 const MAX_NEWTON_STEPS = 30;
 
-function factorWithRidge(hessian: Float64Array, size: number, rho: number): Float64Array {
+function factorWithRidge(hessian: Float64Array, size: number, rho: number): Pausing<Float64Array> {
   const copy = hessian.slice();
   for (let at = 0; at < copy.length; at += size + 1) {
     copy[at] += rho;
   }
-  return factorCholesky(copy, size);
+  return factorGradually(copy, size);
 }
 
 /** The state of scaled ADMM (Boyd et al. 2011) for min f(θ) + regularizer(z) with θ = z. */
@@ -65,8 +66,19 @@ class Splitting {
   }
 }
 
+function extrapolate(
+  now: Float64Array,
+  before: Float64Array,
+  momentum: number,
+  result: Float64Array,
+): void {
+  for (let j = 0; j < now.length; j++) {
+    result[j] = now[j] + momentum * (now[j] - before[j]);
+  }
+}
+
 /** Accelerated proximal gradient steps on the quadratic model, begun anew whenever they turn back. */
-function minimiseModel(
+function* minimiseModel(
   regularizer: Regularizer,
   hessian: Float64Array,
   from: Iterate,
@@ -77,6 +89,7 @@ function minimiseModel(
   let [ahead, slopesAhead] = [x, slopes];
   let curvature = maxAbs(hessian);
   for (let steps = 0, run = 0; steps < MAX_INNER_STEPS; steps++) {
+    yield;
     const next = ahead.slice();
     addScaled(next, -1 / curvature, slopesAhead);
     regularizer.prox(next, 1 / curvature);
@@ -93,10 +106,8 @@ function minimiseModel(
     run = dot(step, difference(next, x)) < 0 ? 0 : run + 1;
     const momentum = run / (run + 3);
     [ahead, slopesAhead] = [new Float64Array(size), new Float64Array(size)];
-    for (let j = 0; j < size; j++) {
-      ahead[j] = next[j] + momentum * (next[j] - x[j]);
-      slopesAhead[j] = change[j] + momentum * (change[j] - slopes[j]);
-    }
+    extrapolate(next, x, momentum, ahead);
+    extrapolate(change, slopes, momentum, slopesAhead);
     [x, slopes] = [next, change];
   }
   return x;
@@ -117,7 +128,10 @@ export async function* proximalNewton(
     const residual = proximalResidual(regularizer, from);
     hessian = hessian && residual < GOOD_STEP * before ? hessian : await hessianAt(from.x);
     before = residual;
-    const target = minimiseModel(regularizer, hessian, from, FORCING * residual);
+    const target = await drive(
+      minimiseModel(regularizer, hessian, from, FORCING * residual),
+      objective.job,
+    );
     current = await backtrack(objective, from, (length) =>
       length < 1 ? from.x.map((x, j) => x + length * (target[j] - x)) : target,
     );
@@ -143,7 +157,10 @@ export async function* admm(
   const split = new Splitting(objective.regularizer, first, rho);
   let [theta, loss] = [start, { value: first.value - first.penalty, gradient: first.gradient }];
   let hessian = await hessianAt(start);
-  let system = { rho, factor: factorWithRidge(hessian, start.length, rho) };
+  let system = {
+    rho,
+    factor: await drive(factorWithRidge(hessian, start.length, rho), objective.job),
+  };
   const augment = (x: Float64Array, own: typeof loss) => ({
     value: own.value + (split.rho / 2) * distance(x, difference(split.z, split.u)) ** 2,
     gradient: split.gradientAt(x, own.gradient),
@@ -157,7 +174,10 @@ export async function* admm(
     for (let steps = 0; steps < MAX_NEWTON_STEPS && maxAbs(from.gradient) > enough; steps++) {
       if (steps > 0 || system.rho !== split.rho) {
         hessian = steps > 0 ? await hessianAt(theta) : hessian;
-        system = { rho: split.rho, factor: factorWithRidge(hessian, theta.length, split.rho) };
+        system = {
+          rho: split.rho,
+          factor: await drive(factorWithRidge(hessian, theta.length, split.rho), objective.job),
+        };
       }
       const [origin, step] = [theta, solveCholesky(system.factor, from.gradient.slice())];
       const along = (length: number) => origin.map((x, j) => x - length * step[j]);

@@ -5,6 +5,7 @@
  * those in use to the best of all, as far as pays. Coordinates of weight 0 take Newton's steps.
  */
 import { factorCholesky, solveCholesky } from '../math/cholesky.js';
+import { itemsPerStep, type Pausing } from '../math/pauses.js';
 
 export interface Quadratic {
   /** An entry of the Hessian. */
@@ -49,12 +50,12 @@ function choosePair({ weights, radius }: Ball, x: Float64Array, gradient: Float6
  * Improves x, which must be in the ball, and keeps its `gradient` up to date. Returns the gap,
  * gradient·x + radius·max |gradient|/weight, by which the value is at most above the least.
  */
-export function pairwiseDescent(
+export function* pairwiseDescent(
   quadratic: Quadratic,
   ball: Ball,
   { x, gradient }: { x: Float64Array; gradient: Float64Array },
   { tolerance, maxIterations }: { tolerance: number; maxIterations: number },
-): number {
+): Pausing<number> {
   const { weights } = ball;
   const free = [...weights.keys()].filter((j) => weights[j] === 0);
   const block = Float64Array.from(free.flatMap((j) => free.map((k) => quadratic.entry(j, k))));
@@ -64,7 +65,8 @@ export function pairwiseDescent(
     x[j] += change;
     quadratic.addColumn(j, change, gradient);
   };
-  for (let steps = 0; ; steps++) {
+  /** Returns the gap if there is no further step. */
+  const step = (steps: number): number | undefined => {
     free.forEach((j, a) => (newton[a] = -gradient[j]));
     solveCholesky(factor, newton).forEach((change, a) => move(free[a], change));
     const { giver, mass, taker, gain, gap } = choosePair(ball, x, gradient);
@@ -85,6 +87,17 @@ export function pairwiseDescent(
     }
     if (taker !== CENTRE) {
       move(taker, length * up);
+    }
+    return undefined;
+  };
+  const stride = itemsPerStep(8 * x.length * (1 + free.length));
+  for (let steps = 0; ; steps++) {
+    const gap = step(steps);
+    if (gap !== undefined) {
+      return gap;
+    }
+    if (steps % stride === 0) {
+      yield;
     }
   }
 }

@@ -3,8 +3,8 @@
  * L-BFGS model of the smooth part by a few spectral steps, which never evaluate the smooth part.
  */
 import { addScaled, difference, dot } from '../math/vector.js';
-import { evaluateAt, firstStepLength, proximalStep } from './composite.js';
-import type { Composite, Iterate, Iterates, Regularizer } from './composite.js';
+import { drive, evaluateAt, firstStepLength, proximalStep } from './composite.js';
+import type { Composite, Iterate, Iterates } from './composite.js';
 import { Lbfgs } from './lbfgs.js';
 import { backtrack } from './line-search.js';
 import { spectralGradient } from './spectral.js';
@@ -14,7 +14,7 @@ export const INNER_STEPS = 20;
 
 /** The best of `steps` steps on the model whose Hessian is B/`length`. */
 async function minimiseModel(
-  regularizer: Regularizer,
+  { regularizer, job }: Composite,
   memory: Lbfgs,
   from: Iterate,
   length: number,
@@ -23,7 +23,7 @@ async function minimiseModel(
   if (memory.isEmpty) {
     return proximalStep(regularizer, from, length * firstStepLength(from.gradient));
   }
-  const multiply = memory.product();
+  const multiply = await drive(memory.product(), job);
   const smooth = (x: Float64Array) => {
     const step = difference(x, from.x);
     const gradient = from.gradient.slice();
@@ -33,7 +33,7 @@ async function minimiseModel(
   let best: Iterate | undefined;
   let taken = 0;
   for await (const iterate of spectralGradient(
-    { smooth, regularizer },
+    { smooth, regularizer, job },
     from.x,
     length / memory.scale,
   )) {
@@ -57,8 +57,7 @@ export async function* proximalQuasiNewton(
   yield current;
   for (;;) {
     const from = current;
-    const solve = (length: number) =>
-      minimiseModel(objective.regularizer, memory, from, length, innerSteps);
+    const solve = (length: number) => minimiseModel(objective, memory, from, length, innerSteps);
     const target = await solve(1);
     const shorter = (length: number) =>
       method === 'qnst' ? solve(length) : from.x.map((x, i) => x + length * (target[i] - x));

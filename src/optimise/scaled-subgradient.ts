@@ -2,6 +2,7 @@
  * The projected scaled sub-gradient methods for smooth + Σ λᵢ|xᵢ| (Schmidt 2010, chapter 2). They
  * take L-BFGS steps within an orthant, and differ in how they move the coordinates that are at zero.
  */
+import { Job } from '../engine/job.js';
 import { difference, range, softThreshold } from '../math/vector.js';
 import { evaluateAt, firstStepLength } from './composite.js';
 import type { Iterate, Iterates, Regularizer, Smooth } from './composite.js';
@@ -77,8 +78,9 @@ export async function* scaledSubgradient(
   start: Float64Array,
   lambdas: Float64Array,
   method: SubgradientMethod,
+  job?: Job,
 ): Iterates {
-  const objective = { smooth, regularizer: l1Regularizer(lambdas) };
+  const objective = { smooth, regularizer: l1Regularizer(lambdas), job };
   const memory = new Lbfgs();
   const all = range(start.length);
   let current = await evaluateAt(objective, start);

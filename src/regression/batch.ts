@@ -5,6 +5,7 @@ import { LassoWorkspace } from '../kernels/lasso/workspace.js';
 import { Batcher, exactKernel, type SharedKernel } from '../kernels/linear/batcher.js';
 import { ScheduledLinear } from '../kernels/linear/scheduled.js';
 import type { TwoWayMatrix } from '../math/two-way-matrix.js';
+import { Turns } from './turns.js';
 
 export interface Kernels {
   /** Runs wherever the scheduler puts it, so perhaps in f32. */
@@ -12,7 +13,10 @@ export interface Kernels {
   /** The same in f64, to finish what f32 cannot. */
   readonly exactKernel: SharedKernel;
   readonly workspace: LassoWorkspace;
-  /** Tasks in one lane run one after another, so they can use the same part of the workspace. */
+  /**
+   * Tasks in one lane run one after another, so they can use the same part of the workspace. Lanes
+   * take turns, and change only at a call of `kernel`.
+   */
   readonly lane: number;
   readonly job: Job;
 }
@@ -36,14 +40,17 @@ export async function solveTogether<T>(
   const spec = { x, size: width * outputs };
   const linear = new ScheduledLinear(engine, spec);
   const kernel = new Batcher(linear, log, job);
+  const turns = new Turns(job);
   const kernels = {
-    kernel,
+    kernel: turns.around(kernel),
     exactKernel: exactKernel(spec, job),
     workspace: new LassoWorkspace(x),
     job,
   };
   try {
-    return await kernel.run(count, width, (index, lane) => task(index, { ...kernels, lane }));
+    return await kernel.run(count, width, (index, lane) =>
+      turns.take(() => task(index, { ...kernels, lane })),
+    );
   } finally {
     linear.destroy();
     kernels.workspace.destroy();

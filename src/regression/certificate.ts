@@ -3,8 +3,9 @@
  * It holds for any weights from anywhere: 0 ≤ objective − optimum ≤ gap. A penalty that is not
  * convex has no dual, and gets the largest violation of its optimality conditions instead.
  */
-import { finish } from '../engine/job.js';
-import { addScaled, dot } from '../math/vector.js';
+import { copyGradually, COST, repeatGradually, vectorOf, type Pausing } from '../math/pauses.js';
+import { addScaled, clamp, dot } from '../math/vector.js';
+import { conjugateOf } from './losses/loss.js';
 import { newtonStep } from './newton.js';
 import { countGroups, isConvex, largestViolation } from './penalties/penalty.js';
 import { Point } from './point.js';
@@ -19,37 +20,45 @@ const INACTIVE = 0.9999;
  * The plain slopes give a gap of about the square root of the true error. Moving them by a `shift`
  * of the margins towards the optimum gives one of about the error itself.
  */
-export function dualPoint(point: Point, shift?: Float64Array): Float64Array {
+export function* dualPoint(point: Point, shift?: Float64Array): Pausing<Float64Array> {
+  yield* point.evaluate();
   const { free, loss, penalty } = point.problem;
   if (!isConvex(penalty)) {
     return point.slopes;
   }
-  const duals = point.slopes.slice();
+  const duals = yield* copyGradually(point.slopes);
   if (shift) {
     const radius = loss.trustRadius;
-    addScaled(duals, 1, point.curve(shift.map((u) => Math.max(-radius, Math.min(radius, u)))));
+    const bounded = yield* vectorOf(shift.length, (at) => clamp(shift[at], -radius, radius));
+    addScaled(duals, 1, point.curve(bounded));
   }
-  addScaled(duals, 1, point.curve(finish(newtonStep(point, free, duals)).margins));
+  addScaled(duals, 1, point.curve((yield* newtonStep(point, free, duals)).margins));
   return duals;
 }
 
 /** A lower bound on the optimum, from `duals` and their `correlations` Xᵀ·duals. */
-export function lowerBound(
+export function* lowerBound(
   point: Point,
   duals: Float64Array,
   correlations: Float64Array,
   lambda: number,
-  lossConjugate = (scale: number) =>
-    point.problem.loss.conjugate(point.problem.rows, duals, scale, point.margins),
-): number {
-  const { rows } = point.problem;
+  knownConjugate?: (scale: number) => number,
+): Pausing<number> {
+  const { rows, loss } = point.problem;
+  function* lossConjugate(scale: number) {
+    if (knownConjugate) {
+      return knownConjugate(scale);
+    }
+    yield* point.evaluate();
+    return yield* conjugateOf(loss, rows, duals, scale, point.margins);
+  }
   const penalty = point.problem.penalty.tangent(point.weights, lambda);
   // Shrinking the dual point brings it within the penalty's reach, and cannot raise a conjugate.
   let scale = 1;
   let conjugates = 0;
-  for (let group = 0, count = countGroups(penalty); group < count; group++) {
+  yield* repeatGradually(countGroups(penalty), COST.call, (group) => {
     if (penalty.isFree(group)) {
-      continue;
+      return;
     }
     const conjugate = penalty.conjugate(group, correlations, lambda);
     if (conjugate === undefined) {
@@ -57,11 +66,11 @@ export function lowerBound(
     } else {
       conjugates += conjugate;
     }
-  }
+  });
   const offsets = rows.offsets ? scale * dot(duals, rows.offsets) : 0;
-  const bound = offsets - lossConjugate(scale) - conjugates;
+  const bound = offsets - (yield* lossConjugate(scale)) - conjugates;
   // The loss of a perfect fit is a bound too, for a dual point outside the conjugate's domain.
-  return bound > -Infinity ? bound : -lossConjugate(0);
+  return bound > -Infinity ? bound : -(yield* lossConjugate(0));
 }
 
 /** Weights with their proof. */
@@ -77,15 +86,15 @@ export function certifyByBound(point: Point, lambda: number, bound: number): Cer
   return { point, objective, gap: Math.max(0, objective - bound) };
 }
 
-export function certify(
+export function* certify(
   point: Point,
   lambda: number,
-  duals = dualPoint(point),
-  correlations = point.problem.multiplyTransposed(duals),
-): Certified {
+  duals: Float64Array,
+  correlations: Float64Array,
+): Pausing<Certified> {
   const { weights, problem } = point;
   if (isConvex(problem.penalty)) {
-    return certifyByBound(point, lambda, lowerBound(point, duals, correlations, lambda));
+    return certifyByBound(point, lambda, yield* lowerBound(point, duals, correlations, lambda));
   }
   const tangent = problem.penalty.tangent(weights, lambda);
   const gap = largestViolation(tangent, weights, correlations, lambda);
@@ -101,7 +110,7 @@ export function withoutInactive(
   correlations: Float64Array,
   lambda: number,
   mayVanish: (j: number) => boolean = () => true,
-): Point {
+): Pausing<Point> {
   const { penalty } = point.problem;
   const weights = point.weights.slice();
   for (let group = 0, count = countGroups(penalty); group < count; group++) {

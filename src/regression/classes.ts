@@ -2,6 +2,8 @@
 import { invalidOption, isList, listSome, show } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import { invalidEntry, wrongShape } from '../math/grid.js';
+import { COST, mapGradually, repeatGradually, vectorOf, type Pausing } from '../math/pauses.js';
+import { sortByGradually } from '../math/sort.js';
 
 export type ClassLabel = number | string | boolean;
 
@@ -31,13 +33,13 @@ export function isLabel(value: unknown): value is ClassLabel {
 }
 
 /** Classes are in rising order: of numbers by value, and of words by the alphabet. */
-export function sortClasses(y: unknown, rows: number): Classes {
+export function* sortClasses(y: unknown, rows: number): Pausing<Classes> {
   if (!isList(y) || y.length !== rows) {
     throw wrongShape('y', `a label for each of the ${rows} rows of x`, show(y));
   }
   const keys = new Map<unknown, string>();
   const spellings = new Map<string, ClassLabel>();
-  for (let i = 0; i < rows; i++) {
+  yield* repeatGradually(rows, COST.lookup, (i) => {
     const label = y[i];
     if (!isLabel(label)) {
       throw invalidEntry('y', [rows], i, 'a finite number, a word or a boolean', label);
@@ -47,16 +49,20 @@ export function sortClasses(y: unknown, rows: number): Classes {
       keys.set(label, key);
       spellings.set(key, spellings.get(key) ?? label);
     }
-  }
-  const sorted = [...spellings].sort(([a], [b]) => compareKeys(a, b));
-  const classes = sorted.map(([, label]) => label);
-  const codeOf = new Map<unknown, number>(sorted.map(([key], code) => [key, code]));
-  return { classes, codes: Float64Array.from(y, (label) => codeOf.get(keys.get(label)) ?? NaN) };
+  });
+  const sorted = yield* sortByGradually([...spellings.keys()], compareKeys);
+  const codeOf = new Map<unknown, number>();
+  const classes = yield* mapGradually(sorted, COST.lookup, (key, code) => {
+    codeOf.set(key, code);
+    return spellings.get(key) ?? key;
+  });
+  const codes = yield* vectorOf(rows, (i) => codeOf.get(keys.get(y[i])) ?? NaN, COST.lookup);
+  return { classes, codes };
 }
 
 /** The same, for at least two classes. */
-export function readClasses(y: unknown, rows: number): Classes {
-  const sorted = sortClasses(y, rows);
+export function* readClasses(y: unknown, rows: number): Pausing<Classes> {
+  const sorted = yield* sortClasses(y, rows);
   if (sorted.classes.length < 2) {
     const message = `Every label is ${show(sorted.classes[0])}. A classifier needs rows of two classes.`;
     throw new InputError('invalid-value', message);
@@ -71,8 +77,8 @@ export function isPositiveFirst(classes: readonly ClassLabel[]): boolean {
 }
 
 /** Two classes, of which `positive` gets the code 1. By default that is the later, as in R. */
-export function readTwoClasses(y: unknown, rows: number, positive: unknown): Classes {
-  const { classes, codes } = readClasses(y, rows);
+export function* readTwoClasses(y: unknown, rows: number, positive: unknown): Pausing<Classes> {
+  const { classes, codes } = yield* readClasses(y, rows);
   if (classes.length > 2) {
     const message = `The labels must be of two classes; got ${classes.length}: ${listSome(classes)}. Correct them, or use the multinomial family.`;
     throw new InputError('invalid-value', message);

@@ -2,6 +2,7 @@
 import { checkChoice, checkInteger, checkOptionNames, isList } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import type { MatrixInput } from '../math/matrix-input.js';
+import { COST, fillGradually, filterGradually } from '../math/pauses.js';
 import { randomSeed } from '../math/threefry.js';
 import { gather, range, sum } from '../math/vector.js';
 import { solveTogether, type Kernels } from './batch.js';
@@ -10,6 +11,7 @@ import { saturatedLoss } from './families.js';
 import type { Multinomial, OneOutput } from './fit.js';
 import { readFolds, trainingProblem, type Folds } from './folds.js';
 import { fitFreeWeights, PathFollower } from './follower.js';
+import { evaluateLoss } from './losses/loss.js';
 import type { Coefficient } from './model.js';
 import {
   concludePath,
@@ -57,26 +59,33 @@ export interface CrossValidation<Value extends Coefficient = number> extends Reg
 }
 
 /** The measure on the rows of one fold, whose share of all the weight is `weight`. */
-function scorer({ response }: Regression, { foldOf }: Folds, fold: number, measure: Measure) {
+function* scorer({ response }: Regression, { foldOf }: Folds, fold: number, measure: Measure) {
   const { loss, rows: all, scale } = response;
-  const held = range(foldOf.length).filter((i) => foldOf[i] === fold && all.rowWeights[i] > 0);
+  const held = Uint32Array.from(
+    yield* filterGradually(
+      range(foldOf.length),
+      COST.call,
+      (i) => foldOf[i] === fold && all.rowWeights[i] > 0,
+    ),
+  );
   const weight = sum(gather(all.rowWeights, held));
   const rowWeights = gather(all.rowWeights, held).map((own) => own / weight);
   const rows = { labels: gather(all.labels, held), rowWeights };
-  const places = range(held.length * loss.outputs).map(
+  const places = yield* fillGradually(
+    new Uint32Array(held.length * loss.outputs),
     (at) => Math.floor(at / held.length) * foldOf.length + held[at % held.length],
   );
-  const saturated = saturatedLoss(loss, rows);
-  const score = (point: Point) => {
+  const saturated = yield* saturatedLoss(loss, rows);
+  function* score(point: Point) {
+    yield* point.evaluate();
     const margins = gather(point.margins, places);
     if (measure === 'error') {
       const isWrong = (i: number) => likeliestClass(margins, held.length, i) !== rows.labels[i];
       return sum(rowWeights.map((own, i) => (isWrong(i) ? own : 0)));
     }
-    return (
-      2 * scale ** 2 * (loss.evaluate(rows, margins, margins.slice(), margins.slice()) - saturated)
-    );
-  };
+    const value = yield* evaluateLoss(loss, rows, margins, margins.slice(), margins.slice());
+    return 2 * scale ** 2 * (value - saturated);
+  }
   return { weight, score };
 }
 
@@ -90,9 +99,9 @@ async function scoreFolds(
   const total = (folds.count + 1) * lambdas.length;
   let done = lambdas.length;
   const scoreFold = async (fold: number, kernels: Kernels) => {
-    const { weight, score } = scorer(regression, folds, fold, measure);
-    const { problem, constant } = trainingProblem(regression, folds, fold);
-    const { point: start, runaway } = await fitFreeWeights(problem, job);
+    const { weight, score } = await job.drive(scorer(regression, folds, fold, measure));
+    const { problem, constant } = await job.drive(trainingProblem(regression, folds, fold));
+    const { point: start, runaway } = await job.drive(fitFreeWeights(problem));
     if (runaway || weight === 0) {
       return [];
     }
@@ -101,7 +110,7 @@ async function scoreFolds(
     let failures = 0;
     for (const lambda of lambdas) {
       const { point, converged } = await follower.moveTo(lambda, 'internal');
-      scores.push(score(point));
+      scores.push(await job.drive(score(point)));
       failures += Number(!converged);
       job.report({ done: ++done, total, unit: 'fits' });
     }
@@ -184,7 +193,7 @@ export async function crossValidate(x: unknown, y: unknown, options: CrossValida
   const regression = await setUp(x, y, options);
   const measures: Measure[] = regression.response.classes ? ['deviance', 'error'] : ['deviance'];
   const measure = checkChoice('measure', options.measure ?? 'deviance', measures);
-  const folds = readFolds(regression, options.folds ?? 10, seed);
+  const folds = await regression.job.drive(readFolds(regression, options.folds ?? 10, seed));
 
   const walked = await walkPath(regression, grid, folds.count + 1);
   const scored = await scoreFolds(regression, folds, walked.lambdas, measure);

@@ -2,8 +2,9 @@
  * Two logistic fits that need no tuning and stay finite when the classes are separable. Both are
  * Newton's method with a changed score. `rows` is the number of rows that the weights stand for.
  */
-import { factorCholesky, solveCholesky, solveLower } from '../math/cholesky.js';
+import { factorGradually, solveCholesky, solveLower } from '../math/cholesky.js';
 import { weightedGram } from '../math/gram.js';
+import { COST, vectorOf } from '../math/pauses.js';
 import { addRow } from '../math/products.js';
 import { addScaled, dot, gather, maxAbs } from '../math/vector.js';
 import { lossRounding, SHORTEST_STEP } from './newton.js';
@@ -15,15 +16,15 @@ type Fitting = Generator<void, { point: Point; gap: number }>;
 
 function* information({ problem, curvatures }: Point) {
   const gram = yield* weightedGram(problem.matrix.x, curvatures, problem.columns);
-  return factorCholesky(gram, problem.size);
+  return yield* factorGradually(gram, problem.size);
 }
 
-function stepFrom(point: Point, factor: Float64Array, gradient: Float64Array) {
+function* stepFrom(point: Point, factor: Float64Array, gradient: Float64Array) {
   const weights = solveCholesky(
     factor,
     gradient.map((own) => -own),
   );
-  return { weights, margins: point.problem.multiply(weights) };
+  return { weights, margins: yield* point.problem.multiply(weights) };
 }
 
 /** Firth (1993): the loss less half the log-determinant of the information. */
@@ -41,28 +42,34 @@ export function* fitFirth(
         total - (factor[j * size + j] < Infinity ? Math.log(factor[j * size + j]) / rows : 0),
       loss,
     );
+  yield* x.makeBothForms();
   const row = new Float64Array(x.shape[1]);
   let [point, factor] = [start, yield* information(start)];
   for (let iterations = 0; ; iterations++) {
     const { margins, curvatures } = point;
-    const slopes = point.slopes.map((slope, i) => {
-      addRow(x.byRow, i, 1, row.fill(0));
-      const whitened = solveLower(factor, gather(row, problem.columns));
-      return (
-        slope + (curvatures[i] * dot(whitened, whitened) * Math.tanh(margins[i] / 2)) / (2 * rows)
-      );
-    });
-    const gradient = problem.multiplyTransposed(slopes);
+    const slopes = yield* vectorOf(
+      margins.length,
+      (i) => {
+        addRow(x.byRow, i, 1, row.fill(0));
+        const whitened = solveLower(factor, gather(row, problem.columns));
+        return (
+          point.slopes[i] +
+          (curvatures[i] * dot(whitened, whitened) * Math.tanh(margins[i] / 2)) / (2 * rows)
+        );
+      },
+      size * size + COST.lookup,
+    );
+    const gradient = yield* problem.multiplyTransposed(slopes);
     const gap = maxAbs(gradient);
     if (gap <= tolerance || iterations === maxIterations) {
       return { point, gap };
     }
-    const [from, step] = [point, stepFrom(point, factor, gradient)];
+    const [from, step] = [point, yield* stepFrom(point, factor, gradient)];
     const ceiling = objective(from, factor) + lossRounding(from);
     const slope = dot(gradient, step.weights);
     // With few rows at some level, the plain information is half the true curvature, and a full step overshoots.
     for (let length = 1; length >= SHORTEST_STEP; length /= 2) {
-      point = from.along(step, length);
+      point = yield* from.along(step, length);
       factor = yield* information(point);
       if (objective(point, factor) <= ceiling + (length * slope) / 4) {
         break;
@@ -83,14 +90,14 @@ export function* fitCauchy(
 ): Fitting {
   const { problem } = start;
   const { size } = problem;
-  const means = problem.multiplyTransposed(problem.rows.rowWeights);
+  const means = yield* problem.multiplyTransposed(problem.rows.rowWeights);
   const priorRows = Array.from(scales, (_, j) =>
     j === size - 1 ? means : new Float64Array(size).fill(1, j, j + 1),
   );
-  let variances = scales.map((scale) => scale * scale);
+  let variances: Float64Array = scales.map((scale) => scale * scale);
   for (let point = start, iterations = 0; ; iterations++) {
     const gram = yield* weightedGram(problem.matrix.x, point.curvatures, problem.columns);
-    const gradient = problem.multiplyTransposed(point.slopes);
+    const gradient = yield* problem.multiplyTransposed(point.slopes);
     priorRows.forEach((own, j) => {
       const precision = 1 / (rows * variances[j]);
       addScaled(gradient, precision * dot(own, point.weights), own);
@@ -103,14 +110,21 @@ export function* fitCauchy(
     if ((iterations > 0 && gap <= stopping.tolerance) || iterations === stopping.maxIterations) {
       return { point, gap };
     }
-    const factor = factorCholesky(gram, size);
-    const step = stepFrom(point, factor, gradient);
+    const factor = yield* factorGradually(gram, size);
+    const step = yield* stepFrom(point, factor, gradient);
     // Far from the mode a full step can throw rare rows much too far.
-    point = point.along(step, Math.min(1, 4 / maxAbs(step.margins)));
+    point = yield* point.along(step, Math.min(1, 4 / maxAbs(step.margins)));
     const { weights } = point;
-    variances = scales.map((scale, j) => {
-      const whitened = solveLower(factor, priorRows[j].slice());
-      return (dot(priorRows[j], weights) ** 2 + dot(whitened, whitened) / rows + scale * scale) / 2;
-    });
+    variances = yield* vectorOf(
+      size,
+      (j) => {
+        const scale = scales[j];
+        const whitened = solveLower(factor, priorRows[j].slice());
+        return (
+          (dot(priorRows[j], weights) ** 2 + dot(whitened, whitened) / rows + scale * scale) / 2
+        );
+      },
+      size * size,
+    );
   }
 }

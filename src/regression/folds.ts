@@ -1,8 +1,10 @@
 /** Divides rows among the folds of a cross-validation, and builds the problem that each leaves. */
 import { checkInteger, isList } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
-import { FINITE, readVector } from '../math/grid.js';
+import { FINITE, readVectorGradually } from '../math/grid.js';
+import { COST, eachGradually, fillGradually, vectorOf, type Pausing } from '../math/pauses.js';
 import { RandomStream } from '../math/random.js';
+import { sortGradually } from '../math/sort.js';
 import { range } from '../math/vector.js';
 import { columnDeviations, countWeighted } from './model-matrix.js';
 import { buildPenalty } from './penalties/choice.js';
@@ -18,50 +20,65 @@ export interface Folds {
 }
 
 /** Deals the shuffled rows out like cards, one class after another, so each fold has its share of each. */
-function dealFolds({ response }: Regression, count: number, seed: number): Folds {
+function* dealFolds({ response }: Regression, count: number, seed: number): Pausing<Folds> {
   const { labels, rowWeights } = response.rows;
   const stratum = (i: number) => (rowWeights[i] === 0 ? -1 : response.classes ? labels[i] : 0);
-  const shuffled = Array.from(new RandomStream(seed).shuffle(range(labels.length)));
+  const shuffled = yield* new RandomStream(seed).shuffleGradually(range(labels.length));
+  const strata = Array.from({ length: 1 + (response.classes?.length ?? 1) }, (): number[] => []);
+  yield* eachGradually(shuffled, COST.lookup, (row) => strata[1 + stratum(row)].push(row));
   const foldOf = new Uint32Array(labels.length);
-  shuffled.sort((i, j) => stratum(j) - stratum(i)).forEach((row, at) => (foldOf[row] = at % count));
+  let dealt = 0;
+  for (const rows of strata.reverse()) {
+    yield* eachGradually(rows, COST.call, (row) => (foldOf[row] = dealt++ % count));
+  }
   return { count, foldOf };
 }
 
-export function readFolds(regression: Regression, given: unknown, seed: number): Folds {
+export function* readFolds(regression: Regression, given: unknown, seed: number): Pausing<Folds> {
   const { rowWeights } = regression.response.rows;
   if (!isList(given)) {
     const name = 'The number of folds';
-    return dealFolds(
+    return yield* dealFolds(
       regression,
       checkInteger(name, given, 2, Math.max(2, countWeighted(rowWeights))),
       seed,
     );
   }
-  const names = readVector('folds', given, rowWeights.length, FINITE);
-  const numbers = new Map([...new Set(names.toSorted())].map((name, fold) => [name, fold]));
+  const names = yield* readVectorGradually('folds', given, rowWeights.length, FINITE);
+  const numbers = new Map<number, number>();
+  yield* eachGradually(yield* sortGradually(names), COST.lookup, (name) =>
+    numbers.set(name, numbers.get(name) ?? numbers.size),
+  );
   if (numbers.size < 2) {
     throw new InputError('invalid-value', 'folds puts every row in one fold. Use at least two.');
   }
-  return { count: numbers.size, foldOf: Uint32Array.from(names, (name) => numbers.get(name) ?? 0) };
+  const foldOf = yield* fillGradually(
+    new Uint32Array(names.length),
+    (i) => numbers.get(names[i]) ?? 0,
+    COST.lookup,
+  );
+  return { count: numbers.size, foldOf };
 }
 
 /**
  * The problem on the rows outside a fold. It shares the matrix, and so is standardised afresh
  * through its penalty. `constant` counts the columns that do not vary there.
  */
-export function trainingProblem(regression: Regression, { foldOf }: Folds, fold: number) {
+export function* trainingProblem(regression: Regression, { foldOf }: Folds, fold: number) {
   const { matrix, loss, rows } = regression.start.problem;
-  const kept = rows.rowWeights.map((weight, i) => (foldOf[i] === fold ? 0 : weight));
-  const rowWeights = normaliseRowWeights(`The weights outside fold ${fold + 1}`, kept);
-  const deviations = columnDeviations(matrix, rowWeights);
+  const kept = yield* vectorOf(foldOf.length, (i) => (foldOf[i] === fold ? 0 : rows.rowWeights[i]));
+  const rowWeights = yield* normaliseRowWeights(`The weights outside fold ${fold + 1}`, kept);
+  const deviations = yield* columnDeviations(matrix, rowWeights);
   const scales = regression.standardize ? deviations : undefined;
-  const penalty = buildPenalty(regression.penalty, matrix, loss.outputs, scales);
+  const penalty = yield* buildPenalty(regression.penalty, matrix, loss.outputs, scales);
   const whole = new Problem({ matrix, loss, rows: { ...rows, rowWeights }, penalty });
+  yield;
   const isVarying = (column: number) => column === deviations.length || deviations[column] > 0;
   const varying = groupsWhere(penalty, (group) => {
     const [start, end] = [penalty.starts[group], penalty.starts[group + 1]];
     return isVarying(whole.columns[start]) || whole.columns.subarray(start, end).some(isVarying);
   });
+  yield;
   const constant = deviations.reduce((count, deviation) => count + Number(deviation === 0), 0);
   return { problem: constant > 0 ? whole.restrict(varying) : whole, constant };
 }

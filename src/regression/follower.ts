@@ -1,7 +1,7 @@
 /** Takes one problem down a sequence of λ with any solver, filling in where the steps are long. */
 import type { Job } from '../engine/job.js';
 import type { SharedKernel } from '../kernels/linear/batcher.js';
-import { gather, maxAbs, range } from '../math/vector.js';
+import { maxAbs, range } from '../math/vector.js';
 import { minimiseOver } from './newton.js';
 import { isConvex, largestEntryLambda } from './penalties/penalty.js';
 import { Point } from './point.js';
@@ -55,8 +55,11 @@ export async function roughLambdaMax(
 }
 
 /** The optimum when only the unpenalised weights may differ from zero. */
-export function fitFreeWeights(problem: Problem, job: Job) {
-  return job.drive(minimiseOver(Point.at(problem, new Float64Array(problem.size)), problem.free));
+export function* fitFreeWeights(problem: Problem) {
+  return yield* minimiseOver(
+    yield* Point.at(problem, new Float64Array(problem.size)),
+    problem.free,
+  );
 }
 
 /** Minimises the loss alone over the weights `among`, by default all. */
@@ -68,7 +71,7 @@ export async function fitUnpenalised(
 ): Promise<Outcome> {
   const minimising = minimiseOver(start, among, settings.maxIterations);
   const { point, steps, runaway } = await job.drive(minimising);
-  const gap = maxAbs(gather(point.problem.multiplyTransposed(point.slopes), among));
+  const gap = maxAbs(await job.drive(point.problem.dotColumns(among, point.slopes)));
   const converged = !runaway && gap <= settings.tolerances['kkt-residual'];
   const proof = { gap, certificate: 'kkt-residual', converged, unpenalised: among } as const;
   return { point, lambda: 0, objective: point.loss, iterations: steps, runaway, ...proof };

@@ -6,15 +6,16 @@ import { RunLog, type Reported } from '../engine/run.js';
 import type { LinearKernel, Vectors } from '../kernels/linear/kernel.js';
 import { ScheduledLinear } from '../kernels/linear/scheduled.js';
 import { FINITE, FLAG, NOT_NEGATIVE, wrongShape, type EntryRule } from '../math/grid.js';
-import { joinColumns, type DenseMatrix } from '../math/matrix.js';
+import { joinColumnsGradually, type DenseMatrix } from '../math/matrix.js';
 import {
   countColumns,
   measureMatrix,
   readColumns,
-  readMatrix,
+  readMatrixGradually,
   type DenseInput,
   type MatrixInput,
 } from '../math/matrix-input.js';
+import { mapPausing, vectorOf, type Pausing } from '../math/pauses.js';
 import { TwoWayMatrix } from '../math/two-way-matrix.js';
 import { equalRowWeights, normaliseRowWeights } from './row-weights.js';
 
@@ -69,43 +70,55 @@ export class LogisticBatch {
     this.#masks = masks;
   }
 
-  #masked(vectors: Vectors): Vectors {
+  *#masked(vectors: Vectors): Pausing<Vectors> {
     const masks = this.#masks;
-    return masks ? vectors.map((own, b) => own.map((v, j) => (masks[b][j] ? v : 0))) : vectors;
+    return masks
+      ? yield* mapPausing(vectors, (vector, b) =>
+          vectorOf(vector.length, (j) => (masks[b][j] ? vector[j] : 0)),
+        )
+      : vectors;
   }
 
-  #read(name: string, input: BatchInput): Vectors {
-    return this.#masked(readColumns(name, input, [this.features, this.problems], FINITE));
+  *#read(name: string, input: BatchInput): Pausing<Vectors> {
+    return yield* this.#masked(
+      yield* readColumns(name, input, [this.features, this.problems], FINITE),
+    );
   }
 
-  #join(vectors: Vectors): DenseMatrix {
-    return joinColumns(this.#masked(vectors));
+  *#join(vectors: Vectors): Pausing<DenseMatrix> {
+    return yield* joinColumnsGradually(yield* this.#masked(vectors));
   }
 
   async #run<T>(
     options: JobOptions,
     products: number,
-    work: (kernel: LinearKernel, job: Job) => Promise<T>,
+    inputs: Record<string, BatchInput>,
+    work: (kernel: LinearKernel, job: Job, read: Vectors[]) => Promise<T>,
   ): Promise<T & Reported> {
     checkOptionNames('A batch call', options, JOB_OPTIONS);
     const job = new Job(options);
     const log = new RunLog(this.#engine);
-    const result = await this.#kernels.run(log, { products }, (kernel) => work(kernel, job));
+    const reading = job.drive(
+      mapPausing(Object.entries(inputs), ([name, input]) => this.#read(name, input)),
+    );
+    // The call takes its place in the queue at once, so that it comes before a later `destroy`.
+    const running = this.#kernels.run(log, { products }, async (kernel) =>
+      work(kernel, job, await reading),
+    );
+    const [, result] = await Promise.all([reading, running]);
     return { ...result, ...log.finish() };
   }
 
   async loss(weights: BatchInput, options: JobOptions = {}): Promise<BatchLoss> {
-    const point = this.#read('weights', weights);
-    return this.#run(options, 1, async (kernel, job) => ({
+    return this.#run(options, 1, { weights }, async (kernel, job, [point]) => ({
       loss: Float64Array.from(await kernel.loss(point, job)),
     }));
   }
 
   async gradient(weights: BatchInput, options: JobOptions = {}): Promise<BatchGradient> {
-    const point = this.#read('weights', weights);
-    return this.#run(options, 2, async (kernel, job) => {
+    return this.#run(options, 2, { weights }, async (kernel, job, [point]) => {
       const { loss, gradient } = await kernel.gradient(point, job);
-      return { loss: Float64Array.from(loss), gradient: this.#join(gradient) };
+      return { loss: Float64Array.from(loss), gradient: await job.drive(this.#join(gradient)) };
     });
   }
 
@@ -115,17 +128,14 @@ export class LogisticBatch {
     directions: BatchInput,
     options: JobOptions = {},
   ): Promise<BatchMatrix> {
-    const at = { weights: this.#read('weights', weights) };
-    const along = this.#read('directions', directions);
-    return this.#run(options, 2, async (kernel, job) =>
-      this.#join(await kernel.hessianVector(at, along, job)),
+    return this.#run(options, 2, { weights, directions }, async (kernel, job, [point, along]) =>
+      job.drive(this.#join(await kernel.hessianVector({ weights: point }, along, job))),
     );
   }
 
   async hessianDiagonal(weights: BatchInput, options: JobOptions = {}): Promise<BatchMatrix> {
-    const at = { weights: this.#read('weights', weights) };
-    return this.#run(options, 1, async (kernel, job) =>
-      this.#join(await kernel.hessianDiagonal(at, job)),
+    return this.#run(options, 1, { weights }, async (kernel, job, [point]) =>
+      job.drive(this.#join(await kernel.hessianDiagonal({ weights: point }, job))),
     );
   }
 
@@ -153,10 +163,10 @@ export function createLogisticBatch(
   labels: BatchInput,
   options: LogisticBatchOptions = {},
 ): Promise<LogisticBatch> {
-  return new Promise((resolve) => resolve(buildBatch(x, labels, options)));
+  return new Job().drive(buildBatch(x, labels, options));
 }
 
-function buildBatch(x: MatrixInput, labels: BatchInput, options: LogisticBatchOptions) {
+function* buildBatch(x: MatrixInput, labels: BatchInput, options: LogisticBatchOptions) {
   checkOptionNames('createLogisticBatch', options, ['rowWeights', 'columnMasks', 'engine']);
   const engine = resolveEngine(options.engine);
   const { rowWeights, columnMasks } = options;
@@ -173,18 +183,20 @@ function buildBatch(x: MatrixInput, labels: BatchInput, options: LogisticBatchOp
   const forAll = (vectors: Vectors) =>
     Array.from({ length: size }, (_, b) => vectors[b % vectors.length]);
   const classes = forAll(
-    read('labels', labels, rows, LABEL).map((own) => own.map((y) => +(y > 0))),
+    yield* mapPausing(yield* read('labels', labels, rows, LABEL), (column) =>
+      vectorOf(rows, (i) => +(column[i] > 0)),
+    ),
   );
   const shares = forAll(
     rowWeights === undefined
       ? [equalRowWeights(rows)]
-      : read('rowWeights', rowWeights, rows, NOT_NEGATIVE).map((own, b) =>
-          normaliseRowWeights(`The rowWeights of problem ${b}`, own),
+      : yield* mapPausing(yield* read('rowWeights', rowWeights, rows, NOT_NEGATIVE), (column, b) =>
+          normaliseRowWeights(`The rowWeights of problem ${b}`, column),
         ),
   );
-  const masks = columnMasks && forAll(read('columnMasks', columnMasks, columns, FLAG));
+  const masks = columnMasks && forAll(yield* read('columnMasks', columnMasks, columns, FLAG));
   const logistic = classes.map((own, b) => ({ labels: own, rowWeights: shares[b] }));
-  const matrix = new TwoWayMatrix(readMatrix('x', x), 'row');
+  const matrix = new TwoWayMatrix(yield* readMatrixGradually('x', x), 'row');
   const kernels = new ScheduledLinear(engine, { x: matrix, size, logistic });
   return new LogisticBatch(engine, kernels, masks);
 }

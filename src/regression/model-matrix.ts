@@ -5,7 +5,15 @@
  * column is centred only if every entry is stored anyway, and a sparse matrix stays sparse.
  */
 import { InputError } from '../core/errors.js';
-import { inFasterForm, isSparse, rowStart, transpose, type Matrix } from '../math/matrix.js';
+import {
+  inFasterForm,
+  isSparse,
+  rowCost,
+  rowStart,
+  transposeGradually,
+  type Matrix,
+} from '../math/matrix.js';
+import { COST, eachGradually, repeatGradually, vectorOf, type Pausing } from '../math/pauses.js';
 import { TwoWayMatrix } from '../math/two-way-matrix.js';
 import { range } from '../math/vector.js';
 
@@ -78,17 +86,23 @@ export function columnMoments(
 }
 
 export function countWeighted(rowWeights: Float64Array): number {
-  return rowWeights.reduce((count, weight) => count + Number(weight > 0), 0);
+  let count = 0;
+  for (let i = 0; i < rowWeights.length; i++) {
+    count += Number(rowWeights[i] > 0);
+  }
+  return count;
 }
 
 /** The deviation of each feature's column under other weights. */
 export function columnDeviations(
   { x, features }: ModelMatrix,
   rowWeights: Float64Array,
-): Float64Array {
+): Pausing<Float64Array> {
   const weighted = countWeighted(rowWeights);
-  return new Float64Array(features.length).map(
-    (_, j) => columnMoments(x.byColumn, j, rowWeights, weighted).deviation,
+  return vectorOf(
+    features.length,
+    (j) => columnMoments(x.byColumn, j, rowWeights, weighted).deviation,
+    8 * x.columnCost,
   );
 }
 
@@ -107,22 +121,22 @@ function standardise(
 }
 
 /** The chosen rows of `source`, shifted and scaled, and then a row of ones if wanted. */
-function assemble(source: Matrix, layout: Omit<ModelMatrix, 'x' | 'norms'>): Matrix {
+function* assemble(source: Matrix, layout: Omit<ModelMatrix, 'x' | 'norms'>): Pausing<Matrix> {
   const { features, centres, scales, hasIntercept } = layout;
   const rows = source.shape[1];
   const count = features.length + Number(hasIntercept);
   const indptr = new Uint32Array(count + 1);
-  for (let j = 0; j < count; j++) {
+  yield* repeatGradually(count, COST.call, (j) => {
     const isOnes = j === features.length;
     const length = isOnes
       ? rows
       : rowStart(source, features[j] + 1) - rowStart(source, features[j]);
     indptr[j + 1] = indptr[j] + length;
-  }
+  });
   const data = new Float64Array(indptr[count]).fill(1, indptr[features.length]);
   const indices = new Uint32Array(isSparse(source) ? data.length : 0);
   const sourceIndices = isSparse(source) ? source.indices : undefined;
-  features.forEach((feature, j) => {
+  yield* eachGradually(features, 4 * rowCost(source), (feature, j) => {
     const [start, end] = [rowStart(source, feature), rowStart(source, feature + 1)];
     standardise(source.data, start, end, centres[j], scales[j], data, indptr[j]);
     for (let k = start; sourceIndices && k < end; k++) {
@@ -136,37 +150,36 @@ function assemble(source: Matrix, layout: Omit<ModelMatrix, 'x' | 'norms'>): Mat
   return sourceIndices ? { shape, data, indices, indptr } : { shape, data };
 }
 
-function rowNorms(matrix: Matrix): Float64Array {
+function rowNorms(matrix: Matrix): Pausing<Float64Array> {
   const { data } = matrix;
-  const norms = new Float64Array(matrix.shape[0]);
-  for (let j = 0; j < norms.length; j++) {
+  const normOf = (j: number) => {
     let total = 0;
     for (let k = rowStart(matrix, j), end = rowStart(matrix, j + 1); k < end; k++) {
       total += data[k] * data[k];
     }
-    norms[j] = Math.sqrt(total);
-  }
-  return norms;
+    return Math.sqrt(total);
+  };
+  return vectorOf(matrix.shape[0], normOf, rowCost(matrix));
 }
 
 /** The rows of `columns` as features, with no shift or scale, and a column of ones if wanted. */
-export function plainModelMatrix(columns: Matrix, hasIntercept: boolean): ModelMatrix {
+export function* plainModelMatrix(columns: Matrix, hasIntercept: boolean): Pausing<ModelMatrix> {
   const features = Array.from(range(columns.shape[0]));
   const centres = new Float64Array(features.length);
   const layout = { features, centres, scales: centres.map(() => 1), hasIntercept, constant: [] };
-  const assembled = assemble(inFasterForm(columns), layout);
-  return { x: new TwoWayMatrix(assembled, 'column'), norms: rowNorms(assembled), ...layout };
+  const assembled = yield* assemble(yield* inFasterForm(columns), layout);
+  return { x: new TwoWayMatrix(assembled, 'column'), norms: yield* rowNorms(assembled), ...layout };
 }
 
-export function buildModelMatrix(x: Matrix, options: ModelMatrixOptions): ModelMatrix {
+export function* buildModelMatrix(x: Matrix, options: ModelMatrixOptions): Pausing<ModelMatrix> {
   const { rowWeights, standardize, intercept: hasIntercept } = options;
-  const source = transpose(inFasterForm(x));
+  const source = yield* transposeGradually(yield* inFasterForm(x));
   const weighted = countWeighted(rowWeights);
   const features: number[] = [];
   const constant: number[] = [];
   const centres = new Float64Array(x.shape[1]);
   const scales = new Float64Array(x.shape[1]);
-  for (const feature of options.order ?? range(x.shape[1])) {
+  yield* eachGradually(options.order ?? range(x.shape[1]), 8 * rowCost(source), (feature) => {
     const { mean, deviation } = columnMoments(source, feature, rowWeights, weighted);
     if (!Number.isFinite(deviation)) {
       const message = `The values of feature ${feature + 1} span more than 10³⁰⁸. Scale them.`;
@@ -174,14 +187,14 @@ export function buildModelMatrix(x: Matrix, options: ModelMatrixOptions): ModelM
     }
     if (deviation === 0) {
       constant.push(feature);
-      continue;
+      return;
     }
     const isFull = rowStart(source, feature + 1) - rowStart(source, feature) === x.shape[0];
     centres[features.length] = hasIntercept && isFull ? mean : 0;
     scales[features.length] = standardize ? deviation : 1;
     features.push(feature);
-  }
+  });
   const layout = { features, centres, scales, hasIntercept, constant };
-  const columns = assemble(source, layout);
-  return { x: new TwoWayMatrix(columns, 'column'), norms: rowNorms(columns), ...layout };
+  const columns = yield* assemble(source, layout);
+  return { x: new TwoWayMatrix(columns, 'column'), norms: yield* rowNorms(columns), ...layout };
 }

@@ -2,6 +2,7 @@
 import { fieldsOf, invalidOption, isList, show } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import { wrongShape } from '../math/grid.js';
+import { COST, finish, mapGradually, type Pausing } from '../math/pauses.js';
 import { isLabel, type ClassLabel } from './classes.js';
 import { FAMILIES, type Family } from './names.js';
 
@@ -40,7 +41,11 @@ export function featureFinder(names: readonly string[] | null, count: number) {
 }
 
 /** `count` different names, or null if none are given. */
-export function readNames(option: string, given: unknown, count: number): string[] | null {
+export function* readNamesGradually(
+  option: string,
+  given: unknown,
+  count: number,
+): Pausing<string[] | null> {
   if (given === undefined || given === null) {
     return null;
   }
@@ -48,13 +53,17 @@ export function readNames(option: string, given: unknown, count: number): string
     throw wrongShape(option, `a name for each of the ${count} columns`, show(given));
   }
   const seen = new Set<string>();
-  return Array.from(given, (name, j) => {
+  return yield* mapGradually(given, COST.lookup, (name, j) => {
     if (typeof name !== 'string' || seen.has(name)) {
       throw invalidOption(`${option}[${j}]`, 'a name that no other has', name);
     }
     seen.add(name);
     return name;
   });
+}
+
+export function readNames(option: string, given: unknown, count: number): string[] | null {
+  return finish(readNamesGradually(option, given, count));
 }
 
 /** A checked copy of the model in a fit, or in anything that has been through JSON. */

@@ -1,5 +1,5 @@
 /** Newton's method on some of the weights, with no penalty and the others held still. */
-import { factorCholesky, solveCholesky } from '../math/cholesky.js';
+import { factorGradually, solveCholesky } from '../math/cholesky.js';
 import { conjugateGradients } from '../math/conjugate-gradients.js';
 import { dot, gather, maxAbs, scatter } from '../math/vector.js';
 import type { Point, Step } from './point.js';
@@ -25,27 +25,30 @@ function* solveFactored(point: Point, among: Uint32Array, rhs: Float64Array) {
   for (let a = 0; a < size; a++) {
     problem.addColumn(among[a], 1, column.fill(0));
     point.curve(column);
-    for (let b = 0; b <= a; b++) {
-      hessian[a * size + b] = problem.dotColumn(among[b], column);
-    }
-    yield;
+    yield* problem.dotColumns(
+      among.subarray(0, a + 1),
+      column,
+      hessian.subarray(a * size, a * size + a + 1),
+    );
   }
-  return solveCholesky(factorCholesky(hessian, size), rhs.slice());
+  return solveCholesky(yield* factorGradually(hessian, size), rhs.slice());
 }
 
 function* solveIteratively(point: Point, among: Uint32Array, rhs: Float64Array) {
   const { problem } = point;
   const system = {
     damping: new Float64Array(among.length),
-    preconditioner: gather(point.hessianDiagonal(), among).map((value) => value && 1 / value),
+    preconditioner: gather(yield* point.hessianDiagonal(), among).map(
+      (value) => value && 1 / value,
+    ),
     rhs,
     tolerance: 1e-9,
     maxSteps: 2 * Math.min(among.length, point.margins.length),
   };
   const weights = new Float64Array(problem.size);
-  const { solution } = yield* conjugateGradients(system, (direction, product) => {
-    const image = point.curve(problem.multiply(scatter(direction, among, weights)));
-    among.forEach((j, a) => (product[a] = problem.dotColumn(j, image)));
+  const { solution } = yield* conjugateGradients(system, function* (direction, product) {
+    const image = point.curve(yield* problem.multiply(scatter(direction, among, weights)));
+    yield* problem.dotColumns(among, image, product);
   });
   return solution;
 }
@@ -57,12 +60,12 @@ export function* newtonStep(
   slopes = point.slopes,
 ): Generator<void, Step & { decrement: number }> {
   const { problem } = point;
-  const rhs = new Float64Array(among.length).map((_, a) => -problem.dotColumn(among[a], slopes));
+  const rhs = (yield* problem.dotColumns(among, slopes)).map((slope) => -slope);
   const solve =
     among.length <= MAX_FACTORED && !problem.isSymmetric ? solveFactored : solveIteratively;
   const change = yield* solve(point, among, rhs);
   const weights = scatter(change, among, new Float64Array(problem.size));
-  return { weights, margins: problem.multiply(weights), decrement: dot(change, rhs) };
+  return { weights, margins: yield* problem.multiply(weights), decrement: dot(change, rhs) };
 }
 
 /** Whether some row's curvature fell by a good part, as it does when its margin grows by about 1. */
@@ -83,17 +86,18 @@ export function* minimiseOver(
   among: Uint32Array,
   maxSteps = MAX_STEPS,
 ): Generator<void, Minimised> {
+  yield* start.evaluate();
   let point = start;
   let steps = 0;
   for (let running = 0; steps < maxSteps && among.length > 0;) {
     const step = yield* newtonStep(point, among);
     const noise = lossRounding(point);
-    let next = point.along(step, 1);
+    let next = yield* point.along(step, 1);
     for (let length = 0.5; !(next.loss <= point.loss + noise); length /= 2) {
       if (length < SHORTEST_STEP) {
         return { point, steps };
       }
-      next = point.along(step, length);
+      next = yield* point.along(step, length);
     }
     running = step.decrement < FLAT && hasFlattened(point, next) ? running + 1 : 0;
     point = next;

@@ -185,7 +185,7 @@ export async function concludePath(
 ): Promise<RegressionPath<Coefficient>> {
   const { selected, gamma } = choice;
   const [lambda, stored] = [lambdas[selected], path[selected]];
-  let start = Point.from(regression.start.problem, weights[selected]);
+  let start = await regression.job.drive(Point.from(regression.start.problem, weights[selected]));
   if (regression.solver === PROXIMAL_NEWTON && stored.converged && lambda > 0) {
     const from = { start, startLambda: lambda };
     const final = await followAlone(regression, from, (own) => own.moveTo(lambda, 'final'));

@@ -1,6 +1,8 @@
 /** Weights of a problem, with the loss and its derivatives there. A point never changes. */
+import { copyGradually, finish, vectorOf, type Pausing } from '../math/pauses.js';
 import { dotSquaredRow } from '../math/products.js';
 import { addScaled, placesIn, range, scaleEach } from '../math/vector.js';
+import { evaluateLoss } from './losses/loss.js';
 import { penaltyValue } from './penalties/penalty.js';
 import type { Problem } from './problem.js';
 
@@ -18,14 +20,10 @@ export interface SparseWeights {
 
 type Evaluated = Pick<Point, 'margins' | 'slopes' | 'curvatures' | 'loss'>;
 
-function evaluate(problem: Problem, margins: Float64Array): Evaluated {
+function* evaluateAt(problem: Problem, margins: Float64Array): Pausing<Evaluated> {
   const [slopes, curvatures] = [problem.zeroMargins(), problem.zeroMargins()];
-  return {
-    margins,
-    slopes,
-    curvatures,
-    loss: problem.loss.evaluate(problem.rows, margins, slopes, curvatures),
-  };
+  const loss = yield* evaluateLoss(problem.loss, problem.rows, margins, slopes, curvatures);
+  return { margins, slopes, curvatures, loss };
 }
 
 function weightsOn(problem: Problem, { coordinates, values }: SparseWeights): Float64Array {
@@ -44,16 +42,19 @@ export class Point {
   /** Gives the arrays below. It is the same function for the same point in any restriction. */
   readonly evaluation: () => Evaluated;
 
+  /** Works those arrays out with pauses, if they are not known yet. The getters would do so without. */
+  readonly evaluate: () => Iterable<void>;
+
   private constructor(
     problem: Problem,
     weights: Float64Array,
-    loss: number,
-    evaluation: () => Evaluated,
+    { loss, evaluation, evaluate }: Pick<Point, 'loss' | 'evaluation' | 'evaluate'>,
   ) {
     this.problem = problem;
     this.weights = weights;
     this.loss = loss;
     this.evaluation = evaluation;
+    this.evaluate = evaluate;
   }
 
   /** They include the offsets. */
@@ -70,46 +71,60 @@ export class Point {
   }
 
   /** The point at `weights`, given their `product` X·weights if that is known. It is taken over. */
-  static at(problem: Problem, weights: Float64Array, product = problem.multiply(weights)): Point {
+  static *at(problem: Problem, weights: Float64Array, product?: Float64Array): Pausing<Point> {
+    const margins = product ?? (yield* problem.multiply(weights));
     if (problem.rows.offsets) {
-      addScaled(product, 1, problem.rows.offsets);
+      addScaled(margins, 1, problem.rows.offsets);
     }
-    return Point.#withMargins(problem, weights, product);
+    return yield* Point.#withMargins(problem, weights, margins);
   }
 
   /** A point whose loss is known. The rest is worked out only if it is asked for. */
   static withLoss(problem: Problem, weights: Float64Array, loss: number): Point {
     let evaluated: Evaluated | undefined;
-    return new Point(
-      problem,
-      weights,
-      loss,
-      () => (evaluated ??= Point.at(problem, weights).evaluation()),
-    );
+    function* evaluate() {
+      return (evaluated ??= (yield* Point.at(problem, weights)).evaluation());
+    }
+    const evaluation = () => evaluated ?? finish(evaluate());
+    return new Point(problem, weights, { loss, evaluation, evaluate });
   }
 
-  static from(problem: Problem, weights: SparseWeights): Point {
+  static from(problem: Problem, weights: SparseWeights): Pausing<Point> {
     return Point.at(problem, weightsOn(problem, weights));
   }
 
-  static #withMargins(problem: Problem, weights: Float64Array, margins: Float64Array): Point {
-    const evaluated = evaluate(problem, margins);
-    return new Point(problem, weights, evaluated.loss, () => evaluated);
+  static *#withMargins(
+    problem: Problem,
+    weights: Float64Array,
+    margins: Float64Array,
+  ): Pausing<Point> {
+    const evaluated = yield* evaluateAt(problem, margins);
+    return new Point(problem, weights, {
+      loss: evaluated.loss,
+      evaluation: () => evaluated,
+      evaluate: () => [],
+    });
   }
 
   /** The same point in another restriction of its problem, which must have all of its non-zeros. */
   on(problem: Problem): Point {
     const own = { coordinates: this.problem.coordinates, values: this.weights };
-    return new Point(problem, weightsOn(problem, own), this.loss, this.evaluation);
+    return new Point(problem, weightsOn(problem, own), this);
   }
 
   /** The point `length` of the way along a step. */
-  along(step: Step, length: number): Point {
+  *along(step: Step, length: number): Pausing<Point> {
     const weights = this.weights.slice();
-    const margins = this.margins.slice();
+    const margins = yield* copyGradually(this.margins);
     addScaled(weights, length, step.weights);
     addScaled(margins, length, step.margins);
-    return Point.#withMargins(this.problem, weights, margins);
+    return yield* Point.#withMargins(this.problem, weights, margins);
+  }
+
+  /** Of the loss, in the weights. */
+  *gradient(): Pausing<Float64Array> {
+    yield* this.evaluate();
+    return yield* this.problem.multiplyTransposed(this.slopes);
   }
 
   objective(lambda: number): number {
@@ -157,18 +172,22 @@ export class Point {
   }
 
   /** With several outputs, each margin's curvature as a share of its row's weight. */
-  shares(): Float64Array {
+  shares(): Pausing<Float64Array> {
+    const { curvatures } = this;
     const { rowWeights } = this.problem.rows;
-    return this.curvatures.map((value, at) => value && value / rowWeights[at % rowWeights.length]);
+    return vectorOf(
+      curvatures.length,
+      (at) => curvatures[at] && curvatures[at] / rowWeights[at % rowWeights.length],
+    );
   }
 
   /** The diagonal of the loss's Hessian in the weights. */
-  hessianDiagonal(): Float64Array {
+  *hessianDiagonal(): Pausing<Float64Array> {
     const { problem, curvatures } = this;
-    const own =
-      problem.loss.outputs === 1
-        ? curvatures
-        : this.shares().map((share, at) => curvatures[at] * (1 - share));
-    return this.weights.map((_, j) => problem.dotColumn(j, own, dotSquaredRow));
+    const shares = problem.loss.outputs === 1 ? undefined : yield* this.shares();
+    const perMargin = shares
+      ? yield* vectorOf(shares.length, (at) => curvatures[at] * (1 - shares[at]))
+      : curvatures;
+    return yield* problem.multiplyTransposed(perMargin, dotSquaredRow);
   }
 }

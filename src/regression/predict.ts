@@ -6,6 +6,7 @@ import { wrongShape } from '../math/grid.js';
 import type { Matrix } from '../math/matrix.js';
 import { readMatrix, type DenseInput, type MatrixInput } from '../math/matrix-input.js';
 import { normalCdf } from '../math/normal.js';
+import { finish } from '../math/pauses.js';
 import { dotRow } from '../math/products.js';
 import { softmax } from '../math/vector.js';
 import { likeliestClass, type ClassLabel } from './classes.js';
@@ -65,7 +66,7 @@ function marginsOf(model: Model, x: Matrix, options: PredictOptions): Float64Arr
     throw new InputError('invalid-option', `The model was fitted ${message}.`);
   }
   const margins = model.hasOffsets
-    ? readOffsets(options.offsets, rows, intercepts.length)
+    ? finish(readOffsets(options.offsets, rows, intercepts.length))
     : new Float64Array(rows * intercepts.length);
   const places = matchColumns(model, columns, options.featureNames);
   const values = Object.values(model.coefficients).map((value) => [value].flat());

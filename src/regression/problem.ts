@@ -5,6 +5,7 @@
  * weight of column j in block k. A problem may have only some of the coordinates, as a working set
  * or a node of a graph does, and numbers those from 0.
  */
+import { fillGradually, inRanges, vectorOf, type Pausing } from '../math/pauses.js';
 import { addRow, dotRow } from '../math/products.js';
 import { gather, range } from '../math/vector.js';
 import type { Loss, Rows } from './losses/loss.js';
@@ -116,22 +117,34 @@ export class Problem implements ProblemParts {
       : own;
   }
 
-  /** Adds X·weights to `result`. Zeros cost nothing. */
-  multiply(weights: Float64Array, result = this.zeroMargins()): Float64Array {
-    for (let j = 0; j < weights.length; j++) {
-      if (weights[j] !== 0) {
-        this.addColumn(j, weights[j], result);
+  /** X·weights. Zeros cost nothing. */
+  *multiply(weights: Float64Array): Pausing<Float64Array> {
+    const result = this.zeroMargins();
+    yield* inRanges(weights.length, this.matrix.x.columnCost, (start, end) => {
+      for (let j = start; j < end; j++) {
+        if (weights[j] !== 0) {
+          this.addColumn(j, weights[j], result);
+        }
       }
-    }
+    });
     return result;
   }
 
   /** Xᵀ·perMargin: the gradient, if those are the loss's slopes. */
-  multiplyTransposed(perMargin: Float64Array): Float64Array {
-    const result = new Float64Array(this.size);
-    for (let j = 0; j < result.length; j++) {
-      result[j] = this.dotColumn(j, perMargin);
-    }
-    return result;
+  multiplyTransposed(perMargin: Float64Array, dot = dotRow): Pausing<Float64Array> {
+    return vectorOf(this.size, (j) => this.dotColumn(j, perMargin, dot), this.matrix.x.columnCost);
+  }
+
+  /** The same for the weights `among` alone. */
+  dotColumns(
+    among: Uint32Array,
+    perMargin: Float64Array,
+    result: Float64Array = new Float64Array(among.length),
+  ): Pausing<Float64Array> {
+    return fillGradually(
+      result,
+      (a) => this.dotColumn(among[a], perMargin),
+      this.matrix.x.columnCost,
+    );
   }
 }

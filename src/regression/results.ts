@@ -1,14 +1,9 @@
 /** Turns solutions into results: the data's own units and names, and what to warn of. */
 import type { Reported } from '../engine/run.js';
+import { COST, eachGradually, STEP_COST } from '../math/pauses.js';
 import { fitUnpenalised, type Outcome } from './follower.js';
 import { columnDeviations } from './model-matrix.js';
-import {
-  featureFinder,
-  featureName,
-  type Coefficient,
-  type Coefficients,
-  type RegressionModel,
-} from './model.js';
+import { featureName, type Coefficient, type Coefficients, type RegressionModel } from './model.js';
 import type { Point } from './point.js';
 import { listFeatures, type Regression } from './setup.js';
 
@@ -203,17 +198,32 @@ async function refit(regression: Regression, point: Point): Promise<Refit<Coeffi
   return { ...modelOf(regression), intercept, coefficients, deviance, converged };
 }
 
-function scalesOf(
+function* scalesOf(
   { start, featureNames, featureCount, standardize }: Regression,
   path: readonly PathPoint<Coefficient>[],
 ) {
   const { matrix, rows } = start.problem;
-  const deviations = standardize ? matrix.scales : columnDeviations(matrix, rows.rowWeights);
+  const deviations = standardize ? matrix.scales : yield* columnDeviations(matrix, rows.rowWeights);
   const columnOf = new Uint32Array(featureCount);
-  matrix.features.forEach((feature, column) => (columnOf[feature] = column));
-  const find = featureFinder(featureNames, featureCount);
-  const names = new Set(path.flatMap(({ coefficients }) => Object.keys(coefficients)));
-  return Object.fromEntries(Array.from(names, (name) => [name, deviations[columnOf[find(name)]]]));
+  yield* eachGradually(
+    matrix.features,
+    COST.call,
+    (feature, column) => (columnOf[feature] = column),
+  );
+  const used = new Set<string>();
+  yield* eachGradually(path, STEP_COST, ({ coefficients }) =>
+    Object.keys(coefficients).forEach((name) => used.add(name)),
+  );
+  const named = new Map<string, number>();
+  yield* eachGradually(
+    featureNames ?? [],
+    COST.lookup,
+    (name, feature) => used.has(name) && named.set(name, feature),
+  );
+  const featureOf = (name: string) => named.get(name) ?? Number(name) - 1;
+  return Object.fromEntries(
+    Array.from(used, (name) => [name, deviations[columnOf[featureOf(name)]]]),
+  );
 }
 
 /** The result of a call, around the fit that it chose. */
@@ -239,7 +249,7 @@ export async function conclude(
     ...fit,
     ...modelOf(regression),
     ...extra,
-    scales: scalesOf(regression, path),
+    scales: await job.drive(scalesOf(regression, path)),
     ...log.finish(seed),
   };
 }

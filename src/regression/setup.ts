@@ -8,18 +8,19 @@ import {
 } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import type { Engine } from '../engine/engine.js';
-import type { Job, JobOptions } from '../engine/job.js';
+import type { JobOptions } from '../engine/job.js';
 import type { RunLog } from '../engine/run.js';
 import { openSession, SESSION_OPTIONS, type Session } from '../engine/session.js';
-import { NOT_NEGATIVE, readVector } from '../math/grid.js';
-import { measureMatrix, readMatrix, type DenseInput } from '../math/matrix-input.js';
+import { NOT_NEGATIVE, readVectorGradually } from '../math/grid.js';
+import { measureMatrix, readMatrixGradually, type DenseInput } from '../math/matrix-input.js';
+import { COST, mapGradually, type Pausing } from '../math/pauses.js';
 import { dot } from '../math/vector.js';
 import { bytesPerProblem } from './batch.js';
 import type { ClassLabel } from './classes.js';
 import { readResponse, saturatedLoss, type Response } from './families.js';
 import { fitFreeWeights, type Settings } from './follower.js';
 import { buildModelMatrix, countWeighted, type ModelMatrix } from './model-matrix.js';
-import { featureName, readNames } from './model.js';
+import { featureName, readNamesGradually } from './model.js';
 import { FAMILIES, type Family, type SolverName } from './names.js';
 import { buildPenalty, PENALTY_OPTIONS, readPenalty } from './penalties/choice.js';
 import type { PenaltyChoice, PenaltyOptions } from './penalties/choice.js';
@@ -87,10 +88,13 @@ const LEAST_GRID_ALPHA = 1e-3;
 /** On standardised features, a λmax below this is the rounding of a gradient that is 0. */
 const NO_SIGNAL = 1e-14;
 
-function readRowWeights(given: unknown, rows: number): Float64Array {
+function* readRowWeights(given: unknown, rows: number): Pausing<Float64Array> {
   return given === undefined
     ? equalRowWeights(rows)
-    : normaliseRowWeights('rowWeights', readVector('rowWeights', given, rows, NOT_NEGATIVE));
+    : yield* normaliseRowWeights(
+        'rowWeights',
+        yield* readVectorGradually('rowWeights', given, rows, NOT_NEGATIVE),
+      );
 }
 
 function readTolerances(given: unknown, byDefault: number, family: Family, response: Response) {
@@ -103,9 +107,11 @@ function readTolerances(given: unknown, byDefault: number, family: Family, respo
   return { 'duality-gap': tolerance / scale ** 2, 'kkt-residual': tolerance / scale };
 }
 
-function warnOfConstants(log: RunLog, matrix: ModelMatrix, names: string[] | null): void {
+function* warnOfConstants(log: RunLog, matrix: ModelMatrix, names: string[] | null): Pausing {
   const { constant } = matrix;
-  const list = listSome(constant.map((feature) => featureName(names, feature)));
+  const list = listSome(
+    yield* mapGradually(constant, COST.lookup, (feature) => featureName(names, feature)),
+  );
   if (constant.length === 1) {
     log.warn(`The feature ${list} is constant, so its coefficient is 0.`);
   } else if (constant.length > 1) {
@@ -113,8 +119,8 @@ function warnOfConstants(log: RunLog, matrix: ModelMatrix, names: string[] | nul
   }
 }
 
-async function findStart(problem: Problem, names: string[] | null, job: Job): Promise<Point> {
-  const { point, runaway } = await fitFreeWeights(problem, job);
+function* findStart(problem: Problem, names: string[] | null): Pausing<Point> {
+  const { point, runaway } = yield* fitFreeWeights(problem);
   if (!Number.isFinite(point.loss)) {
     throw new InputError('invalid-value', 'The loss overflows. Offsets of counts are logarithms.');
   }
@@ -141,13 +147,22 @@ export async function setUp(
   y: unknown,
   options: RegressionOptions,
 ): Promise<Regression> {
-  const { engine, job, log } = openSession(options);
+  const session = openSession(options);
+  return session.job.drive(readRegression(session, x, y, options));
+}
+
+function* readRegression(
+  { engine, job, log }: Session,
+  x: unknown,
+  y: unknown,
+  options: RegressionOptions,
+): Pausing<Regression> {
   const { rows, columns, entries } = measureMatrix('x', x);
   const family = checkChoice('family', options.family ?? 'gaussian', FAMILIES);
   const intercept = checkBoolean('intercept', options.intercept ?? true);
   const standardize = checkBoolean('standardize', options.standardize ?? true);
   const refit = checkBoolean('refit', options.refit ?? false);
-  const featureNames = readNames('featureNames', options.featureNames, columns);
+  const featureNames = yield* readNamesGradually('featureNames', options.featureNames, columns);
   const requireMemory = (outputs: number) =>
     engine.requireMemory(
       `A fit to ${rows} × ${columns} data`,
@@ -155,41 +170,53 @@ export async function setUp(
       'Use fewer rows, features or classes.',
     );
   requireMemory(1);
-  const penalty = readPenalty(options, columns);
+  const penalty = yield* readPenalty(options, columns);
   const solver = chooseSolver(options.solver, { family, penalty: penalty.name, rows, columns });
   const maxIterations = checkInteger(
     'maxIterations',
     options.maxIterations ?? solver.maxIterations,
     1,
   );
-  const rowWeights = readRowWeights(options.rowWeights, rows);
+  const rowWeights = yield* readRowWeights(options.rowWeights, rows);
   const { offsets, positive } = options;
-  const response = readResponse(family, y, { rowWeights, offsets, positive, intercept });
+  const response = yield* readResponse(family, y, { rowWeights, offsets, positive, intercept });
   const { loss } = response;
   const tolerances = readTolerances(options.tolerance, solver.tolerance, family, response);
   requireMemory(loss.outputs);
 
   const layout = { rowWeights, standardize, intercept, order: penalty.order };
-  const matrix = buildModelMatrix(readMatrix('x', x), layout);
-  warnOfConstants(log, matrix, featureNames);
+  const matrix = yield* buildModelMatrix(yield* readMatrixGradually('x', x), layout);
+  yield* warnOfConstants(log, matrix, featureNames);
   const problem = new Problem({
     matrix,
     ...response,
-    penalty: buildPenalty(penalty, matrix, loss.outputs),
+    penalty: yield* buildPenalty(penalty, matrix, loss.outputs),
   });
-  const start = await findStart(problem, featureNames, job);
+  const start = yield* findStart(problem, featureNames);
   const gridPenalty =
     penalty.name === 'elastic-net' && penalty.alpha < LEAST_GRID_ALPHA
-      ? buildPenalty({ ...penalty, alpha: LEAST_GRID_ALPHA }, matrix, loss.outputs)
+      ? yield* buildPenalty({ ...penalty, alpha: LEAST_GRID_ALPHA }, matrix, loss.outputs)
       : problem.penalty;
-  const largest = largestEntryLambda(gridPenalty, problem.multiplyTransposed(start.slopes));
+  const largest = largestEntryLambda(gridPenalty, yield* start.gradient());
   const lambdaMax = largest < NO_SIGNAL && standardize ? 0 : largest;
   return {
-    ...{ engine, job, log, solver, tolerances, maxIterations },
-    ...{ family, response, penalty, featureNames, standardize, refit, start, lambdaMax },
+    engine,
+    job,
+    log,
+    solver,
+    tolerances,
+    maxIterations,
+    family,
+    response,
+    penalty,
+    featureNames,
+    standardize,
+    refit,
+    start,
+    lambdaMax,
     featureCount: columns,
     weightedRows: countWeighted(response.rows.rowWeights),
     hasOffsets: offsets !== undefined,
-    saturatedLoss: saturatedLoss(loss, response.rows),
+    saturatedLoss: yield* saturatedLoss(loss, response.rows),
   };
 }

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Dag } from '../../src/graphs/directed/dag.js';
 import { fixedArrows } from '../../src/graphs/directed/essential.js';
+import { finish } from '../../src/math/pauses.js';
 import { allDigraphs, DAGS, parentsOf } from '../support/dags.js';
 import { allPairs, sortedNodes } from '../support/structures.js';
 
@@ -36,7 +37,7 @@ test('after any edits, ancestors and reversals are those of a search', () => {
     fc.property(fc.array(fc.tuple(node, node), { minLength: 20, maxLength: 40 }), (edits) => {
       const dag = new Dag(6);
       edits.forEach(([i, j]) =>
-        dag.has(i, j) ? dag.remove(i, j) : dag.canAdd(i, j) && dag.add(i, j),
+        dag.has(i, j) ? finish(dag.remove(i, j)) : dag.canAdd(i, j) && finish(dag.add(i, j)),
       );
       const arrows = dag.parents.flatMap((own, j) => own.map((i) => [i, j]));
       const reaches = (i, j) => dag.parents[j].some((own) => own === i || reaches(i, own));

@@ -1,6 +1,5 @@
 /** The learners of one DAG, against enumeration and known populations. */
 import { describe, expect, test } from 'vitest';
-import { finish } from '../../src/engine/job.js';
 import { Dag } from '../../src/graphs/directed/dag.js';
 import { DcStep } from '../../src/graphs/directed/dc.js';
 import { regress } from '../../src/graphs/directed/least-squares.js';
@@ -11,6 +10,7 @@ import {
   learnInterventionDag,
   sampleGraph,
 } from '../../src/index.js';
+import { finish } from '../../src/math/pauses.js';
 import { asMatrix, DAGS, near, parentsOf } from '../support/dags.js';
 import { ADAPTERS, engineOn } from '../support/engines.js';
 import { total } from '../support/networks.js';
@@ -107,7 +107,7 @@ describe('the chain of three', () => {
       tolerance: 1e-10,
       maxIterations: 1e5,
     };
-    const step = new DcStep(problem, new Dag(3));
+    const step = finish(DcStep.from(problem, new Dag(3)));
     expect(finish(step.solve())).toBeLessThan(1e-10);
     [0, 0.386, 0.428, 0.614, 0, 0.54, 0.572, 0.46, 0].forEach((own, at) =>
       expect(Math.abs(step.b[at] / truncation - own)).toBeLessThan(1e-3),

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { learnGraphicalLasso, sampleGraph } from '../../src/index.js';
 import { invert, logDeterminant, sparseLogDeterminant } from '../../src/math/cholesky.js';
+import { finish } from '../../src/math/pauses.js';
 import { pairsOf, total } from '../support/networks.js';
 import { covariancesOf, graphOf, linearRows, precisionOf } from '../support/structures.js';
 
@@ -128,8 +129,11 @@ test('ranks undo any rising change of a column', async () => {
 
 test('both log-determinants agree, and know an indefinite matrix', () => {
   const square = Float64Array.from(covariancesOf(ROWS).flat());
-  expect(sparseLogDeterminant(square, 6)).toBeCloseTo(logDeterminant(square, 6), 10);
+  expect(finish(sparseLogDeterminant(square, 6))).toBeCloseTo(
+    finish(logDeterminant(square, 6)),
+    10,
+  );
   expect(
-    [logDeterminant, sparseLogDeterminant].map((of) => of(Float64Array.of(1, 2, 2, 1), 2)),
+    [logDeterminant, sparseLogDeterminant].map((of) => finish(of(Float64Array.of(1, 2, 2, 1), 2))),
   ).toEqual([-Infinity, -Infinity]);
 });

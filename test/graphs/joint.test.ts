@@ -1,12 +1,12 @@
 /** The joint pseudo-likelihood and the pairwise fields. */
 import { describe, expect, test } from 'vitest';
-import { finish } from '../../src/engine/job.js';
 import { readDiscreteModel } from '../../src/graphs/discrete-model.js';
 import { enumerate } from '../../src/graphs/pairwise/exact.js';
 import { beliefPropagation, meanField } from '../../src/graphs/pairwise/variational.js';
 import { sweep } from '../../src/graphs/pseudo-likelihood/cma.js';
 import { JointLikelihood } from '../../src/graphs/pseudo-likelihood/problem.js';
 import { learnPairwise, learnPseudoLikelihood, sampleGraph } from '../../src/index.js';
+import { finish } from '../../src/math/pauses.js';
 import { NORMS } from '../../src/optimise/norms.js';
 import {
   drawCounts,
@@ -82,9 +82,9 @@ describe('the joint pseudo-likelihood', () => {
       codes: Uint8Array.from(rows, (row) => row[j]),
     }));
     const counts = new Float64Array(400).fill(1);
-    let point = new JointLikelihood({ variables, counts }, true).start(counts);
+    let point = finish(finish(JointLikelihood.of({ variables, counts }, true)).start(counts));
     for (let k = 0; k < 15; k++) {
-      const next = sweep(point, point.problem.penalty, 0.02);
+      const next = finish(sweep(point, point.problem.penalty, 0.02));
       expect(next.objective(0.02)).toBeLessThan(point.objective(0.02));
       point = next;
     }
@@ -148,7 +148,7 @@ describe('normalisers', () => {
     bethe: beliefPropagation(1, false),
     convex: beliefPropagation(0.5, true),
   };
-  const logZ = (name, model) => finish(all[name](readDiscreteModel(model).network)).value;
+  const logZ = (name, model) => finish(all[name](finish(readDiscreteModel(model)).network)).value;
 
   test('are exact or bounds, as each should be', () => {
     const tree = { ...loopy, edges: loopy.edges.slice(2).slice(0, 2) };
@@ -160,7 +160,7 @@ describe('normalisers', () => {
   });
 
   test.each(Object.keys(all))('%s has its marginals for derivatives', (name) => {
-    const { network } = readDiscreteModel(loopy);
+    const { network } = finish(readDiscreteModel(loopy));
     const { fields, tables } = finish(all[name](network));
     for (const [potentials, marginals] of [
       [network.fields[2], fields[2]],

@@ -1,10 +1,11 @@
 import { expect, test } from 'vitest';
-import { finish, Job } from '../../src/engine/job.js';
+import { Job } from '../../src/engine/job.js';
 import { fitByChains, fitBySums, sumOverStates } from '../../src/graphs/kernel/joint.js';
 import { Space } from '../../src/graphs/kernel/kernels.js';
 import { conditionalProblem, tabulate } from '../../src/graphs/kernel/nodewise.js';
 import { fitLogistic, learnGraphicalLasso, learnKernel, sampleGraph } from '../../src/index.js';
 import { exactKernel } from '../../src/kernels/linear/batcher.js';
+import { finish } from '../../src/math/pauses.js';
 import { ADAPTERS, engineOn } from '../support/engines.js';
 import { enumerateModel, pairsOf, spinModel, total } from '../support/networks.js';
 import { normals, toRows } from '../support/random.js';
@@ -52,7 +53,7 @@ test('a node given two neighbours has the normaliser and the means of quadrature
   const { smooth } = conditionalProblem(
     0,
     data,
-    { exactKernel: exactKernel({ x, size: 1 }, new Job()) },
+    { exactKernel: exactKernel({ x, size: 1 }, new Job()), job: new Job() },
     {},
   ).restrict(Uint32Array.of(0, 1), true);
   expect(await smooth(Float64Array.of(1, 0.5))).toMatchObject({

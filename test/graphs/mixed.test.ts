@@ -2,11 +2,12 @@ import { describe, expect, test } from 'vitest';
 import { designOf } from '../../src/graphs/mixed/design.js';
 import { familyOf } from '../../src/graphs/mixed/inflated.js';
 import { NodeLoss } from '../../src/graphs/mixed/loss.js';
-import { Job, finish } from '../../src/engine/job.js';
+import { Job } from '../../src/engine/job.js';
 import { fitLogistic, learnMixed, sampleGraph } from '../../src/index.js';
 import { exactKernel } from '../../src/kernels/linear/batcher.js';
 import { numericalGradient } from '../../src/math/differences.js';
 import { logGamma } from '../../src/math/gamma.js';
+import { finish } from '../../src/math/pauses.js';
 import { RandomStream } from '../../src/math/random.js';
 import { admm, proximalNewton } from '../../src/optimise/newton.js';
 import { proximalResidual } from '../../src/optimise/composite.js';
@@ -193,13 +194,16 @@ describe('a gamma node among mixed neighbours', () => {
     { type: 'gaussian' },
   ];
   const weights = new Float64Array(150).fill(1 / 150);
-  const design = designOf(
-    laws.map((law, j) => ({ law, columns: [Float64Array.from(rows, (row) => row[j])] })),
-    weights,
-    true,
+  const design = finish(
+    designOf(
+      laws.map((law, j) => ({ law, columns: [Float64Array.from(rows, (row) => row[j])] })),
+      weights,
+      true,
+    ),
   );
   const loss = new NodeLoss(design, design.nodes[0], design.nodes.slice(1), weights, {
     exactKernel: exactKernel({ x: design.x, size: 2 }, new Job()),
+    job: new Job(),
   });
   const penalty = new SparseGroup(
     Uint32Array.of(0, 2, 6, 10, 14),

@@ -104,8 +104,8 @@ test('the L-BFGS product meets the secant equation and inverts the two-loop recu
   const changeOf = (step) =>
     step.map((value, i) => (i + 1) * value + dot(step, steps[0]) * steps[0][i]);
   steps.forEach((step) => memory.update(step, changeOf(step)));
-  expect([...memory.product()(steps[13])]).toEqual(closeTo(changeOf(steps[13]), 9));
-  expect([...memory.product()(memory.direction(steps[2]))]).toEqual(
+  expect([...finish(memory.product())(steps[13])]).toEqual(closeTo(changeOf(steps[13]), 9));
+  expect([...finish(memory.product())(memory.direction(steps[2]))]).toEqual(
     closeTo(
       steps[2].map((v) => -v),
       9,

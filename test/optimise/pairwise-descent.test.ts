@@ -1,5 +1,6 @@
 /** Pairwise coordinate descent within a weighted ball. */
 import { expect, test } from 'vitest';
+import { finish } from '../../src/math/pauses.js';
 import { projectOntoGroupBall } from '../../src/optimise/norms.js';
 import { pairwiseDescent } from '../../src/optimise/pairwise-descent.js';
 import { near } from '../support/dags.js';
@@ -16,10 +17,12 @@ test('pairwise descent closes its gap, and under the identity it is a projection
       addColumn: (j, scale, into) => matrix[j].forEach((own, k) => (into[k] += scale * own)),
     };
     expect(
-      pairwiseDescent(quadratic, { weights, radius: 1.5 }, state, {
-        tolerance: 1e-12,
-        maxIterations: 1e4,
-      }),
+      finish(
+        pairwiseDescent(quadratic, { weights, radius: 1.5 }, state, {
+          tolerance: 1e-12,
+          maxIterations: 1e4,
+        }),
+      ),
     ).toBeLessThan(1e-12);
     return state.x;
   };

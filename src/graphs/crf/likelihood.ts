@@ -3,6 +3,7 @@
  * for all rows are one batch of products. Each node's first level has the potential 0.
  */
 import type { Job } from '../../engine/job.js';
+import { COST, eachGradually, mapGradually, mapPausing } from '../../math/pauses.js';
 import { addScaled, concatenated, dot, maxAbs, range } from '../../math/vector.js';
 import type { Smooth } from '../../optimise/composite.js';
 import type { SharedKernel } from '../../kernels/linear/batcher.js';
@@ -32,7 +33,7 @@ export type RowLoss = (
 
 export function pseudoLoss({ variables, rowWeights }: Outputs): RowLoss {
   const rows = rowWeights.length;
-  const labels = variables.map(({ codes }) => Float64Array.from(codes));
+  const labels = variables.map(({ codes }) => new Float64Array(codes));
 
   /** Adds each cell to the margins of the rows in which the other end is at its level, or the reverse. */
   function pass(
@@ -63,21 +64,27 @@ export function pseudoLoss({ variables, rowWeights }: Outputs): RowLoss {
   }
 
   return function* (pairs, { fields, tables }, slopes) {
-    const margins = fields.map((own) => {
+    const margins = yield* mapGradually(fields, 8 * rows, (own) => {
       const all = new Float64Array(own.length * rows);
       own.forEach((field, a) => all.set(field ?? [], a * rows));
       return all;
     });
-    pairs.forEach((pair, e) => pass(pair, tables[e], margins, true));
-    yield;
+    yield* eachGradually(pairs, COST.call * rows, (pair, e) =>
+      pass(pair, tables[e], margins, true),
+    );
     let value = 0;
-    const residuals = margins.map((own, node) => {
-      const { loss, slopes: result } = softmaxSlopes({ labels: labels[node], rowWeights }, own);
+    const residuals = yield* mapPausing(margins, function* (own, node) {
+      const { loss, slopes: result } = yield* softmaxSlopes(
+        { labels: labels[node], rowWeights },
+        own,
+      );
       value += loss;
       rowsOf(result, rows).forEach((part, a) => slopes.fields[node][a]?.set(part));
       return result;
     });
-    pairs.forEach((pair, e) => pass(pair, slopes.tables[e], residuals, false));
+    yield* eachGradually(pairs, COST.call * rows, (pair, e) =>
+      pass(pair, slopes.tables[e], residuals, false),
+    );
     return value;
   };
 }
@@ -178,7 +185,9 @@ export function conditionalLoss(
       'plain',
     );
     const potentials = new Map(acting.map((own, k) => [own, vectors[k]]));
-    const slopes = weights.map(() => new Float64Array(rows));
+    const slopes = await job.drive(
+      mapGradually(weights, COST.object + rows, () => new Float64Array(rows)),
+    );
     const sorted = (items: (Float64Array | undefined)[]) => arrange(variables, pairs, width, items);
     let value = await job.drive(
       loss(pairs, sorted(weights.map((own) => potentials.get(own))), sorted(slopes)),

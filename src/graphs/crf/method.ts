@@ -9,7 +9,17 @@ import {
 } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import { rowsOf } from '../../math/covariance.js';
-import { joinColumns } from '../../math/matrix.js';
+import { joinColumnsGradually, type DenseMatrix } from '../../math/matrix.js';
+import {
+  COST,
+  filterGradually,
+  joinGradually,
+  mapGradually,
+  mapPausing,
+  vectorOf,
+  type Pausing,
+  type ResultOf,
+} from '../../math/pauses.js';
 import { concatenated, dot, maxAbs, multiply, sum } from '../../math/vector.js';
 import { NORMS, type Norm } from '../../optimise/norms.js';
 import { bytesPerProblem, solveTogether } from '../../regression/batch.js';
@@ -19,8 +29,16 @@ import type { TableInput } from '../columns.js';
 import type { Layout } from '../layout.js';
 import { learnGraph } from '../learn.js';
 import type { Variable } from '../levels.js';
-import { readLambda, readStopping, type Findings, type Fit, type GraphMethod } from '../method.js';
-import { momentsWith, standardised } from '../moments.js';
+import {
+  byEnds,
+  EDGE_COST,
+  readLambda,
+  readStopping,
+  type Findings,
+  type Fit,
+  type GraphMethod,
+} from '../method.js';
+import { MOMENT_COST, momentsWith, standardised } from '../moments.js';
 import {
   asLevels,
   predictorsOf,
@@ -87,31 +105,35 @@ function readOptions(options: Fields) {
 }
 
 /** The covariates as the fit sees them. Those of an associative field are not centred, so that they stay positive. */
-function readFeatures(
+function* readFeatures(
   { covariates, nodes, counts }: NodeTable,
   { associative, standardize }: ReturnType<typeof readOptions>,
 ) {
   const predictors = covariates.flatMap(predictorsOf);
+  const cost = MOMENT_COST * counts.length;
   const odd =
-    predictors.find(({ values }) => values.some((own) => own < 0)) ??
-    nodes.find(({ law }) => law.type !== 'bernoulli');
+    (yield* filterGradually(predictors, cost, ({ values }) => values.some((own) => own < 0))).at(
+      0,
+    ) ?? nodes.find(({ law }) => law.type !== 'bernoulli');
   if (associative && odd) {
     const message = `An associative field needs binary nodes and covariates of 0 or more, which ${show(odd.name)} is not.`;
     throw new InputError('invalid-value', message);
   }
-  const moments = predictors.map(({ values }) => {
+  const moments = yield* mapGradually(predictors, cost, ({ values }) => {
     const { mean, deviation } = standardize
       ? momentsWith(values, counts)
       : { mean: 0, deviation: 1 };
     return { mean: associative ? 0 : mean, deviation };
   });
-  const columns = predictors.map(({ values }, f) => standardised(values, moments[f]));
+  const columns = yield* mapGradually(predictors, cost, ({ values }, f) =>
+    standardised(values, moments[f]),
+  );
   return {
-    x: plainModelMatrix(
-      { shape: [columns.length, counts.length], data: concatenated(columns) },
+    x: (yield* plainModelMatrix(
+      { shape: [columns.length, counts.length], data: yield* joinGradually(columns) },
       true,
-    ).x,
-    rows: rowsOf(joinColumns([...columns, counts.map(() => 1)]).data, columns.length + 1),
+    )).x,
+    rows: yield* joinColumnsGradually([...columns, counts.map(() => 1)]),
     /** The intercept, and then a coefficient for each predictor in its own units. */
     inUnits(weights: Float64Array | undefined): number[] {
       const slopes = moments.map(({ deviation }, f) => (weights?.[f] ?? 0) / deviation);
@@ -124,14 +146,18 @@ function readFeatures(
 }
 
 /** The root mean square over the rows of the edge's log odds ratio, with the sign of its mean. */
-function weightOver(
-  rows: Float64Array[],
+function* weightOver(
+  { shape: [rows, width], data }: DenseMatrix,
   rowWeights: Float64Array,
   cells: (Float64Array | undefined)[],
   levels: number,
-): number {
-  const matrix = concatenated(cells.map((own) => own ?? new Float64Array(rows[0].length)));
-  const strengths = Float64Array.from(rows, (row) => strengthOf(multiply(matrix, row), levels));
+): Pausing<number> {
+  const matrix = concatenated(cells.map((own) => own ?? new Float64Array(width)));
+  const strengths = yield* vectorOf(
+    rows,
+    (i) => strengthOf(multiply(matrix, data.subarray(i * width, (i + 1) * width)), levels),
+    COST.object,
+  );
   return (
     Math.sqrt(
       dot(
@@ -142,49 +168,50 @@ function weightOver(
   );
 }
 
-function describer(
+function* describer(
   table: NodeTable,
   variables: Variable[],
-  features: ReturnType<typeof readFeatures>,
+  features: ResultOf<typeof readFeatures>,
 ) {
   const width = features.x.shape[1];
-  const rowWeights = normaliseRowWeights('counts', table.counts);
-  return (
+  const rowWeights = yield* normaliseRowWeights('counts', table.counts);
+  return function* (
     { blocks }: Layout<Pair>,
     x: Float64Array,
-  ): Pick<Fit<Findings<CrfGraph>>, 'links' | 'describe'> => {
+  ): Pausing<Pick<Fit<Findings<CrfGraph>>, 'links' | 'describe'>> {
     const { fields, tables } = arrange(variables, blocks, width, rowsOf(x, width));
-    const links = blocks
+    const acting = blocks
       .map(({ i, j }, e) => ({ i, j, cells: tables[e] }))
-      .filter(({ cells }) => cells.some((own) => own && maxAbs(own) > 0))
-      .map((own) => ({
-        ...own,
-        weight: weightOver(features.rows, rowWeights, own.cells, variables[own.i].levels.length),
-      }))
-      .sort((a, b) => a.i - b.i || a.j - b.j);
+      .filter(({ cells }) => cells.some((own) => own && maxAbs(own) > 0));
+    const links = yield* mapPausing(acting.sort(byEnds), function* (link) {
+      const levels = variables[link.i].levels.length;
+      return { ...link, weight: yield* weightOver(features.rows, rowWeights, link.cells, levels) };
+    });
     const alone = (intercept: number) => features.inUnits(undefined).with(0, intercept);
     return {
       links,
-      describe: ({ keeps, figures }) => ({
-        kind: 'crf',
-        directed: false,
-        nodes: table.all.map(({ name }) => name),
-        edges: links.filter(keeps).map(({ i, j, weight, cells }) => ({
-          ...{ from: variables[i].name, to: variables[j].name, weight },
-          ...{ table: cells.map((own) => features.inUnits(own)), ...figures({ i, j }) },
-        })),
-        levels: table.all.map(({ law }) => law.levels?.slice() ?? []),
-        covariates: table.covariates.map(({ name, law: { levels } }) => ({
-          name,
-          ...(levels && { levels }),
-        })),
-        fields: spread(
-          table,
-          fields.map((own) => own.map((weights) => features.inUnits(weights))),
-          (own) =>
-            [0, ...asLevels(own, table.counts).field].slice(0, own.law.levels?.length).map(alone),
-        ),
-      }),
+      *describe({ keeps, figures }) {
+        return {
+          kind: 'crf',
+          directed: false,
+          nodes: table.all.map(({ name }) => name),
+          edges: yield* mapGradually(links.filter(keeps), EDGE_COST, ({ i, j, weight, cells }) => ({
+            ...{ from: variables[i].name, to: variables[j].name, weight },
+            ...{ table: cells.map((own) => features.inUnits(own)), ...figures({ i, j }) },
+          })),
+          levels: table.all.map(({ law }) => law.levels?.slice() ?? []),
+          covariates: table.covariates.map(({ name, law: { levels } }) => ({
+            name,
+            ...(levels && { levels }),
+          })),
+          fields: spread(
+            table,
+            fields.map((own) => own.map((weights) => features.inUnits(weights))),
+            (own) =>
+              [0, ...asLevels(own, table.counts).field].slice(0, own.law.levels?.length).map(alone),
+          ),
+        };
+      },
     };
   };
 }
@@ -195,23 +222,27 @@ export const crf: GraphMethod<Findings<CrfGraph>> = {
     ...['covariates', 'potentials', 'penalty', 'likelihood', 'lambda', 'ridge'],
     ...['standardize', 'associative', 'solver', 'types', 'maxLevels'],
   ],
-  study(session, input, given) {
+  *study(session, input, given) {
     const options = readOptions(given);
     const { likelihood: name } = options;
-    const table = readNodes(session, input, given, {
+    const table = yield* readNodes(session, input, given, {
       types: ['bernoulli', 'categorical'],
       canImpute: false,
     });
-    const variables = table.nodes.map(({ name: own, law, columns }): Variable => ({
-      name: own,
-      levels: law.levels?.slice() ?? [],
-      codes: Uint8Array.from(columns[0]),
-    }));
+    const variables = yield* mapGradually(
+      table.nodes,
+      4 * table.counts.length,
+      ({ name: own, law, columns }): Variable => ({
+        name: own,
+        levels: law.levels?.slice() ?? [],
+        codes: new Uint8Array(columns[0]),
+      }),
+    );
     const levels = variables.map((own) => own.levels.length);
     if (name === 'exact') {
       requireEnumerable(levels);
     }
-    const features = readFeatures(table, options);
+    const features = yield* readFeatures(table, options);
     const { x } = features;
     const [width, total] = [x.shape[1], levels.reduce((a, b) => a + b)];
     session.engine.requireMemory(
@@ -219,14 +250,14 @@ export const crf: GraphMethod<Findings<CrfGraph>> = {
       bytesPerProblem(x.shape, total ** 2) / 8,
       'Use fewer rows, nodes or levels.',
     );
-    const pairs = allPairs(variables, options.potentials).map((own) => ({
+    const pairs = (yield* allPairs(variables, options.potentials)).map((own) => ({
       ...own,
       size: own.size * width,
       freedom: own.freedom * width,
     }));
     const head = (total - levels.length) * width;
     const outputs = pairs.reduce((all, { size }) => all + size, head) / width;
-    const describe = describer(table, variables, features);
+    const describe = yield* describer(table, variables, features);
     return {
       counts: table.counts,
       size: variables.length,
@@ -238,7 +269,9 @@ export const crf: GraphMethod<Findings<CrfGraph>> = {
             const rows = sum(batch.samples[index]);
             const seen = {
               variables,
-              rowWeights: normaliseRowWeights('counts', batch.samples[index]),
+              rowWeights: await batch.job.drive(
+                normaliseRowWeights('counts', batch.samples[index]),
+              ),
             };
             const loss =
               name === 'pseudo'
@@ -250,7 +283,7 @@ export const crf: GraphMethod<Findings<CrfGraph>> = {
             const onShare = (share: number) =>
               batch.onShare((index + share) / batch.samples.length);
             const fit = await fitPairs(
-              { ...options, head, pairs, smoothOn },
+              { ...options, head, pairs, smoothOn, job: kernels.job },
               rows,
               options.lambda,
               onShare,
@@ -258,7 +291,7 @@ export const crf: GraphMethod<Findings<CrfGraph>> = {
             return {
               ...fit.proof,
               warnings: jaggedWarnings(name, fit.proof),
-              ...describe(fit.layout, fit.x),
+              ...(await batch.job.drive(describe(fit.layout, fit.x))),
             };
           },
         ),

@@ -1,6 +1,7 @@
 /** A conditional random field, as plain data. */
 import { fieldsOf, invalidOption, isList } from '../../core/checks.js';
 import { FINITE, readGridInto } from '../../math/grid.js';
+import { COST, mapGradually } from '../../math/pauses.js';
 import type { ClassLabel } from '../../regression/classes.js';
 import { perNode, readLevels, readSkeleton, type Graph, type NodesAndEdges } from '../graph.js';
 import type { Coupling } from '../potentials.js';
@@ -34,8 +35,8 @@ function readCovariate(given: unknown): Covariate {
   return levels === undefined ? { name } : { name, levels: readLevels(name, levels) };
 }
 
-export function readCrfModel(model: unknown) {
-  const { nodes, edges } = readSkeleton(model);
+export function* readCrfModel(model: unknown) {
+  const { nodes, edges } = yield* readSkeleton(model);
   const given = fieldsOf(model);
   if (given.kind !== 'crf' || !isList(given.covariates)) {
     throw invalidOption(
@@ -61,7 +62,7 @@ export function readCrfModel(model: unknown) {
           FINITE,
         );
   });
-  const couplings = edges.map((edge): Coupling => {
+  const couplings = yield* mapGradually(edges, COST.object, (edge): Coupling => {
     const { i, j } = edge;
     const table = edge.table([levels[i].length * levels[j].length, width], FINITE);
     if (!table) {

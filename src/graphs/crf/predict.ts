@@ -3,8 +3,7 @@ import { checkOptionNames, listSome, show } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import { Job, JOB_OPTIONS, type JobOptions } from '../../engine/job.js';
 import { cpuRunLog, type Reported } from '../../engine/run.js';
-import { rowsOf } from '../../math/covariance.js';
-import { joinColumns } from '../../math/matrix.js';
+import { COST, mapPausing, vectorOf, type Pausing } from '../../math/pauses.js';
 import { max, multiply } from '../../math/vector.js';
 import { keyOf, type ClassLabel } from '../../regression/classes.js';
 import { distinctCells, readColumnsOf, type Columns, type TableInput } from '../columns.js';
@@ -33,8 +32,8 @@ export interface CrfPrediction extends Reported {
 
 const FEW_STATES = 2 ** 16;
 
-function readPredictors(table: Columns, { name, levels }: Covariate): Float64Array[] {
-  const { labels, codes } = distinctCells(
+function* readPredictors(table: Columns, { name, levels }: Covariate): Pausing<Float64Array[]> {
+  const { labels, codes } = yield* distinctCells(
     table,
     findColumn(
       'The model',
@@ -43,17 +42,23 @@ function readPredictors(table: Columns, { name, levels }: Covariate): Float64Arr
     ),
   );
   const keys = levels?.map(keyOf);
-  const values = Float64Array.from(codes, (code, row) => {
-    const value = code < 0 ? NaN : keys ? keys.indexOf(keyOf(labels[code])) : Number(labels[code]);
-    if (!Number.isFinite(value) || (keys && value < 0)) {
-      const expected = levels ? `one of ${listSome(levels)}` : 'a number';
-      throw new InputError(
-        'invalid-value',
-        `Column ${show(name)} has ${code < 0 ? 'no value' : show(labels[code])} in row ${row + 1}, where it must have ${expected}.`,
-      );
-    }
-    return value;
-  });
+  const values = yield* vectorOf(
+    codes.length,
+    (row) => {
+      const code = codes[row];
+      const value =
+        code < 0 ? NaN : keys ? keys.indexOf(keyOf(labels[code])) : Number(labels[code]);
+      if (!Number.isFinite(value) || (keys && value < 0)) {
+        const expected = levels ? `one of ${listSome(levels)}` : 'a number';
+        throw new InputError(
+          'invalid-value',
+          `Column ${show(name)} has ${code < 0 ? 'no value' : show(labels[code])} in row ${row + 1}, where it must have ${expected}.`,
+        );
+      }
+      return value;
+    },
+    COST.lookup,
+  );
   return predictorsOf({
     name,
     law: { type: levels ? 'categorical' : 'gaussian', levels },
@@ -82,11 +87,13 @@ export async function predictCrf(
 ): Promise<CrfPrediction> {
   checkOptionNames('predictCrf', options, ['nodeNames', ...JOB_OPTIONS]);
   const [job, log] = [new Job(options), cpuRunLog()];
-  const { nodes, levels, covariates, fields, couplings } = readCrfModel(model);
-  const table = readColumnsOf(data, options.nodeNames);
+  const { nodes, levels, covariates, fields, couplings } = await job.drive(readCrfModel(model));
+  const table = await job.drive(readColumnsOf(data, options.nodeNames));
   const columns = [
     new Float64Array(table.rows).fill(1),
-    ...covariates.flatMap((own) => readPredictors(table, own)),
+    ...(
+      await job.drive(mapPausing(covariates, (covariate) => readPredictors(table, covariate)))
+    ).flat(),
   ];
   const isSmall = levels.reduce((all, { length }) => all * Math.max(1, length), 1) <= FEW_STATES;
   const normaliser = isSmall ? enumerate : beliefPropagation(1, false);
@@ -94,7 +101,8 @@ export async function predictCrf(
     probabilities: [],
     predictions: [],
   };
-  for (const [done, row] of rowsOf(joinColumns(columns).data, columns.length).entries()) {
+  for (let done = 0; done < table.rows; done++) {
+    const row = Float64Array.from(columns, (column) => column[done]);
     const network = {
       fields: fields.map((own) => multiply(own, row)),
       couplings: couplings.map(({ i, j, table: weights }) => {

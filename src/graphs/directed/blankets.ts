@@ -1,5 +1,6 @@
 /** L1MB (Schmidt 2010, algorithm 10): each node's likely neighbours, as the support of least BIC on its lasso path. */
-import { concatenated, range } from '../../math/vector.js';
+import { joinGradually } from '../../math/pauses.js';
+import { range } from '../../math/vector.js';
 import { solveTogether, type Kernels } from '../../regression/batch.js';
 import {
   fitFreeWeights,
@@ -63,10 +64,11 @@ async function blanketOf(
   kernels: Kernels,
 ): Promise<readonly number[]> {
   const { fits, among, price, node } = task;
+  const { job } = kernels;
   if (among.length === 0 || fits.rows === 0) {
     return [];
   }
-  const { point: start, runaway } = await fitFreeWeights(problemOf(matrix, all, task), kernels.job);
+  const { point: start, runaway } = await job.drive(fitFreeWeights(problemOf(matrix, all, task)));
   // A level that the sample lacks leaves no lasso to follow, and then every other node stays a candidate.
   if (runaway) {
     return among;
@@ -79,14 +81,21 @@ async function blanketOf(
     ...Array.from({ length: STEPS.halvings }, (_, k) => 2 ** -(k + 1) / steps),
   ];
   const follower = new PathFollower(SETTINGS, { ...kernels, start, startLambda: lambdaMax });
-  const best = new BestFit<number[]>([], fits.score([], price), price * all[node].columns.length);
+  const best = new BestFit<number[]>(
+    [],
+    await job.drive(fits.score([], price)),
+    price * all[node].columns.length,
+  );
   for (const share of lambdaMax > 0 ? shares : []) {
     const { point } = await follower.moveTo(share * lambdaMax, 'internal');
     const columns = point.problem.columns.filter(
       (column, j) => point.weights[j] !== 0 && column < owners.length,
     );
     const support = [...new Set(Array.from(columns, (column) => owners[column]))];
-    if (2 * columns.length > fits.rows || !best.offer(fits.score(support, price), () => support)) {
+    if (
+      2 * columns.length > fits.rows ||
+      !best.offer(await job.drive(fits.score(support, price)), () => support)
+    ) {
       break;
     }
   }
@@ -94,16 +103,16 @@ async function blanketOf(
 }
 
 /** All the lassos of all samples are one batch. */
-export function findBlankets(
+export async function findBlankets(
   batch: Batch,
   all: readonly Predictors[],
   tasks: readonly BlanketTask[],
   onShare: (share: number) => void,
 ) {
   const columns = all.flatMap((own) => own.columns);
-  const matrix = plainModelMatrix(
-    { shape: [columns.length, columns[0].length], data: concatenated(columns) },
-    true,
+  const data = await batch.job.drive(joinGradually(columns));
+  const matrix = await batch.job.drive(
+    plainModelMatrix({ shape: [columns.length, columns[0].length], data }, true),
   );
   const outputs = Math.max(...all.map(({ levels }) => (levels > 2 ? levels : 1)));
   let done = 0;

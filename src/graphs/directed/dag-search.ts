@@ -1,6 +1,13 @@
 /** DAGs of sigmoid, multinomial and Gaussian nodes, by L1MB pruning and search (Schmidt 2010, chapter 4). */
 import { checkChoice, checkInteger, listSome, type Fields } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
+import {
+  COST,
+  filterGradually,
+  mapGradually,
+  mapPausing,
+  type Pausing,
+} from '../../math/pauses.js';
 import { RandomStream } from '../../math/random.js';
 import { sum } from '../../math/vector.js';
 import type { TableInput } from '../columns.js';
@@ -70,14 +77,15 @@ function scorerOf(
   gamma: number,
 ): Scorer {
   const surcharge = 2 * gamma * Math.log(tasks.length);
-  return (node, parents) => {
+  return function* (node, parents) {
     const { fits, price } = tasks[node];
-    const scoreOf = (own: readonly number[]) => fits.score(own, price) + surcharge * own.length;
-    const score = scoreOf(parents);
+    const score = (yield* fits.score(parents, price)) + surcharge * parents.length;
     const changes = new Float64Array(tasks.length).fill(Infinity);
-    candidates[node].forEach(
-      (other) => (changes[other] = scoreOf(toggled(parents, other)) - score),
-    );
+    for (const other of candidates[node]) {
+      const next = toggled(parents, other);
+      changes[other] = (yield* fits.score(next, price)) + surcharge * next.length - score;
+    }
+    yield;
     return { parents, score, changes };
   };
 }
@@ -88,7 +96,7 @@ function* search(
   options: Options,
   random: () => RandomStream,
 ) {
-  const candidates = blankets.map((own, j) =>
+  const candidates = yield* mapGradually(blankets, COST.lookup * blankets.length, (own, j) =>
     [...blankets.keys()].filter((i) => own.includes(i) || blankets[i].includes(j)),
   );
   const scorer = scorerOf(tasks, candidates, options.gamma);
@@ -113,27 +121,29 @@ function inOrder(
   tasks: readonly BlanketTask[],
   blankets: readonly (readonly number[])[],
   options: Options,
-): Family[] {
+): Pausing<Family[]> {
   const scorer = scorerOf(tasks, blankets, options.gamma);
-  return blankets.map((own, node) =>
-    select(scorer, node, scorer(node, options.pruning === 'none' ? [] : own), () => true),
-  );
+  return mapPausing(blankets, function* (blanket, node) {
+    const first = yield* scorer(node, options.pruning === 'none' ? [] : blanket);
+    return yield* select(scorer, node, first, () => true);
+  });
 }
 
-function report(
+function* report(
   table: NodeTable,
   tasks: readonly BlanketTask[],
   families: Family[],
   { separates }: Interventions,
   isOrdered: boolean,
-): Fit<Findings<DagGraph>> {
+): Pausing<Fit<Findings<DagGraph>>> {
   const parents = families.map((own) => own.parents);
   const isFixed = fixedArrows(parents, separates);
   const separable = new Set<string>();
-  const found = dagFit({
-    ...{ table, parents },
-    fitNode(node, own) {
-      const model = tasks[node].fits.model(own);
+  const found = yield* dagFit({
+    table,
+    parents,
+    *fitNode(node, own) {
+      const model = yield* tasks[node].fits.model(own);
       if (model.isSeparable) {
         separable.add(table.nodes[node].name);
       }
@@ -158,9 +168,12 @@ export const dagSearch: GraphMethod<Findings<DagGraph>> = {
     ...['interventions', 'order', 'pruning', 'restarts', 'maxEvaluations'],
     ...['gamma', 'types', 'maxLevels', 'transform'],
   ],
-  study(session, input, given) {
+  *study(session, input, given) {
     const options = readOptions(given);
-    const table = readNodes(session, input, given, { types: DAG_TYPES, aside: 'interventions' });
+    const table = yield* readNodes(session, input, given, {
+      types: DAG_TYPES,
+      aside: 'interventions',
+    });
     const { nodes } = table;
     const size = nodes.length;
     if (size > MAX_NODES) {
@@ -177,10 +190,15 @@ export const dagSearch: GraphMethod<Findings<DagGraph>> = {
     );
     const interventions = readInterventions(table);
     const order = given.order === undefined ? undefined : readOrder(given.order, table);
-    const all = nodes.map((node) => asPredictors(node, table.counts));
+    const all = yield* mapPausing(nodes, (node) => asPredictors(node, table.counts));
     const countsOf = (node: number, counts: Float64Array) =>
       countsWith(nodes[node].columns[0], interventions.countsWhereFree(node, counts));
-    const always = nodes.find((_, node) => sum(countsOf(node, table.counts)) === 0);
+    const cost = COST.call * (table.counts.length + size);
+    const always = (yield* filterGradually(
+      nodes,
+      cost,
+      (_, node) => sum(countsOf(node, table.counts)) === 0,
+    )).at(0);
     if (always) {
       throw new InputError(
         'invalid-value',
@@ -188,7 +206,7 @@ export const dagSearch: GraphMethod<Findings<DagGraph>> = {
       );
     }
     const tasksOf = (counts: Float64Array) =>
-      nodes.map((_, node): BlanketTask => {
+      mapGradually(nodes, cost, (_, node): BlanketTask => {
         const fits = new NodeFits(all, node, countsOf(node, counts));
         const among =
           order?.slice(0, order.indexOf(node)).sort((a, b) => a - b) ??
@@ -196,7 +214,7 @@ export const dagSearch: GraphMethod<Findings<DagGraph>> = {
         return { node, fits, among, price: Math.max(1, Math.log(fits.rows)) };
       });
     async function fit(batch: Batch) {
-      const tasks = batch.samples.flatMap(tasksOf);
+      const tasks = (await batch.job.drive(mapPausing(batch.samples, tasksOf))).flat();
       const blankets =
         options.pruning === 'none'
           ? tasks.map(({ among }) => among)
@@ -208,10 +226,12 @@ export const dagSearch: GraphMethod<Findings<DagGraph>> = {
           blankets.slice(s * size, (s + 1) * size),
         ];
         const random = () => new RandomStream(batch.seed(), RESTART_STREAM);
-        const families = order
-          ? inOrder(own, near, options)
-          : await batch.job.drive(search(own, near, options, random));
-        fits.push(report(table, own, families, interventions, order !== undefined));
+        const families = await batch.job.drive(
+          order ? inOrder(own, near, options) : search(own, near, options, random),
+        );
+        fits.push(
+          await batch.job.drive(report(table, own, families, interventions, order !== undefined)),
+        );
         batch.onShare(0.5 + (s + 1) / (2 * batch.samples.length));
       }
       return fits;

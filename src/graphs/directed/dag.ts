@@ -1,4 +1,5 @@
 /** A directed acyclic graph that knows its ancestors, so that a move is checked at once (Schmidt 2010, appendix A). */
+import { COST, eachGradually, mapGradually, type Pausing } from '../../math/pauses.js';
 
 export class Dag {
   readonly size: number;
@@ -14,9 +15,13 @@ export class Dag {
   }
 
   /** The lists must have no cycle. */
-  static of(parents: readonly (readonly number[])[]): Dag {
+  static *of(parents: readonly (readonly number[])[]): Pausing<Dag> {
     const dag = new Dag(parents.length);
-    parents.forEach((own, j) => own.forEach((i) => dag.add(i, j)));
+    for (const [j, list] of parents.entries()) {
+      for (const i of list) {
+        yield* dag.add(i, j);
+      }
+    }
     return dag;
   }
 
@@ -50,28 +55,34 @@ export class Dag {
     return [...this.parents.keys()].filter((v) => v === j || this.reaches(j, v));
   }
 
-  add(i: number, j: number): void {
+  *add(i: number, j: number): Pausing {
     if (!this.canAdd(i, j)) {
       throw new Error('This edge would close a cycle.');
     }
     this.parents[j] = [...this.parents[j], i].sort((a, b) => a - b);
     if (!this.reaches(i, j)) {
-      this.#fromDown(j).forEach((v) => this.#inherit(v, i));
+      yield* eachGradually(this.#fromDown(j), this.size, (v) => this.#inherit(v, i));
     }
   }
 
-  remove(i: number, j: number): void {
-    const stale = this.canReverse(i, j) ? this.order(this.#fromDown(j)) : [];
+  *remove(i: number, j: number): Pausing {
+    const stale = this.canReverse(i, j) ? yield* this.order(this.#fromDown(j)) : [];
     this.parents[j] = this.parents[j].filter((own) => own !== i);
-    for (const v of stale) {
+    yield* eachGradually(stale, 8 * this.size, (v) => {
       this.#ancestors[v].fill(0);
       this.parents[v].forEach((parent) => this.#inherit(v, parent));
-    }
+    });
   }
 
   /** Some nodes, by default all, with each after its ancestors, which it has more of than any of them. */
-  order(nodes = [...this.parents.keys()]): number[] {
-    const depths = new Map(nodes.map((v) => [v, this.#ancestors[v].reduce((a, b) => a + b, 0)]));
+  *order(nodes = [...this.parents.keys()]): Pausing<number[]> {
+    const depths = new Map(
+      yield* mapGradually(
+        nodes,
+        COST.call * this.size,
+        (v) => [v, this.#ancestors[v].reduce((a, b) => a + b, 0)] as const,
+      ),
+    );
     return nodes.toSorted((a, b) => (depths.get(a) ?? 0) - (depths.get(b) ?? 0));
   }
 }

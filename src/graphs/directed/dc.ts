@@ -3,9 +3,10 @@
  * (Yuan 2015, §2.3 and §4.3). Acyclicity is p³ − p² linear constraints with a dual matrix Λ.
  * Matrices have a row for each child, and a column for each node and then each covariate.
  */
-import { factorCholesky, solveCholesky } from '../../math/cholesky.js';
+import { factorGradually, solveCholesky } from '../../math/cholesky.js';
 import { rowsOf } from '../../math/covariance.js';
-import { maxAbs, sum } from '../../math/vector.js';
+import { eachGradually, mapPausing, repeatGradually, type Pausing } from '../../math/pauses.js';
+import { maxAbs, range, sum } from '../../math/vector.js';
 import { waterLevel } from '../../optimise/norms.js';
 import type { Stopping } from '../../regression/solvers/solver.js';
 import { Dag } from './dag.js';
@@ -35,7 +36,7 @@ export class DcStep {
   readonly #isFree: Uint8Array;
   readonly #variances: Float64Array;
   readonly #rho: number;
-  readonly #factors: Float64Array[];
+  #factors: Float64Array[] = [];
   /** What is left of each budget, as a sum of sizes. */
   readonly #room: number[];
   readonly #a: Float64Array;
@@ -46,9 +47,16 @@ export class DcStep {
   /** G − g − y. The slack is its positive part and the dual its negative part, so their sum is its size. */
   readonly #s: Float64Array;
 
-  constructor(problem: ConstrainedDag, dag: Dag) {
+  static *from(problem: ConstrainedDag, dag: Dag): Pausing<DcStep> {
+    const step = new DcStep(problem, dag, yield* dag.order());
+    yield* step.#factor();
+    yield* step.#updateSlacks();
+    return step;
+  }
+
+  private constructor(problem: ConstrainedDag, dag: Dag, order: number[]) {
     const { covariances, nodes, truncation, budgets } = problem;
-    const { size, matrix } = covariances;
+    const { size } = covariances;
     const fits = dag.parents.slice(0, nodes).map((own, i) => regress(covariances, i, own));
     const variances = Float64Array.from(fits, ({ variance }) => variance);
     const left = [...budgets];
@@ -69,8 +77,23 @@ export class DcStep {
     this.#room = left.map((own) => truncation * Math.max(0, own));
     this.#a = this.b.slice();
     this.#u = new Float64Array(nodes * size);
-    // A free weight needs no copy. One that must be 0 is left out, by a pivot of 0.
-    this.#factors = fits.map((_, i) => {
+
+    // Λ starts at the witness of the DAG's own order.
+
+    this.#lambda = new Float64Array(nodes * nodes).map(
+      (_, at) =>
+        truncation * Number(order.indexOf(Math.floor(at / nodes)) > order.indexOf(at % nodes)),
+    );
+    this.#s = new Float64Array(nodes ** 3);
+  }
+
+  /** A free weight needs no copy. One that must be 0 is left out, by a pivot of 0. */
+  *#factor(): Pausing {
+    const {
+      nodes,
+      covariances: { size, matrix },
+    } = this.#problem;
+    this.#factors = yield* mapPausing(range(nodes), (i) => {
       const own = matrix.map((entry) => entry / this.#variances[i]);
       for (let j = 0; j < size; j++) {
         if (!this.#isFree[i * size + j]) {
@@ -78,16 +101,8 @@ export class DcStep {
           own[j * (size + 1)] = isZero ? 0 : own[j * (size + 1)] + this.#rho;
         }
       }
-      return factorCholesky(own, size);
+      return factorGradually(own, size);
     });
-    // Λ starts at the witness of the DAG's own order.
-    const order = dag.order();
-    this.#lambda = new Float64Array(nodes * nodes).map(
-      (_, at) =>
-        truncation * Number(order.indexOf(Math.floor(at / nodes)) > order.indexOf(at % nodes)),
-    );
-    this.#s = new Float64Array(nodes ** 3);
-    this.#updateSlacks();
   }
 
   #g(i: number, j: number): number {
@@ -98,21 +113,21 @@ export class DcStep {
   /** Calls `visit` for each i ≠ j, with that pair's slacks and the two rows of Λ. */
   #eachPair(
     visit: (i: number, j: number, s: Float64Array, from: Float64Array, to: Float64Array) => void,
-  ): void {
+  ): Pausing {
     const { nodes } = this.#problem;
     const rows = rowsOf(this.#lambda, nodes);
-    for (let i = 0, at = 0; i < nodes; i++) {
-      for (let j = 0; j < nodes; j++, at += nodes) {
+    return repeatGradually(nodes, 4 * nodes * nodes, (i) => {
+      for (let j = 0, at = i * nodes * nodes; j < nodes; j++, at += nodes) {
         if (i !== j) {
           visit(i, j, this.#s.subarray(at, at + nodes), rows[i], rows[j]);
         }
       }
-    }
+    });
   }
 
-  #updateA(): void {
+  #updateA(): Pausing {
     const { size, matrix } = this.#problem.covariances;
-    rowsOf(this.#a, size).forEach((row, i) => {
+    return eachGradually(rowsOf(this.#a, size), size * size, (row, i) => {
       for (let j = 0, at = i * size; j < size; j++, at++) {
         row[j] =
           matrix[at] / this.#variances[i] +
@@ -123,7 +138,7 @@ export class DcStep {
   }
 
   /** The multiplier of each budget is found in the step itself, as the level that makes the sizes fit. Returns the largest change. */
-  #updateB(): number {
+  *#updateB(): Pausing<number> {
     const {
       nodes,
       truncation,
@@ -131,7 +146,7 @@ export class DcStep {
     } = this.#problem;
     const wanted = this.#a.map((own, at) => own + this.#u[at]);
     const sizes = wanted.map(Math.abs);
-    this.#eachPair((i, j, s, from, to) => {
+    yield* this.#eachPair((i, j, s, from, to) => {
       let total = truncation * (nodes - 1);
       for (let k = 0; k < nodes; k++) {
         total += from[k] - to[k] - Math.abs(s[k]);
@@ -159,10 +174,10 @@ export class DcStep {
     return change;
   }
 
-  #updateLambda(): void {
+  *#updateLambda(): Pausing {
     const { nodes, truncation } = this.#problem;
     this.#lambda.fill(0);
-    this.#eachPair((i, j, s, from, to) => {
+    yield* this.#eachPair((i, j, s, from, to) => {
       const g = this.#g(i, j);
       for (let k = 0; k < nodes; k++) {
         const share = (g + Math.abs(s[k]) - (k === j ? 0 : truncation)) / (2 * nodes);
@@ -173,10 +188,10 @@ export class DcStep {
   }
 
   /** Returns the most by which a constraint of acyclicity is broken. */
-  #updateSlacks(): number {
+  *#updateSlacks(): Pausing<number> {
     const { nodes, truncation } = this.#problem;
     let broken = 0;
-    this.#eachPair((i, j, s, from, to) => {
+    yield* this.#eachPair((i, j, s, from, to) => {
       const g = this.#g(i, j);
       for (let k = 0; k < nodes; k++) {
         const room = from[k] - to[k] + (k === j ? 0 : truncation) - g;
@@ -188,11 +203,11 @@ export class DcStep {
   }
 
   /** Returns the residual. */
-  sweep(): number {
-    this.#updateA();
-    const change = this.#updateB();
-    this.#updateLambda();
-    const broken = this.#updateSlacks();
+  *sweep(): Pausing<number> {
+    yield* this.#updateA();
+    const change = yield* this.#updateB();
+    yield* this.#updateLambda();
+    const broken = yield* this.#updateSlacks();
     const apart = this.#a.map((own, at) => own - this.b[at]);
     apart.forEach((own, at) => (this.#u[at] += own));
     return Math.max(change, broken, maxAbs(apart));
@@ -200,27 +215,26 @@ export class DcStep {
 
   *solve(): Generator<void, number> {
     for (let sweeps = 1; ; sweeps++) {
-      const residual = this.sweep();
+      const residual = yield* this.sweep();
       if (residual <= this.#problem.tolerance || sweeps === this.#problem.maxIterations) {
         return residual;
       }
-      yield;
     }
   }
 }
 
 /** The weights that have reached τ, the largest first, as far as they are acyclic and within the budgets. */
-function graphOf(
+function* graphOf(
   { covariances: { size }, nodes, truncation, budgets }: ConstrainedDag,
   b: Float64Array,
-): Dag {
+): Pausing<Dag> {
   const dag = new Dag(size);
   const left = [...budgets];
   const large = [...b.keys()].filter((at) => Math.abs(b[at]) >= NEARLY * truncation);
   for (const at of large.sort((x, y) => Math.abs(b[y]) - Math.abs(b[x]))) {
     const [child, parent] = [Math.floor(at / size), at % size];
     if (dag.canAdd(parent, child) && left[Number(parent >= nodes)]-- > 0) {
-      dag.add(parent, child);
+      yield* dag.add(parent, child);
     }
   }
   return dag;
@@ -232,9 +246,9 @@ export function* descendFrom(
   start: Dag,
 ): Generator<void, { dag: Dag; gap: number }> {
   for (let [dag, steps] = [start, 1]; ; steps++) {
-    const step = new DcStep(problem, dag);
+    const step = yield* DcStep.from(problem, dag);
     const gap = yield* step.solve();
-    const next = graphOf(problem, step.b);
+    const next = yield* graphOf(problem, step.b);
     if (
       steps === MAX_DC_STEPS ||
       next.parents.every((own, j) => own.join() === dag.parents[j].join())

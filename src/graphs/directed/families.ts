@@ -1,8 +1,14 @@
 /** Each node's regression on some parents, linear, logistic or multinomial, and its BIC (Schmidt 2010, §4.3). */
-import { finish } from '../../engine/job.js';
 import { LOG_ROOT_TWO_PI } from '../../math/normal.js';
+import {
+  fillGradually,
+  joinGradually,
+  mapGradually,
+  vectorOf,
+  type Pausing,
+} from '../../math/pauses.js';
 import { dotRowWeighted } from '../../math/products.js';
-import { concatenated, dot, gather, range, sum } from '../../math/vector.js';
+import { dot, gather, range, sum } from '../../math/vector.js';
 import { logistic } from '../../regression/losses/logistic.js';
 import type { Loss } from '../../regression/losses/loss.js';
 import { multinomial } from '../../regression/losses/multinomial.js';
@@ -11,7 +17,7 @@ import { minimiseOver } from '../../regression/newton.js';
 import { ElasticNet } from '../../regression/penalties/elastic-net.js';
 import { Point } from '../../regression/point.js';
 import { Problem } from '../../regression/problem.js';
-import { momentsWith, standardised } from '../moments.js';
+import { MOMENT_COST, momentsWith, standardised } from '../moments.js';
 import { predictorsOf, type DataNode } from '../nodes.js';
 import { EXACT_FIT, regress } from './least-squares.js';
 import type { LocalModel } from './report.js';
@@ -27,14 +33,18 @@ export interface Predictors {
   readonly moments: Moments[];
 }
 
-export function asPredictors(node: DataNode, counts: Float64Array): Predictors {
+export function* asPredictors(node: DataNode, counts: Float64Array): Pausing<Predictors> {
   const levels = node.law.levels?.length ?? 0;
   const raw = predictorsOf(node).map(({ values }) => values);
-  const moments = raw.map((own) => momentsWith(own, counts));
+  const [cells] = node.columns;
+  const cost = MOMENT_COST * counts.length;
+  const moments = yield* mapGradually(raw, cost, (column) => momentsWith(column, counts));
   return {
-    ...{ levels, moments, columns: raw.map((own, k) => standardised(own, moments[k])) },
-    codes: Uint8Array.from(levels > 0 ? node.columns[0] : [], (code) =>
-      Number.isNaN(code) ? levels : code,
+    levels,
+    moments,
+    columns: yield* mapGradually(raw, cost, (column, k) => standardised(column, moments[k])),
+    codes: yield* fillGradually(new Uint8Array(levels > 0 ? cells.length : 0), (i) =>
+      Number.isNaN(cells[i]) ? levels : cells[i],
     ),
   };
 }
@@ -43,9 +53,13 @@ export function asPredictors(node: DataNode, counts: Float64Array): Predictors {
 function smoothed(loss: Loss, share: number): Loss {
   return {
     ...loss,
-    evaluate(rows, margins, slopes, curvatures) {
+    evaluate(rows, margins, slopes, curvatures, span) {
       const { labels, rowWeights } = rows;
-      let value = loss.evaluate(rows, margins, slopes, curvatures);
+      let value = loss.evaluate(rows, margins, slopes, curvatures, span);
+      // The spread is added once, after the last row's own loss.
+      if (span.end < labels.length) {
+        return value;
+      }
       margins.forEach((margin, at) => {
         const i = at % labels.length;
         const level = loss.outputs === 1 ? 1 : Math.floor(at / labels.length);
@@ -130,11 +144,13 @@ export class NodeFits {
     return total;
   }
 
-  #linear(columns: Float64Array[]): Regression {
+  *#linear(columns: Float64Array[]): Pausing<Regression> {
     const all = [...columns, this.#own.columns[0]];
-    const matrix = Float64Array.from(
-      all.flatMap((a) => all.map((b) => this.#mean(a, b) - this.#mean(a) * this.#mean(b))),
-    );
+    const covarianceAt = (at: number) => {
+      const [a, b] = [all[Math.floor(at / all.length)], all[at % all.length]];
+      return this.#mean(a, b) - this.#mean(a) * this.#mean(b);
+    };
+    const matrix = yield* vectorOf(all.length ** 2, covarianceAt, this.counts.length);
     const { weights, variance } = regress({ size: all.length, matrix }, columns.length, [
       ...columns.keys(),
     ]);
@@ -155,7 +171,7 @@ export class NodeFits {
   }
 
   /** The first level's weights stay 0. */
-  #logistic(parents: Predictors[], isSmoothed = false): Regression {
+  *#logistic(parents: Predictors[], isSmoothed = false): Pausing<Regression> {
     const { codes, levels } = this.#own;
     const unmerged = () => {
       const seen = range(this.counts.length).filter((i) => this.counts[i] > 0);
@@ -164,9 +180,13 @@ export class NodeFits {
     const { rows, totals } = parents.every((own) => own.levels > 0)
       ? mergeRows([this.#own, ...parents], this.counts)
       : unmerged();
-    const columns = parents.flatMap((own) => own.columns).map((own) => gather(own, rows));
-    const matrix = plainModelMatrix(
-      { shape: [columns.length, rows.length], data: concatenated(columns) },
+    const columns = yield* mapGradually(
+      parents.flatMap((own) => own.columns),
+      4 * rows.length,
+      (column) => gather(column, rows),
+    );
+    const matrix = yield* plainModelMatrix(
+      { shape: [columns.length, rows.length], data: yield* joinGradually(columns) },
       true,
     );
     const loss = isSmoothed ? smoothed(lossFor(levels), 1 / (1 + this.rows)) : lossFor(levels);
@@ -174,12 +194,12 @@ export class NodeFits {
     const problem = new Problem({
       ...{ matrix, loss, penalty: new ElasticNet(zeros) },
       rows: {
-        labels: Float64Array.from(rows, (i) => codes[i]),
+        labels: yield* vectorOf(rows.length, (at) => codes[rows[at]]),
         rowWeights: totals.map((own) => own / this.rows),
       },
     });
     const among = range(zeros.length).filter((j) => levels === 2 || j % levels > 0);
-    const { point, runaway } = finish(minimiseOver(Point.at(problem, zeros.slice()), among));
+    const { point, runaway } = yield* minimiseOver(yield* Point.at(problem, zeros.slice()), among);
     return {
       deviance: 2 * this.rows * point.loss,
       weights: gather(point.weights, among),
@@ -188,7 +208,7 @@ export class NodeFits {
     };
   }
 
-  #fit(parents: readonly number[]): Regression {
+  #fit(parents: readonly number[]): Pausing<Regression> {
     const own = parents.map((parent) => this.#all[parent]);
     return this.#own.levels > 0
       ? this.#logistic(own)
@@ -196,9 +216,10 @@ export class NodeFits {
   }
 
   /** The deviance, and `price` for each weight. */
-  score(parents: readonly number[], price: number): number {
+  *score(parents: readonly number[], price: number): Pausing<number> {
     const deviance =
-      this.#scores.get(parents.join()) ?? (this.rows > 0 ? this.#fit(parents).deviance : 0);
+      this.#scores.get(parents.join()) ??
+      (this.rows > 0 ? (yield* this.#fit(parents)).deviance : 0);
     this.#scores.set(parents.join(), deviance);
     return (
       deviance +
@@ -209,11 +230,11 @@ export class NodeFits {
   }
 
   /** Where the likeliest weights are infinite, one more row is spread over all levels. */
-  model(parents: readonly number[]): LocalModel & { isSeparable: boolean } {
-    const fit = this.#fit(parents);
+  *model(parents: readonly number[]): Pausing<LocalModel & { isSeparable: boolean }> {
+    const fit = yield* this.#fit(parents);
     const { sd, isSeparable } = fit;
     const { weights } = isSeparable
-      ? this.#logistic(
+      ? yield* this.#logistic(
           parents.map((own) => this.#all[own]),
           true,
         )

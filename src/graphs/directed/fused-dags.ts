@@ -8,11 +8,14 @@ import {
   type Fields,
 } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
+import { COST, mapGradually, mapPausing, STEP_COST, type ResultOf } from '../../math/pauses.js';
 import { sum } from '../../math/vector.js';
 import type { TableInput } from '../columns.js';
 import { learnGraph, type GraphOptions } from '../learn.js';
 import { orderLevels, tally } from '../levels.js';
 import {
+  byEnds,
+  EDGE_COST,
   inTurn,
   readGamma,
   type Batch,
@@ -78,12 +81,15 @@ function readOptions(options: Fields) {
   };
 }
 
-function readGroups({ name, labels, codes }: Column, counts: Float64Array) {
+function* readGroups({ name, labels, codes }: Column, counts: Float64Array) {
   const row = codes.findIndex((code, i) => code < 0 && counts[i] > 0);
   if (row >= 0) {
     throw new InputError('invalid-value', `Column ${show(name)} has no group in row ${row + 1}.`);
   }
-  const { levels, totals, placeOf } = orderLevels(labels, tally(codes, labels.length, counts));
+  const { levels, totals, placeOf } = yield* orderLevels(
+    labels,
+    tally(codes, labels.length, counts),
+  );
   if (levels.length < 2 || levels.length > MAX_GROUPS || totals.some((own) => own < LEAST_ROWS)) {
     const message = `Column ${show(name)} must make 2 to ${MAX_GROUPS} groups of at least ${LEAST_ROWS} rows; it makes ${levels.length}, the smallest of ${totals.reduce((a, b) => Math.min(a, b))}.`;
     throw new InputError('invalid-value', message);
@@ -96,14 +102,14 @@ function readGroups({ name, labels, codes }: Column, counts: Float64Array) {
 }
 
 /** Each group's covariances, in units of the deviations within groups. */
-function pooled(groups: readonly Correlations[]) {
+function* pooled(groups: readonly Correlations[]) {
   const rows = groups.reduce((all, own) => all + own.rows, 0);
   const scales = groups[0].deviations.map(
     (_, j) =>
       Math.sqrt(groups.reduce((all, own) => all + own.rows * own.deviations[j] ** 2, 0) / rows) ||
       1,
   );
-  const matrices = groups.map(({ matrix, deviations }) => {
+  const matrices = yield* mapPausing(groups, ({ matrix, deviations }) => {
     const ratios = deviations.map((own, j) => own / scales[j]);
     return rescaled(matrix, ratios);
   });
@@ -112,7 +118,7 @@ function pooled(groups: readonly Correlations[]) {
 
 interface Setting {
   readonly table: NodeTable;
-  readonly groups: ReturnType<typeof readGroups>;
+  readonly groups: ResultOf<typeof readGroups>;
   readonly order: number[];
   readonly options: ReturnType<typeof readOptions>;
 }
@@ -137,7 +143,7 @@ async function fitSample(
       ),
     );
   }
-  const { scales, matrices } = pooled(moments);
+  const { scales, matrices } = await batch.job.drive(pooled(moments));
   const pairs = groups
     .flatMap((_, s) => groups.slice(0, s).map((__, l) => [l, s] as const))
     .filter(([l, s]) => options.fusion === 'all' || s === l + 1);
@@ -172,15 +178,17 @@ async function fitSample(
 
   return {
     ...{ lambda: null, gap: 0, converged: true, links: linksOf(fits) },
-    describe({ keeps, figures }) {
-      const kept = fits.map((fit, place) => {
+    *describe({ keeps, figures }) {
+      const kept = yield* mapGradually(fits, STEP_COST, (fit, place) => {
         const pattern = new Map(
           [...fit.pattern].filter(([k]) => keeps({ i: order[k], j: order[place] })),
         );
         return pattern.size === fit.pattern.size ? fit : refit(problemAt(place), pattern);
       });
-      const links = linksOf(kept).sort((a, b) => a.i - b.i || a.j - b.j);
-      const incoming = nodes.map((_, node) => links.filter(({ j }) => j === node));
+      const links = linksOf(kept).sort(byEnds);
+      const incoming = yield* mapGradually(nodes, COST.call * links.length, (_, node) =>
+        links.filter(({ j }) => j === node),
+      );
       const areFixed = groups.map((_, l) =>
         fixedArrows(
           incoming.map((own) => own.filter(({ weights }) => weights[l] !== 0).map(({ i }) => i)),
@@ -191,7 +199,7 @@ async function fitSample(
         kind: 'fused-dags',
         directed: true,
         nodes: table.all.map(({ name }) => name),
-        edges: links.map(({ i, j, ...own }) => ({
+        edges: yield* mapGradually(links, EDGE_COST, ({ i, j, ...own }) => ({
           ...{ from: nodes[i].name, to: nodes[j].name, ...own },
           direction: areFixed.some((isFixed) => isFixed({ i, j })) ? 'identified' : 'assumed',
           ...figures({ i, j }),
@@ -232,9 +240,9 @@ export const fusedDags: GraphMethod<Findings<FusedDagsGraph>> = {
     'gamma',
     'transform',
   ],
-  study(session, input, given) {
+  *study(session, input, given) {
     const options = readOptions(given);
-    const table = readNodes(session, input, given, {
+    const table = yield* readNodes(session, input, given, {
       types: ['gaussian'],
       aside: 'groupBy',
       imputation: PAIRWISE_IMPUTATION,
@@ -249,7 +257,7 @@ export const fusedDags: GraphMethod<Findings<FusedDagsGraph>> = {
         `The fused-dags method takes ${MAX_NODES} nodes; got ${nodes.length}.`,
       );
     }
-    const groups = readGroups(aside, counts);
+    const groups = yield* readGroups(aside, counts);
     session.engine.requireMemory(
       `${groups.length} DAGs of ${nodes.length} nodes`,
       40 * groups.length * nodes.length ** 2,

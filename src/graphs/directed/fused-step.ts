@@ -128,7 +128,7 @@ export function* fusedStep(
     groups.forEach((own, l) => lagrangian.addLoss(l, own.size - 1, -1, gradient));
     multipliers.forEach((own, t) => lagrangian.addTie(t, own, gradient));
     x.forEach((own, j) => own !== 0 && lagrangian.addColumn(j, own, gradient));
-    pairwiseDescent(
+    yield* pairwiseDescent(
       lagrangian,
       { weights, radius },
       { x, gradient },

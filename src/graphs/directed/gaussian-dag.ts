@@ -12,6 +12,7 @@ import {
 } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import { chiSquareCdf } from '../../math/gamma.js';
+import { mapPausing, type Pausing } from '../../math/pauses.js';
 import { mean } from '../../math/vector.js';
 import type { TableInput } from '../columns.js';
 import type { Direction } from '../graph.js';
@@ -42,7 +43,7 @@ import {
 } from './linear-search.js';
 import type { DagGraph } from './model.js';
 import { dagFit, type LocalModel } from './report.js';
-import { countEdges } from './search.js';
+import { countEdges, scoreAll } from './search.js';
 
 export interface GaussianDagOptions extends GraphOptions, TransformOptions {
   /** The thesis's K. Default: EBIC's choice. */
@@ -91,7 +92,7 @@ function readOptions(options: Fields) {
 type Options = ReturnType<typeof readOptions>;
 
 /** Under equal variances all columns share one scale, since their own would hide the directions. */
-function problemOf(
+function* problemOf(
   { size, rows, matrix, deviations }: Correlations,
   nodes: number,
   hasEqualVariances: boolean,
@@ -101,7 +102,7 @@ function problemOf(
   const ratios = own.map((sd, j) => sd / scales[j]);
   const covariances = {
     size,
-    matrix: rescaled(matrix, ratios),
+    matrix: yield* rescaled(matrix, ratios),
   };
   return { problem: { covariances, nodes, rows, hasEqualVariances }, scales };
 }
@@ -121,29 +122,34 @@ function* solve(problem: LinearProblem, scales: Float64Array, options: Options) 
       : searchWithin(problem, maxEdges, price, start);
     return { families, gap: 0 };
   }
-  const first = trim(problem, start, maxEdges ?? Infinity);
+  const first = yield* trim(problem, start, maxEdges ?? Infinity);
   const targets = countEdges(
     first.map(({ parents }) => ({ parents: parents.filter((own) => own >= nodes) })),
   );
   const budgets = [(maxEdges ?? countEdges(first)) - targets, targets] as const;
   const { dag, gap } = yield* descendFrom(
     { ...options, ...problem, budgets },
-    Dag.of(first.map(({ parents }) => parents)),
+    yield* Dag.of(first.map(({ parents }) => parents)),
   );
   const scorer = scorerFor(problem, 0);
-  return { families: dag.parents.map((own, node) => scorer(node, own)), gap };
+  return {
+    families: yield* mapPausing(dag.parents, (parents, node) => scorer(node, parents)),
+    gap,
+  };
 }
 
-function directionsIn(
+function* directionsIn(
   problem: LinearProblem,
   found: readonly LinearFamily[],
-): (ends: Ends) => Direction {
+): Pausing<(ends: Ends) => Direction> {
   const parents = found.map((own) => own.parents);
   const isFixed = fixedArrows(parents, ({ i }) => i >= problem.nodes);
-  const [dag, scorer] = [Dag.of(parents), scorerFor(problem, 0, found)];
+  const dag = yield* Dag.of(parents);
+  const families = problem.hasEqualVariances
+    ? yield* scoreAll(scorerFor(problem, 0, found), found)
+    : [];
   const isDoubtful = ({ i, j }: Ends) =>
-    dag.canReverse(i, j) &&
-    scorer(j, parents[j]).changes[i] + scorer(i, parents[i]).changes[j] < DOUBT;
+    dag.canReverse(i, j) && families[j].changes[i] + families[i].changes[j] < DOUBT;
   return (ends) =>
     isFixed(ends)
       ? 'identified'
@@ -196,9 +202,12 @@ async function fitSample(
       counts,
     ),
   );
-  const { problem, scales } = problemOf(moments, nodes, table.covariates.length === 0);
+  const { problem, scales } = await job.drive(
+    problemOf(moments, nodes, table.covariates.length === 0),
+  );
   const { families, gap } = await job.drive(solve(problem, scales, options));
-  const fitNode = (node: number, parents: readonly number[]): LocalModel => {
+  function* fitNode(node: number, parents: readonly number[]): Pausing<LocalModel> {
+    yield;
     const { weights, variance } = regress(problem.covariances, node, parents);
     const slopes = parents.map((parent, k) => (weights[k] * scales[node]) / scales[parent]);
     return {
@@ -211,7 +220,7 @@ async function fitSample(
       sd: scales[node] * Math.sqrt(variance),
       tables: slopes.map((own) => Float64Array.of(own)),
     };
-  };
+  }
   const converged = gap <= options.tolerance;
   const unsettled = `ADMM stopped at a residual of ${gap.toPrecision(2)}. Raise maxIterations, or use the search solver.`;
   const units = scales.subarray(0, nodes).reduce((all, own) => all + 2 * Math.log(own), 0);
@@ -223,12 +232,14 @@ async function fitSample(
       objective: devianceOf(problem, families) + moments.rows * units,
     },
     warnings: [...warningsOf(problem, families, table.nodes), ...(converged ? [] : [unsettled])],
-    ...dagFit({
-      table,
-      fitNode,
-      parents: families.map(({ parents }) => parents),
-      directionOf: directionsIn(problem, families),
-    }),
+    ...(await job.drive(
+      dagFit({
+        table,
+        fitNode,
+        parents: families.map(({ parents }) => parents),
+        directionOf: await job.drive(directionsIn(problem, families)),
+      }),
+    )),
   };
 }
 
@@ -268,18 +279,18 @@ const RULES = { types: ['gaussian'], imputation: PAIRWISE_IMPUTATION } as const;
 export const gaussianDag: GraphMethod<Findings<DagGraph>> = {
   name: 'gaussian-dag',
   options: OPTIONS,
-  study(session, input, given) {
+  *study(session, input, given) {
     const options = readOptions(given);
-    return studyOf(readNodes(session, input, given, RULES), session, options);
+    return studyOf(yield* readNodes(session, input, given, RULES), session, options);
   },
 };
 
 export const interventionDag: GraphMethod<Findings<InterventionDagGraph>> = {
   name: 'intervention-dag',
   options: ['covariates', ...OPTIONS, 'types', 'maxLevels'],
-  study(session, input, given) {
+  *study(session, input, given) {
     const options = readOptions(given);
-    const table = readNodes(session, input, given, RULES);
+    const table = yield* readNodes(session, input, given, RULES);
     if (table.covariates.length === 0) {
       throw invalidOption(
         'covariates',
@@ -300,7 +311,9 @@ export const interventionDag: GraphMethod<Findings<InterventionDagGraph>> = {
       fit: async (batch) =>
         (await study.fit(batch)).map((own) => ({
           ...own,
-          describe: (verdict) => withTargets(own.describe(verdict)),
+          *describe(verdict) {
+            return withTargets(yield* own.describe(verdict));
+          },
         })),
     };
   },

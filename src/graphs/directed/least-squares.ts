@@ -1,5 +1,6 @@
 /** Linear Gaussian families, from a covariance matrix alone. */
-import { factorCholesky, invert, solveLower, solveUpper } from '../../math/cholesky.js';
+import { factorCholesky, invertGradually, solveLower, solveUpper } from '../../math/cholesky.js';
+import { inRanges } from '../../math/pauses.js';
 import { dot } from '../../math/vector.js';
 import { submatrix } from '../moments.js';
 import type { Family, Scorer } from './search.js';
@@ -47,7 +48,7 @@ export function linearScorer(
   { deviance, price, maxParents, nodes }: LinearScore,
 ): Scorer<LinearFamily> {
   const { size, matrix } = covariances;
-  return (node, parents) => {
+  return function* (node, parents) {
     const changes = new Float64Array(size).fill(Infinity);
     if (node >= nodes) {
       return { parents, changes, score: 0, variance: 0 };
@@ -55,18 +56,24 @@ export function linearScorer(
     const { factor, projected, weights, variance } = regress(covariances, node, parents);
     const [own, floor] = [deviance(variance), EXACT_FIT * matrix[node * (size + 1)]];
     const column = new Float64Array(parents.length);
-    for (let other = 0; other < size && parents.length < maxParents; other++) {
-      for (let a = 0; a < column.length; a++) {
-        column[a] = matrix[parents[a] * size + other];
-      }
-      solveLower(factor, column);
-      const left = matrix[other * (size + 1)] - dot(column, column);
-      if (other !== node && left > 100 * EXACT_FIT * matrix[other * (size + 1)]) {
-        const gain = (matrix[node * size + other] - dot(column, projected)) ** 2 / left;
-        changes[other] = deviance(Math.max(variance - gain, floor)) - own + price;
-      }
-    }
-    const inverse = invert(submatrix(matrix, size, parents), parents.length);
+    yield* inRanges(
+      parents.length < maxParents ? size : 0,
+      50 + parents.length ** 2,
+      (start, end) => {
+        for (let other = start; other < end; other++) {
+          for (let a = 0; a < column.length; a++) {
+            column[a] = matrix[parents[a] * size + other];
+          }
+          solveLower(factor, column);
+          const left = matrix[other * (size + 1)] - dot(column, column);
+          if (other !== node && left > 100 * EXACT_FIT * matrix[other * (size + 1)]) {
+            const gain = (matrix[node * size + other] - dot(column, projected)) ** 2 / left;
+            changes[other] = deviance(Math.max(variance - gain, floor)) - own + price;
+          }
+        }
+      },
+    );
+    const inverse = yield* invertGradually(submatrix(matrix, size, parents), parents.length);
     parents.forEach((parent, a) => {
       const loss = weights[a] && weights[a] ** 2 / inverse[a * (parents.length + 1)];
       changes[parent] = deviance(variance + loss) - own - price;

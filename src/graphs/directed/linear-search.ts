@@ -1,7 +1,17 @@
 /** The search for a linear Gaussian DAG, with or without equal variances, and with or without covariates. */
-import { mean } from '../../math/vector.js';
+import { mapPausing, type Pausing } from '../../math/pauses.js';
+import { mean, range } from '../../math/vector.js';
 import { linearScorer, type Covariances, type LinearFamily } from './least-squares.js';
-import { climb, countEdges, select, settle, toggled, totalOf, type Scorer } from './search.js';
+import {
+  climb,
+  countEdges,
+  scoreAll,
+  select,
+  settle,
+  toggled,
+  totalOf,
+  type Scorer,
+} from './search.js';
 
 export interface LinearProblem {
   readonly covariances: Covariances;
@@ -55,14 +65,14 @@ export function* orderByVariance(
 ): Generator<void, LinearFamily[]> {
   const { covariances, nodes } = problem;
   const scorer = scorerFor(problem, price);
-  const families = Array.from({ length: covariances.size }, (_, node) => scorer(node, []));
+  const families = yield* mapPausing(range(covariances.size), (node) => scorer(node, []));
   const waiting = new Set([...families.keys()].slice(0, nodes));
   const left = (node: number) => families[node].variance * (scales?.[node] ?? 1);
   while (waiting.size > 0) {
-    waiting.forEach(
-      (node) =>
-        (families[node] = select(scorer, node, families[node], (other) => !waiting.has(other))),
-    );
+    for (const node of waiting) {
+      families[node] = yield* select(scorer, node, families[node], (other) => !waiting.has(other));
+      yield;
+    }
     waiting.delete([...waiting].reduce((a, b) => (left(b) < left(a) ? b : a)));
     yield;
   }
@@ -77,7 +87,7 @@ export function* searchAt(
 ): Generator<void, LinearFamily[]> {
   for (let [families, round] = [start, 1]; ; round++) {
     const scorer = scorerFor(problem, price, families);
-    const before = totalOf(families.map(({ parents }, node) => scorer(node, parents)));
+    const before = totalOf(yield* scoreAll(scorer, families));
     const next = yield* settle(scorer, families);
     if (!problem.hasEqualVariances || round === MAX_ROUNDS || totalOf(next) >= before) {
       return next;
@@ -87,20 +97,20 @@ export function* searchAt(
 }
 
 /** Takes away the edges that matter least, until `most` are left. */
-export function trim(
+export function* trim(
   problem: LinearProblem,
   start: readonly LinearFamily[],
   most: number,
-): LinearFamily[] {
+): Pausing<LinearFamily[]> {
   const scorer = scorerFor(problem, 0, start);
-  const families = start.map(({ parents }, node) => scorer(node, parents));
+  const families = yield* scoreAll(scorer, start);
   while (countEdges(families) > most) {
     const { i, j } = families
       .flatMap(({ parents, changes }, child) =>
         parents.map((parent) => ({ i: parent, j: child, loss: changes[parent] })),
       )
       .reduce((a, b) => (b.loss < a.loss ? b : a));
-    families[j] = scorer(j, toggled(families[j].parents, i));
+    families[j] = yield* scorer(j, toggled(families[j].parents, i));
   }
   return families;
 }
@@ -118,7 +128,7 @@ export function* searchWithin(
     families = yield* searchAt(problem, price, families);
     const fitted = yield* climb(
       scorerFor(problem, 0, families),
-      trim(problem, families, maxEdges),
+      yield* trim(problem, families, maxEdges),
       maxEdges,
     );
     best = best && devianceOf(problem, best) <= devianceOf(problem, fitted) ? best : fitted;

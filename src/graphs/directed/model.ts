@@ -1,6 +1,7 @@
 /** Directed models as plain data, and drawing from one. */
 import { fieldsOf, invalidOption, isList } from '../../core/checks.js';
 import { FINITE, NOT_NEGATIVE, readVector } from '../../math/grid.js';
+import { COST, mapGradually, type Pausing } from '../../math/pauses.js';
 import { addScaled, multiply } from '../../math/vector.js';
 import type { ClassLabel } from '../../regression/classes.js';
 import type { Sampler } from '../chains.js';
@@ -73,16 +74,16 @@ function sortNodes(size: number, edges: readonly GivenEdge[]): number[] {
   return order;
 }
 
-export function readDagModel(model: unknown) {
-  const { nodes, edges } = readSkeleton(model);
+export function* readDagModel(model: unknown) {
+  const { nodes, edges } = yield* readSkeleton(model);
   const given = fieldsOf(model);
   const laws = readNodeTypes(nodes, given.types, DAG_TYPES);
   const sizes = laws.map(({ levels }) => (levels ? Math.max(0, levels.length - 1) : 1));
-  const fields = sizes.map((size, i) => {
+  const fields = yield* mapGradually(sizes, COST.object, (size, i) => {
     const own = perNode('fields', given.fields, nodes.length)?.[i] ?? new Float64Array(size);
     return readVector(`fields[${i}]`, typeof own === 'number' ? [own] : own, size, FINITE);
   });
-  const arrows = edges.map((edge) => {
+  const arrows = yield* mapGradually(edges, COST.object, (edge) => {
     const { i, j } = edge;
     const table = edge.table([sizes[i], sizes[j]], FINITE);
     if (!table && sizes[i] * sizes[j] !== 1) {
@@ -98,8 +99,8 @@ export function readDagModel(model: unknown) {
   return { nodes, laws, fields, arrows, sds, order: sortNodes(nodes.length, edges) };
 }
 
-export function checkFusedDags(model: unknown): void {
-  const { nodes, edges } = readSkeleton(model);
+export function* checkFusedDags(model: unknown): Pausing {
+  const { nodes, edges } = yield* readSkeleton(model);
   const { groups } = fieldsOf(model);
   if (!isList(groups)) {
     throw invalidOption('groups', 'a list of { name, fields, sds }', groups);
@@ -115,8 +116,8 @@ export function checkFusedDags(model: unknown): void {
 }
 
 /** Its draws are exact. */
-export function dagSampler(model: unknown): Sampler {
-  const { nodes, laws, fields, arrows, sds, order } = readDagModel(model);
+export function* dagSampler(model: unknown): Pausing<Sampler> {
+  const { nodes, laws, fields, arrows, sds, order } = yield* readDagModel(model);
   const incoming = nodes.map((): typeof arrows => []);
   arrows.forEach((own) => incoming[own.j].push(own));
   const families = laws.map(({ levels }) => levels && categorical(levels.length));

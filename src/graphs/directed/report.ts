@@ -1,7 +1,8 @@
 /** What the methods for one DAG share: an order that is given, and the result. */
 import { InputError } from '../../core/errors.js';
+import { mapGradually, mapPausing, type Pausing } from '../../math/pauses.js';
 import type { Direction } from '../graph.js';
-import type { Ends, Findings, Fit, Link } from '../method.js';
+import { byEnds, EDGE_COST, type Ends, type Findings, type Fit, type Link } from '../method.js';
 import type { NodeType } from '../node-types.js';
 import { asLevels, spread, type NodeTable } from '../nodes.js';
 import { strengthOf, tableRows } from '../potentials.js';
@@ -39,19 +40,19 @@ function weightOf(table: Float64Array, columns: number): number {
 export interface FoundDag {
   readonly table: NodeTable;
   readonly parents: readonly (readonly number[])[];
-  readonly fitNode: (node: number, parents: readonly number[]) => LocalModel;
+  readonly fitNode: (node: number, parents: readonly number[]) => Pausing<LocalModel>;
   readonly directionOf: (ends: Ends) => Direction;
 }
 
 /** A node that loses edges to stability selection is fitted again without them. */
-export function dagFit({
+export function* dagFit({
   table,
   parents,
   fitNode,
   directionOf,
-}: FoundDag): Pick<Fit<Findings<DagGraph>>, 'links' | 'describe'> {
-  const fitAll = (lists: FoundDag['parents']) => {
-    const models = lists.map((own, j) => fitNode(j, own));
+}: FoundDag): Pausing<Pick<Fit<Findings<DagGraph>>, 'links' | 'describe'>> {
+  function* fitAll(lists: FoundDag['parents']) {
+    const models = yield* mapPausing(lists, (own, j) => fitNode(j, own));
     const links = models.flatMap(({ field, tables }, j) =>
       tables.map((own, k): Link & { rows: number[][] } => ({
         i: lists[j][k],
@@ -60,21 +61,21 @@ export function dagFit({
         rows: tableRows(own, field.length),
       })),
     );
-    return { models, links: links.sort((a, b) => a.i - b.i || a.j - b.j) };
-  };
-  const whole = fitAll(parents);
+    return { models, links: links.sort(byEnds) };
+  }
+  const whole = yield* fitAll(parents);
   return {
     links: whole.links,
-    describe({ keeps, figures }) {
+    *describe({ keeps, figures }) {
       const { nodes, counts } = table;
       const { models, links } = whole.links.every(keeps)
         ? whole
-        : fitAll(parents.map((own, j) => own.filter((i) => keeps({ i, j }))));
+        : yield* fitAll(parents.map((own, j) => own.filter((i) => keeps({ i, j }))));
       return {
         kind: 'dag',
         directed: true,
         nodes: table.all.map(({ name }) => name),
-        edges: links.map(({ i, j, weight, rows }) => ({
+        edges: yield* mapGradually(links, EDGE_COST, ({ i, j, weight, rows }) => ({
           ...{ from: nodes[i].name, to: nodes[j].name, weight, direction: directionOf({ i, j }) },
           ...(rows.flat().length > 1 && { table: rows }),
           ...figures({ i, j }),

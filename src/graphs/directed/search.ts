@@ -1,4 +1,5 @@
 /** Local searches for the DAG whose families have the least sum of scores. */
+import { eachGradually, mapPausing, type Pausing } from '../../math/pauses.js';
 import type { RandomStream } from '../../math/random.js';
 import { range } from '../../math/vector.js';
 import { Dag } from './dag.js';
@@ -12,7 +13,18 @@ export interface Family {
 }
 
 /** `parents` are in rising order. */
-export type Scorer<F extends Family = Family> = (node: number, parents: readonly number[]) => F;
+export type Scorer<F extends Family = Family> = (
+  node: number,
+  parents: readonly number[],
+) => Pausing<F>;
+
+/** Each node's family with the parents that it has. */
+export function scoreAll<F extends Family>(
+  scorer: Scorer<F>,
+  nodes: readonly Pick<Family, 'parents'>[],
+): Pausing<F[]> {
+  return mapPausing(nodes, ({ parents }, node) => scorer(node, parents));
+}
 
 /** A smaller gain is rounding, as between equivalent DAGs. */
 const GAIN = 1e-6;
@@ -31,23 +43,30 @@ export function countEdges(families: readonly Pick<Family, 'parents'>[]): number
   return families.reduce((total, { parents }) => total + parents.length, 0);
 }
 
+/** The allowed node whose addition or removal gains most, or −1. */
+function bestToggle({ changes }: Family, isAllowed: (other: number) => boolean): number {
+  let [best, gain] = [-1, -GAIN];
+  for (let other = 0; other < changes.length; other++) {
+    if (changes[other] < gain && isAllowed(other)) {
+      [best, gain] = [other, changes[other]];
+    }
+  }
+  return best;
+}
+
 /** Adds and removes single parents, among those that are `allowed`, for as long as that gains. */
-export function select<F extends Family>(
+export function* select<F extends Family>(
   scorer: Scorer<F>,
   node: number,
   from: F,
   isAllowed: (other: number) => boolean,
-): F {
-  let family = from.parents.every(isAllowed) ? from : scorer(node, from.parents.filter(isAllowed));
+): Pausing<F> {
+  let family = from.parents.every(isAllowed)
+    ? from
+    : yield* scorer(node, from.parents.filter(isAllowed));
   for (;;) {
-    const { changes } = family;
-    let [best, gain] = [-1, -GAIN];
-    for (let other = 0; other < changes.length; other++) {
-      if (changes[other] < gain && isAllowed(other)) {
-        [best, gain] = [other, changes[other]];
-      }
-    }
-    const next = best < 0 ? family : scorer(node, toggled(family.parents, best));
+    const best = bestToggle(family, isAllowed);
+    const next = best < 0 ? family : yield* scorer(node, toggled(family.parents, best));
     if (!(next.score < family.score)) {
       return family;
     }
@@ -71,10 +90,10 @@ export function* selectInOrder<F extends Family>(
   const families = [];
   for (const node of places.keys()) {
     families.push(
-      select(
+      yield* select(
         scorer,
         node,
-        scorer(node, start?.[node].parents ?? []),
+        yield* scorer(node, start?.[node].parents ?? []),
         (other) => places[other] < places[node],
       ),
     );
@@ -89,13 +108,13 @@ export function* climb<F extends Family>(
   start: readonly Pick<Family, 'parents'>[],
   maxEdges = Infinity,
 ): Generator<void, F[]> {
-  const dag = Dag.of(start.map(({ parents }) => parents));
-  const families = dag.parents.map((own, node) => scorer(node, own));
+  const dag = yield* Dag.of(start.map(({ parents }) => parents));
+  const families = yield* mapPausing(dag.parents, (parents, node) => scorer(node, parents));
   for (let before = Infinity; totalOf(families) < before;) {
     before = totalOf(families);
     const hasRoom = countEdges(families) < maxEdges;
     let move = { gain: -GAIN, i: -1, j: -1, isReversal: false };
-    for (const [j, { changes, parents }] of families.entries()) {
+    yield* eachGradually(families, 2 * families.length, ({ changes, parents }, j) => {
       for (let i = 0; i < changes.length; i++) {
         if (changes[i] < move.gain && (dag.has(i, j) || (hasRoom && dag.canAdd(i, j)))) {
           move = { gain: changes[i], i, j, isReversal: false };
@@ -105,14 +124,16 @@ export function* climb<F extends Family>(
         const gain = changes[i] + families[i].changes[j];
         move = gain < move.gain && dag.canReverse(i, j) ? { gain, i, j, isReversal: true } : move;
       }
-    }
+    });
     const { i, j, isReversal } = move;
     if (i >= 0) {
-      dag[dag.has(i, j) ? 'remove' : 'add'](i, j);
+      yield* dag[dag.has(i, j) ? 'remove' : 'add'](i, j);
       if (isReversal) {
-        dag.add(j, i);
+        yield* dag.add(j, i);
       }
-      [i, j].forEach((node) => (families[node] = scorer(node, dag.parents[node])));
+      for (const node of [i, j]) {
+        families[node] = yield* scorer(node, dag.parents[node]);
+      }
     }
     yield;
   }
@@ -120,7 +141,7 @@ export function* climb<F extends Family>(
 }
 
 /** The best place for the node at `from`, to one side, with the families that change. */
-function slide<F extends Family>(
+function* slide<F extends Family>(
   scorer: Scorer<F>,
   order: readonly number[],
   families: readonly F[],
@@ -131,18 +152,17 @@ function slide<F extends Family>(
   const passed: [number, F][] = [];
   let [own, others] = [families[node], 0];
   let best = { gain: -GAIN, to: from, changed: passed.slice() };
-  const refit = (child: number, family: F, other: number) => {
-    const isAllowed = (parent: number) => places[parent] < places[child];
-    const matters = isAllowed(other)
-      ? family.changes[other] < -GAIN
-      : family.parents.includes(other);
-    return matters ? select(scorer, child, family, isAllowed) : family;
-  };
+  const matters = (child: number, family: F, other: number) =>
+    places[other] < places[child] ? family.changes[other] < -GAIN : family.parents.includes(other);
+  const refit = (child: number, family: F) =>
+    select(scorer, child, family, (parent) => places[parent] < places[child]);
   for (let to = from + side; to >= 0 && to < order.length; to += side) {
     const other = order[to];
     [places[node], places[other]] = [to, to - side];
-    own = refit(node, own, other);
-    const theirs = refit(other, families[other], node);
+    own = matters(node, own, other) ? yield* refit(node, own) : own;
+    const theirs = matters(other, families[other], node)
+      ? yield* refit(other, families[other])
+      : families[other];
     if (theirs !== families[other]) {
       passed.push([other, theirs]);
       others += theirs.score - families[other].score;
@@ -161,15 +181,14 @@ export function* reorder<F extends Family>(
   scorer: Scorer<F>,
   start: readonly F[],
 ): Generator<void, F[]> {
-  const order = Dag.of(start.map(({ parents }) => parents)).order();
+  const order = yield* (yield* Dag.of(start.map(({ parents }) => parents))).order();
   const families = yield* selectInOrder(scorer, order, start);
   for (let hasMoved = true; hasMoved;) {
     hasMoved = false;
     for (const node of order.slice()) {
       const from = order.indexOf(node);
-      const [up, down] = ([-1, 1] as const).map((side) =>
-        slide(scorer, order, families, from, side),
-      );
+      const up = yield* slide(scorer, order, families, from, -1);
+      const down = yield* slide(scorer, order, families, from, 1);
       const { to, changed } = up.gain <= down.gain ? up : down;
       changed.forEach(([own, family]) => (families[own] = family));
       order.splice(to, 0, ...order.splice(from, 1));

@@ -1,12 +1,14 @@
 /** The graphical lasso and its blockwise form, tuned by EBIC (Foygel and Drton 2010). */
 import { checkBoolean, checkChoice, isList, type Fields } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
+import { Job } from '../../engine/job.js';
 import { wrongShape } from '../../math/grid.js';
+import { COST, mapGradually, repeatGradually, type Pausing } from '../../math/pauses.js';
 import { mean } from '../../math/vector.js';
 import type { Stopping } from '../../regression/solvers/solver.js';
 import type { TableInput } from '../columns.js';
 import { learnGraph, type GraphOptions } from '../learn.js';
-import { inTurn, readGamma, readLambda, readStopping } from '../method.js';
+import { EDGE_COST, inTurn, readGamma, readLambda, readStopping } from '../method.js';
 import type { Batch, Findings, Fit, GraphMethod, Link } from '../method.js';
 import {
   correlate,
@@ -78,16 +80,26 @@ function readBlocks(blocks: unknown, { all, nodes }: NodeTable): number[] {
 }
 
 /** The entries above the diagonal that are not 0. */
-export function linksOf(square: Float64Array, size: number): Link[] {
-  const links = [];
-  for (let i = 0; i < size; i++) {
+export function* linksOf(square: Float64Array, size: number): Pausing<Link[]> {
+  const links: Link[] = [];
+  yield* repeatGradually(size, COST.call * size, (i) => {
     for (let j = i + 1; j < size; j++) {
       if (square[i * size + j] !== 0) {
         links.push({ i, j, weight: square[i * size + j] });
       }
     }
-  }
+  });
   return links;
+}
+
+function countLinks(square: Float64Array, size: number): number {
+  let count = 0;
+  for (let i = 0; i < size; i++) {
+    for (let j = i + 1; j < size; j++) {
+      count += Number(square[i * size + j] !== 0);
+    }
+  }
+  return count;
 }
 
 /** The fit at a given λ, or at that which a criterion prefers. */
@@ -96,26 +108,32 @@ export async function fitPrecision(
   solver: PrecisionSolver,
   goal: Stopping,
   choice: number | Criterion<PrecisionFit>,
+  job: Job,
 ): Promise<PrecisionFit> {
   const { lambdaMax } = solver;
   const rough = { ...goal, tolerance: Math.max(goal.tolerance, ROUGH), isRough: true };
   const step = (from: PrecisionFit, lambda: number) => solver.solve(from, lambda, rough);
-  const start = diagonalFit(problem, lambdaMax);
+  const start = await job.drive(diagonalFit(problem, lambdaMax));
   const { fit, lambda } = await approach({ start, lambdaMax, step }, choice);
   return lambda >= lambdaMax
-    ? diagonalFit(problem, lambda)
+    ? job.drive(diagonalFit(problem, lambda))
     : solver.solve(fit, lambda, { ...goal, isRough: false });
 }
 
 /** The problem on a scale of about 1, and what each column was divided by. */
-function rescale({ size, matrix, deviations }: Correlations, options: Options, hasBlocks: boolean) {
+function* rescale(
+  { size, matrix, deviations }: Correlations,
+  options: Options,
+  hasBlocks: boolean,
+) {
   const { standardize, penalizeDiagonal } = options;
   const own = deviations.map((sd) => sd || 1);
   const scales = hasBlocks && !standardize ? own.map(() => mean(own)) : own;
   const ratios = own.map((sd, j) => sd / scales[j]);
   const problem: PrecisionProblem = {
-    ...{ size, penalizeDiagonal },
-    matrix: rescaled(matrix, ratios),
+    size,
+    penalizeDiagonal,
+    matrix: yield* rescaled(matrix, ratios),
     units: scales.map((scale) => (standardize ? 1 : 1 / scale)),
   };
   return { problem, scales };
@@ -137,11 +155,11 @@ async function fitSample(
     ),
   );
   const { size, rows } = moments;
-  const { problem, scales } = rescale(moments, options, blocks !== undefined);
+  const { problem, scales } = await job.drive(rescale(moments, options, blocks !== undefined));
   const price = Math.log(rows) + 4 * options.gamma * Math.log(size);
-  const solver = blocks
-    ? blockwiseSolver(problem, blocks, options.norm, job)
-    : glassoSolver(problem, job);
+  const solver = await job.drive(
+    blocks ? blockwiseSolver(problem, blocks, options.norm, job) : glassoSolver(problem, job),
+  );
   const { precision, lambda, objective, gap } = await fitPrecision(
     problem,
     solver,
@@ -149,40 +167,45 @@ async function fitSample(
     options.lambda ?? {
       price,
       grid: GRID,
-      score: (own) => rows * own.loss + price * linksOf(own.precision, size).length,
+      score: (own) => rows * own.loss + price * countLinks(own.precision, size),
       onShare: (share) => batch.onShare(share),
     },
+    job,
   );
   const roots = scales.map((_, j) => Math.sqrt(precision[j * (size + 1)]));
   const sds = Array.from(scales, (scale, j) => scale / roots[j]);
-  const links = linksOf(precision, size).map(({ i, j, weight }) => ({
-    i,
-    j,
-    weight: -weight / (roots[i] * roots[j]),
-  }));
+  const links = await job.drive(
+    mapGradually(await job.drive(linksOf(precision, size)), COST.lookup, ({ i, j, weight }) => ({
+      i,
+      j,
+      weight: -weight / (roots[i] * roots[j]),
+    })),
+  );
   return {
     ...{ lambda, gap, links, converged: gap <= options.tolerance },
     objective: problem.units.reduce((total, unit) => total - 2 * Math.log(unit), objective),
-    describe: ({ keeps, figures }) => ({
-      kind: 'gaussian',
-      directed: false,
-      nodes: all.map(({ name }) => name),
-      edges: links.filter(keeps).map(({ i, j, weight }) => ({
-        ...{ from: nodes[i].name, to: nodes[j].name, weight },
-        ...{ precision: -weight / (sds[i] * sds[j]), ...figures({ i, j }) },
-      })),
-      means: spread(table, [...moments.means], (own) => momentsWith(own.columns[0], counts).mean),
-      sds: spread(table, sds, (own) => momentsWith(own.columns[0], counts).deviation),
-    }),
+    *describe({ keeps, figures }) {
+      return {
+        kind: 'gaussian',
+        directed: false,
+        nodes: all.map(({ name }) => name),
+        edges: yield* mapGradually(links.filter(keeps), EDGE_COST, ({ i, j, weight }) => ({
+          ...{ from: nodes[i].name, to: nodes[j].name, weight },
+          ...{ precision: -weight / (sds[i] * sds[j]), ...figures({ i, j }) },
+        })),
+        means: spread(table, [...moments.means], (own) => momentsWith(own.columns[0], counts).mean),
+        sds: spread(table, sds, (own) => momentsWith(own.columns[0], counts).deviation),
+      };
+    },
   };
 }
 
 export const graphicalLasso: GraphMethod<Findings<GaussianGraph>> = {
   name: 'graphical-lasso',
   options: ['lambda', 'gamma', 'standardize', 'penalizeDiagonal', 'blocks', 'penalty', 'transform'],
-  study(session, input, given) {
+  *study(session, input, given) {
     const options = readOptions(given);
-    const table = readNodes(session, input, given, {
+    const table = yield* readNodes(session, input, given, {
       types: ['gaussian'],
       imputation: PAIRWISE_IMPUTATION,
     });

@@ -1,8 +1,9 @@
 /** A Gaussian field, as plain data. */
 import { fieldsOf } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
-import { factorCholesky, isFullRank, solveUpper } from '../../math/cholesky.js';
+import { factorGradually, isFullRank, solveUpper } from '../../math/cholesky.js';
 import { FINITE, NOT_NEGATIVE } from '../../math/grid.js';
+import { COST, eachGradually, mapGradually, type Pausing } from '../../math/pauses.js';
 import type { Sampler } from '../chains.js';
 import {
   readPerNode,
@@ -30,43 +31,50 @@ export interface GaussianGraph extends Graph {
   readonly sds: number[];
 }
 
-export function readGaussianModel(model: unknown) {
-  const { nodes, edges } = readSkeleton(model);
+export function* readGaussianModel(model: unknown) {
+  const { nodes, edges } = yield* readSkeleton(model);
   const given = fieldsOf(model);
   return {
     nodes,
-    links: edges.map((edge) => ({ ...edge, weight: weightOf(edge) })),
+    links: yield* mapGradually(edges, COST.lookup, (edge) => ({
+      i: edge.i,
+      j: edge.j,
+      weight: weightOf(edge),
+    })),
     means: readPerNode('means', given.means, nodes.length, FINITE, 0),
     sds: readPerNode('sds', given.sds, nodes.length, NOT_NEGATIVE, 1),
   };
 }
 
 /** Its draws are exact. */
-export function gaussianSampler(model: unknown): Sampler {
-  const { nodes, links, means, sds } = readGaussianModel(model);
+export function* gaussianSampler(model: unknown): Pausing<Sampler> {
+  const { nodes, links, means, sds } = yield* readGaussianModel(model);
   const size = nodes.length;
-  const prepare = () => {
+  let factor = new Float64Array();
+  function* prepare() {
     const precision = new Float64Array(size * size);
     nodes.forEach((_, j) => (precision[j * (size + 1)] = 1));
-    links.forEach(
+    yield* eachGradually(
+      links,
+      COST.call,
       ({ i, j, weight }) => (precision[i * size + j] = precision[j * size + i] = -weight),
     );
-    if (!isFullRank(factorCholesky(precision, size))) {
+    if (!isFullRank(yield* factorGradually(precision, size))) {
       throw new InputError(
         'invalid-value',
         'These partial correlations are too strong for any Gaussian law: its precision would not be positive definite.',
       );
     }
-    return precision;
-  };
-  let factor: Float64Array | undefined;
+    factor = precision;
+  }
   return {
     columns: nodes,
     levels: nodes.map(() => null),
     isExact: true,
     bytes: 8 * size ** 2,
+    prepare,
     start: (random, state) => () => {
-      solveUpper((factor ??= prepare()), random.normals(state));
+      solveUpper(factor, random.normals(state));
       state.forEach((own, j) => (state[j] = means[j] + sds[j] * own));
     },
   };

@@ -1,6 +1,7 @@
 /** The four estimators of a kernel field's weights (Yuan, Li and Zhang 2013, §3 and §5.1). */
 import type { Job } from '../../engine/job.js';
 import { rowsOf } from '../../math/covariance.js';
+import { COST, mapPausing, sumGradually, vectorOf, type Pausing } from '../../math/pauses.js';
 import { softmax, sum } from '../../math/vector.js';
 import { bytesPerProblem, solveTogether } from '../../regression/batch.js';
 import { normaliseRowWeights } from '../../regression/row-weights.js';
@@ -24,14 +25,18 @@ export type Weights = Omit<Proof, 'lambda'> & { readonly links: Link[] };
 
 export interface Estimator {
   /** For each node, the mean of φ with a node that has no edges, as the model sees it. */
-  baselines(data: Points, counts: Float64Array): Float64Array;
+  baselines(data: Points, counts: Float64Array): Pausing<Float64Array>;
   fit(data: Points, batch: Batch, goal: Goal): Promise<Weights[]>;
 }
 
 const sharesOf = (counts: Float64Array) => normaliseRowWeights('counts', counts);
 
-function meansOf({ space, nodes }: Points, counts: Float64Array, job: Job): Promise<Float64Array> {
-  return job.drive(meanInteractions(space, nodes, sharesOf(counts)));
+async function meansOf(
+  { space, nodes }: Points,
+  counts: Float64Array,
+  job: Job,
+): Promise<Float64Array> {
+  return job.drive(meanInteractions(space, nodes, await job.drive(sharesOf(counts))));
 }
 
 /** The mean of φ between a free node and some weighted points. */
@@ -40,34 +45,35 @@ function againstFree(
   { points, logWeights }: Quadrature,
   others: Float64Array,
   weights: Float64Array,
-): number {
+): Pausing<number> {
   const { phi, dimension } = space;
-  return softmax(logWeights).reduce(
-    (all, share, g) =>
-      all +
-      share *
-        weights.reduce(
-          (total, weight, i) => total + weight * phi(points, g * dimension, others, i * dimension),
-          0,
-        ),
-    0,
+  const shares = softmax(logWeights);
+  return sumGradually(
+    shares.length,
+    (g) =>
+      shares[g] *
+      weights.reduce(
+        (total, weight, i) => total + weight * phi(points, g * dimension, others, i * dimension),
+        0,
+      ),
+    COST.call * others.length,
   );
 }
 
 /** Of the two estimates of each weight, the smaller in size. */
-function smallerOfEach(rows: readonly Float64Array[]): Link[] {
+function* smallerOfEach(rows: readonly Float64Array[]): Pausing<Link[]> {
   const size = rows.length;
-  const square = new Float64Array(size * size).map((_, at) => {
+  const square = yield* vectorOf(size * size, (at) => {
     const [first, second] = [
       rows[Math.floor(at / size)][at % size],
       rows[at % size][Math.floor(at / size)],
     ];
     return Math.abs(first) < Math.abs(second) ? first : second;
   });
-  return linksOf(square, size);
+  return yield* linksOf(square, size);
 }
 
-const noBaselines = ({ nodes }: Points) => new Float64Array(nodes.length);
+const noBaselines = ({ nodes }: Points) => vectorOf(nodes.length, () => 0);
 
 /** Φ as the covariance of a graphical lasso, whose precision is −θ/2. */
 const logDet: Estimator = {
@@ -78,19 +84,22 @@ const logDet: Estimator = {
       const means = await meansOf(data, counts, job);
       const units = new Float64Array(size).map((_, s) => 1 / Math.sqrt(means[s * (size + 1)] || 1));
       const unitAt = (at: number) => units[Math.floor(at / size)] * units[at % size];
-      const matrix = means.map((own, at) => (at % (size + 1) === 0 ? 1 : own * unitAt(at)));
+      const matrix = await job.drive(
+        vectorOf(means.length, (at) => (at % (size + 1) === 0 ? 1 : means[at] * unitAt(at))),
+      );
       const problem = { size, matrix, units, penalizeDiagonal: false };
       const { precision, gap } = await fitPrecision(
         problem,
-        glassoSolver(problem, job),
+        await job.drive(glassoSolver(problem, job)),
         goal,
         goal.lambda,
+        job,
+      );
+      const theta = await job.drive(
+        vectorOf(precision.length, (at) => -2 * precision[at] * unitAt(at)),
       );
       return {
-        links: linksOf(
-          precision.map((own, at) => -2 * own * unitAt(at)),
-          size,
-        ),
+        links: await job.drive(linksOf(theta, size)),
         gap,
         converged: gap <= goal.tolerance,
       };
@@ -108,14 +117,14 @@ const lasso: Estimator = {
       const rows = rowsOf(new Float64Array(size * size), size);
       let gap = 0;
       for (const [own, target] of rowsOf(gram, size).entries()) {
-        gap = Math.max(
-          gap,
-          solveGramLasso({ gram, own, target, prices }, rows[own], tolerance).residual,
+        const { residual } = await job.drive(
+          solveGramLasso({ gram, own, target, prices }, rows[own], tolerance),
         );
-        await job.checkpoint();
+        gap = Math.max(gap, residual);
+        rows[own].forEach((b, k) => (rows[own][k] = 2 * b));
       }
       return {
-        links: smallerOfEach(rows.map((row) => row.map((b) => 2 * b))),
+        links: await job.drive(smallerOfEach(rows)),
         gap,
         converged: gap <= tolerance,
       };
@@ -123,10 +132,11 @@ const lasso: Estimator = {
 };
 
 const nodewise: Estimator = {
-  baselines(data, counts) {
+  *baselines(data, counts) {
     const quadrature = data.space.quadrature(data.points);
-    return Float64Array.from(data.nodes, (own) =>
-      againstFree(data, quadrature, own, sharesOf(counts)),
+    const shares = yield* sharesOf(counts);
+    return Float64Array.from(
+      yield* mapPausing(data.nodes, (points) => againstFree(data, quadrature, points, shares)),
     );
   },
   async fit(data, batch, goal) {
@@ -144,7 +154,7 @@ const nodewise: Estimator = {
     for (const counts of samples) {
       means.push(...rowsOf(await meansOf(data, counts, job), size));
     }
-    const shares = samples.map(sharesOf);
+    const shares = await job.drive(mapPausing(samples, sharesOf));
     let done = 0;
     const fits = await solveTogether(
       batch,
@@ -165,18 +175,20 @@ const nodewise: Estimator = {
         return { ...fit, row: Float64Array.from([...fit.x].toSpliced(own, 0, 0)) };
       },
     );
-    return samples.map((_, s) => {
-      const own = fits.slice(s * size, (s + 1) * size);
-      return { links: smallerOfEach(own.map(({ row }) => row)), ...worstOf(own) };
-    });
+    return job.drive(
+      mapPausing(samples, function* (_, s) {
+        const own = fits.slice(s * size, (s + 1) * size);
+        return { links: yield* smallerOfEach(own.map(({ row }) => row)), ...worstOf(own) };
+      }),
+    );
   },
 };
 
 const joint: Estimator = {
-  baselines(data) {
+  *baselines(data) {
     const quadrature = data.space.quadrature(data.points);
-    return noBaselines(data).fill(
-      againstFree(data, quadrature, quadrature.points, softmax(quadrature.logWeights)),
+    return new Float64Array(data.nodes.length).fill(
+      yield* againstFree(data, quadrature, quadrature.points, softmax(quadrature.logWeights)),
     );
   },
   fit: (data, whole, goal) =>
@@ -184,9 +196,11 @@ const joint: Estimator = {
       const { space } = data;
       const size = data.nodes.length;
       const means = await meansOf(data, counts, batch.job);
-      const pairs = linksOf(
-        means.map(() => 1),
-        size,
+      const pairs = await batch.job.drive(
+        linksOf(
+          means.map(() => 1),
+          size,
+        ),
       );
       const seen = Float64Array.from(pairs, ({ i, j }) => means[i * size + j]);
       const problem = { ...goal, space, size, pairs, seen, rows: sum(counts) };

@@ -9,6 +9,7 @@ import {
   type Fields,
 } from '../../core/checks.js';
 import { FINITE, readVector } from '../../math/grid.js';
+import { COST, repeatGradually } from '../../math/pauses.js';
 import { gaussLegendre } from '../../math/quadrature.js';
 import { RandomStream } from '../../math/random.js';
 import { norm } from '../../math/vector.js';
@@ -171,10 +172,9 @@ export function* meanInteractions(
     return total;
   };
   for (let s = 0; s < size; s++) {
-    for (let t = 0; t <= s; t++) {
+    yield* repeatGradually(s + 1, COST.call * dimension * weights.length, (t) => {
       means[s * size + t] = means[t * size + s] = meanOf(nodes[s], nodes[t]);
-    }
-    yield;
+    });
   }
   return means;
 }

@@ -1,11 +1,13 @@
 /** Pairwise fields whose nodes interact through a kernel (Yuan, Li and Zhang 2013). */
 import { checkChoice } from '../../core/checks.js';
+import { COST, eachGradually, mapGradually, mapPausing, vectorOf } from '../../math/pauses.js';
 import { RandomStream } from '../../math/random.js';
 import { clamp, quantile, sum } from '../../math/vector.js';
 import { equalRowWeights } from '../../regression/row-weights.js';
 import type { TableInput } from '../columns.js';
 import { learnGraph, type GraphOptions } from '../learn.js';
 import {
+  EDGE_COST,
   readLambda,
   readStopping,
   type Batch,
@@ -54,25 +56,35 @@ async function noiseLambda(
     8 * rows * (size * dimension + 2),
     'Give lambda.',
   );
-  const order = Uint32Array.from(
-    [...counts].flatMap((count, i) => new Array<number>(count).fill(i)),
+  const { job } = batch;
+  const order = new Uint32Array(rows);
+  let filled = 0;
+  await job.drive(
+    eachGradually(counts, COST.lookup, (count, i) => order.fill(i, filled, (filled += count))),
   );
-  const baselines = estimator.baselines(data, counts);
+  const baselines = await job.drive(estimator.baselines(data, counts));
   const random = new RandomStream(batch.seed(), SHUFFLE_STREAM);
   const wanted = Math.ceil(SHUFFLES.work / ((rows * size * size) / 2));
   const largest = new Float64Array(clamp(wanted, SHUFFLES.least, SHUFFLES.most));
   for (const k of largest.keys()) {
-    const shuffled = nodes.map((own) => {
-      random.shuffle(order);
-      return new Float64Array(rows * dimension).map(
-        (_, at) => own[order[Math.floor(at / dimension)] * dimension + (at % dimension)],
-      );
-    });
+    const shuffled = await job.drive(
+      mapPausing(nodes, function* (points) {
+        yield* random.shuffleGradually(order);
+        return yield* vectorOf(
+          rows * dimension,
+          (at) => points[order[Math.floor(at / dimension)] * dimension + (at % dimension)],
+        );
+      }),
+    );
     const means = await batch.job.drive(meanInteractions(space, shuffled, equalRowWeights(rows)));
-    largest[k] = means.reduce(
-      (most, own, at) =>
-        at % (size + 1) === 0 ? most : Math.max(most, Math.abs(own - baselines[at % size])),
-      1e-9,
+    largest[k] = 1e-9;
+    await job.drive(
+      eachGradually(means, COST.call, (mean, at) => {
+        largest[k] = Math.max(
+          largest[k],
+          at % (size + 1) === 0 ? 0 : Math.abs(mean - baselines[at % size]),
+        );
+      }),
     );
   }
   return quantile(largest.sort(), 0.5);
@@ -84,7 +96,7 @@ export const kernel: GraphMethod<Findings<KernelGraph>> = {
     ...['estimator', 'lambda', 'kernel', 'bandwidth', 'degree', 'domain'],
     ...['standardize', 'points', 'transform', 'vectors'],
   ],
-  study(session, input, options) {
+  *study(session, input, options) {
     const estimator =
       ESTIMATORS[
         checkChoice('estimator', options.estimator ?? 'log-det', [
@@ -96,7 +108,7 @@ export const kernel: GraphMethod<Findings<KernelGraph>> = {
       ];
     const stopping = readStopping(options, 1e-8, 2000);
     let lambda = readLambda(options);
-    const table = readNodes(session, input, options, {
+    const table = yield* readNodes(session, input, options, {
       types: ['gaussian'],
       vectors: 'gaussian',
       canImpute: false,
@@ -107,7 +119,7 @@ export const kernel: GraphMethod<Findings<KernelGraph>> = {
       200 * nodes.length ** 2,
       'Use fewer columns.',
     );
-    const data = readPoints(table, options);
+    const data = yield* readPoints(table, options);
     return {
       counts,
       size: nodes.length,
@@ -119,19 +131,23 @@ export const kernel: GraphMethod<Findings<KernelGraph>> = {
         return (await estimator.fit(data, batch, goal)).map((fit) => {
           const links = fit.links.filter(({ weight }) => Math.abs(weight) > LEAST_WEIGHT);
           return {
-            ...{ ...fit, links, lambda: goal.lambda },
-            describe: ({ keeps, figures }) => ({
-              kind: 'kernel',
-              directed: false,
-              nodes: table.all.map(({ name }) => name),
-              edges: links.filter(keeps).map(({ i, j, weight }) => ({
-                from: nodes[i].name,
-                to: nodes[j].name,
-                weight,
-                ...figures({ i, j }),
-              })),
-              ...data.model,
-            }),
+            ...fit,
+            links,
+            lambda: goal.lambda,
+            *describe({ keeps, figures }) {
+              return {
+                kind: 'kernel',
+                directed: false,
+                nodes: table.all.map(({ name }) => name),
+                edges: yield* mapGradually(links.filter(keeps), EDGE_COST, ({ i, j, weight }) => ({
+                  from: nodes[i].name,
+                  to: nodes[j].name,
+                  weight,
+                  ...figures({ i, j }),
+                })),
+                ...data.model,
+              };
+            },
           };
         });
       },

@@ -2,6 +2,7 @@
 import { checkInteger, fieldsOf } from '../../core/checks.js';
 import { rowsOf } from '../../math/covariance.js';
 import { FINITE, POSITIVE } from '../../math/grid.js';
+import { COST, mapGradually, type Pausing } from '../../math/pauses.js';
 import type { RandomStream } from '../../math/random.js';
 import type { Sampler } from '../chains.js';
 import { readPerNode, readSkeleton, weightOf, type Graph, type NodesAndEdges } from '../graph.js';
@@ -32,14 +33,18 @@ export const MAX_DIMENSION = 1024;
 /** Every other proposal is a step of about this share of the domain. The rest are uniform. */
 const STEP = 0.04;
 
-export function readKernelModel(model: unknown) {
-  const { nodes, edges } = readSkeleton(model);
+export function* readKernelModel(model: unknown) {
+  const { nodes, edges } = yield* readSkeleton(model);
   const given = fieldsOf(model);
   const dimension = checkInteger('dimension', given.dimension ?? 1, 1, MAX_DIMENSION);
   return {
     nodes,
     space: new Space(readKernel(given), readDomain(given.domain), dimension),
-    links: edges.map((edge) => ({ ...edge, weight: weightOf(edge) })),
+    links: yield* mapGradually(edges, COST.lookup, (edge) => ({
+      i: edge.i,
+      j: edge.j,
+      weight: weightOf(edge),
+    })),
     centres: readPerNode('centres', given.centres, nodes.length * dimension, FINITE, 0),
     scales: readPerNode('scales', given.scales, nodes.length * dimension, POSITIVE, 1),
   };
@@ -108,8 +113,8 @@ export function sweeper(space: Space, size: number, links: readonly Link[]) {
   };
 }
 
-export function kernelSampler(model: unknown): Sampler {
-  const { nodes, space, links, centres, scales } = readKernelModel(model);
+export function* kernelSampler(model: unknown): Pausing<Sampler> {
+  const { nodes, space, links, centres, scales } = yield* readKernelModel(model);
   const { dimension } = space;
   const sweep = sweeper(space, nodes.length, links);
   const parts = (name: string) => Array.from({ length: dimension }, (_, k) => `${name}.${k + 1}`);

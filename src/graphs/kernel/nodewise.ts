@@ -1,4 +1,5 @@
 /** The conditional likelihood of each node of a kernel field (Yuan, Li and Zhang 2013, §3.2), as one batch. */
+import { COST, foldRanges, repeatGradually, type Pausing } from '../../math/pauses.js';
 import { TwoWayMatrix } from '../../math/two-way-matrix.js';
 import { dot, gather, range } from '../../math/vector.js';
 import { proximalQuasiNewton } from '../../optimise/quasi-newton.js';
@@ -18,12 +19,11 @@ export function* tabulate(
   const data = new Float64Array(nodes.length * rows);
   let at = 0;
   for (const node of nodes) {
-    for (let i = 0; i < node.length; i += dimension) {
+    yield* repeatGradually(node.length / dimension, COST.call * points.length, (row) => {
       for (let g = 0; g < points.length; g += dimension) {
-        data[at++] = phi(points, g, node, i);
+        data[at++] = phi(points, g, node, row * dimension);
       }
-    }
-    yield;
+    });
   }
   return new TwoWayMatrix({ shape: [nodes.length, rows], data }, 'column');
 }
@@ -33,23 +33,24 @@ function normaliseRows(
   energies: Float64Array,
   logWeights: Float64Array,
   rowWeights: Float64Array,
-): number {
+): Pausing<number> {
   const count = logWeights.length;
-  let value = 0;
-  for (let i = 0, first = 0; i < rowWeights.length; i++, first += count) {
-    let [top, total] = [-Infinity, 0];
-    for (let g = 0; g < count; g++) {
-      top = Math.max(top, (energies[first + g] += logWeights[g]));
+  return foldRanges(rowWeights.length, COST.call * count, 0, (start, end, value) => {
+    for (let i = start, first = start * count; i < end; i++, first += count) {
+      let [top, total] = [-Infinity, 0];
+      for (let g = 0; g < count; g++) {
+        top = Math.max(top, (energies[first + g] += logWeights[g]));
+      }
+      for (let at = first; at < first + count; at++) {
+        total += energies[at] = Math.exp(energies[at] - top);
+      }
+      for (let at = first; at < first + count; at++) {
+        energies[at] *= rowWeights[i] / total;
+      }
+      value += rowWeights[i] * (top + Math.log(total));
     }
-    for (let at = first; at < first + count; at++) {
-      total += energies[at] = Math.exp(energies[at] - top);
-    }
-    for (let at = first; at < first + count; at++) {
-      energies[at] *= rowWeights[i] / total;
-    }
-    value += rowWeights[i] * (top + Math.log(total));
-  }
-  return value;
+    return value;
+  });
 }
 
 /** The lasso of node `own` on the others, in their order. `means` is its row of Φ. */
@@ -71,7 +72,9 @@ export function conditionalProblem(
       return {
         async smooth(x) {
           const [energies] = (await kernel.multiply([{ columns, vector: x }], 'plain')).vectors;
-          const value = normaliseRows(energies, data.logWeights, data.rowWeights) - dot(seen, x);
+          const value =
+            (await kernels.job.drive(normaliseRows(energies, data.logWeights, data.rowWeights))) -
+            dot(seen, x);
           const [expected] = (
             await kernel.multiplyTransposed([{ columns, vector: energies }], 'plain')
           ).vectors;

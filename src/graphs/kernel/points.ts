@@ -1,10 +1,18 @@
 /** The data of a kernel field: each node's points, and the space that they are in. */
 import { checkBoolean, checkInteger, show, type Fields } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
+import type { Moments } from '../../regression/model-matrix.js';
 import { rowsOf } from '../../math/covariance.js';
 import { joinColumns } from '../../math/matrix.js';
-import { clamp, concatenated } from '../../math/vector.js';
-import { momentsWith, standardised } from '../moments.js';
+import {
+  COST,
+  eachGradually,
+  mapGradually,
+  type Pausing,
+  type ResultOf,
+} from '../../math/pauses.js';
+import { clamp } from '../../math/vector.js';
+import { MOMENT_COST, momentsWith, standardised } from '../moments.js';
 import type { DataNode, NodeTable } from '../nodes.js';
 import { MAX_POINTS, normalise, readDomain, readKernel, Space, type Domain } from './kernels.js';
 
@@ -14,14 +22,28 @@ const FEW_VALUES = 32;
 const POINTS_PER_BANDWIDTH = 5;
 const POINTS = { least: 32, most: 256, forVectors: 512 };
 
-function domainOf(nodes: Float64Array[], counts: Float64Array, dimension: number): Domain {
-  const values = concatenated(
-    nodes.map((own) => own.filter((_, at) => counts[Math.floor(at / dimension)] > 0)),
-  ).sort();
-  const distinct = values.filter((own, k) => k === 0 || own !== values[k - 1]);
-  return distinct.length <= FEW_VALUES
-    ? { values: [...distinct] }
-    : { low: values[0], high: values[values.length - 1] };
+function* domainOf(
+  nodes: Float64Array[],
+  counts: Float64Array,
+  dimension: number,
+): Pausing<Domain> {
+  const distinct = new Set<number>();
+  let [low, high] = [Infinity, -Infinity];
+
+  for (const points of nodes) {
+    yield* eachGradually(points, COST.call, (value, at) => {
+      if (counts[Math.floor(at / dimension)] > 0) {
+        low = Math.min(low, value);
+        high = Math.max(high, value);
+        if (distinct.size <= FEW_VALUES) {
+          distinct.add(value);
+        }
+      }
+    });
+  }
+  return distinct.size <= FEW_VALUES
+    ? { values: [...distinct].sort((a, b) => a - b) }
+    : { low, high };
 }
 
 function requireWithin(
@@ -41,7 +63,7 @@ function requireWithin(
   }
 }
 
-export function readPoints(table: NodeTable, options: Fields) {
+export function* readPoints(table: NodeTable, options: Fields) {
   const { counts, all } = table;
   const choice = readKernel(options);
   const given = options.domain === undefined ? undefined : readDomain(options.domain);
@@ -53,23 +75,27 @@ export function readPoints(table: NodeTable, options: Fields) {
     throw new InputError('invalid-value', message);
   }
   const moments = new Map(
-    all
-      .flatMap(({ columns }) => columns)
-      .map((column) => {
+    yield* mapGradually(
+      all.flatMap(({ columns }) => columns),
+      MOMENT_COST * counts.length,
+      (column): [Float64Array, Moments] => {
         const { mean, deviation } = standardize
           ? momentsWith(column, counts)
           : { mean: 0, deviation: 1 };
         return [column, { mean, deviation: deviation || 1 }];
-      }),
+      },
+    ),
   );
-  const nodes = table.nodes.map(
+  const nodes = yield* mapGradually(
+    table.nodes,
+    MOMENT_COST * dimension * counts.length,
     ({ columns }) =>
       joinColumns(
         columns.map((own) => standardised(own, moments.get(own) ?? { mean: 0, deviation: 1 })),
       ).data,
   );
-  const domain = given ?? domainOf(nodes, counts, dimension);
-  nodes.forEach((own, s) =>
+  const domain = given ?? (yield* domainOf(nodes, counts, dimension));
+  yield* eachGradually(nodes, COST.call * nodes[0].length, (own, s) =>
     domain === 'sphere'
       ? rowsOf(own, dimension).forEach(normalise)
       : requireWithin(domain, table.nodes[s], own, counts),
@@ -96,4 +122,4 @@ export function readPoints(table: NodeTable, options: Fields) {
   };
 }
 
-export type Points = ReturnType<typeof readPoints>;
+export type Points = ResultOf<typeof readPoints>;

@@ -3,6 +3,8 @@
  * boundary that want to enter, and again. Terms past the boundary are never tried.
  */
 import type { Job } from '../../engine/job.js';
+import { COST, mapGradually } from '../../math/pauses.js';
+import { sortByGradually } from '../../math/sort.js';
 import { norm, range } from '../../math/vector.js';
 import { proximalResidual, type Smooth } from '../../optimise/composite.js';
 import { iterate } from '../../optimise/groups.js';
@@ -40,11 +42,12 @@ const PROX_ERROR = 0.01;
 const MAX_SECANT_STEPS = 30;
 
 function smoothOn({ terms, likelihood, job }: TermProblem, layout: Layout<Block>): Smooth {
-  return async (x) => {
-    const { fields, factors } = terms.model(layout, x);
-    const derivatives = await job.drive(likelihood(fields, factors));
-    return { value: derivatives.value, gradient: terms.gradient(layout, derivatives) };
-  };
+  function* evaluate(x: Float64Array) {
+    const { fields, factors } = yield* terms.model(layout, x);
+    const derivatives = yield* likelihood(fields, factors);
+    return { value: derivatives.value, gradient: yield* terms.gradient(layout, derivatives) };
+  }
+  return (x) => job.drive(evaluate(x));
 }
 
 /** Each term has one group: its own weights, and those of all terms above it. */
@@ -67,7 +70,7 @@ async function solveOn(
   blocks: Iterable<Block>,
   goal: { lambda: number; tolerance: number; areAllActive?: boolean },
 ): Promise<TermFit> {
-  const { terms, solver, maxIterations } = problem;
+  const { terms, solver, maxIterations, job } = problem;
   const head = from.layout.starts[0];
   const layout = new Layout(head, [...blocks]);
   const groups = groupsOn(terms, layout, goal.lambda);
@@ -75,28 +78,34 @@ async function solveOn(
   const objective = {
     smooth: smoothOn(problem, layout),
     regularizer: overlappingGroups(groups, { tolerance, maxCycles: CYCLES.inSteps }),
+    job,
   };
   const judge = overlappingGroups(groups, { tolerance, maxCycles: CYCLES.inResiduals });
-  const { x, value, residual } = await descend(from.layout.carry(from.x, layout), {
+  const { x, value, residual } = await descend(await job.drive(from.layout.carry(from.x, layout)), {
     ...{ tolerance: goal.tolerance, maxIterations, isAlwaysExact: true },
     run: (start) => iterate(solver, objective, start),
     residual: (at) => proximalResidual(judge, at),
   });
   const active = terms.closure(goal.areAllActive ? layout.blocks : layout.inUse(x));
-  const boundary = terms.boundary(active);
+  const boundary = await job.drive(terms.boundary(active));
   const wider = new Layout(head, [...boundary, ...active]);
-  const { value: loss, gradient } = await smoothOn(problem, wider)(layout.carry(x, wider));
-  const entries = boundary.map((block, e) => ({
-    block,
-    entry: norm(wider.weightsOf(gradient, e)) / block.price,
-  }));
+  const { value: loss, gradient } = await smoothOn(
+    problem,
+    wider,
+  )(await job.drive(layout.carry(x, wider)));
+  const entries = await job.drive(
+    mapGradually(boundary, COST.object, (block, e) => ({
+      block,
+      entry: norm(wider.weightsOf(gradient, e)) / block.price,
+    })),
+  );
   return {
     layout,
     x,
     loss,
     residual,
     objective: value,
-    entries: entries.sort((a, b) => b.entry - a.entry),
+    entries: await job.drive(sortByGradually(entries, (a, b) => b.entry - a.entry)),
   };
 }
 

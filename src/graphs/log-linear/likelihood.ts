@@ -1,5 +1,6 @@
 /** Minus the mean log-likelihood of a model of factors, exact or pseudo, and its derivatives. */
 import { rowsOf } from '../../math/covariance.js';
+import { COST, filterGradually, mapGradually, mapPausing } from '../../math/pauses.js';
 import { dot, maxAbs, sum } from '../../math/vector.js';
 import { softmaxSlopes } from '../../regression/losses/multinomial.js';
 import { stridesOf, type Factor } from '../factors.js';
@@ -49,10 +50,12 @@ export function exactLikelihood(
       value -= dot(seen, table);
       return marginal.map((own, at) => own - seen[at]);
     };
-    const slopes = model.fields.map((own, node) =>
+    const slopes = yield* mapGradually(model.fields, 4 * rowWeights.length, (own, node) =>
       less(own, { nodes: singles[node], table: fields[node] }),
     );
-    const tables = model.tables.map((own, e) => less(own, factors[e]));
+    const tables = yield* mapGradually(model.tables, 8 * rowWeights.length, (own, e) =>
+      less(own, factors[e]),
+    );
     return { value, fields: slopes, tables };
   };
 }
@@ -63,7 +66,7 @@ export function pseudoLikelihood(
 ): FactorLikelihood {
   const rows = rowWeights.length;
   const cells = new Int32Array(rows);
-  const labels = variables.map(({ codes }) => Float64Array.from(codes));
+  const labels = new Array<Float64Array | undefined>(variables.length);
 
   /** Adds a table to its nodes' margins, or those to the table. */
   function pass({ nodes, table }: Factor, margins: Float64Array[], isForward: boolean): void {
@@ -85,22 +88,34 @@ export function pseudoLikelihood(
   }
 
   return function* (fields, factors) {
-    const margins = fields.map((own) => {
+    const margins = yield* mapGradually(fields, 8 * rows, (own) => {
       const all = new Float64Array(own.length * rows);
       own.forEach((field, a) => all.fill(field, a * rows, (a + 1) * rows));
       return all;
     });
-    for (const factor of factors.filter(({ table }) => maxAbs(table) > 0)) {
+    for (const factor of yield* filterGradually(
+      factors,
+      COST.lookup,
+      ({ table }) => maxAbs(table) > 0,
+    )) {
       pass(factor, margins, true);
       yield;
     }
     let value = 0;
-    const slopes = margins.map((own, node) => {
-      const { loss, slopes: result } = softmaxSlopes({ labels: labels[node], rowWeights }, own);
+    const slopes = yield* mapPausing(margins, function* (ofNode, node) {
+      const seen = {
+        labels: (labels[node] ??= new Float64Array(variables[node].codes)),
+        rowWeights,
+      };
+      const { loss, slopes: result } = yield* softmaxSlopes(seen, ofNode);
       value += loss;
       return result;
     });
-    const tables = factors.map(({ table }) => new Float64Array(table.length));
+    const tables = yield* mapGradually(
+      factors,
+      COST.lookup,
+      ({ table }) => new Float64Array(table.length),
+    );
     for (const [e, { nodes }] of factors.entries()) {
       pass({ nodes, table: tables[e] }, slopes, false);
       yield;
@@ -108,7 +123,9 @@ export function pseudoLikelihood(
     return {
       value,
       tables,
-      fields: slopes.map((own) => Float64Array.from(rowsOf(own, rows), sum)),
+      fields: yield* mapGradually(slopes, 4 * rows, (own) =>
+        Float64Array.from(rowsOf(own, rows), sum),
+      ),
     };
   };
 }

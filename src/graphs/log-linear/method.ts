@@ -1,5 +1,6 @@
 /** Hierarchical log-linear models, with a penalty on overlapping groups (Schmidt 2010, chapter 6). */
 import { checkBoolean, checkChoice, checkInteger, type Fields } from '../../core/checks.js';
+import type { ResultOf } from '../../math/pauses.js';
 import { sum } from '../../math/vector.js';
 import { normaliseRowWeights } from '../../regression/row-weights.js';
 import type { TableInput } from '../columns.js';
@@ -15,7 +16,7 @@ import {
   type Fit,
   type GraphMethod,
 } from '../method.js';
-import { readObservations, sharesOf } from '../observations.js';
+import { readObservations, sharesOfAll } from '../observations.js';
 import { GRID, ROUGH } from '../pairwise/active-set.js';
 import { requireEnumerable } from '../pairwise/exact.js';
 import { POTENTIALS } from '../pairwise/parameters.js';
@@ -67,16 +68,17 @@ function readOptions(options: Fields) {
 }
 
 async function fitSample(
-  reading: ReturnType<typeof readObservations>,
+  reading: ResultOf<typeof readObservations>,
   counts: Float64Array,
   batch: Batch,
   options: ReturnType<typeof readOptions>,
 ): Promise<Fit<Findings<LogLinearGraph>>> {
   const { variables } = reading.data;
   const { tolerance } = options;
+  const { job } = batch;
   const rows = sum(counts);
   const terms = new Terms(
-    variables.map((own) => sharesOf(own, counts)),
+    await job.drive(sharesOfAll(variables, counts)),
     options.potentials,
     options.maxOrder,
   );
@@ -84,8 +86,8 @@ async function fitSample(
   const problem = {
     ...options,
     terms,
-    job: batch.job,
-    likelihood: likelihoodOf(variables, normaliseRowWeights('counts', counts)),
+    job,
+    likelihood: likelihoodOf(variables, await job.drive(normaliseRowWeights('counts', counts))),
   };
   const start = await independentFit(problem);
   const bic = {
@@ -115,7 +117,7 @@ async function fitSample(
   );
 
   const active = terms.closure(layout.inUse(x));
-  const { fields, factors } = terms.model(layout, x);
+  const { fields, factors } = await job.drive(terms.model(layout, x));
   const centred = terms.centre(factors.filter((_, e) => active.has(layout.blocks[e])));
   const couplings = centred
     .filter(({ nodes }) => nodes.length === 2)
@@ -126,40 +128,44 @@ async function fitSample(
     gap: residual,
     converged: residual <= tolerance,
   };
-  const pairwise = networkFit({ ...proof, network: { fields, couplings } }, reading);
+  const pairwise = await job.drive(
+    networkFit({ ...proof, network: { fields, couplings } }, reading),
+  );
   const namesOf = (nodes: readonly number[]) => nodes.map((node) => variables[node].name);
   return {
     ...pairwise,
-    describe: (verdict) => ({
-      ...pairwise.describe(verdict),
-      terms: centred
-        .filter(
-          ({ nodes }) =>
-            nodes.length > 2 &&
-            nodes.every((j, m) => nodes.slice(0, m).every((i) => verdict.keeps({ i, j }))),
-        )
-        .map(({ nodes, table }) => ({ nodes: namesOf(nodes), table: [...table] })),
-      ...(options.path && {
-        path: (traced?.path ?? []).map(({ block, lambda }) => ({
-          nodes: namesOf(block.nodes),
-          lambda: lambda * rows,
-        })),
-      }),
-    }),
+    *describe(verdict) {
+      return {
+        ...(yield* pairwise.describe(verdict)),
+        terms: centred
+          .filter(
+            ({ nodes }) =>
+              nodes.length > 2 &&
+              nodes.every((j, m) => nodes.slice(0, m).every((i) => verdict.keeps({ i, j }))),
+          )
+          .map(({ nodes, table }) => ({ nodes: namesOf(nodes), table: [...table] })),
+        ...(options.path && {
+          path: (traced?.path ?? []).map(({ block, lambda }) => ({
+            nodes: namesOf(block.nodes),
+            lambda: lambda * rows,
+          })),
+        }),
+      };
+    },
   };
 }
 
 export const logLinear: GraphMethod<Findings<LogLinearGraph>> = {
   name: 'log-linear',
   options: ['potentials', 'likelihood', 'lambda', 'maxOrder', 'path', 'solver', 'maxLevels'],
-  study(session, input, given) {
+  *study(session, input, given) {
     const options = readOptions(given);
     const limit = {
       maxLevels: readMaxLevels(given),
       remedy: 'Leave it out, or raise maxLevels.',
       canImpute: false,
     };
-    const reading = readObservations(session, input, given, limit);
+    const reading = yield* readObservations(session, input, given, limit);
     const { variables, counts } = reading.data;
     const levels = variables.map((own) => own.levels.length);
     const width = levels.reduce((a, b) => a + b);

@@ -1,4 +1,5 @@
 /** The terms of a hierarchical log-linear model, and the vector that stands for some of them. */
+import { COST, eachGradually, mapGradually, type Pausing } from '../../math/pauses.js';
 import { dot } from '../../math/vector.js';
 import { stridesOf, type Factor } from '../factors.js';
 import type { Layout } from '../layout.js';
@@ -89,15 +90,16 @@ export class Terms {
   }
 
   /** The blocks that are not `active`, although all that are below them are. */
-  boundary(active: ReadonlySet<Block>): Block[] {
+  *boundary(active: ReadonlySet<Block>): Pausing<Block[]> {
     const keys = new Set(Array.from(active, ({ nodes }) => nodes.join()));
     const stems = [
       ...this.shares.map((_, node) => [node]),
       ...Array.from(active, ({ nodes }) => nodes),
     ];
-    return stems.flatMap((stem) => {
+    const found: Block[] = [];
+    yield* eachGradually(stems, 4 * COST.object * this.shares.length, (stem) => {
       const cells = stem.reduce((all, node) => all * this.shares[node].length, 1);
-      const found = [];
+
       for (
         let node = stem[stem.length - 1] + 1;
         node < this.shares.length && stem.length < this.#maxOrder;
@@ -110,28 +112,35 @@ export class Terms {
           found.push(this.on(nodes));
         }
       }
-      return found;
     });
+    return found;
   }
 
   /** As for a pairwise field, the fields are measured from the mean effect of the terms. */
-  model({ blocks, starts }: Layout<Block>, x: Float64Array) {
+  *model({ blocks, starts }: Layout<Block>, x: Float64Array) {
     const fields = fieldsAt(x, this.shares, this.#scales);
-    const factors = blocks.map(({ nodes, weightOf, digits, others }, e): Factor => {
-      const table = new Float64Array(weightOf.length).map((_, cell) =>
-        weightOf[cell] < 0 ? 0 : x[starts[e] + weightOf[cell]],
-      );
-      nodes.forEach((node, m) =>
-        table.forEach((own, cell) => (fields[node][digits[m][cell]] -= own * others[m][cell])),
-      );
-      return { nodes, table };
-    });
+    const factors = yield* mapGradually(
+      blocks,
+      4 * COST.object,
+      ({ nodes, weightOf, digits, others }, e): Factor => {
+        const table = new Float64Array(weightOf.length).map((_, cell) =>
+          weightOf[cell] < 0 ? 0 : x[starts[e] + weightOf[cell]],
+        );
+        nodes.forEach((node, m) =>
+          table.forEach((own, cell) => (fields[node][digits[m][cell]] -= own * others[m][cell])),
+        );
+        return { nodes, table };
+      },
+    );
     return { fields, factors };
   }
 
-  gradient({ blocks, starts, size }: Layout<Block>, { fields, tables }: Derivatives): Float64Array {
+  *gradient(
+    { blocks, starts, size }: Layout<Block>,
+    { fields, tables }: Derivatives,
+  ): Pausing<Float64Array> {
     const result = headOfGradient(fields, this.#scales, size);
-    blocks.forEach(({ nodes, weightOf, digits, others }, e) =>
+    yield* eachGradually(blocks, 4 * COST.object, ({ nodes, weightOf, digits, others }, e) =>
       weightOf.forEach((weight, cell) => {
         if (weight >= 0) {
           result[starts[e] + weight] += nodes.reduce(

@@ -1,9 +1,16 @@
 /** The statistics of all nodes of a mixed field, as the matrix that their fits share. */
 import { rowsOf } from '../../math/covariance.js';
+import {
+  COST,
+  joinGradually,
+  mapGradually,
+  mapPausing,
+  repeatGradually,
+  type Pausing,
+} from '../../math/pauses.js';
 import type { TwoWayMatrix } from '../../math/two-way-matrix.js';
-import { concatenated } from '../../math/vector.js';
 import { plainModelMatrix } from '../../regression/model-matrix.js';
-import { momentsWith } from '../moments.js';
+import { MOMENT_COST, momentsWith } from '../moments.js';
 import type { NodeType } from '../node-types.js';
 import type { DataNode } from '../nodes.js';
 import type { Family } from './families.js';
@@ -30,28 +37,28 @@ export interface MixedDesign {
   readonly shifts: Float64Array;
 }
 
-function statisticsOf({ columns }: DataNode, family: Family): Float64Array[] {
+function* statisticsOf({ columns }: DataNode, family: Family): Pausing<Float64Array[]> {
   const rows = columns[0].length;
   const all = rowsOf(new Float64Array(family.size * rows).fill(NaN), rows);
   const [value, own] = [new Float64Array(columns.length), new Float64Array(family.size)];
-  for (let i = 0; i < rows; i++) {
+  yield* repeatGradually(rows, COST.lookup, (i) => {
     if (!Number.isNaN(columns[0][i])) {
       columns.forEach((column, part) => (value[part] = column[i]));
       family.statistics(value, own);
       all.forEach((column, a) => (column[i] = own[a]));
     }
-  }
+  });
   return all;
 }
 
 /** Gaussian nodes are measured from their means, where x and x² are all but unrelated. */
-export function designOf(
+export function* designOf(
   data: readonly DataNode[],
   counts: Float64Array,
   standardize: boolean,
-): MixedDesign {
+): Pausing<MixedDesign> {
   let width = 0;
-  const nodes = data.map((node): MixedNode => {
+  const nodes = yield* mapPausing(data, function* (node): Pausing<MixedNode> {
     const centre = () =>
       momentsWith(
         node.columns[0].map((x) => (node.law.atoms?.includes(x) ? NaN : x)),
@@ -61,21 +68,31 @@ export function designOf(
       node.law.type === 'gaussian' ? { ...node.law, centre: standardize ? centre() : 0 } : node.law;
     const family = familyOf(law);
     width += family.size;
-    return { law, family, first: width - family.size, statistics: statisticsOf(node, family) };
+    return {
+      law,
+      family,
+      first: width - family.size,
+      statistics: yield* statisticsOf(node, family),
+    };
   });
   const [means, scales, shifts] = rowsOf(new Float64Array(3 * width), width);
-  const columns = nodes
-    .flatMap(({ statistics }) => statistics)
-    .map((column, c) => {
+  const columns = yield* mapGradually(
+    nodes.flatMap(({ statistics }) => statistics),
+    MOMENT_COST * counts.length,
+    (column, c) => {
       const { mean, deviation } = momentsWith(column, counts);
-      const offset = 2 * column.filter((own) => own === 0).length > column.length ? 0 : mean;
+      const offset =
+        2 * column.reduce((zeros, value) => zeros + Number(value === 0), 0) > column.length
+          ? 0
+          : mean;
       means[c] = mean;
       scales[c] = (standardize && deviation) || 1;
       shifts[c] = (mean - offset) / scales[c];
       return column.map((own) => ((Number.isNaN(own) ? mean : own) - offset) / scales[c]);
-    });
-  const { x } = plainModelMatrix(
-    { shape: [width, counts.length], data: concatenated(columns) },
+    },
+  );
+  const { x } = yield* plainModelMatrix(
+    { shape: [width, counts.length], data: yield* joinGradually(columns) },
     true,
   );
   return { nodes, x, means, scales, shifts };

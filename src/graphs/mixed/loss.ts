@@ -4,6 +4,7 @@
  */
 import { rowsOf } from '../../math/covariance.js';
 import { mirror, weightedGram } from '../../math/gram.js';
+import { COST, foldRanges, inRanges, type Pausing } from '../../math/pauses.js';
 import { addScaled, sum } from '../../math/vector.js';
 import type { Evaluation } from '../../optimise/composite.js';
 import type { Kernels } from '../../regression/batch.js';
@@ -57,25 +58,32 @@ export class NodeLoss {
   }
 
   /** The loss, and each row's slope in each η. */
-  #apply(margins: Float64Array[]) {
+  *#apply(margins: Float64Array[]) {
     const { family, statistics } = this.#node;
     const weights = this.#weights;
     const slopes = margins.map(({ length }) => new Float64Array(length));
     const [eta, mean] = [new Float64Array(family.size), new Float64Array(family.size)];
-    let value = 0;
-    for (let i = 0; i < weights.length && value < Infinity; i++) {
-      if (weights[i] > 0) {
-        for (let a = 0; a < eta.length; a++) {
-          eta[a] = margins[a][i];
+    const value = yield* foldRanges(
+      weights.length,
+      COST.lookup * family.size,
+      0,
+      (start, end, total) => {
+        for (let i = start; i < end && total < Infinity; i++) {
+          if (weights[i] > 0) {
+            for (let a = 0; a < eta.length; a++) {
+              eta[a] = margins[a][i];
+            }
+            let own = family.partition(eta, mean);
+            for (let a = 0; a < eta.length; a++) {
+              own -= eta[a] * statistics[a][i];
+              slopes[a][i] = (weights[i] * (mean[a] - statistics[a][i])) / this.#scales[a];
+            }
+            total += weights[i] * own;
+          }
         }
-        let own = family.partition(eta, mean);
-        for (let a = 0; a < eta.length; a++) {
-          own -= eta[a] * statistics[a][i];
-          slopes[a][i] = (weights[i] * (mean[a] - statistics[a][i])) / this.#scales[a];
-        }
-        value += weights[i] * own;
-      }
-    }
+        return total;
+      },
+    );
     return { value, slopes };
   }
 
@@ -83,7 +91,7 @@ export class NodeLoss {
     const kernel = isExact ? this.#kernels.exactKernel : this.#kernels.kernel;
     const { size } = this.#node.family;
     const { vectors: margins } = await kernel.multiply(this.#products(x), 'plain');
-    const { value, slopes } = this.#apply(margins);
+    const { value, slopes } = await this.#kernels.job.drive(this.#apply(margins));
     const gradient = new Float64Array(x.length);
     if (!(value < MAX_LOSS)) {
       return { value: Infinity, gradient };
@@ -102,32 +110,34 @@ export class NodeLoss {
   }
 
   /** For each pair b ≤ a of statistics, their weighted covariance in each row. */
-  #curvatures(margins: Float64Array[]): Float64Array[][] {
+  *#curvatures(margins: Float64Array[]): Pausing<Float64Array[][]> {
     const { family } = this.#node;
     const { size } = family;
     const [weights, scales] = [this.#weights, this.#scales];
     const all = margins.map(({ length }, a) => rowsOf(new Float64Array((a + 1) * length), length));
     const [eta, mean, covariance] = [size, size, size * size].map((own) => new Float64Array(own));
-    for (let i = 0; i < weights.length; i++) {
-      if (weights[i] > 0) {
-        for (let a = 0; a < size; a++) {
-          eta[a] = margins[a][i];
-        }
-        family.partition(eta, mean, covariance);
-        for (let a = 0; a < size; a++) {
-          for (let b = 0; b <= a; b++) {
-            all[a][b][i] = (weights[i] * covariance[a * size + b]) / (scales[a] * scales[b]);
+    yield* inRanges(weights.length, COST.lookup * size, (start, end) => {
+      for (let i = start; i < end; i++) {
+        if (weights[i] > 0) {
+          for (let a = 0; a < size; a++) {
+            eta[a] = margins[a][i];
+          }
+          family.partition(eta, mean, covariance);
+          for (let a = 0; a < size; a++) {
+            for (let b = 0; b <= a; b++) {
+              all[a][b][i] = (weights[i] * covariance[a * size + b]) / (scales[a] * scales[b]);
+            }
           }
         }
       }
-    }
+    });
     return all;
   }
 
   /** XᵀDX of the centred columns, in the order of the weights. */
   *#gram(curvatures: Float64Array): Generator<void, Float64Array> {
     const count = this.#columns.length;
-    const sorted = mirror(
+    const sorted = yield* mirror(
       yield* weightedGram(this.#design.x, curvatures, this.#columns.toSorted()),
       count,
     );
@@ -150,7 +160,7 @@ export class NodeLoss {
     const { size } = this.#node.family;
     const count = this.#columns.length;
     const hessian = new Float64Array(x.length ** 2);
-    for (const [a, list] of this.#curvatures(this.#margins.get(x) ?? []).entries()) {
+    for (const [a, list] of (yield* this.#curvatures(this.#margins.get(x) ?? [])).entries()) {
       for (const [b, curvatures] of list.entries()) {
         const gram = yield* this.#gram(curvatures);
         for (let r = 0; r < count; r++) {

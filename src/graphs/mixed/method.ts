@@ -9,13 +9,14 @@ import {
 } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import { rowsOf } from '../../math/covariance.js';
+import { mapGradually, mapPausing, type Pausing, type ResultOf } from '../../math/pauses.js';
 import { dot, multiply, sum } from '../../math/vector.js';
 import { bytesPerProblem, solveTogether } from '../../regression/batch.js';
 import type { TableInput } from '../columns.js';
 import { learnGraph, type GraphOptions } from '../learn.js';
-import { readGamma, readLambda, readStopping, worstOf } from '../method.js';
+import { byEnds, EDGE_COST, readGamma, readLambda, readStopping, worstOf } from '../method.js';
 import type { Findings, Fit, GraphMethod, Verdict } from '../method.js';
-import { momentsWith, standardised } from '../moments.js';
+import { MOMENT_COST, momentsWith, standardised } from '../moments.js';
 import { NODE_TYPES } from '../node-types.js';
 import {
   asLevels,
@@ -66,20 +67,24 @@ function readOptions(options: Fields) {
 }
 
 /** The covariance of a node's statistics, and that of each with the node's own value. */
-function spreadOf({ statistics }: MixedNode, value: Float64Array, counts: Float64Array) {
+function* spreadOf({ statistics }: MixedNode, value: Float64Array, counts: Float64Array) {
   const total = sum(counts);
+  const cost = MOMENT_COST * counts.length;
   const centred = (column: Float64Array) =>
     standardised(column, { ...momentsWith(column, counts), deviation: 1 });
-  const columns = statistics.map(centred);
+  const columns = yield* mapGradually(statistics, cost, centred);
   const against = (column: Float64Array) => {
     const weighted = column.map((own, i) => (own * counts[i]) / total);
     return Float64Array.from(columns, (own) => dot(own, weighted));
   };
-  return { covariance: columns.map(against), trend: against(centred(value)) };
+  return {
+    covariance: yield* mapGradually(columns, cost, against),
+    trend: against(centred(value)),
+  };
 }
 
 /** The deviation of B(i)·table·B(j), with both centred and independent. No scale or reference level changes it. */
-function strengthOf({ i, j, table }: Coupling, spreads: ReturnType<typeof spreadOf>[]): number {
+function strengthOf({ i, j, table }: Coupling, spreads: ResultOf<typeof spreadOf>[]): number {
   const [first, second] = [spreads[i], spreads[j]];
   const variance = rowsOf(table, second.trend.length).reduce((total, row, a) => {
     const turned = Float64Array.from(second.covariance, (own) => dot(own, row));
@@ -92,28 +97,27 @@ function strengthOf({ i, j, table }: Coupling, spreads: ReturnType<typeof spread
 }
 
 /** Joins the fits of the nodes into that of a graph. */
-function joiner(table: NodeTable, design: MixedDesign, options: ReturnType<typeof readOptions>) {
+function* joiner(table: NodeTable, design: MixedDesign, options: ReturnType<typeof readOptions>) {
   const { nodes, counts } = table;
   const means = design.nodes.map(({ first, family }) =>
     design.means.subarray(first, first + family.size),
   );
-  const spreads = design.nodes.map((own, i) => spreadOf(own, nodes[i].columns[0], counts));
-  const describe = (
+  const spreads = yield* mapPausing(design.nodes, (own, i) =>
+    spreadOf(own, nodes[i].columns[0], counts),
+  );
+  function* describe(
     { fields, couplings }: Network,
     { keeps, figures }: Verdict,
-  ): Findings<MixedGraph> => {
+  ): Pausing<Findings<MixedGraph>> {
     couplings.filter((own) => !keeps(own)).forEach((own) => addMeanEffects(fields, own, means, 1));
     return {
       kind: 'mixed',
       directed: false,
       nodes: table.all.map(({ name }) => name),
-      edges: couplings
-        .filter(keeps)
-        .sort((a, b) => a.i - b.i || a.j - b.j)
-        .map((own) => ({
-          ...{ from: nodes[own.i].name, to: nodes[own.j].name, weight: strengthOf(own, spreads) },
-          ...{ table: tableRows(own.table, means[own.j].length), ...figures(own) },
-        })),
+      edges: yield* mapGradually(couplings.filter(keeps).sort(byEnds), EDGE_COST, (own) => ({
+        ...{ from: nodes[own.i].name, to: nodes[own.j].name, weight: strengthOf(own, spreads) },
+        ...{ table: tableRows(own.table, means[own.j].length), ...figures(own) },
+      })),
       types: spread(
         table,
         design.nodes.map(({ law }) => law),
@@ -125,13 +129,15 @@ function joiner(table: NodeTable, design: MixedDesign, options: ReturnType<typeo
         (own) => asLevels(own, counts).field,
       ),
     };
-  };
-  return (fits: Awaited<ReturnType<typeof fitNode>>[]): Fit<Findings<MixedGraph>> => {
+  }
+  return function* (
+    fits: Awaited<ReturnType<typeof fitNode>>[],
+  ): Pausing<Fit<Findings<MixedGraph>>> {
     const alone = (i: number) => ({
       field: design.nodes[i].family.start(means[i]),
       tables: new Map(),
     });
-    const network = joinConditionals(
+    const network = yield* joinConditionals(
       fits.map((fit, i) => fit?.conditional ?? alone(i)),
       RULES[options.rule],
       means,
@@ -147,7 +153,10 @@ function joiner(table: NodeTable, design: MixedDesign, options: ReturnType<typeo
         () => null,
       ),
       warnings: stuck.length > 0 ? [advice] : [],
-      links: network.couplings.map((own) => ({ ...own, weight: strengthOf(own, spreads) })),
+      links: yield* mapGradually(network.couplings, EDGE_COST, (own) => ({
+        ...own,
+        weight: strengthOf(own, spreads),
+      })),
       describe: (verdict) => describe(network, verdict),
     };
   };
@@ -177,9 +186,12 @@ export const mixed: GraphMethod<Findings<MixedGraph>> = {
     'vectors',
     'maxLevels',
   ],
-  study(session, input, given) {
+  *study(session, input, given) {
     const options = readOptions(given);
-    const table = readNodes(session, input, given, { types: NODE_TYPES, vectors: 'dirichlet' });
+    const table = yield* readNodes(session, input, given, {
+      types: NODE_TYPES,
+      vectors: 'dirichlet',
+    });
     const size = table.nodes.length;
     const sizes = table.nodes.map(({ law }) => familyOf(law).size);
     const [width, outputs] = [sizes.reduce((a, b) => a + b), Math.max(...sizes)];
@@ -189,9 +201,9 @@ export const mixed: GraphMethod<Findings<MixedGraph>> = {
       40 * shape[0] * (width + outputs ** 2) + 40 * width ** 2 + bytesPerProblem(shape, outputs),
       'Use fewer rows, columns or levels.',
     );
-    const design = designOf(table.nodes, table.counts, options.standardize);
+    const design = yield* designOf(table.nodes, table.counts, options.standardize);
     requireFits(table, design);
-    const join = joiner(table, design, options);
+    const join = yield* joiner(table, design, options);
     return {
       counts: table.counts,
       size,
@@ -209,7 +221,9 @@ export const mixed: GraphMethod<Findings<MixedGraph>> = {
             return fit;
           },
         );
-        return samples.map((_, s) => join(fits.slice(s * size, (s + 1) * size)));
+        return batch.job.drive(
+          mapPausing(samples, (_, s) => join(fits.slice(s * size, (s + 1) * size))),
+        );
       },
     };
   },

@@ -2,6 +2,7 @@
 import { fieldsOf, show } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import { FINITE, readVector } from '../../math/grid.js';
+import { COST, mapGradually, type Pausing } from '../../math/pauses.js';
 import { addScaled, multiply } from '../../math/vector.js';
 import type { Sampler } from '../chains.js';
 import { perNode, readSkeleton, weightOf, type Graph, type NodesAndEdges } from '../graph.js';
@@ -26,8 +27,8 @@ export interface MixedGraph extends Graph {
   readonly fields: number[][];
 }
 
-export function readMixedModel(model: unknown) {
-  const { nodes, edges } = readSkeleton(model);
+export function* readMixedModel(model: unknown) {
+  const { nodes, edges } = yield* readSkeleton(model);
   const given = fieldsOf(model);
   const laws = readNodeTypes(nodes, given.types, NODE_TYPES);
   const families = laws.map(familyOf);
@@ -35,7 +36,7 @@ export function readMixedModel(model: unknown) {
   const fields = families.map(({ size }, i) =>
     readVector(`fields[${i}]`, lists?.[i], size, FINITE),
   );
-  const couplings = edges.map((edge): Coupling => {
+  const couplings = yield* mapGradually(edges, COST.object, (edge): Coupling => {
     const { i, j } = edge;
     const table = edge.table([families[i].size, families[j].size], FINITE);
     if (!table && families[i].size * families[j].size !== 1) {
@@ -49,8 +50,8 @@ export function readMixedModel(model: unknown) {
 }
 
 /** A chain starts with each node drawn given those before it. */
-export function mixedSampler(model: unknown): Sampler {
-  const { nodes, laws, families, fields, couplings } = readMixedModel(model);
+export function* mixedSampler(model: unknown): Pausing<Sampler> {
+  const { nodes, laws, families, fields, couplings } = yield* readMixedModel(model);
   const arms = nodes.map((): { other: number; table: Float64Array }[] => []);
   for (const { i, j, table } of couplings) {
     arms[i].push({ other: j, table });

@@ -1,10 +1,11 @@
 /** One node of a mixed field, fitted with the sparse-group lasso (Tansey et al. 2015, §4). */
+import { mapGradually } from '../../math/pauses.js';
 import { norm, sum } from '../../math/vector.js';
 import { admm, proximalNewton } from '../../optimise/newton.js';
 import type { Kernels } from '../../regression/batch.js';
 import { SparseGroup } from '../../regression/penalties/sparse-group.js';
 import type { Stopping } from '../../regression/solvers/solver.js';
-import { countsWith, momentsWith } from '../moments.js';
+import { countsWith, MOMENT_COST, momentsWith } from '../moments.js';
 import { transposeTable, type Conditional } from '../potentials.js';
 import { fitSparse, type SparseFit, type SparseProblem } from '../sparse-fit.js';
 import type { MixedDesign, MixedNode } from './design.js';
@@ -82,7 +83,9 @@ export async function fitNode(
   const { family, statistics, first } = node;
   const counts = countsWith(statistics[0], sample.counts);
   const rows = sum(counts);
-  const moments = statistics.map((own) => momentsWith(own, counts));
+  const moments = await kernels.job.drive(
+    mapGradually(statistics, MOMENT_COST * counts.length, (column) => momentsWith(column, counts)),
+  );
   const bias = family.start(Float64Array.from(moments, ({ mean }) => mean));
   if (
     moments.every(({ deviation }) => deviation === 0) ||
@@ -103,7 +106,11 @@ export async function fitNode(
       return {
         smooth: (x) => loss.evaluate(x, isExact),
         run: (objective, start) =>
-          SOLVERS[options.solver](objective, (x) => kernels.job.drive(loss.hessian(x)), start),
+          SOLVERS[options.solver](
+            { ...objective, job: kernels.job },
+            (x) => kernels.job.drive(loss.hessian(x)),
+            start,
+          ),
       };
     },
   };

@@ -1,4 +1,8 @@
 /** Fits a group of weights for each pair at one λ after another, on the pairs in use and those that want to enter. */
+import { Job } from '../../engine/job.js';
+import { COST, eachGradually, filterGradually } from '../../math/pauses.js';
+import { sortByGradually } from '../../math/sort.js';
+import { difference, maxAbs } from '../../math/vector.js';
 import { proximalResidual, type Smooth } from '../../optimise/composite.js';
 import { groupRegularizer, iterateOnGroups, type CompositeMethod } from '../../optimise/groups.js';
 import type { Norm } from '../../optimise/norms.js';
@@ -20,6 +24,7 @@ export interface FieldProblem extends Stopping {
   readonly pairs: readonly Pair[];
   readonly norm: Norm;
   readonly solver: CompositeMethod;
+  readonly job: Job;
   /** The mean loss. Unless it `isExact`, it may run in f32. */
   smoothOn(layout: Layout<Pair>, isExact: boolean): Smooth;
 }
@@ -46,18 +51,32 @@ async function review(
   lambda: number,
   isExact: boolean,
 ): Promise<FieldFit> {
-  const { head, pairs, norm } = problem;
+  const { head, pairs, norm, job } = problem;
   const all = new Layout(head, pairs);
-  const x = at.layout.carry(at.x, all);
+  const x = await job.drive(at.layout.carry(at.x, all));
   const { value: loss, gradient } = await problem.smoothOn(all, isExact)(x);
-  const regularizer = groupRegularizer(groupsOf(all, lambda), norm);
-  const penalty = regularizer.value(x);
-  const descent = gradient.map((slope) => -slope);
-  const entries = new Map(
-    pairs.map((pair, e) => [pair, norm.dual(all.weightsOf(descent, e), pair.rows)]),
-  );
-  at.layout.inUse(at.x).forEach((pair) => entries.delete(pair));
-  const residual = proximalResidual(regularizer, { x, gradient, penalty, value: loss + penalty });
+  const entries = new Map<Pair, number>();
+  let [penalty, residual] = [0, 0];
+  // Both the penalty and its proximal map take one group at a time.
+  const takeIn = (pair: Pair, e: number) => {
+    const [weights, slopes] = [all.weightsOf(x, e), all.weightsOf(gradient, e)];
+    if (maxAbs(weights) === 0) {
+      entries.set(
+        pair,
+        norm.dual(
+          slopes.map((slope) => -slope),
+          pair.rows,
+        ),
+      );
+    }
+    penalty += lambda * norm.value(weights, pair.rows);
+    const stepped = difference(weights, slopes);
+    norm.prox(stepped, lambda, pair.rows);
+    residual = Math.max(residual, maxAbs(difference(stepped, weights)));
+  };
+  await job.drive(eachGradually(pairs, 4 * COST.object, takeIn));
+  const ofHead = x.subarray(0, head);
+  residual = Math.max(residual, maxAbs(difference(difference(ofHead, gradient), ofHead)));
   return { ...at, loss, objective: loss + penalty, residual, entries };
 }
 
@@ -67,26 +86,33 @@ async function fitField(
   lambda: number,
   goal: { tolerance: number; isRough: boolean },
 ) {
-  const { head, norm, solver } = problem;
+  const { head, norm, solver, job } = problem;
   let { maxIterations } = problem;
   const tried = new Set(from.layout.inUse(from.x));
   for (let fit = from, isFirst = true; ; isFirst = false) {
-    const waiting = [...fit.entries].filter(([pair, entry]) => entry > lambda && !tried.has(pair));
+    const { entries } = fit;
+    const entryOf = (pair: Pair) => entries.get(pair) ?? -Infinity;
+    const waiting = await job.drive(
+      filterGradually(
+        problem.pairs,
+        COST.lookup,
+        (pair) => entryOf(pair) > lambda && !tried.has(pair),
+      ),
+    );
     if (!isFirst && (waiting.length === 0 || maxIterations === 0)) {
       return fit;
     }
-    waiting
-      .sort((a, b) => b[1] - a[1])
+    (await job.drive(sortByGradually(waiting, (a, b) => entryOf(b) - entryOf(a))))
       .slice(0, Math.max(LEAST_GROWTH, tried.size))
-      .forEach(([pair]) => tried.add(pair));
+      .forEach((pair) => tried.add(pair));
     const layout = new Layout(head, [...tried]);
     const groups = groupsOf(layout, lambda);
     const regularizer = groupRegularizer(groups, norm);
-    const { x, iterations } = await descend(fit.layout.carry(fit.x, layout), {
+    const { x, iterations } = await descend(await job.drive(fit.layout.carry(fit.x, layout)), {
       ...goal,
       maxIterations,
       run: (start, isExact) =>
-        iterateOnGroups(solver, problem.smoothOn(layout, isExact), { groups, norm }, start),
+        iterateOnGroups(solver, problem.smoothOn(layout, isExact), { groups, norm }, start, job),
       residual: (iterate) => proximalResidual(regularizer, iterate),
     });
     maxIterations -= iterations;

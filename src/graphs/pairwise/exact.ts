@@ -3,7 +3,8 @@
  * is handled when the last of its nodes is added, so most factors cost far less than all the states.
  */
 import { InputError } from '../../core/errors.js';
-import { addScaled, max, maxAbs, softmax, sum } from '../../math/vector.js';
+import { eachGradually, fillGradually, sumGradually } from '../../math/pauses.js';
+import { addScaled, max, maxAbs, sum } from '../../math/vector.js';
 import { asFactor, type Factor } from '../factors.js';
 import type { Network } from '../potentials.js';
 import type { Derivatives } from './likelihood.js';
@@ -67,11 +68,11 @@ export function* energiesOf(
       const part = all.subarray(b * size, (b + 1) * size);
       part.set(all.subarray(0, size));
       addConstant(part, 0, size, field[b]);
-      for (const factor of acting) {
+      yield* eachGradually(acting, 4 * size, (factor) => {
         eachRun(factor, strides, (start, end, row) =>
           addConstant(part, start, end, factor.table[row * field.length + b]),
         );
-      }
+      });
       yield;
     }
   }
@@ -85,7 +86,11 @@ export function* enumerateFactors(
   const { strides, endingAt } = layOut(fields, factors);
   const all = yield* energiesOf(fields, factors);
   const top = max(all);
-  const largest = max(softmax(all, all));
+  const total = yield* sumGradually(
+    all.length,
+    (state) => (all[state] = Math.exp(all[state] - top)),
+  );
+  const largest = max(yield* fillGradually(all, (state) => all[state] / total));
 
   const marginals = fields.map(({ length }) => new Float64Array(length));
   const tables = factors.map(({ table }) => new Float64Array(table.length));
@@ -93,7 +98,7 @@ export function* enumerateFactors(
     for (let b = 0, size = strides[node], levels = fields[node].length; b < levels; b++) {
       const part = all.subarray(b * size, (b + 1) * size);
       marginals[node][b] = sum(part);
-      for (const e of endingAt[node]) {
+      yield* eachGradually(endingAt[node], 4 * size, (e) => {
         eachRun(factors[e], strides, (start, end, row) => {
           let mass = 0;
           for (let state = start; state < end; state++) {
@@ -101,7 +106,7 @@ export function* enumerateFactors(
           }
           tables[e][row * levels + b] += mass;
         });
-      }
+      });
       if (b > 0) {
         addScaled(all.subarray(0, size), 1, part);
       }

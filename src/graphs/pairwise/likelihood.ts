@@ -1,9 +1,10 @@
 /** What the fit of a pairwise field needs of a likelihood, and how one follows from a normaliser. */
 import { mirror, weightedGram } from '../../math/gram.js';
+import { COST, mapGradually } from '../../math/pauses.js';
 import { dot, sum } from '../../math/vector.js';
 import type { Job } from '../../engine/job.js';
 import { plainModelMatrix } from '../../regression/model-matrix.js';
-import { encode, indicators, sharesOf, type Observations } from '../observations.js';
+import { encode, indicators, sharesOfAll, type Observations } from '../observations.js';
 import type { Network } from '../potentials.js';
 
 /** A number, and its derivative in each field and in each table of a network. */
@@ -27,21 +28,19 @@ export async function likelihoodFrom(
   job: Job,
 ): Promise<Likelihood> {
   const { variables } = data;
-  const { x } = plainModelMatrix(
+  const indicated = await job.drive(
     encode({ variables, counts: sample }, (node) => indicators(variables[node])),
-    false,
   );
+  const { x } = await job.drive(plainModelMatrix(indicated, false));
   const [size, total] = [x.shape[1], sum(sample)];
-  const together = mirror(
-    await job.drive(
-      weightedGram(
-        x,
-        sample.map((own) => own / total),
-      ),
+  const gram = await job.drive(
+    weightedGram(
+      x,
+      sample.map((count) => count / total),
     ),
-    size,
   );
-  const shares = variables.map((variable) => sharesOf(variable, sample));
+  const together = await job.drive(mirror(gram, size));
+  const shares = await job.drive(sharesOfAll(variables, sample));
   const firsts = [0];
   shares.forEach(({ length }, node) => firsts.push(firsts[node] + length));
 
@@ -53,14 +52,16 @@ export async function likelihoodFrom(
       return marginal.map((own, at) => own - seen[at]);
     };
     const fields = model.fields.map((own, node) => less(own, shares[node], network.fields[node]));
-    const tables = network.couplings.map(({ i, j, table }, e) => {
-      const columns = shares[j].length;
-      const seen = table.map(
-        (_, at) =>
-          together[(firsts[i] + Math.floor(at / columns)) * size + firsts[j] + (at % columns)],
-      );
-      return less(model.tables[e], seen, table);
-    });
+    const tables = await job.drive(
+      mapGradually(network.couplings, COST.object, ({ i, j, table }, e) => {
+        const columns = shares[j].length;
+        const seen = table.map(
+          (_, at) =>
+            together[(firsts[i] + Math.floor(at / columns)) * size + firsts[j] + (at % columns)],
+        );
+        return less(model.tables[e], seen, table);
+      }),
+    );
     // No true likelihood is above 1, so an approximation that says so has broken down.
     return { value: value >= 0 ? value : Infinity, fields, tables };
   };

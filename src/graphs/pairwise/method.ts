@@ -10,7 +10,7 @@ import { learnGraph } from '../learn.js';
 import { discreteMethod, type Estimate, type Task, type MultilevelOptions } from '../discrete.js';
 import { readLambda, readStopping } from '../method.js';
 import type { Layout } from '../layout.js';
-import { sharesOf } from '../observations.js';
+import { sharesOfAll } from '../observations.js';
 import { fitPairs } from './active-set.js';
 import { requireEnumerable } from './exact.js';
 import { likelihoodFrom, type Likelihood } from './likelihood.js';
@@ -57,24 +57,27 @@ async function fitSamples(task: Task, options: Options): Promise<Estimate[]> {
     bytes,
     'Use fewer nodes or levels.',
   );
-  const pairs = allPairs(data.variables, options.potentials);
+  const pairs = await job.drive(allPairs(data.variables, options.potentials));
 
   const fitSample = async (index: number, likelihood: Likelihood): Promise<Estimate> => {
-    const shares = data.variables.map((variable) => sharesOf(variable, samples[index]));
+    const shares = await job.drive(sharesOfAll(data.variables, samples[index]));
     const smoothOn = (layout: Layout<Pair>, isExact: boolean): Smooth => {
       const parameters = new Parameters(shares, layout);
       return async (x) => {
-        const derivatives = await likelihood(parameters.network(x), isExact);
-        return { value: derivatives.value, gradient: parameters.gradient(derivatives) };
+        const derivatives = await likelihood(await job.drive(parameters.network(x)), isExact);
+        return {
+          value: derivatives.value,
+          gradient: await job.drive(parameters.gradient(derivatives)),
+        };
       };
     };
     const { layout, x, proof } = await fitPairs(
-      { ...options, head: width, pairs, smoothOn },
+      { ...options, head: width, pairs, smoothOn, job },
       sum(samples[index]),
       options.lambda,
       (share) => task.onShare((index + share) / samples.length),
     );
-    const { fields, couplings } = new Parameters(shares, layout).network(x);
+    const { fields, couplings } = await job.drive(new Parameters(shares, layout).network(x));
     return {
       ...proof,
       network: { fields, couplings: couplings.filter(({ table }) => maxAbs(table) > 0) },
@@ -83,10 +86,10 @@ async function fitSamples(task: Task, options: Options): Promise<Estimate[]> {
   };
 
   if (name === 'pseudo') {
-    const pseudo = new PseudoLikelihood(data);
+    const pseudo = await job.drive(PseudoLikelihood.of(data));
     const batch = { x: pseudo.x, outputs: width - levels.length, count: samples.length };
-    return solveTogether(task, batch, (index, kernels) =>
-      fitSample(index, pseudo.on(samples[index], kernels)),
+    return solveTogether(task, batch, async (index, kernels) =>
+      fitSample(index, await job.drive(pseudo.on(samples[index], kernels))),
     );
   }
   if (name === 'exact') {

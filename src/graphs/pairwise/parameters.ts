@@ -4,6 +4,7 @@
  * Fields are measured from the mean effect of a node's edges and scaled by the rarity of each level.
  * That changes no optimum, but all but decouples them from the edges, which is worth many iterations.
  */
+import { COST, eachGradually, mapGradually, type Pausing } from '../../math/pauses.js';
 import { sum } from '../../math/vector.js';
 import type { Layout } from '../layout.js';
 import type { Variable } from '../levels.js';
@@ -36,23 +37,27 @@ function matchingCells(first: Variable, second: Variable): number[] {
   return byName.length >= 2 ? byName : cells((a) => a);
 }
 
-export function allPairs(variables: readonly Variable[], potentials: Potentials): Pair[] {
-  return variables.flatMap((first, i) =>
-    variables.slice(i + 1).map((second, offset) => {
-      const [j, rows, columns] = [i + 1 + offset, first.levels.length, second.levels.length];
-      const weightOf = new Int32Array(rows * columns).map((_, at) =>
-        potentials === 'full' ? at : -1,
-      );
-      const most = (rows - 1) * (columns - 1);
-      if (potentials === 'full') {
-        return { i, j, weightOf, size: weightOf.length, rows, freedom: most };
-      }
-      const cells = matchingCells(first, second);
-      cells.forEach((at, k) => (weightOf[at] = potentials === 'ising' ? 0 : k));
-      const size = potentials === 'ising' ? 1 : cells.length;
-      return { i, j, weightOf, size, rows: 1, freedom: Math.min(size, most) };
-    }),
+export function* allPairs(variables: readonly Variable[], potentials: Potentials): Pausing<Pair[]> {
+  const pairs: Pair[] = [];
+  yield* eachGradually(variables, COST.object * variables.length, (first, i) =>
+    pairs.push(
+      ...variables.slice(i + 1).map((second, offset) => {
+        const [j, rows, columns] = [i + 1 + offset, first.levels.length, second.levels.length];
+        const weightOf = new Int32Array(rows * columns).map((_, at) =>
+          potentials === 'full' ? at : -1,
+        );
+        const most = (rows - 1) * (columns - 1);
+        if (potentials === 'full') {
+          return { i, j, weightOf, size: weightOf.length, rows, freedom: most };
+        }
+        const cells = matchingCells(first, second);
+        cells.forEach((at, k) => (weightOf[at] = potentials === 'ising' ? 0 : k));
+        const size = potentials === 'ising' ? 1 : cells.length;
+        return { i, j, weightOf, size, rows: 1, freedom: Math.min(size, most) };
+      }),
+    ),
   );
+  return pairs;
 }
 
 /** The scale of each field: that which gives it the curvature of a typical weight. */
@@ -101,23 +106,25 @@ export class Parameters {
     this.#scales = fieldScales(shares);
   }
 
-  network(x: Float64Array): Network {
+  *network(x: Float64Array): Pausing<Network> {
     const { blocks, starts } = this.#layout;
     const fields = fieldsAt(x, this.#shares, this.#scales);
-    const couplings = blocks.map(({ i, j, weightOf }, e) => {
+    const couplings = yield* mapGradually(blocks, COST.object, ({ i, j, weightOf }, e) => {
       const table = new Float64Array(weightOf.length);
       weightOf.forEach((weight, cell) => (table[cell] = weight < 0 ? 0 : x[starts[e] + weight]));
       return { i, j, table };
     });
-    couplings.forEach((own) => addMeanEffects(fields, own, this.#shares, -1));
+    yield* eachGradually(couplings, COST.lookup, (own) =>
+      addMeanEffects(fields, own, this.#shares, -1),
+    );
     return { fields, couplings };
   }
 
-  gradient({ fields, tables }: Derivatives): Float64Array {
+  *gradient({ fields, tables }: Derivatives): Pausing<Float64Array> {
     const { blocks, starts, size } = this.#layout;
     const result = headOfGradient(fields, this.#scales, size);
     const shares = this.#shares;
-    blocks.forEach(({ i, j, weightOf }, e) => {
+    yield* eachGradually(blocks, COST.object, ({ i, j, weightOf }, e) => {
       const columns = shares[j].length;
       weightOf.forEach((weight, cell) => {
         const a = Math.floor(cell / columns);

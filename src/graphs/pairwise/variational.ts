@@ -1,4 +1,11 @@
 /** Variational approximations of log Z (Wainwright and Jordan 2008), as Schmidt (2010, §5.3) uses them. */
+import {
+  COST,
+  eachGradually,
+  filterGradually,
+  mapGradually,
+  type Pausing,
+} from '../../math/pauses.js';
 import { addScaled, dot, maxAbs, softmax, sum } from '../../math/vector.js';
 import { xLogX } from '../../regression/losses/loss.js';
 import { transposeTable, type Coupling, type Network } from '../potentials.js';
@@ -21,34 +28,36 @@ function outer(a: Float64Array, b: Float64Array): Float64Array {
 }
 
 /** Mean log-potential + Σ H(node) − ρ·Σ I(pair). */
-function freeEnergy(
+function* freeEnergy(
   { fields, couplings }: Network,
   nodes: Float64Array[],
   tables: Float64Array[],
   rho: number,
-): Derivatives {
+): Pausing<Derivatives> {
   const entropies = nodes.map(entropy);
   let value = nodes.reduce((total, own, i) => total + dot(own, fields[i]) + entropies[i], 0);
-  couplings.forEach(({ i, j, table }, e) => {
+  yield* eachGradually(couplings, COST.object, ({ i, j, table }, e) => {
     value += dot(tables[e], table) - rho * (entropies[i] + entropies[j] - entropy(tables[e]));
   });
   return { value, fields: nodes, tables };
 }
 
 /** Each coupling that is not zero, from both of its ends. A table has a row for each level of `from`. */
-function directions({ fields, couplings }: Network) {
+function* directions({ fields, couplings }: Network) {
   const arms = ({ i, j, table }: Coupling) => [
     { from: i, to: j, table },
     { from: j, to: i, table: transposeTable(table, fields[i].length) },
   ];
-  return couplings.filter(({ table }) => maxAbs(table) > 0).flatMap(arms);
+  const acting = yield* filterGradually(couplings, COST.lookup, ({ table }) => maxAbs(table) > 0);
+  return (yield* mapGradually(acting, COST.object, arms)).flat();
 }
 
 /** The best lower bound over independent nodes, from a start that favours each level in turn. */
 export function* meanField(network: Network): Generator<void, Derivatives> {
   const { fields, couplings } = network;
-  const arms = directions(network);
-  const incoming = fields.map((_, node) => arms.filter(({ to }) => to === node));
+  const arms = yield* directions(network);
+  const incoming = fields.map((): typeof arms => []);
+  arms.forEach((arm) => incoming[arm.to].push(arm));
   const results = [];
   for (let favoured = 0; fields.some(({ length }) => favoured < length); favoured++) {
     const nodes = fields.map((own) => softmax(own.map((_, level) => (level === favoured ? 3 : 0))));
@@ -71,10 +80,10 @@ export function* meanField(network: Network): Generator<void, Derivatives> {
       yield;
     }
     results.push(
-      freeEnergy(
+      yield* freeEnergy(
         network,
         nodes,
-        couplings.map(({ i, j }) => outer(nodes[i], nodes[j])),
+        yield* mapGradually(couplings, COST.object, ({ i, j }) => outer(nodes[i], nodes[j])),
         0,
       ),
     );
@@ -93,18 +102,22 @@ export function beliefPropagation(rho: number, isConvex: boolean): Normaliser {
     const beliefs = fields.map((own) => own.slice());
     const keyOf = (from: number, to: number) => from * fields.length + to;
     const messages = new Map<number, Float64Array>();
-    const arms = directions(network).map(({ from, to, table }) => {
-      const top = Math.max(...table);
-      const message = kept.get(keyOf(from, to))?.slice() ?? new Float64Array(fields[to].length);
-      messages.set(keyOf(from, to), message);
-      addScaled(beliefs[to], rho, message);
-      return {
-        from,
-        to,
-        message,
-        factors: table.map((own) => Math.exp(Math.max(-300, (own - top) / rho))),
-      };
-    });
+    const arms = yield* mapGradually(
+      yield* directions(network),
+      COST.object,
+      ({ from, to, table }) => {
+        const top = Math.max(...table);
+        const message = kept.get(keyOf(from, to))?.slice() ?? new Float64Array(fields[to].length);
+        messages.set(keyOf(from, to), message);
+        addScaled(beliefs[to], rho, message);
+        return {
+          from,
+          to,
+          message,
+          factors: table.map((own) => Math.exp(Math.max(-300, (own - top) / rho))),
+        };
+      },
+    );
     const scratch = fields.map((own) => own.slice());
     /** The law of `from` without the message that `to` sends it. */
     const cavity = (from: number, back: Float64Array | undefined) => {
@@ -131,14 +144,14 @@ export function beliefPropagation(rho: number, isConvex: boolean): Normaliser {
       yield;
     }
     kept = isConvex ? messages : kept;
-    const tables = couplings.map(({ i, j, table }) => {
+    const tables = yield* mapGradually(couplings, COST.object, ({ i, j, table }) => {
       const apart = outer(
         cavity(i, messages.get(keyOf(j, i))),
         cavity(j, messages.get(keyOf(i, j))),
       );
       return softmax(apart.map((own, at) => Math.log(own) + table[at] / rho));
     });
-    return freeEnergy(
+    return yield* freeEnergy(
       network,
       beliefs.map((own) => softmax(own)),
       tables,

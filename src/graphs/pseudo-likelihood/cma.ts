@@ -3,6 +3,7 @@
  * in one weight, the penalty's tangent plus a quadratic that lies above the loss, so none goes uphill.
  */
 import { isSparse, rowStart } from '../../math/matrix.js';
+import { copyGradually, COST, repeatGradually, type Pausing } from '../../math/pauses.js';
 import { dotSquaredRow } from '../../math/products.js';
 import { largestViolation, type ConvexPenalty } from '../../regression/penalties/penalty.js';
 import { Point } from '../../regression/point.js';
@@ -33,14 +34,14 @@ function refreshSlopes(
   }
 }
 
-export function sweep(from: Point, penalty: ConvexPenalty, lambda: number): Point {
+export function* sweep(from: Point, penalty: ConvexPenalty, lambda: number): Pausing<Point> {
   const { problem } = from;
   const [weights, margins, slopes] = [
     from.weights.slice(),
-    from.margins.slice(),
-    from.slopes.slice(),
+    yield* copyGradually(from.margins),
+    yield* copyGradually(from.slopes),
   ];
-  for (let j = 0; j < weights.length; j++) {
+  yield* repeatGradually(weights.length, 4 * COST.call * problem.matrix.x.columnCost, (j) => {
     const old = weights[j];
     const step = 1 / (CURVATURE * problem.dotColumn(j, problem.rows.rowWeights, dotSquaredRow));
     weights[j] -= step * problem.dotColumn(j, slopes);
@@ -52,8 +53,8 @@ export function sweep(from: Point, penalty: ConvexPenalty, lambda: number): Poin
         refreshSlopes(problem, problem.blockOf(j), problem.columns[j], margins, slopes);
       }
     }
-  }
-  return Point.at(problem, weights, margins);
+  });
+  return yield* Point.at(problem, weights, margins);
 }
 
 /** CMA takes a new tangent for every sweep. LLA-CMA keeps one until its weighted lasso is solved. */
@@ -67,7 +68,7 @@ export function coordinateAscent(name: 'cma' | 'lla-cma'): SolverKind {
         let penalty = problem.penalty.tangent(start.weights, lambda);
         for (let point = start, iterations = 0; ; iterations++) {
           await context.job.checkpoint();
-          const gradient = problem.multiplyTransposed(point.slopes);
+          const gradient = await context.job.drive(point.gradient());
           const allowed = allowedViolation(point, lambda, goal.tolerance);
           const isSolved = () =>
             largestViolation(penalty, point.weights, gradient, lambda) <= allowed;
@@ -77,7 +78,7 @@ export function coordinateAscent(name: 'cma' | 'lla-cma'): SolverKind {
           if (isSolved() || iterations >= goal.maxIterations) {
             return { point, iterations };
           }
-          point = sweep(point, penalty, lambda);
+          point = await context.job.drive(sweep(point, penalty, lambda));
         }
       };
       return new WorkingSet(context, { refine });

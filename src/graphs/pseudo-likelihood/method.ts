@@ -160,11 +160,11 @@ async function fitSamples(
   const outputs = data.variables.length;
   const bytes = bytesPerProblem([data.counts.length, outputs], outputs);
   engine.requireMemory(`A joint fit of ${outputs} nodes`, bytes, 'Use the elasso method.');
-  const likelihood = new JointLikelihood(data, options.hasFields);
+  const likelihood = await task.job.drive(JointLikelihood.of(data, options.hasFields));
   const batch = { x: likelihood.matrix.x, outputs, count: samples.length };
   let done = 0;
   return solveTogether(task, batch, async (index, kernels) => {
-    const start = likelihood.start(samples[index]);
+    const start = await task.job.drive(likelihood.start(samples[index]));
     const empty = { point: start, lambda: await roughLambdaMax(start, kernels.kernel) };
     const stages = new Stages(options, kernels, empty, sum(samples[index]));
     const { point, lambda, objective, gap, converged } = await stages.estimate(

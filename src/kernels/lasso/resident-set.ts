@@ -1,5 +1,6 @@
 /** One problem's working set in a workspace: its columns in slots, their Gram matrix and its factor. */
 import type { Rows } from '../../math/logistic.js';
+import { eachGradually, inRanges, itemsPerStep, type Pausing } from '../../math/pauses.js';
 import { ROW_ARRAYS, SLOT_ARRAYS, type LassoWorkspace } from './workspace.js';
 
 export interface LassoWeights {
@@ -17,6 +18,9 @@ const LEAST_CAPACITY = 32;
 /** A dense multiply-add, as a share of a sparse one. */
 const DENSE_COST = 0.3;
 
+/** What the module's `solveModel` returns. */
+const MODEL = { stuck: 0, found: 1, paused: 2 };
+
 export class ResidentSet {
   readonly #space: LassoWorkspace;
   readonly #lane: string;
@@ -27,6 +31,8 @@ export class ResidentSet {
   #places: number[] = [];
   #capacity = 0;
   #entries = 0;
+  /** The entries of the longest column. */
+  #longest = 0;
   /** The slots that the Gram matrix has. */
   #covered = 0;
   /** In f64 places. */
@@ -76,7 +82,7 @@ export class ResidentSet {
   }
 
   /** Gives every column a slot, and returns the first new one. A full or half dead table starts anew. */
-  #assign(columns: Uint32Array): number {
+  *#assign(columns: Uint32Array): Pausing<number> {
     const space = this.#space;
     const wanted = columns.reduce(
       (count, column) => count + Number(!this.#slots.has(column)),
@@ -90,24 +96,60 @@ export class ResidentSet {
       );
       this.#slotsAt = space.room(`slots of ${this.#lane}`, 8 * this.#slotsLength) / 8;
       [this.#slots, this.#entries, this.#covered] = [new Map<number, number>(), 0, 0];
+      this.#longest = 0;
     }
     const first = this.#slots.size;
     this.#places = [];
-    for (const column of columns) {
-      let slot = this.#slots.get(column);
-      if (slot === undefined) {
-        const [values, indices, length] = space.column(column);
-        const { words } = space;
-        this.#slots.set(column, (slot = this.#slots.size));
-        words[2 * this.#slotArray(SLOT_ARRAYS.values) + slot] = values;
-        words[2 * this.#slotArray(SLOT_ARRAYS.indices) + slot] = indices;
-        words[2 * this.#slotArray(SLOT_ARRAYS.lengths) + slot] = length;
-        this.#entries += length;
-        space.tenants.delete('entries');
-      }
-      this.#places.push(slot);
-    }
+    yield* eachGradually(columns, 4 * space.x.columnCost, (column) =>
+      this.#places.push(this.#slots.get(column) ?? this.#addSlot(column)),
+    );
     return first;
+  }
+
+  #addSlot(column: number): number {
+    const space = this.#space;
+    const [values, indices, length] = space.column(column);
+    const [{ words }, slot] = [space, this.#slots.size];
+    this.#slots.set(column, slot);
+    words[2 * this.#slotArray(SLOT_ARRAYS.values) + slot] = values;
+    words[2 * this.#slotArray(SLOT_ARRAYS.indices) + slot] = indices;
+    words[2 * this.#slotArray(SLOT_ARRAYS.lengths) + slot] = length;
+    this.#entries += length;
+    this.#longest = Math.max(this.#longest, length);
+    space.tenants.delete('entries');
+    return slot;
+  }
+
+  /** Whether the rooms hold this point already. */
+  holds(point: Evaluation): boolean {
+    return this.#space.tenants.get(this.#lane) === this && point === this.#point;
+  }
+
+  /** The gradient and the correlations of the slots from `first` on. */
+  correlate(first = 0): Pausing {
+    const { calls } = this.#space;
+    return inRanges(this.#slots.size - first, this.#longest, (start, end) =>
+      calls.correlate(first + start, first + end),
+    );
+  }
+
+  /** The step in the margins, from the change of weights. */
+  multiplyChange(): Pausing {
+    return inRanges(this.#slots.size, this.#longest, this.#space.calls.multiplyChange);
+  }
+
+  /** Minimises the quadratic model. Returns whether a step was found. */
+  *solveModel(lambda: number, tolerance: number): Pausing<boolean> {
+    const { calls } = this.#space;
+    const moves = itemsPerStep(this.#slots.size ** 2 / 4);
+    calls.beginModel();
+    for (;;) {
+      const state = calls.solveModel(lambda, tolerance, moves);
+      if (state !== MODEL.paused) {
+        return state === MODEL.found;
+      }
+      yield;
+    }
   }
 
   #writeSlots(place: number, values: Float64Array, elsewhere: number): void {
@@ -128,12 +170,13 @@ export class ResidentSet {
   }
 
   /** Points the kernels at this set and this point, with its gradient. What is there already is not done again. */
-  load({ columns, weights, l1, ridge }: LassoWeights, point: Evaluation): void {
+  *load({ columns, weights, l1, ridge }: LassoWeights, point: Evaluation): Pausing {
     const space = this.#space;
     if (space.tenants.get(this.#lane) !== this) {
       this.#moveIn();
+      yield;
     }
-    const first = this.#assign(columns);
+    const first = yield* this.#assign(columns);
     space.calls.useRows(
       8 * this.#rowsAt,
       space.rows,
@@ -150,7 +193,7 @@ export class ResidentSet {
     this.#writeSlots(SLOT_ARRAYS.weights, weights, 0);
     this.#writeSlots(SLOT_ARRAYS.l1, l1, Infinity);
     this.#writeSlots(SLOT_ARRAYS.ridge, ridge, 0);
-    space.calls.correlate(point === this.#point ? first : 0);
+    yield* this.correlate(point === this.#point ? first : 0);
     this.#point = undefined;
   }
 
@@ -189,30 +232,48 @@ export class ResidentSet {
     };
   }
 
+  *#gramByRows(): Pausing {
+    const space = this.#space;
+    const { calls, rows } = space;
+    const size = this.#slots.size;
+    const ends = space.room('ends', 4 * rows + 4);
+    const places = space.room('places', 4 * this.#entries);
+    const entries = space.room('entries', 8 * this.#entries);
+    if (space.tenants.get('entries') !== this) {
+      space.tenants.set('entries', this);
+      yield* inRanges(size, this.#longest, (start, end) => calls.countByRow(ends, start, end));
+      yield* inRanges(size, 8 * this.#longest, (start, end) =>
+        calls.placeByRow(ends, places, entries, start, end),
+      );
+    }
+    yield* inRanges(rows, 8 + (this.#entries / rows) ** 2, (start, end) =>
+      calls.gramByRows(ends, places, entries, start, end),
+    );
+  }
+
+  *#gramByColumns(first: number): Pausing {
+    const { calls } = this.#space;
+    for (let slot = first; slot < this.#slots.size; slot++) {
+      yield* inRanges(slot + 1, this.#longest / 2, (start, end) =>
+        calls.gramByColumns(slot, start, end),
+      );
+    }
+  }
+
   /** Makes the Gram matrix at the current point. */
-  buildGram(): void {
+  *buildGram(): Pausing {
     const space = this.#space;
     const { calls, rows } = space;
     const curvatures = calls.marginsAddress() / 8 + 2 * rows;
     space.doubles.copyWithin(this.#rowArray(ROW_ARRAYS.basis), curvatures, curvatures + rows);
-    if (this.costs().isByRows) {
-      const rooms = [
-        space.room('ends', 4 * rows + 4),
-        space.room('places', 4 * this.#entries),
-        space.room('entries', 8 * this.#entries),
-      ];
-      calls.gramByRows(...rooms, Number(space.tenants.get('entries') === this));
-      space.tenants.set('entries', this);
-    } else {
-      calls.gramByColumns(0);
-    }
+    yield* this.costs().isByRows ? this.#gramByRows() : this.#gramByColumns(0);
     calls.clearFactor();
     this.#covered = this.#slots.size;
   }
 
   /** Adds the new slots to the Gram matrix, at the point where it was made. */
-  extendGram(): void {
-    this.#space.calls.gramByColumns(this.#covered);
+  *extendGram(): Pausing {
+    yield* this.#gramByColumns(this.#covered);
     this.#covered = this.#slots.size;
   }
 }

@@ -1,6 +1,7 @@
 /**
  * The memory of assembly/lasso/, which all problems on one matrix share. It holds the columns that
- * any of them has used, and named rooms for their arrays.
+ * any of them has used, and named rooms for their arrays. The module points at one problem at a time,
+ * so while one is paused within a step, no other may use the workspace.
  */
 import code from '../../../assembly/lasso.wasm';
 import { isSparse, rowStart } from '../../math/matrix.js';
@@ -8,30 +9,29 @@ import type { TwoWayMatrix } from '../../math/two-way-matrix.js';
 import { WasmModule, type WasmInstance } from '../../math/wasm.js';
 
 const NAMES = [
-  ...([
-    'useRows',
-    'useSlots',
-    'marginsAddress',
-    'correlate',
-    'multiplyChange',
-    'gramByColumns',
-    'gramByRows',
-    'clearFactor',
-    'solveModel',
-  ] as const),
-  ...([
-    'tryStep',
-    'acceptStep',
-    'penaltyAt',
-    'lossSlope',
-    'largestViolation',
-    'forecastDuals',
-    'lastGain',
-    'plainDuals',
-    'centreDuals',
-    'logisticConjugate',
-  ] as const),
-];
+  'useRows',
+  'useSlots',
+  'marginsAddress',
+  'correlate',
+  'multiplyChange',
+  'gramByColumns',
+  'gramByRows',
+  'clearFactor',
+  'solveModel',
+  'beginModel',
+  'countByRow',
+  'placeByRow',
+  'tryStep',
+  'acceptStep',
+  'penaltyAt',
+  'lossSlope',
+  'largestViolation',
+  'forecastDuals',
+  'lastGain',
+  'plainDuals',
+  'centreDuals',
+  'logisticConjugate',
+] as const;
 const MODULE = new WasmModule(code, NAMES);
 
 /** The places of the arrays that the host touches, and then how many arrays there are. */

@@ -4,6 +4,13 @@
  * Only differences between a node's levels matter, so every list of costs leaves out level 0 and is
  * relative to it. A link's table has one such list for each level of the neighbour.
  */
+import {
+  COST,
+  eachGradually,
+  fillGradually,
+  mapGradually,
+  type Pausing,
+} from '../../math/pauses.js';
 import { costOf } from '../weights.js';
 
 /** The term table[a·(levels of j) + b] of the log-probability, for node i at level a and j at b. */
@@ -42,31 +49,36 @@ export interface Program {
 }
 
 /** Greedy, the best-connected nodes first (Welsh and Powell 1967). */
-function colour(neighbours: readonly number[][]): number[][] {
+function* colour(neighbours: readonly number[][]): Pausing<number[][]> {
   const colourOf = new Int32Array(neighbours.length).fill(-1);
   const classes: number[][] = [];
   const order = [...neighbours.keys()].sort((a, b) => neighbours[b].length - neighbours[a].length);
-  for (const node of order) {
+  yield* eachGradually(order, COST.object + COST.call * neighbours[order[0]].length, (node) => {
     const taken = new Set(neighbours[node].map((other) => colourOf[other]));
     for (colourOf[node] = 0; taken.has(colourOf[node]);) {
       colourOf[node]++;
     }
     (classes[colourOf[node]] ??= []).push(node);
-  }
+  });
   return classes;
 }
 
-export function compileNetwork({ fields, couplings }: Network): Program {
+export function* compileNetwork({ fields, couplings }: Network): Pausing<Program> {
   const incident = fields.map((): Coupling[] => []);
-  couplings.forEach((own) => [own.i, own.j].forEach((node) => incident[node].push(own)));
-  const classes = colour(incident.map((own, node) => own.map(({ i, j }) => i + j - node)));
+  yield* eachGradually(couplings, COST.lookup, (own) =>
+    [own.i, own.j].forEach((node) => incident[node].push(own)),
+  );
+  const classes = yield* colour(
+    yield* mapGradually(incident, COST.object, (own, node) => own.map(({ i, j }) => i + j - node)),
+  );
   const [nodes, links, costs]: number[][] = [[], [], []];
   const addList = (levels: number, potential: (level: number) => number) => {
     for (let level = 1; level < levels; level++) {
       costs.push(...costOf(potential(level) - potential(0)));
     }
   };
-  for (const node of classes.flat()) {
+  const cost = COST.object * (1 + couplings.length / fields.length);
+  yield* eachGradually(classes.flat(), cost, (node) => {
     const levels = fields[node].length;
     nodes.push(
       node,
@@ -83,21 +95,19 @@ export function compileNetwork({ fields, couplings }: Network): Program {
         addList(levels, (a) => table[node === i ? a * width + b : b * width + a]);
       }
     }
-  }
+  });
   const colourStarts = [0];
   classes.forEach(({ length }, c) => colourStarts.push(colourStarts[c] + length));
   const mostLevels = fields.reduce((most, { length }) => Math.max(most, length), 2);
   const terms = fields.map(({ length }, node) => (length - 1) * (incident[node].length + 1));
   return {
-    ...{
-      nodeCount: fields.length,
-      mostLevels,
-      shift: Math.ceil(Math.log2(mostLevels)),
-      colourStarts,
-    },
+    nodeCount: fields.length,
+    mostLevels,
+    shift: Math.ceil(Math.log2(mostLevels)),
+    colourStarts,
     nodes: Uint32Array.from(nodes),
     links: Uint32Array.from(links),
-    costs: Int32Array.from(costs),
+    costs: yield* fillGradually(new Int32Array(costs.length), (at) => costs[at]),
     mostTerms: terms.reduce((a, b) => Math.max(a, b)),
     terms: terms.reduce((a, b) => a + b),
   };

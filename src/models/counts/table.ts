@@ -20,6 +20,7 @@ import {
 import { dependentColumns } from '../../math/cholesky.js';
 import { MAX_MODE } from '../../math/com-poisson.js';
 import { rowsOf } from '../../math/covariance.js';
+import { finish } from '../../math/pauses.js';
 import { addOuter, addScaled, multiply } from '../../math/vector.js';
 import type { Parameter } from '../model.js';
 
@@ -55,7 +56,7 @@ export class CountTable {
     if (named.length === 0) {
       throw invalidOption('The data', 'a table, or a list for each name', data);
     }
-    this.#columns = readColumnsOf(isTable ? data : { columns: named }, undefined);
+    this.#columns = finish(readColumnsOf(isTable ? data : { columns: named }, undefined));
     this.#lines = isTable ? fields.lines : undefined;
     this.rows = this.#columns.rows;
   }
@@ -81,7 +82,7 @@ export class CountTable {
 
   /** The different cells of a column, of which none may be missing, and each row's place among them. */
   levels(option: string, name: unknown) {
-    const { labels, codes } = distinctCells(this.#columns, this.#require(option, name));
+    const { labels, codes } = finish(distinctCells(this.#columns, this.#require(option, name)));
     if (codes.includes(-1)) {
       throw this.invalid(codes.indexOf(-1), name, 'the value is missing.');
     }

@@ -5,11 +5,11 @@ import { xLogX, type Loss } from './loss.js';
 export const logistic: Loss = {
   outputs: 1,
   trustRadius: 0.5,
-  evaluate: logisticLoss,
+  evaluate: (rows, margins, slopes, curvatures, { start, end, total }) =>
+    logisticLoss(rows, margins, slopes, curvatures, start, end, total),
 
-  conjugate({ labels, rowWeights }, duals, scale) {
-    let total = 0;
-    for (let i = 0; i < duals.length; i++) {
+  conjugate({ labels, rowWeights }, duals, scale, _, { start, end, total }) {
+    for (let i = start; i < end; i++) {
       if (rowWeights[i] > 0) {
         // The probability that the dual point gives to the class that was not seen.
         const wrong = ((1 - 2 * labels[i]) * scale * duals[i]) / rowWeights[i];

@@ -1,15 +1,14 @@
 /** log Σₖ exp(marginₖ) − the margin of the row's own class. Labels are class numbers from 0. */
-import { xLogX, type Loss, type Rows } from './loss.js';
+import { evaluateLoss, xLogX, type Loss, type Rows } from './loss.js';
 
 export function multinomial(classes: number): Loss {
   return {
     outputs: classes,
     trustRadius: 0.25,
 
-    evaluate({ labels, rowWeights }, margins, slopes, curvatures) {
+    evaluate({ labels, rowWeights }, margins, slopes, curvatures, { start, end, total }) {
       const rows = labels.length;
-      let total = 0;
-      for (let i = 0; i < rows; i++) {
+      for (let i = start; i < end; i++) {
         let largest = -Infinity;
         for (let at = i; at < margins.length; at += rows) {
           largest = Math.max(largest, margins[at]);
@@ -29,10 +28,9 @@ export function multinomial(classes: number): Loss {
       return total;
     },
 
-    conjugate({ labels, rowWeights }, duals, scale) {
+    conjugate({ labels, rowWeights }, duals, scale, _, { start, end, total }) {
       const rows = labels.length;
-      let total = 0;
-      for (let i = 0; i < rows; i++) {
+      for (let i = start; i < end; i++) {
         if (rowWeights[i] > 0) {
           // A row's duals add up to 0, so its own class has what the others leave.
           const own = labels[i] * rows + i;
@@ -52,9 +50,10 @@ export function multinomial(classes: number): Loss {
 }
 
 /** The loss and its slopes alone, for margins that lie class after class. */
-export function softmaxSlopes(rows: Rows, margins: Float64Array) {
+export function* softmaxSlopes(rows: Rows, margins: Float64Array) {
   const [slopes, curvatures] = [new Float64Array(margins.length), new Float64Array(margins.length)];
-  const loss = multinomial(margins.length / rows.labels.length).evaluate(
+  const loss = yield* evaluateLoss(
+    multinomial(margins.length / rows.labels.length),
     rows,
     margins,
     slopes,

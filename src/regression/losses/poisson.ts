@@ -5,9 +5,8 @@ export const poisson: Loss = {
   outputs: 1,
   trustRadius: 0.5,
 
-  evaluate({ labels, rowWeights }, margins, slopes, curvatures) {
-    let total = 0;
-    for (let i = 0; i < margins.length; i++) {
+  evaluate({ labels, rowWeights }, margins, slopes, curvatures, { start, end, total }) {
+    for (let i = start; i < end; i++) {
       // The mean of a row that is held out may overflow.
       const mean = rowWeights[i] > 0 ? Math.exp(margins[i]) : 0;
       total += rowWeights[i] * (mean - labels[i] * margins[i]);
@@ -17,9 +16,8 @@ export const poisson: Loss = {
     return total;
   },
 
-  conjugate({ labels, rowWeights }, duals, scale) {
-    let total = 0;
-    for (let i = 0; i < duals.length; i++) {
+  conjugate({ labels, rowWeights }, duals, scale, _, { start, end, total }) {
+    for (let i = start; i < end; i++) {
       if (rowWeights[i] > 0) {
         const mean = labels[i] + (scale * duals[i]) / rowWeights[i];
         total += rowWeights[i] * (xLogX(mean) - mean);

@@ -40,9 +40,8 @@ export const probit: Loss = {
   outputs: 1,
   trustRadius: 0.025,
 
-  evaluate({ labels, rowWeights }, margins, slopes, curvatures) {
-    let total = 0;
-    for (let i = 0; i < margins.length; i++) {
+  evaluate({ labels, rowWeights }, margins, slopes, curvatures, { start, end, total }) {
+    for (let i = start; i < end; i++) {
       const sign = 2 * labels[i] - 1;
       const z = sign * margins[i];
       const logCdf = logNormalCdf(z);
@@ -54,9 +53,8 @@ export const probit: Loss = {
     return total;
   },
 
-  conjugate({ labels, rowWeights }, duals, scale, margins) {
-    let total = 0;
-    for (let i = 0; i < duals.length; i++) {
+  conjugate({ labels, rowWeights }, duals, scale, margins, { start, end, total }) {
+    for (let i = start; i < end; i++) {
       if (rowWeights[i] > 0) {
         const sign = 2 * labels[i] - 1;
         const hazard = (-sign * scale * duals[i]) / rowWeights[i];

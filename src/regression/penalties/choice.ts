@@ -2,6 +2,14 @@
 import { checkChoice, checkNumber, invalidOption, isList, show } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import { readVector, wrongShape } from '../../math/grid.js';
+import {
+  COST,
+  eachGradually,
+  fillGradually,
+  mapGradually,
+  type Pausing,
+} from '../../math/pauses.js';
+import { sortByGradually } from '../../math/sort.js';
 import { range, sum } from '../../math/vector.js';
 import type { ModelMatrix } from '../model-matrix.js';
 import { PENALTIES, type PenaltyName } from '../names.js';
@@ -42,18 +50,20 @@ export interface PenaltyChoice {
   readonly order: Uint32Array;
 }
 
-function readGroups(groups: unknown, features: number): Uint32Array {
+function readGroups(groups: unknown, features: number): Pausing<Uint32Array> {
   if (!isList(groups) || groups.length !== features) {
     throw wrongShape('groups', `a name for each of the ${features} features`, show(groups));
   }
   const numbers = new Map<unknown, number>();
-  return Uint32Array.from(groups, (name, j) => {
+  const numberAt = (j: number) => {
+    const name = groups[j];
     if (typeof name !== 'string' && !Number.isFinite(name)) {
       throw invalidOption(`groups[${j}]`, 'a word or a number', name);
     }
     numbers.set(name, numbers.get(name) ?? numbers.size);
     return numbers.get(name) ?? 0;
-  });
+  };
+  return fillGradually(new Uint32Array(features), numberAt, COST.lookup);
 }
 
 /** As in glmnet, a feature that is left out counts as 1 towards the mean. */
@@ -72,7 +82,7 @@ function readFactors(given: unknown, features: number): Float64Array {
   return factors.map((factor) => factor / mean);
 }
 
-export function readPenalty(options: PenaltyOptions, features: number): PenaltyChoice {
+export function* readPenalty(options: PenaltyOptions, features: number): Pausing<PenaltyChoice> {
   const [hasAlpha, hasGroups] = [options.alpha !== undefined, options.groups !== undefined];
   const implied = hasGroups
     ? hasAlpha
@@ -97,12 +107,13 @@ export function readPenalty(options: PenaltyOptions, features: number): PenaltyC
     throw invalidOption('concavity', 'a finite number above 2', concavity);
   }
   const factors = readFactors(options.penaltyFactors, features);
-  const groupOf = hasGroups ? readGroups(options.groups, features) : range(features);
+  const groupOf = hasGroups ? yield* readGroups(options.groups, features) : range(features);
   const order = factors.includes(Infinity)
     ? range(features).filter((j) => factors[j] < Infinity)
     : range(features);
   if (hasGroups) {
-    order.sort((i, j) => groupOf[i] - groupOf[j] || i - j);
+    const listed = yield* mapGradually(order, COST.call, (feature) => feature);
+    order.set(yield* sortByGradually(listed, (i, j) => groupOf[i] - groupOf[j]));
   }
   const pure = alpha === 1 ? 'lasso' : alpha === 0 && asked === 'sparse-group' ? 'group' : asked;
   return { name: isMixed ? pure : asked, alpha, concavity, factors, groupOf, order };
@@ -138,40 +149,36 @@ function groupPenalty(
  * With `scales`, one for each column, the penalty is that on the weights times those. Group
  * penalties ignore them.
  */
-export function buildPenalty(
+export function* buildPenalty(
   choice: PenaltyChoice,
   matrix: ModelMatrix,
   outputs: number,
   scales?: Float64Array,
-): Penalty {
+): Pausing<Penalty> {
   const { name, alpha, factors } = choice;
   const { features } = matrix;
-  const perCoordinate = (own: (factor: number, scale: number) => number) => {
+  function* perCoordinate(valueOf: (factor: number, scale: number) => number) {
     const values = new Float64Array(matrix.x.shape[1] * outputs);
-    for (let j = 0, at = 0; j < features.length; j++) {
-      for (let output = 0; output < outputs; output++) {
-        values[at++] = own(factors[features[j]], scales ? scales[j] : 1);
+    yield* eachGradually(features, COST.call * outputs, (feature, j) => {
+      const value = valueOf(factors[feature], scales ? scales[j] : 1);
+      for (let at = j * outputs; at < (j + 1) * outputs; at++) {
+        values[at] = value;
       }
-    }
+    });
     return values;
-  };
+  }
   if (name === 'scad') {
     return new Scad(
-      perCoordinate((factor) => factor),
-      perCoordinate((_, scale) => scale),
+      yield* perCoordinate((factor) => factor),
+      yield* perCoordinate((_, scale) => scale),
       choice.concavity,
     );
   }
   if (name === 'group' || name === 'sparse-group') {
-    return groupPenalty(
-      choice,
-      matrix,
-      outputs,
-      perCoordinate((factor) => alpha * factor),
-    );
+    return groupPenalty(choice, matrix, outputs, yield* perCoordinate((factor) => alpha * factor));
   }
   return new ElasticNet(
-    perCoordinate((factor, scale) => alpha * factor * scale),
-    perCoordinate((factor, scale) => (1 - alpha) * factor * scale * scale),
+    yield* perCoordinate((factor, scale) => alpha * factor * scale),
+    yield* perCoordinate((factor, scale) => (1 - alpha) * factor * scale * scale),
   );
 }

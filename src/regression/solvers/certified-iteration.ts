@@ -6,6 +6,7 @@
  * So the dual point comes from one Newton step, which is not taken. That step also shows how far
  * the objective has yet to fall, and so when the next check is worth its cost.
  */
+import { Job } from '../../engine/job.js';
 import type { SharedKernel } from '../../kernels/linear/batcher.js';
 import { StallWatch } from '../../optimise/stall.js';
 import { certify, dualPoint, withoutInactive } from '../certificate.js';
@@ -25,13 +26,15 @@ export type Method = (
   lambda: number,
   kernel: () => ProblemKernel,
   tolerance: number,
+  job: Job,
 ) => AsyncGenerator<{ weights: Float64Array; value: number }, void>;
 
 function* check(point: Point, lambda: number, gapTolerance: number) {
   const { problem, weights } = point;
+  yield* point.evaluate();
   const step = yield* proximalNewtonStep(
     point,
-    problem.multiplyTransposed(point.slopes),
+    yield* problem.multiplyTransposed(point.slopes),
     yield* new HessianSource().at(point),
     {
       penalty: problem.penalty.tangent(weights, lambda),
@@ -42,12 +45,15 @@ function* check(point: Point, lambda: number, gapTolerance: number) {
       ),
     },
   );
-  const duals = dualPoint(point, step.margins);
-  const correlations = problem.multiplyTransposed(duals);
+  const duals = yield* dualPoint(point, step.margins);
+  const correlations = yield* problem.multiplyTransposed(duals);
   const isGoingToZero = (j: number) => weights[j] + step.weights[j] === 0;
-  const rounded = withoutInactive(point, correlations, lambda, isGoingToZero);
-  const { objective, gap } = certify(rounded, lambda, duals, correlations);
-  const reachable = Math.min(objective, point.along(step, 1).objective(lambda) || Infinity);
+  const rounded = yield* withoutInactive(point, correlations, lambda, isGoingToZero);
+  const { objective, gap } = yield* certify(rounded, lambda, duals, correlations);
+  const reachable = Math.min(
+    objective,
+    (yield* point.along(step, 1)).objective(lambda) || Infinity,
+  );
   return { point: rounded, duals, objective, gap, reachable };
 }
 
@@ -70,7 +76,9 @@ export class CertifiedIteration implements Refiner {
     let iterations = 0;
     const isDone = () => checked.gap <= goal.tolerance || iterations >= goal.maxIterations;
     const review = async (weights: Float64Array) => {
-      checked = await job.drive(check(Point.at(problem, weights), lambda, goal.tolerance));
+      checked = await job.drive(
+        check(await job.drive(Point.at(problem, weights)), lambda, goal.tolerance),
+      );
       kernel = checked.objective - checked.reachable <= 2 * F32_REACH ? exact : kernel;
     };
 
@@ -84,6 +92,7 @@ export class CertifiedIteration implements Refiner {
         lambda,
         () => kernel,
         goal.tolerance,
+        job,
       )) {
         await job.checkpoint();
         onIteration?.();

@@ -5,6 +5,7 @@
  * Massias 2021).
  */
 import { extrapolate } from '../../math/anderson.js';
+import { foldRanges, inRanges, repeatGradually, type Pausing } from '../../math/pauses.js';
 import { sum } from '../../math/vector.js';
 import { ElasticNet } from '../penalties/elastic-net.js';
 import { countGroups, type ConvexPenalty } from '../penalties/penalty.js';
@@ -61,8 +62,8 @@ export class CoordinateDescent {
     return curvature * (Math.abs(change) - ROUNDING * Math.abs(old));
   }
 
-  /** Moves the model from `#before` to `weights`, and returns the change dᵀHd/2 beyond the linear. */
-  #moveModel(start: number, end: number): number {
+  /** Moves the model from `#before` to `weights`. */
+  #moveModel(start: number, end: number): void {
     const { weights } = this;
     const before = this.#before;
     for (let j = start; j < end; j++) {
@@ -70,7 +71,12 @@ export class CoordinateDescent {
         this.#model.move(j, weights[j] - before[j]);
       }
     }
-    let bend = 0;
+  }
+
+  /** After that, adds the change dᵀHd/2 beyond the linear to `bend`. */
+  #addBend(start: number, end: number, bend: number): number {
+    const { weights } = this;
+    const before = this.#before;
     for (let j = start; j < end; j++) {
       if (weights[j] !== before[j]) {
         bend += ((weights[j] - before[j]) * (this.#model.slope(j) - this.#slopes[j])) / 2;
@@ -104,7 +110,8 @@ export class CoordinateDescent {
       squares += (weights[j] - this.#before[j]) ** 2;
       size += Math.abs(weights[j]);
     }
-    const met = (2 * this.#moveModel(start, end)) / squares;
+    this.#moveModel(start, end);
+    const met = (2 * this.#addBend(start, end, 0)) / squares;
     if (met > 1.5 * bound) {
       // The trace bounds the true curvature, and keeps rounding in a tiny step from raising this.
       this.#bounds[group] = Math.min(met, sum(this.#model.curvatures.subarray(start, end)));
@@ -113,10 +120,10 @@ export class CoordinateDescent {
     return bound * (Math.sqrt(squares) - ROUNDING * size);
   }
 
-  #sweep(tolerance: number): number {
+  /** Returns the largest violation of these groups, or that of the groups before them. */
+  #sweep(first: number, last: number, tolerance: number, violation: number): number {
     const { starts } = this.#penalty;
-    let violation = 0;
-    for (let group = 0; group < this.#bounds.length; group++) {
+    for (let group = first; group < last; group++) {
       const start = starts[group];
       const end = starts[group + 1];
       if (this.#bounds[group] > 0) {
@@ -131,18 +138,19 @@ export class CoordinateDescent {
   }
 
   /** Jumps to `target` if that lowers the objective. */
-  #tryJump(target: Float64Array): void {
+  *#tryJump(target: Float64Array): Pausing {
     const { weights } = this;
+    const { cost } = this.#model.hessian;
     if (!target.every(Number.isFinite)) {
       return;
     }
     let rise = 0;
-    for (let j = 0; j < weights.length; j++) {
+    yield* repeatGradually(weights.length, cost, (j) => {
       if (target[j] !== weights[j]) {
         this.#slopes[j] = this.#model.slope(j);
         rise += this.#slopes[j] * (target[j] - weights[j]);
       }
-    }
+    });
     let rounding = 0;
     for (let group = 0; group < this.#bounds.length; group++) {
       const own = this.#penalty.value(group, weights, this.#lambda);
@@ -154,8 +162,12 @@ export class CoordinateDescent {
     }
     this.#before.set(weights);
     weights.set(target);
-    if (rise + this.#moveModel(0, weights.length) > rounding) {
-      this.#undo(0, weights.length);
+    yield* inRanges(weights.length, cost, (start, end) => this.#moveModel(start, end));
+    const bend = yield* foldRanges(weights.length, cost, 0, (start, end, before) =>
+      this.#addBend(start, end, before),
+    );
+    if (rise + bend > rounding) {
+      yield* inRanges(weights.length, cost, (start, end) => this.#undo(start, end));
     }
   }
 
@@ -166,9 +178,13 @@ export class CoordinateDescent {
     const { hessian } = model;
     const support =
       penalty instanceof ElasticNet && new Support(model, penalty, this.#lambda, weights);
+    const groups = this.#bounds.length;
+    const groupCost = (2 * hessian.cost * weights.length) / groups;
+    const sweep = (first: number, last: number, violation: number) =>
+      this.#sweep(first, last, tolerance, violation);
     let recent: Float64Array[] = [];
     for (let sweeps = 1, since = 1; sweeps <= MAX_SWEEPS; sweeps++, since++) {
-      if (!(this.#sweep(tolerance) > tolerance)) {
+      if (!((yield* foldRanges(groups, groupCost, 0, sweep)) > tolerance)) {
         break;
       }
       if (support && hessian instanceof GramHessian) {
@@ -183,10 +199,9 @@ export class CoordinateDescent {
           since = 0;
         }
       } else if (recent.push(weights.slice()) === SWEEPS_PER_EXTRAPOLATION) {
-        this.#tryJump(extrapolate(recent));
+        yield* this.#tryJump(extrapolate(recent));
         recent = [];
       }
-      yield;
     }
     model.complete(weights);
   }

@@ -1,4 +1,5 @@
 /** The methods of optimise/ on a regression problem (Schmidt 2010, chapters 2 and 3). */
+import { Job } from '../../engine/job.js';
 import type { Composite, Iterates, Smooth } from '../../optimise/composite.js';
 import { iterate, iterateOnGroups } from '../../optimise/groups.js';
 import { NORMS } from '../../optimise/norms.js';
@@ -26,10 +27,11 @@ function splitPenalty(penalty: Penalty): { factors: Float64Array; ridge?: Float6
 export function smoothPart(
   problem: Problem,
   kernel: () => ProblemKernel,
+  job: Job,
   ridge?: Float64Array,
 ): Smooth {
   return async (weights) => {
-    const point = Point.at(problem, weights, await kernel().multiply(weights));
+    const point = await job.drive(Point.at(problem, weights, await kernel().multiply(weights)));
     // A trial step may overshoot by far more than a GPU could sum, and is turned down all the same.
     if (!(point.loss < 1e15)) {
       return { value: Infinity, gradient: weights.map(() => 0) };
@@ -52,27 +54,28 @@ async function* afterStart(iterates: Iterates) {
 }
 
 export function subgradientMethod(name: SubgradientMethod): Method {
-  return ({ problem, weights }, lambda, kernel) => {
+  return ({ problem, weights }, lambda, kernel, _, job) => {
     const { factors, ridge } = splitPenalty(problem.penalty);
     const times = (value: number) => lambda * value;
-    const smooth = smoothPart(problem, kernel, ridge?.map(times));
-    return afterStart(scaledSubgradient(smooth, weights, factors.map(times), name));
+    const smooth = smoothPart(problem, kernel, job, ridge?.map(times));
+    return afterStart(scaledSubgradient(smooth, weights, factors.map(times), name, job));
   };
 }
 
 export function proximalMethod(name: 'qnst' | 'bbst'): Method {
-  return ({ problem, weights }, lambda, kernel) => {
+  return ({ problem, weights }, lambda, kernel, _, job) => {
     const penalty = problem.penalty.tangent(weights, lambda);
     const objective: Composite = {
-      smooth: smoothPart(problem, kernel),
+      smooth: smoothPart(problem, kernel, job),
       regularizer: regularizerOf(penalty, lambda),
+      job,
     };
     return afterStart(iterate(name, objective, weights));
   };
 }
 
 export function projectedMethod(name: 'pqn' | 'spg'): Method {
-  return ({ problem, weights }, lambda, kernel) => {
+  return ({ problem, weights }, lambda, kernel, _, job) => {
     const { starts } = problem.penalty;
     const { factors, ridge } = splitPenalty(problem.penalty);
     const groups = Array.from(factors, (factor, g) => {
@@ -81,8 +84,9 @@ export function projectedMethod(name: 'pqn' | 'spg'): Method {
     const smooth = smoothPart(
       problem,
       kernel,
+      job,
       ridge?.map((own) => lambda * own),
     );
-    return afterStart(iterateOnGroups(name, smooth, { groups, norm: NORMS.l2 }, weights));
+    return afterStart(iterateOnGroups(name, smooth, { groups, norm: NORMS.l2 }, weights, job));
   };
 }

@@ -4,6 +4,7 @@
  * anew when the iterations lost to its age have cost half as much as that. Costs are multiply-adds.
  */
 import { mirror, weightedGram } from '../../math/gram.js';
+import { repeatGradually } from '../../math/pauses.js';
 import { placesIn } from '../../math/vector.js';
 import type { Point } from '../point.js';
 import type { Problem } from '../problem.js';
@@ -43,6 +44,14 @@ function costsOf({ matrix: { x }, columns, size, loss }: Problem): Costs {
   };
 }
 
+function copyKnown(from: Float64Array, places: Int32Array, to: Float64Array): void {
+  for (let b = 0; b < places.length; b++) {
+    if (places[b] >= 0) {
+      to[b] = from[places[b]];
+    }
+  }
+}
+
 /** The Gram matrix at `basis`, of which `known` may hold a part for other coordinates. */
 function* extend(problem: Problem, basis: Point, known?: Kept): Generator<void, Float64Array> {
   const { size, coordinates } = problem;
@@ -52,22 +61,18 @@ function* extend(problem: Problem, basis: Point, known?: Kept): Generator<void, 
   let column: Float64Array | undefined;
   for (let a = 0; a < size; a++) {
     if (known && places[a] >= 0) {
-      for (let b = 0; b < size; b++) {
-        if (places[b] >= 0) {
-          matrix[a * size + b] = known.matrix[places[a] * knownSize + places[b]];
-        }
-      }
+      const row = known.matrix.subarray(places[a] * knownSize);
+      copyKnown(row, places, matrix.subarray(a * size));
       continue;
     }
     column = column?.fill(0) ?? problem.zeroMargins();
     problem.addColumn(a, 1, column);
-    basis.curve(column);
-    for (let b = 0; b < size; b++) {
+    const curved = basis.curve(column);
+    yield* repeatGradually(size, problem.matrix.x.columnCost, (b) => {
       if (b <= a || places[b] >= 0) {
-        matrix[a * size + b] = matrix[b * size + a] = problem.dotColumn(b, column);
+        matrix[a * size + b] = matrix[b * size + a] = problem.dotColumn(b, curved);
       }
-    }
-    yield;
+    });
   }
   return matrix;
 }
@@ -98,20 +103,26 @@ export class HessianSource {
     const { problem } = point;
     const { size, coordinates } = problem;
     if (problem.isSymmetric) {
-      return new SymmetricHessian(point);
+      return new SymmetricHessian(point, yield* point.hessianDiagonal());
     }
     const costs = costsOf(problem);
     const build = Math.min(costs.byRows, (size * costs.row) / 2);
     if (size > MAX_GRAM_ORDER || size * size + build / SWEEPS_SERVED > 2 * costs.sweep) {
       this.#kept = undefined;
-      return problem.loss.outputs > 1 ? new CoupledHessian(point) : new ColumnHessian(point);
+      const diagonal = yield* point.hessianDiagonal();
+      return problem.loss.outputs > 1
+        ? new CoupledHessian(point, diagonal, yield* point.shares())
+        : new ColumnHessian(point, diagonal);
     }
     let kept = this.#kept;
     const missing = kept && placesIn(kept.coordinates, coordinates).filter((at) => at < 0).length;
     if (!kept || (missing ?? 0) * costs.row + 2 * this.#lost * costs.iteration >= build) {
       const matrix =
         build === costs.byRows
-          ? mirror(yield* weightedGram(problem.matrix.x, point.curvatures, coordinates), size)
+          ? yield* mirror(
+              yield* weightedGram(problem.matrix.x, point.curvatures, coordinates),
+              size,
+            )
           : yield* extend(problem, point);
       kept = { basis: point, coordinates, matrix };
       this.#lost = 0;

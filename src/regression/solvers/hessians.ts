@@ -8,6 +8,8 @@ export interface Hessian {
   /** The point whose curvatures it was made from. */
   readonly basis: Point;
   readonly diagonal: Float64Array;
+  /** Of a product or a move. */
+  readonly cost: number;
   /** Entry j of H·d. */
   product(j: number): number;
   /** Adds `change` to entry j of d. */
@@ -21,11 +23,13 @@ export interface Hessian {
 export class GramHessian implements Hessian {
   readonly basis: Point;
   readonly diagonal: Float64Array;
+  readonly cost: number;
   readonly matrix: Float64Array;
   readonly #image: Float64Array;
 
   constructor(basis: Point, matrix: Float64Array, size: number) {
     this.basis = basis;
+    this.cost = size;
     this.matrix = matrix;
     this.#image = new Float64Array(size);
     this.diagonal = this.#image.map((_, j) => matrix[j * size + j]);
@@ -56,13 +60,15 @@ export class GramHessian implements Hessian {
 export class ColumnHessian implements Hessian {
   readonly basis: Point;
   readonly diagonal: Float64Array;
+  readonly cost: number;
   readonly #byColumn: Matrix;
   readonly #columns: Uint32Array;
   readonly #image: Float64Array;
 
-  constructor(basis: Point, diagonal = basis.hessianDiagonal()) {
+  constructor(basis: Point, diagonal: Float64Array) {
     this.basis = basis;
     this.diagonal = diagonal;
+    this.cost = basis.problem.matrix.x.columnCost;
     this.#byColumn = basis.problem.matrix.x.byColumn;
     this.#columns = basis.problem.columns;
     this.#image = basis.problem.zeroMargins();
@@ -89,15 +95,18 @@ export class ColumnHessian implements Hessian {
 export class CoupledHessian implements Hessian {
   readonly basis: Point;
   readonly diagonal: Float64Array;
+  readonly cost: number;
   readonly #byColumn: Matrix;
   readonly #outputs: Record<'curvatures' | 'shares' | 'image', Float64Array>[];
+  readonly #shares: Float64Array;
   readonly #total: Float64Array;
 
-  constructor(basis: Point, diagonal = basis.hessianDiagonal()) {
+  constructor(basis: Point, diagonal: Float64Array, shares: Float64Array) {
     const { problem } = basis;
-    const shares = basis.shares();
+    this.#shares = shares;
     this.basis = basis;
     this.diagonal = diagonal;
+    this.cost = basis.problem.matrix.x.columnCost;
     this.#byColumn = problem.matrix.x.byColumn;
     this.#total = new Float64Array(problem.rows.labels.length);
     this.#outputs = Array.from({ length: problem.loss.outputs }, (_, output) => ({
@@ -130,7 +139,7 @@ export class CoupledHessian implements Hessian {
   }
 
   copy(): Hessian {
-    return new CoupledHessian(this.basis, this.diagonal);
+    return new CoupledHessian(this.basis, this.diagonal, this.#shares);
   }
 }
 
@@ -138,14 +147,16 @@ export class CoupledHessian implements Hessian {
 export class SymmetricHessian implements Hessian {
   readonly basis: Point;
   readonly diagonal: Float64Array;
+  readonly cost: number;
   readonly #byColumn: Matrix;
   readonly #image: Float64Array;
   readonly #blocks: Record<'curvatures' | 'image', Float64Array>[];
 
-  constructor(basis: Point, diagonal = basis.hessianDiagonal()) {
+  constructor(basis: Point, diagonal: Float64Array) {
     const { problem } = basis;
     this.basis = basis;
     this.diagonal = diagonal;
+    this.cost = basis.problem.matrix.x.columnCost;
     this.#byColumn = problem.matrix.x.byColumn;
     this.#image = problem.zeroMargins();
     this.#blocks = Array.from({ length: problem.blocks }, (_, block) => ({

@@ -6,7 +6,7 @@
  * the duality gap falls. The bounds u are eliminated from each Newton system. Only that system may
  * be solved in f32: it sets the pace, while the f64 gradient and gap set the answer.
  */
-import { finish } from '../../engine/job.js';
+import { COST, eachGradually, foldRanges, type Pausing } from '../../math/pauses.js';
 import { addScaled, dot } from '../../math/vector.js';
 import {
   certify,
@@ -37,8 +37,13 @@ const PATIENCE = 4;
 
 export type NewtonForm = 'direct' | 'truncated';
 
-function withFreeRefitted(point: Point): Point {
-  return finish(minimiseOver(point, point.problem.free)).point;
+function* withFreeRefitted(point: Point): Pausing<Point> {
+  return (yield* minimiseOver(point, point.problem.free)).point;
+}
+
+function* certifyAlone(point: Point, lambda: number): Pausing<Certified> {
+  const duals = yield* dualPoint(point);
+  return yield* certify(point, lambda, duals, yield* point.problem.multiplyTransposed(duals));
 }
 
 export class InteriorPoint implements Solver {
@@ -67,7 +72,8 @@ export class InteriorPoint implements Solver {
     const { start, job, onIteration } = this.#context;
     const { problem } = start;
     const barriers = 2 * Math.max(1, this.#bounded.length);
-    const atStart = this.#point === start ? certify(start, lambda) : undefined;
+    const atStart =
+      this.#point === start ? await job.drive(certifyAlone(start, lambda)) : undefined;
     if (atStart && atStart.gap <= tolerance) {
       this.#bounds = new Float64Array(problem.size).fill((2 * tolerance) / (barriers * lambda));
       return { ...atStart, iterations: 0 };
@@ -82,9 +88,9 @@ export class InteriorPoint implements Solver {
     for (let iterations = 0; ; iterations++) {
       await job.checkpoint();
       // The free weights have just been refitted, so these correlations are the gradient too.
-      const duals = dualPoint(this.#point);
-      const gradient = problem.multiplyTransposed(duals);
-      bound = Math.max(bound, lowerBound(this.#point, duals, gradient, lambda));
+      const duals = await job.drive(dualPoint(this.#point));
+      const gradient = await job.drive(problem.multiplyTransposed(duals));
+      bound = Math.max(bound, await job.drive(lowerBound(this.#point, duals, gradient, lambda)));
       const { gap } = certifyByBound(this.#point, lambda, bound);
       const isStalled = length === 0 || (gap >= best.gap && iterations - best.at >= PATIENCE);
       if (gap < best.gap || isStalled) {
@@ -93,7 +99,9 @@ export class InteriorPoint implements Solver {
       const isStuck = isStalled && !this.#tighten() && length === 0;
       const isLast = isStuck || iterations >= maxIterations;
       const sparse =
-        gap <= tolerance || isLast ? this.#rounded(gradient, lambda, bound) : undefined;
+        gap <= tolerance || isLast
+          ? await job.drive(this.#rounded(gradient, lambda, bound))
+          : undefined;
       if (sparse && (sparse.gap <= tolerance || isLast)) {
         return { ...sparse, iterations };
       }
@@ -115,16 +123,16 @@ export class InteriorPoint implements Solver {
   }
 
   /** The iterate with its inactive weights at exactly zero. The iterates' bound holds for it too. */
-  #rounded(gradient: Float64Array, lambda: number, bound: number): Certified {
-    const sparse = withFreeRefitted(withoutInactive(this.#point, gradient, lambda));
+  *#rounded(gradient: Float64Array, lambda: number, bound: number): Pausing<Certified> {
+    const sparse = yield* withFreeRefitted(yield* withoutInactive(this.#point, gradient, lambda));
     return certifyByBound(sparse, lambda, bound);
   }
 
-  #solveSystem(system: NewtonSystem): Float64Array | Promise<Float64Array> {
-    const { kernel, exactKernel } = this.#context;
+  #solveSystem(system: NewtonSystem): Promise<Float64Array> {
+    const { kernel, exactKernel, job } = this.#context;
     const tolerance = this.#solveTolerance;
     if (this.#form === 'direct') {
-      return solveDirectly(system);
+      return job.drive(solveDirectly(system));
     }
     const chosen = tolerance < TIGHTEST_F32_SOLVE ? exactKernel : kernel;
     return solveIteratively(system, new ProblemKernel(chosen, system.point.problem), tolerance);
@@ -132,6 +140,7 @@ export class InteriorPoint implements Solver {
 
   /** One damped Newton step on φ. Returns its length, or 0 if none would lower φ. */
   async #takeStep(gradient: Float64Array, bounds: Float64Array, lambda: number, t: number) {
+    const { job } = this.#context;
     const point = this.#point;
     const { problem, weights } = point;
     const { l1, ridge } = this.#penalty;
@@ -139,32 +148,37 @@ export class InteriorPoint implements Solver {
     const byBound = new Float64Array(problem.size);
     const damping = ridge.map((value) => lambda * value);
     const rhs = byWeight.map((value) => -value);
-    for (const j of this.#bounded) {
-      const [w, u] = [weights[j], bounds[j]];
-      const room = (u - w) * (u + w);
-      byWeight[j] += (2 * w) / (t * room);
-      byBound[j] = lambda * l1[j] - (2 * u) / (t * room);
-      damping[j] += 2 / (t * (u * u + w * w));
-      rhs[j] = -byWeight[j] - (2 * u * w * byBound[j]) / (u * u + w * w);
-    }
+    await job.drive(
+      eachGradually(this.#bounded, 4 * COST.call, (j) => {
+        const [w, u] = [weights[j], bounds[j]];
+        const room = (u - w) * (u + w);
+        byWeight[j] += (2 * w) / (t * room);
+        byBound[j] = lambda * l1[j] - (2 * u) / (t * room);
+        damping[j] += 2 / (t * (u * u + w * w));
+        rhs[j] = -byWeight[j] - (2 * u * w * byBound[j]) / (u * u + w * w);
+      }),
+    );
     const weightStep = await this.#solveSystem({ point, damping, rhs });
     const boundStep = new Float64Array(problem.size);
-    for (const j of this.#bounded) {
-      const [w, u] = [weights[j], bounds[j]];
-      const room = (u - w) * (u + w);
-      boundStep[j] =
-        (2 * u * w * weightStep[j] - (t * room * room * byBound[j]) / 2) / (u * u + w * w);
-    }
-
-    const step = { weights: weightStep, margins: problem.multiply(weightStep) };
+    await job.drive(
+      eachGradually(this.#bounded, 4 * COST.call, (j) => {
+        const [w, u] = [weights[j], bounds[j]];
+        const room = (u - w) * (u + w);
+        boundStep[j] =
+          (2 * u * w * weightStep[j] - (t * room * room * byBound[j]) / 2) / (u * u + w * w);
+      }),
+    );
+    const step = { weights: weightStep, margins: await job.drive(problem.multiply(weightStep)) };
     const slope = dot(byWeight, weightStep) + dot(byBound, boundStep);
     const noise = lossRounding(point);
     for (let length = 1; length >= SHORTEST_STEP && slope < 0; length /= 2) {
-      const rise = this.#penaltyRise(bounds, weightStep, boundStep, length, lambda, t);
-      const next = rise < Infinity ? point.along(step, length) : undefined;
+      const rise = await job.drive(
+        this.#penaltyRise(bounds, weightStep, boundStep, length, lambda, t),
+      );
+      const next = rise < Infinity ? await job.drive(point.along(step, length)) : undefined;
       if (next && next.loss - point.loss + rise <= SUFFICIENT_DECREASE * length * slope + noise) {
         addScaled(bounds, length, boundStep);
-        this.#point = withFreeRefitted(next);
+        this.#point = await job.drive(withFreeRefitted(next));
         return length;
       }
     }
@@ -172,27 +186,35 @@ export class InteriorPoint implements Solver {
   }
 
   /** The change of φ − loss along a step, summed as changes so that nothing cancels. */
-  #penaltyRise(
+  *#penaltyRise(
     bounds: Float64Array,
     weightStep: Float64Array,
     boundStep: Float64Array,
     length: number,
     lambda: number,
     t: number,
-  ): number {
+  ): Pausing<number> {
     const { weights } = this.#point;
     const { l1, ridge } = this.#penalty;
-    let rise = 0;
-    for (let j = 0; j < weights.length; j++) {
-      const [w, dw, u, du] = [weights[j], length * weightStep[j], bounds[j], length * boundStep[j]];
-      rise += lambda * (l1[j] * du + ridge[j] * dw * (w + dw / 2));
-      if (l1[j] > 0) {
-        if (!(Math.abs(w + dw) < u + du)) {
-          return Infinity;
+    const addRises = (start: number, end: number, rise: number) => {
+      for (let j = start; j < end && rise !== Infinity; j++) {
+        const [w, dw, u, du] = [
+          weights[j],
+          length * weightStep[j],
+          bounds[j],
+          length * boundStep[j],
+        ];
+        rise += lambda * (l1[j] * du + ridge[j] * dw * (w + dw / 2));
+        if (l1[j] > 0) {
+          if (!(Math.abs(w + dw) < u + du)) {
+            return Infinity;
+          }
+          rise -= (Math.log1p((du - dw) / (u - w)) + Math.log1p((du + dw) / (u + w))) / t;
         }
-        rise -= (Math.log1p((du - dw) / (u - w)) + Math.log1p((du + dw) / (u + w))) / t;
       }
-    }
-    return Number.isNaN(rise) ? Infinity : rise;
+      return rise;
+    };
+    const total = yield* foldRanges(weights.length, 4 * COST.call, 0, addRises);
+    return Number.isNaN(total) ? Infinity : total;
   }
 }

@@ -14,7 +14,13 @@ import type { Method } from './certified-iteration.js';
 /** Both parts start this far above 0, or no weight could enter or change sign. */
 const LIFT = 0.01;
 
-export const multiplicativeMethod: Method = async function* (start, lambda, kernel, tolerance) {
+export const multiplicativeMethod: Method = async function* (
+  start,
+  lambda,
+  kernel,
+  tolerance,
+  job,
+) {
   const { problem } = start;
   const { penalty, loss, rows } = problem;
   if (!(penalty instanceof ElasticNet && loss.majorise)) {
@@ -27,7 +33,7 @@ export const multiplicativeMethod: Method = async function* (start, lambda, kern
   for (let isStart = true; ; isStart = false) {
     const weights = difference(u, v);
     const product = await kernel().multiply(weights);
-    const point = Point.at(problem, weights, product.slice());
+    const point = await job.drive(Point.at(problem, weights, product.slice()));
     if (!isStart) {
       // The sum of both parts bounds |w|, and it is with this that the objective never rises.
       const excess = u.reduce((total, own, j) => total + penalty.l1[j] * Math.min(own, v[j]), 0);

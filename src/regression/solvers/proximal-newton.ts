@@ -3,6 +3,7 @@
  * quadratic model of the loss, then search along that step. A penalty that is not convex is
  * replaced by its tangent at each step.
  */
+import { copyGradually, COST, foldRanges } from '../../math/pauses.js';
 import { difference, dot } from '../../math/vector.js';
 import { StallWatch } from '../../optimise/stall.js';
 import { dualPoint } from '../certificate.js';
@@ -44,19 +45,19 @@ export function* proximalNewtonStep(
   const { problem, weights } = point;
   // A symmetric problem has an intercept for every node, too many to eliminate.
   const eliminated = problem.isSymmetric ? new Uint32Array() : problem.free;
-  const model = new QuadraticModel(hessian, gradient, eliminated);
+  const model = yield* QuadraticModel.of(hessian, gradient, eliminated);
   const descent = new CoordinateDescent(model, penalty, lambda, weights);
   yield* descent.run(tolerance);
   const change = difference(descent.weights, weights);
-  return { weights: change, margins: problem.multiply(change) };
+  return { weights: change, margins: yield* problem.multiply(change) };
 }
 
-function search(point: Point, step: Step, penalty: ConvexPenalty, lambda: number) {
+function* search(point: Point, step: Step, penalty: ConvexPenalty, lambda: number) {
   const before = penaltyValue(penalty, point.weights, lambda);
   const penaltyRise = (to: Point) => penaltyValue(penalty, to.weights, lambda) - before;
-  let next = point.along(step, 1);
+  let next = yield* point.along(step, 1);
   const slope = Math.min(0, dot(point.slopes, step.margins) + penaltyRise(next));
-  for (let length = 1; length >= SHORTEST_STEP; next = point.along(step, (length /= 2))) {
+  for (let length = 1; length >= SHORTEST_STEP; next = yield* point.along(step, (length /= 2))) {
     const rise = next.loss - point.loss + penaltyRise(next);
     if (rise <= SUFFICIENT_DECREASE * length * slope + lossRounding(point)) {
       return { next, length };
@@ -70,16 +71,18 @@ function search(point: Point, step: Step, penalty: ConvexPenalty, lambda: number
  * they are a dual point. Returns the `shift` of margins that would give them, the `error` that
  * their distance from the true slopes adds to the gap, and the step's own `gain`.
  */
-function forecastError(from: Point, step: Step, basis: Point, to: Point) {
-  const shift = basis.curve(step.margins.slice());
+function* forecastError(from: Point, step: Step, basis: Point, to: Point) {
+  const shift = basis.curve(yield* copyGradually(step.margins));
   const gain = dot(shift, step.margins) / 2;
   const radius = to.problem.loss.trustRadius;
-  let error = 0;
-  for (let i = 0; i < shift.length; i++) {
-    const miss = from.slopes[i] + shift[i] - to.slopes[i];
-    shift[i] = miss === 0 ? 0 : Math.max(-radius, Math.min(radius, miss / to.curvatures[i]));
-    error += (miss * shift[i]) / 2;
-  }
+  const error = yield* foldRanges(shift.length, COST.call, 0, (start, end, total) => {
+    for (let i = start; i < end; i++) {
+      const miss = from.slopes[i] + shift[i] - to.slopes[i];
+      shift[i] = miss === 0 ? 0 : Math.max(-radius, Math.min(radius, miss / to.curvatures[i]));
+      total += (miss * shift[i]) / 2;
+    }
+    return total;
+  });
   return { shift, error, gain };
 }
 
@@ -101,7 +104,7 @@ export class ProximalNewton implements Refiner {
     for (let point = start, iterations = 0; ;) {
       await job.checkpoint();
       const penalty = problem.penalty.tangent(point.weights, lambda);
-      const gradient = problem.multiplyTransposed(point.slopes);
+      const gradient = await job.drive(point.gradient());
       const residual = largestViolation(penalty, point.weights, gradient, lambda);
       const allowed = allowedViolation(point, lambda, goal.tolerance);
       const hasStalled = watch.hasStalled({ value: point.objective(lambda), residual });
@@ -112,9 +115,11 @@ export class ProximalNewton implements Refiner {
       // With a Gram matrix an exact step costs little. Without, it is solved ever more closely.
       const basis =
         nearness < 1
-          ? Point.at(
-              problem,
-              point.weights.map((w) => nearness * w),
+          ? await job.drive(
+              Point.at(
+                problem,
+                point.weights.map((w) => nearness * w),
+              ),
             )
           : point;
       const hessian = await job.drive(this.#hessians.at(basis));
@@ -122,14 +127,20 @@ export class ProximalNewton implements Refiner {
       const tolerance = Math.max(allowed / 2, forcing * residual, 1e-14 * lambda);
       const options = { penalty, lambda, tolerance };
       const step = await job.drive(proximalNewtonStep(point, gradient, hessian, options));
-      const found = search(point, step, penalty, lambda);
+      const found = await job.drive(search(point, step, penalty, lambda));
       iterations++;
       onIteration?.();
       if (found?.length === 1) {
-        const { shift, error, gain } = forecastError(point, step, hessian.basis, found.next);
+        const { shift, error, gain } = await job.drive(
+          forecastError(point, step, hessian.basis, found.next),
+        );
         this.#hessians.observe(gain > 0 ? error / gain : 0);
         if (mayForecast && tolerance <= allowed && error <= goal.tolerance / 4) {
-          return { point: found.next, duals: dualPoint(found.next, shift), iterations };
+          return {
+            point: found.next,
+            duals: await job.drive(dualPoint(found.next, shift)),
+            iterations,
+          };
         }
       } else {
         this.#hessians.observe(1);

@@ -6,6 +6,7 @@
  * With F those weights and H_FF = L·Lᵀ, it keeps bⱼ = L⁻¹·H_Fj and z = L⁻¹·(g + H·d)_F.
  */
 import { factorCholesky, solveLower, solveUpper } from '../../math/cholesky.js';
+import { repeatGradually, type Pausing } from '../../math/pauses.js';
 import { gather } from '../../math/vector.js';
 import type { Hessian } from './hessians.js';
 
@@ -39,19 +40,33 @@ export class QuadraticModel {
   readonly #z: Float64Array;
   #spare: Hessian | undefined;
 
-  constructor(hessian: Hessian, gradient: Float64Array, free: Uint32Array) {
+  static *of(hessian: Hessian, gradient: Float64Array, free: Uint32Array): Pausing<QuadraticModel> {
     const eliminated = free.subarray(-MAX_ELIMINATED);
     const count = eliminated.length;
     const couplings = new Float64Array(gradient.length * count);
-    const block = new Float64Array(count * count);
-    eliminated.forEach((own, f) => {
-      hessian.move(own, 1);
-      for (let j = 0; j < gradient.length; j++) {
-        couplings[j * count + f] = hessian.product(j);
-      }
-      eliminated.forEach((other, g) => (block[g * count + f] = couplings[other * count + f]));
+    for (const [f, weight] of eliminated.entries()) {
+      hessian.move(weight, 1);
+      yield* repeatGradually(
+        gradient.length,
+        hessian.cost,
+        (j) => (couplings[j * count + f] = hessian.product(j)),
+      );
       hessian.reset();
-    });
+    }
+    return new QuadraticModel(hessian, gradient, eliminated, couplings);
+  }
+
+  private constructor(
+    hessian: Hessian,
+    gradient: Float64Array,
+    eliminated: Uint32Array,
+    couplings: Float64Array,
+  ) {
+    const count = eliminated.length;
+    const block = new Float64Array(count * count);
+    eliminated.forEach((j, g) =>
+      block.set(couplings.subarray(j * count, (j + 1) * count), g * count),
+    );
     this.hessian = hessian;
     this.#gradient = gradient;
     this.#eliminated = eliminated;
@@ -85,20 +100,20 @@ export class QuadraticModel {
   }
 
   /** The product with the model's second derivative, among the weights `members`. */
-  operatorOn(members: Uint32Array): (direction: Float64Array, product: Float64Array) => void {
+  operatorOn(members: Uint32Array): (direction: Float64Array, product: Float64Array) => Pausing {
     const hessian = (this.#spare ??= this.hessian.copy());
     const couplings = this.#couplings;
     const z = this.#z.slice();
-    return (direction, product) => {
+    return function* (direction, product) {
       hessian.reset();
       z.fill(0);
-      for (let a = 0; a < members.length; a++) {
+      yield* repeatGradually(members.length, hessian.cost, (a) => {
         hessian.move(members[a], direction[a]);
         addCoupling(couplings, members[a], direction[a], z);
-      }
-      for (let a = 0; a < members.length; a++) {
+      });
+      yield* repeatGradually(members.length, hessian.cost, (a) => {
         product[a] = hessian.product(members[a]) - dotCoupling(couplings, members[a], z);
-      }
+      });
     };
   }
 

@@ -5,7 +5,9 @@
  * matrix. Any θ is s·θ₀ + e, so |xᵀθ| ≤ |s·xᵀθ₀| + ‖x‖·‖e‖. Only groups that this bound cannot clear
  * are worked out, in f64. The kernel's own rounding is one more term of the same bound.
  */
+import { Job } from '../../engine/job.js';
 import type { SharedKernel } from '../../kernels/linear/batcher.js';
+import { COST, fillGradually, mapGradually } from '../../math/pauses.js';
 import { countUpTo, dot } from '../../math/vector.js';
 import { countGroups } from '../penalties/penalty.js';
 import { ProblemKernel } from '../problem-kernel.js';
@@ -55,6 +57,7 @@ function groupsAbove(
 
 export class Screen {
   readonly #problem: Problem;
+  readonly #job: Job;
   readonly #kernel: ProblemKernel;
   /** For each group: its entry λ at the reference, and for a unit of ‖e‖. */
   readonly #atReference: Float64Array;
@@ -68,12 +71,13 @@ export class Screen {
   #scale = 0;
   #known: Candidate[] = [];
 
-  constructor(kernel: SharedKernel, problem: Problem) {
+  constructor(kernel: SharedKernel, problem: Problem, job: Job) {
     const { matrix, columns, penalty } = problem;
     this.#problem = problem;
+    this.#job = job;
     this.#kernel = new ProblemKernel(kernel, problem);
     this.#correlations = problem.columnNorms();
-    this.#reach = this.#entries(new Float64Array(countGroups(penalty)));
+    this.#reach = new Float64Array(countGroups(penalty));
     this.#atReference = new Float64Array(this.#reach.length);
     this.#budget = REFRESH_SHARE * matrix.x.entriesIn(columns);
   }
@@ -82,12 +86,11 @@ export class Screen {
     return this.#kernel.relativeError === 0;
   }
 
-  #entries(result: Float64Array): Float64Array {
+  #entries(result: Float64Array): Promise<Float64Array> {
     const { penalty } = this.#problem;
-    for (let group = 0; group < result.length; group++) {
-      result[group] = penalty.isFree(group) ? 0 : penalty.entryLambda(group, this.#correlations);
-    }
-    return result;
+    const entryOf = (group: number) =>
+      penalty.isFree(group) ? 0 : penalty.entryLambda(group, this.#correlations);
+    return this.#job.drive(fillGradually(result, entryOf, 4 * COST.call));
   }
 
   /** The groups outside `working` that the bound does not clear. */
@@ -110,11 +113,15 @@ export class Screen {
 
   /** Every group outside `working` whose entry λ at `duals` is above `lambda`. */
   async violators(duals: Float64Array, lambda: number, working: Uint32Array): Promise<Candidate[]> {
+    if (!this.#reference) {
+      // Until the first product, the correlations are the columns' norms.
+      await this.#entries(this.#reach);
+    }
     let suspects = this.#reference && this.#suspects(duals, this.#reference, lambda, working);
     this.#spent += suspects ? this.#cost(suspects) : 0;
     if (!suspects || this.#spent > this.#budget) {
       this.#correlations = await this.#kernel.multiplyTransposed(duals);
-      this.#entries(this.#atReference);
+      await this.#entries(this.#atReference);
       this.#reference = duals;
       this.#squares = dot(duals, duals);
       this.#spent = 0;
@@ -123,12 +130,17 @@ export class Screen {
     const problem = this.#problem;
     const { penalty } = problem;
     const isFresh = duals === this.#reference && this.isExact;
-    this.#known = suspects.map((group) => {
-      for (let j = penalty.starts[group]; j < penalty.starts[group + 1] && !isFresh; j++) {
-        this.#correlations[j] = problem.dotColumn(j, duals);
-      }
-      return { group, entry: penalty.entryLambda(group, this.#correlations) };
-    });
+    const cost = isFresh
+      ? COST.lookup
+      : (problem.matrix.x.columnCost * problem.size) / countGroups(penalty);
+    this.#known = await this.#job.drive(
+      mapGradually(suspects, cost, (group) => {
+        for (let j = penalty.starts[group]; j < penalty.starts[group + 1] && !isFresh; j++) {
+          this.#correlations[j] = problem.dotColumn(j, duals);
+        }
+        return { group, entry: penalty.entryLambda(group, this.#correlations) };
+      }),
+    );
     return this.#known.filter(({ entry }) => entry > lambda);
   }
 

@@ -6,6 +6,7 @@
  */
 import { ResidentSet } from '../../kernels/lasso/resident-set.js';
 import { OutOfRoom } from '../../kernels/lasso/workspace.js';
+import type { Pausing } from '../../math/pauses.js';
 import { lowerBound } from '../certificate.js';
 import { leastSquares } from '../losses/least-squares.js';
 import { logistic } from '../losses/logistic.js';
@@ -18,7 +19,7 @@ import { ProximalNewton, SUFFICIENT_DECREASE, violationAllowedBy } from './proxi
 import type { Goal, Refined, Refiner, SolverContext } from './solver.js';
 
 const MAX_ORDER = 1500;
-/** Multiply-adds in a Gram matrix, which is made without a pause. */
+/** Multiply-adds in a Gram matrix. */
 const MAX_BUILD = 1e9;
 /** Coordinate descent needs about this ÷ √tolerance sweeps, which for a rough answer may cost less than a Gram matrix. */
 const SWEEPS_AT_TOLERANCE_1 = 2;
@@ -44,6 +45,8 @@ export function newtonRefiner(context: SolverContext): Refiner {
 }
 
 interface Progress {
+  /** The last point that was read back from the workspace. */
+  point: Point;
   loss: number;
   iterations: number;
   /** Whether the workspace's duals and correlations are those of its point. */
@@ -75,46 +78,47 @@ class SimdNewton implements Refiner {
     );
   }
 
-  #updateGram(): void {
+  *#updateGram(): Pausing {
     const { extension, iteration, build } = this.#set.costs();
     if (extension + 2 * this.#lost * iteration >= build) {
-      this.#set.buildGram();
+      yield* this.#set.buildGram();
       this.#lost = 0;
     } else {
-      this.#set.extendGram();
+      yield* this.#set.extendGram();
     }
   }
 
-  #finishDuals({ free }: Problem): void {
+  #finishDuals({ free }: Problem): Pausing {
     const { calls } = this.#context.workspace;
     if (free.length > 0) {
       calls.centreDuals();
     }
-    calls.correlate(0);
+    return this.#set.correlate();
   }
 
   /** One step. Returns what its forecast duals add to the gap, or undefined if there is no step. */
-  #step(
+  *#step(
     problem: Problem,
     lambda: number,
     tolerance: number,
     progress: Progress,
-  ): number | undefined {
+  ): Pausing<number | undefined> {
     const { calls } = this.#context.workspace;
-    this.#updateGram();
-    if (!calls.solveModel(lambda, tolerance)) {
+    yield* this.#updateGram();
+    if (!(yield* this.#set.solveModel(lambda, tolerance))) {
       return undefined;
     }
-    calls.multiplyChange();
+    yield* this.#set.multiplyChange();
     const before = calls.penaltyAt(lambda, 0);
     const slope = Math.min(0, calls.lossSlope() + calls.penaltyAt(lambda, 1) - before);
     for (let length = 1; length >= SHORTEST_STEP; length /= 2) {
       const loss = calls.tryStep(length);
+      yield;
       const rise = loss - progress.loss + calls.penaltyAt(lambda, length) - before;
       if (rise <= SUFFICIENT_DECREASE * length * slope + lossRounding(progress)) {
         calls.acceptStep(length);
         const error = calls.forecastDuals(Math.min(WIDEST_RADIUS, problem.loss.trustRadius));
-        this.#finishDuals(problem);
+        yield* this.#finishDuals(problem);
         this.#lost += iterationsLost(length < 1 ? 1 : error / calls.lastGain() || 0);
         Object.assign(progress, {
           loss,
@@ -127,42 +131,35 @@ class SimdNewton implements Refiner {
     return undefined;
   }
 
-  #iterate(
-    problem: Problem,
-    lambda: number,
-    goal: Goal,
-    progress: Progress,
-  ): 'done' | 'paused' | 'stuck' {
-    const { job, onIteration, workspace } = this.#context;
+  /** Returns whether it reached the goal. */
+  *#iterate(problem: Problem, lambda: number, goal: Goal, progress: Progress): Pausing<boolean> {
+    const { onIteration, workspace } = this.#context;
     const { calls } = workspace;
     for (;;) {
       const allowed = violationAllowedBy(calls.penaltyAt(lambda, 0), lambda, goal.tolerance);
       if (calls.largestViolation(lambda) <= allowed || progress.iterations >= goal.maxIterations) {
         progress.hasDuals &&= goal.use !== 'final';
-        return 'done';
+        return true;
       }
       const isHopeful = progress.iterations < MAX_ITERATIONS && this.#isGramWorthIt(goal);
       const error = isHopeful
-        ? this.#step(problem, lambda, Math.max(allowed / 2, 1e-14 * lambda), progress)
+        ? yield* this.#step(problem, lambda, Math.max(allowed / 2, 1e-14 * lambda), progress)
         : undefined;
       if (error === undefined) {
-        return 'stuck';
+        return false;
       }
       onIteration?.();
       if (goal.use !== 'final' && error <= goal.tolerance / 4) {
-        return 'done';
-      }
-      if (job.needsBreath) {
-        return 'paused';
+        return true;
       }
     }
   }
 
-  #proof(point: Point, lambda: number, { hasDuals, iterations }: Progress): Refined {
+  *#proof(point: Point, lambda: number, { hasDuals, iterations }: Progress): Pausing<Refined> {
     const { calls } = this.#context.workspace;
     if (!hasDuals) {
       calls.plainDuals();
-      this.#finishDuals(point.problem);
+      yield* this.#finishDuals(point.problem);
     }
     const { duals, correlations } = this.#set.readDuals();
     const conjugate = point.problem.loss === logistic ? calls.logisticConjugate : undefined;
@@ -170,34 +167,48 @@ class SimdNewton implements Refiner {
       point,
       duals,
       iterations,
-      proof: { correlations, bound: lowerBound(point, duals, correlations, lambda, conjugate) },
+      proof: {
+        correlations,
+        bound: yield* lowerBound(point, duals, correlations, lambda, conjugate),
+      },
     };
   }
 
+  /** Takes `progress` as far as the workspace can. Without a proof, the plain refiner has to go on. */
+  *#refine(
+    penalty: ElasticNet,
+    lambda: number,
+    goal: Goal,
+    progress: Progress,
+  ): Pausing<Refined | undefined> {
+    const { problem, weights, evaluation } = progress.point;
+    if (!this.#set.holds(evaluation)) {
+      yield* progress.point.evaluate();
+    }
+    yield* this.#set.load(
+      { columns: problem.columns, weights, l1: penalty.l1, ridge: penalty.ridge },
+      evaluation,
+    );
+    if (lambda !== this.#lambda && penalty.ridge.some((factor) => factor > 0)) {
+      this.#context.workspace.calls.clearFactor();
+    }
+    this.#lambda = lambda;
+    const isDone = yield* this.#iterate(problem, lambda, goal, progress);
+    progress.point = Point.withLoss(problem, this.#set.readWeights(), progress.loss);
+    this.#set.markAs(progress.point.evaluation);
+    return isDone ? yield* this.#proof(progress.point, lambda, progress) : undefined;
+  }
+
   async refine(start: Point, lambda: number, goal: Goal): Promise<Refined> {
-    const { problem } = start;
-    const { penalty, columns } = problem;
-    const progress = { loss: start.loss, iterations: 0, hasDuals: false };
-    let point = start;
+    const { job } = this.#context;
+    const { penalty, size } = start.problem;
+    const progress = { point: start, loss: start.loss, iterations: 0, hasDuals: false };
     try {
-      for (
-        let state = 'paused';
-        state === 'paused' && penalty instanceof ElasticNet && problem.size <= MAX_ORDER;
-      ) {
-        await this.#context.job.checkpoint();
-        this.#set.load(
-          { columns, weights: point.weights, l1: penalty.l1, ridge: penalty.ridge },
-          point.evaluation,
-        );
-        if (lambda !== this.#lambda && penalty.ridge.some((own) => own > 0)) {
-          this.#context.workspace.calls.clearFactor();
-        }
-        [this.#lambda, progress.hasDuals] = [lambda, false];
-        state = this.#iterate(problem, lambda, goal, progress);
-        point = Point.withLoss(problem, this.#set.readWeights(), progress.loss);
-        this.#set.markAs(point.evaluation);
-        if (state === 'done') {
-          return this.#proof(point, lambda, progress);
+      if (penalty instanceof ElasticNet && size <= MAX_ORDER) {
+        await job.checkpoint();
+        const refined = await job.drive(this.#refine(penalty, lambda, goal, progress));
+        if (refined) {
+          return refined;
         }
       }
     } catch (error) {
@@ -206,7 +217,7 @@ class SimdNewton implements Refiner {
       }
     }
     this.#lost = Infinity;
-    const refined = await this.#plain.refine(point, lambda, {
+    const refined = await this.#plain.refine(progress.point, lambda, {
       ...goal,
       maxIterations: goal.maxIterations - progress.iterations,
     });

@@ -2,8 +2,9 @@
  * Newton's step on the non-zero weights of an elastic net, where its objective is a quadratic. Both
  * forms move the weights and the model. A weight that would change sign stays at 0, and the rest go on.
  */
-import { factorCholesky, solveCholesky } from '../../math/cholesky.js';
+import { factorGradually, solveCholesky } from '../../math/cholesky.js';
 import { squaredNorm } from '../../math/conjugate-gradients.js';
+import { eachGradually, repeatGradually, type Pausing } from '../../math/pauses.js';
 import { addScaled, dot, gather, maxAbs, range } from '../../math/vector.js';
 import type { ElasticNet } from '../penalties/elastic-net.js';
 import type { QuadraticModel } from './quadratic-model.js';
@@ -29,7 +30,7 @@ export class Support {
   }
 
   /** The weights at which the objective is smooth, with minus its gradient and its added curvature. */
-  #system() {
+  *#system() {
     const { curvatures } = this.#model;
     const { l1, ridge } = this.#penalty;
     const weights = this.#weights;
@@ -38,7 +39,7 @@ export class Support {
     );
     const rhs = new Float64Array(members.length);
     const added = new Float64Array(members.length);
-    members.forEach((j, a) => {
+    yield* eachGradually(members, this.#model.hessian.cost, (j, a) => {
       rhs[a] = -this.#model.slope(j) - this.#penalty.slope(j, weights[j], this.#lambda);
       added[a] = DAMPING * curvatures[j] + this.#lambda * ridge[j];
     });
@@ -62,8 +63,8 @@ export class Support {
     return { taken: length, blocking };
   }
 
-  #commit(members: Uint32Array, values: Float64Array): void {
-    members.forEach((j, a) => {
+  #commit(members: Uint32Array, values: Float64Array): Pausing {
+    return eachGradually(members, this.#model.hessian.cost, (j, a) => {
       this.#model.move(j, values[a] - this.#weights[j]);
       this.#weights[j] = values[a];
     });
@@ -72,28 +73,26 @@ export class Support {
   *solveByCholesky(gram: Float64Array): Generator<void, void> {
     const model = this.#model;
     for (let round = 0, isBlocked = true; isBlocked && round < MAX_FACTORINGS; round++) {
-      const { members, rhs, added } = this.#system();
+      const { members, rhs, added } = yield* this.#system();
       const size = members.length;
       const matrix = new Float64Array(size * size);
-      for (let a = 0; a < size; a++) {
+      yield* repeatGradually(size, 4 * size, (a) => {
         const j = members[a];
         for (let b = 0, row = j * this.#weights.length; b < a; b++) {
           matrix[a * size + b] = gram[row + members[b]] - model.overlap(j, members[b]);
         }
         matrix[a * size + a] = model.curvatures[j] + added[a];
-      }
+      });
       const values = gather(this.#weights, members);
-      isBlocked =
-        this.#advance(members, values, solveCholesky(factorCholesky(matrix, size), rhs), 1)
-          .blocking >= 0;
-      this.#commit(members, values);
-      yield;
+      const step = solveCholesky(yield* factorGradually(matrix, size), rhs);
+      isBlocked = this.#advance(members, values, step, 1).blocking >= 0;
+      yield* this.#commit(members, values);
     }
   }
 
   /** Conjugate gradients, scaled by the diagonal and begun anew whenever a weight is lost. */
   *solveIteratively(tolerance: number): Generator<void, void> {
-    const { members, rhs: residual, added } = this.#system();
+    const { members, rhs: residual, added } = yield* this.#system();
     const multiply = this.#model.operatorOn(members);
     const inverses = added.map((own, a) => 1 / (own + this.#model.curvatures[members[a]]));
     const values = gather(this.#weights, members);
@@ -103,7 +102,7 @@ export class Support {
     let largest = maxAbs(residual);
     const enough = Math.max(tolerance, REDUCTION * largest);
     for (let steps = 0; steps < MAX_CONJUGATE_STEPS && largest > enough; steps++) {
-      multiply(direction, product);
+      yield* multiply(direction, product);
       for (let a = 0; a < product.length; a++) {
         product[a] += added[a] * direction[a];
       }
@@ -124,8 +123,7 @@ export class Support {
         largest = inverses[a] > 0 ? Math.max(largest, Math.abs(residual[a])) : largest;
       }
       size = next;
-      yield;
     }
-    this.#commit(members, values);
+    yield* this.#commit(members, values);
   }
 }

@@ -4,6 +4,7 @@
  * by the groups that violate the optimality conditions, a share at a time, until there are none. Then
  * the certificate of the small problem is that of the whole.
  */
+import type { Pausing } from '../../math/pauses.js';
 import { certify, certifyByBound, dualPoint } from '../certificate.js';
 import { groupsWhere, isZero } from '../penalties/penalty.js';
 import type { Point } from '../point.js';
@@ -37,6 +38,11 @@ function likeliest(candidates: Candidate[], count: number): Candidate[] {
   return best;
 }
 
+function* slopesAt(point: Point): Pausing<Float64Array> {
+  yield* point.evaluate();
+  return point.slopes;
+}
+
 export class WorkingSet implements Solver {
   readonly #context: SolverContext;
   readonly #refiner: Refiner;
@@ -54,7 +60,7 @@ export class WorkingSet implements Solver {
     const { penalty } = problem;
     this.#context = context;
     this.#refiner = refiner;
-    this.#screen = new Screen(context.kernel, problem);
+    this.#screen = new Screen(context.kernel, problem, context.job);
     this.#groups = groupsWhere(penalty, (g) => penalty.isFree(g) || !isZero(penalty, g, weights));
     this.#point = context.start.on(problem.restrict(this.#groups));
     this.#lambda = context.startLambda;
@@ -92,15 +98,21 @@ export class WorkingSet implements Solver {
     if (found.length > 0 || goal.use === 'internal' || this.#screen.isExact) {
       return found;
     }
-    const { exactKernel, start } = this.#context;
-    return new Screen(exactKernel, start.problem).violators(duals, lambda, this.#groups);
+    const { exactKernel, start, job } = this.#context;
+    return new Screen(exactKernel, start.problem, job).violators(duals, lambda, this.#groups);
   }
 
   async solve(lambda: number, goal: Goal): Promise<Solution> {
+    const { job } = this.#context;
+    await job.checkpoint();
     const threshold = Math.max(2 * lambda - this.#lambda, LOWEST_THRESHOLD * lambda);
     let waiting = this.#correlations
       ? this.#screen.likely(threshold, this.#groups)
-      : await this.#screen.violators(this.#point.slopes, threshold, this.#groups);
+      : await this.#screen.violators(
+          await job.drive(slopesAt(this.#point)),
+          threshold,
+          this.#groups,
+        );
     const review = this.#review(threshold);
     let kept: Uint32Array = review.kept;
     waiting = waiting.concat(review.idle);
@@ -124,17 +136,18 @@ export class WorkingSet implements Solver {
       this.#point = refined.point;
       iterations += refined.iterations;
       const isSpent = iterations >= goal.maxIterations;
-      const duals = refined.duals ?? dualPoint(refined.point);
+      const duals = refined.duals ?? (await job.drive(dualPoint(refined.point)));
       waiting = await this.#violators(duals, lambda, goal);
       if (!isSpent && (waiting.length > 0 || isRough)) {
         continue;
       }
       this.#regroup(this.#groups, waiting);
       const proof = waiting.length === 0 ? refined.proof : undefined;
-      this.#correlations = proof?.correlations ?? this.#point.problem.multiplyTransposed(duals);
+      this.#correlations =
+        proof?.correlations ?? (await job.drive(this.#point.problem.multiplyTransposed(duals)));
       const certified = proof
         ? certifyByBound(this.#point, lambda, proof.bound)
-        : certify(this.#point, lambda, duals, this.#correlations);
+        : await job.drive(certify(this.#point, lambda, duals, this.#correlations));
       if (certified.gap <= goal.tolerance || isSpent || tightenings++ === MAX_TIGHTENINGS) {
         return { ...certified, iterations };
       }
