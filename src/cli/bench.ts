@@ -10,7 +10,7 @@ import { difference, maxAbs } from '../math/vector.js';
 import { withContext, type Context } from './context.js';
 import { prepareOutput } from './files.js';
 import { addCommonFlags, parseNumber, parseNumbers, type CommonFlags } from './flags.js';
-import { formatNumber, print, toJson } from './output.js';
+import { formatNumber, print, toJson , runOfChecks } from './output.js';
 
 interface Flags extends CommonFlags {
   readonly sizes: number[];
@@ -165,7 +165,7 @@ async function run(flags: Flags): Promise<void> {
   const adapter = await probe.adapter();
   probe.destroy();
   const backend = adapter ? 'webgpu' : 'cpu';
-  const cpu = await createEngine({ backend: 'cpu' });
+  const cpu = await createEngine({ backend: 'cpu', threads: flags.threads });
   const results = await withContext({ ...flags, backend }, (context) =>
     measureAll({ ...context, cpu, seed, seconds }, sizes),
   );
@@ -175,13 +175,7 @@ async function run(flags: Flags): Promise<void> {
     warnings: passed
       ? []
       : ['The adapter disagrees with the CPU. Use --backend cpu, and run isinglass doctor.'],
-    run: {
-      backend,
-      adapter: adapter?.name ?? null,
-      seconds: (performance.now() - start) / 1000,
-      seed,
-      verified: passed && adapter !== undefined,
-    } as const,
+    run: runOfChecks(adapter, start, seed, passed),
   };
   await output?.write(toJson(report));
   const rows = results.map((own) => [

@@ -55,6 +55,25 @@ export function describeRun(run: RunInfo): string {
   return `Ran on ${where}${checked}${seed === null ? '' : `; seed ${seed}`}.`;
 }
 
+/** The `run` of a command that has been checking an adapter against the CPU since `start`. */
+export function runOfChecks(
+  adapter: { readonly name: string } | undefined,
+  start: number,
+  seed: number,
+  passed: boolean,
+): RunInfo {
+  const seconds = (performance.now() - start) / 1000;
+  return {
+    backend: adapter ? 'webgpu' : 'cpu',
+    adapter: adapter?.name ?? null,
+    seconds,
+    backendSeconds: { cpu: adapter ? 0 : seconds, webgpu: adapter ? seconds : 0 },
+    threads: 1,
+    seed,
+    verified: passed && adapter !== undefined,
+  };
+}
+
 export async function print(
   flags: CommonFlags,
   report: Reported,

@@ -131,6 +131,18 @@ export class Job {
     }
   }
 
+  /** The same for work that must not be left half done: it gives way, but never stops. */
+  async driveToEnd<T>(work: Generator<void, T>): Promise<T> {
+    for (let state = work.next(); ; state = work.next()) {
+      if (state.done) {
+        return state.value;
+      }
+      if (this.needsBreath) {
+        await this.breathe();
+      }
+    }
+  }
+
   /** For work that can be abandoned anywhere: gives way if it is time, and throws if stopped. */
   async checkpoint(): Promise<void> {
     if (this.needsBreath) {

@@ -6,7 +6,7 @@
 import { threadHost } from '#threads';
 import { EngineError, InputError, IsinglassError } from '../core/errors.js';
 import { TaskQueue } from '../core/queue.js';
-import { classOf } from './adapters.js';
+import { classOf, type AdapterClass } from './adapters.js';
 import { Chooser, type Conditions, type Mobility } from './chooser.js';
 import type { Engine } from './engine.js';
 import { Gpu } from './gpu.js';
@@ -54,6 +54,11 @@ function isDeviceFailure(error: unknown): error is IsinglassError {
     (error instanceof EngineError && error.code !== 'destroyed') ||
     (error instanceof InputError && error.code === 'too-large')
   );
+}
+
+/** That of the engine's device or, until it is open, what the host expects. */
+export function adapterClassOf({ openGpu }: Engine): AdapterClass {
+  return openGpu ? classOf(openGpu.adapter) : 'hardware';
 }
 
 function sideOf(gpu: Gpu | undefined): Side {
@@ -152,7 +157,7 @@ export class Placement<Kernel extends PlacedKernel> {
     const { isSeedSensitive } = this.#family;
     return {
       threads: isSeedSensitive ? threadHost.cores() : this.#engine.threads,
-      adapter: gpu ? classOf(gpu.adapter) : 'hardware',
+      adapter: adapterClassOf(this.#engine),
       isOpen: gpu !== undefined,
       latencySeconds: isSeedSensitive ? rounded : latency,
     };

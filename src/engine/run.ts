@@ -66,6 +66,10 @@ export class RunLog {
     this.#deviceSeconds += seconds;
   }
 
+  get hasUsedDevice(): boolean {
+    return this.#adapter !== null;
+  }
+
   usedThreads(count: number): void {
     this.#threads = Math.max(this.#threads, count);
   }

@@ -4,7 +4,7 @@ import { InputError } from '../core/errors.js';
 import { invalidEntry, wrongShape } from '../math/grid.js';
 import { measureMatrix, readMatrixGradually, type SparseInput } from '../math/matrix-input.js';
 import { transposeGradually } from '../math/matrix.js';
-import { COST, inRanges, mapGradually, type Pausing } from '../math/pauses.js';
+import { COST, inRanges, mapGradually, mapPausing, vectorOf, type Pausing } from '../math/pauses.js';
 import { addRow } from '../math/products.js';
 import { isLabel, type ClassLabel } from '../regression/classes.js';
 import { readNames } from '../regression/model.js';
@@ -135,4 +135,17 @@ export function* distinctCells(columns: Columns, column: number) {
     }
   });
   return { labels, codes };
+}
+
+/** The same table with its cells in typed arrays, which can be shared with workers. */
+export function* plainColumns(input: unknown, nodeNames: unknown): Pausing<TableInput> {
+  const table = yield* readColumnsOf(input, nodeNames);
+  const columns = yield* mapPausing(table.names, function* (name, j) {
+    const { labels, codes } = yield* distinctCells(table, j);
+    const values = (i: number) => (codes[i] < 0 ? NaN : Number(labels[codes[i]]));
+    return labels.every((label) => typeof label === 'number')
+      ? { name, values: yield* vectorOf(table.rows, values) }
+      : { name, codes, levels: labels };
+  });
+  return { columns };
 }

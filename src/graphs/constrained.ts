@@ -12,9 +12,10 @@ import { mirrorDescent } from '../optimise/mirror-descent.js';
 import { groupNorms, projectOntoGroupBall } from '../optimise/norms.js';
 import { descend } from '../optimise/precision.js';
 import { proximalQuasiNewton } from '../optimise/quasi-newton.js';
-import { solveTogether, type Kernels } from '../regression/batch.js';
+import { problemRoutine, shareProblems, type Kernels } from '../regression/batch.js';
 import { logistic } from '../regression/losses/logistic.js';
-import { plainModelMatrix, type ModelMatrix } from '../regression/model-matrix.js';
+import { plainModelMatrix, restoreMatrix, storeMatrix } from '../regression/model-matrix.js';
+import type { ModelMatrix, StoredMatrix } from '../regression/model-matrix.js';
 import { ElasticNet } from '../regression/penalties/elastic-net.js';
 import { ProblemKernel } from '../regression/problem-kernel.js';
 import { Problem } from '../regression/problem.js';
@@ -27,6 +28,7 @@ import { discreteMethod, type Estimate, type Task, type MultilevelOptions } from
 import { readStopping, worstOf } from './method.js';
 import { encode, indicators, sharesOfAll, type Observations } from './observations.js';
 import { joinConditionals, type Conditional } from './potentials.js';
+import { graphScript } from './script.js';
 
 /** Couplings are here those of tables whose rows and columns add up to 0: for binary nodes, the J of x = ±1. */
 export interface ConstrainedOptions extends MultilevelOptions {
@@ -183,6 +185,30 @@ function noiseCoupling(tableSize: number, rows: number, nodes: number, sampleSiz
   return 2.6 * Math.sqrt((2 * Math.log(entries * nodes * nodes) * entries) / sampleSize);
 }
 
+interface ContrastSetup extends Omit<Coding, 'matrix'> {
+  readonly matrix: StoredMatrix;
+  readonly variables: Observations['variables'];
+  readonly samples: Task['samples'];
+  readonly contrasts: readonly Contrast[];
+  readonly options: Options;
+}
+
+export const CONTRASTS = /* @__PURE__ */ problemRoutine('contrasts', graphScript, (setup: ContrastSetup) => {
+  const { variables, samples, contrasts, options } = setup;
+  const coding = { ...setup, matrix: restoreMatrix(setup.matrix) };
+  return {
+    x: coding.matrix.x,
+    outputs: 1,
+    count: samples.length * contrasts.length,
+    async solve(index, kernels) {
+      const contrast = contrasts[index % contrasts.length];
+      const sample = samples[Math.floor(index / contrasts.length)];
+      const { codes } = variables[contrast.node];
+      return { ...contrast, ...(await regress(coding, contrast, codes, sample, kernels, options)) };
+    },
+  };
+});
+
 async function fitSamples(task: Task, options: Options): Promise<Estimate[]> {
   const { data, samples } = task;
   const { variables } = data;
@@ -196,25 +222,10 @@ async function fitSamples(task: Task, options: Options): Promise<Estimate[]> {
     8 * count * coding.matrix.x.shape[1],
     'Use fewer nodes or levels.',
   );
-  let done = 0;
-  const all = await solveTogether(
-    task,
-    { x: coding.matrix.x, outputs: 1, count },
-    async (index, kernels) => {
-      const contrast = contrasts[index % contrasts.length];
-      const sample = samples[Math.floor(index / contrasts.length)];
-      const fit = await regress(
-        coding,
-        contrast,
-        variables[contrast.node].codes,
-        sample,
-        kernels,
-        options,
-      );
-      task.onShare(++done / count);
-      return { ...contrast, ...fit };
-    },
-  );
+  const setup = { ...coding, matrix: storeMatrix(coding.matrix), variables, samples, contrasts, options };
+  const all = await shareProblems(task, CONTRASTS, setup, {
+    onShare: (share) => task.onShare(share),
+  });
   return task.job.drive(
     mapPausing(samples, function* (sample, s) {
       const fits = all.slice(s * contrasts.length, (s + 1) * contrasts.length);

@@ -37,8 +37,6 @@ export interface Estimate extends Proof {
 
 export interface Task extends Batch {
   readonly data: Observations;
-  /** For resamples, the fit of the whole data. */
-  readonly whole?: Estimate;
 }
 
 export interface DiscreteMethod {
@@ -130,13 +128,11 @@ export function discreteMethod(method: DiscreteMethod): GraphMethod<Findings<Dis
         remedy: `Leave it out, or ${isBinary ? 'use a method for more than two levels, such as pairwise' : 'raise maxLevels'}.`,
       });
       const { data } = reading;
-      let whole: Estimate | undefined;
       return {
         counts: data.counts,
         size: data.variables.length,
         async fit(batch) {
-          const estimates = await fit({ ...batch, data, whole });
-          whole ??= estimates[0];
+          const estimates = await fit({ ...batch, data });
           return batch.job.drive(
             mapPausing(estimates, (estimate) => networkFit(estimate, reading)),
           );

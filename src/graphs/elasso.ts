@@ -16,12 +16,13 @@ import { SATURATED } from '../regression/results.js';
 import type { TableInput } from './columns.js';
 import type { DiscreteGraph } from './discrete-model.js';
 import { learnGraph, type GraphOptions } from './learn.js';
-import { discreteMethod, type Task } from './discrete.js';
+import { discreteMethod } from './discrete.js';
 import { readGamma, readLambda, readStopping, worstOf } from './method.js';
 import { BestFit } from './tuning.js';
 import {
   conditionalAt,
   isolatedConditional,
+  nodeRoutine,
   regressNodes,
   type NodeRegression,
 } from './nodewise.js';
@@ -50,23 +51,20 @@ function readOptions(options: Fields) {
     rule: checkChoice('rule', options.rule ?? 'and', ['and', 'or', 'union']),
     lambda: readLambda(options),
     refit: checkBoolean('refit', options.refit ?? false),
-    settings: newtonSettings(readStopping(options, 1e-8, 1000)),
+    ...readStopping(options, 1e-8, 1000),
   };
 }
 
-type Options = ReturnType<typeof readOptions>;
+/** With what a node's fit needs to know of its batch. */
+type Options = ReturnType<typeof readOptions> & { predictors: number; isResample: boolean };
 
 /** The λ of least EBIC on glmnet's grid, and the fit there. */
-async function tune(
-  node: NodeRegression,
-  lambdaMax: number,
-  predictors: number,
-  { gamma, settings }: Options,
-) {
+async function tune(node: NodeRegression, lambdaMax: number, options: Options) {
+  const { gamma, predictors } = options;
   const { start, rows } = node;
   const price = Math.log(rows) + 2 * gamma * Math.log(predictors);
-  const tolerance = Math.max(settings.tolerances['duality-gap'], SCORE_ERROR / (2 * rows));
-  const follower = new PathFollower(newtonSettings({ ...settings, tolerance }), {
+  const tolerance = Math.max(options.tolerance, SCORE_ERROR / (2 * rows));
+  const follower = new PathFollower(newtonSettings({ ...options, tolerance }), {
     ...node,
     startLambda: lambdaMax,
   });
@@ -87,16 +85,16 @@ async function tune(
   return best.fit;
 }
 
-async function fitNode(node: NodeRegression, task: Task, options: Options) {
-  const { settings } = options;
+async function fitNode(node: NodeRegression, options: Options) {
+  const settings = newtonSettings(options);
   const lambdaMax = await roughLambdaMax(node.start, node.kernel);
   const chosen =
     options.lambda === undefined
-      ? await tune(node, lambdaMax, task.data.variables.length - 1, options)
+      ? await tune(node, lambdaMax, options)
       : { point: node.start, lambda: lambdaMax };
   const lambda = options.lambda ?? chosen.lambda;
   let outcome = { point: chosen.point, gap: 0, converged: true };
-  if (options.lambda !== undefined || (!task.whole && chosen.point !== node.start)) {
+  if (options.lambda !== undefined || (!options.isResample && chosen.point !== node.start)) {
     const from = {
       ...node,
       start: chosen.point.on(node.start.problem),
@@ -104,7 +102,7 @@ async function fitNode(node: NodeRegression, task: Task, options: Options) {
     };
     outcome = await new PathFollower(settings, from).moveTo(
       lambda,
-      task.whole ? 'internal' : 'final',
+      options.isResample ? 'internal' : 'final',
     );
   }
   const { point, gap, converged } = outcome;
@@ -121,6 +119,12 @@ async function fitNode(node: NodeRegression, task: Task, options: Options) {
   };
 }
 
+export const ELASSO_NODES = /* @__PURE__ */ nodeRoutine({
+  name: 'elasso',
+  factorOf: (deviation) => deviation,
+  fit: fitNode,
+});
+
 export const elasso = discreteMethod({
   name: 'elasso',
   isBinary: true,
@@ -128,12 +132,9 @@ export const elasso = discreteMethod({
   prepare(given) {
     const options = readOptions(given);
     return async (task) => {
-      const { data } = task;
-      const samples = await regressNodes(
-        task,
-        (deviation) => deviation,
-        (node) => fitNode(node, task, options),
-      );
+      const { data, isResample } = task;
+      const predictors = data.variables.length - 1;
+      const samples = await regressNodes(task, ELASSO_NODES, { ...options, predictors, isResample });
       return task.job.drive(
         mapPausing(samples, function* (fits) {
           const separable = data.variables

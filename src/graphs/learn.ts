@@ -3,16 +3,16 @@ import { checkInteger, checkNumber, checkOptionNames, type Fields } from '../cor
 import { InputError } from '../core/errors.js';
 import type { Engine } from '../engine/engine.js';
 import type { JobOptions } from '../engine/job.js';
-import { decisiveAmong, openSession, SESSION_OPTIONS } from '../engine/session.js';
+import { decisiveAmong, openSession, SESSION_OPTIONS, type Session } from '../engine/session.js';
 import { partOf, readShard, shareOf, type ShardOptions } from '../engine/shard.js';
-import { COST, eachGradually, mapPausing } from '../math/pauses.js';
-import { RandomStream } from '../math/random.js';
+import { COST, repeatGradually } from '../math/pauses.js';
 import { randomSeed } from '../math/threefry.js';
-import { range, sum } from '../math/vector.js';
+import { sum } from '../math/vector.js';
 import { bootstrapFigures, type BootstrapPart } from './bootstrap.js';
 import type { Graph } from './graph.js';
-import type { Batch, Ends, GraphMethod, Study, Verdict } from './method.js';
-import { bootstrapCounts, requireWholeCounts, subsampleCounts } from './resample.js';
+import type { Batch, Ends, GraphMethod, Verdict } from './method.js';
+import { fitResamples, type ResampleFit } from './resample-fits.js';
+import { requireWholeCounts } from './resample.js';
 
 export interface GraphOptions extends JobOptions, ShardOptions {
   /** Default: the table's own, or "1", "2", … */
@@ -40,8 +40,6 @@ const GRAPH_OPTIONS = [
   ...['tolerance', 'maxIterations', 'seed', 'shard', ...SESSION_OPTIONS],
 ];
 const MAX_RESAMPLES = 100_000;
-/** Resamples are drawn and fitted this many at a time. */
-const RESAMPLES_PER_BATCH = 100;
 
 function readResampling(options: Fields) {
   const { bootstrap, subsamples, minStability } = options;
@@ -71,33 +69,19 @@ function keyOf({ i, j }: Ends): number {
 }
 
 /** For each pair that any resample has, its weights in those that do. */
-async function resample(study: Study<unknown>, batch: Batch, { name, count, skipped }: Resampling) {
+function* weightsByPair({ log }: Session, fits: readonly ResampleFit[]) {
   const weights = new Map<number, number[]>();
-  let failures = 0;
-  for (let first = 0; first < count; first += RESAMPLES_PER_BATCH) {
-    const samples = await batch.job.drive(
-      mapPausing(range(Math.min(RESAMPLES_PER_BATCH, count - first)), (k) => {
-        const random = new RandomStream(batch.seed(), 1 + skipped + first + k);
-        return name === 'bootstrap'
-          ? bootstrapCounts(study.counts, random)
-          : subsampleCounts(study.counts, 0.5, random);
-      }),
-    );
-    const onShare = (share: number) => batch.onShare(1 + first + share * samples.length);
-    const fits = await study.fit({ ...batch, samples, onShare, isResample: true });
-    for (const { links, converged } of fits) {
-      failures += Number(!converged);
-      await batch.job.drive(
-        eachGradually(links, COST.lookup, (link) => {
-          const list = weights.get(keyOf(link)) ?? [];
-          weights.set(keyOf(link), list);
-          list.push(link.weight);
-        }),
-      );
-    }
+  for (const { links } of fits) {
+    yield* repeatGradually(links.length / 3, COST.lookup, (k) => {
+      const key = keyOf({ i: links[3 * k], j: links[3 * k + 1] });
+      const list = weights.get(key) ?? [];
+      weights.set(key, list);
+      list.push(links[3 * k + 2]);
+    });
   }
+  const failures = fits.filter(({ converged }) => !converged).length;
   if (failures > 0) {
-    batch.log.warn(`The fits of ${failures} of ${count} resamples did not converge.`);
+    log.warn(`The fits of ${failures} of ${fits.length} resamples did not converge.`);
   }
   return weights;
 }
@@ -145,7 +129,7 @@ export async function learnGraph<Found extends Pick<Graph, 'nodes' | 'edges' | '
     requireWholeCounts(counts, resampling.name);
   }
 
-  const used = { seed: false };
+  const used = { seed: resampling.count > 0 };
   const total = (1 + resampling.count) * size;
   const batch: Batch = {
     ...{ ...session, samples: [counts], isResample: false },
@@ -161,7 +145,12 @@ export async function learnGraph<Found extends Pick<Graph, 'nodes' | 'edges' | '
       `The solver stopped at a gap of ${gap.toPrecision(2)}. Raise maxIterations or tolerance.`,
     );
   }
-  const weights = await resample(study, batch, resampling);
+  const { name, skipped: first, count } = resampling;
+  const plan = { name, seed, first, count, wholeLambda: lambda ?? undefined };
+  const fits = await fitResamples(session, { method, input, options }, study, plan, (done) =>
+    batch.onShare(1 + done),
+  );
+  const weights = await job.drive(weightsByPair(session, fits));
   const verdict = judge(weights, resampling);
   // A method asks for the figures of each of its edges once, in their order.
   const ofEdges: number[][] = [];

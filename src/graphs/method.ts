@@ -51,6 +51,8 @@ export interface Batch extends Session {
   readonly samples: readonly Float64Array[];
   /** Resamples are not reported, so f32 may screen them. */
   readonly isResample: boolean;
+  /** For resamples, the λ of the whole data's fit, which a method need not then choose again. */
+  readonly wholeLambda?: number;
   /** The call's seed. Asking for it marks the result as random. */
   seed(): number;
   /** To be told the share of the batch that is done. */

@@ -2,12 +2,16 @@
 import { transposeDense } from '../math/matrix.js';
 import type { Pausing } from '../math/pauses.js';
 import { dot, range, sum } from '../math/vector.js';
-import { solveTogether, type Kernels } from '../regression/batch.js';
+import { problemRoutine, shareProblems } from '../regression/batch.js';
+import type { Kernels, ProblemRoutine } from '../regression/batch.js';
 import { logistic } from '../regression/losses/logistic.js';
 import {
   buildModelMatrix,
   columnDeviations,
+  restoreMatrix,
+  storeMatrix,
   type ModelMatrix,
+  type StoredMatrix,
 } from '../regression/model-matrix.js';
 import { ElasticNet } from '../regression/penalties/elastic-net.js';
 import { Point } from '../regression/point.js';
@@ -22,6 +26,7 @@ import {
   type Observations,
 } from './observations.js';
 import { binaryTable, type Conditional } from './potentials.js';
+import { graphScript } from './script.js';
 
 export interface NodeRegression extends Kernels {
   /** The fit of the intercept alone. */
@@ -87,31 +92,39 @@ interface Weighed {
   readonly factors: Float64Array;
 }
 
-/**
- * Calls `fit` for each node of each sample, as [sample][node], unless the node hardly varies there.
- * The penalty on a coefficient in 0/1 coding is scaled by `factorOf` its predictor's deviation.
- */
-export async function regressNodes<T>(
-  task: Task,
-  factorOf: (deviation: number) => number,
-  fit: (regression: NodeRegression) => Promise<T>,
-): Promise<(T | undefined)[][]> {
-  const { data, samples, job } = task;
-  const { variables } = data;
-  const nodes = variables.length;
-  const matrix = await job.drive(predictorsOfNodes(data));
-  function* weigh(counts: Float64Array): Pausing<Weighed> {
-    const rowWeights = yield* normaliseRowWeights('counts', counts);
-    const deviations = yield* columnDeviations(matrix, rowWeights);
-    return { rowWeights, factors: deviations.map((deviation) => deviation && factorOf(deviation)) };
-  }
-  const shared = new Map<Float64Array, Weighed>();
-  const count = samples.length * nodes;
-  let done = 0;
-  const results = await solveTogether(
-    task,
-    { x: matrix.x, outputs: 1, count },
-    async (index, kernels) => {
+/** A method's regression of one node. It must be a function of its arguments alone. */
+export interface NodeMethod<Options, Result> {
+  readonly name: string;
+  /** The penalty on a coefficient in 0/1 coding is scaled by this, of its predictor's deviation. */
+  factorOf(deviation: number): number;
+  fit(node: NodeRegression, options: Options): Promise<Result>;
+}
+
+interface NodeSetup<Options> extends Pick<Task, 'data' | 'samples'> {
+  readonly matrix: StoredMatrix;
+  readonly options: Options;
+}
+
+export type NodeRoutine<Options, Result> = ProblemRoutine<NodeSetup<Options>, Result | undefined>;
+
+/** `Options` and `Result` must be plain data. */
+export function nodeRoutine<Options, Result>(
+  method: NodeMethod<Options, Result>,
+): NodeRoutine<Options, Result> {
+  return problemRoutine(method.name, graphScript, (setup: NodeSetup<Options>) => {
+    const { data, samples, options } = setup;
+    const { variables } = data;
+    const nodes = variables.length;
+    const matrix = restoreMatrix(setup.matrix);
+    const shared = new Map<Float64Array, Weighed>();
+    function* weigh(counts: Float64Array): Pausing<Weighed> {
+      const rowWeights = yield* normaliseRowWeights('counts', counts);
+      const deviations = yield* columnDeviations(matrix, rowWeights);
+      const factors = deviations.map((deviation) => deviation && method.factorOf(deviation));
+      return { rowWeights, factors };
+    }
+    async function solve(index: number, kernels: Kernels) {
+      const { job } = kernels;
       const [sample, node] = [samples[Math.floor(index / nodes)], index % nodes];
       if (isNearlyConstant(variables[node], sample)) {
         return undefined;
@@ -126,10 +139,23 @@ export async function regressNodes<T>(
       const start = await job.drive(
         startOf(matrix, node, { labels, rowWeights: weighed.rowWeights }, weighed.factors),
       );
-      const result = await fit({ ...kernels, start, rows: sum(counts) });
-      task.onShare(++done / count);
-      return result;
-    },
-  );
+      return method.fit({ ...kernels, start, rows: sum(counts) }, options);
+    }
+    return { x: matrix.x, outputs: 1, count: samples.length * nodes, isHostBound: true, solve };
+  });
+}
+
+/** The fit of each node of each sample, as [sample][node]. It is undefined if the node hardly varies there. */
+export async function regressNodes<Options, Result>(
+  task: Task,
+  routine: NodeRoutine<Options, Result>,
+  options: Options,
+): Promise<(Result | undefined)[][]> {
+  const { data, samples, job } = task;
+  const nodes = data.variables.length;
+  const matrix = storeMatrix(await job.drive(predictorsOfNodes(data)));
+  const results = await shareProblems(task, routine, { data, samples, matrix, options }, {
+    onShare: (share) => task.onShare(share),
+  });
   return samples.map((_, s) => results.slice(s * nodes, (s + 1) * nodes));
 }

@@ -23,6 +23,7 @@ import { PairComplements } from './mmd.js';
 import {
   conditionalAt,
   isolatedConditional,
+  nodeRoutine,
   regressNodes,
   type NodeRegression,
 } from './nodewise.js';
@@ -163,7 +164,11 @@ class States {
   }
 }
 
-async function fitNode(node: NodeRegression, task: Task, options: Options, lambdas: number[]) {
+async function fitNode(
+  node: NodeRegression,
+  options: Options & { lambdas: number[]; isResample: boolean },
+) {
+  const { lambdas, isResample } = options;
   const { start, rows, job, kernel } = node;
   if (options.penalty !== 'lasso') {
     const scales = start.weights
@@ -184,20 +189,24 @@ async function fitNode(node: NodeRegression, task: Task, options: Options, lambd
   for (const lambda of lambdas) {
     const { point, gap, converged } = await follower.moveTo(
       lambda,
-      task.whole || lambdas.length > 1 ? 'internal' : 'final',
+      isResample || lambdas.length > 1 ? 'internal' : 'final',
     );
     fits.push({ conditional: conditionalAt(point), gap, converged });
   }
   return fits;
 }
 
-/** The Ising networks of the states, as [sample][λ]. A slope on ±1 is half a coefficient in 0/1 coding. */
+export const POTTS_ISING_NODES = /* @__PURE__ */ nodeRoutine({
+  name: 'potts-ising',
+  // A slope on ±1 is half a coefficient in 0/1 coding.
+  factorOf: () => 0.5,
+  fit: fitNode,
+});
+
+/** The Ising networks of the states, as [sample][λ]. */
 async function fitStates(task: Task, data: Observations, options: Options, lambdas: number[]) {
-  const samples = await regressNodes(
-    { ...task, data },
-    () => 0.5,
-    (node) => fitNode(node, task, options, lambdas),
-  );
+  const { isResample } = task;
+  const samples = await regressNodes({ ...task, data }, POTTS_ISING_NODES, { ...options, lambdas, isResample });
   return task.job.drive(
     mapPausing(samples, function* (nodes, s) {
       const shares = yield* sharesOfAll(data.variables, task.samples[s]);
@@ -265,7 +274,7 @@ async function fitSamples(task: Task, options: Options): Promise<Estimate[]> {
   const states = await task.job.drive(States.of(task.data, options.split));
   const lambda =
     penalty === 'lasso'
-      ? (options.lambda ?? task.whole?.lambda ?? (await tune(task, states, options)))
+      ? (options.lambda ?? task.wholeLambda ?? (await tune(task, states, options)))
       : null;
   const samples = await fitStates(task, states.binary, options, [lambda ?? 0]);
   return task.job.drive(

@@ -113,6 +113,22 @@ export function dotSquaredRow(matrix: Matrix, row: number, weights: Float64Array
   return total;
 }
 
+/** target += scale · the squares of a row. */
+export function addSquaredRow(matrix: Matrix, row: number, scale: number, target: Float64Array): void {
+  const { data } = matrix;
+  if (isSparse(matrix)) {
+    const { indices, indptr } = matrix;
+    for (let k = indptr[row], end = indptr[row + 1]; k < end; k++) {
+      target[indices[k]] += scale * data[k] * data[k];
+    }
+    return;
+  }
+  const columns = matrix.shape[1];
+  for (let j = 0, k = row * columns; j < columns; j++, k++) {
+    target[j] += scale * data[k] * data[k];
+  }
+}
+
 /** matrix · vector. */
 export function multiply(
   matrix: Matrix,

@@ -43,6 +43,14 @@ export class TwoWayMatrix {
     this.#other ??= yield* transposeGradually(this.#given);
   }
 
+  /** One of the forms, made with pauses if it has to be. */
+  *form(by: 'row' | 'column'): Pausing<Matrix> {
+    if (this.#isGivenByRow !== (by === 'row')) {
+      yield* this.makeBothForms();
+    }
+    return by === 'row' ? this.byRow : this.byColumn;
+  }
+
   transposed(): TwoWayMatrix {
     const result = new TwoWayMatrix(this.byColumn, 'row');
     result.#other = this.byRow;

@@ -2,30 +2,27 @@
 import { checkChoice, checkInteger, checkOptionNames, isList } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import type { MatrixInput } from '../math/matrix-input.js';
-import { COST, fillGradually, filterGradually } from '../math/pauses.js';
+import { copyFor } from '../math/shared.js';
 import { randomSeed } from '../math/threefry.js';
-import { gather, range, sum } from '../math/vector.js';
-import { solveTogether, type Kernels } from './batch.js';
-import { likeliestClass, type ClassLabel } from './classes.js';
-import { saturatedLoss } from './families.js';
+import { shareProblems } from './batch.js';
+import type { ClassLabel } from './classes.js';
 import type { Multinomial, OneOutput } from './fit.js';
-import { readFolds, trainingProblem, type Folds } from './folds.js';
-import { fitFreeWeights, PathFollower } from './follower.js';
-import { evaluateLoss } from './losses/loss.js';
+import { FOLDS, type FoldSetup, type Measure } from './fold-scores.js';
+import { readFolds } from './folds.js';
+import { storeMatrix } from './model-matrix.js';
 import type { Coefficient } from './model.js';
+import { SOLVERS } from './names.js';
 import {
   concludePath,
   GRID_OPTIONS,
+  lambdasOf,
   placeOfLeast,
   readGrid,
   walkPath,
   warnIfLast,
 } from './path.js';
-import type { GridOptions, RegressionPath } from './path.js';
-import type { Point } from './point.js';
+import type { GridOptions, RegressionPath, Walked } from './path.js';
 import { setUp, type Regression } from './setup.js';
-
-type Measure = 'deviance' | 'error';
 
 export interface CrossValidationOptions extends GridOptions {
   /** How many folds to draw, stratified by class; or a number for each row that names its fold. Default: 10. */
@@ -58,72 +55,58 @@ export interface CrossValidation<Value extends Coefficient = number> extends Reg
   readonly cv: CrossValidationCurve;
 }
 
-/** The measure on the rows of one fold, whose share of all the weight is `weight`. */
-function* scorer({ response }: Regression, { foldOf }: Folds, fold: number, measure: Measure) {
-  const { loss, rows: all, scale } = response;
-  const held = Uint32Array.from(
-    yield* filterGradually(
-      range(foldOf.length),
-      COST.call,
-      (i) => foldOf[i] === fold && all.rowWeights[i] > 0,
-    ),
-  );
-  const weight = sum(gather(all.rowWeights, held));
-  const rowWeights = gather(all.rowWeights, held).map((own) => own / weight);
-  const rows = { labels: gather(all.labels, held), rowWeights };
-  const places = yield* fillGradually(
-    new Uint32Array(held.length * loss.outputs),
-    (at) => Math.floor(at / held.length) * foldOf.length + held[at % held.length],
-  );
-  const saturated = yield* saturatedLoss(loss, rows);
-  function* score(point: Point) {
-    yield* point.evaluate();
-    const margins = gather(point.margins, places);
-    if (measure === 'error') {
-      const isWrong = (i: number) => likeliestClass(margins, held.length, i) !== rows.labels[i];
-      return sum(rowWeights.map((own, i) => (isWrong(i) ? own : 0)));
-    }
-    const value = yield* evaluateLoss(loss, rows, margins, margins.slice(), margins.slice());
-    return 2 * scale ** 2 * (value - saturated);
-  }
-  return { weight, score };
-}
-
-async function scoreFolds(
+/** Fits the path of the whole data, and those of the folds as far as that one goes. */
+async function walkAllPaths(
   regression: Regression,
-  folds: Folds,
-  lambdas: number[],
-  measure: Measure,
+  grid: ReturnType<typeof readGrid>,
+  choices: Pick<FoldSetup, 'folds' | 'measure' | 'solver'>,
 ) {
-  const { job, start: whole, lambdaMax } = regression;
-  const total = (folds.count + 1) * lambdas.length;
-  let done = lambdas.length;
-  const scoreFold = async (fold: number, kernels: Kernels) => {
-    const { weight, score } = await job.drive(scorer(regression, folds, fold, measure));
-    const { problem, constant } = await job.drive(trainingProblem(regression, folds, fold));
-    const { point: start, runaway } = await job.drive(fitFreeWeights(problem));
-    if (runaway || weight === 0) {
-      return [];
-    }
-    const follower = new PathFollower(regression, { ...kernels, start, startLambda: lambdaMax });
-    const scores = [];
-    let failures = 0;
-    for (const lambda of lambdas) {
-      const { point, converged } = await follower.moveTo(lambda, 'internal');
-      scores.push(await job.drive(score(point)));
-      failures += Number(!converged);
-      job.report({ done: ++done, total, unit: 'fits' });
-    }
-    return [{ weight, scores, constant, failures }];
+  const { engine, job, family, response, penalty, standardize, lambdaMax } = regression;
+  const { matrix, loss, rows } = regression.start.problem;
+  const lambdas = lambdasOf(regression, grid);
+  const wanted = copyFor(engine.threads, Int32Array, [lambdas.length]);
+  const paths = choices.folds.count + 1;
+  const setup: FoldSetup = {
+    ...choices,
+    matrix: storeMatrix(matrix),
+    family,
+    outputs: loss.outputs,
+    rows,
+    scale: response.scale,
+    penalty,
+    standardize,
+    tolerances: regression.tolerances,
+    maxIterations: regression.maxIterations,
+    lambdaMax,
+    lambdas,
+    wanted,
   };
-  const { matrix, loss } = whole.problem;
-  const batch = { x: matrix.x, outputs: loss.outputs, count: folds.count };
-  const results = await solveTogether(regression, batch, scoreFold);
-  job.report({ done: total, total, unit: 'fits' });
-  return results.flat();
+  const whole: Walked[] = [];
+  const results = await shareProblems(regression, FOLDS, setup, {
+    async prelude() {
+      whole.push(await walkPath(regression, grid, paths));
+      Atomics.store(wanted, 0, whole[0].lambdas.length);
+    },
+    onShare(share) {
+      const total = paths * wanted[0];
+      if (whole.length > 0 && share < 1) {
+        job.report({ done: wanted[0] + Math.floor(share * (total - wanted[0])), total, unit: 'fits' });
+      }
+    },
+  });
+  const [length] = wanted;
+  job.report({ done: paths * length, total: paths * length, unit: 'fits' });
+  const scored = results
+    .filter((fold) => fold !== undefined)
+    .map(({ scores, converged, ...fold }) => ({
+      ...fold,
+      scores: scores.slice(0, length),
+      failures: converged.slice(0, length).filter((isConverged) => !isConverged).length,
+    }));
+  return { walked: whole[0], scored };
 }
 
-type Scored = Awaited<ReturnType<typeof scoreFolds>>;
+type Scored = Awaited<ReturnType<typeof walkAllPaths>>['scored'];
 
 function summarise(scored: Scored) {
   const total = scored.reduce((all, { weight }) => all + weight, 0);
@@ -195,8 +178,8 @@ export async function crossValidate(x: unknown, y: unknown, options: CrossValida
   const measure = checkChoice('measure', options.measure ?? 'deviance', measures);
   const folds = await regression.job.drive(readFolds(regression, options.folds ?? 10, seed));
 
-  const walked = await walkPath(regression, grid, folds.count + 1);
-  const scored = await scoreFolds(regression, folds, walked.lambdas, measure);
+  const solver = checkChoice('solver', options.solver ?? 'proximal-newton', SOLVERS);
+  const { walked, scored } = await walkAllPaths(regression, grid, { folds, measure, solver });
   const troubles = countTroubles(regression, scored, folds.count);
   const { mean, standardError } = summarise(scored);
   const least = placeOfLeast(mean);

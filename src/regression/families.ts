@@ -65,6 +65,13 @@ function* readGaussian(
   return { loss: leastSquares, rows: { labels, rowWeights }, classes: null, centre, scale };
 }
 
+/** `outputs` is the number of classes of a multinomial. */
+export function lossOf(family: Family, outputs = 1): Loss {
+  return family === 'multinomial'
+    ? multinomial(outputs)
+    : { gaussian: leastSquares, logistic, probit, poisson }[family];
+}
+
 function* readLabels(family: Exclude<Family, 'gaussian'>, y: unknown, options: ResponseOptions) {
   const rows = options.rowWeights.length;
   if (family === 'poisson') {
@@ -75,8 +82,7 @@ function* readLabels(family: Exclude<Family, 'gaussian'>, y: unknown, options: R
     };
   }
   if (family !== 'multinomial') {
-    const loss = family === 'probit' ? probit : logistic;
-    return { loss, ...(yield* readTwoClasses(y, rows, options.positive)) };
+    return { loss: lossOf(family), ...(yield* readTwoClasses(y, rows, options.positive)) };
   }
   const { classes, codes } = yield* readClasses(y, rows);
   if (classes.length > MAX_CLASSES) {

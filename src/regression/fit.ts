@@ -35,7 +35,8 @@ export async function followAlone<T>(
   work: (follower: PathFollower) => Promise<T>,
 ): Promise<T> {
   const { matrix, loss } = from.start.problem;
-  const batch = { x: matrix.x, outputs: loss.outputs, count: 1 };
+  const { isHostBound } = regression.solver;
+  const batch = { x: matrix.x, outputs: loss.outputs, count: 1, isHostBound };
   const [result] = await solveTogether(regression, batch, (_, kernels) =>
     work(new PathFollower(regression, { ...kernels, ...from })),
   );

@@ -19,6 +19,10 @@ export interface Folds {
   readonly foldOf: Uint32Array;
 }
 
+/** The regression on all rows. */
+export type WholeData = Pick<Problem, 'matrix' | 'loss' | 'rows'> &
+  Pick<Regression, 'penalty' | 'standardize'>;
+
 /** Deals the shuffled rows out like cards, one class after another, so each fold has its share of each. */
 function* dealFolds({ response }: Regression, count: number, seed: number): Pausing<Folds> {
   const { labels, rowWeights } = response.rows;
@@ -64,13 +68,13 @@ export function* readFolds(regression: Regression, given: unknown, seed: number)
  * The problem on the rows outside a fold. It shares the matrix, and so is standardised afresh
  * through its penalty. `constant` counts the columns that do not vary there.
  */
-export function* trainingProblem(regression: Regression, { foldOf }: Folds, fold: number) {
-  const { matrix, loss, rows } = regression.start.problem;
+export function* trainingProblem(data: WholeData, { foldOf }: Folds, fold: number) {
+  const { matrix, loss, rows } = data;
   const kept = yield* vectorOf(foldOf.length, (i) => (foldOf[i] === fold ? 0 : rows.rowWeights[i]));
   const rowWeights = yield* normaliseRowWeights(`The weights outside fold ${fold + 1}`, kept);
   const deviations = yield* columnDeviations(matrix, rowWeights);
-  const scales = regression.standardize ? deviations : undefined;
-  const penalty = yield* buildPenalty(regression.penalty, matrix, loss.outputs, scales);
+  const scales = data.standardize ? deviations : undefined;
+  const penalty = yield* buildPenalty(data.penalty, matrix, loss.outputs, scales);
   const whole = new Problem({ matrix, loss, rows: { ...rows, rowWeights }, penalty });
   yield;
   const isVarying = (column: number) => column === deviations.length || deviations[column] > 0;

@@ -102,7 +102,7 @@ export class LogisticBatch {
       mapPausing(Object.entries(inputs), ([name, input]) => this.#read(name, input)),
     );
     // The call takes its place in the queue at once, so that it comes before a later `destroy`.
-    const running = this.#kernels.run(log, { products }, async (kernel) =>
+    const running = this.#kernels.run(log, { products, isByRows: true }, async (kernel) =>
       work(kernel, job, await reading),
     );
     const [, result] = await Promise.all([reading, running]);

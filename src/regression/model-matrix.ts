@@ -30,6 +30,17 @@ export interface ModelMatrix {
   readonly constant: readonly number[];
 }
 
+/** The same as plain data, which can be posted to a worker. `columns` has a row for each column. */
+export type StoredMatrix = Omit<ModelMatrix, 'x'> & { readonly columns: Matrix };
+
+export function storeMatrix({ x, ...layout }: ModelMatrix): StoredMatrix {
+  return { ...layout, columns: x.byColumn };
+}
+
+export function restoreMatrix({ columns, ...layout }: StoredMatrix): ModelMatrix {
+  return { ...layout, x: new TwoWayMatrix(columns, 'column') };
+}
+
 export interface ModelMatrixOptions {
   /** They add up to 1. Rows without weight do not count towards means and variances. */
   readonly rowWeights: Float64Array;

@@ -108,7 +108,7 @@ export function defaultGrid(
   return lambdaMax > 0 ? geometricGrid(lambdaMax, ratio, count) : [0];
 }
 
-function lambdasOf(regression: Regression, { given, count, minRatio }: Grid): number[] {
+export function lambdasOf(regression: Regression, { given, count, minRatio }: Grid): number[] {
   const { lambdaMax, featureCount, response } = regression;
   return given
     ? Array.from(given, (lambda) => scaledLambda(regression, lambda))

@@ -7,8 +7,10 @@
 import { threadHost } from '#threads';
 import { messageOf } from '../../core/errors.js';
 import { TaskQueue } from '../../core/queue.js';
+import type { Job } from '../job.js';
 import type { Thread } from './host.js';
 import { SIGNAL, type Order, type Routine } from './protocol.js';
+import { withSharedArrays } from './sharing.js';
 
 /** An assignment that has had no work for this long is closed, and a pool with none is dismissed. */
 const IDLE_MILLISECONDS = 5000;
@@ -45,7 +47,7 @@ class Member {
 export interface Request {
   readonly routine: Routine;
   readonly workers: number;
-  /** Each worker gets a copy, so large arrays in it should be shared ones. */
+  /** Plain data. Arrays that are not shared yet are copied, so they must not change afterwards. */
   readonly brief: unknown;
   /** About how much memory the brief keeps in use. */
   readonly bytes: number;
@@ -103,8 +105,9 @@ class Pool {
   }
 
   /** It does not wait for the workers, and gives an assignment even if none will ever come. */
-  async assign(request: Request): Promise<Assignment> {
-    const assignment = new Assignment(++this.#lastId, request);
+  async assign(request: Request, job: Job): Promise<Assignment> {
+    const brief = await job.driveToEnd(withSharedArrays(request.brief));
+    const assignment = new Assignment(++this.#lastId, { ...request, brief });
     this.#assignments.set(assignment.id, assignment);
     this.#watch();
     let timer: ReturnType<typeof setTimeout> | undefined;
@@ -137,7 +140,10 @@ class Pool {
         this.#updateKeepAlive(member);
       }
     } catch (error) {
-      this.#refusal ??= messageOf(error);
+      // A brief that cannot be posted is that job's loss alone.
+      if (!(error instanceof Error && error.name === 'DataCloneError')) {
+        this.#refusal ??= messageOf(error);
+      }
     }
   }
 

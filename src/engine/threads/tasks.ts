@@ -88,7 +88,7 @@ export interface TaskPlan<Setup, Result> {
   /** What the caller does first, while workers may begin. It should take about as long as a task. */
   prelude?(): Promise<void>;
   /** Makes the workers' set-up. It is called only if there are to be workers. */
-  share(): Setup | Promise<Setup>;
+  setup(): Setup | Promise<Setup>;
   /** About how much memory the set-up takes, and how much more each worker needs. */
   readonly bytes: { readonly shared: number; readonly each: number };
   /** A worker has done a task. */
@@ -148,7 +148,7 @@ class Sharing<Setup, Result> {
     const { routine, count, bytes } = this.#plan;
     const workers = Math.min(this.#workers, this.left);
     const { memoryLimit } = this.#session.engine;
-    const setup = await this.#plan.share();
+    const setup = await this.#plan.setup();
     const brief: Brief<Setup> = { setup, count, next: this.#next, memoryLimit };
     return pool.assign({
       routine,
@@ -160,7 +160,7 @@ class Sharing<Setup, Result> {
         this.#hasLostWorker = true;
         this.#wake?.();
       },
-    });
+    }, this.#session.job);
   }
 
   #receive({ index, thread, done }: TaskReport<Result>): void {

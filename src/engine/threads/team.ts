@@ -26,6 +26,8 @@ export interface TeamRoutine<Setup, Mate extends Teammate> extends Routine {
 const SHORTEST_SHARED_MILLISECONDS = 0.04;
 /** The work that a team does alone before it asks for workers, if they must start and if they are ready. */
 const MILLISECONDS_ALONE = { cold: 50, ready: 1 };
+/** A step that took longer was held up, or was being compiled, which does not make its job a large one. */
+const LONGEST_STEP_MILLISECONDS = 3;
 /** Rounds of several lengths may alternate, so a long one is forgotten only slowly. */
 const MEMORY_OF_LENGTH = 0.9;
 const WAIT_MILLISECONDS = 10;
@@ -66,10 +68,8 @@ export interface TeamPlan<Setup, Mate extends Teammate> {
   readonly routine: TeamRoutine<Setup, Mate>;
   /** The most threads that can be of use. With more than one, whatever the units write must be shared. */
   readonly threads: number;
-  /** For the caller's own thread. */
+  /** Plain data, which the caller's thread uses as it is. */
   readonly setup: Setup;
-  /** The same for the workers, if it has large arrays that are only read and not yet shared. */
-  share?(): Setup;
   /** About how much memory the set-up has. */
   readonly bytes: number;
   /** Whether a job that is stopped may leave a round half done. Otherwise it is for the caller to stop. */
@@ -142,9 +142,9 @@ export class Team<Setup, Mate extends Teammate = Teammate> {
         for (let isDone = failure !== undefined; !isDone; ) {
           isDone = steps.next().done === true;
           if (!this.#assignment?.isOpen) {
-            this.#millisecondsAlone += performance.now() - lastLook;
+            this.#millisecondsAlone += Math.min(performance.now() - lastLook, LONGEST_STEP_MILLISECONDS);
             if (this.#wantsWorkers) {
-              await this.#enlist(board);
+              await this.#enlist(board, job);
             }
           }
           if (job.needsBreath) {
@@ -188,20 +188,20 @@ export class Team<Setup, Mate extends Teammate = Teammate> {
     return this.#millisecondsAlone >= enough && pool.refusal === undefined;
   }
 
-  async #enlist(board: Board): Promise<void> {
+  async #enlist(board: Board, job: Job): Promise<void> {
     const plan = this.#plan;
     this.#millisecondsAlone = 0;
     this.#assignment = await pool.assign({
       routine: plan.routine,
       workers: plan.threads - 1,
-      brief: { setup: plan.share?.() ?? plan.setup, words: board.words },
+      brief: { setup: plan.setup, words: board.words },
       bytes: plan.bytes,
       onLoss: (reason, thread) => {
         if (board.isHeldBy(thread)) {
           this.#loss = reason;
         }
       },
-    });
+    }, job);
   }
 
   #markBusy(isBusy: boolean): void {

@@ -107,7 +107,7 @@ export const kernel: GraphMethod<Findings<KernelGraph>> = {
         ])
       ];
     const stopping = readStopping(options, 1e-8, 2000);
-    let lambda = readLambda(options);
+    const lambda = readLambda(options);
     const table = yield* readNodes(session, input, options, {
       types: ['gaussian'],
       vectors: 'gaussian',
@@ -126,7 +126,7 @@ export const kernel: GraphMethod<Findings<KernelGraph>> = {
       async fit(batch) {
         const goal = {
           ...stopping,
-          lambda: (lambda ??= await noiseLambda(data, counts, estimator, batch)),
+          lambda: lambda ?? batch.wholeLambda ?? (await noiseLambda(data, counts, estimator, batch)),
         };
         return (await estimator.fit(data, batch, goal)).map((fit) => {
           const links = fit.links.filter(({ weight }) => Math.abs(weight) > LEAST_WEIGHT);

@@ -161,14 +161,14 @@ async function fitSamples(
   const bytes = bytesPerProblem([data.counts.length, outputs], outputs);
   engine.requireMemory(`A joint fit of ${outputs} nodes`, bytes, 'Use the elasso method.');
   const likelihood = await task.job.drive(JointLikelihood.of(data, options.hasFields));
-  const batch = { x: likelihood.matrix.x, outputs, count: samples.length };
+  const batch = { x: likelihood.matrix.x, outputs, count: samples.length, isHostBound: true };
   let done = 0;
   return solveTogether(task, batch, async (index, kernels) => {
     const start = await task.job.drive(likelihood.start(samples[index]));
     const empty = { point: start, lambda: await roughLambdaMax(start, kernels.kernel) };
     const stages = new Stages(options, kernels, empty, sum(samples[index]));
     const { point, lambda, objective, gap, converged } = await stages.estimate(
-      task.whole ? 'internal' : 'final',
+      task.isResample ? 'internal' : 'final',
     );
     const network = likelihood.networkAt(point);
     const diverging = network.couplings

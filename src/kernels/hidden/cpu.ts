@@ -47,7 +47,6 @@ export class CpuHidden implements HiddenKernel {
       routine: HIDDEN_SWEEPS,
       threads,
       setup: store,
-      share: () => ({ ...store, bins: copyFor(threads, Uint16Array, bins) }),
       bytes: layout.length * (2 + chains + 4 * classes),
       isInterruptible: true,
     });

@@ -1,144 +1,151 @@
 /** The kernels of linear models in f64: the reference for the GPU, and the path without one. */
 import type { Job } from '../../engine/job.js';
 import { conjugateGradients, type DampedSystem } from '../../math/conjugate-gradients.js';
-import { logisticLoss } from '../../math/logistic.js';
-import { mapEntries, type Matrix } from '../../math/matrix.js';
-import { addRow, dotRow, multiply, multiplyTransposed } from '../../math/products.js';
-import { scaleEach } from '../../math/vector.js';
-import {
-  isSamePoint,
-  logisticRows,
-  type Curvatures,
-  type Entries,
-  type LinearKernel,
-  type LinearSpec,
-  type LossAndGradient,
-  type Product,
-  type Vectors,
-} from './kernel.js';
-
-async function mapProblems<T, R>(
-  items: readonly T[],
-  job: Job,
-  work: (item: T, problem: number) => R | Promise<R>,
-): Promise<R[]> {
-  const results = [];
-  for (const [problem, item] of items.entries()) {
-    await job.checkpoint();
-    results.push(await work(item, problem));
-  }
-  return results;
-}
+import { rowCost, type Matrix } from '../../math/matrix.js';
+import { eachGradually, inRanges, mapPausing, vectorOf, type Pausing } from '../../math/pauses.js';
+import { addRow, dotRow } from '../../math/products.js';
+import { isSamePoint, logisticRows } from './kernel.js';
+import type { Curvatures, Entries, LinearKernel, LinearSpec } from './kernel.js';
+import type { LossAndGradient, Product, Vectors } from './kernel.js';
+import { RowPasses } from './row-passes.js';
 
 const ENTRY_MAPS = { absolute: Math.abs, squared: (value: number) => value * value };
+
+function* multiplyColumns(byColumn: Matrix, cost: number, { columns, vector }: Product) {
+  const result = new Float64Array(byColumn.shape[1]);
+  yield* inRanges(columns.length, cost, (start, end) => {
+    for (let a = start; a < end; a++) {
+      if (vector[a] !== 0) {
+        addRow(byColumn, columns[a], vector[a], result);
+      }
+    }
+  });
+  return result;
+}
+
+function* dotColumns(byColumn: Matrix, cost: number, { columns, vector }: Product) {
+  const result = new Float64Array(columns.length);
+  yield* inRanges(columns.length, cost, (start, end) => {
+    for (let a = start; a < end; a++) {
+      result[a] = dotRow(byColumn, columns[a], vector);
+    }
+  });
+  return result;
+}
+
+function multiplyHessian(x: Matrix, curvatures: Float64Array, direction: Float64Array, result: Float64Array) {
+  result.fill(0);
+  return inRanges(x.shape[0], 2 * rowCost(x), (start, end) => {
+    for (let i = start; i < end; i++) {
+      const scale = dotRow(x, i, direction) * curvatures[i];
+      if (scale !== 0) {
+        addRow(x, i, scale, result);
+      }
+    }
+  });
+}
 
 export class CpuLinear implements LinearKernel {
   readonly relativeError = 0;
   readonly #spec: LinearSpec;
-  readonly #perRow: Float64Array;
-  /** The last weights, and the curvatures there. */
+  readonly #threads: number;
+  #passes: RowPasses | undefined;
+  /** The weights whose curvatures the passes hold. */
   #point: Vectors | undefined;
-  readonly #curvatures: Float64Array[] = [];
   readonly #mapped = new Map<Entries, Matrix>();
 
-  constructor(spec: LinearSpec) {
+  constructor(spec: LinearSpec, threads = 1) {
     this.#spec = spec;
-    this.#perRow = new Float64Array(spec.x.shape[0]);
+    this.#threads = threads;
   }
 
-  #columnsOf(entries: Entries): Matrix {
-    const { byColumn } = this.#spec.x;
+  get threadsUsed(): number {
+    return this.#passes?.threadsUsed ?? 1;
+  }
+
+  *#columnsOf(entries: Entries): Pausing<Matrix> {
+    const byColumn = yield* this.#spec.x.form('column');
     if (entries === 'plain') {
       return byColumn;
     }
-    const mapped = this.#mapped.get(entries) ?? mapEntries(byColumn, ENTRY_MAPS[entries]);
+    const { data } = byColumn;
+    const mapped = this.#mapped.get(entries) ?? {
+      ...byColumn,
+      data: yield* vectorOf(data.length, (k) => ENTRY_MAPS[entries](data[k])),
+    };
     this.#mapped.set(entries, mapped);
     return mapped;
   }
 
+  *#products(each: typeof dotColumns, products: readonly Product[], entries: Entries) {
+    const byColumn = yield* this.#columnsOf(entries);
+    return yield* mapPausing(products, (product) => each(byColumn, this.#spec.x.columnCost, product));
+  }
+
   multiply(products: readonly Product[], entries: Entries, job: Job) {
-    const byColumn = this.#columnsOf(entries);
-    return mapProblems(products, job, ({ columns, vector }) => {
-      const result = new Float64Array(byColumn.shape[1]);
-      for (let a = 0; a < columns.length; a++) {
-        if (vector[a] !== 0) {
-          addRow(byColumn, columns[a], vector[a], result);
-        }
-      }
-      return result;
-    });
+    return job.drive(this.#products(multiplyColumns, products, entries));
   }
 
   multiplyTransposed(products: readonly Product[], entries: Entries, job: Job) {
-    const byColumn = this.#columnsOf(entries);
-    return mapProblems(products, job, ({ columns, vector }) => {
-      const result = new Float64Array(columns.length);
-      for (let a = 0; a < columns.length; a++) {
-        result[a] = dotRow(byColumn, columns[a], vector);
-      }
-      return result;
-    });
+    return job.drive(this.#products(dotColumns, products, entries));
   }
 
-  /** Calls `onSlopes` with each problem's weighted first derivatives, and returns the losses. */
-  async #evaluate(weights: Vectors, job: Job, onSlopes?: (slopes: Float64Array) => void) {
-    const rows = logisticRows(this.#spec);
+  async #rowPasses(job: Job): Promise<RowPasses> {
+    await job.drive(this.#spec.x.form('row'));
+    job.throwIfStopped();
+    return (this.#passes ??= new RowPasses(this.#spec, this.#threads));
+  }
+
+  async #evaluate(pass: 'loss' | 'gradient', weights: Vectors, job: Job): Promise<LossAndGradient> {
+    logisticRows(this.#spec);
     this.#point = undefined;
-    const losses = await mapProblems(weights, job, (own, problem) => {
-      const perRow = multiply(this.#spec.x.byRow, own, this.#perRow);
-      const curvatures = this.#curvatures.at(problem) ?? new Float64Array(perRow.length);
-      const loss = logisticLoss(rows[problem], perRow, perRow, curvatures);
-      this.#curvatures[problem] = curvatures;
-      onSlopes?.(perRow);
-      return loss;
-    });
-    this.#point = weights.map((own) => own.slice());
-    return losses;
+    const sums = await (await this.#rowPasses(job)).run(pass, weights, job);
+    this.#point = weights.map((vector) => vector.slice());
+    return {
+      loss: sums.map((vector) => vector[vector.length - 1]),
+      gradient: sums.map((vector) => vector.subarray(0, -1)),
+    };
   }
 
-  async #curvaturesAt(at: Curvatures, job: Job): Promise<Vectors> {
+  /** The passes, with these curvatures in them. */
+  async #passesAt(at: Curvatures, job: Job): Promise<RowPasses> {
+    const passes = await this.#rowPasses(job);
     if ('perRow' in at) {
-      return at.perRow;
-    }
-    if (!isSamePoint(this.#point, at.weights)) {
+      this.#point = undefined;
+      const [rows] = this.#spec.x.shape;
+      await job.drive(eachGradually(at.perRow, rows, (given, b) => passes.curvatures[b].set(given)));
+    } else if (!isSamePoint(this.#point, at.weights)) {
       await this.loss(at.weights, job);
     }
-    return this.#curvatures;
+    return passes;
   }
 
-  #multiplyHessian(curvatures: Float64Array, direction: Float64Array, result?: Float64Array) {
-    const perRow = multiply(this.#spec.x.byRow, direction, this.#perRow);
-    return multiplyTransposed(this.#spec.x.byRow, scaleEach(perRow, curvatures), result);
+  async loss(weights: Vectors, job: Job): Promise<number[]> {
+    return (await this.#evaluate('loss', weights, job)).loss;
   }
 
-  loss(weights: Vectors, job: Job): Promise<number[]> {
-    return this.#evaluate(weights, job);
-  }
-
-  async gradient(weights: Vectors, job: Job): Promise<LossAndGradient> {
-    const gradient: Float64Array[] = [];
-    const loss = await this.#evaluate(weights, job, (slopes) =>
-      gradient.push(multiplyTransposed(this.#spec.x.byRow, slopes)),
-    );
-    return { loss, gradient };
+  gradient(weights: Vectors, job: Job): Promise<LossAndGradient> {
+    return this.#evaluate('gradient', weights, job);
   }
 
   async hessianVector(at: Curvatures, directions: Vectors, job: Job): Promise<Float64Array[]> {
-    const curvatures = await this.#curvaturesAt(at, job);
-    return mapProblems(directions, job, (own, b) => this.#multiplyHessian(curvatures[b], own));
+    const sums = await (await this.#passesAt(at, job)).run('hessianVector', directions, job);
+    return sums.map((vector) => vector.subarray(0, -1));
   }
 
   async hessianDiagonal(at: Curvatures, job: Job): Promise<Float64Array[]> {
-    const curvatures = await this.#curvaturesAt(at, job);
-    return mapProblems(curvatures, job, (own) => multiply(this.#columnsOf('squared'), own));
+    const problems = 'perRow' in at ? at.perRow : at.weights;
+    const sums = await (await this.#passesAt(at, job)).run('hessianDiagonal', problems, job);
+    return sums.map((vector) => vector.subarray(0, -1));
   }
 
   async solve(at: Curvatures, systems: readonly DampedSystem[], job: Job) {
-    const curvatures = await this.#curvaturesAt(at, job);
-    return mapProblems(systems, job, (system, b) =>
-      job.drive(
+    const x = await job.drive(this.#spec.x.form('row'));
+    const curvatures = 'perRow' in at ? at.perRow : (await this.#passesAt(at, job)).curvatures;
+    return job.drive(
+      mapPausing(systems, (system, b) =>
         conjugateGradients(system, (direction, product) =>
-          this.#multiplyHessian(curvatures[b], direction, product),
+          multiplyHessian(x, curvatures[b], direction, product),
         ),
       ),
     );
@@ -146,5 +153,6 @@ export class CpuLinear implements LinearKernel {
 
   destroy(): void {
     this.#mapped.clear();
+    this.#passes?.destroy();
   }
 }

@@ -1,10 +1,12 @@
 /** A batch of linear models under the scheduler. Its only state is its data, which the host keeps. */
+import { threadHost } from '#threads';
 import type { Engine } from '../../engine/engine.js';
-import { Placement } from '../../engine/placement.js';
+import { adapterClassOf, Placement } from '../../engine/placement.js';
 import type { RunLog } from '../../engine/run.js';
-import type { Workload } from '../../engine/workload.js';
+import { guessCpuSeconds, guessDeviceSeconds, type Workload } from '../../engine/workload.js';
 import { CpuLinear } from './cpu.js';
 import type { LinearKernel, LinearSpec } from './kernel.js';
+import { mostThreads } from './row-passes.js';
 import { VerifiedLinear } from './verified.js';
 
 /** Nanoseconds of one core for each stored entry of one product. */
@@ -20,6 +22,8 @@ export interface LinearWork {
   readonly products: number;
   /** The entries that one product of all problems together needs. Default: all, for each. */
   readonly entries?: number;
+  /** Whether it is a loss, a gradient or a Hessian, whose passes over the rows threads can share. */
+  readonly isByRows?: boolean;
 }
 
 /** The CPU touches only the entries that are needed. The GPU multiplies by them all. */
@@ -31,12 +35,21 @@ function linearWorkload({ x, size }: LinearSpec, work: LinearWork): Workload {
   const transfers = size * (rows + columns) * TRANSFER_NANOSECONDS;
   return {
     kind: ['linear', form, rows, columns, size, Math.min(products, 3)].join(),
-    threads: 1,
+    threads: work.isByRows ? mostThreads({ x, size }) : 1,
     cpuSeconds: 1e-9 * Math.max(0, products * entries * CPU_NANOSECONDS[form] - transfers),
     shaderSeconds: 1e-9 * Math.ceil(size / 4) * perQuad,
     dispatches: 3 * products,
     waits: Math.ceil(Math.log2(1 + products)),
   };
+}
+
+/**
+ * Whether a batch of whole products should be faster on the device than on all cores, which can take one
+ * problem each. It goes by guesses alone, so that a solver's result is the same in every run.
+ */
+export function isDeviceFaster(engine: Engine, spec: LinearSpec, problems: number): boolean {
+  const workload = { ...linearWorkload(spec, { products: 1 }), threads: problems };
+  return guessDeviceSeconds(workload, adapterClassOf(engine)) < guessCpuSeconds(workload, threadHost.cores());
 }
 
 export class ScheduledLinear {
@@ -46,7 +59,7 @@ export class ScheduledLinear {
   constructor(engine: Engine, spec: LinearSpec) {
     this.spec = spec;
     this.#placement = new Placement<LinearKernel>(engine, {
-      onCpu: () => Promise.resolve(new CpuLinear(spec)),
+      onCpu: () => Promise.resolve(new CpuLinear(spec, engine.threads)),
       onGpu: async (gpu) => (await import('./gpu/kernel.js')).GpuLinear.create(gpu, spec),
       verified: (gpu, cpu) => new VerifiedLinear(spec, gpu, cpu),
     });

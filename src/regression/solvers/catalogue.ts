@@ -20,6 +20,8 @@ export interface SolverKind {
   readonly maxIterations: number;
   /** Whether it reaches a small λ sooner by way of larger ones. */
   readonly walks: boolean;
+  /** Whether its products are too small a part of its time for a device to pay. */
+  readonly isHostBound?: boolean;
   /** The most rows or columns, whichever are fewer. */
   readonly maxOrder?: number;
 }
@@ -35,6 +37,7 @@ export const PROXIMAL_NEWTON: SolverKind = {
   tolerance: 1e-8,
   maxIterations: 1000,
   walks: true,
+  isHostBound: true,
 };
 
 function interiorPoint(form: NewtonForm): SolverKind {
@@ -60,7 +63,7 @@ function firstOrder(method: Method, penalties: readonly PenaltyName[]): SolverKi
   };
 }
 
-const KINDS: Record<SolverName, SolverKind> = {
+export const SOLVER_KINDS: Record<SolverName, SolverKind> = {
   'proximal-newton': PROXIMAL_NEWTON,
   'interior-point': interiorPoint('truncated'),
   'interior-point-direct': interiorPoint('direct'),
@@ -84,7 +87,7 @@ export function chooseSolver(
   job: { family: Family; penalty: PenaltyName; rows: number; columns: number },
 ): SolverKind {
   const name = checkChoice('solver', given ?? 'proximal-newton', SOLVERS);
-  const kind = KINDS[name];
+  const kind = SOLVER_KINDS[name];
   const refuse = (code: 'invalid-option' | 'too-large', reason: string) =>
     new InputError(code, `The ${name} solver ${reason}. Use proximal-newton.`);
   if (!kind.families.includes(job.family)) {

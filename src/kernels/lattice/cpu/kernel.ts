@@ -1,7 +1,6 @@
 /** The lattice kernels on the CPU: the reference for the GPU, and the path of users without one. */
 import type { Job } from '../../../engine/job.js';
 import { MAX_UNITS, Team } from '../../../engine/threads/team.js';
-import { copyFor } from '../../../math/shared.js';
 import { clamp } from '../../../math/vector.js';
 import { recordLength, SWEEP_METHODS } from '../kernel.js';
 import type { LatticeKernel, LatticeSpec, LatticeState, SweepRequest } from '../kernel.js';
@@ -53,10 +52,6 @@ export class CpuLattice implements LatticeKernel {
       routine: SWEEPS,
       threads,
       setup: { store, siteCosts },
-      share() {
-        const copies = new Map(fields.map((costs) => [costs, copyFor(threads, Float32Array, costs)]));
-        return { store, siteCosts: siteCosts.map((costs) => costs && copies.get(costs)) };
-      },
       bytes: fields.reduce((total, { byteLength }) => total + byteLength, bytes),
       isInterruptible: false,
     });
@@ -108,11 +103,8 @@ export class CpuLattice implements LatticeKernel {
       for (const [index, stage] of team.local.stagesOf(method, chain).entries()) {
         const round: RoundBySlab = [method, sweep, chain, index];
         await team.run(slabs.length, round, job);
-        // A sweep is never left half done, so this pauses without looking for a stop.
-        for (const steps = stage.conclude?.(slabs); steps?.next().done === false; ) {
-          if (job.needsBreath) {
-            await job.breathe();
-          }
+        if (stage.conclude) {
+          await job.driveToEnd(stage.conclude(slabs));
         }
       }
     }
