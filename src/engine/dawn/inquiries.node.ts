@@ -6,12 +6,12 @@ import { ADAPTER_REQUEST, type Environment } from '../platform.js';
 
 const PATIENCE_MILLISECONDS = 30_000;
 
-/** A command that is missing or fails has printed nothing of use, which is an answer too. */
+/** A command that is missing, is forbidden or fails has printed nothing of use, which is an answer too. */
 function outputOf(command: string, args: string[], variables?: Environment): Promise<string> {
   const options = { env: { ...process.env, ...variables }, timeout: PATIENCE_MILLISECONDS };
-  return new Promise((resolve) => {
+  return new Promise<string>((resolve) => {
     execFile(command, args, options, (_, stdout, stderr) => resolve(stdout + stderr));
-  });
+  }).catch(() => '');
 }
 
 export async function glibcVersion(): Promise<string | undefined> {

@@ -1,7 +1,10 @@
 /** A worker thread's end of the channel to its server. */
 import { spawn, type ChildProcess } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { SERVER, substitute, UNASKED, type Call, type Handle, type Reply } from './protocol.js';
 import type { Service } from './server.node.js';
+
+const SHELL = '/bin/sh';
 
 interface Waiter {
   resolve(value: unknown): void;
@@ -12,10 +15,11 @@ function startServer(url: string): ChildProcess {
   const script = `import(${JSON.stringify(url)}).then(({ serve }) => serve())`;
   const command = [process.execPath, '--eval', script];
   // A thread that has ended cannot reap its child, so a shell starts the server and leaves it to init.
+  // Only Node is known to keep the channel open once the shell has ended.
   const [program, ...args] =
-    process.platform === 'win32' || 'bun' in process.versions
-      ? command
-      : ['/bin/sh', '-c', '"$@" &', 'sh', ...command];
+    existsSync(SHELL) && !('bun' in process.versions)
+      ? [SHELL, '-c', '"$@" &', 'sh', ...command]
+      : command;
   return spawn(program, args, {
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
     serialization: 'advanced',
