@@ -12,7 +12,7 @@ export interface Host {
 export const DAWN_NEEDS = { glibc: '2.34', glibcxx: '3.4.30', gcc: 12, macOs: 15 };
 
 const USE_DENO =
-  'run isinglass under Deno, which has WebGPU built in (npx deno run -A npm:isinglass doctor)';
+  'run isinglass under Deno, which has WebGPU built in (npx deno run -A node_modules/isinglass/dist/node/cli.js doctor)';
 const USE_CONTAINER = 'use a container of Debian 12 or Ubuntu 22.04 or later';
 
 function isOlder(version: string, than: string): boolean {

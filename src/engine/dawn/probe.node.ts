@@ -8,6 +8,7 @@ import { listGpus, namesIn, variablesSelecting, type ListedGpu } from './gpu-lis
 import { deviceSelectList, glibcVersion } from './inquiries.node.js';
 import { loadLibc } from './libc.node.js';
 import { explainLoadFailure } from './load-failure.js';
+import { preloadVulkanDrivers } from './preload.node.js';
 import { captureNativeStderr } from './stderr.node.js';
 
 type Dawn = typeof import('webgpu');
@@ -99,9 +100,8 @@ class DawnApi {
       ...(address !== undefined && variablesSelecting(address)),
     };
     const key = [...flags, address].join();
-    // Loading and starting drivers blocks the thread, so each step has a turn of the event loop to itself.
-    await setImmediate();
     const libc = await loadLibc();
+    // Starting a driver blocks the thread, so each has a turn of the event loop to itself.
     await setImmediate();
     const { result, text } = await captureNativeStderr(() =>
       withDriverVariables(libc, variables, () => {
@@ -129,6 +129,9 @@ export async function probeDawn(reach: Reach): Promise<Probe> {
     dawn = await import('webgpu');
   } catch (error) {
     return withoutDawn(messageOf(error));
+  }
+  if (IS_LINUX) {
+    await preloadVulkanDrivers();
   }
   const adapters: FoundAdapter[] = [];
   const messages: string[] = [];
