@@ -14,6 +14,7 @@
 #SBATCH --open-mode=append
 #SBATCH --output=scan-%a.log
 # On a cluster with GPUs, add:  #SBATCH --gpus=1
+# A task then keeps to the GPU that it is allotted. Tasks that share a node's GPUs take them in turn.
 set -euo pipefail
 
 # Slurm signals the processes of a step, so the command goes through srun.
