@@ -1,5 +1,5 @@
 /** Segmentation against enumeration: the samplers that learn or emulate log Z, and the classes' means. */
-import { describe, expect, test } from 'vitest';
+import { describe, test } from 'vitest';
 import { segment } from '../../src/index.js';
 import { engineOn } from '../support/engines.js';
 import { edgesOf } from '../support/enumeration.js';

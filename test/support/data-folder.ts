@@ -9,10 +9,11 @@ const FOLDER = resolve(process.env.ISINGLASS_DATA ?? '../shared');
 export function inDataFolder(...parts) {
   const path = join(FOLDER, ...parts);
   if (!existsSync(path)) {
-    throw new Error(
+    const message =
       `${path} is missing. The replication suite and the benchmark need public data sets, and no ` +
-        'other test may read them. Set ISINGLASS_DATA to a folder laid out as docs/testing.md says.',
-    );
+      'other test may read them. Set ISINGLASS_DATA to a folder laid out as docs/testing.md says.';
+    // By this code the benchmark knows to go on without the section.
+    throw Object.assign(new Error(message), { code: 'ENOENT' });
   }
   return path;
 }
