@@ -18,7 +18,7 @@ export function denseProblem() {
 
 /** As on our side, the matrix stays on the device, and the curvatures too; weights go up and results come back. */
 async function inJax({ x, labels, weights }) {
-  const requestAdapter = async () => (await platform.probe(() => true)).adapters[0];
+  const requestAdapter = async () => (await platform.probe('best')).adapters[0].request();
   Object.defineProperty(globalThis, 'navigator', {
     value: { userAgent: 'Node', gpu: { requestAdapter } },
     configurable: true,

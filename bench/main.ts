@@ -9,7 +9,7 @@ import { footprintRows, growthRows } from './footprint.js';
 import { generatorRows, latticeRows, sweepRows } from './lattice.js';
 import { logisticRows } from './logistic.js';
 import { pathRows, singleRows } from './paths.js';
-import { autoRows } from './placement.js';
+import { autoRows, latencyRows, threadRows } from './placement.js';
 import { networkRows, samplerRows } from './samplers.js';
 import { glassoRows, recoveryRows } from './structures.js';
 import { trafficRows } from './traffic.js';
@@ -30,6 +30,8 @@ const SECTIONS = {
   counts: countRows,
   start: startRows,
   auto: autoRows,
+  latency: latencyRows,
+  threads: threadRows,
   traffic: trafficRows,
   footprint: footprintRows,
   growth: growthRows,
@@ -48,7 +50,7 @@ const webgpu = await createEngine({ backend: 'webgpu' }).catch((error) =>
   console.log(error.message),
 );
 const engines = {
-  cpu: await createEngine({ backend: 'cpu' }),
+  cpu: await createEngine({ backend: 'cpu', threads: 1 }),
   ...(webgpu && { webgpu }),
   auto: await createEngine(),
 };

@@ -3,6 +3,11 @@ import { rmSync } from 'node:fs';
 import { bundle } from './bundle.js';
 
 rmSync('out/bench', { recursive: true, force: true });
-await bundle('node', { main: 'bench/main.ts', footprint: 'bench/footprint-job.ts' }, 'out/bench');
+const ENTRIES = {
+  main: 'bench/main.ts',
+  footprint: 'bench/footprint-job.ts',
+  whole: 'bench/whole-job.ts',
+};
+await bundle('node', ENTRIES, 'out/bench');
 await import('./build.js');
 await import('../out/bench/main.js');

@@ -1,17 +1,22 @@
 /** Placement, progress, cancelling and recovery, on real devices. */
 import { describe, expect, test } from 'vitest';
+import { describeRun } from '../../src/cli/output.js';
 import {
   CancelledError,
   createEngine,
   createLattice,
   createLogisticBatch,
+  segment,
   simulatePotts,
 } from '../../src/index.js';
-import { ADAPTERS, BACKENDS, engineOn, ownEngine } from '../support/engines.js';
+import { reportLate } from '../support/late-device.js';
+import { ADAPTERS, BACKENDS, engineOn, engineWithBug, ownEngine } from '../support/engines.js';
 
 const SMALL = { shape: [40, 70], beta: 0.8, seed: 1 };
 /** A hundred sweeps take over half a second of the CPU's time, and a quarter of that of llvmpipe's. */
 const LARGE = { shape: [2048, 2048], beta: 0.8, seed: 1 };
+/** The device then has the advantage on any machine. */
+const ONE_THREAD = { threads: 1 };
 
 async function checksumOn(backend, options) {
   return (await simulatePotts({ ...options, engine: await engineOn(backend) })).checksum;
@@ -26,23 +31,40 @@ describe('auto', () => {
   });
 
   test('runs a large job on the better adapter', async () => {
-    const { run } = await simulatePotts({ ...LARGE, sweeps: 200, engine: await ownEngine() });
+    const engine = await ownEngine(ONE_THREAD);
+    const { run } = await simulatePotts({ ...LARGE, sweeps: 200, engine });
     expect(run).toMatchObject({ backend: 'webgpu', adapter: 'llvmpipe' });
   });
 
   test('moves a lattice once many small calls have added up, with no change of result', async () => {
-    const lattice = await createLattice({ ...LARGE, engine: await ownEngine() });
+    const lattice = await createLattice({ ...LARGE, engine: await ownEngine(ONE_THREAD) });
     const backends = [];
     for (let call = 0; call < 12; call++) {
       backends.push((await lattice.sweep(10)).run.backend);
     }
-    expect([backends[0], backends.at(-1)]).toEqual(['cpu', 'webgpu']);
+    expect([...new Set(backends)]).toEqual(['cpu', 'webgpu']);
     const unbroken = await simulatePotts({
       ...LARGE,
       sweeps: 120,
       engine: await engineOn('llvmpipe'),
     });
     expect(Buffer.compare((await lattice.labels())[0], unbroken.labels[0])).toBe(0);
+  });
+
+  test('leaves a device that turns out slower than guessed, in the middle of a call', async () => {
+    const device = await (await ownEngine({ adapter: 'SwiftShader' })).device();
+    const engine = await ownEngine({ backend: 'auto', device, ...ONE_THREAD });
+    await engine.device();
+    // Taken for a GPU, SwiftShader is guessed to be fifty times as fast as the CPU.
+    Object.assign(engine.openGpu.adapter, { kind: 'hardware' });
+    const job = { ...LARGE, shape: [1024, 1024], sweeps: 200, method: 'swendsen-wang' };
+    const { checksum, run } = await simulatePotts({ ...job, engine });
+    expect(checksum).toBe(await checksumOn('cpu', job));
+    expect(engine.openGpu.counters.dispatches).toBeGreaterThan(0);
+    expect(engine.openGpu.counters.dispatches).toBeLessThan((7 * job.sweeps) / 3);
+    expect(run.backendSeconds.webgpu).toBeGreaterThan(0);
+    expect(run.backendSeconds.cpu + run.backendSeconds.webgpu).toBeCloseTo(run.seconds, 9);
+    expect(describeRun(run)).toMatch(/^Ran on WebGPU \(SwiftShader\) for .* s and on the CPU for/);
   });
 
   test('with verify, uses the device even for a tiny job', async () => {
@@ -74,7 +96,7 @@ describe('auto', () => {
 
 describe('a device that fails', () => {
   test('midway under auto is replaced, and the lattice ends as if nothing had happened', async () => {
-    const engine = await ownEngine();
+    const engine = await ownEngine(ONE_THREAD);
     const device = await engine.device();
     const job = { ...LARGE, sweeps: 600 };
     const onProgress = ({ done }) => done > 0 && device.destroy();
@@ -185,6 +207,52 @@ test('1,000 sweeps need one read-back, in submissions that are neither one nor o
   expect(submissions).toBeLessThan(100);
 });
 
+describe('a device that answers 100 ms late', () => {
+  async function lateEngine(options) {
+    const device = await (await ownEngine({ adapter: 'llvmpipe' })).device();
+    return ownEngine({ device: reportLate(device, 100), ...options });
+  }
+
+  test('is given the next submission before it has answered, and is waited for once', async () => {
+    const engine = await lateEngine();
+    const { queue } = await engine.device();
+    const whenDone = queue.onSubmittedWorkDone;
+    const inFlight = { now: 0, most: 0 };
+    queue.onSubmittedWorkDone = () => {
+      inFlight.most = Math.max(inFlight.most, ++inFlight.now);
+      return whenDone().then(() => void inFlight.now--);
+    };
+    const job = { ...LARGE, sweeps: 100 };
+    expect((await simulatePotts({ ...job, engine })).checksum).toBe(await checksumOn('cpu', job));
+    expect(engine.openGpu.latencySeconds).toBeGreaterThan(0.09);
+    expect(inFlight.most).toBeGreaterThan(2);
+
+    // A call that waited for a completion before its read-back would now never end.
+    const batch = await createLogisticBatch([[1], [2]], [0, 1], { engine });
+    queue.onSubmittedWorkDone = () => new Promise(() => undefined);
+    expect((await batch.loss([0])).loss[0]).toBeCloseTo(Math.LN2, 6);
+  });
+
+  test('is not given short steps under auto', async () => {
+    const engine = await lateEngine({ backend: 'auto', ...ONE_THREAD });
+    await engine.device();
+    Object.assign(engine.openGpu.adapter, { kind: 'hardware' });
+    const image = { shape: [200, 200], data: new Float64Array(4e4).map((_, i) => Math.sin(i)) };
+    const options = { classes: 2, beta: 0.5, iterations: 300, chains: 1, seed: 1, engine };
+    expect((await segment(image, options)).run.backend).toBe('cpu');
+  });
+});
+
+test('pipelines are made without blocking, and one that fails is an error of the device', async () => {
+  const engine = await engineWithBug('llvmpipe', '@compute', '@compute @compute');
+  const job = { ...SMALL, sweeps: 1 };
+  await expect(simulatePotts({ ...job, engine })).rejects.toMatchObject({ code: 'device-error' });
+  const healthy = await ownEngine({ adapter: 'llvmpipe' });
+  (await healthy.device()).createComputePipeline = undefined;
+  expect((await simulatePotts({ ...job, engine: healthy })).run.backend).toBe('webgpu');
+  expect(healthy.openGpu.compileSeconds).toBeGreaterThan(0);
+});
+
 test('the caller’s device outlives the engine', async () => {
   const device = await (await ownEngine({ adapter: 'llvmpipe' })).device();
   const first = await createEngine({ device });
@@ -198,6 +266,7 @@ test('the caller’s device outlives the engine', async () => {
 
 test.each([
   [{ backend: 'cuda' }, 'invalid-option', /"auto", "webgpu", "cpu"/],
+  [{ threads: 0 }, 'invalid-option', /threads must be a whole number from 1/],
   [{ device: {} }, 'invalid-option', /GPUDevice/],
   [{ adapter: 'abacus' }, 'no-adapter', /found SwiftShader, llvmpipe/],
 ])('createEngine(%j) is refused', async (options, code, message) => {
