@@ -1,4 +1,4 @@
-/** Every sampler against the exact posteriors of a lattice and of a graph, where they meet its needs. */
+/** Every sampler that serves a random graph, against the exact posterior of one. */
 import { describe, expect, it } from 'vitest';
 import { METHOD_NAMES } from '../../src/inference/names.js';
 import { TABLE, testSamplersOn } from '../support/sampler-table.js';
@@ -8,4 +8,4 @@ it('the table has every sampler that aims at the true posterior', () => {
   expect([...listed].sort()).toEqual(METHOD_NAMES.toSorted());
 });
 
-describe.each(['ising', 'graph'])('on the %s problem', (name) => testSamplersOn(name));
+describe('on the graph problem', () => testSamplersOn('graph'));

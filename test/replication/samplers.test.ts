@@ -1,5 +1,5 @@
-/** Every sampler against the exact posterior of Mercer and Hall's wheat yields. */
+/** Every sampler against the exact posteriors of a lattice and of Mercer and Hall's wheat yields. */
 import { describe } from 'vitest';
 import { testSamplersOn } from '../support/sampler-table.js';
 
-describe('on the wheat problem', () => testSamplersOn('wheat'));
+describe.each(['ising', 'wheat'])('on the %s problem', (name) => testSamplersOn(name));

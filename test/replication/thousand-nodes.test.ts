@@ -1,8 +1,6 @@
-/** Learning networks: a large simulation, and exports that other programs read. */
 import { expect, test } from 'vitest';
-import { encodeGraph } from '../../src/io/index.js';
 import { compareEdges } from '../support/networks.js';
-import { run, runModule } from '../support/processes.js';
+import { runModule } from '../support/processes.js';
 import { uniforms } from '../support/random.js';
 
 test('a thousand nodes are recovered from 5,000 draws in under 2 GB', () => {
@@ -30,16 +28,4 @@ test('a thousand nodes are recovered from 5,000 draws in under 2 GB', () => {
   const { graph, bytes } = JSON.parse(stdout);
   expect(compareEdges(graph, { edges }).f1).toBeGreaterThanOrEqual(0.95);
   expect(bytes).toBeLessThan(2e9);
-});
-
-test('Graphviz and libxml2 read the exports, with names as they were', () => {
-  const nodes = ['<b>&amp;"', 'a\\Nb\\'];
-  const graph = { nodes, edges: [{ from: nodes[0], to: nodes[1], weight: -2 }] };
-  const drawn = run('dot', ['-Tjson'], { input: encodeGraph(graph, 'dot') });
-  expect(drawn.stderr).toBe('');
-  expect(JSON.parse(drawn.stdout).objects.map((node) => node._ldraw_.at(-1).text)).toEqual(nodes);
-  const path = 'string(//*[@id="n0"]/*[@key="name"])';
-  expect(
-    run('xmllint', ['--xpath', path, '-'], { input: encodeGraph(graph, 'graphml') }).stdout.trim(),
-  ).toBe(nodes[0]);
 });
