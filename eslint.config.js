@@ -88,7 +88,7 @@ export default defineConfig(
   },
   LAYERS.flatMap(layerRules),
   {
-    files: ['test/**/*.{js,ts}'],
+    files: ['{test,scripts,examples}/**/*.{js,ts}'],
     ignores: ['test/replication/**', 'test/support/data-folder.ts'],
     rules: {
       'no-restricted-imports': ['error', { patterns: DATA_READERS }],
