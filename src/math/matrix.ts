@@ -1,5 +1,5 @@
 /** The two matrix forms that every layer shares. Their field names are NumPy's and SciPy's. */
-import { finish, foldRanges, inRanges, joinGradually, type Pausing } from './pauses.js';
+import { finish, foldRanges, inRanges, joinGradually, vectorOf, type Pausing } from './pauses.js';
 
 /** A matrix stored row after row: entry (i, j) is `data[i * columns + j]`. */
 export interface DenseMatrix {
@@ -42,12 +42,8 @@ export function rowCost(matrix: Matrix): number {
 }
 
 /** A matrix of the same pattern, with `change` applied to each stored entry. */
-export function mapEntries(matrix: Matrix, change: (value: number) => number): Matrix {
-  const data = new Float64Array(matrix.data.length);
-  for (let k = 0; k < data.length; k++) {
-    data[k] = change(matrix.data[k]);
-  }
-  return { ...matrix, data };
+export function* mapEntries(matrix: Matrix, change: (value: number) => number): Pausing<Matrix> {
+  return { ...matrix, data: yield* vectorOf(matrix.data.length, (k) => change(matrix.data[k])) };
 }
 
 /** Rows `start` to `end − 1`, sharing the matrix's entries. */
@@ -124,10 +120,6 @@ export function* transposeSparseGradually(matrix: SparseMatrix): Pausing<SparseM
     return row;
   });
   return { shape: [columns, rows], data, indices, indptr };
-}
-
-export function transposeSparse(matrix: SparseMatrix): SparseMatrix {
-  return finish(transposeSparseGradually(matrix));
 }
 
 export function transposeGradually(matrix: Matrix): Pausing<Matrix> {

@@ -2,7 +2,8 @@
  * Products with a dense or a sparse matrix. Everything above this file is written once for both.
  * Code that works column by column keeps the transpose, and uses its rows.
  */
-import { isSparse, type Matrix } from './matrix.js';
+import { isSparse, rowCost, type Matrix } from './matrix.js';
+import { eachGradually, vectorOf, type Pausing } from './pauses.js';
 
 /** The inner product of one row with `vector`. */
 export function dotRow(matrix: Matrix, row: number, vector: Float64Array): number {
@@ -130,28 +131,17 @@ export function addSquaredRow(matrix: Matrix, row: number, scale: number, target
 }
 
 /** matrix · vector. */
-export function multiply(
-  matrix: Matrix,
-  vector: Float64Array,
-  result: Float64Array = new Float64Array(matrix.shape[0]),
-): Float64Array {
-  for (let i = 0; i < matrix.shape[0]; i++) {
-    result[i] = dotRow(matrix, i, vector);
-  }
-  return result;
+export function multiply(matrix: Matrix, vector: Float64Array): Pausing<Float64Array> {
+  return vectorOf(matrix.shape[0], (i) => dotRow(matrix, i, vector), rowCost(matrix));
 }
 
 /** matrixᵀ · vector. Zeros in `vector` cost nothing. */
-export function multiplyTransposed(
-  matrix: Matrix,
-  vector: Float64Array,
-  result: Float64Array = new Float64Array(matrix.shape[1]),
-): Float64Array {
-  result.fill(0);
-  for (let i = 0; i < matrix.shape[0]; i++) {
-    if (vector[i] !== 0) {
-      addRow(matrix, i, vector[i], result);
+export function* multiplyTransposed(matrix: Matrix, vector: Float64Array): Pausing<Float64Array> {
+  const result = new Float64Array(matrix.shape[1]);
+  yield* eachGradually(vector, rowCost(matrix), (scale, i) => {
+    if (scale !== 0) {
+      addRow(matrix, i, scale, result);
     }
-  }
+  });
   return result;
 }

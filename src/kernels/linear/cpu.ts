@@ -1,8 +1,8 @@
 /** The kernels of linear models in f64: the reference for the GPU, and the path without one. */
 import type { Job } from '../../engine/job.js';
 import { conjugateGradients, type DampedSystem } from '../../math/conjugate-gradients.js';
-import { rowCost, type Matrix } from '../../math/matrix.js';
-import { eachGradually, inRanges, mapPausing, vectorOf, type Pausing } from '../../math/pauses.js';
+import { mapEntries, rowCost, type Matrix } from '../../math/matrix.js';
+import { eachGradually, inRanges, mapPausing, type Pausing } from '../../math/pauses.js';
 import { addRow, dotRow } from '../../math/products.js';
 import { isSamePoint, logisticRows } from './kernel.js';
 import type { Curvatures, Entries, LinearKernel, LinearSpec } from './kernel.js';
@@ -68,11 +68,7 @@ export class CpuLinear implements LinearKernel {
     if (entries === 'plain') {
       return byColumn;
     }
-    const { data } = byColumn;
-    const mapped = this.#mapped.get(entries) ?? {
-      ...byColumn,
-      data: yield* vectorOf(data.length, (k) => ENTRY_MAPS[entries](data[k])),
-    };
+    const mapped = this.#mapped.get(entries) ?? (yield* mapEntries(byColumn, ENTRY_MAPS[entries]));
     this.#mapped.set(entries, mapped);
     return mapped;
   }

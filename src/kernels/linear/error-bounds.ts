@@ -7,6 +7,7 @@
  * as one that is made from a margin has, that error passes through the same roundings.
  */
 import { mapEntries, type Matrix } from '../../math/matrix.js';
+import type { Pausing } from '../../math/pauses.js';
 import { multiply, multiplyTransposed } from '../../math/products.js';
 import { sum } from '../../math/vector.js';
 import { logisticRows, type Curvatures, type Entries, type LinearSpec } from './kernel.js';
@@ -47,20 +48,20 @@ function given(vector: Float64Array): Inexact {
 export class ErrorBounds {
   readonly #spec: LinearSpec;
   readonly #depths: Depths;
-  readonly #sizes: Matrix;
+  #sizes: Matrix | undefined;
   #squaredSizes: Matrix | undefined;
 
   constructor(spec: LinearSpec, depths: Depths) {
     this.#spec = spec;
     this.#depths = depths;
-    this.#sizes = mapEntries(spec.x.byRow, sizeOf);
   }
 
-  #entrySizes(entries: Entries): Matrix {
+  *#entrySizes(entries: Entries): Pausing<Matrix> {
+    this.#sizes ??= yield* mapEntries(yield* this.#spec.x.form('row'), sizeOf);
     if (entries !== 'squared') {
       return this.#sizes;
     }
-    this.#squaredSizes ??= mapEntries(this.#sizes, (size) => size && size * size + FLOOR);
+    this.#squaredSizes ??= yield* mapEntries(this.#sizes, (size) => size && size * size + FLOOR);
     return this.#squaredSizes;
   }
 
@@ -68,25 +69,25 @@ export class ErrorBounds {
     return this.#depths[along] + TERM_ROUNDINGS + (entries === 'squared' ? SQUARING_ROUNDINGS : 0);
   }
 
-  #rowSums(vector: Float64Array, entries: Entries = 'plain'): Inexact {
+  *#rowSums(vector: Float64Array, entries: Entries = 'plain'): Pausing<Inexact> {
     const underflow = vector.length * FLOOR;
-    const sums = multiply(this.#entrySizes(entries), vector.map(sizeOf));
+    const sums = yield* multiply(yield* this.#entrySizes(entries), vector.map(sizeOf));
     const sizes = sums.map((size) => size + underflow);
     const relative = errorAfter(this.#roundings('row', entries));
     return { sizes, errors: sizes.map((size) => relative * size) };
   }
 
-  #columnErrors(perRow: Inexact, entries: Entries = 'plain', moreRoundings = 0): Float64Array {
+  *#columnErrors(perRow: Inexact, entries: Entries = 'plain', moreRoundings = 0): Pausing<Float64Array> {
     const roundings = this.#roundings('column', entries) + moreRoundings;
     const underflow = errorAfter(roundings) * perRow.sizes.length * FLOOR;
-    const errors = multiplyTransposed(this.#entrySizes(entries), errorsAfter(perRow, roundings));
+    const errors = yield* multiplyTransposed(yield* this.#entrySizes(entries), errorsAfter(perRow, roundings));
     return errors.map((error) => error + underflow);
   }
 
   /** Each row's weighted slope or curvature. */
-  #derivatives(problem: number, weights: Float64Array, { largest, steepest }: typeof SLOPE) {
+  *#derivatives(problem: number, weights: Float64Array, { largest, steepest }: typeof SLOPE) {
     const shares = logisticRows(this.#spec)[problem].rowWeights.map(sizeOf);
-    const margins = this.#rowSums(weights);
+    const margins = yield* this.#rowSums(weights);
     return {
       sizes: shares.map((share) => largest * share),
       errors: shares.map(
@@ -95,26 +96,26 @@ export class ErrorBounds {
     };
   }
 
-  #curvatures(at: Curvatures, problem: number): Inexact {
+  *#curvatures(at: Curvatures, problem: number): Pausing<Inexact> {
     return 'perRow' in at
       ? given(at.perRow[problem])
-      : this.#derivatives(problem, at.weights[problem], CURVATURE);
+      : yield* this.#derivatives(problem, at.weights[problem], CURVATURE);
   }
 
   /** For each row of X·vector. */
-  product(vector: Float64Array, entries: Entries): Float64Array {
-    return this.#rowSums(vector, entries).errors;
+  *product(vector: Float64Array, entries: Entries): Pausing<Float64Array> {
+    return (yield* this.#rowSums(vector, entries)).errors;
   }
 
   /** For each column of Xᵀ·vector. */
-  transposedProduct(vector: Float64Array, entries: Entries): Float64Array {
-    return this.#columnErrors(given(vector), entries);
+  *transposedProduct(vector: Float64Array, entries: Entries): Pausing<Float64Array> {
+    return yield* this.#columnErrors(given(vector), entries);
   }
 
   /** A row's loss is below 1 + |margin|, and moves no faster than its margin. */
-  loss(problem: number, weights: Float64Array): number {
+  *loss(problem: number, weights: Float64Array): Pausing<number> {
     const shares = logisticRows(this.#spec)[problem].rowWeights.map(sizeOf);
-    const margins = this.#rowSums(weights);
+    const margins = yield* this.#rowSums(weights);
     const losses = {
       sizes: shares.map((share, i) => share * (1 + margins.sizes[i])),
       errors: shares.map((share, i) => share * margins.errors[i]),
@@ -122,14 +123,14 @@ export class ErrorBounds {
     return sum(errorsAfter(losses, LOSS_ROUNDINGS + this.#depths.loss));
   }
 
-  gradient(problem: number, weights: Float64Array): Float64Array {
-    return this.#columnErrors(this.#derivatives(problem, weights, SLOPE));
+  *gradient(problem: number, weights: Float64Array): Pausing<Float64Array> {
+    return yield* this.#columnErrors(yield* this.#derivatives(problem, weights, SLOPE));
   }
 
   /** `moreRoundings` are those that each term goes on to pass through. */
-  hessianVector(at: Curvatures, problem: number, direction: Float64Array, moreRoundings = 0) {
-    const curvatures = this.#curvatures(at, problem);
-    const margins = this.#rowSums(direction);
+  *hessianVector(at: Curvatures, problem: number, direction: Float64Array, moreRoundings = 0) {
+    const curvatures = yield* this.#curvatures(at, problem);
+    const margins = yield* this.#rowSums(direction);
     const underflow = direction.length * FLOOR;
     const scaled = {
       sizes: curvatures.sizes.map((size, i) => size * margins.sizes[i] + underflow),
@@ -139,11 +140,11 @@ export class ErrorBounds {
       ),
     };
     // The product of a curvature and a margin is one more rounding.
-    return this.#columnErrors(scaled, 'plain', 1 + moreRoundings);
+    return yield* this.#columnErrors(scaled, 'plain', 1 + moreRoundings);
   }
 
-  hessianDiagonal(at: Curvatures, problem: number): Float64Array {
-    return this.#columnErrors(this.#curvatures(at, problem), 'squared');
+  *hessianDiagonal(at: Curvatures, problem: number): Pausing<Float64Array> {
+    return yield* this.#columnErrors(yield* this.#curvatures(at, problem), 'squared');
   }
 
   /** For the norm that conjugate gradients report of their own residual. */

@@ -42,20 +42,19 @@ async function trueResiduals({ cpu, at, systems, job }: Solve, results: DampedSo
   });
 }
 
-function residualBound(
-  { bounds, at, systems }: Solve,
+async function residualBound(
+  { bounds, at, systems, job }: Solve,
   problem: number,
   { residual, steps }: DampedSolution,
   travel: Float64Array,
-): number {
+): Promise<number> {
   const { rhs, damping, preconditioner } = systems[problem];
   const norm = (vector: Float64Array) => Math.sqrt(squaredNorm(vector, preconditioner));
   const scale = norm(rhs) || 1;
   const roundings = UPDATE_ROUNDINGS + 2 * steps;
   const scaled = travel.map((length) => length / scale);
   const relative = errorAfter(roundings);
-  const drift = bounds
-    .hessianVector(at, problem, scaled, roundings)
+  const drift = (await job.drive(bounds.hessianVector(at, problem, scaled, roundings)))
     .map(
       (error, j) => error + relative * (sizeOf(rhs[j] / scale) + sizeOf(damping[j]) * scaled[j]),
     );
@@ -70,7 +69,7 @@ async function retrace(solve: Solve, problem: number, last: DampedSolution, last
   const { gpu, at, systems, job } = solve;
   let travel = new Float64Array(last.solution.length);
   let before: Float64Array = travel;
-  for (let maxSteps = 1; !(lastNorm <= residualBound(solve, problem, last, travel)); maxSteps++) {
+  for (let maxSteps = 1; !(lastNorm <= await residualBound(solve, problem, last, travel)); maxSteps++) {
     const shortened = systems.map((system) => ({ ...system, maxSteps }));
     const results = await gpu.solve(at, shortened, job);
     const { solution } = results[problem];
@@ -78,7 +77,7 @@ async function retrace(solve: Solve, problem: number, last: DampedSolution, last
     before = solution;
     const isLast = maxSteps >= last.steps;
     const norm = isLast ? lastNorm : (await trueResiduals(solve, results))[problem];
-    const bound = residualBound(solve, problem, isLast ? last : results[problem], travel);
+    const bound = await residualBound(solve, problem, isLast ? last : results[problem], travel);
     if (!(norm <= bound)) {
       const detail = `its norm after step ${maxSteps} is ${norm}, where the bound is ${bound}`;
       throw new VerificationError('conjugate-gradients', `residual of problem ${problem}`, detail);
@@ -90,7 +89,7 @@ export async function checkResiduals(solve: Solve, results: DampedSolution[]): P
   const norms = await trueResiduals(solve, results);
   for (const [problem, result] of results.entries()) {
     // The travel is at least the solution's size, and that is nearly always enough.
-    if (!(norms[problem] <= residualBound(solve, problem, result, result.solution.map(Math.abs)))) {
+    if (!(norms[problem] <= await residualBound(solve, problem, result, result.solution.map(Math.abs)))) {
       await retrace(solve, problem, result, norms[problem]);
     }
   }

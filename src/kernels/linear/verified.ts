@@ -2,28 +2,30 @@
 import { VerificationError } from '../../core/errors.js';
 import type { Job } from '../../engine/job.js';
 import type { DampedSystem } from '../../math/conjugate-gradients.js';
+import type { Pausing } from '../../math/pauses.js';
 import { gather, scatter } from '../../math/vector.js';
 import { ErrorBounds } from './error-bounds.js';
 import type { Curvatures, Entries, LinearKernel, LinearSpec, Product, Vectors } from './kernel.js';
 import { checkResiduals } from './residual-check.js';
 
 /** Returns `actual` if each problem's entries are within their bounds. */
-function compare<T extends ArrayLike<number>>(
+async function compare<T extends ArrayLike<number>>(
   kernel: string,
   actual: T[],
   expected: T[],
-  boundsOf: (problem: number) => ArrayLike<number>,
-): T[] {
-  expected.forEach((wanted, problem) => {
+  job: Job,
+  boundsOf: (problem: number) => Pausing<ArrayLike<number>>,
+): Promise<T[]> {
+  for (const [problem, wanted] of expected.entries()) {
     const got = actual[problem];
-    const bounds = boundsOf(problem);
+    const bounds = await job.drive(boundsOf(problem));
     for (let j = 0; j < wanted.length; j++) {
       if (!(Math.abs(got[j] - wanted[j]) <= bounds[j])) {
         const detail = `${got[j]} against ${wanted[j]}, where the error bound is ${bounds[j]}`;
         throw new VerificationError(kernel, `entry ${j} of problem ${problem}`, detail);
       }
     }
-  });
+  }
   return actual;
 }
 
@@ -45,9 +47,13 @@ export class VerifiedLinear implements LinearKernel {
     this.#bounds = new ErrorBounds(spec, gpu.depths);
   }
 
-  #compareLosses(weights: Vectors, actual: number[], expected: number[]): number[] {
+  async #compareLosses(weights: Vectors, actual: number[], expected: number[], job: Job) {
+    const bounds = this.#bounds;
     const [got, wanted] = [actual, expected].map((losses) => losses.map((loss) => [loss]));
-    return compare('loss', got, wanted, (b) => [this.#bounds.loss(b, weights[b])]).flat();
+    await compare('loss', got, wanted, job, function* (b) {
+      return [yield* bounds.loss(b, weights[b])];
+    });
+    return actual;
   }
 
   async multiply(products: readonly Product[], entries: Entries, job: Job) {
@@ -55,6 +61,7 @@ export class VerifiedLinear implements LinearKernel {
       'product',
       await this.#gpu.multiply(products, entries, job),
       await this.#cpu.multiply(products, entries, job),
+      job,
       (b) => {
         const { vector, columns } = products[b];
         const whole = scatter(vector, columns, new Float64Array(this.#columns));
@@ -64,26 +71,30 @@ export class VerifiedLinear implements LinearKernel {
   }
 
   async multiplyTransposed(products: readonly Product[], entries: Entries, job: Job) {
+    const bounds = this.#bounds;
     return compare(
       'transposed-product',
       await this.#gpu.multiplyTransposed(products, entries, job),
       await this.#cpu.multiplyTransposed(products, entries, job),
-      (b) =>
-        gather(this.#bounds.transposedProduct(products[b].vector, entries), products[b].columns),
+      job,
+      function* (b) {
+        const { vector, columns } = products[b];
+        return gather(yield* bounds.transposedProduct(vector, entries), columns);
+      },
     );
   }
 
   async loss(weights: Vectors, job: Job) {
     const actual = await this.#gpu.loss(weights, job);
-    return this.#compareLosses(weights, actual, await this.#cpu.loss(weights, job));
+    return this.#compareLosses(weights, actual, await this.#cpu.loss(weights, job), job);
   }
 
   async gradient(weights: Vectors, job: Job) {
     const actual = await this.#gpu.gradient(weights, job);
     const expected = await this.#cpu.gradient(weights, job);
     return {
-      loss: this.#compareLosses(weights, actual.loss, expected.loss),
-      gradient: compare('gradient', actual.gradient, expected.gradient, (b) =>
+      loss: await this.#compareLosses(weights, actual.loss, expected.loss, job),
+      gradient: await compare('gradient', actual.gradient, expected.gradient, job, (b) =>
         this.#bounds.gradient(b, weights[b]),
       ),
     };
@@ -94,6 +105,7 @@ export class VerifiedLinear implements LinearKernel {
       'hessian-vector',
       await this.#gpu.hessianVector(at, directions, job),
       await this.#cpu.hessianVector(at, directions, job),
+      job,
       (b) => this.#bounds.hessianVector(at, b, directions[b]),
     );
   }
@@ -103,6 +115,7 @@ export class VerifiedLinear implements LinearKernel {
       'hessian-diagonal',
       await this.#gpu.hessianDiagonal(at, job),
       await this.#cpu.hessianDiagonal(at, job),
+      job,
       (b) => this.#bounds.hessianDiagonal(at, b),
     );
   }

@@ -2,7 +2,7 @@
 import { InputError } from '../../../core/errors.js';
 import { BufferSet } from '../../../engine/buffers.js';
 import type { Gpu } from '../../../engine/gpu.js';
-import type { Job } from '../../../engine/job.js';
+import { Job } from '../../../engine/job.js';
 import type { DampedSolution, DampedSystem } from '../../../math/conjugate-gradients.js';
 import { gather, maxAbs, scatter } from '../../../math/vector.js';
 import {
@@ -54,25 +54,28 @@ export class GpuLinear implements LinearKernel {
   /** The weights whose curvatures the device holds. */
   #point: Vectors | undefined;
 
-  private constructor(spec: LinearSpec, workspace: Workspace, members: Member[]) {
+  private constructor(spec: LinearSpec, workspace: Workspace, members: Member[], sizes: Float64Array) {
     this.#workspace = workspace;
     this.#members = members;
-    const sizes = columnSizes(spec.x.byRow);
     this.#largestEntry = largest([sizes]);
     this.depths = depthsOf(workspace);
     this.relativeError = normwiseError(this.depths, spec.x.shape[0], sizes);
   }
 
   static async create(gpu: Gpu, spec: LinearSpec): Promise<GpuLinear> {
+    // The upload serves all later calls, so no one call's signal may stop it.
+    const job = new Job();
+    const x = await job.drive(spec.x.form('row'));
+    const sizes = await job.drive(columnSizes(x));
     const plan = planLinear(gpu, spec);
     return BufferSet.build(gpu, async (buffers) => {
-      const workspace = await Workspace.create(gpu, buffers, spec.x.byRow, plan);
+      const workspace = await Workspace.create(gpu, buffers, x, plan, job);
       const members = [];
       for (const problems of plan.groups) {
         const group = await Group.create(workspace, spec.logistic?.slice(...problems));
         members.push({ problems, group });
       }
-      return new GpuLinear(spec, workspace, members);
+      return new GpuLinear(spec, workspace, members, sizes);
     });
   }
 

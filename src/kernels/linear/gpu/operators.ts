@@ -1,13 +1,15 @@
 /** A block of the matrix on the device, as two operators: X and its transpose. */
 import type { BufferSet } from '../../../engine/buffers.js';
+import type { Job } from '../../../engine/job.js';
 import type { Shader } from '../../../engine/shader.js';
 import {
   isSparse,
-  transposeSparse,
+  transposeSparseGradually,
   type DenseMatrix,
   type Matrix,
   type SparseMatrix,
 } from '../../../math/matrix.js';
+import { inRanges, repeatGradually, type Pausing } from '../../../math/pauses.js';
 import type { Entries } from '../kernel.js';
 import { uploadFolds, type Folds } from './fold.js';
 import { roundUpToFour, segmentLength, type SegmentedSum } from './plan.js';
@@ -35,20 +37,20 @@ export interface Operators {
 }
 
 /** The entries in blocks of 4 × 4, padded with zeros. */
-function toBlocks({ shape: [rows, columns], data }: DenseMatrix): Float32Array {
+function* toBlocks({ shape: [rows, columns], data }: DenseMatrix): Pausing<Float32Array> {
   const width = roundUpToFour(columns);
   const blocks = new Float32Array(roundUpToFour(rows) * width);
-  for (let i = 0; i < rows; i++) {
+  yield* repeatGradually(rows, 4 * columns, (i) => {
     const first = (i & ~3) * width + 4 * (i & 3);
     for (let j = 0; j < columns; j++) {
       blocks[first + 4 * (j & ~3) + (j & 3)] = data[i * columns + j];
     }
-  }
+  });
   return blocks;
 }
 
-async function uploadDense(buffers: BufferSet, matrix: DenseMatrix): Promise<Operators> {
-  const entries = await buffers.upload('matrix entries', toBlocks(matrix));
+async function uploadDense(buffers: BufferSet, matrix: DenseMatrix, job: Job): Promise<Operators> {
+  const entries = await buffers.upload('matrix entries', await job.drive(toBlocks(matrix)));
   const [rows, columns] = matrix.shape;
   const operator = async (
     isTransposed: boolean,
@@ -77,7 +79,7 @@ async function uploadDense(buffers: BufferSet, matrix: DenseMatrix): Promise<Ope
   };
 }
 
-async function uploadSparse(buffers: BufferSet, matrix: SparseMatrix): Promise<Operator> {
+async function uploadSparse(buffers: BufferSet, matrix: SparseMatrix, job: Job): Promise<Operator> {
   const { data, indices, indptr } = matrix;
   const [rows, columns] = matrix.shape;
   const length = segmentLength(columns);
@@ -97,10 +99,14 @@ async function uploadSparse(buffers: BufferSet, matrix: SparseMatrix): Promise<O
   }
   const entries = new Uint32Array(2 * data.length);
   const values = new Float32Array(entries.buffer);
-  for (let k = 0; k < data.length; k++) {
-    entries[2 * k] = indices[k];
-    values[2 * k + 1] = data[k];
-  }
+  await job.drive(
+    inRanges(data.length, 8, (start, end) => {
+      for (let k = start; k < end; k++) {
+        entries[2 * k] = indices[k];
+        values[2 * k + 1] = data[k];
+      }
+    }),
+  );
   return {
     shader: sparseProduct,
     buffers: {
@@ -119,12 +125,12 @@ async function uploadSparse(buffers: BufferSet, matrix: SparseMatrix): Promise<O
   };
 }
 
-export async function uploadOperators(buffers: BufferSet, block: Matrix): Promise<Operators> {
+export async function uploadOperators(buffers: BufferSet, block: Matrix, job: Job): Promise<Operators> {
   if (!isSparse(block)) {
-    return uploadDense(buffers, block);
+    return uploadDense(buffers, block, job);
   }
   return {
-    forward: await uploadSparse(buffers, block),
-    transposed: await uploadSparse(buffers, transposeSparse(block)),
+    forward: await uploadSparse(buffers, block, job),
+    transposed: await uploadSparse(buffers, await job.drive(transposeSparseGradually(block)), job),
   };
 }

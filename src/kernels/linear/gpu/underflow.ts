@@ -1,5 +1,6 @@
 /** Keeps underflow from breaking the bound that screening relies on, which has no absolute part. */
 import { isSparse, type Matrix } from '../../../math/matrix.js';
+import { inRanges, type Pausing } from '../../../math/pauses.js';
 import { maxAbs } from '../../../math/vector.js';
 import { errorAfter, FLOOR, TERM_ROUNDINGS, type Depths } from '../rounding.js';
 
@@ -14,16 +15,18 @@ export function magnify(vector: Float64Array): { vector: Float64Array; scale: nu
 }
 
 /** The largest size of an entry in each column. */
-export function columnSizes(x: Matrix): Float64Array {
+export function* columnSizes(x: Matrix): Pausing<Float64Array> {
   const { data } = x;
   const columns = x.shape[1];
   const indices = isSparse(x) ? x.indices : undefined;
   const sizes = new Float64Array(columns);
-  for (let k = 0, next = 0; k < data.length; k++) {
-    const column = indices ? indices[k] : next;
-    sizes[column] = Math.max(sizes[column], Math.abs(data[k]));
-    next = next + 1 === columns ? 0 : next + 1;
-  }
+  yield* inRanges(data.length, 4, (start, end) => {
+    for (let k = start, next = start % columns; k < end; k++) {
+      const column = indices ? indices[k] : next;
+      sizes[column] = Math.max(sizes[column], Math.abs(data[k]));
+      next = next + 1 === columns ? 0 : next + 1;
+    }
+  });
   return sizes;
 }
 

@@ -2,9 +2,10 @@
 import type { BufferSet } from '../../../engine/buffers.js';
 import { Pacer, type Command, type Dispatch } from '../../../engine/commands.js';
 import type { Gpu } from '../../../engine/gpu.js';
-import type { Job } from '../../../engine/job.js';
+import { Job } from '../../../engine/job.js';
 import type { Shader } from '../../../engine/shader.js';
 import { sliceRows, type Matrix } from '../../../math/matrix.js';
+import { inRanges } from '../../../math/pauses.js';
 import type { Entries } from '../kernel.js';
 import { uploadOperators, type Operator, type Operators } from './operators.js';
 import { roundUpToFour, type Plan, type Range } from './plan.js';
@@ -48,13 +49,13 @@ export class Workspace {
     this.scratch = parts.scratch;
   }
 
-  static async create(gpu: Gpu, buffers: BufferSet, x: Matrix, plan: Plan): Promise<Workspace> {
+  static async create(gpu: Gpu, buffers: BufferSet, x: Matrix, plan: Plan, job: Job): Promise<Workspace> {
     const { quads } = plan;
     const blocks: Block[] = [];
     let mostRows = 0;
     let mostSegments = 0;
     for (const rows of plan.blocks) {
-      const block = { rows, ...(await uploadOperators(buffers, sliceRows(x, ...rows))) };
+      const block = { rows, ...(await uploadOperators(buffers, sliceRows(x, ...rows), job)) };
       mostRows = Math.max(mostRows, roundUpToFour(rows[1] - rows[0]));
       mostSegments = Math.max(mostSegments, block.forward.segments, block.transposed.segments);
       blocks.push(block);
@@ -73,29 +74,47 @@ export class Workspace {
   }
 
   /** Writes one vector for each problem of a group, the problems of each entry side by side. */
-  write(buffer: GPUBuffer, vectors: readonly Float64Array[]): Promise<void> {
+  async write(buffer: GPUBuffer, vectors: readonly Float64Array[]): Promise<void> {
     const width = 4 * this.quads;
-    const values = new Float32Array(width * vectors[0].length);
-    vectors.forEach((vector, problem) => {
-      for (let i = 0; i < vector.length; i++) {
+    const { length } = vectors[0];
+    const values = new Float32Array(width * length);
+    await this.#eachTile(length, vectors.length, (problem, start, end) => {
+      const vector = vectors[problem];
+      for (let i = start; i < end; i++) {
         values[i * width + problem] = vector[i];
       }
     });
-    return this.gpu.write(buffer, values);
+    await this.gpu.write(buffer, values);
   }
 
   /** Reads the first `length` entries of the first `problems` vectors. */
   async read(buffer: GPUBuffer, problems: number, length: number): Promise<Float64Array[]> {
     const width = 4 * this.quads;
     const values = new Float32Array(width * length);
+    const vectors = Array.from({ length: problems }, () => new Float64Array(length));
     await this.gpu.read(buffer, values);
-    return Array.from({ length: problems }, (_, problem) => {
-      const vector = new Float64Array(length);
-      for (let i = 0; i < length; i++) {
+    await this.#eachTile(length, problems, (problem, start, end) => {
+      const vector = vectors[problem];
+      for (let i = start; i < end; i++) {
         vector[i] = values[i * width + problem];
       }
-      return vector;
     });
+    return vectors;
+  }
+
+  /** Goes through a batch a few entries at a time, so that they stay in the cache and it can pause. */
+  #eachTile(
+    length: number,
+    problems: number,
+    copy: (problem: number, start: number, end: number) => void,
+  ): Promise<void> {
+    return new Job().drive(
+      inRanges(length, 8 * problems, (start, end) => {
+        for (let problem = 0; problem < problems; problem++) {
+          copy(problem, start, end);
+        }
+      }),
+    );
   }
 
   async execute(commands: Iterable<Command>, job: Job): Promise<void> {
