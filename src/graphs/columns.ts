@@ -2,6 +2,7 @@
 import { fieldsOf, invalidOption, isList, show } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import { invalidEntry, wrongShape } from '../math/grid.js';
+import { LargeMap } from '../math/large-map.js';
 import { measureMatrix, readMatrixGradually, type SparseInput } from '../math/matrix-input.js';
 import { transposeGradually } from '../math/matrix.js';
 import { COST, inRanges, mapGradually, type Pausing } from '../math/pauses.js';
@@ -105,7 +106,7 @@ export function* readColumnsOf(input: unknown, nodeNames: unknown): Pausing<Colu
 export function* distinctCells(columns: Columns, column: number) {
   const { rows, names } = columns;
   const read = columns.cellsOf(column);
-  const places = new Map<unknown, number>();
+  const places = new LargeMap<unknown, number>();
   const labels: ClassLabel[] = [];
   const codes = new Int32Array(rows);
   yield* inRanges(rows, COST.lookup, (start, end) => {
@@ -129,7 +130,7 @@ export function* distinctCells(columns: Columns, column: number) {
           throw new InputError('invalid-value', `In column ${show(names[column])}, ${message}`);
         }
         place = isLabel(cell) ? labels.push(cell) - 1 : -1;
-        places.set(cell, place);
+        places.add(cell, place);
       }
       codes[i] = place;
     }

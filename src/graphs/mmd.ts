@@ -7,6 +7,7 @@ import { checkInteger, checkOptionNames } from '../core/checks.js';
 import { Job, JOB_OPTIONS, type JobOptions } from '../engine/job.js';
 import { cpuRunLog, type Reported } from '../engine/run.js';
 import { wrongShape } from '../math/grid.js';
+import { LargeMap } from '../math/large-map.js';
 import { rowCost, transposeGradually, type Matrix } from '../math/matrix.js';
 import { readMatrixGradually, type MatrixInput } from '../math/matrix-input.js';
 import {
@@ -126,14 +127,12 @@ function setPolar(numbers: Float64Array, at: number, size: number, angle: number
 function* distinctValues(byColumn: Matrix, column: number) {
   const cells = new Float64Array(byColumn.shape[1]);
   addRow(byColumn, column, 1, cells);
-  const places = new Map<number, number>();
-  const placeAt = (i: number) => {
-    const place = places.get(cells[i]) ?? places.size;
-    places.set(cells[i], place);
-    return place;
-  };
+  const places = new LargeMap<number, number>();
+  const values: number[] = [];
+  const placeAt = (i: number) =>
+    places.get(cells[i]) ?? places.add(cells[i], values.push(cells[i]) - 1);
   const codes = yield* fillGradually(new Uint32Array(cells.length), placeAt, COST.lookup);
-  return { values: [...places.keys()], codes, turns: new Float64Array(2 * places.size) };
+  return { values, codes, turns: new Float64Array(2 * values.length) };
 }
 
 type Coded = ResultOf<typeof distinctValues>;

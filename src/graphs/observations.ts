@@ -1,6 +1,7 @@
 /** The data as the methods for discrete fields take it: nodes that vary, and distinct rows with their counts. */
 import type { Fields } from '../core/checks.js';
 import type { Session } from '../engine/session.js';
+import { LargeMap } from '../math/large-map.js';
 import type { DenseMatrix } from '../math/matrix.js';
 import {
   COST,
@@ -87,7 +88,7 @@ export function indicators({ levels }: Variable): number[][] {
 function* mergeRows(variables: readonly Variable[], given: Float64Array): Pausing<Observations> {
   const decoder = new TextDecoder('utf-16le');
   const cells = new Uint16Array(variables.length);
-  const places = new Map<string, number>();
+  const places = new LargeMap<string, number>();
   const [firsts, counts]: number[][] = [[], []];
   yield* eachGradually(given, COST.lookup + COST.call * cells.length, (count, i) => {
     if (count > 0) {
@@ -95,8 +96,7 @@ function* mergeRows(variables: readonly Variable[], given: Float64Array): Pausin
         cells[j] = variables[j].codes[i];
       }
       const key = decoder.decode(cells);
-      const place = places.get(key) ?? firsts.push(i) - 1;
-      places.set(key, place);
+      const place = places.get(key) ?? places.add(key, firsts.push(i) - 1);
       counts[place] = (counts.at(place) ?? 0) + count;
     }
   });

@@ -1,5 +1,11 @@
 /** The limited-memory BFGS approximation B of a Hessian (Nocedal 1980). */
-import type { Pausing } from '../math/pauses.js';
+import {
+  eachGradually,
+  fillGradually,
+  mapGradually,
+  repeatGradually,
+  type Pausing,
+} from '../math/pauses.js';
 import { addScaled, dot, gather, norm, scatter } from '../math/vector.js';
 
 const PAIRS = 10;
@@ -39,22 +45,22 @@ export class Lbfgs {
   }
 
   /** −B⁻¹·gradient. With `among`, B is built from those coordinates alone and the others stay 0. */
-  direction(gradient: Float64Array, among?: Uint32Array): Float64Array {
+  *direction(gradient: Float64Array, among?: Uint32Array): Pausing<Float64Array> {
+    const cost = 8 * (among ?? gradient).length;
     const pairs = among
-      ? this.#pairs.flatMap(({ step, change }) =>
+      ? (yield* mapGradually(this.#pairs, cost, ({ step, change }) =>
           pairOf(gather(step, among), gather(change, among)),
-        )
+        )).flat()
       : this.#pairs;
     const result = (among ? gather(gradient, among) : gradient).map((value) => -value);
     const shares = new Float64Array(pairs.length);
-    for (let k = pairs.length - 1; k >= 0; k--) {
+    yield* repeatGradually(pairs.length, cost, (done) => {
+      const k = pairs.length - 1 - done;
       shares[k] = dot(pairs[k].step, result) / pairs[k].product;
       addScaled(result, -shares[k], pairs[k].change);
-    }
-    for (let i = 0; i < result.length; i++) {
-      result[i] /= this.scale;
-    }
-    pairs.forEach(({ step, change, product }, k) => {
+    });
+    yield* fillGradually(result, (i) => result[i] / this.scale);
+    yield* eachGradually(pairs, cost, ({ step, change, product }, k) => {
       addScaled(result, shares[k] - dot(change, result) / product, step);
     });
     return among ? scatter(result, among, new Float64Array(gradient.length)) : result;

@@ -76,7 +76,7 @@ const COMMON_OPTIONS = ['solver', 'tolerance', 'maxIterations', ...JOB_OPTIONS] 
 async function minimize(
   objective: SmoothObjective,
   options: MinimizeOptions,
-  method: (smooth: Smooth) => Iterates,
+  method: (smooth: Smooth, job: Job) => Iterates,
   residualAt: (iterate: Iterate) => number,
 ): Promise<Minimum> {
   checkFunction('The objective', objective);
@@ -88,6 +88,7 @@ async function minimize(
   const smooth: Smooth = async (x) => {
     await job.checkpoint();
     const result: unknown = await objective(x);
+    await job.checkpoint();
     if (!(result instanceof Object && 'value' in result && typeof result.value === 'number')) {
       throw invalidOption('The result of the objective', '{ value, gradient }', result);
     }
@@ -103,7 +104,7 @@ async function minimize(
 
   const watch = new StallWatch();
   let last = { x: new Float64Array(), value: NaN, residual: NaN, iterations: -1 };
-  for await (const at of method(smooth)) {
+  for await (const at of method(smooth, job)) {
     const [residual, iterations] = [residualAt(at), last.iterations + 1];
     last = { x: at.x.slice(), value: at.value, residual, iterations };
     job.report({ done: iterations, total: maxIterations, unit: 'iterations' });
@@ -147,7 +148,7 @@ export async function minimizeL1(
   return minimize(
     objective,
     options,
-    (smooth) => scaledSubgradient(smooth, x, lambdas, method),
+    (smooth, job) => scaledSubgradient(smooth, x, lambdas, method, job),
     (at) => maxAbs(pseudoGradient(at, lambdas)),
   );
 }
@@ -163,7 +164,7 @@ function minimizeComposite(
   return minimize(
     objective,
     options,
-    (smooth) => iterate(method, { smooth, regularizer }, start, innerSteps),
+    (smooth, job) => iterate(method, { smooth, regularizer, job }, start, innerSteps),
     (at) => proximalResidual(regularizer, at),
   );
 }

@@ -3,10 +3,11 @@ import { checkInteger, checkOptionNames, checkPositive } from '../core/checks.js
 import { InputError } from '../core/errors.js';
 import { Job, JOB_OPTIONS, type JobOptions } from '../engine/job.js';
 import { cpuRunLog, type Reported } from '../engine/run.js';
-import { factorCholesky, invert, isFullRank } from '../math/cholesky.js';
-import { FINITE, readGridInto, readVector, wrongShape } from '../math/grid.js';
+import { factorGradually, invertGradually, isFullRank } from '../math/cholesky.js';
+import { FINITE, readGridGradually, readVector, wrongShape } from '../math/grid.js';
 import type { DenseMatrix } from '../math/matrix.js';
 import { measureMatrix, type DenseInput } from '../math/matrix-input.js';
+import { copyGradually, finish, sumGradually } from '../math/pauses.js';
 import { addRow, multiply } from '../math/products.js';
 import { dot, maxAbs } from '../math/vector.js';
 import { dualBounds, lassoUpdates, nonNegativeUpdates } from './multiplicative.js';
@@ -38,7 +39,7 @@ const MAX_ORDER = 2000;
 /** The share of the free minimum's size by which a start is lifted off zero. */
 const LIFT = 0.01;
 
-function readProgram(given: DenseInput, linear: ArrayLike<number>) {
+function* readProgram(given: DenseInput, linear: ArrayLike<number>) {
   const { rows: size, columns } = measureMatrix('a', given);
   if (size !== columns) {
     throw wrongShape('a', 'as many rows as columns', `${size} × ${columns}`);
@@ -47,15 +48,18 @@ function readProgram(given: DenseInput, linear: ArrayLike<number>) {
     throw new InputError('too-large', `a may have ${MAX_ORDER} rows; it has ${size}.`);
   }
   const shape = [size, size] as const;
-  const data = readGridInto(new Float64Array(size * size), 'a', given, shape, FINITE);
+  const data = yield* readGridGradually(new Float64Array(size * size), 'a', given, shape, FINITE);
   const b = readVector('b', linear, size, FINITE);
   const slack = 1e-10 * maxAbs(data);
   const mirrored = (k: number) => data[(k % size) * size + Math.floor(k / size)];
-  const factor = factorCholesky(data.slice(), size);
-  if (data.some((value, k) => Math.abs(value - mirrored(k)) > slack) || !isFullRank(factor)) {
+  const asymmetries = yield* sumGradually(data.length, (k) =>
+    Number(Math.abs(data[k] - mirrored(k)) > slack),
+  );
+  const factor = yield* factorGradually(yield* copyGradually(data), size);
+  if (asymmetries > 0 || !isFullRank(factor)) {
     throw new InputError('invalid-value', 'a must be symmetric and positive definite.');
   }
-  const inverse = { shape, data: invert(data, size) };
+  const inverse = { shape, data: yield* invertGradually(data, size) };
   const free = multiply(inverse, b).map((value) => -value);
   return { a: { shape, data }, b, inverse, free, lift: LIFT * maxAbs(free) };
 }
@@ -83,14 +87,16 @@ async function closeGap(
   depth: number,
   finish: (x: Float64Array) => number,
   options: QpOptions,
+  job: Job,
 ): Promise<QpMinimum> {
   const tolerance = depth * checkPositive('tolerance', options.tolerance ?? 1e-8);
   const maxIterations = checkInteger('maxIterations', options.maxIterations ?? 100_000, 1);
-  const job = new Job(options);
+
   const log = cpuRunLog();
   for (let iterations = 0; ; iterations++) {
     await job.checkpoint();
     const iterate = primal.next().value;
+    await job.checkpoint();
     const bound = Math.max(-depth, Number(dual.next().value));
     const isLast = iterate.value - bound <= tolerance || iterations === maxIterations;
     job.report({
@@ -118,7 +124,8 @@ export async function solveNonNegativeQp(
   options: QpOptions = {},
 ): Promise<QpMinimum> {
   checkOptionNames('solveNonNegativeQp', options, OPTIONS);
-  const program = readProgram(a, b);
+  const job = new Job(options);
+  const program = await job.drive(readProgram(a, b));
   const start = program.free.map((value) => Math.max(0, value) + program.lift);
   return closeGap(
     nonNegativeUpdates(program.a, program.b, start),
@@ -126,6 +133,7 @@ export async function solveNonNegativeQp(
     -dot(program.b, program.free) / 2,
     (x) => snap(program.a, program.b, x, (slope) => slope >= 0),
     options,
+    job,
   );
 }
 
@@ -137,7 +145,8 @@ export async function solveLassoQp(
 ): Promise<QpMinimum> {
   checkOptionNames('solveLassoQp', options, ['lambda', ...OPTIONS]);
   const lambda = checkPositive('lambda', options.lambda);
-  const program = readProgram(a, b);
+  const job = new Job(options);
+  const program = await job.drive(readProgram(a, b));
   const centre = program.b.map((value) => value + lambda);
   return closeGap(
     lassoUpdates(program.a, program.b, lambda, program.free, program.lift),
@@ -147,5 +156,6 @@ export async function solveLassoQp(
       snap(program.a, program.b, x, (slope) => Math.abs(slope) <= lambda) +
       lambda * x.reduce((total, value) => total + Math.abs(value), 0),
     options,
+    job,
   );
 }

@@ -3,8 +3,10 @@
  * take L-BFGS steps within an orthant, and differ in how they move the coordinates that are at zero.
  */
 import { Job } from '../engine/job.js';
+import { COST, filterGradually, type Pausing } from '../math/pauses.js';
+import { sortByGradually } from '../math/sort.js';
 import { difference, range, softThreshold } from '../math/vector.js';
-import { evaluateAt, firstStepLength } from './composite.js';
+import { drive, evaluateAt, firstStepLength } from './composite.js';
 import type { Iterate, Iterates, Regularizer, Smooth } from './composite.js';
 import { Lbfgs } from './lbfgs.js';
 import { backtrack } from './line-search.js';
@@ -33,40 +35,45 @@ type Rule = (
   gradient: Float64Array,
   moving: Uint32Array,
   resting: Uint32Array,
-) => Float64Array;
+) => Pausing<Float64Array>;
 
 const RULES = {
   /** Gafni and Bertsekas's two metrics: those at zero take a scaled gradient step. */
-  pssgb(memory, gradient, moving, resting) {
-    const direction = memory.direction(gradient, moving);
+  *pssgb(memory, gradient, moving, resting) {
+    const direction = yield* memory.direction(gradient, moving);
     resting.forEach((i) => (direction[i] = -gradient[i] / memory.scale));
     return direction;
   },
 
   /** Sign projection: those at zero take the quasi-Newton step only where it goes downhill. */
-  psssp(memory, gradient, _, resting) {
-    const direction = memory.direction(gradient);
+  *psssp(memory, gradient, _, resting) {
+    const direction = yield* memory.direction(gradient);
     resting.forEach((i) => (direction[i] = direction[i] * gradient[i] < 0 ? direction[i] : 0));
     return direction;
   },
 
   /** Active set: as many of the steepest as will all go downhill, found by bisection. */
-  pssas(memory, gradient, moving, resting) {
-    const candidates = resting
-      .filter((i) => gradient[i] !== 0)
-      .sort((i, j) => Math.abs(gradient[j]) - Math.abs(gradient[i]));
+  *pssas(memory, gradient, moving, resting) {
+    const steep = yield* filterGradually(resting, COST.call, (i) => gradient[i] !== 0);
+    const order = new Uint32Array(moving.length + steep.length);
+    order.set(moving);
+    order.set(
+      yield* sortByGradually(steep, (i, j) => Math.abs(gradient[j]) - Math.abs(gradient[i])),
+      moving.length,
+    );
+    const candidates = order.subarray(moving.length);
     let best: Float64Array | undefined;
     for (let low = 0, high = candidates.length + 1; high - low > 1;) {
       const count = Math.ceil((low + high) / 2);
       const added = candidates.subarray(0, count);
-      const direction = memory.direction(gradient, Uint32Array.from([...moving, ...added]));
+      const direction = yield* memory.direction(gradient, order.subarray(0, moving.length + count));
       if (added.every((i) => direction[i] * gradient[i] < 0)) {
         [low, best] = [count, direction];
       } else {
         high = count;
       }
     }
-    return best ?? memory.direction(gradient, moving);
+    return best ?? (yield* memory.direction(gradient, moving));
   },
 } satisfies Record<string, Rule>;
 
@@ -92,11 +99,14 @@ export async function* scaledSubgradient(
     const first = firstStepLength(gradient);
     const direction = memory.isEmpty
       ? gradient.map((slope) => -first * slope)
-      : RULES[method](
-          memory,
-          gradient,
-          all.filter((i) => !isResting(i)),
-          all.filter(isResting),
+      : await drive(
+          RULES[method](
+            memory,
+            gradient,
+            all.filter((i) => !isResting(i)),
+            all.filter(isResting),
+          ),
+          job,
         );
     const next = await backtrack(objective, current, (length) =>
       x.map((value, i) => {

@@ -2,7 +2,8 @@
 import { invalidOption, isList, listSome, show } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import { invalidEntry, wrongShape } from '../math/grid.js';
-import { COST, mapGradually, repeatGradually, vectorOf, type Pausing } from '../math/pauses.js';
+import { LargeMap } from '../math/large-map.js';
+import { COST, fillGradually, mapGradually, vectorOf, type Pausing } from '../math/pauses.js';
 import { sortByGradually } from '../math/sort.js';
 
 export type ClassLabel = number | string | boolean;
@@ -37,27 +38,32 @@ export function* sortClasses(y: unknown, rows: number): Pausing<Classes> {
   if (!isList(y) || y.length !== rows) {
     throw wrongShape('y', `a label for each of the ${rows} rows of x`, show(y));
   }
-  const keys = new Map<unknown, string>();
-  const spellings = new Map<string, ClassLabel>();
-  yield* repeatGradually(rows, COST.lookup, (i) => {
+  // Classes are first numbered as they appear.
+  const ofLabel = new LargeMap<unknown, number>();
+  const ofKey = new LargeMap<string, number>();
+  const found: { key: string; label: ClassLabel; number: number }[] = [];
+  const numberAt = (i: number) => {
     const label = y[i];
     if (!isLabel(label)) {
       throw invalidEntry('y', [rows], i, 'a finite number, a word or a boolean', label);
     }
-    if (!keys.has(label)) {
-      const key = keyOf(label);
-      keys.set(label, key);
-      spellings.set(key, spellings.get(key) ?? label);
+    const known = ofLabel.get(label);
+    if (known !== undefined) {
+      return known;
     }
+    const key = keyOf(label);
+    const number =
+      ofKey.get(key) ?? ofKey.add(key, found.push({ key, label, number: found.length }) - 1);
+    return ofLabel.add(label, number);
+  };
+  const codes = yield* vectorOf(rows, numberAt, COST.lookup);
+  const sorted = yield* sortByGradually(found, (a, b) => compareKeys(a.key, b.key));
+  const codeOf = new Float64Array(found.length);
+  const classes = yield* mapGradually(sorted, COST.lookup, ({ label, number }, code) => {
+    codeOf[number] = code;
+    return label;
   });
-  const sorted = yield* sortByGradually([...spellings.keys()], compareKeys);
-  const codeOf = new Map<unknown, number>();
-  const classes = yield* mapGradually(sorted, COST.lookup, (key, code) => {
-    codeOf.set(key, code);
-    return spellings.get(key) ?? key;
-  });
-  const codes = yield* vectorOf(rows, (i) => codeOf.get(keys.get(y[i])) ?? NaN, COST.lookup);
-  return { classes, codes };
+  return { classes, codes: yield* fillGradually(codes, (i) => codeOf[codes[i]]) };
 }
 
 /** The same, for at least two classes. */

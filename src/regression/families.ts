@@ -100,7 +100,11 @@ export function* readResponse(
   }
   const { loss, codes: labels, classes } = yield* readLabels(family, y, options);
   const seen = new Set<number>();
-  yield* eachGradually(labels, COST.lookup, (label, i) => rowWeights[i] > 0 && seen.add(label));
+  yield* eachGradually(
+    labels,
+    COST.lookup,
+    (label, i) => rowWeights[i] > 0 && seen.size <= MAX_CLASSES && seen.add(label),
+  );
   const unseen = classes?.find((_, code) => !seen.has(code));
   if (unseen !== undefined) {
     const message = `Every row of class ${JSON.stringify(unseen)} has weight 0. Give one some weight.`;

@@ -2,6 +2,7 @@
 import { fieldsOf, invalidOption, isList, show } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import { wrongShape } from '../math/grid.js';
+import { LargeMap } from '../math/large-map.js';
 import { COST, finish, mapGradually, type Pausing } from '../math/pauses.js';
 import { isLabel, type ClassLabel } from './classes.js';
 import { FAMILIES, type Family } from './names.js';
@@ -52,12 +53,12 @@ export function* readNamesGradually(
   if (!isList(given) || given.length !== count) {
     throw wrongShape(option, `a name for each of the ${count} columns`, show(given));
   }
-  const seen = new Set<string>();
+  const seen = new LargeMap<string, boolean>();
   return yield* mapGradually(given, COST.lookup, (name, j) => {
-    if (typeof name !== 'string' || seen.has(name)) {
+    if (typeof name !== 'string' || seen.get(name)) {
       throw invalidOption(`${option}[${j}]`, 'a name that no other has', name);
     }
-    seen.add(name);
+    seen.add(name, true);
     return name;
   });
 }

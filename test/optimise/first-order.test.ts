@@ -6,6 +6,7 @@ import {
   minimizeProjected,
   minimizeProximal,
 } from '../../src/index.js';
+import { finish } from '../../src/math/pauses.js';
 import { Lbfgs } from '../../src/optimise/lbfgs.js';
 import { normalMatrix, toRows } from '../support/random.js';
 import { regressionData } from '../support/regression.js';
@@ -105,7 +106,7 @@ test('the L-BFGS product meets the secant equation and inverts the two-loop recu
     step.map((value, i) => (i + 1) * value + dot(step, steps[0]) * steps[0][i]);
   steps.forEach((step) => memory.update(step, changeOf(step)));
   expect([...finish(memory.product())(steps[13])]).toEqual(closeTo(changeOf(steps[13]), 9));
-  expect([...finish(memory.product())(memory.direction(steps[2]))]).toEqual(
+  expect([...finish(memory.product())(finish(memory.direction(steps[2])))]).toEqual(
     closeTo(
       steps[2].map((v) => -v),
       9,

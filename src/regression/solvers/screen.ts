@@ -7,7 +7,7 @@
  */
 import { Job } from '../../engine/job.js';
 import type { SharedKernel } from '../../kernels/linear/batcher.js';
-import { COST, fillGradually, mapGradually } from '../../math/pauses.js';
+import { COST, fillGradually, filterGradually, mapGradually } from '../../math/pauses.js';
 import { countUpTo, dot } from '../../math/vector.js';
 import { countGroups } from '../penalties/penalty.js';
 import { ProblemKernel } from '../problem-kernel.js';
@@ -105,10 +105,12 @@ export class Screen {
   #cost(groups: number[]): number {
     const { matrix, columns, penalty } = this.#problem;
     const { starts } = penalty;
-    return groups.reduce((total, group) => {
-      const size = starts[group + 1] - starts[group];
-      return total + size * matrix.x.entriesInColumn(columns[starts[group]]);
-    }, 0);
+    let total = 0;
+    for (const group of groups) {
+      total +=
+        (starts[group + 1] - starts[group]) * matrix.x.entriesInColumn(columns[starts[group]]);
+    }
+    return total;
   }
 
   /** Every group outside `working` whose entry λ at `duals` is above `lambda`. */
@@ -118,6 +120,9 @@ export class Screen {
       await this.#entries(this.#reach);
     }
     let suspects = this.#reference && this.#suspects(duals, this.#reference, lambda, working);
+    if (this.#job.needsBreath) {
+      await this.#job.checkpoint();
+    }
     this.#spent += suspects ? this.#cost(suspects) : 0;
     if (!suspects || this.#spent > this.#budget) {
       this.#correlations = await this.#kernel.multiplyTransposed(duals);
@@ -141,7 +146,7 @@ export class Screen {
         return { group, entry: penalty.entryLambda(group, this.#correlations) };
       }),
     );
-    return this.#known.filter(({ entry }) => entry > lambda);
+    return this.#job.drive(filterGradually(this.#known, COST.call, ({ entry }) => entry > lambda));
   }
 
   /** The groups outside `working` whose entry λ seemed above `lambda` at the last look. */

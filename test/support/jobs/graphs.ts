@@ -60,7 +60,7 @@ export function graphJobs(size) {
       solver: 'cma',
     }),
     constrained: learn(learnConstrained, ternary, [10_000, 100]),
-    'Potts-Ising': learn(learnPottsIsing, ternary, [20_000, 50]),
+    'Potts-Ising': learn(learnPottsIsing, ternary, [20_000, 50], { lambda: size(undefined, 0.02) }),
     'Potts-Ising, Firth': learn(learnPottsIsing, ternary, [10_000, 200], { penalty: 'firth' }),
     pairwise: learn(learnPairwise, ternary, [5000, 300]),
     'pairwise, exact': learn(learnPairwise, binary, [5000, 22], { likelihood: 'exact' }),

@@ -1,0 +1,63 @@
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { CancelledError, crossValidate, fitLogistic } from '../../src/index.js';
+import { platform } from '#platform';
+import { engineOn } from '../support/engines.js';
+import { SMALL_JOBS } from '../support/jobs/index.js';
+import { noiseMatrix } from '../support/jobs/regression.js';
+
+/** Replaces the clock by one that moves on by `step` whenever it is read. */
+function useClock(step) {
+  let time = 0;
+  const { now } = performance;
+  performance.now = () => (time += step);
+  const restore = () => void (performance.now = now);
+  onTestFinished(restore);
+  return restore;
+}
+
+/** A result without what depends on the clock. */
+function timeless(result) {
+  return JSON.stringify(result, (key, value) => (key === 'run' ? undefined : value));
+}
+
+test.each(Object.keys(SMALL_JOBS))('a pause at every chance changes no bit: %s', async (name) => {
+  const [start, engine] = [await SMALL_JOBS[name](), await engineOn('cpu')];
+  const results = [];
+  for (const step of [0, 1000]) {
+    const restore = useClock(step);
+    results.push(timeless(await start({ engine })));
+    restore();
+  }
+  expect(results[1]).toBe(results[0]);
+});
+
+test('only one fold of a batch waits for the event loop at a time', async () => {
+  const { yieldToEventLoop } = platform;
+  let [waiting, most] = [0, 0];
+  const spy = vi.spyOn(platform, 'yieldToEventLoop').mockImplementation(async () => {
+    most = Math.max(most, ++waiting);
+    await yieldToEventLoop();
+    waiting--;
+  });
+  onTestFinished(() => spy.mockRestore());
+  const x = noiseMatrix(100, 5);
+  const y = Array.from({ length: 100 }, (_, i) => x.data[5 * i] + (i % 3));
+  const engine = await engineOn('cpu');
+  useClock(1000);
+  await crossValidate(x, y, { lambdaCount: 5, seed: 1, engine });
+  expect(most).toBe(1);
+});
+
+test('an abort is heard while the input is still being read', async () => {
+  const controller = new AbortController();
+  const x = noiseMatrix(2000, 100);
+  const y = Array.from({ length: 2000 }, (_, i) => i % 2);
+  // The last entry is refused, if the job gets that far.
+  const data = Array.from(x.data).with(-1, NaN);
+  Object.defineProperty(data, 0, { get: () => (controller.abort(), 1) });
+  const engine = await engineOn('cpu');
+  useClock(1000);
+  await expect(
+    fitLogistic({ shape: x.shape, data }, y, { engine, signal: controller.signal }),
+  ).rejects.toThrow(CancelledError);
+});
