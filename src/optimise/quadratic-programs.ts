@@ -7,7 +7,7 @@ import { factorGradually, invertGradually, isFullRank } from '../math/cholesky.j
 import { FINITE, readGridGradually, readVector, wrongShape } from '../math/grid.js';
 import type { DenseMatrix } from '../math/matrix.js';
 import { measureMatrix, type DenseInput } from '../math/matrix-input.js';
-import { copyGradually, finish, sumGradually } from '../math/pauses.js';
+import { copyGradually, sumGradually } from '../math/pauses.js';
 import { addRow, multiply } from '../math/products.js';
 import { dot, maxAbs } from '../math/vector.js';
 import { dualBounds, lassoUpdates, nonNegativeUpdates } from './multiplicative.js';
