@@ -3,6 +3,7 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
+import { chooseAdapters } from '../../src/engine/adapter-choice.js';
 import { allottedAmong, readAllotment } from '../../src/engine/allotment.js';
 import { listGpus, variablesSelecting } from '../../src/engine/dawn/gpu-list.js';
 import { isinglass, NO_ADAPTER, report, runModule, scratchFolder } from '../support/processes.js';
@@ -78,13 +79,6 @@ describe('with three adapters', () => {
       third,
       second,
     ]);
-  });
-
-  test('a job that was allotted none takes none', () => {
-    const env = { ...machine, SLURM_JOB_ID: '7', CUDA_VISIBLE_DEVICES: 'NoDevFiles' };
-    const { run, warnings } = report([...SIMULATE, '--verify'], { env });
-    expect(run.backend).toBe('cpu');
-    expect(warnings[0]).toMatch(/allotted no GPU \(CUDA_VISIBLE_DEVICES=NoDevFiles\)/);
   });
 
   test("the library follows an engine's shard, or else its first job's", () => {
@@ -165,4 +159,22 @@ test.each([
 ])('under %j, of the GPUs %s a process may use "%s"', (variables, gpus, expected) => {
   const allotment = readAllotment(variables);
   expect(allotment ? allottedAmong([...gpus], allotment).join('') : gpus).toBe(expected);
+});
+
+describe('among descriptions of hardware', () => {
+  const found = (api, device) => ({ api, info: { vendor: 'acme', device } });
+  const gpus = [found('vulkan', 'a'), found('vulkan', 'b'), found('opengles', 'a again')];
+  const software = found('opengles', 'llvmpipe');
+  const allotting = (...indices) => ({ allotment: { source: 'SLURM_JOB_GPUS=', indices } });
+
+  test('turns leave out software, and a GPU that a second API shows', () => {
+    const firstChoice = (turn) => chooseAdapters([software, ...gpus], { turn })[0];
+    expect([1, 2, 3].map(firstChoice)).toEqual([gpus[0], gpus[1], gpus[0]]);
+  });
+
+  test('a GPU that was not allotted is not even a last resort', () => {
+    expect(chooseAdapters([...gpus, software], allotting(1))).toEqual([gpus[1], software]);
+    expect(chooseAdapters([...gpus, software], allotting())).toEqual([software]);
+    expect(() => chooseAdapters(gpus, allotting())).toThrow(/allotted no GPU/);
+  });
 });

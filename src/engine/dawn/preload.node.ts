@@ -6,16 +6,20 @@
 /** koffi's own stack for such a call is far smaller than a driver may expect. */
 const STACK_BYTES = 8 * 2 ** 20;
 
-/** The library would be closed if it were collected. */
-let loader: import('koffi').LibraryHandle | undefined;
+/** koffi holds nothing for a call in flight, and the other thread would write to memory that was collected. */
+const held: object[] = [];
 
 /** It must come before any other use of koffi, whose settings are then fixed. If not, it does nothing. */
 async function preload(): Promise<void> {
   const koffi = await import('koffi');
   koffi.config({ async_stack_size: STACK_BYTES });
-  loader = koffi.load('libvulkan.so.1');
+  const loader = koffi.load('libvulkan.so.1');
   const list = loader.func('int vkEnumerateInstanceExtensionProperties(void *, void *, void *)');
-  await new Promise((resolve) => list.async(null, new Uint32Array(1), null, resolve));
+  const count = new Uint32Array(1);
+  held.push(loader, list, count);
+  await new Promise((resolve) => {
+    list.async(null, count, null, resolve);
+  });
 }
 
 let preloading: Promise<void> | undefined;
