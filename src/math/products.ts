@@ -3,7 +3,7 @@
  * Code that works column by column keeps the transpose, and uses its rows.
  */
 import { isSparse, rowCost, type Matrix } from './matrix.js';
-import { eachGradually, vectorOf, type Pausing } from './pauses.js';
+import { eachGradually, finish, vectorOf, type Pausing } from './pauses.js';
 
 /** The inner product of one row with `vector`. */
 export function dotRow(matrix: Matrix, row: number, vector: Float64Array): number {
@@ -131,7 +131,11 @@ export function addSquaredRow(matrix: Matrix, row: number, scale: number, target
 }
 
 /** matrix · vector. */
-export function multiply(matrix: Matrix, vector: Float64Array): Pausing<Float64Array> {
+export function multiply(matrix: Matrix, vector: Float64Array): Float64Array {
+  return finish(multiplyGradually(matrix, vector));
+}
+
+export function multiplyGradually(matrix: Matrix, vector: Float64Array): Pausing<Float64Array> {
   return vectorOf(matrix.shape[0], (i) => dotRow(matrix, i, vector), rowCost(matrix));
 }
 

@@ -8,7 +8,7 @@
  */
 import { mapEntries, type Matrix } from '../../math/matrix.js';
 import type { Pausing } from '../../math/pauses.js';
-import { multiply, multiplyTransposed } from '../../math/products.js';
+import { multiplyGradually, multiplyTransposed } from '../../math/products.js';
 import { sum } from '../../math/vector.js';
 import { logisticRows, type Curvatures, type Entries, type LinearSpec } from './kernel.js';
 import { errorAfter, FLOOR, sizeOf, TERM_ROUNDINGS, UNIT, type Depths } from './rounding.js';
@@ -71,7 +71,7 @@ export class ErrorBounds {
 
   *#rowSums(vector: Float64Array, entries: Entries = 'plain'): Pausing<Inexact> {
     const underflow = vector.length * FLOOR;
-    const sums = yield* multiply(yield* this.#entrySizes(entries), vector.map(sizeOf));
+    const sums = yield* multiplyGradually(yield* this.#entrySizes(entries), vector.map(sizeOf));
     const sizes = sums.map((size) => size + underflow);
     const relative = errorAfter(this.#roundings('row', entries));
     return { sizes, errors: sizes.map((size) => relative * size) };
