@@ -6,7 +6,7 @@ import { surveyAdapters, type AdapterReport } from '../engine/devices.js';
 import { createEngine, type Engine } from '../engine/engine.js';
 import { prepareOutput } from './files.js';
 import { addCommonFlags, type CommonFlags } from './flags.js';
-import { type SummaryBlock, print, toJson } from './output.js';
+import { type SummaryBlock, print, runOfChecks, toJson } from './output.js';
 
 interface Check {
   readonly kernel: string;
@@ -134,13 +134,7 @@ async function doctor(flags: CommonFlags): Promise<void> {
     remedy: best ? null : (adapters.at(0)?.obstacle ?? survey.remedy),
     driverMessages: survey.messages,
     warnings: passed ? [] : ['An adapter failed a check against the CPU. Use --backend cpu.'],
-    run: {
-      backend: best ? 'webgpu' : 'cpu',
-      adapter: best?.name ?? null,
-      seconds: (performance.now() - start) / 1000,
-      seed,
-      verified: best !== undefined && passed,
-    } as const,
+    run: runOfChecks(best, start, seed, passed),
   };
   await output?.write(toJson(report));
   const withoutAdapter = [

@@ -21,7 +21,7 @@ export interface Conditions {
 export type Mobility = 'continues' | 'restarts' | 'fixed';
 
 /** Loading the drivers and opening a device. */
-const OPEN_SECONDS = 0.2;
+const OPEN_SECONDS = 0.12;
 /** Building a kernel and moving its state there, until that has been timed. */
 const MOVE_SECONDS = 0.03;
 /** Backends that are closer than this count as equal. */

@@ -155,8 +155,9 @@ export class Engine {
     const { device, adapter, overrides } = this.#options;
     try {
       const wish = { name: adapter, turn: this.#shard?.index };
-      this.#gpu = new Gpu(device ?? (await openDevice(wish)), overrides);
-      return this.#gpu;
+      const gpu = new Gpu(device ?? (await openDevice(wish)), overrides);
+      await gpu.calibrate();
+      return (this.#gpu = gpu);
     } catch (error) {
       if (error instanceof EngineError) {
         return error;

@@ -3,6 +3,7 @@
  * how long its calls take there, and what to do when the device fails. The kernel family supplies the
  * implementations, and the methods above see only their common interface. chooser.ts decides the moves.
  */
+import { platform } from '#platform';
 import { threadHost } from '#threads';
 import { EngineError, InputError, IsinglassError } from '../core/errors.js';
 import { TaskQueue } from '../core/queue.js';
@@ -58,7 +59,7 @@ function isDeviceFailure(error: unknown): error is IsinglassError {
 
 /** That of the engine's device or, until it is open, what the host expects. */
 export function adapterClassOf({ openGpu }: Engine): AdapterClass {
-  return openGpu ? classOf(openGpu.adapter) : 'hardware';
+  return openGpu ? classOf(openGpu.adapter) : platform.expectedAdapter();
 }
 
 function sideOf(gpu: Gpu | undefined): Side {

@@ -19,7 +19,7 @@ export const platform: Platform = {
     );
   },
   memoryBytes: () => PAGE_MEMORY_BYTES,
-  cores: () => navigator.hardwareConcurrency,
+  expectedAdapter: () => 'hardware',
   yieldToEventLoop: () =>
     new Promise((resolve) => {
       const { port1, port2 } = new MessageChannel();

@@ -1,5 +1,6 @@
 /** The engine's host in Node, Bun and Deno, which all take the package's `node` export. */
-import { availableParallelism, totalmem } from 'node:os';
+import { existsSync, readdirSync } from 'node:fs';
+import { totalmem } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { isMainThread } from 'node:worker_threads';
 import { probeDawn } from './dawn/probe.node.js';
@@ -24,6 +25,17 @@ function ifPermitted<T>(read: () => T, otherwise: T): T {
   }
 }
 
+/** Linux has a file for each GPU: a render node, or one of NVIDIA's or WSL's own. */
+function mayHaveGpu(): boolean {
+  return (
+    process.platform !== 'linux' ||
+    ['/dev/nvidiactl', '/dev/dxg'].some((path) => existsSync(path)) ||
+    (existsSync('/dev/dri') && readdirSync('/dev/dri').some((name) => name.startsWith('render')))
+  );
+}
+
+let hasGpu: boolean | undefined;
+
 function probe(reach: Reach): Promise<Probe> {
   if ('deno' in process.versions) {
     return probeNavigator(reach, NO_DENO_ADAPTER);
@@ -40,6 +52,6 @@ export const platform: Platform = {
       () => Math.min(totalmem(), process.constrainedMemory() || Infinity),
       MODEST_MEMORY_BYTES,
     ),
-  cores: availableParallelism,
+  expectedAdapter: () => ((hasGpu ??= ifPermitted(mayHaveGpu, true)) ? 'hardware' : 'llvmpipe'),
   yieldToEventLoop: () => setImmediate(),
 };

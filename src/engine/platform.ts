@@ -2,6 +2,7 @@
  * What the engine needs from its host. `#platform` is platform.node.ts in the Node build and
  * platform.browser.ts in the browser build, so that neither ever reaches the other's code.
  */
+import type { AdapterClass } from './adapters.js';
 import type { CheckpointStore } from './checkpoint.js';
 
 export type Environment = Readonly<Partial<Record<string, string>>>;
@@ -37,8 +38,8 @@ export interface Platform {
   environment(): Environment;
   /** The memory that this process may use, in bytes. */
   memoryBytes(): number;
-  /** The number of CPU cores. */
-  cores(): number;
+  /** What a probe would probably find, which can be told far sooner than it is found. */
+  expectedAdapter(): AdapterClass;
   /** Lets timers, signals and input run, without the delay that `setTimeout` adds. */
   yieldToEventLoop(): Promise<void>;
   /** A checkpoint in a file, where there are files. */

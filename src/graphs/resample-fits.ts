@@ -34,7 +34,7 @@ export interface Call {
   readonly options: Fields;
 }
 
-interface Setup extends Omit<Call, 'method'> {
+export interface ResampleSetup extends Omit<Call, 'method'> {
   readonly method: string;
   readonly plan: ResamplePlan;
 }
@@ -75,7 +75,7 @@ async function fitRange(
 }
 
 export function resampleRoutine(methods: readonly GraphMethod<unknown>[]) {
-  return taskRoutine('resamples', graphScript, async (setup: Setup, session) => {
+  return taskRoutine('resamples', graphScript, async (setup: ResampleSetup, session) => {
     const [method] = methods.filter(({ name }) => name === setup.method);
     const study = await session.job.drive(method.study(session, setup.input, setup.options));
     return {

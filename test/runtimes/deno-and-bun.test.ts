@@ -70,7 +70,7 @@ describe.each([
 
 describe('Deno', () => {
   test.each([
-    ['the npm package', 'isinglass', ['--allow-env']],
+    ['the npm package', 'isinglass', []],
     ['the browser build', join(ROOT, 'dist/browser/index.js'), [`--allow-read=${ROOT}`]],
   ])('runs %s on an adapter with few permissions', (_, from, permissions) => {
     const result = deno(['run', ...permissions, 'main.js'], { cwd: project(programWith(from)) });

@@ -4,6 +4,7 @@ import threefry from '../../shaders/common/threefry.wgsl';
 import { createGeometry, createLayout } from '../../src/kernels/lattice/geometry.js';
 import { LatticeShaders, TUNINGS } from '../../src/kernels/lattice/gpu/shaders.js';
 import { ruleFor } from '../../src/kernels/lattice/tables.js';
+import { FOLD_SEGMENTS } from '../../src/kernels/linear/gpu/fold.js';
 import * as linear from '../../src/kernels/linear/gpu/shaders.js';
 
 const BOTH = [false, true];
@@ -69,6 +70,7 @@ function linearVariants() {
     ]),
     ...BOTH.flatMap((isRagged) => BOTH.map((isScaled) => linear.addSegments(isRagged, isScaled))),
     linear.APPLY_LOSS,
+    FOLD_SEGMENTS,
     ...linear.CONJUGATE_GRADIENT_STEP,
   ];
 }

@@ -5,10 +5,12 @@
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { posix } from 'node:path';
+import { platform } from '#platform';
+import type { Environment } from '../platform.js';
 
 export interface Machine {
   readonly cores: number;
-  readonly env: Readonly<Partial<Record<string, string>>>;
+  readonly env: Environment;
   /** The text of a file, or nothing if it cannot be read. */
   read(path: string): string;
 }
@@ -18,7 +20,7 @@ const CGROUPS = '/sys/fs/cgroup';
 function thisMachine(): Machine {
   return {
     cores: availableParallelism(),
-    env: process.env,
+    env: platform.environment(),
     read(path) {
       try {
         return readFileSync(path, 'utf8');
