@@ -26,7 +26,8 @@ const threadScripts = {
   enforce: 'pre',
   resolveId: (id, importer) =>
     THREAD_SCRIPT.test(id) ? `\0${threadEntry(id, importer)}.script.js` : null,
-  load: (id) => (id.endsWith('.script.js') ? threadScript(id.slice(1, -'.script.js'.length)) : null),
+  load: (id) =>
+    id.endsWith('.script.js') ? threadScript(id.slice(1, -'.script.js'.length)) : null,
 };
 
 /** These need Debian's packages, the package registry, or minutes. */

@@ -77,7 +77,11 @@ async function generator(name, gpu, sitesEach, constants): Promise<Contender> {
     cost: constants.STEPS * constants.BLOCKS,
   }));
   const pacer = new Pacer();
-  return { name, work: SITES * GENERATOR_SWEEPS, run: () => gpu.execute(commands, pacer).then(() => gpu.finish()) };
+  return {
+    name,
+    work: SITES * GENERATOR_SWEEPS,
+    run: () => gpu.execute(commands, pacer).then(() => gpu.finish()),
+  };
 }
 
 export async function generatorRows({ engines: { webgpu, cpu } }): Promise<Row[]> {

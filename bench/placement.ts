@@ -86,7 +86,9 @@ export async function latencyRows({ engines }): Promise<Row[]> {
 
 /** The CPU on two threads against one. */
 export async function threadRows(): Promise<Row[]> {
-  const jobs = jobsLike(/1,000 sweeps|4096²|500 sweeps|gradients|fold|eLasso|resamples|default|posterior/);
+  const jobs = jobsLike(
+    /1,000 sweeps|4096²|500 sweeps|gradients|fold|eLasso|resamples|default|posterior/,
+  );
   return jobs.map((job) => {
     const [one, two] = race(
       job,

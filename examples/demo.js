@@ -28,7 +28,9 @@ async function simulateOn(where) {
     await lattice.sweep(1, { method }); // The first sweep compiles the kernels.
     const { run } = await lattice.sweep(sweeps, { method });
     const rate = Math.round((lattice.sites * sweeps) / run.seconds / 1e6);
-    console.log(`  ${sweeps} ${method} sweeps on ${placeOf(run)}: ${rate} million updates a second`);
+    console.log(
+      `  ${sweeps} ${method} sweeps on ${placeOf(run)}: ${rate} million updates a second`,
+    );
   }
   const [labels] = await lattice.labels();
   lattice.destroy();

@@ -10,7 +10,7 @@ import { difference, maxAbs } from '../math/vector.js';
 import { withContext, type Context } from './context.js';
 import { prepareOutput } from './files.js';
 import { addCommonFlags, parseNumber, parseNumbers, type CommonFlags } from './flags.js';
-import { formatNumber, print, toJson , runOfChecks } from './output.js';
+import { formatNumber, print, toJson, runOfChecks } from './output.js';
 
 interface Flags extends CommonFlags {
   readonly sizes: number[];

@@ -104,7 +104,8 @@ export class Chooser {
     const { isMeasured } = rates[other];
     const { doubt, share } = isMeasured ? TRIAL.measured : TRIAL.guessed;
     const trial = Math.max(TRIAL.seconds, mobility === 'fixed' ? 2 * there : 0);
-    const lost = mobility === 'restarts' ? here * done + trial : trial * Math.max(0, 1 - here / there);
+    const lost =
+      mobility === 'restarts' ? here * done + trial : trial * Math.max(0, 1 - here / there);
     const cost = moving + this.#costOfMoving(side, workload, conditions) + lost;
     // A backend that has lost before waits longer each time.
     const job = isMeasured

@@ -115,7 +115,8 @@ export class Pacer {
 
   /** Resolves when another submission may be made. `latency` is the device's, in milliseconds. */
   async makeRoom(latency: number): Promise<void> {
-    const window = () => 2 * TARGET_MILLISECONDS + DELAYS_IN_FLIGHT * Math.max(latency, this.#delay);
+    const window = () =>
+      2 * TARGET_MILLISECONDS + DELAYS_IN_FLIGHT * Math.max(latency, this.#delay);
     while (this.#inFlight.length > 0 && this.#sent - this.#finished >= this.#rate * window()) {
       await this.#inFlight[0];
     }
@@ -165,7 +166,7 @@ function* slices(
       continue;
     }
     const { kernel, params, step, invocations, cost, loneCost } = command;
-    for (let firstInvocation = 0; firstInvocation < invocations; ) {
+    for (let firstInvocation = 0; firstInvocation < invocations;) {
       const left = Math.ceil((invocations - firstInvocation) / WORKGROUP_SIZE);
       const affordable = Math.ceil(Math.max(room(), loneCost ?? 0) / (cost * WORKGROUP_SIZE));
       const workgroups = Math.min(left, affordable, maxWorkgroups);

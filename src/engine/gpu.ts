@@ -139,7 +139,9 @@ export class Gpu {
         const compute = { module, entryPoint: name };
         return { layout: bindings, descriptor: { label: name, layout: whole, compute } };
       });
-      const made = await this.#watch(device.createComputePipelineAsync(descriptor).catch(messageOf));
+      const made = await this.#watch(
+        device.createComputePipelineAsync(descriptor).catch(messageOf),
+      );
       if (typeof made === 'string') {
         throw new EngineError('device-error', `${this.adapter.name} failed: ${made}`);
       }

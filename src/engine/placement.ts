@@ -117,7 +117,8 @@ export class Placement<Kernel extends PlacedKernel> {
             this.#losses = 0;
           }
           if (gpu && gpu.compileSeconds > compiled) {
-            this.#timings.compileSeconds += (gpu.compileSeconds - compiled - this.#timings.compileSeconds) / 2;
+            this.#timings.compileSeconds +=
+              (gpu.compileSeconds - compiled - this.#timings.compileSeconds) / 2;
           }
           return result;
         } catch (error) {

@@ -5,7 +5,14 @@ import { invalidEntry, wrongShape } from '../math/grid.js';
 import { LargeMap } from '../math/large-map.js';
 import { measureMatrix, readMatrixGradually, type SparseInput } from '../math/matrix-input.js';
 import { transposeGradually } from '../math/matrix.js';
-import { COST, inRanges, mapGradually, mapPausing, vectorOf, type Pausing } from '../math/pauses.js';
+import {
+  COST,
+  inRanges,
+  mapGradually,
+  mapPausing,
+  vectorOf,
+  type Pausing,
+} from '../math/pauses.js';
 import { addRow } from '../math/products.js';
 import { isLabel, type ClassLabel } from '../regression/classes.js';
 import { readNames } from '../regression/model.js';

@@ -193,21 +193,28 @@ interface ContrastSetup extends Omit<Coding, 'matrix'> {
   readonly options: Options;
 }
 
-export const CONTRASTS = /* @__PURE__ */ problemRoutine('contrasts', graphScript, (setup: ContrastSetup) => {
-  const { variables, samples, contrasts, options } = setup;
-  const coding = { ...setup, matrix: restoreMatrix(setup.matrix) };
-  return {
-    x: coding.matrix.x,
-    outputs: 1,
-    count: samples.length * contrasts.length,
-    async solve(index, kernels) {
-      const contrast = contrasts[index % contrasts.length];
-      const sample = samples[Math.floor(index / contrasts.length)];
-      const { codes } = variables[contrast.node];
-      return { ...contrast, ...(await regress(coding, contrast, codes, sample, kernels, options)) };
-    },
-  };
-});
+export const CONTRASTS = /* @__PURE__ */ problemRoutine(
+  'contrasts',
+  graphScript,
+  (setup: ContrastSetup) => {
+    const { variables, samples, contrasts, options } = setup;
+    const coding = { ...setup, matrix: restoreMatrix(setup.matrix) };
+    return {
+      x: coding.matrix.x,
+      outputs: 1,
+      count: samples.length * contrasts.length,
+      async solve(index, kernels) {
+        const contrast = contrasts[index % contrasts.length];
+        const sample = samples[Math.floor(index / contrasts.length)];
+        const { codes } = variables[contrast.node];
+        return {
+          ...contrast,
+          ...(await regress(coding, contrast, codes, sample, kernels, options)),
+        };
+      },
+    };
+  },
+);
 
 async function fitSamples(task: Task, options: Options): Promise<Estimate[]> {
   const { data, samples } = task;
@@ -222,7 +229,14 @@ async function fitSamples(task: Task, options: Options): Promise<Estimate[]> {
     8 * count * coding.matrix.x.shape[1],
     'Use fewer nodes or levels.',
   );
-  const setup = { ...coding, matrix: storeMatrix(coding.matrix), variables, samples, contrasts, options };
+  const setup = {
+    ...coding,
+    matrix: storeMatrix(coding.matrix),
+    variables,
+    samples,
+    contrasts,
+    options,
+  };
   const all = await shareProblems(task, CONTRASTS, setup, {
     onShare: (share) => task.onShare(share),
   });

@@ -134,7 +134,11 @@ export const elasso = discreteMethod({
     return async (task) => {
       const { data, isResample } = task;
       const predictors = data.variables.length - 1;
-      const samples = await regressNodes(task, ELASSO_NODES, { ...options, predictors, isResample });
+      const samples = await regressNodes(task, ELASSO_NODES, {
+        ...options,
+        predictors,
+        isResample,
+      });
       return task.job.drive(
         mapPausing(samples, function* (fits) {
           const separable = data.variables

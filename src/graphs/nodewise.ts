@@ -154,8 +154,13 @@ export async function regressNodes<Options, Result>(
   const { data, samples, job } = task;
   const nodes = data.variables.length;
   const matrix = storeMatrix(await job.drive(predictorsOfNodes(data)));
-  const results = await shareProblems(task, routine, { data, samples, matrix, options }, {
-    onShare: (share) => task.onShare(share),
-  });
+  const results = await shareProblems(
+    task,
+    routine,
+    { data, samples, matrix, options },
+    {
+      onShare: (share) => task.onShare(share),
+    },
+  );
   return samples.map((_, s) => results.slice(s * nodes, (s + 1) * nodes));
 }

@@ -206,7 +206,11 @@ export const POTTS_ISING_NODES = /* @__PURE__ */ nodeRoutine({
 /** The Ising networks of the states, as [sample][λ]. */
 async function fitStates(task: Task, data: Observations, options: Options, lambdas: number[]) {
   const { isResample } = task;
-  const samples = await regressNodes({ ...task, data }, POTTS_ISING_NODES, { ...options, lambdas, isResample });
+  const samples = await regressNodes({ ...task, data }, POTTS_ISING_NODES, {
+    ...options,
+    lambdas,
+    isResample,
+  });
   return task.job.drive(
     mapPausing(samples, function* (nodes, s) {
       const shares = yield* sharesOfAll(data.variables, task.samples[s]);

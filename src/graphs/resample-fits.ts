@@ -79,7 +79,8 @@ export function resampleRoutine(methods: readonly GraphMethod<unknown>[]) {
     const [method] = methods.filter(({ name }) => name === setup.method);
     const study = await session.job.drive(method.study(session, setup.input, setup.options));
     return {
-      run: async (k) => (await fitRange(session, study, setup.plan, [k, k + 1], () => undefined))[0],
+      run: async (k) =>
+        (await fitRange(session, study, setup.plan, [k, k + 1], () => undefined))[0],
       close: () => undefined,
     };
   });

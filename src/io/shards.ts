@@ -82,7 +82,9 @@ function joined<Result>(merger: Merger<Result>, parts: readonly Part[]) {
   );
   // A shard of an earlier release has neither of these.
   type Added = 'backendSeconds' | 'threads';
-  const runs: (Omit<RunInfo, Added> & Partial<Pick<RunInfo, Added>>)[] = parts.map(({ run }) => run);
+  const runs: (Omit<RunInfo, Added> & Partial<Pick<RunInfo, Added>>)[] = parts.map(
+    ({ run }) => run,
+  );
   const secondsOn = (side: RunInfo['backend']) =>
     runs.reduce(
       (all, { backend, seconds, backendSeconds }) =>

@@ -115,7 +115,12 @@ export function dotSquaredRow(matrix: Matrix, row: number, weights: Float64Array
 }
 
 /** target += scale · the squares of a row. */
-export function addSquaredRow(matrix: Matrix, row: number, scale: number, target: Float64Array): void {
+export function addSquaredRow(
+  matrix: Matrix,
+  row: number,
+  scale: number,
+  target: Float64Array,
+): void {
   const { data } = matrix;
   if (isSparse(matrix)) {
     const { indices, indptr } = matrix;

@@ -27,6 +27,10 @@ export function copyFor<Array extends Numbers>(
 }
 
 /** The `part`-th of `parts` nearly equal runs of `count` things. */
-export function partOfRange(count: number, part: number, parts: number): [start: number, end: number] {
+export function partOfRange(
+  count: number,
+  part: number,
+  parts: number,
+): [start: number, end: number] {
   return [Math.floor((part * count) / parts), Math.floor(((part + 1) * count) / parts)];
 }

@@ -90,7 +90,11 @@ async function walkAllPaths(
     onShare(share) {
       const total = paths * wanted[0];
       if (whole.length > 0 && share < 1) {
-        job.report({ done: wanted[0] + Math.floor(share * (total - wanted[0])), total, unit: 'fits' });
+        job.report({
+          done: wanted[0] + Math.floor(share * (total - wanted[0])),
+          total,
+          unit: 'fits',
+        });
       }
     },
   });

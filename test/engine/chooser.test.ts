@@ -6,7 +6,14 @@ import { guessCpuSeconds, guessDeviceSeconds } from '../../src/engine/workload.j
 
 const SECONDS = { open: 0.2, compile: 0.1, move: 0.02 };
 /** On hardware, the guesses make the device a little slower than the CPU for this step. */
-const STEP = { kind: 'step', cpuSeconds: 0.002, threads: 1, shaderSeconds: 0.06, dispatches: 2, waits: 1 };
+const STEP = {
+  kind: 'step',
+  cpuSeconds: 0.002,
+  threads: 1,
+  shaderSeconds: 0.06,
+  dispatches: 2,
+  waits: 1,
+};
 
 /** Runs `steps` calls. `slowness` is how many times its guess each backend really takes. */
 function simulate({ steps, slowness, latency = 0, isTold = true, timings = new Timings() }) {

@@ -65,7 +65,12 @@ describe.each(Object.entries(REPORTS))('with completion reported %s', (name, rep
   );
 
   test('a latency that was not there when the device was opened does not shrink them', async () => {
-    const { durations, busyShare } = await simulate({ factor: 0.3, seconds: 5, report, latency: 0 });
+    const { durations, busyShare } = await simulate({
+      factor: 0.3,
+      seconds: 5,
+      report,
+      latency: 0,
+    });
     expect(busyShare).toBeGreaterThan(0.9);
     expect(durations.at(-2)).toBeGreaterThan(30);
   });

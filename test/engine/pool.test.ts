@@ -78,7 +78,9 @@ test('a Slurm allocation limits the default, and the option overrides it', () =>
 });
 
 test('--threads changes the threads of a command, and not its result', () => {
-  const command = 'simulate --shape 1024x1024 --beta 1 --sweeps 800 --seed 1 --backend cpu'.split(' ');
+  const command = 'simulate --shape 1024x1024 --beta 1 --sweeps 800 --seed 1 --backend cpu'.split(
+    ' ',
+  );
   const [one, two] = [1, 2].map((threads) => report([...command, '--threads', threads]));
   expect([one.run.threads, two.run.threads, two.checksum]).toEqual([1, 2, one.checksum]);
 });

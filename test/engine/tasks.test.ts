@@ -22,7 +22,12 @@ describe('cross-validation', () => {
     ['Poisson', x, margins.map((m) => Math.floor(Math.exp(m / 2))), { family: 'poisson' }],
     ['multinomial', x, margins.map((m) => Math.sign(Math.round(m))), { family: 'multinomial' }],
     ['interior point', x, signs, { family: 'logistic', solver: 'interior-point' }],
-    ['a path that ends early', x, margins, { lambdaCount: 30, lambdaMinRatio: 1e-3, maxNonzeros: 4 }],
+    [
+      'a path that ends early',
+      x,
+      margins,
+      { lambdaCount: 30, lambdaMinRatio: 1e-3, maxNonzeros: 4 },
+    ],
   ])('of %s', (_, matrix, y, options) =>
     expectSameOnThreads((more) => crossValidate(matrix, y, { ...grid, ...options, ...more }), {
       dawdleFrom: 0,
@@ -80,9 +85,15 @@ describe('graph methods', () => {
     expectSameOnThreads(learn(method, { bootstrap: 6 }), { dawdleFrom: 1 / 7 }),
   );
 
-  const NODEWISE = ['elasso', 'potts-ising', 'constrained'];
-  test.each(GRAPH_METHODS.filter(({ name }) => NODEWISE.includes(name)))(
-    'the nodes of $name',
-    (method) => expectSameOnThreads(learn(method, method.name === 'potts-ising' && { lambda: 0.02 }), { dawdleFrom: 0 }),
+  const NODEWISE = {
+    elasso: {},
+    'potts-ising': { lambda: 0.02 },
+    constrained: {},
+    mixed: {},
+    kernel: { estimator: 'nodewise', lambda: 0.02 },
+    'dag-search': {},
+  };
+  test.each(GRAPH_METHODS.filter(({ name }) => name in NODEWISE))('the nodes of $name', (method) =>
+    expectSameOnThreads(learn(method, NODEWISE[method.name]), { dawdleFrom: 0 }),
   );
 });

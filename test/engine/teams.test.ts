@@ -74,7 +74,9 @@ test('a lattice that is cancelled among threads goes on from a whole sweep', asy
 });
 
 test('jobs that share the pool at once do not disturb each other', async () => {
-  const jobs = [1, 2, 3].map((seed) => lattice({ shape: [400, 400], beta: 0.9, sweeps: 300, seed }));
+  const jobs = [1, 2, 3].map((seed) =>
+    lattice({ shape: [400, 400], beta: 0.9, sweeps: 300, seed }),
+  );
   const checksums = async (threads) => {
     const engine = await engineOn('cpu', { threads });
     return (await Promise.all(jobs.map((job) => job({ engine })))).map(({ checksum }) => checksum);

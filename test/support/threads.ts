@@ -25,7 +25,10 @@ export async function expectSameOnThreads(job, { threads = 3, dawdleFrom } = {})
   expect(alone.run.threads).toBe(1);
   const engine = await engineOn('cpu', { threads });
   for (let tries = 0; tries < MOST_TRIES; tries++) {
-    const shared = await job({ engine, onProgress: dawdleFrom === undefined ? undefined : dawdler(dawdleFrom) });
+    const shared = await job({
+      engine,
+      onProgress: dawdleFrom === undefined ? undefined : dawdler(dawdleFrom),
+    });
     expect(withoutRun(shared)).toStrictEqual(withoutRun(alone));
     if (shared.run.threads > 1) {
       expect(shared.run.threads).toBeLessThanOrEqual(threads);

@@ -87,7 +87,10 @@ export class Board {
     for (let k = 0; k < units; k++) {
       const unit = (first + k) % units;
       const ticket = AT.tickets + unit;
-      if (words[ticket] === round && Atomics.compareExchange(words, ticket, round, TAKEN) === round) {
+      if (
+        words[ticket] === round &&
+        Atomics.compareExchange(words, ticket, round, TAKEN) === round
+      ) {
         words[STATES_AT + thread] = STATE.working;
         yield unit;
         words[STATES_AT + thread] = STATE.resting;
@@ -101,7 +104,7 @@ export class Board {
   /** Waits for the round to finish, but for little more than `milliseconds`. */
   wait(milliseconds: number): boolean {
     const { words } = this;
-    for (const end = performance.now() + milliseconds; performance.now() < end; ) {
+    for (const end = performance.now() + milliseconds; performance.now() < end;) {
       const finished = Atomics.load(words, AT.finished);
       if (finished === words[AT.units]) {
         return true;

@@ -36,7 +36,12 @@ export const SIGNAL = { bell: 0, orders: 1, length: 2 };
 export type Order =
   | { readonly kind: 'start'; readonly thread: number; readonly signal: Int32Array }
   | { readonly kind: 'load'; readonly script: string }
-  | { readonly kind: 'open'; readonly id: number; readonly routine: string; readonly brief: unknown }
+  | {
+      readonly kind: 'open';
+      readonly id: number;
+      readonly routine: string;
+      readonly brief: unknown;
+    }
   | { readonly kind: 'close'; readonly id: number };
 
 export interface Report {
@@ -49,7 +54,7 @@ const SPIN_MILLISECONDS = 0.3;
 
 /** Whether a shared word came to differ from `value` during a short spin. */
 export function spinWhile(words: Int32Array, at: number, value: number): boolean {
-  for (const end = performance.now() + SPIN_MILLISECONDS; performance.now() < end; ) {
+  for (const end = performance.now() + SPIN_MILLISECONDS; performance.now() < end;) {
     for (let look = 0; look < 200; look++) {
       if (Atomics.load(words, at) !== value) {
         return true;

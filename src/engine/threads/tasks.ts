@@ -150,17 +150,20 @@ class Sharing<Setup, Result> {
     const { memoryLimit } = this.#session.engine;
     const setup = await this.#plan.setup();
     const brief: Brief<Setup> = { setup, count, next: this.#next, memoryLimit };
-    return pool.assign({
-      routine,
-      workers,
-      brief,
-      bytes: bytes.shared + workers * bytes.each,
-      onReport: (report: TaskReport<Result>) => this.#receive(report),
-      onLoss: () => {
-        this.#hasLostWorker = true;
-        this.#wake?.();
+    return pool.assign(
+      {
+        routine,
+        workers,
+        brief,
+        bytes: bytes.shared + workers * bytes.each,
+        onReport: (report: TaskReport<Result>) => this.#receive(report),
+        onLoss: () => {
+          this.#hasLostWorker = true;
+          this.#wake?.();
+        },
       },
-    }, this.#session.job);
+      this.#session.job,
+    );
   }
 
   #receive({ index, thread, done }: TaskReport<Result>): void {

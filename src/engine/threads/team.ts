@@ -139,10 +139,13 @@ export class Team<Setup, Mate extends Teammate = Teammate> {
       unitsDone++;
       try {
         const steps = this.local.work(unit, values)[Symbol.iterator]();
-        for (let isDone = failure !== undefined; !isDone; ) {
+        for (let isDone = failure !== undefined; !isDone;) {
           isDone = steps.next().done === true;
           if (!this.#assignment?.isOpen) {
-            this.#millisecondsAlone += Math.min(performance.now() - lastLook, LONGEST_STEP_MILLISECONDS);
+            this.#millisecondsAlone += Math.min(
+              performance.now() - lastLook,
+              LONGEST_STEP_MILLISECONDS,
+            );
             if (this.#wantsWorkers) {
               await this.#enlist(board, job);
             }
@@ -191,17 +194,20 @@ export class Team<Setup, Mate extends Teammate = Teammate> {
   async #enlist(board: Board, job: Job): Promise<void> {
     const plan = this.#plan;
     this.#millisecondsAlone = 0;
-    this.#assignment = await pool.assign({
-      routine: plan.routine,
-      workers: plan.threads - 1,
-      brief: { setup: plan.setup, words: board.words },
-      bytes: plan.bytes,
-      onLoss: (reason, thread) => {
-        if (board.isHeldBy(thread)) {
-          this.#loss = reason;
-        }
+    this.#assignment = await pool.assign(
+      {
+        routine: plan.routine,
+        workers: plan.threads - 1,
+        brief: { setup: plan.setup, words: board.words },
+        bytes: plan.bytes,
+        onLoss: (reason, thread) => {
+          if (board.isHeldBy(thread)) {
+            this.#loss = reason;
+          }
+        },
       },
-    }, job);
+      job,
+    );
   }
 
   #markBusy(isBusy: boolean): void {

@@ -1,7 +1,7 @@
 /** L1MB (Schmidt 2010, algorithm 10): each node's likely neighbours, as the support of least BIC on its lasso path. */
 import { joinGradually } from '../../math/pauses.js';
 import { range } from '../../math/vector.js';
-import { solveTogether, type Kernels } from '../../regression/batch.js';
+import { problemRoutine, shareProblems, type Kernels } from '../../regression/batch.js';
 import {
   fitFreeWeights,
   newtonSettings,
@@ -9,13 +9,15 @@ import {
   roughLambdaMax,
 } from '../../regression/follower.js';
 import { leastSquares } from '../../regression/losses/least-squares.js';
-import { plainModelMatrix, type ModelMatrix } from '../../regression/model-matrix.js';
+import { plainModelMatrix, restoreMatrix, storeMatrix } from '../../regression/model-matrix.js';
+import type { ModelMatrix, StoredMatrix } from '../../regression/model-matrix.js';
 import { ElasticNet } from '../../regression/penalties/elastic-net.js';
 import { SparseGroup } from '../../regression/penalties/sparse-group.js';
 import { Problem } from '../../regression/problem.js';
 import type { Batch } from '../method.js';
+import { graphScript } from '../script.js';
 import { BestFit } from '../tuning.js';
-import { lossFor, type NodeFits, type Predictors } from './families.js';
+import { lossFor, NodeFits, type Predictors } from './families.js';
 
 export interface BlanketTask {
   readonly node: number;
@@ -102,6 +104,33 @@ async function blanketOf(
   return best.fit;
 }
 
+export interface BlanketSetup {
+  readonly matrix: StoredMatrix;
+  readonly all: readonly Predictors[];
+  readonly tasks: readonly (Omit<BlanketTask, 'fits'> & { readonly counts: Float64Array })[];
+}
+
+export const BLANKETS = /* @__PURE__ */ problemRoutine(
+  'blankets',
+  graphScript,
+  (setup: BlanketSetup) => {
+    const { all, tasks } = setup;
+    const matrix = restoreMatrix(setup.matrix);
+    return {
+      x: matrix.x,
+      outputs: Math.max(...all.map(({ levels }) => (levels > 2 ? levels : 1))),
+      count: tasks.length,
+      isHostBound: true,
+      async solve(index, kernels) {
+        const task = tasks[index];
+        const fits = new NodeFits(all, task.node, task.counts);
+        const blanket = await blanketOf(matrix, all, { ...task, fits }, kernels);
+        return { blanket, scores: fits.scores };
+      },
+    };
+  },
+);
+
 /** All the lassos of all samples are one batch. */
 export async function findBlankets(
   batch: Batch,
@@ -114,15 +143,12 @@ export async function findBlankets(
   const matrix = await batch.job.drive(
     plainModelMatrix({ shape: [columns.length, columns[0].length], data }, true),
   );
-  const outputs = Math.max(...all.map(({ levels }) => (levels > 2 ? levels : 1)));
-  let done = 0;
-  return solveTogether(
-    batch,
-    { x: matrix.x, outputs, count: tasks.length },
-    async (index, kernels) => {
-      const blanket = await blanketOf(matrix, all, tasks[index], kernels);
-      onShare(++done / tasks.length);
-      return blanket;
-    },
-  );
+  const setup = {
+    matrix: storeMatrix(matrix),
+    all,
+    tasks: tasks.map(({ fits, ...task }) => ({ ...task, counts: fits.counts })),
+  };
+  const found = await shareProblems(batch, BLANKETS, setup, { onShare });
+  found.forEach(({ scores }, index) => tasks[index].fits.adopt(scores));
+  return found.map(({ blanket }) => blanket);
 }

@@ -129,6 +129,16 @@ export class NodeFits {
     return this.#scores.size;
   }
 
+  /** The deviance of each family that has been scored, by its parents. */
+  get scores(): ReadonlyMap<string, number> {
+    return this.#scores;
+  }
+
+  /** Takes over the `scores` of another object for the same node and rows. */
+  adopt(scores: NodeFits['scores']): void {
+    scores.forEach((deviance, parents) => this.#scores.set(parents, deviance));
+  }
+
   /** The mean over the rows of the product of two columns, or of one alone. */
   #mean(a: Float64Array, b?: Float64Array): number {
     const known = this.#products.get(a) ?? new Map<Float64Array | undefined, number>();

@@ -3,7 +3,7 @@ import type { Job } from '../../engine/job.js';
 import { rowsOf } from '../../math/covariance.js';
 import { COST, mapPausing, sumGradually, vectorOf, type Pausing } from '../../math/pauses.js';
 import { softmax, sum } from '../../math/vector.js';
-import { bytesPerProblem, solveTogether } from '../../regression/batch.js';
+import { bytesPerProblem, shareProblems } from '../../regression/batch.js';
 import { normaliseRowWeights } from '../../regression/row-weights.js';
 import type { Stopping } from '../../regression/solvers/solver.js';
 import { glassoSolver } from '../gaussian/glasso.js';
@@ -11,10 +11,9 @@ import { solveGramLasso } from '../gaussian/gram-lasso.js';
 import { fitPrecision, linksOf } from '../gaussian/method.js';
 import { inTurn, worstOf, type Batch, type Link, type Proof } from '../method.js';
 import { MAX_STATES } from '../pairwise/exact.js';
-import { fitSparse } from '../sparse-fit.js';
 import { fitByChains, fitBySums } from './joint.js';
 import { meanInteractions, type Quadrature } from './kernels.js';
-import { conditionalProblem, tabulate } from './nodewise.js';
+import { CONDITIONALS, tabulate } from './nodewise.js';
 import type { Points } from './points.js';
 
 export interface Goal extends Stopping {
@@ -155,26 +154,11 @@ const nodewise: Estimator = {
       means.push(...rowsOf(await meansOf(data, counts, job), size));
     }
     const shares = await job.drive(mapPausing(samples, sharesOf));
-    let done = 0;
-    const fits = await solveTogether(
-      batch,
-      { x, outputs: 1, count: means.length },
-      async (index, kernels) => {
-        const own = index % size;
-        const rows = {
-          ...quadrature,
-          means: means[index],
-          rowWeights: shares[Math.floor(index / size)],
-        };
-        const fit = await fitSparse(
-          conditionalProblem(own, rows, kernels, goal),
-          goal.lambda,
-          isResample,
-        );
-        batch.onShare(++done / means.length);
-        return { ...fit, row: Float64Array.from([...fit.x].toSpliced(own, 0, 0)) };
-      },
-    );
+    const { logWeights } = quadrature;
+    const setup = { columns: x.byColumn, means, logWeights, shares, goal, isResample };
+    const fits = await shareProblems(batch, CONDITIONALS, setup, {
+      onShare: (share) => batch.onShare(share),
+    });
     return job.drive(
       mapPausing(samples, function* (_, s) {
         const own = fits.slice(s * size, (s + 1) * size);

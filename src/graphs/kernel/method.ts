@@ -126,7 +126,8 @@ export const kernel: GraphMethod<Findings<KernelGraph>> = {
       async fit(batch) {
         const goal = {
           ...stopping,
-          lambda: lambda ?? batch.wholeLambda ?? (await noiseLambda(data, counts, estimator, batch)),
+          lambda:
+            lambda ?? batch.wholeLambda ?? (await noiseLambda(data, counts, estimator, batch)),
         };
         return (await estimator.fit(data, batch, goal)).map((fit) => {
           const links = fit.links.filter(({ weight }) => Math.abs(weight) > LEAST_WEIGHT);

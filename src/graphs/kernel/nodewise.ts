@@ -1,12 +1,14 @@
 /** The conditional likelihood of each node of a kernel field (Yuan, Li and Zhang 2013, §3.2), as one batch. */
+import type { Matrix } from '../../math/matrix.js';
 import { COST, foldRanges, repeatGradually, type Pausing } from '../../math/pauses.js';
 import { TwoWayMatrix } from '../../math/two-way-matrix.js';
 import { dot, gather, range } from '../../math/vector.js';
 import { proximalQuasiNewton } from '../../optimise/quasi-newton.js';
-import type { Kernels } from '../../regression/batch.js';
+import { problemRoutine, type Kernels } from '../../regression/batch.js';
 import { ElasticNet } from '../../regression/penalties/elastic-net.js';
 import type { Stopping } from '../../regression/solvers/solver.js';
-import type { SparseProblem } from '../sparse-fit.js';
+import { graphScript } from '../script.js';
+import { fitSparse, type SparseProblem } from '../sparse-fit.js';
 import type { Quadrature, Space } from './kernels.js';
 
 /** φ(point g, node t in row i), with a column for each t and a row for each i and g. All nodes share it. */
@@ -85,3 +87,36 @@ export function conditionalProblem(
     },
   };
 }
+
+export interface ConditionalSetup {
+  /** From `tabulate`. */
+  readonly columns: Matrix;
+  readonly logWeights: Float64Array;
+  /** The rows of Φ for one sample after another, and each sample's weights of its rows. */
+  readonly means: readonly Float64Array[];
+  readonly shares: readonly Float64Array[];
+  readonly goal: Stopping & { readonly lambda: number };
+  readonly isResample: boolean;
+}
+
+export const CONDITIONALS = /* @__PURE__ */ problemRoutine(
+  'kernel-conditionals',
+  graphScript,
+  ({ columns, logWeights, means, shares, goal, isResample }: ConditionalSetup) => ({
+    x: new TwoWayMatrix(columns, 'column'),
+    outputs: 1,
+    count: means.length,
+    async solve(index, kernels) {
+      const [size] = columns.shape;
+      const node = index % size;
+      const data = {
+        logWeights,
+        means: means[index],
+        rowWeights: shares[Math.floor(index / size)],
+      };
+      const problem = conditionalProblem(node, data, kernels, goal);
+      const fit = await fitSparse(problem, goal.lambda, isResample);
+      return { ...fit, row: Float64Array.from([...fit.x].toSpliced(node, 0, 0)) };
+    },
+  }),
+);

@@ -1,5 +1,6 @@
 /** The statistics of all nodes of a mixed field, as the matrix that their fits share. */
 import { rowsOf } from '../../math/covariance.js';
+import type { Matrix } from '../../math/matrix.js';
 import {
   COST,
   joinGradually,
@@ -8,7 +9,7 @@ import {
   repeatGradually,
   type Pausing,
 } from '../../math/pauses.js';
-import type { TwoWayMatrix } from '../../math/two-way-matrix.js';
+import { TwoWayMatrix } from '../../math/two-way-matrix.js';
 import { plainModelMatrix } from '../../regression/model-matrix.js';
 import { MOMENT_COST, momentsWith } from '../moments.js';
 import type { NodeType } from '../node-types.js';
@@ -35,6 +36,22 @@ export interface MixedDesign {
   readonly means: Float64Array;
   readonly scales: Float64Array;
   readonly shifts: Float64Array;
+}
+
+/** The same as plain data, which can be posted to a worker. */
+export interface StoredDesign extends Omit<MixedDesign, 'nodes' | 'x'> {
+  readonly nodes: Omit<MixedNode, 'family'>[];
+  readonly columns: Matrix;
+}
+
+export function storeDesign({ nodes, x, ...moments }: MixedDesign): StoredDesign {
+  const plain = nodes.map(({ law, first, statistics }) => ({ law, first, statistics }));
+  return { ...moments, nodes: plain, columns: x.byColumn };
+}
+
+export function restoreDesign({ nodes, columns, ...moments }: StoredDesign): MixedDesign {
+  const whole = nodes.map((node) => ({ ...node, family: familyOf(node.law) }));
+  return { ...moments, nodes: whole, x: new TwoWayMatrix(columns, 'column') };
 }
 
 function* statisticsOf({ columns }: DataNode, family: Family): Pausing<Float64Array[]> {

@@ -11,7 +11,7 @@ import { InputError } from '../../core/errors.js';
 import { rowsOf } from '../../math/covariance.js';
 import { mapGradually, mapPausing, type Pausing, type ResultOf } from '../../math/pauses.js';
 import { dot, multiply, sum } from '../../math/vector.js';
-import { bytesPerProblem, solveTogether } from '../../regression/batch.js';
+import { bytesPerProblem, shareProblems } from '../../regression/batch.js';
 import type { TableInput } from '../columns.js';
 import { learnGraph, type GraphOptions } from '../learn.js';
 import { byEnds, EDGE_COST, readGamma, readLambda, readStopping, worstOf } from '../method.js';
@@ -34,10 +34,10 @@ import {
   type Coupling,
   type Network,
 } from '../potentials.js';
-import { designOf, type MixedDesign, type MixedNode } from './design.js';
+import { designOf, storeDesign, type MixedDesign, type MixedNode } from './design.js';
 import { familyOf } from './inflated.js';
 import type { MixedGraph } from './model.js';
-import { fitNode } from './nodewise.js';
+import { MIXED_NODES, type NodeFit } from './nodewise.js';
 
 export interface MixedOptions extends GraphOptions, TypeOptions, VectorOptions {
   /** The paper's λ₁ + λ₂, for all nodes. Default: EBIC's choice for each. */
@@ -130,9 +130,7 @@ function* joiner(table: NodeTable, design: MixedDesign, options: ReturnType<type
       ),
     };
   }
-  return function* (
-    fits: Awaited<ReturnType<typeof fitNode>>[],
-  ): Pausing<Fit<Findings<MixedGraph>>> {
+  return function* (fits: NodeFit[]): Pausing<Fit<Findings<MixedGraph>>> {
     const alone = (i: number) => ({
       field: design.nodes[i].family.start(means[i]),
       tables: new Map(),
@@ -209,18 +207,10 @@ export const mixed: GraphMethod<Findings<MixedGraph>> = {
       size,
       async fit(batch) {
         const { samples, isResample } = batch;
-        const count = samples.length * size;
-        let done = 0;
-        const fits = await solveTogether(
-          batch,
-          { x: design.x, outputs, count },
-          async (index, kernels) => {
-            const sample = { counts: samples[Math.floor(index / size)], isResample };
-            const fit = await fitNode(design, design.nodes[index % size], sample, kernels, options);
-            batch.onShare(++done / count);
-            return fit;
-          },
-        );
+        const setup = { design: storeDesign(design), samples, isResample, options };
+        const fits = await shareProblems(batch, MIXED_NODES, setup, {
+          onShare: (share) => batch.onShare(share),
+        });
         return batch.job.drive(
           mapPausing(samples, (_, s) => join(fits.slice(s * size, (s + 1) * size))),
         );

@@ -2,13 +2,15 @@
 import { mapGradually } from '../../math/pauses.js';
 import { norm, sum } from '../../math/vector.js';
 import { admm, proximalNewton } from '../../optimise/newton.js';
-import type { Kernels } from '../../regression/batch.js';
+import { problemRoutine, type Kernels } from '../../regression/batch.js';
 import { SparseGroup } from '../../regression/penalties/sparse-group.js';
 import type { Stopping } from '../../regression/solvers/solver.js';
+import type { Batch } from '../method.js';
 import { countsWith, MOMENT_COST, momentsWith } from '../moments.js';
 import { transposeTable, type Conditional } from '../potentials.js';
+import { graphScript } from '../script.js';
 import { fitSparse, type SparseFit, type SparseProblem } from '../sparse-fit.js';
-import type { MixedDesign, MixedNode } from './design.js';
+import { restoreDesign, type MixedDesign, type MixedNode, type StoredDesign } from './design.js';
 import { NodeLoss } from './loss.js';
 
 export interface NodeOptions extends Stopping {
@@ -73,7 +75,7 @@ function conditionalOf(
 }
 
 /** Undefined if the sample leaves the node too little variation for any fit. */
-export async function fitNode(
+async function fitNode(
   design: MixedDesign,
   node: MixedNode,
   sample: { counts: Float64Array; isResample: boolean },
@@ -124,3 +126,30 @@ export async function fitNode(
   );
   return { ...fit, conditional: conditionalOf(design, node, fit.x) };
 }
+
+export type NodeFit = Awaited<ReturnType<typeof fitNode>>;
+
+export interface MixedSetup extends Pick<Batch, 'samples' | 'isResample'> {
+  readonly design: StoredDesign;
+  readonly options: NodeOptions;
+}
+
+/** The fits of all nodes of one sample, then those of the next. */
+export const MIXED_NODES = /* @__PURE__ */ problemRoutine(
+  'mixed',
+  graphScript,
+  (setup: MixedSetup) => {
+    const { samples, isResample, options } = setup;
+    const design = restoreDesign(setup.design);
+    const { nodes, x } = design;
+    return {
+      x,
+      outputs: Math.max(...nodes.map(({ family }) => family.size)),
+      count: samples.length * nodes.length,
+      solve(index, kernels) {
+        const sample = { counts: samples[Math.floor(index / nodes.length)], isResample };
+        return fitNode(design, nodes[index % nodes.length], sample, kernels, options);
+      },
+    };
+  },
+);

@@ -15,7 +15,11 @@ export interface SimdArrays {
   readonly lists: readonly Int32Array[];
 }
 
-export function simdChain({ program, seed }: ErgmSpec, arrays: SimdArrays, thread: number): Advance {
+export function simdChain(
+  { program, seed }: ErgmSpec,
+  arrays: SimdArrays,
+  thread: number,
+): Advance {
   const { nodes, matches, features, degrees, edgewise, dyadwise } = program;
   const { loan, nodeSlots, powers, lists } = arrays;
   const calls = wasmFunctions(loan, NAMES, thread);

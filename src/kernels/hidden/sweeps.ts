@@ -4,7 +4,14 @@ import { isAtLeast, scaleWord } from '../../math/bits.js';
 import { partOfRange } from '../../math/shared.js';
 import { Threefry } from '../../math/threefry.js';
 import type { Geometry } from '../lattice/geometry.js';
-import { ABSENT, COUPLINGS, EXPONENT_MASK, PaddedLayout, PURPOSE_HIDDEN, shiftFor } from './kernel.js';
+import {
+  ABSENT,
+  COUPLINGS,
+  EXPONENT_MASK,
+  PaddedLayout,
+  PURPOSE_HIDDEN,
+  shiftFor,
+} from './kernel.js';
 import type { HiddenSpec, HiddenState } from './kernel.js';
 
 export interface HiddenStore
@@ -117,7 +124,11 @@ class HiddenSweeper {
   #tally(start: number, end: number): void {
     const { labels, visits, chains } = this.#store;
     for (let chain = 0; chain < chains; chain++) {
-      for (let place = start, at = chain * this.#layout.length + start; place < end; place++, at++) {
+      for (
+        let place = start, at = chain * this.#layout.length + start;
+        place < end;
+        place++, at++
+      ) {
         if (labels[at] !== ABSENT) {
           visits[labels[at]][place]++;
         }
@@ -134,7 +145,12 @@ class HiddenSweeper {
       const row = line % rows.size;
       if (!hasDiagonals || (layer & 1) === colour >> 1) {
         const half = (hasDiagonals ? colour : layer + row + colour) & 1;
-        this.#sweepHalf(Math.floor(line / lines), sweep, this.#layout.firstWord(layer, row, half), half);
+        this.#sweepHalf(
+          Math.floor(line / lines),
+          sweep,
+          this.#layout.firstWord(layer, row, half),
+          half,
+        );
       }
     }
   }
@@ -143,7 +159,11 @@ class HiddenSweeper {
     const [sweep, colour, units] = Array.from(round);
     const { chains, geometry } = this.#store;
     const isTally = colour === TALLY;
-    const [start, end] = partOfRange(isTally ? this.#layout.length : chains * geometry.lines, unit, units);
+    const [start, end] = partOfRange(
+      isTally ? this.#layout.length : chains * geometry.lines,
+      unit,
+      units,
+    );
     const step = Math.ceil(SITES_PER_PAUSE / (isTally ? 1 : geometry.columns.size));
     for (let first = start; first < end; first += step) {
       if (isTally) {

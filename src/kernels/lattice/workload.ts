@@ -53,7 +53,15 @@ export function sweepWorkload(
     tasks.reduce<number>((sum, task) => sum + nanoseconds(layout, task)[backend], 0) *
     (count * 32 * layout.cells * 1e-9);
   return {
-    kind: [...new Set(tasks), shape, q, neighbours, wrapsEverywhere(layout), hasMask, chains].join(),
+    kind: [
+      ...new Set(tasks),
+      shape,
+      q,
+      neighbours,
+      wrapsEverywhere(layout),
+      hasMask,
+      chains,
+    ].join(),
     cpuSeconds: seconds(0),
     threads: Math.max(chains, mostSlabs(layout)),
     shaderSeconds: seconds(1),

@@ -33,7 +33,12 @@ function* dotColumns(byColumn: Matrix, cost: number, { columns, vector }: Produc
   return result;
 }
 
-function multiplyHessian(x: Matrix, curvatures: Float64Array, direction: Float64Array, result: Float64Array) {
+function multiplyHessian(
+  x: Matrix,
+  curvatures: Float64Array,
+  direction: Float64Array,
+  result: Float64Array,
+) {
   result.fill(0);
   return inRanges(x.shape[0], 2 * rowCost(x), (start, end) => {
     for (let i = start; i < end; i++) {
@@ -75,7 +80,9 @@ export class CpuLinear implements LinearKernel {
 
   *#products(each: typeof dotColumns, products: readonly Product[], entries: Entries) {
     const byColumn = yield* this.#columnsOf(entries);
-    return yield* mapPausing(products, (product) => each(byColumn, this.#spec.x.columnCost, product));
+    return yield* mapPausing(products, (product) =>
+      each(byColumn, this.#spec.x.columnCost, product),
+    );
   }
 
   multiply(products: readonly Product[], entries: Entries, job: Job) {
@@ -109,7 +116,9 @@ export class CpuLinear implements LinearKernel {
     if ('perRow' in at) {
       this.#point = undefined;
       const [rows] = this.#spec.x.shape;
-      await job.drive(eachGradually(at.perRow, rows, (given, b) => passes.curvatures[b].set(given)));
+      await job.drive(
+        eachGradually(at.perRow, rows, (given, b) => passes.curvatures[b].set(given)),
+      );
     } else if (!isSamePoint(this.#point, at.weights)) {
       await this.loss(at.weights, job);
     }

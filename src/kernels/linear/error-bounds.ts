@@ -77,10 +77,17 @@ export class ErrorBounds {
     return { sizes, errors: sizes.map((size) => relative * size) };
   }
 
-  *#columnErrors(perRow: Inexact, entries: Entries = 'plain', moreRoundings = 0): Pausing<Float64Array> {
+  *#columnErrors(
+    perRow: Inexact,
+    entries: Entries = 'plain',
+    moreRoundings = 0,
+  ): Pausing<Float64Array> {
     const roundings = this.#roundings('column', entries) + moreRoundings;
     const underflow = errorAfter(roundings) * perRow.sizes.length * FLOOR;
-    const errors = yield* multiplyTransposed(yield* this.#entrySizes(entries), errorsAfter(perRow, roundings));
+    const errors = yield* multiplyTransposed(
+      yield* this.#entrySizes(entries),
+      errorsAfter(perRow, roundings),
+    );
     return errors.map((error) => error + underflow);
   }
 

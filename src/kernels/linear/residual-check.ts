@@ -54,10 +54,9 @@ async function residualBound(
   const roundings = UPDATE_ROUNDINGS + 2 * steps;
   const scaled = travel.map((length) => length / scale);
   const relative = errorAfter(roundings);
-  const drift = (await job.drive(bounds.hessianVector(at, problem, scaled, roundings)))
-    .map(
-      (error, j) => error + relative * (sizeOf(rhs[j] / scale) + sizeOf(damping[j]) * scaled[j]),
-    );
+  const drift = (await job.drive(bounds.hessianVector(at, problem, scaled, roundings))).map(
+    (error, j) => error + relative * (sizeOf(rhs[j] / scale) + sizeOf(damping[j]) * scaled[j]),
+  );
   return scale * (residual + bounds.residualNorm(residual) + norm(drift));
 }
 
@@ -69,7 +68,11 @@ async function retrace(solve: Solve, problem: number, last: DampedSolution, last
   const { gpu, at, systems, job } = solve;
   let travel = new Float64Array(last.solution.length);
   let before: Float64Array = travel;
-  for (let maxSteps = 1; !(lastNorm <= await residualBound(solve, problem, last, travel)); maxSteps++) {
+  for (
+    let maxSteps = 1;
+    !(lastNorm <= (await residualBound(solve, problem, last, travel)));
+    maxSteps++
+  ) {
     const shortened = systems.map((system) => ({ ...system, maxSteps }));
     const results = await gpu.solve(at, shortened, job);
     const { solution } = results[problem];
@@ -89,7 +92,12 @@ export async function checkResiduals(solve: Solve, results: DampedSolution[]): P
   const norms = await trueResiduals(solve, results);
   for (const [problem, result] of results.entries()) {
     // The travel is at least the solution's size, and that is nearly always enough.
-    if (!(norms[problem] <= await residualBound(solve, problem, result, result.solution.map(Math.abs)))) {
+    if (
+      !(
+        norms[problem] <=
+        (await residualBound(solve, problem, result, result.solution.map(Math.abs)))
+      )
+    ) {
       await retrace(solve, problem, result, norms[problem]);
     }
   }

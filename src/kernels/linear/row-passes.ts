@@ -38,10 +38,21 @@ const ENTRIES_AT_ONCE = 2 ** 15;
 /** The loss of a row takes as long as this many entries. */
 const ROW_COST = 30;
 
-function passOver(setup: Setup, pass: Pass, item: number, perRow: Float64Array, start: number, end: number) {
+function passOver(
+  setup: Setup,
+  pass: Pass,
+  item: number,
+  perRow: Float64Array,
+  start: number,
+  end: number,
+) {
   const { x, logistic, blocks } = setup;
   const problem = Math.floor(item / blocks);
-  const [input, curvatures, sums] = [setup.inputs[problem], setup.curvatures[problem], setup.sums[item]];
+  const [input, curvatures, sums] = [
+    setup.inputs[problem],
+    setup.curvatures[problem],
+    setup.sums[item],
+  ];
   if (pass === 'hessianDiagonal') {
     for (let i = start; i < end; i++) {
       addSquaredRow(x, i, curvatures[i], sums);

@@ -49,7 +49,10 @@ function linearWorkload({ x, size }: LinearSpec, work: LinearWork): Workload {
  */
 export function isDeviceFaster(engine: Engine, spec: LinearSpec, problems: number): boolean {
   const workload = { ...linearWorkload(spec, { products: 1 }), threads: problems };
-  return guessDeviceSeconds(workload, adapterClassOf(engine)) < guessCpuSeconds(workload, threadHost.cores());
+  return (
+    guessDeviceSeconds(workload, adapterClassOf(engine)) <
+    guessCpuSeconds(workload, threadHost.cores())
+  );
 }
 
 export class ScheduledLinear {

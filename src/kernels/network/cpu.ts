@@ -139,7 +139,7 @@ export class CpuNetwork implements NetworkKernel {
     const all = lastSweep(schedule) + 1;
     const perRound = Math.ceil((threads * TERMS_PER_ROUND) / (4 * quads * (nodeCount + terms)));
     try {
-      for (let done = 0; done < all; ) {
+      for (let done = 0; done < all;) {
         const sweeps = Math.min(perRound, all - done);
         await team.run(units, [done, sweeps], job);
         job.throwIfStopped();

@@ -26,7 +26,10 @@ export class Chain {
   readonly #generator: Threefry;
   readonly #firstChain: number;
 
-  constructor(spec: LatticeSpec, arrays: Pick<Chain, 'cells' | 'totals'> & { tables?: Int32Array }) {
+  constructor(
+    spec: LatticeSpec,
+    arrays: Pick<Chain, 'cells' | 'totals'> & { tables?: Int32Array },
+  ) {
     this.layout = spec.layout;
     this.presence = spec.presence;
     this.cells = arrays.cells;

@@ -74,7 +74,11 @@ export class Clusters {
         chain.table(OFFSETS.BOND_AT),
       );
       const purpose = PURPOSES.PURPOSE_BOND + direction;
-      this.#bonds[around.cell * directions + direction] = comparison.decide(chain, around.site, purpose);
+      this.#bonds[around.cell * directions + direction] = comparison.decide(
+        chain,
+        around.site,
+        purpose,
+      );
     }
   }
 
@@ -98,7 +102,10 @@ export class Clusters {
         const bonds = this.#bonds[this.#cellOf(line, firstColumn) * directions + direction];
         for (let left = bonds; left !== 0; left &= left - 1) {
           const column = firstColumn + 2 * firstTrailingBit(left);
-          visit(line * columns.size + column, other * columns.size + stepAlong(columns, column, step));
+          visit(
+            line * columns.size + column,
+            other * columns.size + stepAlong(columns, column, step),
+          );
         }
       }
     }

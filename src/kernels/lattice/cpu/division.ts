@@ -47,7 +47,10 @@ export function divide({ layout, chains }: LatticeSpec, threads: number): Divisi
   const fitting = mostSlabs(layout);
   const slabThreads = Math.min(threads, fitting);
   const speedByChain = chains / Math.ceil(chains / threads);
-  if (slabThreads > 1 && (sites >= ALWAYS_BY_SLAB || SLAB_EFFICIENCY * slabThreads > speedByChain)) {
+  if (
+    slabThreads > 1 &&
+    (sites >= ALWAYS_BY_SLAB || SLAB_EFFICIENCY * slabThreads > speedByChain)
+  ) {
     const slabsEach = Math.min(SLABS_PER_THREAD, Math.floor(fitting / slabThreads));
     return { threads: slabThreads, isBySlab: true, slabs: slabsEach * slabThreads };
   }

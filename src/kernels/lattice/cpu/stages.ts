@@ -70,15 +70,19 @@ function walkerOf(chain: Chain, simd: SimdSweeps | undefined, rule?: Rule): (pas
 function measuring(chain: Chain, simd: SimdSweeps | undefined): Stage {
   const walk = walkerOf(chain, simd);
   const passes = measuringPasses(chain.layout);
-  return { isRecorded: true, visit: (piece) => passes.forEach((pass) => walk(within(pass, piece))) };
+  return {
+    isRecorded: true,
+    visit: (piece) => passes.forEach((pass) => walk(within(pass, piece))),
+  };
 }
 
 export function gibbsStages(chain: Chain, simd: SimdSweeps | undefined, rule: Rule): Stage[] {
   const walk = walkerOf(chain, simd, rule);
   const isRecorded = countsAsItGoes(chain.layout);
-  const updates = gibbsPasses(chain.layout).map(
-    (pass): Stage => ({ isRecorded, visit: (piece) => walk(within(pass, piece)) }),
-  );
+  const updates = gibbsPasses(chain.layout).map((pass): Stage => ({
+    isRecorded,
+    visit: (piece) => walk(within(pass, piece)),
+  }));
   return isRecorded ? updates : [...updates, measuring(chain, simd)];
 }
 

@@ -76,7 +76,10 @@ export function createStore(spec: LatticeSpec, division: Division, hasForests: b
         ? new Int32Array(instance.buffer, starts[k], count)
         : arrayFor(threads, Int32Array, count),
     );
-  const [cells, tables, hasFields, trace, presence, steps, ...totals] = arraysAt(addresses, lengths);
+  const [cells, tables, hasFields, trace, presence, steps, ...totals] = arraysAt(
+    addresses,
+    lengths,
+  );
   const forestArrays = arraysAt(forestAddresses, forestLengths);
   const forests = Array.from({ length: forestCount }, (): Forest => {
     const [parents, bonds, vetoes] = forestArrays.splice(0, ofForest.length);

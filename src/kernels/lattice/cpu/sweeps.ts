@@ -90,7 +90,11 @@ export class Sweeper {
             totals.fill(0);
           }
         }
-        for (let k = 0, at = (sweep * spec.chains + index) * totals.length; k < totals.length; k++) {
+        for (
+          let k = 0, at = (sweep * spec.chains + index) * totals.length;
+          k < totals.length;
+          k++
+        ) {
           trace[at + k] = totals[k];
         }
       }

@@ -54,7 +54,12 @@ export class GpuLinear implements LinearKernel {
   /** The weights whose curvatures the device holds. */
   #point: Vectors | undefined;
 
-  private constructor(spec: LinearSpec, workspace: Workspace, members: Member[], sizes: Float64Array) {
+  private constructor(
+    spec: LinearSpec,
+    workspace: Workspace,
+    members: Member[],
+    sizes: Float64Array,
+  ) {
     this.#workspace = workspace;
     this.#members = members;
     this.#largestEntry = largest([sizes]);

@@ -125,7 +125,11 @@ async function uploadSparse(buffers: BufferSet, matrix: SparseMatrix, job: Job):
   };
 }
 
-export async function uploadOperators(buffers: BufferSet, block: Matrix, job: Job): Promise<Operators> {
+export async function uploadOperators(
+  buffers: BufferSet,
+  block: Matrix,
+  job: Job,
+): Promise<Operators> {
   if (!isSparse(block)) {
     return uploadDense(buffers, block, job);
   }

@@ -49,7 +49,13 @@ export class Workspace {
     this.scratch = parts.scratch;
   }
 
-  static async create(gpu: Gpu, buffers: BufferSet, x: Matrix, plan: Plan, job: Job): Promise<Workspace> {
+  static async create(
+    gpu: Gpu,
+    buffers: BufferSet,
+    x: Matrix,
+    plan: Plan,
+    job: Job,
+  ): Promise<Workspace> {
     const { quads } = plan;
     const blocks: Block[] = [];
     let mostRows = 0;
