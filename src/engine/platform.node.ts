@@ -52,6 +52,9 @@ export const platform: Platform = {
       () => Math.min(totalmem(), process.constrainedMemory() || Infinity),
       MODEST_MEMORY_BYTES,
     ),
-  expectedAdapter: () => ((hasGpu ??= ifPermitted(mayHaveGpu, true)) ? 'hardware' : 'llvmpipe'),
+  expectedAdapter() {
+    hasGpu ??= ifPermitted(mayHaveGpu, true);
+    return hasGpu ? 'hardware' : 'llvmpipe';
+  },
   yieldToEventLoop: () => setImmediate(),
 };

@@ -110,7 +110,10 @@ export async function fitResamples(
   const tableBytes = BYTES.cell * study.counts.length * study.size;
   let [done, furthest] = [0, 0];
   const report = (share: number) => onDone((furthest = Math.max(furthest, done + share)));
-  const countDone = () => (done++, report(0));
+  const countDone = () => {
+    done++;
+    report(0);
+  };
   return shareTasks(session, {
     routine: resampleRoutine([call.method]),
     count: plan.count,

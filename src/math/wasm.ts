@@ -49,7 +49,8 @@ export function wasmFunctions<const Name extends string>(
 ): Functions<Name> {
   const exports =
     (thread === 0 ? firstExports.get(memory) : undefined) ??
-    new WebAssembly.Instance(module, { env: { memory, scratch: scratch[thread] } }).exports;
+    new WebAssembly.Instance(module, { env: { memory }, scratch: { offset: scratch[thread] } })
+      .exports;
   if (thread === 0) {
     firstExports.set(memory, exports);
   }

@@ -23,7 +23,9 @@ function* sharedCopy(array: Numbers): Pausing<unknown> {
   const from = new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
   const to = new Uint8Array(buffer);
   yield* inRanges(from.length, 1, (start, end) => to.set(from.subarray(start, end), start));
-  return Reflect.construct(TYPES.find((Type) => array instanceof Type) ?? Uint8Array, [buffer]);
+  const Type: new (buffer: SharedArrayBuffer) => unknown =
+    TYPES.find((candidate) => array instanceof candidate) ?? Uint8Array;
+  return new Type(buffer);
 }
 
 /** A copy in which typed arrays are shared. One that occurs twice is still one array. */
@@ -46,7 +48,8 @@ function* copyOf(value: object, copies: Map<unknown, unknown>): Pausing<unknown>
     return yield* sharedCopy(value);
   }
   if (Array.isArray(value)) {
-    return value.some((part) => part instanceof Object) ? yield* mapPausing(value, inner) : value;
+    const list: unknown[] = value;
+    return list.some((part) => part instanceof Object) ? yield* mapPausing(list, inner) : list;
   }
   if (Object.getPrototypeOf(value) !== Object.prototype) {
     return value;
