@@ -37,8 +37,8 @@ const PLANES = perThread(memory.data(64 * (OWN + 1), 16));
 /** For each direction, the line that it leads to. */
 export const LINES = perThread(memory.data(4 * OWN));
 
-export function labelsOf(direction: i32, slot: i32): v128 {
-  return v128.load(LABELS + 16 * (CAPACITY * direction + slot));
+export function labelsAt(direction: i32, slot: i32): usize {
+  return LABELS + 16 * (CAPACITY * direction + slot);
 }
 
 export function presentAt(direction: i32): usize {
@@ -74,7 +74,7 @@ function loadCell(cell: i32): v128 {
 function gatherDirection(direction: i32, half: i32, firstWord: i32, count: i32): void {
   const line = wordAt(LINES, direction);
   const step = columnStep(direction);
-  const labels = LABELS + 16 * (CAPACITY * direction + length);
+  const labels = labelsAt(direction, length);
   const present = presentAt(direction) + 4 * length;
   if (line === NONE) {
     for (let k = 0; k < count; k++) {
@@ -164,10 +164,11 @@ export function take(): i32 {
 
 /** Makes the planes of one direction, for four slots from `slot` on. Planes that no label has are 0. */
 export function transpose(direction: i32, slot: i32): void {
-  const a = labelsOf(direction, slot);
-  const b = labelsOf(direction, slot + 1);
-  const c = labelsOf(direction, slot + 2);
-  const d = labelsOf(direction, slot + 3);
+  const from = labelsAt(direction, slot);
+  const a = v128.load(from);
+  const b = v128.load(from, 16);
+  const c = v128.load(from, 32);
+  const d = v128.load(from, 48);
   const low = v128.shuffle<i32>(a, b, 0, 4, 1, 5);
   const lowNext = v128.shuffle<i32>(c, d, 0, 4, 1, 5);
   const to = planesAt(direction);

@@ -2,7 +2,7 @@
 import { perThread } from '../scratch';
 import { scaleWord } from '../threefry';
 import { setWord, wordAt, wordsAt } from '../words';
-import { labelsOf, OWN, planesAt, presentAt, SITES } from './batch';
+import { CAPACITY, labelsAt, OWN, planesAt, presentAt, SITES } from './batch';
 import { draw, neighbours, planes, q, table } from './state';
 import { COPY_WEIGHTS_AT, PURPOSE_SITE } from './tables';
 
@@ -17,10 +17,15 @@ function chooseLabel(slot: i32, lane: i32, random: i32): i32 {
   let count = 0;
   let most = 0;
   const bit = i32x4.splat(1 << lane);
-  for (let direction = 0; direction < neighbours; direction++) {
-    const label =
-      i32x4.bitmask(i32x4.eq(v128.and(labelsOf(direction, slot), bit), bit)) & ((1 << planes) - 1);
-    const isPresent = (wordAt(presentAt(direction), slot) >>> lane) & 1;
+  const planeBits = (1 << planes) - 1;
+  let labels = labelsAt(0, slot);
+  for (
+    let present = presentAt(0) + 4 * slot, end = present + 4 * CAPACITY * neighbours;
+    present < end;
+    present += 4 * CAPACITY, labels += 16 * CAPACITY
+  ) {
+    const label = i32x4.bitmask(i32x4.eq(v128.and(v128.load(labels), bit), bit)) & planeBits;
+    const isPresent = (wordAt(present, 0) >>> lane) & 1;
     around |= (label & -isPresent) << (4 * count);
     count += isPresent;
     holders += u64(isPresent) << (4 * label);
@@ -65,13 +70,8 @@ export function copyRule(slot: i32, lanes: v128): void {
       for (let rest = four; rest !== 0; rest &= rest - 1) {
         const lane = ctz(rest);
         const label = chooseLabel(slot + k, lane, wordAt(random, 4 * (lane & 3) + k));
-        for (let plane = 0; plane < planes; plane++) {
-          const old = wordAt(planesAt(OWN), 4 * plane + k);
-          setWord(
-            planesAt(OWN),
-            4 * plane + k,
-            (old & ~(1 << lane)) | (((label >> plane) & 1) << lane),
-          );
+        for (let plane = 0, at = planesAt(OWN) + 4 * k; plane < planes; plane++, at += 16) {
+          setWord(at, 0, (wordAt(at, 0) & ~(1 << lane)) | (((label >> plane) & 1) << lane));
         }
       }
     }

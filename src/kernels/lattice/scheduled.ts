@@ -109,7 +109,7 @@ export class ScheduledLattice {
     const length = recordLength(this.spec);
     const trace = new Uint32Array(count * length);
     const parameters = this.#parameters;
-    const workloadOf = (sweeps: number) => sweepWorkload(this.spec, parameters, method, sweeps);
+    const workloadOf = sweepWorkload(this.spec, parameters, method);
     const secondsEach = workloadOf(1).cpuSeconds;
     // A long call goes in parts, so that a failure late in it does not lose all of it.
     const perPart = Math.max(MIN_SWEEPS_PER_PART, Math.ceil(MAX_REPLAY_SECONDS / secondsEach));

@@ -1,5 +1,6 @@
 /** What sweeps cost, for placing and pacing them. Figures are for one core, near criticality. */
 import type { Workload } from '../../engine/workload.js';
+import { sum } from '../../math/vector.js';
 import { gibbsPasses } from './colouring.js';
 import { mostSlabs } from './cpu/division.js';
 import { wrapsEverywhere, type Layout } from './geometry.js';
@@ -35,37 +36,43 @@ export function shaderNanoseconds(layout: Layout, task: Task): number {
 
 const CLUSTER_DISPATCHES = 7;
 
+/** Inference asks at every iteration, so what depends on the batch alone is worked out once. */
+const outlines = new WeakMap<LatticeSpec, { name: string; gibbsDispatches: number }>();
+
+function outlineOf(spec: LatticeSpec) {
+  const { layout, chains, hasMask } = spec;
+  const { shape, q, neighbours } = layout;
+  const outline = outlines.get(spec) ?? {
+    name: [shape, q, neighbours, wrapsEverywhere(layout), hasMask, chains].join(),
+    gibbsDispatches: gibbsPasses(layout).length,
+  };
+  outlines.set(spec, outline);
+  return outline;
+}
+
+/** The workload of any number of sweeps. */
 export function sweepWorkload(
   spec: LatticeSpec,
   parameters: readonly ChainParameters[],
   method: SweepMethod,
-  count: number,
-): Workload {
-  const { layout, chains, hasMask } = spec;
-  const { shape, q, neighbours } = layout;
+): (count: number) => Workload {
+  const { layout, chains } = spec;
+  const { name, gibbsDispatches } = outlineOf(spec);
   const isGibbs = method === 'gibbs';
   const clusterTasks: Task[] = parameters.some(hasFields) ? ['clusters', 'veto'] : ['clusters'];
-  const tasks = parameters.flatMap<Task>((chain) =>
-    isGibbs ? [ruleFor(layout, chain)] : clusterTasks,
-  );
+  const tasks = isGibbs ? parameters.map((chain) => ruleFor(layout, chain)) : clusterTasks;
   // A cell that is partly empty takes about as long as a full one.
-  const seconds = (backend: 0 | 1) =>
-    tasks.reduce<number>((sum, task) => sum + nanoseconds(layout, task)[backend], 0) *
-    (count * 32 * layout.cells * 1e-9);
-  return {
-    kind: [
-      ...new Set(tasks),
-      shape,
-      q,
-      neighbours,
-      wrapsEverywhere(layout),
-      hasMask,
-      chains,
-    ].join(),
-    cpuSeconds: seconds(0),
+  const sites = 32 * layout.cells * (isGibbs ? 1 : chains);
+  const [cpuSeconds, shaderSeconds] = [0, 1].map(
+    (backend) => 1e-9 * sites * sum(tasks.map((task) => nanoseconds(layout, task)[backend])),
+  );
+  const kind = `${name},${[...new Set<Task>(tasks)].sort().join()}`;
+  return (count) => ({
+    kind,
+    cpuSeconds: count * cpuSeconds,
     threads: Math.max(chains, mostSlabs(layout)),
-    shaderSeconds: seconds(1),
-    dispatches: count * (isGibbs ? gibbsPasses(layout).length : CLUSTER_DISPATCHES),
+    shaderSeconds: count * shaderSeconds,
+    dispatches: count * (isGibbs ? gibbsDispatches : CLUSTER_DISPATCHES),
     waits: 1,
-  };
+  });
 }
