@@ -5,16 +5,18 @@ import {
   checkNumber,
   fieldsOf,
   invalidOption,
+  type Fields,
   type Unchecked,
 } from '../core/checks.js';
 import { CancelledError, InputError, messageOf } from '../core/errors.js';
 import type { Resumable } from '../core/state.js';
+import type { Pausing } from '../math/pauses.js';
 import { randomSeed } from '../math/threefry.js';
 import {
   compareSettings,
-  decodeContainer,
-  describeSettings,
-  encodeContainer,
+  decodeGradually,
+  describeGradually,
+  encodeGradually,
   type Settings,
 } from './container.js';
 import type { Session } from './session.js';
@@ -57,6 +59,38 @@ function isStore(given: unknown): given is CheckpointStore {
   );
 }
 
+/** Unlike `Job.drive` it never stops, since a job that is stopped must still be saved. */
+async function runToEnd<T>({ job }: Session, work: Pausing<T>): Promise<T> {
+  for (let state = work.next(); ; state = work.next()) {
+    if (state.done) {
+      return state.value;
+    }
+    if (job.needsBreath) {
+      await job.breathe();
+    }
+  }
+}
+
+function nameOf({ checkpoint }: Unchecked<CheckpointOptions>): string {
+  return typeof checkpoint === 'string' ? checkpoint : 'the checkpoint';
+}
+
+function refusal(name: string, reason: string): InputError {
+  return new InputError(
+    'invalid-file',
+    `Cannot resume from ${name}: ${reason}. It is left as it is. To start anew, remove it or name another.`,
+  );
+}
+
+async function decode(session: Session, name: string, bytes: Uint8Array): Promise<Fields> {
+  return fieldsOf(
+    await runToEnd(
+      session,
+      decodeGradually(CHECKPOINT_FILE, bytes, (reason) => refusal(name, reason)),
+    ),
+  );
+}
+
 export class Checkpoint {
   /** The one given, or else the one saved, or else a random one. */
   readonly seed: number;
@@ -72,13 +106,13 @@ export class Checkpoint {
     session: Session,
     options: Unchecked<CheckpointOptions & { seed: number }>,
     store?: CheckpointStore,
-    bytes?: Uint8Array,
+    saved?: object,
   ) {
     this.#session = session;
     this.#store = store;
-    this.#name = typeof options.checkpoint === 'string' ? options.checkpoint : 'the checkpoint';
+    this.#name = nameOf(options);
     this.#contents = { settings: {}, seconds: 0, recalled: [] };
-    Object.assign(this.#contents, bytes && this.#decode(bytes));
+    Object.assign(this.#contents, saved);
     this.everySeconds = checkNumber('checkpointEvery', options.checkpointEvery ?? 60, 0, 1e9);
     this.seed = checkInteger('seed', options.seed ?? this.#contents.seed ?? randomSeed(), 0);
   }
@@ -107,28 +141,26 @@ export class Checkpoint {
     if (bytes !== undefined && !(bytes instanceof Uint8Array)) {
       throw invalidOption('What checkpoint.read gives', 'a Uint8Array or undefined', bytes);
     }
-    return new Checkpoint(session, options, store, bytes);
+    return new Checkpoint(
+      session,
+      options,
+      store,
+      bytes && (await decode(session, nameOf(options), bytes)),
+    );
   }
 
   get isSaving(): boolean {
     return this.#store !== undefined;
   }
 
-  #refuse(reason: string): InputError {
-    return new InputError(
-      'invalid-file',
-      `Cannot resume from ${this.#name}: ${reason}. It is left as it is. To start anew, remove it or name another.`,
-    );
-  }
-
-  #decode(bytes: Uint8Array): object {
-    return fieldsOf(decodeContainer(CHECKPOINT_FILE, bytes, (reason) => this.#refuse(reason)));
+  #encode(content: unknown): Promise<Uint8Array> {
+    return runToEnd(this.#session, encodeGradually(CHECKPOINT_FILE, content));
   }
 
   async #write(): Promise<void> {
     this.#contents.seconds = this.#session.log.seconds;
     try {
-      await this.#store?.write(encodeContainer(CHECKPOINT_FILE, this.#contents));
+      await this.#store?.write(await this.#encode(this.#contents));
     } finally {
       this.#lastSave = performance.now();
     }
@@ -149,14 +181,17 @@ export class Checkpoint {
       return;
     }
     const { seed } = this;
-    const settings = describeSettings({ job, ...settingsOf(), seed });
+    const settings = await runToEnd(
+      this.#session,
+      describeGradually({ job, ...settingsOf(), seed }),
+    );
     if (this.#contents.seed === undefined) {
       Object.assign(this.#contents, { settings, seed });
       return this.#write();
     }
     const difference = compareSettings(this.#contents.settings, settings);
     if (difference) {
-      throw this.#refuse(`it is from other settings, since ${difference}`);
+      throw refusal(this.#name, `it is from other settings, since ${difference}`);
     }
     this.#session.log.addSeconds(this.#contents.seconds);
   }
@@ -183,7 +218,7 @@ export class Checkpoint {
   }
 
   async #take(state: Resumable): Promise<void> {
-    this.#contents.state = encodeContainer(CHECKPOINT_FILE, { state: await state.save() });
+    this.#contents.state = await this.#encode({ state: await state.save() });
   }
 
   /**
@@ -194,7 +229,7 @@ export class Checkpoint {
     const { job, log } = this.#session;
     const saved = this.#contents.state;
     if (saved) {
-      await state.restore(fieldsOf(this.#decode(saved)).state);
+      await state.restore((await decode(this.#session, this.#name, saved)).state);
       log.warn(`The job was resumed from ${this.#name}.`);
     } else if (this.#store) {
       await this.#take(state);

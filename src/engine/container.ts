@@ -4,7 +4,8 @@
  */
 import { fieldsOf, formatBytes, isList } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
-import { checksumOf, updateCrc } from '../math/crc32.js';
+import { checksumGradually, crcGradually } from '../math/crc32.js';
+import { finish, inRanges, mapPausing, type Pausing } from '../math/pauses.js';
 
 export interface ContainerKind {
   readonly format: string;
@@ -16,6 +17,7 @@ export interface ContainerKind {
 /** The most that Node reads from a file at once. */
 const MAX_BYTES = 2 ** 31 - 1;
 const [LENGTHS_BYTES, CRC_BYTES] = [8, 4];
+const ITEMS_PER_STEP = 256;
 const ARRAYS = {
   Int8Array,
   Uint8Array,
@@ -29,8 +31,35 @@ const ARRAYS = {
 };
 const ARRAY_TYPES = new Map(Object.entries(ARRAYS));
 
+function isNested(value: unknown): boolean {
+  return value !== null && !['undefined', 'number', 'string', 'boolean'].includes(typeof value);
+}
+
+/** Most items of a long list are single values, which need no generator of their own. */
+function* mapNested(
+  items: readonly unknown[],
+  ofSingle: (value: unknown) => unknown,
+  ofNested: (value: unknown) => Pausing<unknown>,
+): Pausing<unknown[]> {
+  const results = [];
+  for (const item of items) {
+    if (
+      results.push(isNested(item) ? yield* ofNested(item) : ofSingle(item)) % ITEMS_PER_STEP ===
+      1
+    ) {
+      yield;
+    }
+  }
+  return results;
+}
+
+/** Bytes are copied and checked about as fast as numbers are added. */
+function copyBytes(from: Uint8Array, to: Uint8Array, at: number): Pausing {
+  return inRanges(from.length, 1, (start, end) => to.set(from.subarray(start, end), at + start));
+}
+
 /** JSON in which whatever JSON lacks is `{ $: its type, … }`. An array that is there twice is stored once. */
-function flatten(root: unknown, isStrict: boolean) {
+function* flatten(root: unknown, isStrict: boolean) {
   const blobs: Uint8Array[] = [];
   const known = new Map<ArrayBufferView, object>();
   let end = 0;
@@ -41,20 +70,23 @@ function flatten(root: unknown, isStrict: boolean) {
     known.set(view, tag);
     return tag;
   };
-  const plain = (value: unknown): unknown => {
+  const plainValue = (value: unknown): unknown => {
     if (typeof value === 'number') {
       return Number.isFinite(value) && !Object.is(value, -0)
         ? value
         : { $: 'number', text: value === 0 ? '-0' : String(value) };
     }
-    if (value === null || typeof value === 'string' || typeof value === 'boolean') {
-      return value;
+    return value === undefined ? { $: 'undefined' } : value;
+  };
+  function* plain(value: unknown): Pausing<unknown> {
+    if (!isNested(value)) {
+      return plainValue(value);
     }
-    if (value === undefined || Array.isArray(value)) {
-      return value === undefined ? { $: 'undefined' } : Array.from(value, plain);
+    if (Array.isArray(value)) {
+      return yield* mapNested(value, plainValue, plain);
     }
     if (value instanceof Map || value instanceof Set) {
-      return { $: value instanceof Map ? 'Map' : 'Set', items: plain([...value]) };
+      return { $: value instanceof Map ? 'Map' : 'Set', items: yield* plain([...value]) };
     }
     const type = [...ARRAY_TYPES].find(([, own]) => value instanceof own)?.[0];
     if (type && ArrayBuffer.isView(value)) {
@@ -66,27 +98,32 @@ function flatten(root: unknown, isStrict: boolean) {
         'A checkpoint can hold only numbers, words, lists, typed arrays, maps, sets and plain objects.',
       );
     }
-    const entries = Object.entries(fieldsOf(value)).map(([key, own]) => [key, plain(own)]);
+    const entries = yield* mapPausing(Object.entries(fieldsOf(value)), function* ([key, field]) {
+      return [key, yield* plain(field)];
+    });
     return '$' in fieldsOf(value) ? { $: 'object', items: entries } : Object.fromEntries(entries);
-  };
-  return { text: JSON.stringify(plain(root)), blobs };
+  }
+  return { text: JSON.stringify(yield* plain(root)), blobs };
 }
 
-function revive(text: string, blob: Uint8Array): unknown {
+function revive(text: string, blob: Uint8Array): Pausing<unknown> {
   const known = new Map<string, unknown>();
-  const full = (value: unknown): unknown => {
+  const fullList = (values: readonly unknown[]) => mapNested(values, (value) => value, full);
+  function* full(value: unknown): Pausing<unknown> {
     if (typeof value !== 'object' || value === null || Array.isArray(value)) {
-      return Array.isArray(value) ? value.map(full) : value;
+      return Array.isArray(value) ? yield* fullList(value) : value;
     }
     const { $, text: digits, items, at, bytes } = fieldsOf(value);
     const type = ARRAY_TYPES.get(String($));
     if (type) {
       const key = [$, at, bytes].map(String).join();
-      const own =
-        known.get(key) ??
-        new type(new Uint8Array(blob.subarray(Number(at), Number(at) + Number(bytes))).buffer);
-      known.set(key, own);
-      return own;
+      if (!known.has(key)) {
+        const part = blob.subarray(Number(at), Number(at) + Number(bytes));
+        const copy = new Uint8Array(part.length);
+        yield* copyBytes(part, copy, 0);
+        known.set(key, new type(copy.buffer));
+      }
+      return known.get(key);
     }
     if ($ === 'number' || $ === 'undefined') {
       return $ === 'number' ? Number(digits) : undefined;
@@ -94,23 +131,29 @@ function revive(text: string, blob: Uint8Array): unknown {
     const list: unknown[] =
       isList(items) && $ !== undefined ? Array.from(items) : Object.entries(value);
     if ($ === 'Set') {
-      return new Set(list.map(full));
+      return new Set(yield* fullList(list));
     }
-    const pairs = list
-      .filter(isList)
-      .map((own): [unknown, unknown] => [full(own[0]), full(own[1])]);
+    const pairs = yield* mapPausing(list.filter(isList), function* (pair): Pausing<
+      [unknown, unknown]
+    > {
+      return [yield* full(pair[0]), yield* full(pair[1])];
+    });
     return $ === 'Map'
       ? new Map(pairs)
       : Object.fromEntries(pairs.map(([key, own]) => [String(key), own]));
-  };
+  }
   return full(JSON.parse(text));
 }
 
-export function encodeContainer(
+export function encodeContainer(kind: ContainerKind, content: unknown): Uint8Array {
+  return finish(encodeGradually(kind, content));
+}
+
+export function* encodeGradually(
   { format, version, noun }: ContainerKind,
   content: unknown,
-): Uint8Array {
-  const { text, blobs } = flatten(content, true);
+): Pausing<Uint8Array> {
+  const { text, blobs } = yield* flatten(content, true);
   const [line, json] = [`${format} ${version}\n`, text].map((own) => new TextEncoder().encode(own));
   const blobBytes = blobs.reduce((all, { length }) => all + length, 0);
   const total = line.length + LENGTHS_BYTES + json.length + blobBytes + CRC_BYTES;
@@ -125,20 +168,29 @@ export function encodeContainer(
   bytes.set(line);
   view.setUint32(line.length, json.length, true);
   view.setUint32(line.length + 4, blobBytes, true);
-  [json, ...blobs].reduce(
-    (at, part) => (bytes.set(part, at), at + part.length),
-    line.length + LENGTHS_BYTES,
-  );
-  view.setUint32(total - CRC_BYTES, updateCrc(0, bytes.subarray(0, -CRC_BYTES)), true);
+  let at = line.length + LENGTHS_BYTES;
+  for (const part of [json, ...blobs]) {
+    yield* copyBytes(part, bytes, at);
+    at += part.length;
+  }
+  view.setUint32(total - CRC_BYTES, yield* crcGradually(bytes.subarray(0, -CRC_BYTES)), true);
   return bytes;
 }
 
 /** `refuse` makes the error for a reason. */
 export function decodeContainer(
-  { format, version, noun }: ContainerKind,
+  kind: ContainerKind,
   bytes: Uint8Array,
   refuse: (reason: string) => Error,
 ): unknown {
+  return finish(decodeGradually(kind, bytes, refuse));
+}
+
+export function* decodeGradually(
+  { format, version, noun }: ContainerKind,
+  bytes: Uint8Array,
+  refuse: (reason: string) => Error,
+): Pausing<unknown> {
   const head = new TextDecoder().decode(bytes.subarray(0, 64));
   const [line, name, number] = /^(isinglass-\w+) (\d+)\n/.exec(head) ?? ['', '', ''];
   if (name !== format) {
@@ -165,11 +217,11 @@ export function decodeContainer(
   }
   if (
     bytes.length > total ||
-    view.getUint32(total - CRC_BYTES, true) !== updateCrc(0, bytes.subarray(0, -CRC_BYTES))
+    view.getUint32(total - CRC_BYTES, true) !== (yield* crcGradually(bytes.subarray(0, -CRC_BYTES)))
   ) {
     throw refuse('it is damaged, since its checksum does not match');
   }
-  return revive(
+  return yield* revive(
     new TextDecoder().decode(bytes.subarray(start, start + jsonBytes)),
     bytes.subarray(start + jsonBytes),
   );
@@ -178,15 +230,21 @@ export function decodeContainer(
 /** What decides a job's result, each as a short text. A long one stands as its checksum. */
 export type Settings = Readonly<Partial<Record<string, string>>>;
 
-export function describeSettings(values: object): Settings {
-  const describe = (value: unknown) => {
-    const { text, blobs } = flatten(value, false);
-    return blobs.length === 0 && text.length <= 80
-      ? text
-      : `#${checksumOf([new TextEncoder().encode(text), ...blobs])}`;
-  };
+export function* describeGradually(values: object): Pausing<Settings> {
   const given = Object.entries(fieldsOf(values)).filter(([, value]) => value !== undefined);
-  return Object.fromEntries(given.map(([name, value]) => [name, describe(value)]));
+  const described = yield* mapPausing(given, function* ([name, value]): Pausing<[string, string]> {
+    const { text, blobs } = yield* flatten(value, false);
+    const isShort = blobs.length === 0 && text.length <= 80;
+    return [
+      name,
+      isShort ? text : `#${yield* checksumGradually([new TextEncoder().encode(text), ...blobs])}`,
+    ];
+  });
+  return Object.fromEntries(described);
+}
+
+export function describeSettings(values: object): Settings {
+  return finish(describeGradually(values));
 }
 
 /** How `theirs` differ from `ours`, if they do. */

@@ -1,10 +1,25 @@
 /** Weighted draws of a model, from which importance sampling gives Z at any θ, but for a constant. */
 import { stateIn, together, type Resumable } from '../core/state.js';
-import { rowsOf } from '../math/covariance.js';
-import { addScaled, logSumExp, max } from '../math/vector.js';
-import { coefficientsOf, logDensitiesOf, logDensityOf, scoreOf } from '../models/model.js';
+import { mapRows } from '../math/covariance.js';
+import {
+  COST,
+  eachGradually,
+  finish,
+  inRanges,
+  type Pausing,
+  type ResultOf,
+} from '../math/pauses.js';
+import { addScaled, logSumExp, max, multiply } from '../math/vector.js';
+import {
+  coefficientsOf,
+  densityCost,
+  logDensitiesOf,
+  logDensityOf,
+  scoreCost,
+  scoreOf,
+} from '../models/model.js';
 import type { Model } from '../models/model.js';
-import { ratiosOf, type Sampler } from './sampler.js';
+import { pausingRatiosOf, type Context, type Sampler } from './sampler.js';
 
 export interface Weighing {
   readonly logZ: number;
@@ -37,11 +52,14 @@ export class Archive {
   }
 
   /** Of draws at θ that lie one after another. Its log Z is measured from θ's. */
-  static of(model: Model, theta: Float64Array, flat: Float64Array): Archive {
+  static *of(model: Model, theta: Float64Array, flat: Float64Array): Pausing<Archive> {
     const archive = new Archive(model);
-    const logs = logDensitiesOf(model, theta, flat);
-    rowsOf(flat, model.observed.length).forEach((own, k) =>
-      archive.add(own, -logs[k] - Math.log(logs.length)),
+    const { length } = model.observed;
+    const offset = Math.log(flat.length / length);
+    const coefficients = coefficientsOf(model, theta);
+    const logs = coefficients && multiply(flat, coefficients);
+    yield* mapRows(flat, length, logs ? COST.object : densityCost(model), (summary, k) =>
+      archive.add(summary, -(logs?.[k] ?? logDensityOf(model, theta, summary)) - offset),
     );
     return archive;
   }
@@ -91,10 +109,14 @@ export class Archive {
     return this.#summaries.subarray(place * length, (place + 1) * length);
   }
 
-  weigh(theta: Float64Array): Weighing {
+  *weigh(theta: Float64Array): Pausing<Weighing> {
+    const used = this.#summaries.subarray(0, this.#offsets.length * this.#model.observed.length);
+    return this.#normalise(yield* logDensitiesOf(this.#model, theta, used));
+  }
+
+  /** Turns the draws' log densities into their weights. */
+  #normalise(weights: Float64Array): Weighing {
     const [offsets, counts] = [this.#offsets, this.#counts];
-    const used = this.#summaries.subarray(0, offsets.length * this.#model.observed.length);
-    const weights = logDensitiesOf(this.#model, theta, used);
     for (let k = 0; k < weights.length; k++) {
       weights[k] += offsets[k];
     }
@@ -114,19 +136,21 @@ export class Archive {
   }
 
   /** The gradient of the log-likelihood at θ: the data's score, less the weighted mean of the draws'. */
-  gradient(theta: Float64Array, { weights }: Weighing): Float64Array {
+  *gradient(theta: Float64Array, { weights }: Weighing): Pausing<Float64Array> {
     const model = this.#model;
     if (coefficientsOf(model, theta)) {
       const [gap, summaries] = [model.observed.slice(), this.#summaries];
-      for (let k = 0, at = 0; k < weights.length; k++) {
-        for (let a = 0; a < gap.length; a++) {
-          gap[a] -= weights[k] * summaries[at++];
+      yield* inRanges(weights.length, gap.length, (start, end) => {
+        for (let k = start, at = start * gap.length; k < end; k++) {
+          for (let a = 0; a < gap.length; a++) {
+            gap[a] -= weights[k] * summaries[at++];
+          }
         }
-      }
+      });
       return scoreOf(model, theta, gap);
     }
     const gradient = scoreOf(model, theta, model.observed);
-    weights.forEach((own, k) =>
+    yield* eachGradually(weights, scoreCost(model), (own, k) =>
       addScaled(gradient, -own, scoreOf(model, theta, this.summaryAt(k))),
     );
     return gradient;
@@ -135,18 +159,21 @@ export class Archive {
 
 /** Metropolis on an estimate of log Z that `improve` adds to after every `period` moves. */
 export function learningSampler(
-  model: Model,
-  estimate: (theta: Float64Array) => Pick<Weighing, 'logZ' | 'ess'>,
+  { model, session }: Context,
+  estimate: (theta: Float64Array) => Pausing<Pick<Weighing, 'logZ' | 'ess'>>,
   learning: { period: number; improve(): Promise<unknown>; state: Resumable },
 ): Pick<Sampler, 'isExact' | 'logRatios' | 'covers' | 'state'> {
-  let known = new WeakMap<Float64Array, ReturnType<typeof estimate>>();
+  let known = new WeakMap<Float64Array, ResultOf<typeof estimate>>();
   const made = { moves: 0 };
-  const at = (theta: Float64Array) => {
-    const own = known.get(theta) ?? estimate(theta);
-    known.set(theta, own);
-    return own;
-  };
-  const ratios = ratiosOf((theta, summary) => logDensityOf(model, theta, summary) - at(theta).logZ);
+  function* at(theta: Float64Array) {
+    const weighing = known.get(theta) ?? (yield* estimate(theta));
+    known.set(theta, weighing);
+    return weighing;
+  }
+  function* logLikelihood(theta: Float64Array, summary: Float64Array) {
+    return logDensityOf(model, theta, summary) - (yield* at(theta)).logZ;
+  }
+  const ratios = pausingRatiosOf(session.job, logLikelihood);
   return {
     isExact: false,
     state: together({ learnt: learning.state, made: stateIn(made) }),
@@ -157,6 +184,6 @@ export function learningSampler(
       }
       return ratios(own);
     },
-    covers: (theta) => at(theta).ess >= LEAST_ESS,
+    covers: (theta) => finish(at(theta)).ess >= LEAST_ESS,
   };
 }

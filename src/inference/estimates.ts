@@ -1,8 +1,8 @@
 /** Quantities of a model that need no posterior. */
 import { checkOptionNames, fieldsOf } from '../core/checks.js';
 import { cpuRunLog, type Reported } from '../engine/run.js';
-import { rowsOf } from '../math/covariance.js';
 import { FINITE, readVector } from '../math/grid.js';
+import { COST, mapPausing, vectorOf } from '../math/pauses.js';
 import { difference, dot } from '../math/vector.js';
 import { checkModel, type Model } from '../models/model.js';
 import { CONTEXT_OPTIONS, openContext } from './context.js';
@@ -78,14 +78,20 @@ export async function estimateLogNormalizer(
   const knots = await coverRange(0, 1, DENSE_WAVES, async (places) => {
     const points = places.map((t) => from.map((own, a) => own + t * direction[a]));
     const draws = await simulateAt(context, points, effort);
-    return draws.map((own) =>
-      Float64Array.from(rowsOf(own, size), (summary) => dot(summary, direction)),
+    return context.session.job.drive(
+      mapPausing(draws, (flat) =>
+        vectorOf(
+          flat.length / size,
+          (k) => dot(flat.subarray(k * size, (k + 1) * size), direction),
+          COST.lookup,
+        ),
+      ),
     );
   });
   const curve = new MomentCurve(knots);
   return {
     logZ: base + curve.integral(1),
-    standardError: curve.integralError(),
+    standardError: await context.session.job.drive(curve.integralError()),
     ...finish(),
   };
 }

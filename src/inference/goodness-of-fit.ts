@@ -1,6 +1,7 @@
 /** The data beside draws from the fitted model, in features that it was not fitted to. */
 import { checkInteger, checkOptionNames, fieldsOf } from '../core/checks.js';
 import type { Reported } from '../engine/run.js';
+import { joinLists } from '../math/covariance.js';
 import { FINITE, readVector } from '../math/grid.js';
 import { quantile, range } from '../math/vector.js';
 import { checkModel, type Model, type Profile } from '../models/model.js';
@@ -60,7 +61,7 @@ export async function goodnessOfFit(
   const values = names.map((name) => fieldsOf(estimate)[name]);
   const all = estimate
     ? [readVector('estimate', values, names.length, FINITE)]
-    : readDraws(fit, names).flat();
+    : joinLists(await context.session.job.drive(readDraws(fit, names)));
   const thetas = Array.from(range(count), (k) => all[Math.floor((k * all.length) / count)]);
   const { observed, simulated } = await need(
     model,

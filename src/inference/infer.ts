@@ -6,7 +6,7 @@ import { cpuRunLog } from '../engine/run.js';
 import { decisiveAmong, openSession } from '../engine/session.js';
 import { partOf, readShard, shareOf, type ShardOptions } from '../engine/shard.js';
 import { POSITIVE, readVector } from '../math/grid.js';
-import { checkModel, type Model, type Scheme } from '../models/model.js';
+import { checkModel, guessFor, type Model, type Scheme } from '../models/model.js';
 import type { Prior } from '../models/prior.js';
 import { diagnoseDraws } from './diagnostics/diagnose.js';
 import {
@@ -82,11 +82,17 @@ async function byChains(
   try {
     const { iterations, warmup } = plan;
     const tuning = { warmup, starts: start && randoms.map(() => start), proposalSd };
-    const chains = new Metropolis(sampler, prior, sampler.guess ?? model.guess(), randoms, tuning);
+    const chains = new Metropolis(
+      sampler,
+      prior,
+      sampler.guess ?? (await guessFor(model, session.job)),
+      randoms,
+      tuning,
+    );
     const data = new Array<Datum>(plan.chains).fill(observedDatum(model));
     const draws = await runChains(context, plan, {
       ...{ names, randoms, state: chains.state },
-      iterate: () => chains.iterate(data).then(() => chains.thetas),
+      iterate: () => chains.iterate(data, session.job).then(() => chains.thetas),
     });
     chains.review(session.log);
     const [exact, { acceptance }] = [sampler.isExact, chains];
@@ -218,9 +224,9 @@ export async function infer(model: Model, options: InferOptions = {}): Promise<P
   const found = { model: model.name, ...outcome, sampler: { method: name, ...outcome.sampler } };
   // What is said of convergence holds for these chains alone, so a shard's part does not carry it.
   const doubts = cpuRunLog();
-  const parameters = method.transport
-    ? summarizeParticles(draws)
-    : summarizeAll(draws, doubts, fixed);
+  const parameters = await session.job.drive(
+    method.transport ? summarizeParticles(draws) : summarizeAll(draws, doubts, fixed),
+  );
   if (!shard) {
     doubts.warnings.forEach((warning) => session.log.warn(warning));
   }
@@ -229,7 +235,10 @@ export async function infer(model: Model, options: InferOptions = {}): Promise<P
   await model.review?.(session, centre, context.random.seed());
   const diagnosis =
     isDiagnosed &&
-    (await diagnoseDraws(context, { thetas: vectorsOf(draws, names), sampler: found.sampler }));
+    (await diagnoseDraws(context, {
+      thetas: await session.job.drive(vectorsOf(draws, names)),
+      sampler: found.sampler,
+    }));
   const reported = session.log.finish(plan.seed);
   const content: ChainsPart = { ...found, fixed };
   return {

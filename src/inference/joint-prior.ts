@@ -35,6 +35,14 @@ export class JointPrior {
     );
   }
 
+  /** Does the slow part of `log`, if the model's bounds have one. */
+  prepare(theta: Float64Array): Iterable<void> {
+    const model = this.#model;
+    return model.prepare && logPriorOf(this.densities, theta) > -Infinity
+      ? model.prepare(theta)
+      : [];
+  }
+
   /** But for a constant. */
   log(theta: Float64Array): number {
     const total = logPriorOf(this.densities, theta);

@@ -3,6 +3,7 @@ import { checkOptionNames, fieldsOf, invalidOption, isList, listSome } from '../
 import { InputError } from '../core/errors.js';
 import type { Reported } from '../engine/run.js';
 import { openSession, SESSION_OPTIONS } from '../engine/session.js';
+import { joinLists } from '../math/covariance.js';
 import { FINITE, readVector } from '../math/grid.js';
 import { difference, logSumExp, mean, range, softmax, sum, variance } from '../math/vector.js';
 import { checkModel, type Model } from '../models/model.js';
@@ -96,23 +97,26 @@ export async function leaveOneOut(
   checkModel(model);
   checkOptionNames('leaveOneOut', options, SESSION_OPTIONS);
   const { engine, job, log } = openSession(options);
-  const byRow = need(model, 'independent rows', model.pointwise?.bind(model));
-  const all = readDraws(
-    posterior,
-    model.parameters.map(({ name }) => name),
-  ).flat();
+  const byRow = need(model, 'independent rows', model.findPointwise?.bind(model));
+  const all = joinLists(
+    await job.drive(
+      readDraws(
+        posterior,
+        model.parameters.map(({ name }) => name),
+      ),
+    ),
+  );
   if (all.length < DRAWS.least) {
     throw new InputError(
       'invalid-value',
       `Leaving one out needs ${DRAWS.least} draws; got ${all.length}.`,
     );
   }
-  const [count, rows] = [Math.min(all.length, DRAWS.most), byRow(all[0]).length];
+  const [count, rows] = [Math.min(all.length, DRAWS.most), (await job.drive(byRow(all[0]))).length];
   engine.requireMemory('The log-likelihoods', 8 * count * rows, 'Give fewer draws.');
   const columns: Float64Array[] = [];
   while (columns.length < count) {
-    columns.push(byRow(all[Math.floor((columns.length * all.length) / count)]));
-    await job.checkpoint();
+    columns.push(await job.drive(byRow(all[Math.floor((columns.length * all.length) / count)])));
   }
   const [pointwise, paretoK, fitted] = [0, 0, 0].map(() => new Float64Array(rows));
   for (let row = 0; row < rows; row++) {

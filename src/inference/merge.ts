@@ -1,6 +1,7 @@
 /** A posterior from the chains of its shards. */
 import type { Reported } from '../engine/run.js';
 import type { Merger } from '../engine/shard.js';
+import { finish } from '../math/pauses.js';
 import type { Latent } from '../models/model.js';
 import { summarizeAll, type Posterior } from './posterior.js';
 
@@ -48,7 +49,7 @@ export const chainsMerger: Merger<Omit<Posterior, keyof Reported>> = {
     return {
       ...{ ...first, draws, sampler: { ...first.sampler, chains, acceptance } },
       ...(latent && { latent: Object.fromEntries(Object.keys(latent).map(pooled)) }),
-      parameters: summarizeAll(draws, log, fixed),
+      parameters: finish(summarizeAll(draws, log, fixed)),
     };
   },
 };

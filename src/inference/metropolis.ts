@@ -1,13 +1,15 @@
 /** A batch of Metropolis chains for θ, whose moves a sampler judges. */
 import { stateIn, together, type Resumable } from '../core/state.js';
+import { Job } from '../engine/job.js';
 import type { RunLog } from '../engine/run.js';
 import { factorCholesky } from '../math/cholesky.js';
 import { drawNormal } from '../math/covariance.js';
+import { mapPausing, type Pausing } from '../math/pauses.js';
 import type { RandomStream } from '../math/random.js';
 import type { Guess } from '../models/model.js';
 import type { JointPrior } from './joint-prior.js';
 import { RandomWalk } from './random-walk.js';
-import type { Datum, Sampler } from './sampler.js';
+import type { Datum, Move, Sampler } from './sampler.js';
 
 export interface Tuning {
   /** The iterations in which proposals adapt. */
@@ -74,20 +76,23 @@ export class Metropolis {
     return this.#counts.accepted / this.#counts.moves;
   }
 
+  /** Chain c's move. It fills in the chain's entry of `priorRatios`. */
+  *#propose(current: Float64Array, c: number, datum: Datum, priorRatios: number[]): Pausing<Move> {
+    const random = this.#randoms[c];
+    const proposed = this.#walks[c].propose(current, random);
+    yield* this.#prior.prepare(current);
+    yield* this.#prior.prepare(proposed);
+    priorRatios[c] = this.#prior.log(proposed) - this.#prior.log(current);
+    yield;
+    return { current, proposed: priorRatios[c] > -Infinity ? proposed : current, datum, random };
+  }
+
   /** One move of every chain. Returns the probabilities with which they were accepted. */
-  async #move(data: readonly Datum[]): Promise<number[]> {
+  async #move(data: readonly Datum[], job: Job): Promise<number[]> {
     const priorRatios: number[] = [];
-    const moves = this.thetas.map((current, c) => {
-      const random = this.#randoms[c];
-      const proposed = this.#walks[c].propose(current, random);
-      priorRatios[c] = this.#prior.log(proposed) - this.#prior.log(current);
-      return {
-        current,
-        proposed: priorRatios[c] > -Infinity ? proposed : current,
-        datum: data[c],
-        random,
-      };
-    });
+    const moves = await job.drive(
+      mapPausing(this.thetas, (current, c) => this.#propose(current, c, data[c], priorRatios)),
+    );
     const ratios = await this.sampler.logRatios(moves);
     const probabilities = ratios.map((own, c) => Math.min(1, Math.exp(own + priorRatios[c])) || 0);
     const accepted = probabilities.map((own, c) => this.#randoms[c].uniform() < own);
@@ -102,19 +107,19 @@ export class Metropolis {
     return probabilities;
   }
 
-  async iterate(data: readonly Datum[]): Promise<void> {
+  async iterate(data: readonly Datum[], job: Job): Promise<void> {
     const { warmup, proposalSd } = this.#tuning;
     const iteration = ++this.#now.iteration;
     const isAdapting = iteration <= warmup && !proposalSd;
     for (let step = 0; step < (this.sampler.steps ?? 1); step++) {
-      const probabilities = await this.#move(data);
+      const probabilities = await this.#move(data, job);
       if (isAdapting) {
         this.#walks.forEach((walk, c) => walk.learn(this.thetas[c], probabilities[c]));
       }
     }
     const window = Math.max(10, Math.ceil(warmup / WINDOWS));
     if (isAdapting && iteration % window === 0 && iteration + window / 2 <= warmup) {
-      this.#walks.forEach((walk) => walk.reshape());
+      await job.drive(mapPausing(this.#walks, (walk) => walk.reshape()));
     }
     if (iteration > warmup) {
       this.#counts.draws += this.thetas.length;

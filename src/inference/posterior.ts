@@ -2,10 +2,11 @@
 import { fieldsOf, invalidOption, isList, listSome, show } from '../core/checks.js';
 import type { Reported, RunLog } from '../engine/run.js';
 import type { Sharded } from '../engine/shard.js';
-import { FINITE, readVector } from '../math/grid.js';
-import { concatenated, mean, quantile, variance } from '../math/vector.js';
+import { FINITE, readVector, readVectorGradually } from '../math/grid.js';
+import { COST, finish, mapGradually, mapPausing, type Pausing } from '../math/pauses.js';
+import { mean, quantile, variance } from '../math/vector.js';
 import type { Latent } from '../models/model.js';
-import { bulkEss, meanEss, rhat, tailEss } from './convergence.js';
+import { bulkEss, meanEss, rhat, sortedDraws, tailEss } from './convergence.js';
 import type { Diagnosis } from './diagnostics/diagnose.js';
 import type { PrecomputedTable } from './tables/table.js';
 
@@ -57,14 +58,20 @@ export interface Posterior extends Reported, Sharded {
 const MAX_RHAT = 1.05;
 const MIN_ESS = 100;
 
-function summaryOf(chains: readonly Float64Array[]): ParameterSummary {
-  const sorted = concatenated(chains).sort();
+function* summaryOf(chains: readonly Float64Array[]): Pausing<ParameterSummary> {
+  const sorted = yield* sortedDraws(chains);
   const sd = Math.sqrt(variance(sorted));
   const [lower, upper, median] = [0.025, 0.975, 0.5].map((share) => quantile(sorted, share));
   return {
-    ...{ mean: mean(sorted), sd, lower, upper, median },
-    ...{ ess: bulkEss(chains), essTail: tailEss(chains), rhat: rhat(chains) },
-    mcse: sd / Math.sqrt(meanEss(chains)),
+    mean: mean(sorted),
+    sd,
+    lower,
+    upper,
+    median,
+    ess: yield* bulkEss(chains),
+    essTail: yield* tailEss(chains, sorted),
+    rhat: yield* rhat(chains, sorted),
+    mcse: sd / Math.sqrt(yield* meanEss(chains)),
   };
 }
 
@@ -74,33 +81,40 @@ export function summarizeDraws(chains: readonly ArrayLike<number>[]): ParameterS
     throw invalidOption('chains', 'a list of lists of draws', chains);
   }
   const { length } = chains[0];
-  return summaryOf(chains.map((own, c) => readVector(`chains[${c}]`, own, length, FINITE)));
+  return finish(summaryOf(chains.map((own, c) => readVector(`chains[${c}]`, own, length, FINITE))));
 }
 
 /** Particles are no Markov chain, so its diagnostics do not apply. */
-export function summarizeParticles(draws: Posterior['draws']): Posterior['parameters'] {
+export function* summarizeParticles(draws: Posterior['draws']): Pausing<Posterior['parameters']> {
   const none = { ess: NaN, essTail: NaN, rhat: NaN, mcse: NaN };
   return Object.fromEntries(
-    Object.entries(draws).map(([name, own]) => [name, { ...summaryOf(own), ...none }]),
+    yield* mapPausing(Object.entries(draws), function* ([name, particles]) {
+      return [name, { ...(yield* summaryOf(particles)), ...none }] as const;
+    }),
   );
 }
 
 /** The draws of each chain as vectors of the parameters `names`. */
-export function vectorsOf(draws: Posterior['draws'], names: readonly string[]): Float64Array[][] {
-  return draws[names[0]].map((first, chain) =>
-    Array.from(first, (_, i) => Float64Array.from(names, (name) => draws[name][chain][i])),
+export function vectorsOf(
+  draws: Posterior['draws'],
+  names: readonly string[],
+): Pausing<Float64Array[][]> {
+  return mapPausing(draws[names[0]], (first, chain) =>
+    mapGradually(first, COST.object, (_, i) =>
+      Float64Array.from(names, (name) => draws[name][chain][i]),
+    ),
   );
 }
 
 /** Summarises `draws`, and warns of whatever makes them doubtful, but for those that may well be `fixed`. */
-export function summarizeAll(
+export function* summarizeAll(
   draws: Posterior['draws'],
   log: RunLog,
   fixed: readonly string[] = [],
-): Posterior['parameters'] {
-  const entries = Object.entries(draws).map(([name, chains]) => {
+): Pausing<Posterior['parameters']> {
+  const entries = yield* mapPausing(Object.entries(draws), function* ([name, chains]) {
     const isStill = (own: Float64Array) => own.length > 5 && own.every((x) => x === own[0]);
-    return { name, summary: summaryOf(chains), isFrozen: chains.some(isStill) };
+    return { name, summary: yield* summaryOf(chains), isFrozen: chains.some(isStill) };
   });
   const moving = entries.filter(({ isFrozen }) => !isFrozen);
   const warn = (found: typeof entries, message: (names: string) => string) => {
@@ -126,19 +140,21 @@ export function summarizeAll(
 }
 
 /** Checked draws of the parameters `names`, from a posterior or anything like one. */
-export function readDraws(given: unknown, names: readonly string[]): Float64Array[][] {
+export function* readDraws(given: unknown, names: readonly string[]): Pausing<Float64Array[][]> {
   const draws = new Map(Object.entries(fieldsOf(fieldsOf(given).draws)));
   const first = draws.get(names[0]);
   const [count, length] = isList(first) && isList(first[0]) ? [first.length, first[0].length] : [];
-  const checked = names.map((name): [string, Float64Array[]] => {
+  const checked = yield* mapPausing(names, function* (name): Pausing<[string, Float64Array[]]> {
     const chains = draws.get(name);
     if (!isList(chains) || chains.length !== count || !length) {
       throw invalidOption(`draws[${show(name)}]`, 'a list of draws for each chain', chains);
     }
     return [
       name,
-      Array.from(chains, (own) => readVector(`A chain of ${name}`, own, length, FINITE)),
+      yield* mapPausing(chains, (own) =>
+        readVectorGradually(`A chain of ${name}`, own, length, FINITE),
+      ),
     ];
   });
-  return vectorsOf(Object.fromEntries(checked), names);
+  return yield* vectorsOf(Object.fromEntries(checked), names);
 }

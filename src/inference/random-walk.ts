@@ -3,7 +3,8 @@
  * shape is taken from the chain's own draws in each quarter (Andrieu and Thoms 2008).
  */
 import { factorCholesky, isFullRank } from '../math/cholesky.js';
-import { drawNormal, momentsOf } from '../math/covariance.js';
+import { drawNormal, momentsGradually } from '../math/covariance.js';
+import { sumGradually, type Pausing } from '../math/pauses.js';
 import type { RandomStream } from '../math/random.js';
 import { clamp } from '../math/vector.js';
 
@@ -69,11 +70,15 @@ export class RandomWalk {
   }
 
   /** Takes the shape of the draws since the last call. */
-  reshape(): void {
-    const moves = new Set(this.#visited).size - 1;
+  *reshape(): Pausing {
+    const visited = this.#visited;
+    // A chain that stays where it is visits the same array again.
+    const moves = yield* sumGradually(visited.length - 1, (k) =>
+      Number(visited[k + 1] !== visited[k]),
+    );
     if (moves > this.#size) {
       const weight = moves / (moves + SHRINKAGE * this.#size * Math.max(1, this.#size - 1));
-      const { covariance } = momentsOf(this.#visited);
+      const { covariance } = yield* momentsGradually(visited);
       const old = Math.min(1, this.#scale) ** 2;
       const blend = covariance.map(
         (own, at) => weight * own + (1 - weight) * old * this.#covariance[at],

@@ -6,7 +6,9 @@ import { checkInteger, type Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import type { Resumable } from '../core/state.js';
 import type { Checkpoint } from '../engine/checkpoint.js';
+import { Job } from '../engine/job.js';
 import type { Session } from '../engine/session.js';
+import { mapGradually, mapPausing, STEP_COST, type Pausing } from '../math/pauses.js';
 import type { RandomStream } from '../math/random.js';
 import type { Guess, Lengths, Model } from '../models/model.js';
 import type { JointPrior } from './joint-prior.js';
@@ -125,15 +127,29 @@ export function spacedDraws(warmup: number, draws: number): Lengths {
 
 /** A sampler's `logRatios`, from a log-likelihood or a stand-in for one. */
 export function ratiosOf(
+  job: Job,
   logLikelihood: (theta: Float64Array, summary: Float64Array) => number,
 ): Sampler['logRatios'] {
   return (moves) =>
-    Promise.resolve(
-      moves.map(
+    job.drive(
+      mapGradually(
+        moves,
+        STEP_COST,
         ({ current, proposed, datum }) =>
           logLikelihood(proposed, datum.summary) - logLikelihood(current, datum.summary),
       ),
     );
+}
+
+/** The same from one that pauses. */
+export function pausingRatiosOf(
+  job: Job,
+  logLikelihood: (theta: Float64Array, summary: Float64Array) => Pausing<number>,
+): Sampler['logRatios'] {
+  function* ratioOf({ current, proposed, datum: { summary } }: Move) {
+    return (yield* logLikelihood(proposed, summary)) - (yield* logLikelihood(current, summary));
+  }
+  return (moves) => job.drive(mapPausing(moves, ratioOf));
 }
 
 /** Only a hidden model's data change, and some methods are built around the data. */

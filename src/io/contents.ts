@@ -41,12 +41,12 @@ export type Contents =
   | { readonly kind: 'image'; readonly raster: Raster };
 
 /** The file within any gzip wrapping. It is not empty. */
-export async function uncompressed(blocks: Blocks, report: Report, signal?: AbortSignal) {
+export async function uncompressed(blocks: Blocks, report: Report) {
   let file = await peek(blocks);
   if (startsWith(file.head, GZIP_SIGNATURE)) {
     // Compression and pictures are loaded on demand, since they would slow every start.
     const { gunzip } = await import('./bytes/gzip.js');
-    file = await peek(reblock(gunzip(file.blocks, report), signal));
+    file = await peek(reblock(gunzip(file.blocks, report), report.job));
   }
   if (file.head.length === 0) throw report.invalid('it is empty.');
   return file;
@@ -63,9 +63,9 @@ export async function readContents(
   options: ReadOptions,
   report: Report,
 ): Promise<Contents> {
-  const blocks = readBlocks(source, options.signal);
+  const blocks = readBlocks(source, report.job, options.signal);
   try {
-    const file = await uncompressed(blocks, report, options.signal);
+    const file = await uncompressed(blocks, report);
     const binary = binaryFormat(file.head, options, report);
     if (binary === undefined) return await readText(file, select, options, report);
     report.unit = 'row';

@@ -1,6 +1,7 @@
 /** The envelope of everything that isinglass saves as JSON: a `format` name and its `version`. */
 import { checkOptionNames, fieldsOf, show, type Fields } from '../core/checks.js';
 import { InputError, messageOf } from '../core/errors.js';
+import type { Pausing } from '../math/pauses.js';
 import { BLOCK_BYTES, readBlocks, type ByteSource } from './bytes/source.js';
 import { uncompressed } from './contents.js';
 import { Report } from './report.js';
@@ -33,9 +34,9 @@ async function readText(
   report: Report,
   signal?: AbortSignal,
 ) {
-  const blocks = readBlocks(source, signal);
+  const blocks = readBlocks(source, report.job, signal);
   try {
-    const file = await uncompressed(blocks, report, signal);
+    const file = await uncompressed(blocks, report);
     let text = '';
     const decode = createDecoder(
       file.head,
@@ -63,11 +64,13 @@ export async function readDocument<T>(
   source: ByteSource,
   kind: DocumentKind,
   options: DocumentOptions,
-  read: (fields: Fields) => T,
+  read: (fields: Fields) => Pausing<T>,
 ): Promise<T> {
   checkOptionNames(`Reading a ${kind.noun}`, options, ['fileName', 'signal']);
-  const report = new Report(options.fileName);
+  const report = new Report(options.fileName, options.signal);
   const text = await readText(source, kind, report, options.signal);
+  // Parsing cannot pause, so it starts on a fresh turn.
+  await report.job.breathe();
   let parsed: unknown;
   try {
     parsed = JSON.parse(text);
@@ -92,7 +95,7 @@ export async function readDocument<T>(
     );
   }
   try {
-    return read(fields);
+    return await report.job.drive(read(fields));
   } catch (error) {
     throw error instanceof InputError ? report.invalid(`it is damaged. ${error.message}`) : error;
   }

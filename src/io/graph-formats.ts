@@ -2,7 +2,7 @@
 import { checkChoice, fieldsOf, type Fields } from '../core/checks.js';
 import type { Edge } from '../graphs/graph.js';
 import { kindOf, type GraphModel } from '../graphs/models.js';
-import { finish } from '../math/pauses.js';
+import { asStep, finish } from '../math/pauses.js';
 import type { ByteSource } from './bytes/source.js';
 import { encodeCsv } from './csv/write.js';
 import { encodeDocument, readDocument, type DocumentOptions } from './document.js';
@@ -148,5 +148,5 @@ export function encodeGraph(graph: GraphModel, format: GraphFormat = 'json'): st
 
 /** Reads what `encodeGraph` or `--out graph.json` wrote, in this release or an earlier one. */
 export function readGraph(source: ByteSource, options: DocumentOptions = {}): Promise<SavedGraph> {
-  return readDocument(source, GRAPH_FILE, options, savedPart);
+  return readDocument(source, GRAPH_FILE, options, asStep(savedPart));
 }

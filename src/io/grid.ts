@@ -19,6 +19,21 @@ export interface GridLike<Data extends GridData = GridData> {
   readonly data: Data;
 }
 
+const ARRAY_TYPES = [
+  Uint8Array,
+  Int8Array,
+  Uint16Array,
+  Int16Array,
+  Uint32Array,
+  Int32Array,
+  Float32Array,
+];
+
+/** A new array of the same type as `data`. */
+export function zerosLike(data: GridData, length: number): GridData {
+  return new (ARRAY_TYPES.find((type) => data instanceof type) ?? Float64Array)(length);
+}
+
 export function sizeOf(shape: readonly number[]): number {
   return shape.reduce((product, side) => product * side, 1);
 }

@@ -1,5 +1,7 @@
 /** Typed arrays that grow as a file is read. */
 
+import { copyInto, type Pausing } from '../math/pauses.js';
+
 const INITIAL_CAPACITY = 64;
 
 interface ArrayType<T> {
@@ -23,9 +25,21 @@ export class Growing<
 
   push(value: number): void {
     if (this.length === this.items.length) {
-      this.resize(2 * this.length);
+      const items = new this.create(2 * this.length);
+      items.set(this.items);
+      this.items = items;
     }
     this.items[this.length++] = value;
+  }
+
+  /** Whether a `push` will soon have to copy all the items. */
+  get isNearlyFull(): boolean {
+    return 8 * this.length > 7 * this.items.length;
+  }
+
+  /** Grows ahead of need, since `push` cannot pause. */
+  *makeRoom(): Pausing {
+    if (this.isNearlyFull) yield* this.resize(2 * this.items.length);
   }
 
   /** The items, without a copy. */
@@ -34,16 +48,14 @@ export class Growing<
   }
 
   /** The items in an array of exactly their length, which can be cloned or uploaded as it is. */
-  finish(): T {
+  *finish(): Pausing<T> {
     if (this.length < this.items.length) {
-      this.resize(this.length);
+      yield* this.resize(this.length);
     }
     return this.items;
   }
 
-  private resize(capacity: number): void {
-    const items = new this.create(capacity);
-    items.set(this.items.subarray(0, this.length));
-    this.items = items;
+  private *resize(capacity: number): Pausing {
+    this.items = yield* copyInto(new this.create(capacity), [this.view()]);
   }
 }

@@ -1,6 +1,7 @@
 /** Draws as CSV, and pre-computations as files. */
 import type { Posterior } from '../inference/posterior.js';
 import { checkTable, type PrecomputedTable } from '../inference/tables/table.js';
+import { finish } from '../math/pauses.js';
 import type { ByteSource } from './bytes/source.js';
 import { encodeRow } from './csv/write.js';
 import { encodeDocument, readDocument, type DocumentOptions } from './document.js';
@@ -39,7 +40,7 @@ export function encodeLatent({ latent = {} }: Pick<Posterior, 'latent'>): string
 
 /** JSON text for `readPrecomputed`. */
 export function encodePrecomputed(table: PrecomputedTable): string {
-  const { model, points, summaries } = checkTable(table);
+  const { model, points, summaries } = finish(checkTable(table));
   const plain = (lists: readonly Float64Array[]) => lists.map((own) => Array.from(own));
   return encodeDocument(TABLE_FILE, { model, points: plain(points), summaries: plain(summaries) });
 }

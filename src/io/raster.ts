@@ -1,5 +1,6 @@
 /** A decoded picture, and the two ways to read it: as stored numbers, or as brightness. */
-import type { GridData, GridLike } from './grid.js';
+import { COST, foldRanges, inRanges, type Pausing } from '../math/pauses.js';
+import { zerosLike, type GridData, type GridLike } from './grid.js';
 import type { Report } from './report.js';
 
 export interface Raster {
@@ -21,10 +22,10 @@ function luma(red: number, green: number, blue: number): number {
 }
 
 /** Labels, masks and the like. Many programs save grey as RGB or with alpha, so only true colour is refused. */
-export function storedValues(
+export function* storedValues(
   { shape, channels, data, palette = [] }: Raster,
   report: Report,
-): GridLike {
+): Pausing<GridLike> {
   // Optimisers store grey pictures with a palette, whose indices are then not the grey levels.
   const isGrey = palette.every(([red, green, blue]) => red === green && red === blue);
   if (isGrey && palette.some(([grey], index) => grey !== index)) {
@@ -34,48 +35,53 @@ export function storedValues(
   }
   if (channels === 1) return { shape, data };
   const width = shape[shape.length - 1];
-  const grey = data.slice(0, data.length / channels);
+  const grey = zerosLike(data, data.length / channels);
   const opaque = 256 ** data.BYTES_PER_ELEMENT - 1;
-  let isOpaque = true;
-  for (let i = 0, k = 0; i < grey.length; i++, k += channels) {
-    grey[i] = data[k];
-    if (channels >= 3 && (data[k + 1] !== data[k] || data[k + 2] !== data[k])) {
-      throw report.invalid('this is a colour image. Convert it to grey first.', {
-        line: Math.floor(i / width) + 1,
-        column: (i % width) + 1,
-      });
+  const isWhollyOpaque = yield* foldRanges(grey.length, COST.call, true, (start, end, isOpaque) => {
+    for (let i = start, k = start * channels; i < end; i++, k += channels) {
+      grey[i] = data[k];
+      if (channels >= 3 && (data[k + 1] !== data[k] || data[k + 2] !== data[k])) {
+        throw report.invalid('this is a colour image. Convert it to grey first.', {
+          line: Math.floor(i / width) + 1,
+          column: (i % width) + 1,
+        });
+      }
+      if (channels % 2 === 0 && data[k + channels - 1] !== opaque) isOpaque = false;
     }
-    if (channels % 2 === 0 && data[k + channels - 1] !== opaque) isOpaque = false;
-  }
-  if (!isOpaque) report.warn('The image has transparent pixels, which were read as opaque.');
+    return isOpaque;
+  });
+  if (!isWhollyOpaque) report.warn('The image has transparent pixels, which were read as opaque.');
   return { shape, data: grey };
 }
 
 /** Colours count by their luma, and pixels that are wholly transparent or blank are NaN. */
-export function brightness(
+export function* brightness(
   { shape, channels, data, palette, blank }: Raster,
   report: Report,
-): GridLike {
+): Pausing<GridLike> {
   if (channels === 1 && !palette && !blank) return { shape, data };
   const values = new Float64Array(data.length / channels);
   const [green, blue] = channels >= 3 ? [1, 2] : [0, 0];
-  let [hasColour, blanks] = [false, 0];
-  for (let i = 0, k = 0; i < values.length; i++, k += channels) {
-    const entry = palette?.[data[k]];
-    const [from, at] = entry ? [entry, 0] : [data, k];
-    const [r, g, b] = [from[at], from[at + (entry ? 1 : green)], from[at + (entry ? 2 : blue)]];
-    const isBlank =
-      blank?.[0] === data[k] &&
-      (blank.at(green) ?? blank[0]) === data[k + green] &&
-      (blank.at(blue) ?? blank[0]) === data[k + blue];
-    if (isBlank || entry?.[3] === 0 || (channels % 2 === 0 && data[k + channels - 1] === 0)) {
-      values[i] = NaN;
-      blanks++;
-    } else {
-      values[i] = luma(r, g, b);
-      hasColour ||= values[i] !== r && !Number.isNaN(r);
+  const seen = { hasColour: false, blanks: 0 };
+  yield* inRanges(values.length, COST.call, (start, end) => {
+    for (let i = start, k = start * channels; i < end; i++, k += channels) {
+      const entry = palette?.[data[k]];
+      const [from, at] = entry ? [entry, 0] : [data, k];
+      const [r, g, b] = [from[at], from[at + (entry ? 1 : green)], from[at + (entry ? 2 : blue)]];
+      const isBlank =
+        blank?.[0] === data[k] &&
+        (blank.at(green) ?? blank[0]) === data[k + green] &&
+        (blank.at(blue) ?? blank[0]) === data[k + blue];
+      if (isBlank || entry?.[3] === 0 || (channels % 2 === 0 && data[k + channels - 1] === 0)) {
+        values[i] = NaN;
+        seen.blanks++;
+      } else {
+        values[i] = luma(r, g, b);
+        seen.hasColour ||= values[i] !== r && !Number.isNaN(r);
+      }
     }
-  }
+  });
+  const { hasColour, blanks } = seen;
   if (hasColour)
     report.warn('The image has colour, and was read as 0.299 red + 0.587 green + 0.114 blue.');
   if (blanks > 0)

@@ -1,18 +1,27 @@
 /** Reads a network from an edge list or an adjacency matrix. */
 import { show } from '../core/checks.js';
+import {
+  COST,
+  eachGradually,
+  findGradually,
+  mapGradually,
+  mapPausing,
+  type Pausing,
+} from '../math/pauses.js';
 import type { ByteSource } from './bytes/source.js';
-import { readContents } from './contents.js';
 import { checkReadOptions, type ReadOptions } from './options.js';
-import { toTable } from './read-table.js';
+import { readColumns } from './read-table.js';
 import { Report } from './report.js';
 import {
-  asNumeric,
-  asText,
   MISSING_CODE,
+  toNumeric,
+  toText,
   type Column,
   type Selector,
   type TableData,
 } from './table.js';
+
+import { Levels } from './levels.js';
 
 export interface EdgeList {
   /** In the order in which they first occur. */
@@ -34,18 +43,22 @@ function endsAmong(names: readonly string[]): number[] | undefined {
   );
 }
 
-export function numbersOf(column: Column, { lines }: TableData, report: Report): Float64Array {
-  const { values, name } = asNumeric(column, lines, report);
-  const row = values.findIndex((value) => !Number.isFinite(value));
+export function* numbersOf(
+  column: Column,
+  { lines }: TableData,
+  report: Report,
+): Pausing<Float64Array> {
+  const { values, name } = yield* toNumeric(column, lines, report);
+  const row = yield* findGradually(values.length, COST.call, (at) => !Number.isFinite(values[at]));
   if (row >= 0) {
     throw report.invalid('expected a finite number.', { line: lines[row], column: name });
   }
   return values;
 }
 
-export function namesOf(column: Column, { lines }: TableData, report: Report): string[] {
-  const { codes, levels, name } = asText(column);
-  return Array.from(codes, (code, row) => {
+export function* namesOf(column: Column, { lines }: TableData, report: Report): Pausing<string[]> {
+  const { codes, levels, name } = yield* toText(column);
+  return yield* mapGradually(codes, COST.call, (code, row) => {
     if (code === MISSING_CODE) {
       throw report.invalid('a node is missing.', { line: lines[row], column: name });
     }
@@ -53,39 +66,44 @@ export function namesOf(column: Column, { lines }: TableData, report: Report): s
   });
 }
 
-function fromList(table: TableData, ends: number[], report: Report) {
+function* fromList(table: TableData, ends: number[], report: Report) {
   const { columns, lines, hasHeader } = table;
-  const [from, to] = ends.map((place) => namesOf(columns[place], table, report));
+  const [from, to] = yield* mapPausing(ends, (place) => namesOf(columns[place], table, report));
   const column = hasHeader
     ? columns.find(({ name }) => name.toLowerCase() === 'weight')
     : columns.at(2);
-  const weights = column && numbersOf(column, table, report);
-  const edges = from.map((own, row) => ({
-    from: own,
-    to: to[row],
-    weight: weights?.[row] ?? 1,
-    line: lines[row],
-  }));
-  return { nodes: [...new Set(edges.flatMap((edge) => [edge.from, edge.to]))], edges };
+  const weights = column && (yield* numbersOf(column, table, report));
+  const nodes = new Levels<string>();
+  const edges = yield* mapGradually(from, 2 * COST.lookup, (node, row) => {
+    nodes.codeOf(node);
+    nodes.codeOf(to[row]);
+    return { from: node, to: to[row], weight: weights?.[row] ?? 1, line: lines[row] };
+  });
+  return { nodes: nodes.all, edges };
 }
 
 /** One triangle may be left at 0. Otherwise the two must agree. */
-function fromMatrix(table: TableData, columns: readonly Column[], report: Report) {
+function* fromMatrix(table: TableData, columns: readonly Column[], report: Report) {
   const nodes = columns.map(({ name }) => name);
-  const values = columns.map((column) => numbersOf(column, table, report));
-  const isFilled = [1, -1].map((side) =>
-    values.some((own, j) => own.some((value, i) => value !== 0 && side * (j - i) > 0)),
+  const values = yield* mapPausing(columns, (column) => numbersOf(column, table, report));
+  const rowCost = nodes.length * COST.call;
+  const firstFilled = yield* mapPausing([1, -1], (side) =>
+    findGradually(nodes.length, rowCost, (j) =>
+      values[j].some((value, i) => value !== 0 && side * (j - i) > 0),
+    ),
   );
-  const edges = nodes.flatMap((from, i) =>
-    nodes.flatMap((to, j) => {
+  const hasBothTriangles = !firstFilled.includes(-1);
+  const edges: EdgeList['edges'] = [];
+  yield* eachGradually(nodes, rowCost, (from, i) =>
+    nodes.forEach((to, j) => {
       const [upper, lower, line] = [values[j][i], values[i][j], table.lines[i]];
-      if (upper !== lower && isFilled[0] && isFilled[1]) {
+      if (upper !== lower && hasBothTriangles) {
         throw report.invalid(
           `the matrix must be symmetric, but has ${upper} here and ${lower} opposite.`,
           { line, column: to },
         );
       }
-      return j >= i && (upper || lower) !== 0 ? [{ from, to, weight: upper || lower, line }] : [];
+      if (j >= i && (upper || lower) !== 0) edges.push({ from, to, weight: upper || lower, line });
     }),
   );
   return { nodes, edges };
@@ -97,7 +115,7 @@ export async function readTies(source: ByteSource, options: ReadOptions, report:
     const ends = endsAmong(names);
     return names.map((_, place) => (ends?.includes(place) ? 'text' : 'any'));
   };
-  const table = toTable(await readContents(source, select, options, report), select, report);
+  const table = await readColumns(source, select, options, report);
   const { columns, lines } = table;
   const ends = endsAmong(columns.map(({ name }) => name));
   const square = columns.slice(columns.length - lines.length);
@@ -113,13 +131,16 @@ export async function readTies(source: ByteSource, options: ReadOptions, report:
     );
   }
   if (!isMatrix) {
-    return { ...fromList(table, ends ?? [0, 1], report), isUnnamed: false };
+    return {
+      ...(await report.job.drive(fromList(table, ends ?? [0, 1], report))),
+      isUnnamed: false,
+    };
   }
   // The row names of a matrix are those of its columns, so that they were left out is no news.
   const news = report.warnings.splice(0).filter((warning) => !warning.includes('row names'));
   news.forEach((warning) => report.warn(warning));
   const isUnnamed = !table.hasHeader || square.every(({ name }, j) => name === `V${j + 1}`);
-  return { ...fromMatrix(table, square, report), isUnnamed };
+  return { ...(await report.job.drive(fromMatrix(table, square, report))), isUnnamed };
 }
 
 /**
@@ -128,7 +149,7 @@ export async function readTies(source: ByteSource, options: ReadOptions, report:
  */
 export async function readEdges(source: ByteSource, options: ReadOptions = {}): Promise<EdgeList> {
   checkReadOptions('readEdges', options, []);
-  const report = new Report(options.fileName);
+  const report = new Report(options.fileName, options.signal);
   const { nodes, edges } = await readTies(source, options, report);
   return { nodes, edges, warnings: report.warnings };
 }

@@ -1,5 +1,12 @@
 /** Reads a lattice, an image, a mask or a field. */
 import { checkChoice, show } from '../core/checks.js';
+import {
+  COST,
+  indexOfGradually,
+  mapPausing,
+  repeatGradually,
+  type Pausing,
+} from '../math/pauses.js';
 import type { ByteSource } from './bytes/source.js';
 import { readContents } from './contents.js';
 import type { GridData, GridLike } from './grid.js';
@@ -8,7 +15,7 @@ import { brightness, storedValues } from './raster.js';
 import { toTable } from './read-table.js';
 import { listOf, Report } from './report.js';
 import { axesAmong, gridOfSites } from './site-list.js';
-import { asNumeric, type Selector, type TableData } from './table.js';
+import { toNumeric, type Selector, type TableData } from './table.js';
 
 export interface Grid {
   /** Two to four sides, rows first. */
@@ -35,7 +42,7 @@ async function readAny(
   options: GridOptions,
   report: Report,
   convert: typeof brightness,
-) {
+): Promise<GridLike> {
   const column = options.column === undefined ? undefined : checkText('column', options.column);
   const keepsHoles =
     checkChoice('missing', options.missing ?? 'error', ['error', 'keep']) === 'keep';
@@ -51,12 +58,14 @@ async function readAny(
       'the column option is for a list of sites, with columns named row and col, or x and y.',
     );
   }
-  if (axes)
-    return checkArray(gridOfSites(contents.table, axes, column, report), keepsHoles, report);
-  if (contents.kind === 'array') return checkArray(contents.grid, keepsHoles, report);
-  if (contents.kind === 'image')
-    return checkArray(convert(contents.raster, report), keepsHoles, report);
-  return tableToGrid(toTable(contents, select, report), keepsHoles, report);
+  const { job } = report;
+  const checked = (grid: GridLike) => job.drive(checkArray(grid, keepsHoles, report));
+  if (axes) return checked(await job.drive(gridOfSites(contents.table, axes, column, report)));
+  if (contents.kind === 'array') return checked(contents.grid);
+  if (contents.kind === 'image') return checked(await job.drive(convert(contents.raster, report)));
+  return job.drive(
+    tableToGrid(await job.drive(toTable(contents, select, report)), keepsHoles, report),
+  );
 }
 
 /**
@@ -67,7 +76,7 @@ async function readAny(
  */
 export async function readGrid(source: ByteSource, options: GridOptions = {}): Promise<Grid> {
   checkReadOptions('readGrid', options, ['column', 'missing']);
-  const report = new Report(options.fileName);
+  const report = new Report(options.fileName, options.signal);
   const { shape, data } = await readAny(source, options, report, storedValues);
   return { shape: [...shape], data, warnings: report.warnings };
 }
@@ -78,7 +87,7 @@ export async function readGrid(source: ByteSource, options: GridOptions = {}): P
  */
 export async function readImage(source: ByteSource, options: ImageOptions = {}): Promise<Grid> {
   checkReadOptions('readImage', options, ['column']);
-  const report = new Report(options.fileName);
+  const report = new Report(options.fileName, options.signal);
   let grid = await readAny(source, { ...options, missing: 'keep' }, report, brightness);
   const [sides, channels] = [grid.shape.slice(0, -1), grid.shape[grid.shape.length - 1]];
   if (
@@ -87,7 +96,7 @@ export async function readImage(source: ByteSource, options: ImageOptions = {}):
   ) {
     if (channels > 1)
       report.warn(`The last axis, of ${channels} bytes, was read as the colours of a pixel.`);
-    grid = brightness({ shape: sides, channels, data: grid.data }, report);
+    grid = await report.job.drive(brightness({ shape: sides, channels, data: grid.data }, report));
   }
   if (grid.shape.length > 3) {
     throw report.invalid(`expected an image or a volume; got the shape ${show(grid.shape)}.`);
@@ -95,14 +104,14 @@ export async function readImage(source: ByteSource, options: ImageOptions = {}):
   return { shape: [...grid.shape], data: grid.data, warnings: report.warnings };
 }
 
-function checkArray(grid: GridLike, keepsHoles: boolean, report: Report): GridLike {
+function* checkArray(grid: GridLike, keepsHoles: boolean, report: Report): Pausing<GridLike> {
   const { shape, data } = grid;
   if (shape.length < 2 || shape.length > 4) {
     throw report.invalid(`expected an array of 2 to 4 dimensions; got the shape ${show(shape)}.`);
   }
   const isFloat = data instanceof Float32Array || data instanceof Float64Array;
-  if (isFloat && !keepsHoles && data.includes(NaN)) {
-    let rest = data.findIndex(Number.isNaN);
+  let rest = isFloat && !keepsHoles ? yield* indexOfGradually(data, NaN) : -1;
+  if (rest >= 0) {
     const site = shape.toReversed().map((side) => {
       const index = rest % side;
       rest = (rest - index) / side;
@@ -113,20 +122,22 @@ function checkArray(grid: GridLike, keepsHoles: boolean, report: Report): GridLi
   return grid;
 }
 
-function tableToGrid(
+function* tableToGrid(
   { columns, lines, hasHeader }: TableData,
   keepsHoles: boolean,
   report: Report,
-): GridLike {
-  const values = columns.map((column) => asNumeric(column, lines, report).values);
+): Pausing<GridLike> {
+  const values = (yield* mapPausing(columns, (column) => toNumeric(column, lines, report))).map(
+    (column) => column.values,
+  );
   const data = new Float64Array(lines.length * columns.length);
-  for (let i = 0, site = 0; i < lines.length; i++) {
-    for (let j = 0; j < columns.length; j++, site++) {
+  yield* repeatGradually(lines.length, columns.length * COST.call, (i) => {
+    for (let j = 0, site = i * columns.length; j < columns.length; j++, site++) {
       data[site] = values[j][i];
       if (!keepsHoles && Number.isNaN(data[site]))
         throw report.invalid(NO_HOLES, { line: lines[i], column: j + 1 });
     }
-  }
+  });
   const names = columns.map(({ name }) => name);
   const numbers = names.map((name) => Number(/-?[\d.]+$/.exec(name)?.[0]));
   // Other names suggest a table of another kind, or shuffled columns.

@@ -1,13 +1,26 @@
 /** Reads an undirected network from its ties and, if there is one, a table of its nodes. */
 import { show } from '../core/checks.js';
+import {
+  COST,
+  eachGradually,
+  filterGradually,
+  findGradually,
+  mapGradually,
+  mapPausing,
+  sumGradually,
+  vectorOf,
+  type Pausing,
+} from '../math/pauses.js';
+import { sortGradually } from '../math/sort.js';
 import type { ByteSource } from './bytes/source.js';
-import { readContents } from './contents.js';
 import { ColumnNames } from './names.js';
 import { checkReadOptions, type ReadOptions } from './options.js';
 import { namesOf, readTies, type EdgeList } from './read-edges.js';
-import { toTable } from './read-table.js';
+import { readColumns } from './read-table.js';
 import { plural, Report } from './report.js';
 import { isMissing, type Column, type Selector, type TableData } from './table.js';
+
+import { findRepeat, Levels } from './levels.js';
 
 export interface NetworkOptions extends ReadOptions {
   /** A table with a row for each node. Its other options are those of the ties, but for `header` and `skip`. */
@@ -32,8 +45,8 @@ function idPlaces(names: readonly string[]): number[] {
   return places.length > 0 ? places : [0];
 }
 
-function cellsOf(column: Column, { lines }: TableData): (string | number)[] {
-  return Array.from(lines, (_, row) => {
+function cellsOf(column: Column, { lines }: TableData): Pausing<(string | number)[]> {
+  return mapGradually(lines, COST.call, (_, row) => {
     if (isMissing(column, row)) return NaN;
     return column.kind === 'numeric' ? column.values[row] : column.levels[column.codes[row]];
   });
@@ -46,19 +59,30 @@ async function readNodes(source: ByteSource, options: ReadOptions, report: Repor
     return names.map((_, place) => (places.includes(place) ? 'text' : 'any'));
   };
   const own = { ...options, header: true, skip: undefined, format: undefined };
-  return toTable(await readContents(source, select, own, report), select, report);
+  return readColumns(source, select, own, report);
 }
 
 /** The column that has most of the names which the ties use. Each must stand in it once. */
-function idsIn(table: TableData, used: readonly string[], report: Report): string[] {
-  const candidates = idPlaces(table.columns.map(({ name }) => name)).map((place) => {
-    const known = new Set(cellsOf(table.columns[place], table).map(String));
-    return { column: table.columns[place], found: used.filter((own) => known.has(own)).length };
-  });
+function* idsIn(table: TableData, used: readonly string[], report: Report): Pausing<string[]> {
+  const candidates = yield* mapPausing(
+    idPlaces(table.columns.map(({ name }) => name)),
+    function* (place) {
+      const column = table.columns[place];
+      const known = new Levels<string>();
+      yield* eachGradually(yield* cellsOf(column, table), COST.lookup, (cell) =>
+        known.codeOf(String(cell)),
+      );
+      const found = yield* sumGradually(
+        used.length,
+        (k) => Number(known.has(used[k])),
+        COST.lookup,
+      );
+      return { column, found };
+    },
+  );
   const { column } = candidates.reduce((best, own) => (own.found > best.found ? own : best));
-  const ids = namesOf(column, table, report);
-  const seen = new Set<string>();
-  const row = ids.findIndex((id) => seen.size === seen.add(id).size);
+  const ids = yield* namesOf(column, table, report);
+  const row = yield* findRepeat(ids);
   if (row >= 0) {
     const message = `the node ${show(ids[row])} is listed twice. The nodes' names belong in a column named id.`;
     throw report.invalid(message, { line: table.lines[row], column: column.name });
@@ -67,17 +91,19 @@ function idsIn(table: TableData, used: readonly string[], report: Report): strin
 }
 
 /** A weight of 0 is no tie, and any other is one. */
-function tiesOf({ edges }: Pick<EdgeList, 'edges'>, report: Report) {
-  const ties = edges.filter(({ weight }) => weight !== 0);
-  if (ties.some(({ weight }) => weight !== 1)) {
+function* tiesOf({ edges }: Pick<EdgeList, 'edges'>, report: Report) {
+  const ties = yield* filterGradually(edges, COST.call, ({ weight }) => weight !== 0);
+  if ((yield* findGradually(ties.length, COST.call, (k) => ties[k].weight !== 1)) >= 0) {
     report.warn('The weights of the ties are ignored.');
   }
-  return ties;
+  return yield* mapGradually(ties, COST.lookup, ({ from, to }) => ({ from, to }));
 }
 
 /** An edge list cannot show a node without ties, but gaps in its numbers give them away. */
-function warnOfGaps(nodes: readonly string[], report: Report): void {
-  const numbers = Float64Array.from(nodes, Number).sort();
+function* warnOfGaps(nodes: readonly string[], report: Report): Pausing {
+  const numbers = yield* sortGradually(
+    yield* vectorOf(nodes.length, (k) => Number(nodes[k]), COST.lookup),
+  );
   const absent = numbers[nodes.length - 1] - Math.min(1, numbers[0]) + 1 - nodes.length;
   if (numbers.every(Number.isInteger) && absent > 0 && absent < 10 * nodes.length) {
     report.warn(
@@ -97,12 +123,15 @@ export async function readNetwork(
 ): Promise<NetworkData> {
   checkReadOptions('readNetwork', options, ['nodes', 'nodesFileName']);
   const { nodes: nodesSource, nodesFileName = 'The table of nodes', ...shared } = options;
-  const [report, nodesReport] = [new Report(options.fileName), new Report(nodesFileName)];
+  const [report, nodesReport] = [
+    new Report(options.fileName, options.signal),
+    new Report(nodesFileName, options.signal),
+  ];
   const list = await readTies(source, shared, report);
-  const ties = tiesOf(list, report);
+  const { job } = report;
+  const edges = await job.drive(tiesOf(list, report));
   if (nodesSource === undefined) {
-    warnOfGaps(list.nodes, report);
-    const edges = ties.map(({ from, to }) => ({ from, to }));
+    await job.drive(warnOfGaps(list.nodes, report));
     return { nodes: list.nodes, edges, attributes: {}, warnings: report.warnings };
   }
   const table = await readNodes(nodesSource, { ...shared, fileName: nodesFileName }, nodesReport);
@@ -111,16 +140,23 @@ export async function readNetwork(
     const message = `expected a row for each of the matrix's ${list.nodes.length} nodes; got ${lines.length}.`;
     throw nodesReport.invalid(message);
   }
-  const nodes = list.isUnnamed ? list.nodes : idsIn(table, list.nodes, nodesReport);
-  const known = new Set(nodes);
-  const stray = list.nodes.find((own) => !known.has(own));
+  const nodes = list.isUnnamed
+    ? list.nodes
+    : await job.drive(idsIn(table, list.nodes, nodesReport));
+  const known = new Levels<string>();
+  await job.drive(eachGradually(nodes, COST.lookup, (node) => known.codeOf(node)));
+  const stray = (
+    await job.drive(filterGradually(list.nodes, COST.lookup, (node) => !known.has(node)))
+  ).at(0);
   if (stray !== undefined) {
     const line = list.edges.find(({ from, to }) => from === stray || to === stray)?.line;
     throw report.invalid(`the node ${show(stray)} is not in ${nodesFileName}.`, { line });
   }
+  const cells = await job.drive(mapPausing(columns, (column) => cellsOf(column, table)));
   return {
-    ...{ nodes, edges: ties.map(({ from, to }) => ({ from, to })) },
-    attributes: Object.fromEntries(columns.map((own) => [own.name, cellsOf(own, table)])),
+    nodes,
+    edges,
+    attributes: Object.fromEntries(columns.map(({ name }, j) => [name, cells[j]])),
     warnings: [...report.warnings, ...nodesReport.warnings],
   };
 }

@@ -1,10 +1,10 @@
 /** Reads a pattern of points in the plane. */
 import { show } from '../core/checks.js';
+import { mapPausing } from '../math/pauses.js';
 import type { ByteSource } from './bytes/source.js';
-import { readContents } from './contents.js';
 import { checkReadOptions, type ReadOptions } from './options.js';
 import { numbersOf } from './read-edges.js';
-import { toTable } from './read-table.js';
+import { readColumns } from './read-table.js';
 import { Report } from './report.js';
 import type { Selector } from './table.js';
 
@@ -17,7 +17,7 @@ export interface Points {
 /** The columns `x` and `y`, in any case and among any others; or a table's only two. */
 export async function readPoints(source: ByteSource, options: ReadOptions = {}): Promise<Points> {
   checkReadOptions('readPoints', options, []);
-  const report = new Report(options.fileName);
+  const report = new Report(options.fileName, options.signal);
   const isNamed = (name: string) => /^[xy]$/i.test(name);
   const select: Selector = (names) => {
     const found = names.filter(isNamed).map((name) => name.toLowerCase());
@@ -26,8 +26,10 @@ export async function readPoints(source: ByteSource, options: ReadOptions = {}):
     }
     return names.map((name) => (names.length === 2 || isNamed(name) ? 'number' : 'skip'));
   };
-  const table = toTable(await readContents(source, select, options, report), select, report);
-  const [first, second] = table.columns.map((own) => numbersOf(own, table, report));
+  const table = await readColumns(source, select, options, report);
+  const [first, second] = await report.job.drive(
+    mapPausing(table.columns, (column) => numbersOf(column, table, report)),
+  );
   const [x, y] = /^y$/i.test(table.columns[0].name) ? [second, first] : [first, second];
   return { x, y, warnings: report.warnings };
 }

@@ -1,5 +1,6 @@
 /** Reads any tabular format as a table of typed columns. */
 import { show } from '../core/checks.js';
+import { COST, mapGradually, repeatGradually, type Pausing } from '../math/pauses.js';
 import type { ByteSource } from './bytes/source.js';
 import { readContents, type Contents } from './contents.js';
 import { LABEL_NAME, type SparseFile } from './formats/sparse.js';
@@ -9,8 +10,9 @@ import { ColumnNames } from './names.js';
 import { checkReadOptions, checkTextList, type ReadOptions } from './options.js';
 import { Report } from './report.js';
 import {
-  asText,
   rowNumbers,
+  toText,
+  type Column,
   type NumericColumn,
   type Role,
   type Selector,
@@ -42,15 +44,14 @@ export async function readInRoles(
   options: ReadOptions,
   choose: (names: ColumnNames) => Role[],
 ): Promise<Table> {
-  const report = new Report(options.fileName);
+  const report = new Report(options.fileName, options.signal);
   const select: Selector = (all) => {
     const names = new ColumnNames(all, report);
     const roles = choose(names);
     names.refuseDuplicates((position) => roles[position] !== 'skip');
     return roles;
   };
-  const contents = await readContents(source, select, options, report);
-  return { ...toTable(contents, select, report), warnings: report.warnings };
+  return { ...(await readColumns(source, select, options, report)), warnings: report.warnings };
 }
 
 export function checkTableOptions(owner: string, options: TableOptions, own: string[] = []): void {
@@ -70,56 +71,68 @@ export function rolesOf(names: ColumnNames, { drop = [], categorical = [] }: Tab
 }
 
 /** Any contents as a table. A delimited file has been through `select` already. */
-export function toTable(contents: Contents, select: Selector, report: Report): TableData {
+export function* toTable(contents: Contents, select: Selector, report: Report): Pausing<TableData> {
   if (contents.kind === 'table') return contents.table;
   if (contents.kind === 'image') {
     throw report.invalid('this is an image, but a table is needed here.');
   }
   const isSparse = contents.kind === 'sparse';
-  const all = isSparse
+  const all = yield* isSparse
     ? sparseColumns(contents.sparse, report)
     : arrayColumns(contents.grid, report);
   const roles = select(all.map(({ name }) => name));
+  const columns: Column[] = [];
+  for (const [i, column] of all.entries()) {
+    if (roles[i] !== 'skip') columns.push(roles[i] === 'text' ? yield* toText(column) : column);
+  }
   return {
-    columns: all.flatMap((column, i) => {
-      if (roles[i] === 'skip') return [];
-      return roles[i] === 'text' ? asText(column) : column;
-    }),
-    lines: isSparse ? contents.sparse.lines : rowNumbers(contents.grid.shape[0]),
+    columns,
+    lines: isSparse ? contents.sparse.lines : yield* rowNumbers(contents.grid.shape[0]),
     hasHeader: false,
   };
 }
 
-function zeroColumns(rows: number, count: number, firstName: number): NumericColumn[] {
-  return Array.from({ length: count }, (_, j) => ({
+function zeroColumns(rows: number, count: number, firstName: number): Pausing<NumericColumn[]> {
+  return mapGradually({ length: count }, COST.object + rows, (_, j) => ({
     kind: 'numeric',
     name: String(firstName + j),
     values: new Float64Array(rows),
   }));
 }
 
-function arrayColumns({ shape, data }: GridLike, report: Report): NumericColumn[] {
+function* arrayColumns({ shape, data }: GridLike, report: Report): Pausing<NumericColumn[]> {
   if (shape.length < 1 || shape.length > 2) {
     throw report.invalid(`expected an array of 1 or 2 dimensions; got the shape ${show(shape)}.`);
   }
   const [rows, width = 1] = shape;
   checkTableSize(rows, width, report);
-  const columns = zeroColumns(rows, width, 1);
-  for (let i = 0; i < rows; i++) {
+  const columns = yield* zeroColumns(rows, width, 1);
+  yield* repeatGradually(rows, width * COST.call, (i) => {
     for (let j = 0; j < width; j++) columns[j].values[i] = data[i * width + j];
-  }
+  });
   return columns;
 }
 
-function sparseColumns(
+function* sparseColumns(
   { matrix, firstIndex, labels }: SparseFile,
   report: Report,
-): NumericColumn[] {
+): Pausing<NumericColumn[]> {
   const { shape, data, indices, indptr } = matrix;
   checkTableSize(shape[0], shape[1], report);
-  const columns = zeroColumns(shape[0], shape[1], firstIndex);
-  for (let i = 0; i < shape[0]; i++) {
+  const columns = yield* zeroColumns(shape[0], shape[1], firstIndex);
+  yield* repeatGradually(shape[0], (1 + data.length / shape[0]) * COST.lookup, (i) => {
     for (let k = indptr[i]; k < indptr[i + 1]; k++) columns[indices[k]].values[i] = data[k];
-  }
+  });
   return labels ? [{ kind: 'numeric', name: LABEL_NAME, values: labels }, ...columns] : columns;
+}
+
+/** Reads any tabular format, with the columns that `select` chooses. */
+export async function readColumns(
+  source: ByteSource,
+  select: Selector,
+  options: ReadOptions,
+  report: Report,
+): Promise<TableData> {
+  const contents = await readContents(source, select, options, report);
+  return report.job.drive(toTable(contents, select, report));
 }

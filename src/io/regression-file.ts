@@ -1,5 +1,6 @@
 /** A regression model as a file, with what it takes to read new data as the old was read. */
 import { checkOptionNames, invalidOption, type Fields } from '../core/checks.js';
+import { asStep } from '../math/pauses.js';
 import { checkModel, type Coefficient, type RegressionModel } from '../regression/model.js';
 import type { ByteSource } from './bytes/source.js';
 import { checkDesign, type Design } from './dataset/design.js';
@@ -46,5 +47,5 @@ export function readRegression(
   source: ByteSource,
   options: DocumentOptions = {},
 ): Promise<SavedRegression> {
-  return readDocument(source, MODEL_FILE, options, checkSaved);
+  return readDocument(source, MODEL_FILE, options, asStep(checkSaved));
 }

@@ -2,6 +2,8 @@
 import { show } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 
+import { Job } from '../engine/job.js';
+
 /** A place in a file. Numbers count from 1. */
 export interface Place {
   readonly line?: number;
@@ -13,12 +15,15 @@ const MAX_LISTED = 12;
 
 export class Report {
   readonly warnings: string[] = [];
+  /** All stages of the read share it, so that their times between pauses do not add up. */
+  readonly job: Job;
   /** What a place's `line` is called. Binary files have rows instead. */
   unit: 'line' | 'row' = 'line';
   private readonly fileName: string;
 
-  constructor(fileName = 'The input') {
+  constructor(fileName = 'The input', signal?: AbortSignal) {
     this.fileName = fileName;
+    this.job = new Job({ signal });
   }
 
   warn(message: string): void {

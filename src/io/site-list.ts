@@ -1,10 +1,21 @@
 /** A grid that is saved as a list of its sites: a line each, with its row, its column and its value. */
 import { show } from '../core/checks.js';
+import {
+  COST,
+  eachGradually,
+  indexOfGradually,
+  mapPausing,
+  vectorOf,
+  type Pausing,
+} from '../math/pauses.js';
+import { sortGradually } from '../math/sort.js';
 import type { GridLike } from './grid.js';
 import { checkArraySize } from './limits.js';
 import { ColumnNames } from './names.js';
 import { listOf, type Report } from './report.js';
-import { asNumeric, holdsNumbers, MISSING_CODE, type Column, type TableData } from './table.js';
+import { holdsNumbers, MISSING_CODE, toNumeric, type Column, type TableData } from './table.js';
+
+import { Levels } from './levels.js';
 
 /** The names of the axes, slowest first, in each convention. The first axis is optional. */
 const CONVENTIONS = [
@@ -27,22 +38,21 @@ export function axesAmong(names: readonly string[]): number[] | undefined {
 }
 
 /** Coordinates may start anywhere, and go in any equal steps. */
-function indicesOf(column: Column, lines: Uint32Array, report: Report) {
-  const { name, values } = asNumeric(column, lines, report);
-  if (values.includes(NaN)) {
-    throw report.invalid('a coordinate is missing.', {
-      line: lines[values.findIndex(Number.isNaN)],
-      column: name,
-    });
-  }
-  const sorted = Float64Array.from(new Set(values)).sort();
+function* indicesOf(column: Column, lines: Uint32Array, report: Report) {
+  const { name, values } = yield* toNumeric(column, lines, report);
+  const missing = yield* indexOfGradually(values, NaN);
+  if (missing >= 0)
+    throw report.invalid('a coordinate is missing.', { line: lines[missing], column: name });
+  const distinct = new Levels<number>();
+  yield* eachGradually(values, COST.lookup, (value) => distinct.codeOf(value));
+  const sorted = yield* sortGradually(Float64Array.from(distinct.all));
   const step = sorted
     .slice(1)
     .reduce((least, own, k) => Math.min(least, own - sorted[k]), Infinity);
-  const indices = values.map((own, row) => {
-    const index = (own - sorted[0]) / step;
+  const indices = yield* vectorOf(values.length, (row) => {
+    const index = (values[row] - sorted[0]) / step;
     if (!(Math.abs(index - Math.round(index)) < 0.01)) {
-      throw report.invalid(`expected a coordinate on an even grid; got ${show(own)}.`, {
+      throw report.invalid(`expected a coordinate on an even grid; got ${show(values[row])}.`, {
         line: lines[row],
         column: name,
       });
@@ -53,21 +63,23 @@ function indicesOf(column: Column, lines: Uint32Array, report: Report) {
 }
 
 /** Words are numbered in alphabetical order, whatever their case. */
-function valuesOf(column: Column, lines: Uint32Array, report: Report): Float64Array {
+function* valuesOf(column: Column, lines: Uint32Array, report: Report): Pausing<Float64Array> {
   if (
     column.kind === 'numeric' ||
     holdsNumbers(column) ||
     column.levels.length > MAX_WORDS ||
     column.levels.some((own) => /^[-+.\d]/.test(own))
   ) {
-    return asNumeric(column, lines, report).values;
+    return (yield* toNumeric(column, lines, report)).values;
   }
   const words = [...new Set(column.levels.map((own) => own.toLowerCase()))].sort();
   report.warn(
     `The values ${listOf(words)} of ${show(column.name)} were numbered from 0 in this order.`,
   );
-  return Float64Array.from(column.codes, (code) =>
-    code === MISSING_CODE ? NaN : words.indexOf(column.levels[code].toLowerCase()),
+  const { codes, levels } = column;
+  const numbers = levels.map((level) => words.indexOf(level.toLowerCase()));
+  return yield* vectorOf(codes.length, (row) =>
+    codes[row] === MISSING_CODE ? NaN : numbers[codes[row]],
   );
 }
 
@@ -89,13 +101,13 @@ function chooseColumn(columns: Column[], wanted: string | undefined, report: Rep
 }
 
 /** Sites that are not listed are NaN. */
-export function gridOfSites(
+export function* gridOfSites(
   { columns, lines }: TableData,
   axes: number[],
   wanted: string | undefined,
   report: Report,
-): GridLike<Float64Array> {
-  const values = valuesOf(
+): Pausing<GridLike<Float64Array>> {
+  const values = yield* valuesOf(
     chooseColumn(
       columns.filter((_, position) => !axes.includes(position)),
       wanted,
@@ -104,7 +116,9 @@ export function gridOfSites(
     lines,
     report,
   );
-  const coordinates = axes.map((position) => indicesOf(columns[position], lines, report));
+  const coordinates = yield* mapPausing(axes, (position) =>
+    indicesOf(columns[position], lines, report),
+  );
   const shape = coordinates.map(({ size }) => size);
   const sites = shape.reduce((a, b) => a * b);
   if (sites > MAX_SITES_PER_LINE * lines.length) {
@@ -113,9 +127,9 @@ export function gridOfSites(
     );
   }
   checkArraySize(shape, 8, report);
-  const data = new Float64Array(sites).fill(NaN);
+  const data = yield* vectorOf(sites, () => NaN);
   const lineOf = new Uint32Array(sites);
-  lines.forEach((line, row) => {
+  yield* eachGradually(lines, COST.lookup, (line, row) => {
     const site = coordinates.reduce((at, { indices, size }) => at * size + indices[row], 0);
     if (lineOf[site] > 0)
       throw report.invalid(`this site is also on line ${lineOf[site]}.`, { line });

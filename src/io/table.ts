@@ -1,7 +1,17 @@
 /** Typed columns: what every tabular format is read into. */
 import { show } from '../core/checks.js';
+import {
+  COST,
+  fillGradually,
+  finish,
+  mapGradually,
+  vectorOf,
+  type Pausing,
+} from '../math/pauses.js';
 import { parseBoolean } from './csv/cells.js';
 import type { Report } from './report.js';
+
+import { Levels } from './levels.js';
 
 /** The code of a missing cell in a {@link TextColumn}. */
 export const MISSING_CODE = -1;
@@ -60,11 +70,15 @@ export function holdsNumbers(column: Column): boolean {
 }
 
 /** A column as numbers, with TRUE as 1 and FALSE as 0. Any other word is an error. */
-export function asNumeric(column: Column, lines: Uint32Array, report: Report): NumericColumn {
+export function* toNumeric(
+  column: Column,
+  lines: Uint32Array,
+  report: Report,
+): Pausing<NumericColumn> {
   if (column.kind === 'numeric') return column;
   const { name, codes, levels } = column;
-  const valueOfCode = levels.map(parseBoolean);
-  const values = new Float64Array(codes.length).map((_, row) => {
+  const valueOfCode = yield* mapGradually(levels, COST.lookup, parseBoolean);
+  const values = yield* vectorOf(codes.length, (row) => {
     const code = codes[row];
     if (code === MISSING_CODE) return NaN;
     if (!Number.isNaN(valueOfCode[code])) return valueOfCode[code];
@@ -74,18 +88,31 @@ export function asNumeric(column: Column, lines: Uint32Array, report: Report): N
   return { kind: 'numeric', name, values };
 }
 
+export function asNumeric(column: Column, lines: Uint32Array, report: Report): NumericColumn {
+  return finish(toNumeric(column, lines, report));
+}
+
 /** A column as words, with each distinct number as a word of its own. */
-export function asText(column: Column): TextColumn {
+export function* toText(column: Column): Pausing<TextColumn> {
   if (column.kind === 'text') return column;
-  const codeOfValue = new Map<number, number>();
-  const codes = Int32Array.from(column.values, (value) => {
-    if (Number.isNaN(value)) return MISSING_CODE;
-    return codeOfValue.get(value) ?? codeOfValue.set(value, codeOfValue.size).size - 1;
-  });
-  return { kind: 'text', name: column.name, codes, levels: Array.from(codeOfValue.keys(), String) };
+  const { name, values } = column;
+  const distinct = new Levels<number>();
+  const codeAt = (row: number) =>
+    Number.isNaN(values[row]) ? MISSING_CODE : distinct.codeOf(values[row]);
+  const codes = yield* fillGradually(new Int32Array(values.length), codeAt, COST.lookup);
+  return {
+    kind: 'text',
+    name,
+    codes,
+    levels: yield* mapGradually(distinct.all, COST.lookup, String),
+  };
+}
+
+export function asText(column: Column): TextColumn {
+  return finish(toText(column));
 }
 
 /** `1, 2, …, count`: the places of rows that are not lines of text. */
-export function rowNumbers(count: number): Uint32Array {
-  return new Uint32Array(count).map((_, row) => row + 1);
+export function rowNumbers(count: number): Pausing<Uint32Array> {
+  return fillGradually(new Uint32Array(count), (row) => row + 1);
 }

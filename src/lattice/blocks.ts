@@ -2,6 +2,7 @@
  * Observables from sums over a fixed number of blocks of sweeps, so that a run of any length needs
  * the same memory. Errors are the jackknife's over the blocks (Efron 1982).
  */
+import { COST, inRanges, mapPausing, type Pausing } from '../math/pauses.js';
 import { addScaled, difference, variance } from '../math/vector.js';
 import type { Trace } from './lattice.js';
 import { orderOf, type Estimate, type Observables } from './observables.js';
@@ -16,22 +17,24 @@ export function addSweeps(
   sums: Float64Array,
   { matches, counts }: Trace,
   run: Record<'q' | 'sites' | 'first' | 'sweeps' | 'warmup', number>,
-): void {
+): Pausing<unknown> {
   const { q, sites, first, sweeps, warmup } = run;
-  matches.forEach((own, chain) => {
-    for (let k = Math.max(0, warmup - first); k < own.length; k++) {
-      const at =
-        chain * CHAIN_SUMS +
-        BLOCK_SUMS * Math.floor(((first + k - warmup) * BLOCKS) / (sweeps - warmup));
-      const order = orderOf(counts[chain], k, q, sites);
-      sums[at]++;
-      sums[at + 1] += own[k];
-      sums[at + 2] += own[k] * own[k];
-      sums[at + 3] += order;
-      sums[at + 4] += order * order;
-      sums[at + 5] += order * order * order * order;
-    }
-  });
+  return mapPausing(matches, (own, chain) =>
+    inRanges(own.length, COST.call * q, (start, end) => {
+      for (let k = Math.max(start, warmup - first); k < end; k++) {
+        const at =
+          chain * CHAIN_SUMS +
+          BLOCK_SUMS * Math.floor(((first + k - warmup) * BLOCKS) / (sweeps - warmup));
+        const order = orderOf(counts[chain], k, q, sites);
+        sums[at]++;
+        sums[at + 1] += own[k];
+        sums[at + 2] += own[k] * own[k];
+        sums[at + 3] += order;
+        sums[at + 4] += order * order;
+        sums[at + 5] += order * order * order * order;
+      }
+    }),
+  );
 }
 
 export function binderOf(sums: Float64Array): number {

@@ -8,7 +8,18 @@ import { InputError } from '../core/errors.js';
 import { Job, JOB_OPTIONS, type JobOptions } from '../engine/job.js';
 import { cpuRunLog, type Reported } from '../engine/run.js';
 import { formatShape } from '../math/grid.js';
-import { max, range, sum } from '../math/vector.js';
+import {
+  COST,
+  filterGradually,
+  foldRanges,
+  inRanges,
+  mapGradually,
+  mapPausing,
+  sumGradually,
+  type Pausing,
+} from '../math/pauses.js';
+import { sortByGradually } from '../math/sort.js';
+import { max, range } from '../math/vector.js';
 import { Field, GEOMETRY_OPTIONS, type GeometryOptions } from './field.js';
 import { readLabelField } from './options.js';
 
@@ -37,7 +48,13 @@ export class TransferMatrix {
   readonly #reaches: number[][];
   readonly #width: number;
 
-  constructor(field: Field) {
+  private constructor(q: number, reaches: number[][], width: number) {
+    this.#q = q;
+    this.#reaches = reaches;
+    this.#width = width;
+  }
+
+  static *of(field: Field): Pausing<TransferMatrix> {
     const { shape, sites, q } = field.layout;
     const refuse = () =>
       new InputError(
@@ -51,14 +68,15 @@ export class TransferMatrix {
     const longest = shape.indexOf(Math.max(...shape));
     const stride = shape.slice(longest + 1).reduce((a, b) => a * b, 1);
     const along = (site: number) => Math.floor(site / stride) % shape[longest];
-    const order = range(sites)
-      .filter((site) => field.has(site))
-      .sort((a, b) => along(a) - along(b) || a - b);
+    const present = yield* filterGradually(range(sites), COST.call, (site) => field.has(site));
+    const order = yield* sortByGradually(present, (a, b) => along(a) - along(b));
     const placeOf = new Uint32Array(sites);
-    order.forEach((site, place) => (placeOf[site] = place));
-    const reaches = Array.from(order, (): number[] => []);
+    const reaches = yield* mapGradually(order, COST.lookup, (site, place): number[] => {
+      placeOf[site] = place;
+      return [];
+    });
     let width = 1;
-    field.eachEdge((site, other) => {
+    yield* field.eachEdge((site, other) => {
       const reach = Math.abs(placeOf[site] - placeOf[other]);
       reaches[Math.max(placeOf[site], placeOf[other])].push(reach);
       width = Math.max(width, reach);
@@ -66,9 +84,7 @@ export class TransferMatrix {
     if (q ** width > MAX_STATES) {
       throw refuse();
     }
-    this.#q = q;
-    this.#reaches = reaches;
-    this.#width = width;
+    return new TransferMatrix(q, reaches, width);
   }
 
   /** Adds one site. A state's lowest digit is the label of the latest site. */
@@ -78,13 +94,14 @@ export class TransferMatrix {
     reaches: number[],
     factors: Float64Array,
     moments: number,
+    start: number,
+    end: number,
   ): void {
     const q = this.#q;
     const states = from.length / moments;
     const places = reaches.map((reach) => q ** (reach - 1));
     const equal = new Int32Array(q);
-    to.fill(0);
-    for (let state = 0, at = 0; state < states; state++, at += moments) {
+    for (let state = start, at = start * moments; state < end; state++, at += moments) {
       const weight = from[at];
       for (let k = 0; k < places.length; k++) {
         equal[((state / places[k]) | 0) % q]++;
@@ -122,20 +139,22 @@ export class TransferMatrix {
     from[0] = 1;
     let logZ = 0;
     for (const reaches of this.#reaches) {
-      const scale = max(from);
-      this.#advance(
-        from,
-        to,
-        reaches,
-        factors.map((own) => own / scale),
-        moments,
+      const scale = yield* foldRanges(from.length, 4, -Infinity, (start, end, largest) => {
+        to.fill(0, start, end);
+        return Math.max(
+          largest,
+          max(end - start === from.length ? from : from.subarray(start, end)),
+        );
+      });
+      const scaled = factors.map((own) => own / scale);
+      yield* inRanges(from.length / moments, COST.call + 4 * q * moments, (start, end) =>
+        this.#advance(from, to, reaches, scaled, moments, start, end),
       );
       logZ += Math.log(scale) + top;
       [from, to] = [to, from];
-      yield;
     }
-    const totals = Array.from(range(moments), (k) =>
-      sum(from.filter((_, at) => at % moments === k)),
+    const totals = yield* mapPausing(range(moments), (k) =>
+      sumGradually(from.length / moments, (state) => from[state * moments + k]),
     );
     return { logZ: logZ + Math.log(totals[0]), expectations: totals.map((own) => own / totals[0]) };
   }
@@ -150,12 +169,11 @@ export async function exactNormalizer(options: ExactNormalizerOptions): Promise<
     ...JOB_OPTIONS,
   ]);
   const [job, log] = [new Job(options), cpuRunLog()];
-  const field = Field.read(options);
+  const field = await job.drive(Field.readGradually(options));
   const beta = checkNumber('beta', options.beta, -30, 30);
   const labelField = options.labelField && readLabelField(field.layout, options.labelField);
-  const { logZ, expectations } = await job.drive(
-    new TransferMatrix(field).run(beta, labelField, MOMENTS),
-  );
+  const transfer = await job.drive(TransferMatrix.of(field));
+  const { logZ, expectations } = await job.drive(transfer.run(beta, labelField, MOMENTS));
   const [, s, n, ss, sn, nn] = expectations;
   // A field that is the same for all labels is read as none, but it does scale Z.
   const shift = labelField ? 0 : field.sites * (options.labelField?.[0] ?? 0);

@@ -9,7 +9,17 @@ import {
 } from '../kernels/lattice/geometry.js';
 import type { LatticeSpec } from '../kernels/lattice/kernel.js';
 import { packPresence } from '../kernels/lattice/packing.js';
-import { readGridInto } from '../math/grid.js';
+import { countOneBits } from '../math/bits.js';
+import { readGridGradually } from '../math/grid.js';
+import {
+  COST,
+  finish,
+  inRanges,
+  once,
+  repeatGradually,
+  sumGradually,
+  type Pausing,
+} from '../math/pauses.js';
 import { readLayout, readMask, type LatticeOptions } from './options.js';
 
 export type GeometryOptions = Pick<
@@ -21,46 +31,61 @@ export const GEOMETRY_OPTIONS = ['shape', 'q', 'boundary', 'neighbours', 'mask']
 export class Field {
   readonly layout: Layout;
   readonly mask: Uint8Array | undefined;
+  /** The number of sites that take part. */
+  readonly sites: number;
+  readonly #presence: Int32Array;
   #table: Int32Array | undefined;
 
-  constructor(layout: Layout, mask: Uint8Array | undefined) {
+  /** The number of edges. */
+  readonly edges = once(() => this.#countEdges(() => true));
+
+  private constructor(layout: Layout, mask: Uint8Array | undefined, presence: Int32Array) {
     this.layout = layout;
     this.mask = mask;
+    this.#presence = presence;
+    this.sites = mask
+      ? presence.reduce((total, lanes) => total + countOneBits(lanes), 0)
+      : layout.sites;
+  }
+
+  static *readGradually(options: Unchecked<GeometryOptions>): Pausing<Field> {
+    const layout = readLayout(options);
+    const mask = options.mask === undefined ? undefined : yield* readMask(layout, options.mask);
+    return new Field(layout, mask, yield* packPresence(layout, mask));
   }
 
   static read(options: Unchecked<GeometryOptions>): Field {
-    const layout = readLayout(options);
-    return new Field(
-      layout,
-      options.mask === undefined ? undefined : readMask(layout, options.mask),
-    );
+    return finish(Field.readGradually(options));
   }
 
   has(site: number): boolean {
     return !this.mask || this.mask[site] === 1;
   }
 
-  /** The number of sites that take part. */
-  get sites(): number {
-    return this.mask ? this.mask.reduce((a, b) => a + b, 0) : this.layout.sites;
-  }
-
   /** Each site's `layout.neighbours` neighbours, or NONE. The first half of them name each edge once. */
   get table(): Int32Array {
-    return (this.#table ??= this.#buildTable());
+    return this.#table ?? finish(this.buildTable());
   }
 
-  #buildTable(): Int32Array {
+  /** The getter would do this without a pause. */
+  *buildTable(): Pausing<Int32Array> {
+    if (this.#table) {
+      return this.#table;
+    }
     const { sites, neighbours } = this.layout;
-    const table = new Int32Array(sites * neighbours).fill(NONE);
-    this.#eachNeighbour(neighbours, (site, other, d) => (table[site * neighbours + d] = other));
-    return table;
+    const table = new Int32Array(sites * neighbours);
+    yield* inRanges(table.length, 2, (start, end) => table.fill(NONE, start, end));
+    yield* this.#eachNeighbour(
+      neighbours,
+      (site, other, d) => (table[site * neighbours + d] = other),
+    );
+    return (this.#table = table);
   }
 
   #eachNeighbour(directions: number, visit: (site: number, other: number, d: number) => void) {
     const { layout } = this;
     const { neighbours, rows, columns } = layout;
-    for (let line = 0; line < layout.lines; line++) {
+    return repeatGradually(layout.lines, COST.call * directions * columns.size, (line) => {
       for (let d = 0; d < directions; d++) {
         const step = DIRECTIONS[neighbours][d];
         const toLine = lineToward(layout, Math.floor(line / rows.size), line % rows.size, step);
@@ -73,22 +98,26 @@ export class Field {
           }
         }
       }
-    }
+    });
   }
 
-  eachEdge(visit: (site: number, other: number) => void): void {
-    this.#eachNeighbour(this.layout.neighbours / 2, visit);
+  eachEdge(visit: (site: number, other: number) => void): Pausing {
+    return this.#eachNeighbour(this.layout.neighbours / 2, visit);
   }
 
-  /** S. Without labels, the number of edges. */
-  matches(labels?: Uint8Array): number {
+  *#countEdges(test: (site: number, other: number) => boolean): Pausing<number> {
     let total = 0;
-    this.eachEdge((site, other) => (total += Number(labels?.[site] === labels?.[other])));
+    yield* this.eachEdge((site, other) => (total += Number(test(site, other))));
     return total;
   }
 
-  count(labels: Uint8Array, label: number): number {
-    return labels.reduce((total, own, site) => total + Number(own === label && this.has(site)), 0);
+  /** S. */
+  matches(labels: Uint8Array): Pausing<number> {
+    return this.#countEdges((site, other) => labels[site] === labels[other]);
+  }
+
+  count(labels: Uint8Array, label: number): Pausing<number> {
+    return sumGradually(labels.length, (site) => Number(labels[site] === label && this.has(site)));
   }
 
   /** Where order sets in: exact for the square lattice, and within a tenth for the others. */
@@ -101,7 +130,7 @@ export class Field {
     const { layout, mask } = this;
     return {
       layout,
-      presence: packPresence(layout, mask),
+      presence: this.#presence,
       hasMask: mask !== undefined,
       chains,
       firstChain,
@@ -109,9 +138,9 @@ export class Field {
     };
   }
 
-  readLabels(name: string, given: unknown): Uint8Array {
+  readLabels(name: string, given: unknown): Pausing<Uint8Array> {
     const { sites, shape, q } = this.layout;
-    return readGridInto(new Uint8Array(sites), name, given, shape, {
+    return readGridGradually(new Uint8Array(sites), name, given, shape, {
       expected: `a label from 0 to ${q - 1}`,
       accepts: (value) => Number.isInteger(value) && value >= 0 && value < q,
     });

@@ -23,7 +23,9 @@ import { packPresence, unpackLabels } from '../kernels/lattice/packing.js';
 import { ScheduledLattice } from '../kernels/lattice/scheduled.js';
 import { startingCells } from '../kernels/lattice/start.js';
 import { countOneBits } from '../math/bits.js';
+import { COST, inRanges, mapGradually, mapPausing, type Pausing } from '../math/pauses.js';
 import { randomSeed } from '../math/threefry.js';
+import { range } from '../math/vector.js';
 import { requireLatticeMemory, type SweepSize } from './memory.js';
 import {
   LATTICE_OPTIONS,
@@ -75,18 +77,24 @@ function countDistinct(values: readonly unknown[]): number {
   return new Set(values.filter((value) => value !== undefined)).size;
 }
 
-function splitTrace(records: Uint32Array, sweeps: number, chains: number, q: number): Trace {
-  const matches = Array.from({ length: chains }, () => new Uint32Array(sweeps));
-  const counts = Array.from({ length: chains }, () => new Uint32Array(sweeps * q));
-  let at = 0;
-  for (let sweep = 0; sweep < sweeps; sweep++) {
-    for (let chain = 0; chain < chains; chain++) {
-      matches[chain][sweep] = records[at++];
-      for (let label = 0; label < q; label++) {
-        counts[chain][sweep * q + label] = records[at++];
+function* splitTrace(
+  records: Uint32Array,
+  sweeps: number,
+  chains: number,
+  q: number,
+): Pausing<Trace> {
+  const matches = yield* mapGradually(range(chains), COST.object, () => new Uint32Array(sweeps));
+  const counts = yield* mapGradually(matches, COST.object, () => new Uint32Array(sweeps * q));
+  yield* inRanges(sweeps, COST.call * chains * q, (start, end) => {
+    for (let sweep = start, at = start * chains * (q + 1); sweep < end; sweep++) {
+      for (let chain = 0; chain < chains; chain++) {
+        matches[chain][sweep] = records[at++];
+        for (let label = 0; label < q; label++) {
+          counts[chain][sweep * q + label] = records[at++];
+        }
       }
     }
-  }
+  });
   return { matches, counts };
 }
 
@@ -153,7 +161,8 @@ export class Lattice {
     requireLatticeMemory(this.engine, { ...spec, siteFields }, run);
     const records = await this.#batch.sweep(run.method, run.sweeps, job, log);
     job.throwIfFailed();
-    return splitTrace(records, run.sweeps, this.chains, this.q);
+    // The sweeps are made, so a signal comes too late to withhold their trace.
+    return job.holding(true, () => job.drive(splitTrace(records, run.sweeps, this.chains, this.q)));
   }
 
   /** Changes the parameters that are given: of all chains alike, or of each from a list. */
@@ -170,22 +179,27 @@ export class Lattice {
     });
     const siteFields = countDistinct(chains.map((chain) => chain.siteField));
     requireLatticeMemory(this.engine, { ...spec, siteFields });
-    await this.#quietly((log) =>
-      this.#batch.setParameters(readParameters(spec.layout, chains, this.#batch.parameters), log),
+    await this.#quietly(async (log) =>
+      this.#batch.setParameters(
+        await new Job().drive(readParameters(spec.layout, chains, this.#batch.parameters)),
+        log,
+      ),
     );
   }
 
   /** A copy of each chain's labels, one byte a site in row-major order. */
   labels(): Promise<Uint8Array[]> {
-    return this.#quietly((log) => this.readLabels(log));
+    return this.#quietly((log) => this.readLabels(new Job(), log));
   }
 
   /** @internal */
-  async readLabels(log: RunLog): Promise<Uint8Array[]> {
+  async readLabels(job: Job, log: RunLog): Promise<Uint8Array[]> {
     const { layout } = this.#batch.spec;
     const cells = await this.#batch.readCells(log);
-    return Array.from({ length: this.chains }, (_, chain) =>
-      unpackLabels(layout, cells.subarray(chain * chainLength(layout))),
+    return job.drive(
+      mapPausing(range(this.chains), (chain) =>
+        unpackLabels(layout, cells.subarray(chain * chainLength(layout))),
+      ),
     );
   }
 
@@ -231,8 +245,20 @@ export async function buildLattice(
   share = { first: 0, count: Infinity },
 ) {
   const engine = resolveEngine(options.engine);
+  const { spec, parameters, starts } = await job.drive(readBatch(engine, options, run, share));
+  job.throwIfStopped();
+  const cells = await startingCells(spec, starts, job);
+  return new Lattice(engine, new ScheduledLattice(engine, spec, { cells, parameters }));
+}
+
+function* readBatch(
+  engine: Engine,
+  options: LatticeOptions,
+  run: SweepSize | undefined,
+  share: { first: number; count: number },
+) {
   const layout = readLayout(options);
-  const chains = listChains(options).slice(share.first, share.first + share.count);
+  const chains = (yield* listChains(options)).slice(share.first, share.first + share.count);
   const seed = checkInteger('seed', options.seed ?? randomSeed(), 0);
   const lastFirst = COUNTER_RANGE - share.first - chains.length;
   const firstChain =
@@ -240,21 +266,19 @@ export async function buildLattice(
   const siteFields = countDistinct(chains.map((chain) => chain.siteField));
   requireLatticeMemory(engine, { layout, chains: chains.length, siteFields }, run);
 
-  const parameters = readParameters(layout, chains);
+  const parameters = yield* readParameters(layout, chains);
   checkMethodFits(run?.method ?? 'gibbs', parameters);
-  const starts = readStarts(layout, chains);
-  const mask = options.mask === undefined ? undefined : readMask(layout, options.mask);
-  job.throwIfStopped();
+  const starts = yield* readStarts(layout, chains);
+  const mask = options.mask === undefined ? undefined : yield* readMask(layout, options.mask);
   const spec = {
     layout,
-    presence: packPresence(layout, mask),
+    presence: yield* packPresence(layout, mask),
     hasMask: mask !== undefined,
     chains: chains.length,
     firstChain,
     seed,
   };
-  const cells = await startingCells(spec, starts, job);
-  return new Lattice(engine, new ScheduledLattice(engine, spec, { cells, parameters }));
+  return { spec, parameters, starts };
 }
 
 /** Makes chains of the Potts model p(z) ∝ exp(β·S(z) + Σ field), to be swept call by call. */

@@ -5,7 +5,8 @@
  */
 import { checkInteger, checkNumber, checkOptionNames } from '../core/checks.js';
 import { errorOfMean } from '../math/autocorrelation.js';
-import { FINITE, readGridInto, wrongShape } from '../math/grid.js';
+import { FINITE, readVectorGradually, wrongShape } from '../math/grid.js';
+import { COST, finish, sumGradually, vectorOf, type Pausing } from '../math/pauses.js';
 import { mean, sum } from '../math/vector.js';
 
 export interface Estimate {
@@ -58,8 +59,8 @@ export function orderOf(
   return ((q * largest) / sites - 1) / (q - 1);
 }
 
-function estimateMean(series: Float64Array, scale: number): Estimate {
-  const { error, autocorrelationTime } = errorOfMean(series);
+function* estimateMean(series: Float64Array, scale: number): Pausing<Estimate> {
+  const { error, autocorrelationTime } = yield* errorOfMean(series);
   return {
     value: scale * mean(series),
     standardError: Math.abs(scale) * error,
@@ -67,20 +68,24 @@ function estimateMean(series: Float64Array, scale: number): Estimate {
   };
 }
 
-function estimateVariance(series: Float64Array, scale: number): Estimate {
+function* estimateVariance(series: Float64Array, scale: number): Pausing<Estimate> {
   const centre = mean(series);
-  return estimateMean(
-    series.map((value) => (value - centre) ** 2),
+  return yield* estimateMean(
+    yield* vectorOf(series.length, (i) => (series[i] - centre) ** 2),
     scale,
   );
 }
 
-function estimateBinder(order: Float64Array): Estimate {
-  const squares = order.map((m) => m * m);
+function* estimateBinder(order: Float64Array): Pausing<Estimate> {
+  const squares = yield* vectorOf(order.length, (i) => order[i] * order[i]);
   const second = mean(squares);
-  const fourth = mean(squares.map((square) => square * square));
-  const linearised = squares.map((s) => (s * ((2 * fourth) / second - s)) / (3 * second ** 2));
-  const { error, autocorrelationTime } = errorOfMean(linearised);
+  const fourth =
+    (yield* sumGradually(squares.length, (i) => squares[i] * squares[i])) / squares.length;
+  const linearised = yield* vectorOf(
+    squares.length,
+    (i) => (squares[i] * ((2 * fourth) / second - squares[i])) / (3 * second ** 2),
+  );
+  const { error, autocorrelationTime } = yield* errorOfMean(linearised);
   return { value: 1 - fourth / (3 * second ** 2), standardError: error, autocorrelationTime };
 }
 
@@ -93,6 +98,14 @@ export function estimateObservables(
   counts: ArrayLike<number>,
   options: ObservablesOptions,
 ): Observables {
+  return finish(observeGradually(matches, counts, options));
+}
+
+export function* observeGradually(
+  matches: ArrayLike<number>,
+  counts: ArrayLike<number>,
+  options: ObservablesOptions,
+): Pausing<Observables> {
   checkOptionNames('estimateObservables', options, ['beta', 'warmup']);
   const beta = checkNumber('beta', options.beta, -Number.MAX_VALUE, Number.MAX_VALUE);
   const sweeps = checkInteger('The length of matches', matches.length, 1);
@@ -101,16 +114,20 @@ export function estimateObservables(
   if (!Number.isInteger(q) || q < 2) {
     throw wrongShape('counts', `q entries for each of ${sweeps} sweeps`, `${counts.length} in all`);
   }
-  const allMatches = readGridInto(new Float64Array(sweeps), 'matches', matches, [sweeps], FINITE);
+  const allMatches = yield* readVectorGradually('matches', matches, sweeps, FINITE);
   const kept = allMatches.subarray(warmup);
   const sites = sum(Float64Array.from({ length: q }, (_, label) => counts[label]));
-  const order = kept.map((_, i) => orderOf(counts, warmup + i, q, sites));
+  const order = yield* vectorOf(
+    kept.length,
+    (i) => orderOf(counts, warmup + i, q, sites),
+    COST.call + q,
+  );
   return {
-    energy: estimateMean(kept, -1 / sites),
-    orderParameter: estimateMean(order, 1),
-    specificHeat: estimateVariance(kept, beta ** 2 / sites),
-    susceptibility: estimateVariance(order, sites),
-    binderCumulant: estimateBinder(order),
+    energy: yield* estimateMean(kept, -1 / sites),
+    orderParameter: yield* estimateMean(order, 1),
+    specificHeat: yield* estimateVariance(kept, beta ** 2 / sites),
+    susceptibility: yield* estimateVariance(order, sites),
+    binderCumulant: yield* estimateBinder(order),
   };
 }
 

@@ -13,7 +13,15 @@ import type { Engine } from '../engine/engine.js';
 import { createGeometry, createLayout, type Layout } from '../kernels/lattice/geometry.js';
 import type { Start } from '../kernels/lattice/start.js';
 import { siteCostsOf, type ChainParameters } from '../kernels/lattice/tables.js';
-import { FLAG, formatShape, readGridInto, type GridInput } from '../math/grid.js';
+import {
+  FLAG,
+  formatShape,
+  readGridGradually,
+  readGridInto,
+  type GridInput,
+} from '../math/grid.js';
+import { asStep, COST, inRanges, mapGradually, mapPausing, type Pausing } from '../math/pauses.js';
+import { range } from '../math/vector.js';
 
 /** The parameters of p(z) ∝ exp(β·S(z) + Σ field). Each is at most 10⁶ in size. */
 export interface PottsParameters {
@@ -90,8 +98,8 @@ export function readLayout(options: Unchecked<LatticeOptions>): Layout {
   return createLayout(geometry, checkInteger('q', options.q ?? 2, 2, 256));
 }
 
-export function readMask({ shape, sites }: Layout, mask: unknown): Uint8Array {
-  const values = readGridInto(new Uint8Array(sites), 'mask', mask, shape, FLAG);
+export function* readMask({ shape, sites }: Layout, mask: unknown): Pausing<Uint8Array> {
+  const values = yield* readGridGradually(new Uint8Array(sites), 'mask', mask, shape, FLAG);
   if (!values.includes(1)) {
     throw new InputError('invalid-value', 'mask leaves out every site. Mark sites to keep with 1.');
   }
@@ -99,7 +107,7 @@ export function readMask({ shape, sites }: Layout, mask: unknown): Uint8Array {
 }
 
 /** Each chain's options, with those of the lattice filled in. */
-export function listChains(options: LatticeOptions): Unchecked<ChainOptions>[] {
+export function listChains(options: LatticeOptions): Pausing<Unchecked<ChainOptions>[]> {
   const { beta, labelField, siteField, start } = options;
   const betas = isList(beta) ? beta : undefined;
   const chains = options.chains ?? betas?.length ?? 1;
@@ -108,7 +116,7 @@ export function listChains(options: LatticeOptions): Unchecked<ChainOptions>[] {
   if (betas && betas.length !== count) {
     throw invalidOption('beta', `one number, or one for each of the ${count} chains`, beta);
   }
-  return Array.from({ length: count }, (_, i) => {
+  return mapGradually(range(count), COST.object, (i) => {
     const chain: unknown = own ? own[i] : {};
     checkOptionNames(`chains[${i}]`, chain, CHAIN_OPTIONS);
     return {
@@ -121,10 +129,10 @@ export function listChains(options: LatticeOptions): Unchecked<ChainOptions>[] {
 }
 
 /** Calls `read` once for each distinct argument, so that chains share what they were given. */
-function shared<T>(read: (given: unknown) => T): (given: unknown) => T {
+function shared<T>(read: (given: unknown) => Pausing<T>): (given: unknown) => Pausing<T> {
   const results = new Map<unknown, T>();
-  return (given) => {
-    const result = results.get(given) ?? read(given);
+  return function* (given) {
+    const result = results.get(given) ?? (yield* read(given));
     results.set(given, result);
     return result;
   };
@@ -139,17 +147,27 @@ export function readLabelField({ q }: Layout, field: unknown): Float64Array | un
   return values.every((value) => value === values[0]) ? undefined : values;
 }
 
-function readSiteCosts({ shape, sites, q }: Layout, field: unknown): Float32Array {
-  const values = readGridInto(new Float64Array(sites * q), 'siteField', field, [...shape, q], {
-    expected: `a number from −${MAX_PARAMETER} to ${MAX_PARAMETER}, or -Infinity`,
-    accepts: (value) => Math.abs(value) <= MAX_PARAMETER || value === -Infinity,
+function* readSiteCosts({ shape, sites, q }: Layout, field: unknown): Pausing<Float32Array> {
+  const values = yield* readGridGradually(
+    new Float64Array(sites * q),
+    'siteField',
+    field,
+    [...shape, q],
+    {
+      expected: `a number from −${MAX_PARAMETER} to ${MAX_PARAMETER}, or -Infinity`,
+      accepts: (value) => Math.abs(value) <= MAX_PARAMETER || value === -Infinity,
+    },
+  );
+  const costs = new Float32Array(values.length);
+  yield* inRanges(sites, COST.call * q, (start, end) => {
+    const part = siteCostsOf(values.subarray(start * q, end * q), q);
+    const hopeless = part.findIndex(Number.isNaN);
+    if (hopeless >= 0) {
+      const message = `siteField forbids every label at site ${start + hopeless / q}. Allow at least one.`;
+      throw new InputError('invalid-value', message);
+    }
+    costs.set(part, start * q);
   });
-  const costs = siteCostsOf(values, q);
-  const hopeless = costs.findIndex(Number.isNaN);
-  if (hopeless >= 0) {
-    const message = `siteField forbids every label at site ${hopeless / q}. Allow at least one.`;
-    throw new InputError('invalid-value', message);
-  }
   return costs;
 }
 
@@ -158,28 +176,32 @@ export function readParameters(
   layout: Layout,
   chains: readonly Unchecked<PottsParameters>[],
   current?: readonly ChainParameters[],
-): ChainParameters[] {
-  const labelFieldOf = shared((field) => readLabelField(layout, field));
+): Pausing<ChainParameters[]> {
+  const labelFieldOf = shared(asStep((field) => readLabelField(layout, field)));
   const siteCostsFrom = shared((field) => readSiteCosts(layout, field));
-  return chains.map(({ beta, labelField, siteField }, i) => ({
-    beta: checkNumber('beta', beta ?? current?.[i].beta, -MAX_PARAMETER, MAX_PARAMETER),
-    labelField: labelField === undefined ? current?.[i].labelField : labelFieldOf(labelField),
-    siteCosts: siteField === undefined ? current?.[i].siteCosts : siteCostsFrom(siteField),
-  }));
+  return mapPausing(chains, function* ({ beta, labelField, siteField }, i) {
+    yield;
+    return {
+      beta: checkNumber('beta', beta ?? current?.[i].beta, -MAX_PARAMETER, MAX_PARAMETER),
+      labelField:
+        labelField === undefined ? current?.[i].labelField : yield* labelFieldOf(labelField),
+      siteCosts: siteField === undefined ? current?.[i].siteCosts : yield* siteCostsFrom(siteField),
+    };
+  });
 }
 
 export function readStarts(
   { shape, sites, q }: Layout,
   chains: readonly Unchecked<ChainOptions>[],
-): Start[] {
-  const read = shared((start): Start => {
+): Pausing<Start[]> {
+  const read = shared(function* (start): Pausing<Start> {
     if (typeof start === 'string') {
       return checkChoice('start', start, ['random', 'uniform']) === 'random' ? 'random' : 0;
     }
-    return readGridInto(new Uint8Array(sites), 'start', start, shape, {
+    return yield* readGridGradually(new Uint8Array(sites), 'start', start, shape, {
       expected: `a label from 0 to ${q - 1}`,
       accepts: (value) => Number.isInteger(value) && value >= 0 && value < q,
     });
   });
-  return chains.map((chain) => read(chain.start ?? 'random'));
+  return mapPausing(chains, (chain) => read(chain.start ?? 'random'));
 }

@@ -15,6 +15,7 @@ import { unpackLabels } from '../kernels/lattice/packing.js';
 import { ScheduledLattice } from '../kernels/lattice/scheduled.js';
 import { startingCells } from '../kernels/lattice/start.js';
 import type { ChainParameters } from '../kernels/lattice/tables.js';
+import { areEqual, fillGradually } from '../math/pauses.js';
 import { chainStreams, type RandomStream } from '../math/random.js';
 import { randomSeed } from '../math/threefry.js';
 import { Field, GEOMETRY_OPTIONS, type GeometryOptions } from './field.js';
@@ -104,7 +105,9 @@ export class PerfectSampler {
       const cells = [];
       for (const label of [0, 1]) {
         const board = signs.includes('1')
-          ? new Uint8Array(sites).map((_, site) => colour(site) ^ label)
+          ? await this.#session.job.drive(
+              fillGradually(new Uint8Array(sites), (site) => colour(site) ^ label),
+            )
           : label;
         cells.push(
           await startingCells(
@@ -143,7 +146,7 @@ export class PerfectSampler {
         ends.push(await lattice.readCells(log));
       }
       const [low, high] = ends;
-      if (low.every((word, at) => word === high[at])) {
+      if (await job.drive(areEqual(low, high))) {
         // The first try then succeeds three times in four, and one slow draw does not slow the next.
         next.span = Math.max(2, Math.round((span === next.span ? 0.9 : 1.4) * next.span));
         return low;
@@ -167,7 +170,9 @@ export class PerfectSampler {
     for (const [chain, { beta }] of parameters.entries()) {
       const labels =
         cells && !byClusters[chain]
-          ? unpackLabels(layout, cells.subarray(chain * chainLength(layout)))
+          ? await this.#session.job.drive(
+              unpackLabels(layout, cells.subarray(chain * chainLength(layout))),
+            )
           : await this.#session.job.drive(
               (this.#clusters ??= new RandomCluster(this.#field)).draw(
                 beta,
@@ -199,7 +204,7 @@ export async function samplePerfect(options: PerfectSampleOptions): Promise<Labe
     ...SESSION_OPTIONS,
   ]);
   const session = openSession(options);
-  const field = Field.read(options);
+  const field = await session.job.drive(Field.readGradually(options));
   const { layout } = field;
   const total = checkInteger('draws', options.draws ?? 1, 1);
   const seed = checkInteger('seed', options.seed ?? randomSeed(), 0);

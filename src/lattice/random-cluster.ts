@@ -3,6 +3,7 @@
  * its random-cluster form, which is monotone (Propp and Wilson 1996, §4.2).
  */
 import { DIRECTIONS, NONE } from '../kernels/lattice/geometry.js';
+import { areEqual, COST, fillGradually, repeatGradually, type Pausing } from '../math/pauses.js';
 import type { RandomStream } from '../math/random.js';
 import { Threefry } from '../math/threefry.js';
 import type { Field } from './field.js';
@@ -58,12 +59,12 @@ export class RandomCluster {
   }
 
   /** The heat bath on every bond of both chains, with the random numbers of time −`time`. */
-  #sweep(chains: Uint8Array[], beta: number, generator: Threefry, time: number): void {
+  #sweep(chains: Uint8Array[], beta: number, generator: Threefry, time: number): Pausing {
     const { table, layout } = this.#field;
     const degree = this.#degree;
     const joined = -Math.expm1(-beta);
     const apart = joined / (joined + layout.q * (1 - joined));
-    for (let site = 0; site < layout.sites; site++) {
+    return repeatGradually(layout.sites, COST.object, (site) => {
       generator.draw(site, time, 0, 0);
       for (let d = 0, at = site * degree; d < degree / 2; d++, at++) {
         const u = (generator.block[d] >>> 0) / 2 ** 32;
@@ -76,10 +77,10 @@ export class RandomCluster {
           );
         }
       }
-    }
+    });
   }
 
-  #colour(bonds: Uint8Array, random: RandomStream): Uint8Array {
+  *#colour(bonds: Uint8Array, random: RandomStream): Pausing<Uint8Array> {
     const { table, layout } = this.#field;
     const labels = new Uint8Array(layout.sites);
     const [marks, [queue], degree, mark] = [
@@ -88,7 +89,7 @@ export class RandomCluster {
       this.#degree,
       (this.#mark += 2),
     ];
-    for (let root = 0; root < layout.sites; root++) {
+    yield* repeatGradually(layout.sites, COST.lookup, (root) => {
       if (marks[root] !== mark && this.#field.has(root)) {
         const label = random.integer(layout.q);
         marks[(queue[0] = root)] = mark;
@@ -101,7 +102,7 @@ export class RandomCluster {
           }
         }
       }
-    }
+    });
     return labels;
   }
 
@@ -112,17 +113,19 @@ export class RandomCluster {
     maxSweeps: number,
   ): Generator<void, Uint8Array | undefined> {
     const generator = Threefry.fromSeed(random.seed());
-    const full = Uint8Array.from(this.#field.table, (other) => Number(other !== NONE));
+    const table = yield* this.#field.buildTable();
+    const full = yield* fillGradually(new Uint8Array(table.length), (at) =>
+      Number(table[at] !== NONE),
+    );
     for (let span = 4; span <= maxSweeps; span *= 2) {
       let chains = [new Uint8Array(full.length), full.slice()];
       for (let time = span; time > 0; time--) {
-        this.#sweep(chains, beta, generator, time);
+        yield* this.#sweep(chains, beta, generator, time);
         const [low, high] = chains;
-        chains = chains.length > 1 && low.every((bond, at) => bond === high[at]) ? [low] : chains;
-        yield;
+        chains = chains.length > 1 && (yield* areEqual(low, high)) ? [low] : chains;
       }
       if (chains.length === 1) {
-        return this.#colour(chains[0], random);
+        return yield* this.#colour(chains[0], random);
       }
     }
     return undefined;

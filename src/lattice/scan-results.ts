@@ -3,7 +3,15 @@ import { listSome } from '../core/checks.js';
 import type { RunLog } from '../engine/run.js';
 import type { SweepMethod } from '../kernels/lattice/kernel.js';
 import { rowsOf } from '../math/covariance.js';
-import { clamp, concatenated } from '../math/vector.js';
+import {
+  COST,
+  eachGradually,
+  joinGradually,
+  mapGradually,
+  mapPausing,
+  type Pausing,
+} from '../math/pauses.js';
+import { clamp } from '../math/vector.js';
 import {
   binderOf,
   BLOCK_SUMS,
@@ -76,8 +84,8 @@ const pooled = (scores: readonly number[]) =>
   scores.reduce((all, own) => all + own, 0) / Math.sqrt(Math.max(1, scores.length));
 
 /** The larger lattice's cumulant is below the other's in the disordered phase, and above it in the ordered one. */
-function crossingOf(beta: readonly number[], [small, large]: Float64Array[][][]) {
-  const gaps = beta.map((_, b) => {
+function* crossingOf(beta: readonly number[], [small, large]: Float64Array[][][]) {
+  const gaps = yield* mapGradually(beta, COST.object * small[0].length, (_, b) => {
     const [first, second] = [leaveOut(small[b]), leaveOut(large[b])];
     const error = jackknifeError(
       Float64Array.from(first.without, (own, k) => binderOf(second.without[k]) - binderOf(own)),
@@ -120,31 +128,43 @@ function crossingOf(beta: readonly number[], [small, large]: Float64Array[][][])
 }
 
 /** From parts that follow each other. A shard alone has only some of the points, and no crossing. */
-export function summarizeScan(parts: readonly ScanPart[], log: RunLog): ScanResults {
+export function* summarizeScan(parts: readonly ScanPart[], log: RunLog): Pausing<ScanResults> {
   const [{ plan, first }] = parts;
   const { sizes, beta, replicas } = plan;
-  const blocks = sizes.map((_, s) => {
-    const sums = concatenated(parts.map((own) => own.sums[s]));
+  const cost = 4 * COST.object * BLOCKS * replicas;
+  const blocks = yield* mapPausing(sizes, function* (_, s) {
+    const sums = yield* joinGradually(parts.map((part) => part.sums[s]));
     const at = (b: number) => CHAIN_SUMS * Math.max(0, b * replicas - first);
-    return beta.map((__, b) => rowsOf(sums.subarray(at(b), at(b + 1)), BLOCK_SUMS));
+    return yield* mapGradually(beta, cost, (__, b) =>
+      rowsOf(sums.subarray(at(b), at(b + 1)), BLOCK_SUMS),
+    );
   });
-  const points = sizes.flatMap((size, s) =>
-    beta.flatMap((own, b) =>
-      blocks[s][b].length > 0
-        ? [{ size, beta: own, ...observablesOf(blocks[s][b], own, size ** plan.dimensions) }]
-        : [],
-    ),
-  );
+  const points: ScanPoint[] = [];
+  for (const [s, size] of sizes.entries()) {
+    yield* eachGradually(
+      blocks[s],
+      cost,
+      (sums, b) =>
+        sums.length > 0 &&
+        points.push({
+          size,
+          beta: beta[b],
+          ...observablesOf(sums, beta[b], size ** plan.dimensions),
+        }),
+    );
+  }
   const isWhole = blocks[0].every(({ length }) => length === BLOCKS * replicas);
-  const crossings = sizes.slice(isWhole ? 1 : Infinity).flatMap((size, s): Crossing[] => {
-    const own = crossingOf(beta, blocks.slice(s, s + 2));
-    if (!own) {
+  const crossings: Crossing[] = [];
+  for (const [s, size] of sizes.slice(isWhole ? 1 : Infinity).entries()) {
+    const crossing = yield* crossingOf(beta, blocks.slice(s, s + 2));
+    if (crossing) {
+      crossings.push({ sizes: [sizes[s], size], ...crossing });
+    } else {
       log.warn(
         `The Binder cumulants of sizes ${sizes[s]} and ${size} do not plainly cross. Widen the range of beta, or make more sweeps.`,
       );
     }
-    return own ? [{ sizes: [sizes[s], size], ...own }] : [];
-  });
+  }
   const longest = (plan.sweeps - plan.warmup) / BLOCKS / LEAST_DRAWS;
   const slow = points.filter(
     ({ energy, orderParameter }) =>

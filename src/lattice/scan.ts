@@ -21,6 +21,7 @@ import {
 } from '../engine/shard.js';
 import type { SweepMethod } from '../kernels/lattice/kernel.js';
 import { POSITIVE, readVector } from '../math/grid.js';
+import { finish } from '../math/pauses.js';
 import { clamp } from '../math/vector.js';
 import { addSweeps, BLOCKS, CHAIN_SUMS } from './blocks.js';
 import { buildLattice, readSweeps, type Lattice, type SweepOptions } from './lattice.js';
@@ -175,11 +176,13 @@ export async function scanPotts(options: ScanOptions): Promise<Scan> {
         const trace = await advance(own, (done) =>
           job.report({ done: made.batches * sweeps + done, total, unit: 'sweeps' }),
         );
-        addSweeps(made.sums[s].subarray(first * CHAIN_SUMS), trace, {
-          ...plan,
-          sites: own.sites,
-          first: sweepsDone,
-        });
+        await job.drive(
+          addSweeps(made.sums[s].subarray(first * CHAIN_SUMS), trace, {
+            ...plan,
+            sites: own.sites,
+            first: sweepsDone,
+          }),
+        );
         if (own.sweepsDone === sweeps) {
           own.destroy();
           [lattice, made.batches] = [undefined, made.batches + 1];
@@ -191,7 +194,13 @@ export async function scanPotts(options: ScanOptions): Promise<Scan> {
   }
   const content: ScanPart = { plan, first: share.first, sums: made.sums };
   const part = partOf(shard, 'scan', log.finish(seed), () => ({ settings: plan, content }));
-  return { ...summarizeScan([content], shard ? cpuRunLog() : log), ...log.finish(seed), ...part };
+  return {
+    ...(await job.drive(summarizeScan([content], shard ? cpuRunLog() : log))),
+    ...log.finish(seed),
+    ...part,
+  };
 }
 
-export const scanMerger: Merger<ScanResults> = { merge: summarizeScan };
+export const scanMerger: Merger<ScanResults> = {
+  merge: (parts: readonly ScanPart[], log) => finish(summarizeScan(parts, log)),
+};

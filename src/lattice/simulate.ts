@@ -14,7 +14,8 @@ import {
   type ShardOptions,
 } from '../engine/shard.js';
 import type { SweepMethod } from '../kernels/lattice/kernel.js';
-import { checksumOf } from '../math/crc32.js';
+import { checksumGradually } from '../math/crc32.js';
+import { finish, mapPausing, type Pausing } from '../math/pauses.js';
 import {
   buildLattice,
   readSweeps,
@@ -25,7 +26,7 @@ import {
 } from './lattice.js';
 import { partsOf } from './long-run.js';
 import type { SweepSize } from './memory.js';
-import { estimateObservables, type Observables } from './observables.js';
+import { observeGradually, type Observables } from './observables.js';
 import { CHAIN_OPTIONS, LATTICE_OPTIONS, listChains, type LatticeOptions } from './options.js';
 
 export interface SimulateOptions
@@ -91,22 +92,32 @@ function warnOfMixing(observables: Observables[], kept: number, isGibbs: boolean
 
 type SimulationPart = Omit<Simulation, keyof Reported | 'checksum' | 'observables'>;
 
-function summarize(
+function* summarize(
   parts: readonly SimulationPart[],
   log: RunLog,
-): Omit<Simulation, keyof Reported> {
+): Pausing<Omit<Simulation, keyof Reported>> {
   const [{ warmup, method }] = parts;
   const all = <T>(of: (own: SimulationPart) => T[]) => parts.flatMap(of);
   const [beta, labels] = [all((own) => own.beta), all((own) => own.labels)];
   const [matches, counts] = [all((own) => own.matches), all((own) => own.counts)];
-  const observables = beta.map((own, chain) =>
-    estimateObservables(matches[chain], counts[chain], { beta: own, warmup }),
+  const observables = yield* mapPausing(beta, (own, chain) =>
+    observeGradually(matches[chain], counts[chain], { beta: own, warmup }),
   );
   warnOfMixing(observables, matches[0].length - warmup, method === 'gibbs', log);
-  return { ...parts[0], beta, labels, checksum: checksumOf(labels), matches, counts, observables };
+  return {
+    ...parts[0],
+    beta,
+    labels,
+    checksum: yield* checksumGradually(labels),
+    matches,
+    counts,
+    observables,
+  };
 }
 
-export const simulationMerger: Merger<Omit<Simulation, keyof Reported>> = { merge: summarize };
+export const simulationMerger: Merger<Omit<Simulation, keyof Reported>> = {
+  merge: (parts: readonly SimulationPart[], log) => finish(summarize(parts, log)),
+};
 
 function sharedOrEach(values: unknown[]): unknown {
   return values.every((own) => own === values[0]) ? values[0] : values;
@@ -168,7 +179,7 @@ export async function simulatePotts(options: SimulateOptions): Promise<Simulatio
   const warmup = checkInteger('warmup', options.warmup ?? Math.floor(sweeps / 4), 0, sweeps - 1);
   const session = openSession(options);
   const { job, log } = session;
-  const chains = listChains(options);
+  const chains = await job.drive(listChains(options));
   const shard = readShard(fieldsOf(options), chains.length, 'chains');
   const checkpoint = await Checkpoint.open(session, options);
   const { seed } = checkpoint;
@@ -206,13 +217,13 @@ export async function simulatePotts(options: SimulateOptions): Promise<Simulatio
       ...model,
       beta,
       sites,
-      labels: await lattice.readLabels(log),
+      labels: await lattice.readLabels(job, log),
       ...trace,
     };
     const part =
       shard &&
       partOf(shard, 'simulate', log.finish(seed), () => ({ settings: settings(), content }));
-    return { ...summarize([content], log), ...log.finish(seed), ...part };
+    return { ...(await job.drive(summarize([content], log))), ...log.finish(seed), ...part };
   } finally {
     lattice.destroy();
   }

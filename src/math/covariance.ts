@@ -1,4 +1,5 @@
 /** The mean and covariance of some vectors, and draws from a normal with them. */
+import { COST, eachGradually, finish, repeatGradually, type Pausing } from './pauses.js';
 import type { RandomStream } from './random.js';
 import { addScaled, difference } from './vector.js';
 
@@ -9,17 +10,42 @@ export function rowsOf(flat: Float64Array, size: number): Float64Array[] {
   );
 }
 
-export function momentsOf(vectors: readonly Float64Array[]) {
+/** A result for each of those, where they may be very many. */
+export function* mapRows<T>(
+  flat: Float64Array,
+  size: number,
+  cost: number,
+  change: (row: Float64Array, index: number) => T,
+): Pausing<T[]> {
+  const results: T[] = [];
+  yield* repeatGradually(flat.length / size, cost, (k) =>
+    results.push(change(flat.subarray(k * size, (k + 1) * size), k)),
+  );
+  return results;
+}
+
+/** Like `flat()`, which takes ten times as long. */
+export function joinLists<T>(lists: readonly (readonly T[])[]): T[] {
+  return new Array<T>().concat(...lists);
+}
+
+export function* momentsGradually(vectors: readonly Float64Array[]) {
   const size = vectors[0].length;
   const mean = new Float64Array(size);
-  vectors.forEach((own) => addScaled(mean, 1 / vectors.length, own));
+  yield* eachGradually(vectors, COST.call + size, (vector) =>
+    addScaled(mean, 1 / vectors.length, vector),
+  );
   const covariance = new Float64Array(size * size);
   const rows = rowsOf(covariance, size);
-  for (const own of vectors) {
-    const centred = difference(own, mean);
+  yield* eachGradually(vectors, COST.lookup + size * size, (vector) => {
+    const centred = difference(vector, mean);
     rows.forEach((row, a) => addScaled(row, centred[a] / Math.max(1, vectors.length - 1), centred));
-  }
+  });
   return { mean, covariance };
+}
+
+export function momentsOf(vectors: readonly Float64Array[]) {
+  return finish(momentsGradually(vectors));
 }
 
 /** centre + scale·L·z for standard normal z, where L is a Cholesky `factor`. */

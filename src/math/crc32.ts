@@ -31,13 +31,18 @@ export function updateCrc(previous: number, bytes: Uint8Array): number {
   return ~crc >>> 0;
 }
 
+/** The same for bytes that may be very many. */
+export function crcGradually(bytes: Uint8Array, previous = 0): Pausing<number> {
+  return foldRanges(bytes.length, 1, previous, (start, end, before) =>
+    updateCrc(before, bytes.subarray(start, end)),
+  );
+}
+
 /** The CRC-32 of `parts` one after another, in hexadecimal. */
 export function* checksumGradually(parts: readonly Uint8Array[]): Pausing<string> {
   let crc = 0;
   for (const part of parts) {
-    crc = yield* foldRanges(part.length, 1, crc, (start, end, before) =>
-      updateCrc(before, part.subarray(start, end)),
-    );
+    crc = yield* crcGradually(part, crc);
   }
   return crc.toString(16).padStart(8, '0');
 }

@@ -1,4 +1,5 @@
 /** Derivatives by central differences, for small problems that have no formula for them. */
+import { mapPausing, type Pausing } from './pauses.js';
 
 /** Near the cube root of f64's precision, which balances rounding and truncation. */
 const RELATIVE_STEP = 1e-5;
@@ -59,4 +60,13 @@ export function numericalDerivatives(
   step: number,
 ) {
   return derivativesFrom(stencilAround(x, step).map(f), x.length, step);
+}
+
+/** The same for a function that pauses. */
+export function* differentiateGradually(
+  f: (x: Float64Array) => Pausing<number>,
+  x: Float64Array,
+  step: number,
+) {
+  return derivativesFrom(yield* mapPausing(stencilAround(x, step), f), x.length, step);
 }

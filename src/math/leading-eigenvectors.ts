@@ -2,8 +2,9 @@
  * The leading eigenvectors of a large symmetric operator, by Chebyshev-filtered subspace iteration (Zhou,
  * Saad, Tiago and Chelikowsky 2006). A whole block is iterated, so repeated eigenvalues are all found.
  */
+import { COST, eachGradually, mapGradually, repeatGradually, type Pausing } from './pauses.js';
 import { RandomStream } from './random.js';
-import { Svd } from './svd.js';
+import { singularVectors } from './svd.js';
 import { addScaled, dot, norm, range } from './vector.js';
 
 export interface Operator {
@@ -33,7 +34,9 @@ function* orthonormalize(vectors: Float64Array[], random: RandomStream): Generat
   for (const [k, own] of vectors.entries()) {
     for (let before = norm(own), after = 0; !(after > before / 2);) {
       before = norm(norm(own) > 0 ? own : random.normals(own));
-      vectors.slice(0, k).forEach((other) => addScaled(own, -dot(own, other), other));
+      yield* eachGradually(vectors.slice(0, k), 2 * own.length, (other) =>
+        addScaled(own, -dot(own, other), other),
+      );
       after = norm(own);
       own.forEach((value, i) => (own[i] = after > 1e-14 * before ? value / after : 0));
     }
@@ -49,41 +52,40 @@ function* ritzPairs(operator: Operator, vectors: Float64Array[]): Generator<void
   const shift = 2 * operator.radius;
   for (const [a, own] of vectors.entries()) {
     operator.apply(own, image);
-    for (let b = 0; b <= a; b++) {
+    yield* repeatGradually(a + 1, operator.size, (b) => {
       projected[a * count + b] = projected[b * count + a] =
         dot(image, vectors[b]) + (a === b ? shift : 0);
-    }
-    yield;
+    });
   }
-  const { left, values } = new Svd(projected, count);
+  const { left, right } = yield* singularVectors(projected, count);
   const pairs = [];
   for (const [k, weights] of left.entries()) {
     const vector = new Float64Array(operator.size);
-    vectors.forEach((own, b) => addScaled(vector, weights[b], own));
-    pairs.push({ value: values[k] - shift, vector });
+    yield* eachGradually(vectors, operator.size, (own, b) => addScaled(vector, weights[b], own));
+    pairs.push({ value: norm(right[k]) - shift, vector });
     yield;
   }
   return pairs.sort((a, b) => b.value - a.value);
 }
 
 /** The Chebyshev polynomial that is small from −radius to `cut`, applied to a vector. */
-function filter(
+function* filter(
   operator: Operator,
   vector: Float64Array,
   cut: number,
   degree: number,
-): Float64Array {
+): Pausing<Float64Array> {
   const [centre, half] = [(cut - operator.radius) / 2, (cut + operator.radius) / 2];
   let [before, now] = [new Float64Array(vector.length), vector.slice()];
   const image = new Float64Array(vector.length);
-  for (let k = 0; k < degree; k++) {
+  yield* repeatGradually(degree, COST.call * vector.length, (k) => {
     operator.apply(now, image);
     const factor = (k === 0 ? 1 : 2) / half;
     for (let i = 0; i < image.length; i++) {
       before[i] = factor * (image[i] - centre * now[i]) - before[i];
     }
     [before, now] = [now, before];
-  }
+  });
   return now;
 }
 
@@ -101,13 +103,18 @@ export function* leadingEigenpairs(
     addScaled(image, -value, vector);
     return norm(image) <= TOLERANCE * radius;
   };
-  const vectors: Float64Array[] = Array.from(range(block), () =>
+  const vectors: Float64Array[] = yield* mapGradually(range(block), 4 * COST.call * size, () =>
     random.normals(new Float64Array(size)),
   );
   for (let round = 0; ; round++) {
     yield* orthonormalize(vectors, random);
     const pairs = yield* ritzPairs(operator, vectors);
-    if (round === MAX_ROUNDS || pairs.slice(0, count).every(isSettled)) {
+    let settled = 0;
+    while (settled < Math.min(count, block) && isSettled(pairs[settled])) {
+      settled++;
+      yield;
+    }
+    if (round === MAX_ROUNDS || settled === Math.min(count, block)) {
       return pairs.slice(0, count);
     }
     const cut = Math.max(pairs[block - 1].value, -0.9 * radius);
@@ -115,7 +122,7 @@ export function* leadingEigenpairs(
     const growth = Math.acosh(Math.max(1, (2 * top - cut + radius) / (cut + radius)));
     const degree = Math.min(MAX_DEGREE, Math.ceil(Math.log(MOST_GAIN) / growth));
     for (const [k, { vector }] of pairs.entries()) {
-      vectors[k] = filter(operator, vector, cut, degree);
+      vectors[k] = yield* filter(operator, vector, cut, degree);
       yield;
     }
   }

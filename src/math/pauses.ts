@@ -27,6 +27,26 @@ export function finish<T>(work: Pausing<T>): T {
   }
 }
 
+/** A plain function as one step of a computation that pauses. */
+export function asStep<Values extends unknown[], T>(
+  work: (...values: Values) => T,
+): (...values: Values) => Pausing<T> {
+  return function* (...values) {
+    const result = work(...values);
+    yield;
+    return result;
+  };
+}
+
+/** Does `work` the first time, and remembers its result. Work that is abandoned is begun again. */
+export function once<T>(work: () => Pausing<T>): () => Pausing<T> {
+  let known: { result: T } | undefined;
+  return function* () {
+    known ??= { result: yield* work() };
+    return known.result;
+  };
+}
+
 /** How many items of this cost make a step. */
 export function itemsPerStep(cost: number): number {
   return Math.max(1, Math.floor(STEP_COST / Math.max(1, cost)));
@@ -100,6 +120,33 @@ export function* filterGradually<T>(
   return kept;
 }
 
+/** The first index below `count` that passes `test`, or −1. */
+export function findGradually(
+  count: number,
+  cost: number,
+  test: (index: number) => boolean,
+): Pausing<number> {
+  return foldRanges(count, cost, -1, (start, end, found) => {
+    for (let index = start; found < 0 && index < end; index++) {
+      found = test(index) ? index : -1;
+    }
+    return found;
+  });
+}
+
+/** The first index of `value`, which may be NaN, or −1. */
+export function indexOfGradually(
+  values: Float64Array | Float32Array | Int32Array,
+  value: number,
+): Pausing<number> {
+  return foldRanges(values.length, 1, -1, (start, end, found) => {
+    const part = values.subarray(start, end);
+    return found < 0 && part.includes(value)
+      ? start + part.findIndex((other: number) => other === value || Object.is(other, value))
+      : found;
+  });
+}
+
 /** For a `change` that pauses by itself. */
 export function* mapPausing<T, R>(
   items: ArrayLike<T>,
@@ -166,20 +213,40 @@ export function sumGradually(
   });
 }
 
+/** For two lists of one length. */
+export function areEqual(a: ArrayLike<number>, b: ArrayLike<number>): Pausing<boolean> {
+  return foldRanges(a.length, 2, true, (start, end, isEqual) => {
+    for (let index = start; isEqual && index < end; index++) {
+      isEqual = a[index] === b[index];
+    }
+    return isEqual;
+  });
+}
+
 /** Copying is slow mostly because fresh memory is handed over a page at a time. */
 const COPY_COST = 4;
 
-/** The parts one after another, in a new array. */
-export function* joinGradually(parts: readonly Float64Array[]): Pausing<Float64Array> {
-  const all = new Float64Array(parts.reduce((total, { length }) => total + length, 0));
+interface Copyable {
+  readonly length: number;
+  set(values: ArrayLike<number>, at: number): void;
+  subarray(start: number, end: number): ArrayLike<number>;
+}
+
+/** Writes the parts one after another into `target`. */
+export function* copyInto<T extends Copyable>(target: T, parts: readonly Copyable[]): Pausing<T> {
   let at = 0;
   for (const part of parts) {
     yield* inRanges(part.length, COPY_COST, (start, end) =>
-      all.set(part.subarray(start, end), at + start),
+      target.set(part.subarray(start, end), at + start),
     );
     at += part.length;
   }
-  return all;
+  return target;
+}
+
+/** The parts one after another, in a new array. */
+export function joinGradually(parts: readonly Float64Array[]): Pausing<Float64Array> {
+  return copyInto(new Float64Array(parts.reduce((total, { length }) => total + length, 0)), parts);
 }
 
 export function* copyGradually(values: Float64Array): Pausing<Float64Array> {

@@ -1,5 +1,5 @@
 /** A sequence of random draws for work on the host, from the same generator as the kernels. */
-import { COST, finish, repeatGradually, type Pausing } from './pauses.js';
+import { COST, finish, inRanges, repeatGradually, type Pausing } from './pauses.js';
 import { Threefry } from './threefry.js';
 
 /** The last word of the counter. Kernels use small numbers there, so no block is drawn twice. */
@@ -67,6 +67,14 @@ export class RandomStream {
         at += 2;
       }
     }
+    return target;
+  }
+
+  /** The same draws. They come in pairs, so the ranges are of pairs too. */
+  *normalsGradually(target: Float64Array, sd = 1): Pausing<Float64Array> {
+    yield* inRanges(Math.ceil(target.length / 2), COST.lookup, (start, end) =>
+      this.normals(target.subarray(2 * start, 2 * end), sd),
+    );
     return target;
   }
 

@@ -1,7 +1,9 @@
 /** The singular value decomposition of a small matrix, by one-sided Jacobi rotations (Hestenes 1958). */
+import { finish } from './pauses.js';
 import { addScaled, dot, norm } from './vector.js';
 
 const MAX_SWEEPS = 60;
+const ROWS_PER_STEP = 4;
 const ORTHOGONAL = 1e-15;
 
 function rotate(a: Float64Array, b: Float64Array, cosine: number, sine: number): void {
@@ -10,6 +12,48 @@ function rotate(a: Float64Array, b: Float64Array, cosine: number, sine: number):
     a[i] = cosine * first - sine * b[i];
     b[i] = sine * first + cosine * b[i];
   }
+}
+
+/** Makes two rows orthogonal. Returns whether they were not. */
+function separate(
+  left: Float64Array[],
+  right: Float64Array[],
+  p: number,
+  q: number,
+  negligible: number,
+): boolean {
+  const [a, b, cross] = [dot(right[p], right[p]), dot(right[q], right[q]), dot(right[p], right[q])];
+  if (!(Math.abs(cross) > ORTHOGONAL * Math.sqrt(a * b) && Math.min(a, b) > negligible)) {
+    return false;
+  }
+  const zeta = (b - a) / (2 * cross);
+  const tangent = (zeta < 0 ? -1 : 1) / (Math.abs(zeta) + Math.sqrt(1 + zeta * zeta));
+  const cosine = 1 / Math.sqrt(1 + tangent * tangent);
+  rotate(right[p], right[q], cosine, cosine * tangent);
+  rotate(left[p], left[q], cosine, cosine * tangent);
+  return true;
+}
+
+/** The left singular vectors of a matrix that is held row after row, and the right ones times their values. */
+export function* singularVectors(matrix: Float64Array, rows: number) {
+  const columns = matrix.length / rows;
+  const right = Array.from({ length: rows }, (_, k) =>
+    matrix.slice(k * columns, (k + 1) * columns),
+  );
+  const left = right.map((_, k): Float64Array => new Float64Array(rows).fill(1, k, k + 1));
+  const negligible = ORTHOGONAL ** 2 * dot(matrix, matrix);
+  for (let sweep = 0, isDone = false; sweep < MAX_SWEEPS && !isDone; sweep++) {
+    isDone = true;
+    for (let p = 1; p < rows; p++) {
+      for (let q = 0; q < p; q++) {
+        isDone = !separate(left, right, p, q, negligible) && isDone;
+      }
+      if (p % ROWS_PER_STEP === 0) {
+        yield;
+      }
+    }
+  }
+  return { left, right };
 }
 
 export class Svd {
@@ -21,32 +65,7 @@ export class Svd {
 
   /** `matrix` is row after row. */
   constructor(matrix: Float64Array, rows: number) {
-    const columns = matrix.length / rows;
-    const right = Array.from({ length: rows }, (_, k) =>
-      matrix.slice(k * columns, (k + 1) * columns),
-    );
-    const left = right.map((_, k) => new Float64Array(rows).fill(1, k, k + 1));
-    const negligible = ORTHOGONAL ** 2 * dot(matrix, matrix);
-    for (let sweep = 0, isDone = false; sweep < MAX_SWEEPS && !isDone; sweep++) {
-      isDone = true;
-      for (let p = 1; p < rows; p++) {
-        for (let q = 0; q < p; q++) {
-          const [a, b, cross] = [
-            dot(right[p], right[p]),
-            dot(right[q], right[q]),
-            dot(right[p], right[q]),
-          ];
-          if (Math.abs(cross) > ORTHOGONAL * Math.sqrt(a * b) && Math.min(a, b) > negligible) {
-            const zeta = (b - a) / (2 * cross);
-            const tangent = (zeta < 0 ? -1 : 1) / (Math.abs(zeta) + Math.sqrt(1 + zeta * zeta));
-            const cosine = 1 / Math.sqrt(1 + tangent * tangent);
-            rotate(right[p], right[q], cosine, cosine * tangent);
-            rotate(left[p], left[q], cosine, cosine * tangent);
-            isDone = false;
-          }
-        }
-      }
-    }
+    const { left, right } = finish(singularVectors(matrix, rows));
     this.left = left;
     this.#right = right;
     this.values = Float64Array.from(right, norm);

@@ -10,10 +10,25 @@ import { Field, shapeOf } from '../lattice/field.js';
 import { invert } from '../math/cholesky.js';
 import { rowsOf } from '../math/covariance.js';
 import { FINITE, formatShape, readGridInto, wrongShape, type GridInput } from '../math/grid.js';
+import {
+  COST,
+  eachGradually,
+  finish,
+  inRanges,
+  sumGradually,
+  type Pausing,
+} from '../math/pauses.js';
 import type { RandomStream } from '../math/random.js';
 import { addOuter, addScaled, dot, mean, multiply } from '../math/vector.js';
-import { closedNormalizer, hostChains, hostDraws } from './host.js';
-import { curvedFamily, type Guess, type Model, type Parameter, type Walker } from './model.js';
+import { hostChains, hostDraws } from './host.js';
+import {
+  curvedFamily,
+  slowGuess,
+  type Guess,
+  type Model,
+  type Parameter,
+  type Walker,
+} from './model.js';
 
 export interface AutonormalOptions {
   /** Whether to subtract the mean first, since the model's is 0. Default: true. */
@@ -54,22 +69,26 @@ class Plot {
   }
 
   /** The sum of squares, and the sums of products over each kind of pair. */
-  summarize(x: Float64Array): Float64Array {
+  *summarize(x: Float64Array): Pausing<Float64Array> {
     const summary = Float64Array.of(dot(x, x), 0, 0, 0);
     const products = summary.subarray(1);
-    this.sites.forEach((at) => addScaled(products, x[at] / 2, this.gather(x, at)));
+    yield* eachGradually(this.sites, COST.call, (at) =>
+      addScaled(products, x[at] / 2, this.gather(x, at)),
+    );
     return summary;
   }
 
-  sweep(x: Float64Array, theta: Float64Array, random: RandomStream): Float64Array {
+  *sweep(x: Float64Array, theta: Float64Array, random: RandomStream): Pausing<Float64Array> {
     const [horizontal, vertical, diagonal] = theta;
     const { sites } = this;
-    const noise = random.normals(this.#noise, Math.sqrt(theta[3]));
-    for (let site = 0; site < sites.length; site++) {
-      const around = this.gather(x, sites[site]);
-      x[sites[site]] =
-        horizontal * around[0] + vertical * around[1] + diagonal * around[2] + noise[site];
-    }
+    const noise = yield* random.normalsGradually(this.#noise, Math.sqrt(theta[3]));
+    yield* inRanges(sites.length, COST.call, (start, end) => {
+      for (let site = start; site < end; site++) {
+        const around = this.gather(x, sites[site]);
+        x[sites[site]] =
+          horizontal * around[0] + vertical * around[1] + diagonal * around[2] + noise[site];
+      }
+    });
     return x;
   }
 
@@ -91,22 +110,22 @@ function natural([horizontal, vertical, diagonal, variance]: Float64Array): Floa
 }
 
 /** The maximum of the pseudo-likelihood is a least-squares fit. */
-function guessOf(plot: Plot, x: Float64Array): Guess {
+function* guessOf(plot: Plot, x: Float64Array): Pausing<Guess> {
   const [gram, products] = [new Float64Array(9), new Float64Array(3)];
-  for (const at of plot.sites) {
+  yield* eachGradually(plot.sites, COST.lookup, (at) => {
     const around = plot.gather(x, at);
     addOuter(gram, around);
     addScaled(products, x[at], around);
-  }
+  });
   const { length } = plot.sites;
   rowsOf(gram, 3).forEach((row, a) => (row[a] += dot(x, x) / length));
   const inverse = invert(gram, 3);
   const free = multiply(inverse, products);
   const reach = Math.abs(free[0]) + Math.abs(free[1]) + 2 * Math.abs(free[2]);
   const weights = free.map((own) => own * Math.min(1, INSIDE / reach));
-  const variance = mean(
-    Float64Array.from(plot.sites, (at) => (x[at] - dot(plot.gather(x, at), weights)) ** 2),
-  );
+  const squareAt = (site: number) =>
+    (x[plot.sites[site]] - dot(plot.gather(x, plot.sites[site]), weights)) ** 2;
+  const variance = (yield* sumGradually(length, squareAt, COST.lookup)) / length;
   const covariance = new Float64Array(16).fill((2 * variance ** 2) / length, 15);
   inverse.forEach((own, at) => (covariance[at + Math.floor(at / 3)] = variance * own));
   return { estimate: Float64Array.of(...weights, variance), covariance };
@@ -160,14 +179,14 @@ export function autonormalModel(field: GridInput, options: AutonormalOptions = {
   const plot = new Plot(shape[0], shape[1]);
   const data = new Float64Array((shape[0] + 2) * (shape[1] + 2));
   plot.sites.forEach((at, site) => (data[at] = values[site] - centre));
-  const observed = plot.summarize(data);
+  const observed = finish(plot.summarize(data));
   const modes = plot.modes();
   return {
     ...{ name: 'autonormal', parameters: parametersFor(observed[0] / sites), observed },
     ...{ state: data, size: 10 * sites, sweeps: SWEEPS, method: 'exact-likelihood' },
     ...curvedFamily(natural),
     signature: `autonormal, ${formatShape(shape)}`,
-    guess: () => guessOf(plot, data),
+    ...slowGuess(() => guessOf(plot, data)),
     slacks: ([horizontal, vertical, diagonal]) =>
       SIGNS.flatMap((a) =>
         SIGNS.flatMap((b) =>
@@ -175,10 +194,10 @@ export function autonormalModel(field: GridInput, options: AutonormalOptions = {
         ),
       ),
     simulate: hostChains(data, plot.sweep.bind(plot), plot.summarize.bind(plot)),
-    simulateExactly: hostDraws((theta, random) => {
+    simulateExactly: hostDraws(function* (theta, random) {
       const summary = new Float64Array(4);
-      const noise = random.normals(new Float64Array(sites));
-      multiply(modes, natural(theta)).forEach((own, mode) => {
+      const noise = yield* random.normalsGradually(new Float64Array(sites));
+      yield* eachGradually(multiply(modes, natural(theta)), COST.call, (own, mode) => {
         const square = noise[mode] ** 2 / (-2 * own);
         for (let a = 0; a < 4; a++) {
           summary[a] += square * modes[4 * mode + a];
@@ -187,11 +206,9 @@ export function autonormalModel(field: GridInput, options: AutonormalOptions = {
       return summary;
     }),
     walker: (theta) => walkerOf(plot, data, theta),
-    logNormalizer: closedNormalizer((theta) =>
-      multiply(modes, natural(theta)).reduce(
-        (total, own) => total + Math.log(-Math.PI / own) / 2,
-        0,
-      ),
-    ),
+    logNormalizer: () => (theta) => {
+      const coefficients = multiply(modes, natural(theta));
+      return sumGradually(sites, (mode) => Math.log(-Math.PI / coefficients[mode]) / 2);
+    },
   };
 }

@@ -8,9 +8,10 @@ import {
   isList,
 } from '../core/checks.js';
 import { FINITE, readVector } from '../math/grid.js';
+import { asStep } from '../math/pauses.js';
 import { clamp } from '../math/vector.js';
 import { readNames } from '../regression/model.js';
-import { closedNormalizer, hostChains, hostDraws } from './host.js';
+import { hostChains, hostDraws } from './host.js';
 import type { Model, Parameter, Walker } from './model.js';
 import { readPrior } from './prior.js';
 
@@ -116,9 +117,9 @@ export function defineModel<State>(definition: ModelDefinition<State>): Model {
     sweeps: checkInteger('sweeps', definition.sweeps ?? (definition.sweep ? 20 : 1), 1),
     guess: () => ({ estimate, covariance }),
     logDensity: definition.logDensity?.bind(definition),
-    simulate: sweep && hostChains(data, sweep, summarize),
-    simulateExactly: draw && hostDraws((theta, random) => summarize(draw(theta, random))),
+    simulate: sweep && hostChains(data, asStep(sweep), asStep(summarize)),
+    simulateExactly: draw && hostDraws(asStep((theta, random) => summarize(draw(theta, random)))),
     walker: propose && (() => walkerOf(data, propose, summarize)),
-    logNormalizer: logNormalizer && closedNormalizer(logNormalizer),
+    logNormalizer: logNormalizer && (() => asStep(logNormalizer)),
   };
 }

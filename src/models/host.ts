@@ -1,5 +1,6 @@
 /** A model's abilities from plain functions, for models that have no kernel. */
 import { stateIn, together } from '../core/state.js';
+import { mapPausing, type Pausing } from '../math/pauses.js';
 import { chainStreams, type RandomStream } from '../math/random.js';
 import { concatenated } from '../math/vector.js';
 import type { Lengths, Model } from './model.js';
@@ -9,8 +10,8 @@ type Ability<Name extends keyof Model> = NonNullable<Model[Name]>;
 /** The chains always restart from `data`. `sweep` may change its state. */
 export function hostChains<State>(
   data: State,
-  sweep: (state: State, theta: Float64Array, random: RandomStream) => State,
-  summarize: (state: State) => Float64Array,
+  sweep: (state: State, theta: Float64Array, random: RandomStream) => Pausing<State>,
+  summarize: (state: State) => Pausing<Float64Array>,
 ): Ability<'simulate'> {
   return ({ job }, chains, seed, first) => {
     const randoms = chainStreams(seed, chains, first);
@@ -21,11 +22,10 @@ export function hostChains<State>(
       for (const [chain, theta] of thetas.entries()) {
         const summaries = [];
         for (let done = 1; summaries.length < draws; done++) {
-          states[chain] = sweep(states[chain], theta, randoms[chain]);
+          states[chain] = yield* sweep(states[chain], theta, randoms[chain]);
           if (done >= warmup && (done - warmup) % thin === 0) {
-            summaries.push(summarize(states[chain]));
+            summaries.push(yield* summarize(states[chain]));
           }
-          yield;
         }
         results.push(concatenated(summaries));
       }
@@ -45,30 +45,16 @@ export function hostChains<State>(
 
 /** `draw` gives the summary of an exact draw. */
 export function hostDraws(
-  draw: (theta: Float64Array, random: RandomStream) => Float64Array,
+  draw: (theta: Float64Array, random: RandomStream) => Pausing<Float64Array>,
 ): Ability<'simulateExactly'> {
   return ({ job }, chains, seed, first) => {
     const randoms = chainStreams(seed, chains, first);
-    function* run(thetas: readonly Float64Array[]) {
-      const results = [];
-      for (const [chain, theta] of thetas.entries()) {
-        results.push(draw(theta, randoms[chain]));
-        yield;
-      }
-      return results;
-    }
+    const run = (thetas: readonly Float64Array[]) =>
+      mapPausing(thetas, (theta, chain) => draw(theta, randoms[chain]));
     return {
       state: together(randoms),
       draw: (thetas) => job.drive(run(thetas)),
       destroy: () => undefined,
     };
   };
-}
-
-export function closedNormalizer(logZ: (theta: Float64Array) => number): Ability<'logNormalizer'> {
-  return () =>
-    function* (theta) {
-      yield;
-      return logZ(theta);
-    };
 }

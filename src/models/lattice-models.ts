@@ -8,15 +8,16 @@ import { OrderedLikelihood } from '../lattice/oca/likelihood.js';
 import { Windows } from '../lattice/oca/windows.js';
 import type { LatticeOptions } from '../lattice/options.js';
 import { PerfectSampler } from '../lattice/perfect.js';
-import { checksumOf } from '../math/crc32.js';
+import { checksumGradually } from '../math/crc32.js';
 import { FINITE_OR_MISSING, formatShape, readGridInto, type GridInput } from '../math/grid.js';
+import { COST, finish, mapPausing, once, repeatGradually, type Pausing } from '../math/pauses.js';
 import {
   LatticeSimulator,
   latticeWalker,
   type AuxiliarySweeps,
   type Coding,
 } from './lattice-simulator.js';
-import type { Guess, Model, Parameter } from './model.js';
+import { slowGuess, type Model, type Parameter } from './model.js';
 import { logPseudoLikelihood, maximisePseudoLikelihood, type Choice } from './pseudo-likelihood.js';
 
 export interface LatticeModelOptions extends Pick<
@@ -63,7 +64,7 @@ function pottsFamily({ roughCriticalBeta }: Field): Family {
 }
 
 function spinFamily(field: Field, hasField: boolean): Family {
-  const [edges, { sites }] = [field.matches(), field];
+  const [edges, { sites }] = [finish(field.edges()), field];
   const bounds = { lower: -MAX_COUPLING, upper: MAX_COUPLING };
   const coupling: Parameter = {
     name: 'coupling',
@@ -88,12 +89,12 @@ function spinFamily(field: Field, hasField: boolean): Family {
 }
 
 /** Sites are alike if the same numbers of neighbours share each label. With two labels it matters which. */
-function choicesOf(field: Field, family: Family, labels: Uint8Array): Choice[] {
-  const { table } = field;
+function* choicesOf(field: Field, family: Family, labels: Uint8Array): Pausing<Choice[]> {
+  const table = yield* field.buildTable();
   const { sites, neighbours, q } = field.layout;
   const equal = new Uint8Array(q);
   const choices = new Map<number, { -readonly [Key in keyof Choice]: Choice[Key] }>();
-  for (let site = 0; site < sites; site++) {
+  yield* repeatGradually(sites, COST.lookup + q, (site) => {
     const around = table.subarray(site * neighbours, (site + 1) * neighbours);
     around.forEach((other) => other !== NONE && equal[labels[other]]++);
     const own = labels[site];
@@ -114,7 +115,7 @@ function choicesOf(field: Field, family: Family, labels: Uint8Array): Choice[] {
     choice.count += Number(field.has(site));
     choices.set(key, choice);
     equal.fill(0);
-  }
+  });
   return [...choices.values()];
 }
 
@@ -125,39 +126,43 @@ function labelsIn(state: unknown): Uint8Array {
   return state;
 }
 
-function latticeModel(
+function* latticeModel(
   field: Field,
   family: Family,
   labels: Uint8Array,
   sweepMethod: AuxiliarySweeps,
-): Model {
+): Pausing<Model> {
   const { layout, mask, sites } = field;
   const { shape, q, neighbours, layers, rows, columns } = layout;
-  const summarise = (own: Uint8Array) =>
-    Float64Array.from(family.statisticsOf(field.matches(own), field.count(own, 1)));
+  function* summarise(state: Uint8Array) {
+    return Float64Array.from(
+      family.statisticsOf(yield* field.matches(state), yield* field.count(state, 1)),
+    );
+  }
   const isPeriodic = [layers, rows, columns].some(({ wraps }) => wraps);
   const size = family.parameters.length;
-  let guess: Guess | undefined;
-  const guessOnce = () =>
-    (guess ??= maximisePseudoLikelihood(choicesOf(field, family, labels), size));
-  const isUniform = field.matches(labels) === field.matches();
+  const edges = yield* field.edges();
+  const isUniform = (yield* field.matches(labels)) === edges;
   return {
-    ...{
-      name: family.name,
-      parameters: family.parameters,
-      observed: summarise(labels),
-      state: labels,
-    },
-    ...{ size: sites, sweeps: AUXILIARY_SWEEPS, logStates: sites * Math.log(q), guess: guessOnce },
+    name: family.name,
+    parameters: family.parameters,
+    observed: yield* summarise(labels),
+    state: labels,
+    size: sites,
+    sweeps: AUXILIARY_SWEEPS,
+    logStates: sites * Math.log(q),
+    ...slowGuess(function* () {
+      return yield* maximisePseudoLikelihood(yield* choicesOf(field, family, labels), size);
+    }),
     signature:
       `${family.name}, ${formatShape(shape)}, q = ${q}, ${neighbours} neighbours, ${isPeriodic ? 'periodic' : 'free'}` +
-      (mask ? `, mask ${checksumOf([mask])}` : ''),
+      (mask ? `, mask ${yield* checksumGradually([mask])}` : ''),
     warnings: isUniform
       ? [
           'All neighbours are equal, so the data set no upper bound on the coupling, and only the prior does.',
         ]
       : [],
-    potts: family.name === 'potts' && neighbours === 4 ? { q, edges: field.matches() } : undefined,
+    potts: family.name === 'potts' && neighbours === 4 ? { q, edges } : undefined,
     settings: { sweepMethod },
     simulate: (session, chains, seed, first) =>
       new LatticeSimulator(session, field, family, sweepMethod, { chains, seed, first }),
@@ -167,12 +172,16 @@ function latticeModel(
       return {
         state: sampler.state,
         draw: async (thetas) =>
-          (await sampler.draw(thetas.map((theta) => family.parametersOf(theta)))).map(summarise),
+          session.job.drive(
+            mapPausing(
+              await sampler.draw(thetas.map((theta) => family.parametersOf(theta))),
+              summarise,
+            ),
+          ),
         destroy: () => sampler.destroy(),
       };
     },
-    isExactQuick() {
-      const { estimate, covariance } = guessOnce();
+    isExactQuick({ estimate, covariance }) {
       const reach = estimate.map((own, a) => own + 4 * Math.sqrt(covariance[a * size + a]));
       return (
         sites <= 16 ||
@@ -180,17 +189,19 @@ function latticeModel(
       );
     },
     logNormalizer() {
-      const transfer = new TransferMatrix(field);
+      const transfer = once(() => TransferMatrix.of(field));
       return function* (theta) {
         const { beta, labelField } = family.parametersOf(theta);
-        return (yield* transfer.run(beta, labelField)).logZ + family.logShift(theta);
+        return (yield* (yield* transfer()).run(beta, labelField)).logZ + family.logShift(theta);
       };
     },
     surrogates: {
-      'pseudo-likelihood': () => (state) => {
-        const choices = choicesOf(field, family, labelsIn(state));
-        return Promise.resolve((theta) => logPseudoLikelihood(choices, theta));
-      },
+      'pseudo-likelihood':
+        ({ job }) =>
+        async (state) => {
+          const choices = await job.drive(choicesOf(field, family, labelsIn(state)));
+          return (theta) => logPseudoLikelihood(choices, theta);
+        },
       ...(size === 1 && {
         oca: (session, options) => {
           const likelihood = new OrderedLikelihood(session, new Windows(field, fieldsOf(options)));
@@ -209,7 +220,11 @@ export function readSweepMethod(given: unknown): AuxiliarySweeps {
 }
 
 /** The Potts model of labels that are checked already. */
-export function pottsModelOn(field: Field, labels: unknown, sweepMethod: AuxiliarySweeps): Model {
+export function pottsModelOn(
+  field: Field,
+  labels: unknown,
+  sweepMethod: AuxiliarySweeps,
+): Pausing<Model> {
   return latticeModel(field, pottsFamily(field), labelsIn(labels), sweepMethod);
 }
 
@@ -236,7 +251,7 @@ function readLattice(grid: unknown, options: LatticeModelOptions, q: unknown) {
     q: labelCount,
     mask: mask.includes(0) ? mask : undefined,
   });
-  if (field.matches() === 0) {
+  if (finish(field.edges()) === 0) {
     throw new InputError('invalid-value', 'No two sites of the lattice are neighbours.');
   }
   // A lattice of nothing but 1 is at its upper label.
@@ -253,7 +268,7 @@ function readLattice(grid: unknown, options: LatticeModelOptions, q: unknown) {
 export function pottsModel(lattice: GridInput, options: PottsModelOptions = {}): Model {
   checkOptionNames('pottsModel', options, ['q', ...OPTIONS]);
   const { field, labels } = readLattice(lattice, options, options.q);
-  return pottsModelOn(field, labels, readSweepMethod(options.sweepMethod));
+  return finish(pottsModelOn(field, labels, readSweepMethod(options.sweepMethod)));
 }
 
 function spinModel(
@@ -264,11 +279,8 @@ function spinModel(
 ): Model {
   checkOptionNames(name, options, OPTIONS);
   const { field, labels } = readLattice(lattice, options, 2);
-  return latticeModel(
-    field,
-    spinFamily(field, hasField),
-    labels,
-    readSweepMethod(options.sweepMethod),
+  return finish(
+    latticeModel(field, spinFamily(field, hasField), labels, readSweepMethod(options.sweepMethod)),
   );
 }
 

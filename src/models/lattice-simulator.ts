@@ -8,6 +8,8 @@ import { startingCells } from '../kernels/lattice/start.js';
 import type { ChainParameters } from '../kernels/lattice/tables.js';
 import type { Field } from '../lattice/field.js';
 import { requireLatticeMemory } from '../lattice/memory.js';
+import { COST, finish, repeatGradually } from '../math/pauses.js';
+import { clamp } from '../math/vector.js';
 import type { Lengths, Simulator, Walker } from './model.js';
 
 export type AuxiliarySweeps = SweepMethod | 'mixed';
@@ -107,19 +109,24 @@ export class LatticeSimulator implements Simulator {
     const lattice = await this.#latticeAt(parameters);
     const [size, length] = [thetas[0].length, recordLength(this.#spec)];
     const results = thetas.map(() => new Float64Array(draws * size));
-    let [done, draw] = [0, 0];
+    let [done, taken] = [0, 0];
     for (const [method, count] of this.#stages(
       warmup + thin * (draws - 1),
       parameters.every(({ beta }) => beta >= 0),
     )) {
       const trace = await lattice.sweep(method, count, job, log);
-      for (; draw < draws && warmup + draw * thin <= done + count; draw++) {
-        const first = (warmup + draw * thin - done - 1) * length;
-        results.forEach((own, chain) => {
-          const at = first + chain * (length / thetas.length);
-          own.set(this.#coding.statisticsOf(trace[at], trace[at + 2]), draw * size);
-        });
-      }
+      const ready = clamp(Math.floor((done + count - warmup) / thin) + 1, 0, draws);
+      await job.drive(
+        repeatGradually(ready - taken, COST.lookup * thetas.length, (k) => {
+          const draw = taken + k;
+          const first = (warmup + draw * thin - done - 1) * length;
+          results.forEach((own, chain) => {
+            const at = first + chain * (length / thetas.length);
+            own.set(this.#coding.statisticsOf(trace[at], trace[at + 2]), draw * size);
+          });
+        }),
+      );
+      taken = ready;
       done += count;
     }
     return results;
@@ -135,7 +142,7 @@ export function latticeWalker(field: Field, coding: Coding, start: Uint8Array): 
   const { table } = field;
   const { sites, neighbours, q } = field.layout;
   const labels = start.slice();
-  let [matches, ones] = [field.matches(labels), field.count(labels, 1)];
+  let [matches, ones] = [finish(field.matches(labels)), finish(field.count(labels, 1))];
   let [site, label, matchGain, oneGain] = [0, 0, 0, 0];
   return {
     sweep: sites,

@@ -9,9 +9,11 @@
 import type { Resumable } from '../core/state.js';
 import type { Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
+import { Job } from '../engine/job.js';
 import type { Session } from '../engine/session.js';
-import { rowsOf } from '../math/covariance.js';
+import { mapRows } from '../math/covariance.js';
 import { numericalGradient } from '../math/differences.js';
+import { COST, finish, once, type Pausing } from '../math/pauses.js';
 import type { RandomStream } from '../math/random.js';
 import { dot, multiply } from '../math/vector.js';
 import type { Density, Prior } from './prior.js';
@@ -119,7 +121,7 @@ export interface Guess {
 }
 
 /** The log-likelihood of a state, or a stand-in for it, as a function of θ. */
-export type Surrogate = (state: unknown) => Promise<(theta: Float64Array) => number>;
+export type Surrogate = (state: unknown) => Promise<(theta: Float64Array) => Pausing<number>>;
 
 /** Data, and a family of distributions for them. Make one with `defineModel`, `pottsModel` and the like. */
 export interface Model {
@@ -141,22 +143,28 @@ export interface Model {
   readonly warnings?: readonly string[];
   /** @internal The maximum of a pseudo-likelihood or, failing that, a place to start. */
   guess(): Guess;
+  /** @internal The same with pauses, where it is slow. Both come from `slowGuess`. */
+  findGuess?(): Pausing<Guess>;
   /** @internal log h. Without it the family is natural: log h = θ·summary. */
   logDensity?(theta: Float64Array, summary: Float64Array): number;
   /** @internal If log h = natural(θ)·summary. It comes with `logDensity`, from `curvedFamily`. */
   natural?(theta: Float64Array): Float64Array;
   /** @internal Bounds that join several parameters: smooth functions that must all be above 0. */
   slacks?(theta: Float64Array): number[];
+  /** @internal Works out, with pauses, what `slacks` and `logDensity` then find ready at this θ. */
+  prepare?(theta: Float64Array): Pausing;
   /** @internal The sampler to use if none is named. */
   readonly method?: 'dmh' | 'exact-likelihood';
   /** @internal */
   readonly scheme?: Scheme;
   /** @internal By the name of the method that each is the model's own version of. */
   readonly judges?: Partial<
-    Record<string, (session: Session, seed: number, options: Fields) => Judge>
+    Record<string, (session: Session, seed: number, options: Fields) => Judge | Promise<Judge>>
   >;
   /** @internal The log-likelihood of each independent row, with its normaliser. */
   pointwise?(theta: Float64Array): Float64Array;
+  /** @internal The same with pauses. Both come from `byRows`. */
+  findPointwise?(theta: Float64Array): Pausing<Float64Array>;
   /** @internal */
   walker?(theta: Float64Array): Walker;
   /** @internal Warns if the model at an estimate makes nothing like the data. */
@@ -176,7 +184,7 @@ export interface Model {
   /** @internal */
   simulateExactly?(session: Session, chains: number, seed: number, first?: number): ExactSimulator;
   /** @internal Whether exact draws are quick where the posterior is. Default: they are. */
-  isExactQuick?(): boolean;
+  isExactQuick?(guess: Guess): boolean;
   /** @internal */
   logNormalizer?(): (theta: Float64Array) => Generator<void, number>;
   /** @internal log Z at θ = 0. */
@@ -205,13 +213,45 @@ export function coefficientsOf(model: Model, theta: Float64Array): Float64Array 
 }
 
 /** log h of the summaries that lie one after another in `flat`. */
-export function logDensitiesOf(model: Model, theta: Float64Array, flat: Float64Array) {
+export function* logDensitiesOf(
+  model: Model,
+  theta: Float64Array,
+  flat: Float64Array,
+): Pausing<Float64Array> {
   const coefficients = coefficientsOf(model, theta);
-  return coefficients
-    ? multiply(flat, coefficients)
-    : Float64Array.from(rowsOf(flat, model.observed.length), (own) =>
-        logDensityOf(model, theta, own),
-      );
+  if (coefficients) {
+    yield;
+    return multiply(flat, coefficients);
+  }
+  return Float64Array.from(
+    yield* mapRows(flat, model.observed.length, densityCost(model), (summary) =>
+      logDensityOf(model, theta, summary),
+    ),
+  );
+}
+
+/** That of log h, which without sufficient statistics is about that of a sweep. */
+export function densityCost(model: Model): number {
+  return model.logDensity && !model.natural ? COST.call * model.size : COST.lookup;
+}
+
+export function scoreCost(model: Model): number {
+  return 2 * model.parameters.length * densityCost(model);
+}
+
+/** The `guess` of a model that takes long to find it. */
+export function slowGuess(find: () => Pausing<Guess>) {
+  const findGuess = once(find);
+  return { findGuess, guess: () => finish(findGuess()) };
+}
+
+export async function guessFor(model: Model, job: Job): Promise<Guess> {
+  return model.findGuess ? job.drive(model.findGuess()) : model.guess();
+}
+
+/** The parts of a model whose rows are independent. */
+export function byRows(findPointwise: (theta: Float64Array) => Pausing<Float64Array>) {
+  return { findPointwise, pointwise: (theta: Float64Array) => finish(findPointwise(theta)) };
 }
 
 /** The gradient of log h in θ: the summary itself in a natural family, and otherwise by differences. */
@@ -219,6 +259,17 @@ export function scoreOf(model: Model, theta: Float64Array, summary: Float64Array
   return model.logDensity
     ? numericalGradient((at) => logDensityOf(model, at, summary), theta)
     : summary;
+}
+
+/** Those of the summaries that lie one after another in `flat`. */
+export function scoresOf(
+  model: Model,
+  theta: Float64Array,
+  flat: Float64Array,
+): Pausing<Float64Array[]> {
+  return mapRows(flat, model.observed.length, scoreCost(model), (summary) =>
+    scoreOf(model, theta, summary),
+  );
 }
 
 /** For random numbers that a whole batch shares: another seed for a batch that starts at another chain. */

@@ -1,5 +1,6 @@
 /** The pseudo-likelihood of a natural family (Besag 1975): the product of each part's law given the rest. */
 import { factorCholesky, invert, solveCholesky } from '../math/cholesky.js';
+import { COST, eachGradually, sumGradually, type Pausing } from '../math/pauses.js';
 import { addScaled, dot, logSumExp, softmax } from '../math/vector.js';
 import type { Guess } from './model.js';
 
@@ -15,47 +16,60 @@ const MAX_STEPS = 100;
 /** A very weak normal prior, which keeps the estimate finite when the data are at an extreme. */
 const RIDGE = 1e-8;
 
-export function logPseudoLikelihood(choices: readonly Choice[], theta: Float64Array): number {
-  return choices.reduce((total, { count, options, taken }) => {
+export function logPseudoLikelihood(
+  choices: readonly Choice[],
+  theta: Float64Array,
+): Pausing<number> {
+  const termOf = (k: number) => {
+    const { count, options, taken } = choices[k];
     const logits = Float64Array.from(options, (own) => dot(own, theta));
-    return total + count * (logits[taken] - logSumExp(logits));
-  }, 0);
+    return count * (logits[taken] - logSumExp(logits));
+  };
+  return sumGradually(choices.length, termOf, COST.object);
 }
 
 /** The covariance is the inverse of the curvature, which understates the true uncertainty. */
-export function maximisePseudoLikelihood(choices: readonly Choice[], size: number): Guess {
-  const objective = (theta: Float64Array) =>
-    logPseudoLikelihood(choices, theta) - (RIDGE * dot(theta, theta)) / 2;
+export function* maximisePseudoLikelihood(
+  choices: readonly Choice[],
+  size: number,
+): Pausing<Guess> {
+  function* objective(theta: Float64Array) {
+    return (yield* logPseudoLikelihood(choices, theta)) - (RIDGE * dot(theta, theta)) / 2;
+  }
   let estimate = new Float64Array(size);
   for (let steps = 0; ; steps++) {
     const gradient = estimate.map((own) => -RIDGE * own);
     const curvature = new Float64Array(size * size).map((_, at) =>
       at % (size + 1) === 0 ? RIDGE : 0,
     );
-    for (const { count, options, taken } of choices) {
-      const probabilities = softmax(Float64Array.from(options, (own) => dot(own, estimate)));
-      const mean = new Float64Array(size);
-      options.forEach((own, k) => addScaled(mean, probabilities[k], own));
-      addScaled(
-        gradient,
-        count,
-        options[taken].map((own, a) => own - mean[a]),
-      );
-      options.forEach((own, k) => {
-        for (let at = 0; at < curvature.length; at++) {
-          const [a, b] = [Math.floor(at / size), at % size];
-          curvature[at] += count * probabilities[k] * (own[a] - mean[a]) * (own[b] - mean[b]);
-        }
-      });
-    }
+    yield* eachGradually(
+      choices,
+      COST.object + COST.call * size * size,
+      ({ count, options, taken }) => {
+        const probabilities = softmax(Float64Array.from(options, (own) => dot(own, estimate)));
+        const mean = new Float64Array(size);
+        options.forEach((own, k) => addScaled(mean, probabilities[k], own));
+        addScaled(
+          gradient,
+          count,
+          options[taken].map((own, a) => own - mean[a]),
+        );
+        options.forEach((own, k) => {
+          for (let at = 0; at < curvature.length; at++) {
+            const [a, b] = [Math.floor(at / size), at % size];
+            curvature[at] += count * probabilities[k] * (own[a] - mean[a]) * (own[b] - mean[b]);
+          }
+        });
+      },
+    );
     const step = solveCholesky(factorCholesky(curvature.slice(), size), gradient.slice());
     if (!(dot(step, gradient) > 1e-12) || steps === MAX_STEPS) {
       return { estimate, covariance: invert(curvature, size) };
     }
-    const [from, before] = [estimate, objective(estimate)];
+    const [from, before] = [estimate, yield* objective(estimate)];
     for (let length = 1; length > 1e-9; length /= 2) {
       estimate = from.map((own, a) => own + length * step[a]);
-      if (objective(estimate) >= before - 1e-12 * Math.abs(before)) {
+      if ((yield* objective(estimate)) >= before - 1e-12 * Math.abs(before)) {
         break;
       }
     }

@@ -14,6 +14,7 @@ import { BinnedChain } from '../../src/inference/samplers/bsamc.js';
 import { exchange } from '../../src/inference/samplers/exchange.js';
 import { mcmh } from '../../src/inference/samplers/mcmh.js';
 import { flatten } from '../../src/inference/samplers/wang-landau.js';
+import { finish } from '../../src/math/pauses.js';
 import { RandomStream } from '../../src/math/random.js';
 import { engineOn } from '../support/engines.js';
 import { edgesOf, meanWithError } from '../support/enumeration.js';
@@ -89,12 +90,12 @@ describe('on a lattice of 4 × 4', () => {
 
   it('the weights and the archive of adaptive exchange tend to log Z', async () => {
     const { context, walkers } = await walkersOn();
-    const advance = stochasticApproximation(context, walkers, neighboursOf(points));
+    const advance = stochasticApproximation(context, walkers, finish(neighboursOf(points)));
     const archive = new Archive(model);
     for (let round = 0; round < 1500; round++) await advance(round > 100 ? archive : undefined);
     expectDifferences([...walkers.logWeights], 0.15);
     expectDifferences(
-      points.map((own) => archive.weigh(own).logZ),
+      points.map((own) => finish(archive.weigh(own)).logZ),
       0.06,
     );
   });
@@ -108,7 +109,7 @@ describe('on a lattice of 4 × 4', () => {
   it('the weights of BSAMC tend to the mass of their bins', () => {
     const chain = new BinnedChain(model, Float64Array.of(0.3), new RandomStream(1));
     chain.cut(1.9, 1.3, 6);
-    for (let sweep = 0; sweep < 60_000; sweep++) chain.sweep();
+    for (let sweep = 0; sweep < 60_000; sweep++) finish(chain.sweep());
     const masses = new Array(6).fill(0);
     allSums(4).forEach((own) => (masses[chain.binOf(0.3 * own)] += Math.exp(0.3 * own)));
     masses.forEach((own, bin) =>
@@ -200,7 +201,7 @@ describe('on a lattice of 4 × 4', () => {
 describe('particles', () => {
   it('by max-min take the ends first, and each point once', () => {
     const points = [5, 0, 10, 4.9, 2.4, 2.4].map((own) => Float64Array.of(own));
-    expect(maxMin(points, 9).map(([own]) => own)).toEqual([
+    expect(finish(maxMin(points, 9)).map(([own]) => own)).toEqual([
       5,
       expect.any(Number),
       expect.any(Number),
@@ -210,8 +211,8 @@ describe('particles', () => {
   });
 
   it('have mutual neighbours that join even far clusters', () => {
-    const lists = neighboursOf(
-      Array.from({ length: 30 }, (_, k) => Float64Array.of(k + (k < 15 ? 0 : 1000))),
+    const lists = finish(
+      neighboursOf(Array.from({ length: 30 }, (_, k) => Float64Array.of(k + (k < 15 ? 0 : 1000)))),
     );
     expect(lists.every((own, a) => own.every((b) => lists[b].includes(a)))).toBe(true);
     expect(lists[14]).toContain(15);
@@ -222,7 +223,7 @@ describe('particles', () => {
     const places = Array.from({ length: 80 }, () => Float64Array.of(normal(), normal()));
     const [plane, wave] = [([x, y]) => 3 - x + 2 * y, ([x, y]) => Math.sin(x) * Math.exp(y / 2)];
     const [flat, curved] = [plane, wave].map((own) =>
-      krige(places, Float64Array.from(places, own)),
+      finish(krige(places, Float64Array.from(places, own))),
     );
     expect(flat(Float64Array.of(7, -9))).toBeCloseTo(plane([7, -9]), 6);
     places.forEach((own) => expect(curved(own)).toBeCloseTo(wave(own), 3));

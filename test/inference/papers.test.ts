@@ -13,6 +13,7 @@ import { doubleMetropolis } from '../../src/inference/samplers/exchange.js';
 import { curveOf } from '../../src/inference/tables/line.js';
 import { fitSurrogate, surrogateMoments } from '../../src/inference/tables/potts-surrogate.js';
 import { NormalizerRatios } from '../../src/inference/tables/ratios.js';
+import { finish } from '../../src/math/pauses.js';
 import { RandomStream } from '../../src/math/random.js';
 import { engineOn } from '../support/engines.js';
 import { edgesOf, meanWithError } from '../support/enumeration.js';
@@ -66,12 +67,16 @@ describe('pre-computed ratios', () => {
     const estimates = Array.from({ length: 2500 }, () => {
       // The paths use no point beyond these.
       const used = points.slice(3, 32);
-      const ratios = new NormalizerRatios(model, {
-        points: used,
-        summaries: used.map(([own]) => new Float64Array(10).map(() => -(normal() ** 2) / own / 2)),
-      });
+      const ratios = finish(
+        NormalizerRatios.of(model, {
+          points: used,
+          summaries: used.map(([own]) =>
+            new Float64Array(10).map(() => -(normal() ** 2) / own / 2),
+          ),
+        }),
+      );
       return pairs.map((pair) =>
-        estimators.map((name) => Math.exp(ratios.logRatio(...pair, name))),
+        estimators.map((name) => Math.exp(finish(ratios.logRatio(...pair, name)))),
       );
     });
     const moments = (row, column) => {

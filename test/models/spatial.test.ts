@@ -1,5 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { finish } from '../../src/engine/job.js';
 import { openSession } from '../../src/engine/session.js';
 import {
   attractionRepulsionModel,
@@ -11,6 +10,7 @@ import {
   summarizeDraws,
 } from '../../src/index.js';
 import { normalCdf } from '../../src/math/normal.js';
+import { finish } from '../../src/math/pauses.js';
 import { RandomStream } from '../../src/math/random.js';
 import { interactionFunction } from '../../src/models/points/attraction-repulsion.js';
 import { Window } from '../../src/models/points/pattern.js';
@@ -188,8 +188,11 @@ describe('the Strauss process', () => {
     const [pomm, random] = [new Pomm(strauss, 13), new RandomStream(1)];
     const { mean, error } = meanWithError(
       Array.from({ length: 20_000 }, () => {
-        const points = drawStrauss(strauss, Float64Array.of(6, 1), random);
-        const own = pommLogDensity(pomm.statisticsOf(points, random), Float64Array.of(8, 0.5));
+        const points = finish(drawStrauss(strauss, Float64Array.of(6, 1), random));
+        const own = pommLogDensity(
+          finish(pomm.statisticsOf(points, random)),
+          Float64Array.of(8, 0.5),
+        );
         return Math.exp(own - (points.length * Math.log(6) - 6 * 0.7));
       }),
     );
@@ -233,9 +236,9 @@ describe('the Strauss process', () => {
 
   it('refuses a perfect draw that would never end', () => {
     const strauss = { window: new Window(window), radius: 0.1 };
-    expect(() => drawStrauss(strauss, Float64Array.of(1e9, 0.1), new RandomStream(1))).toThrow(
-      /Give a number of sweeps/,
-    );
+    expect(() =>
+      finish(drawStrauss(strauss, Float64Array.of(1e9, 0.1), new RandomStream(1))),
+    ).toThrow(/Give a number of sweeps/);
   });
 
   it.each([

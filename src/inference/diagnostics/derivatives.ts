@@ -1,9 +1,10 @@
 /** The gradient u and Hessian H of the log posterior at some draws, in whitened coordinates. */
 import { derivativesFrom, numericalDerivatives, stencilAround } from '../../math/differences.js';
 import type { Derivatives } from '../../math/differences.js';
+import { mapGradually, mapPausing } from '../../math/pauses.js';
 import { difference, logSumExp } from '../../math/vector.js';
 import type { Whitening } from '../../math/whitening.js';
-import { logDensitiesOf, logDensityOf, type Lengths } from '../../models/model.js';
+import { densityCost, logDensitiesOf, logDensityOf, type Lengths } from '../../models/model.js';
 import { need, type Context } from '../sampler.js';
 import { simulateAt } from '../tables/table.js';
 import type { SteinPoint } from './statistics.js';
@@ -50,15 +51,27 @@ export async function derivativesAt(
   const all = [];
   for (const [k, { theta, summary }] of draws.entries()) {
     const { points, step } = stencilOf(context, whitening, theta);
-    const known = points.map((own) => prior.log(own) + logDensityOf(model, own, summary));
+    const known = await session.job.drive(
+      mapGradually(
+        points,
+        densityCost(model),
+        (point) => prior.log(point) + logDensityOf(model, point, summary),
+      ),
+    );
     const exact: number[] = [];
     for (const point of points) {
       exact.push(compute ? await session.job.drive(compute(point)) : NaN);
     }
-    const logZs = simulated?.slice(2 * k, 2 * k + 2).map((flat) => {
-      const base = logDensitiesOf(model, theta, flat);
-      return points.map((own) => logSumExp(difference(logDensitiesOf(model, own, flat), base)));
-    }) ?? [exact, exact];
+    const logZs = simulated
+      ? await session.job.drive(
+          mapPausing(simulated.slice(2 * k, 2 * k + 2), function* (flat) {
+            const base = yield* logDensitiesOf(model, theta, flat);
+            return yield* mapPausing(points, function* (point) {
+              return logSumExp(difference(yield* logDensitiesOf(model, point, flat), base));
+            });
+          }),
+        )
+      : [exact, exact];
     all.push(
       logZs.map((logZ) =>
         derivativesFrom(

@@ -4,6 +4,15 @@ import type { Fields } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import type { Reported } from '../../engine/run.js';
 import { autocovariance } from '../../math/autocorrelation.js';
+import { joinLists, momentsGradually } from '../../math/covariance.js';
+import {
+  COST,
+  filterGradually,
+  mapGradually,
+  mapPausing,
+  vectorOf,
+  type Pausing,
+} from '../../math/pauses.js';
 import { addScaled, mean, range, variance } from '../../math/vector.js';
 import { Whitening } from '../../math/whitening.js';
 import { checkModel, type Model } from '../../models/model.js';
@@ -62,13 +71,17 @@ const UNTESTED = { statistic: NaN, threshold: NaN, passed: false };
 const EFFORTS = ['sweeps', 'draws', 'particles', 'future', 'maxCount'];
 
 /** The first lag at which no parameter's autocorrelation is 0.1. Chains that disagree never get there. */
-function thinningOf(chains: Sample['thetas']): number {
+function* thinningOf(chains: Sample['thetas']): Pausing<number> {
   const { length } = chains[0];
-  const lags = Array.from(chains[0][0], (_, a) => {
-    const series = chains.map((own) => Float64Array.from(own, (theta) => theta[a]));
+  const lags = yield* mapPausing(chains[0][0], function* (_, a) {
+    const series = yield* mapPausing(chains, (chain) =>
+      vectorOf(length, (i) => chain[i][a], COST.lookup),
+    );
     const between = chains.length > 1 ? variance(Float64Array.from(series, mean)) : 0;
     const covariances = new Float64Array(length).fill(between);
-    series.forEach((own) => addScaled(covariances, 1 / series.length, autocovariance(own)));
+    for (const draws of series) {
+      addScaled(covariances, 1 / series.length, yield* autocovariance(draws));
+    }
     const lag = covariances.findIndex((own) => own < MAX_CORRELATION * covariances[0]);
     return lag < 0 ? length : lag;
   });
@@ -103,7 +116,11 @@ export async function diagnoseDraws(
   const most = batch * checkInteger('points', options.points ?? byDefault, 2, POINTS.most);
   const isUnthinned = batch > 1 || fieldsOf(sampler).particles !== undefined;
   const thin = Math.max(
-    checkInteger('thin', options.thin ?? (isUnthinned ? 1 : thinningOf(thetas)), 1),
+    checkInteger(
+      'thin',
+      options.thin ?? (isUnthinned ? 1 : await session.job.drive(thinningOf(thetas))),
+      1,
+    ),
     Math.floor((thetas.length * thetas[0].length) / most),
   );
   const lengths = spacedDraws(
@@ -131,14 +148,19 @@ export async function diagnoseDraws(
     return conclude(UNTESTED, UNTESTED, advice);
   }
 
-  const whitening = Whitening.of(thetas.flat());
+  const { mean: centre, covariance } = await session.job.drive(momentsGradually(joinLists(thetas)));
+  const whitening = new Whitening(centre, covariance);
   const taper = prior.taper(whitening);
   const places = draws.map(({ theta }) => whitening.placeOf(theta));
   const derivatives = await derivativesAt(context, whitening, draws, exact ? undefined : lengths);
-  const bends = places.map((own, k) => curvatureTerm(own, taper, derivatives[k]));
+  const cost = 4 * COST.object * terms;
+  const bends = await session.job.drive(
+    mapGradually(places, cost, (place, k) => curvatureTerm(place, taper, derivatives[k])),
+  );
   const curvature = await session.job.drive(curvatureTest(bends, batch, random));
-  const points = places.flatMap((own, k) =>
-    k % batch === 0 ? steinPoint(own, taper, derivatives[k]) : [],
+  const firsts = [...places.keys()].filter((k) => k % batch === 0);
+  const points = await session.job.drive(
+    mapGradually(firsts, cost, (k) => steinPoint(places[k], taper, derivatives[k])),
   );
   const stein = await session.job.drive(steinTest(points, random));
   const failed = [
@@ -162,11 +184,16 @@ export async function diagnose(
   const own = ['priors', 'exact', 'points', 'thin', 'batch', 'draws', 'sweeps'];
   checkOptionNames('diagnose', options, [...own, ...CONTEXT_OPTIONS]);
   const { context, finish } = openContext(model, options);
-  const thetas = readDraws(
-    posterior,
-    model.parameters.map(({ name }) => name),
+  const { job } = context.session;
+  const thetas = await job.drive(
+    readDraws(
+      posterior,
+      model.parameters.map(({ name }) => name),
+    ),
   );
-  if (thetas.flat().some((theta) => context.prior.log(theta) === -Infinity)) {
+  const isOutside = (theta: Float64Array) => context.prior.log(theta) === -Infinity;
+  const cost = model.slacks ? model.size : COST.lookup;
+  if ((await job.drive(filterGradually(joinLists(thetas), cost, isOutside))).length > 0) {
     const message =
       'Some draws are outside the priors. Give the priors that they were drawn under.';
     throw new InputError('invalid-value', message);

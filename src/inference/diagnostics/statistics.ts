@@ -1,9 +1,10 @@
 /** Two tests of whether a sample is from a density, by its derivatives alone (Kang, Hughes and Haran). */
-import { factorCholesky, solveCholesky } from '../../math/cholesky.js';
-import { momentsOf } from '../../math/covariance.js';
+import { factorGradually, solveCholesky } from '../../math/cholesky.js';
+import { momentsGradually } from '../../math/covariance.js';
 import { chiSquareQuantile } from '../../math/gamma.js';
+import { inRanges, mapPausing, sumGradually, type Pausing } from '../../math/pauses.js';
 import type { RandomStream } from '../../math/random.js';
-import { difference, dot, multiply, quantile, sum } from '../../math/vector.js';
+import { difference, dot, multiply, quantile, range } from '../../math/vector.js';
 
 export interface Verdict {
   readonly statistic: number;
@@ -20,13 +21,15 @@ function verdictOf(statistic: number, threshold: number): Verdict {
 }
 
 /** n·d̄ᵀW⁻¹d̄, where W is the terms' covariance about their mean, or else about 0. */
-function distanceFromZero(terms: readonly Float64Array[], isCentred: boolean): number {
+function* distanceFromZero(terms: readonly Float64Array[], isCentred: boolean): Pausing<number> {
   const size = terms[0].length;
-  const { mean, covariance } = momentsOf(terms);
+  const { mean, covariance } = yield* momentsGradually(terms);
   const spread = covariance.map((own, at) =>
     isCentred ? own : own * (1 - 1 / terms.length) + mean[at % size] * mean[Math.floor(at / size)],
   );
-  return terms.length * dot(mean, solveCholesky(factorCholesky(spread, size), mean.slice()));
+  return (
+    terms.length * dot(mean, solveCholesky(yield* factorGradually(spread, size), mean.slice()))
+  );
 }
 
 /**
@@ -41,18 +44,17 @@ export function* curvatureTest(
   batch: number,
   random: RandomStream,
 ): Generator<void, Verdict> {
-  const means = Array.from(
-    { length: Math.floor(terms.length / batch) },
-    (_, k) => momentsOf(terms.slice(k * batch, (k + 1) * batch)).mean,
-  );
-  const statistic = distanceFromZero(means, batch > 1);
+  const means = yield* mapPausing(range(Math.floor(terms.length / batch)), function* (k) {
+    return (yield* momentsGradually(terms.slice(k * batch, (k + 1) * batch))).mean;
+  });
+  const statistic = yield* distanceFromZero(means, batch > 1);
   const threshold = chiSquareQuantile(LEVEL, terms[0].length);
-  const { mean } = momentsOf(means);
+  const { mean } = yield* momentsGradually(means);
   const centred = means.map((own) => difference(own, mean));
   const replicates = new Float64Array(REPLICATES);
   for (let k = 0; k < REPLICATES && statistic > threshold; k++) {
     const resampled = centred.map(() => centred[random.integer(centred.length)]);
-    replicates[k] = distanceFromZero(resampled, batch > 1);
+    replicates[k] = yield* distanceFromZero(resampled, batch > 1);
     yield;
   }
   return verdictOf(statistic, Math.max(threshold, quantile(replicates.sort(), LEVEL)));
@@ -94,8 +96,14 @@ export function* steinTest(
   for (let k = 0; k < REPLICATES; k++) {
     const weights = new Float64Array(count).fill(-1 / count);
     points.forEach(() => (weights[random.integer(count)] += 1 / count));
-    replicates[k] = dot(weights, multiply(kernels, weights));
-    yield;
+    const product = new Float64Array(count);
+    yield* inRanges(count, count, (start, end) =>
+      product.set(multiply(kernels.subarray(start * count, end * count), weights), start),
+    );
+    replicates[k] = dot(weights, product);
   }
-  return verdictOf(sum(kernels) / (count * (count - 1)), quantile(replicates.sort(), LEVEL));
+  return verdictOf(
+    (yield* sumGradually(kernels.length, (at) => kernels[at])) / (count * (count - 1)),
+    quantile(replicates.sort(), LEVEL),
+  );
 }

@@ -1,9 +1,10 @@
 /** Maximum likelihood by simulation, as public API. */
 import { checkChoice, checkInteger, checkOptionNames, fieldsOf } from '../../core/checks.js';
 import { factorCholesky, invert, isFullRank } from '../../math/cholesky.js';
-import { momentsOf } from '../../math/covariance.js';
+import { joinLists, momentsGradually, momentsOf } from '../../math/covariance.js';
+import { mapPausing } from '../../math/pauses.js';
 import { clamp, multiply } from '../../math/vector.js';
-import { checkModel, type Model } from '../../models/model.js';
+import { checkModel, guessFor, type Model } from '../../models/model.js';
 import { CONTEXT_OPTIONS, openContext, type ContextOptions } from '../context.js';
 import type { PointEstimate } from '../estimates.js';
 import { JointPrior } from '../joint-prior.js';
@@ -40,11 +41,13 @@ const UPDATES = 3e8;
 const DRAWS = { least: 2000, most: 50_000 };
 const FLAT = { type: 'uniform', lower: -1e100, upper: 1e100 };
 
-function errorsOf({ estimate: { length }, scores }: Found) {
-  const information = momentsOf(scores.flat()).covariance;
+function* errorsOf({ estimate: { length }, scores }: Found) {
+  const information = (yield* momentsGradually(joinLists(scores))).covariance;
   const isSingular = !isFullRank(factorCholesky(information.slice(), length));
   const covariance = invert(information, length);
-  const shifts = scores.map((own) => multiply(covariance, momentsOf(own).mean));
+  const shifts = (yield* mapPausing(scores, momentsGradually)).map(({ mean }) =>
+    multiply(covariance, mean),
+  );
   const between = momentsOf(shifts).covariance.map((own) => own / CHAINS);
   const [standardError, mcse] = [covariance, between].map((own) =>
     own
@@ -76,17 +79,20 @@ export async function maximumLikelihood(
   model.warnings?.forEach((warning) => session.log.warn(warning));
 
   const guess = {
-    ...model.guess(),
+    ...(await guessFor(model, session.job)),
     ...(options.start && { estimate: prior.readPoint('start', options.start) }),
   };
-  const start = await findMode({ ...opened, model: { ...model, guess: () => guess } });
+  const start = await findMode({
+    ...opened,
+    model: { ...model, guess: () => guess, findGuess: undefined },
+  });
   const lengths = { ...spacing, draws: Math.ceil(draws / CHAINS) };
   const simulator = simulatorOf(context, CHAINS);
   const search = { context, simulator, start, lengths };
   const found = await SEARCHES[method](search).finally(() => simulator.destroy());
   session.job.throwIfFailed();
 
-  const { standardError, mcse, isSingular } = errorsOf(found);
+  const { standardError, mcse, isSingular } = await session.job.drive(errorsOf(found));
   const converged = found.converged && !isSingular;
   if (!converged) {
     session.log.warn(

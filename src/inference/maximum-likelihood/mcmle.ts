@@ -3,10 +3,11 @@
  * importance sampling. θ moves to its maximum, or as far as the weights can be trusted, and draws again.
  */
 import { invert } from '../../math/cholesky.js';
-import { momentsOf, rowsOf } from '../../math/covariance.js';
+import { joinLists, momentsGradually } from '../../math/covariance.js';
+import { mapPausing } from '../../math/pauses.js';
 import { concatenated, difference, distance, dot, multiply } from '../../math/vector.js';
 import { Whitening } from '../../math/whitening.js';
-import { scoreOf } from '../../models/model.js';
+import { scoresOf } from '../../models/model.js';
 import { Archive } from '../archive.js';
 import { everyChainAt, stepFrom, type Found, type Search } from './search.js';
 
@@ -23,7 +24,11 @@ const NEAR = 0.5;
 const FLAT = 1e-3;
 
 export async function mcmle({ context, simulator, start, lengths }: Search): Promise<Found> {
-  const { model, prior, session } = context;
+  const {
+    model,
+    prior,
+    session: { job },
+  } = context;
   const whitening = new Whitening(start.estimate, start.covariance);
   let theta = start.estimate;
   for (let round = 1, fullRounds = 0, isNear = false; ; round++) {
@@ -31,30 +36,30 @@ export async function mcmle({ context, simulator, start, lengths }: Search): Pro
     const draws: number = isNear ? lengths.draws : rough;
     await simulator.restart(everyChainAt(theta).map(() => model.state));
     const flats = await simulator.run(everyChainAt(theta), { ...lengths, draws });
-    const scores = flats.map((own) =>
-      rowsOf(own, model.observed.length).map((summary) => scoreOf(model, theta, summary)),
-    );
-    const information = momentsOf(scores.flat()).covariance;
+    const scores = await job.drive(mapPausing(flats, (flat) => scoresOf(model, theta, flat)));
+    const information = (await job.drive(momentsGradually(joinLists(scores)))).covariance;
     const covariance = invert(information, theta.length);
-    const archive = Archive.of(model, theta, concatenated(flats));
-    const isTrusted = (own: Float64Array) =>
+    const archive = await job.drive(Archive.of(model, theta, concatenated(flats)));
+    const isTrusted = async (own: Float64Array) =>
       prior.log(own) > -Infinity &&
       distance(whitening.placeOf(own), whitening.placeOf(theta)) < LONGEST &&
-      archive.weigh(own).ess >= TRUSTED * draws * flats.length;
+      (await job.drive(archive.weigh(own))).ess >= TRUSTED * draws * flats.length;
 
     let [estimate, slope] = [theta, Infinity];
     for (let steps = 0; steps < MAX_STEPS && slope > FLAT; steps++) {
-      await session.job.checkpoint();
-      const gradient = archive.gradient(estimate, archive.weigh(estimate));
+      await job.checkpoint();
+      const gradient = await job.drive(
+        archive.gradient(estimate, await job.drive(archive.weigh(estimate))),
+      );
       const step = multiply(covariance, gradient);
       slope = Math.sqrt(dot(step, gradient));
-      estimate = stepFrom(estimate, step, isTrusted);
+      estimate = await stepFrom(estimate, step, isTrusted);
     }
     const move = difference(estimate, theta);
     const hasArrived = slope <= FLAT && dot(move, multiply(information, move)) < NEAR ** 2;
     fullRounds += Number(isNear);
     const isLast = (isNear && hasArrived) || round === MAX_ROUNDS || fullRounds === MAX_FULL_ROUNDS;
-    session.job.report({ done: round, total: isLast ? round : round + 2, unit: 'iterations' });
+    job.report({ done: round, total: isLast ? round : round + 2, unit: 'iterations' });
     if (isLast) {
       return { estimate, scores, converged: hasArrived };
     }

@@ -6,9 +6,10 @@
  * Steps are in whitened coordinates, which takes the place of a gain tuned for each model.
  */
 import { momentsOf } from '../../math/covariance.js';
+import { mapGradually } from '../../math/pauses.js';
 import { addScaled, difference, norm } from '../../math/vector.js';
 import { Whitening } from '../../math/whitening.js';
-import { scoreOf } from '../../models/model.js';
+import { scoreCost, scoreOf } from '../../models/model.js';
 import { everyChainAt, stepFrom, type Found, type Search } from './search.js';
 
 /** The gain and the longest step are constant for this many iterations, and then fall by these powers. */
@@ -29,7 +30,9 @@ export async function samcmc({ context, simulator, start, lengths }: Search): Pr
   for (let k = 1; k <= total; k++) {
     await session.job.checkpoint();
     const draws = await simulator.run(everyChainAt(theta), { warmup, thin: 1, draws: 1 });
-    const scores = draws.map((own) => scoreOf(model, theta, own));
+    const scores = await session.job.drive(
+      mapGradually(draws, scoreCost(model), (summary) => scoreOf(model, theta, summary)),
+    );
     const gradient = difference(scoreOf(model, theta, model.observed), momentsOf(scores).mean);
     const slope = whitening.slopeOf(gradient);
     if (k > DROPPED * total) {
@@ -48,7 +51,7 @@ export async function samcmc({ context, simulator, start, lengths }: Search): Pr
       await simulator.restart(draws.map(() => model.state));
     } else {
       const move = difference(whitening.pointOf(place), theta);
-      theta = stepFrom(theta, move, (own) => prior.log(own) > -Infinity);
+      theta = await stepFrom(theta, move, (own) => prior.log(own) > -Infinity);
     }
     session.job.report({ done: k, total, unit: 'iterations' });
   }

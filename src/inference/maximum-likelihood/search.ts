@@ -27,15 +27,15 @@ export function everyChainAt(theta: Float64Array): Float64Array[] {
 }
 
 /** `from` plus `step`, which is halved until `isAllowed` holds. */
-export function stepFrom(
+export async function stepFrom(
   from: Float64Array,
   step: Float64Array,
-  isAllowed: (theta: Float64Array) => boolean,
-): Float64Array {
+  isAllowed: (theta: Float64Array) => boolean | Promise<boolean>,
+): Promise<Float64Array> {
   for (let share = 1; share > 1e-3 && norm(step) < Infinity; share /= 2) {
     const next = from.slice();
     addScaled(next, share, step);
-    if (isAllowed(next)) {
+    if (await isAllowed(next)) {
       return next;
     }
   }

@@ -2,6 +2,7 @@
 import { checkChoice, checkInteger, type Fields } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import { momentsOf } from '../../math/covariance.js';
+import { COST, mapGradually, mapPausing, type Pausing } from '../../math/pauses.js';
 import { chainStreams, type RandomStream } from '../../math/random.js';
 import { distance, max, norm, range } from '../../math/vector.js';
 import { Whitening } from '../../math/whitening.js';
@@ -31,15 +32,16 @@ const APPROXIMATION = { steps: 6, gain: 0.7, longest: 2, surplus: 1.25 };
 const SPREAD = 2;
 
 /** Starts with the first, and keeps adding the point farthest from those it has (Liang et al. 2016, §2.3). */
-export function maxMin(points: readonly Float64Array[], count: number): Float64Array[] {
+export function* maxMin(points: readonly Float64Array[], count: number): Pausing<Float64Array[]> {
   const whitening = Whitening.of(points);
-  const places = points.map((own) => whitening.placeOf(own));
+  const places = yield* mapGradually(points, COST.lookup, (own) => whitening.placeOf(own));
   let gaps = new Float64Array(points.length).fill(Infinity);
   const chosen = [];
   while (chosen.length < count && max(gaps) > 0) {
     const next = gaps.indexOf(max(gaps));
     chosen.push(points[next]);
     gaps = gaps.map((own, k) => Math.min(own, distance(places[k], places[next])));
+    yield;
   }
   return chosen;
 }
@@ -73,10 +75,10 @@ async function byFractionalDmh(context: Context, count: number): Promise<Float64
     const visited: Float64Array[] = [];
     for (let iteration = 0; visited.length < drawsPerParticle * count; iteration++) {
       await session.job.checkpoint();
-      await walk.iterate(data);
+      await walk.iterate(data, session.job);
       visited.push(...(iteration < warmup ? [] : walk.thetas));
     }
-    return maxMin(visited, count);
+    return await session.job.drive(maxMin(visited, count));
   } finally {
     sampler.destroy?.();
   }
@@ -95,9 +97,17 @@ async function whiteningAtMode(context: Context): Promise<Whitening> {
   return new Whitening(estimate, covariance);
 }
 
-/** The gradient of the log posterior by one draw, in whitened coordinates: about the way to the mode. */
-function gapOf(context: Context, whitening: Whitening, theta: Float64Array, draw: Float64Array) {
-  return whitening.slopeOf(gradientAt(context, theta, draw).gradient);
+/** At each θ, the gradient of the log posterior by one draw, in whitened coordinates: about the way to the mode. */
+function gapsOf(
+  context: Context,
+  whitening: Whitening,
+  thetas: Float64Array[],
+  draws: Float64Array[],
+) {
+  function* gapOf(theta: Float64Array, k: number) {
+    return whitening.slopeOf((yield* gradientAt(context, theta, draws[k])).gradient);
+  }
+  return context.session.job.drive(mapPausing(thetas, gapOf));
 }
 
 /** The points whose draws come near the data, or if those are few, the `count` that come nearest. */
@@ -112,8 +122,9 @@ async function nearest(
     thin: 1,
     draws: 1,
   });
+  const gaps = await gapsOf(context, whitening, points, draws);
   return points
-    .map((point, k) => ({ point, miss: norm(gapOf(context, whitening, point, draws[k])) }))
+    .map((point, k) => ({ point, miss: norm(gaps[k]) }))
     .sort((a, b) => a.miss - b.miss)
     .filter(({ point, miss }, k) => k < count || miss < NEAR + Math.sqrt(point.length))
     .map(({ point }) => point);
@@ -165,8 +176,9 @@ async function byApproximation(context: Context, count: number): Promise<Float64
   try {
     for (let step = 0; step < steps; step++) {
       const draws = await simulator.run(points, { warmup: model.sweeps, thin: 1, draws: 1 });
+      const gaps = await gapsOf(context, whitening, points, draws);
       points = points.map((point, k) => {
-        const move = gapOf(context, whitening, point, draws[k]);
+        const move = gaps[k];
         const scale = Math.min(gain, (longest * Math.sqrt(move.length)) / norm(move));
         const place = whitening.placeOf(point).map((own, a) => own + scale * move[a]);
         const next = whitening.pointOf(place);
@@ -211,7 +223,7 @@ export async function placeParticles(
     const ratio = pilot.guess.covariance[0] / momentsOf(points).covariance[0];
     points = stretch(context, points, Math.max(1, SPREAD * Math.sqrt(ratio)), pilot.guess.estimate);
   }
-  points = maxMin(points, count);
+  points = await context.session.job.drive(maxMin(points, count));
   if (points.length < size + 3) {
     const message = `Only ${points.length} different particles were found. Try another design.`;
     throw new InputError('invalid-option', message);

@@ -1,5 +1,12 @@
 /** A Gaussian process through some values: a polynomial trend, Matérn 3/2 covariance and a nugget. */
-import { factorCholesky, solveCholesky, solveLower, solveUpper } from '../../math/cholesky.js';
+import {
+  factorCholesky,
+  factorGradually,
+  solveCholesky,
+  solveLower,
+  solveUpper,
+} from '../../math/cholesky.js';
+import { mapGradually, vectorOf } from '../../math/pauses.js';
 import { addScaled, clamp, distance, dot, range } from '../../math/vector.js';
 import { nelderMead } from '../../optimise/nelder-mead.js';
 
@@ -26,23 +33,26 @@ function trendFor(size: number, count: number): (place: Float64Array) => Float64
 }
 
 /** Fits the range and the nugget by maximum likelihood. Returns the predictor, which leaves the nugget out. */
-export function krige(places: readonly Float64Array[], values: Float64Array) {
+export function* krige(places: readonly Float64Array[], values: Float64Array) {
   const count = places.length;
   const trendOf = trendFor(places[0].length, count);
   const rows = places.map(trendOf);
   const terms = rows[0].length;
-  const gaps = new Float64Array(count * count).map((_, at) =>
+  const gaps = yield* vectorOf(count * count, (at) =>
     distance(places[Math.floor(at / count)], places[at % count]),
   );
 
-  const fitAt = (logs: Float64Array) => {
+  function* fitAt(logs: Float64Array) {
     const reach = clamp(Math.exp(logs[0]), RANGE.least, RANGE.most);
     const nugget = clamp(Math.exp(logs[1]), NUGGET.least, NUGGET.most);
-    const factor = factorCholesky(
-      gaps.map((own, at) => correlation(own, reach) + (at % (count + 1) === 0 ? nugget : 0)),
+    const factor = yield* factorGradually(
+      yield* vectorOf(
+        gaps.length,
+        (at) => correlation(gaps[at], reach) + (at % (count + 1) === 0 ? nugget : 0),
+      ),
       count,
     );
-    const columns = Array.from(range(terms), (term) =>
+    const columns = yield* mapGradually(range(terms), count * count, (term) =>
       solveLower(
         factor,
         Float64Array.from(rows, (own) => own[term]),
@@ -58,11 +68,14 @@ export function krige(places: readonly Float64Array[], values: Float64Array) {
       count * Math.log(dot(residuals, residuals) + Number.MIN_VALUE),
     );
     return { reach, trend, deviance, weights: solveUpper(factor, residuals) };
-  };
+  }
+  function* devianceAt(logs: Float64Array) {
+    return (yield* fitAt(logs)).deviance;
+  }
 
   const start = Float64Array.of(RANGE.first, NUGGET.first).map(Math.log);
-  const { reach, trend, weights } = fitAt(
-    nelderMead((logs) => fitAt(logs).deviance, start, Float64Array.of(1, 3), 0.1),
+  const { reach, trend, weights } = yield* fitAt(
+    yield* nelderMead(devianceAt, start, Float64Array.of(1, 3), 0.1),
   );
   return (place: Float64Array): number => {
     let total = dot(trend, trendOf(place));

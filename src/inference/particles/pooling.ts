@@ -2,9 +2,10 @@
  * One archive from draws at several references, each weighted by the mixture of them all. The
  * references' own Z are found by the self-consistent iteration of Geyer (1994).
  */
-import { rowsOf } from '../../math/covariance.js';
+import { joinLists, mapRows } from '../../math/covariance.js';
+import { COST, eachGradually, mapPausing } from '../../math/pauses.js';
 import { addScaled, difference, dot, max } from '../../math/vector.js';
-import type { Model } from '../../models/model.js';
+import { densityCost, type Model } from '../../models/model.js';
 import { Archive } from '../archive.js';
 import { logDensitiesAt } from './tempering.js';
 
@@ -20,25 +21,29 @@ export function* pool(
   const logDensities = logDensitiesAt(model, references);
   // Measured against the data's, the densities stay within the range of f64.
   const ofData = logDensities(model.observed);
-  const entries = [];
-  for (const summary of draws.flatMap((own) => rowsOf(own, model.observed.length))) {
+  const entryOf = (summary: Float64Array) => {
     const logs = difference(logDensities(summary), ofData);
     const largest = max(logs);
-    entries.push({ summary, largest, densities: logs.map((own) => Math.exp(own - largest)) });
-    yield;
-  }
+    return { summary, largest, densities: logs.map((own) => Math.exp(own - largest)) };
+  };
+  const cost = densityCost(model) * references.length;
+  const entries = joinLists(
+    yield* mapPausing(draws, (flat) => mapRows(flat, model.observed.length, cost, entryOf)),
+  );
   const each = entries.length / references.length;
   let inverses = ofData.map(() => 1);
   for (let left = MAX_ITERATIONS, change = Infinity; left > 0 && change > TOLERANCE; left--) {
     const totals = ofData.map(() => 0);
-    entries.forEach(({ densities }) => addScaled(totals, 1 / dot(densities, inverses), densities));
+    yield* eachGradually(entries, COST.call * references.length, ({ densities }) =>
+      addScaled(totals, 1 / dot(densities, inverses), densities),
+    );
     change = max(totals.map((own, k) => Math.abs((own * inverses[k]) / each - 1)));
     inverses = totals.map((own) => each / Math.max(own, 1e-200));
     yield;
   }
   const archive = new Archive(model);
-  for (const { summary, largest, densities } of entries) {
+  yield* eachGradually(entries, COST.object, ({ summary, largest, densities }) => {
     archive.add(summary, -largest - Math.log(dot(densities, inverses)));
-  }
+  });
   return archive;
 }

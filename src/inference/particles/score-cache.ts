@@ -1,4 +1,5 @@
 /** Gradients of the log posterior from batches of draws that are reused nearby (Lee et al. 2025, algorithm 2). */
+import { mapPausing } from '../../math/pauses.js';
 import { distance } from '../../math/vector.js';
 import type { Whitening } from '../../math/whitening.js';
 import type { Lengths } from '../../models/model.js';
@@ -47,30 +48,50 @@ export class ScoreCache {
     return this.entries.at(gaps.reduce((best, own, k) => (own < gaps[best] ? k : best), 0));
   }
 
-  #reuse(particle: number, theta: Float64Array, entry: Entry | undefined) {
-    const weighing = entry?.archive.weigh(theta);
+  *#reuse(particle: number, theta: Float64Array, entry: Entry | undefined) {
+    const weighing = entry && (yield* entry.archive.weigh(theta));
     if (!entry || !weighing || !(weighing.ess >= LEAST_SHARE * this.#lengths.draws)) {
       return undefined;
     }
     this.#last[particle] = entry;
-    return entry.archive.gradient(theta, weighing);
+    return yield* entry.archive.gradient(theta, weighing);
+  }
+
+  *#lookUp(particle: number, theta: Float64Array) {
+    return (
+      (yield* this.#reuse(particle, theta, this.#last[particle])) ??
+      (yield* this.#reuse(particle, theta, this.#nearest(theta)))
+    );
+  }
+
+  /** Adds an entry from the draws at θ, and gives the gradient by it. */
+  *#add(particle: number, theta: Float64Array, draws: Float64Array) {
+    const entry = {
+      place: this.#whitening.placeOf(theta),
+      archive: yield* Archive.of(this.#context.model, theta, draws),
+    };
+    this.entries.push(entry);
+    return yield* this.#reuse(particle, theta, entry);
   }
 
   /** In whitened coordinates. All particles that miss the cache are simulated as one batch. */
   async gradients(thetas: readonly Float64Array[]): Promise<Float64Array[]> {
-    const { model, prior } = this.#context;
-    const found = thetas.map(
-      (theta, k) =>
-        this.#reuse(k, theta, this.#last[k]) ?? this.#reuse(k, theta, this.#nearest(theta)),
+    const {
+      prior,
+      session: { job },
+    } = this.#context;
+    const found = await job.drive(mapPausing(thetas, (theta, k) => this.#lookUp(k, theta)));
+    const missing = [...thetas.keys()].filter((k) => !found[k]);
+    const draws = await simulateAt(
+      this.#context,
+      missing.map((k) => thetas[k]),
+      this.#lengths,
     );
-    const missing = thetas.filter((_, k) => !found[k]);
-    const fresh = (await simulateAt(this.#context, missing, this.#lengths)).map((draws, k) => ({
-      place: this.#whitening.placeOf(missing[k]),
-      archive: Archive.of(model, missing[k], draws),
-    }));
-    this.entries.push(...fresh);
+    for (const [m, k] of missing.entries()) {
+      found[k] = await job.drive(this.#add(k, thetas[k], draws[m]));
+    }
     return thetas.map((theta, k) => {
-      const gradient = found[k] ?? this.#reuse(k, theta, fresh.shift()) ?? theta.map(() => 0);
+      const gradient = found[k] ?? theta.map(() => 0);
       const fromPrior = prior.gradient(theta);
       return this.#whitening.slopeOf(gradient.map((own, a) => own + fromPrior[a]));
     });

@@ -6,6 +6,7 @@
  * paper's weight given the draw, so the limit is the same and the noise is less.
  */
 import { stateIn, together } from '../../core/state.js';
+import { COST, eachGradually, mapGradually, mapPausing, type Pausing } from '../../math/pauses.js';
 import { addScaled, distance, logSumExp, range } from '../../math/vector.js';
 import { Archive, LEAST_ESS } from '../archive.js';
 import { PARTICLE_OPTIONS, placeParticles } from '../particles/designs.js';
@@ -23,12 +24,15 @@ const BURN_IN = 150;
 const REMEDY = 'Raise particles, draws or sweeps.';
 
 /** Two particles are neighbours if either is among the other's nearest, or a shortest spanning tree joins them. */
-export function neighboursOf(places: readonly Float64Array[]): number[][] {
-  const gaps = places.map((own) => places.map((other) => distance(own, other)));
+export function* neighboursOf(places: readonly Float64Array[]): Pausing<number[][]> {
+  const cost = COST.lookup * places.length;
+  const gaps = yield* mapGradually(places, cost, (own) =>
+    places.map((other) => distance(own, other)),
+  );
   const sets = places.map(() => new Set<number>());
   const join = (a: number, b: number) => [sets[a].add(b), sets[b].add(a)];
   const order = Array.from(range(places.length));
-  gaps.forEach((own, a) =>
+  yield* eachGradually(gaps, cost, (own, a) =>
     order
       .toSorted((b, c) => own[b] - own[c])
       .slice(1, NEIGHBOURS + 1)
@@ -40,6 +44,7 @@ export function neighboursOf(places: readonly Float64Array[]): number[][] {
     outside = outside
       .filter((own) => own !== next)
       .map(({ from, to }) => ({ from: gaps[next.to][to] < gaps[from][to] ? next.to : from, to }));
+    yield;
   }
   return sets.map((own) => [...own]);
 }
@@ -78,7 +83,12 @@ export const adaptiveExchange: Method = {
     const { points, places, guess } = await placeParticles(context, options, defaults);
     return withTempering(context, points, options, async (walkers) => {
       const made = { steps: 0, calls: 0 };
-      const advance = stochasticApproximation(context, walkers, neighboursOf(places), made);
+      const advance = stochasticApproximation(
+        context,
+        walkers,
+        await session.job.drive(neighboursOf(places)),
+        made,
+      );
       const [archive, visits] = [new Archive(model), new Float64Array(points.length)];
       for (let done = -BURN_IN * points.length; done < walkers.draws; done += WALKERS) {
         addScaled(visits, Number(done >= 0), await advance(done >= 0 ? archive : undefined));
@@ -93,14 +103,16 @@ export const adaptiveExchange: Method = {
           if (++made.calls % period === 0) {
             await advance(archive);
           }
-          const draws = moves.map(({ proposed, random }) => {
-            const { weights, ess } = archive.weigh(proposed);
-            if (ess < LEAST_ESS) {
-              thin.add(proposed);
-            }
-            return archive.summaryAt(random.choose(weights));
-          });
-          return exchangeRatios(model, moves, draws);
+          const draws = await session.job.drive(
+            mapPausing(moves, function* ({ proposed, random }) {
+              const { weights, ess } = yield* archive.weigh(proposed);
+              if (ess < LEAST_ESS) {
+                thin.add(proposed);
+              }
+              return archive.summaryAt(random.choose(weights));
+            }),
+          );
+          return exchangeRatios(context, moves, draws);
         },
         covers: (theta) => !thin.has(theta),
         destroy: () => walkers.destroy(),

@@ -1,17 +1,19 @@
 /** One auxiliary draw for each chain: perfect, or the end of a run of sweeps. */
 import type { Fields } from '../../core/checks.js';
-import type { ExactSimulator } from '../../models/model.js';
+import { guessFor, type ExactSimulator } from '../../models/model.js';
 import { chainSimulator, need, readSweeps, type Context } from '../sampler.js';
 
 /** Perfect by default where that is quick. Otherwise each chain goes on from its last draw. */
-export function auxiliaryDraws(
+export async function auxiliaryDraws(
   context: Context,
   options: Fields,
-): ExactSimulator & { isExact: boolean } {
+): Promise<ExactSimulator & { isExact: boolean }> {
   const { model, session, chains, firstChain, random, isHidden } = context;
-  const isQuick = () =>
-    model.simulateExactly !== undefined && !isHidden && (model.isExactQuick?.() ?? true);
-  if (options.sweeps === 'perfect' || (options.sweeps === undefined && isQuick())) {
+  const isQuick = async () =>
+    model.simulateExactly !== undefined &&
+    !isHidden &&
+    (!model.isExactQuick || model.isExactQuick(await guessFor(model, session.job)));
+  if (options.sweeps === 'perfect' || (options.sweeps === undefined && (await isQuick()))) {
     return {
       ...need(
         model,

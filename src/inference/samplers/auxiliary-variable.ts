@@ -23,7 +23,7 @@ interface Source extends WeighedSimulator, Pick<Sampler, 'isExact' | 'guess' | '
 
 async function atReference(context: Context, options: Fields): Promise<Source> {
   const { model } = context;
-  const source = auxiliaryDraws(context, options);
+  const source = await auxiliaryDraws(context, options);
   // The chain sticks unless the reference is near the posterior, and a pseudo-likelihood may miss that.
   const { guess, reference } = await findReference(context, options);
   const weigh = async (thetas: readonly Float64Array[], from = thetas) =>

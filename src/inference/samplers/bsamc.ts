@@ -5,6 +5,7 @@
  */
 import type { Resumable } from '../../core/state.js';
 import { checkInteger } from '../../core/checks.js';
+import { COST, foldRanges, type Pausing } from '../../math/pauses.js';
 import type { RandomStream } from '../../math/random.js';
 import { clamp, dot, logSumExp, mean, variance } from '../../math/vector.js';
 import { coefficientsOf, logDensityOf, type Model, type Walker } from '../../models/model.js';
@@ -62,12 +63,11 @@ export class BinnedChain {
     this.#sweeps = 0;
   }
 
-  /** Returns the log of the target at the new state, under the weights that drew it. */
-  sweep(): number {
+  /** Makes some proposals, from a state with this log of the target. Returns that of the last. */
+  #walk(proposals: number, target: number): number {
     const { logWeights } = this;
     let offered: Float64Array = this.summary.slice();
-    let target = this.level - logWeights[this.binOf(this.level)];
-    for (let left = this.#walker.sweep; left > 0; left--) {
+    for (let left = proposals; left > 0; left--) {
       offered.set(this.summary);
       const hastings = this.#walker.propose(offered, this.#random);
       const level = this.#levelOf(offered);
@@ -78,6 +78,18 @@ export class BinnedChain {
         [this.summary, offered, this.level, target] = [offered, this.summary, level, next];
       }
     }
+    return target;
+  }
+
+  /** Returns the log of the target at the new state, under the weights that drew it. */
+  *sweep(): Pausing<number> {
+    const { logWeights } = this;
+    const target = yield* foldRanges(
+      this.#walker.sweep,
+      COST.object,
+      this.level - logWeights[this.binOf(this.level)],
+      (start, end, before) => this.#walk(end - start, before),
+    );
     this.summary = this.#walker.summarize?.() ?? this.summary;
     // The weights keep their total, so that draws of all times weigh alike.
     const total = logSumExp(logWeights);
@@ -103,9 +115,8 @@ export const bsamc: Method = {
     const visits = new Float64Array(bins);
     function* run(sweeps: number, onSweep?: (target: number) => void) {
       for (let left = sweeps; left > 0; left--) {
-        const target = chain.sweep();
+        const target = yield* chain.sweep();
         onSweep?.(target);
-        yield;
       }
     }
     const keep = (target: number) => {
@@ -132,7 +143,7 @@ export const bsamc: Method = {
     };
     const learning = { period: periodFor(model, draws, DRAWS.batch), improve, state };
     return {
-      ...learningSampler(model, (theta) => archive.weigh(theta), learning),
+      ...learningSampler(context, (theta) => archive.weigh(theta), learning),
       ...{ guess, remedy: REMEDY },
     };
   },

@@ -6,8 +6,10 @@
  * The paper draws at one reference, whose weights fail two sds away. Here many are pooled.
  */
 import { checkInteger, type Fields } from '../../core/checks.js';
+import { vectorOf } from '../../math/pauses.js';
+import { RecentCache } from '../../math/recent-cache.js';
 import { clamp, max, norm } from '../../math/vector.js';
-import { coefficientsOf, logDensityOf } from '../../models/model.js';
+import { coefficientsOf, densityCost, logDensityOf } from '../../models/model.js';
 import { LEAST_ESS } from '../archive.js';
 import { maxMin, PARTICLE_OPTIONS, placeParticles, stretch } from '../particles/designs.js';
 import type { Particles } from '../particles/designs.js';
@@ -31,7 +33,7 @@ const WALL = 200;
 
 async function sampledLogZ(context: Context, { points, places }: Particles, options: Fields) {
   const { model, session } = context;
-  const outer = maxMin(points, REFERENCES * model.parameters.length);
+  const outer = await session.job.drive(maxMin(points, REFERENCES * model.parameters.length));
   const references = [...outer, ...stretch(context, outer, INWARDS)];
   const lengths = spacedDraws(readSweeps(options, model.sweeps), 1);
   const affordable = (UPDATES * model.parameters.length) / (model.size * lengths.thin);
@@ -44,9 +46,8 @@ async function sampledLogZ(context: Context, { points, places }: Particles, opti
   const archive = await session.job.drive(pool(model, references, simulated));
   const weighings = [];
   for (const point of points) {
-    const { logZ, ess } = archive.weigh(point);
+    const { logZ, ess } = await session.job.drive(archive.weigh(point));
     weighings.push({ logZ, ess });
-    await session.job.checkpoint();
   }
   const inner = weighings.filter((_, k) => norm(places[k]) ** 2 < places[k].length / 2);
   if (inner.some(({ ess }) => ess < LEAST_ESS)) {
@@ -72,7 +73,10 @@ function emulation(target: 'normaliser' | 'likelihood'): Method {
     options: PARTICLE_OPTIONS,
     needsPilot: target === 'normaliser',
     async create(context, options) {
-      const { model } = context;
+      const {
+        model,
+        session: { job },
+      } = context;
       const isWhole = target === 'likelihood';
       if (isWhole) {
         needFixedData(context);
@@ -81,19 +85,19 @@ function emulation(target: 'normaliser' | 'likelihood'): Method {
       const particles = await placeParticles(context, options, defaults);
       const { points, places, whitening, guess } = particles;
       const logZ = await (model.simulate ? sampledLogZ : computedLogZ)(context, particles, options);
-      const predict = krige(
-        places,
-        logZ.map((own, k) => (isWhole ? logDensityOf(model, points[k], model.observed) : 0) - own),
-      );
+      const heightAt = (k: number) =>
+        (isWhole ? logDensityOf(model, points[k], model.observed) : 0) - logZ[k];
+      const heights = await job.drive(vectorOf(logZ.length, heightAt, densityCost(model)));
+      const predict = await job.drive(krige(places, heights));
       const radius = max(Float64Array.from(places, norm));
       const emulate = (theta: Float64Array) => {
         const place = whitening.placeOf(theta);
         return predict(place) - WALL * Math.max(0, norm(place) - radius) ** 2;
       };
-      const known = new WeakMap<Float64Array, number>();
+      const known = new RecentCache<Float64Array, number>();
       return {
         ...{ isExact: false, steps: CHEAP_STEPS, guess },
-        logRatios: ratiosOf((theta, summary) => {
+        logRatios: ratiosOf(job, (theta, summary) => {
           const own = known.get(theta) ?? emulate(theta);
           known.set(theta, own);
           return isWhole ? own : own + logDensityOf(model, theta, summary);

@@ -3,9 +3,9 @@
  * replaces Z(θ)/Z(θ′) by the mean of h(y|θ)/h(y|θ′) over draws y at θ′.
  */
 import { checkInteger, type Fields } from '../../core/checks.js';
-import { rowsOf } from '../../math/covariance.js';
+import { mapPausing } from '../../math/pauses.js';
 import { logSumExp } from '../../math/vector.js';
-import { logDensityOf, type Guess, type Model } from '../../models/model.js';
+import { logDensityOf, type Guess } from '../../models/model.js';
 import { chainSimulator, readSweeps, spacedDraws } from '../sampler.js';
 import type { Context, Method, Move } from '../sampler.js';
 import { locatePosterior } from '../tables/mode.js';
@@ -16,19 +16,24 @@ const DMH_SWEEPS = 10;
 const NOISY_DRAWS = 10;
 
 export function exchangeRatios(
-  model: Model,
+  { model, session }: Context,
   moves: readonly Move[],
   auxiliaries: readonly Float64Array[],
-): number[] {
-  return moves.map(({ current, proposed, datum }, chain) => {
-    const gain = (summary: Float64Array) =>
-      logDensityOf(model, proposed, summary) - logDensityOf(model, current, summary);
-    const terms = Float64Array.from(
-      rowsOf(auxiliaries[chain], datum.summary.length),
-      (own) => -gain(own),
-    );
-    return gain(datum.summary) + logSumExp(terms) - Math.log(terms.length);
-  });
+): Promise<number[]> {
+  function* ratioOf({ current, proposed, datum }: Move, chain: number) {
+    const { length } = datum.summary;
+    function* gain(summary: Float64Array) {
+      const after = logDensityOf(model, proposed, summary);
+      yield;
+      return after - logDensityOf(model, current, summary);
+    }
+    const terms = new Float64Array(auxiliaries[chain].length / length);
+    for (let k = 0; k < terms.length; k++) {
+      terms[k] = -(yield* gain(auxiliaries[chain].subarray(k * length, (k + 1) * length)));
+    }
+    return (yield* gain(datum.summary)) + logSumExp(terms) - Math.log(terms.length);
+  }
+  return session.job.drive(mapPausing(moves, ratioOf));
 }
 
 function proposals(moves: readonly Move[]): Float64Array[] {
@@ -43,12 +48,12 @@ async function shapeOf(context: Context): Promise<Guess | undefined> {
 export const exchange: Method = {
   options: ['sweeps'],
   async create(context, options) {
-    const source = auxiliaryDraws(context, options);
+    const source = await auxiliaryDraws(context, options);
     return {
       ...{ isExact: source.isExact, efficiency: EFFICIENCY.single, guess: await shapeOf(context) },
       state: source.state,
       logRatios: async (moves) =>
-        exchangeRatios(context.model, moves, await source.draw(proposals(moves))),
+        exchangeRatios(context, moves, await source.draw(proposals(moves))),
       destroy: () => source.destroy(),
     };
   },
@@ -69,7 +74,7 @@ export const doubleMetropolis: Method = {
       state: simulator.state,
       async logRatios(moves) {
         await simulator.restart(await Promise.all(moves.map(({ datum }) => datum.state())));
-        return exchangeRatios(context.model, moves, await simulator.run(proposals(moves), lengths));
+        return exchangeRatios(context, moves, await simulator.run(proposals(moves), lengths));
       },
       destroy: () => simulator.destroy(),
     };
@@ -107,7 +112,7 @@ export const noisyExchange: Method = {
     const { draw, parts } = await manyDraws(context, options, defaults);
     return {
       ...{ ...parts, efficiency: EFFICIENCY.averaged },
-      logRatios: async (moves) => exchangeRatios(model, moves, await draw(proposals(moves))),
+      logRatios: async (moves) => exchangeRatios(context, moves, await draw(proposals(moves))),
     };
   },
 };

@@ -36,7 +36,7 @@ export const mcmh: Method = {
           kept.held = fresh.map((own, c) => (isStale[c] ? own : held[c]));
         }
         const back = moves.map((own) => ({ ...own, current: own.proposed, proposed: own.current }));
-        return exchangeRatios(model, back, kept.held).map((own) => -own);
+        return (await exchangeRatios(context, back, kept.held)).map((own) => -own);
       },
       settle(accepted) {
         kept.isStale = form === 1 ? accepted : kept.isStale;

@@ -9,9 +9,9 @@ const OWN_OPTIONS = ['ratio', 'ratioDraws'];
 export function ownMethod(name: string, general?: Method): Method {
   return {
     options: [...(general?.options ?? ['draws']), ...OWN_OPTIONS],
-    create(context, options) {
+    async create(context, options) {
       const { model, session, random } = context;
-      const judge = model.judges?.[name]?.(
+      const judge = await model.judges?.[name]?.(
         session,
         seedFrom(random.seed(), context.firstChain),
         options,

@@ -12,7 +12,7 @@ export function curveSampler(
   return {
     ...{ isExact: false, steps: CHEAP_STEPS, table },
     guess: locate(context, logLikelihood),
-    logRatios: ratiosOf(logLikelihood),
+    logRatios: ratiosOf(context.session.job, logLikelihood),
     covers: ([place]) => place >= curve.lower && place <= curve.upper,
   };
 }

@@ -29,7 +29,7 @@ export const pfab: Method = {
   precompute,
   async create(context, options) {
     const lattice = latticeOf(context);
-    const table = givenTable(context.model, options) ?? (await precompute(context, options));
+    const table = (await givenTable(context, options)) ?? (await precompute(context, options));
     const curve = curveOf(table);
     const cusp = await fitSurrogate(lattice, curve);
     const logLikelihood = ([beta]: Float64Array, [matches]: Float64Array) =>
@@ -38,7 +38,7 @@ export const pfab: Method = {
     return {
       ...{ isExact: false, steps: CHEAP_STEPS, table },
       guess: locate(context, logLikelihood),
-      logRatios: ratiosOf(logLikelihood),
+      logRatios: ratiosOf(context.session.job, logLikelihood),
       covers: ([beta]) => beta >= curve.lower && beta <= upper,
     };
   },

@@ -1,5 +1,6 @@
 /** Pre-computing Metropolis (Boland, Friel and Maire 2018, algorithm 2). Nothing is simulated after the table. */
 import { checkChoice } from '../../core/checks.js';
+import { mapPausing } from '../../math/pauses.js';
 import { logDensityOf } from '../../models/model.js';
 import type { Method } from '../sampler.js';
 import { adaptedGrid } from '../tables/grid.js';
@@ -11,20 +12,22 @@ export const precomputed: Method = {
   needsPilot: true,
   precompute: adaptedGrid,
   async create(context, options) {
-    const { model } = context;
+    const {
+      model,
+      session: { job },
+    } = context;
     const estimator = checkChoice('estimator', options.estimator ?? ESTIMATORS[0], ESTIMATORS);
-    const table = givenTable(model, options) ?? (await adaptedGrid(context, options));
-    const ratios = new NormalizerRatios(model, table);
+    const table = (await givenTable(context, options)) ?? (await adaptedGrid(context, options));
+    const ratios = await job.drive(NormalizerRatios.of(model, table));
     return {
       ...{ isExact: false, steps: 2, table },
       logRatios: (moves) =>
-        Promise.resolve(
-          moves.map(
-            ({ current, proposed, datum: { summary } }) =>
-              logDensityOf(model, proposed, summary) -
-              logDensityOf(model, current, summary) +
-              ratios.logRatio(current, proposed, estimator),
-          ),
+        job.drive(
+          mapPausing(moves, function* ({ current, proposed, datum: { summary } }) {
+            const gain =
+              logDensityOf(model, proposed, summary) - logDensityOf(model, current, summary);
+            return gain + (yield* ratios.logRatio(current, proposed, estimator));
+          }),
         ),
       covers: (theta) => ratios.covers(theta),
     };

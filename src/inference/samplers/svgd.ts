@@ -10,6 +10,7 @@ import { checkInteger, type Fields } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import { momentsOf } from '../../math/covariance.js';
 import { numericalGradient } from '../../math/differences.js';
+import { COST, mapGradually, repeatGradually, type Pausing } from '../../math/pauses.js';
 import { clamp, distance, norm, quantile, range } from '../../math/vector.js';
 import { Whitening } from '../../math/whitening.js';
 import { ScoreCache } from '../particles/score-cache.js';
@@ -38,18 +39,18 @@ const SETTLED = 0.1;
  * The direction of each particle. `tapers` are 0 at the bounds, and `pulls` are the gradients of taper
  * times posterior, over the posterior.
  */
-export function steinDirections(
+export function* steinDirections(
   places: readonly Float64Array[],
   tapers: readonly number[],
   pulls: readonly Float64Array[],
-): Float64Array[] {
+): Pausing<Float64Array[]> {
   const count = places.length;
   const gaps = Float64Array.from(range(Math.min(MEDIAN_OF, count * (count - 1))), (k) =>
     distance(places[k % count], places[(k + 1 + Math.floor(k / count)) % count]),
   );
   const bandwidth = count > 1 ? Math.max(1e-6, quantile(gaps.sort(), 0.5) ** 2) : 1;
   const directions = pulls.map((own) => own.slice());
-  for (let i = 0; i < count; i++) {
+  yield* repeatGradually(count, COST.call * count * places[0].length, (i) => {
     for (let j = 0; j < i; j++) {
       const kernel = Math.exp(-(distance(places[i], places[j]) ** 2) / bandwidth);
       for (let a = 0; a < places[i].length; a++) {
@@ -58,7 +59,7 @@ export function steinDirections(
         directions[j][a] += kernel * (pulls[i][a] - tapers[i] * push);
       }
     }
-  }
+  });
   return directions.map((own, i) => own.map((value) => (tapers[i] * value) / count));
 }
 
@@ -97,15 +98,19 @@ async function run(context: LongContext, options: Fields, iterations: number) {
   const step = async () => {
     const { thetas } = made;
     const places = thetas.map((own) => whitening.placeOf(own));
-    const tapers = places.map(taper);
-    const pulls = (await cache.gradients(thetas)).map((own, k) =>
-      numericalGradient(taper, places[k]).map((slope, a) => slope + tapers[k] * own[a]),
+    const tapers = await session.job.drive(mapGradually(places, 4 * COST.object, taper));
+    const pulls = await session.job.drive(
+      mapGradually(await cache.gradients(thetas), 8 * COST.object * estimate.length, (own, k) =>
+        numericalGradient(taper, places[k]).map((slope, a) => slope + tapers[k] * own[a]),
+      ),
     );
-    made.thetas = steinDirections(places, tapers, pulls).map((direction, k) => {
-      const scale = Math.min(STEP, LONGEST_MOVE / norm(direction));
-      const place = places[k].map((own, a) => own + scale * direction[a]);
-      return prior.toward(thetas[k], whitening.pointOf(place));
-    });
+    made.thetas = (await session.job.drive(steinDirections(places, tapers, pulls))).map(
+      (direction, k) => {
+        const scale = Math.min(STEP, LONGEST_MOVE / norm(direction));
+        const place = places[k].map((own, a) => own + scale * direction[a]);
+        return prior.toward(thetas[k], whitening.pointOf(place));
+      },
+    );
     made.earlier = ++made.iterations <= 0.8 * iterations ? made.thetas : made.earlier;
     session.job.report({ done: made.iterations, total: iterations, unit: 'iterations' });
   };

@@ -74,7 +74,7 @@ export const wangLandau: Method = {
       }
       reviewVisits(session.log, made.counts, 'particles', REMEDY);
 
-      const estimate = (theta: Float64Array) => {
+      function* estimate(theta: Float64Array) {
         const { counts } = made;
         const place = whitening.placeOf(theta);
         const kernels = counts.map((own, k) =>
@@ -82,13 +82,16 @@ export const wangLandau: Method = {
         );
         const least = max(kernels) - NEGLIGIBLE;
         let ess = 0;
-        const terms = kernels.map((kernel, k) => {
-          const own = kernel > least ? archives[k].weigh(theta) : undefined;
-          ess += own?.ess ?? 0;
-          return own ? kernel + walkers.logWeights[k] + own.logZ - Math.log(counts[k]) : -Infinity;
-        });
+        const terms = new Float64Array(kernels.length).fill(-Infinity);
+        for (let k = 0; k < kernels.length; k++) {
+          if (kernels[k] > least) {
+            const weighing = yield* archives[k].weigh(theta);
+            ess += weighing.ess;
+            terms[k] = kernels[k] + walkers.logWeights[k] + weighing.logZ - Math.log(counts[k]);
+          }
+        }
         return { logZ: logSumExp(terms) - logSumExp(kernels), ess };
-      };
+      }
       const learning = {
         period: periodFor(model, walkers.draws, WALKERS),
         improve: () => improve(SCHEDULE.least / (++made.rounds) ** SCHEDULE.decay),
@@ -99,7 +102,7 @@ export const wangLandau: Method = {
         }),
       };
       return {
-        ...learningSampler(model, estimate, learning),
+        ...learningSampler(context, estimate, learning),
         ...{ guess, remedy: REMEDY, destroy: () => walkers.destroy() },
       };
     });

@@ -22,7 +22,7 @@ export interface CouplingPlan {
   readonly warmup: number;
   readonly start: number;
   /** The model of some labels. */
-  modelOf(labels: unknown): Model;
+  modelOf(labels: unknown): Promise<Model>;
 }
 
 /** All that the second sampler is made from. */
@@ -51,7 +51,7 @@ export class Coupling {
     const sampler = method.needsPilot
       ? curveSampler(
           context,
-          givenTable(context.model, options) ?? (await spanPrior(context, {}, 'rough')),
+          (await givenTable(context, options)) ?? (await spanPrior(context, {}, 'rough')),
         )
       : await method.create(context, options);
     const guess = {
@@ -99,7 +99,7 @@ export class Coupling {
     const { context, method, options, randoms, warmup } = this.#plan;
     const { thetas, sampler: rough } = this.chains;
     const { guess } = handover;
-    const model = this.#plan.modelOf(handover.labels);
+    const model = await this.#plan.modelOf(handover.labels);
     context.random.restore(handover.random);
     const sampler = await method.create(
       { ...context, model, pilot: rough.table && { guess, table: rough.table } },
@@ -117,7 +117,7 @@ export class Coupling {
       const [guess, labels] = [this.#guessFrom(this.#pilot), await data[0].state()];
       await this.#handOver({ guess, labels, random: this.#plan.context.random.save() });
     }
-    await this.chains.iterate(data);
+    await this.chains.iterate(data, this.#plan.context.session.job);
     this.#pilot?.push([...this.chains.thetas]);
   }
 }

@@ -12,6 +12,7 @@ import { ScheduledHidden } from '../../kernels/hidden/scheduled.js';
 import type { Field } from '../../lattice/field.js';
 import { drawOrdered } from '../../lattice/oca/sums.js';
 import { Windows } from '../../lattice/oca/windows.js';
+import { COST, eachGradually, mapPausing, type Pausing } from '../../math/pauses.js';
 import type { RandomStream } from '../../math/random.js';
 import type { Pixels } from './pixels.js';
 
@@ -36,36 +37,38 @@ export interface Scene {
   readonly pixels: Pixels;
 }
 
-function totalsOf({ field, pixels }: Scene, labels: Uint8Array): Int32Array {
+function* totalsOf({ field, pixels }: Scene, labels: Uint8Array): Pausing<Int32Array> {
   const { q } = field.layout;
   const totals = new Int32Array(1 + pixels.values.length * q);
-  totals[0] = field.matches(labels);
-  labels.forEach(
+  totals[0] = yield* field.matches(labels);
+  yield* eachGradually(
+    labels,
+    COST.call,
     (label, site) => (totals[1 + pixels.bins[site] * q + label] += Number(field.has(site))),
   );
   return totals;
 }
 
 /** Checkerboard sweeps of the heat bath, on the device. */
-export function sweptLabels(
+export function* sweptLabels(
   scene: Scene,
   starts: readonly Uint8Array[],
   seed: number,
-): HiddenLabels {
+): Pausing<HiddenLabels> {
   const { session, field, pixels } = scene;
   const { q: classes, sites } = field.layout;
   const layout = new PaddedLayout(field.layout);
   const length = 1 + pixels.values.length * classes;
   const bins = new Uint16Array(layout.length).fill(pixels.values.length - 1);
-  layout.eachSite((site, at) => (bins[at] = pixels.bins[site]));
+  yield* layout.eachSite((site, at) => (bins[at] = pixels.bins[site]));
   const labels = new Uint8Array(starts.length * layout.length).fill(ABSENT);
   const totals = new Int32Array(starts.length * length);
-  starts.forEach((own, chain) => {
-    layout.eachSite(
+  for (const [chain, own] of starts.entries()) {
+    yield* layout.eachSite(
       (site, at) => (labels[chain * layout.length + at] = field.has(site) ? own[site] : ABSENT),
     );
-    totals.set(totalsOf(scene, own), chain * length);
-  });
+    totals.set(yield* totalsOf(scene, own), chain * length);
+  }
   const visits = Array.from({ length: classes }, () => new Uint32Array(layout.length));
   const kernel = new ScheduledHidden(
     session,
@@ -80,18 +83,22 @@ export function sweptLabels(
     },
     async read() {
       const all = await kernel.readLabels();
-      return Array.from({ length: all.length / layout.length }, (_, chain) => {
-        const own = new Uint8Array(sites);
-        layout.eachSite(
-          (site, at) => (own[site] = field.has(site) ? all[chain * layout.length + at] : 0),
-        );
-        return own;
-      });
+      return session.job.drive(
+        mapPausing(starts, function* (_, chain) {
+          const own = new Uint8Array(sites);
+          yield* layout.eachSite(
+            (site, at) => (own[site] = field.has(site) ? all[chain * layout.length + at] : 0),
+          );
+          return own;
+        }),
+      );
     },
     async readVisits() {
       const result = new Float32Array(sites * classes);
-      (await kernel.readVisits()).forEach((own, label) =>
-        layout.eachSite((site, at) => (result[site * classes + label] = own[at])),
+      await session.job.drive(
+        mapPausing(await kernel.readVisits(), (own, label) =>
+          layout.eachSite((site, at) => (result[site * classes + label] = own[at])),
+        ),
       );
       return result;
     },
@@ -122,9 +129,15 @@ export function orderedLabels(
             rowOf: (site) => pixels.bins[site],
           }),
         );
-        labels[chain].forEach((label, site) => (visits[site * q + label] += Number(isKept)));
+        await session.job.drive(
+          eachGradually(
+            labels[chain],
+            COST.call,
+            (label, site) => (visits[site * q + label] += Number(isKept)),
+          ),
+        );
       }
-      return labels.map((own) => totalsOf(scene, own));
+      return session.job.drive(mapPausing(labels, (own) => totalsOf(scene, own)));
     },
     read: () => Promise.resolve([...labels]),
     readVisits: () => Promise.resolve(kept.visits),

@@ -1,5 +1,6 @@
 /** What a segmentation says of each pixel. */
 import type { Field } from '../../lattice/field.js';
+import { COST, eachGradually, repeatGradually, vectorOf, type Pausing } from '../../math/pauses.js';
 import type { Posterior } from '../posterior.js';
 import type { Pixels } from './pixels.js';
 
@@ -19,7 +20,7 @@ export interface Maps {
   };
 }
 
-function predict(
+function* predict(
   field: Field,
   pixels: Pixels,
   probabilities: Float32Array,
@@ -33,35 +34,47 @@ function predict(
       variance: spread.mean ** 2 + (spread.sd ** 2 + centre.sd ** 2 || 0),
     };
   });
-  const sites = Uint32Array.from(pixels.bins.keys()).filter(
-    (site) => field.has(site) && pixels.bins[site] === pixels.counts.length,
+  const missing: number[] = [];
+  yield* eachGradually(
+    pixels.bins,
+    COST.call,
+    (bin, site) => bin === pixels.counts.length && field.has(site) && missing.push(site),
   );
+  const sites = new Uint32Array(missing);
   const expect = (site: number, of: (own: (typeof classes)[number]) => number) =>
     classes.reduce((total, own, k) => total + probabilities[site * q + k] * of(own), 0);
-  const mean = Float64Array.from(sites, (site) => expect(site, ({ centre }) => centre));
-  const sd = mean.map((own, i) =>
-    Math.sqrt(expect(sites[i], ({ centre, variance }) => variance + (centre - own) ** 2)),
+  const mean = yield* vectorOf(
+    sites.length,
+    (i) => expect(sites[i], ({ centre }) => centre),
+    COST.call * q,
+  );
+  const sd = yield* vectorOf(
+    sites.length,
+    (i) =>
+      Math.sqrt(expect(sites[i], ({ centre, variance }) => variance + (centre - mean[i]) ** 2)),
+    COST.call * q,
   );
   return { sites, mean, sd };
 }
 
 /** `visits`, out of `draws`, become the probabilities. */
-export function mapsOf(
+export function* mapsOf(
   field: Field,
   pixels: Pixels,
   visits: Float32Array,
   draws: number,
   parameters: Posterior['parameters'],
-): Maps {
+): Pausing<Maps> {
   const { sites, q } = field.layout;
   const [labels, uncertainty] = [new Uint8Array(sites), new Float32Array(sites)];
-  for (let site = 0; site < sites; site++) {
+  yield* repeatGradually(sites, COST.call * q, (site) => {
     for (let k = 0; k < q; k++) {
       visits[site * q + k] /= draws;
       labels[site] = visits[site * q + k] > visits[site * q + labels[site]] ? k : labels[site];
     }
     uncertainty[site] = field.has(site) ? 1 - visits[site * q + labels[site]] : 0;
-  }
-  const predictions = pixels.missing > 0 ? predict(field, pixels, visits, parameters) : undefined;
+  });
+  const predictions =
+    pixels.missing > 0 ? yield* predict(field, pixels, visits, parameters) : undefined;
   return { labels, probabilities: visits, uncertainty, predictions };
 }

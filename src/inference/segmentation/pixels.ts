@@ -5,7 +5,16 @@
 import { listSome } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import type { Field } from '../../lattice/field.js';
-import { FINITE_OR_MISSING, readGridInto } from '../../math/grid.js';
+import { FINITE_OR_MISSING, readGridGradually } from '../../math/grid.js';
+import {
+  COST,
+  fillGradually,
+  keepGradually,
+  mapGradually,
+  STEP_COST,
+  type Pausing,
+} from '../../math/pauses.js';
+import { sortGradually } from '../../math/sort.js';
 import { countUpTo, mean } from '../../math/vector.js';
 
 export interface Pixels {
@@ -33,7 +42,7 @@ function binEnds(sorted: Float64Array, width: number): number[] {
 }
 
 /** Empty stretches cost no bins, so outliers and far-off classes do not make the rest coarse. */
-function narrowestBins(sorted: Float64Array) {
+function* narrowestBins(sorted: Float64Array) {
   const exact = binEnds(sorted, 0);
   if (exact.length <= MAX_BINS) {
     return { ends: exact, isExact: true };
@@ -42,26 +51,22 @@ function narrowestBins(sorted: Float64Array) {
   for (const factor of [1e-3, 0.5, 0.9]) {
     while (binEnds(sorted, width * factor).length <= MAX_BINS) {
       width *= factor;
+      yield;
     }
   }
   return { ends: binEnds(sorted, width), isExact: false };
 }
 
-export function readPixels(image: unknown, field: Field): Pixels {
+export function* readPixels(image: unknown, field: Field): Pausing<Pixels> {
   const { sites, shape, q } = field.layout;
-  const given = readGridInto(new Float64Array(sites), 'image', image, shape, {
+  const given = yield* readGridGradually(new Float64Array(sites), 'image', image, shape, {
     ...FINITE_OR_MISSING,
     accepts: (value) => !(Math.abs(value) > LARGEST),
   });
-  let known = 0;
-  const kept = new Float64Array(sites);
-  for (let site = 0; site < sites; site++) {
-    given[site] = field.has(site) ? given[site] : NaN;
-    kept[known] = given[site];
-    known += Number(!Number.isNaN(given[site]));
-  }
-  const sorted = kept.subarray(0, known).sort();
-  const { ends, isExact } = narrowestBins(sorted);
+  const sorted = yield* sortGradually(
+    yield* keepGradually(given, (site) => field.has(site) && !Number.isNaN(given[site])),
+  );
+  const { ends, isExact } = yield* narrowestBins(sorted);
   const parts = ends.map((end, bin) => sorted.subarray(ends[bin - 1] ?? 0, end));
   if (parts.length < q) {
     const values = parts.length > 0 ? ` (${listSome(parts.map(([own]) => own))})` : '';
@@ -71,13 +76,18 @@ export function readPixels(image: unknown, field: Field): Pixels {
     );
   }
   const firsts = Float64Array.from(parts, ([first]) => first);
-  const bins = new Uint16Array(sites);
-  for (let site = 0; site < sites; site++) {
-    bins[site] = Number.isNaN(given[site]) ? parts.length : countUpTo(firsts, given[site]) - 1;
-  }
+  const binOf = (site: number) =>
+    !field.has(site) || Number.isNaN(given[site])
+      ? parts.length
+      : countUpTo(firsts, given[site]) - 1;
   return {
-    ...{ bins, isExact, missing: field.sites - known },
-    values: Float64Array.of(...parts.map((own) => (isExact ? own[0] : mean(own))), NaN),
+    bins: yield* fillGradually(new Uint16Array(sites), binOf, COST.lookup),
+    isExact,
+    missing: field.sites - sorted.length,
+    values: Float64Array.of(
+      ...(yield* mapGradually(parts, STEP_COST, (part) => (isExact ? part[0] : mean(part)))),
+      NaN,
+    ),
     counts: Float64Array.from(parts, ({ length }) => length),
   };
 }

@@ -132,13 +132,16 @@ async function sweep(
 export async function segment(image: GridInput, options: SegmentOptions): Promise<Segmentation> {
   const { name, method, fields } = readMethod('segment', options, 'path-sampling', OPTIONS);
   const session = openSession(options);
+  const { job } = session;
   const q = checkInteger('classes', options.classes, 2, MAX_CLASSES);
-  const field = Field.read({
-    shape: shapeOf('image', image),
-    q,
-    neighbours: options.neighbours,
-    mask: options.mask,
-  });
+  const field = await job.drive(
+    Field.readGradually({
+      shape: shapeOf('image', image),
+      q,
+      neighbours: options.neighbours,
+      mask: options.mask,
+    }),
+  );
   const checkpoint = await Checkpoint.open(session, options);
   const { seed, ...lengths } = planFor(session, field, { ...options, seed: checkpoint.seed });
   const plan = { seed, ...lengths };
@@ -162,8 +165,8 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
       'With beta fixed there is no method, table, prior or diagnosis for it. Leave out one or the other.',
     );
   }
-  const pixels = readPixels(image, field);
-  if (field.matches() === 0) {
+  const pixels = await job.drive(readPixels(image, field));
+  if ((await job.drive(field.edges())) === 0) {
     throw invalidOption('mask', 'a region in which some pixels are neighbours', options.mask);
   }
   const classModel = new ClassModel(pixels, q, priors, options);
@@ -179,22 +182,24 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
   const scene = { session, field, pixels };
   const start = await chooseStart(scene, classModel, random);
   const sweepMethod = readSweepMethod(options.sweepMethod);
-  const modelOf = (labels: unknown) => {
-    const model = pottsModelOn(field, labels, sweepMethod);
+  const modelOf = async (labels: unknown) => {
+    const model = await job.drive(pottsModelOn(field, labels, sweepMethod));
     return {
       ...model,
       parameters: model.parameters.map((own) => ({ ...own, lower: 0, upper: maxBeta })),
     };
   };
-  const model = modelOf(start.labels);
+  const model = await modelOf(start.labels);
   const prior = new JointPrior(model, { beta: priors.beta });
   const labels =
     name === 'oca'
       ? orderedLabels(scene, randoms, fields)
-      : sweptLabels(
-          scene,
-          randoms.map(() => start.labels),
-          random.seed(),
+      : await job.drive(
+          sweptLabels(
+            scene,
+            randoms.map(() => start.labels),
+            random.seed(),
+          ),
         );
   let coupling: Coupling | undefined;
   try {
@@ -251,7 +256,9 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
         );
       },
     });
-    const parameters = summarizeAll(draws, session.log, options.means && names.slice(0, q));
+    const parameters = await job.drive(
+      summarizeAll(draws, session.log, options.means && names.slice(0, q)),
+    );
     if (coupling) {
       coupling.chains.review(session.log);
       prior.review(parameters, session.log);
@@ -268,18 +275,20 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
       ...{ table: coupling?.chains.sampler.table, sampler },
       ...(isDiagnosed && {
         diagnosis: await diagnoseDraws(context, {
-          thetas: vectorsOf(draws, ['beta']),
+          thetas: await job.drive(vectorsOf(draws, ['beta'])),
           summaries: now.summaries,
           sampler,
         }),
       }),
-      ...mapsOf(
-        field,
-        pixels,
-        await labels.readVisits(),
-        plan.chains * (plan.iterations - plan.warmup),
-        parameters,
-      ),
+      ...(await job.drive(
+        mapsOf(
+          field,
+          pixels,
+          await labels.readVisits(),
+          plan.chains * (plan.iterations - plan.warmup),
+          parameters,
+        ),
+      )),
       ...session.log.finish(seed),
     };
   } finally {

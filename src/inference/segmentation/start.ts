@@ -6,6 +6,17 @@
  */
 import type { Field } from '../../lattice/field.js';
 import { normalDensity } from '../../math/normal.js';
+import {
+  COST,
+  eachGradually,
+  fillGradually,
+  inRanges,
+  mapGradually,
+  mapPausing,
+  STEP_COST,
+  vectorOf,
+  type Pausing,
+} from '../../math/pauses.js';
 import type { RandomStream } from '../../math/random.js';
 import { countUpTo, max } from '../../math/vector.js';
 import type { Classes, ClassModel } from './classes.js';
@@ -29,21 +40,21 @@ const SCORED_SITES = 30_000;
 const SCORED_BETAS = [0.2, 0.5, 0.8, 1.1, 1.5];
 
 /** Each pixel starts in the class with the nearest mean, and a missing one like the pixel before it. */
-function nearest(values: Float64Array, means: Float64Array): Uint8Array {
+function nearest(values: Float64Array, means: Float64Array): Pausing<Uint8Array> {
   const cuts = means.slice(1).map((own, k) => (own + means[k]) / 2);
-  const labels = new Uint8Array(values.length);
-  for (let site = 0, last = 0; site < values.length; site++) {
-    labels[site] = last = Number.isNaN(values[site]) ? last : countUpTo(cuts, values[site]);
-  }
-  return labels;
+  let last = 0;
+  return fillGradually(
+    new Uint8Array(values.length),
+    (site) => (last = Number.isNaN(values[site]) ? last : countUpTo(cuts, values[site])),
+  );
 }
 
-function blur(field: Field, values: Float64Array): void {
+function* blur(field: Field, values: Float64Array): Pausing {
   const [changes, counts] = [
     new Float32Array(values.length),
     new Uint8Array(values.length).fill(1),
   ];
-  field.eachEdge((site, other) => {
+  yield* field.eachEdge((site, other) => {
     const step = values[other] - values[site];
     if (!Number.isNaN(step)) {
       changes[site] += step;
@@ -52,33 +63,39 @@ function blur(field: Field, values: Float64Array): void {
       counts[other]++;
     }
   });
-  for (let site = 0; site < values.length; site++) {
-    values[site] += changes[site] / counts[site];
-  }
+  yield* inRanges(values.length, 4, (start, end) => {
+    for (let site = start; site < end; site++) {
+      values[site] += changes[site] / counts[site];
+    }
+  });
 }
 
 /** The k-means of values from 0 to 1, if they are different enough to have any. */
-function centresOf(values: Float64Array, classes: number): Float64Array | undefined {
+function* centresOf(values: Float64Array, classes: number): Pausing<Float64Array | undefined> {
   const counts = new Float64Array(BINS + 1);
-  values.forEach((own) => own >= 0 && counts[Math.round(own * BINS)]++);
+  yield* eachGradually(values, COST.call, (own) => own >= 0 && counts[Math.round(own * BINS)]++);
   const places = counts.map((_, bin) => bin / BINS).filter((_, bin) => counts[bin] > 0);
   return places.length < classes
     ? undefined
     : kMeans(places, counts.filter(Boolean), classes).centres;
 }
 
-function candidates({ field, pixels }: Scene, { start, isStartGiven }: ClassModel): Start[] {
+function* candidates(
+  { field, pixels }: Scene,
+  { start, isStartGiven }: ClassModel,
+): Pausing<Start[]> {
   const [least, span] = [
     pixels.values[0],
     pixels.values[pixels.counts.length - 1] - pixels.values[0],
   ];
-  const values = new Float64Array(pixels.bins.length).map(
-    (_, site) => (pixels.values[pixels.bins[site]] - least) / span,
+  const values = yield* vectorOf(
+    pixels.bins.length,
+    (site) => (pixels.values[pixels.bins[site]] - least) / span,
   );
   const all = [
     {
       classes: start,
-      labels: nearest(
+      labels: yield* nearest(
         values,
         start.means.map((own) => (own - least) / span),
       ),
@@ -86,13 +103,13 @@ function candidates({ field, pixels }: Scene, { start, isStartGiven }: ClassMode
   ];
   for (const passes of isStartGiven ? [] : BLURS) {
     for (let pass = 0; pass < passes; pass++) {
-      blur(field, values);
+      yield* blur(field, values);
     }
-    const centres = centresOf(values, start.means.length);
+    const centres = yield* centresOf(values, start.means.length);
     if (centres) {
       all.push({
         classes: { ...start, means: centres.map((own) => least + span * own) },
-        labels: nearest(values, centres),
+        labels: yield* nearest(values, centres),
       });
     }
   }
@@ -100,17 +117,17 @@ function candidates({ field, pixels }: Scene, { start, isStartGiven }: ClassMode
 }
 
 /** Σ log p(pixel | its neighbours' labels) over some of the pixels, at the best of a few β. */
-function scoreOf(
+function* scoreOf(
   field: Field,
   { values, bins }: Pixels,
   { classes: { means, sds }, labels }: Start,
-): number {
+): Pausing<number> {
   const { sites, q } = field.layout;
   const step = 2 * Math.floor(sites / SCORED_SITES / 2) + 1;
   const equal = new Uint8Array(Math.ceil(sites / step) * q);
   const meet = (site: number, other: number) =>
     site % step === 0 && equal[(site / step) * q + labels[other]]++;
-  field.eachEdge((site, other) => {
+  yield* field.eachEdge((site, other) => {
     meet(site, other);
     meet(other, site);
   });
@@ -118,7 +135,7 @@ function scoreOf(
     (_, at) =>
       normalDensity((values[Math.floor(at / q)] - means[at % q]) / sds[at % q]) / sds[at % q],
   );
-  const scores = Float64Array.from(SCORED_BETAS, (share) => {
+  const scores = yield* mapGradually(SCORED_BETAS, STEP_COST, (share) => {
     const weights = new Float64Array(9).map((_, count) =>
       Math.exp(share * field.roughCriticalBeta * count),
     );
@@ -133,7 +150,7 @@ function scoreOf(
     }
     return total;
   });
-  return max(scores);
+  return max(Float64Array.from(scores));
 }
 
 export async function chooseStart(
@@ -142,14 +159,16 @@ export async function chooseStart(
   random: RandomStream,
 ): Promise<Start> {
   const { field, pixels, session } = scene;
-  const starts = candidates(scene, model);
+  const starts = await session.job.drive(candidates(scene, model));
   if (starts.length === 1) {
     return starts[0];
   }
-  const trial = sweptLabels(
-    scene,
-    starts.map(({ labels }) => labels),
-    random.seed(),
+  const trial = await session.job.drive(
+    sweptLabels(
+      scene,
+      starts.map(({ labels }) => labels),
+      random.seed(),
+    ),
   );
   try {
     let classes = starts.map((own) => own.classes);
@@ -162,8 +181,12 @@ export async function chooseStart(
       );
       classes = classes.map((own, c) => model.update(own, totals[c].subarray(1), random));
     }
-    const scores = Float64Array.from(await trial.read(), (labels, c) =>
-      scoreOf(field, pixels, { classes: classes[c], labels }),
+    const scores = Float64Array.from(
+      await session.job.drive(
+        mapPausing(await trial.read(), (labels, c) =>
+          scoreOf(field, pixels, { classes: classes[c], labels }),
+        ),
+      ),
     );
     return starts[Math.max(0, scores.indexOf(max(scores)))];
   } finally {

@@ -4,6 +4,7 @@
  * a cubic is known, and with it log Z to fifth order.
  */
 import { errorOfMean } from '../../math/autocorrelation.js';
+import { mapPausing, type Pausing } from '../../math/pauses.js';
 import { clamp, countUpTo, mean, variance } from '../../math/vector.js';
 
 export interface Knot {
@@ -82,11 +83,11 @@ export class MomentCurve {
   }
 
   /** The standard error of the integral from end to end. */
-  integralError(): number {
+  *integralError(): Pausing<number> {
     const { places, knots } = this;
-    const shares = knots.map(({ draws }, k) => {
+    const shares = yield* mapPausing(knots, function* ({ draws }, k) {
       const width = (places[Math.min(k + 1, knots.length - 1)] - places[Math.max(k - 1, 0)]) / 2;
-      return width * errorOfMean(draws).error;
+      return width * (yield* errorOfMean(draws)).error;
     });
     return Math.hypot(...shares);
   }

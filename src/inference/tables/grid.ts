@@ -6,6 +6,7 @@
  */
 import { checkNumber, type Fields } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
+import { mapPausing } from '../../math/pauses.js';
 import { Svd } from '../../math/svd.js';
 import { addScaled, difference, dot, norm } from '../../math/vector.js';
 import type { Context } from '../sampler.js';
@@ -87,8 +88,11 @@ export async function adaptedGrid(context: Context, options: Fields): Promise<Pr
     );
     points.push(...wave.map(({ theta }) => theta));
     summaries.push(...draws);
+    const slopes = await context.session.job.drive(
+      mapPausing(wave, ({ theta }, k) => gradientAt(context, theta, draws[k])),
+    );
     const live = wave.filter((node, k) => {
-      const { gradient } = gradientAt(context, node.theta, draws[k]);
+      const { gradient } = slopes[k];
       node.gradient = Float64Array.from(axes, (axis) => dot(axis, gradient));
       const { parent = node } = node;
       const step = difference(node.steps, parent.steps);

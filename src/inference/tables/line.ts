@@ -188,7 +188,7 @@ export async function posteriorCurve(context: Context, options: Fields) {
   needOneStatistic(context);
   const isReusable = checkBoolean('reusable', options.reusable ?? false);
   const table =
-    givenTable(context.model, options) ??
+    (await givenTable(context, options)) ??
     (await (isReusable ? spanPrior(context, options, 'dense') : focus(context, options)));
   return { table, curve: curveOf(table) };
 }

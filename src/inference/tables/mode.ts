@@ -4,9 +4,10 @@
  */
 import type { Fields } from '../../core/checks.js';
 import { invert } from '../../math/cholesky.js';
-import { momentsOf, rowsOf } from '../../math/covariance.js';
+import { momentsGradually } from '../../math/covariance.js';
 import { numericalGradient } from '../../math/differences.js';
 import { FINITE, readVector } from '../../math/grid.js';
+import type { ResultOf } from '../../math/pauses.js';
 import {
   addOuter,
   addScaled,
@@ -16,7 +17,7 @@ import {
   dot,
   multiply,
 } from '../../math/vector.js';
-import { scoreOf, type Guess } from '../../models/model.js';
+import { guessFor, scoreOf, scoresOf, type Guess } from '../../models/model.js';
 import { recall, simulatorOf, type Context } from '../sampler.js';
 
 const MAX_STEPS = 60;
@@ -31,13 +32,12 @@ const CHAINS = 8;
 const UPDATES_PER_STEP = 2e6;
 
 /** The gradient of the log posterior at θ and the covariance of the scores, from draws there. */
-export function gradientAt(
+export function* gradientAt(
   { model, prior }: Context,
   theta: Float64Array,
   summaries: Float64Array,
 ) {
-  const scores = rowsOf(summaries, model.observed.length).map((own) => scoreOf(model, theta, own));
-  const { mean, covariance } = momentsOf(scores);
+  const { mean, covariance } = yield* momentsGradually(yield* scoresOf(model, theta, summaries));
   const fromPrior = prior.gradient(theta);
   const gradient = scoreOf(model, theta, model.observed).map(
     (own, a) => own - mean[a] + fromPrior[a],
@@ -46,7 +46,7 @@ export function gradientAt(
 }
 
 /** A step cannot slide along a bound that joins parameters, so the log of each slack keeps it away. */
-function addBarrier({ model }: Context, theta: Float64Array, at: ReturnType<typeof gradientAt>) {
+function addBarrier({ model }: Context, theta: Float64Array, at: ResultOf<typeof gradientAt>) {
   model.slacks?.(theta).forEach((slack, k) => {
     const slope = numericalGradient((own) => (model.slacks?.(own)[k] ?? 0) / slack, theta);
     addScaled(at.gradient, 1, slope);
@@ -60,7 +60,8 @@ async function searchForMode(context: Context): Promise<Guess> {
   const size = model.parameters.length;
   const draws = Math.round(clamp(UPDATES_PER_STEP / CHAINS / model.size, 10, 200)) + 2 * size;
   const simulator = simulatorOf(context, CHAINS);
-  const first = prior.confine(model.guess());
+  const first = prior.confine(await guessFor(model, session.job));
+
   const firstPrecision = invert(first.covariance, size);
   let theta = first.estimate;
   let last: Float64Array = new Float64Array(size);
@@ -74,7 +75,9 @@ async function searchForMode(context: Context): Promise<Guess> {
         thin: 1,
         draws,
       });
-      const simulated = gradientAt(context, theta, concatenated(summaries));
+      const simulated = await session.job.drive(
+        gradientAt(context, theta, concatenated(summaries)),
+      );
       const { gradient, information } = addBarrier(context, theta, simulated);
       // By the slopes at its two ends, the last step has lost height: take most of it back.
       if (dot(gradient, last) + rise < -LOSS && steps < MAX_STEPS) {
@@ -119,7 +122,10 @@ export function findMode(context: Context): Promise<Guess> {
 /** Where the posterior is: by a hidden model's pilot, by simulation, or else by the model's own guess. */
 export async function locatePosterior(context: Context): Promise<Guess> {
   const { model, prior, pilot } = context;
-  return pilot?.guess ?? (model.simulate ? findMode(context) : prior.confine(model.guess()));
+  return (
+    pilot?.guess ??
+    (model.simulate ? findMode(context) : prior.confine(await guessFor(model, context.session.job)))
+  );
 }
 
 /** The option `reference`, or else the mode. */
@@ -130,5 +136,8 @@ export async function findReference(context: Context, options: Fields) {
     return { guess, reference: guess.estimate };
   }
   const reference = readVector('reference', options.reference, model.parameters.length, FINITE);
-  return { guess: pilot?.guess ?? { ...model.guess(), estimate: reference }, reference };
+  return {
+    guess: pilot?.guess ?? { ...(await guessFor(model, context.session.job)), estimate: reference },
+    reference,
+  };
 }

@@ -1,8 +1,10 @@
 /** Estimates of Z(θ)/Z(θ′) from a table's draws alone (Boland, Friel and Maire 2018, §2.4). */
 import { factorCholesky } from '../../math/cholesky.js';
-import { momentsOf, rowsOf } from '../../math/covariance.js';
+import { momentsGradually } from '../../math/covariance.js';
+import { finish, mapPausing, type Pausing } from '../../math/pauses.js';
+import { RecentCache } from '../../math/recent-cache.js';
 import { distance, dot, range } from '../../math/vector.js';
-import { scoreOf, type Model } from '../../models/model.js';
+import { scoresOf, type Model } from '../../models/model.js';
 import { Archive } from '../archive.js';
 import type { PrecomputedTable } from './table.js';
 
@@ -21,19 +23,29 @@ export class NormalizerRatios {
   readonly #neighbours = new Map<number, number[]>();
   readonly #links = new Map<number, number>();
   readonly #paths = new Map<number, Float64Array>();
-  readonly #anchors = new WeakMap<Float64Array, { point: number; logRatio: number }>();
+  readonly #anchors = new RecentCache<Float64Array, { point: number; logRatio: number }>();
 
-  constructor(model: Model, { points, summaries }: PrecomputedTable) {
-    const first = rowsOf(summaries[0], model.observed.length);
+  static *of(model: Model, { points, summaries }: PrecomputedTable): Pausing<NormalizerRatios> {
+    const { covariance } = yield* momentsGradually(yield* scoresOf(model, points[0], summaries[0]));
+    const archives = yield* mapPausing(points, (point, k) =>
+      Archive.of(model, point, summaries[k]),
+    );
+    return new NormalizerRatios(points, covariance, archives);
+  }
+
+  private constructor(
+    points: readonly Float64Array[],
+    covariance: Float64Array,
+    archives: Archive[],
+  ) {
     const size = points[0].length;
-    const { covariance } = momentsOf(first.map((own) => scoreOf(model, points[0], own)));
     const factor = factorCholesky(covariance, size).map((own) => (own === Infinity ? 1 : own));
     this.#points = points;
     this.#metric = Array.from(range(size), (b) =>
       new Float64Array(size).map((_, a) => (a >= b ? factor[a * size + b] : 0)),
     );
     this.#places = points.map((own) => this.#placeOf(own));
-    this.#archives = points.map((own, k) => Archive.of(model, own, summaries[k]));
+    this.#archives = archives;
   }
 
   #placeOf(theta: Float64Array): Float64Array {
@@ -41,17 +53,17 @@ export class NormalizerRatios {
   }
 
   /** log Z(θ) − log Z(point), by importance sampling from the point's draws. */
-  #from(point: number, theta: Float64Array): number {
-    return this.#archives[point].weigh(theta).logZ;
+  *#from(point: number, theta: Float64Array): Pausing<number> {
+    return (yield* this.#archives[point].weigh(theta)).logZ;
   }
 
-  #anchor(theta: Float64Array) {
+  *#anchor(theta: Float64Array) {
     let anchor = this.#anchors.get(theta);
     if (!anchor) {
       const place = this.#placeOf(theta);
       const distances = this.#places.map((own) => distance(own, place));
       const point = distances.indexOf(Math.min(...distances));
-      this.#anchors.set(theta, (anchor = { point, logRatio: this.#from(point, theta) }));
+      this.#anchors.set(theta, (anchor = { point, logRatio: yield* this.#from(point, theta) }));
     }
     return anchor;
   }
@@ -76,15 +88,15 @@ export class NormalizerRatios {
     return adjacent;
   }
 
-  #link(from: number, to: number): number {
+  *#link(from: number, to: number): Pausing<number> {
     const key = from * this.#points.length + to;
-    const link = this.#links.get(key) ?? this.#from(from, this.#points[to]);
+    const link = this.#links.get(key) ?? (yield* this.#from(from, this.#points[to]));
     this.#links.set(key, link);
     return link;
   }
 
   /** log Z of every point less that of `end`, each along a shortest path of adjacent points. */
-  #pathsTo(end: number): Float64Array {
+  *#pathsTo(end: number): Pausing<Float64Array> {
     let totals = this.#paths.get(end);
     if (!totals) {
       totals = new Float64Array(this.#points.length).fill(NaN).fill(0, end, end + 1);
@@ -92,10 +104,11 @@ export class NormalizerRatios {
       for (const point of queue) {
         for (const next of this.#adjacent(point)) {
           if (Number.isNaN(totals[next])) {
-            totals[next] = totals[point] + this.#link(point, next);
+            totals[next] = totals[point] + (yield* this.#link(point, next));
             queue.push(next);
           }
         }
+        yield;
       }
       this.#paths.set(end, totals);
     }
@@ -103,21 +116,21 @@ export class NormalizerRatios {
   }
 
   /** log Z(θ) − log Z(θ′). The single pivot is the point nearest θ′. */
-  logRatio(theta: Float64Array, proposed: Float64Array, estimator: Estimator): number {
-    const last = this.#anchor(proposed);
+  *logRatio(theta: Float64Array, proposed: Float64Array, estimator: Estimator): Pausing<number> {
+    const last = yield* this.#anchor(proposed);
     if (estimator === 'one-pivot') {
-      return this.#from(last.point, theta) - last.logRatio;
+      return (yield* this.#from(last.point, theta)) - last.logRatio;
     }
-    const first = this.#anchor(theta);
+    const first = yield* this.#anchor(theta);
     const between =
       estimator === 'direct-path'
-        ? this.#link(last.point, first.point)
-        : this.#pathsTo(last.point)[first.point];
+        ? yield* this.#link(last.point, first.point)
+        : (yield* this.#pathsTo(last.point))[first.point];
     return first.logRatio + between - last.logRatio;
   }
 
   covers(theta: Float64Array): boolean {
-    const { point } = this.#anchor(theta);
+    const { point } = finish(this.#anchor(theta));
     const [own, nearest] = [point, this.#adjacent(point).at(0) ?? point].map(
       (k) => this.#places[k],
     );

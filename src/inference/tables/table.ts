@@ -8,7 +8,8 @@ import {
   type Fields,
 } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
-import { FINITE, readVector } from '../../math/grid.js';
+import { FINITE, readVector, readVectorGradually } from '../../math/grid.js';
+import { mapPausing, type Pausing } from '../../math/pauses.js';
 import { clamp } from '../../math/vector.js';
 import type { Lengths, Model } from '../../models/model.js';
 import { readSweeps, recall, simulatorOf, type Context } from '../sampler.js';
@@ -66,7 +67,7 @@ export async function simulateAt(
 }
 
 /** A checked copy of a table from a file or a caller. */
-export function checkTable(given: unknown): PrecomputedTable {
+export function* checkTable(given: unknown): Pausing<PrecomputedTable> {
   const { model, points, summaries } = fieldsOf(given);
   if (
     typeof model !== 'string' ||
@@ -87,8 +88,8 @@ export function checkTable(given: unknown): PrecomputedTable {
     points: Array.from(points, (own, k) =>
       readVector(`points[${k}]`, own, lengthOf(points[0]), FINITE),
     ),
-    summaries: Array.from(summaries, (own, k) =>
-      readVector(`summaries[${k}]`, own, lengthOf(own), FINITE),
+    summaries: yield* mapPausing(summaries, (own, k) =>
+      readVectorGradually(`summaries[${k}]`, own, lengthOf(own), FINITE),
     ),
   };
   if (new Set(table.points.map(String)).size < points.length) {
@@ -98,11 +99,14 @@ export function checkTable(given: unknown): PrecomputedTable {
 }
 
 /** The table among `options`, if there is one, which must be for this model. */
-export function givenTable(model: Model, options: Fields): PrecomputedTable | undefined {
+export async function givenTable(
+  { model, session }: Context,
+  options: Fields,
+): Promise<PrecomputedTable | undefined> {
   if (options.table === undefined) {
     return undefined;
   }
-  const table = checkTable(options.table);
+  const table = await session.job.drive(checkTable(options.table));
   const { length } = model.observed;
   const fits =
     table.points[0].length === model.parameters.length &&

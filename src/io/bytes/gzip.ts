@@ -6,12 +6,14 @@
 import { Gunzip } from 'fflate';
 import type { Report } from '../report.js';
 import { updateCrc } from '../../math/crc32.js';
+import { Pieces } from './pieces.js';
 import { concatenate, viewOf, type Blocks } from './source.js';
 
 const TRAILER_BYTES = 8;
 
 export async function* gunzip(blocks: Blocks, report: Report): Blocks {
   const output: Uint8Array[] = [];
+  const pieces = new Pieces();
   let crc = 0;
   let length = 0;
   // A member's trailer is found when the next one starts, which may be a block later.
@@ -37,6 +39,7 @@ export async function* gunzip(blocks: Blocks, report: Report): Blocks {
     crc = updateCrc(crc, bytes);
     length += bytes.length;
     output.push(bytes);
+    pieces.noteOutput(bytes);
   });
   inflater.onmember = endMember;
 
@@ -54,7 +57,7 @@ export async function* gunzip(blocks: Blocks, report: Report): Blocks {
     previous = current;
     current = block;
     consumed += block.length;
-    yield* push(block, false);
+    for (const piece of pieces.of(block)) yield* push(piece, false);
   }
   yield* push(new Uint8Array(), true);
 }

@@ -5,15 +5,15 @@
 import { invalidOption } from '../../core/checks.js';
 import { CancelledError } from '../../core/errors.js';
 
+import type { Job } from '../../engine/job.js';
+import { copyInto, finish, type Pausing } from '../../math/pauses.js';
+
 /** The bytes of a file: in memory, a `File` or `Blob`, a `fetch` body, or a Node stream. */
 export type ByteSource = Uint8Array | Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
 
 export type Blocks = AsyncGenerator<Uint8Array, void>;
 
 export const BLOCK_BYTES = 2 ** 16;
-
-/** How often to let the event loop run, without which bytes in memory could not be cancelled. */
-const BLOCKS_PER_PAUSE = 64;
 
 const SOURCES = 'a Uint8Array, a Blob, or a stream of Uint8Array chunks';
 
@@ -24,22 +24,22 @@ interface Puller {
 }
 
 /** The blocks of `source`. Ending the generator early closes the source. */
-export async function* readBlocks(source: ByteSource, signal?: AbortSignal): Blocks {
+export async function* readBlocks(source: ByteSource, job: Job, signal?: AbortSignal): Blocks {
   const chunks = source instanceof Uint8Array ? [source] : pull(pullerOf(source), signal);
-  yield* reblock(chunks, signal);
+  yield* reblock(chunks, job);
 }
 
 /** Copies chunks into blocks, all but the last full. A source may thus reuse its buffer. */
 export async function* reblock(
   chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
-  signal?: AbortSignal,
+  job: Job,
 ): Blocks {
   let block = new Uint8Array(BLOCK_BYTES);
   let filled = 0;
-  let count = 0;
+
   for await (const chunk of chunks) {
     for (let offset = 0; offset < chunk.length;) {
-      if (signal?.aborted) throw new CancelledError(signal.reason);
+      job.throwIfStopped();
       const part = chunk.subarray(offset, offset + BLOCK_BYTES - filled);
       block.set(part, filled);
       offset += part.length;
@@ -48,9 +48,7 @@ export async function* reblock(
       yield block;
       block = new Uint8Array(BLOCK_BYTES);
       filled = 0;
-      if (signal && ++count % BLOCKS_PER_PAUSE === 0) {
-        await new Promise((resolve) => setTimeout(resolve));
-      }
+      await job.checkpoint();
     }
   }
   if (filled > 0) yield block.subarray(0, filled);
@@ -71,14 +69,19 @@ export async function peek(blocks: Blocks): Promise<Peeked> {
   return { head, blocks: all() };
 }
 
+export function joinBytes(parts: readonly Uint8Array[]): Pausing<Uint8Array<ArrayBuffer>> {
+  return copyInto(new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0)), parts);
+}
+
 export function concatenate(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
-  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
-  let offset = 0;
-  for (const part of parts) {
-    whole.set(part, offset);
-    offset += part.length;
-  }
-  return whole;
+  return finish(joinBytes(parts));
+}
+
+/** All the blocks in one array. */
+export async function gather(blocks: Blocks, job: Job): Promise<Uint8Array<ArrayBuffer>> {
+  const parts: Uint8Array[] = [];
+  for await (const block of blocks) parts.push(block);
+  return job.drive(joinBytes(parts));
 }
 
 export function viewOf(bytes: Uint8Array): DataView {

@@ -1,5 +1,12 @@
 /** Collects one column of a delimited file, and decides at the end if it is numbers or text. */
 import { show } from '../../core/checks.js';
+import {
+  COST,
+  fillGradually,
+  filterGradually,
+  mapGradually,
+  type Pausing,
+} from '../../math/pauses.js';
 import { Growing } from '../growing.js';
 import { MAX_LEVELS } from '../limits.js';
 import type { Report } from '../report.js';
@@ -7,6 +14,8 @@ import { MISSING_CODE, type Column } from '../table.js';
 import { COMMA, parseDecimal, parseNumber, POINT } from '../text/numbers.js';
 import { describeFormatting, mayBeThousands, normalizeText, parseGrouped } from './cells.js';
 import type { RecordSplitter } from './records.js';
+
+import { Levels } from '../levels.js';
 
 /** A character code that no text has. */
 const NO_MARK = -1;
@@ -45,7 +54,7 @@ export class ColumnBuilder {
   private readonly values = new Growing(Float64Array);
   /** A row's word, if it has one. It reaches only as far as the last word. */
   private codes: Growing<Int32Array<ArrayBuffer>> | undefined;
-  private readonly codeOfCell = new Map<string, number>();
+  private readonly cells = new Levels<string>();
   private firstWord: Sighting | undefined;
   private words = 0;
   private missing = 0;
@@ -74,22 +83,34 @@ export class ColumnBuilder {
     this.values.push(this.interpret(record.cell(field), record.line));
   }
 
+  *makeRoom(): Pausing {
+    yield* this.values.makeRoom();
+    if (this.codes) yield* this.codes.makeRoom();
+  }
+
   /** @param hint Is added to the error for a word among numbers, given the word's line. */
-  finish(hint: (line: number) => string): Column {
+  *finish(hint: (line: number) => string): Pausing<Column> {
     const { name, firstWord } = this;
     const values = this.values.view();
     if (!firstWord) return { kind: 'numeric', name, values };
-    if (!this.isCategorical) this.refuseStrayWords(firstWord, hint(firstWord.line));
+    if (!this.isCategorical) yield* this.refuseStrayWords(firstWord, hint(firstWord.line));
 
-    const levels = new Map<string, number>();
-    const levelOf = (text: string) => levels.get(text) ?? levels.set(text, levels.size).size - 1;
-    const recoded = Array.from(this.codeOfCell.keys(), (cell) => levelOf(normalizeText(cell)));
+    const levels = new Levels<string>();
+    const recoded = yield* mapGradually(this.cells.all, COST.object, (cell) =>
+      levels.codeOf(normalizeText(cell)),
+    );
     const words = this.codes?.view() ?? [];
-    const codes = new Int32Array(values.length).map((_, row) => {
-      if (!Number.isNaN(values[row])) return levelOf(String(values[row]));
-      return row < words.length && words[row] !== MISSING_CODE ? recoded[words[row]] : MISSING_CODE;
-    });
-    return { kind: 'text', name, codes, levels: [...levels.keys()] };
+    const codes = yield* fillGradually(
+      new Int32Array(values.length),
+      (row) => {
+        if (!Number.isNaN(values[row])) return levels.codeOf(String(values[row]));
+        return row < words.length && words[row] !== MISSING_CODE
+          ? recoded[words[row]]
+          : MISSING_CODE;
+      },
+      COST.lookup,
+    );
+    return { kind: 'text', name, codes, levels: levels.all };
   }
 
   /** The number in a cell. If it has none, NaN, and its word is stored. */
@@ -98,7 +119,7 @@ export class ColumnBuilder {
       this.missing++;
       return NaN;
     }
-    let code = this.codeOfCell.get(cell);
+    let code = this.cells.find(cell);
     if (code === undefined) {
       const value = this.isCategorical ? NaN : this.parse(cell, line);
       if (!Number.isNaN(value)) return value;
@@ -133,9 +154,8 @@ export class ColumnBuilder {
   }
 
   private addLevel(cell: string, line: number): number {
-    const code = this.codeOfCell.size;
     this.firstWord ??= { cell, line, column: this.name };
-    if (code === MAX_LEVELS) {
+    if (this.cells.all.length === MAX_LEVELS) {
       throw this.report.tooLarge(
         `there are more than ${MAX_LEVELS} different words, such as ${show(cell)}. ` +
           'Leave the column out with the drop option.',
@@ -143,15 +163,15 @@ export class ColumnBuilder {
       );
     }
     // A substring keeps its whole block of the file alive; a copy does not.
-    this.codeOfCell.set(structuredClone(cell), code);
-    return code;
+    return this.cells.codeOf(structuredClone(cell));
   }
 
-  private refuseStrayWords(word: Sighting, hint: string): void {
+  private *refuseStrayWords(word: Sighting, hint: string): Pausing {
     const numbers = this.values.length - this.missing - this.words;
     const isFormatted = (cell: string) => describeFormatting(cell) !== undefined;
-    const cells = [...this.codeOfCell.keys()];
-    if (numbers < this.words && cells.filter(isFormatted).length <= cells.length / 2) return;
+    const cells = this.cells.all;
+    const formatted = yield* filterGradually(cells, COST.lookup, isFormatted);
+    if (numbers < this.words && formatted.length <= cells.length / 2) return;
     const formatting = describeFormatting(word.cell);
     const problem = formatting
       ? `${show(word.cell)} ${formatting}.`

@@ -1,5 +1,6 @@
 /** Finds a table's delimiter: the one that cuts most of the first lines into equally many fields. */
 import { InputError } from '../../core/errors.js';
+import type { Pausing } from '../../math/pauses.js';
 import { delimiterOf, type ReadOptions } from '../options.js';
 import type { Report } from '../report.js';
 import { isComment, type TextFile } from '../text/lines.js';
@@ -25,14 +26,24 @@ export interface SplitSample {
   readonly rows: readonly SampleRow[];
 }
 
-export function splitSample(file: TextFile, options: ReadOptions, report: Report): SplitSample {
+export function* splitSample(
+  file: TextFile,
+  options: ReadOptions,
+  report: Report,
+): Pausing<SplitSample> {
   const declared = DECLARATION.exec(file.sample.at(0) ?? '')?.[1];
-  const split = (delimiter: string): SplitSample => ({
-    delimiter,
-    rows: sampleRows(file, declared === undefined ? 0 : 1, new RecordSplitter(delimiter, report)),
-  });
+  function* split(delimiter: string): Pausing<SplitSample> {
+    return {
+      delimiter,
+      rows: yield* sampleRows(
+        file,
+        declared === undefined ? 0 : 1,
+        new RecordSplitter(delimiter, report),
+      ),
+    };
+  }
   const given = options.delimiter === undefined ? declared : delimiterOf(options.delimiter);
-  if (given !== undefined) return split(given);
+  if (given !== undefined) return yield* split(given);
 
   let best: SplitSample | undefined;
   let bestScore = 0;
@@ -40,12 +51,12 @@ export function splitSample(file: TextFile, options: ReadOptions, report: Report
     const occurs = (text: string) =>
       text.includes(delimiter) || (delimiter === WHITESPACE && text.includes('\t'));
     if (delimiter === options.decimal || !file.sample.some(occurs)) continue;
-    const candidate = split(delimiter);
+    const candidate = yield* split(delimiter);
     const candidateScore = score(candidate);
     if (candidateScore > bestScore) [best, bestScore] = [candidate, candidateScore];
   }
   // A single column still needs a delimiter, by which to notice a line that has several fields.
-  return best ?? split(options.decimal === ',' ? ';' : ',');
+  return best ?? (yield* split(options.decimal === ',' ? ';' : ','));
 }
 
 /** The most common number of fields; the larger in a tie. */
@@ -55,7 +66,7 @@ export function usualWidth(rows: readonly Pick<SampleRow, 'cells'>[]): number {
   return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0]).at(0)?.[0] ?? 0;
 }
 
-function sampleRows(file: TextFile, from: number, splitter: RecordSplitter): SampleRow[] {
+function* sampleRows(file: TextFile, from: number, splitter: RecordSplitter): Pausing<SampleRow[]> {
   const records: { line: number; text: string; cells: string[] }[] = [];
   for (let i = from; i < file.sample.length; i++) {
     let cells: string[];
@@ -69,6 +80,7 @@ function sampleRows(file: TextFile, from: number, splitter: RecordSplitter): Sam
       cells = [splitter.text];
     }
     records.push({ line: splitter.line, text: splitter.text, cells });
+    yield;
   }
   const width = usualWidth(records.filter(({ text }) => !isComment(text)));
   return records.map(({ line, text, cells }) => ({

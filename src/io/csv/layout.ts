@@ -4,6 +4,7 @@
  * line that is passed over, other than a comment, is reported.
  */
 import { show } from '../../core/checks.js';
+import { COST, mapGradually, type Pausing } from '../../math/pauses.js';
 import { isConventionalTarget, positionNames } from '../names.js';
 import type { ReadOptions } from '../options.js';
 import { plural, type Report } from '../report.js';
@@ -27,17 +28,31 @@ class Body {
   private readonly isNumeric: readonly boolean[];
   private readonly missing: ReadonlySet<string>;
 
-  constructor(rows: readonly SampleRow[], missing: ReadonlySet<string>) {
-    this.rows = rows;
-    this.missing = missing;
+  static *of(rows: readonly SampleRow[], missing: ReadonlySet<string>): Pausing<Body> {
     const fields = usualWidth(rows);
     const regular = rows.filter(({ cells }) => cells.length === fields);
-    this.width = Math.max(...regular.map(({ cells }) => withoutEmptyEnd(cells).length));
+    const width = Math.max(...regular.map(({ cells }) => withoutEmptyEnd(cells).length));
     const lower = regular.slice(Math.floor(regular.length / 2));
-    this.isNumeric = Array.from({ length: this.width }, (_, column) => {
-      const cells = lower.map((row) => row.cells[column]).filter((cell) => !missing.has(cell));
-      return cells.filter(isValue).length > cells.length / 2;
-    });
+    const isNumeric = yield* mapGradually(
+      { length: width },
+      lower.length * COST.lookup,
+      (_, column) => {
+        const cells = lower.map((row) => row.cells[column]).filter((cell) => !missing.has(cell));
+        return cells.filter(isValue).length > cells.length / 2;
+      },
+    );
+    return new Body(rows, missing, isNumeric);
+  }
+
+  private constructor(
+    rows: readonly SampleRow[],
+    missing: ReadonlySet<string>,
+    isNumeric: readonly boolean[],
+  ) {
+    this.rows = rows;
+    this.missing = missing;
+    this.isNumeric = isNumeric;
+    this.width = isNumeric.length;
   }
 
   get hasNumbers(): boolean {
@@ -72,12 +87,17 @@ class Body {
   }
 }
 
-export function findLayout(sample: SplitSample, options: ReadOptions, report: Report): Layout {
+export function* findLayout(
+  sample: SplitSample,
+  options: ReadOptions,
+  report: Report,
+): Pausing<Layout> {
   const rows = sample.rows.filter((row) => !row.isComment);
   if (rows.length === 0) throw report.invalid('there are no data.');
-  const body = new Body(rows, missingMarkers(options.missingValues));
+  const body = yield* Body.of(rows, missingMarkers(options.missingValues));
 
   let header = options.header === false ? undefined : findHeader(body, sample.delimiter);
+  yield;
   if (options.header !== false) header ??= commentedHeader(sample, body);
   const top = header ?? firstBelowTitles(body, sample, report);
   if (options.header === true) header = top;

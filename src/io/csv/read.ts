@@ -1,5 +1,6 @@
 /** Streams a delimited text file into a table of typed columns. */
 import { show } from '../../core/checks.js';
+import { COST, mapGradually, mapPausing, type Pausing } from '../../math/pauses.js';
 import { Growing } from '../growing.js';
 import { checkLimit, checkTableSize } from '../limits.js';
 import type { ReadOptions } from '../options.js';
@@ -20,25 +21,38 @@ export async function readCsv(
   options: ReadOptions,
   report: Report,
 ): Promise<TableData> {
-  const sample = splitSample(file, options, report);
-  const layout = findLayout(sample, options, report);
+  const { job } = report;
+  const sample = await job.drive(splitSample(file, options, report));
+  const layout = await job.drive(findLayout(sample, options, report));
+  await job.checkpoint();
   const { names, headerLine, firstDataLine } = layout;
   if (firstDataLine === Infinity) throw report.invalid('there is a header but no data under it.');
   checkLimit('columns', names.length, report);
   const roles = select(names);
+  await job.checkpoint();
 
   const missing = missingMarkers(options.missingValues);
   const hasNumericMarker = [...missing].some(isValue);
   const notation = { decimal: options.decimal, missing, hasNumericMarker };
   const kept = names.flatMap((_, column) => (roles[column] === 'skip' ? [] : [column]));
   const fields = kept.map((column) => column + Number(layout.hasRowNames));
-  const builders = kept.map(
-    (column) => new ColumnBuilder(names[column], roles[column] === 'text', notation, report),
+  const builders = await job.drive(
+    mapGradually(
+      kept,
+      COST.object,
+      (column) => new ColumnBuilder(names[column], roles[column] === 'text', notation, report),
+    ),
   );
 
   const record = new RecordSplitter(sample.delimiter, report);
   const lines = new Growing(Uint32Array);
   const summary = new SummaryWatch();
+  function* makeRoom(): Pausing {
+    // The columns are as long as the list of lines, so they all fill up at once.
+    if (!lines.isNearlyFull) return;
+    yield* lines.makeRoom();
+    for (const builder of builders) yield* builder.makeRoom();
+  }
   await file.forEachLine((text, line) => {
     if (line < firstDataLine || !record.push(text, line)) return;
     if (!isDataRow(record, layout, report)) return;
@@ -46,14 +60,16 @@ export async function readCsv(
     lines.push(record.line);
     summary.see(record);
     for (let i = 0; i < builders.length; i++) builders[i].add(record, fields[i]);
-  });
+  }, makeRoom);
   record.finish();
   summary.refuse(report);
 
   const hint = (role: Role) => (line: number) => strayWordHint(line, layout, role);
-  const columns = builders.map((builder, i) => builder.finish(hint(roles[kept[i]])));
+  const columns = await job.drive(
+    mapPausing(builders, (builder, i) => builder.finish(hint(roles[kept[i]]))),
+  );
   checkDecimalMarks(builders, columns, sample.delimiter, report);
-  return { columns, lines: lines.finish(), hasHeader: headerLine !== undefined };
+  return { columns, lines: await job.drive(lines.finish()), hasHeader: headerLine !== undefined };
 }
 
 /** False for a blank row or a comment. A row with too few or too many fields is an error. */

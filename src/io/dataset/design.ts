@@ -1,6 +1,7 @@
 /** The record of how a file's columns became features, by which a later file is read alike. */
 import { fieldsOf } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
+import { COST, repeatGradually, type Pausing } from '../../math/pauses.js';
 import { LIMITS } from '../limits.js';
 import { isTextList } from '../options.js';
 
@@ -49,9 +50,18 @@ export function featureNamesOf(term: DesignTerm): string[] {
 }
 
 /** The numbers of the columns that are features. */
-export function featureIndicesOf({ firstIndex, width, omitted }: SparseDesign): Uint32Array {
+export function* featureIndicesOf({
+  firstIndex,
+  width,
+  omitted,
+}: SparseDesign): Pausing<Uint32Array> {
   const isOmitted = new Set(omitted);
-  return new Uint32Array(width).map((_, j) => firstIndex + j).filter((j) => !isOmitted.has(j));
+  const indices = new Uint32Array(width);
+  let count = 0;
+  yield* repeatGradually(width, COST.call, (j) => {
+    if (!isOmitted.has(firstIndex + j)) indices[count++] = firstIndex + j;
+  });
+  return indices.subarray(0, count);
 }
 
 /** Checks a design that has been through a file, where anything may have happened to it. */

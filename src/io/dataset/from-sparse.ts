@@ -1,6 +1,18 @@
 /** Builds a sparse design matrix from a LIBSVM or Matrix Market file, reusing its storage. */
 import { show } from '../../core/checks.js';
 import type { SparseMatrix } from '../../math/matrix.js';
+import {
+  copyInto,
+  COST,
+  eachGradually,
+  indexOfGradually,
+  mapGradually,
+  mapPausing,
+  repeatGradually,
+  sumGradually,
+  vectorOf,
+  type Pausing,
+} from '../../math/pauses.js';
 import { LABEL_NAME, type SparseFile } from '../formats/sparse.js';
 import { plural, type Report } from '../report.js';
 import { parseDigits } from '../text/numbers.js';
@@ -9,12 +21,12 @@ import type { Dataset, DatasetOptions, Features } from './types.js';
 
 const LEFT_OUT = -1;
 
-export function sparseToDataset(
+export function* sparseToDataset(
   file: SparseFile,
   given: SparseDesign | undefined,
   options: DatasetOptions,
   report: Report,
-): Dataset | Features {
+): Pausing<Dataset | Features> {
   const { matrix, labels, lines } = file;
   const { drop = [], extra: extraNames = [], categorical = [] } = options;
   if (categorical.length > 0 && !given) {
@@ -27,14 +39,14 @@ export function sparseToDataset(
   const apart = [...drop, ...extraNames];
   let target: Pick<Dataset, 'y' | 'targetName'> | undefined;
   if (labels && targetName === LABEL_NAME) {
-    target = { y: checkLabels(labels, lines, report), targetName };
+    target = { y: yield* checkLabels(labels, lines, report), targetName };
   } else if (targetName !== null) {
-    target = { y: column(targetName), targetName };
+    target = { y: yield* column(targetName), targetName };
     apart.push(targetName);
   }
-  const extra = Object.fromEntries(extraNames.map((name) => [name, column(name)]));
-
-  if (given) checkFit(file, given, report);
+  const extraValues = yield* mapPausing(extraNames, column);
+  const extra = Object.fromEntries(extraNames.map((name, k) => [name, extraValues[k]]));
+  if (given) yield* checkFit(file, given, report);
   else if (file.firstIndex === 0) report.warn('Index 0 occurs, so features are numbered from 0.');
   const design: SparseDesign = given ?? {
     kind: 'sparse',
@@ -46,9 +58,11 @@ export function sparseToDataset(
 
   const isPlain = design.firstIndex === 1 && design.omitted.length === 0;
   const isWhole = isPlain && matrix.shape[1] <= design.width;
-  const x = isWhole ? widen(matrix, design) : keepFeatures(file, design);
+  const x = isWhole ? widen(matrix, design) : yield* keepFeatures(file, design);
   if (x.shape[1] === 0) throw report.invalid('no column is left to use as a feature.');
-  const featureNames = isPlain ? undefined : Array.from(featureIndicesOf(design), String);
+  const featureNames = isPlain
+    ? undefined
+    : yield* mapGradually(yield* featureIndicesOf(design), COST.lookup, String);
   const { warnings } = report;
   return { x, featureNames, ...target, extra, lines, keptRows: undefined, design, warnings };
 }
@@ -79,21 +93,26 @@ function chooseTarget(file: SparseFile, options: DatasetOptions, report: Report)
   );
 }
 
-function checkLabels(labels: Float64Array, lines: Uint32Array, report: Report): Float64Array {
-  if (!labels.includes(NaN)) return labels;
-  const line = lines[labels.findIndex(Number.isNaN)];
+function* checkLabels(
+  labels: Float64Array,
+  lines: Uint32Array,
+  report: Report,
+): Pausing<Float64Array> {
+  const row = yield* indexOfGradually(labels, NaN);
+  if (row < 0) return labels;
+  const line = lines[row];
   throw report.invalid('expected a label before the features.', { line, column: 1 });
 }
 
 /** LIBSVM files end at their last non-zero, so their widths differ; other matrices must agree. */
-function checkFit(file: SparseFile, design: SparseDesign, report: Report): void {
+function* checkFit(file: SparseFile, design: SparseDesign, report: Report): Pausing {
   const { matrix, labels, firstIndex } = file;
   if (firstIndex < design.firstIndex) {
     throw report.invalid('index 0 occurs, but the model was fitted to indices that start at 1.');
   }
   if (!labels) {
     // Columns that are not features may be absent, as long as that moves no feature.
-    const needed = (featureIndicesOf(design).at(-1) ?? 0) + 1 - design.firstIndex;
+    const needed = ((yield* featureIndicesOf(design)).at(-1) ?? 0) + 1 - design.firstIndex;
     const fits = matrix.shape[1] >= needed && matrix.shape[1] <= design.width;
     if (fits && design.firstIndex === 1) return;
     throw report.invalid(
@@ -102,17 +121,26 @@ function checkFit(file: SparseFile, design: SparseDesign, report: Report): void 
     );
   }
   const last = design.firstIndex + design.width - 1;
-  const beyond = matrix.indices.reduce((sum, j) => sum + Number(firstIndex + j > last), 0);
+  const beyond = yield* sumGradually(matrix.indices.length, (k) =>
+    Number(firstIndex + matrix.indices[k] > last),
+  );
   if (beyond > 0) {
     report.warn(`Ignored ${plural(beyond, 'value')} past index ${last}, the model's last feature.`);
   }
 }
 
-function denseColumn({ shape, data, indices, indptr }: SparseMatrix, column: number): Float64Array {
-  return new Float64Array(shape[0]).map((_, i) => {
-    const k = indices.subarray(indptr[i], indptr[i + 1]).indexOf(column);
-    return k < 0 ? 0 : data[indptr[i] + k];
-  });
+function denseColumn(
+  { shape, data, indices, indptr }: SparseMatrix,
+  column: number,
+): Pausing<Float64Array> {
+  return vectorOf(
+    shape[0],
+    (i) => {
+      const k = indices.subarray(indptr[i], indptr[i + 1]).indexOf(column);
+      return k < 0 ? 0 : data[indptr[i] + k];
+    },
+    COST.lookup + data.length / shape[0],
+  );
 }
 
 function widen(matrix: SparseMatrix, { width }: SparseDesign): SparseMatrix {
@@ -120,14 +148,17 @@ function widen(matrix: SparseMatrix, { width }: SparseDesign): SparseMatrix {
 }
 
 /** Renumbers the design's features from 0 and removes all other entries, in place. */
-function keepFeatures({ matrix, firstIndex }: SparseFile, design: SparseDesign): SparseMatrix {
+function* keepFeatures(
+  { matrix, firstIndex }: SparseFile,
+  design: SparseDesign,
+): Pausing<SparseMatrix> {
   const { shape, data, indices, indptr } = matrix;
-  const features = featureIndicesOf(design);
+  const features = yield* featureIndicesOf(design);
   const featureOfIndex = new Int32Array(design.firstIndex + design.width).fill(LEFT_OUT);
-  features.forEach((index, feature) => (featureOfIndex[index] = feature));
+  yield* eachGradually(features, COST.call, (index, feature) => (featureOfIndex[index] = feature));
 
-  let kept = 0;
-  for (let i = 0, k = 0; i < shape[0]; i++) {
+  let [kept, k] = [0, 0];
+  yield* repeatGradually(shape[0], (1 + data.length / shape[0]) * COST.call, (i) => {
     for (; k < indptr[i + 1]; k++) {
       const feature = featureOfIndex.at(firstIndex + indices[k]) ?? LEFT_OUT;
       if (feature === LEFT_OUT) continue;
@@ -135,11 +166,15 @@ function keepFeatures({ matrix, firstIndex }: SparseFile, design: SparseDesign):
       data[kept++] = data[k];
     }
     indptr[i + 1] = kept;
-  }
+  });
   return {
     shape: [shape[0], features.length],
-    data: kept < data.length ? data.slice(0, kept) : data,
-    indices: kept < data.length ? indices.slice(0, kept) : indices,
+    data:
+      kept < data.length ? yield* copyInto(new Float64Array(kept), [data.subarray(0, kept)]) : data,
+    indices:
+      kept < data.length
+        ? yield* copyInto(new Uint32Array(kept), [indices.subarray(0, kept)])
+        : indices,
     indptr,
   };
 }

@@ -1,13 +1,23 @@
 /** Builds a dense design matrix from typed columns, by a design that is learnt or given. */
 import { show } from '../../core/checks.js';
 import type { DenseMatrix } from '../../math/matrix.js';
+import {
+  COST,
+  eachGradually,
+  fillGradually,
+  findGradually,
+  mapGradually,
+  mapPausing,
+  vectorOf,
+  type Pausing,
+} from '../../math/pauses.js';
 import { checkLimit } from '../limits.js';
 import { listOf, type Report } from '../report.js';
 import {
-  asNumeric,
-  asText,
   holdsNumbers,
   MISSING_CODE,
+  toNumeric,
+  toText,
   type Column,
   type TableData,
   type TextColumn,
@@ -19,46 +29,47 @@ import type { ColumnPlan } from './plan.js';
 import { learnTerm, usableColumns } from './terms.js';
 import type { Dataset, DatasetOptions, Features, MissingPolicy } from './types.js';
 
+import { findRepeat } from '../levels.js';
+
 /** Rows are filled a tile at a time, so that the part of x being written stays in the cache. */
 const TILE_ROWS = 256;
 
-export function tableToDataset(
+export function* tableToDataset(
   { columns, lines }: TableData,
   plan: ColumnPlan,
   options: DatasetOptions,
   report: Report,
-): Dataset | Features {
+): Pausing<Dataset | Features> {
   const { missing = 'error' } = options;
   const positions = new Map(columns.map(({ name }, i) => [name, i]));
   const named = (name: string) => columns[positions.get(name) ?? NaN];
-  const numeric = (column: Column) => asNumeric(column, lines, report);
+  const numeric = (column: Column) => toNumeric(column, lines, report);
 
   const target = plan.target === undefined ? undefined : named(plan.target);
-  const extra = plan.extra.map((name) => numeric(named(name)));
+  const extra = yield* mapPausing(plan.extra, (name) => numeric(named(name)));
   const given = plan.terms;
-  const candidates = plan.features.map(named).map((column, i) => {
+  const candidates = yield* mapPausing(plan.features.map(named), function* (column, i) {
     const term = given?.[i];
-    if (term && 'levels' in term) return keepKnown(asText(column), term, lines, missing, report);
+    if (term && 'levels' in term)
+      return yield* keepKnown(yield* toText(column), term, lines, missing, report);
     const isNumeric = term ?? (holdsNumbers(column) && !plan.categorical.has(column.name));
-    return isNumeric ? numeric(column) : column;
+    return isNumeric ? yield* numeric(column) : column;
   });
-  const usable = given ? candidates : usableColumns(candidates, plan.categorical, report);
+  const usable = given ? candidates : yield* usableColumns(candidates, plan.categorical, report);
 
   const required = target ? [target, ...extra] : extra;
-  const rows = rowsToKeep({ features: usable, required, lines }, missing, report);
-  const terms = given ?? usable.map((column) => learnTerm(column, rows, report));
-  const featureNames = checkFeatureNames(terms.flatMap(featureNamesOf), report);
+  const rows = yield* rowsToKeep({ features: usable, required, lines }, missing, report);
+  const terms = given ?? (yield* mapPausing(usable, (column) => learnTerm(column, rows, report)));
+  const featureNames = yield* checkFeatureNames(terms.flatMap(featureNamesOf), report);
   checkLimit('values', rows.length * featureNames.length, report);
 
-  const pick = (values: Float64Array) =>
-    new Float64Array(rows.length).map((_, i) => values[rows[i]]);
+  const pick = (values: Float64Array) => vectorOf(rows.length, (i) => values[rows[i]]);
+  const picked = yield* mapPausing(extra, ({ values }) => pick(values));
   const features: Features = {
-    x: fillMatrix(usable, terms, rows, featureNames.length),
+    x: yield* fillMatrix(usable, terms, rows, featureNames.length),
     featureNames,
-    extra: Object.fromEntries(
-      (options.extra ?? []).map((name, i) => [name, pick(extra[i].values)]),
-    ),
-    lines: rows.map((row) => lines[row]),
+    extra: Object.fromEntries((options.extra ?? []).map((name, i) => [name, picked[i]])),
+    lines: yield* fillGradually(new Uint32Array(rows.length), (i) => lines[rows[i]]),
     keptRows: rows.length < lines.length ? rows : undefined,
     design: options.design ?? {
       kind: 'table',
@@ -70,22 +81,21 @@ export function tableToDataset(
   if (!target) return features;
   const y =
     target.kind === 'numeric'
-      ? pick(target.values)
-      : Array.from(rows, (row) => target.levels[target.codes[row]]);
+      ? yield* pick(target.values)
+      : yield* mapGradually(rows, COST.call, (row) => target.levels[target.codes[row]]);
   return { ...features, y, targetName: target.name };
 }
 
-function checkFeatureNames(names: string[], report: Report): string[] {
+function* checkFeatureNames(names: string[], report: Report): Pausing<string[]> {
   if (names.length === 0) {
     throw report.invalid(
       ['no column is left to use as a feature.', ...report.warnings].join(' ') +
         ' If the columns were not told apart, set the delimiter option.',
     );
   }
-  const seen = new Set<string>();
-  const repeated = names.find((name) => seen.size === seen.add(name).size);
-  if (repeated !== undefined) {
-    throw report.invalid(`two features would be named ${show(repeated)}. Rename a column.`);
+  const repeat = yield* findRepeat(names);
+  if (repeat >= 0) {
+    throw report.invalid(`two features would be named ${show(names[repeat])}. Rename a column.`);
   }
   return names;
 }
@@ -103,20 +113,20 @@ function matchLevels({ levels }: TextColumn, term: CategoricalTerm): number[] {
 }
 
 /** The column with the levels that the term lacks made missing, if the policy allows any. */
-function keepKnown(
+function* keepKnown(
   column: TextColumn,
   term: CategoricalTerm,
   lines: Uint32Array,
   policy: MissingPolicy,
   report: Report,
-): TextColumn {
+): Pausing<TextColumn> {
   const { name, codes, levels } = column;
   const matches = matchLevels(column, term);
   const unseen = levels.filter((_, code) => matches[code] === MISSING_CODE);
   if (unseen.length === 0) return column;
   const isUnseen = (code: number) => code !== MISSING_CODE && matches[code] === MISSING_CODE;
   if (policy === 'error') {
-    const row = codes.findIndex(isUnseen);
+    const row = yield* findGradually(codes.length, COST.call, (at) => isUnseen(codes[at]));
     throw report.invalid(
       `the model has not seen the level ${show(levels[codes[row]])}; it knows ` +
         `${listOf(term.levels)}. Correct it, or set the missing option to drop or mean.`,
@@ -126,21 +136,27 @@ function keepKnown(
   report.warn(
     `In column ${show(name)}, levels new to the model count as missing: ${listOf(unseen)}.`,
   );
-  return { ...column, codes: codes.map((code) => (isUnseen(code) ? MISSING_CODE : code)) };
+  return {
+    ...column,
+    codes: yield* fillGradually(new Int32Array(codes.length), (row) =>
+      isUnseen(codes[row]) ? MISSING_CODE : codes[row],
+    ),
+  };
 }
 
-function fillMatrix(
+function* fillMatrix(
   columns: readonly Column[],
   terms: readonly DesignTerm[],
   rows: Uint32Array,
   width: number,
-): DenseMatrix {
+): Pausing<DenseMatrix> {
   const data = new Float64Array(rows.length * width);
-  const writers = terms.map((term, j) => writerOf(columns[j], term, data, width));
+  const writers = yield* mapPausing(terms, (term, j) => writerOf(columns[j], term, data, width));
   for (let top = 0; top < rows.length; top += TILE_ROWS) {
     const tile = rows.subarray(top, top + TILE_ROWS);
     let start = top * width;
-    for (const write of writers) start += write(tile, start);
+
+    yield* eachGradually(writers, TILE_ROWS * COST.call, (write) => (start += write(tile, start)));
   }
   return { shape: [rows.length, width], data };
 }
@@ -148,8 +164,13 @@ function fillMatrix(
 /** Writes a term's features for some rows, the first at `start`, and tells how many it has. */
 type Writer = (rows: Uint32Array, start: number) => number;
 
-function writerOf(column: Column, term: DesignTerm, data: Float64Array, stride: number): Writer {
-  if ('levels' in term) return indicatorWriter(asText(column), term, data, stride);
+function* writerOf(
+  column: Column,
+  term: DesignTerm,
+  data: Float64Array,
+  stride: number,
+): Pausing<Writer> {
+  if ('levels' in term) return indicatorWriter(yield* toText(column), term, data, stride);
   if (column.kind === 'text') throw new TypeError('A numeric term needs a numeric column.');
   const { values } = column;
   return (rows, start) => {

@@ -1,5 +1,14 @@
 /** Applies the policy for missing values, and says what it did. */
 import { show } from '../../core/checks.js';
+import {
+  copyInto,
+  COST,
+  indexOfGradually,
+  mapPausing,
+  repeatGradually,
+  sumGradually,
+  type Pausing,
+} from '../../math/pauses.js';
 import { listOf, plural, type Report } from '../report.js';
 import { isMissing, MISSING_CODE, type Column } from '../table.js';
 import type { MissingPolicy } from './types.js';
@@ -12,18 +21,27 @@ export interface UsedColumns {
 }
 
 /** The indices of the rows to keep. Infinite values are refused under every policy. */
-export function rowsToKeep(used: UsedColumns, policy: MissingPolicy, report: Report): Uint32Array {
+export function* rowsToKeep(
+  used: UsedColumns,
+  policy: MissingPolicy,
+  report: Report,
+): Pausing<Uint32Array> {
   const { lines } = used;
-  [...used.required, ...used.features].forEach((column) => refuseInfinite(column, lines, report));
-  const required = used.required.filter(hasMissing);
-  const features = used.features.filter(hasMissing);
+  for (const column of [...used.required, ...used.features])
+    yield* refuseInfinite(column, lines, report);
+  const required = yield* thoseWithMissing(used.required);
+  const features = yield* thoseWithMissing(used.features);
   const dropping = policy === 'mean' ? required : [...required, ...features];
 
-  const all = new Uint32Array(lines.length).map((_, row) => row);
-  const isIncomplete = (row: number) => dropping.some((column) => isMissing(column, row));
-  const rows = dropping.length === 0 ? all : all.filter((row) => !isIncomplete(row));
+  const all = new Uint32Array(lines.length);
+  let [count, first] = [0, -1];
+  yield* repeatGradually(all.length, (1 + dropping.length) * COST.call, (row) => {
+    if (!dropping.some((column) => isMissing(column, row))) all[count++] = row;
+    else if (first < 0) first = row;
+  });
+  const rows =
+    count < all.length ? yield* copyInto(new Uint32Array(count), [all.subarray(0, count)]) : all;
   if (rows.length < all.length) {
-    const first = all.findIndex(isIncomplete);
     const lost = `${all.length - rows.length} of ${plural(all.length, 'row')}`;
     const place = { line: lines[first], column: dropping.find((c) => isMissing(c, first))?.name };
     if (policy === 'error') {
@@ -39,21 +57,28 @@ export function rowsToKeep(used: UsedColumns, policy: MissingPolicy, report: Rep
         `the first on ${report.unit} ${place.line}.`,
     );
   }
-  if (policy === 'mean') warnOfImputation(features, rows, report);
+  if (policy === 'mean') yield* warnOfImputation(features, rows, report);
   return rows;
 }
 
-function hasMissing(column: Column): boolean {
-  return column.kind === 'numeric'
-    ? column.values.includes(NaN)
-    : column.codes.includes(MISSING_CODE);
+function* thoseWithMissing(columns: readonly Column[]): Pausing<Column[]> {
+  const firstRows = yield* mapPausing(columns, (column) =>
+    column.kind === 'numeric'
+      ? indexOfGradually(column.values, NaN)
+      : indexOfGradually(column.codes, MISSING_CODE),
+  );
+  return columns.filter((_, j) => firstRows[j] >= 0);
 }
 
-function refuseInfinite(column: Column, lines: Uint32Array, report: Report): void {
+function* refuseInfinite(column: Column, lines: Uint32Array, report: Report): Pausing {
   if (column.kind === 'text') return;
   const { name, values } = column;
-  if (values.includes(Infinity) || values.includes(-Infinity)) {
-    const row = values.findIndex((value) => Math.abs(value) === Infinity);
+  const rows = [
+    yield* indexOfGradually(values, Infinity),
+    yield* indexOfGradually(values, -Infinity),
+  ];
+  const row = Math.min(...rows.filter((at) => at >= 0));
+  if (row < Infinity) {
     throw report.invalid('the value is infinite. Correct it, or make it a missing value.', {
       line: lines[row],
       column: name,
@@ -61,12 +86,12 @@ function refuseInfinite(column: Column, lines: Uint32Array, report: Report): voi
   }
 }
 
-function warnOfImputation(columns: readonly Column[], rows: Uint32Array, report: Report): void {
+function* warnOfImputation(columns: readonly Column[], rows: Uint32Array, report: Report): Pausing {
+  const totals = yield* mapPausing(columns, (column) =>
+    sumGradually(rows.length, (i) => Number(isMissing(column, rows[i]))),
+  );
   const counts = columns
-    .map((column) => ({
-      name: column.name,
-      count: rows.reduce((sum, row) => sum + Number(isMissing(column, row)), 0),
-    }))
+    .map(({ name }, j) => ({ name, count: totals[j] }))
     .filter(({ count }) => count > 0);
   if (counts.length > 0) {
     const list = listOf(counts, ({ name, count }) => `${count} in ${show(name)}`);

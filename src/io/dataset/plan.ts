@@ -1,5 +1,6 @@
 /** Decides from a table's names which column is the target, which are extra and which features. */
 import { show } from '../../core/checks.js';
+import { finish } from '../../math/pauses.js';
 import { checkLimit } from '../limits.js';
 import { ColumnNames } from '../names.js';
 import { rolesOf } from '../read-table.js';
@@ -72,7 +73,10 @@ export class ColumnPlan {
   private termsOf(design: Design): readonly DesignTerm[] {
     if (design.kind === 'table') return design.terms;
     checkLimit('columns', design.width, this.report);
-    return Array.from(featureIndicesOf(design), (index) => ({ name: String(index), mean: 0 }));
+    return Array.from(finish(featureIndicesOf(design)), (index) => ({
+      name: String(index),
+      mean: 0,
+    }));
   }
 
   /** Where names are mere positions, one column more than expected may have shifted them all. */

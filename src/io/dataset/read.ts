@@ -29,12 +29,15 @@ export async function readDataset(
   options: DatasetOptions = {},
 ): Promise<Dataset | Features> {
   checkOptions(options);
-  const report = new Report(options.fileName);
+  const report = new Report(options.fileName, options.signal);
   const plan = new ColumnPlan(options, report);
   const contents = await readContents(source, plan.select, options, report);
-  return contents.kind === 'sparse' && options.design?.kind !== 'table'
-    ? sparseToDataset(contents.sparse, options.design, options, report)
-    : tableToDataset(toTable(contents, plan.select, report), plan, options, report);
+  const { job } = report;
+  if (contents.kind === 'sparse' && options.design?.kind !== 'table') {
+    return job.drive(sparseToDataset(contents.sparse, options.design, options, report));
+  }
+  const table = await job.drive(toTable(contents, plan.select, report));
+  return job.drive(tableToDataset(table, plan, options, report));
 }
 
 function checkOptions(options: DatasetOptions): void {

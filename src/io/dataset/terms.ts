@@ -1,5 +1,15 @@
 /** Learns from a table's columns which of them can be features, and their means and levels. */
 import { caseWarnings, show } from '../../core/checks.js';
+import {
+  COST,
+  eachGradually,
+  findGradually,
+  foldRanges,
+  mapPausing,
+  sumGradually,
+  type Pausing,
+} from '../../math/pauses.js';
+import { sortByGradually } from '../../math/sort.js';
 import { listOf, plural, type Report } from '../report.js';
 import { MISSING_CODE, type Column, type NumericColumn, type TextColumn } from '../table.js';
 import type { CategoricalTerm, NumericTerm, DesignTerm } from './design.js';
@@ -14,24 +24,26 @@ const MAX_INDICATORS = 1000;
 const MIN_IDENTIFIERS = 8;
 
 /** The columns without those that are empty, or that name rows rather than describe them. */
-export function usableColumns(
+export function* usableColumns(
   columns: readonly Column[],
   categorical: ReadonlySet<string>,
   report: Report,
-): Column[] {
+): Pausing<Column[]> {
   const empty: string[] = [];
-  const usable = columns.filter((column) => {
+  const isUsable = yield* mapPausing(columns, function* (column) {
     const { name } = column;
     if (column.kind === 'numeric') {
-      if (isRowCounter(column)) {
+      if (yield* isRowCounter(column)) {
         report.warn(`Column ${show(name)} counts the rows. Leave it out with the drop option.`);
       }
-      const isEmpty = column.values.every(Number.isNaN);
+      const { values } = column;
+      const isEmpty =
+        (yield* findGradually(values.length, COST.call, (row) => !Number.isNaN(values[row]))) < 0;
       if (isEmpty) empty.push(name);
       return !isEmpty;
     }
     const { levels, codes } = column;
-    const present = codes.reduce((sum, code) => sum + Number(code !== MISSING_CODE), 0);
+    const present = yield* sumGradually(codes.length, (row) => Number(codes[row] !== MISSING_CODE));
     const isIdentifier = levels.length >= MIN_IDENTIFIERS && levels.length > present / 2;
     if (categorical.has(name) || !(isIdentifier || levels.length > MAX_INDICATORS)) return true;
     report.warn(
@@ -44,44 +56,57 @@ export function usableColumns(
   if (empty.length > 0) {
     report.warn(`Left out ${plural(empty.length, 'column')} with no values: ${listOf(empty)}.`);
   }
-  return usable;
+  return columns.filter((_, j) => isUsable[j]);
 }
 
 /** The term of a column, from the given rows alone. */
-export function learnTerm(column: Column, rows: Uint32Array, report: Report): DesignTerm {
+export function learnTerm(column: Column, rows: Uint32Array, report: Report): Pausing<DesignTerm> {
   return column.kind === 'numeric' ? numericTerm(column, rows) : textTerm(column, rows, report);
 }
 
-function isRowCounter({ name, values }: NumericColumn): boolean {
+function* isRowCounter({ name, values }: NumericColumn): Pausing<boolean> {
   return (
     /^(id|index|row|no\.?|nr|#|X|\.\.\.1)$|[_. ]id$/i.test(name) &&
     values.length >= MIN_IDENTIFIERS &&
-    values.every((value, row) => value === values[0] + row)
+    (yield* findGradually(values.length, COST.call, (row) => values[row] !== values[0] + row)) < 0
   );
 }
 
-function numericTerm({ name, values }: NumericColumn, rows: Uint32Array): NumericTerm {
+function* numericTerm({ name, values }: NumericColumn, rows: Uint32Array): Pausing<NumericTerm> {
   // Scaling by a power of two is exact, and keeps the sum of huge values finite.
   const scale = 2 ** -32;
-  let sum = 0;
-  let count = 0;
-  for (let i = 0; i < rows.length; i++) {
-    const value = values[rows[i]];
-    if (Number.isNaN(value)) continue;
-    sum += value * scale;
-    count++;
-  }
+  const { sum, count } = yield* foldRanges(
+    rows.length,
+    4,
+    { sum: 0, count: 0 },
+    (start, end, { sum, count }) => {
+      for (let i = start; i < end; i++) {
+        const value = values[rows[i]];
+        if (Number.isNaN(value)) continue;
+        sum += value * scale;
+        count++;
+      }
+      return { sum, count };
+    },
+  );
   return { name, mean: count === 0 ? 0 : sum / count / scale };
 }
 
-function textTerm(column: TextColumn, rows: Uint32Array, report: Report): CategoricalTerm {
+function* textTerm(
+  column: TextColumn,
+  rows: Uint32Array,
+  report: Report,
+): Pausing<CategoricalTerm> {
   const { name, codes } = column;
   const tally = column.levels.map((level) => ({ level, count: 0 }));
-  for (const row of rows) {
+  yield* eachGradually(rows, COST.call, (row) => {
     if (codes[row] !== MISSING_CODE) tally[codes[row]].count++;
-  }
+  });
   // Sorted, so that the baseline depends on neither the order of the rows nor the locale.
-  const seen = tally.filter(({ count }) => count > 0).sort((a, b) => compare(a.level, b.level));
+  const seen = yield* sortByGradually(
+    tally.filter(({ count }) => count > 0),
+    (a, b) => compare(a.level, b.level),
+  );
   const levels = seen.map(({ level }) => level);
   const total = seen.reduce((sum, { count }) => sum + count, 0);
 

@@ -3,6 +3,7 @@
  * sparse rows. Indices count from 1 unless a 0 occurs, and may come in any order.
  */
 import { show } from '../../core/checks.js';
+import { inRanges, type Pausing } from '../../math/pauses.js';
 import { Growing } from '../growing.js';
 import { checkLimit } from '../limits.js';
 import type { Report } from '../report.js';
@@ -24,8 +25,11 @@ export function looksLikeLibsvm(sample: readonly string[]): boolean {
 
 export async function readLibsvm(file: TextFile, report: Report): Promise<SparseFile> {
   const rows = new RowCollector(report);
-  await file.forEachLine((text, line) => rows.add(text, line));
-  return rows.finish();
+  await file.forEachLine(
+    (text, line) => rows.add(text, line),
+    () => rows.makeRoom(),
+  );
+  return report.job.drive(rows.finish());
 }
 
 class RowCollector {
@@ -59,21 +63,28 @@ class RowCollector {
     checkLimit('values', this.data.length, this.report, { line });
   }
 
-  finish(): SparseFile {
+  *makeRoom(): Pausing {
+    for (const list of [this.data, this.indices, this.indptr, this.labels, this.lines])
+      yield* list.makeRoom();
+  }
+
+  *finish(): Pausing<SparseFile> {
     if (this.lines.length === 0) throw this.report.invalid('there are no data.');
     const firstIndex = this.hasIndexZero ? 0 : 1;
-    const indices = this.indices.finish();
-    for (let k = 0; k < indices.length; k++) indices[k] -= firstIndex;
+    const indices = yield* this.indices.finish();
+    yield* inRanges(indices.length, 1, (start, end) => {
+      for (let k = start; k < end; k++) indices[k] -= firstIndex;
+    });
     return {
       matrix: {
         shape: [this.lines.length, this.largestIndex + 1 - firstIndex],
-        data: this.data.finish(),
+        data: yield* this.data.finish(),
         indices,
-        indptr: this.indptr.finish(),
+        indptr: yield* this.indptr.finish(),
       },
       firstIndex,
-      labels: this.labels.finish(),
-      lines: this.lines.finish(),
+      labels: yield* this.labels.finish(),
+      lines: yield* this.lines.finish(),
     };
   }
 

@@ -3,6 +3,14 @@
  * into sparse rows, array files into a dense grid. A symmetric matrix gets both its triangles.
  */
 import { show } from '../../core/checks.js';
+import {
+  copyInto,
+  COST,
+  finish,
+  inRanges,
+  repeatGradually,
+  type Pausing,
+} from '../../math/pauses.js';
 import type { GridLike } from '../grid.js';
 import { Growing } from '../growing.js';
 import { checkLimit, checkTableSize } from '../limits.js';
@@ -41,16 +49,21 @@ export async function readMatrixMarket(
 ): Promise<SparseFile | GridLike> {
   let banner: string[] | undefined;
   let entries: EntryCollector | undefined;
-  await file.forEachLine((text, line) => {
-    const start = skipBlanks(text, 0);
-    if (start === text.length) return;
-    if (!banner) banner = parseBanner(text, line, report);
-    else if (text.startsWith('%', start)) return;
-    else if (entries) entries.add(text, line);
-    else entries = new EntryCollector(parseHeader(banner, text, line, report), report);
-  });
+  await file.forEachLine(
+    (text, line) => {
+      const start = skipBlanks(text, 0);
+      if (start === text.length) return;
+      if (!banner) banner = parseBanner(text, line, report);
+      else if (text.startsWith('%', start)) return;
+      else if (entries) entries.add(text, line);
+      else entries = new EntryCollector(parseHeader(banner, text, line, report), report);
+    },
+    function* () {
+      if (entries) yield* entries.makeRoom();
+    },
+  );
   if (!entries) throw report.invalid('the line that gives the size of the matrix is missing.');
-  return entries.finish();
+  return report.job.drive(entries.finish());
 }
 
 function parseBanner(text: string, line: number, report: Report): string[] {
@@ -121,7 +134,11 @@ class EntryCollector {
     if (mirror !== 0 && row !== column) this.store(column, row, mirror * value);
   }
 
-  finish(): SparseFile | GridLike {
+  *makeRoom(): Pausing {
+    for (const list of [this.rowOf, this.columnOf, this.values]) yield* list.makeRoom();
+  }
+
+  finish(): Pausing<SparseFile | GridLike> {
     const { isSparse, entries } = this.header;
     if (this.count < entries) {
       throw this.report.invalid(`it ends after ${this.count} of the ${entries} entries declared.`);
@@ -156,42 +173,44 @@ class EntryCollector {
   }
 
   /** Array files list columns in turn, and of a symmetric matrix only the lower triangle. */
-  private toDense(): GridLike {
+  private *toDense(): Pausing<GridLike> {
     const { rows, columns, mirror } = this.header;
     const data = new Float64Array(rows * columns);
     let k = 0;
     for (let j = 0; j < columns; j++) {
-      for (let i = mirror === 0 ? 0 : j + Number(mirror < 0); i < rows; i++, k++) {
-        data[i * columns + j] = this.values.items[k];
-        if (mirror !== 0) data[j * columns + i] = mirror * this.values.items[k];
-      }
+      const top = mirror === 0 ? 0 : j + Number(mirror < 0);
+      yield* inRanges(rows - top, COST.lookup, (start, end) => {
+        for (let i = top + start; i < top + end; i++, k++) {
+          data[i * columns + j] = this.values.items[k];
+          if (mirror !== 0) data[j * columns + i] = mirror * this.values.items[k];
+        }
+      });
     }
     return { shape: [rows, columns], data };
   }
 
   /** A counting sort by row. */
-  private toSparse(): SparseFile {
+  private *toSparse(): Pausing<SparseFile> {
     const { rows, columns } = this.header;
     const { length } = this.values;
     const indptr = new Uint32Array(rows + 1);
-    for (let k = 0; k < length; k++) indptr[this.rowOf.items[k] + 1]++;
-    for (let i = 0; i < rows; i++) indptr[i + 1] += indptr[i];
-
-    const next = indptr.slice(0, rows);
+    yield* repeatGradually(length, COST.call, (k) => indptr[this.rowOf.items[k] + 1]++);
+    yield* repeatGradually(rows, COST.call, (i) => (indptr[i + 1] += indptr[i]));
+    const next = yield* copyInto(new Uint32Array(rows + 1), [indptr]);
     const indices = new Uint32Array(length);
     const data = new Float64Array(length);
-    for (let k = 0; k < length; k++) {
+    yield* repeatGradually(length, COST.lookup, (k) => {
       const to = next[this.rowOf.items[k]]++;
       indices[to] = this.columnOf.items[k];
       data[to] = this.values.items[k];
-    }
-    for (let i = 0; i < rows; i++) {
+    });
+    yield* repeatGradually(rows, (1 + length / rows) * COST.lookup, (i) => {
       const repeated = sortRow(indices, data, indptr[i], indptr[i + 1]);
       if (repeated !== undefined) {
         throw this.report.invalid(`the entry (${i + 1}, ${repeated + 1}) is given twice.`);
       }
-    }
+    });
     const matrix = { shape: [rows, columns] as const, data, indices, indptr };
-    return { matrix, firstIndex: 1, labels: undefined, lines: rowNumbers(rows) };
+    return { matrix, firstIndex: 1, labels: undefined, lines: yield* rowNumbers(rows) };
   }
 }

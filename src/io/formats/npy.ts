@@ -4,9 +4,10 @@
  */
 import { show } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
+import { COST, fillGradually, foldRanges, inRanges, type Pausing } from '../../math/pauses.js';
 import { bytesOfLatin1, latin1, NPY_SIGNATURE } from '../bytes/signatures.js';
 import { concatenate, viewOf, type Peeked } from '../bytes/source.js';
-import { checkGrid, sizeOf, type GridData, type GridLike } from '../grid.js';
+import { checkGrid, sizeOf, zerosLike, type GridData, type GridLike } from '../grid.js';
 import { checkArraySize } from '../limits.js';
 import type { Report } from '../report.js';
 
@@ -61,9 +62,9 @@ export async function readNpy({ head, blocks }: Peeked, report: Report): Promise
   if (filled < bytes.length) {
     throw report.invalid(`it is cut short, with ${filled} of ${bytes.length} bytes of values.`);
   }
-  if (header.isBigEndian) swapBytes(bytes, itemBytes);
-  const data = decodeValues(bytes.buffer, header.type, report);
-  return { shape, data: header.isFortran ? toCOrder(data, shape) : data };
+  if (header.isBigEndian) await report.job.drive(swapBytes(bytes, itemBytes));
+  const data = await report.job.drive(decodeValues(bytes.buffer, header.type, report));
+  return { shape, data: header.isFortran ? await report.job.drive(toCOrder(data, shape)) : data };
 }
 
 /** An array of any shape as a .npy file, in the NumPy type that matches its typed array. */
@@ -117,35 +118,39 @@ function parseHeader(head: Uint8Array, report: Report): Header {
   };
 }
 
-function swapBytes(bytes: Uint8Array, itemBytes: number): void {
-  for (let item = 0; item < bytes.length; item += itemBytes) {
-    for (let low = item, high = item + itemBytes - 1; low < high; low++, high--) {
-      const byte = bytes[low];
-      bytes[low] = bytes[high];
-      bytes[high] = byte;
+function swapBytes(bytes: Uint8Array, itemBytes: number): Pausing {
+  return inRanges(bytes.length / itemBytes, itemBytes, (start, end) => {
+    for (let item = start * itemBytes; item < end * itemBytes; item += itemBytes) {
+      for (let low = item, high = item + itemBytes - 1; low < high; low++, high--) {
+        const byte = bytes[low];
+        bytes[low] = bytes[high];
+        bytes[high] = byte;
+      }
     }
-  }
+  });
 }
 
-function decodeValues(buffer: ArrayBuffer, type: string, report: Report): GridData {
+function* decodeValues(buffer: ArrayBuffer, type: string, report: Report): Pausing<GridData> {
   const arrayType = NATIVE_TYPES.get(type === 'b1' ? 'u1' : type);
   if (arrayType) return new arrayType(buffer);
   if (type === 'f2') {
     const halves = new Uint16Array(buffer);
-    return new Float32Array(halves.length).map((_, i) => halfToNumber(halves[i]));
+    return yield* fillGradually(new Float32Array(halves.length), (i) => halfToNumber(halves[i]));
   }
   // Each 64-bit integer is replaced in place by the f64 of the same value.
   const low = new Uint32Array(buffer);
   const high = type === 'i8' ? new Int32Array(buffer) : low;
   const values = new Float64Array(buffer);
-  for (let i = 0; i < values.length; i++) {
-    values[i] = high[2 * i + 1] * 2 ** 32 + low[2 * i];
-    if (!Number.isSafeInteger(values[i])) {
-      throw report.invalid(
-        `value ${i + 1} is an integer too large to hold exactly. Convert it with astype(float).`,
-      );
+  yield* inRanges(values.length, COST.call, (start, end) => {
+    for (let i = start; i < end; i++) {
+      values[i] = high[2 * i + 1] * 2 ** 32 + low[2 * i];
+      if (!Number.isSafeInteger(values[i])) {
+        throw report.invalid(
+          `value ${i + 1} is an integer too large to hold exactly. Convert it with astype(float).`,
+        );
+      }
     }
-  }
+  });
   return values;
 }
 
@@ -158,20 +163,22 @@ function halfToNumber(bits: number): number {
   return sign * (exponent === 0 ? fraction * 2 ** -24 : (1024 + fraction) * 2 ** (exponent - 25));
 }
 
-function toCOrder(data: GridData, shape: readonly number[]): GridData {
+function* toCOrder(data: GridData, shape: readonly number[]): Pausing<GridData> {
   const strides = shape.map((_, axis) => sizeOf(shape.slice(0, axis)));
   const position = shape.map(() => 0);
-  const result = data.slice();
-  let from = 0;
-  for (let to = 0; to < result.length; to++) {
-    result[to] = data[from];
-    // Step the position like an odometer, last axis first.
-    for (let axis = shape.length - 1; axis >= 0; axis--) {
-      from += strides[axis];
-      if (++position[axis] < shape[axis]) break;
-      from -= strides[axis] * shape[axis];
-      position[axis] = 0;
+  const result = zerosLike(data, data.length);
+  yield* foldRanges(result.length, COST.call, 0, (start, end, from) => {
+    for (let to = start; to < end; to++) {
+      result[to] = data[from];
+      // Step the position like an odometer, last axis first.
+      for (let axis = shape.length - 1; axis >= 0; axis--) {
+        from += strides[axis];
+        if (++position[axis] < shape[axis]) break;
+        from -= strides[axis] * shape[axis];
+        position[axis] = 0;
+      }
     }
-  }
+    return from;
+  });
   return result;
 }

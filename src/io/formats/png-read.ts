@@ -1,6 +1,6 @@
 /** Reads a PNG's stored values, unscaled. */
 import { decode, type DecodedPng } from 'fast-png';
-import { concatenate, viewOf, type Peeked } from '../bytes/source.js';
+import { gather, viewOf, type Peeked } from '../bytes/source.js';
 import { checkArraySize } from '../limits.js';
 import type { Raster } from '../raster.js';
 import type { Report } from '../report.js';
@@ -15,12 +15,11 @@ const DAMAGED = 'the PNG is cut short or damaged. Copy or save it again.';
 
 export async function readPng({ head, blocks }: Peeked, report: Report): Promise<Raster> {
   checkHeader(head, report);
-  const parts: Uint8Array[] = [];
-  for await (const block of blocks) parts.push(block);
+  const bytes = await gather(blocks, report.job);
 
   let image: DecodedPng;
   try {
-    image = decode(concatenate(parts.splice(0)), { checkCrc: true });
+    image = decode(bytes, { checkCrc: true });
   } catch {
     throw report.invalid(DAMAGED);
   }

@@ -8,8 +8,10 @@ import { InputError } from '../../core/errors.js';
 import { updateCrc } from '../../math/crc32.js';
 import { clamp } from '../../math/vector.js';
 import { bytesOfLatin1, PNG_SIGNATURE } from '../bytes/signatures.js';
-import { concatenate, viewOf } from '../bytes/source.js';
+import { joinBytes, viewOf } from '../bytes/source.js';
 import { checkGrid, type GridLike } from '../grid.js';
+
+import { Job } from '../../engine/job.js';
 
 export interface LabelsPngOptions {
   /**
@@ -20,7 +22,7 @@ export interface LabelsPngOptions {
 }
 
 const MAX_COLOURS = 256;
-const STRIPE_BYTES = 2 ** 20;
+const STRIPE_BYTES = 2 ** 17;
 const GREY = 0;
 const INDEXED_COLOUR = 3;
 /** Shown by viewers that ignore transparency. */
@@ -69,6 +71,7 @@ async function encodePng(
   fillRow: (target: Uint8Array, row: number) => void,
 ): Promise<Uint8Array<ArrayBuffer>> {
   const { Zlib } = await import('fflate');
+  const job = new Job();
   const header = Uint8Array.of(...uint32(columns), ...uint32(rows), depth, type, 0, 0, 0);
   const parts = [bytesOfLatin1(PNG_SIGNATURE), ...chunk('IHDR', header), ...tables];
   const deflater = new Zlib({ level: 1 }, (bytes) => parts.push(...chunk('IDAT', bytes)));
@@ -82,8 +85,9 @@ async function encodePng(
       fillRow(stripe.subarray(row * rowBytes + 1), top + row);
     }
     deflater.push(stripe, top + height === rows);
+    await job.checkpoint();
   }
-  return concatenate([...parts, ...chunk('IEND', new Uint8Array())]);
+  return job.drive(joinBytes([...parts, ...chunk('IEND', new Uint8Array())]));
 }
 
 function packRow(

@@ -1,8 +1,9 @@
 /** Reads a TIFF or BigTIFF, with its pages as the layers of a volume. */
 import { fromArrayBuffer, type GeoTIFFImage } from 'geotiff';
 import { IsinglassError, messageOf } from '../../core/errors.js';
+import { COST, repeatGradually } from '../../math/pauses.js';
 import { range } from '../../math/vector.js';
-import { concatenate, type Peeked } from '../bytes/source.js';
+import { gather, type Peeked } from '../bytes/source.js';
 import { sizeOf, type GridData } from '../grid.js';
 import { checkArraySize } from '../limits.js';
 import type { Raster } from '../raster.js';
@@ -16,6 +17,7 @@ const PALETTE = 3;
 /** Bits of NewSubfileType that mark a thumbnail or a mask. */
 const NOT_A_PAGE = 5;
 const UNCOMPRESSED = 1;
+const BAND_PIXELS = 2 ** 16;
 /** A tag, and two of its values. */
 const PREDICTOR = 317;
 const NO_PREDICTOR = 1;
@@ -53,20 +55,33 @@ async function checkExtent(
 }
 
 /** geotiff 3 adds up a predictor's differences in the machine's byte order, so in the other we do it here. */
-async function samplesOf(page: GeoTIFFImage, channels: number) {
+async function samplesReaderOf(page: GeoTIFFImage, channels: number) {
   const { fileDirectory, littleEndian } = page;
   const isOurs =
     !littleEndian &&
     page.getBitsPerSample() > 8 &&
     (await fileDirectory.loadValue(PREDICTOR)) === DIFFERENCES;
   if (isOurs) fileDirectory.actualizedFields.set(PREDICTOR, NO_PREDICTOR);
-  const data = await page.readRasters({ interleave: true, samples: Array.from(range(channels)) });
-  const sums = data instanceof Float32Array ? new Uint32Array(data.buffer) : data;
-  const [width, tileWidth] = [page.getWidth(), page.getTileWidth()];
-  for (let at = 0; isOurs && at < sums.length; at++) {
-    sums[at] += (Math.floor(at / channels) % width) % tileWidth > 0 ? sums[at - channels] : 0;
-  }
-  return data;
+  return async (window: number[]) => {
+    const data = await page.readRasters({
+      window,
+      interleave: true,
+      samples: Array.from(range(channels)),
+    });
+    const sums = data instanceof Float32Array ? new Uint32Array(data.buffer) : data;
+    const [width, tileWidth] = [page.getWidth(), page.getTileWidth()];
+    for (let at = 0; isOurs && at < sums.length; at++) {
+      sums[at] += (Math.floor(at / channels) % width) % tileWidth > 0 ? sums[at - channels] : 0;
+    }
+    return data;
+  };
+}
+
+/** Windows of whole strips or rows of tiles, since the decoder cannot pause within one. */
+function* bandsOf(page: GeoTIFFImage): Generator<number[], void> {
+  const [width, height, tileHeight] = [page.getWidth(), page.getHeight(), page.getTileHeight()];
+  const rows = tileHeight * Math.ceil(BAND_PIXELS / (width * tileHeight));
+  for (let top = 0; top < height; top += rows) yield [0, top, width, Math.min(height, top + rows)];
 }
 
 async function paletteOf({ fileDirectory }: GeoTIFFImage): Promise<number[][]> {
@@ -110,15 +125,26 @@ async function rasterOf(bytes: Uint8Array<ArrayBuffer>, report: Report): Promise
     throw new Error('it does not hold the pixels that it declares');
   }
   const data: GridData = first.getArrayForSample(0, sizeOf(shape) * channels);
-  for (const [k, page] of pages.entries()) {
+  let filled = 0;
+  for (const page of pages) {
     await checkExtent(page, bytes.length);
-    const own = await (kind > PALETTE
-      ? page.readRGB({ interleave: true })
-      : samplesOf(page, channels));
-    data.set(own, k * own.length);
+    const read =
+      kind > PALETTE
+        ? (window: number[]) => page.readRGB({ window, interleave: true })
+        : await samplesReaderOf(page, channels);
+    for (const window of bandsOf(page)) {
+      const band = await read(window);
+      data.set(band, filled);
+      filled += band.length;
+      await report.job.checkpoint();
+    }
   }
-  for (let at = 0; kind === WHITE_IS_ZERO && at < data.length; at += channels) {
-    data[at] = 2 ** bits - 1 - data[at];
+  if (kind === WHITE_IS_ZERO) {
+    await report.job.drive(
+      repeatGradually(sizeOf(shape), COST.call, (pixel) => {
+        data[pixel * channels] = 2 ** bits - 1 - data[pixel * channels];
+      }),
+    );
   }
   if (((await fileDirectory.loadValue('Orientation')) ?? 1) !== 1) {
     report.warn('The TIFF asks to be shown turned or mirrored, and was read as it is stored.');
@@ -132,10 +158,9 @@ async function rasterOf(bytes: Uint8Array<ArrayBuffer>, report: Report): Promise
 }
 
 export async function readTiff({ blocks }: Peeked, report: Report): Promise<Raster> {
-  const parts: Uint8Array[] = [];
-  for await (const block of blocks) parts.push(block);
+  const bytes = await gather(blocks, report.job);
   try {
-    return await rasterOf(concatenate(parts.splice(0)), report);
+    return await rasterOf(bytes, report);
   } catch (error) {
     if (error instanceof IsinglassError) throw error;
     throw report.invalid(

@@ -1,5 +1,6 @@
 /** Streams the lines of a text file, whatever its encoding and its mix of LF, CRLF and CR. */
-import type { Peeked } from '../bytes/source.js';
+import type { Pausing } from '../../math/pauses.js';
+import { BLOCK_BYTES, type Peeked } from '../bytes/source.js';
 import { checkLimit } from '../limits.js';
 import type { ReadOptions } from '../options.js';
 import type { Report } from '../report.js';
@@ -19,8 +20,10 @@ export interface TextFile {
   readonly sample: readonly string[];
   /** The number of the sample's first line, which is 1 unless lines are skipped. */
   readonly firstLine: number;
-  /** Visits every line, those of the sample included. It can be called once. */
-  forEachLine(visit: (text: string, line: number) => void): Promise<void>;
+  /** Visits every line, those of the sample included. It can be called once. `makeRoom` runs between batches of lines. */ forEachLine(
+    visit: (text: string, line: number) => void,
+    makeRoom: () => Pausing,
+  ): Promise<void>;
 }
 
 export async function openText(
@@ -55,11 +58,15 @@ export async function openText(
   return {
     sample,
     firstLine: skip + 1,
-    async forEachLine(visit) {
+    async forEachLine(visit, makeRoom) {
       let line = skip;
-      for (const text of buffered) visit(text, ++line);
+      for (const text of buffered) {
+        visit(text, ++line);
+        if (text.length > BLOCK_BYTES) await report.job.checkpoint();
+      }
       for await (const batch of batches) {
         for (const text of batch) visit(text, ++line);
+        await report.job.drive(makeRoom());
       }
     },
   };

@@ -5,6 +5,7 @@
  * writes whole words that no other reads. Absent sites pad every half, every layer and both ends, so
  * a neighbour is always at a fixed offset. A pixel's value is known only as its *bin*.
  */
+import { COST, repeatGradually, type Pausing } from '../../math/pauses.js';
 import { DIRECTIONS, type Geometry } from '../lattice/geometry.js';
 
 export const ABSENT = 255;
@@ -51,14 +52,14 @@ export class PaddedLayout {
   }
 
   /** Calls `visit` with each site's number and its place. */
-  eachSite(visit: (site: number, at: number) => void): void {
+  eachSite(visit: (site: number, at: number) => void): Pausing {
     const { lines, rows, columns } = this.geometry;
-    for (let line = 0, site = 0; line < lines; line++) {
+    return repeatGradually(lines, COST.call * columns.size, (line) => {
       const first = 4 * this.firstWord(Math.floor(line / rows.size), line % rows.size, 0);
-      for (let column = 0; column < columns.size; column++) {
+      for (let column = 0, site = line * columns.size; column < columns.size; column++) {
         visit(site++, first + (column & 1) * 4 * this.wordsPerHalf + (column >> 1));
       }
-    }
+    });
   }
 }
 

@@ -1,4 +1,5 @@
 /** Converts between a byte a site, in row-major order, and the cells of geometry.ts. */
+import { inRanges, repeatGradually, type Pausing } from '../../math/pauses.js';
 import { lanesBefore, type Geometry, type Layout } from './geometry.js';
 
 type Packing = Geometry & Pick<Layout, 'planes' | 'stride'>;
@@ -28,19 +29,24 @@ export function packLine(
   }
 }
 
-export function packLabels(layout: Packing, labels: Uint8Array, cells: Int32Array): void {
-  for (let line = 0; line < layout.lines; line++) {
+export function packLabels(layout: Packing, labels: Uint8Array, cells: Int32Array): Pausing {
+  return repeatGradually(layout.lines, 2 * layout.planes * layout.columns.size, (line) => {
     const to = 2 * line * layout.words * layout.stride;
     packLine(layout, labels, line * layout.columns.size, cells, to);
-  }
+  });
 }
 
-export function unpackLabels(layout: Layout, cells: Int32Array): Uint8Array {
-  const { lines, words, planes, stride } = layout;
+function unpackLines(
+  layout: Layout,
+  cells: Int32Array,
+  labels: Uint8Array,
+  start: number,
+  end: number,
+): void {
+  const { words, planes, stride } = layout;
   const columns = layout.columns.size;
-  const labels = new Uint8Array(layout.sites);
-  let at = 0;
-  for (let line = 0; line < lines; line++) {
+  let at = 2 * start * words * stride;
+  for (let line = start; line < end; line++) {
     for (let half = 0; half < 2; half++) {
       for (let word = 0; word < words; word++, at += stride) {
         const first = line * columns + 64 * word + half;
@@ -54,15 +60,25 @@ export function unpackLabels(layout: Layout, cells: Int32Array): Uint8Array {
       }
     }
   }
+}
+
+export function* unpackLabels(layout: Layout, cells: Int32Array): Pausing<Uint8Array> {
+  const labels = new Uint8Array(layout.sites);
+  yield* inRanges(layout.lines, 2 * layout.planes * layout.columns.size, (start, end) =>
+    unpackLines(layout, cells, labels, start, end),
+  );
   return labels;
 }
 
 /** For each cell, the lanes that hold a site. `mask` has a 1 for each site that takes part. */
-export function packPresence(geometry: Geometry, mask: Uint8Array | undefined): Int32Array {
+export function* packPresence(
+  geometry: Geometry,
+  mask: Uint8Array | undefined,
+): Pausing<Int32Array> {
   const { words, columns } = geometry;
   const presence = new Int32Array(geometry.cells);
   if (mask) {
-    packLabels({ ...geometry, planes: 1, stride: 1 }, mask, presence);
+    yield* packLabels({ ...geometry, planes: 1, stride: 1 }, mask, presence);
     return presence;
   }
   for (let cell = 0; cell < 2 * words; cell++) {

@@ -1,5 +1,6 @@
 /** The first state of a batch. It is made on the host, which must hold it anyway for recovery. */
 import type { Job } from '../../engine/job.js';
+import { COST, mapPausing, repeatGradually } from '../../math/pauses.js';
 import { Chain } from './cpu/chain.js';
 import { drawUniformLabels } from './cpu/uniform-labels.js';
 import { chainLength, type LatticeSpec } from './kernel.js';
@@ -8,8 +9,6 @@ import { PURPOSES } from './tables.js';
 
 /** Independent uniform labels, one label everywhere, or a label for each site. */
 export type Start = 'random' | number | Uint8Array;
-
-const LINES_PER_LOOK = 64;
 
 function fillLine(chain: Chain, start: Start, line: number): void {
   const { layout, presence, cells, cellsAt } = chain;
@@ -38,15 +37,17 @@ export async function startingCells(spec: LatticeSpec, starts: readonly Start[],
     cells: new Int32Array(spec.chains * chainLength(layout)),
     totals: new Uint32Array(),
   });
-  for (const [index, start] of starts.entries()) {
+  const fill = (start: Start, index: number) => {
     chain.select(index, 0);
-    for (let line = 0; line < layout.lines; line++) {
-      fillLine(chain, start, line);
-      clearAbsentInLine(layout, presence, line, chain.cells, chain.cellsAt);
-      if (line % LINES_PER_LOOK === 0 && job.needsBreath) {
-        await job.checkpoint();
-      }
-    }
-  }
+    return repeatGradually(
+      layout.lines,
+      COST.lookup + 4 * layout.planes * layout.columns.size,
+      (line) => {
+        fillLine(chain, start, line);
+        clearAbsentInLine(layout, presence, line, chain.cells, chain.cellsAt);
+      },
+    );
+  };
+  await job.drive(mapPausing(starts, fill));
   return chain.cells;
 }

@@ -8,11 +8,12 @@ import {
   FINITE,
   FINITE_OR_MISSING,
   POSITIVE,
-  readGridInto,
+  readGridGradually,
   readVector,
   type GridInput,
 } from '../../math/grid.js';
 import { LOG_ROOT_TWO_PI } from '../../math/normal.js';
+import { mapPausing, vectorOf } from '../../math/pauses.js';
 import { RandomStream } from '../../math/random.js';
 import { randomSeed } from '../../math/threefry.js';
 import { Field, shapeOf } from '../field.js';
@@ -68,10 +69,10 @@ export async function ocaLogLikelihood(
   const session = openSession(options);
   const field = Field.read({ shape: shapeOf('labels', labels), q: options.q });
   const betas = readBetas(options.beta);
-  const likelihood = await new OrderedLikelihood(session, new Windows(field, options)).of(
-    field.readLabels('labels', labels),
-  );
-  return { logLikelihood: betas.map(likelihood), ...session.log.finish() };
+  const { job } = session;
+  const ordered = new OrderedLikelihood(session, new Windows(field, options));
+  const likelihood = await ordered.of(await job.drive(field.readLabels('labels', labels)));
+  return { logLikelihood: await job.drive(mapPausing(betas, likelihood)), ...session.log.finish() };
 }
 
 /** log p̂(image) under a hidden Potts model, with the labels summed out. NaN marks a missing pixel. */
@@ -94,11 +95,15 @@ export async function ocaHiddenLogLikelihood(
   const windows = new Windows(field, options);
   windows.requireSummable(windows.past + 1 + windows.future);
   const { sites, shape } = field.layout;
-  const values = readGridInto(new Float64Array(sites), 'image', image, shape, FINITE_OR_MISSING);
-  const logDensities = new Float64Array(sites * q).map((_, at) => {
-    const z = (values[Math.floor(at / q)] - means[at % q]) / sds[at % q];
-    return Number.isNaN(z) ? 0 : (-z * z) / 2 - Math.log(sds[at % q]) - LOG_ROOT_TWO_PI;
-  });
+  const values = await job.drive(
+    readGridGradually(new Float64Array(sites), 'image', image, shape, FINITE_OR_MISSING),
+  );
+  const logDensities = await job.drive(
+    vectorOf(sites * q, (at) => {
+      const z = (values[Math.floor(at / q)] - means[at % q]) / sds[at % q];
+      return Number.isNaN(z) ? 0 : (-z * z) / 2 - Math.log(sds[at % q]) - LOG_ROOT_TWO_PI;
+    }),
+  );
   const logLikelihood = [];
   for (const beta of readBetas(options.beta)) {
     logLikelihood.push(await job.drive(hiddenLogLikelihood(windows, beta, logDensities)));

@@ -10,6 +10,13 @@ import {
   VARIABLE,
   type Polynomials,
 } from '../../kernels/oca/count.js';
+import {
+  COST,
+  mapGradually,
+  repeatGradually,
+  sumGradually,
+  type Pausing,
+} from '../../math/pauses.js';
 import { logSumExp } from '../../math/vector.js';
 import type { Windows } from './windows.js';
 
@@ -42,32 +49,41 @@ export class OrderedLikelihood {
   }
 
   /** log p̂(labels) as a function of β. */
-  async of(labels: Uint8Array): Promise<(beta: number) => number> {
+  async of(labels: Uint8Array): Promise<(beta: number) => Pausing<number>> {
+    const { job } = this.#session;
     const counts = new Map<string, number>();
-    for (let site = 0; site < labels.length; site++) {
-      const pattern = this.#patternAt(site, labels);
-      counts.set(pattern, (counts.get(pattern) ?? 0) + 1);
-    }
+    await job.drive(
+      repeatGradually(labels.length, COST.object, (site) => {
+        const pattern = this.#patternAt(site, labels);
+        counts.set(pattern, (counts.get(pattern) ?? 0) + 1);
+      }),
+    );
     const fresh = [...counts.keys()].filter((pattern) => !this.#known.has(pattern));
     if (fresh.length > 0) {
-      const patterns = fresh.map((pattern) =>
-        Uint8Array.from(pattern, (code) => code.charCodeAt(0)),
+      const patterns = await job.drive(
+        mapGradually(fresh, COST.object, (pattern) =>
+          Uint8Array.from(pattern, (code) => code.charCodeAt(0)),
+        ),
       );
       const counted = await countLabellings(this.#session, patterns, this.#windows.q);
       counted.forEach((own, k) => this.#known.set(fresh[k], own));
     }
-    const terms = [...counts].flatMap(([pattern, count]) => {
-      const { own, all } = this.#known.get(pattern) ?? { own: [], all: [] };
-      return [
-        { count, logs: Float64Array.from(own, Math.log) },
-        { count: -count, logs: Float64Array.from(all, Math.log) },
-      ];
-    });
+    const pairs = await job.drive(
+      mapGradually([...counts], COST.object, ([pattern, count]) => {
+        const { own, all } = this.#known.get(pattern) ?? { own: [], all: [] };
+        return [
+          { count, logs: Float64Array.from(own, Math.log) },
+          { count: -count, logs: Float64Array.from(all, Math.log) },
+        ];
+      }),
+    );
+    const terms = pairs.flat();
     return (beta) =>
-      terms.reduce(
-        (total, { count, logs }) =>
-          total + count * logSumExp(logs.map((own, matches) => own + beta * matches)),
-        0,
+      sumGradually(
+        terms.length,
+        (k) =>
+          terms[k].count * logSumExp(terms[k].logs.map((log, matches) => log + beta * matches)),
+        COST.object,
       );
   }
 }

@@ -1,4 +1,5 @@
 /** Sums over the labellings of a window, which give the approximation's draws and its hidden form. */
+import { COST, repeatGradually } from '../../math/pauses.js';
 import type { RandomStream } from '../../math/random.js';
 import { logSumExp, softmax, sum } from '../../math/vector.js';
 import type { Window, Windows } from './windows.js';
@@ -57,19 +58,20 @@ export function* drawOrdered(
   const labels = new Uint8Array(windows.sites);
   const summation = new Summation(windows.q, beta, data?.values ?? new Float64Array());
   const { totals } = summation;
-  for (let site = 0; site < labels.length; site++) {
-    const window = windows.at(site);
-    for (let place = 0; place < window.offsets.length; place++) {
-      summation.labels[place] = labels[site + window.offsets[place]];
-      summation.rows[place] = data ? data.rowOf(site + window.offsets[place]) : -1;
-    }
-    totals.fill(0);
-    summation.over(window, window.centre, 1);
-    labels[site] = random.choose(totals, sum(totals));
-    if (site % 64 === 0) {
-      yield;
-    }
-  }
+  yield* repeatGradually(
+    labels.length,
+    COST.lookup + 8 * windows.q ** (windows.future + 1),
+    (site) => {
+      const window = windows.at(site);
+      for (let place = 0; place < window.offsets.length; place++) {
+        summation.labels[place] = labels[site + window.offsets[place]];
+        summation.rows[place] = data ? data.rowOf(site + window.offsets[place]) : -1;
+      }
+      totals.fill(0);
+      summation.over(window, window.centre, 1);
+      labels[site] = random.choose(totals, sum(totals));
+    },
+  );
   return labels;
 }
 
@@ -80,13 +82,13 @@ export function* hiddenLogLikelihood(
   logDensities: Float64Array,
 ): Generator<void, number> {
   const { q, sites } = windows;
-  const values = logDensities.slice();
-  for (let site = 0; site < sites; site++) {
+  const values = new Float64Array(logDensities.length);
+  yield* repeatGradually(sites, COST.lookup, (site) => {
     softmax(
       logDensities.subarray(site * q, (site + 1) * q),
       values.subarray(site * q, (site + 1) * q),
     );
-  }
+  });
   const summation = new Summation(q, beta, values);
   const { totals } = summation;
   let total = 0;

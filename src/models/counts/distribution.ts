@@ -8,7 +8,7 @@ import {
 } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import type { Engine } from '../../engine/engine.js';
-import { finish, type JobOptions } from '../../engine/job.js';
+import type { JobOptions } from '../../engine/job.js';
 import type { Reported } from '../../engine/run.js';
 import { openSession, SESSION_OPTIONS, type Session } from '../../engine/session.js';
 import { COUNT_MASK, type CountBatch } from '../../kernels/counts/kernel.js';
@@ -21,6 +21,7 @@ import {
   NU_RANGE,
   Series,
 } from '../../math/com-poisson.js';
+import { fillGradually, finish, mapPausing, vectorOf } from '../../math/pauses.js';
 import { randomSeed } from '../../math/threefry.js';
 
 /** Give one of `rate`, `logRate` and `mean`. */
@@ -170,8 +171,8 @@ export async function comPoissonMoments(
   const session = openSession(options);
   const batch = await session.job.drive(readBatch(options));
   const all = await withCounts(session, 0, (kernel) => kernel.moments(batch));
-  const [logZ, mean, variance] = [0, 1, 2].map((part) =>
-    batch.nus.map((_, k) => all[3 * k + part]),
+  const [logZ, mean, variance] = await session.job.drive(
+    mapPausing([0, 1, 2], (part) => vectorOf(batch.nus.length, (k) => all[3 * k + part])),
   );
   return { logZ, mean, variance, ...session.log.finish() };
 }
@@ -197,5 +198,8 @@ export async function sampleComPoisson(
   );
   session.engine.requireMemory('The draws', 12 * draws * batch.nus.length, 'Make fewer draws.');
   const words = await withCounts(session, seed, (kernel) => kernel.draw(batch, draws));
-  return { counts: words.map((own) => own & COUNT_MASK), ...session.log.finish(seed) };
+  return {
+    counts: await session.job.drive(fillGradually(words, (at) => words[at] & COUNT_MASK)),
+    ...session.log.finish(seed),
+  };
 }

@@ -3,6 +3,7 @@ import { InputError } from '../../core/errors.js';
 import { invert } from '../../math/cholesky.js';
 import { logTerm, MAX_MODE, maxLogRate, Series } from '../../math/com-poisson.js';
 import { rowsOf } from '../../math/covariance.js';
+import { COST, repeatGradually, sumGradually, vectorOf, type Pausing } from '../../math/pauses.js';
 import { addScaled, clamp, dot, logSumExp, max, multiply, sum } from '../../math/vector.js';
 import type { Guess, Parameter } from '../model.js';
 import { MAX_LOG_MEAN, RateSpline, SPLINE_NUS } from './rate-spline.js';
@@ -15,12 +16,15 @@ export interface Link {
   /** The range of ν. */
   readonly lower: number;
   readonly upper: number;
-  logRates(predictors: Float64Array, nu: number): Float64Array;
+  logRates(predictors: Float64Array, nu: number): Pausing<Float64Array>;
   /** The largest predictor that is supported. */
   most(nu: number): number;
   /** If log λ is the predictor times a function of ν. */
   scale?(nu: number): number;
 }
+
+/** That of summing one series. It grows with the root of the mean. */
+export const SERIES_COST = 4000;
 
 const MAX_STEPS = 100;
 const DIFFERENCE = 1e-5;
@@ -31,14 +35,18 @@ export function linkOf(name: LinkName, spline = new RateSpline()): Link {
       ...{ ...SPLINE_NUS, most: () => MAX_LOG_MEAN },
       logRates(predictors, nu) {
         const slice = spline.at(nu);
-        return predictors.map((own) => slice.moveTo(own).logRate);
+        return vectorOf(
+          predictors.length,
+          (row) => slice.moveTo(predictors[row]).logRate,
+          COST.lookup,
+        );
       },
     };
   }
   const scale = (nu: number) => (name === 'mode' ? nu : 1);
   return {
     ...{ lower: 0.01, upper: 50, scale },
-    logRates: (predictors, nu) => predictors.map((own) => own * scale(nu)),
+    logRates: (predictors, nu) => vectorOf(predictors.length, (row) => predictors[row] * scale(nu)),
     most: (nu) => (name === 'mode' ? Math.log(MAX_MODE) : maxLogRate(nu)),
   };
 }
@@ -54,23 +62,24 @@ export interface Regression {
 }
 
 /** The gradient and Fisher information of the coefficients and ν, with the default priors. */
-function scoring({ design, counts, link }: Regression, theta: Float64Array) {
+function* scoring({ design, counts, link }: Regression, theta: Float64Array) {
   const size = theta.length;
   const [coefficients, nu] = [theta.subarray(0, -1), theta[size - 1]];
   const predictors = design.predict(coefficients);
-  const logRates = link.logRates(predictors, nu);
-  const lower = link.logRates(
+  const logRates = yield* link.logRates(predictors, nu);
+  const lower = yield* link.logRates(
     predictors.map((own) => own - DIFFERENCE),
     nu,
   );
-  const flatter = link.logRates(predictors, nu * (1 - DIFFERENCE));
+  const flatter = yield* link.logRates(predictors, nu * (1 - DIFFERENCE));
   const series = new Series(nu);
   const gradient = theta.map((own, a) => (a < size - 1 ? -own / PRIOR_SD ** 2 : 0));
   const information = new Float64Array(size * size);
   const rows = rowsOf(information, size);
   rows.forEach((row, a) => (row[a] = a < size - 1 ? PRIOR_SD ** -2 : (0.25 / nu) ** 2));
   const slopes = new Float64Array(size);
-  rowsOf(design.x, size - 1).forEach((x, i) => {
+  yield* repeatGradually(counts.length, SERIES_COST + size * size, (i) => {
+    const x = design.x.subarray(i * (size - 1), (i + 1) * (size - 1));
     const own = series.moments(logRates[i]);
     x.forEach((value, a) => (slopes[a] = (value * (logRates[i] - lower[i])) / DIFFERENCE));
     slopes[size - 1] = (logRates[i] - flatter[i]) / (nu * DIFFERENCE);
@@ -84,28 +93,31 @@ function scoring({ design, counts, link }: Regression, theta: Float64Array) {
   return { gradient, information };
 }
 
-function logPosterior({ design, counts, link }: Regression, theta: Float64Array): number {
+function* logPosterior({ design, counts, link }: Regression, theta: Float64Array): Pausing<number> {
   const [coefficients, nu] = [theta.subarray(0, -1), theta[theta.length - 1]];
   const predictors = design.predict(coefficients);
   if (!(max(predictors) < link.most(nu))) {
     return -Infinity;
   }
   const series = new Series(nu);
-  const terms = link
-    .logRates(predictors, nu)
-    .map((own, i) => logTerm(counts[i], own, nu) - series.logZ(own));
-  return sum(terms) - dot(coefficients, coefficients) / (2 * PRIOR_SD ** 2);
+  const logRates = yield* link.logRates(predictors, nu);
+  const termAt = (row: number) =>
+    logTerm(counts[row], logRates[row], nu) - series.logZ(logRates[row]);
+  return (
+    (yield* sumGradually(counts.length, termAt, SERIES_COST)) -
+    dot(coefficients, coefficients) / (2 * PRIOR_SD ** 2)
+  );
 }
 
 /** Fisher scoring, with ν held where `isHeld` or at an end of its range. */
-function climb(regression: Regression, start: Float64Array, isHeld: boolean): Guess {
+function* climb(regression: Regression, start: Float64Array, isHeld: boolean): Pausing<Guess> {
   const { lower, upper } = regression.link;
   const size = start.length;
   const withoutNu = (matrix: Float64Array) =>
     matrix.map((own, at) => (at % size === size - 1 || at >= size * (size - 1) ? 0 : own));
-  let [theta, height] = [start, logPosterior(regression, start)];
+  let [theta, height] = [start, yield* logPosterior(regression, start)];
   for (let steps = 0; ; steps++) {
-    const { gradient, information } = scoring(regression, theta);
+    const { gradient, information } = yield* scoring(regression, theta);
     const covariance = invert(isHeld ? withoutNu(information) : information, size);
     let step = multiply(covariance, gradient);
     const nu = theta[size - 1] + step[size - 1];
@@ -116,7 +128,7 @@ function climb(regression: Regression, start: Float64Array, isHeld: boolean): Gu
     for (let share = 1; share > 1e-6 && theta === from; share /= 2) {
       const next = from.map((own, a) => own + share * step[a]);
       next[size - 1] = clamp(next[size - 1], Math.max(lower, from[size - 1] / 3), upper);
-      const own = logPosterior(regression, next);
+      const own = yield* logPosterior(regression, next);
       [theta, height] = own > before ? [next, own] : [theta, height];
     }
     if (!(height - before > 1e-9) || steps === MAX_STEPS) {
@@ -126,7 +138,7 @@ function climb(regression: Regression, start: Float64Array, isHeld: boolean): Gu
 }
 
 /** About the mode of the coefficients and then ν, or of the coefficients alone if `nu` is given. */
-export function fitCounts(regression: Regression, nu?: number): Guess {
+export function* fitCounts(regression: Regression, nu?: number): Pausing<Guess> {
   const { design, counts, link } = regression;
   const size = design.names.length;
   const start = new Float64Array(size + 1).fill(nu ?? 1, size);
@@ -134,13 +146,13 @@ export function fitCounts(regression: Regression, nu?: number): Guess {
     const level = Math.log(sum(counts)) - logSumExp(design.offsets);
     start[0] = Math.min(level, link.most(start[size]) - max(design.offsets) - 0.1);
   }
-  if (logPosterior(regression, start) === -Infinity) {
+  if ((yield* logPosterior(regression, start)) === -Infinity) {
     const message = `An offset of ${max(design.offsets)} puts a count past the limit of ${MAX_MODE}. For sizes that are not logarithms, use exposure.`;
     throw new InputError('invalid-value', message);
   }
-  const held = climb(regression, start, true);
+  const held = yield* climb(regression, start, true);
   if (nu === undefined) {
-    return climb(regression, held.estimate, false);
+    return yield* climb(regression, held.estimate, false);
   }
   return {
     estimate: held.estimate.slice(0, size),

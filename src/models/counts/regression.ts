@@ -9,14 +9,15 @@ import {
 import { logFactorial, logTerm, Series } from '../../math/com-poisson.js';
 import { checksumOf } from '../../math/crc32.js';
 import { rowsOf } from '../../math/covariance.js';
-import { clamp, dot, max, sum } from '../../math/vector.js';
-import { closedNormalizer } from '../host.js';
-import { curvedFamily, seedFrom, type Guess, type Model, type Walker } from '../model.js';
+import { finish, mapGradually, STEP_COST, vectorOf, type Pausing } from '../../math/pauses.js';
+import { clamp, difference, dot, max, sum } from '../../math/vector.js';
+import { byRows, curvedFamily, seedFrom, slowGuess, type Model, type Walker } from '../model.js';
 import {
   fitCounts,
   LINK_NAMES,
   linkOf,
   nuParameter,
+  SERIES_COST,
   type LinkName,
   type Regression,
 } from './links.js';
@@ -97,31 +98,32 @@ export function comPoissonModel(data: CountData, options: ComPoissonOptions): Mo
   const nuOf = (theta: Float64Array) => fixed ?? theta[size];
   // The last θ is asked for again and again, once for each auxiliary draw.
   let last: { theta: Float64Array; at: CountsAt } | undefined;
-  const at = (theta: Float64Array): CountsAt => {
+  function* at(theta: Float64Array): Pausing<CountsAt> {
     if (last?.theta !== theta) {
       const nu = nuOf(theta);
       last = {
         theta,
-        at: { nu, logRates: link.logRates(design.predict(theta.subarray(0, size)), nu) },
+        at: { nu, logRates: yield* link.logRates(design.predict(theta.subarray(0, size)), nu) },
       };
     }
     return last.at;
-  };
-  const logZs = (theta: Float64Array, most?: number) => {
-    const series = new Series(nuOf(theta));
-    return at(theta).logRates.map((own) => series.logZ(own, most));
-  };
-  const logTerms = (theta: Float64Array, own: Float64Array) => {
-    const { logRates, nu } = at(theta);
-    return logRates.map((logRate, row) => logTerm(own[row], logRate, nu));
-  };
+  }
+  function* logZs(theta: Float64Array, most?: number) {
+    const { logRates, nu } = yield* at(theta);
+    const series = new Series(nu);
+    return yield* vectorOf(logRates.length, (row) => series.logZ(logRates[row], most), SERIES_COST);
+  }
+  function* logTerms(theta: Float64Array, seen: Float64Array) {
+    const { logRates, nu } = yield* at(theta);
+    return yield* vectorOf(logRates.length, (row) => logTerm(seen[row], logRates[row], nu));
+  }
   const scale = link.scale?.bind(link);
   const summarize = (own: Float64Array) => (scale ? statisticsOf(design, own) : own);
   const simulate: NonNullable<Model['simulate']> = (session, _, seed, first) =>
     countSimulator(session, seedFrom(seed, first), at, summarize);
   const slack = slackOf(design);
   const parts = [design.x, design.offsets].map(({ buffer }) => new Uint8Array(buffer));
-  let guess: Guess | undefined;
+
   return {
     ...{ name: 'com-poisson', parameters, observed: summarize(counts), state: counts },
     ...{ size: UPDATES_PER_COUNT * counts.length, sweeps: 1, method: 'exact-likelihood', simulate },
@@ -137,10 +139,10 @@ export function comPoissonModel(data: CountData, options: ComPoissonOptions): Mo
           }),
           walker: () => walkerOf(regression),
         }
-      : { logDensity: (theta, own) => sum(logTerms(theta, own)) }),
+      : { logDensity: (theta, own) => sum(finish(logTerms(theta, own))) }),
     signature: `com-poisson by ${linkName}, nu ${fixed ?? 'free'}, ${counts.length} rows, ${checksumOf(parts)}`,
     warnings: table.warnings,
-    guess: () => (guess ??= fitCounts(regression, fixed)),
+    ...slowGuess(() => fitCounts(regression, fixed)),
     slacks: (theta) => [
       slack(theta.subarray(0, size), link.most(clamp(nuOf(theta), link.lower, link.upper))),
     ],
@@ -152,25 +154,32 @@ export function comPoissonModel(data: CountData, options: ComPoissonOptions): Mo
         destroy: () => simulator.destroy(),
       };
     },
-    logNormalizer: closedNormalizer((theta) => sum(logZs(theta))),
-    pointwise(theta) {
-      const normalizers = logZs(theta);
-      return logTerms(theta, counts).map((own, row) => own - normalizers[row]);
-    },
+    logNormalizer: () =>
+      function* (theta) {
+        return sum(yield* logZs(theta));
+      },
+    ...byRows(function* (theta) {
+      const normalizers = yield* logZs(theta);
+      return difference(yield* logTerms(theta, counts), normalizers);
+    }),
     surrogates: {
       truncated(_, given) {
         const most = checkInteger('maxCount', fieldsOf(given).maxCount ?? 2 * max(counts) + 20, 1);
         return () =>
-          Promise.resolve((theta) => sum(logTerms(theta, counts)) - sum(logZs(theta, most)));
+          Promise.resolve(function* (theta) {
+            return sum(yield* logTerms(theta, counts)) - sum(yield* logZs(theta, most));
+          });
       },
     },
     ...(max(counts) <= MOST_PROFILED && {
       async profiles(session, thetas, seed) {
         const simulator = countSimulator(session, seed, at, (own) => own);
         const draws = await simulator.run(thetas, ONE_DRAW).finally(() => simulator.destroy());
-        const [observed, ...simulated] = [counts, ...draws].map((own) => [
-          frequenciesOf(options.target, own),
-        ]);
+        const [observed, ...simulated] = await session.job.drive(
+          mapGradually([counts, ...draws], STEP_COST, (own) => [
+            frequenciesOf(options.target, own),
+          ]),
+        );
         return { observed, simulated };
       },
     }),

@@ -2,6 +2,14 @@
 import type { Session } from '../../engine/session.js';
 import { COUNT_MASK } from '../../kernels/counts/kernel.js';
 import { ScheduledCounts } from '../../kernels/counts/scheduled.js';
+import {
+  COST,
+  joinGradually,
+  mapPausing,
+  repeatGradually,
+  vectorOf,
+  type Pausing,
+} from '../../math/pauses.js';
 import { concatenated } from '../../math/vector.js';
 import type { Profile, Simulator } from '../model.js';
 
@@ -17,28 +25,31 @@ export interface CountsAt {
 export function countSimulator(
   session: Session,
   seed: number,
-  at: (theta: Float64Array) => CountsAt,
+  at: (theta: Float64Array) => Pausing<CountsAt>,
   summarize: (counts: Float64Array) => Float64Array,
 ): Simulator {
+  const { job } = session;
   const kernel = new ScheduledCounts(session, seed);
   async function drawFor(group: readonly CountsAt[], draws: number): Promise<Float64Array[]> {
-    const logRates = concatenated(group.map((own) => own.logRates));
+    const logRates = await job.drive(joinGradually(group.map((own) => own.logRates)));
     const rows = logRates.length / group.length;
-    const nus = logRates.map((_, k) => group[Math.floor(k / rows)].nu);
+    const nus = await job.drive(vectorOf(logRates.length, (k) => group[Math.floor(k / rows)].nu));
     const most = Math.ceil(COUNTS_PER_CALL / logRates.length);
     const summaries = group.map((): Float64Array[] => []);
     for (let left = draws; left > 0; left -= most) {
       const count = Math.min(most, left);
       const words = await kernel.draw({ logRates, nus }, count);
-      summaries.forEach((own, chain) => {
-        for (let draw = 0; draw < count; draw++) {
-          const counts = new Float64Array(rows);
-          for (let row = 0; row < rows; row++) {
-            counts[row] = words[(chain * rows + row) * count + draw] & COUNT_MASK;
-          }
-          own.push(summarize(counts));
-        }
-      });
+      await job.drive(
+        mapPausing(summaries, (own, chain) =>
+          repeatGradually(count, COST.object + 4 * COST.call * rows, (draw) => {
+            const counts = new Float64Array(rows);
+            for (let row = 0; row < rows; row++) {
+              counts[row] = words[(chain * rows + row) * count + draw] & COUNT_MASK;
+            }
+            own.push(summarize(counts));
+          }),
+        ),
+      );
     }
     return summaries.map(concatenated);
   }
@@ -48,9 +59,11 @@ export function countSimulator(
     async run(thetas, { draws }) {
       const results: Float64Array[] = [];
       while (results.length < thetas.length) {
-        const first = at(thetas[results.length]);
+        const first = await job.drive(at(thetas[results.length]));
         const more = Math.floor(COUNTS_PER_CALL / first.logRates.length);
-        const others = thetas.slice(results.length + 1, results.length + more).map(at);
+        const others = await job.drive(
+          mapPausing(thetas.slice(results.length + 1, results.length + more), at),
+        );
         results.push(...(await drawFor([first, ...others], draws)));
       }
       return results;

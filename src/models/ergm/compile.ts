@@ -1,6 +1,7 @@
 /** Statistics as a kernel's slots. */
 import { Graph } from '../../kernels/ergm/graph.js';
 import { dyadsOf, statisticsOf, type Program, type Span } from '../../kernels/ergm/kernel.js';
+import { COST, repeatGradually, type Pausing } from '../../math/pauses.js';
 import { range } from '../../math/vector.js';
 import type { Statistic } from './terms.js';
 
@@ -70,19 +71,19 @@ export function* allPairs(nodes: number): Generator<[number, number]> {
 }
 
 /** The statistics of the graph with every tie, which would take far longer to build. */
-export function completeStatistics(program: Program): Float64Array {
+export function* completeStatistics(program: Program): Pausing<Float64Array> {
   const { nodes, features, degrees, edgewise, dyadwise } = program;
   const none = { first: 0, count: 0 };
   const graph = new Graph({ ...program, degrees: none, edgewise: none, dyadwise: none });
   const tallies = new Float64Array(features.length);
-  for (let from = 0; from < nodes; from++) {
+  yield* repeatGradually(nodes, COST.lookup * nodes, (from) => {
     for (let to = 0; to < from; to++) {
       graph.list(from, to);
       for (let k = 0; k < graph.slotCount; k++) {
         tallies[graph.slots[k]]++;
       }
     }
-  }
+  });
   const fill = ({ first, count }: Span, members: number, each: number) => {
     for (let value = 0; count > 0 && value < each; value++) {
       tallies[first + Math.min(value, count - 1)] += members;

@@ -6,6 +6,7 @@ import type { Session } from '../../engine/session.js';
 import { Graph } from '../../kernels/ergm/graph.js';
 import { dyadsOf, statisticsOf } from '../../kernels/ergm/kernel.js';
 import { logGamma } from '../../math/gamma.js';
+import type { Pausing } from '../../math/pauses.js';
 import { difference, dot } from '../../math/vector.js';
 import { allPairs, completeStatistics, graphOf } from './compile.js';
 import { drawGraphs, type Ergm } from './simulation.js';
@@ -25,8 +26,11 @@ function logChoose(count: number, size: number): number {
 }
 
 /** No more graphs are like the data than have as many ties. One complete graph may outweigh them all. */
-function isCompleteHeavier({ program, data }: Ergm, theta: Float64Array): boolean {
-  const gap = difference(completeStatistics(program), statisticsOf(program, data.state.tallies));
+function* isCompleteHeavier({ program, data }: Ergm, theta: Float64Array): Pausing<boolean> {
+  const gap = difference(
+    yield* completeStatistics(program),
+    statisticsOf(program, data.state.tallies),
+  );
   const dyads = dyadsOf(program.nodes);
   return data.ties < dyads / 2 && dot(theta, gap) > logChoose(dyads, data.ties) + Math.log(dyads);
 }
@@ -39,7 +43,7 @@ export async function reviewErgm(ergm: Ergm, session: Session, theta: Float64Arr
   if (program.degrees.count + program.edgewise.count + program.dyadwise.count === 0) {
     return;
   }
-  if (isCompleteHeavier(ergm, theta)) {
+  if (await session.job.drive(isCompleteHeavier(ergm, theta))) {
     warn('the network with every tie is likelier than all those like the data together');
     return;
   }

@@ -4,7 +4,7 @@ import { InputError } from '../../core/errors.js';
 import { dyadsOf, statisticsOf } from '../../kernels/ergm/kernel.js';
 import { checksumOf } from '../../math/crc32.js';
 import { concatenated } from '../../math/vector.js';
-import type { Guess, Model } from '../model.js';
+import { slowGuess, type Model } from '../model.js';
 import { checkNetwork, type CheckedNetwork, type NetworkInput } from '../network.js';
 import { logPseudoLikelihood, maximisePseudoLikelihood } from '../pseudo-likelihood.js';
 import { boundaryWarnings, choicesOf, refuseCollinear } from './changes.js';
@@ -59,7 +59,7 @@ export function ergmModel(network: NetworkInput, options: ErgmOptions): Model {
   refuseCollinear(statistics, choices);
   const ergm = { program, data, sweep: PROPOSALS * (nodes + data.ties) };
   const parts = [nodeSlots, Float32Array.from(concatenated(features))];
-  let guess: Guess | undefined;
+
   return {
     ...{ name: 'ergm', observed, state: data, sweeps: SWEEPS, method: 'dmh' },
     parameters: names.map((name) => ({
@@ -70,7 +70,7 @@ export function ergmModel(network: NetworkInput, options: ErgmOptions): Model {
     size: UPDATES_PER_PROPOSAL * ergm.sweep,
     logStates: dyadsOf(nodes) * Math.LN2,
     warnings: [...checked.warnings, ...boundaryWarnings(statistics, observed, choices)],
-    guess: () => (guess ??= maximisePseudoLikelihood(choices, names.length)),
+    ...slowGuess(() => maximisePseudoLikelihood(choices, names.length)),
     simulate: (session, chains, seed, first) => ergmSimulator(ergm, session, chains, seed, first),
     walker: () => ergmWalker(ergm),
     review: (session, theta, seed) => reviewErgm(ergm, session, theta, seed),

@@ -1,6 +1,7 @@
 /** The distributions by which a network's fit is judged (Hunter, Goodreau and Handcock 2008). */
 import type { Graph } from '../../kernels/ergm/graph.js';
 import { dyadsOf } from '../../kernels/ergm/kernel.js';
+import { COST, eachGradually, mapGradually } from '../../math/pauses.js';
 import { range } from '../../math/vector.js';
 import type { Profile } from '../model.js';
 
@@ -32,10 +33,10 @@ function* distancesOf(neighbours: readonly Uint32Array[]): Generator<void, Map<n
 
 export function* profilesOf(graph: Graph, nodes: number): Generator<void, Profile[]> {
   const [degrees, partners] = [new Map<number, number>(), new Map<number, number>()];
-  const neighbours = Array.from(range(nodes), (node) =>
+  const neighbours = yield* mapGradually(range(nodes), COST.call * nodes, (node) =>
     range(graph.degree(node)).map((rank) => graph.neighbour(node, rank)),
   );
-  neighbours.forEach((own, node) => {
+  yield* eachGradually(neighbours, COST.call * nodes, (own, node) => {
     add(degrees, own.length);
     own.forEach((other) => add(partners, graph.sharedPartners(node, other), 0.5));
   });

@@ -4,6 +4,7 @@
  */
 import { checkNumber, checkOptionNames } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
+import { asStep, COST, finish } from '../../math/pauses.js';
 import { hostChains } from '../host.js';
 import type { Model, Parameter } from '../model.js';
 import { flatten, pointsIn, readPattern, squaredDistance, takeOut } from './pattern.js';
@@ -46,11 +47,12 @@ export function interactionFunction([, peak, distance, descent]: Float64Array, h
 }
 
 /** A point's mark is its product of ψ over the others. */
-function interactionOf(theta: Float64Array, hardCore: number): Interaction {
+function interactionOf(theta: Float64Array, hardCore: number, count: number): Interaction {
   const { psi } = interactionFunction(theta, hardCore);
   const points: Point[] = [];
   const factor = (a: Point, b: Point) => psi(Math.sqrt(squaredDistance(a, b)));
   return {
+    cost: COST.call * count,
     gain(point) {
       let [own, others] = [1, 1];
       for (const other of points) {
@@ -81,7 +83,7 @@ function interactionOf(theta: Float64Array, hardCore: number): Interaction {
 /** A summary is the number of points and then the points, with zeros up to a fixed length. */
 function logDensityOf(theta: Float64Array, summary: Float64Array, hardCore: number): number {
   const points = pointsIn(summary.subarray(1, 1 + 2 * summary[0]));
-  filled(interactionOf(theta, hardCore), points);
+  finish(filled(interactionOf(theta, hardCore, points.length), points));
   return points.reduce((total, { mark }) => total + Math.log(theta[0] * Math.min(CAP, mark)), 0);
 }
 
@@ -106,7 +108,7 @@ export function attractionRepulsionModel(
   const hardCore = checkNumber('hardCore', options.hardCore ?? 0, 0, 1e100);
   const pattern = readPattern(points, options, MAX_POINTS);
   const { window, warnings } = pattern;
-  const close = closePairs({ window, radius: hardCore }, pattern.points);
+  const close = finish(closePairs({ window, radius: hardCore }, pattern.points));
   if (close > 0) {
     const message = `No two points may be within hardCore, which is ${hardCore}, but ${close} pairs are.`;
     throw new InputError('invalid-value', message);
@@ -118,7 +120,7 @@ export function attractionRepulsionModel(
     summary.set(flat, 1);
     return summary;
   };
-  const interactionAt = (theta: Float64Array) => interactionOf(theta, hardCore);
+  const interactionAt = (theta: Float64Array) => interactionOf(theta, hardCore, count);
   const search = searchFor(Math.sqrt(window.area / count), hardCore);
   const ends = [Number.MIN_VALUE, LEAST_PEAK, hardCore + 1e-9 * search.start[2], Number.MIN_VALUE];
   const parameters = ['intensity', 'peak', 'distance', 'descent'].map((name, a): Parameter => ({
@@ -132,6 +134,6 @@ export function attractionRepulsionModel(
     ...pseudoLikelihoodParts(pseudoLikelihoodOf(pattern, interactionAt), search),
     signature: `attraction-repulsion, ${String(window)}, hard core ${hardCore}, up to ${most} points`,
     logDensity: (theta, summary) => logDensityOf(theta, summary, hardCore),
-    simulate: hostChains(data, birthsAndDeaths(pattern, interactionAt, most), summarize),
+    simulate: hostChains(data, birthsAndDeaths(pattern, interactionAt, most), asStep(summarize)),
   };
 }

@@ -138,7 +138,10 @@ export function takeOut(points: Point[], at: number): Point {
 /** x and y of one point after another, which is how chains and summaries hold them. */
 export function flatten(points: readonly Point[]): Float64Array {
   const flat = new Float64Array(2 * points.length);
-  points.forEach(({ x, y }, k) => ([flat[2 * k], flat[2 * k + 1]] = [x, y]));
+  for (let k = 0; k < points.length; k++) {
+    flat[2 * k] = points[k].x;
+    flat[2 * k + 1] = points[k].y;
+  }
   return flat;
 }
 

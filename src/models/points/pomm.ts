@@ -4,6 +4,7 @@
  * a Poisson number of points at the rate β·γᵗ, where t counts the points in earlier cells within reach.
  */
 import { checkInteger, fieldsOf } from '../../core/checks.js';
+import { asStep, COST, inRanges, mapGradually, type Pausing } from '../../math/pauses.js';
 import { RandomStream } from '../../math/random.js';
 import { addScaled, clamp } from '../../math/vector.js';
 import type { Model } from '../model.js';
@@ -54,13 +55,13 @@ export class Pomm {
   }
 
   /** Under a new random order of the cells. */
-  statisticsOf(points: readonly Point[], random: RandomStream): Statistics {
+  *statisticsOf(points: readonly Point[], random: RandomStream): Pausing<Statistics> {
     const { left, bottom, width, height, area } = this.#strauss.window;
     const [columns, rows, times, earlier] = [this.#columns, this.#rows, this.#times, this.#earlier];
     times.fill(0);
     earlier.fill(0);
     const timeOf = (cell: number) => (times[cell] ||= random.uniform());
-    const cells = points.map(({ x, y }) => {
+    const cells = yield* mapGradually(points, COST.call * this.#disc.length, ({ x, y }) => {
       const column = Math.min(columns - 1, Math.floor((columns * (x - left)) / width));
       const row = Math.min(rows - 1, Math.floor((rows * (y - bottom)) / height));
       const time = timeOf(row * columns + column);
@@ -75,9 +76,11 @@ export class Pomm {
     });
     const statistics = new Float64Array(3 + MAX_EARLIER).fill(points.length, 0, 1);
     cells.forEach((cell) => (statistics[1] += Math.min(MAX_EARLIER, earlier[cell])));
-    for (let cell = 0; cell < earlier.length; cell++) {
-      statistics[2 + Math.min(MAX_EARLIER, earlier[cell])] += area / earlier.length;
-    }
+    yield* inRanges(earlier.length, 4, (start, end) => {
+      for (let cell = start; cell < end; cell++) {
+        statistics[2 + Math.min(MAX_EARLIER, earlier[cell])] += area / earlier.length;
+      }
+    });
     return statistics;
   }
 }
@@ -109,7 +112,7 @@ function fit(statistics: Statistics): Float64Array {
 function lookUp(strauss: Strauss, pomm: Pomm, count: number, seed: number) {
   const [logStep, step] = TABLE_STEPS.map((own) => own / Math.sqrt(count));
   const table = new Map<number, Float64Array>();
-  return ([beta, gamma]: Float64Array) => {
+  return function* ([beta, gamma]: Float64Array) {
     const [i, j] = [Math.round(Math.log(beta) / logStep), Math.floor(gamma / step)];
     const key = i * Math.ceil(1 / step + 1) + j;
     let fitted = table.get(key);
@@ -118,7 +121,11 @@ function lookUp(strauss: Strauss, pomm: Pomm, count: number, seed: number) {
       const theta = Float64Array.of(Math.exp(i * logStep), Math.min(1, (j + 0.5) * step));
       const pooled = new Float64Array(3 + MAX_EARLIER);
       for (let draw = 0; draw < TABLE_DRAWS; draw++) {
-        addScaled(pooled, 1, pomm.statisticsOf(drawStrauss(strauss, theta, random), random));
+        addScaled(
+          pooled,
+          1,
+          yield* pomm.statisticsOf(yield* drawStrauss(strauss, theta, random), random),
+        );
       }
       table.set(key, (fitted = fit(pooled)));
     }
@@ -129,7 +136,7 @@ function lookUp(strauss: Strauss, pomm: Pomm, count: number, seed: number) {
 /** The auxiliary densities of the paper's §4, for data of `count` points. */
 export function straussDensities(strauss: Strauss, count: number): Model['densities'] {
   const { window, radius } = strauss;
-  type Density = (points: Point[], theta: Float64Array, random: RandomStream) => number;
+  type Density = (points: Point[], theta: Float64Array, random: RandomStream) => Pausing<number>;
   const weighed =
     (make: (seed: number, options: object) => Density): NonNullable<Model['densities']>[string] =>
     ({ job }, seed, options) => {
@@ -138,11 +145,11 @@ export function straussDensities(strauss: Strauss, count: number): Model['densit
       function* run(thetas: readonly Float64Array[]) {
         const weights = [];
         for (const theta of thetas) {
-          const points = drawStrauss(strauss, theta, random);
+          const points = yield* drawStrauss(strauss, theta, random);
           const own =
-            points.length * Math.log(theta[0]) + closePairs(strauss, points) * Math.log(theta[1]);
-          weights.push(density(points, theta, random) - own);
-          yield;
+            points.length * Math.log(theta[0]) +
+            (yield* closePairs(strauss, points)) * Math.log(theta[1]);
+          weights.push((yield* density(points, theta, random)) - own);
         }
         return weights;
       }
@@ -154,11 +161,13 @@ export function straussDensities(strauss: Strauss, count: number): Model['densit
       const cells = fieldsOf(options).cells ?? clamp(fine, 1, MAX_CELLS);
       const pomm = new Pomm(strauss, checkInteger('cells', cells, 1, MAX_CELLS));
       const parametersAt = isFitted ? lookUp(strauss, pomm, count, seed) : undefined;
-      return (points, theta, random) =>
-        pommLogDensity(pomm.statisticsOf(points, random), parametersAt?.(theta) ?? theta);
+      return function* (points, theta, random) {
+        const statistics = yield* pomm.statisticsOf(points, random);
+        return pommLogDensity(statistics, parametersAt ? yield* parametersAt(theta) : theta);
+      };
     });
   return {
-    poisson: weighed(() => (points) => points.length * Math.log(count / window.area)),
+    poisson: weighed(() => asStep((points) => points.length * Math.log(count / window.area))),
     pomm: ordered(true),
     'pomm-identity': ordered(false),
   };

@@ -1,16 +1,19 @@
 /** What Gibbs point processes share: their Markov chains and their pseudo-likelihood. */
 import { invert } from '../../math/cholesky.js';
-import { numericalDerivatives } from '../../math/differences.js';
+import { differentiateGradually } from '../../math/differences.js';
+import { eachGradually, repeatGradually, vectorOf, type Pausing } from '../../math/pauses.js';
 import type { RandomStream } from '../../math/random.js';
 import { logSumExp } from '../../math/vector.js';
 import { nelderMead } from '../../optimise/nelder-mead.js';
-import type { Guess, Model } from '../model.js';
+import { slowGuess, type Guess, type Model } from '../model.js';
 import { flatten, pointsIn, takeOut, type Pattern, type Point, type Window } from './pattern.js';
 
 /** A pattern under the process at one θ. */
 export interface Interaction {
   /** log h with one more point, less log h without: the log of the conditional intensity. */
   gain(point: Point): number;
+  /** Of that, and of adding or removing a point. */
+  readonly cost: number;
   add(point: Point): void;
   remove(point: Point): void;
 }
@@ -23,8 +26,8 @@ export const PROPOSALS_PER_POINT = 2;
 /** The integral over the window is a sum over a square grid with this side, or more for many points. */
 const QUADRATURE_SIDE = 48;
 
-export function filled(interaction: Interaction, points: readonly Point[]): Interaction {
-  points.forEach((own) => interaction.add(own));
+export function* filled(interaction: Interaction, points: readonly Point[]): Pausing<Interaction> {
+  yield* eachGradually(points, interaction.cost, (own) => interaction.add(own));
   return interaction;
 }
 
@@ -34,26 +37,36 @@ export function birthsAndDeaths(
   at: InteractionAt,
   most: number,
 ) {
-  return (state: Float64Array, theta: Float64Array, random: RandomStream): Float64Array => {
+  return function* (
+    state: Float64Array,
+    theta: Float64Array,
+    random: RandomStream,
+  ): Pausing<Float64Array> {
     const points = pointsIn(state);
-    const interaction = filled(at(theta), points);
+    const interaction = yield* filled(at(theta), points);
     const odds = (point: Point) =>
       (Math.exp(interaction.gain(point)) * window.area) / (points.length + 1);
-    for (let left = PROPOSALS_PER_POINT * Math.max(10, data.length); left > 0; left--) {
-      const isBirth = random.word() < 2 ** 31;
-      if (points.length === (isBirth ? most : 0)) {
-        continue;
-      }
-      const point = isBirth ? window.draw(random) : takeOut(points, random.integer(points.length));
-      if (!isBirth) {
-        interaction.remove(point);
-      }
-      const uniform = random.uniform();
-      if (isBirth ? uniform < odds(point) : uniform * odds(point) >= 1) {
-        points.push(point);
-        interaction.add(point);
-      }
-    }
+    yield* repeatGradually(
+      PROPOSALS_PER_POINT * Math.max(10, data.length),
+      interaction.cost,
+      () => {
+        const isBirth = random.word() < 2 ** 31;
+        if (points.length === (isBirth ? most : 0)) {
+          return;
+        }
+        const point = isBirth
+          ? window.draw(random)
+          : takeOut(points, random.integer(points.length));
+        if (!isBirth) {
+          interaction.remove(point);
+        }
+        const uniform = random.uniform();
+        if (isBirth ? uniform < odds(point) : uniform * odds(point) >= 1) {
+          points.push(point);
+          interaction.add(point);
+        }
+      },
+    );
     return flatten(points);
   };
 }
@@ -72,17 +85,18 @@ function quadratureOf(window: Window, count: number): Point[] {
 export function pseudoLikelihoodOf(pattern: Pattern, at: InteractionAt, isCountFixed = false) {
   const { points, window } = pattern;
   const places = quadratureOf(window, points.length);
-  return (theta: Float64Array): number => {
-    const interaction = filled(at(theta), points);
+  return function* (theta: Float64Array): Pausing<number> {
+    const interaction = yield* filled(at(theta), points);
     const logIntegral =
-      logSumExp(Float64Array.from(places, (own) => interaction.gain(own))) +
-      Math.log(window.area / places.length);
+      logSumExp(
+        yield* vectorOf(places.length, (k) => interaction.gain(places[k]), interaction.cost),
+      ) + Math.log(window.area / places.length);
     let total = isCountFixed ? -points.length * logIntegral : -Math.exp(logIntegral);
-    for (const point of points) {
+    yield* eachGradually(points, interaction.cost, (point) => {
       interaction.remove(point);
       total += interaction.gain(point);
       interaction.add(point);
-    }
+    });
     return total;
   };
 }
@@ -95,19 +109,26 @@ export interface Search {
 }
 
 /** The maximum over the logarithms. A side of the box may hold it, so curvature is no more than a hint. */
-function maximise(objective: (theta: Float64Array) => number, search: Search): Guess {
+function* maximise(
+  objective: (theta: Float64Array) => Pausing<number>,
+  search: Search,
+): Pausing<Guess> {
   const size = search.start.length;
-  const inLogs = (logs: Float64Array) => -objective(logs.map(Math.exp));
+  function* inLogs(logs: Float64Array) {
+    return -(yield* objective(logs.map(Math.exp)));
+  }
   const isInside = (logs: Float64Array) =>
     logs.every((own, a) => own > Math.log(search.lower[a]) && own < Math.log(search.upper[a]));
   const start = Float64Array.from(search.start, Math.log);
-  const best = nelderMead(
-    (logs) => (isInside(logs) ? inLogs(logs) : Infinity),
+  const best = yield* nelderMead(
+    function* (logs) {
+      return isInside(logs) ? yield* inLogs(logs) : Infinity;
+    },
     start,
     start.map(() => 0.1),
     1e-6,
   );
-  const { hessian } = numericalDerivatives(inLogs, best, 0.1);
+  const { hessian } = yield* differentiateGradually(inLogs, best, 0.1);
   const isDiagonal = (at: number) => at % (size + 1) === 0;
   const inverse = invert(
     hessian.map((own, at) => own + Number(isDiagonal(at))),
@@ -126,12 +147,11 @@ function maximise(objective: (theta: Float64Array) => number, search: Search): G
 
 /** The parts of a model that stand on its pseudo-likelihood. */
 export function pseudoLikelihoodParts(
-  objective: (theta: Float64Array) => number,
+  objective: (theta: Float64Array) => Pausing<number>,
   search: Search,
-): Pick<Model, 'guess' | 'surrogates'> {
-  let guess: Guess | undefined;
+): Pick<Model, 'guess' | 'findGuess' | 'surrogates'> {
   return {
-    guess: () => (guess ??= maximise(objective, search)),
+    ...slowGuess(() => maximise(objective, search)),
     surrogates: { 'pseudo-likelihood': () => () => Promise.resolve(objective) },
   };
 }

@@ -4,6 +4,7 @@
  */
 import { checkOptionNames } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
+import { asStep, COST, eachGradually } from '../../math/pauses.js';
 import type { RandomStream } from '../../math/random.js';
 import { hostChains } from '../host.js';
 import type { Model } from '../model.js';
@@ -29,6 +30,7 @@ function interactionOf({ points, window }: Pattern): InteractionAt {
     const rate = points.length / window.area / theta;
     const cells = new Cells(window, Math.sqrt(REACH / rate), points.length);
     return {
+      cost: COST.object * (1 + theta),
       gain(point) {
         let product = 1;
         for (let k = cells.near(point) - 1; k >= 0; k--) {
@@ -45,10 +47,10 @@ function interactionOf({ points, window }: Pattern): InteractionAt {
 /** Each point in turn is offered a normal step of about the distance between neighbours. */
 function movesOf({ points: data, window }: Pattern, at: InteractionAt) {
   const sd = Math.sqrt(window.area / data.length);
-  return (state: Float64Array, theta: Float64Array, random: RandomStream) => {
+  return function* (state: Float64Array, theta: Float64Array, random: RandomStream) {
     const points = pointsIn(state);
-    const interaction = filled(at(theta), points);
-    points.forEach((old, k) => {
+    const interaction = yield* filled(at(theta), points);
+    yield* eachGradually(points, interaction.cost, (old, k) => {
       const moved = { x: old.x + sd * random.normal(), y: old.y + sd * random.normal(), mark: 0 };
       if (window.has(moved)) {
         interaction.remove(old);
@@ -97,8 +99,10 @@ export function softCoreModel(points: PointsInput, options: PointProcessOptions 
     parameters: [{ name: 'theta', prior: PRIOR, lower: Number.MIN_VALUE }],
     signature: `soft-core, ${String(window)}, ${count} points`,
     logDensity: ([theta], summary) => logDensityOf(count / window.area / theta, summary),
-    simulate: hostChains(observed, movesOf(pattern, interactionAt), (own) =>
-      summarize(pointsIn(own)),
+    simulate: hostChains(
+      observed,
+      movesOf(pattern, interactionAt),
+      asStep((flat) => summarize(pointsIn(flat))),
     ),
   };
 }

@@ -1,5 +1,6 @@
 /** Exact draws of a Strauss process, by dominated coupling from the past (Kendall and Møller 2000). */
 import { InputError } from '../../core/errors.js';
+import { COST, repeatGradually, sumGradually, type Pausing } from '../../math/pauses.js';
 import type { RandomStream } from '../../math/random.js';
 import { Cells, takeOut, type Point, type Window } from './pattern.js';
 
@@ -21,28 +22,29 @@ interface Event {
 }
 
 /** The pairs within the radius. */
-export function closePairs({ window, radius }: Strauss, points: readonly Point[]): number {
+export function closePairs({ window, radius }: Strauss, points: readonly Point[]): Pausing<number> {
   const cells = new Cells(window, radius, points.length);
-  return points.reduce((total, point) => {
-    const near = cells.near(point);
-    cells.add(point);
-    return total + near;
-  }, 0);
+  const nearAt = (k: number) => {
+    const near = cells.near(points[k]);
+    cells.add(points[k]);
+    return near;
+  };
+  return sumGradually(points.length, nearAt, COST.object);
 }
 
 /** Runs both bounds through the events. Returns whether they have met. */
-function couples(cells: Cells, past: readonly Point[], events: readonly Event[], gamma: number) {
+function* couples(cells: Cells, past: readonly Point[], events: readonly Event[], gamma: number) {
   let apart = past.length;
   for (const point of past) {
     point.mark = UPPER;
     cells.add(point);
   }
-  for (let k = events.length - 1; k >= 0; k--) {
-    const { point, uniform } = events[k];
+  yield* repeatGradually(events.length, COST.lookup, (done) => {
+    const { point, uniform } = events[events.length - 1 - done];
     if (Number.isNaN(uniform)) {
       apart -= Number(point.mark === UPPER);
       cells.remove(point);
-      continue;
+      return;
     }
     const inUpper = cells.near(point);
     let inLower = 0;
@@ -54,15 +56,15 @@ function couples(cells: Cells, past: readonly Point[], events: readonly Event[],
       apart += Number(point.mark === UPPER);
       cells.add(point);
     }
-  }
+  });
   return apart === 0;
 }
 
-export function drawStrauss(
+export function* drawStrauss(
   { window, radius }: Strauss,
   [beta, gamma]: Float64Array,
   random: RandomStream,
-): Point[] {
+): Pausing<Point[]> {
   const rate = beta * window.area;
   const present: Point[] = [];
   const events: Event[] = [];
@@ -74,7 +76,7 @@ export function drawStrauss(
   const past = present.slice();
   for (let length = first; length <= MAX_EVENTS; length *= 2) {
     // The dominating process is reversible, so a birth on the way back is a death on the way forward.
-    while (events.length < length) {
+    yield* repeatGradually(length - events.length, COST.lookup, () => {
       if (random.uniform() * (rate + past.length) < rate) {
         past.push(window.draw(random));
         events.push({ point: past[past.length - 1], uniform: NaN });
@@ -82,8 +84,8 @@ export function drawStrauss(
         const point = takeOut(past, random.integer(past.length));
         events.push({ point, uniform: random.uniform() });
       }
-    }
-    if (couples(new Cells(window, radius, rate), past, events, gamma)) {
+    });
+    if (yield* couples(new Cells(window, radius, rate), past, events, gamma)) {
       return present.filter(({ mark }) => mark === BOTH);
     }
   }

@@ -1,5 +1,6 @@
 /** The Strauss (1975) process: h = betaⁿ·gammaˢ, for n points of which s pairs are within a radius. */
 import { checkOptionNames, checkPositive } from '../../core/checks.js';
+import { COST, finish } from '../../math/pauses.js';
 import { hostChains, hostDraws } from '../host.js';
 import { curvedFamily, type Model, type Walker } from '../model.js';
 import { Cells, flatten, pointsIn, readPattern, takeOut } from './pattern.js';
@@ -66,12 +67,14 @@ export function straussModel(points: PointsInput, options: StraussOptions): Mode
   const pattern = readPattern(points, options, MAX_POINTS);
   const { window, warnings } = pattern;
   const [strauss, count] = [{ window, radius }, pattern.points.length];
-  const summarize = (own: readonly Point[]) =>
-    Float64Array.of(own.length, closePairs(strauss, own));
+  function* summarize(drawn: readonly Point[]) {
+    return Float64Array.of(drawn.length, yield* closePairs(strauss, drawn));
+  }
   const interactionAt: InteractionAt = (theta) => {
     const cells = new Cells(window, radius, count);
     const [logBeta, logGamma] = theta.map(Math.log);
     return {
+      cost: COST.object,
       gain: (point) => logBeta + logGamma * cells.near(point),
       add: (point) => cells.add(point),
       remove: (point) => cells.remove(point),
@@ -83,7 +86,7 @@ export function straussModel(points: PointsInput, options: StraussOptions): Mode
     ...{ start: [density, 0.7], lower: [0, 0.1 / count], upper: [upper, 1] },
   });
   return {
-    ...{ name: 'strauss', observed: summarize(pattern.points), state: data, warnings },
+    ...{ name: 'strauss', observed: finish(summarize(pattern.points)), state: data, warnings },
     ...{ size: UPDATES_PER_PROPOSAL * PROPOSALS_PER_POINT * count, sweeps: SWEEPS },
     ...curvedFamily((theta) => theta.map(Math.log)),
     ...parts,
@@ -100,9 +103,10 @@ export function straussModel(points: PointsInput, options: StraussOptions): Mode
     simulate: hostChains(data, birthsAndDeaths(pattern, interactionAt, Infinity), (own) =>
       summarize(pointsIn(own)),
     ),
-    simulateExactly: hostDraws((theta, random) => summarize(drawStrauss(strauss, theta, random))),
-    isExactQuick() {
-      const [beta, gamma] = parts.guess().estimate;
+    simulateExactly: hostDraws(function* (theta, random) {
+      return yield* summarize(yield* drawStrauss(strauss, theta, random));
+    }),
+    isExactQuick({ estimate: [beta, gamma] }) {
       const reach = Math.min(window.area, Math.PI * radius ** 2);
       return count <= QUICK.points && beta * reach * (1 - gamma) < QUICK.repelled;
     },

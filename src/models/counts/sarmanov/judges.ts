@@ -5,9 +5,10 @@ import { InputError } from '../../../core/errors.js';
 import type { Session } from '../../../engine/session.js';
 import { Envelope } from '../../../kernels/counts/envelope.js';
 import { ScheduledCounts } from '../../../kernels/counts/scheduled.js';
+import { finish, type Pausing } from '../../../math/pauses.js';
 import { RandomStream } from '../../../math/random.js';
 import { sum } from '../../../math/vector.js';
-import type { Judge, Model } from '../../model.js';
+import type { Guess, Judge, Model } from '../../model.js';
 import { RATIO_DRAWS } from './distribution.js';
 import { estimateInversePower, estimateRatio, RATIO_METHODS } from './ratios.js';
 import type { Point, Sarmanov } from './regression.js';
@@ -28,7 +29,7 @@ function estimatorOf(family: Sarmanov, session: Session, seed: number, options: 
   const random = new RandomStream(seed);
   const kernel = new ScheduledCounts(session, random.seed());
   async function estimate(theta: Float64Array): Promise<Point> {
-    const own = family.read(theta);
+    const own = finish(family.read(theta));
     const ratios = new Float64Array(own.margins.length);
     for (const [k, margin] of own.margins.entries()) {
       ratios[k] = await estimateRatio(kernel, margin, { omega: own.omega, method, draws }, random);
@@ -41,7 +42,7 @@ function estimatorOf(family: Sarmanov, session: Session, seed: number, options: 
 /** A judge whose chains keep what they have estimated at θ until they leave it. */
 function keeping<Held>(
   estimate: (theta: Float64Array) => Promise<Held>,
-  logRatio: (current: Held, proposed: Held) => number,
+  logRatio: (current: Held, proposed: Held) => number | Promise<number>,
   { kernel, random }: { kernel: ScheduledCounts; random: RandomStream },
   efficiency: number,
 ): Judge {
@@ -56,7 +57,7 @@ function keeping<Held>(
       for (const [c, { current, proposed }] of moves.entries()) {
         held[c] ??= await estimate(current);
         offered[c] = proposed === current ? held[c] : await estimate(proposed);
-        ratios.push(proposed === current ? 0 : logRatio(held[c], offered[c]));
+        ratios.push(proposed === current ? 0 : await logRatio(held[c], offered[c]));
       }
       return ratios;
     },
@@ -70,12 +71,12 @@ function keeping<Held>(
  * The draws for each group's 1/Z. The variance is Σ rows²·(1 − acceptance)/draws, which is least for a
  * given total if they go by rows·√(1 − acceptance).
  */
-export function drawsForNormalizers(
+export function* drawsForNormalizers(
   family: Sarmanov,
   theta: Float64Array,
   total: unknown,
-): number[] {
-  const { margins, logZs } = family.exactly(theta);
+): Pausing<number[]> {
+  const { margins, logZs } = yield* family.exactly(theta);
   const shares = logZs.map((own, k) => {
     const acceptance = Math.exp(
       own - new Envelope().set(margins[k].logRate, margins[k].nu).logMass,
@@ -89,16 +90,20 @@ export function drawsForNormalizers(
 export function judgesOf(
   family: Sarmanov,
   counts: Float64Array,
-  guess: Model['guess'],
+  findGuess: () => Pausing<Guess>,
 ): Model['judges'] {
-  const logDensity = (point: Point, own: Float64Array) => sum(family.logTerms(point, own));
+  function* logDensity(point: Point, seen: Float64Array) {
+    return sum(yield* family.logTerms(point, seen));
+  }
   return {
-    'pseudo-marginal'(session, seed, options) {
-      const draws = drawsForNormalizers(family, guess().estimate, options.draws);
+    async 'pseudo-marginal'(session, seed, options) {
+      const { job } = session;
+      const guess = await job.drive(findGuess());
+      const draws = await job.drive(drawsForNormalizers(family, guess.estimate, options.draws));
       const { kernel, random, estimate } = estimatorOf(family, session, seed, options);
       async function logLikelihood(theta: Float64Array): Promise<number> {
         const point = await estimate(theta);
-        let total = logDensity(point, counts);
+        let total = await job.drive(logDensity(point, counts));
         for (const [k, margin] of point.margins.entries()) {
           total += await estimateInversePower(kernel, margin, family.groups[k].size, draws[k]);
         }
@@ -119,16 +124,23 @@ export function judgesOf(
         );
       }
       const { kernel, random, estimate } = estimatorOf(family, session, seed, options);
-      function logRatio(current: Point, proposed: Point): number {
+      function* logRatio(current: Point, proposed: Point): Pausing<number> {
         // The estimated ratios have bounds of their own, outside which nothing can be drawn.
-        if (family.slacksAt(proposed).some((own) => own <= 0)) {
+        if ((yield* family.slacksAt(proposed)).some((own) => own <= 0)) {
           return -Infinity;
         }
-        const other = family.draw(proposed, random);
-        const gain = (own: Float64Array) => logDensity(proposed, own) - logDensity(current, own);
-        return gain(counts) - gain(other);
+        const other = yield* family.draw(proposed, random);
+        function* gain(seen: Float64Array) {
+          return (yield* logDensity(proposed, seen)) - (yield* logDensity(current, seen));
+        }
+        return (yield* gain(counts)) - (yield* gain(other));
       }
-      return keeping(estimate, logRatio, { kernel, random }, 0.75);
+      return keeping(
+        estimate,
+        (current, proposed) => session.job.drive(logRatio(current, proposed)),
+        { kernel, random },
+        0.75,
+      );
     },
   };
 }

@@ -3,12 +3,13 @@ import { checkOptionNames, fieldsOf, invalidOption, isList } from '../../../core
 import { factorCholesky, invert, isFullRank } from '../../../math/cholesky.js';
 import { rowsOf } from '../../../math/covariance.js';
 import { checksumOf } from '../../../math/crc32.js';
-import { numericalDerivatives } from '../../../math/differences.js';
+import { differentiateGradually } from '../../../math/differences.js';
+import { asStep, finish, mapPausing, type Pausing } from '../../../math/pauses.js';
 import { RandomStream } from '../../../math/random.js';
 import { concatenated, dot, max, sum } from '../../../math/vector.js';
 import { nelderMead } from '../../../optimise/nelder-mead.js';
-import { closedNormalizer, hostChains, hostDraws } from '../../host.js';
-import type { Guess, Model, Parameter } from '../../model.js';
+import { hostChains, hostDraws } from '../../host.js';
+import { byRows, slowGuess, type Guess, type Model, type Parameter } from '../../model.js';
 import { logPriorOf, readPrior } from '../../prior.js';
 import { fitCounts, linkOf } from '../links.js';
 import { frequenciesOf, MOST_PROFILED } from '../simulation.js';
@@ -51,24 +52,26 @@ function parametersOf(
 }
 
 /** The margins are fitted alone, and then δ and ω given them. Their covariance is taken as that of those parts. */
-function guessOf(
+function* guessOf(
   fits: readonly Guess[],
   pairs: number,
-  logPosterior: (theta: Float64Array) => number,
-): Guess {
+  logPosterior: (theta: Float64Array) => Pausing<number>,
+): Pausing<Guess> {
   const margins = concatenated([
     ...fits.map(({ estimate }) => estimate.subarray(0, -1)),
     ...fits.map(({ estimate }) => estimate.subarray(-1)),
   ]);
-  const cost = (own: Float64Array) => -logPosterior(concatenated([margins, own]));
+  function* cost(rest: Float64Array) {
+    return -(yield* logPosterior(concatenated([margins, rest])));
+  }
   const start = new Float64Array(pairs + 1).fill(1, pairs);
-  const best = nelderMead(
+  const best = yield* nelderMead(
     cost,
     start,
     start.map(() => ROUGH_SD),
     1e-3,
   );
-  const { hessian } = numericalDerivatives(cost, best, 1e-3);
+  const { hessian } = yield* differentiateGradually(cost, best, 1e-3);
   const isCurved =
     hessian.every(Number.isFinite) && isFullRank(factorCholesky(hessian.slice(), pairs + 1));
   const last = isCurved
@@ -140,22 +143,24 @@ export function multivariateComPoissonModel(
     (_, at) => columns[at % size][Math.floor(at / size)],
   );
   const sizes = Float64Array.from(groups, (own) => own.size);
-  const pointwise = (theta: Float64Array) =>
-    family.logTerms(family.exactly(theta), counts, family.exactly(theta).logZs);
-  const draw = (theta: Float64Array, random: RandomStream) =>
-    family.draw(family.exactly(theta), random);
-
+  function* pointwise(theta: Float64Array) {
+    const point = yield* family.exactly(theta);
+    return yield* family.logTerms(point, counts, point.logZs);
+  }
+  function* draw(theta: Float64Array, random: RandomStream) {
+    return yield* family.draw(yield* family.exactly(theta), random);
+  }
   const priors = parameters.map((own) => readPrior(own.name, own.prior, own));
-  let known: Guess | undefined;
-  const guess = () =>
-    (known ??= guessOf(
-      designs.map((design, k) => fitCounts({ design, counts: columns[k], link: linkOf('rate') })),
-      pairs.length,
-      (theta) =>
-        family.slacks(theta).every((own) => own > 0)
-          ? logPriorOf(priors, theta) + sum(pointwise(theta))
-          : -Infinity,
-    ));
+  function* logPosterior(theta: Float64Array) {
+    const isInside = (yield* family.slacks(theta)).every((slack) => slack > 0);
+    return isInside ? logPriorOf(priors, theta) + sum(yield* pointwise(theta)) : -Infinity;
+  }
+  const guessing = slowGuess(function* () {
+    const fits = yield* mapPausing(designs, (design, k) =>
+      fitCounts({ design, counts: columns[k], link: linkOf('rate') }),
+    );
+    return yield* guessOf(fits, pairs.length, logPosterior);
+  });
   const profilesOf = (all: Float64Array) => {
     const rows = rowsOf(all, size);
     return [
@@ -177,32 +182,42 @@ export function multivariateComPoissonModel(
     [x, offsets].map(({ buffer }) => new Uint8Array(buffer)),
   );
   return {
-    ...{
-      name: 'multivariate-com-poisson',
-      parameters,
-      observed: counts,
-      state: counts,
-      guess,
-      pointwise,
-    },
-    ...{ size: UPDATES_PER_COUNT * counts.length, sweeps: 1, method: 'exact-likelihood' },
+    name: 'multivariate-com-poisson',
+    parameters,
+    observed: counts,
+    state: counts,
+    ...guessing,
+    ...byRows(pointwise),
+    size: UPDATES_PER_COUNT * counts.length,
+    sweeps: 1,
+    method: 'exact-likelihood',
     signature: `multivariate com-poisson, ${table.rows} × ${size}, ${checksumOf(parts)}`,
     warnings: table.warnings,
-    logDensity: (theta, own) => sum(family.logTerms(family.exactly(theta), own)),
-    logNormalizer: closedNormalizer((theta) => dot(sizes, family.exactly(theta).logZs)),
-    slacks: (theta) => family.slacks(theta),
+    logDensity: (theta, own) => sum(finish(family.logTerms(finish(family.exactly(theta)), own))),
+    logNormalizer: () =>
+      function* (theta) {
+        return dot(sizes, (yield* family.exactly(theta)).logZs);
+      },
+    slacks: (theta) => finish(family.slacks(theta)),
+    *prepare(theta) {
+      yield* family.slacks(theta);
+    },
     simulate: hostChains<Float64Array>(
       counts,
       (_, theta, random) => draw(theta, random),
-      (own) => own,
+      asStep((own) => own),
     ),
     simulateExactly: hostDraws(draw),
-    judges: judgesOf(family, counts, guess),
+    judges: judgesOf(family, counts, guessing.findGuess),
     ...(max(counts) <= MOST_PROFILED && {
-      profiles(_, thetas, seed) {
+      async profiles({ job }, thetas, seed) {
         const random = new RandomStream(seed);
-        const simulated = thetas.map((theta) => profilesOf(draw(theta, random)));
-        return Promise.resolve({ observed: profilesOf(counts), simulated });
+        const simulated = await job.drive(
+          mapPausing(thetas, function* (theta) {
+            return profilesOf(yield* draw(theta, random));
+          }),
+        );
+        return { observed: profilesOf(counts), simulated };
       },
     }),
   };

@@ -2,8 +2,17 @@
 import { Envelope } from '../../../kernels/counts/envelope.js';
 import { logTerm, maxLogRate, Series } from '../../../math/com-poisson.js';
 import { rowsOf } from '../../../math/covariance.js';
+import {
+  COST,
+  inRanges,
+  mapGradually,
+  repeatGradually,
+  vectorOf,
+  type Pausing,
+} from '../../../math/pauses.js';
 import type { RandomStream } from '../../../math/random.js';
 import { dot } from '../../../math/vector.js';
+import { SERIES_COST } from '../links.js';
 import type { Design } from '../table.js';
 import { deltaBounds, Dependence, OMEGAS, pairsAmong } from './family.js';
 import type { Margin } from './ratios.js';
@@ -38,6 +47,8 @@ export class Sarmanov {
   readonly #starts = [0];
   readonly #exact = new WeakMap<Float64Array, Point & { logZs: Float64Array }>();
 
+  readonly #slacks = new WeakMap<Float64Array, number[]>();
+
   constructor(designs: readonly Design[]) {
     const size = (this.size = designs.length);
     this.pairs = pairsAmong(size);
@@ -61,10 +72,10 @@ export class Sarmanov {
   }
 
   /** All of θ but the ratios. */
-  read(theta: Float64Array): Omit<Point, 'ratios'> {
+  *read(theta: Float64Array): Pausing<Omit<Point, 'ratios'>> {
     const nusAt = this.#starts[this.size];
     return {
-      margins: this.groups.map(({ margin, x, offset }) => ({
+      margins: yield* mapGradually(this.groups, COST.lookup, ({ margin, x, offset }) => ({
         logRate: offset + dot(x, theta.subarray(this.#starts[margin])),
         nu: theta[nusAt + margin],
       })),
@@ -74,21 +85,26 @@ export class Sarmanov {
   }
 
   /** By summing series, with each group's log Z. */
-  exactly(theta: Float64Array): Point & { logZs: Float64Array } {
+  *exactly(theta: Float64Array): Pausing<Point & { logZs: Float64Array }> {
     let point = this.#exact.get(theta);
     if (!point) {
-      const own = this.read(theta);
+      const own = yield* this.read(theta);
       let series = new Series(1);
       const logZsAt = (shift: number) =>
-        Float64Array.from(own.margins, ({ logRate, nu }) => {
-          series = series.withNu(nu);
-          return series.logZ(logRate - shift);
-        });
-      const logZs = logZsAt(0);
+        vectorOf(
+          own.margins.length,
+          (k) => {
+            const { logRate, nu } = own.margins[k];
+            series = series.withNu(nu);
+            return series.logZ(logRate - shift);
+          },
+          SERIES_COST,
+        );
+      const logZs = yield* logZsAt(0);
       point = {
         ...own,
         logZs,
-        ratios: logZsAt(own.omega).map((value, k) => Math.exp(value - logZs[k])),
+        ratios: (yield* logZsAt(own.omega)).map((value, k) => Math.exp(value - logZs[k])),
       };
       this.#exact.set(theta, point);
     }
@@ -96,23 +112,36 @@ export class Sarmanov {
   }
 
   /** How far each δ is from its two bounds, at the rows where they are nearest. */
-  slacksAt({ deltas, ratios }: Point): number[] {
-    return this.pairs.flatMap(([j, k], pair) => {
-      let [lower, upper] = [-Infinity, Infinity];
-      for (const at of this.#patterns) {
-        const own = deltaBounds(ratios[this.#groupOf[at + j]], ratios[this.#groupOf[at + k]]);
-        [lower, upper] = [Math.max(lower, own[0]), Math.min(upper, own[1])];
-      }
-      return [deltas[pair] - lower, upper - deltas[pair]];
-    });
+  *slacksAt({ deltas, ratios }: Point): Pausing<number[]> {
+    const byPair = yield* mapGradually(
+      this.pairs,
+      COST.call * this.#patterns.length,
+      ([j, k], pair) => {
+        let [lower, upper] = [-Infinity, Infinity];
+        for (const at of this.#patterns) {
+          const own = deltaBounds(ratios[this.#groupOf[at + j]], ratios[this.#groupOf[at + k]]);
+          [lower, upper] = [Math.max(lower, own[0]), Math.min(upper, own[1])];
+        }
+        return [deltas[pair] - lower, upper - deltas[pair]];
+      },
+    );
+    return byPair.flat();
   }
 
-  slacks(theta: Float64Array): number[] {
-    const { margins, omega } = this.read(theta);
+  *slacks(theta: Float64Array): Pausing<number[]> {
+    const known = this.#slacks.get(theta);
+    if (known) {
+      return known;
+    }
+    const { margins, omega } = yield* this.read(theta);
     const isSupported =
       omega >= OMEGAS.lower &&
       margins.every(({ logRate, nu }) => nu >= NUS.lower && logRate < maxLogRate(nu));
-    return isSupported ? this.slacksAt(this.exactly(theta)) : this.pairs.flatMap(() => [-1, -1]);
+    const slacks = isSupported
+      ? yield* this.slacksAt(yield* this.exactly(theta))
+      : this.pairs.flatMap(() => [-1, -1]);
+    this.#slacks.set(theta, slacks);
+    return slacks;
   }
 
   #ratiosOfCounts({ ratios }: Point): Float64Array {
@@ -124,34 +153,39 @@ export class Sarmanov {
   }
 
   /** For each row, its log probability but for the `logZs` of the groups, if they are left out. */
-  logTerms(point: Point, counts: Float64Array, logZs?: Float64Array): Float64Array {
+  *logTerms(point: Point, counts: Float64Array, logZs?: Float64Array): Pausing<Float64Array> {
     const { size } = this;
     const [dependence, ratios] = [
       new Dependence(size, point.omega, point.deltas),
       this.#ratiosOfCounts(point),
     ];
     const terms = new Float64Array(counts.length / size);
-    for (let row = 0, at = 0; row < terms.length; row++) {
-      terms[row] = Math.log(Math.max(0, dependence.bracket(counts, ratios, at)));
-      for (let k = 0; k < size; k++, at++) {
-        const group = this.#groupOf[at];
-        const { logRate, nu } = point.margins[group];
-        terms[row] += logTerm(counts[at], logRate, nu) - (logZs ? logZs[group] : 0);
+    yield* inRanges(terms.length, COST.lookup * size, (start, end) => {
+      for (let row = start, at = start * size; row < end; row++) {
+        terms[row] = Math.log(Math.max(0, dependence.bracket(counts, ratios, at)));
+        for (let k = 0; k < size; k++, at++) {
+          const group = this.#groupOf[at];
+          const { logRate, nu } = point.margins[group];
+          terms[row] += logTerm(counts[at], logRate, nu) - (logZs ? logZs[group] : 0);
+        }
       }
-    }
+    });
     return terms;
   }
 
-  draw(point: Point, random: RandomStream): Float64Array {
+  *draw(point: Point, random: RandomStream): Pausing<Float64Array> {
     const [dependence, ratios] = [
       new Dependence(this.size, point.omega, point.deltas),
       this.#ratiosOfCounts(point),
     ];
-    const envelopes = point.margins.map(({ logRate, nu }) => new Envelope().set(logRate, nu));
+    const envelopes = yield* mapGradually(point.margins, COST.object, ({ logRate, nu }) =>
+      new Envelope().set(logRate, nu),
+    );
     const counts = new Float64Array(ratios.length);
-    for (let at = 0; at < counts.length; at += this.size) {
+    yield* repeatGradually(counts.length / this.size, COST.lookup * this.size, (row) => {
+      const at = row * this.size;
       dependence.draw(counts, ratios, at, (k) => envelopes[this.#groupOf[at + k]], random);
-    }
+    });
     return counts;
   }
 }

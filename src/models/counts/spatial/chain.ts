@@ -1,4 +1,5 @@
 /** One chain of the spatial model: a cycle over the risks, the means, the basis and the dispersion. */
+import { mapPausing, type Pausing } from '../../../math/pauses.js';
 import type { RandomStream } from '../../../math/random.js';
 import { clamp } from '../../../math/vector.js';
 import { logPriorOf, type Density } from '../../prior.js';
@@ -114,17 +115,17 @@ export class SpatialChain {
     this.#nuStep *= Math.exp(gain * (probability - ACCEPTANCE.nu));
   }
 
-  #update(
+  *#update(
     { predictor, response, structure }: Part,
     iteration: number,
     gain: number,
     isNoisy: boolean,
-  ): number {
-    const factor = predictor.factor();
+  ): Pausing<number> {
+    const factor = yield* predictor.factor();
     const moves = isNoisy ? EXCHANGE_MOVES : 1;
     let acceptance = 0;
     for (let move = 0; move < moves; move++) {
-      acceptance += predictor.move(response, factor) / moves;
+      acceptance += (yield* predictor.move(response, factor)) / moves;
     }
     const miss = acceptance - (isNoisy ? ACCEPTANCE.exchange : ACCEPTANCE.exact);
     predictor.stepSize = clamp(predictor.stepSize * Math.exp(gain * miss), 1e-3, 1);
@@ -135,6 +136,7 @@ export class SpatialChain {
       j += period
     ) {
       predictor.flip(response, j);
+      yield;
     }
     predictor.updatePrecision();
     return acceptance;
@@ -145,7 +147,7 @@ export class SpatialChain {
     const { warmup, isExchange, nuPrior } = this.#setting;
     for (let step = 0; iteration === 0 && step < NEWTON_STEPS; step++) {
       yield* this.#measure();
-      this.parts.forEach(({ predictor, response }) => predictor.climb(response));
+      yield* mapPausing(this.parts, ({ predictor, response }) => predictor.climb(response));
     }
     if (isExchange && iteration === warmup >> 1) {
       this.#likelihood.startExchange();
@@ -155,7 +157,8 @@ export class SpatialChain {
     }
     const gain = iteration < warmup ? 1 / Math.sqrt(1 + (iteration % Math.ceil(warmup / 2))) : 0;
     this.#likelihood.updateIndicators();
-    [this.acceptance] = this.parts.map((part, k) =>
+    yield;
+    [this.acceptance] = yield* mapPausing(this.parts, (part, k) =>
       this.#update(part, iteration, gain, this.#likelihood.indicators !== undefined && k === 0),
     );
     if (nuPrior) {

@@ -14,8 +14,9 @@ import {
   show,
 } from '../../../core/checks.js';
 import { InputError } from '../../../core/errors.js';
+import { mapGradually, STEP_COST } from '../../../math/pauses.js';
 import { clamp, range } from '../../../math/vector.js';
-import type { Latent, Model, Parameter, Scheme } from '../../model.js';
+import { slowGuess, type Latent, type Model, type Parameter, type Scheme } from '../../model.js';
 import { checkNetwork, type NetworkInput } from '../../network.js';
 import { fitCounts, linkOf, nuParameter } from '../links.js';
 import { RateSpline } from '../rate-spline.js';
@@ -166,7 +167,7 @@ export function spatialComPoissonModel(
   const prefixes = riskDesign ? ['', RISK] : [''];
   const sizes = wanted > 0 && inclusion < 1 ? prefixes.map((own) => `${own}vectors`) : [];
   refuseSharedNames([...parameters, ...sizes.map(precisionParameter)]);
-  const guess = () => fitCounts({ design, counts, link }, fixed);
+  const guessing = slowGuess(() => fitCounts({ design, counts, link }, fixed));
 
   const start: Scheme['start'] = async (
     { engine, job, log },
@@ -199,7 +200,7 @@ export function spatialComPoissonModel(
       structureOf(design, '', 'tau'),
       riskDesign && structureOf(riskDesign, RISK, 'kappa'),
     ];
-    const { estimate } = guess();
+    const { estimate } = await job.drive(guessing.findGuess());
     const nuPrior = fixed === undefined ? priorOf('nu') : undefined;
     const setting = {
       ...{ counts, spline, means, risks, nuPrior, warmup, isExchange: method === 'exchange' },
@@ -212,7 +213,9 @@ export function spatialComPoissonModel(
           clamp(Math.max(0.5, estimate[design.names.length]), ...(nuPrior?.bulk ?? [1, 1])),
       },
     };
-    const chains = randoms.map((random) => new SpatialChain(setting, random));
+    const chains = await job.drive(
+      mapGradually(randoms, STEP_COST, (random) => new SpatialChain(setting, random)),
+    );
     const vectors = Array.from(range(basis.vectors.length), (j) => String(j + 1));
     const tallies = prefixes.map(() => ({ effect: tally(nodes), inclusion: tally(vectors) }));
     const accepted = tally(['']);
@@ -263,7 +266,11 @@ export function spatialComPoissonModel(
       name: isInflated ? 'zero-inflated-spatial-com-poisson' : 'spatial-com-poisson',
       parameters,
     },
-    ...{ observed: counts, state: counts, size: counts.length, sweeps: 1, guess },
+    observed: counts,
+    state: counts,
+    size: counts.length,
+    sweeps: 1,
+    ...guessing,
     warnings: [...table.warnings, ...warnings],
     ...{ signature: `spatial com-poisson, ${nodes.length} regions`, method: 'exact-likelihood' },
     settings: {

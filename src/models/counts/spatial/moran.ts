@@ -1,5 +1,6 @@
 /** The Moran basis of a map (Hughes and Haran 2013): the smoothest patterns over its regions that have mean 0. */
 import { leadingEigenpairs } from '../../../math/leading-eigenvectors.js';
+import { fillGradually, vectorOf } from '../../../math/pauses.js';
 import { concatenated, dot, mean } from '../../../math/vector.js';
 
 export interface Basis {
@@ -21,7 +22,7 @@ export function* moranBasis(
   count: number,
   rho: number,
 ): Generator<void, Basis> {
-  const ends = Int32Array.from(ties.flat());
+  const ends = yield* fillGradually(new Int32Array(2 * ties.length), (at) => ties[at >> 1][at & 1]);
   const degrees = new Float64Array(regions);
   ends.forEach((own) => degrees[own]++);
   const spread = (source: Float64Array, target: Float64Array, centre: number) => {
@@ -50,8 +51,13 @@ export function* moranBasis(
     const around = new Float64Array(regions);
     spread(own, around, 0);
     const image = own.map((value, i) => degrees[i] * value - rho * around[i]);
-    rows.push(Float64Array.from(vectors, (other, b) => dot(image, other) + (a === b ? RIDGE : 0)));
-    yield;
+    rows.push(
+      yield* vectorOf(
+        vectors.length,
+        (b) => dot(image, vectors[b]) + (a === b ? RIDGE : 0),
+        regions,
+      ),
+    );
   }
   return {
     values: Float64Array.from(pairs, ({ value }) => value),

@@ -5,13 +5,14 @@
  * paper's random walk would need about as many steps as there are vectors to go as far.
  */
 import {
-  factorCholesky,
+  factorGradually,
   invert,
   solveCholesky,
   solveLower,
   solveUpper,
 } from '../../../math/cholesky.js';
 import { rowsOf } from '../../../math/covariance.js';
+import type { Pausing } from '../../../math/pauses.js';
 import type { RandomStream } from '../../../math/random.js';
 import { addScaled, clamp, concatenated, dot, multiply } from '../../../math/vector.js';
 import { logPriorOf, type Density } from '../../prior.js';
@@ -208,7 +209,7 @@ export class Predictor {
   }
 
   /** The Cholesky factor of the posterior's approximate precision. */
-  factor(): Float64Array {
+  factor(): Pausing<Float64Array> {
     const [size, { length }] = [this.#size, this.values];
     const matrix = new Float64Array(length * length);
     const isSeen = (a: number) => a < size || this.included[a - size] === 1;
@@ -219,7 +220,7 @@ export class Predictor {
           (b >= size ? this.precision * this.#priorRows[a - size][b - size] : 0);
       }
     }
-    return factorCholesky(matrix, length);
+    return factorGradually(matrix, length);
   }
 
   #candidateAt(values: Float64Array, response: Response, predictors = this.#predict(values)) {
@@ -234,9 +235,13 @@ export class Predictor {
   }
 
   /** A step of Newton's method, halved until it gains. */
-  climb(response: Response): void {
-    const step = solveCholesky(this.factor(), this.#gradient(this.values, response.residuals()));
+  *climb(response: Response): Pausing {
+    const step = solveCholesky(
+      yield* this.factor(),
+      this.#gradient(this.values, response.residuals()),
+    );
     for (let share = 1; share > 1e-3; share /= 2) {
+      yield;
       const next = this.#candidateAt(
         this.values.map((own, a) => own + share * step[a]),
         response,
@@ -249,20 +254,24 @@ export class Predictor {
   }
 
   /** Returns the probability with which the move was accepted. For a normal posterior that is always 1. */
-  move(response: Response, factor: Float64Array): number {
+  *move(response: Response, factor: Float64Array): Pausing<number> {
+    yield;
     const { stepSize } = this;
     const drift = 1 - Math.sqrt(1 - stepSize ** 2);
     const pull = solveLower(factor, this.#gradient(this.values, response.residuals()));
     const noise = this.#random.normals(new Float64Array(pull.length));
     const step = pull.map((own, a) => drift * own + stepSize * noise[a]);
     const values = solveUpper(factor, step.slice()).map((own, a) => own + this.values[a]);
+    yield;
     const next = this.#candidateAt(values, response);
+    yield;
     if (!next) {
       return 0;
     }
     const back = solveLower(factor, this.#gradient(values, next.candidate.residuals())).map(
       (own, a) => (step[a] + drift * own) / stepSize,
     );
+    yield;
     const logOdds =
       next.candidate.logRatio() + next.logPrior() + (dot(noise, noise) - dot(back, back)) / 2;
     if (this.#passes(logOdds)) {
