@@ -2,6 +2,8 @@
  * Long computations are generators that `yield` where they may be paused, and `Job.drive` runs them.
  * Loops inside a generator are slow in V8, so the helpers here hand ranges to plain functions.
  *
+ * A generator function is costly to create, so code that runs often should not declare one inside it.
+ *
  * Where the ranges end depends on sizes alone, and must never change a result. A `cost` is that of
  * one item, in multiply-adds or about nanoseconds. It need only be right to a factor of ten.
  */

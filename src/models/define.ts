@@ -69,6 +69,18 @@ function walkerOf<State>(
   };
 }
 
+/** It is called for every draw, so a sound summary is spared the general reader. */
+function readSummary(given: unknown, length: number): Float64Array {
+  const summary = new Float64Array(length);
+  let isSound = isList(given) && given.length === length;
+  for (let k = 0; isSound && isList(given) && k < length; k++) {
+    const value = given[k];
+    summary[k] = typeof value === 'number' ? value : NaN;
+    isSound = Number.isFinite(summary[k]);
+  }
+  return isSound ? summary : readVector('A summary', given, length, FINITE);
+}
+
 /** Any sampler whose needs the definition meets can run on it. */
 export function defineModel<State>(definition: ModelDefinition<State>): Model {
   checkOptionNames('defineModel', definition, [
@@ -94,8 +106,7 @@ export function defineModel<State>(definition: ModelDefinition<State>): Model {
   const bulks = parameters.map((own) => readPrior(own.name, own.prior, own).bulk);
   const first: unknown = definition.summarize(data);
   const length = definition.logDensity && isList(first) ? first.length : parameters.length;
-  const summarize = (state: State) =>
-    readVector('A summary', definition.summarize(state), length, FINITE);
+  const summarize = (state: State) => readSummary(definition.summarize(state), length);
   const size = parameters.length;
   const estimate = start
     ? readVector('start', start, size, FINITE)

@@ -36,6 +36,12 @@ export function* dualPoint(point: Point, shift?: Float64Array): Pausing<Float64A
   return duals;
 }
 
+function* conjugateAt(point: Point, duals: Float64Array, scale: number): Pausing<number> {
+  const { rows, loss } = point.problem;
+  yield* point.evaluate();
+  return yield* conjugateOf(loss, rows, duals, scale, point.margins);
+}
+
 /** A lower bound on the optimum, from `duals` and their `correlations` Xᵀ·duals. */
 export function* lowerBound(
   point: Point,
@@ -44,14 +50,7 @@ export function* lowerBound(
   lambda: number,
   knownConjugate?: (scale: number) => number,
 ): Pausing<number> {
-  const { rows, loss } = point.problem;
-  function* lossConjugate(scale: number) {
-    if (knownConjugate) {
-      return knownConjugate(scale);
-    }
-    yield* point.evaluate();
-    return yield* conjugateOf(loss, rows, duals, scale, point.margins);
-  }
+  const { rows } = point.problem;
   const penalty = point.problem.penalty.tangent(point.weights, lambda);
   // Shrinking the dual point brings it within the penalty's reach, and cannot raise a conjugate.
   let scale = 1;
@@ -68,9 +67,12 @@ export function* lowerBound(
     }
   });
   const offsets = rows.offsets ? scale * dot(duals, rows.offsets) : 0;
-  const bound = offsets - (yield* lossConjugate(scale)) - conjugates;
+  const ofLoss = knownConjugate?.(scale) ?? (yield* conjugateAt(point, duals, scale));
+  const bound = offsets - ofLoss - conjugates;
   // The loss of a perfect fit is a bound too, for a dual point outside the conjugate's domain.
-  return bound > -Infinity ? bound : -(yield* lossConjugate(0));
+  return bound > -Infinity
+    ? bound
+    : -(knownConjugate?.(0) ?? (yield* conjugateAt(point, duals, 0)));
 }
 
 /** Weights with their proof. */

@@ -26,6 +26,14 @@ function* evaluateAt(problem: Problem, margins: Float64Array): Pausing<Evaluated
   return { margins, slopes, curvatures, loss };
 }
 
+function* evaluateOnce(
+  problem: Problem,
+  weights: Float64Array,
+  known: { evaluated?: Evaluated },
+): Pausing<Evaluated> {
+  return (known.evaluated ??= (yield* Point.at(problem, weights)).evaluation());
+}
+
 function weightsOn(problem: Problem, { coordinates, values }: SparseWeights): Float64Array {
   const places = placesIn(coordinates, problem.coordinates);
   const weights = new Float64Array(problem.size);
@@ -81,11 +89,9 @@ export class Point {
 
   /** A point whose loss is known. The rest is worked out only if it is asked for. */
   static withLoss(problem: Problem, weights: Float64Array, loss: number): Point {
-    let evaluated: Evaluated | undefined;
-    function* evaluate() {
-      return (evaluated ??= (yield* Point.at(problem, weights)).evaluation());
-    }
-    const evaluation = () => evaluated ?? finish(evaluate());
+    const known: { evaluated?: Evaluated } = {};
+    const evaluate = () => evaluateOnce(problem, weights, known);
+    const evaluation = () => known.evaluated ?? finish(evaluate());
     return new Point(problem, weights, { loss, evaluation, evaluate });
   }
 

@@ -3,7 +3,7 @@
  * for all rows are one batch of products. Each node's first level has the potential 0.
  */
 import type { Job } from '../../engine/job.js';
-import { COST, eachGradually, mapGradually, mapPausing } from '../../math/pauses.js';
+import { COST, eachGradually, mapGradually } from '../../math/pauses.js';
 import { addScaled, concatenated, dot, maxAbs, range } from '../../math/vector.js';
 import type { Smooth } from '../../optimise/composite.js';
 import type { SharedKernel } from '../../kernels/linear/batcher.js';
@@ -73,15 +73,16 @@ export function pseudoLoss({ variables, rowWeights }: Outputs): RowLoss {
       pass(pair, tables[e], margins, true),
     );
     let value = 0;
-    const residuals = yield* mapPausing(margins, function* (own, node) {
+    const residuals: Float64Array[] = [];
+    for (const [node, ofNode] of margins.entries()) {
       const { loss, slopes: result } = yield* softmaxSlopes(
         { labels: labels[node], rowWeights },
-        own,
+        ofNode,
       );
       value += loss;
       rowsOf(result, rows).forEach((part, a) => slopes.fields[node][a]?.set(part));
-      return result;
-    });
+      residuals.push(result);
+    }
     yield* eachGradually(pairs, COST.call * rows, (pair, e) =>
       pass(pair, slopes.tables[e], residuals, false),
     );

@@ -1,6 +1,6 @@
 /** Minus the mean log-likelihood of a model of factors, exact or pseudo, and its derivatives. */
 import { rowsOf } from '../../math/covariance.js';
-import { COST, filterGradually, mapGradually, mapPausing } from '../../math/pauses.js';
+import { COST, filterGradually, mapGradually } from '../../math/pauses.js';
 import { dot, maxAbs, sum } from '../../math/vector.js';
 import { softmaxSlopes } from '../../regression/losses/multinomial.js';
 import { stridesOf, type Factor } from '../factors.js';
@@ -102,15 +102,16 @@ export function pseudoLikelihood(
       yield;
     }
     let value = 0;
-    const slopes = yield* mapPausing(margins, function* (ofNode, node) {
+    const slopes: Float64Array[] = [];
+    for (const [node, ofNode] of margins.entries()) {
       const seen = {
         labels: (labels[node] ??= new Float64Array(variables[node].codes)),
         rowWeights,
       };
       const { loss, slopes: result } = yield* softmaxSlopes(seen, ofNode);
       value += loss;
-      return result;
-    });
+      slopes.push(result);
+    }
     const tables = yield* mapGradually(
       factors,
       COST.lookup,

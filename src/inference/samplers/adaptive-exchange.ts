@@ -12,7 +12,7 @@ import { Archive, LEAST_ESS } from '../archive.js';
 import { PARTICLE_OPTIONS, placeParticles } from '../particles/designs.js';
 import { periodFor, reviewVisits, WALKERS, withTempering } from '../particles/tempering.js';
 import type { Tempering } from '../particles/tempering.js';
-import type { Context, Method } from '../sampler.js';
+import type { Context, Method, Move } from '../sampler.js';
 import { exchangeRatios } from './exchange.js';
 
 const NEIGHBOURS = 10;
@@ -96,6 +96,13 @@ export const adaptiveExchange: Method = {
       reviewVisits(session.log, visits, 'particles', REMEDY);
       const period = periodFor(model, walkers.draws, WALKERS);
       const thin = new WeakSet<Float64Array>();
+      function* drawFor({ proposed, random }: Move) {
+        const { weights, ess } = yield* archive.weigh(proposed);
+        if (ess < LEAST_ESS) {
+          thin.add(proposed);
+        }
+        return archive.summaryAt(random.choose(weights));
+      }
       return {
         ...{ isExact: false, efficiency: 0.75, guess, remedy: REMEDY },
         state: together({ walkers: walkers.state, archive, made: stateIn(made) }),
@@ -103,15 +110,7 @@ export const adaptiveExchange: Method = {
           if (++made.calls % period === 0) {
             await advance(archive);
           }
-          const draws = await session.job.drive(
-            mapPausing(moves, function* ({ proposed, random }) {
-              const { weights, ess } = yield* archive.weigh(proposed);
-              if (ess < LEAST_ESS) {
-                thin.add(proposed);
-              }
-              return archive.summaryAt(random.choose(weights));
-            }),
-          );
+          const draws = await session.job.drive(mapPausing(moves, drawFor));
           return exchangeRatios(context, moves, draws);
         },
         covers: (theta) => !thin.has(theta),

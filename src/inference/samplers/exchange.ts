@@ -3,9 +3,9 @@
  * replaces Z(θ)/Z(θ′) by the mean of h(y|θ)/h(y|θ′) over draws y at θ′.
  */
 import { checkInteger, type Fields } from '../../core/checks.js';
-import { mapPausing } from '../../math/pauses.js';
+import { itemsPerStep, mapPausing, type Pausing } from '../../math/pauses.js';
 import { logSumExp } from '../../math/vector.js';
-import { logDensityOf, type Guess } from '../../models/model.js';
+import { densityCost, logDensityOf, type Guess } from '../../models/model.js';
 import { chainSimulator, readSweeps, spacedDraws } from '../sampler.js';
 import type { Context, Method, Move } from '../sampler.js';
 import { locatePosterior } from '../tables/mode.js';
@@ -15,25 +15,33 @@ const EFFICIENCY = { single: 0.75, averaged: 0.9 };
 const DMH_SWEEPS = 10;
 const NOISY_DRAWS = 10;
 
+function* ratioOf(model: Context['model'], move: Move, auxiliaries: Float64Array): Pausing<number> {
+  const observed = move.datum.summary;
+  const { length } = observed;
+  // The data come last, after the draws.
+  const gains = new Float64Array(auxiliaries.length / length + 1);
+  const count = gains.length - 1;
+  const stride = itemsPerStep(densityCost(model));
+  for (let k = 0; k <= count; k++) {
+    const summary = k < count ? auxiliaries.subarray(k * length, (k + 1) * length) : observed;
+    const after = logDensityOf(model, move.proposed, summary);
+    if ((k + 1) % stride === 0) {
+      yield;
+    }
+    gains[k] = after - logDensityOf(model, move.current, summary);
+  }
+  yield;
+  return gains[count] + logSumExp(gains.subarray(0, count).map((gain) => -gain)) - Math.log(count);
+}
+
 export function exchangeRatios(
   { model, session }: Context,
   moves: readonly Move[],
   auxiliaries: readonly Float64Array[],
 ): Promise<number[]> {
-  function* ratioOf({ current, proposed, datum }: Move, chain: number) {
-    const { length } = datum.summary;
-    function* gain(summary: Float64Array) {
-      const after = logDensityOf(model, proposed, summary);
-      yield;
-      return after - logDensityOf(model, current, summary);
-    }
-    const terms = new Float64Array(auxiliaries[chain].length / length);
-    for (let k = 0; k < terms.length; k++) {
-      terms[k] = -(yield* gain(auxiliaries[chain].subarray(k * length, (k + 1) * length)));
-    }
-    return (yield* gain(datum.summary)) + logSumExp(terms) - Math.log(terms.length);
-  }
-  return session.job.drive(mapPausing(moves, ratioOf));
+  return session.job.drive(
+    mapPausing(moves, (move, chain) => ratioOf(model, move, auxiliaries[chain])),
+  );
 }
 
 function proposals(moves: readonly Move[]): Float64Array[] {

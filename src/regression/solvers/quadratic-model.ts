@@ -102,19 +102,25 @@ export class QuadraticModel {
   /** The product with the model's second derivative, among the weights `members`. */
   operatorOn(members: Uint32Array): (direction: Float64Array, product: Float64Array) => Pausing {
     const hessian = (this.#spare ??= this.hessian.copy());
-    const couplings = this.#couplings;
     const z = this.#z.slice();
-    return function* (direction, product) {
-      hessian.reset();
-      z.fill(0);
-      yield* repeatGradually(members.length, hessian.cost, (a) => {
-        hessian.move(members[a], direction[a]);
-        addCoupling(couplings, members[a], direction[a], z);
-      });
-      yield* repeatGradually(members.length, hessian.cost, (a) => {
-        product[a] = hessian.product(members[a]) - dotCoupling(couplings, members[a], z);
-      });
-    };
+    return (direction, product) => this.#multiply({ members, hessian, z }, direction, product);
+  }
+
+  *#multiply(
+    { members, hessian, z }: { members: Uint32Array; hessian: Hessian; z: Float64Array },
+    direction: Float64Array,
+    product: Float64Array,
+  ): Pausing {
+    const couplings = this.#couplings;
+    hessian.reset();
+    z.fill(0);
+    yield* repeatGradually(members.length, hessian.cost, (a) => {
+      hessian.move(members[a], direction[a]);
+      addCoupling(couplings, members[a], direction[a], z);
+    });
+    yield* repeatGradually(members.length, hessian.cost, (a) => {
+      product[a] = hessian.product(members[a]) - dotCoupling(couplings, members[a], z);
+    });
   }
 
   /** Adds the eliminated weights' own step to `weights`. */
