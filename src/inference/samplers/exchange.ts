@@ -3,9 +3,9 @@
  * replaces Z(θ)/Z(θ′) by the mean of h(y|θ)/h(y|θ′) over draws y at θ′.
  */
 import { checkInteger, type Fields } from '../../core/checks.js';
-import { rowsOf } from '../../math/covariance.js';
+import { itemsPerStep, mapPausing, type Pausing } from '../../math/pauses.js';
 import { logSumExp } from '../../math/vector.js';
-import { logDensityOf, type Guess, type Model } from '../../models/model.js';
+import { densityCost, logDensityOf, type Guess } from '../../models/model.js';
 import { chainSimulator, readSweeps, spacedDraws } from '../sampler.js';
 import type { Context, Method, Move } from '../sampler.js';
 import { locatePosterior } from '../tables/mode.js';
@@ -15,20 +15,33 @@ const EFFICIENCY = { single: 0.75, averaged: 0.9 };
 const DMH_SWEEPS = 10;
 const NOISY_DRAWS = 10;
 
+function* ratioOf(model: Context['model'], move: Move, auxiliaries: Float64Array): Pausing<number> {
+  const observed = move.datum.summary;
+  const { length } = observed;
+  // The data come last, after the draws.
+  const gains = new Float64Array(auxiliaries.length / length + 1);
+  const count = gains.length - 1;
+  const stride = itemsPerStep(densityCost(model));
+  for (let k = 0; k <= count; k++) {
+    const summary = k < count ? auxiliaries.subarray(k * length, (k + 1) * length) : observed;
+    const after = logDensityOf(model, move.proposed, summary);
+    if ((k + 1) % stride === 0) {
+      yield;
+    }
+    gains[k] = after - logDensityOf(model, move.current, summary);
+  }
+  yield;
+  return gains[count] + logSumExp(gains.subarray(0, count).map((gain) => -gain)) - Math.log(count);
+}
+
 export function exchangeRatios(
-  model: Model,
+  { model, session }: Context,
   moves: readonly Move[],
   auxiliaries: readonly Float64Array[],
-): number[] {
-  return moves.map(({ current, proposed, datum }, chain) => {
-    const gain = (summary: Float64Array) =>
-      logDensityOf(model, proposed, summary) - logDensityOf(model, current, summary);
-    const terms = Float64Array.from(
-      rowsOf(auxiliaries[chain], datum.summary.length),
-      (own) => -gain(own),
-    );
-    return gain(datum.summary) + logSumExp(terms) - Math.log(terms.length);
-  });
+): Promise<number[]> {
+  return session.job.drive(
+    mapPausing(moves, (move, chain) => ratioOf(model, move, auxiliaries[chain])),
+  );
 }
 
 function proposals(moves: readonly Move[]): Float64Array[] {
@@ -43,12 +56,12 @@ async function shapeOf(context: Context): Promise<Guess | undefined> {
 export const exchange: Method = {
   options: ['sweeps'],
   async create(context, options) {
-    const source = auxiliaryDraws(context, options);
+    const source = await auxiliaryDraws(context, options);
     return {
       ...{ isExact: source.isExact, efficiency: EFFICIENCY.single, guess: await shapeOf(context) },
       state: source.state,
       logRatios: async (moves) =>
-        exchangeRatios(context.model, moves, await source.draw(proposals(moves))),
+        exchangeRatios(context, moves, await source.draw(proposals(moves))),
       destroy: () => source.destroy(),
     };
   },
@@ -69,7 +82,7 @@ export const doubleMetropolis: Method = {
       state: simulator.state,
       async logRatios(moves) {
         await simulator.restart(await Promise.all(moves.map(({ datum }) => datum.state())));
-        return exchangeRatios(context.model, moves, await simulator.run(proposals(moves), lengths));
+        return exchangeRatios(context, moves, await simulator.run(proposals(moves), lengths));
       },
       destroy: () => simulator.destroy(),
     };
@@ -107,7 +120,7 @@ export const noisyExchange: Method = {
     const { draw, parts } = await manyDraws(context, options, defaults);
     return {
       ...{ ...parts, efficiency: EFFICIENCY.averaged },
-      logRatios: async (moves) => exchangeRatios(model, moves, await draw(proposals(moves))),
+      logRatios: async (moves) => exchangeRatios(context, moves, await draw(proposals(moves))),
     };
   },
 };
