@@ -11,6 +11,7 @@ import { logisticRows } from './logistic.js';
 import { pathRows, singleRows } from './paths.js';
 import { autoRows, latencyRows, threadRows } from './placement.js';
 import { networkRows, samplerRows } from './samplers.js';
+import { stallRows } from './stalls.js';
 import { glassoRows, recoveryRows } from './structures.js';
 import { trafficRows } from './traffic.js';
 
@@ -32,6 +33,7 @@ const SECTIONS = {
   auto: autoRows,
   latency: latencyRows,
   threads: threadRows,
+  stalls: stallRows,
   traffic: trafficRows,
   footprint: footprintRows,
   growth: growthRows,

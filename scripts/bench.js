@@ -6,6 +6,7 @@ rmSync('out/bench', { recursive: true, force: true });
 const ENTRIES = {
   main: 'bench/main.ts',
   footprint: 'bench/footprint-job.ts',
+  stalls: 'bench/stalls-job.ts',
   whole: 'bench/whole-job.ts',
 };
 await bundle('node', ENTRIES, 'out/bench');

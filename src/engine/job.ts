@@ -24,16 +24,19 @@ export const JOB_OPTIONS = ['signal', 'onProgress'] as const;
 
 /** CPU work gives way this often, so that pages stay responsive and signals are heard. */
 const YIELD_MILLISECONDS = 25;
+/** Jobs that run at once share that time, and each gets at least this much of it. */
+const LEAST_SLICE_MILLISECONDS = 4;
 const REPORT_MILLISECONDS = 100;
 
-/** Runs a generator to its end without a pause, for work that is known to be short. */
-export function finish<T>(work: Generator<void, T>): T {
-  for (;;) {
-    const state = work.next();
-    if (state.done) {
-      return state.value;
-    }
+/** When jobs began to hold the event loop. Its next turn clears this. */
+let heldSince: number | undefined;
+
+function millisecondsHeld(now: number): number {
+  if (heldSince === undefined) {
+    heldSince = now;
+    void platform.yieldToEventLoop().then(() => (heldSince = undefined));
   }
+  return now - heldSince;
 }
 
 export class Job {
@@ -52,12 +55,14 @@ export class Job {
       checkFunction('onProgress', onProgress);
     }
     this.#options = { signal, onProgress };
+    millisecondsHeld(this.#lastYield);
   }
 
   /** The same job for a part of the work whose own progress would only confuse, or must be recounted. */
   quiet(onProgress?: JobOptions['onProgress']): Job {
     const job = new Job({ signal: this.#options.signal, onProgress });
     job.#gate = this.#gate;
+    job.#lastYield = this.#lastYield;
     return job;
   }
 
@@ -111,12 +116,16 @@ export class Job {
 
   /** Whether CPU work has held the thread long enough that it should await `breathe`. */
   get needsBreath(): boolean {
-    return performance.now() - this.#lastYield >= YIELD_MILLISECONDS;
+    const now = performance.now();
+    return (
+      millisecondsHeld(now) >= YIELD_MILLISECONDS && now - this.#lastYield >= LEAST_SLICE_MILLISECONDS
+    );
   }
 
   async breathe(): Promise<void> {
     await platform.yieldToEventLoop();
     this.#lastYield = performance.now();
+    millisecondsHeld(this.#lastYield);
   }
 
   /** Runs a generator to its end, with a `checkpoint` wherever it pauses. */

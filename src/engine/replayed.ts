@@ -12,7 +12,7 @@ export interface SteppedKernel<Step, Result> extends PlacedKernel {
 }
 
 export interface SteppedFamily<Kernel, State> {
-  onCpu(state: State): Kernel;
+  onCpu(state: State): Promise<Kernel>;
   onGpu(gpu: Gpu, state: State): Promise<Kernel>;
   verified(gpu: Kernel, cpu: Kernel): Kernel;
   read(kernel: Kernel): Promise<State>;
@@ -32,7 +32,7 @@ export class Replayed<Step, Result, State, Kernel extends SteppedKernel<Step, Re
     this.#family = family;
     this.#saved = state;
     this.#placement = new Placement<Kernel>(session.engine, {
-      onCpu: () => this.#replay(family.onCpu(this.#saved)),
+      onCpu: async () => this.#replay(await family.onCpu(this.#saved)),
       onGpu: async (gpu) => this.#replay(await family.onGpu(gpu, this.#saved)),
       verified: (gpu, cpu) => family.verified(gpu, cpu),
       save: (kernel) => this.#save(kernel),

@@ -1,4 +1,5 @@
 /** Arrays that several threads can read and write. Posting one to a worker copies nothing. */
+import { inRanges, type Pausing } from './pauses.js';
 
 interface ArrayType<Array> {
   readonly BYTES_PER_ELEMENT: number;
@@ -13,17 +14,18 @@ export function arrayFor<Array>(threads: number, Type: ArrayType<Array>, length:
 
 interface Numbers extends ArrayLike<number> {
   set(values: ArrayLike<number>, offset?: number): void;
+  subarray(start: number, end: number): ArrayLike<number>;
 }
 
-/** A copy of `values`, which is shared if more than one thread may use it. */
-export function copyFor<Array extends Numbers>(
-  threads: number,
-  Type: ArrayType<Array>,
-  values: ArrayLike<number>,
-): Array {
-  const copy = arrayFor(threads, Type, values.length);
-  copy.set(values);
-  return copy;
+/** Copying is slow mostly because fresh memory is handed over a page at a time. */
+const COPY_COST = 4;
+
+/** Copies `source` to the start of `target`, which it returns. */
+export function* copyInto<Array extends Numbers>(target: Array, source: Numbers): Pausing<Array> {
+  yield* inRanges(source.length, COPY_COST, (start, end) =>
+    target.set(source.subarray(start, end), start),
+  );
+  return target;
 }
 
 /** The `part`-th of `parts` nearly equal runs of `count` things. */

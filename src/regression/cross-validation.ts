@@ -2,7 +2,7 @@
 import { checkChoice, checkInteger, checkOptionNames, isList } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import type { MatrixInput } from '../math/matrix-input.js';
-import { copyFor } from '../math/shared.js';
+import { arrayFor } from '../math/shared.js';
 import { randomSeed } from '../math/threefry.js';
 import { shareProblems } from './batch.js';
 import type { ClassLabel } from './classes.js';
@@ -64,7 +64,7 @@ async function walkAllPaths(
   const { engine, job, family, response, penalty, standardize, lambdaMax } = regression;
   const { matrix, loss, rows } = regression.start.problem;
   const lambdas = lambdasOf(regression, grid);
-  const wanted = copyFor(engine.threads, Int32Array, [lambdas.length]);
+  const wanted = arrayFor(engine.threads, Int32Array, 1).fill(lambdas.length);
   const paths = choices.folds.count + 1;
   const setup: FoldSetup = {
     ...choices,

@@ -1,6 +1,7 @@
 /** Chains of graphs on the CPU, shared out among threads. */
 import type { Job } from '../../engine/job.js';
 import { MAX_UNITS, Team } from '../../engine/threads/team.js';
+import { COST, eachGradually } from '../../math/pauses.js';
 import { blocksOf, CHAINS, createChainStore } from './chains.js';
 import type { Block, ChainStore, Round } from './chains.js';
 import { chainOf, spread } from './kernel.js';
@@ -17,19 +18,14 @@ export class CpuErgm implements ErgmKernel {
   readonly #release: () => void;
   #thetas: ErgmStep['thetas'] = [];
 
-  /** `state` has one graph for all chains, or one for each. */
-  constructor(spec: ErgmSpec, state: GraphState, job: Job, mostThreads: number) {
-    const { program, chains, start } = spec;
+  private constructor(spec: ErgmSpec, job: Job, mostThreads: number) {
+    const { chains } = spec;
     const threads = Math.min(mostThreads, chains);
     const { store, release } = createChainStore(spec, threads);
-    const isOneGraph = state.graphs.length === start.graphs.length;
     this.#job = job;
     this.#store = store;
     this.#release = release;
     this.#blocks = blocksOf(store);
-    this.#blocks.forEach((block, chain) =>
-      spread(isOneGraph ? state : chainOf(program, state, chain), block),
-    );
     this.#units = Math.min(chains, UNITS_PER_THREAD * threads, MAX_UNITS);
     this.#team = new Team({
       routine: CHAINS,
@@ -40,14 +36,30 @@ export class CpuErgm implements ErgmKernel {
     });
   }
 
+  /** `state` has one graph for all chains, or one for each. */
+  static async create(spec: ErgmSpec, state: GraphState, job: Job, threads: number) {
+    const kernel = new CpuErgm(spec, job, threads);
+    const { length } = spec.start.graphs;
+    await job.driveToEnd(
+      eachGradually(kernel.#blocks, COST.call * length, (block, chain) =>
+        spread(state.graphs.length === length ? state : chainOf(spec.program, state, chain), block),
+      ),
+    );
+    return kernel;
+  }
+
   get threadsUsed(): number {
     return this.#team.threadsUsed;
   }
 
-  #gather(part: keyof GraphState): Int32Array {
+  async #gather(part: keyof GraphState): Promise<Int32Array> {
     const { length } = this.#blocks[0][part];
     const all = new Int32Array(this.#blocks.length * length);
-    this.#blocks.forEach((block, chain) => all.set(block[part], chain * length));
+    await this.#job.driveToEnd(
+      eachGradually(this.#blocks, COST.call * length, (block, chain) =>
+        all.set(block[part], chain * length),
+      ),
+    );
     return all;
   }
 
@@ -62,8 +74,8 @@ export class CpuErgm implements ErgmKernel {
     return this.#gather('tallies');
   }
 
-  read(): Promise<GraphState> {
-    return Promise.resolve({ graphs: this.#gather('graphs'), tallies: this.#gather('tallies') });
+  async read(): Promise<GraphState> {
+    return { graphs: await this.#gather('graphs'), tallies: await this.#gather('tallies') };
   }
 
   destroy(): void {

@@ -48,7 +48,7 @@ export class ScheduledErgm {
     this.#kernel = new Replayed(
       session,
       {
-        onCpu: (state): ErgmKernel => new CpuErgm(spec, state, job, engine.threads),
+        onCpu: (state): Promise<ErgmKernel> => CpuErgm.create(spec, state, job, engine.threads),
         onGpu: async (gpu, state) =>
           (await import('./gpu.js')).GpuErgm.create(gpu, spec, state, job),
         verified,

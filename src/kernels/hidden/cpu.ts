@@ -1,7 +1,8 @@
 /** The label sweeps of a hidden Potts model on the CPU, shared out among threads. */
 import type { Job } from '../../engine/job.js';
 import { MAX_UNITS, Team } from '../../engine/threads/team.js';
-import { arrayFor, copyFor } from '../../math/shared.js';
+import { mapPausing } from '../../math/pauses.js';
+import { arrayFor, copyInto } from '../../math/shared.js';
 import { buildTables, COUPLINGS } from './kernel.js';
 import type { HiddenKernel, HiddenSpec, HiddenState, HiddenStep } from './kernel.js';
 import { HIDDEN_SWEEPS, TALLY, type HiddenStore, type Round } from './sweeps.js';
@@ -22,7 +23,7 @@ export class CpuHidden implements HiddenKernel {
   readonly #team: Team<HiddenStore>;
   readonly #units: number;
 
-  constructor(spec: HiddenSpec, { labels, totals, visits }: HiddenState, job: Job, most: number) {
+  private constructor(spec: HiddenSpec, { labels, totals, visits }: HiddenState, job: Job, most: number) {
     const { layout, classes, chains, values, bins, seed } = spec;
     const { geometry } = layout;
     const worthwhile = mostThreads(spec);
@@ -33,8 +34,8 @@ export class CpuHidden implements HiddenKernel {
       chains,
       seed,
       bins,
-      labels: copyFor(threads, Uint8Array, labels),
-      visits: visits.map((counts) => copyFor(threads, Uint32Array, counts)),
+      labels: arrayFor(threads, Uint8Array, labels.length),
+      visits: visits.map(({ length }) => arrayFor(threads, Uint32Array, length)),
       tables: arrayFor(threads, Int32Array, chains * (COUPLINGS + values.length * classes)),
       changes: Array.from({ length: threads }, () => arrayFor(threads, Int32Array, totals.length)),
     };
@@ -50,6 +51,14 @@ export class CpuHidden implements HiddenKernel {
       bytes: layout.length * (2 + chains + 4 * classes),
       isInterruptible: true,
     });
+  }
+
+  static async create(spec: HiddenSpec, state: HiddenState, job: Job, threads: number) {
+    const kernel = new CpuHidden(spec, state, job, threads);
+    const { labels, visits } = kernel.#store;
+    await job.driveToEnd(copyInto(labels, state.labels));
+    await job.driveToEnd(mapPausing(visits, (counts, k) => copyInto(counts, state.visits[k])));
+    return kernel;
   }
 
   get threadsUsed(): number {
@@ -74,18 +83,14 @@ export class CpuHidden implements HiddenKernel {
   }
 
   readLabels(): Promise<Uint8Array> {
-    return Promise.resolve(this.#store.labels.slice());
+    const { labels } = this.#store;
+    return this.#job.driveToEnd(copyInto(new Uint8Array(labels.length), labels));
   }
 
-  async readVisits(): Promise<Uint32Array[]> {
-    const copies = [];
-    for (const counts of this.#store.visits) {
-      copies.push(counts.slice());
-      if (this.#job.needsBreath) {
-        await this.#job.breathe();
-      }
-    }
-    return copies;
+  readVisits(): Promise<Uint32Array[]> {
+    return this.#job.driveToEnd(
+      mapPausing(this.#store.visits, (counts) => copyInto(new Uint32Array(counts.length), counts)),
+    );
   }
 
   destroy(): void {

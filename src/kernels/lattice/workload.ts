@@ -1,6 +1,5 @@
 /** What sweeps cost, for placing and pacing them. Figures are for one core, near criticality. */
 import type { Workload } from '../../engine/workload.js';
-import { sum } from '../../math/vector.js';
 import { gibbsPasses } from './colouring.js';
 import { mostSlabs } from './cpu/division.js';
 import { wrapsEverywhere, type Layout } from './geometry.js';
@@ -64,7 +63,10 @@ export function sweepWorkload(
   // A cell that is partly empty takes about as long as a full one.
   const sites = 32 * layout.cells * (isGibbs ? 1 : chains);
   const [cpuSeconds, shaderSeconds] = [0, 1].map(
-    (backend) => 1e-9 * sites * sum(tasks.map((task) => nanoseconds(layout, task)[backend])),
+    (backend) =>
+      1e-9 *
+      sites *
+      tasks.reduce<number>((sum, task) => sum + nanoseconds(layout, task)[backend], 0),
   );
   const kind = `${name},${[...new Set<Task>(tasks)].sort().join()}`;
   return (count) => ({

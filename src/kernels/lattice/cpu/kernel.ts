@@ -1,6 +1,7 @@
 /** The lattice kernels on the CPU: the reference for the GPU, and the path of users without one. */
-import type { Job } from '../../../engine/job.js';
+import { Job } from '../../../engine/job.js';
 import { MAX_UNITS, Team } from '../../../engine/threads/team.js';
+import { copyInto } from '../../../math/shared.js';
 import { clamp } from '../../../math/vector.js';
 import { recordLength, SWEEP_METHODS } from '../kernel.js';
 import type { LatticeKernel, LatticeSpec, LatticeState, SweepRequest } from '../kernel.js';
@@ -17,7 +18,12 @@ const UNITS_PER_THREAD = 8;
 interface Workers {
   readonly store: Store;
   readonly team: Team<SweepSetup, Sweeper>;
-  release(): void;
+  readonly release: () => void;
+}
+
+/** No call's signal may leave the labels half copied. */
+function copy(target: Int32Array, source: Int32Array): Promise<Int32Array> {
+  return new Job().drive(copyInto(target, source));
 }
 
 export class CpuLattice implements LatticeKernel {
@@ -28,26 +34,36 @@ export class CpuLattice implements LatticeKernel {
   /** For each method, the sweeps that make a round of whole chains. */
   readonly #paces: number[];
 
-  constructor(spec: LatticeSpec, { cells, parameters }: LatticeState, threads: number) {
+  private constructor(spec: LatticeSpec, parameters: readonly ChainParameters[], threads: number) {
     const firstPace = Math.ceil(SITES_PER_PIECE / (32 * spec.layout.cells * spec.chains));
     this.#spec = spec;
     this.#division = divide(spec, threads);
     this.#parameters = parameters;
     this.#paces = SWEEP_METHODS.map(() => firstPace);
-    this.#workers = this.#setUp(cells, false);
-    void this.setParameters(parameters);
+    this.#workers = this.#setUp(false);
+  }
+
+  static async create(spec: LatticeSpec, { cells, parameters }: LatticeState, threads: number) {
+    const kernel = new CpuLattice(spec, parameters, threads);
+    await kernel.#fill(cells);
+    return kernel;
+  }
+
+  async #fill(cells: Int32Array): Promise<void> {
+    await copy(this.#workers.store.spec.presence, this.#spec.presence);
+    await this.writeCells(cells);
+    await this.setParameters(this.#parameters);
   }
 
   get threadsUsed(): number {
     return this.#workers.team.threadsUsed;
   }
 
-  #setUp(cells: Int32Array, hasForests: boolean): Workers {
+  #setUp(hasForests: boolean): Workers {
     const { threads } = this.#division;
     const { store, bytes, release } = createStore(this.#spec, this.#division, hasForests);
     const siteCosts = this.#parameters.map((chain) => chain.siteCosts);
     const fields = [...new Set(siteCosts)].filter((costs) => costs !== undefined);
-    store.cells.set(cells);
     const team = new Team({
       routine: SWEEPS,
       threads,
@@ -60,10 +76,11 @@ export class CpuLattice implements LatticeKernel {
 
   async sweep({ method, firstSweep, count, trace, job, onSweeps }: SweepRequest): Promise<number> {
     if (method === 'swendsen-wang' && this.#workers.store.forests.length === 0) {
-      const withForests = this.#setUp(this.#workers.store.cells, true);
-      this.destroy();
-      this.#workers = withForests;
-      await this.setParameters(this.#parameters);
+      const { store, team, release } = this.#workers;
+      team.close();
+      this.#workers = this.#setUp(true);
+      await this.#fill(store.cells);
+      release();
     }
     const methodIndex = SWEEP_METHODS.indexOf(method);
     const length = recordLength(this.#spec);
@@ -120,12 +137,12 @@ export class CpuLattice implements LatticeKernel {
   }
 
   readCells(): Promise<Int32Array> {
-    return Promise.resolve(this.#workers.store.cells.slice());
+    const { cells } = this.#workers.store;
+    return copy(new Int32Array(cells.length), cells);
   }
 
-  writeCells(cells: Int32Array): Promise<void> {
-    this.#workers.store.cells.set(cells);
-    return Promise.resolve();
+  async writeCells(cells: Int32Array): Promise<void> {
+    await copy(this.#workers.store.cells, cells);
   }
 
   destroy(): void {

@@ -46,6 +46,7 @@ const TRACE_WORDS = 2 ** 14;
 /** Vector loads reach this far past the last site. */
 const SPARE_SITES = 64;
 
+/** The cells, the tables and the spec's presence are still to be filled in. */
 export function createStore(spec: LatticeSpec, division: Division, hasForests: boolean) {
   const { layout, chains } = spec;
   const { q, sites, neighbours } = layout;
@@ -85,7 +86,6 @@ export function createStore(spec: LatticeSpec, division: Division, hasForests: b
     const [parents, bonds, vetoes] = forestArrays.splice(0, ofForest.length);
     return { parents, bonds, vetoes };
   });
-  presence.set(spec.presence);
   steps.set(DIRECTIONS[neighbours].flat());
   const store: Store = {
     spec: { ...spec, presence },
