@@ -98,9 +98,10 @@ function* flatten(root: unknown, isStrict: boolean) {
         'A checkpoint can hold only numbers, words, lists, typed arrays, maps, sets and plain objects.',
       );
     }
-    const entries = yield* mapPausing(Object.entries(fieldsOf(value)), function* ([key, field]) {
-      return [key, yield* plain(field)];
-    });
+    const entries: [string, unknown][] = [];
+    for (const [key, field] of Object.entries(fieldsOf(value))) {
+      entries.push([key, yield* plain(field)]);
+    }
     return '$' in fieldsOf(value) ? { $: 'object', items: entries } : Object.fromEntries(entries);
   }
   return { text: JSON.stringify(yield* plain(root)), blobs };

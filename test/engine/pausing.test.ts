@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { CancelledError, crossValidate, fitLogistic } from '../../src/index.js';
+import { Batcher } from '../../src/kernels/linear/batcher.js';
 import { platform } from '#platform';
 import { engineOn } from '../support/engines.js';
 import { SMALL_JOBS } from '../support/jobs/index.js';
@@ -30,6 +31,21 @@ test.each(Object.keys(SMALL_JOBS))('a pause at every chance changes no bit: %s',
   }
   expect(results[1]).toBe(results[0]);
 });
+
+test.each(['cross-validation, square', 'eLasso, bootstrap', 'constrained', 'Potts-Ising', 'mixed'])(
+  'lanes side by side give the same bits as one lane: %s',
+  async (name) => {
+    const [start, engine] = [await SMALL_JOBS[name](), await engineOn('cpu')];
+    const together = timeless(await start({ engine }));
+    const { run } = Batcher.prototype;
+    const spy = vi.spyOn(Batcher.prototype, 'run').mockImplementation(function (count, _, task) {
+      return run.call(this, count, 1, task);
+    });
+    onTestFinished(() => spy.mockRestore());
+    expect(timeless(await start({ engine }))).toBe(together);
+    expect(spy.mock.calls.some(([, width]) => width > 1)).toBe(true);
+  },
+);
 
 test('only one fold of a batch waits for the event loop at a time', async () => {
   const { yieldToEventLoop } = platform;

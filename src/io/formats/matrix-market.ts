@@ -3,14 +3,7 @@
  * into sparse rows, array files into a dense grid. A symmetric matrix gets both its triangles.
  */
 import { show } from '../../core/checks.js';
-import {
-  copyInto,
-  COST,
-  finish,
-  inRanges,
-  repeatGradually,
-  type Pausing,
-} from '../../math/pauses.js';
+import { copyInto, COST, inRanges, repeatGradually, type Pausing } from '../../math/pauses.js';
 import type { GridLike } from '../grid.js';
 import { Growing } from '../growing.js';
 import { checkLimit, checkTableSize } from '../limits.js';
