@@ -10,7 +10,6 @@ import {
 } from '../core/checks.js';
 import { CancelledError, InputError, messageOf } from '../core/errors.js';
 import type { Resumable } from '../core/state.js';
-import type { Pausing } from '../math/pauses.js';
 import { randomSeed } from '../math/threefry.js';
 import {
   compareSettings,
@@ -59,18 +58,6 @@ function isStore(given: unknown): given is CheckpointStore {
   );
 }
 
-/** Unlike `Job.drive` it never stops, since a job that is stopped must still be saved. */
-async function runToEnd<T>({ job }: Session, work: Pausing<T>): Promise<T> {
-  for (let state = work.next(); ; state = work.next()) {
-    if (state.done) {
-      return state.value;
-    }
-    if (job.needsBreath) {
-      await job.breathe();
-    }
-  }
-}
-
 function nameOf({ checkpoint }: Unchecked<CheckpointOptions>): string {
   return typeof checkpoint === 'string' ? checkpoint : 'the checkpoint';
 }
@@ -84,8 +71,7 @@ function refusal(name: string, reason: string): InputError {
 
 async function decode(session: Session, name: string, bytes: Uint8Array): Promise<Fields> {
   return fieldsOf(
-    await runToEnd(
-      session,
+    await session.job.driveToEnd(
       decodeGradually(CHECKPOINT_FILE, bytes, (reason) => refusal(name, reason)),
     ),
   );
@@ -154,7 +140,7 @@ export class Checkpoint {
   }
 
   #encode(content: unknown): Promise<Uint8Array> {
-    return runToEnd(this.#session, encodeGradually(CHECKPOINT_FILE, content));
+    return this.#session.job.driveToEnd(encodeGradually(CHECKPOINT_FILE, content));
   }
 
   async #write(): Promise<void> {
@@ -181,8 +167,7 @@ export class Checkpoint {
       return;
     }
     const { seed } = this;
-    const settings = await runToEnd(
-      this.#session,
+    const settings = await this.#session.job.driveToEnd(
       describeGradually({ job, ...settingsOf(), seed }),
     );
     if (this.#contents.seed === undefined) {

@@ -118,7 +118,8 @@ export class Job {
   get needsBreath(): boolean {
     const now = performance.now();
     return (
-      millisecondsHeld(now) >= YIELD_MILLISECONDS && now - this.#lastYield >= LEAST_SLICE_MILLISECONDS
+      millisecondsHeld(now) >= YIELD_MILLISECONDS &&
+      now - this.#lastYield >= LEAST_SLICE_MILLISECONDS
     );
   }
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { finish } from '../../src/engine/job.js';
+import { finish } from '../../src/math/pauses.js';
 import { comPoisson, infer, spatialComPoissonModel } from '../../src/index.js';
 import { RandomStream } from '../../src/math/random.js';
 import { exchangeRisk } from '../../src/models/counts/spatial/likelihood.js';

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { finish } from '../../src/engine/job.js';
+import { finish } from '../../src/math/pauses.js';
 import {
   defineModel,
   diagnose,

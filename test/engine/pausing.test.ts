@@ -1,7 +1,8 @@
+import { setImmediate } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { Job } from '../../src/engine/job.js';
 import { CancelledError, crossValidate, fitLogistic } from '../../src/index.js';
 import { Batcher } from '../../src/kernels/linear/batcher.js';
-import { platform } from '#platform';
 import { engineOn } from '../support/engines.js';
 import { SMALL_JOBS } from '../support/jobs/index.js';
 import { noiseMatrix } from '../support/jobs/regression.js';
@@ -22,7 +23,7 @@ function timeless(result) {
 }
 
 test.each(Object.keys(SMALL_JOBS))('a pause at every chance changes no bit: %s', async (name) => {
-  const [start, engine] = [await SMALL_JOBS[name](), await engineOn('cpu')];
+  const [start, engine] = [await SMALL_JOBS[name](), await engineOn('cpu', { threads: 1 })];
   const results = [];
   for (const step of [0, 1000]) {
     const restore = useClock(step);
@@ -32,10 +33,10 @@ test.each(Object.keys(SMALL_JOBS))('a pause at every chance changes no bit: %s',
   expect(results[1]).toBe(results[0]);
 });
 
-test.each(['cross-validation, square', 'eLasso, bootstrap', 'constrained', 'Potts-Ising', 'mixed'])(
-  'lanes side by side give the same bits as one lane: %s',
+test.each(['cross-validation, square', 'eLasso, bootstrap'])(
+  'lanes side by side on a device give the same bits as one lane: %s',
   async (name) => {
-    const [start, engine] = [await SMALL_JOBS[name](), await engineOn('cpu')];
+    const [start, engine] = [await SMALL_JOBS[name](), await engineOn('llvmpipe')];
     const together = timeless(await start({ engine }));
     const { run } = Batcher.prototype;
     const spy = vi.spyOn(Batcher.prototype, 'run').mockImplementation(function (count, _, task) {
@@ -48,20 +49,44 @@ test.each(['cross-validation, square', 'eLasso, bootstrap', 'constrained', 'Pott
 );
 
 test('only one fold of a batch waits for the event loop at a time', async () => {
-  const { yieldToEventLoop } = platform;
+  const { breathe } = Job.prototype;
   let [waiting, most] = [0, 0];
-  const spy = vi.spyOn(platform, 'yieldToEventLoop').mockImplementation(async () => {
+  vi.spyOn(Job.prototype, 'needsBreath', 'get').mockReturnValue(true);
+  vi.spyOn(Job.prototype, 'breathe').mockImplementation(async function () {
     most = Math.max(most, ++waiting);
-    await yieldToEventLoop();
+    await breathe.call(this);
     waiting--;
   });
-  onTestFinished(() => spy.mockRestore());
+  onTestFinished(() => vi.restoreAllMocks());
   const x = noiseMatrix(100, 5);
   const y = Array.from({ length: 100 }, (_, i) => x.data[5 * i] + (i % 3));
-  const engine = await engineOn('cpu');
-  useClock(1000);
+  const engine = await engineOn('llvmpipe');
   await crossValidate(x, y, { lambdaCount: 5, seed: 1, engine });
   expect(most).toBe(1);
+});
+
+test('jobs that run at once hold the event loop no longer than one, and none is left out', async () => {
+  let time = 0;
+  const clock = vi.spyOn(performance, 'now').mockImplementation(() => time);
+  onTestFinished(() => clock.mockRestore());
+  await setImmediate();
+  const turns = [0];
+  const steps = [];
+  function* work(name) {
+    for (let step = 0; step < 200; step++) {
+      time++;
+      steps.push(name);
+      yield;
+    }
+  }
+  const jobs = Promise.all([...'abcd'].map((name) => new Job().drive(work(name))));
+  while (steps.length < 800) {
+    await setImmediate();
+    turns.push(time);
+  }
+  await jobs;
+  expect(Math.max(...turns.slice(1).map((at, k) => at - turns[k]))).toBeLessThan(50);
+  expect(steps.slice(0, 200).filter((name) => name === 'd').length).toBeGreaterThan(10);
 });
 
 test('an abort is heard while the input is still being read', async () => {

@@ -1,6 +1,6 @@
 /** The DAGs of several groups. */
 import { describe, expect, test } from 'vitest';
-import { finish } from '../../src/engine/job.js';
+import { finish } from '../../src/math/pauses.js';
 import { costOf, fitFusedNode, refit } from '../../src/graphs/directed/fused-node.js';
 import { regress } from '../../src/graphs/directed/least-squares.js';
 import { learnFusedDags } from '../../src/index.js';

@@ -1,6 +1,6 @@
 /** Conway-Maxwell-Poisson probabilities by plain sums, simulated maps, and the public count data. */
 import { readFileSync } from 'node:fs';
-import { finish } from '../../src/engine/job.js';
+import { finish } from '../../src/math/pauses.js';
 import { sampleComPoisson } from '../../src/index.js';
 import { readTable } from '../../src/io/index.js';
 import { moranBasis } from '../../src/models/counts/spatial/moran.js';

@@ -23,7 +23,12 @@ export class CpuHidden implements HiddenKernel {
   readonly #team: Team<HiddenStore>;
   readonly #units: number;
 
-  private constructor(spec: HiddenSpec, { labels, totals, visits }: HiddenState, job: Job, most: number) {
+  private constructor(
+    spec: HiddenSpec,
+    { labels, totals, visits }: HiddenState,
+    job: Job,
+    most: number,
+  ) {
     const { layout, classes, chains, values, bins, seed } = spec;
     const { geometry } = layout;
     const worthwhile = mostThreads(spec);

@@ -48,7 +48,8 @@ export class ScheduledHidden {
     this.#kernel = new Replayed(
       session,
       {
-        onCpu: (state): Promise<HiddenKernel> => CpuHidden.create(spec, state, session.job, session.engine.threads),
+        onCpu: (state): Promise<HiddenKernel> =>
+          CpuHidden.create(spec, state, session.job, session.engine.threads),
         onGpu: async (gpu, state) => (await import('./gpu.js')).createGpuHidden(gpu, spec, state),
         verified,
         read: async (kernel) => {

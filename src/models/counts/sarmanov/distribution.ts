@@ -7,7 +7,7 @@ import {
   invalidOption,
   isList,
 } from '../../../core/checks.js';
-import { finish } from '../../../engine/job.js';
+import { finish } from '../../../math/pauses.js';
 import type { Reported } from '../../../engine/run.js';
 import { openSession, SESSION_OPTIONS } from '../../../engine/session.js';
 import { Envelope } from '../../../kernels/counts/envelope.js';
