@@ -72,7 +72,7 @@ describe('the statistics', () => {
       9,
     );
     const built = fromTallies(program, graphOf(program, allPairs(9)).state.tallies);
-    expect([...completeStatistics(program)]).toEqual(close(built));
+    expect([...finish(completeStatistics(program))]).toEqual(close(built));
   });
 
   it('are the same from a matrix, from pairs listed twice, and under other spellings', () => {
