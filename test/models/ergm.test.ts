@@ -9,6 +9,7 @@ import {
   maximumPseudoLikelihood,
   summarizeDraws,
 } from '../../src/index.js';
+import { finish } from '../../src/math/pauses.js';
 import { allPairs, compile, completeStatistics, graphOf } from '../../src/models/ergm/compile.js';
 import { statisticsOf as fromTallies } from '../../src/kernels/ergm/kernel.js';
 import { engineOn } from '../support/engines.js';

@@ -72,15 +72,17 @@ test('in the paper’s simulation both bounds are monotone, and meet within abou
     const { a, b } = program(size, seed);
     const inverse = joinColumns(
       b.map((_, j) =>
-        solve(
-          a,
-          b.map((_, i) => Number(i === j)),
+        Float64Array.from(
+          solve(
+            a,
+            b.map((_, i) => Number(i === j)),
+          ),
         ),
       ),
     );
     const linear = Float64Array.from(b);
     const primal = lassoUpdates(
-      joinColumns(a),
+      joinColumns(a.map((column) => Float64Array.from(column))),
       linear,
       lambda,
       solve(a, b).map((v) => -v),
