@@ -9,6 +9,7 @@ import {
   maximumPseudoLikelihood,
   summarizeDraws,
 } from '../../src/index.js';
+import { finish } from '../../src/math/pauses.js';
 import { allPairs, compile, completeStatistics, graphOf } from '../../src/models/ergm/compile.js';
 import { statisticsOf as fromTallies } from '../../src/kernels/ergm/kernel.js';
 import { engineOn } from '../support/engines.js';
@@ -72,7 +73,7 @@ describe('the statistics', () => {
       9,
     );
     const built = fromTallies(program, graphOf(program, allPairs(9)).state.tallies);
-    expect([...completeStatistics(program)]).toEqual(close(built));
+    expect([...finish(completeStatistics(program))]).toEqual(close(built));
   });
 
   it('are the same from a matrix, from pairs listed twice, and under other spellings', () => {
