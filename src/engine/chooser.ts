@@ -24,10 +24,10 @@ export type Mobility = 'continues' | 'restarts' | 'fixed';
 const OPEN_SECONDS = 0.12;
 /** Building a kernel and moving its state there, until that has been timed. */
 const MOVE_SECONDS = 0.03;
-/** Backends that are closer than this count as equal. */
-const MARGIN = 1.07;
+/** Backends that are closer than this count as equal. A guess must beat a timing by more. */
+const MARGIN = { alike: 1.07, guessed: 1.3 };
 const TRIAL = {
-  seconds: 0.2,
+  seconds: 0.35,
   /** By this factor a speed may be wrong, and this share of the job may go to finding out. */
   guessed: { doubt: 3, share: 0.06 },
   measured: { doubt: 1.5, share: 0.02 },
@@ -95,7 +95,9 @@ export class Chooser {
     if (rates && this.#moves > 0 && !rates[side].isSettled && !isCommitting) {
       return side;
     }
-    if (here > MARGIN * there && this.#regret + aheadHere - aheadThere > moving) {
+    const isGuessed = rates?.[side].isMeasured === true && !rates[other].isMeasured;
+    const margin = isGuessed ? MARGIN.guessed : MARGIN.alike;
+    if (here > margin * there && this.#regret + aheadHere - aheadThere > moving) {
       return other;
     }
     if (!rates?.[side].isSettled) {

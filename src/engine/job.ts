@@ -23,7 +23,7 @@ export interface JobOptions {
 export const JOB_OPTIONS = ['signal', 'onProgress'] as const;
 
 /** CPU work gives way this often, so that pages stay responsive and signals are heard. */
-const YIELD_MILLISECONDS = 25;
+const YIELD_MILLISECONDS = 20;
 /** Jobs that run at once share that time, and each gets at least this much of it. */
 const LEAST_SLICE_MILLISECONDS = 4;
 const REPORT_MILLISECONDS = 100;

@@ -2,14 +2,14 @@
 
 export type Side = 'cpu' | 'webgpu';
 
-/** A rate is trusted once it rests on this much time. */
-const EVIDENCE_SECONDS = 0.08;
+/** A rate is trusted once it rests on this much time. A device's progress comes in bursts. */
+const EVIDENCE_SECONDS = { cpu: 0.08, webgpu: 0.2 };
 /** Older timings fade with this time constant. */
 const MEMORY_SECONDS = 0.5;
-/** The CPU is slow at first, while code is compiled and threads start. */
-const CPU_WARM_UP_SECONDS = 0.15;
-/** A driver may compile during the first dispatch, so the first timing counts only if it is this long. */
-const DEVICE_WARM_UP_SECONDS = 1;
+/** Both backends are slow at first, while code is compiled, threads start and submissions grow. */
+const WARM_UP_SECONDS = 0.15;
+/** A driver may compile during a dispatch, so a timing that begins sooner counts only if it is this long. */
+const LONG_SECONDS = 1;
 const MOST_KINDS = 256;
 
 /** How long one kind of work takes on one backend, relative to the guess. */
@@ -34,7 +34,7 @@ export class Rate {
 
   /** Whether it has been measured for long enough since it was last doubted. */
   get isSettled(): boolean {
-    return this.#evidence >= EVIDENCE_SECONDS;
+    return this.#evidence >= EVIDENCE_SECONDS[this.#side];
   }
 
   /** The seconds taken for each second guessed. */
@@ -44,12 +44,12 @@ export class Rate {
 
   /** Of the `taken` seconds, `waited` were the device's latency, which is no part of the rate. */
   observe(guessed: number, taken: number, waited = 0): void {
-    const isFirst = !this.hasRun;
+    const seenBefore = this.#secondsSeen;
     this.#secondsSeen += Math.max(taken, Number.MIN_VALUE);
     const isWarm =
       this.#side === 'cpu'
-        ? this.#secondsSeen > CPU_WARM_UP_SECONDS
-        : !isFirst || taken > DEVICE_WARM_UP_SECONDS;
+        ? this.#secondsSeen > WARM_UP_SECONDS
+        : seenBefore > WARM_UP_SECONDS || taken > LONG_SECONDS;
     if (isWarm && guessed > 0) {
       const kept = Math.exp(-taken / MEMORY_SECONDS);
       this.#taken = kept * this.#taken + Math.max(taken - waited, 0.1 * taken);

@@ -41,7 +41,7 @@ const SPEEDS: Record<AdapterClass, Speed> = {
 };
 
 /** What each thread after the first adds to the speed. */
-const THREAD_EFFICIENCY = 0.85;
+const THREAD_EFFICIENCY = 0.75;
 
 export function guessCpuSeconds({ cpuSeconds, threads }: Workload, available: number): number {
   return cpuSeconds / (1 + THREAD_EFFICIENCY * (Math.min(threads, available) - 1));

@@ -30,12 +30,3 @@ export function scaleWord(word: number, range: number): number {
 export function isAtLeast(a: number, b: number): number {
   return ~((~a & b) | ((~a | b) & (a - b))) >>> 31;
 }
-
-/** Moves bit i of the low 16 bits to bit 2i. */
-export function spreadBits(word: number): number {
-  let bits = word & 0xffff;
-  bits = (bits | (bits << 8)) & 0x00ff00ff;
-  bits = (bits | (bits << 4)) & 0x0f0f0f0f;
-  bits = (bits | (bits << 2)) & 0x33333333;
-  return (bits | (bits << 1)) & 0x55555555;
-}

@@ -1,6 +1,5 @@
 /** Prepares plain data for workers, so that posting it copies none of its large arrays. */
-import { mapPausing, type Pausing } from '../../math/pauses.js';
-import { copyInto } from '../../math/shared.js';
+import { copyInto, mapPausing, type Pausing } from '../../math/pauses.js';
 
 const TYPES = [Float64Array, Float32Array, Int32Array, Uint32Array, Uint16Array, Uint8Array];
 type Numbers = InstanceType<(typeof TYPES)[number]>;
@@ -22,7 +21,7 @@ function* sharedCopy(array: Numbers): Pausing<unknown> {
   }
   const buffer = new SharedArrayBuffer(array.byteLength);
   const from = new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
-  yield* copyInto(new Uint8Array(buffer), from);
+  yield* copyInto(new Uint8Array(buffer), [from]);
   const Type: new (buffer: SharedArrayBuffer) => unknown =
     TYPES.find((candidate) => array instanceof candidate) ?? Uint8Array;
   return new Type(buffer);

@@ -1,8 +1,8 @@
 /** The label sweeps of a hidden Potts model on the CPU, shared out among threads. */
 import type { Job } from '../../engine/job.js';
 import { MAX_UNITS, Team } from '../../engine/threads/team.js';
-import { mapPausing } from '../../math/pauses.js';
-import { arrayFor, copyInto } from '../../math/shared.js';
+import { copyInto, mapPausing } from '../../math/pauses.js';
+import { arrayFor } from '../../math/shared.js';
 import { buildTables, COUPLINGS } from './kernel.js';
 import type { HiddenKernel, HiddenSpec, HiddenState, HiddenStep } from './kernel.js';
 import { HIDDEN_SWEEPS, TALLY, type HiddenStore, type Round } from './sweeps.js';
@@ -61,8 +61,8 @@ export class CpuHidden implements HiddenKernel {
   static async create(spec: HiddenSpec, state: HiddenState, job: Job, threads: number) {
     const kernel = new CpuHidden(spec, state, job, threads);
     const { labels, visits } = kernel.#store;
-    await job.driveToEnd(copyInto(labels, state.labels));
-    await job.driveToEnd(mapPausing(visits, (counts, k) => copyInto(counts, state.visits[k])));
+    await job.driveToEnd(copyInto(labels, [state.labels]));
+    await job.driveToEnd(mapPausing(visits, (counts, k) => copyInto(counts, [state.visits[k]])));
     return kernel;
   }
 
@@ -89,12 +89,14 @@ export class CpuHidden implements HiddenKernel {
 
   readLabels(): Promise<Uint8Array> {
     const { labels } = this.#store;
-    return this.#job.driveToEnd(copyInto(new Uint8Array(labels.length), labels));
+    return this.#job.driveToEnd(copyInto(new Uint8Array(labels.length), [labels]));
   }
 
   readVisits(): Promise<Uint32Array[]> {
     return this.#job.driveToEnd(
-      mapPausing(this.#store.visits, (counts) => copyInto(new Uint32Array(counts.length), counts)),
+      mapPausing(this.#store.visits, (counts) =>
+        copyInto(new Uint32Array(counts.length), [counts]),
+      ),
     );
   }
 

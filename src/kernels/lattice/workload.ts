@@ -13,9 +13,9 @@ function nanoseconds({ q, planes, neighbours }: Layout, task: Task): [number, nu
   const reach = neighbours / 4;
   switch (task) {
     case RULES.twoState:
-      return [1.3 * reach, 0.7 * reach];
+      return [1.6 * reach, 0.9 * reach];
     case RULES.square:
-      return q <= 16 ? [2.5, 0.5 * planes] : [3.5 * planes, planes];
+      return q <= 16 ? [2.9, 0.6 * planes] : [3.5 * planes, planes];
     case RULES.copy:
       return [(q <= 16 ? 22 : 60) * reach, 12 * reach];
     case RULES.weighted:
@@ -23,7 +23,7 @@ function nanoseconds({ q, planes, neighbours }: Layout, task: Task): [number, nu
     case 'measure':
       return q <= 16 ? [0.5, 0.5] : [10, 4];
     case 'clusters':
-      return [(q <= 16 ? 8 : 30) * reach, 38 * reach ** 2];
+      return [(q <= 16 ? 10 : 30) * reach, 38 * reach ** 2];
     case 'veto':
       return [25, 100];
   }

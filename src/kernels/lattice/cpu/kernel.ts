@@ -1,7 +1,7 @@
 /** The lattice kernels on the CPU: the reference for the GPU, and the path of users without one. */
 import { Job } from '../../../engine/job.js';
 import { MAX_UNITS, Team } from '../../../engine/threads/team.js';
-import { copyInto } from '../../../math/shared.js';
+import { copyInto } from '../../../math/pauses.js';
 import { clamp } from '../../../math/vector.js';
 import { recordLength, SWEEP_METHODS } from '../kernel.js';
 import type { LatticeKernel, LatticeSpec, LatticeState, SweepRequest } from '../kernel.js';
@@ -23,7 +23,7 @@ interface Workers {
 
 /** No call's signal may leave the labels half copied. */
 function copy(target: Int32Array, source: Int32Array): Promise<Int32Array> {
-  return new Job().drive(copyInto(target, source));
+  return new Job().drive(copyInto(target, [source]));
 }
 
 export class CpuLattice implements LatticeKernel {
