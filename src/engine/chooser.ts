@@ -24,6 +24,8 @@ export type Mobility = 'continues' | 'restarts' | 'fixed';
 const OPEN_SECONDS = 0.12;
 /** Building a kernel and moving its state there, until that has been timed. */
 const MOVE_SECONDS = 0.03;
+/** What the CPU loses to compiling its code and starting its threads. */
+const WARMING_SECONDS = 0.1;
 /** Backends that are closer than this count as equal. A guess must beat a timing by more. */
 const MARGIN = { alike: 1.07, guessed: 1.3 };
 const TRIAL = {
@@ -65,7 +67,9 @@ export class Chooser {
 
   #costOfMoving(to: Side, workload: Workload, conditions: Conditions): number {
     if (to === 'cpu') {
-      return this.#moveSeconds + conditions.latencySeconds;
+      // The device must end its work, and then hand over its state.
+      const warming = this.#timings?.of(workload.kind).cpu.hasRun === false ? WARMING_SECONDS : 0;
+      return this.#moveSeconds + 2 * conditions.latencySeconds + warming;
     }
     const isCompiled = this.#timings?.of(workload.kind).webgpu.hasRun === true;
     const compiling = isCompiled ? 0 : (this.#timings?.compileSeconds ?? MOVE_SECONDS);
@@ -97,7 +101,8 @@ export class Chooser {
     }
     const isGuessed = rates?.[side].isMeasured === true && !rates[other].isMeasured;
     const margin = isGuessed ? MARGIN.guessed : MARGIN.alike;
-    if (here > margin * there && this.#regret + aheadHere - aheadThere > moving) {
+    const saving = this.#regret + aheadHere - (isGuessed ? margin : 1) * aheadThere;
+    if (here > margin * there && saving > moving) {
       return other;
     }
     if (!rates?.[side].isSettled) {

@@ -77,7 +77,7 @@ async function minimize(
   objective: SmoothObjective,
   options: MinimizeOptions,
   method: (smooth: Smooth, job: Job) => Iterates,
-  residualAt: (iterate: Iterate) => number,
+  residualAt: (iterate: Iterate, job: Job) => number | Promise<number>,
 ): Promise<Minimum> {
   checkFunction('The objective', objective);
   const tolerance = checkPositive('tolerance', options.tolerance ?? 1e-6);
@@ -105,7 +105,7 @@ async function minimize(
   const watch = new StallWatch();
   let last = { x: new Float64Array(), value: NaN, residual: NaN, iterations: -1 };
   for await (const at of method(smooth, job)) {
-    const [residual, iterations] = [residualAt(at), last.iterations + 1];
+    const [residual, iterations] = [await residualAt(at, job), last.iterations + 1];
     last = { x: at.x.slice(), value: at.value, residual, iterations };
     job.report({ done: iterations, total: maxIterations, unit: 'iterations' });
     if (residual <= tolerance || iterations === maxIterations || watch.hasStalled(last)) {
@@ -149,7 +149,7 @@ export async function minimizeL1(
     objective,
     options,
     (smooth, job) => scaledSubgradient(smooth, x, lambdas, method, job),
-    (at) => maxAbs(pseudoGradient(at, lambdas)),
+    async (at, job) => maxAbs(await job.drive(pseudoGradient(at, lambdas))),
   );
 }
 

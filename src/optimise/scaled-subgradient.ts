@@ -3,9 +3,9 @@
  * take L-BFGS steps within an orthant, and differ in how they move the coordinates that are at zero.
  */
 import { Job } from '../engine/job.js';
-import { COST, filterGradually, type Pausing } from '../math/pauses.js';
+import { COST, filterGradually, repeatGradually, vectorOf, type Pausing } from '../math/pauses.js';
 import { sortByGradually } from '../math/sort.js';
-import { difference, range, softThreshold } from '../math/vector.js';
+import { difference, softThreshold } from '../math/vector.js';
 import { drive, evaluateAt, firstStepLength } from './composite.js';
 import type { Iterate, Iterates, Regularizer, Smooth } from './composite.js';
 import { Lbfgs } from './lbfgs.js';
@@ -23,9 +23,14 @@ export function l1Regularizer(lambdas: Float64Array): Regularizer {
 }
 
 /** The subgradient of least norm, which is 0 exactly at a minimum. */
-export function pseudoGradient({ x, gradient }: Iterate, lambdas: Float64Array): Float64Array {
-  return gradient.map((slope, i) =>
-    x[i] === 0 ? softThreshold(slope, lambdas[i]) : slope + lambdas[i] * Math.sign(x[i]),
+export function pseudoGradient(
+  { x, gradient }: Iterate,
+  lambdas: Float64Array,
+): Pausing<Float64Array> {
+  return vectorOf(x.length, (i) =>
+    x[i] === 0
+      ? softThreshold(gradient[i], lambdas[i])
+      : gradient[i] + lambdas[i] * Math.sign(x[i]),
   );
 }
 
@@ -80,6 +85,34 @@ const RULES = {
 export const SUBGRADIENT_METHODS = ['pssgb', 'psssp', 'pssas'] as const;
 export type SubgradientMethod = (typeof SUBGRADIENT_METHODS)[number];
 
+function* directionAt(
+  x: Float64Array,
+  gradient: Float64Array,
+  lambdas: Float64Array,
+  memory: Lbfgs,
+  rule: Rule,
+): Pausing<Float64Array> {
+  if (memory.isEmpty) {
+    const first = firstStepLength(gradient);
+    return yield* vectorOf(x.length, (i) => -first * gradient[i]);
+  }
+  const [moving, resting] = [new Uint32Array(x.length), new Uint32Array(x.length)];
+  let moved = 0;
+  yield* repeatGradually(x.length, COST.call, (i) => {
+    if (x[i] === 0 && lambdas[i] > 0) {
+      resting[i - moved] = i;
+    } else {
+      moving[moved++] = i;
+    }
+  });
+  return yield* rule(
+    memory,
+    gradient,
+    moving.subarray(0, moved),
+    resting.subarray(0, x.length - moved),
+  );
+}
+
 export async function* scaledSubgradient(
   smooth: Smooth,
   start: Float64Array,
@@ -89,34 +122,25 @@ export async function* scaledSubgradient(
 ): Iterates {
   const objective = { smooth, regularizer: l1Regularizer(lambdas), job };
   const memory = new Lbfgs();
-  const all = range(start.length);
   let current = await evaluateAt(objective, start);
   yield current;
+  let gradient = await drive(pseudoGradient(current, lambdas), job);
   for (;;) {
     const { x } = current;
-    const gradient = pseudoGradient(current, lambdas);
-    const isResting = (i: number) => x[i] === 0 && lambdas[i] > 0;
-    const first = firstStepLength(gradient);
-    const direction = memory.isEmpty
-      ? gradient.map((slope) => -first * slope)
-      : await drive(
-          RULES[method](
-            memory,
-            gradient,
-            all.filter((i) => !isResting(i)),
-            all.filter(isResting),
-          ),
-          job,
-        );
+    const direction = await drive(directionAt(x, gradient, lambdas, memory, RULES[method]), job);
     const next = await backtrack(objective, current, (length) =>
-      x.map((value, i) => {
-        const moved = value + length * direction[i];
-        return lambdas[i] > 0 && moved * value < 0 ? 0 : moved;
-      }),
+      drive(
+        vectorOf(x.length, (i) => {
+          const moved = x[i] + length * direction[i];
+          return lambdas[i] > 0 && moved * x[i] < 0 ? 0 : moved;
+        }),
+        job,
+      ),
     );
     if (next) {
-      memory.update(difference(next.x, x), difference(pseudoGradient(next, lambdas), gradient));
-      current = next;
+      const nextGradient = await drive(pseudoGradient(next, lambdas), job);
+      memory.update(difference(next.x, x), difference(nextGradient, gradient));
+      [current, gradient] = [next, nextGradient];
       yield current;
     } else if (memory.isEmpty) {
       return;

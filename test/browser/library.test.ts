@@ -6,6 +6,7 @@ import { build } from 'vite';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { simulatePotts } from '../../src/index.js';
 import { launch, open, serve } from '../support/browser.js';
+import { pooledProgram } from '../support/pooled-program.js';
 import { ROOT, scratchFolder } from '../support/processes.js';
 
 const MODELS = ['gibbs', 'swendsen-wang'].map((method) => ({
@@ -18,7 +19,7 @@ const MODELS = ['gibbs', 'swendsen-wang'].map((method) => ({
 }));
 
 /** Serves a page from a folder in which the package is installed. */
-async function site(html, bundle = false) {
+async function site(html, bundle = false, isIsolated = false) {
   const root = scratchFolder();
   mkdirSync(join(root, 'node_modules'));
   symlinkSync(ROOT, join(root, 'node_modules/isinglass'));
@@ -28,7 +29,7 @@ async function site(html, bundle = false) {
   } else {
     symlinkSync(join(ROOT, 'dist'), join(root, 'dist'));
   }
-  const server = await serve(bundle ? join(root, 'dist') : root);
+  const server = await serve(bundle ? join(root, 'dist') : root, { isIsolated });
   onTestFinished(server.close);
   return { root, url: server.url };
 }
@@ -116,5 +117,26 @@ describe.each([true, false])('with WebGPU: %s', (hasWebGpu) => {
       await canvas.press('0');
       await expect.poll(async () => (await picture()) === first, { timeout: 10_000 }).toBe(true);
     }
+  });
+});
+
+describe('threads', () => {
+  let browser;
+  beforeAll(async () => (browser = await launch(false)));
+  afterAll(() => browser.close());
+
+  const NO_BLOBS = `<meta http-equiv="Content-Security-Policy" content="script-src 'self' 'unsafe-inline' 'wasm-unsafe-eval'">`;
+
+  it.each([
+    { page: 'an isolated page', isIsolated: true, threads: 2 },
+    { page: 'an isolated page that Vite has bundled', isIsolated: true, bundle: true, threads: 2 },
+    { page: 'a page that is not isolated', isIsolated: false, threads: 1 },
+    { page: 'a page that forbids blobs', isIsolated: true, policy: NO_BLOBS, threads: 1 },
+  ])('$page uses $threads', async ({ isIsolated, bundle = false, policy = '', threads }) => {
+    const program = pooledProgram(bundle ? 'isinglass' : './dist/browser/index.js');
+    const html = `${policy}<script type="module">${program} document.title = JSON.stringify(outcome);</script>`;
+    const { page } = await open(browser, (await site(html, bundle, isIsolated)).url);
+    await expect.poll(() => page.title(), { timeout: 120_000 }).not.toBe('');
+    expect(JSON.parse(await page.title())).toEqual({ threads: [threads, threads], isEqual: true });
   });
 });

@@ -84,3 +84,18 @@ test('--threads changes the threads of a command, and not its result', () => {
   const [one, two] = [1, 2].map((threads) => report([...command, '--threads', threads]));
   expect([one.run.threads, two.run.threads, two.checksum]).toEqual([1, 2, one.checksum]);
 });
+
+test('a worker decodes a large PNG, and a damaged one is refused as ever', () => {
+  const program = `
+    import { encode } from 'fast-png';
+    import { readImage } from 'isinglass/io';
+    const data = Uint16Array.from({ length: 1100 * 1000 }, (_, i) => (i * i) % 65521);
+    const file = encode({ width: 1000, height: 1100, depth: 16, channels: 1, data }, { zlib: { level: 1 } });
+    const image = await readImage(file);
+    file[file.length >> 1] ^= 1;
+    const { code } = await readImage(file).catch((error) => error);
+    const isEqual = data.every((value, i) => image.data[i] === value);
+    console.log(JSON.stringify([workers.length, image.shape, isEqual, code]));
+  `;
+  expect(outputOf(program)).toEqual([1, [1100, 1000], true, 'invalid-file']);
+});

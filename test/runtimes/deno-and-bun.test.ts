@@ -3,6 +3,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { fitLogistic, simulatePotts } from '../../src/index.js';
+import { pooledProgram } from '../support/pooled-program.js';
 import { CLI, NO_ADAPTER, ROOT, SAMPLE, scratchFolder } from '../support/processes.js';
 import { bun, deno, project } from '../support/runtimes.js';
 
@@ -51,6 +52,12 @@ describe.each([
   test('with no adapter the CPU does the work, and a warning has the remedy', () => {
     const warnings = expect.arrayContaining([expect.stringMatching(remedy)]);
     expect(library(NO_ADAPTER)).toEqual({ ...inNode, adapter: null, warnings });
+  });
+
+  test('two threads share the work, give the same results, and let the process end', () => {
+    const program = `${pooledProgram('isinglass')} console.log(JSON.stringify(outcome));`;
+    const result = start(['main.js'], { cwd: project(program, dependencies) });
+    expect(outputOf(result)).toEqual({ threads: [2, 2], isEqual: true });
   });
 
   test('the command line checks the adapter, reads and writes files, and refuses bad input', () => {

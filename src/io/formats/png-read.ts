@@ -1,9 +1,11 @@
 /** Reads a PNG's stored values, unscaled. */
-import { decode, type DecodedPng } from 'fast-png';
+import { CancelledError } from '../../core/errors.js';
+import { runAside } from '../../engine/threads/errands.js';
 import { gather, viewOf, type Peeked } from '../bytes/source.js';
 import { checkArraySize } from '../limits.js';
 import type { Raster } from '../raster.js';
 import type { Report } from '../report.js';
+import { PNG_DECODING } from './png-decode.js';
 
 /** Offsets in the file of the fields of IHDR, which is always the first chunk. */
 const IHDR = { width: 16, height: 20, depth: 24, colourType: 25, interlace: 28, end: 33 };
@@ -13,26 +15,33 @@ const CHANNELS = [1, 0, 3, 1, 2, 0, 4];
 
 const DAMAGED = 'the PNG is cut short or damaged. Copy or save it again.';
 
-export async function readPng({ head, blocks }: Peeked, report: Report): Promise<Raster> {
-  checkHeader(head, report);
-  const bytes = await gather(blocks, report.job);
+/** An image of fewer bytes is decoded in about the time of a pause. */
+const LEAST_BYTES_ASIDE = 2 ** 21;
 
-  let image: DecodedPng;
+export async function readPng({ head, blocks }: Peeked, report: Report): Promise<Raster> {
+  const size = checkHeader(head, report);
+  const file = await gather(blocks, report.job);
+
+  let image: ReturnType<typeof PNG_DECODING.run>;
   try {
-    image = decode(bytes, { checkCrc: true });
-  } catch {
-    throw report.invalid(DAMAGED);
+    image =
+      size < LEAST_BYTES_ASIDE
+        ? PNG_DECODING.run(file)
+        : await runAside(PNG_DECODING, file, size + file.length, report.job);
+  } catch (error) {
+    throw error instanceof CancelledError ? error : report.invalid(DAMAGED);
   }
-  const { height, width, depth, channels, palette, transparency } = image;
-  const stored = image.data instanceof Uint8ClampedArray ? new Uint8Array(image.data) : image.data;
-  const data = depth < 8 ? unpack(image) : stored;
+  const { bytes, details } = image;
+  const { shape, depth, channels, palette, transparency } = details;
+  const data =
+    depth === 16 ? new Uint16Array(bytes.buffer, bytes.byteOffset, bytes.length / 2) : bytes;
   // In a colour PNG a palette is only a hint for small displays.
   const colours = channels === 1 ? palette : undefined;
-  const blank = transparency && !colours ? Array.from(transparency) : undefined;
-  return { shape: [height, width], channels, data, palette: colours, blank };
+  return { shape, channels, data, palette: colours, blank: colours ? undefined : transparency };
 }
 
-function checkHeader(head: Uint8Array, report: Report): void {
+/** Returns the bytes of the decoded image. */
+function checkHeader(head: Uint8Array, report: Report): number {
   if (head.length < IHDR.end) throw report.invalid(DAMAGED);
   const shape = [viewOf(head).getUint32(IHDR.height), viewOf(head).getUint32(IHDR.width)];
   const depth = head[IHDR.depth];
@@ -40,23 +49,11 @@ function checkHeader(head: Uint8Array, report: Report): void {
   if (shape.includes(0) || channels === 0 || (depth < 8 && channels > 1)) {
     throw report.invalid(DAMAGED);
   }
-  checkArraySize(shape, channels * Math.ceil(depth / 8), report);
+  const pixelBytes = channels * Math.ceil(depth / 8);
+  checkArraySize(shape, pixelBytes, report);
   // fast-png 8 takes every interlaced pixel for a whole byte, and so would misread these.
   if (depth < 8 && head[IHDR.interlace] !== 0) {
     throw report.invalid(`interlaced ${depth}-bit PNG is not read. Save it without interlacing.`);
   }
-}
-
-/** Rows of 1, 2 or 4 bits a pixel, highest bits first, each padded to whole bytes. */
-function unpack({ width, height, depth, data }: DecodedPng): Uint8Array {
-  const rowBytes = Math.ceil((width * depth) / 8);
-  const mask = (1 << depth) - 1;
-  const pixels = new Uint8Array(width * height);
-  for (let row = 0; row < height; row++) {
-    for (let column = 0, bit = 0; column < width; column++, bit += depth) {
-      const byte = data[row * rowBytes + (bit >>> 3)];
-      pixels[row * width + column] = (byte >> (8 - depth - (bit & 7))) & mask;
-    }
-  }
-  return pixels;
+  return shape[0] * shape[1] * pixelBytes;
 }
