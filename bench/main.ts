@@ -65,8 +65,9 @@ const machine = {
 };
 console.log(`${machine.cpu}, ${machine.cores} cores, Node ${machine.node}`);
 if (adapter) {
-  console.log(`webgpu is ${adapter.name}, a ${adapter.kind} adapter; cpu is one thread`);
+  console.log(`webgpu is ${adapter.name}, a ${adapter.kind} adapter`);
 }
+console.log('cpu is one thread, except in the sections auto, threads and stalls');
 
 const results = {};
 for (const name of wanted) {

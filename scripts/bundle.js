@@ -2,6 +2,7 @@
 // Shaders are inlined as text, so that users need no bundler plug-in.
 import { build } from 'esbuild';
 import { assemblyPlugin } from './assemble.js';
+import { compactWgslPlugin } from './compact-wgsl.js';
 import { threadScriptPlugin } from './thread-script.js';
 
 export function bundle(platform, entryPoints, outdir) {
@@ -15,7 +16,11 @@ export function bundle(platform, entryPoints, outdir) {
       '#document': `./src/view/document.${platform}.ts`,
     },
     loader: { '.wgsl': 'text' },
-    plugins: [assemblyPlugin, threadScriptPlugin],
+    plugins: [
+      assemblyPlugin,
+      threadScriptPlugin,
+      ...(platform === 'browser' ? [compactWgslPlugin] : []),
+    ],
     bundle: true,
     splitting: true,
     // A page with no bundler cannot find packages, so its build takes them in.

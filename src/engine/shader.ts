@@ -24,9 +24,10 @@ export interface ShaderInterface {
   readonly buffers: readonly { name: string; binding: number; type: GPUBufferBindingType }[];
 }
 
-const PARAMS = /struct Params \{([^}]*)\}/;
-const FIELD = /^\s*(\w+): u32,/gm;
-const STORAGE = /@binding\((\d+)\) var<storage, (read|read_write)> (\w+)/g;
+// These must fit the browser build too, whose shaders have no spare white space.
+const PARAMS = /struct Params ?\{([^}]*)\}/;
+const FIELD = /(\w+): ?u32,/g;
+const STORAGE = /@binding\((\d+)\) ?var<storage, ?(read|read_write)> ?(\w+)/g;
 
 export function declareConstants({ constants }: Shader): string {
   return Object.entries<number | boolean>({ WORKGROUP_SIZE, ...constants })
@@ -42,7 +43,7 @@ export function assemble(shader: Shader): string {
 }
 
 export function reflect(code: string): ShaderInterface {
-  const fields = PARAMS.exec(code)?.[1] ?? '';
+  const fields = PARAMS.exec(code)?.[1].replace(/\/\/.*/g, '') ?? '';
   return {
     params: Array.from(fields.matchAll(FIELD), ([, name]) => name),
     buffers: Array.from(code.matchAll(STORAGE), ([, binding, access, name]) => ({

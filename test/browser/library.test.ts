@@ -75,11 +75,21 @@ describe.each([true, false])('with WebGPU: %s', (hasWebGpu) => {
 
   it('Vite bundles the lattice, with no settings, in under 60 kB', async () => {
     const { root, url } = await site(checksums('isinglass/lattice'), true);
-    expect((await titleOf(url)).title).toBe(await inNode());
-    const files = readdirSync(join(root, 'dist/assets')).map((name) =>
-      readFileSync(join(root, 'dist/assets', name)),
+    const { page, title } = await titleOf(url);
+    expect(title).toBe(await inNode());
+    const names = readdirSync(join(root, 'dist/assets'));
+    const files = names.map((name) => readFileSync(join(root, 'dist/assets', name)));
+    const bytes = (isCounted) =>
+      files.reduce((total, own, k) => total + (isCounted(names[k]) ? gzipSync(own).length : 0), 0);
+    // A page fetches these only when it starts a worker.
+    const isForWorkers = (name) => /(^|\/)(worker\.browser|sweeps)-/.test(name);
+    const fetched = await page.evaluate(() =>
+      performance.getEntriesByType('resource').map(({ name }) => name),
     );
-    expect(files.reduce((total, own) => total + gzipSync(own).length, 0)).toBeLessThan(60_000);
+    expect(fetched).not.toHaveLength(0);
+    expect(fetched.filter(isForWorkers)).toEqual([]);
+    expect(bytes((name) => !isForWorkers(name))).toBeLessThan(60_000);
+    expect(bytes(isForWorkers)).toBeLessThan(10_000);
     expect(files.join()).not.toMatch(/["'`]node:|koffi|browser-external/);
   });
 

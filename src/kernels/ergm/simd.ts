@@ -5,7 +5,7 @@ import { WasmModule, wasmFunctions, type WasmLoan } from '../../math/wasm.js';
 import { hasTriads, type Advance, type ErgmSpec } from './kernel.js';
 
 const NAMES = ['setKey', 'setNodes', 'setSpans', 'selectGraph', 'setCosts', 'run'] as const;
-export const SIMD = new WasmModule(code, NAMES);
+export const SIMD = /* @__PURE__ */ new WasmModule(code, NAMES);
 
 export interface SimdArrays {
   readonly loan: WasmLoan;

@@ -22,7 +22,7 @@ const NAMES = [
   'relabel',
 ] as const;
 type Name = (typeof NAMES)[number];
-const MODULE = new WasmModule(code, NAMES);
+const MODULE = /* @__PURE__ */ new WasmModule(code, NAMES);
 
 /** A cell's planes must fit a vector. */
 const MAX_SIMD_LABELS = 16;
