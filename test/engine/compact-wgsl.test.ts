@@ -10,7 +10,7 @@ const TOKEN = /\/\/.*|[\w.]+|[-+*/%&|^<>=!]+|\S/g;
 const tokensOf = (code) => code.match(TOKEN).filter((token) => !token.startsWith('//'));
 
 test('compacting keeps the tokens and the interface of every shader', () => {
-  const folder = join(ROOT, 'src/shaders');
+  const folder = join(ROOT, 'shaders');
   const files = readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.wgsl'));
   expect(files.length).toBeGreaterThan(30);
   for (const file of files) {
