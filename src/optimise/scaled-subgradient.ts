@@ -90,7 +90,7 @@ function* directionAt(
   gradient: Float64Array,
   lambdas: Float64Array,
   memory: Lbfgs,
-  rule: Rule,
+  method: SubgradientMethod,
 ): Pausing<Float64Array> {
   if (memory.isEmpty) {
     const first = firstStepLength(gradient);
@@ -105,7 +105,7 @@ function* directionAt(
       moving[moved++] = i;
     }
   });
-  return yield* rule(
+  return yield* RULES[method](
     memory,
     gradient,
     moving.subarray(0, moved),
@@ -127,7 +127,7 @@ export async function* scaledSubgradient(
   let gradient = await drive(pseudoGradient(current, lambdas), job);
   for (;;) {
     const { x } = current;
-    const direction = await drive(directionAt(x, gradient, lambdas, memory, RULES[method]), job);
+    const direction = await drive(directionAt(x, gradient, lambdas, memory, method), job);
     const next = await backtrack(objective, current, (length) =>
       drive(
         vectorOf(x.length, (i) => {
