@@ -56,7 +56,7 @@ export default defineConfig({
     },
   },
   test: {
-    // Dawn does not survive in worker threads.
+    // Tests reach into the device itself, which a worker thread has only by proxy.
     pool: 'forks',
     maxWorkers: 2,
     globalSetup: ['test/support/build.js'],

@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { bundle } from '../../scripts/bundle.js';
+import { compactWgsl } from '../../scripts/compact-wgsl.js';
 import { ROOT, scratchFolder } from '../support/processes.js';
 import { deno } from '../support/runtimes.js';
 import { shaderVariants } from '../support/shader-variants.js';
@@ -46,14 +47,14 @@ test.each(TUNINGS)('every family of kernels passes verify, tuned for %s', async 
 });
 
 test('every .wgsl file is in some shader that naga has compiled', async () => {
-  const texts = [...new Set(shaderVariants().flatMap(({ sources }) => sources))];
+  const texts = [...new Set(shaderVariants().flatMap(({ sources }) => sources))].map(compactWgsl);
   for (const tuning of TUNINGS) {
     texts.push(...(await familiesIn(tuning)).compiled);
   }
   const unreached = readdirSync(join(ROOT, 'shaders'), { recursive: true })
     .filter((file) => file.endsWith('.wgsl'))
     .filter((file) => {
-      const source = readFileSync(join(ROOT, 'shaders', file), 'utf8');
+      const source = compactWgsl(readFileSync(join(ROOT, 'shaders', file), 'utf8'));
       return !texts.some((text) => text.includes(source));
     });
   expect(unreached).toEqual([]);
