@@ -3,7 +3,7 @@
  * holds the round's number until some thread takes it. Threads begin at different units, so that each
  * mostly gets the same ones in every round, and finds their data in its cache.
  */
-import { spinWhile } from './protocol.js';
+import { spinWhile } from './spin.js';
 
 export const MAX_UNITS = 1024;
 const MAX_ARGUMENTS = 8;

@@ -48,18 +48,3 @@ export interface Report {
   readonly id: number;
   readonly content: unknown;
 }
-
-/** A thread that expects work soon keeps looking for this long, since waking from sleep is slower. */
-const SPIN_MILLISECONDS = 0.3;
-
-/** Whether a shared word came to differ from `value` during a short spin. */
-export function spinWhile(words: Int32Array, at: number, value: number): boolean {
-  for (const end = performance.now() + SPIN_MILLISECONDS; performance.now() < end;) {
-    for (let look = 0; look < 200; look++) {
-      if (Atomics.load(words, at) !== value) {
-        return true;
-      }
-    }
-  }
-  return false;
-}

@@ -1,6 +1,7 @@
 /** The life of a worker: it takes orders, does what work its duties have, and otherwise waits for its bell. */
-import { SCRIPT_EXPORTS, SIGNAL, spinWhile } from './protocol.js';
+import { SCRIPT_EXPORTS, SIGNAL } from './protocol.js';
 import type { Duty, Order, Report, Routine } from './protocol.js';
+import { spinWhile } from './spin.js';
 
 export interface WorkerHost {
   post(report: Report): void;
