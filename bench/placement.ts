@@ -9,7 +9,9 @@ import { JOBS } from './whole-jobs.js';
 const ROUNDS = 3;
 const DELAY_MILLISECONDS = 100;
 /** A forced device is given up once it has taken this many times the CPU's seconds, and some more. */
-const PATIENCE = { factor: 2, seconds: 3 };
+const PATIENCE = { factor: 2, seconds: 1 };
+/** A set-up that took this many times as long as the first is not run again. */
+const HOPELESS = 1.6;
 
 function inFreshProcess(name, { delay = 0, ...engine }, timeout) {
   const command = ['out/bench/whole.js', JSON.stringify({ name, engine, delay })];
@@ -27,7 +29,7 @@ function race(name, setUps) {
   for (let turn = 0; turn < ROUNDS; turn++) {
     setUps.forEach((setUp, k) => {
       const limit = k > 0 ? PATIENCE.factor * runs[0][0].seconds + PATIENCE.seconds : 0;
-      const isHopeless = runs[k][0]?.seconds === Infinity;
+      const isHopeless = turn > 0 && runs[k][0].seconds > HOPELESS * runs[0][0].seconds;
       runs[k].push(isHopeless ? runs[k][0] : inFreshProcess(name, setUp, Math.ceil(1000 * limit)));
     });
   }
@@ -43,7 +45,7 @@ const jobsLike = (pattern) => Object.keys(JOBS).filter((name) => pattern.test(na
 
 /** Whether `auto` does as well as the better forced backend, also if the device answers late. */
 export async function autoRows({ engines }): Promise<Row[]> {
-  const jobs = engines.webgpu ? jobsLike(/^(?!10-fold|graphical|.*Florentine)/) : [];
+  const jobs = engines.webgpu ? jobsLike(/^(?!10-fold|.*resamples|.*Florentine)/) : [];
   return jobs.flatMap((job) => {
     const delays = [0, DELAY_MILLISECONDS];
     const [cpu, ...others] = race(job, [

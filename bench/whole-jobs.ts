@@ -36,6 +36,11 @@ const regression = (fit, name, options) => async () => {
   return (engine) => fit(x, y, { family: 'logistic', ...options, engine });
 };
 
+const elasso = (options) => async () => {
+  const table = await newsTable();
+  return (engine) => learnElasso(table, { ...options, engine });
+};
+
 const segmentation = (options) => async () => {
   const image = await menteith();
   return (engine) => segment(image, { classes: 6, seed: 1, ...options, engine });
@@ -70,10 +75,8 @@ export const JOBS = {
   'path, rcv1': regression(fitPath, 'rcv1_small_train'),
   '10-fold, a9a': regression(crossValidate, 'a9a_train', { seed: 1 }),
   '10-fold, rcv1': regression(crossValidate, 'rcv1_small_train', { seed: 1 }),
-  async 'eLasso, news20_w100'() {
-    const table = await newsTable();
-    return (engine) => learnElasso(table, { engine });
-  },
+  'eLasso, news20_w100': elasso(),
+  'the same with 5 resamples': elasso({ bootstrap: 5, seed: 1 }),
   async 'graphical lasso, 100 resamples'() {
     const table = normalMatrix(500, 60, 1);
     table.data.forEach((_, at) => (table.data[at] += at % 60 > 0 ? table.data[at - 1] / 2 : 0));
