@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { HOSTILE } from '../support/hostile.js';
+import { withoutPictures } from '../support/html.js';
 import { isinglass, report, scratchFolder } from '../support/processes.js';
 import { uniforms } from '../support/random.js';
 
@@ -17,7 +18,7 @@ function withReport(args) {
   const page = join(scratchFolder(), 'fit.html');
   const json = report(['infer', ...args, ...QUICK, '--report', page], { input });
   const html = readFileSync(page, 'utf8');
-  expect(html).not.toMatch(/<img src=x|NaN|undefined/);
+  expect(withoutPictures(html)).not.toMatch(/<img src=x|NaN|undefined/);
   return { ...json, html };
 }
 

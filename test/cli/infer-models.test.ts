@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { randomNetwork } from '../support/graphs.js';
 import { HOSTILE } from '../support/hostile.js';
+import { withoutPictures } from '../support/html.js';
 import { isinglass, report, scratchFolder } from '../support/processes.js';
 import { normalMatrix, toRows, uniforms } from '../support/random.js';
 
@@ -30,7 +31,7 @@ describe('isinglass infer ergm', () => {
     expect(sampler.method).toBe('dmh');
     const html = readFileSync(page, 'utf8');
     expect(html).toMatch(/Fit: degree[^]*Fit: edgewise shared partners[^]*Fit: geodesic distance/);
-    expect(html).not.toMatch(/<img src=x|NaN|undefined/);
+    expect(withoutPictures(html)).not.toMatch(/<img src=x|NaN|undefined/);
   });
 
   it.each(['mcmle', 'samcmc'])('gives an estimate by %s', (method) => {

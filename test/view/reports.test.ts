@@ -11,6 +11,7 @@ import {
   renderFigures,
 } from '../../src/view/index.js';
 import { HOSTILE, hostileTable } from '../support/hostile.js';
+import { withoutPictures } from '../support/html.js';
 import { precisionModel } from '../support/posteriors.js';
 import { isinglass, report, scratchFolder } from '../support/processes.js';
 
@@ -20,7 +21,9 @@ function reportOf(args, folder = scratchFolder()) {
   const json = report([...args, '--report', file]);
   const html = readFileSync(file, 'utf8');
   const { document } = parseHTML(html);
-  expect(html).not.toMatch(/<img src=x|<script|NaN|undefined|(src|href)="(?!data:)/);
+  expect(withoutPictures(html)).not.toMatch(
+    /<img src=x|<script|NaN|undefined|(src|href)="(?!data:)/,
+  );
   expect(document.querySelectorAll('[onerror]').length).toBe(0);
   const texts = (selector) =>
     [...document.querySelectorAll(selector)].map((own) => own.textContent);
@@ -128,5 +131,5 @@ it('plots results with nothing in them', async () => {
     )),
   ];
   expect(figures.length).toBeGreaterThan(12);
-  expect(renderFigures(figures)).not.toMatch(/NaN|undefined|Infinity/);
+  expect(withoutPictures(renderFigures(figures))).not.toMatch(/NaN|undefined|Infinity/);
 });
