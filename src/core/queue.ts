@@ -11,3 +11,10 @@ export class TaskQueue {
     return result;
   }
 }
+
+/** Resolves with `promise`, or after `milliseconds` if that is sooner. */
+export async function awaitAtMost(promise: Promise<void>, milliseconds: number): Promise<void> {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  await Promise.race([promise, new Promise((resolve) => (timer = setTimeout(resolve, milliseconds)))]);
+  clearTimeout(timer);
+}

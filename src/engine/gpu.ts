@@ -5,6 +5,7 @@
  */
 import { platform } from '#platform';
 import { EngineError, messageOf } from '../core/errors.js';
+import { awaitAtMost } from '../core/queue.js';
 import { describeAdapter, type AdapterInfo } from './adapters.js';
 import {
   MAX_COMMANDS_PER_SUBMISSION,
@@ -27,8 +28,10 @@ const TRANSFER_BYTES = 32 * 2 ** 20;
 /** Byte offsets into a buffer then fit an i32, which some shader compilers assume. */
 const LARGEST_BUFFER = 2 ** 30;
 
-/** The least of a few round trips is the latency. Opening waits for more than one only if they are quick. */
-const LATENCY_PROBES = { count: 3, milliseconds: 30 };
+/** The least of a few round trips is the latency. */
+const LATENCY_PROBES = 3;
+/** A latency is either under `threshold`, or about that of the timer by which a browser answers. */
+export const TIMER_LATENCY = { threshold: 0.03, seconds: 0.1 };
 
 /** Ways to make a device look smaller or different than it is, so that tests reach every path. */
 export interface GpuOverrides {
@@ -90,20 +93,23 @@ export class Gpu {
     return this.#loss !== undefined;
   }
 
-  /** Measures the latency, before any work has been submitted. */
+  /**
+   * Measures the latency, before any work has been submitted. If the device answers late this returns
+   * first, so that compiling overlaps the wait.
+   */
   async calibrate(): Promise<void> {
-    const probe = async (count: number) => {
-      const start = performance.now();
-      this.device.queue.submit([]);
-      await this.device.queue.onSubmittedWorkDone().catch(() => undefined);
-      const seconds = (performance.now() - start) / 1000;
-      this.latencySeconds = count === 1 ? seconds : Math.min(this.latencySeconds, seconds);
-      if (count < LATENCY_PROBES.count && !this.isLost) {
-        const rest = probe(count + 1);
-        await (1000 * seconds < LATENCY_PROBES.milliseconds ? rest : undefined);
+    const measure = async () => {
+      let least = Infinity;
+      for (let probe = 0; probe < LATENCY_PROBES && !this.isLost; probe++) {
+        const start = performance.now();
+        this.device.queue.submit([]);
+        await this.device.queue.onSubmittedWorkDone().catch(() => undefined);
+        least = Math.min(least, (performance.now() - start) / 1000);
+        this.latencySeconds = least;
       }
     };
-    await probe(1);
+    this.latencySeconds = TIMER_LATENCY.seconds;
+    await awaitAtMost(measure(), 1000 * TIMER_LATENCY.threshold);
   }
 
   /** Compiles a shader, once for each set of constants. */

@@ -10,7 +10,7 @@ import { TaskQueue } from '../core/queue.js';
 import { classOf, type AdapterClass } from './adapters.js';
 import { Chooser, type Conditions, type Mobility } from './chooser.js';
 import type { Engine } from './engine.js';
-import { Gpu } from './gpu.js';
+import { Gpu, TIMER_LATENCY } from './gpu.js';
 import type { RunLog } from './run.js';
 import { Timings, type Side } from './timings.js';
 import type { Workload } from './workload.js';
@@ -45,8 +45,6 @@ export type Watch = (share: number) => boolean;
 const MAX_LOSSES = 2;
 /** A running call is timed in stretches of at least this length. */
 const STRETCH_SECONDS = 0.04;
-/** A latency is either next to none, or that of a timer in the browser. */
-const ROUND_LATENCY = { threshold: 0.03, seconds: 0.1 };
 
 const timingsOf = new WeakMap<Engine, Timings>();
 
@@ -155,7 +153,7 @@ export class Placement<Kernel extends PlacedKernel> {
   get #conditions(): Conditions {
     const gpu = this.#engine.openGpu;
     const latency = gpu?.latencySeconds ?? 0;
-    const rounded = latency > ROUND_LATENCY.threshold ? ROUND_LATENCY.seconds : 0;
+    const rounded = latency > TIMER_LATENCY.threshold ? TIMER_LATENCY.seconds : 0;
     const { isSeedSensitive } = this.#family;
     return {
       threads: isSeedSensitive ? threadHost.cores() : this.#engine.threads,

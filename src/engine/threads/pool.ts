@@ -6,7 +6,7 @@
  */
 import { threadHost } from '#threads';
 import { messageOf } from '../../core/errors.js';
-import { TaskQueue } from '../../core/queue.js';
+import { awaitAtMost, TaskQueue } from '../../core/queue.js';
 import type { Job } from '../job.js';
 import type { Thread } from './host.js';
 import { SIGNAL, type Order, type Routine } from './protocol.js';
@@ -110,12 +110,10 @@ class Pool {
     const assignment = new Assignment(++this.#lastId, { ...request, brief });
     this.#assignments.set(assignment.id, assignment);
     this.#watch();
-    let timer: ReturnType<typeof setTimeout> | undefined;
-    await Promise.race([
+    await awaitAtMost(
       this.#queue.run(() => this.#staff(assignment)),
-      new Promise((resolve) => (timer = setTimeout(resolve, LOADING_MILLISECONDS))),
-    ]);
-    clearTimeout(timer);
+      LOADING_MILLISECONDS,
+    );
     return assignment;
   }
 
