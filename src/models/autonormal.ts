@@ -49,12 +49,10 @@ class Plot {
   readonly sites: Uint32Array;
   /** The sums of a site's horizontal, vertical and diagonal neighbours, after `gather`. */
   readonly around = new Float64Array(3);
-  readonly #noise: Float64Array;
 
   constructor(rows: number, columns: number) {
     this.rows = rows;
     this.columns = columns;
-    this.#noise = new Float64Array(rows * columns);
     this.sites = new Uint32Array(rows * columns).map(
       (_, site) => (Math.floor(site / columns) + 1) * (columns + 2) + (site % columns) + 1,
     );
@@ -81,7 +79,10 @@ class Plot {
   *sweep(x: Float64Array, theta: Float64Array, random: RandomStream): Pausing<Float64Array> {
     const [horizontal, vertical, diagonal] = theta;
     const { sites } = this;
-    const noise = yield* random.normalsGradually(this.#noise, Math.sqrt(theta[3]));
+    const noise = yield* random.normalsGradually(
+      new Float64Array(sites.length),
+      Math.sqrt(theta[3]),
+    );
     yield* inRanges(sites.length, COST.call, (start, end) => {
       for (let site = start; site < end; site++) {
         const around = this.gather(x, sites[site]);

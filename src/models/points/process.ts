@@ -83,9 +83,11 @@ function quadratureOf(window: Window, count: number): Point[] {
  * in proportion to the conditional intensity of the whole pattern.
  */
 export function pseudoLikelihoodOf(pattern: Pattern, at: InteractionAt, isCountFixed = false) {
-  const { points, window } = pattern;
-  const places = quadratureOf(window, points.length);
+  const { window } = pattern;
+  const places = quadratureOf(window, pattern.points.length);
   return function* (theta: Float64Array): Pausing<number> {
+    // An interaction may keep state in the points, and another job may run during a pause.
+    const points = pattern.points.map((point) => ({ ...point }));
     const interaction = yield* filled(at(theta), points);
     const logIntegral =
       logSumExp(
