@@ -1,6 +1,6 @@
 /** The path of each fold of a cross-validation, scored on the rows that the fold holds out. */
 import { COST, fillGradually, filterGradually } from '../math/pauses.js';
-import { gather, range, sum } from '../math/vector.js';
+import { addScaled, gather, range, sum } from '../math/vector.js';
 import { problemRoutine, type Kernels } from './batch.js';
 import { likeliestClass } from './classes.js';
 import { lossOf, saturatedLoss } from './families.js';
@@ -58,10 +58,14 @@ function* scorer({ loss, rows: all }: WholeData, setup: FoldSetup, fold: number)
     new Uint32Array(held.length * loss.outputs),
     (at) => Math.floor(at / held.length) * foldOf.length + held[at % held.length],
   );
+  const offsets = all.offsets && gather(all.offsets, places);
   const saturated = yield* saturatedLoss(loss, rows);
   function* score(point: Point) {
-    yield* point.evaluate();
-    const margins = gather(point.margins, places);
+    // The solver may not have evaluated the point, and the loss of the other rows is not needed.
+    const margins = gather(yield* point.problem.multiply(point.weights), places);
+    if (offsets) {
+      addScaled(margins, 1, offsets);
+    }
     if (setup.measure === 'error') {
       const isWrong = (i: number) => likeliestClass(margins, held.length, i) !== rows.labels[i];
       return sum(rowWeights.map((rowWeight, i) => (isWrong(i) ? rowWeight : 0)));

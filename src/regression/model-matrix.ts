@@ -33,12 +33,16 @@ export interface ModelMatrix {
 /** The same as plain data, which can be posted to a worker. `columns` has a row for each column. */
 export type StoredMatrix = Omit<ModelMatrix, 'x'> & { readonly columns: Matrix };
 
+/** The thread that stored a matrix gets it back, and with it a transpose that it may have made. */
+const originals = /* @__PURE__ */ new WeakMap<Matrix, TwoWayMatrix>();
+
 export function storeMatrix({ x, ...layout }: ModelMatrix): StoredMatrix {
+  originals.set(x.byColumn, x);
   return { ...layout, columns: x.byColumn };
 }
 
 export function restoreMatrix({ columns, ...layout }: StoredMatrix): ModelMatrix {
-  return { ...layout, x: new TwoWayMatrix(columns, 'column') };
+  return { ...layout, x: originals.get(columns) ?? new TwoWayMatrix(columns, 'column') };
 }
 
 export interface ModelMatrixOptions {
