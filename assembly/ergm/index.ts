@@ -1,4 +1,4 @@
-/** Metropolis-Hastings on graphs. Its twin is src/kernels/ergm/cpu.ts, and src/kernels/ergm/simd.ts drives it. */
+/** Metropolis-Hastings on graphs. Its twin is src/kernels/ergm/plain.ts, and src/kernels/ergm/simd.ts drives it. */
 import { perThread } from '../scratch';
 import { drawBlocks, scaleWord } from '../threefry';
 import { wordAt } from '../words';

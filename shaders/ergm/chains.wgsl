@@ -1,4 +1,4 @@
-// Metropolis-Hastings on graphs, a chain to an invocation. Its twin is src/kernels/ergm/cpu.ts.
+// Metropolis-Hastings on graphs, a chain to an invocation. Its twin is src/kernels/ergm/plain.ts.
 // The work of a proposal depends on the graph, so an invocation stops after a number of turns, and
 // leaves in the last word of its tallies how many proposals it has still to make.
 

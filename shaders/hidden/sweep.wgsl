@@ -1,5 +1,5 @@
 // One pass of the heat bath for the labels of a hidden Potts model. Its twin is
-// src/kernels/hidden/cpu.ts, and kernel.ts there describes the layout and the weights.
+// src/kernels/hidden/sweeps.ts, and kernel.ts there describes the layout and the weights.
 // An invocation takes a run of words of one line, each with the labels of four sites.
 
 struct Params {

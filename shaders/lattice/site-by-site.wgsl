@@ -1,4 +1,4 @@
-// Runs a rule's `chooseLabel` on one lane after another. Its twin is cpu/site-by-site.ts.
+// Runs a rule's `chooseLabel` on one lane after another. Its twin is cpu/heat-bath.ts.
 
 // The labels around one site, four to a vector. NONE marks a neighbour that is absent.
 alias Labels = array<vec4u, 2>;

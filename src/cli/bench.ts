@@ -165,7 +165,7 @@ async function run(flags: Flags): Promise<void> {
   const adapter = await probe.adapter();
   probe.destroy();
   const backend = adapter ? 'webgpu' : 'cpu';
-  const cpu = await createEngine({ backend: 'cpu', threads: flags.threads });
+  const cpu = await createEngine({ backend: 'cpu', threads: 1 });
   const results = await withContext({ ...flags, backend }, (context) =>
     measureAll({ ...context, cpu, seed, seconds }, sizes),
   );

@@ -118,7 +118,8 @@ function revive(text: string, blob: Uint8Array): Pausing<unknown> {
     const type = ARRAY_TYPES.get(String($));
     if (type) {
       const key = [$, at, bytes].map(String).join();
-      if (!known.has(key)) {
+      // Arrays of no bytes all start at one place, and yet are different arrays.
+      if (!known.has(key) || bytes === 0) {
         const part = blob.subarray(Number(at), Number(at) + Number(bytes));
         const copy = new Uint8Array(part.length);
         yield* copyBytes(part, copy, 0);

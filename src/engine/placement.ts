@@ -55,9 +55,9 @@ function isDeviceFailure(error: unknown): error is IsinglassError {
   );
 }
 
-/** That of the engine's device or, until it is open, what the host expects. */
-export function adapterClassOf({ openGpu }: Engine): AdapterClass {
-  return openGpu ? classOf(openGpu.adapter) : platform.expectedAdapter();
+/** That of a device or, until one is open, what the host expects. */
+export function adapterClassOf(gpu: Gpu | undefined): AdapterClass {
+  return gpu ? classOf(gpu.adapter) : platform.expectedAdapter();
 }
 
 function sideOf(gpu: Gpu | undefined): Side {
@@ -79,6 +79,7 @@ export class Placement<Kernel extends PlacedKernel> {
   /** Where a call that ended early wanted to go. */
   #wanted: Side | undefined;
   #losses = 0;
+  #hasOpened = false;
   #isDeviceRuledOut = false;
   #isDestroyed = false;
 
@@ -150,14 +151,19 @@ export class Placement<Kernel extends PlacedKernel> {
     return this.#engine.backend === 'auto' && !this.#engine.verify && !this.#isDeviceRuledOut;
   }
 
+  /** Where a seed's draws go must not depend on whether another job has opened the device. */
+  get #knownGpu(): Gpu | undefined {
+    return this.#family.isSeedSensitive && !this.#hasOpened ? undefined : this.#engine.openGpu;
+  }
+
   get #conditions(): Conditions {
-    const gpu = this.#engine.openGpu;
+    const gpu = this.#knownGpu;
     const latency = gpu?.latencySeconds ?? 0;
     const rounded = latency > TIMER_LATENCY.threshold ? TIMER_LATENCY.seconds : 0;
     const { isSeedSensitive } = this.#family;
     return {
       threads: isSeedSensitive ? threadHost.cores() : this.#engine.threads,
-      adapter: adapterClassOf(this.#engine),
+      adapter: adapterClassOf(gpu),
       isOpen: gpu !== undefined,
       latencySeconds: isSeedSensitive ? rounded : latency,
     };
@@ -181,7 +187,7 @@ export class Placement<Kernel extends PlacedKernel> {
     if (side === 'cpu') {
       return undefined;
     }
-    const open = held ?? this.#engine.openGpu;
+    const open = held ?? this.#knownGpu;
     if (open) {
       return open;
     }
@@ -193,6 +199,7 @@ export class Placement<Kernel extends PlacedKernel> {
   async #open(log: RunLog): Promise<Gpu | undefined> {
     const gpu = await log.untimed(() => this.#engine.open());
     if (gpu instanceof Gpu) {
+      this.#hasOpened = true;
       return gpu;
     }
     if (this.#engine.backend === 'webgpu') {
@@ -224,7 +231,8 @@ export class Placement<Kernel extends PlacedKernel> {
       }
       return this.#wanted !== undefined;
     });
-    observe(reported ?? 1, workload.waits);
+    // A call that reports its progress, and has reported none, was cancelled before it began.
+    observe(reported ?? Number(this.#family.mobility !== 'continues'), workload.waits);
     return result;
   }
 
@@ -252,7 +260,8 @@ export class Placement<Kernel extends PlacedKernel> {
   /** Returns if the work should be tried again, and throws otherwise. */
   #recover(error: unknown, log: RunLog, gpu: Gpu | undefined): void {
     this.#wanted = undefined;
-    if (gpu && error instanceof IsinglassError && error.code !== 'cancelled') {
+    const code = error instanceof IsinglassError ? error.code : undefined;
+    if (code === 'thread-lost' || (gpu && code !== undefined && code !== 'cancelled')) {
       this.evict();
     }
     this.#assertAlive();

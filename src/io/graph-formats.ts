@@ -2,7 +2,7 @@
 import { checkChoice, fieldsOf, type Fields } from '../core/checks.js';
 import type { Edge } from '../graphs/graph.js';
 import { kindOf, type GraphModel } from '../graphs/models.js';
-import { asStep, finish } from '../math/pauses.js';
+import { finish, type Pausing } from '../math/pauses.js';
 import type { ByteSource } from './bytes/source.js';
 import { encodeCsv } from './csv/write.js';
 import { encodeDocument, readDocument, type DocumentOptions } from './document.js';
@@ -32,11 +32,7 @@ function attributesOf(graph: SavedGraph) {
   return [...listed, ...perGroup];
 }
 
-function checkGraph(fields: Fields): asserts fields is Fields & SavedGraph {
-  finish(kindOf(fields).check(fields));
-}
-
-function savedPart(given: unknown): SavedGraph {
+function* savedPart(given: unknown): Pausing<SavedGraph> {
   const all = fieldsOf(given);
   const { keys, isDirected } = kindOf(all);
   const kept = ['method', 'kind', 'directed', 'nodes', ...keys, 'edges'];
@@ -44,8 +40,8 @@ function savedPart(given: unknown): SavedGraph {
     Object.fromEntries(kept.filter((key) => key in all).map((key) => [key, all[key]])),
   );
   saved.directed ??= isDirected;
-  checkGraph(saved);
-  return saved;
+  yield* kindOf(saved).check(saved);
+  return saved as Fields & SavedGraph;
 }
 
 function encodeEdges(graph: SavedGraph): string {
@@ -142,11 +138,11 @@ const ENCODERS: Record<GraphFormat, (graph: SavedGraph) => string> = {
 /** Only `json`, the default, keeps the whole model. `edges` and `adjacency` are CSV. */
 export function encodeGraph(graph: GraphModel, format: GraphFormat = 'json'): string {
   return ENCODERS[checkChoice('format', format, ['json', 'edges', 'adjacency', 'graphml', 'dot'])](
-    savedPart(graph),
+    finish(savedPart(graph)),
   );
 }
 
 /** Reads what `encodeGraph` or `--out graph.json` wrote, in this release or an earlier one. */
 export function readGraph(source: ByteSource, options: DocumentOptions = {}): Promise<SavedGraph> {
-  return readDocument(source, GRAPH_FILE, options, asStep(savedPart));
+  return readDocument(source, GRAPH_FILE, options, savedPart);
 }

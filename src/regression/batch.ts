@@ -71,14 +71,14 @@ function widthOf({ engine }: Session, { x, outputs, count }: BatchShape): number
   return Math.ceil(count / Math.ceil(count / Math.max(1, Math.floor(room))));
 }
 
-function isForDevice(session: Session, shape: BatchShape): boolean {
+async function isForDevice(session: Session, shape: BatchShape): Promise<boolean> {
   const { backend, verify } = session.engine;
   if (backend !== 'auto' || verify) {
     return backend !== 'cpu';
   }
   const width = widthOf(session, shape);
   const spec = { x: shape.x, size: width * shape.outputs };
-  return shape.isHostBound !== true && isDeviceFaster(session.engine, spec, width);
+  return shape.isHostBound !== true && isDeviceFaster(session, spec, width);
 }
 
 async function sideBySide<T>(session: Session, problems: Problems<T>): Promise<T[]> {
@@ -122,7 +122,7 @@ export async function solveTogether<T>(
   solve: Problems<T>['solve'],
 ): Promise<T[]> {
   const problems = { ...shape, solve };
-  if (isForDevice(session, shape)) {
+  if (await isForDevice(session, shape)) {
     return sideBySide(session, problems);
   }
   const tasks = oneAtATime(problems, session.job);
@@ -171,7 +171,7 @@ export async function shareProblems<Setup, Result>(
       return result;
     },
   };
-  if (isForDevice(session, problems)) {
+  if (await isForDevice(session, problems)) {
     await hooks.prelude?.();
     return sideBySide(session, counted);
   }

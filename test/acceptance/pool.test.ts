@@ -72,6 +72,20 @@ test('a lattice whose worker dies is an error or is right, and never hangs', () 
   ]).toContainEqual(outputOf(program));
 });
 
+test('a lattice that has lost a worker goes on from whole sweeps', () => {
+  const program = `
+    const { createLattice } = await import('isinglass');
+    const model = { shape: [1024, 1024], beta: 1, seed: 1, engine };
+    const lattice = await createLattice(model);
+    const onProgress = ({ done }) => done > 200 && workers.forEach((worker) => worker.terminate());
+    await lattice.sweep(600, { onProgress }).catch(() => undefined);
+    await lattice.sweep(1);
+    const unbroken = await simulatePotts({ ...model, sweeps: lattice.sweepsDone });
+    console.log(Buffer.compare((await lattice.labels())[0], unbroken.labels[0]));
+  `;
+  expect(outputOf(program)).toBe(0);
+});
+
 test('a Slurm allocation limits the default, and the option overrides it', () => {
   const program = `console.log(JSON.stringify([(await createEngine()).threads, engine.threads]));`;
   expect(outputOf(program, { SLURM_CPUS_PER_TASK: '1' })).toEqual([1, 3]);

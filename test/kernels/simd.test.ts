@@ -27,7 +27,7 @@ async function sweeps(options, isSimd) {
 describe('the SIMD sweeps', () => {
   it.each([1, 2])('are in use with %i threads', (threads) => {
     const spec = Field.read({ shape: [4, 4] }).spec(2, 1);
-    const { store } = createStore(spec, divide(spec, threads), true);
+    const { store } = createStore(spec, divide(spec, { threads, memoryLimit: Infinity }), true);
     expect(store.simd.roots).toHaveLength(threads);
     expect(store.cells.buffer).toBe(store.simd.loan.memory.buffer);
   });

@@ -22,6 +22,7 @@ test('a container gives back what it was given', () => {
       (value) =>
         void expect(decodeContainer(kind, encodeContainer(kind, value), Error)).toEqual(value),
     ),
+    { seed: 1, examples: [[new Set([new Int8Array(0), new Int8Array(0)])]] },
   );
   expect(() => encodeContainer(kind, new Date())).toThrow(/plain objects/);
 });

@@ -66,7 +66,14 @@ class DawnApi {
     // Each request starts the drivers anew, so GPUs of one name share a description.
     const samples = new Map<string, GPUAdapter>();
     for (const gpu of listGpus(names, canSelect ? await deviceSelectList() : '')) {
-      const sample = samples.get(gpu.name) ?? (await this.#require(gpu));
+      let sample = samples.get(gpu.name);
+      try {
+        sample ??= await this.#require(gpu);
+      } catch (error) {
+        // One GPU that does not answer must not hide the others.
+        this.messages.add(messageOf(error));
+        continue;
+      }
       samples.set(gpu.name, sample);
       found.push({
         ...this.#found(sample, () => this.#require(gpu)),

@@ -42,8 +42,8 @@ export class Board {
     return Atomics.load(this.words, AT.isStopped) === 1;
   }
 
-  get isFinished(): boolean {
-    return Atomics.load(this.words, AT.finished) === this.words[AT.units];
+  get unfinished(): number {
+    return this.words[AT.units] - Atomics.load(this.words, AT.finished);
   }
 
   /** How many threads have done a unit, in any round. */
@@ -117,6 +117,6 @@ export class Board {
         canSleep = false;
       }
     }
-    return this.isFinished;
+    return this.unfinished === 0;
   }
 }

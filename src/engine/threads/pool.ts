@@ -91,10 +91,6 @@ class Pool {
   /** Why workers cannot be had here. One failure is taken as final. */
   #refusal: string | undefined;
 
-  get size(): number {
-    return this.#members.length;
-  }
-
   get refusal(): string | undefined {
     return this.#refusal;
   }
@@ -195,7 +191,11 @@ class Pool {
   }
 
   #dismiss(): void {
-    this.#assignments.forEach((assignment) => (assignment.isOpen = false));
+    for (const assignment of this.#assignments.values()) {
+      assignment.isOpen = false;
+      // A worker takes a while to end, and must not be rung into a unit meanwhile.
+      assignment.members.length = 0;
+    }
     this.#assignments.clear();
     this.#members.splice(0).forEach(({ thread }) => thread.end());
     this.#loadedRoutines.clear();

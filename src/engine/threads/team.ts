@@ -5,7 +5,7 @@
 import { platform } from '#platform';
 import { EngineError } from '../../core/errors.js';
 import type { Job } from '../job.js';
-import { Board } from './board.js';
+import { Board, MAX_UNITS } from './board.js';
 import { pool, type Assignment } from './pool.js';
 import type { Routine } from './protocol.js';
 
@@ -31,6 +31,11 @@ const LONGEST_STEP_MILLISECONDS = 3;
 /** Rounds of several lengths may alternate, so a long one is forgotten only slowly. */
 const MEMORY_OF_LENGTH = 0.9;
 const WAIT_MILLISECONDS = 10;
+
+/** Several units for each thread even out their speeds. */
+export function unitsFor(threads: number, most: number): number {
+  return Math.min(most, threads === 1 ? 1 : 8 * threads, MAX_UNITS);
+}
 
 export function teamRoutine<Setup, Mate extends Teammate>(
   name: string,
@@ -82,7 +87,9 @@ export class Team<Setup, Mate extends Teammate = Teammate> {
   readonly #plan: TeamPlan<Setup, Mate>;
   #board: Board | undefined;
   #assignment: Assignment | undefined;
-  #loss: string | undefined;
+  /** Why each thread that ended in the middle of a unit did so. */
+  readonly #losses = new Map<number, string>();
+  #isRefused = false;
   #millisecondsAlone = 0;
   /** What the longer rounds have lately taken, on one thread. */
   #roundMilliseconds = Infinity;
@@ -147,7 +154,8 @@ export class Team<Setup, Mate extends Teammate = Teammate> {
               LONGEST_STEP_MILLISECONDS,
             );
             if (this.#wantsWorkers) {
-              await this.#enlist(board, job);
+              // Without the memory to share its set-up, a team goes on alone.
+              await this.#enlist(board, job).catch(() => (this.#isRefused = true));
             }
           }
           if (job.needsBreath) {
@@ -161,9 +169,9 @@ export class Team<Setup, Mate extends Teammate = Teammate> {
       }
     }
     // No worker may still be writing when this returns, whatever has gone wrong.
-    while (!board.wait(WAIT_MILLISECONDS) && this.#loss === undefined) {
+    while (!board.wait(WAIT_MILLISECONDS) && !this.#isLeftToTheLost(board)) {
       await platform.yieldToEventLoop();
-      if (this.#plan.isInterruptible && job.isStopped) {
+      if (this.#losses.size > 0 || (this.#plan.isInterruptible && job.isStopped)) {
         board.stop();
       }
     }
@@ -172,12 +180,19 @@ export class Team<Setup, Mate extends Teammate = Teammate> {
     return Math.max(1, unitsDone) / units;
   }
 
+  /** Whether the units that are unfinished are only those of workers that have ended. */
+  #isLeftToTheLost(board: Board): boolean {
+    return this.#losses.size > 0 && board.unfinished <= this.#losses.size;
+  }
+
   #conclude(board: Board, failure: { error: unknown } | undefined, job: Job): void {
+    const [loss = ''] = this.#losses.values();
+    this.#losses.clear();
     if (failure) {
       throw failure.error;
     }
-    if (!board.isFinished) {
-      const message = `A worker thread ended in the middle of its work: ${this.#loss ?? ''}. Use one thread.`;
+    if (board.unfinished > 0) {
+      const message = `A worker thread ended in the middle of its work: ${loss}. Use one thread.`;
       throw new EngineError('thread-lost', message);
     }
     if (board.isStopped) {
@@ -188,7 +203,7 @@ export class Team<Setup, Mate extends Teammate = Teammate> {
   get #wantsWorkers(): boolean {
     const { ready, cold } = MILLISECONDS_ALONE;
     const enough = pool.isReadyFor(this.#plan.routine) ? ready : cold;
-    return this.#millisecondsAlone >= enough && pool.refusal === undefined;
+    return this.#millisecondsAlone >= enough && !this.#isRefused && pool.refusal === undefined;
   }
 
   async #enlist(board: Board, job: Job): Promise<void> {
@@ -202,7 +217,7 @@ export class Team<Setup, Mate extends Teammate = Teammate> {
         bytes: plan.bytes,
         onLoss: (reason, thread) => {
           if (board.isHeldBy(thread)) {
-            this.#loss = reason;
+            this.#losses.set(thread, reason);
           }
         },
       },

@@ -79,7 +79,6 @@ export class DcStep {
     this.#u = new Float64Array(nodes * size);
 
     // Λ starts at the witness of the DAG's own order.
-
     this.#lambda = new Float64Array(nodes * nodes).map(
       (_, at) =>
         truncation * Number(order.indexOf(Math.floor(at / nodes)) > order.indexOf(at % nodes)),

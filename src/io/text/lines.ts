@@ -20,10 +20,11 @@ export interface TextFile {
   readonly sample: readonly string[];
   /** The number of the sample's first line, which is 1 unless lines are skipped. */
   readonly firstLine: number;
-  /** Visits every line, those of the sample included. It can be called once. `makeRoom` runs between batches of lines. */ forEachLine(
-    visit: (text: string, line: number) => void,
-    makeRoom: () => Pausing,
-  ): Promise<void>;
+  /**
+   * Visits every line, those of the sample included. It can be called once. `makeRoom` runs between
+   * batches of lines.
+   */
+  forEachLine(visit: (text: string, line: number) => void, makeRoom: () => Pausing): Promise<void>;
 }
 
 export async function openText(

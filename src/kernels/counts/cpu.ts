@@ -1,6 +1,6 @@
 /** Conway-Maxwell-Poisson draws and normalisers on the CPU. A large request goes a window at a time. */
 import type { Job } from '../../engine/job.js';
-import { Team, teamRoutine } from '../../engine/threads/team.js';
+import { Team, teamRoutine, unitsFor } from '../../engine/threads/team.js';
 import { Series } from '../../math/com-poisson.js';
 import { arrayFor, partOfRange } from '../../math/shared.js';
 import { Threefry } from '../../math/threefry.js';
@@ -21,7 +21,6 @@ type Round = [isDrawing: number, length: number, units: number, index: number];
 
 const LONGEST_WINDOW = 2 ** 16;
 const SHORTEST_UNIT = { draws: 64, moments: 4 };
-const UNITS_PER_THREAD = 8;
 
 function draw(window: Window, start: number, end: number, index: number): void {
   const { logRates, nus, words } = window;
@@ -103,7 +102,7 @@ export class CpuCounts implements CountKernel {
   }
 
   #unitsFor(length: number, shortest: number): number {
-    return Math.min(Math.ceil(length / shortest), UNITS_PER_THREAD * Math.min(this.#threads, 64));
+    return unitsFor(this.#threads, Math.ceil(length / shortest));
   }
 
   async draw(request: DrawRequest): Promise<Uint32Array> {

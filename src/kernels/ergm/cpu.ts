@@ -1,13 +1,11 @@
 /** Chains of graphs on the CPU, shared out among threads. */
 import type { Job } from '../../engine/job.js';
-import { MAX_UNITS, Team } from '../../engine/threads/team.js';
+import { Team, unitsFor } from '../../engine/threads/team.js';
 import { COST, eachGradually } from '../../math/pauses.js';
 import { blocksOf, CHAINS, createChainStore } from './chains.js';
 import type { Block, ChainStore, Round } from './chains.js';
 import { chainOf, spread } from './kernel.js';
 import type { ErgmKernel, ErgmSpec, ErgmStep, GraphState } from './kernel.js';
-
-const UNITS_PER_THREAD = 8;
 
 export class CpuErgm implements ErgmKernel {
   readonly #job: Job;
@@ -26,7 +24,7 @@ export class CpuErgm implements ErgmKernel {
     this.#store = store;
     this.#release = release;
     this.#blocks = blocksOf(store);
-    this.#units = Math.min(chains, UNITS_PER_THREAD * threads, MAX_UNITS);
+    this.#units = unitsFor(threads, chains);
     this.#team = new Team({
       routine: CHAINS,
       threads,

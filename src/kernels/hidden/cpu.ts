@@ -1,6 +1,6 @@
 /** The label sweeps of a hidden Potts model on the CPU, shared out among threads. */
 import type { Job } from '../../engine/job.js';
-import { MAX_UNITS, Team } from '../../engine/threads/team.js';
+import { Team, unitsFor } from '../../engine/threads/team.js';
 import { copyInto, mapPausing } from '../../math/pauses.js';
 import { arrayFor } from '../../math/shared.js';
 import { buildTables, COUPLINGS } from './kernel.js';
@@ -9,7 +9,6 @@ import { HIDDEN_SWEEPS, TALLY, type HiddenStore, type Round } from './sweeps.js'
 
 /** Fewer sites than this are not worth a thread. */
 const SITES_PER_UNIT = 2 ** 11;
-const UNITS_PER_THREAD = 8;
 
 export function mostThreads({ chains, layout }: HiddenSpec): number {
   return Math.ceil((chains * layout.geometry.sites) / SITES_PER_UNIT);
@@ -48,7 +47,7 @@ export class CpuHidden implements HiddenKernel {
     this.#job = job;
     this.#store = store;
     this.#totals = totals.slice();
-    this.#units = threads === 1 ? 1 : Math.min(worthwhile, UNITS_PER_THREAD * threads, MAX_UNITS);
+    this.#units = unitsFor(threads, worthwhile);
     this.#team = new Team({
       routine: HIDDEN_SWEEPS,
       threads,

@@ -56,7 +56,7 @@ export class ScheduledLattice {
     this.#savedCells = cells;
     this.#parameters = parameters;
     this.#placement = new Placement<LatticeKernel>(engine, {
-      onCpu: async () => this.#replay(await CpuLattice.create(spec, this.#saved, engine.threads)),
+      onCpu: async () => this.#replay(await CpuLattice.create(spec, this.#saved, engine)),
       onGpu: async (gpu: Gpu) => {
         const { GpuLattice } = await import('./gpu/kernel.js');
         return this.#replay(await GpuLattice.create(gpu, spec, this.#saved));

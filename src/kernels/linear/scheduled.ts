@@ -1,8 +1,10 @@
 /** A batch of linear models under the scheduler. Its only state is its data, which the host keeps. */
 import { threadHost } from '#threads';
 import type { Engine } from '../../engine/engine.js';
+import { Gpu } from '../../engine/gpu.js';
 import { adapterClassOf, Placement } from '../../engine/placement.js';
 import type { RunLog } from '../../engine/run.js';
+import type { Session } from '../../engine/session.js';
 import { guessCpuSeconds, guessDeviceSeconds, type Workload } from '../../engine/workload.js';
 import { CpuLinear } from './cpu.js';
 import type { LinearKernel, LinearSpec } from './kernel.js';
@@ -47,12 +49,25 @@ function linearWorkload({ x, size }: LinearSpec, work: LinearWork): Workload {
  * Whether a batch of whole products should be faster on the device than on all cores, which can take one
  * problem each. It goes by guesses alone, so that a solver's result is the same in every run.
  */
-export function isDeviceFaster(engine: Engine, spec: LinearSpec, problems: number): boolean {
+export async function isDeviceFaster(
+  { engine, log }: Session,
+  spec: LinearSpec,
+  problems: number,
+): Promise<boolean> {
   const workload = { ...linearWorkload(spec, { products: 1 }), threads: problems };
-  return (
-    guessDeviceSeconds(workload, adapterClassOf(engine)) <
-    guessCpuSeconds(workload, threadHost.cores())
-  );
+  const isFasterOn = (gpu?: Gpu) =>
+    guessDeviceSeconds(workload, adapterClassOf(gpu)) <
+    guessCpuSeconds(workload, threadHost.cores());
+  if (!isFasterOn()) {
+    return false;
+  }
+  // The adapter that the host expects may be absent, or a slower one.
+  const gpu = await log.untimed(() => engine.open());
+  if (gpu instanceof Gpu) {
+    return isFasterOn(gpu);
+  }
+  log.warn(`Running on the CPU. ${gpu.message}`);
+  return false;
 }
 
 export class ScheduledLinear {

@@ -1,6 +1,6 @@
 /** Graph-coloured Gibbs sampling on the CPU. Its twin is shaders/network/gibbs.wgsl. */
 import type { Job } from '../../engine/job.js';
-import { MAX_UNITS, Team, teamRoutine } from '../../engine/threads/team.js';
+import { Team, teamRoutine, unitsFor } from '../../engine/threads/team.js';
 import { arrayFor, partOfRange } from '../../math/shared.js';
 import { Threefry } from '../../math/threefry.js';
 import { drawLabel, FRACTION_BITS } from '../weights.js';
@@ -18,7 +18,6 @@ interface Setup {
 /** Updates and the costs that they add, between two pauses and in a thread's round. */
 const TERMS_PER_PAUSE = 2 ** 16;
 const TERMS_PER_ROUND = 2 ** 21;
-const UNITS_PER_THREAD = 4;
 
 class NetworkSweeper {
   readonly #setup: Setup;
@@ -123,7 +122,7 @@ export class CpuNetwork implements NetworkKernel {
     const { nodeCount, terms } = program;
     const { quads, kept } = schedule;
     const threads = Math.min(this.#mostThreads, quads);
-    const units = threads === 1 ? 1 : Math.min(quads, UNITS_PER_THREAD * threads, MAX_UNITS);
+    const units = unitsFor(threads, quads);
     const labels = Array.from({ length: units }, (_, unit) => {
       const [first, end] = partOfRange(quads, unit, units);
       return arrayFor(threads, Uint8Array, 4 * nodeCount * (end - first));
@@ -153,6 +152,6 @@ export class CpuNetwork implements NetworkKernel {
   }
 
   destroy(): void {
-    this.threadsUsed = 1;
+    // Each call makes and closes a team of its own.
   }
 }

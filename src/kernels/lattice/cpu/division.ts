@@ -1,4 +1,5 @@
 /** How a batch's sweeps are divided among threads, and cut into pieces between which a thread can pause. */
+import type { Engine } from '../../../engine/engine.js';
 import { partOfRange } from '../../../math/shared.js';
 import type { Layout } from '../geometry.js';
 import type { LatticeSpec } from '../kernel.js';
@@ -36,13 +37,19 @@ const SLABS_PER_THREAD = 4;
 const SLAB_EFFICIENCY = 0.9;
 /** From this size, the clusters of a chain for each thread would take too much memory. */
 const ALWAYS_BY_SLAB = 2 ** 22;
+const FOREST_BYTES_PER_SITE = 5;
+
+export type Resources = Pick<Engine, 'threads' | 'memoryLimit'>;
 
 export function mostSlabs({ sites, layers }: Layout): number {
   const fitting = Math.min(sites / SMALLEST_SLAB.sites, layers.size / SMALLEST_SLAB.layers);
   return Math.max(1, Math.floor(fitting));
 }
 
-export function divide({ layout, chains }: LatticeSpec, threads: number): Division {
+export function divide(
+  { layout, chains }: LatticeSpec,
+  { threads, memoryLimit }: Resources,
+): Division {
   const { sites } = layout;
   const fitting = mostSlabs(layout);
   const slabThreads = Math.min(threads, fitting);
@@ -54,7 +61,8 @@ export function divide({ layout, chains }: LatticeSpec, threads: number): Divisi
     const slabsEach = Math.min(SLABS_PER_THREAD, Math.floor(fitting / slabThreads));
     return { threads: slabThreads, isBySlab: true, slabs: slabsEach * slabThreads };
   }
-  const chainThreads = sites >= ALWAYS_BY_SLAB ? 1 : Math.min(threads, chains);
+  const forests = Math.max(1, Math.floor(memoryLimit / 4 / (FOREST_BYTES_PER_SITE * sites)));
+  const chainThreads = sites >= ALWAYS_BY_SLAB ? 1 : Math.min(threads, chains, forests);
   return { threads: chainThreads, isBySlab: false, slabs: 1 };
 }
 

@@ -1,19 +1,18 @@
 /** The lattice kernels on the CPU: the reference for the GPU, and the path of users without one. */
 import { Job } from '../../../engine/job.js';
-import { MAX_UNITS, Team } from '../../../engine/threads/team.js';
+import { Team, unitsFor } from '../../../engine/threads/team.js';
 import { copyInto } from '../../../math/pauses.js';
 import { clamp } from '../../../math/vector.js';
 import { recordLength, SWEEP_METHODS } from '../kernel.js';
 import type { LatticeKernel, LatticeSpec, LatticeState, SweepRequest } from '../kernel.js';
 import { buildTables, hasFields, type ChainParameters } from '../tables.js';
-import { divide, SITES_PER_PIECE, type Division } from './division.js';
+import { divide, SITES_PER_PIECE, type Division, type Resources } from './division.js';
 import { createStore, type Store } from './store.js';
 import { SWEEPS, type RoundByChain, type RoundBySlab } from './sweeps.js';
 import type { Sweeper, SweepSetup } from './sweeps.js';
 
 /** A job stops only between rounds, so those of whole chains are kept near this length. */
 const ROUND_MILLISECONDS = 20;
-const UNITS_PER_THREAD = 8;
 
 interface Workers {
   readonly store: Store;
@@ -34,17 +33,25 @@ export class CpuLattice implements LatticeKernel {
   /** For each method, the sweeps that make a round of whole chains. */
   readonly #paces: number[];
 
-  private constructor(spec: LatticeSpec, parameters: readonly ChainParameters[], threads: number) {
+  private constructor(
+    spec: LatticeSpec,
+    parameters: readonly ChainParameters[],
+    resources: Resources,
+  ) {
     const firstPace = Math.ceil(SITES_PER_PIECE / (32 * spec.layout.cells * spec.chains));
     this.#spec = spec;
-    this.#division = divide(spec, threads);
+    this.#division = divide(spec, resources);
     this.#parameters = parameters;
     this.#paces = SWEEP_METHODS.map(() => firstPace);
     this.#workers = this.#setUp(false);
   }
 
-  static async create(spec: LatticeSpec, { cells, parameters }: LatticeState, threads: number) {
-    const kernel = new CpuLattice(spec, parameters, threads);
+  static async create(
+    spec: LatticeSpec,
+    { cells, parameters }: LatticeState,
+    resources: Resources,
+  ) {
+    const kernel = new CpuLattice(spec, parameters, resources);
     await kernel.#fill(cells);
     return kernel;
   }
@@ -102,8 +109,7 @@ export class CpuLattice implements LatticeKernel {
     const { threads } = this.#division;
     const room = Math.floor(store.trace.length / recordLength(this.#spec));
     const sweeps = Math.min(left, room, this.#paces[method]);
-    const wantedUnits = threads === 1 ? 1 : UNITS_PER_THREAD * threads;
-    const units = Math.min(this.#spec.chains, wantedUnits, MAX_UNITS);
+    const units = unitsFor(threads, this.#spec.chains);
     const round: RoundByChain = [method, firstSweep, sweeps, units];
     const start = performance.now();
     await team.run(units, round, job);
