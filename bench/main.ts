@@ -67,7 +67,9 @@ console.log(`${machine.cpu}, ${machine.cores} cores, Node ${machine.node}`);
 if (adapter) {
   console.log(`webgpu is ${adapter.name}, a ${adapter.kind} adapter`);
 }
-console.log('cpu is one thread, except in the sections auto, threads and stalls');
+console.log(
+  'cpu is one thread, except in the sections auto, threads and stalls; auto has every core',
+);
 
 const results = {};
 for (const name of wanted) {

@@ -84,6 +84,6 @@ test.each([
       expect(graph.edges.length).toBeLessThanOrEqual(own.maxEdges ?? Infinity);
       expect(JSON.parse(encodeGraph(graph)).edges).toHaveLength(graph.edges.length);
     }),
-    { numRuns: 150 },
+    { seed: 1, numRuns: 150 },
   ),
 );

@@ -1,7 +1,8 @@
 /** The samplers of the multivariate count model, against quadrature of Sarmanov's density. */
 import { expect, test } from 'vitest';
-import { infer, multivariateComPoisson, multivariateComPoissonModel } from '../../src/index.js';
+import { infer, multivariateComPoissonModel } from '../../src/index.js';
 import { probabilities } from '../support/counts.js';
+import { dependentCounts } from '../support/dependent-counts.js';
 import { expectPosterior, quadrature } from '../support/posteriors.js';
 
 const a = [0, 0, 0, 0, 1, 1, 2, 2, 3, 1, 0, 4];
@@ -72,21 +73,6 @@ test.each([
 });
 
 test('on 60 rows, exchange has the posterior of summed series', async () => {
-  const [a, b] = multivariateComPoisson({
-    rate: [1, 1.5],
-    nu: [0.4, 0.8],
-    omega: 2,
-    delta: 3,
-  }).sample(60, 1);
-  const model = multivariateComPoissonModel({ a, b }, { targets: ['a', 'b'] });
-  const { parameters } = await infer(model, { iterations: 40_000, warmup: 4000, seed: 1 });
-  const posterior = await infer(model, {
-    method: 'exchange',
-    iterations: 16_000,
-    warmup: 2000,
-    seed: 2,
-  });
-  // The reference has a Monte Carlo error too, of about 0.025 sds.
-  expectPosterior(posterior, Object.values(parameters), { mean: 0.1, sd: 0.1 });
-  expect(posterior.sampler.exact).toBe(true);
+  const { sampler } = await (await dependentCounts()).expectSamePosterior({ method: 'exchange' });
+  expect(sampler.exact).toBe(true);
 });

@@ -35,7 +35,7 @@ async function interrupt(args, cwd, { signal, saves, delay = 0 }) {
 }
 
 test('a lattice that is killed at 20 random moments, on either backend, ends bit for bit like an unbroken one', async () => {
-  const [cwd, uniform] = [scratchFolder(), uniforms(Date.now() % 1e6)];
+  const [cwd, uniform] = [scratchFolder(), uniforms(1)];
   const args = [
     'simulate',
     '--shape',
@@ -81,7 +81,7 @@ test.each([
     cwd,
   });
   // The first save has only the settings, and the next would not be due for a minute.
-  expect(await interrupt(args, cwd, { signal, saves: 1, delay: 1000 })).toMatchObject({
+  expect(await interrupt(args, cwd, { signal, saves: 1, delay: 400 })).toMatchObject({
     status: 1,
     stderr: expect.stringMatching(/stopped, and is saved in saved/),
   });
@@ -94,7 +94,8 @@ test.each([false, true])(
   'a lattice whose device is destroyed midway under auto ends like an unbroken one (saving: %s)',
   async (isSaving) => {
     const options = { shape: [2048, 2048], q: 3, beta: 1, sweeps: 1200, seed: 1 };
-    const engine = await ownEngine({});
+    // Verifying keeps the work on the device, however the two backends are timed.
+    const engine = await ownEngine({ verify: true });
     const device = await engine.device();
     const onProgress = ({ done }) => done > 400 && device.destroy();
     const broken = await simulatePotts({

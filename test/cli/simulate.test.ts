@@ -134,7 +134,7 @@ test('an interrupt ends a run without writing', async () => {
 });
 
 test('with no adapter, auto says that it used the CPU and webgpu fails with the remedy', () => {
-  const large = ['simulate', '--shape', '2048x2048', '--sweeps', 100];
+  const large = ['simulate', '--shape', '2048x2048', '--sweeps', 400];
   const { run, warnings } = report(large, { env: NO_ADAPTER });
   expect([run.backend, warnings[0]]).toEqual(['cpu', expect.stringMatching(/Running on the CPU/)]);
   const { status, stderr } = isinglass([...large, '--backend', 'webgpu'], { env: NO_ADAPTER });

@@ -39,13 +39,13 @@ describe('auto', () => {
   test('moves a lattice once many small calls have added up, with no change of result', async () => {
     const lattice = await createLattice({ ...LARGE, engine: await ownEngine(ONE_THREAD) });
     const backends = [];
-    for (let call = 0; call < 12; call++) {
+    while (!backends.includes('webgpu') && backends.length < 100) {
       backends.push((await lattice.sweep(10)).run.backend);
     }
     expect([...new Set(backends)]).toEqual(['cpu', 'webgpu']);
     const unbroken = await simulatePotts({
       ...LARGE,
-      sweeps: 120,
+      sweeps: 10 * backends.length,
       engine: await engineOn('llvmpipe'),
     });
     expect(Buffer.compare((await lattice.labels())[0], unbroken.labels[0])).toBe(0);

@@ -248,7 +248,7 @@ describe('on the device', () => {
   });
 
   it('survives a lost device', async () => {
-    const [image, engine] = [await scene([300, 300]), await ownEngine({ threads: 1 })];
+    const [image, engine] = [await scene([300, 300]), await ownEngine({ verify: true })];
     const own = { ...options, iterations: 40 };
     const device = await engine.device();
     const result = await segment(image, {
