@@ -54,7 +54,7 @@ const webgpu = await createEngine({ backend: 'webgpu' }).catch((error) =>
 const engines = {
   cpu: await createEngine({ backend: 'cpu', threads: 1 }),
   ...(webgpu && { webgpu }),
-  auto: await createEngine(),
+  auto: await createEngine({ threads: 1 }),
 };
 const adapter = await webgpu?.adapter();
 const machine = {
@@ -68,7 +68,7 @@ if (adapter) {
   console.log(`webgpu is ${adapter.name}, a ${adapter.kind} adapter`);
 }
 console.log(
-  'cpu is one thread, except in the sections auto, threads and stalls; auto has every core',
+  'The CPU path has one thread, except in the sections auto, latency, threads and stalls',
 );
 
 const results = {};

@@ -2,7 +2,7 @@
 import { checkChoice, fieldsOf, type Fields } from '../core/checks.js';
 import type { Edge } from '../graphs/graph.js';
 import { kindOf, type GraphModel } from '../graphs/models.js';
-import { finish, type Pausing } from '../math/pauses.js';
+import { asStep, finish } from '../math/pauses.js';
 import type { ByteSource } from './bytes/source.js';
 import { encodeCsv } from './csv/write.js';
 import { encodeDocument, readDocument, type DocumentOptions } from './document.js';
@@ -32,7 +32,11 @@ function attributesOf(graph: SavedGraph) {
   return [...listed, ...perGroup];
 }
 
-function* savedPart(given: unknown): Pausing<SavedGraph> {
+function checkGraph(fields: Fields): asserts fields is Fields & SavedGraph {
+  finish(kindOf(fields).check(fields));
+}
+
+function savedPart(given: unknown): SavedGraph {
   const all = fieldsOf(given);
   const { keys, isDirected } = kindOf(all);
   const kept = ['method', 'kind', 'directed', 'nodes', ...keys, 'edges'];
@@ -40,8 +44,8 @@ function* savedPart(given: unknown): Pausing<SavedGraph> {
     Object.fromEntries(kept.filter((key) => key in all).map((key) => [key, all[key]])),
   );
   saved.directed ??= isDirected;
-  yield* kindOf(saved).check(saved);
-  return saved as Fields & SavedGraph;
+  checkGraph(saved);
+  return saved;
 }
 
 function encodeEdges(graph: SavedGraph): string {
@@ -138,11 +142,11 @@ const ENCODERS: Record<GraphFormat, (graph: SavedGraph) => string> = {
 /** Only `json`, the default, keeps the whole model. `edges` and `adjacency` are CSV. */
 export function encodeGraph(graph: GraphModel, format: GraphFormat = 'json'): string {
   return ENCODERS[checkChoice('format', format, ['json', 'edges', 'adjacency', 'graphml', 'dot'])](
-    finish(savedPart(graph)),
+    savedPart(graph),
   );
 }
 
 /** Reads what `encodeGraph` or `--out graph.json` wrote, in this release or an earlier one. */
 export function readGraph(source: ByteSource, options: DocumentOptions = {}): Promise<SavedGraph> {
-  return readDocument(source, GRAPH_FILE, options, savedPart);
+  return readDocument(source, GRAPH_FILE, options, asStep(savedPart));
 }
