@@ -6,6 +6,7 @@ import typescript from 'typescript-eslint';
 const LAYERS = [
   'core',
   'math',
+  'table',
   'engine',
   'kernels',
   'optimise',
@@ -14,6 +15,7 @@ const LAYERS = [
   'graphs',
   'models',
   'inference',
+  'segmentation',
   'io',
   'view',
   'cli',

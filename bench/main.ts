@@ -1,7 +1,7 @@
 /** `npm run bench [quick | section …]`: prints a table for each section, and writes out/bench.json. */
 import { writeFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
-import { formatTable } from '../src/cli/output.js';
+import { formatTable } from '../src/cli/shared/output.js';
 import { createEngine } from '../src/index.js';
 import { graphRows, segmentationRows, startRows } from './applications.js';
 import { countRows } from './counts.js';

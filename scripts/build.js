@@ -10,7 +10,7 @@ const LIBRARY = {
   regression: 'src/regression/index.ts',
   graphs: 'src/graphs/index.ts',
   models: 'src/models/index.ts',
-  inference: 'src/inference/index.ts',
+  inference: 'src/inference.ts',
   io: 'src/io/index.ts',
   view: 'src/view/index.ts',
 };

@@ -16,6 +16,6 @@ export type { Reported, RunInfo } from './engine/run.js';
 export type { Shard } from './engine/shard.js';
 export * from './graphs/index.js';
 export * from './lattice/index.js';
-export * from './inference/index.js';
+export * from './inference.js';
 export * from './models/index.js';
 export * from './regression/index.js';

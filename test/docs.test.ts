@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { GRAPH_METHODS } from '../src/graphs/methods.js';
+import { GRAPH_METHODS } from '../src/graphs/methods/catalogue.js';
 import { ESTIMATOR_NAMES, METHOD_NAMES } from '../src/inference/names.js';
 import { SOLVERS } from '../src/regression/names.js';
 import { ROOT } from './support/processes.js';

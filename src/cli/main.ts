@@ -3,20 +3,20 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { InputError, IsinglassError, messageOf } from '../core/errors.js';
-import { addBench } from './bench.js';
-import { addDoctor } from './doctor.js';
-import { addGraph } from './graph.js';
-import { addInfer } from './infer.js';
-import { addMerge } from './merge.js';
-import { printable } from './output.js';
-import { addPrecompute } from './precompute.js';
-import { addPredict } from './predict.js';
-import { addRegress } from './regress.js';
-import { prepareReport } from './report.js';
-import { addSample } from './sample.js';
-import { addScan } from './scan.js';
-import { addSegment } from './segment.js';
-import { addSimulate } from './simulate.js';
+import { addBench } from './commands/bench.js';
+import { addDoctor } from './commands/doctor.js';
+import { addGraph } from './commands/graph/command.js';
+import { addInfer } from './commands/infer/command.js';
+import { addMerge } from './commands/merge.js';
+import { printable } from './shared/output.js';
+import { addPrecompute } from './commands/precompute.js';
+import { addPredict } from './commands/predict.js';
+import { addRegress } from './commands/regress/command.js';
+import { prepareReport } from './shared/report.js';
+import { addSample } from './commands/sample.js';
+import { addScan } from './commands/scan.js';
+import { addSegment } from './commands/segment.js';
+import { addSimulate } from './commands/simulate.js';
 
 function version(): string {
   const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');

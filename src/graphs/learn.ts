@@ -8,11 +8,11 @@ import { partOf, readShard, shareOf, type ShardOptions } from '../engine/shard.j
 import { COST, repeatGradually } from '../math/pauses.js';
 import { randomSeed } from '../math/threefry.js';
 import { sum } from '../math/vector.js';
-import { bootstrapFigures, type BootstrapPart } from './bootstrap.js';
+import { bootstrapFigures, type BootstrapPart } from './selection/bootstrap.js';
 import type { Graph } from './graph.js';
-import type { Batch, Ends, GraphMethod, Verdict } from './method.js';
-import { fitResamples, type ResampleFit } from './resample-fits.js';
-import { requireWholeCounts } from './resample.js';
+import type { Batch, Ends, GraphMethod, Verdict } from './methods/method.js';
+import { fitResamples, type ResampleFit } from './selection/resample-fits.js';
+import { requireWholeCounts } from './selection/resample.js';
 
 export interface GraphOptions extends JobOptions, ShardOptions {
   /** Default: the table's own, or "1", "2", … */

@@ -1,11 +1,15 @@
-/** `isinglass/inference`: posteriors under unknown normalisers, and segmentation. */
+/** Posteriors under unknown normalisers. */
 export { diagnose } from './diagnostics/diagnose.js';
 export type { Diagnosed, DiagnoseOptions, Diagnosis } from './diagnostics/diagnose.js';
 export type { Verdict } from './diagnostics/statistics.js';
 export { estimateLogNormalizer, maximumPseudoLikelihood } from './estimates.js';
 export type { LogNormalizer, LogNormalizerOptions, PointEstimate } from './estimates.js';
-export { goodnessOfFit } from './goodness-of-fit.js';
-export type { FitProfile, GoodnessOfFit, GoodnessOfFitOptions } from './goodness-of-fit.js';
+export { goodnessOfFit } from './diagnostics/goodness-of-fit.js';
+export type {
+  FitProfile,
+  GoodnessOfFit,
+  GoodnessOfFitOptions,
+} from './diagnostics/goodness-of-fit.js';
 export { infer, type InferOptions } from './infer.js';
 export { precompute, type Precomputation, type PrecomputeOptions } from './precompute.js';
 export {
@@ -13,7 +17,7 @@ export {
   leaveOneOut,
   type LeaveOneOut,
   type ModelComparison,
-} from './leave-one-out.js';
+} from './diagnostics/leave-one-out.js';
 export { maximumLikelihood } from './maximum-likelihood/estimate.js';
 export type {
   LikelihoodEstimate,
@@ -22,6 +26,4 @@ export type {
 export type { InferenceMethod } from './names.js';
 export { summarizeDraws } from './posterior.js';
 export type { ParameterSummary, Posterior, SamplerReport } from './posterior.js';
-export { segment, type Segmentation, type SegmentOptions } from './segmentation/segment.js';
-export type { SegmentPriors } from './segmentation/classes.js';
 export type { PrecomputedTable } from './tables/table.js';

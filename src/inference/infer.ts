@@ -18,15 +18,15 @@ import {
   streamsOf,
   type McmcOptions,
   type Plan,
-} from './driver.js';
-import { JointPrior } from './joint-prior.js';
-import { readMethod, type MethodOptions } from './methods.js';
-import type { ChainsPart } from './merge.js';
-import { Metropolis } from './metropolis.js';
+} from './driver/chains.js';
+import { JointPrior } from './driver/joint-prior.js';
+import { readMethod, type MethodOptions } from './samplers/catalogue.js';
+import type { ChainsPart } from './driver/merge.js';
+import { Metropolis } from './driver/metropolis.js';
 import type { InferenceMethod } from './names.js';
 import { summarizeAll, summarizeParticles, vectorsOf } from './posterior.js';
 import type { Posterior, SamplerReport } from './posterior.js';
-import { observedDatum, type Datum, type LongContext, type Method } from './sampler.js';
+import { observedDatum, type Datum, type LongContext, type Method } from './samplers/sampler.js';
 
 /** By default there are 4 chains of 1,000 iterations for each parameter, and at least 2,000. */
 export interface InferOptions extends McmcOptions, MethodOptions, ShardOptions {

@@ -6,7 +6,7 @@ import { FINITE, readVector, readVectorGradually } from '../math/grid.js';
 import { COST, finish, mapGradually, mapPausing, type Pausing } from '../math/pauses.js';
 import { mean, quantile, variance } from '../math/vector.js';
 import type { Latent } from '../models/model.js';
-import { bulkEss, meanEss, rhat, sortedDraws, tailEss } from './convergence.js';
+import { bulkEss, meanEss, rhat, sortedDraws, tailEss } from './diagnostics/convergence.js';
 import type { Diagnosis } from './diagnostics/diagnose.js';
 import type { PrecomputedTable } from './tables/table.js';
 

@@ -17,10 +17,10 @@ import {
 } from '../engine/shard.js';
 import { RandomStream } from '../math/random.js';
 import { checkModel, type Model } from '../models/model.js';
-import { settingsOf, streamsOf } from './driver.js';
+import { settingsOf, streamsOf } from './driver/chains.js';
 import { defaultMethod, type InferOptions } from './infer.js';
-import { JointPrior } from './joint-prior.js';
-import { readMethod } from './methods.js';
+import { JointPrior } from './driver/joint-prior.js';
+import { readMethod } from './samplers/catalogue.js';
 import { readEffort, simulateAt, type PrecomputedTable } from './tables/table.js';
 
 export interface PrecomputeOptions

@@ -4,7 +4,7 @@ import { InputError, messageOf } from '../core/errors.js';
 import { compareSettings, decodeContainer } from '../engine/container.js';
 import { type RunInfo, cpuRunLog } from '../engine/run.js';
 import { SHARD_FILE, type Merger, type Part } from '../engine/shard.js';
-import type { GraphResult } from '../graphs/methods.js';
+import type { GraphResult } from '../graphs/methods/catalogue.js';
 import type { Posterior } from '../inference/posterior.js';
 import type { Precomputation } from '../inference/precompute.js';
 import type { Scan } from '../lattice/scan.js';
@@ -138,7 +138,10 @@ export async function mergeShards(
     case 'scan':
       return { job, result: joined((await import('../lattice/scan.js')).scanMerger, ours) };
     case 'infer':
-      return { job, result: joined((await import('../inference/merge.js')).chainsMerger, ours) };
+      return {
+        job,
+        result: joined((await import('../inference/driver/merge.js')).chainsMerger, ours),
+      };
     case 'precompute':
       return {
         job,
@@ -147,7 +150,7 @@ export async function mergeShards(
     case 'graph':
       return {
         job,
-        result: joined((await import('../graphs/bootstrap.js')).bootstrapMerger, ours),
+        result: joined((await import('../graphs/selection/bootstrap.js')).bootstrapMerger, ours),
       };
   }
 }

@@ -1,7 +1,7 @@
 /** Folds, nodes and resamples give the same results in a worker as in the caller's thread. */
 import { describe, expect, test } from 'vitest';
 import { learnGraph } from '../../src/graphs/learn.js';
-import { GRAPH_METHODS } from '../../src/graphs/methods.js';
+import { GRAPH_METHODS } from '../../src/graphs/methods/catalogue.js';
 import { CancelledError, crossValidate } from '../../src/index.js';
 import { engineOn } from '../support/engines.js';
 import { normalMatrix, normals, toRows, wordCounts } from '../support/random.js';

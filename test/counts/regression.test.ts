@@ -9,7 +9,7 @@ import {
   maximumLikelihood,
   sampleComPoisson,
 } from '../../src/index.js';
-import { fitPareto } from '../../src/inference/leave-one-out.js';
+import { fitPareto } from '../../src/inference/diagnostics/leave-one-out.js';
 import { readTable } from '../../src/io/index.js';
 import { uniforms } from '../support/random.js';
 

@@ -1,6 +1,6 @@
 /** Placement, progress, cancelling and recovery, on real devices. */
 import { describe, expect, test } from 'vitest';
-import { describeRun } from '../../src/cli/output.js';
+import { describeRun } from '../../src/cli/shared/output.js';
 import {
   CancelledError,
   createEngine,

@@ -1,10 +1,13 @@
 /** The joint pseudo-likelihood and the pairwise fields. */
 import { describe, expect, test } from 'vitest';
-import { readDiscreteModel } from '../../src/graphs/discrete-model.js';
-import { enumerate } from '../../src/graphs/pairwise/exact.js';
-import { beliefPropagation, meanField } from '../../src/graphs/pairwise/variational.js';
-import { sweep } from '../../src/graphs/pseudo-likelihood/cma.js';
-import { JointLikelihood } from '../../src/graphs/pseudo-likelihood/problem.js';
+import { readDiscreteModel } from '../../src/graphs/models/discrete.js';
+import { enumerate } from '../../src/graphs/methods/discrete/pairwise/exact.js';
+import {
+  beliefPropagation,
+  meanField,
+} from '../../src/graphs/methods/discrete/pairwise/variational.js';
+import { sweep } from '../../src/graphs/methods/discrete/pseudo-likelihood/cma.js';
+import { JointLikelihood } from '../../src/graphs/methods/discrete/pseudo-likelihood/problem.js';
 import { learnPairwise, learnPseudoLikelihood, sampleGraph } from '../../src/index.js';
 import { finish } from '../../src/math/pauses.js';
 import { NORMS } from '../../src/optimise/norms.js';

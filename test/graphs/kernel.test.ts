@@ -1,8 +1,15 @@
 import { expect, test } from 'vitest';
 import { Job } from '../../src/engine/job.js';
-import { fitByChains, fitBySums, sumOverStates } from '../../src/graphs/kernel/joint.js';
-import { Space } from '../../src/graphs/kernel/kernels.js';
-import { conditionalProblem, tabulate } from '../../src/graphs/kernel/nodewise.js';
+import {
+  fitByChains,
+  fitBySums,
+  sumOverStates,
+} from '../../src/graphs/methods/continuous/kernel/joint.js';
+import { Space } from '../../src/graphs/methods/continuous/kernel/kernels.js';
+import {
+  conditionalProblem,
+  tabulate,
+} from '../../src/graphs/methods/continuous/kernel/nodewise.js';
 import { fitLogistic, learnGraphicalLasso, learnKernel, sampleGraph } from '../../src/index.js';
 import { exactKernel } from '../../src/kernels/linear/batcher.js';
 import { finish } from '../../src/math/pauses.js';

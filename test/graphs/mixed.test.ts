@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { designOf } from '../../src/graphs/mixed/design.js';
-import { familyOf } from '../../src/graphs/mixed/inflated.js';
-import { NodeLoss } from '../../src/graphs/mixed/loss.js';
+import { designOf } from '../../src/graphs/methods/continuous/mixed/design.js';
+import { familyOf } from '../../src/graphs/methods/continuous/mixed/inflated.js';
+import { NodeLoss } from '../../src/graphs/methods/continuous/mixed/loss.js';
 import { Job } from '../../src/engine/job.js';
 import { fitLogistic, learnMixed, sampleGraph } from '../../src/index.js';
 import { exactKernel } from '../../src/kernels/linear/batcher.js';

@@ -10,7 +10,7 @@ import {
   pairComplementMmd,
   sampleGraph,
 } from '../../src/index.js';
-import { BANDWIDTHS } from '../../src/graphs/mmd.js';
+import { BANDWIDTHS } from '../../src/graphs/sampling/mmd.js';
 import { mirrorDescent } from '../../src/optimise/mirror-descent.js';
 import { ownEngine } from '../support/engines.js';
 import {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { defineModel, infer, isingModel, segment } from '../../src/index.js';
-import { Archive } from '../../src/inference/archive.js';
-import { openContext } from '../../src/inference/context.js';
+import { Archive } from '../../src/inference/particles/archive.js';
+import { openContext } from '../../src/inference/driver/context.js';
 import { samcmc } from '../../src/inference/maximum-likelihood/samcmc.js';
 import { fractional, maxMin } from '../../src/inference/particles/designs.js';
 import { krige } from '../../src/inference/particles/kriging.js';

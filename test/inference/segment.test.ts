@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { segment } from '../../src/index.js';
-import { kMeans } from '../../src/inference/segmentation/k-means.js';
+import { kMeans } from '../../src/segmentation/k-means.js';
 import { readImage } from '../../src/io/index.js';
 import { ADAPTERS, engineOn, engineWithBug, ownEngine } from '../support/engines.js';
 import { edgesOf } from '../support/enumeration.js';

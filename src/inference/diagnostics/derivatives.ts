@@ -5,7 +5,7 @@ import { mapGradually, mapPausing } from '../../math/pauses.js';
 import { difference, logSumExp } from '../../math/vector.js';
 import type { Whitening } from '../../math/whitening.js';
 import { densityCost, logDensitiesOf, logDensityOf, type Lengths } from '../../models/model.js';
-import { need, type Context } from '../sampler.js';
+import { need, type Context } from '../samplers/sampler.js';
 import { simulateAt } from '../tables/table.js';
 import type { SteinPoint } from './statistics.js';
 

@@ -16,12 +16,12 @@ import {
 import { addScaled, mean, range, variance } from '../../math/vector.js';
 import { Whitening } from '../../math/whitening.js';
 import { checkModel, type Model } from '../../models/model.js';
-import { CONTEXT_OPTIONS, openContext, type ContextOptions } from '../context.js';
+import { CONTEXT_OPTIONS, openContext, type ContextOptions } from '../driver/context.js';
 import type { InferOptions } from '../infer.js';
-import { METHODS } from '../methods.js';
+import { METHODS } from '../samplers/catalogue.js';
 import { METHOD_NAMES } from '../names.js';
 import { readDraws, type Posterior } from '../posterior.js';
-import { readSweeps, spacedDraws, type Context } from '../sampler.js';
+import { readSweeps, spacedDraws, type Context } from '../samplers/sampler.js';
 import { curvatureTerm, derivativesAt, steinPoint } from './derivatives.js';
 import { curvatureTest, steinTest, type Verdict } from './statistics.js';
 

@@ -5,11 +5,11 @@ import { joinLists, momentsGradually, momentsOf } from '../../math/covariance.js
 import { mapPausing } from '../../math/pauses.js';
 import { clamp, multiply } from '../../math/vector.js';
 import { checkModel, guessFor, type Model } from '../../models/model.js';
-import { CONTEXT_OPTIONS, openContext, type ContextOptions } from '../context.js';
+import { CONTEXT_OPTIONS, openContext, type ContextOptions } from '../driver/context.js';
 import type { PointEstimate } from '../estimates.js';
-import { JointPrior } from '../joint-prior.js';
+import { JointPrior } from '../driver/joint-prior.js';
 import { ESTIMATOR_NAMES } from '../names.js';
-import { readSweeps, simulatorOf, spacedDraws } from '../sampler.js';
+import { readSweeps, simulatorOf, spacedDraws } from '../samplers/sampler.js';
 import { findMode } from '../tables/mode.js';
 import { mcmle } from './mcmle.js';
 import { samcmc } from './samcmc.js';

@@ -8,7 +8,7 @@ import { mapPausing } from '../../math/pauses.js';
 import { concatenated, difference, distance, dot, multiply } from '../../math/vector.js';
 import { Whitening } from '../../math/whitening.js';
 import { scoresOf } from '../../models/model.js';
-import { Archive } from '../archive.js';
+import { Archive } from '../particles/archive.js';
 import { everyChainAt, stepFrom, type Found, type Search } from './search.js';
 
 const MAX_ROUNDS = 40;

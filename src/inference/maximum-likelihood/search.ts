@@ -1,7 +1,7 @@
 /** What the two searches for a maximum likelihood share. */
 import { addScaled, norm } from '../../math/vector.js';
 import type { Guess, Lengths, Simulator } from '../../models/model.js';
-import type { Context } from '../sampler.js';
+import type { Context } from '../samplers/sampler.js';
 
 /** They run as one batch, and their differences give the Monte Carlo error. */
 export const CHAINS = 16;

@@ -6,7 +6,7 @@ import { joinLists, mapRows } from '../../math/covariance.js';
 import { COST, eachGradually, mapPausing } from '../../math/pauses.js';
 import { addScaled, difference, dot, max } from '../../math/vector.js';
 import { densityCost, type Model } from '../../models/model.js';
-import { Archive } from '../archive.js';
+import { Archive } from './archive.js';
 import { logDensitiesAt } from './tempering.js';
 
 const MAX_ITERATIONS = 2000;

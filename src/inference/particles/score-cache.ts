@@ -3,8 +3,8 @@ import { mapPausing } from '../../math/pauses.js';
 import { distance } from '../../math/vector.js';
 import type { Whitening } from '../../math/whitening.js';
 import type { Lengths } from '../../models/model.js';
-import { Archive } from '../archive.js';
-import type { Context } from '../sampler.js';
+import { Archive } from './archive.js';
+import type { Context } from '../samplers/sampler.js';
 import { simulateAt } from '../tables/table.js';
 
 /** A batch serves a θ at which it is still worth this share of its draws. */

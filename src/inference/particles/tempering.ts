@@ -7,7 +7,7 @@ import { checkInteger, type Fields } from '../../core/checks.js';
 import type { RunLog } from '../../engine/run.js';
 import { concatenated, max, multiply, sum } from '../../math/vector.js';
 import { coefficientsOf, logDensityOf, type Model, type Simulator } from '../../models/model.js';
-import { readSweeps, simulatorOf, type Context } from '../sampler.js';
+import { readSweeps, simulatorOf, type Context } from '../samplers/sampler.js';
 
 export const WALKERS = 32;
 const DRAWS_PER_PARTICLE = 150;

@@ -3,7 +3,7 @@
  * normal with interpolated moments, and a move can be accepted only if it falls near the data's.
  */
 import { checkPositive } from '../../core/checks.js';
-import type { Method } from '../sampler.js';
+import type { Method } from './sampler.js';
 import { locate, logLikelihoodOf, posteriorCurve } from '../tables/line.js';
 import { curveSampler, pathSampling } from './path-sampling.js';
 

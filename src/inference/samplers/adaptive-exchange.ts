@@ -8,11 +8,11 @@
 import { stateIn, together } from '../../core/state.js';
 import { COST, eachGradually, mapGradually, mapPausing, type Pausing } from '../../math/pauses.js';
 import { addScaled, distance, logSumExp, range } from '../../math/vector.js';
-import { Archive, LEAST_ESS } from '../archive.js';
+import { Archive, LEAST_ESS } from '../particles/archive.js';
 import { PARTICLE_OPTIONS, placeParticles } from '../particles/designs.js';
 import { periodFor, reviewVisits, WALKERS, withTempering } from '../particles/tempering.js';
 import type { Tempering } from '../particles/tempering.js';
-import type { Context, Method, Move } from '../sampler.js';
+import type { Context, Method, Move } from './sampler.js';
 import { exchangeRatios } from './exchange.js';
 
 const NEIGHBOURS = 10;

@@ -1,7 +1,7 @@
 /** One auxiliary draw for each chain: perfect, or the end of a run of sweeps. */
 import type { Fields } from '../../core/checks.js';
 import { guessFor, type ExactSimulator } from '../../models/model.js';
-import { chainSimulator, need, readSweeps, type Context } from '../sampler.js';
+import { chainSimulator, need, readSweeps, type Context } from './sampler.js';
 
 /** Perfect by default where that is quick. Otherwise each chain goes on from its last draw. */
 export async function auxiliaryDraws(

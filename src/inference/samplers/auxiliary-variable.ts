@@ -7,7 +7,7 @@ import { stateIn, together } from '../../core/state.js';
 import { checkChoice, type Fields } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import { logDensityOf, seedFrom, type WeighedSimulator } from '../../models/model.js';
-import type { Context, Method, Sampler } from '../sampler.js';
+import type { Context, Method, Sampler } from './sampler.js';
 import { findReference } from '../tables/mode.js';
 import { auxiliaryDraws } from './auxiliary-draws.js';
 

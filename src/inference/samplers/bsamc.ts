@@ -9,9 +9,9 @@ import { COST, foldRanges, type Pausing } from '../../math/pauses.js';
 import type { RandomStream } from '../../math/random.js';
 import { clamp, dot, logSumExp, mean, variance } from '../../math/vector.js';
 import { coefficientsOf, logDensityOf, type Model, type Walker } from '../../models/model.js';
-import { Archive, learningSampler } from '../archive.js';
+import { Archive, learningSampler } from '../particles/archive.js';
 import { periodFor, reviewVisits } from '../particles/tempering.js';
-import { need, type Method } from '../sampler.js';
+import { need, type Method } from './sampler.js';
 import { findReference } from '../tables/mode.js';
 
 const BINS = 20;

@@ -10,13 +10,13 @@ import { vectorOf } from '../../math/pauses.js';
 import { RecentCache } from '../../math/recent-cache.js';
 import { clamp, max, norm } from '../../math/vector.js';
 import { coefficientsOf, densityCost, logDensityOf } from '../../models/model.js';
-import { LEAST_ESS } from '../archive.js';
+import { LEAST_ESS } from '../particles/archive.js';
 import { maxMin, PARTICLE_OPTIONS, placeParticles, stretch } from '../particles/designs.js';
 import type { Particles } from '../particles/designs.js';
 import { krige } from '../particles/kriging.js';
 import { pool } from '../particles/pooling.js';
-import { CHEAP_STEPS, need, needFixedData, ratiosOf, readSweeps, spacedDraws } from '../sampler.js';
-import type { Context, Method } from '../sampler.js';
+import { CHEAP_STEPS, need, needFixedData, ratiosOf, readSweeps, spacedDraws } from './sampler.js';
+import type { Context, Method } from './sampler.js';
 import { simulateAt } from '../tables/table.js';
 
 /**

@@ -1,7 +1,7 @@
 /** Ordinary Metropolis, for models whose normaliser can be computed after all. */
 import { RecentCache } from '../../math/recent-cache.js';
 import { logDensityOf } from '../../models/model.js';
-import { need, pausingRatiosOf, type Method } from '../sampler.js';
+import { need, pausingRatiosOf, type Method } from './sampler.js';
 
 export const exactLikelihood: Method = {
   options: [],

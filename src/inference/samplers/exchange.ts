@@ -6,8 +6,8 @@ import { checkInteger, type Fields } from '../../core/checks.js';
 import { itemsPerStep, mapPausing, type Pausing } from '../../math/pauses.js';
 import { logSumExp } from '../../math/vector.js';
 import { densityCost, logDensityOf, type Guess } from '../../models/model.js';
-import { chainSimulator, readSweeps, spacedDraws } from '../sampler.js';
-import type { Context, Method, Move } from '../sampler.js';
+import { chainSimulator, readSweeps, spacedDraws } from './sampler.js';
+import type { Context, Method, Move } from './sampler.js';
 import { locatePosterior } from '../tables/mode.js';
 import { auxiliaryDraws } from './auxiliary-draws.js';
 

@@ -5,7 +5,7 @@
  */
 import { stateIn, together } from '../../core/state.js';
 import { checkChoice } from '../../core/checks.js';
-import type { Method } from '../sampler.js';
+import type { Method } from './sampler.js';
 import { exchangeRatios, manyDraws, noisyExchange } from './exchange.js';
 
 const DEFAULTS = { sweeps: 20, draws: 40 };

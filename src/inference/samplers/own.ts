@@ -1,7 +1,7 @@
 /** Samplers whose noisy ratios only the model can estimate, such as the pseudo-marginal one (Beaumont 2003). */
 import { InputError } from '../../core/errors.js';
 import { seedFrom } from '../../models/model.js';
-import { need, type Method } from '../sampler.js';
+import { need, type Method } from './sampler.js';
 
 const OWN_OPTIONS = ['ratio', 'ratioDraws'];
 

@@ -1,5 +1,5 @@
 /** Metropolis on log Z from path sampling (Gelman and Meng 1998), for models with one parameter. */
-import { CHEAP_STEPS, ratiosOf, type Context, type Method, type Sampler } from '../sampler.js';
+import { CHEAP_STEPS, ratiosOf, type Context, type Method, type Sampler } from './sampler.js';
 import { curveOf, locate, logLikelihoodOf, posteriorCurve, spanPrior } from '../tables/line.js';
 import { TABLE_OPTIONS, type PrecomputedTable } from '../tables/table.js';
 

@@ -1,7 +1,7 @@
 /** PFAB (Moores, Nicholls, Pettitt and Mengersen 2020): Metropolis on a surrogate fitted to a table. */
 import type { Fields } from '../../core/checks.js';
 import { criticalBeta } from '../../lattice/observables.js';
-import { CHEAP_STEPS, need, ratiosOf, type Context, type Method } from '../sampler.js';
+import { CHEAP_STEPS, need, ratiosOf, type Context, type Method } from './sampler.js';
 import { curveOf, locate, spanPrior } from '../tables/line.js';
 import { fitSurrogate, SURROGATE_REACH, surrogateLogDensity } from '../tables/potts-surrogate.js';
 import { givenTable, TABLE_OPTIONS } from '../tables/table.js';

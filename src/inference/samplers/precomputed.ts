@@ -2,7 +2,7 @@
 import { checkChoice } from '../../core/checks.js';
 import { mapPausing } from '../../math/pauses.js';
 import { logDensityOf } from '../../models/model.js';
-import type { Method, Move } from '../sampler.js';
+import type { Method, Move } from './sampler.js';
 import { adaptedGrid } from '../tables/grid.js';
 import { ESTIMATORS, NormalizerRatios } from '../tables/ratios.js';
 import { givenTable, TABLE_OPTIONS } from '../tables/table.js';

@@ -1,6 +1,6 @@
 /** Metropolis on a model's own stand-in for its likelihood, such as the pseudo-likelihood. */
 import { mapPausing, type Pausing } from '../../math/pauses.js';
-import { need, type Datum, type Method } from '../sampler.js';
+import { need, type Datum, type Method } from './sampler.js';
 
 export function surrogateMethod(name: string, options: readonly string[]): Method {
   return {

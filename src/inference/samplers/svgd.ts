@@ -14,13 +14,7 @@ import { COST, mapGradually, repeatGradually, type Pausing } from '../../math/pa
 import { clamp, distance, norm, quantile, range } from '../../math/vector.js';
 import { Whitening } from '../../math/whitening.js';
 import { ScoreCache } from '../particles/score-cache.js';
-import {
-  readSweeps,
-  spacedDraws,
-  type Context,
-  type LongContext,
-  type Method,
-} from '../sampler.js';
+import { readSweeps, spacedDraws, type Context, type LongContext, type Method } from './sampler.js';
 import { findMode } from '../tables/mode.js';
 
 const ITERATIONS = 300;

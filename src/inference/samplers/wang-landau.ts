@@ -6,11 +6,11 @@ import { stateIn, together } from '../../core/state.js';
 import { checkPositive } from '../../core/checks.js';
 import { addScaled, distance, logSumExp, max, softmax, sum } from '../../math/vector.js';
 import { logDensityOf } from '../../models/model.js';
-import { Archive, learningSampler } from '../archive.js';
+import { Archive, learningSampler } from '../particles/archive.js';
 import { PARTICLE_OPTIONS, placeParticles } from '../particles/designs.js';
 import { periodFor, reviewVisits, WALKERS, withTempering } from '../particles/tempering.js';
 import type { Tempering, Visit } from '../particles/tempering.js';
-import type { Context, Method } from '../sampler.js';
+import type { Context, Method } from './sampler.js';
 
 /** The gain is halved until it is below `least`, whenever all visits are within `flat` of their mean. */
 const SCHEDULE = { least: 1e-3, flat: 0.2, decay: 0.7 };

@@ -9,7 +9,7 @@ import { InputError } from '../../core/errors.js';
 import { mapPausing } from '../../math/pauses.js';
 import { Svd } from '../../math/svd.js';
 import { addScaled, difference, dot, norm } from '../../math/vector.js';
-import type { Context } from '../sampler.js';
+import type { Context } from '../samplers/sampler.js';
 import { findMode, gradientAt } from './mode.js';
 import { readEffort, simulateAt, type PrecomputedTable } from './table.js';
 

@@ -2,7 +2,7 @@
 import { checkBoolean, type Fields } from '../../core/checks.js';
 import { clamp, max, range, softmax } from '../../math/vector.js';
 import type { Guess, Lengths } from '../../models/model.js';
-import { need, type Context } from '../sampler.js';
+import { need, type Context } from '../samplers/sampler.js';
 import { MomentCurve, type Knot } from './curve.js';
 import { givenTable, readEffort, simulateAt, type PrecomputedTable } from './table.js';
 

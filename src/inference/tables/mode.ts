@@ -18,7 +18,7 @@ import {
   multiply,
 } from '../../math/vector.js';
 import { guessFor, scoreOf, scoresOf, type Guess } from '../../models/model.js';
-import { recall, simulatorOf, type Context } from '../sampler.js';
+import { recall, simulatorOf, type Context } from '../samplers/sampler.js';
 
 const MAX_STEPS = 60;
 /** In posterior standard deviations: a step that ends the search, and the first bound on steps. */

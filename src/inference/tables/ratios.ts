@@ -5,7 +5,7 @@ import { finish, mapPausing, type Pausing } from '../../math/pauses.js';
 import { RecentCache } from '../../math/recent-cache.js';
 import { distance, dot, range } from '../../math/vector.js';
 import { scoresOf, type Model } from '../../models/model.js';
-import { Archive } from '../archive.js';
+import { Archive } from '../particles/archive.js';
 import type { PrecomputedTable } from './table.js';
 
 export const ESTIMATORS = ['full-path', 'direct-path', 'one-pivot'] as const;

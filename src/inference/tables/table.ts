@@ -12,7 +12,7 @@ import { FINITE, readVector, readVectorGradually } from '../../math/grid.js';
 import { mapPausing, type Pausing } from '../../math/pauses.js';
 import { clamp } from '../../math/vector.js';
 import type { Lengths, Model } from '../../models/model.js';
-import { readSweeps, recall, simulatorOf, type Context } from '../sampler.js';
+import { readSweeps, recall, simulatorOf, type Context } from '../samplers/sampler.js';
 
 export interface PrecomputedTable {
   /** Describes the model and its lattice or size. A table serves no other. */

@@ -16,7 +16,7 @@ import {
   type Cell,
   type ColumnInput,
   type Columns,
-} from '../../graphs/columns.js';
+} from '../../table/columns.js';
 import { dependentColumns } from '../../math/cholesky.js';
 import { MAX_MODE } from '../../math/com-poisson.js';
 import { rowsOf } from '../../math/covariance.js';

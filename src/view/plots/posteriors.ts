@@ -1,6 +1,6 @@
 /** Plots of a posterior, and of a segmentation beside its uncertainty. */
 import { areaY, line, ruleX, ruleY } from '@observablehq/plot';
-import type { Posterior, Segmentation } from '../../inference/index.js';
+import type { Posterior, Segmentation } from '../../inference.js';
 import { normalDensity } from '../../math/normal.js';
 import { concatenated, max, quantile, range } from '../../math/vector.js';
 import type { Latent } from '../../models/index.js';

@@ -1,6 +1,6 @@
 /** Plots of draws from a network. */
 import { axisY, barX, dot, ruleY } from '@observablehq/plot';
-import type { GraphSample } from '../../graphs/sample.js';
+import type { GraphSample } from '../../graphs/sampling/sample.js';
 import { quantile } from '../../math/vector.js';
 import {
   COLOURS,

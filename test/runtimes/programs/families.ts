@@ -1,7 +1,7 @@
 /** For Deno: runs every family of kernels under `verify`, and prints how each fared and what was compiled. */
 import { sampleGraph } from '../../../src/graphs/index.js';
 import { createEngine, createLattice, fitLogistic } from '../../../src/index.js';
-import { infer, segment } from '../../../src/inference/index.js';
+import { infer, segment } from '../../../src/inference.js';
 import { ocaLogLikelihood, simulatePotts } from '../../../src/lattice/index.js';
 import { comPoissonMoments, ergmModel, sampleComPoisson } from '../../../src/models/index.js';
 import { createLogisticBatch } from '../../../src/regression/index.js';

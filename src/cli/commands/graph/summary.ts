@@ -1,0 +1,117 @@
+/** What `isinglass graph` prints. */
+import { listSome } from '../../../core/checks.js';
+import type { Edge, Graph, InterventionDagGraph, LogLinearGraph } from '../../../graphs/index.js';
+import type { GraphResult } from '../../../graphs/methods/catalogue.js';
+import { count, describeRun, formatNumber, type SummaryBlock } from '../../shared/output.js';
+
+type Result = GraphResult &
+  Partial<Pick<LogLinearGraph, 'terms' | 'path'> & Pick<InterventionDagGraph, 'targets'>>;
+
+const ROWS_SHOWN = 25;
+
+function someRows(header: string[], rows: string[][], rest: string): SummaryBlock[] {
+  const more =
+    rows.length > ROWS_SHOWN
+      ? [`  … and ${rows.length - ROWS_SHOWN} ${rest}: use --json or --out.`]
+      : [];
+  return rows.length > 0 ? [[header, ...rows.slice(0, ROWS_SHOWN)], ...more] : [];
+}
+
+function describeEdges(graph: Result): SummaryBlock[] {
+  const edges: readonly (Edge & { weights?: number[] })[] = graph.edges;
+  const groups =
+    graph.kind === 'fused-dags' ? graph.groups.map(({ name }) => `in ${String(name)}`) : undefined;
+  const hasStability = edges.some(({ stability }) => stability !== undefined);
+  const rows = edges
+    .toSorted((a, b) => Math.abs(b.weight) - Math.abs(a.weight))
+    .map(({ from, to, weight, weights = [weight], direction, stability }) => [
+      ...[from, to, ...weights.map((own) => formatNumber(own, 3))],
+      ...(direction ? [direction] : []),
+      stability === undefined ? '' : formatNumber(stability, 2),
+    ]);
+  const header = [
+    'from',
+    'to',
+    ...(groups ?? ['weight']),
+    ...(graph.directed ? ['direction'] : []),
+    hasStability ? 'stability' : '',
+  ];
+  return someRows(header, rows, 'weaker ones');
+}
+
+function describeTypes(
+  { nodes }: Graph,
+  types: Extract<Result, { types: unknown }>['types'],
+): SummaryBlock[] {
+  const names = types.map(({ type, atoms = [] }) => [type, ...atoms].join('@'));
+  const byType = [...new Set(names)].map((type) => [
+    type,
+    listSome(
+      nodes.filter((_, node) => names[node] === type),
+      12,
+    ),
+  ]);
+  return [[['type', 'columns (set with --types)'], ...byType]];
+}
+
+/** What only some methods find. */
+function describeExtras(graph: Result): SummaryBlock[] {
+  const blocks: SummaryBlock[] = [];
+  if ('types' in graph && (graph.kind === 'mixed' || graph.method === 'dag-search')) {
+    blocks.push(...describeTypes(graph, graph.types));
+  }
+  if (graph.terms) {
+    const terms = graph.terms.map(({ nodes, table }) => [
+      nodes.join(' × '),
+      formatNumber(Math.max(...table.map(Math.abs)), 3),
+    ]);
+    const path = graph.path?.map(({ nodes, lambda }) => [
+      nodes.join(' × '),
+      formatNumber(lambda, 5),
+    ]);
+    blocks.push(
+      ...someRows(['higher term', 'largest potential'], terms, 'more'),
+      ...someRows(['term', 'enters at'], path ?? [], 'more'),
+    );
+  }
+  if (graph.targets) {
+    blocks.push(
+      ...someRows(
+        ['covariate', 'acts on'],
+        graph.targets.map(({ covariate, nodes }) => [covariate, listSome(nodes) || 'nothing']),
+        'more',
+      ),
+    );
+  }
+  if (graph.kind === 'fused-dags') {
+    blocks.push(
+      `${count(graph.edges.filter((own: Edge & { changed?: boolean }) => own.changed).length, 'edge')} changed between groups.`,
+    );
+  }
+  const edges: readonly Edge[] = graph.edges;
+  for (const [kind, text] of [
+    ['unidentified', 'The data cannot tell which way # point.'],
+    ['assumed', "The directions of # rest on the method's assumption, not on the data alone."],
+  ]) {
+    const { length } = edges.filter(({ direction }) => direction === kind);
+    blocks.push(...(length > 0 ? [text.replace('#', `${length} of the arrows`)] : []));
+  }
+  return blocks;
+}
+
+export function summarise(graph: Result): SummaryBlock[] {
+  const { method, nodes, edges, sampleSize, lambda, gap, converged, expectedFalseEdges } = graph;
+  return [
+    `${method}: ${count(edges.length, 'edge')} among ${count(nodes.length, 'node')}, from ${count(sampleSize, 'row')}` +
+      (lambda === null ? '.' : `, at lambda ${formatNumber(lambda, 4)}.`),
+    ...describeEdges(graph),
+    ...describeExtras(graph),
+    ...(expectedFalseEdges === undefined
+      ? []
+      : [`At most ${formatNumber(expectedFalseEdges, 2)} false edges are expected.`]),
+    graph.directed && converged
+      ? 'This is the best graph that a local search found.'
+      : `Gap ${formatNumber(gap, 2)}: ${converged ? 'converged' : 'NOT converged'}.`,
+    describeRun(graph.run),
+  ];
+}

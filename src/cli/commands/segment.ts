@@ -1,0 +1,157 @@
+/** `isinglass segment`. */
+import type { Command } from 'commander';
+import { InputError } from '../../core/errors.js';
+import type { Segmentation } from '../../inference.js';
+import type { Grid } from '../../io/index.js';
+import { formatShape } from '../../math/grid.js';
+import { withContext } from '../shared/context.js';
+import { openInput, prepareOutput } from '../shared/files.js';
+import {
+  addCommonFlags,
+  addReadFlags,
+  parseNumber,
+  parseNumbers,
+  readOptionsOf,
+} from '../shared/flags.js';
+import { encodeLabels, encodeValues, readMask, readNeighbours } from '../shared/grids.js';
+import { addLatticeFlags, type LatticeFlags } from './infer/lattices.js';
+import { addCheckpointFlags } from '../shared/long-run.js';
+import { print, toJson } from '../shared/output.js';
+import {
+  addSamplerFlags,
+  describePosterior,
+  prepareSampler,
+  reportOf,
+  type SamplerFlags,
+} from '../shared/posterior.js';
+
+interface Flags extends SamplerFlags, LatticeFlags {
+  readonly classes: number;
+  readonly beta?: number;
+  readonly means?: number[];
+  readonly sharedSd?: boolean;
+  readonly probabilities?: string;
+  readonly uncertainty?: string;
+  readonly filled?: string;
+}
+
+const PICTURES = ['.png', '.npy', '.csv'] as const;
+
+/** The image with each missing pixel at its predictive mean. */
+function filledIn({ shape, data }: Grid, { predictions }: Segmentation) {
+  const filled = Float64Array.from(data);
+  predictions?.sites.forEach((site, i) => (filled[site] = predictions.mean[i]));
+  return { shape, data: filled };
+}
+
+/** Checks the outputs, and returns a function that writes them. */
+async function prepareMaps(flags: Flags, inputs: readonly (string | undefined)[]) {
+  const out = await prepareOutput(flags.out, [...PICTURES, '.json'], inputs);
+  const probabilities = await prepareOutput(
+    flags.probabilities,
+    ['.npy', '.csv'],
+    inputs,
+    '--probabilities',
+  );
+  const uncertainty = await prepareOutput(flags.uncertainty, PICTURES, inputs, '--uncertainty');
+  const filled = await prepareOutput(flags.filled, ['.npy', '.csv'], inputs, '--filled');
+  return async (result: Segmentation, report: object, image: Grid, mask?: Uint8Array) => {
+    const { shape, classes } = result;
+    await out?.write(
+      out.format === '.json'
+        ? toJson(report)
+        : await encodeLabels(out.format, { shape, data: result.labels }, classes, mask),
+    );
+    await probabilities?.write(
+      await encodeValues(probabilities.format, {
+        shape: [...shape, classes],
+        data: result.probabilities,
+      }),
+    );
+    // In a picture, white is the most that uncertainty can be.
+    const scale = uncertainty?.format === '.png' ? classes / (classes - 1) : 1;
+    await uncertainty?.write(
+      await encodeValues(uncertainty.format, {
+        shape,
+        data: result.uncertainty.map((own) => scale * own),
+      }),
+    );
+    await filled?.write(await encodeValues(filled.format, filledIn(image, result)));
+  };
+}
+
+async function run(file: string, flags: Flags, command: Command): Promise<void> {
+  const inputs = [file, flags.mask, flags.table];
+  const writeMaps = await prepareMaps(flags, inputs);
+  const { options, save } = await prepareSampler(command, flags, inputs);
+  if (Object.keys(flags.prior ?? {}).some((name) => name !== 'beta')) {
+    throw new InputError('invalid-option', '--prior can be given only for beta here.');
+  }
+  const { source, fileName } = await openInput(file);
+  const image = await (
+    await import('../../io/index.js')
+  ).readImage(source, { ...readOptionsOf(flags), column: flags.column, fileName });
+  const warnings = [...image.warnings];
+  const mask = await readMask(flags.mask, flags, warnings);
+  const { classes, beta, means, sharedSd, sweepMethod, prior: priors } = flags;
+  const neighbours = readNeighbours(flags.neighbours);
+  const own = { classes, beta, means, sharedSd, sweepMethod, priors, mask, neighbours };
+  const { segment } = await import('../../inference.js');
+  const result = await withContext(flags, (context) =>
+    segment(image, { ...options, ...own, ...context }),
+  );
+
+  const counts = new Array<number>(classes).fill(0);
+  result.labels.forEach((label, site) => (counts[label] += mask?.data[site] ?? 1));
+  const pixels = counts.reduce((a, b) => a + b);
+  const meanUncertainty = result.uncertainty.reduce((a, b) => a + b) / pixels;
+  const report = {
+    shape: result.shape,
+    classes,
+    counts,
+    meanUncertainty,
+    ...reportOf(result, warnings),
+  };
+  await writeMaps(result, report, image, mask?.data);
+  await save(result);
+  const percent = (share: number) => `${(100 * share).toFixed(1)}%`;
+  await print(
+    flags,
+    report,
+    () => [
+      `Hidden Potts model of ${formatShape(result.shape)} pixels in ${classes} classes: ${counts.map((own) => percent(own / pixels)).join(', ')}.`,
+      `The model expects ${percent(meanUncertainty)} of the labels to be wrong.`,
+      ...describePosterior(report),
+    ],
+    async (view) => [
+      ...(await view.plotSegmentation(result, image)),
+      ...view.plotPosterior(result),
+    ],
+  );
+}
+
+export function addSegment(program: Command): void {
+  const command = program
+    .command('segment')
+    .description('divide an image or a volume into classes, by a hidden Potts model')
+    .argument('<image>', 'PNG, TIFF, .npy or CSV, or - for standard input')
+    .requiredOption('--classes <n>', 'the number of classes, from 2 to 64', parseNumber)
+    .option('--beta <value>', 'hold the smoothness β fixed (default: infer it)', parseNumber)
+    .option('--means <list>', "hold the classes' means fixed (default: infer them)", parseNumbers)
+    .option('--shared-sd', 'give all classes the same sd')
+    .option('--probabilities <file>', "write each pixel's class probabilities (.npy or .csv)")
+    .option(
+      '--uncertainty <file>',
+      'write the probability that each label is wrong (.png, .npy or .csv)',
+    )
+    .option('--filled <file>', 'write the image with its missing pixels predicted (.npy or .csv)');
+  addSamplerFlags(addLatticeFlags(command), {
+    method: 'path-sampling',
+    lengths: '400 to 2000, by size',
+  });
+  addCommonFlags(
+    addCheckpointFlags(command),
+    'the labels (.png, .npy or .csv) or the report (.json)',
+  );
+  addReadFlags(command).action(run);
+}

@@ -1,0 +1,217 @@
+/** One column as a node: its type, found or checked, and its values. */
+import { checkChoice, listSome, show, type Fields } from '../../core/checks.js';
+import { InputError } from '../../core/errors.js';
+import { normalQuantile } from '../../math/normal.js';
+import { COST, fillGradually, keepGradually, vectorOf, type Pausing } from '../../math/pauses.js';
+import { sortGradually } from '../../math/sort.js';
+import { countUpTo, sum } from '../../math/vector.js';
+import { readMaxLevels } from '../methods/discrete/discrete.js';
+import { bestLaw, looksLikeLevels, type Histogram } from './guess-type.js';
+import { hardlyVaries, namesRows, orderLevels, tally } from './levels.js';
+import { hasLevels, type NodeType, type NodeTypeName } from './node-types.js';
+import type { Column } from './rows.js';
+
+export interface DataNode {
+  readonly name: string;
+  readonly law: NodeType;
+  /** One for each part of a vector. Levels are by their places, and NaN is missing. */
+  readonly columns: Float64Array[];
+  /** One that hardly varies is in no fit. */
+  readonly isConstant: boolean;
+}
+
+/** The squares of larger values, or of smaller ranges, are not safe in f64. */
+const MAX_SIZE = 1e60;
+
+const SUPPORTS: Partial<Record<NodeTypeName, [string, (value: number) => boolean]>> = {
+  poisson: ['a whole number of 0 or more', (value) => Number.isInteger(value) && value >= 0],
+  gamma: ['above 0, or one of its atoms', (value) => value > 0],
+  dirichlet: ['above 0', (value) => value > 0],
+};
+
+/** A column's values in the rows that count, as numbers if they all are. */
+function* survey({ labels, codes }: Column, counts: Float64Array) {
+  const totals = tally(codes, labels.length, counts);
+  const numbers = yield* vectorOf(labels.length, (k) => Number(labels[k]));
+  const sorted = yield* sortGradually(yield* keepGradually(numbers, (k) => totals[k] > 0));
+  if (!sorted.every(Number.isFinite)) {
+    return { totals, numbers: undefined };
+  }
+  const values = yield* keepGradually(sorted, (k) => k === 0 || sorted[k] !== sorted[k - 1]);
+  const placeOf = yield* fillGradually(
+    new Int32Array(labels.length),
+    (k) => countUpTo(values, numbers[k]) - 1,
+    COST.lookup,
+  );
+  return { totals, numbers: { values, totals: tally(placeOf, values.length, totals), placeOf } };
+}
+
+/** Each row's entry of `values`. Rows that do not count are missing. */
+function cellsFrom(
+  { codes }: Column,
+  counts: Float64Array,
+  valueOf: (label: number) => number | undefined,
+) {
+  return vectorOf(counts.length, (i) =>
+    counts[i] > 0 && codes[i] >= 0 ? (valueOf(codes[i]) ?? NaN) : NaN,
+  );
+}
+
+function* refuseValue(
+  name: string,
+  cells: Float64Array,
+  expected: string,
+  accepts: (value: number) => boolean,
+) {
+  yield;
+  const row = cells.findIndex((value) => !Number.isNaN(value) && !accepts(value));
+  if (row >= 0) {
+    throw new InputError(
+      'invalid-value',
+      `Column ${show(name)} has ${cells[row]} in row ${row + 1}, where it must be ${expected}.`,
+    );
+  }
+}
+
+/** The normal quantile at the middle of each value's ranks. */
+function normalScores({ totals }: Histogram): Pausing<Float64Array> {
+  const rows = sum(totals);
+  let below = 0;
+  return vectorOf(
+    totals.length,
+    (k) => normalQuantile(((below += totals[k]) - totals[k] / 2) / rows),
+    COST.lookup,
+  );
+}
+
+export class ColumnReader {
+  readonly #counts: Float64Array;
+  readonly #maxLevels: number;
+  readonly #transform: 'none' | 'log' | 'rank';
+  /** The columns of two words that were taken as 0 and 1. */
+  readonly recoded: Column[] = [];
+
+  constructor(counts: Float64Array, options: Fields) {
+    this.#counts = counts;
+    this.#maxLevels = readMaxLevels(options);
+    this.#transform = checkChoice('transform', options.transform ?? 'none', [
+      'none',
+      'log',
+      'rank',
+    ]);
+  }
+
+  *#levels(
+    column: Column,
+    totals: Float64Array,
+    allowed: readonly NodeTypeName[],
+    asked?: NodeTypeName,
+  ) {
+    const { name } = column;
+    const ordered = yield* orderLevels(column.labels, totals);
+    const { levels } = ordered;
+    const type = asked ?? (levels.length === 2 ? 'bernoulli' : 'categorical');
+    const most = type === 'categorical' && allowed.includes(type) ? this.#maxLevels : 2;
+    if (levels.length > most) {
+      if (
+        !asked &&
+        levels.some((own) => Number.isNaN(Number(own))) &&
+        namesRows(levels.length, this.#counts.length)
+      ) {
+        return undefined;
+      }
+      const remedy =
+        most > 2 ? 'raise maxLevels' : asked ? 'make it categorical' : 'use the mixed method';
+      const message = `Column ${show(name)} has ${levels.length} categories (${listSome(levels)}). Leave it out, or ${remedy}.`;
+      throw new InputError('invalid-value', message);
+    }
+    const isConstant = hardlyVaries(ordered.totals);
+    const isRecoded = !allowed.includes(type) && !isConstant;
+    this.recoded.push(...(isRecoded ? [column] : []));
+    const law: NodeType = isRecoded ? { type: 'gaussian' } : { type, levels };
+    return {
+      name,
+      law,
+      isConstant,
+      columns: [yield* cellsFrom(column, this.#counts, (k) => ordered.placeOf[k])],
+    };
+  }
+
+  *#numbers(
+    column: Column,
+    numbers: Histogram & { placeOf: Int32Array },
+    law: NodeType,
+    isCovariate: boolean,
+  ): Pausing<DataNode> {
+    const { name } = column;
+    const { values, placeOf } = numbers;
+    const cellsOf = (own: Float64Array) => cellsFrom(column, this.#counts, (k) => own[placeOf[k]]);
+    const [cells, support] = [yield* cellsOf(values), SUPPORTS[law.type]];
+    yield* refuseValue(
+      name,
+      cells,
+      `at most ${MAX_SIZE} in size. Scale it`,
+      (value) => Math.abs(value) <= MAX_SIZE,
+    );
+    if (support) {
+      const accepts = (value: number) => support[1](value) || law.atoms?.includes(value) === true;
+      yield* refuseValue(name, cells, `${support[0]}, since the node is ${law.type}`, accepts);
+    }
+    const transform = isCovariate ? 'none' : this.#transform;
+    if (transform === 'log') {
+      yield* refuseValue(name, cells, 'above 0 to have a logarithm', (value) => value > 0);
+    }
+    const scores =
+      transform === 'none'
+        ? values
+        : yield* transform === 'log'
+            ? vectorOf(values.length, (k) => Math.log(values[k]))
+            : normalScores(numbers);
+    const isConstant = hardlyVaries(numbers.totals);
+    if (!isConstant && scores[scores.length - 1] - scores[0] < 1 / MAX_SIZE) {
+      throw new InputError(
+        'invalid-value',
+        `The values of column ${show(name)} span less than ${1 / MAX_SIZE}. Scale it.`,
+      );
+    }
+    return {
+      name,
+      law,
+      isConstant,
+      columns: [transform === 'none' ? cells : yield* cellsOf(scores)],
+    };
+  }
+
+  /** Undefined for a column that only names its rows. */
+  *read(
+    column: Column,
+    allowed: readonly NodeTypeName[],
+    asked: NodeType | undefined,
+    isCovariate = false,
+  ): Pausing<DataNode | undefined> {
+    const { totals, numbers } = yield* survey(column, this.#counts);
+    if (asked && !hasLevels(asked)) {
+      if (!numbers) {
+        const word = column.labels.find(
+          (label, k) => totals[k] > 0 && !Number.isFinite(Number(label)),
+        );
+        throw new InputError(
+          'invalid-value',
+          `Column ${show(column.name)} is ${asked.type}, so it must have numbers; got ${show(word)}.`,
+        );
+      }
+      return yield* this.#numbers(column, numbers, asked, isCovariate);
+    }
+    const isMeasured =
+      numbers &&
+      !asked &&
+      allowed.includes('gaussian') &&
+      (isCovariate ||
+        !allowed.includes('categorical') ||
+        (numbers.values.length > 2 &&
+          !looksLikeLevels(numbers, this.#maxLevels, allowed.includes('poisson'))));
+    return yield* isMeasured
+      ? this.#numbers(column, numbers, yield* bestLaw(numbers, allowed), isCovariate)
+      : this.#levels(column, totals, allowed, asked?.type);
+  }
+}

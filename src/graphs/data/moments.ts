@@ -1,0 +1,167 @@
+/** The means and covariances of columns with missing values. */
+import { factorGradually, isFullRank } from '../../math/cholesky.js';
+import { mirror, weightedGram } from '../../math/gram.js';
+import {
+  copyGradually,
+  filterGradually,
+  inRanges,
+  joinGradually,
+  mapGradually,
+  vectorOf,
+  type Pausing,
+} from '../../math/pauses.js';
+import { TwoWayMatrix } from '../../math/two-way-matrix.js';
+import { sum } from '../../math/vector.js';
+import { columnMoments, countWeighted, type Moments } from '../../regression/model-matrix.js';
+
+export interface Correlations {
+  readonly size: number;
+  /** The number of rows, by their counts. */
+  readonly rows: number;
+  readonly means: Float64Array;
+  /** With divisor n. One that is 0 goes with a row of the identity. */
+  readonly deviations: Float64Array;
+  readonly matrix: Float64Array;
+}
+
+export const PAIRWISE_IMPUTATION =
+  'Each covariance comes from the rows that have both of its columns.';
+
+/** `counts` without the rows in which a column is missing. */
+export function countsWith(column: Float64Array, counts: Float64Array): Float64Array {
+  return column.includes(NaN)
+    ? counts.map((own, i) => (Number.isNaN(column[i]) ? 0 : own))
+    : counts;
+}
+
+/** Over the rows that have a value. */
+export function momentsWith(column: Float64Array, counts: Float64Array): Moments {
+  const seen = countsWith(column, counts);
+  const total = sum(seen);
+  if (total === 0) {
+    return { mean: 0, deviation: 0 };
+  }
+  const [data, weights] = [new Float64Array(column.length), new Float64Array(column.length)];
+  for (let i = 0; i < data.length; i++) {
+    data[i] = seen[i] > 0 ? column[i] : 0;
+    weights[i] = seen[i] / total;
+  }
+  const moments = columnMoments(
+    { shape: [1, data.length], data },
+    0,
+    weights,
+    countWeighted(weights),
+  );
+  return moments.deviation > 0
+    ? moments
+    : { mean: data[seen.findIndex((own) => own > 0)], deviation: 0 };
+}
+
+/** In deviations from the mean, where a missing value stands. */
+export function standardised(column: Float64Array, { mean, deviation }: Moments): Float64Array {
+  return column.map((value) =>
+    Number.isNaN(value) || deviation === 0 ? 0 : (value - mean) / deviation,
+  );
+}
+
+/** The cost of either of those two for one row. */
+export const MOMENT_COST = 30;
+
+function* gramOf(columns: readonly Float64Array[], weights: Float64Array) {
+  const x = new TwoWayMatrix(
+    { shape: [columns.length, weights.length], data: yield* joinGradually(columns) },
+    'column',
+  );
+  return yield* mirror(yield* weightedGram(x, weights), columns.length);
+}
+
+/**
+ * Each entry comes from the rows that have both columns. If those do not make a positive definite
+ * matrix, missing values stand at their means, which always do.
+ */
+export function* correlate(
+  columns: readonly Float64Array[],
+  counts: Float64Array,
+): Generator<void, Correlations> {
+  const [size, rows] = [columns.length, sum(counts)];
+  const cost = MOMENT_COST * counts.length;
+  const moments = yield* mapGradually(columns, cost, (own) => momentsWith(own, counts));
+  const weights = counts.map((own) => own / rows);
+  const withOnes = (matrix: Float64Array) => {
+    moments.forEach((_, j) => (matrix[j * (size + 1)] = 1));
+    return matrix;
+  };
+  let matrix = withOnes(
+    yield* gramOf(
+      yield* mapGradually(columns, cost, (own, j) => standardised(own, moments[j])),
+      weights,
+    ),
+  );
+  const hasGaps = (column: Float64Array) =>
+    column.includes(NaN) && column.some((value, i) => Number.isNaN(value) && counts[i] > 0);
+  if ((yield* filterGradually(columns, cost, hasGaps)).length > 0) {
+    const seen = yield* mapGradually(columns, cost, (column) =>
+      column.map((value) => Number(!Number.isNaN(value))),
+    );
+    const shares = yield* gramOf(seen, weights);
+    const pairwise = withOnes(
+      yield* vectorOf(size * size, (at) => matrix[at] && matrix[at] / shares[at]),
+    );
+    matrix = isFullRank(yield* factorGradually(yield* copyGradually(pairwise), size))
+      ? pairwise
+      : matrix;
+  }
+  return {
+    ...{ size, rows, matrix },
+    means: Float64Array.from(moments, ({ mean }) => mean),
+    deviations: Float64Array.from(moments, ({ deviation }) => deviation),
+  };
+}
+
+/** A square matrix with each row and each column multiplied by its ratio. */
+export function rescaled(matrix: Float64Array, ratios: Float64Array): Pausing<Float64Array> {
+  const { length } = ratios;
+  return vectorOf(
+    matrix.length,
+    (at) => matrix[at] * ratios[Math.floor(at / length)] * ratios[at % length],
+  );
+}
+
+function copyRows(
+  matrix: Float64Array,
+  size: number,
+  chosen: ArrayLike<number>,
+  result: Float64Array,
+  start: number,
+  end: number,
+): Float64Array {
+  const count = chosen.length;
+  for (let a = start; a < end; a++) {
+    for (let b = 0; b < count; b++) {
+      result[a * count + b] = matrix[chosen[a] * size + chosen[b]];
+    }
+  }
+  return result;
+}
+
+/** The rows and columns `chosen` of a square matrix. */
+export function submatrix(
+  matrix: Float64Array,
+  size: number,
+  chosen: ArrayLike<number>,
+): Float64Array {
+  return copyRows(matrix, size, chosen, new Float64Array(chosen.length ** 2), 0, chosen.length);
+}
+
+/** The same where they may be thousands. */
+export function* submatrixGradually(
+  matrix: Float64Array,
+  size: number,
+  chosen: ArrayLike<number>,
+): Pausing<Float64Array> {
+  const result = new Float64Array(chosen.length ** 2);
+  yield* inRanges(chosen.length, 8 * chosen.length, (start, end) =>
+    copyRows(matrix, size, chosen, result, start, end),
+  );
+  return result;
+}

@@ -1,0 +1,207 @@
+/** The four estimators of a kernel field's weights (Yuan, Li and Zhang 2013, §3 and §5.1). */
+import type { Job } from '../../../../engine/job.js';
+import { rowsOf } from '../../../../math/covariance.js';
+import { COST, mapPausing, sumGradually, vectorOf, type Pausing } from '../../../../math/pauses.js';
+import { softmax, sum } from '../../../../math/vector.js';
+import { bytesPerProblem, shareProblems } from '../../../../regression/batch.js';
+import { normaliseRowWeights } from '../../../../regression/row-weights.js';
+import type { Stopping } from '../../../../regression/solvers/solver.js';
+import { glassoSolver } from '../gaussian/glasso.js';
+import { solveGramLasso } from '../gaussian/gram-lasso.js';
+import { fitPrecision, linksOf } from '../gaussian/method.js';
+import { inTurn, worstOf, type Batch, type Link, type Proof } from '../../method.js';
+import { MAX_STATES } from '../../discrete/pairwise/exact.js';
+import { fitByChains, fitBySums } from './joint.js';
+import { meanInteractions, type Quadrature } from './kernels.js';
+import { CONDITIONALS, tabulate } from './nodewise.js';
+import type { Points } from './points.js';
+
+export interface Goal extends Stopping {
+  readonly lambda: number;
+}
+
+export type Weights = Omit<Proof, 'lambda'> & { readonly links: Link[] };
+
+export interface Estimator {
+  /** For each node, the mean of φ with a node that has no edges, as the model sees it. */
+  baselines(data: Points, counts: Float64Array): Pausing<Float64Array>;
+  fit(data: Points, batch: Batch, goal: Goal): Promise<Weights[]>;
+}
+
+const sharesOf = (counts: Float64Array) => normaliseRowWeights('counts', counts);
+
+async function meansOf(
+  { space, nodes }: Points,
+  counts: Float64Array,
+  job: Job,
+): Promise<Float64Array> {
+  return job.drive(meanInteractions(space, nodes, await job.drive(sharesOf(counts))));
+}
+
+/** The mean of φ between a free node and some weighted points. */
+function againstFree(
+  { space }: Points,
+  { points, logWeights }: Quadrature,
+  others: Float64Array,
+  weights: Float64Array,
+): Pausing<number> {
+  const { phi, dimension } = space;
+  const shares = softmax(logWeights);
+  return sumGradually(
+    shares.length,
+    (g) =>
+      shares[g] *
+      weights.reduce(
+        (total, weight, i) => total + weight * phi(points, g * dimension, others, i * dimension),
+        0,
+      ),
+    COST.call * others.length,
+  );
+}
+
+/** Of the two estimates of each weight, the smaller in size. */
+function* smallerOfEach(rows: readonly Float64Array[]): Pausing<Link[]> {
+  const size = rows.length;
+  const square = yield* vectorOf(size * size, (at) => {
+    const [first, second] = [
+      rows[Math.floor(at / size)][at % size],
+      rows[at % size][Math.floor(at / size)],
+    ];
+    return Math.abs(first) < Math.abs(second) ? first : second;
+  });
+  return yield* linksOf(square, size);
+}
+
+const noBaselines = ({ nodes }: Points) => vectorOf(nodes.length, () => 0);
+
+/** Φ as the covariance of a graphical lasso, whose precision is −θ/2. */
+const logDet: Estimator = {
+  baselines: noBaselines,
+  fit: (data, whole, goal) =>
+    inTurn(async (counts, { job }) => {
+      const size = data.nodes.length;
+      const means = await meansOf(data, counts, job);
+      const units = new Float64Array(size).map((_, s) => 1 / Math.sqrt(means[s * (size + 1)] || 1));
+      const unitAt = (at: number) => units[Math.floor(at / size)] * units[at % size];
+      const matrix = await job.drive(
+        vectorOf(means.length, (at) => (at % (size + 1) === 0 ? 1 : means[at] * unitAt(at))),
+      );
+      const problem = { size, matrix, units, penalizeDiagonal: false };
+      const { precision, gap } = await fitPrecision(
+        problem,
+        await job.drive(glassoSolver(problem, job)),
+        goal,
+        goal.lambda,
+        job,
+      );
+      const theta = await job.drive(
+        vectorOf(precision.length, (at) => -2 * precision[at] * unitAt(at)),
+      );
+      return {
+        links: await job.drive(linksOf(theta, size)),
+        gap,
+        converged: gap <= goal.tolerance,
+      };
+    })(whole),
+};
+
+/** Φ as the Gram matrix of a lasso for each node, whose coefficients are θ/2. */
+const lasso: Estimator = {
+  baselines: noBaselines,
+  fit: (data, whole, { lambda, tolerance }) =>
+    inTurn(async (counts, { job }) => {
+      const size = data.nodes.length;
+      const gram = await meansOf(data, counts, job);
+      const prices = new Float64Array(size).fill(lambda);
+      const rows = rowsOf(new Float64Array(size * size), size);
+      let gap = 0;
+      for (const [own, target] of rowsOf(gram, size).entries()) {
+        const { residual } = await job.drive(
+          solveGramLasso({ gram, own, target, prices }, rows[own], tolerance),
+        );
+        gap = Math.max(gap, residual);
+        rows[own].forEach((b, k) => (rows[own][k] = 2 * b));
+      }
+      return {
+        links: await job.drive(smallerOfEach(rows)),
+        gap,
+        converged: gap <= tolerance,
+      };
+    })(whole),
+};
+
+const nodewise: Estimator = {
+  *baselines(data, counts) {
+    const quadrature = data.space.quadrature(data.points);
+    const shares = yield* sharesOf(counts);
+    return Float64Array.from(
+      yield* mapPausing(data.nodes, (points) => againstFree(data, quadrature, points, shares)),
+    );
+  },
+  async fit(data, batch, goal) {
+    const { samples, job, isResample } = batch;
+    const size = data.nodes.length;
+    const shape = [samples[0].length * data.points, size];
+    batch.engine.requireMemory(
+      `The conditionals of ${size} nodes at ${data.points} points`,
+      24 * shape[0] * size + bytesPerProblem(shape, 1),
+      'Use fewer points or rows, or the log-det estimator.',
+    );
+    const quadrature = data.space.quadrature(data.points);
+    const x = await job.drive(tabulate(data.space, quadrature, data.nodes));
+    const means: Float64Array[] = [];
+    for (const counts of samples) {
+      means.push(...rowsOf(await meansOf(data, counts, job), size));
+    }
+    const shares = await job.drive(mapPausing(samples, sharesOf));
+    const { logWeights } = quadrature;
+    const setup = { columns: x.byColumn, means, logWeights, shares, goal, isResample };
+    const fits = await shareProblems(batch, CONDITIONALS, setup, {
+      onShare: (share) => batch.onShare(share),
+    });
+    return job.drive(
+      mapPausing(samples, function* (_, s) {
+        const own = fits.slice(s * size, (s + 1) * size);
+        return { links: yield* smallerOfEach(own.map(({ row }) => row)), ...worstOf(own) };
+      }),
+    );
+  },
+};
+
+const joint: Estimator = {
+  *baselines(data) {
+    const quadrature = data.space.quadrature(data.points);
+    return new Float64Array(data.nodes.length).fill(
+      yield* againstFree(data, quadrature, quadrature.points, softmax(quadrature.logWeights)),
+    );
+  },
+  fit: (data, whole, goal) =>
+    inTurn(async (counts, batch): Promise<Weights> => {
+      const { space } = data;
+      const size = data.nodes.length;
+      const means = await meansOf(data, counts, batch.job);
+      const pairs = await batch.job.drive(
+        linksOf(
+          means.map(() => 1),
+          size,
+        ),
+      );
+      const seen = Float64Array.from(pairs, ({ i, j }) => means[i * size + j]);
+      const problem = { ...goal, space, size, pairs, seen, rows: sum(counts) };
+      const quadrature = space.quadrature(data.points);
+      const { theta, ...proof } =
+        quadrature.logWeights.length ** size <= MAX_STATES && space.dimension === 1
+          ? await fitBySums(problem, quadrature, batch.job)
+          : await batch.job.drive(
+              fitByChains(problem, batch.seed(), (share) => batch.onShare(share)),
+            );
+      const warning = `The chains of the joint estimator did not settle, as happens when edges are strong. Use the nodewise estimator.`;
+      return {
+        ...proof,
+        links: pairs.map((ends, e) => ({ ...ends, weight: theta[e] })),
+        warnings: proof.converged || 'objective' in proof ? [] : [warning],
+      };
+    })(whole),
+};
+
+export const ESTIMATORS = { 'log-det': logDet, lasso, nodewise, joint };

@@ -1,0 +1,156 @@
+/**
+ * The penalised joint likelihood of a kernel field (Yuan, Li and Zhang 2013, §3.1). Its gradient is
+ * the mean of φ under the model, which is summed where the states are few, and sampled otherwise.
+ */
+import type { Job } from '../../../../engine/job.js';
+import { rowsOf } from '../../../../math/covariance.js';
+import { RandomStream } from '../../../../math/random.js';
+import { addScaled, dot, maxAbs, softThreshold } from '../../../../math/vector.js';
+import { proximalResidual } from '../../../../optimise/composite.js';
+import { descend } from '../../../../optimise/precision.js';
+import { proximalQuasiNewton } from '../../../../optimise/quasi-newton.js';
+import { ElasticNet } from '../../../../regression/penalties/elastic-net.js';
+import { regularizerOf } from '../../../../regression/penalties/penalty.js';
+import type { Stopping } from '../../../../regression/solvers/solver.js';
+import type { Ends } from '../../method.js';
+import { enumerate } from '../../discrete/pairwise/exact.js';
+import type { Quadrature, Space } from './kernels.js';
+import { sweeper } from './model.js';
+
+export interface JointProblem extends Stopping {
+  readonly space: Space;
+  readonly size: number;
+  readonly pairs: readonly Ends[];
+  /** Φ, for each pair. */
+  readonly seen: Float64Array;
+  readonly lambda: number;
+  readonly rows: number;
+}
+
+const CHAINS = 500;
+/** Steps with a constant length, and as many again whose results are averaged. */
+const STEPS = 100;
+const STEP_SHARE = 0.15;
+/** Weights are also given this many standard errors of the chains' means to be wrong by. */
+const NOISE = 5;
+
+/** The log normaliser and the mean of each φ, over the points of a quadrature. */
+export function* sumOverStates(
+  { space, size, pairs }: Pick<JointProblem, 'space' | 'size' | 'pairs'>,
+  { points, logWeights }: Quadrature,
+  theta: Float64Array,
+) {
+  const { length } = logWeights;
+  const at = (g: number) => g * space.dimension;
+  const phi = new Float64Array(length ** 2).map((_, cell) =>
+    space.phi(points, at(Math.floor(cell / length)), points, at(cell % length)),
+  );
+  const { value, tables } = yield* enumerate({
+    fields: Array.from({ length: size }, () => logWeights),
+    couplings: pairs.map((ends, e) => ({ ...ends, table: phi.map((own) => theta[e] * own) })),
+  });
+  return { value, means: Float64Array.from(tables, (own) => dot(own, phi)) };
+}
+
+export async function fitBySums(problem: JointProblem, quadrature: Quadrature, job: Job) {
+  const { seen, lambda, tolerance } = problem;
+  const regularizer = regularizerOf(new ElasticNet(seen.map(() => 1)), lambda);
+  const smooth = async (theta: Float64Array) => {
+    const { value, means } = await job.drive(sumOverStates(problem, quadrature, theta));
+    return { value: value - dot(seen, theta), gradient: means.map((own, e) => own - seen[e]) };
+  };
+  const { x, value, residual } = await descend(new Float64Array(seen.length), {
+    ...problem,
+    isAlwaysExact: true,
+    run: (start) => proximalQuasiNewton({ smooth, regularizer }, start, 'qnst'),
+    residual: (iterate) => proximalResidual(regularizer, iterate),
+  });
+  return { theta: x, objective: value, gap: residual, converged: residual <= tolerance };
+}
+
+/** Chains that go on from one θ to the next. */
+class Chains {
+  readonly #problem: JointProblem;
+  readonly #random: RandomStream;
+  readonly #nodes: Float64Array[];
+
+  constructor(problem: JointProblem, seed: number) {
+    const { space, size } = problem;
+    const all = new Float64Array(size * CHAINS * space.dimension);
+    this.#problem = problem;
+    this.#random = new RandomStream(seed);
+    this.#nodes = rowsOf(all, all.length / size);
+    rowsOf(all, space.dimension).forEach((point) => space.draw(this.#random, point));
+  }
+
+  /** After a sweep: the gradient, and the variance of each φ. */
+  *step(theta: Float64Array) {
+    const { space, size, pairs, seen } = this.#problem;
+    const { phi, dimension } = space;
+    const links = pairs.flatMap((ends, e) =>
+      theta[e] === 0 ? [] : [{ ...ends, weight: theta[e] }],
+    );
+    const sweep = sweeper(space, size, links);
+    for (let chain = 0; chain < CHAINS; chain++) {
+      sweep(this.#nodes, chain * dimension, this.#random);
+      yield;
+    }
+    const [gradient, variances] = [seen.slice(), seen.slice()];
+    for (const [e, { i, j }] of pairs.entries()) {
+      const [x, y] = [this.#nodes[i], this.#nodes[j]];
+      let [total, squares] = [0, 0];
+      for (let at = 0; at < x.length; at += dimension) {
+        const own = phi(x, at, y, at);
+        total += own;
+        squares += own * own;
+      }
+      gradient[e] = total / CHAINS - seen[e];
+      variances[e] = squares / CHAINS - (total / CHAINS) ** 2;
+      yield;
+    }
+    return { gradient, variances };
+  }
+}
+
+/**
+ * Stochastic proximal gradient steps, each scaled by its own φ's variance. A last step from the
+ * averages of θ and of the gradient makes the zeros exact.
+ */
+export function* fitByChains(
+  problem: JointProblem,
+  seed: number,
+  onShare: (share: number) => void,
+) {
+  const { seen, lambda, rows } = problem;
+  const chains = new Chains(problem, seed);
+  const [meanTheta, meanGradient] = [new Float64Array(seen.length), new Float64Array(seen.length)];
+  let [theta, scales] = [meanTheta.slice(), meanTheta.slice()];
+  const stepFrom = (from: Float64Array, gradient: Float64Array, share: number) =>
+    from.map(
+      (own, e) =>
+        softThreshold((own * scales[e]) / share - gradient[e], lambda) * (share / scales[e]),
+    );
+  for (let step = 0; step < 2 * STEPS; step++) {
+    const { gradient, variances } = yield* chains.step(theta);
+    if (step < STEPS) {
+      scales = scales.map((own, e) => Math.max(own, variances[e], 1e-12));
+    } else {
+      addScaled(meanTheta, 1 / STEPS, theta);
+      addScaled(meanGradient, 1 / STEPS, gradient);
+    }
+    theta = stepFrom(theta, gradient, STEP_SHARE);
+    onShare(step / (2 * STEPS));
+  }
+  theta = stepFrom(meanTheta, meanGradient, 1);
+  const misses = theta.map((own, e) =>
+    own === 0 ? softThreshold(meanGradient[e], lambda) : meanGradient[e] + lambda * Math.sign(own),
+  );
+  // The chains need be no more exact than the data are.
+  const allowed = (e: number) =>
+    Math.sqrt(scales[e]) * Math.max(NOISE / Math.sqrt(CHAINS * STEPS), 0.5 / Math.sqrt(rows));
+  return {
+    theta,
+    gap: maxAbs(misses),
+    converged: misses.every((own, e) => Math.abs(own) <= Math.max(problem.tolerance, allowed(e))),
+  };
+}

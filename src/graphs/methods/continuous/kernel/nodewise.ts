@@ -1,0 +1,122 @@
+/** The conditional likelihood of each node of a kernel field (Yuan, Li and Zhang 2013, §3.2), as one batch. */
+import type { Matrix } from '../../../../math/matrix.js';
+import { COST, foldRanges, repeatGradually, type Pausing } from '../../../../math/pauses.js';
+import { TwoWayMatrix } from '../../../../math/two-way-matrix.js';
+import { dot, gather, range } from '../../../../math/vector.js';
+import { proximalQuasiNewton } from '../../../../optimise/quasi-newton.js';
+import { problemRoutine, type Kernels } from '../../../../regression/batch.js';
+import { ElasticNet } from '../../../../regression/penalties/elastic-net.js';
+import type { Stopping } from '../../../../regression/solvers/solver.js';
+import { graphScript } from '../../../script.js';
+import { fitSparse, type SparseProblem } from '../sparse-fit.js';
+import type { Quadrature, Space } from './kernels.js';
+
+/** φ(point g, node t in row i), with a column for each t and a row for each i and g. All nodes share it. */
+export function* tabulate(
+  { phi, dimension }: Space,
+  { points }: Quadrature,
+  nodes: readonly Float64Array[],
+): Generator<void, TwoWayMatrix> {
+  const rows = (nodes[0].length * points.length) / dimension ** 2;
+  const data = new Float64Array(nodes.length * rows);
+  let at = 0;
+  for (const node of nodes) {
+    yield* repeatGradually(node.length / dimension, COST.call * points.length, (row) => {
+      for (let g = 0; g < points.length; g += dimension) {
+        data[at++] = phi(points, g, node, row * dimension);
+      }
+    });
+  }
+  return new TwoWayMatrix({ shape: [nodes.length, rows], data }, 'column');
+}
+
+/** Returns the weighted mean of the rows' log normalisers, and turns `energies` into weighted probabilities. */
+function normaliseRows(
+  energies: Float64Array,
+  logWeights: Float64Array,
+  rowWeights: Float64Array,
+): Pausing<number> {
+  const count = logWeights.length;
+  return foldRanges(rowWeights.length, COST.call * count, 0, (start, end, value) => {
+    for (let i = start, first = start * count; i < end; i++, first += count) {
+      let [top, total] = [-Infinity, 0];
+      for (let g = 0; g < count; g++) {
+        top = Math.max(top, (energies[first + g] += logWeights[g]));
+      }
+      for (let at = first; at < first + count; at++) {
+        total += energies[at] = Math.exp(energies[at] - top);
+      }
+      for (let at = first; at < first + count; at++) {
+        energies[at] *= rowWeights[i] / total;
+      }
+      value += rowWeights[i] * (top + Math.log(total));
+    }
+    return value;
+  });
+}
+
+/** The lasso of node `own` on the others, in their order. `means` is its row of Φ. */
+export function conditionalProblem(
+  own: number,
+  data: { means: Float64Array; logWeights: Float64Array; rowWeights: Float64Array },
+  kernels: Kernels,
+  stopping: Stopping,
+): SparseProblem {
+  const others = range(data.means.length).filter((t) => t !== own);
+  return {
+    ...stopping,
+    penalty: new ElasticNet(new Float64Array(others.length).fill(1)),
+    origin: new Float64Array(others.length),
+    restrict(groups, isExact) {
+      const kernel = isExact ? kernels.exactKernel : kernels.kernel;
+      const columns = groups.map((g) => others[g]);
+      const seen = gather(data.means, columns);
+      return {
+        async smooth(x) {
+          const [energies] = (await kernel.multiply([{ columns, vector: x }], 'plain')).vectors;
+          const value =
+            (await kernels.job.drive(normaliseRows(energies, data.logWeights, data.rowWeights))) -
+            dot(seen, x);
+          const [expected] = (
+            await kernel.multiplyTransposed([{ columns, vector: energies }], 'plain')
+          ).vectors;
+          return { value, gradient: expected.map((mean, a) => mean - seen[a]) };
+        },
+        run: (objective, start) => proximalQuasiNewton(objective, start, 'qnst'),
+      };
+    },
+  };
+}
+
+export interface ConditionalSetup {
+  /** From `tabulate`. */
+  readonly columns: Matrix;
+  readonly logWeights: Float64Array;
+  /** The rows of Φ for one sample after another, and each sample's weights of its rows. */
+  readonly means: readonly Float64Array[];
+  readonly shares: readonly Float64Array[];
+  readonly goal: Stopping & { readonly lambda: number };
+  readonly isResample: boolean;
+}
+
+export const CONDITIONALS = /* @__PURE__ */ problemRoutine(
+  'kernel-conditionals',
+  graphScript,
+  ({ columns, logWeights, means, shares, goal, isResample }: ConditionalSetup) => ({
+    x: new TwoWayMatrix(columns, 'column'),
+    outputs: 1,
+    count: means.length,
+    async solve(index, kernels) {
+      const [size] = columns.shape;
+      const node = index % size;
+      const data = {
+        logWeights,
+        means: means[index],
+        rowWeights: shares[Math.floor(index / size)],
+      };
+      const problem = conditionalProblem(node, data, kernels, goal);
+      const fit = await fitSparse(problem, goal.lambda, isResample);
+      return { ...fit, row: Float64Array.from([...fit.x].toSpliced(node, 0, 0)) };
+    },
+  }),
+);

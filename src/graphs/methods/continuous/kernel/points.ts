@@ -1,0 +1,125 @@
+/** The data of a kernel field: each node's points, and the space that they are in. */
+import { checkBoolean, checkInteger, show, type Fields } from '../../../../core/checks.js';
+import { InputError } from '../../../../core/errors.js';
+import type { Moments } from '../../../../regression/model-matrix.js';
+import { rowsOf } from '../../../../math/covariance.js';
+import { joinColumns } from '../../../../math/matrix.js';
+import {
+  COST,
+  eachGradually,
+  mapGradually,
+  type Pausing,
+  type ResultOf,
+} from '../../../../math/pauses.js';
+import { clamp } from '../../../../math/vector.js';
+import { MOMENT_COST, momentsWith, standardised } from '../../../data/moments.js';
+import type { DataNode, NodeTable } from '../../../data/nodes.js';
+import { MAX_POINTS, normalise, readDomain, readKernel, Space, type Domain } from './kernels.js';
+
+/** With no more different values than this, the data's own are the domain. */
+const FEW_VALUES = 32;
+/** Gauss-Legendre sums a heat kernel to about 10⁻⁹ with this many points to a bandwidth. */
+const POINTS_PER_BANDWIDTH = 5;
+const POINTS = { least: 32, most: 256, forVectors: 512 };
+
+function* domainOf(
+  nodes: Float64Array[],
+  counts: Float64Array,
+  dimension: number,
+): Pausing<Domain> {
+  const distinct = new Set<number>();
+  let [low, high] = [Infinity, -Infinity];
+
+  for (const points of nodes) {
+    yield* eachGradually(points, COST.call, (value, at) => {
+      if (counts[Math.floor(at / dimension)] > 0) {
+        low = Math.min(low, value);
+        high = Math.max(high, value);
+        if (distinct.size <= FEW_VALUES) {
+          distinct.add(value);
+        }
+      }
+    });
+  }
+  return distinct.size <= FEW_VALUES
+    ? { values: [...distinct].sort((a, b) => a - b) }
+    : { low, high };
+}
+
+function requireWithin(
+  domain: Domain,
+  { name }: DataNode,
+  points: Float64Array,
+  counts: Float64Array,
+): void {
+  const dimension = points.length / counts.length;
+  const isInside = (z: number) =>
+    domain === 'sphere' ||
+    ('values' in domain ? domain.values.includes(z) : z >= domain.low && z <= domain.high);
+  const at = points.findIndex((z, k) => counts[Math.floor(k / dimension)] > 0 && !isInside(z));
+  if (at >= 0) {
+    const message = `${show(name)} has ${points[at]} in row ${Math.floor(at / dimension) + 1}, which is outside the domain.`;
+    throw new InputError('invalid-value', message);
+  }
+}
+
+export function* readPoints(table: NodeTable, options: Fields) {
+  const { counts, all } = table;
+  const choice = readKernel(options);
+  const given = options.domain === undefined ? undefined : readDomain(options.domain);
+  const standardize = checkBoolean('standardize', options.standardize ?? given === undefined);
+  const dimension = all[0].columns.length;
+  const odd = all.find(({ columns }) => columns.length !== dimension);
+  if (odd) {
+    const message = `The nodes of a kernel field must have equally many columns; ${show(all[0].name)} has ${dimension}, and ${show(odd.name)} has ${odd.columns.length}.`;
+    throw new InputError('invalid-value', message);
+  }
+  const moments = new Map(
+    yield* mapGradually(
+      all.flatMap(({ columns }) => columns),
+      MOMENT_COST * counts.length,
+      (column): [Float64Array, Moments] => {
+        const { mean, deviation } = standardize
+          ? momentsWith(column, counts)
+          : { mean: 0, deviation: 1 };
+        return [column, { mean, deviation: deviation || 1 }];
+      },
+    ),
+  );
+  const nodes = yield* mapGradually(
+    table.nodes,
+    MOMENT_COST * dimension * counts.length,
+    ({ columns }) =>
+      joinColumns(
+        columns.map((own) => standardised(own, moments.get(own) ?? { mean: 0, deviation: 1 })),
+      ).data,
+  );
+  const domain = given ?? (yield* domainOf(nodes, counts, dimension));
+  yield* eachGradually(nodes, COST.call * nodes[0].length, (own, s) =>
+    domain === 'sphere'
+      ? rowsOf(own, dimension).forEach(normalise)
+      : requireWithin(domain, table.nodes[s], own, counts),
+  );
+  const byDefault =
+    dimension > 1 || domain === 'sphere'
+      ? POINTS.forVectors
+      : 'values' in domain
+        ? domain.values.length
+        : clamp(
+            Math.ceil((POINTS_PER_BANDWIDTH * (domain.high - domain.low)) / choice.bandwidth),
+            POINTS.least,
+            POINTS.most,
+          );
+  return {
+    nodes,
+    space: new Space(choice, domain, dimension),
+    points: checkInteger('points', options.points ?? byDefault, 2, MAX_POINTS),
+    model: {
+      ...{ ...choice, domain, dimension },
+      centres: Array.from(moments.values(), ({ mean }) => mean),
+      scales: Array.from(moments.values(), ({ deviation }) => deviation),
+    },
+  };
+}
+
+export type Points = ResultOf<typeof readPoints>;

@@ -1,0 +1,206 @@
+/**
+ * The likelihood of a conditional field. Every potential is linear in the features, so all of them
+ * for all rows are one batch of products. Each node's first level has the potential 0.
+ */
+import type { Job } from '../../../../engine/job.js';
+import { COST, eachGradually, mapGradually } from '../../../../math/pauses.js';
+import { addScaled, concatenated, dot, maxAbs, range } from '../../../../math/vector.js';
+import type { Smooth } from '../../../../optimise/composite.js';
+import type { SharedKernel } from '../../../../kernels/linear/batcher.js';
+import { softmaxSlopes } from '../../../../regression/losses/multinomial.js';
+import { rowsOf } from '../../../../math/covariance.js';
+import type { Variable } from '../../../data/levels.js';
+import type { Normaliser } from '../pairwise/likelihood.js';
+import type { Pair } from '../pairwise/parameters.js';
+
+/** An array over the rows for each level of each node, and for each cell of each pair. Zeros may be left out. */
+interface Potentials {
+  readonly fields: (Float64Array | undefined)[][];
+  readonly tables: (Float64Array | undefined)[][];
+}
+
+export interface Outputs {
+  readonly variables: readonly Variable[];
+  readonly rowWeights: Float64Array;
+}
+
+/** Returns the loss, and adds its slopes to those that are asked for. */
+export type RowLoss = (
+  pairs: readonly Pair[],
+  potentials: Potentials,
+  slopes: Potentials,
+) => Generator<void, number>;
+
+export function pseudoLoss({ variables, rowWeights }: Outputs): RowLoss {
+  const rows = rowWeights.length;
+  const labels = variables.map(({ codes }) => new Float64Array(codes));
+
+  /** Adds each cell to the margins of the rows in which the other end is at its level, or the reverse. */
+  function pass(
+    { i, j }: Pair,
+    cells: Potentials['tables'][number],
+    margins: Float64Array[],
+    isForward: boolean,
+  ) {
+    const width = variables[j].levels.length;
+    cells.forEach((cell, at) => {
+      const [a, b] = [Math.floor(at / width), at % width];
+      for (const [own, level, other, otherLevel] of cell
+        ? [
+            [i, a, j, b],
+            [j, b, i, a],
+          ]
+        : []) {
+        const [part, { codes }] = [
+          margins[own].subarray(level * rows, (level + 1) * rows),
+          variables[other],
+        ];
+        const [from, to] = isForward ? [cell ?? part, part] : [part, cell ?? part];
+        for (let row = 0; row < rows; row++) {
+          to[row] += codes[row] === otherLevel ? from[row] : 0;
+        }
+      }
+    });
+  }
+
+  return function* (pairs, { fields, tables }, slopes) {
+    const margins = yield* mapGradually(fields, 8 * rows, (own) => {
+      const all = new Float64Array(own.length * rows);
+      own.forEach((field, a) => all.set(field ?? [], a * rows));
+      return all;
+    });
+    yield* eachGradually(pairs, COST.call * rows, (pair, e) =>
+      pass(pair, tables[e], margins, true),
+    );
+    let value = 0;
+    const residuals: Float64Array[] = [];
+    for (const [node, ofNode] of margins.entries()) {
+      const { loss, slopes: result } = yield* softmaxSlopes(
+        { labels: labels[node], rowWeights },
+        ofNode,
+      );
+      value += loss;
+      rowsOf(result, rows).forEach((part, a) => slopes.fields[node][a]?.set(part));
+      residuals.push(result);
+    }
+    yield* eachGradually(pairs, COST.call * rows, (pair, e) =>
+      pass(pair, slopes.tables[e], residuals, false),
+    );
+    return value;
+  };
+}
+
+/** Each row has a field of its own, and so a normaliser of its own. */
+export function normalisedLoss(
+  { variables, rowWeights }: Outputs,
+  normaliser: Normaliser,
+): RowLoss {
+  return function* (pairs, potentials, slopes) {
+    const sized = ({ length }: unknown[]) => new Float64Array(length);
+    const [fields, tables] = [potentials.fields.map(sized), potentials.tables.map(sized)];
+    const network = { fields, couplings: pairs.map(({ i, j }, e) => ({ i, j, table: tables[e] })) };
+    let value = 0;
+    for (const [row, weight] of rowWeights.entries()) {
+      if (weight > 0) {
+        fields.forEach((own, node) =>
+          own.forEach((_, a) => (own[a] = potentials.fields[node][a]?.[row] ?? 0)),
+        );
+        tables.forEach((own, e) =>
+          own.forEach((_, at) => (own[at] = potentials.tables[e][at]?.[row] ?? 0)),
+        );
+        const model = yield* normaliser(network);
+        let own = model.value;
+        const take = (
+          marginal: Float64Array,
+          seen: number,
+          potential: Float64Array,
+          targets: Potentials['fields'][number],
+        ) => {
+          own -= potential[seen];
+          targets.forEach(
+            (target, at) =>
+              target && (target[row] += weight * (marginal[at] - Number(at === seen))),
+          );
+        };
+        variables.forEach(({ codes }, node) =>
+          take(model.fields[node], codes[row], fields[node], slopes.fields[node]),
+        );
+        pairs.forEach(({ i, j }, e) =>
+          take(
+            model.tables[e],
+            variables[i].codes[row] * fields[j].length + variables[j].codes[row],
+            tables[e],
+            slopes.tables[e],
+          ),
+        );
+        value += weight * own;
+      }
+    }
+    // No true likelihood is above 1, so an approximation that says so has broken down.
+    return value >= 0 ? value : Infinity;
+  };
+}
+
+/** Sorts one item for each potential, in the order of the weights, into fields and tables. */
+export function arrange<T>(
+  variables: readonly Variable[],
+  pairs: readonly Pair[],
+  width: number,
+  items: readonly T[],
+) {
+  let at = 0;
+  const fields = variables.map(({ levels }) =>
+    levels.map((_, a) => (a === 0 ? undefined : items[at++])),
+  );
+  const tables = pairs.map(({ weightOf, size }) => {
+    const first = at;
+    at += size / width;
+    return Array.from(weightOf, (weight) => (weight < 0 ? undefined : items[first + weight]));
+  });
+  return { fields, tables };
+}
+
+export interface Conditioning extends Outputs {
+  /** The features and then the bias, which is how many weights each potential has. */
+  readonly width: number;
+  /** The weight of Σv² on the features of the fields, for the mean loss. */
+  readonly ridge: number;
+  readonly loss: RowLoss;
+  readonly job: Job;
+}
+
+export function conditionalLoss(
+  problem: Conditioning,
+  pairs: readonly Pair[],
+  kernel: SharedKernel,
+): Smooth {
+  const { variables, width, ridge, loss, job } = problem;
+  const rows = problem.rowWeights.length;
+  const columns = range(width);
+  const head = width * variables.reduce((all, { levels }) => all + levels.length - 1, 0);
+  return async (x) => {
+    const weights = rowsOf(x, width);
+    const acting = weights.filter((own, k) => k === 0 || maxAbs(own) > 0);
+    const { vectors } = await kernel.multiply(
+      acting.map((vector) => ({ columns, vector })),
+      'plain',
+    );
+    const potentials = new Map(acting.map((own, k) => [own, vectors[k]]));
+    const slopes = await job.drive(
+      mapGradually(weights, COST.object + rows, () => new Float64Array(rows)),
+    );
+    const sorted = (items: (Float64Array | undefined)[]) => arrange(variables, pairs, width, items);
+    let value = await job.drive(
+      loss(pairs, sorted(weights.map((own) => potentials.get(own))), sorted(slopes)),
+    );
+    const sums = await kernel.multiplyTransposed(
+      slopes.map((vector) => ({ columns, vector })),
+      'plain',
+    );
+    const gradient = concatenated(sums.vectors);
+    const shrunk = x.subarray(0, head).map((own, j) => (j % width === width - 1 ? 0 : own));
+    addScaled(gradient.subarray(0, head), 2 * ridge, shrunk);
+    value += ridge * dot(shrunk, shrunk);
+    return { value, gradient };
+  };
+}

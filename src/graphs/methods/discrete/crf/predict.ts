@@ -1,0 +1,140 @@
+/** The outputs that a conditional field expects for new rows. */
+import { checkOptionNames, listSome, show } from '../../../../core/checks.js';
+import { InputError } from '../../../../core/errors.js';
+import { Job, JOB_OPTIONS, type JobOptions } from '../../../../engine/job.js';
+import { cpuRunLog, type Reported } from '../../../../engine/run.js';
+import { COST, mapPausing, vectorOf, type Pausing } from '../../../../math/pauses.js';
+import { max, multiply } from '../../../../math/vector.js';
+import { keyOf, type ClassLabel } from '../../../../regression/classes.js';
+import {
+  distinctCells,
+  readColumnsOf,
+  type Columns,
+  type TableInput,
+} from '../../../../table/columns.js';
+import { asFactor } from '../../../models/factors.js';
+import { predictorsOf } from '../../../data/nodes.js';
+import { energiesOf, enumerate } from '../pairwise/exact.js';
+import { beliefPropagation } from '../pairwise/variational.js';
+import { transposeTable, type Network } from '../../../models/potentials.js';
+import { findColumn } from '../../../data/rows.js';
+import { cutLabels, isSubmodular } from './graph-cut.js';
+import { readCrfModel, type Covariate, type CrfModel } from './model.js';
+
+export interface CrfPredictOptions extends JobOptions {
+  /** The names of a matrix's columns. Default: the table's own, or "1", "2", … */
+  readonly nodeNames?: readonly string[];
+}
+
+export interface CrfPrediction extends Reported {
+  readonly nodes: string[];
+  readonly levels: ClassLabel[][];
+  /** [row][node][level]. */
+  readonly probabilities: number[][][];
+  /** [row][node]: the likeliest state of all nodes together. */
+  readonly predictions: ClassLabel[][];
+}
+
+const FEW_STATES = 2 ** 16;
+
+function* readPredictors(table: Columns, { name, levels }: Covariate): Pausing<Float64Array[]> {
+  const { labels, codes } = yield* distinctCells(
+    table,
+    findColumn(
+      'The model',
+      name,
+      table.names.map((own) => ({ name: own })),
+    ),
+  );
+  const keys = levels?.map(keyOf);
+  const values = yield* vectorOf(
+    codes.length,
+    (row) => {
+      const code = codes[row];
+      const value =
+        code < 0 ? NaN : keys ? keys.indexOf(keyOf(labels[code])) : Number(labels[code]);
+      if (!Number.isFinite(value) || (keys && value < 0)) {
+        const expected = levels ? `one of ${listSome(levels)}` : 'a number';
+        throw new InputError(
+          'invalid-value',
+          `Column ${show(name)} has ${code < 0 ? 'no value' : show(labels[code])} in row ${row + 1}, where it must have ${expected}.`,
+        );
+      }
+      return value;
+    },
+    COST.lookup,
+  );
+  return predictorsOf({
+    name,
+    law: { type: levels ? 'categorical' : 'gaussian', levels },
+    columns: [values],
+  }).map((own) => own.values);
+}
+
+function* likeliestState({ fields, couplings }: Network): Generator<void, number[]> {
+  const energies = yield* energiesOf(fields, couplings.map(asFactor));
+  let state = energies.indexOf(max(energies));
+  return fields.map(({ length }) => {
+    const level = state % length;
+    state = (state - level) / length;
+    return level;
+  });
+}
+
+/**
+ * Exact for up to 2¹⁶ states. Past that the probabilities come from belief propagation, and the
+ * predictions are exact only where a graph cut applies, as in an associative field.
+ */
+export async function predictCrf(
+  model: CrfModel,
+  data: TableInput,
+  options: CrfPredictOptions = {},
+): Promise<CrfPrediction> {
+  checkOptionNames('predictCrf', options, ['nodeNames', ...JOB_OPTIONS]);
+  const [job, log] = [new Job(options), cpuRunLog()];
+  const { nodes, levels, covariates, fields, couplings } = await job.drive(readCrfModel(model));
+  const table = await job.drive(readColumnsOf(data, options.nodeNames));
+  const columns = [
+    new Float64Array(table.rows).fill(1),
+    ...(
+      await job.drive(mapPausing(covariates, (covariate) => readPredictors(table, covariate)))
+    ).flat(),
+  ];
+  const isSmall = levels.reduce((all, { length }) => all * Math.max(1, length), 1) <= FEW_STATES;
+  const normaliser = isSmall ? enumerate : beliefPropagation(1, false);
+  const result: Pick<CrfPrediction, 'probabilities' | 'predictions'> = {
+    probabilities: [],
+    predictions: [],
+  };
+  for (let done = 0; done < table.rows; done++) {
+    const row = Float64Array.from(columns, (column) => column[done]);
+    const network = {
+      fields: fields.map((own) => multiply(own, row)),
+      couplings: couplings.map(({ i, j, table: weights }) => {
+        const own = multiply(weights, row);
+        return i < j
+          ? { i, j, table: own }
+          : { i: j, j: i, table: transposeTable(own, levels[i].length) };
+      }),
+    };
+    const marginals = (await job.drive(normaliser(network))).fields;
+    let state = marginals.map((own) => own.indexOf(max(own)));
+    if (isSubmodular(network) || isSmall) {
+      state = isSubmodular(network) ? cutLabels(network) : await job.drive(likeliestState(network));
+    } else {
+      log.warn(
+        'The states are too many to search, so each label is the likeliest of its own node.',
+      );
+    }
+    result.probabilities.push(marginals.map((own) => [...own]));
+    result.predictions.push(state.map((level, node) => levels[node].at(level) ?? ''));
+    job.report({ done: done + 1, total: table.rows, unit: 'fits' });
+    await job.checkpoint();
+  }
+  if (!isSmall) {
+    log.warn(
+      'The states are too many to sum, so the probabilities are those of belief propagation.',
+    );
+  }
+  return { nodes, levels, ...result, ...log.finish() };
+}

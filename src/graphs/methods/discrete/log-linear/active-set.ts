@@ -1,0 +1,179 @@
+/**
+ * The hierarchical active set (Schmidt 2010, §6.2): solve on the terms in use, add those of the
+ * boundary that want to enter, and again. Terms past the boundary are never tried.
+ */
+import type { Job } from '../../../../engine/job.js';
+import { COST, mapGradually } from '../../../../math/pauses.js';
+import { sortByGradually } from '../../../../math/sort.js';
+import { norm, range } from '../../../../math/vector.js';
+import { proximalResidual, type Smooth } from '../../../../optimise/composite.js';
+import { iterate } from '../../../../optimise/groups.js';
+import { overlappingGroups } from '../../../../optimise/overlap.js';
+import { descend } from '../../../../optimise/precision.js';
+import type { Stopping } from '../../../../regression/solvers/solver.js';
+import { Layout } from '../layout.js';
+import type { FactorLikelihood } from './likelihood.js';
+import type { Block, Terms } from './terms.js';
+
+export interface TermProblem extends Stopping {
+  readonly terms: Terms;
+  readonly likelihood: FactorLikelihood;
+  readonly solver: 'qnst' | 'bbst';
+  readonly job: Job;
+}
+
+/** Its `loss` and λ are means over the rows. */
+export interface TermFit {
+  readonly layout: Layout<Block>;
+  readonly x: Float64Array;
+  readonly loss: number;
+  readonly objective: number;
+  readonly residual: number;
+  /** The boundary, with each term's entry λ, the largest first. */
+  readonly entries: readonly { readonly block: Block; readonly entry: number }[];
+}
+
+const LEAST_GROWTH = 20;
+/** A path's entries are found to this share of λ. */
+const ENTRY_ERROR = 1e-6;
+/** A step bears an inexact proximal map, since the next goes on from it. The residual does not. */
+const CYCLES = { inSteps: 10, inResiduals: 300 };
+const PROX_ERROR = 0.01;
+const MAX_SECANT_STEPS = 30;
+
+function smoothOn({ terms, likelihood, job }: TermProblem, layout: Layout<Block>): Smooth {
+  function* evaluate(x: Float64Array) {
+    const { fields, factors } = yield* terms.model(layout, x);
+    const derivatives = yield* likelihood(fields, factors);
+    return { value: derivatives.value, gradient: yield* terms.gradient(layout, derivatives) };
+  }
+  return (x) => job.drive(evaluate(x));
+}
+
+/** Each term has one group: its own weights, and those of all terms above it. */
+function groupsOn(terms: Terms, { blocks, starts }: Layout<Block>, lambda: number) {
+  const members = new Map(blocks.map((block): [Block, number[]] => [block, []]));
+  blocks.forEach((block, e) =>
+    terms
+      .closure([block])
+      .forEach((own) => members.get(own)?.push(...range(block.size).map((k) => starts[e] + k))),
+  );
+  return [...members]
+    .sort(([a], [b]) => b.nodes.length - a.nodes.length)
+    .map(([{ price }, own]) => ({ members: Uint32Array.from(own), price: lambda * price }));
+}
+
+/** The optimum on `blocks`, with the boundary of those that are then `active`. */
+async function solveOn(
+  problem: TermProblem,
+  from: Pick<TermFit, 'layout' | 'x'>,
+  blocks: Iterable<Block>,
+  goal: { lambda: number; tolerance: number; areAllActive?: boolean },
+): Promise<TermFit> {
+  const { terms, solver, maxIterations, job } = problem;
+  const head = from.layout.starts[0];
+  const layout = new Layout(head, [...blocks]);
+  const groups = groupsOn(terms, layout, goal.lambda);
+  const tolerance = PROX_ERROR * goal.tolerance;
+  const objective = {
+    smooth: smoothOn(problem, layout),
+    regularizer: overlappingGroups(groups, { tolerance, maxCycles: CYCLES.inSteps }),
+    job,
+  };
+  const judge = overlappingGroups(groups, { tolerance, maxCycles: CYCLES.inResiduals });
+  const { x, value, residual } = await descend(await job.drive(from.layout.carry(from.x, layout)), {
+    ...{ tolerance: goal.tolerance, maxIterations, isAlwaysExact: true },
+    run: (start) => iterate(solver, objective, start),
+    residual: (at) => proximalResidual(judge, at),
+  });
+  const active = terms.closure(goal.areAllActive ? layout.blocks : layout.inUse(x));
+  const boundary = await job.drive(terms.boundary(active));
+  const wider = new Layout(head, [...boundary, ...active]);
+  const { value: loss, gradient } = await smoothOn(
+    problem,
+    wider,
+  )(await job.drive(layout.carry(x, wider)));
+  const entries = await job.drive(
+    mapGradually(boundary, COST.object, (block, e) => ({
+      block,
+      entry: norm(wider.weightsOf(gradient, e)) / block.price,
+    })),
+  );
+  return {
+    layout,
+    x,
+    loss,
+    residual,
+    objective: value,
+    entries: await job.drive(sortByGradually(entries, (a, b) => b.entry - a.entry)),
+  };
+}
+
+export function independentFit(problem: TermProblem): Promise<TermFit> {
+  const head = problem.terms.shares.reduce((all, { length }) => all + length, 0);
+  const empty = { layout: new Layout<Block>(head, []), x: new Float64Array(head) };
+  return solveOn(problem, empty, [], { lambda: 0, tolerance: problem.tolerance });
+}
+
+export async function fitTerms(
+  problem: TermProblem,
+  from: TermFit,
+  lambda: number,
+  tolerance: number,
+): Promise<TermFit> {
+  const tried = problem.terms.closure(from.layout.inUse(from.x));
+  for (let fit = from, isFirst = true; ; isFirst = false) {
+    const waiting = fit.entries.filter(({ block, entry }) => entry > lambda && !tried.has(block));
+    if (!isFirst && waiting.length === 0) {
+      return fit;
+    }
+    waiting.slice(0, Math.max(LEAST_GROWTH, tried.size)).forEach(({ block }) => tried.add(block));
+    fit = await solveOn(problem, fit, problem.terms.closure([...tried]), { lambda, tolerance });
+  }
+}
+
+/** Lets one term in at a time, at the very λ where it wants to, from λmax down to `end`. */
+export async function tracePath(problem: TermProblem, start: TermFit, end: number) {
+  const path: { block: Block; lambda: number }[] = [];
+  const solveAt = async (from: TermFit, lambda: number) => {
+    const goal = {
+      lambda,
+      tolerance: Math.min(problem.tolerance, ENTRY_ERROR * lambda),
+      areAllActive: true,
+    };
+    const fit = await solveOn(
+      problem,
+      from,
+      path.map(({ block }) => block),
+      goal,
+    );
+    return { fit, lambda, excess: (fit.entries.at(0)?.entry ?? 0) / lambda - 1 };
+  };
+  let at = await solveAt(start, Math.max(end, start.entries.at(0)?.entry ?? 0));
+  for (;;) {
+    let before = at;
+    while (at.excess < -ENTRY_ERROR && at.lambda > end) {
+      [before, at] = [
+        at,
+        await solveAt(at.fit, Math.max(end, at.lambda * Math.max(0.8, 0.99 + at.excess))),
+      ];
+    }
+    if (at.excess < -ENTRY_ERROR) {
+      return { path, fit: at.fit };
+    }
+    // Regula falsi, between a λ at which nothing wants to enter and one at which something does.
+    for (
+      let [high, low, steps] = [before, at, 0];
+      high !== low && Math.abs(at.excess) > ENTRY_ERROR && steps < MAX_SECANT_STEPS;
+      steps++
+    ) {
+      at = await solveAt(
+        at.fit,
+        low.lambda + ((high.lambda - low.lambda) * low.excess) / (low.excess - high.excess),
+      );
+      [high, low] = at.excess < 0 ? [at, low] : [high, at];
+    }
+    path.push({ block: at.fit.entries[0].block, lambda: at.lambda });
+    at = await solveAt(at.fit, at.lambda);
+  }
+}

@@ -1,0 +1,132 @@
+/** Minus the mean log-likelihood of a model of factors, exact or pseudo, and its derivatives. */
+import { rowsOf } from '../../../../math/covariance.js';
+import { COST, filterGradually, mapGradually } from '../../../../math/pauses.js';
+import { dot, maxAbs, sum } from '../../../../math/vector.js';
+import { softmaxSlopes } from '../../../../regression/losses/multinomial.js';
+import { stridesOf, type Factor } from '../../../models/factors.js';
+import { tally, type Variable } from '../../../data/levels.js';
+import { enumerateFactors } from '../pairwise/exact.js';
+import type { Derivatives } from '../pairwise/likelihood.js';
+
+export type FactorLikelihood = (
+  fields: Float64Array[],
+  factors: Factor[],
+) => Generator<void, Derivatives>;
+
+/** Each row's cell of the table on `nodes`. */
+function cellsOf(
+  variables: readonly Variable[],
+  nodes: readonly number[],
+  cells: Int32Array,
+): Int32Array {
+  cells.fill(0);
+  for (const node of nodes) {
+    const { codes, levels } = variables[node];
+    for (let i = 0; i < cells.length; i++) {
+      cells[i] = cells[i] * levels.length + codes[i];
+    }
+  }
+  return cells;
+}
+
+export function exactLikelihood(
+  variables: readonly Variable[],
+  rowWeights: Float64Array,
+): FactorLikelihood {
+  const known = new WeakMap<readonly number[], Float64Array>();
+  const singles = variables.map((_, node) => [node]);
+  return function* (fields, factors) {
+    const model = yield* enumerateFactors(fields, factors);
+    let { value } = model;
+    const less = (marginal: Float64Array, { nodes, table }: Factor) => {
+      const seen =
+        known.get(nodes) ??
+        tally(
+          cellsOf(variables, nodes, new Int32Array(rowWeights.length)),
+          table.length,
+          rowWeights,
+        );
+      known.set(nodes, seen);
+      value -= dot(seen, table);
+      return marginal.map((own, at) => own - seen[at]);
+    };
+    const slopes = yield* mapGradually(model.fields, 4 * rowWeights.length, (own, node) =>
+      less(own, { nodes: singles[node], table: fields[node] }),
+    );
+    const tables = yield* mapGradually(model.tables, 8 * rowWeights.length, (own, e) =>
+      less(own, factors[e]),
+    );
+    return { value, fields: slopes, tables };
+  };
+}
+
+export function pseudoLikelihood(
+  variables: readonly Variable[],
+  rowWeights: Float64Array,
+): FactorLikelihood {
+  const rows = rowWeights.length;
+  const cells = new Int32Array(rows);
+  const labels = new Array<Float64Array | undefined>(variables.length);
+
+  /** Adds a table to its nodes' margins, or those to the table. */
+  function pass({ nodes, table }: Factor, margins: Float64Array[], isForward: boolean): void {
+    const strides = stridesOf(nodes.map((node) => variables[node].levels.length));
+    cellsOf(variables, nodes, cells);
+    nodes.forEach((node, m) => {
+      const [own, stride, { codes }] = [margins[node], strides[m], variables[node]];
+      for (let a = 0, at = 0; at < own.length; a++) {
+        for (let i = 0; i < rows; i++, at++) {
+          const cell = cells[i] + (a - codes[i]) * stride;
+          if (isForward) {
+            own[at] += table[cell];
+          } else {
+            table[cell] += own[at];
+          }
+        }
+      }
+    });
+  }
+
+  return function* (fields, factors) {
+    const margins = yield* mapGradually(fields, 8 * rows, (own) => {
+      const all = new Float64Array(own.length * rows);
+      own.forEach((field, a) => all.fill(field, a * rows, (a + 1) * rows));
+      return all;
+    });
+    for (const factor of yield* filterGradually(
+      factors,
+      COST.lookup,
+      ({ table }) => maxAbs(table) > 0,
+    )) {
+      pass(factor, margins, true);
+      yield;
+    }
+    let value = 0;
+    const slopes: Float64Array[] = [];
+    for (const [node, ofNode] of margins.entries()) {
+      const seen = {
+        labels: (labels[node] ??= new Float64Array(variables[node].codes)),
+        rowWeights,
+      };
+      const { loss, slopes: result } = yield* softmaxSlopes(seen, ofNode);
+      value += loss;
+      slopes.push(result);
+    }
+    const tables = yield* mapGradually(
+      factors,
+      COST.lookup,
+      ({ table }) => new Float64Array(table.length),
+    );
+    for (const [e, { nodes }] of factors.entries()) {
+      pass({ nodes, table: tables[e] }, slopes, false);
+      yield;
+    }
+    return {
+      value,
+      tables,
+      fields: yield* mapGradually(slopes, 4 * rows, (own) =>
+        Float64Array.from(rowsOf(own, rows), sum),
+      ),
+    };
+  };
+}

@@ -1,0 +1,167 @@
+/** Fits a group of weights for each pair at one λ after another, on the pairs in use and those that want to enter. */
+import { Job } from '../../../../engine/job.js';
+import { COST, eachGradually, filterGradually } from '../../../../math/pauses.js';
+import { sortByGradually } from '../../../../math/sort.js';
+import { difference, maxAbs } from '../../../../math/vector.js';
+import { proximalResidual, type Smooth } from '../../../../optimise/composite.js';
+import {
+  groupRegularizer,
+  iterateOnGroups,
+  type CompositeMethod,
+} from '../../../../optimise/groups.js';
+import type { Norm } from '../../../../optimise/norms.js';
+import { descend } from '../../../../optimise/precision.js';
+import type { Stopping } from '../../../../regression/solvers/solver.js';
+import { Layout } from '../layout.js';
+import { approach } from '../../../selection/tuning.js';
+import type { Pair } from './parameters.js';
+
+const LEAST_GROWTH = 50;
+/** The thesis's grid. */
+export const GRID = { ratio: 2 ** -0.25, length: 48 };
+/** The residual, as a share of λ, that is enough on the way. */
+export const ROUGH = 2e-3;
+
+export interface FieldProblem extends Stopping {
+  /** The number of weights that belong to no pair. */
+  readonly head: number;
+  readonly pairs: readonly Pair[];
+  readonly norm: Norm;
+  readonly solver: CompositeMethod;
+  readonly job: Job;
+  /** The mean loss. Unless it `isExact`, it may run in f32. */
+  smoothOn(layout: Layout<Pair>, isExact: boolean): Smooth;
+}
+
+/** Weights on some of the pairs. Its `loss` and λ are means over the rows. */
+export interface FieldFit {
+  readonly layout: Layout<Pair>;
+  readonly x: Float64Array;
+  readonly loss: number;
+  readonly objective: number;
+  readonly residual: number;
+  /** Each pair's entry λ, if it is not in use. */
+  readonly entries: ReadonlyMap<Pair, number>;
+}
+
+function groupsOf({ blocks, starts }: Layout<Pair>, price: number) {
+  return blocks.map(({ rows }, e) => ({ start: starts[e], end: starts[e + 1], rows, price }));
+}
+
+/** Looks at all pairs. */
+async function review(
+  problem: FieldProblem,
+  at: Pick<FieldFit, 'layout' | 'x'>,
+  lambda: number,
+  isExact: boolean,
+): Promise<FieldFit> {
+  const { head, pairs, norm, job } = problem;
+  const all = new Layout(head, pairs);
+  const x = await job.drive(at.layout.carry(at.x, all));
+  const { value: loss, gradient } = await problem.smoothOn(all, isExact)(x);
+  const entries = new Map<Pair, number>();
+  let [penalty, residual] = [0, 0];
+  // Both the penalty and its proximal map take one group at a time.
+  const takeIn = (pair: Pair, e: number) => {
+    const [weights, slopes] = [all.weightsOf(x, e), all.weightsOf(gradient, e)];
+    if (maxAbs(weights) === 0) {
+      entries.set(
+        pair,
+        norm.dual(
+          slopes.map((slope) => -slope),
+          pair.rows,
+        ),
+      );
+    }
+    penalty += lambda * norm.value(weights, pair.rows);
+    const stepped = difference(weights, slopes);
+    norm.prox(stepped, lambda, pair.rows);
+    residual = Math.max(residual, maxAbs(difference(stepped, weights)));
+  };
+  await job.drive(eachGradually(pairs, 4 * COST.object, takeIn));
+  const ofHead = x.subarray(0, head);
+  residual = Math.max(residual, maxAbs(difference(difference(ofHead, gradient), ofHead)));
+  return { ...at, loss, objective: loss + penalty, residual, entries };
+}
+
+async function fitField(
+  problem: FieldProblem,
+  from: FieldFit,
+  lambda: number,
+  goal: { tolerance: number; isRough: boolean },
+) {
+  const { head, norm, solver, job } = problem;
+  let { maxIterations } = problem;
+  const tried = new Set(from.layout.inUse(from.x));
+  for (let fit = from, isFirst = true; ; isFirst = false) {
+    const { entries } = fit;
+    const entryOf = (pair: Pair) => entries.get(pair) ?? -Infinity;
+    const waiting = await job.drive(
+      filterGradually(
+        problem.pairs,
+        COST.lookup,
+        (pair) => entryOf(pair) > lambda && !tried.has(pair),
+      ),
+    );
+    if (!isFirst && (waiting.length === 0 || maxIterations === 0)) {
+      return fit;
+    }
+    (await job.drive(sortByGradually(waiting, (a, b) => entryOf(b) - entryOf(a))))
+      .slice(0, Math.max(LEAST_GROWTH, tried.size))
+      .forEach((pair) => tried.add(pair));
+    const layout = new Layout(head, [...tried]);
+    const groups = groupsOf(layout, lambda);
+    const regularizer = groupRegularizer(groups, norm);
+    const { x, iterations } = await descend(await job.drive(fit.layout.carry(fit.x, layout)), {
+      ...goal,
+      maxIterations,
+      run: (start, isExact) =>
+        iterateOnGroups(solver, problem.smoothOn(layout, isExact), { groups, norm }, start, job),
+      residual: (iterate) => proximalResidual(regularizer, iterate),
+    });
+    maxIterations -= iterations;
+    fit = await review(problem, { layout, x }, lambda, !goal.isRough);
+  }
+}
+
+/** The residual at which the weights of no pair are good enough to say where λmax is. */
+const SETTLED = 1e-5;
+
+/** The fit at `fixed`, or else at the λ of least BIC. Both λ and the objective are for a sum over the `rows`. */
+export async function fitPairs(
+  problem: FieldProblem,
+  rows: number,
+  fixed: number | undefined,
+  onShare: (share: number) => void,
+) {
+  const { head, pairs, tolerance } = problem;
+  const unknown = { loss: NaN, objective: NaN, residual: NaN, entries: new Map<Pair, number>() };
+  const empty = { ...unknown, layout: new Layout<Pair>(head, []), x: new Float64Array(head) };
+  const start = await fitField(problem, empty, Number.MAX_VALUE, {
+    tolerance: SETTLED,
+    isRough: true,
+  });
+  const lambdaMax = [...start.entries.values()].reduce((a, b) => Math.max(a, b), 0);
+  const step = (from: FieldFit, lambda: number) =>
+    fitField(problem, from, lambda, { tolerance: ROUGH * lambda, isRough: true });
+  const priceOf = (some: readonly Pair[]) =>
+    Math.log(rows) * some.reduce((all, { freedom }) => all + freedom, 0);
+  const bic = {
+    score: ({ loss, layout, x }: FieldFit) => 2 * rows * loss + priceOf(layout.inUse(x)),
+    price: priceOf(pairs) / pairs.length,
+    isComplete: ({ entries }: FieldFit) => entries.size === 0,
+    ...{ grid: GRID, onShare },
+  };
+  const near = await approach({ start, lambdaMax, step }, fixed === undefined ? bic : fixed / rows);
+  const { layout, x, objective, residual } = await fitField(problem, near.fit, near.lambda, {
+    tolerance,
+    isRough: false,
+  });
+  const proof = {
+    lambda: fixed ?? near.lambda * rows,
+    objective: objective * rows,
+    gap: residual,
+    converged: residual <= tolerance,
+  };
+  return { layout, x, proof };
+}

@@ -1,0 +1,206 @@
+/**
+ * Sparse Ising models by penalised composite likelihood (Xue, Zou and Cai 2012): one coupling for
+ * each pair, with the lasso or with SCAD, tuned by BIC.
+ */
+import { checkBoolean, checkChoice, listSome, type Fields } from '../../../../core/checks.js';
+import { sum } from '../../../../math/vector.js';
+import { bytesPerProblem, solveTogether, type Kernels } from '../../../../regression/batch.js';
+import {
+  newtonSettings,
+  PathFollower,
+  roughLambdaMax,
+  type Settings,
+} from '../../../../regression/follower.js';
+import { geometricGrid } from '../../../../regression/path.js';
+import { FixedTangent } from '../../../../regression/penalties/fixed-tangent.js';
+import type { Penalty } from '../../../../regression/penalties/penalty.js';
+import { DEFAULT_CONCAVITY, Scad } from '../../../../regression/penalties/scad.js';
+import type { Point } from '../../../../regression/point.js';
+import type { Goal } from '../../../../regression/solvers/solver.js';
+import type { TableInput } from '../../../../table/columns.js';
+import type { DiscreteGraph } from '../../../models/discrete.js';
+import { learnGraph, type GraphOptions } from '../../../learn.js';
+import { discreteMethod, type Estimate, type Task } from '../discrete.js';
+import { readLambda, readStopping } from '../../method.js';
+import { BestFit } from '../../../selection/tuning.js';
+import { coordinateAscent } from './cma.js';
+import { JointLikelihood } from './problem.js';
+
+export interface PseudoLikelihoodOptions extends GraphOptions {
+  /**
+   * `scad1` is SCAD from the tuned `lasso`. `scad2` is two steps of its linear approximation, each
+   * tuned. `scad`, the default, goes on from there to convergence: the paper's SCAD2**.
+   */
+  readonly estimator?: 'lasso' | 'scad1' | 'scad2' | 'scad';
+  /** The λ of every stage, on the paper's scale, instead of BIC's choice. */
+  readonly lambda?: number;
+  /** Whether each node has a free field. Without, both of its levels are equally likely. Default: true. */
+  readonly fields?: boolean;
+  /** Default: `proximal-newton`, which is far faster than the paper's two. */
+  readonly solver?: 'proximal-newton' | 'cma' | 'lla-cma';
+}
+
+const [GRID_LENGTH, GRID_RATIO] = [60, 1e-3];
+/** A path only has to rank its fits. */
+const PATH_TOLERANCE = 1e-5;
+/** No real table has an odds ratio of e to this power. */
+const DIVERGING_WEIGHT = 15;
+
+function readOptions(options: Fields) {
+  const name = checkChoice('solver', options.solver ?? 'proximal-newton', [
+    'proximal-newton',
+    'cma',
+    'lla-cma',
+  ]);
+  const solver = name === 'proximal-newton' ? undefined : coordinateAscent(name);
+  const stopping = readStopping(options, 1e-7, solver?.maxIterations ?? 1000);
+  const pathTolerance = Math.max(PATH_TOLERANCE, stopping.tolerance);
+  return {
+    estimator: checkChoice('estimator', options.estimator ?? 'scad', [
+      'lasso',
+      'scad1',
+      'scad2',
+      'scad',
+    ]),
+    lambda: readLambda(options),
+    hasFields: checkBoolean('fields', options.fields ?? true),
+    settings: newtonSettings(stopping, solver),
+    pathSettings: newtonSettings({ ...stopping, tolerance: pathTolerance }, solver),
+  };
+}
+
+interface Fit {
+  readonly point: Point;
+  readonly lambda: number;
+}
+
+/** The estimators for one sample. */
+class Stages {
+  readonly #options: ReturnType<typeof readOptions>;
+  readonly #kernels: Kernels;
+  readonly #empty: Fit;
+  readonly #rows: number;
+
+  constructor(options: ReturnType<typeof readOptions>, kernels: Kernels, empty: Fit, rows: number) {
+    this.#options = options;
+    this.#kernels = kernels;
+    this.#empty = empty;
+    this.#rows = rows;
+  }
+
+  #follower(settings: Settings, penalty: Penalty, { point, lambda }: Fit): PathFollower {
+    const start = point.on(this.#empty.point.problem.withPenalty(penalty));
+    return new PathFollower(settings, { ...this.#kernels, start, startLambda: lambda });
+  }
+
+  #bic({ loss, weights, problem }: Point): number {
+    const edges = weights.reduce(
+      (count, weight, j) => count + Number(weight !== 0 && problem.isMirrored(j)),
+      0,
+    );
+    return 2 * this.#rows * loss + Math.log(this.#rows) * edges;
+  }
+
+  /** The best fit by BIC down to `least`. Each starts `from` there if that is given, and else from the one before. */
+  async #tune(penalty: Penalty, least = 0, from?: Point): Promise<Fit> {
+    const { lambda: fixed, pathSettings } = this.#options;
+    const empty = this.#empty;
+    const path = this.#follower(pathSettings, penalty, empty);
+    const solve = async (lambda: number): Promise<Fit> =>
+      (from ? this.#follower(pathSettings, penalty, { point: from, lambda }) : path).moveTo(
+        lambda,
+        'internal',
+      );
+    if (fixed !== undefined || empty.lambda === 0) {
+      return fixed === undefined ? empty : solve(fixed);
+    }
+    // Edges enter many at a time, the more so the more nodes there are.
+    const price = Math.log(this.#rows) * Math.max(1, empty.point.problem.blocks / 25);
+    const best = new BestFit(empty, this.#bic(empty.point), price);
+    for (const lambda of geometricGrid(empty.lambda, GRID_RATIO, GRID_LENGTH).slice(1)) {
+      const fit = lambda < least ? undefined : await solve(lambda);
+      if (!fit || !best.offer(this.#bic(fit.point), () => fit)) {
+        break;
+      }
+    }
+    return best.fit;
+  }
+
+  async estimate(use: Goal['use']) {
+    const { estimator, settings } = this.#options;
+    const { problem } = this.#empty.point;
+    const factors = new Float64Array(problem.size).map((_, j) => Number(problem.isMirrored(j)));
+    const scad = new Scad(
+      factors,
+      factors.map(() => 1),
+      DEFAULT_CONCAVITY,
+    );
+    let { penalty } = problem;
+    let fit = await this.#tune(penalty);
+    // The pseudo-likelihood counts each edge twice, so below the lasso's λ BIC would take unshrunk noise.
+    const least = fit.lambda;
+    if (estimator === 'scad1') {
+      fit = await this.#tune((penalty = scad), least, fit.point);
+    }
+    for (let step = 0; step < 2 && (estimator === 'scad2' || estimator === 'scad'); step++) {
+      penalty = new FixedTangent(scad, fit.point.on(problem).weights);
+      fit = await this.#tune(penalty, least);
+    }
+    // An empty graph is optimal from λmax up, and λmax itself is known only roughly.
+    const lambda = fit === this.#empty ? 1.001 * fit.lambda : fit.lambda;
+    return this.#follower(settings, estimator === 'scad' ? scad : penalty, fit).moveTo(lambda, use);
+  }
+}
+
+async function fitSamples(
+  task: Task,
+  options: ReturnType<typeof readOptions>,
+): Promise<Estimate[]> {
+  const { data, samples, engine } = task;
+  const outputs = data.variables.length;
+  const bytes = bytesPerProblem([data.counts.length, outputs], outputs);
+  engine.requireMemory(`A joint fit of ${outputs} nodes`, bytes, 'Use the elasso method.');
+  const likelihood = await task.job.drive(JointLikelihood.of(data, options.hasFields));
+  const batch = { x: likelihood.matrix.x, outputs, count: samples.length, isHostBound: true };
+  let done = 0;
+  return solveTogether(task, batch, async (index, kernels) => {
+    const start = await task.job.drive(likelihood.start(samples[index]));
+    const empty = { point: start, lambda: await roughLambdaMax(start, kernels.kernel) };
+    const stages = new Stages(options, kernels, empty, sum(samples[index]));
+    const { point, lambda, objective, gap, converged } = await stages.estimate(
+      task.isResample ? 'internal' : 'final',
+    );
+    const network = likelihood.networkAt(point);
+    const diverging = network.couplings
+      .filter(({ table }) => Math.abs(table[3]) > DIVERGING_WEIGHT)
+      .map(({ i, j }) => `${data.variables[i].name} – ${data.variables[j].name}`);
+    const warning = `Some combination of levels never occurs, so these weights would grow without end, and only the tolerance caps them: ${listSome(diverging)}.`;
+    task.onShare(++done / samples.length);
+    return {
+      network,
+      lambda,
+      objective,
+      gap,
+      converged,
+      warnings: diverging.length > 0 ? [warning] : [],
+    };
+  });
+}
+
+export const pseudoLikelihood = discreteMethod({
+  name: 'pseudo-likelihood',
+  isBinary: true,
+  options: ['estimator', 'lambda', 'fields', 'solver'],
+  prepare(given) {
+    const options = readOptions(given);
+    return (task) => fitSamples(task, options);
+  },
+});
+
+/** Learns an Ising network by its joint pseudo-likelihood. An edge's weight is twice the paper's β. */
+export function learnPseudoLikelihood(
+  data: TableInput,
+  options: PseudoLikelihoodOptions = {},
+): Promise<DiscreteGraph> {
+  return learnGraph(pseudoLikelihood, data, options);
+}

@@ -1,0 +1,196 @@
+/**
+ * The pair-complement maximum mean discrepancy (Razaee and Amini 2020, §4): how far apart two samples
+ * are once a pair of columns is dropped. The kernel is the mean of 15 Gaussians, by random Fourier
+ * features (Rahimi and Recht 2007).
+ */
+import { checkInteger, checkOptionNames } from '../../core/checks.js';
+import { Job, JOB_OPTIONS, type JobOptions } from '../../engine/job.js';
+import { cpuRunLog, type Reported } from '../../engine/run.js';
+import { wrongShape } from '../../math/grid.js';
+import { LargeMap } from '../../math/large-map.js';
+import { rowCost, transposeGradually, type Matrix } from '../../math/matrix.js';
+import { readMatrixGradually, type MatrixInput } from '../../math/matrix-input.js';
+import {
+  COST,
+  eachGradually,
+  fillGradually,
+  mapPausing,
+  repeatGradually,
+  type Pausing,
+  type ResultOf,
+} from '../../math/pauses.js';
+import { addRow } from '../../math/products.js';
+import { RandomStream } from '../../math/random.js';
+import { randomSeed } from '../../math/threefry.js';
+import { mean, range, sum } from '../../math/vector.js';
+
+export interface MmdOptions extends JobOptions {
+  /** Use this many pairs, drawn at random. Default: all, up to 1,000. */
+  readonly pairs?: number;
+  /** Random features for each bandwidth. Default: 64. */
+  readonly features?: number;
+  readonly seed?: number;
+}
+
+export interface Mmd extends Reported {
+  /** The columns that were dropped. */
+  readonly pairs: [number, number][];
+  /** For each pair, the unbiased estimate of MMD², which may be below 0. */
+  readonly squares: number[];
+  /** The mean over the pairs of the root of that, or of 0. */
+  readonly mean: number;
+}
+
+export const BANDWIDTHS = Array.from({ length: 15 }, (_, k) => 10 ** (-2 + 0.2 * k));
+
+/** The mean of each feature under each pair, as its real and imaginary part. */
+export interface Embedding {
+  readonly means: Float64Array;
+  readonly rows: number;
+}
+
+export class PairComplements {
+  readonly pairs: [number, number][];
+  readonly #frequencies: Float64Array[];
+
+  constructor(columns: number, pairs: number, features: number, random: RandomStream) {
+    const all = (columns * (columns - 1)) / 2;
+    const chosen = new Set(all <= pairs ? range(all) : []);
+    while (chosen.size < Math.min(all, pairs)) {
+      chosen.add(random.integer(all));
+    }
+    this.pairs = Array.from(chosen, (code) => {
+      const second = Math.floor((1 + Math.sqrt(1 + 8 * code)) / 2);
+      return [code - (second * (second - 1)) / 2, second];
+    });
+    this.#frequencies = Array.from({ length: features }, () =>
+      new Float64Array(columns).map(() => random.normal()),
+    );
+  }
+
+  /** `byColumn` has a row for each column of the sample. */
+  *embed(byColumn: Matrix, counts: Float64Array): Generator<void, Embedding> {
+    const rows = sum(counts);
+    const used = [...new Set(this.pairs.flat())];
+    const codings = new Map(
+      yield* mapPausing(used, function* (j) {
+        return [j, yield* distinctValues(byColumn, j)] as const;
+      }),
+    );
+    const means = new Float64Array(
+      2 * this.pairs.length * BANDWIDTHS.length * this.#frequencies.length,
+    );
+    const whole = new Float64Array(2 * counts.length);
+    let at = 0;
+    for (const frequency of this.#frequencies) {
+      const phases = new Float64Array(counts.length);
+      yield* eachGradually(frequency, rowCost(byColumn), (factor, j) =>
+        addRow(byColumn, j, factor, phases),
+      );
+      for (const bandwidth of BANDWIDTHS) {
+        yield* eachGradually(phases, 4 * COST.call, (phase, i) =>
+          setPolar(whole, i, counts[i] / rows, phase / bandwidth),
+        );
+        for (const [j, { values, turns }] of codings) {
+          yield* eachGradually(values, 4 * COST.call, (value, k) =>
+            setPolar(turns, k, 1, (-frequency[j] * value) / bandwidth),
+          );
+        }
+        yield* eachGradually(this.pairs, COST.lookup + 8 * counts.length, (pair) => {
+          const [first, second] = pair.flatMap((j) => codings.get(j) ?? []);
+          addTurnedBack(whole, first, second, means, at);
+          at += 2;
+        });
+      }
+    }
+    return { means, rows };
+  }
+
+  /** The unbiased MMD² for each pair. */
+  *squares(a: Embedding, b: Embedding): Pausing<number[]> {
+    const totals = this.pairs.map(() => 0);
+    const terms = BANDWIDTHS.length * this.#frequencies.length;
+    yield* repeatGradually(a.means.length, COST.call, (at) => {
+      const [u, v] = [a.means[at], b.means[at]];
+      totals[(at >> 1) % totals.length] +=
+        ((u - v) ** 2 + (u * u - 0.5) / (a.rows - 1) + (v * v - 0.5) / (b.rows - 1)) / terms;
+    });
+    return totals;
+  }
+}
+
+function setPolar(numbers: Float64Array, at: number, size: number, angle: number): void {
+  numbers[2 * at] = size * Math.cos(angle);
+  numbers[2 * at + 1] = size * Math.sin(angle);
+}
+
+function* distinctValues(byColumn: Matrix, column: number) {
+  const cells = new Float64Array(byColumn.shape[1]);
+  addRow(byColumn, column, 1, cells);
+  const places = new LargeMap<number, number>();
+  const values: number[] = [];
+  const placeAt = (i: number) =>
+    places.get(cells[i]) ?? places.add(cells[i], values.push(cells[i]) - 1);
+  const codes = yield* fillGradually(new Uint32Array(cells.length), placeAt, COST.lookup);
+  return { values, codes, turns: new Float64Array(2 * values.length) };
+}
+
+type Coded = ResultOf<typeof distinctValues>;
+
+/** Dropping two columns turns each row's feature back by their part of its phase, which needs no more sines. */
+function addTurnedBack(
+  whole: Float64Array,
+  first: Coded,
+  second: Coded,
+  means: Float64Array,
+  at: number,
+): void {
+  let real = 0;
+  let imaginary = 0;
+  for (let i = 0; i < first.codes.length; i++) {
+    const a = 2 * first.codes[i];
+    const b = 2 * second.codes[i];
+    const cosine = first.turns[a] * second.turns[b] - first.turns[a + 1] * second.turns[b + 1];
+    const sine = first.turns[a] * second.turns[b + 1] + first.turns[a + 1] * second.turns[b];
+    real += whole[2 * i] * cosine - whole[2 * i + 1] * sine;
+    imaginary += whole[2 * i] * sine + whole[2 * i + 1] * cosine;
+  }
+  means[at] = real;
+  means[at + 1] = imaginary;
+}
+
+/** Compares two samples of the same numeric columns, such as held-out rows and draws from a fit. */
+export async function pairComplementMmd(
+  first: MatrixInput,
+  second: MatrixInput,
+  options: MmdOptions = {},
+): Promise<Mmd> {
+  checkOptionNames('pairComplementMmd', options, ['pairs', 'features', 'seed', ...JOB_OPTIONS]);
+  const [job, log] = [new Job(options), cpuRunLog()];
+  const seed = checkInteger('seed', options.seed ?? randomSeed(), 0);
+  const pairs = checkInteger('pairs', options.pairs ?? 1000, 1, 10_000);
+  const features = checkInteger('features', options.features ?? 64, 1, Math.floor(1e6 / pairs));
+  const samples = await job.drive(
+    mapPausing([first, second], (sample, k) =>
+      readMatrixGradually(k === 0 ? 'first' : 'second', sample),
+    ),
+  );
+  const columns = samples[0].shape[1];
+  if (columns < 3 || samples.some(({ shape }) => shape[1] !== columns || shape[0] < 2)) {
+    const got = samples.map(({ shape }) => shape.join(' × ')).join(' and ');
+    throw wrongShape('The samples', 'at least 2 rows, and the same 3 or more columns', got);
+  }
+  const complements = new PairComplements(columns, pairs, features, new RandomStream(seed));
+  const embed = async (x: Matrix) =>
+    job.drive(
+      complements.embed(
+        await job.drive(transposeGradually(x)),
+        new Float64Array(x.shape[0]).fill(1),
+      ),
+    );
+  const squares = await job.drive(
+    complements.squares(await embed(samples[0]), await embed(samples[1])),
+  );
+  const roots = Float64Array.from(squares, (square) => Math.sqrt(Math.max(0, square)));
+  return { pairs: complements.pairs, squares, mean: mean(roots), ...log.finish(seed) };
+}

@@ -1,0 +1,281 @@
+/** Draws from a fitted or given network. Pairwise discrete fields have a kernel, and all others run on the CPU. */
+import { checkChoice, checkInteger, checkOptionNames, listSome } from '../../core/checks.js';
+import { InputError } from '../../core/errors.js';
+import type { Engine } from '../../engine/engine.js';
+import type { JobOptions } from '../../engine/job.js';
+import type { Reported } from '../../engine/run.js';
+import { openSession, SESSION_OPTIONS, type Session } from '../../engine/session.js';
+import { lastSweep } from '../../kernels/network/kernel.js';
+import { compileNetwork } from '../../kernels/network/program.js';
+import { sampleNetwork } from '../../kernels/network/scheduled.js';
+import { checksumGradually } from '../../math/crc32.js';
+import {
+  COST,
+  eachGradually,
+  fillGradually,
+  filterGradually,
+  repeatGradually,
+  type Pausing,
+} from '../../math/pauses.js';
+import { randomSeed } from '../../math/threefry.js';
+import { dot, maxAbs, mean } from '../../math/vector.js';
+import type { ClassLabel } from '../../regression/classes.js';
+import { drawChains, type ChainPlan, type Sampler } from './chains.js';
+import { readDiscreteModel } from '../models/discrete.js';
+import { asFactor, factorChain } from '../models/factors.js';
+import { kindOf, type GraphModel } from '../models/kinds.js';
+import type { Network } from '../models/potentials.js';
+
+export interface GraphSampleOptions extends JobOptions {
+  /** Default: 1,000. */
+  readonly draws?: number;
+  /** Default: 256, or fewer so that each gives four draws. */
+  readonly chains?: number;
+  /** Sweeps from a random start to a chain's first draw. Default: 500. */
+  readonly warmup?: number;
+  /** Sweeps between a chain's draws. Default: 25. */
+  readonly thin?: number;
+  /** With `spin`, weights and single fields are the J and h of x = ±1, not those of 0 and 1. */
+  readonly coding?: 'binary' | 'spin';
+  readonly seed?: number;
+  readonly engine?: Engine;
+}
+
+/** It can be passed to any of the learners as it is. */
+export interface GraphSample extends Reported {
+  /** A node that is a vector has a column for each of its parts. */
+  readonly nodes: string[];
+  /** Null for a node that is a number. */
+  readonly levels: (ClassLabel[] | null)[];
+  /** [draws, nodes]. Draw d is from chain d mod `chains`. */
+  readonly shape: [number, number];
+  /** Row after row, each node's value or its place in its `levels`. It is of bytes for a discrete field. */
+  readonly data: Uint8Array | Float64Array;
+  /** The CRC-32 of `data`, in hexadecimal. That of a discrete field is the same on every backend. */
+  readonly checksum: string;
+}
+
+const MAX_CELLS = 2 ** 31 - 1;
+/** A sum of costs up to this is exact in f64. */
+const MAX_TOTAL_POTENTIAL = 1e6;
+/** Successive draws that are more alike than this, beyond chance, are worth a warning. */
+const NOTICEABLE_CORRELATION = 0.2;
+
+function* requireModerate({ fields, couplings }: Network, nodes: string[]): Pausing {
+  const totals = fields.map(maxAbs);
+  yield* eachGradually(couplings, COST.lookup, ({ i, j, table }) =>
+    [i, j].forEach((node) => (totals[node] += maxAbs(table))),
+  );
+  const node = totals.findIndex((total) => total > MAX_TOTAL_POTENTIAL);
+  if (node >= 0) {
+    throw new InputError(
+      'too-large',
+      `The potentials of node "${nodes[node]}" add up to over ${MAX_TOTAL_POTENTIAL}.`,
+    );
+  }
+}
+
+/** Whether a node's draws repeat within chains more than its marginal explains, by Cohen's κ. */
+function isSticky(data: GraphSample['data'], nodes: number, node: number, chains: number): boolean {
+  const draws = data.length / nodes;
+  const counts = new Float64Array(256);
+  let repeats = 0;
+  for (let draw = 0, at = node; draw < draws; draw++, at += nodes) {
+    counts[data[at]]++;
+    repeats += Number(draw >= chains && data[at] === data[at - chains * nodes]);
+  }
+  const chance = counts.reduce((total, count) => total + (count / draws) ** 2, 0);
+  const pairs = draws - chains;
+  const expectedChanges = pairs * (1 - chance);
+  return (
+    expectedChanges > 0 &&
+    1 - (pairs - repeats) / expectedChanges >
+      NOTICEABLE_CORRELATION + 3 / Math.sqrt(expectedChanges)
+  );
+}
+
+/** The same for a number, by its correlation with the draw before. */
+function isSluggish(
+  data: GraphSample['data'],
+  nodes: number,
+  node: number,
+  chains: number,
+): boolean {
+  const values = new Float64Array(data.length / nodes).map((_, draw) => data[draw * nodes + node]);
+  const centre = mean(values);
+  const centred = values.map((own) => own - centre);
+  const pairs = values.length - chains;
+  const correlation =
+    (dot(centred.subarray(chains), centred) * values.length) / (pairs * dot(centred, centred));
+  return correlation > NOTICEABLE_CORRELATION + 3 / Math.sqrt(pairs);
+}
+
+function readPlan(options: GraphSampleOptions, columns: number): ChainPlan {
+  const draws = checkInteger(
+    'draws',
+    options.draws ?? 1000,
+    1,
+    Math.floor(MAX_CELLS / (4 * columns)),
+  );
+  const chains = checkInteger(
+    'chains',
+    options.chains ?? Math.min(256, Math.ceil(draws / 4)),
+    1,
+    draws,
+  );
+  return {
+    draws,
+    chains,
+    seed: checkInteger('seed', options.seed ?? randomSeed(), 0),
+    warmup: checkInteger('warmup', options.warmup ?? 500, 1, 2 ** 30),
+    thin: checkInteger(
+      'thin',
+      options.thin ?? 25,
+      1,
+      Math.floor(2 ** 30 / Math.ceil(draws / chains)),
+    ),
+  };
+}
+
+/** A model that is ready to be drawn from. */
+interface Source extends Pick<Sampler, 'columns' | 'levels' | 'isExact' | 'bytes'> {
+  readonly bytesPerCell: number;
+  draw(
+    session: Session,
+    plan: ChainPlan,
+    onShare: (share: number) => void,
+  ): Promise<GraphSample['data']>;
+}
+
+/** By graph-coloured Gibbs sampling. */
+async function drawPairwise(
+  session: Session,
+  network: Network,
+  plan: ChainPlan,
+  onShare: (share: number) => void,
+) {
+  const { draws, chains, seed, warmup, thin } = plan;
+  const schedule = {
+    seed,
+    warmup,
+    thin,
+    kept: Math.ceil(draws / chains),
+    quads: Math.ceil(chains / 4),
+  };
+  const [nodes, width] = [network.fields.length, 4 * schedule.quads];
+  const labels = await sampleNetwork(
+    session,
+    await session.job.drive(compileNetwork(network)),
+    schedule,
+    onShare,
+  );
+  const data = new Uint8Array(draws * nodes);
+  await session.job.drive(
+    repeatGradually(draws, 4 * nodes, (draw) => {
+      const first = Math.floor(draw / chains) * nodes * width + (draw % chains);
+      for (let node = 0, at = draw * nodes; node < nodes; node++) {
+        data[at++] = labels[first + node * width];
+      }
+    }),
+  );
+  return data;
+}
+
+function* discreteSource(graph: unknown, coding: 'binary' | 'spin'): Pausing<Source> {
+  const { nodes, levels, network, terms } = yield* readDiscreteModel(graph, coding);
+  const { couplings } = network;
+  // A column that had no values at all has no levels. It is drawn as a constant.
+  const fields = network.fields.map((own) => (own.length > 0 ? own : Float64Array.of(0)));
+  const outline = { columns: nodes, levels, isExact: false };
+  yield* requireModerate(network, nodes);
+  if (terms.length === 0) {
+    return {
+      ...outline,
+      bytesPerCell: 4,
+      draw: (session, plan, onShare) => drawPairwise(session, { fields, couplings }, plan, onShare),
+    };
+  }
+  const sampler = {
+    ...outline,
+    start: factorChain(fields, [...couplings.map(asFactor), ...terms]),
+  };
+  return {
+    ...outline,
+    bytesPerCell: 9,
+    async draw({ job }, plan, onShare) {
+      const cells = await job.drive(drawChains(sampler, plan, onShare));
+      return job.drive(fillGradually(new Uint8Array(cells.length), (at) => cells[at]));
+    },
+  };
+}
+
+function* sourceOf(graph: unknown, coding: 'binary' | 'spin'): Pausing<Source> {
+  const kind = kindOf(graph);
+  if (kind.name === 'discrete') {
+    return yield* discreteSource(graph, coding);
+  }
+  if (!kind.sampler || coding === 'spin') {
+    const message = kind.sampler
+      ? 'The spin coding is for discrete fields.'
+      : `A graph of the kind "${kind.name}" is no one distribution, so it cannot be drawn from.`;
+    throw new InputError('invalid-value', message);
+  }
+  const sampler = yield* kind.sampler(graph);
+  return {
+    ...sampler,
+    bytesPerCell: 8,
+    draw: ({ job }, plan, onShare) => job.drive(drawChains(sampler, plan, onShare)),
+  };
+}
+
+/** Draws from a fitted graph, or from one written by hand. */
+export async function sampleGraph(
+  graph: GraphModel,
+  options: GraphSampleOptions = {},
+): Promise<GraphSample> {
+  checkOptionNames('sampleGraph', options, [
+    ...['draws', 'chains', 'warmup', 'thin', 'coding', 'seed'],
+    ...SESSION_OPTIONS,
+  ]);
+  const session = openSession(options);
+  const { engine, job, log } = session;
+  const source = await job.drive(
+    sourceOf(graph, checkChoice('coding', options.coding ?? 'binary', ['binary', 'spin'])),
+  );
+  const { columns: nodes, levels } = source;
+  const plan = readPlan(options, nodes.length);
+  const { draws, chains } = plan;
+  engine.requireMemory(
+    `${draws} draws of ${nodes.length} nodes`,
+    source.bytesPerCell * draws * nodes.length + (source.bytes ?? 0),
+    'Make fewer draws.',
+  );
+
+  const total = source.isExact ? draws : lastSweep({ ...plan, kept: Math.ceil(draws / chains) });
+  const report = (share: number) =>
+    job.report({ done: Math.floor(share * total), total, unit: 'sweeps' });
+  const data = await source.draw(session, plan, report);
+  report(1);
+  job.throwIfFailed();
+  const sticky = await job.drive(
+    filterGradually(
+      nodes,
+      COST.object + 2 * COST.call * draws,
+      (_, node) =>
+        !source.isExact && (levels[node] ? isSticky : isSluggish)(data, nodes.length, node, chains),
+    ),
+  );
+  if (sticky.length > 0) {
+    log.warn(
+      `The chains mix slowly, so the draws are not independent and may be biased, at ${listSome(sticky)}. Raise thin and warmup.`,
+    );
+  }
+  return {
+    nodes,
+    levels,
+    shape: [draws, nodes.length],
+    data,
+    checksum: await job.drive(checksumGradually([new Uint8Array(data.buffer)])),
+    ...log.finish(plan.seed),
+  };
+}

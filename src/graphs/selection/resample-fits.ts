@@ -1,0 +1,134 @@
+/** Fits a method to resamples of the rows: in batches on a device, and otherwise one at a time in every thread. */
+import type { Fields } from '../../core/checks.js';
+import { Engine } from '../../engine/engine.js';
+import { decisiveAmong, type Session } from '../../engine/session.js';
+import { shareTasks, taskRoutine } from '../../engine/threads/tasks.js';
+import { COST, fillGradually, mapPausing, type Pausing } from '../../math/pauses.js';
+import { RandomStream } from '../../math/random.js';
+import { range } from '../../math/vector.js';
+import { plainColumns } from '../../table/columns.js';
+import type { Batch, Fit, GraphMethod, Study } from '../methods/method.js';
+import { bootstrapCounts, subsampleCounts } from './resample.js';
+import { graphScript } from '../script.js';
+
+/** Which resamples to draw, and what they take from the fit of the whole data. */
+export interface ResamplePlan {
+  readonly name: 'bootstrap' | 'subsamples';
+  readonly seed: number;
+  /** The number of the first, among those of all shards. */
+  readonly first: number;
+  readonly count: number;
+  readonly wholeLambda: number | undefined;
+}
+
+export interface ResampleFit {
+  /** For each edge, its ends and then its weight. */
+  readonly links: Float64Array;
+  readonly converged: boolean;
+}
+
+/** A method's call, from which a worker can read the data for itself. */
+export interface Call {
+  readonly method: GraphMethod<unknown>;
+  readonly input: unknown;
+  readonly options: Fields;
+}
+
+export interface ResampleSetup extends Omit<Call, 'method'> {
+  readonly method: string;
+  readonly plan: ResamplePlan;
+}
+
+/** On a device, resamples are drawn and fitted this many at a time. */
+const RESAMPLES_PER_BATCH = 100;
+/** About what a method holds for each cell of the table, and for each pair of nodes. */
+const BYTES = { cell: 80, pair: 200 };
+
+function* packFit({ links, converged }: Fit<unknown>): Pausing<ResampleFit> {
+  const numberAt = (at: number) => {
+    const { i, j, weight } = links[Math.floor(at / 3)];
+    return [i, j, weight][at % 3];
+  };
+  const packed = new Float64Array(3 * links.length);
+  return { links: yield* fillGradually(packed, numberAt, COST.call), converged };
+}
+
+/** `start` and `end` count from the plan's first. */
+async function fitRange(
+  session: Session,
+  study: Study<unknown>,
+  { name, seed, first, wholeLambda }: ResamplePlan,
+  [start, end]: readonly [number, number],
+  onShare: Batch['onShare'],
+): Promise<ResampleFit[]> {
+  const { job } = session;
+  const samples = await job.drive(
+    mapPausing(range(end - start), (k) => {
+      const random = new RandomStream(seed, 1 + first + start + k);
+      return name === 'bootstrap'
+        ? bootstrapCounts(study.counts, random)
+        : subsampleCounts(study.counts, 0.5, random);
+    }),
+  );
+  const batch = { ...session, samples, wholeLambda, isResample: true, seed: () => seed, onShare };
+  return job.drive(mapPausing(await study.fit(batch), packFit));
+}
+
+export function resampleRoutine(methods: readonly GraphMethod<unknown>[]) {
+  return taskRoutine('resamples', graphScript, async (setup: ResampleSetup, session) => {
+    const [method] = methods.filter(({ name }) => name === setup.method);
+    const study = await session.job.drive(method.study(session, setup.input, setup.options));
+    return {
+      run: async (k) =>
+        (await fitRange(session, study, setup.plan, [k, k + 1], () => undefined))[0],
+      close: () => undefined,
+    };
+  });
+}
+
+/** `onDone` is told how many resamples are done, with the share of those in hand. */
+export async function fitResamples(
+  session: Session,
+  call: Call,
+  study: Study<unknown>,
+  plan: ResamplePlan,
+  onDone: (resamples: number) => void,
+): Promise<ResampleFit[]> {
+  const { engine, job, log } = session;
+  if (log.hasUsedDevice || plan.count === 0) {
+    const fits = [];
+    for (let start = 0; start < plan.count; start += RESAMPLES_PER_BATCH) {
+      const end = Math.min(plan.count, start + RESAMPLES_PER_BATCH);
+      const onShare = (share: number) => onDone(start + share * (end - start));
+      fits.push(...(await fitRange(session, study, plan, [start, end], onShare)));
+    }
+    return fits;
+  }
+  // Workers have no device, and a resample must come out the same in any thread.
+  const { memoryLimit, threads } = engine;
+  const onCpu = { engine: new Engine({ backend: 'cpu', memoryLimit, threads }), job, log };
+  const tableBytes = BYTES.cell * study.counts.length * study.size;
+  let [done, furthest] = [0, 0];
+  const report = (share: number) => onDone((furthest = Math.max(furthest, done + share)));
+  const countDone = () => {
+    done++;
+    report(0);
+  };
+  return shareTasks(session, {
+    routine: resampleRoutine([call.method]),
+    count: plan.count,
+    async run(k) {
+      const [fit] = await fitRange(onCpu, study, plan, [k, k + 1], report);
+      countDone();
+      return fit;
+    },
+    setup: async () => ({
+      method: call.method.name,
+      input: await job.drive(plainColumns(call.input, call.options.nodeNames)),
+      options: decisiveAmong(call.options),
+      plan,
+    }),
+    bytes: { shared: tableBytes, each: tableBytes + BYTES.pair * study.size ** 2 },
+    onHelp: countDone,
+  });
+}

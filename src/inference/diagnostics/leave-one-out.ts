@@ -1,0 +1,167 @@
+/** Leave-one-out cross-validation by Pareto-smoothed importance sampling (Vehtari, Gelman and Gabry 2017). */
+import { checkOptionNames, fieldsOf, invalidOption, isList, listSome } from '../../core/checks.js';
+import { InputError } from '../../core/errors.js';
+import type { Reported } from '../../engine/run.js';
+import { openSession, SESSION_OPTIONS } from '../../engine/session.js';
+import { joinLists } from '../../math/covariance.js';
+import { FINITE, readVector } from '../../math/grid.js';
+import { difference, logSumExp, mean, range, softmax, sum, variance } from '../../math/vector.js';
+import { checkModel, type Model } from '../../models/model.js';
+import type { ContextOptions } from '../driver/context.js';
+import { readDraws, type Posterior } from '../posterior.js';
+import { need } from '../samplers/sampler.js';
+
+export interface LeaveOneOut extends Reported {
+  /** The expected log predictive density of all rows, and its standard error. More is better. */
+  readonly elpd: number;
+  readonly standardError: number;
+  /** −2·elpd. */
+  readonly looic: number;
+  /** The effective number of parameters. */
+  readonly parameters: number;
+  /** For each row: its part of `elpd`, and the shape of its weights' tail, which should be below 0.7. */
+  readonly pointwise: Float64Array;
+  readonly paretoK: Float64Array;
+}
+
+export interface ModelComparison {
+  readonly name: string;
+  readonly elpd: number;
+  /** From the best model's `elpd`, with the standard error of that difference. */
+  readonly difference: number;
+  readonly standardError: number;
+}
+
+const DRAWS = { least: 100, most: 4000 };
+const MAX_SHAPE = 0.7;
+/** The estimate of the shape is drawn towards ½, as by this many more values. */
+const PRIOR_VALUES = 10;
+
+/** A generalised Pareto fit to rising, positive values (Zhang and Stephens 2009). */
+export function fitPareto(values: Float64Array) {
+  const { length } = values;
+  const count = 30 + Math.floor(Math.sqrt(length));
+  const quartile = values[Math.floor(length / 4 + 0.5) - 1];
+  const shapeAt = (rate: number) => mean(values.map((own) => Math.log1p(-rate * own)));
+  const rates = Float64Array.from(
+    range(count),
+    (j) => 1 / values[length - 1] + (1 - Math.sqrt(count / (j + 0.5))) / (3 * quartile),
+  );
+  const weights = softmax(
+    rates.map((rate) => {
+      const shape = shapeAt(rate);
+      return length * (Math.log(-rate / shape) - shape - 1);
+    }),
+  );
+  const rate = sum(weights.map((own, j) => own * rates[j]));
+  const shape = shapeAt(rate);
+  return {
+    shape: (length * shape + PRIOR_VALUES / 2) / (length + PRIOR_VALUES),
+    scale: -shape / rate,
+  };
+}
+
+/** One row's log predictive density, from its log-likelihood at each draw. */
+function leaveOut(logLikelihoods: Float64Array) {
+  const sorted = logLikelihoods.toSorted().reverse();
+  const logWeights = sorted.map((own) => sorted[sorted.length - 1] - own);
+  const count = Math.ceil(Math.min(sorted.length / 5, 3 * Math.sqrt(sorted.length)));
+  const [tail, cut] = [
+    logWeights.subarray(-count),
+    Math.exp(logWeights[sorted.length - count - 1]),
+  ];
+  const { shape, scale } = fitPareto(tail.map((own) => Math.exp(own) - cut));
+  if (Number.isFinite(shape)) {
+    tail.forEach((_, k) => {
+      const excess = (scale * Math.expm1(-shape * Math.log1p(-(k + 0.5) / count))) / shape;
+      tail[k] = Math.min(0, Math.log(cut + excess));
+    });
+  }
+  return {
+    elpd: logSumExp(logWeights.map((own, k) => own + sorted[k])) - logSumExp(logWeights),
+    // Repeated draws can leave too few different weights for a fit, and then nothing is known.
+    shape: Number.isNaN(shape) ? Infinity : shape,
+  };
+}
+
+function errorOfSum(values: Float64Array): number {
+  return Math.sqrt(values.length * variance(values));
+}
+
+/** For a model of independent rows, such as a count regression. It uses up to 4,000 of the draws. */
+export async function leaveOneOut(
+  model: Model,
+  posterior: Pick<Posterior, 'draws'>,
+  options: Omit<ContextOptions, 'seed'> = {},
+): Promise<LeaveOneOut> {
+  checkModel(model);
+  checkOptionNames('leaveOneOut', options, SESSION_OPTIONS);
+  const { engine, job, log } = openSession(options);
+  const byRow = need(model, 'independent rows', model.findPointwise?.bind(model));
+  const all = joinLists(
+    await job.drive(
+      readDraws(
+        posterior,
+        model.parameters.map(({ name }) => name),
+      ),
+    ),
+  );
+  if (all.length < DRAWS.least) {
+    throw new InputError(
+      'invalid-value',
+      `Leaving one out needs ${DRAWS.least} draws; got ${all.length}.`,
+    );
+  }
+  const [count, rows] = [Math.min(all.length, DRAWS.most), (await job.drive(byRow(all[0]))).length];
+  engine.requireMemory('The log-likelihoods', 8 * count * rows, 'Give fewer draws.');
+  const columns: Float64Array[] = [];
+  while (columns.length < count) {
+    columns.push(await job.drive(byRow(all[Math.floor((columns.length * all.length) / count)])));
+  }
+  const [pointwise, paretoK, fitted] = [0, 0, 0].map(() => new Float64Array(rows));
+  for (let row = 0; row < rows; row++) {
+    const own = Float64Array.from(columns, (column) => column[row]);
+    ({ elpd: pointwise[row], shape: paretoK[row] } = leaveOut(own));
+    fitted[row] = logSumExp(own) - Math.log(count);
+    await job.checkpoint();
+  }
+  const doubtful = Array.from(range(rows), (row) => row + 1).filter(
+    (row) => paretoK[row - 1] > MAX_SHAPE,
+  );
+  if (doubtful.length > 0) {
+    log.warn(
+      `The posterior leans so much on row ${listSome(doubtful)} that leaving it out is poorly estimated: the Pareto shape is above ${MAX_SHAPE}.`,
+    );
+  }
+  const elpd = sum(pointwise);
+  return {
+    ...{
+      elpd,
+      standardError: errorOfSum(pointwise),
+      looic: -2 * elpd,
+      parameters: sum(fitted) - elpd,
+    },
+    ...{ pointwise, paretoK, ...log.finish() },
+  };
+}
+
+/** Ranks models of the same rows by their results from `leaveOneOut`, the best first. */
+export function compareModels(
+  results: Readonly<Record<string, Pick<LeaveOneOut, 'pointwise'>>>,
+): ModelComparison[] {
+  const entries = Object.entries(fieldsOf(results));
+  const first = fieldsOf(entries.at(0)?.[1]).pointwise;
+  if (!isList(first)) {
+    throw invalidOption('The models', 'results of leaveOneOut, by name', results);
+  }
+  const ranked = entries
+    .map(([name, own]) => ({
+      name,
+      rows: readVector(`${name}.pointwise`, fieldsOf(own).pointwise, first.length, FINITE),
+    }))
+    .sort((a, b) => sum(b.rows) - sum(a.rows));
+  return ranked.map(({ name, rows }) => {
+    const gaps = difference(rows, ranked[0].rows);
+    return { name, elpd: sum(rows), difference: sum(gaps), standardError: errorOfSum(gaps) };
+  });
+}

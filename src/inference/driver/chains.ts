@@ -1,0 +1,134 @@
+/** The one loop behind every posterior: its options, its iterations, progress and cancelling. */
+import { together, type Resumable } from '../../core/state.js';
+import { checkInteger, type Unchecked } from '../../core/checks.js';
+import { CHECKPOINT_OPTIONS, type CheckpointOptions } from '../../engine/checkpoint.js';
+import type { Engine } from '../../engine/engine.js';
+import type { JobOptions } from '../../engine/job.js';
+import { SESSION_OPTIONS } from '../../engine/session.js';
+import { chainStreams, RandomStream } from '../../math/random.js';
+import { randomSeed } from '../../math/threefry.js';
+import type { Model } from '../../models/model.js';
+import type { Posterior } from '../posterior.js';
+import type { LongContext } from '../samplers/sampler.js';
+
+export interface McmcOptions extends JobOptions, CheckpointOptions {
+  /** Of each chain, with the warm-up. */
+  readonly iterations?: number;
+  /** The iterations that adapt the proposals and are dropped. Default: half. */
+  readonly warmup?: number;
+  /** They run as one batch. At most 4,096. */
+  readonly chains?: number;
+  readonly seed?: number;
+  readonly engine?: Engine;
+}
+
+export const CHAIN_OPTIONS = [
+  'iterations',
+  'warmup',
+  'chains',
+  'seed',
+  ...SESSION_OPTIONS,
+  ...CHECKPOINT_OPTIONS,
+] as const;
+
+export interface Plan {
+  readonly iterations: number;
+  readonly warmup: number;
+  readonly chains: number;
+  readonly seed: number;
+}
+
+const MAX_CHAINS = 4096;
+const MAX_ITERATIONS = 2 ** 30;
+/** A draw is kept, sorted, ranked and transformed. */
+const BYTES_PER_DRAW = { kept: 8, summary: 120 };
+
+export function readPlan(
+  options: Unchecked<McmcOptions>,
+  defaults: Pick<Plan, 'iterations' | 'chains'>,
+): Plan {
+  const iterations = checkInteger(
+    'iterations',
+    options.iterations ?? defaults.iterations,
+    1,
+    MAX_ITERATIONS,
+  );
+  return {
+    iterations,
+    warmup: checkInteger('warmup', options.warmup ?? iterations >> 1, 0, iterations - 1),
+    chains: checkInteger('chains', options.chains ?? defaults.chains, 1, MAX_CHAINS),
+    seed: checkInteger('seed', options.seed ?? randomSeed(), 0),
+  };
+}
+
+/** A stream for each chain, and one for what they share. */
+export function streamsOf({ seed, chains }: Pick<Plan, 'seed' | 'chains'>, firstChain = 0) {
+  return {
+    random: new RandomStream(seed, MAX_CHAINS),
+    randoms: chainStreams(seed, chains, firstChain),
+  };
+}
+
+export function requireDrawMemory(
+  engine: Engine,
+  { iterations, chains }: Plan,
+  parameters: number,
+): void {
+  const bytes = iterations * chains * (BYTES_PER_DRAW.summary + BYTES_PER_DRAW.kept * parameters);
+  engine.requireMemory(
+    `${chains} chains of ${iterations} iterations`,
+    bytes,
+    'Run fewer iterations.',
+  );
+}
+
+export function settingsOf(model: Model): object {
+  const { signature, parameters, observed, state, settings } = model;
+  return { model: signature, parameters, data: [observed, state], ...settings };
+}
+
+export interface ChainRun {
+  readonly names: readonly string[];
+  /** The chains' own streams, and all else that they carry from one iteration to the next. */
+  readonly randoms: readonly RandomStream[];
+  readonly state: Resumable;
+  /** Gives each chain's values of `names`. */
+  iterate(iteration: number): Promise<readonly Float64Array[]>;
+}
+
+/** Runs the chains, and keeps the draws after the warm-up. */
+export async function runChains(
+  { session, checkpoint, random }: LongContext,
+  { iterations, warmup }: Plan,
+  run: ChainRun,
+): Promise<Posterior['draws']> {
+  const { names, randoms } = run;
+  const draws = names.map(() => randoms.map(() => new Float64Array(iterations - warmup)));
+  let done = 0;
+  const kept: Resumable<{ done: number; draws: Float64Array[][] }> = {
+    save: () => ({
+      done,
+      draws: draws.map((own) => own.map((chain) => chain.subarray(0, Math.max(0, done - warmup)))),
+    }),
+    restore(saved) {
+      done = saved.done;
+      saved.draws.forEach((own, a) => own.forEach((chain, c) => draws[a][c].set(chain)));
+    },
+  };
+  // The streams come last, since putting the rest back may draw from them.
+  const state = together({ kept, chains: run.state, random, randoms: together(randoms) });
+  await checkpoint.repeat(
+    state,
+    () => done < iterations,
+    async () => {
+      const values = await run.iterate(done);
+      if (done >= warmup) {
+        values.forEach((own, chain) =>
+          own.forEach((value, a) => (draws[a][chain][done - warmup] = value)),
+        );
+      }
+      session.job.report({ done: ++done, total: iterations, unit: 'iterations' });
+    },
+  );
+  return Object.fromEntries(names.map((name, a) => [name, draws[a]]));
+}

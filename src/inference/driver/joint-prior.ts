@@ -1,0 +1,147 @@
+/** The prior of all of a model's parameters together. */
+import { checkOptionNames, invalidOption } from '../../core/checks.js';
+import type { RunLog } from '../../engine/run.js';
+import { numericalGradient } from '../../math/differences.js';
+import { FINITE, readVector } from '../../math/grid.js';
+import type { RandomStream } from '../../math/random.js';
+import { clamp, norm } from '../../math/vector.js';
+import type { Whitening } from '../../math/whitening.js';
+import type { Guess, Model } from '../../models/model.js';
+import { logPriorOf, readPrior, type Density } from '../../models/prior.js';
+import type { Posterior } from '../posterior.js';
+
+/** A start stays this share of a prior's range away from its ends. */
+const MARGIN = 1e-6;
+/** A half-normal has its mean 1.32 sd from its bound, and an exponential 1 sd. */
+const PILED_UP = 1.12;
+
+export class JointPrior {
+  readonly densities: readonly Density[];
+  readonly #model: Model;
+  readonly #isDefault: boolean[];
+
+  /** `given` has priors by name, which replace the model's. */
+  constructor(model: Model, given: unknown = {}) {
+    checkOptionNames(
+      'priors',
+      given,
+      model.parameters.map(({ name }) => name),
+    );
+    const chosen = new Map(Object.entries(given));
+    this.#model = model;
+    this.#isDefault = model.parameters.map(({ name }) => chosen.get(name) === undefined);
+    this.densities = model.parameters.map((own) =>
+      readPrior(own.name, chosen.get(own.name) ?? own.prior, own),
+    );
+  }
+
+  /** Does the slow part of `log`, if the model's bounds have one. */
+  prepare(theta: Float64Array): Iterable<void> {
+    const model = this.#model;
+    return model.prepare && logPriorOf(this.densities, theta) > -Infinity
+      ? model.prepare(theta)
+      : [];
+  }
+
+  /** But for a constant. */
+  log(theta: Float64Array): number {
+    const total = logPriorOf(this.densities, theta);
+    const isOut = total > -Infinity && this.#model.slacks?.(theta).some((own) => own <= 0);
+    return isOut ? -Infinity : total;
+  }
+
+  /** The option `name`, which must be a θ that is allowed. */
+  readPoint(name: string, given: unknown): Float64Array {
+    const point = readVector(name, given, this.densities.length, FINITE);
+    if (this.log(point) === -Infinity) {
+      throw invalidOption(name, 'a point that the priors allow', given);
+    }
+    return point;
+  }
+
+  /** The gradient of `log`, with 0 where a bound is too near to tell. */
+  gradient(theta: Float64Array): Float64Array {
+    return numericalGradient((at) => logPriorOf(this.densities, at), theta).map((own) =>
+      Number.isFinite(own) ? own : 0,
+    );
+  }
+
+  /**
+   * A smooth function of whitened θ that is 0 at every bound, and nearly 1 a few units inside.
+   * Stein's identities hold only for functions that vanish where the posterior is cut off.
+   */
+  taper(whitening: Whitening): (place: Float64Array) => number {
+    const slacksAt = (place: Float64Array) => {
+      const theta = whitening.pointOf(place);
+      return [
+        ...this.densities.flatMap(({ lower, upper }, a) => [theta[a] - lower, upper - theta[a]]),
+        ...(this.#model.slacks?.(theta) ?? []),
+      ];
+    };
+    const origin = whitening.centre.map(() => 0);
+    const scales = slacksAt(origin).map((own, k) =>
+      norm(origin.map((_, a) => slacksAt(origin.with(a, 1))[k] - own)),
+    );
+    return (place) =>
+      slacksAt(place).reduce((all, own, k) => all * Math.tanh(own / scales[k] || 0), 1);
+  }
+
+  /** The point nearest to `to` on the way from `from`, which is allowed, that is well inside the bounds. */
+  toward(from: Float64Array, to: Float64Array): Float64Array {
+    let point = to.map((own, a) => {
+      const { lower, upper, bulk } = this.densities[a];
+      const margin = MARGIN * (bulk[1] - bulk[0]);
+      return clamp(own, lower + margin, upper - margin);
+    });
+    for (let tries = 0; tries < 60 && this.log(point) === -Infinity; tries++) {
+      point = point.map((own, a) => (own + from[a]) / 2);
+    }
+    return point;
+  }
+
+  /** A standard normal draw in whitened coordinates, among those that are allowed. */
+  drawNear(whitening: Whitening, random: RandomStream): Float64Array {
+    for (let tries = 0; ; tries++) {
+      const point = whitening.pointOf(whitening.centre.map(() => random.normal()));
+      if (this.log(point) > -Infinity || tries === 100) {
+        return this.toward(whitening.centre, point);
+      }
+    }
+  }
+
+  /** Moves a guess to where the prior allows it, and makes it no vaguer than the prior. */
+  confine({ estimate, covariance }: Guess): Guess {
+    const size = estimate.length;
+    const scales = this.densities.map(({ bulk }, a) =>
+      Math.min(1, (bulk[1] - bulk[0]) / 6 / Math.sqrt(covariance[a * size + a])),
+    );
+    return {
+      estimate: this.toward(
+        estimate,
+        estimate.map((own, a) => clamp(own, ...this.densities[a].bulk)),
+      ),
+      covariance: covariance.map(
+        (own, at) => own * scales[at % size] * scales[Math.floor(at / size)],
+      ),
+    };
+  }
+
+  /** Warns where the data want what a default prior forbids. */
+  review(summaries: Posterior['parameters'], log: RunLog): void {
+    this.#model.parameters.forEach((parameter, a) => {
+      const { mean, sd } = summaries[parameter.name];
+      const { lower, upper } = this.densities[a];
+      const bound = [lower, upper].find((own) => Math.abs(mean - own) < PILED_UP * sd);
+      // A gamma prior has no end of its own, and its draws are skewed enough to look piled up.
+      if (bound !== undefined && this.#isDefault[a] && parameter.prior.type !== 'gamma') {
+        const isEnd = bound === parameter.lower || bound === parameter.upper;
+        log.warn(
+          `The draws of ${parameter.name} pile up at ${Number(bound.toPrecision(3))}, ` +
+            (isEnd
+              ? 'where the model ends. Another model may suit the data better.'
+              : 'where its default prior ends. Give a wider prior if values beyond make sense.'),
+        );
+      }
+    });
+  }
+}

@@ -1,0 +1,140 @@
+/** A batch of Metropolis chains for θ, whose moves a sampler judges. */
+import { stateIn, together, type Resumable } from '../../core/state.js';
+import { Job } from '../../engine/job.js';
+import type { RunLog } from '../../engine/run.js';
+import { factorCholesky } from '../../math/cholesky.js';
+import { drawNormal } from '../../math/covariance.js';
+import { mapPausing, type Pausing } from '../../math/pauses.js';
+import type { RandomStream } from '../../math/random.js';
+import type { Guess } from '../../models/model.js';
+import type { JointPrior } from './joint-prior.js';
+import { RandomWalk } from './random-walk.js';
+import type { Datum, Move, Sampler } from '../samplers/sampler.js';
+
+export interface Tuning {
+  /** The iterations in which proposals adapt. */
+  readonly warmup: number;
+  /** Where the chains start. Default: scattered around the guess. */
+  readonly starts?: readonly Float64Array[];
+  /** Fixed proposals instead. */
+  readonly proposalSd?: Float64Array;
+}
+
+const SCATTER = 1.5;
+const WINDOWS = 4;
+/** The share of draws that may lie beyond a pre-computation without a warning. */
+const MAX_UNCOVERED = 0.005;
+
+export class Metropolis {
+  readonly sampler: Sampler;
+  readonly #prior: JointPrior;
+  readonly #randoms: readonly RandomStream[];
+  readonly #walks: RandomWalk[];
+  readonly #tuning: Tuning;
+  readonly #now: { iteration: number; thetas: Float64Array[] };
+  /** After the warm-up. */
+  readonly #counts = { moves: 0, accepted: 0, draws: 0, uncovered: 0 };
+
+  constructor(
+    sampler: Sampler,
+    prior: JointPrior,
+    guess: Guess,
+    randoms: readonly RandomStream[],
+    tuning: Tuning,
+  ) {
+    const { estimate, covariance } = prior.confine(guess);
+    const factor = factorCholesky(covariance.slice(), estimate.length).map((own) =>
+      own === Infinity ? 0 : own,
+    );
+    const { starts, proposalSd } = tuning;
+    this.sampler = sampler;
+    const thetas = randoms.map(
+      (random, c) =>
+        starts?.[c] ?? prior.toward(estimate, drawNormal(estimate, factor, SCATTER, random)),
+    );
+    this.#now = { iteration: 0, thetas };
+    this.#prior = prior;
+    this.#randoms = randoms;
+    this.#tuning = tuning;
+    this.#walks = randoms.map(() =>
+      proposalSd
+        ? RandomWalk.withSds(proposalSd)
+        : new RandomWalk(covariance, sampler.efficiency ?? 1),
+    );
+  }
+
+  get thetas(): Float64Array[] {
+    return this.#now.thetas;
+  }
+
+  get state(): Resumable {
+    const [now, counts] = [stateIn(this.#now), stateIn(this.#counts)];
+    return together({ sampler: this.sampler.state, walks: together(this.#walks), now, counts });
+  }
+
+  get acceptance(): number {
+    return this.#counts.accepted / this.#counts.moves;
+  }
+
+  /** Chain c's move. It fills in the chain's entry of `priorRatios`. */
+  *#propose(current: Float64Array, c: number, datum: Datum, priorRatios: number[]): Pausing<Move> {
+    const random = this.#randoms[c];
+    const proposed = this.#walks[c].propose(current, random);
+    yield* this.#prior.prepare(current);
+    yield* this.#prior.prepare(proposed);
+    priorRatios[c] = this.#prior.log(proposed) - this.#prior.log(current);
+    yield;
+    return { current, proposed: priorRatios[c] > -Infinity ? proposed : current, datum, random };
+  }
+
+  /** One move of every chain. Returns the probabilities with which they were accepted. */
+  async #move(data: readonly Datum[], job: Job): Promise<number[]> {
+    const priorRatios: number[] = [];
+    const moves = await job.drive(
+      mapPausing(this.thetas, (current, c) => this.#propose(current, c, data[c], priorRatios)),
+    );
+    const ratios = await this.sampler.logRatios(moves);
+    const probabilities = ratios.map((own, c) => Math.min(1, Math.exp(own + priorRatios[c])) || 0);
+    const accepted = probabilities.map((own, c) => this.#randoms[c].uniform() < own);
+    moves.forEach(
+      ({ current, proposed }, c) => (this.thetas[c] = accepted[c] ? proposed : current),
+    );
+    this.sampler.settle?.(accepted);
+    if (this.#now.iteration > this.#tuning.warmup) {
+      this.#counts.moves += accepted.length;
+      this.#counts.accepted += accepted.filter(Boolean).length;
+    }
+    return probabilities;
+  }
+
+  async iterate(data: readonly Datum[], job: Job): Promise<void> {
+    const { warmup, proposalSd } = this.#tuning;
+    const iteration = ++this.#now.iteration;
+    const isAdapting = iteration <= warmup && !proposalSd;
+    for (let step = 0; step < (this.sampler.steps ?? 1); step++) {
+      const probabilities = await this.#move(data, job);
+      if (isAdapting) {
+        this.#walks.forEach((walk, c) => walk.learn(this.thetas[c], probabilities[c]));
+      }
+    }
+    const window = Math.max(10, Math.ceil(warmup / WINDOWS));
+    if (isAdapting && iteration % window === 0 && iteration + window / 2 <= warmup) {
+      await job.drive(mapPausing(this.#walks, (walk) => walk.reshape()));
+    }
+    if (iteration > warmup) {
+      this.#counts.draws += this.thetas.length;
+      this.#counts.uncovered += this.thetas.filter(
+        (theta) => this.sampler.covers?.(theta) === false,
+      ).length;
+    }
+  }
+
+  review(log: RunLog): void {
+    const share = this.#counts.uncovered / this.#counts.draws;
+    if (share > MAX_UNCOVERED) {
+      log.warn(
+        `${Math.ceil(100 * share)}% of the draws are outside the range of the pre-computation, where it is only extrapolated. ${this.sampler.remedy ?? 'Pre-compute over a wider range.'}`,
+      );
+    }
+  }
+}
