@@ -3,20 +3,28 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { InputError, IsinglassError, messageOf } from '../core/errors.js';
-import { addBench } from './commands/bench.js';
-import { addDoctor } from './commands/doctor.js';
-import { addGraph } from './commands/graph/command.js';
-import { addInfer } from './commands/infer/command.js';
-import { addMerge } from './commands/merge.js';
+import { inFlagWords, speakOfFlags } from './shared/flag-words.js';
 import { printable } from './shared/output.js';
-import { addPrecompute } from './commands/precompute.js';
-import { addPredict } from './commands/predict.js';
-import { addRegress } from './commands/regress/command.js';
 import { prepareReport } from './shared/report.js';
-import { addSample } from './commands/sample.js';
-import { addScan } from './commands/scan.js';
-import { addSegment } from './commands/segment.js';
-import { addSimulate } from './commands/simulate.js';
+
+const regress = async () => (await import('./commands/regress/command.js')).addRegress;
+
+/** A command's flags come from its methods, so only the one that is called is loaded. */
+const COMMANDS = new Map<string, () => Promise<(program: Command) => void>>([
+  ['simulate', async () => (await import('./commands/simulate.js')).addSimulate],
+  ['scan', async () => (await import('./commands/scan.js')).addScan],
+  ['regress', regress],
+  ['logistic', regress],
+  ['predict', async () => (await import('./commands/predict.js')).addPredict],
+  ['graph', async () => (await import('./commands/graph/command.js')).addGraph],
+  ['sample', async () => (await import('./commands/sample.js')).addSample],
+  ['infer', async () => (await import('./commands/infer/command.js')).addInfer],
+  ['segment', async () => (await import('./commands/segment.js')).addSegment],
+  ['precompute', async () => (await import('./commands/precompute.js')).addPrecompute],
+  ['merge', async () => (await import('./commands/merge.js')).addMerge],
+  ['bench', async () => (await import('./commands/bench.js')).addBench],
+  ['doctor', async () => (await import('./commands/doctor.js')).addDoctor],
+]);
 
 function version(): string {
   const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
@@ -28,7 +36,7 @@ function fail(error: unknown): number {
     return 0;
   }
   const isUsage = error instanceof CommanderError;
-  const message = messageOf(error).replace(/^error: /, '');
+  const message = isUsage ? error.message.replace(/^error: /, '') : inFlagWords(messageOf(error));
   if (!isUsage) {
     process.stderr.write(`error: ${printable(message)}\n`);
   }
@@ -52,20 +60,15 @@ const program = new Command('isinglass')
   .description('Markov random fields on WebGPU, checked by the CPU.')
   .version(version())
   .showHelpAfterError('Add --help for usage.')
-  .hook('preAction', (_, command) => prepareReport(command))
+  .hook('preAction', (_, command) => {
+    speakOfFlags(command);
+    return prepareReport(command);
+  })
   .exitOverride();
-addSimulate(program);
-addScan(program);
-addRegress(program);
-addPredict(program);
-addGraph(program);
-addSample(program);
-addInfer(program);
-addSegment(program);
-addPrecompute(program);
-addMerge(program);
-addBench(program);
-addDoctor(program);
+const called = COMMANDS.get(process.argv[2]);
+for (const load of called ? [called] : new Set(COMMANDS.values())) {
+  (await load())(program);
+}
 
 try {
   await program.parseAsync();

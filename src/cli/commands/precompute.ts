@@ -7,10 +7,10 @@ import {
   addCommonFlags,
   addReadFlags,
   choice,
-  givenAmong,
   parseNumber,
   type CommonFlags,
 } from '../shared/flags.js';
+import { givenAmong } from '../shared/option-flags.js';
 import { addModels, type ModelCommand } from './infer/command.js';
 import {
   addCheckpointFlags,

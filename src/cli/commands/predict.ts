@@ -6,13 +6,8 @@ import type { Design, Features, SavedRegression } from '../../io/index.js';
 import type { Coefficient, Prediction } from '../../regression/index.js';
 import { missingFlag, offsetsOf, type DatasetFlags } from '../shared/dataset.js';
 import { openInput, prepareOutput } from '../shared/files.js';
-import {
-  addCommonFlags,
-  addReadFlags,
-  parseList,
-  readOptionsOf,
-  type CommonFlags,
-} from '../shared/flags.js';
+import { addCommonFlags, addReadFlags, readOptionsOf, type CommonFlags } from '../shared/flags.js';
+import { parseList } from '../../core/flag-values.js';
 import { count, formatNumber, print, toJson } from '../shared/output.js';
 
 interface Flags extends CommonFlags, DatasetFlags {

@@ -7,11 +7,11 @@ import { prepareOutput, type Output } from '../shared/files.js';
 import {
   addCommonFlags,
   choice,
-  givenAmong,
   parseNumber,
   parseNumbers,
   type CommonFlags,
 } from '../shared/flags.js';
+import { givenAmong } from '../shared/option-flags.js';
 import {
   addCheckpointFlags,
   addShardFlags,

@@ -5,7 +5,8 @@ import { InputError } from '../../core/errors.js';
 import { featureIndicesOf, featureNamesOf } from '../../io/dataset/design.js';
 import type { Features, MissingPolicy } from '../../io/index.js';
 import { joinColumns } from '../../math/matrix.js';
-import { choice, parseList, type ReadFlags } from './flags.js';
+import { choice, type ReadFlags } from './flags.js';
+import { parseList } from '../../core/flag-values.js';
 
 export interface DatasetFlags extends ReadFlags {
   readonly target?: string;

@@ -1,5 +1,7 @@
 /** Flags that several commands share, and parsers for their values. Ranges are the library's to check. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { messageOf } from '../../core/errors.js';
+import * as values from '../../core/flag-values.js';
 import { BACKENDS, type Backend } from '../../engine/engine.js';
 import type { ReadOptions } from '../../io/options.js';
 
@@ -14,34 +16,22 @@ export interface CommonFlags {
   readonly json?: boolean;
 }
 
-export function parseNumber(text: string): number {
-  if (!/^\s*[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?\s*$/i.test(text)) {
-    throw new InvalidArgumentError('Expected a number, such as 12, 0.5 or 1e-8.');
-  }
-  return Number(text);
+/** Commander then names the flag, and points to the help. */
+export function forCommander<Value>(parse: (text: string, earlier?: unknown) => Value) {
+  return (text: string, earlier?: unknown): Value => {
+    try {
+      return parse(text, earlier);
+    } catch (error) {
+      throw new InvalidArgumentError(messageOf(error));
+    }
+  };
 }
 
-export function parseList(text: string): string[] {
-  return text.split(',').map((item) => item.trim());
-}
-
-export function parseNumbers(text: string): number[] {
-  return parseList(text).map(parseNumber);
-}
+export const parseNumber = forCommander(values.parseNumber);
+export const parseNumbers = forCommander(values.parseNumbers);
 
 export function choice(flags: string, description: string, choices: readonly string[]): Option {
   return new Option(flags, description).choices(choices);
-}
-
-/** The values of the flags that the user gave, among those in some `groups` of the help. */
-export function givenAmong(command: Command, groups: readonly string[]): Record<string, unknown> {
-  const names = command.options
-    .filter(({ helpGroupHeading }) => groups.includes(helpGroupHeading ?? ''))
-    .map((option) => option.attributeName())
-    .filter((name) => command.getOptionValueSource(name) === 'cli');
-  return Object.fromEntries(
-    names.map((name): [string, unknown] => [name, command.getOptionValue(name)]),
-  );
 }
 
 /** `outputs` says what `--out` can write. */
@@ -81,7 +71,7 @@ export function addReadFlags(command: Command): Command {
     .option(
       '--missing-values <list>',
       'cells that mean "missing" (default: NA, NaN, …)',
-      parseList,
+      values.parseList,
     );
 }
 

@@ -1,6 +1,7 @@
 /** What commands print: one JSON object, or a summary with warnings on stderr. */
 import type { Reported, RunInfo } from '../../engine/run.js';
 import type { SummaryBlock } from '../../view/index.js';
+import { inFlagWords } from './flag-words.js';
 import type { CommonFlags } from './flags.js';
 import { writeReport, type Plotter } from './report.js';
 
@@ -76,10 +77,11 @@ export function runOfChecks(
 
 export async function print(
   flags: CommonFlags,
-  report: Reported,
+  result: Reported,
   summary: () => SummaryBlock[],
   plot?: Plotter,
 ): Promise<void> {
+  const report = { ...result, warnings: result.warnings.map(inFlagWords) };
   await writeReport(flags, report, summary, plot);
   if (flags.json) {
     process.stdout.write(toJson(report));

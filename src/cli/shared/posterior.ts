@@ -10,7 +10,8 @@ import type {
 import { METHOD_NAMES } from '../../inference/names.js';
 import type { Prior } from '../../models/index.js';
 import { openInput, prepareOutput } from './files.js';
-import { choice, givenAmong, parseNumber, parseNumbers } from './flags.js';
+import { choice, parseNumber, parseNumbers } from './flags.js';
+import { givenAmong } from './option-flags.js';
 import { prepareCheckpoint, type LongRunFlags } from './long-run.js';
 import { count, describeRun, formatNumber, type SummaryBlock } from './output.js';
 

@@ -6,14 +6,9 @@ import type { GraphResult } from '../../../graphs/methods/catalogue.js';
 import type { GraphFormat, Table } from '../../../io/index.js';
 import { withContext } from '../../shared/context.js';
 import { openInput, prepareOutput, type Output } from '../../shared/files.js';
-import {
-  addCommonFlags,
-  addReadFlags,
-  choice,
-  givenAmong,
-  parseList,
-  readOptionsOf,
-} from '../../shared/flags.js';
+import { addCommonFlags, addReadFlags, choice, readOptionsOf } from '../../shared/flags.js';
+import { givenAmong } from '../../shared/option-flags.js';
+import { parseList } from '../../../core/flag-values.js';
 import type { CommonFlags, ReadFlags } from '../../shared/flags.js';
 import { addMethodFlags, METHOD_GROUPS } from './flags.js';
 import { summarise } from './summary.js';

@@ -1,6 +1,7 @@
 /** The flags of `isinglass graph` that go to the method as they are. */
 import { InvalidArgumentError, type Command } from 'commander';
-import { parseList, parseNumber, parseNumbers } from '../../shared/flags.js';
+import { parseList } from '../../../core/flag-values.js';
+import { parseNumber, parseNumbers } from '../../shared/flags.js';
 
 export const METHOD_GROUPS = [
   'Any method (see docs/graph-methods.md for which takes which):',

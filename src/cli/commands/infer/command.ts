@@ -5,13 +5,8 @@ import { ESTIMATOR_NAMES } from '../../../inference/names.js';
 import type { Model } from '../../../models/index.js';
 import { withContext } from '../../shared/context.js';
 import { prepareOutput } from '../../shared/files.js';
-import {
-  addCommonFlags,
-  addReadFlags,
-  givenAmong,
-  parseNumber,
-  parseNumbers,
-} from '../../shared/flags.js';
+import { addCommonFlags, addReadFlags, parseNumber, parseNumbers } from '../../shared/flags.js';
+import { givenAmong } from '../../shared/option-flags.js';
 import { addCountModels } from './counts.js';
 import { describeEstimate, refusePosteriorFlags, reportOfEstimate } from './estimate.js';
 import { addLatticeModels } from './lattices.js';

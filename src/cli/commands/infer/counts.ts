@@ -4,14 +4,9 @@ import { checkReadOptions } from '../../../io/options.js';
 import type { Table } from '../../../io/table.js';
 import type { Model } from '../../../models/index.js';
 import { openInput } from '../../shared/files.js';
-import {
-  choice,
-  givenAmong,
-  parseList,
-  parseNumber,
-  readOptionsOf,
-  type ReadFlags,
-} from '../../shared/flags.js';
+import { choice, parseNumber, readOptionsOf, type ReadFlags } from '../../shared/flags.js';
+import { givenAmong } from '../../shared/option-flags.js';
+import { parseList } from '../../../core/flag-values.js';
 import type { Register } from './command.js';
 import { count } from '../../shared/output.js';
 

@@ -10,13 +10,8 @@ import {
   offsetsOf,
   type DatasetFlags,
 } from '../../shared/dataset.js';
-import {
-  choice,
-  parseList,
-  parseNumber,
-  parseNumbers,
-  type CommonFlags,
-} from '../../shared/flags.js';
+import { choice, parseNumber, parseNumbers, type CommonFlags } from '../../shared/flags.js';
+import { parseList } from '../../../core/flag-values.js';
 
 type Passed = Pick<
   RegressionOptions,
