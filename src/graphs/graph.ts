@@ -5,8 +5,9 @@ import type { Reported } from '../engine/run.js';
 import type { Sharded } from '../engine/shard.js';
 import { readGridInto, readVector, wrongShape, type EntryRule } from '../math/grid.js';
 import { COST, eachGradually, mapGradually, type Pausing } from '../math/pauses.js';
-import { isLabel, type ClassLabel } from '../regression/classes.js';
-import { readNamesGradually } from '../regression/model.js';
+import { isLabel } from '../table/cells.js';
+import type { ClassLabel } from '../table/input.js';
+import { readNamesGradually } from '../table/names.js';
 
 /** Whether the data fix an arrow, or only an assumption of the method does, or nothing. */
 export type Direction = 'identified' | 'assumed' | 'unidentified';

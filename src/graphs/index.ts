@@ -1,5 +1,5 @@
 /** `isinglass/graphs`: learning networks from data, and drawing from them. */
-export type { TableInput } from '../table/columns.js';
+export type { TableInput } from '../table/input.js';
 export { learnConstrained, type ConstrainedOptions } from './methods/discrete/constrained.js';
 export { learnCrf, type CrfOptions } from './methods/discrete/crf/method.js';
 export type { CrfGraph, CrfModel } from './methods/discrete/crf/model.js';

@@ -10,7 +10,7 @@ import {
 import { FINITE, readVector } from '../math/grid.js';
 import { asStep } from '../math/pauses.js';
 import { clamp } from '../math/vector.js';
-import { readNames } from '../regression/model.js';
+import { readNames } from '../table/names.js';
 import { hostChains, hostDraws } from './host.js';
 import type { Model, Parameter, Walker } from './model.js';
 import { readPrior } from './prior.js';

@@ -5,8 +5,8 @@ import { invalidEntry, wrongShape } from '../math/grid.js';
 import { LargeMap } from '../math/large-map.js';
 import { COST, fillGradually, mapGradually, vectorOf, type Pausing } from '../math/pauses.js';
 import { sortByGradually } from '../math/sort.js';
-
-export type ClassLabel = number | string | boolean;
+import { isLabel } from '../table/cells.js';
+import type { ClassLabel } from '../table/input.js';
 
 export interface Classes {
   /** Each class as it was first spelt. Of two, the positive one is the second. */
@@ -26,11 +26,6 @@ export function keyOf(label: ClassLabel): string {
 function compareKeys(a: string, b: string): number {
   const byNumber = Number(a) - Number(b);
   return Number.isNaN(byNumber) ? Number(a > b) - Number(a < b) : byNumber;
-}
-
-export function isLabel(value: unknown): value is ClassLabel {
-  const isWord = typeof value === 'string' && value.trim() !== '';
-  return isWord || typeof value === 'boolean' || Number.isFinite(value);
 }
 
 /** Classes are in rising order: of numbers by value, and of words by the alphabet. */

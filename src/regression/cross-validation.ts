@@ -5,7 +5,7 @@ import type { MatrixInput } from '../math/matrix-input.js';
 import { arrayFor } from '../math/shared.js';
 import { randomSeed } from '../math/threefry.js';
 import { shareProblems } from './batch.js';
-import type { ClassLabel } from './classes.js';
+import type { ClassLabel } from '../table/input.js';
 import type { Multinomial, OneOutput } from './fit.js';
 import { FOLDS, type FoldSetup, type Measure } from './fold-scores.js';
 import { readFolds } from './folds.js';

@@ -3,7 +3,7 @@ import { checkNumber, checkOptionNames } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import type { MatrixInput } from '../math/matrix-input.js';
 import { solveTogether } from './batch.js';
-import type { ClassLabel } from './classes.js';
+import type { ClassLabel } from '../table/input.js';
 import { PathFollower, type Outcome } from './follower.js';
 import type { Coefficient } from './model.js';
 import type { Family } from './names.js';

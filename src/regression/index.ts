@@ -13,7 +13,7 @@ export type {
 } from '../optimise/minimize.js';
 export { solveLassoQp, solveNonNegativeQp } from '../optimise/quadratic-programs.js';
 export type { LassoQpOptions, QpMinimum, QpOptions } from '../optimise/quadratic-programs.js';
-export type { ClassLabel } from './classes.js';
+export type { ClassLabel } from '../table/input.js';
 export { crossValidate } from './cross-validation.js';
 export type {
   CrossValidation,

@@ -1,10 +1,9 @@
 /** A fitted model as plain data: all that prediction needs, and nothing of how it was found. */
-import { fieldsOf, invalidOption, isList, show } from '../core/checks.js';
+import { fieldsOf, isList } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
-import { wrongShape } from '../math/grid.js';
-import { LargeMap } from '../math/large-map.js';
-import { COST, finish, mapGradually, type Pausing } from '../math/pauses.js';
-import { isLabel, type ClassLabel } from './classes.js';
+import { isLabel } from '../table/cells.js';
+import type { ClassLabel } from '../table/input.js';
+import { readNames } from '../table/names.js';
 import { FAMILIES, type Family } from './names.js';
 
 /** A coefficient is one number or, for `multinomial`, a list with one for each class. */
@@ -39,32 +38,6 @@ export function featureFinder(names: readonly string[] | null, count: number) {
       : /^[1-9]\d*$/.test(name) && Number(name) <= count
         ? Number(name) - 1
         : -1;
-}
-
-/** `count` different names, or null if none are given. */
-export function* readNamesGradually(
-  option: string,
-  given: unknown,
-  count: number,
-): Pausing<string[] | null> {
-  if (given === undefined || given === null) {
-    return null;
-  }
-  if (!isList(given) || given.length !== count) {
-    throw wrongShape(option, `a name for each of the ${count} columns`, show(given));
-  }
-  const seen = new LargeMap<string, boolean>();
-  return yield* mapGradually(given, COST.lookup, (name, j) => {
-    if (typeof name !== 'string' || seen.get(name)) {
-      throw invalidOption(`${option}[${j}]`, 'a name that no other has', name);
-    }
-    seen.add(name, true);
-    return name;
-  });
-}
-
-export function readNames(option: string, given: unknown, count: number): string[] | null {
-  return finish(readNamesGradually(option, given, count));
 }
 
 /** A checked copy of the model in a fit, or in anything that has been through JSON. */

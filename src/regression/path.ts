@@ -10,7 +10,7 @@ import {
 import { InputError } from '../core/errors.js';
 import { NOT_NEGATIVE, readVector } from '../math/grid.js';
 import type { MatrixInput } from '../math/matrix-input.js';
-import type { ClassLabel } from './classes.js';
+import type { ClassLabel } from '../table/input.js';
 import { followAlone, scaledLambda, type Multinomial, type OneOutput } from './fit.js';
 import type { Outcome } from './follower.js';
 import type { Coefficient } from './model.js';

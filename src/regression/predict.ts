@@ -9,9 +9,11 @@ import { normalCdf } from '../math/normal.js';
 import { finish } from '../math/pauses.js';
 import { dotRow } from '../math/products.js';
 import { softmax } from '../math/vector.js';
-import { likeliestClass, type ClassLabel } from './classes.js';
+import { likeliestClass } from './classes.js';
+import type { ClassLabel } from '../table/input.js';
 import { readOffsets } from './families.js';
-import { featureFinder, readNames, checkModel } from './model.js';
+import { featureFinder, checkModel } from './model.js';
+import { readNames } from '../table/names.js';
 import type { Coefficient, RegressionModel } from './model.js';
 
 export interface PredictOptions {

@@ -16,11 +16,12 @@ import { measureMatrix, readMatrixGradually, type DenseInput } from '../math/mat
 import { COST, mapGradually, type Pausing } from '../math/pauses.js';
 import { dot } from '../math/vector.js';
 import { bytesPerProblem } from './batch.js';
-import type { ClassLabel } from './classes.js';
+import type { ClassLabel } from '../table/input.js';
 import { readResponse, saturatedLoss, type Response } from './families.js';
 import { fitFreeWeights, type Settings } from './follower.js';
 import { buildModelMatrix, countWeighted, type ModelMatrix } from './model-matrix.js';
-import { featureName, readNamesGradually } from './model.js';
+import { featureName } from './model.js';
+import { readNamesGradually } from '../table/names.js';
 import { FAMILIES, type Family, type SolverName } from './names.js';
 import { buildPenalty, PENALTY_OPTIONS, readPenalty } from './penalties/choice.js';
 import type { PenaltyChoice, PenaltyOptions } from './penalties/choice.js';

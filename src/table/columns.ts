@@ -1,158 +1,145 @@
-/** Reads a table of categories, in any form that users hold it, as named columns. */
-import { fieldsOf, invalidOption, isList, show } from '../core/checks.js';
+/** One column of a table, checked: as categories, or as numbers. */
+import { invalidOption, listSome, show } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
-import { invalidEntry, wrongShape } from '../math/grid.js';
+import { FINITE, type EntryRule } from '../math/grid.js';
 import { LargeMap } from '../math/large-map.js';
-import { measureMatrix, readMatrixGradually, type SparseInput } from '../math/matrix-input.js';
-import { transposeGradually } from '../math/matrix.js';
 import {
   COST,
-  inRanges,
+  fillGradually,
+  findGradually,
   mapGradually,
   mapPausing,
   vectorOf,
   type Pausing,
 } from '../math/pauses.js';
-import { addRow } from '../math/products.js';
-import { isLabel, type ClassLabel } from '../regression/classes.js';
-import { readNames } from '../regression/model.js';
+import { isEmpty, isLabel, isMissingWord, numberIn, truthIn } from './cells.js';
+import { openTable, type Cells, type DataTable } from './forms.js';
+import type { ClassLabel, ColumnInput } from './input.js';
 
-/** A category. NaN, null, undefined and an empty word are missing. */
-export type Cell = ClassLabel | null | undefined;
-
-export type ColumnInput =
-  | { readonly name: string; readonly values: ArrayLike<Cell> }
-  | {
-      readonly name: string;
-      readonly codes: ArrayLike<number>;
-      readonly levels: readonly ClassLabel[];
-    };
-
-/** A list of rows, a matrix, the result of `readTable`, or the result of `sampleGraph`. */
-export type TableInput =
-  | readonly ArrayLike<Cell>[]
-  | { readonly shape: readonly number[]; readonly data: ArrayLike<number> }
-  | SparseInput
-  | { readonly columns: readonly ColumnInput[] };
-
-export interface Columns {
-  readonly rows: number;
-  readonly names: string[];
-  /** The cells of one column, still to be checked. */
-  cellsOf(column: number): (row: number) => unknown;
+/** A column's distinct values as they first occur, and for each row its place among them, or −1 if it is missing. */
+export interface Categories {
+  readonly labels: ClassLabel[];
+  readonly codes: Int32Array;
 }
 
-function decoded(codes: (row: number) => unknown, levels: unknown) {
-  return isList(levels) ? (row: number) => levels[Number(codes(row))] : codes;
-}
-
-function fromColumns(given: ArrayLike<unknown>): Columns {
-  const columns = Array.from(given, (column, j) => {
-    const { name, values, codes, levels } = fieldsOf(column);
-    const cells = values ?? codes;
-    if (!isList(cells)) {
-      throw invalidOption(`columns[${j}]`, '{ name, values } or { name, codes, levels }', column);
-    }
-    return { name, length: cells.length, read: decoded((row) => cells[row], levels) };
-  });
-  const rows = columns.at(0)?.length ?? 0;
-  if (rows === 0 || columns.some(({ length }) => length !== rows)) {
-    throw wrongShape(
-      'The columns',
-      'one length, above 0',
-      show(columns.map(({ length }) => length)),
-    );
+/** The place of the column that an option names. Case counts only if it tells two columns apart. */
+export function findColumn(
+  { names }: Pick<DataTable, 'names'>,
+  option: string,
+  name: unknown,
+): number {
+  const exact = names.findIndex((column) => column === name);
+  const folded = typeof name === 'string' ? name.toLowerCase() : undefined;
+  const place = exact >= 0 ? exact : names.findIndex((column) => column.toLowerCase() === folded);
+  if (place < 0) {
+    throw invalidOption(option, `one of the columns ${listSome(names, 20)}`, name);
   }
-  const names = readNames(
-    'The names of the columns',
-    columns.map(({ name }) => name),
-    columns.length,
+  return place;
+}
+
+export function invalidCell(table: DataTable, row: number, column: number, message: string) {
+  const place = table.lines ? `Line ${String(table.lines[row])}` : `Row ${row + 1}`;
+  return new InputError(
+    'invalid-value',
+    `${place}, column ${show(table.names[column])}: ${message}`,
   );
-  return { rows, names: names ?? [], cellsOf: (j) => columns[j].read };
 }
 
-function* cellsOfMatrix(input: unknown, rows: number, width: number): Pausing<Columns['cellsOf']> {
-  if (isList(input)) {
-    const lists = yield* mapGradually(input, COST.call, (row, i) => {
-      if (!isList(row) || row.length !== width) {
-        throw wrongShape(`data[${i}]`, `${width} entries, like the first row`, show(row));
-      }
-      return row;
-    });
-    return (j) => (i) => lists[i][j];
-  }
-  const { data, indptr, levels } = fieldsOf(input);
-  if (indptr === undefined) {
-    if (!isList(data) || data.length !== rows * width) {
-      throw wrongShape('data.data', `${rows * width} entries`, show(data));
-    }
-    return (j) => decoded((i) => data[i * width + j], isList(levels) ? levels[j] : undefined);
-  }
-  const byColumn = yield* transposeGradually(yield* readMatrixGradually('data', input));
-  return (j) => {
-    const values = new Float64Array(rows);
-    addRow(byColumn, j, 1, values);
-    return (i) => values[i];
-  };
-}
-
-export function* readColumnsOf(input: unknown, nodeNames: unknown): Pausing<Columns> {
-  const { columns, nodes } = isList(input) ? fieldsOf({}) : fieldsOf(input);
-  if (isList(columns)) {
-    const table = fromColumns(columns);
-    return { ...table, names: readNames('nodeNames', nodeNames, columns.length) ?? table.names };
-  }
-  const { rows, columns: width } = measureMatrix('data', input);
-  const names =
-    readNames('nodeNames', nodeNames ?? nodes, width) ??
-    Array.from({ length: width }, (_, j) => String(j + 1));
-  return { rows, names, cellsOf: yield* cellsOfMatrix(input, rows, width) };
-}
-
-/** A column's distinct cells, and for each row its place among them, or −1 if it is missing. */
-export function* distinctCells(columns: Columns, column: number) {
-  const { rows, names } = columns;
-  const read = columns.cellsOf(column);
+/** Numbers the values that `labelOf` makes of the cells. It gives undefined for a missing one. */
+function* encode(
+  rows: number,
+  cells: Cells,
+  labelOf: (cell: unknown, row: number) => ClassLabel | undefined,
+): Pausing<Categories> {
   const places = new LargeMap<unknown, number>();
   const labels: ClassLabel[] = [];
-  const codes = new Int32Array(rows);
-  yield* inRanges(rows, COST.lookup, (start, end) => {
-    for (let i = start; i < end; i++) {
-      const cell = read(i);
-      let place = places.get(cell);
-      if (place === undefined) {
-        const isMissing =
-          cell === null ||
-          cell === undefined ||
-          Number.isNaN(cell) ||
-          (typeof cell === 'string' && cell.trim() === '');
-        if (!isMissing && !isLabel(cell)) {
-          const { message } = invalidEntry(
-            'data',
-            [rows],
-            i,
-            'a finite number, a word or a boolean',
-            cell,
-          );
-          throw new InputError('invalid-value', `In column ${show(names[column])}, ${message}`);
-        }
-        place = isLabel(cell) ? labels.push(cell) - 1 : -1;
-        places.add(cell, place);
-      }
-      codes[i] = place;
+  const placeOf = (row: number) => {
+    const cell = cells(row);
+    const known = places.get(cell);
+    if (known !== undefined) {
+      return known;
     }
-  });
-  return { labels, codes };
+    const label = labelOf(cell, row);
+    const place =
+      label === undefined ? -1 : (places.get(label) ?? places.add(label, labels.push(label) - 1));
+    return label === cell ? place : places.add(cell, place);
+  };
+  return { labels, codes: yield* fillGradually(new Int32Array(rows), placeOf, COST.lookup) };
 }
 
-/** The same table with its cells in typed arrays, which can be shared with workers. */
-export function* plainColumns(input: unknown, nodeNames: unknown): Pausing<TableInput> {
-  const table = yield* readColumnsOf(input, nodeNames);
-  const columns = yield* mapPausing(table.names, function* (name, j) {
-    const { labels, codes } = yield* distinctCells(table, j);
-    const values = (i: number) => (codes[i] < 0 ? NaN : Number(labels[codes[i]]));
+/** A column's cells as they are, for names and codes such as "007". */
+export function labelsOf(table: DataTable, column: number): Pausing<Categories> {
+  return encode(table.rows, table.cellsOf(column), (cell, row) => {
+    if (isEmpty(cell) || (table.isParsedText && isMissingWord(cell))) {
+      return undefined;
+    }
+    if (typeof cell === 'bigint') {
+      return Number.isSafeInteger(Number(cell)) ? Number(cell) : String(cell);
+    }
+    if (!isLabel(cell)) {
+      const message = `the value must be a finite number, a word or a boolean; got ${show(cell)}.`;
+      throw invalidCell(table, row, column, message);
+    }
+    return table.isParsedText && typeof cell === 'string' ? cell.trim() : cell;
+  });
+}
+
+/** The same, but a column that has only numbers, written as text or not, is read as numbers. */
+export function* categoriesOf(table: DataTable, column: number): Pausing<Categories> {
+  const found = yield* labelsOf(table, column);
+  const { labels, codes } = found;
+  const search = (test: (label: ClassLabel) => boolean) =>
+    findGradually(labels.length, COST.lookup, (k) => test(labels[k]));
+  if (
+    table.isCategorical?.(column) ||
+    (yield* search((label) => typeof label === 'string')) < 0 ||
+    (yield* search((label) => !Number.isFinite(numberIn(label)) && !isMissingWord(label))) >= 0
+  ) {
+    return found;
+  }
+  const values = yield* mapGradually(labels, COST.lookup, numberIn);
+  return yield* encode(
+    table.rows,
+    (row) => (codes[row] < 0 ? NaN : values[codes[row]]),
+    (value) => (isLabel(value) ? value : undefined),
+  );
+}
+
+/** A column as numbers, with true as 1 and false as 0. A missing value is NaN, if the rule allows it. */
+export function numbersOf(table: DataTable, column: number, rule = FINITE): Pausing<Float64Array> {
+  const cells = table.cellsOf(column);
+  const valueAt = (row: number) => {
+    const cell = cells(row);
+    return typeof cell === 'number' && rule.accepts(cell)
+      ? cell
+      : convert(table, row, column, cell, rule);
+  };
+  return vectorOf(table.rows, valueAt, COST.lookup);
+}
+
+function convert(table: DataTable, row: number, column: number, cell: unknown, rule: EntryRule) {
+  const isMissing = isEmpty(cell) || isMissingWord(cell);
+  let value = numberIn(cell);
+  if (Number.isNaN(value) && (typeof cell === 'string' || typeof cell === 'boolean')) {
+    value = truthIn(cell);
+  }
+  if (rule.accepts(value) && (isMissing || !Number.isNaN(value))) {
+    return value;
+  }
+  const message = isMissing
+    ? 'the value is missing.'
+    : `expected ${rule.expected}; got ${show(cell)}.`;
+  throw invalidCell(table, row, column, message);
+}
+
+/** The same table with its cells in typed arrays, which can be shared with workers or hashed. */
+export function* plainColumns(...given: Parameters<typeof openTable>) {
+  const table = yield* openTable(...given);
+  const columns = yield* mapPausing(table.names, function* (name, j): Pausing<ColumnInput> {
+    const { labels, codes } = yield* categoriesOf(table, j);
+    const valueAt = (row: number) => (codes[row] < 0 ? NaN : Number(labels[codes[row]]));
     return labels.every((label) => typeof label === 'number')
-      ? { name, values: yield* vectorOf(table.rows, values) }
+      ? { name, values: yield* vectorOf(table.rows, valueAt) }
       : { name, codes, levels: labels };
   });
   return { columns };

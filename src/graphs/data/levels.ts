@@ -10,7 +10,8 @@ import {
   type Pausing,
 } from '../../math/pauses.js';
 import { maxAbs, range, sum } from '../../math/vector.js';
-import { isPositiveFirst, sortClasses, type ClassLabel } from '../../regression/classes.js';
+import { isPositiveFirst, sortClasses } from '../../regression/classes.js';
+import type { ClassLabel } from '../../table/input.js';
 
 export const MISSING = 255;
 /** A measurement with too many values is cut into at most this many ranges. */

@@ -1,8 +1,8 @@
 /** What kind of value a node has. */
 import { checkChoice, fieldsOf, invalidOption, isList, show } from '../../core/checks.js';
 import { FINITE, readVector } from '../../math/grid.js';
-import type { ClassLabel } from '../../regression/classes.js';
-import { readNames } from '../../regression/model.js';
+import type { ClassLabel } from '../../table/input.js';
+import { readNames } from '../../table/names.js';
 import { perNode, readLevels } from '../graph.js';
 
 export type NodeTypeName =

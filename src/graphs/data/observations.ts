@@ -12,7 +12,7 @@ import {
   type Pausing,
 } from '../../math/pauses.js';
 import { sum } from '../../math/vector.js';
-import type { ClassLabel } from '../../regression/classes.js';
+import type { ClassLabel } from '../../table/input.js';
 import { hardlyVaries, MISSING, tally, toVariable, type Variable } from './levels.js';
 import { readRows, reportColumns, warnOfColumns } from './rows.js';
 

@@ -11,8 +11,9 @@ import { InputError } from '../../core/errors.js';
 import type { Session } from '../../engine/session.js';
 import { NOT_NEGATIVE, readVectorGradually } from '../../math/grid.js';
 import { mapPausing, type Pausing } from '../../math/pauses.js';
-import type { ClassLabel } from '../../regression/classes.js';
-import { distinctCells, readColumnsOf } from '../../table/columns.js';
+import type { ClassLabel } from '../../table/input.js';
+import { categoriesOf } from '../../table/columns.js';
+import { openTable } from '../../table/forms.js';
 import { namesRows, orderLevels, tally } from './levels.js';
 
 /** A column's distinct cells, and for each row its place among them, or −1 if it is missing. */
@@ -149,7 +150,7 @@ function* warnOfRareWords({ log }: Session, columns: Column[], counts: Float64Ar
 export function* readRows(session: Session, input: unknown, options: Fields, rules: RowRules) {
   const policies = ['mean', 'drop', 'error'].slice(rules.canImpute === false ? 1 : 0);
   const policy = checkChoice('missing', options.missing ?? policies[0], policies);
-  const table = yield* readColumnsOf(input, options.nodeNames);
+  const table = yield* openTable('data', input, { option: 'nodeNames', names: options.nodeNames });
   const { rows, names } = table;
   if (names.length > MAX_NODES) {
     throw new InputError('too-large', `A graph may have ${MAX_NODES} nodes; got ${names.length}.`);
@@ -164,7 +165,7 @@ export function* readRows(session: Session, input: unknown, options: Fields, rul
       ? new Float64Array(rows).fill(1)
       : yield* readVectorGradually('counts', options.counts, rows, NOT_NEGATIVE);
   const columns = yield* mapPausing(names, function* (name, j): Pausing<Column> {
-    return { name, ...(yield* distinctCells(table, j)) };
+    return { name, ...(yield* categoriesOf(table, j)) };
   });
   const aside =
     rules.aside === undefined || options[rules.aside] === undefined

@@ -2,7 +2,7 @@
 import { fieldsOf, invalidOption, isList } from '../../core/checks.js';
 import { readVector } from '../../math/grid.js';
 import { COST, mapGradually } from '../../math/pauses.js';
-import type { ClassLabel } from '../../regression/classes.js';
+import type { ClassLabel } from '../../table/input.js';
 import type { Factor } from './factors.js';
 import { perNode, readLevels, readSkeleton, type Graph, type NodesAndEdges } from '../graph.js';
 import { binaryTable, type Coupling, type Network } from './potentials.js';

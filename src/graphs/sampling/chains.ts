@@ -1,7 +1,7 @@
 /** Draws on the CPU from any kind of model that can take one step of a chain. */
 import type { Pausing } from '../../math/pauses.js';
 import { RandomStream } from '../../math/random.js';
-import type { ClassLabel } from '../../regression/classes.js';
+import type { ClassLabel } from '../../table/input.js';
 
 export interface Sampler {
   /** A node that is a vector has several. */

@@ -19,7 +19,7 @@ import {
 } from '../../math/pauses.js';
 import { randomSeed } from '../../math/threefry.js';
 import { dot, maxAbs, mean } from '../../math/vector.js';
-import type { ClassLabel } from '../../regression/classes.js';
+import type { ClassLabel } from '../../table/input.js';
 import { drawChains, type ChainPlan, type Sampler } from './chains.js';
 import { readDiscreteModel } from '../models/discrete.js';
 import { asFactor, factorChain } from '../models/factors.js';

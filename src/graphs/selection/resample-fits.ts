@@ -124,7 +124,9 @@ export async function fitResamples(
     },
     setup: async () => ({
       method: call.method.name,
-      input: await job.drive(plainColumns(call.input, call.options.nodeNames)),
+      input: await job.drive(
+        plainColumns('data', call.input, { option: 'nodeNames', names: call.options.nodeNames }),
+      ),
       options: decisiveAmong(call.options),
       plan,
     }),

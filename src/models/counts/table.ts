@@ -10,13 +10,9 @@ import {
   type Unchecked,
 } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
-import {
-  distinctCells,
-  readColumnsOf,
-  type Cell,
-  type ColumnInput,
-  type Columns,
-} from '../../table/columns.js';
+import { categoriesOf } from '../../table/columns.js';
+import { openTable, type DataTable } from '../../table/forms.js';
+import type { Cell, ColumnInput } from '../../table/input.js';
 import { dependentColumns } from '../../math/cholesky.js';
 import { MAX_MODE } from '../../math/com-poisson.js';
 import { rowsOf } from '../../math/covariance.js';
@@ -29,7 +25,7 @@ export type CountData =
   { readonly columns: readonly ColumnInput[] } | Readonly<Record<string, ArrayLike<Cell>>>;
 
 export interface PredictorOptions {
-  /** Columns of numbers, or of words, which get an indicator for each level but the first. Default: none. */
+  /** DataTable of numbers, or of words, which get an indicator for each level but the first. Default: none. */
   readonly covariates?: readonly string[];
   /** Default: true. */
   readonly intercept?: boolean;
@@ -46,7 +42,7 @@ const MAX_ENTRIES = 2 ** 26;
 export class CountTable {
   readonly rows: number;
   readonly warnings: string[] = [];
-  readonly #columns: Columns;
+  readonly #columns: DataTable;
   readonly #lines: unknown;
 
   constructor(data: unknown) {
@@ -56,7 +52,7 @@ export class CountTable {
     if (named.length === 0) {
       throw invalidOption('The data', 'a table, or a list for each name', data);
     }
-    this.#columns = finish(readColumnsOf(isTable ? data : { columns: named }, undefined));
+    this.#columns = finish(openTable('data', isTable ? data : { columns: named }));
     this.#lines = isTable ? fields.lines : undefined;
     this.rows = this.#columns.rows;
   }
@@ -82,7 +78,7 @@ export class CountTable {
 
   /** The different cells of a column, of which none may be missing, and each row's place among them. */
   levels(option: string, name: unknown) {
-    const { labels, codes } = finish(distinctCells(this.#columns, this.#require(option, name)));
+    const { labels, codes } = finish(categoriesOf(this.#columns, this.#require(option, name)));
     if (codes.includes(-1)) {
       throw this.invalid(codes.indexOf(-1), name, 'the value is missing.');
     }

@@ -10,7 +10,7 @@ import {
 } from '../../../math/pauses.js';
 import { RandomStream } from '../../../math/random.js';
 import { sum } from '../../../math/vector.js';
-import type { TableInput } from '../../../table/columns.js';
+import type { TableInput } from '../../../table/input.js';
 import { learnGraph, type GraphOptions } from '../../learn.js';
 import { readGamma, type Batch, type Findings, type Fit, type GraphMethod } from '../method.js';
 import { countsWith } from '../../data/moments.js';

@@ -10,7 +10,7 @@ import {
 import { InputError } from '../../../core/errors.js';
 import { COST, mapGradually, mapPausing, STEP_COST, type ResultOf } from '../../../math/pauses.js';
 import { sum } from '../../../math/vector.js';
-import type { TableInput } from '../../../table/columns.js';
+import type { TableInput } from '../../../table/input.js';
 import { learnGraph, type GraphOptions } from '../../learn.js';
 import { orderLevels, tally } from '../../data/levels.js';
 import {

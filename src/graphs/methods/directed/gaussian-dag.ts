@@ -14,7 +14,7 @@ import { InputError } from '../../../core/errors.js';
 import { chiSquareCdf } from '../../../math/gamma.js';
 import { mapPausing, type Pausing } from '../../../math/pauses.js';
 import { mean } from '../../../math/vector.js';
-import type { TableInput } from '../../../table/columns.js';
+import type { TableInput } from '../../../table/input.js';
 import type { Direction } from '../../graph.js';
 import { learnGraph, type GraphOptions } from '../../learn.js';
 import { inTurn, readGamma, readStopping } from '../method.js';

@@ -1,7 +1,7 @@
 /** The column that says which nodes were set by an experiment in each row. */
 import { listSome, show } from '../../../core/checks.js';
 import { InputError } from '../../../core/errors.js';
-import type { ClassLabel } from '../../../regression/classes.js';
+import type { ClassLabel } from '../../../table/input.js';
 import type { Ends } from '../method.js';
 import type { NodeTable } from '../../data/nodes.js';
 

@@ -3,7 +3,7 @@ import { fieldsOf, invalidOption, isList } from '../../../core/checks.js';
 import { FINITE, NOT_NEGATIVE, readVector } from '../../../math/grid.js';
 import { COST, mapGradually, type Pausing } from '../../../math/pauses.js';
 import { addScaled, multiply } from '../../../math/vector.js';
-import type { ClassLabel } from '../../../regression/classes.js';
+import type { ClassLabel } from '../../../table/input.js';
 import type { Sampler } from '../../sampling/chains.js';
 import { perNode, readPerNode, readSkeleton, weightOf } from '../../graph.js';
 import type { Direction, Edge, GivenEdge, Graph, NodesAndEdges } from '../../graph.js';

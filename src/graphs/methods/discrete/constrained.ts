@@ -21,7 +21,7 @@ import { ProblemKernel } from '../../../regression/problem-kernel.js';
 import { Problem } from '../../../regression/problem.js';
 import { normaliseRowWeights } from '../../../regression/row-weights.js';
 import { smoothPart } from '../../../regression/solvers/first-order.js';
-import type { TableInput } from '../../../table/columns.js';
+import type { TableInput } from '../../../table/input.js';
 import type { DiscreteGraph } from '../../models/discrete.js';
 import { learnGraph } from '../../learn.js';
 import { discreteMethod, type Estimate, type Task, type MultilevelOptions } from './discrete.js';

@@ -13,7 +13,7 @@ import {
 } from '../../../regression/follower.js';
 import { defaultGrid } from '../../../regression/path.js';
 import { SATURATED } from '../../../regression/results.js';
-import type { TableInput } from '../../../table/columns.js';
+import type { TableInput } from '../../../table/input.js';
 import type { DiscreteGraph } from '../../models/discrete.js';
 import { learnGraph, type GraphOptions } from '../../learn.js';
 import { discreteMethod } from './discrete.js';

@@ -19,7 +19,7 @@ import { difference, sum } from '../../../math/vector.js';
 import { fitCauchy, fitFirth } from '../../../regression/finite-estimates.js';
 import { newtonSettings, PathFollower, roughLambdaMax } from '../../../regression/follower.js';
 import { geometricGrid } from '../../../regression/path.js';
-import type { TableInput } from '../../../table/columns.js';
+import type { TableInput } from '../../../table/input.js';
 import type { DiscreteGraph } from '../../models/discrete.js';
 import { learnGraph } from '../../learn.js';
 import { balancedCuts, MISSING } from '../../data/levels.js';

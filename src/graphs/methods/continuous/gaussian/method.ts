@@ -6,7 +6,7 @@ import { wrongShape } from '../../../../math/grid.js';
 import { COST, mapGradually, repeatGradually, type Pausing } from '../../../../math/pauses.js';
 import { mean } from '../../../../math/vector.js';
 import type { Stopping } from '../../../../regression/solvers/solver.js';
-import type { TableInput } from '../../../../table/columns.js';
+import type { TableInput } from '../../../../table/input.js';
 import { learnGraph, type GraphOptions } from '../../../learn.js';
 import { EDGE_COST, inTurn, readGamma, readLambda, readStopping } from '../../method.js';
 import type { Batch, Findings, Fit, GraphMethod, Link } from '../../method.js';

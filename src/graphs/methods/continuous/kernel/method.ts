@@ -10,7 +10,7 @@ import {
 import { RandomStream } from '../../../../math/random.js';
 import { clamp, quantile, sum } from '../../../../math/vector.js';
 import { equalRowWeights } from '../../../../regression/row-weights.js';
-import type { TableInput } from '../../../../table/columns.js';
+import type { TableInput } from '../../../../table/input.js';
 import { learnGraph, type GraphOptions } from '../../../learn.js';
 import {
   EDGE_COST,

@@ -12,7 +12,7 @@ import { rowsOf } from '../../../../math/covariance.js';
 import { mapGradually, mapPausing, type Pausing, type ResultOf } from '../../../../math/pauses.js';
 import { dot, multiply, sum } from '../../../../math/vector.js';
 import { bytesPerProblem, shareProblems } from '../../../../regression/batch.js';
-import type { TableInput } from '../../../../table/columns.js';
+import type { TableInput } from '../../../../table/input.js';
 import { learnGraph, type GraphOptions } from '../../../learn.js';
 import { byEnds, EDGE_COST, readGamma, readLambda, readStopping, worstOf } from '../../method.js';
 import type { Findings, Fit, GraphMethod, Verdict } from '../../method.js';

@@ -25,7 +25,7 @@ import { NORMS, type Norm } from '../../../../optimise/norms.js';
 import { bytesPerProblem, solveTogether } from '../../../../regression/batch.js';
 import { plainModelMatrix } from '../../../../regression/model-matrix.js';
 import { normaliseRowWeights } from '../../../../regression/row-weights.js';
-import type { TableInput } from '../../../../table/columns.js';
+import type { TableInput } from '../../../../table/input.js';
 import type { Layout } from '../layout.js';
 import { learnGraph } from '../../../learn.js';
 import type { Variable } from '../../../data/levels.js';

@@ -2,7 +2,7 @@
 import { fieldsOf, invalidOption, isList } from '../../../../core/checks.js';
 import { FINITE, readGridInto } from '../../../../math/grid.js';
 import { COST, mapGradually } from '../../../../math/pauses.js';
-import type { ClassLabel } from '../../../../regression/classes.js';
+import type { ClassLabel } from '../../../../table/input.js';
 import {
   perNode,
   readLevels,

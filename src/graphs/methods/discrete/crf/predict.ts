@@ -5,13 +5,11 @@ import { Job, JOB_OPTIONS, type JobOptions } from '../../../../engine/job.js';
 import { cpuRunLog, type Reported } from '../../../../engine/run.js';
 import { COST, mapPausing, vectorOf, type Pausing } from '../../../../math/pauses.js';
 import { max, multiply } from '../../../../math/vector.js';
-import { keyOf, type ClassLabel } from '../../../../regression/classes.js';
-import {
-  distinctCells,
-  readColumnsOf,
-  type Columns,
-  type TableInput,
-} from '../../../../table/columns.js';
+import { keyOf } from '../../../../regression/classes.js';
+import type { ClassLabel } from '../../../../table/input.js';
+import { categoriesOf } from '../../../../table/columns.js';
+import { openTable, type DataTable } from '../../../../table/forms.js';
+import type { TableInput } from '../../../../table/input.js';
 import { asFactor } from '../../../models/factors.js';
 import { predictorsOf } from '../../../data/nodes.js';
 import { energiesOf, enumerate } from '../pairwise/exact.js';
@@ -37,8 +35,8 @@ export interface CrfPrediction extends Reported {
 
 const FEW_STATES = 2 ** 16;
 
-function* readPredictors(table: Columns, { name, levels }: Covariate): Pausing<Float64Array[]> {
-  const { labels, codes } = yield* distinctCells(
+function* readPredictors(table: DataTable, { name, levels }: Covariate): Pausing<Float64Array[]> {
+  const { labels, codes } = yield* categoriesOf(
     table,
     findColumn(
       'The model',
@@ -93,7 +91,9 @@ export async function predictCrf(
   checkOptionNames('predictCrf', options, ['nodeNames', ...JOB_OPTIONS]);
   const [job, log] = [new Job(options), cpuRunLog()];
   const { nodes, levels, covariates, fields, couplings } = await job.drive(readCrfModel(model));
-  const table = await job.drive(readColumnsOf(data, options.nodeNames));
+  const table = await job.drive(
+    openTable('data', data, { option: 'nodeNames', names: options.nodeNames }),
+  );
   const columns = [
     new Float64Array(table.rows).fill(1),
     ...(

@@ -3,7 +3,7 @@ import { checkBoolean, checkChoice, checkInteger, type Fields } from '../../../.
 import type { ResultOf } from '../../../../math/pauses.js';
 import { sum } from '../../../../math/vector.js';
 import { normaliseRowWeights } from '../../../../regression/row-weights.js';
-import type { TableInput } from '../../../../table/columns.js';
+import type { TableInput } from '../../../../table/input.js';
 import type { DiscreteGraph, Term } from '../../../models/discrete.js';
 import { networkFit, readMaxLevels, type MultilevelOptions } from '../discrete.js';
 import { learnGraph } from '../../../learn.js';

@@ -4,7 +4,7 @@ import { maxAbs, sum } from '../../../../math/vector.js';
 import type { Smooth } from '../../../../optimise/composite.js';
 import { NORMS } from '../../../../optimise/norms.js';
 import { bytesPerProblem, solveTogether } from '../../../../regression/batch.js';
-import type { TableInput } from '../../../../table/columns.js';
+import type { TableInput } from '../../../../table/input.js';
 import type { DiscreteGraph } from '../../../models/discrete.js';
 import { learnGraph } from '../../../learn.js';
 import { discreteMethod, type Estimate, type Task, type MultilevelOptions } from '../discrete.js';

@@ -17,7 +17,7 @@ import type { Penalty } from '../../../../regression/penalties/penalty.js';
 import { DEFAULT_CONCAVITY, Scad } from '../../../../regression/penalties/scad.js';
 import type { Point } from '../../../../regression/point.js';
 import type { Goal } from '../../../../regression/solvers/solver.js';
-import type { TableInput } from '../../../../table/columns.js';
+import type { TableInput } from '../../../../table/input.js';
 import type { DiscreteGraph } from '../../../models/discrete.js';
 import { learnGraph, type GraphOptions } from '../../../learn.js';
 import { discreteMethod, type Estimate, type Task } from '../discrete.js';
