@@ -11,6 +11,7 @@ import {
   mapPausing,
   type Pausing,
 } from '../math/pauses.js';
+import { bisect } from '../math/search.js';
 import { clamp } from '../math/vector.js';
 import {
   binderOf,
@@ -108,11 +109,7 @@ function* crossingOf(beta: readonly number[], [small, large]: Float64Array[][][]
       near.map(({ gap }) => gap),
       x,
     );
-  let [low, high] = [beta[last], beta[last + 1]];
-  for (let step = 0; step < 50; step++) {
-    const middle = (low + high) / 2;
-    [low, high] = gapAt(middle) < 0 ? [middle, high] : [low, middle];
-  }
+  const { low } = bisect([beta[last], beta[last + 1]], (x) => gapAt(x) < 0, { halvings: 50 });
   // The slope over all the points is steadier than that of the cubic at one place.
   const slope = (near[near.length - 1].gap - near[0].gap) / (xs[xs.length - 1] - xs[0]);
   const errors = near.map(

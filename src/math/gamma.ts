@@ -1,5 +1,6 @@
 /** The gamma function, and the χ² distribution. */
 import { LOG_ROOT_TWO_PI } from './normal.js';
+import { bisect } from './search.js';
 
 /** From here on Stirling's series, with these coefficients, is good to f64's precision. */
 const STIRLING_FROM = 12;
@@ -66,10 +67,6 @@ export function chiSquareCdf(x: number, freedom: number): number {
 
 /** For a probability up to 1 − 10⁻⁹. */
 export function chiSquareQuantile(probability: number, freedom: number): number {
-  let [low, high] = [0, 2 * freedom + 80];
-  while (high - low > 1e-12 * high) {
-    const middle = (low + high) / 2;
-    [low, high] = chiSquareCdf(middle, freedom) < probability ? [middle, high] : [low, middle];
-  }
-  return high;
+  const isBelow = (x: number) => chiSquareCdf(x, freedom) < probability;
+  return bisect([0, 2 * freedom + 80], isBelow, { relative: 1e-12 }).high;
 }

@@ -1,6 +1,7 @@
 /** The pseudo-likelihood of a natural family (Besag 1975): the product of each part's law given the rest. */
 import { factorCholesky, invert, solveCholesky } from '../math/cholesky.js';
 import { COST, eachGradually, sumGradually, type Pausing } from '../math/pauses.js';
+import { backtrack } from '../math/search.js';
 import { addScaled, dot, logSumExp, softmax } from '../math/vector.js';
 import type { Guess } from './model.js';
 
@@ -67,11 +68,9 @@ export function* maximisePseudoLikelihood(
       return { estimate, covariance: invert(curvature, size) };
     }
     const [from, before] = [estimate, yield* objective(estimate)];
-    for (let length = 1; length > 1e-9; length /= 2) {
-      estimate = from.map((own, a) => own + length * step[a]);
-      if ((yield* objective(estimate)) >= before - 1e-12 * Math.abs(before)) {
-        break;
-      }
-    }
+    const pointAt = (length: number) => from.map((value, a) => value + length * step[a]);
+    const holds = (value: number) => value >= before - 1e-12 * Math.abs(before);
+    const found = yield* backtrack((length) => objective(pointAt(length)), holds, 1e-9);
+    estimate = pointAt(found.length);
   }
 }

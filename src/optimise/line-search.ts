@@ -1,9 +1,9 @@
 /** Armijo backtracking along any curve, with cubic interpolation (Schmidt 2010, §2.6.1). */
+import { SUFFICIENT_DECREASE } from '../math/search.js';
 import { difference, dot } from '../math/vector.js';
 import { evaluateAt, type Composite, type Iterate } from './composite.js';
 
-// The thesis's η, ξ₁ and ξ₂.
-const SUFFICIENT_DECREASE = 1e-4;
+// The thesis's ξ₁ and ξ₂.
 const LEAST_SHRINK = 0.6;
 const MOST_SHRINK = 1e-3;
 const MAX_TRIALS = 40;
@@ -22,7 +22,7 @@ function cubicMinimum(rise: number, startSlope: number, endSlope: number): numbe
  * Tries `curve(1)` and then shorter lengths, for a point far enough below `reference`.
  * Returns undefined if there is none.
  */
-export async function backtrack(
+export async function searchCurve(
   objective: Composite,
   from: Iterate,
   curve: (length: number) => Float64Array | Promise<Float64Array>,

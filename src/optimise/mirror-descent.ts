@@ -3,6 +3,7 @@
  * (Wu 2019, algorithms 8 and 9). The number of steps sets their length, and the result is the mean
  * of the iterates. Its error falls only as the root of that number.
  */
+import { bisect } from '../math/search.js';
 import { addScaled, maxAbs, sum } from '../math/vector.js';
 import type { Smooth } from './composite.js';
 import { groupNorms } from './norms.js';
@@ -61,11 +62,10 @@ function groupPower(starts: Uint32Array): Geometry {
       const duals = groupNorms(point, starts);
       const sizesAt = (level: number) =>
         duals.map((own) => (Math.max(0, own - level) / c) ** logCount);
-      let [low, high] = [0, sum(sizesAt(0)) > 1 ? maxAbs(duals) : 0];
-      while (high - low > 1e-14 * c) {
-        const middle = (low + high) / 2;
-        [low, high] = sum(sizesAt(middle)) > 1 ? [middle, high] : [low, middle];
-      }
+      const isOutside = (level: number) => sum(sizesAt(level)) > 1;
+      const { high } = bisect([0, isOutside(0) ? maxAbs(duals) : 0], isOutside, {
+        absolute: 1e-14 * c,
+      });
       const sizes = sizesAt(high);
       eachEntry((j, g) => (point[j] = sizes[g] && (point[j] * sizes[g]) / duals[g]));
     },

@@ -4,7 +4,7 @@ import type { Pausing } from '../math/pauses.js';
 import { addScaled, difference, distance, dot, maxAbs, multiply } from '../math/vector.js';
 import { drive, evaluateAt, proximalResidual } from './composite.js';
 import type { Composite, Iterate, Iterates, Regularizer } from './composite.js';
-import { backtrack } from './line-search.js';
+import { searchCurve } from './line-search.js';
 
 /** In full, at a point where the smooth part has just been evaluated. */
 export type HessianAt = (x: Float64Array) => Promise<Float64Array>;
@@ -132,7 +132,7 @@ export async function* proximalNewton(
       minimiseModel(regularizer, hessian, from, FORCING * residual),
       objective.job,
     );
-    current = await backtrack(objective, from, (length) =>
+    current = await searchCurve(objective, from, (length) =>
       length < 1 ? from.x.map((x, j) => x + length * (target[j] - x)) : target,
     );
   }
@@ -181,7 +181,7 @@ export async function* admm(
       }
       const [origin, step] = [theta, solveCholesky(system.factor, from.gradient.slice())];
       const along = (length: number) => origin.map((x, j) => x - length * step[j]);
-      const next = await backtrack({ smooth, regularizer: NO_PENALTY }, from, along);
+      const next = await searchCurve({ smooth, regularizer: NO_PENALTY }, from, along);
       if (!next) {
         break;
       }

@@ -6,7 +6,7 @@ import { addScaled, difference, dot } from '../math/vector.js';
 import { drive, evaluateAt, firstStepLength, proximalStep } from './composite.js';
 import type { Composite, Iterate, Iterates } from './composite.js';
 import { Lbfgs } from './lbfgs.js';
-import { backtrack } from './line-search.js';
+import { searchCurve } from './line-search.js';
 import { spectralGradient } from './spectral.js';
 
 /** The thesis's c. */
@@ -61,7 +61,7 @@ export async function* proximalQuasiNewton(
     const target = await solve(1);
     const shorter = (length: number) =>
       method === 'qnst' ? solve(length) : from.x.map((x, i) => x + length * (target[i] - x));
-    const next = await backtrack(objective, from, (length) =>
+    const next = await searchCurve(objective, from, (length) =>
       length < 1 ? shorter(length) : target,
     );
     if (next) {

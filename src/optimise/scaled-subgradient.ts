@@ -9,7 +9,7 @@ import { difference, softThreshold } from '../math/vector.js';
 import { drive, evaluateAt, firstStepLength } from './composite.js';
 import type { Iterate, Iterates, Regularizer, Smooth } from './composite.js';
 import { Lbfgs } from './lbfgs.js';
-import { backtrack } from './line-search.js';
+import { searchCurve } from './line-search.js';
 
 export function l1Regularizer(lambdas: Float64Array): Regularizer {
   return {
@@ -128,7 +128,7 @@ export async function* scaledSubgradient(
   for (;;) {
     const { x } = current;
     const direction = await drive(directionAt(x, gradient, lambdas, memory, method), job);
-    const next = await backtrack(objective, current, (length) =>
+    const next = await searchCurve(objective, current, (length) =>
       drive(
         vectorOf(x.length, (i) => {
           const moved = x[i] + length * direction[i];

@@ -5,7 +5,7 @@
 import { difference, dot } from '../math/vector.js';
 import { evaluateAt, firstStepLength, proximalStep } from './composite.js';
 import type { Composite, Iterates } from './composite.js';
-import { backtrack } from './line-search.js';
+import { searchCurve } from './line-search.js';
 
 const WINDOW = 10;
 const [SHORTEST, LONGEST] = [1e-10, 1e10];
@@ -21,7 +21,7 @@ export async function* spectralGradient(
   for (;;) {
     yield current;
     recent = [...recent.slice(1 - WINDOW), current.value];
-    const next = await backtrack(
+    const next = await searchCurve(
       objective,
       current,
       (length) => proximalStep(objective.regularizer, current, length * spectral),

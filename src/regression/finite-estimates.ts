@@ -6,8 +6,9 @@ import { factorGradually, solveCholesky, solveLower } from '../math/cholesky.js'
 import { weightedGram } from '../math/gram.js';
 import { COST, vectorOf } from '../math/pauses.js';
 import { addRow } from '../math/products.js';
+import { backtrack } from '../math/search.js';
 import { addScaled, dot, gather, maxAbs } from '../math/vector.js';
-import { lossRounding, SHORTEST_STEP } from './newton.js';
+import { lossRounding } from './newton.js';
 import type { Point } from './point.js';
 import type { Stopping } from './solvers/solver.js';
 
@@ -68,13 +69,14 @@ export function* fitFirth(
     const ceiling = objective(from, factor) + lossRounding(from);
     const slope = dot(gradient, step.weights);
     // With few rows at some level, the plain information is half the true curvature, and a full step overshoots.
-    for (let length = 1; length >= SHORTEST_STEP; length /= 2) {
-      point = yield* from.along(step, length);
-      factor = yield* information(point);
-      if (objective(point, factor) <= ceiling + (length * slope) / 4) {
-        break;
-      }
-    }
+    const { trial } = yield* backtrack(
+      function* (length) {
+        const next = yield* from.along(step, length);
+        return { point: next, factor: yield* information(next) };
+      },
+      (next, length) => objective(next.point, next.factor) <= ceiling + (length * slope) / 4,
+    );
+    ({ point, factor } = trial);
   }
 }
 

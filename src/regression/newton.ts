@@ -1,6 +1,7 @@
 /** Newton's method on some of the weights, with no penalty and the others held still. */
 import { factorGradually, solveCholesky } from '../math/cholesky.js';
 import { conjugateGradients } from '../math/conjugate-gradients.js';
+import { backtrack } from '../math/search.js';
 import { dot, gather, maxAbs, scatter } from '../math/vector.js';
 import type { Point, Step } from './point.js';
 
@@ -10,7 +11,6 @@ const MAX_FACTORED = 400;
 /** Steps that gain less than this, and still move margins far, are running off to infinity. */
 const FLAT = 1e-8;
 const RUNAWAY_STEPS = 3;
-export const SHORTEST_STEP = 2 ** -40;
 
 /** A loss is a long sum, and changes smaller than this are rounding. */
 export function lossRounding({ loss }: Pick<Point, 'loss'>): number {
@@ -92,12 +92,12 @@ export function* minimiseOver(
   for (let running = 0; steps < maxSteps && among.length > 0;) {
     const step = yield* newtonStep(point, among);
     const noise = lossRounding(point);
-    let next = yield* point.along(step, 1);
-    for (let length = 0.5; !(next.loss <= point.loss + noise); length /= 2) {
-      if (length < SHORTEST_STEP) {
-        return { point, steps };
-      }
-      next = yield* point.along(step, length);
+    const { trial: next, isAccepted } = yield* backtrack(
+      (length) => point.along(step, length),
+      ({ loss }) => loss <= point.loss + noise,
+    );
+    if (!isAccepted) {
+      break;
     }
     running = step.decrement < FLAT && hasFlattened(point, next) ? running + 1 : 0;
     point = next;

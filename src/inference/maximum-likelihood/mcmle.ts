@@ -40,10 +40,13 @@ export async function mcmle({ context, simulator, start, lengths }: Search): Pro
     const information = (await job.drive(momentsGradually(joinLists(scores)))).covariance;
     const covariance = invert(information, theta.length);
     const archive = await job.drive(Archive.of(model, theta, concatenated(flats)));
-    const isTrusted = async (own: Float64Array) =>
-      prior.log(own) > -Infinity &&
-      distance(whitening.placeOf(own), whitening.placeOf(theta)) < LONGEST &&
-      (await job.drive(archive.weigh(own))).ess >= TRUSTED * draws * flats.length;
+    function* isTrusted(next: Float64Array) {
+      return (
+        prior.log(next) > -Infinity &&
+        distance(whitening.placeOf(next), whitening.placeOf(theta)) < LONGEST &&
+        (yield* archive.weigh(next)).ess >= TRUSTED * draws * flats.length
+      );
+    }
 
     let [estimate, slope] = [theta, Infinity];
     for (let steps = 0; steps < MAX_STEPS && slope > FLAT; steps++) {
@@ -53,7 +56,7 @@ export async function mcmle({ context, simulator, start, lengths }: Search): Pro
       );
       const step = multiply(covariance, gradient);
       slope = Math.sqrt(dot(step, gradient));
-      estimate = await stepFrom(estimate, step, isTrusted);
+      estimate = await job.drive(stepFrom(estimate, step, isTrusted));
     }
     const move = difference(estimate, theta);
     const hasArrived = slope <= FLAT && dot(move, multiply(information, move)) < NEAR ** 2;

@@ -6,7 +6,7 @@
  * Steps are in whitened coordinates, which takes the place of a gain tuned for each model.
  */
 import { momentsOf } from '../../math/covariance.js';
-import { mapGradually } from '../../math/pauses.js';
+import { asStep, mapGradually } from '../../math/pauses.js';
 import { addScaled, difference, norm } from '../../math/vector.js';
 import { Whitening } from '../../math/whitening.js';
 import { scoreCost, scoreOf } from '../../models/model.js';
@@ -27,6 +27,7 @@ export async function samcmc({ context, simulator, start, lengths }: Search): Pr
   const total = lengths.draws;
   let [theta, restarts, warmup] = [start.estimate, 0, lengths.warmup];
   let kept: { theta: Float64Array; slope: Float64Array; scores: Float64Array[] }[] = [];
+  const isAllowed = asStep((next: Float64Array) => prior.log(next) > -Infinity);
   for (let k = 1; k <= total; k++) {
     await session.job.checkpoint();
     const draws = await simulator.run(everyChainAt(theta), { warmup, thin: 1, draws: 1 });
@@ -51,7 +52,7 @@ export async function samcmc({ context, simulator, start, lengths }: Search): Pr
       await simulator.restart(draws.map(() => model.state));
     } else {
       const move = difference(whitening.pointOf(place), theta);
-      theta = await stepFrom(theta, move, (own) => prior.log(own) > -Infinity);
+      theta = await session.job.drive(stepFrom(theta, move, isAllowed));
     }
     session.job.report({ done: k, total, unit: 'iterations' });
   }

@@ -1,5 +1,7 @@
 /** What the two searches for a maximum likelihood share. */
-import { addScaled, norm } from '../../math/vector.js';
+import type { Pausing } from '../../math/pauses.js';
+import { backtrack } from '../../math/search.js';
+import { norm } from '../../math/vector.js';
 import type { Guess, Lengths, Simulator } from '../../models/model.js';
 import type { Context } from '../samplers/sampler.js';
 
@@ -27,17 +29,15 @@ export function everyChainAt(theta: Float64Array): Float64Array[] {
 }
 
 /** `from` plus `step`, which is halved until `isAllowed` holds. */
-export async function stepFrom(
+export function* stepFrom(
   from: Float64Array,
   step: Float64Array,
-  isAllowed: (theta: Float64Array) => boolean | Promise<boolean>,
-): Promise<Float64Array> {
-  for (let share = 1; share > 1e-3 && norm(step) < Infinity; share /= 2) {
-    const next = from.slice();
-    addScaled(next, share, step);
-    if (await isAllowed(next)) {
-      return next;
-    }
+  isAllowed: (theta: Float64Array) => Pausing<boolean>,
+): Pausing<Float64Array> {
+  if (!(norm(step) < Infinity)) {
+    return from;
   }
-  return from;
+  const pointAt = (share: number) => from.map((value, a) => value + share * step[a]);
+  const found = yield* backtrack((share) => isAllowed(pointAt(share)), Boolean, 1e-3);
+  return found.isAccepted ? pointAt(found.length) : from;
 }

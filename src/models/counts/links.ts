@@ -4,6 +4,7 @@ import { invert } from '../../math/cholesky.js';
 import { logTerm, MAX_MODE, maxLogRate, Series } from '../../math/com-poisson.js';
 import { rowsOf } from '../../math/covariance.js';
 import { COST, repeatGradually, sumGradually, vectorOf, type Pausing } from '../../math/pauses.js';
+import { backtrack } from '../../math/search.js';
 import { addScaled, clamp, dot, logSumExp, max, multiply, sum } from '../../math/vector.js';
 import type { Guess, Parameter } from '../model.js';
 import { MAX_LOG_MEAN, RateSpline, SPLINE_NUS } from './rate-spline.js';
@@ -125,11 +126,18 @@ function* climb(regression: Regression, start: Float64Array, isHeld: boolean): P
       step = multiply(invert(withoutNu(information), size), gradient);
     }
     const [from, before] = [theta, height];
-    for (let share = 1; share > 1e-6 && theta === from; share /= 2) {
-      const next = from.map((own, a) => own + share * step[a]);
+    const pointAt = (share: number) => {
+      const next = from.map((value, a) => value + share * step[a]);
       next[size - 1] = clamp(next[size - 1], Math.max(lower, from[size - 1] / 3), upper);
-      const own = yield* logPosterior(regression, next);
-      [theta, height] = own > before ? [next, own] : [theta, height];
+      return next;
+    };
+    const found = yield* backtrack(
+      (share) => logPosterior(regression, pointAt(share)),
+      (reached) => reached > before,
+      1e-6,
+    );
+    if (found.isAccepted) {
+      [theta, height] = [pointAt(found.length), found.trial];
     }
     if (!(height - before > 1e-9) || steps === MAX_STEPS) {
       return { estimate: theta, covariance };

@@ -5,6 +5,7 @@
 import { checkNumber, checkOptionNames } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import { asStep, COST, finish } from '../../math/pauses.js';
+import { bisect } from '../../math/search.js';
 import { hostChains } from '../host.js';
 import type { Model, Parameter } from '../model.js';
 import { flatten, pointsIn, readPattern, squaredDistance, takeOut } from './pattern.js';
@@ -32,11 +33,8 @@ const LEAST_PEAK = 1 + 1e-6;
 export function interactionFunction([, peak, distance, descent]: Float64Array, hardCore: number) {
   const bend = peak / (distance - hardCore) ** 2;
   const excess = (past: number) => peak - 1 - bend * past ** 2;
-  let [low, high] = [0, Math.sqrt((peak - 1) / bend)];
-  for (let halvings = 0; halvings < 52; halvings++) {
-    const middle = (low + high) / 2;
-    [low, high] = descent * excess(middle) ** 1.5 > bend * middle ? [middle, high] : [low, middle];
-  }
+  const isBelow = (past: number) => descent * excess(past) ** 1.5 > bend * past;
+  const { low } = bisect([0, Math.sqrt((peak - 1) / bend)], isBelow, { halvings: 52 });
   const join = distance + low;
   const pole = join - 1 / (descent * Math.sqrt(excess(low)));
   const psi = (d: number) =>

@@ -6,6 +6,7 @@
 import { checkInteger, fieldsOf } from '../../core/checks.js';
 import { asStep, COST, inRanges, mapGradually, type Pausing } from '../../math/pauses.js';
 import { RandomStream } from '../../math/random.js';
+import { bisect } from '../../math/search.js';
 import { addScaled, clamp } from '../../math/vector.js';
 import type { Model } from '../model.js';
 import type { Point } from './pattern.js';
@@ -99,12 +100,9 @@ export function pommLogDensity(statistics: Statistics, [beta, gamma]: Float64Arr
 /** The maximum-likelihood estimate, with half a point and half a pair added so that it exists. */
 function fit(statistics: Statistics): Float64Array {
   const [count, pairs] = [statistics[0] + 0.5, statistics[1] + 0.5];
-  let [low, high] = [0, 1];
-  while (high - low > 1e-6) {
-    const gamma = (low + high) / 2;
-    const isLow = count * areaAt(statistics, gamma, 1) < pairs * areaAt(statistics, gamma);
-    [low, high] = isLow ? [gamma, high] : [low, gamma];
-  }
+  const isBelow = (gamma: number) =>
+    count * areaAt(statistics, gamma, 1) < pairs * areaAt(statistics, gamma);
+  const { high } = bisect([0, 1], isBelow, { absolute: 1e-6 });
   return Float64Array.of(count / areaAt(statistics, high), high);
 }
 

@@ -7,6 +7,7 @@
  * be solved in f32: it sets the pace, while the f64 gradient and gap set the answer.
  */
 import { COST, eachGradually, foldRanges, type Pausing } from '../../math/pauses.js';
+import { backtrack } from '../../math/search.js';
 import { addScaled, dot } from '../../math/vector.js';
 import {
   certify,
@@ -16,16 +17,16 @@ import {
   withoutInactive,
   type Certified,
 } from '../certificate.js';
-import { lossRounding, minimiseOver, SHORTEST_STEP } from '../newton.js';
+import { lossRounding, minimiseOver } from '../newton.js';
 import { ElasticNet } from '../penalties/elastic-net.js';
 import { groupsWhere } from '../penalties/penalty.js';
-import type { Point } from '../point.js';
+import type { Point, Step } from '../point.js';
 import { ProblemKernel } from '../problem-kernel.js';
 import { solveDirectly, solveIteratively, type NewtonSystem } from './newton-systems.js';
 import type { Goal, Solution, Solver, SolverContext } from './solver.js';
 
 // The paper's α, s_min and μ.
-const SUFFICIENT_DECREASE = 0.01;
+const DECREASE_SHARE = 0.01;
 const LONG_STEP = 0.5;
 const BARRIER_GROWTH = 2;
 /** The first and the last relative residual of conjugate gradients, which tightens on a stall. */
@@ -44,6 +45,13 @@ function* withFreeRefitted(point: Point): Pausing<Point> {
 function* certifyAlone(point: Point, lambda: number): Pausing<Certified> {
   const duals = yield* dualPoint(point);
   return yield* certify(point, lambda, duals, yield* point.problem.multiplyTransposed(duals));
+}
+
+/** The end of a step, and the rise of φ there. Outside the bounds the loss is not evaluated. */
+function* barrierTrial(from: Point, step: Step, length: number, penaltyRise: Pausing<number>) {
+  const rise = yield* penaltyRise;
+  const next = rise < Infinity ? yield* from.along(step, length) : from;
+  return { next, rise: next.loss - from.loss + rise };
 }
 
 export class InteriorPoint implements Solver {
@@ -170,19 +178,24 @@ export class InteriorPoint implements Solver {
     );
     const step = { weights: weightStep, margins: await job.drive(problem.multiply(weightStep)) };
     const slope = dot(byWeight, weightStep) + dot(byBound, boundStep);
-    const noise = lossRounding(point);
-    for (let length = 1; length >= SHORTEST_STEP && slope < 0; length /= 2) {
-      const rise = await job.drive(
-        this.#penaltyRise(bounds, weightStep, boundStep, length, lambda, t),
-      );
-      const next = rise < Infinity ? await job.drive(point.along(step, length)) : undefined;
-      if (next && next.loss - point.loss + rise <= SUFFICIENT_DECREASE * length * slope + noise) {
-        addScaled(bounds, length, boundStep);
-        this.#point = await job.drive(withFreeRefitted(next));
-        return length;
-      }
+    if (!(slope < 0)) {
+      return 0;
     }
-    return 0;
+    const noise = lossRounding(point);
+    const penaltyRise = (length: number) =>
+      this.#penaltyRise(bounds, weightStep, boundStep, length, lambda, t);
+    const { trial, length, isAccepted } = await job.drive(
+      backtrack(
+        (length) => barrierTrial(point, step, length, penaltyRise(length)),
+        ({ rise }, length) => rise <= DECREASE_SHARE * length * slope + noise,
+      ),
+    );
+    if (!isAccepted) {
+      return 0;
+    }
+    addScaled(bounds, length, boundStep);
+    this.#point = await job.drive(withFreeRefitted(trial.next));
+    return length;
   }
 
   /** The change of φ − loss along a step, summed as changes so that nothing cancels. */

@@ -4,10 +4,11 @@
  * replaced by its tangent at each step.
  */
 import { copyGradually, COST, foldRanges } from '../../math/pauses.js';
+import { backtrack, SUFFICIENT_DECREASE } from '../../math/search.js';
 import { difference, dot } from '../../math/vector.js';
 import { StallWatch } from '../../optimise/stall.js';
 import { dualPoint } from '../certificate.js';
-import { lossRounding, SHORTEST_STEP } from '../newton.js';
+import { lossRounding } from '../newton.js';
 import { isConvex, largestViolation, penaltyValue } from '../penalties/penalty.js';
 import type { ConvexPenalty } from '../penalties/penalty.js';
 import { Point, type Step } from '../point.js';
@@ -17,7 +18,6 @@ import { GramHessian, type Hessian } from './hessians.js';
 import { QuadraticModel } from './quadratic-model.js';
 import type { Goal, Refined, Refiner, SolverContext } from './solver.js';
 
-export const SUFFICIENT_DECREASE = 1e-4;
 const PATIENCE = 5;
 
 /**
@@ -55,15 +55,17 @@ export function* proximalNewtonStep(
 function* search(point: Point, step: Step, penalty: ConvexPenalty, lambda: number) {
   const before = penaltyValue(penalty, point.weights, lambda);
   const penaltyRise = (to: Point) => penaltyValue(penalty, to.weights, lambda) - before;
-  let next = yield* point.along(step, 1);
-  const slope = Math.min(0, dot(point.slopes, step.margins) + penaltyRise(next));
-  for (let length = 1; length >= SHORTEST_STEP; next = yield* point.along(step, (length /= 2))) {
-    const rise = next.loss - point.loss + penaltyRise(next);
-    if (rise <= SUFFICIENT_DECREASE * length * slope + lossRounding(point)) {
-      return { next, length };
-    }
-  }
-  return undefined;
+  let slope: number | undefined;
+  const { trial, length, isAccepted } = yield* backtrack(
+    (length) => point.along(step, length),
+    (next, length) => {
+      // The first trial is the full step, which the slope is taken over.
+      slope ??= Math.min(0, dot(point.slopes, step.margins) + penaltyRise(next));
+      const rise = next.loss - point.loss + penaltyRise(next);
+      return rise <= SUFFICIENT_DECREASE * length * slope + lossRounding(point);
+    },
+  );
+  return isAccepted ? { next: trial, length } : undefined;
 }
 
 /**

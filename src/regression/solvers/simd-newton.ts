@@ -7,6 +7,7 @@
 import { ResidentSet } from '../../kernels/lasso/resident-set.js';
 import { OutOfRoom } from '../../kernels/lasso/workspace.js';
 import type { Pausing } from '../../math/pauses.js';
+import { backtrack, SUFFICIENT_DECREASE } from '../../math/search.js';
 import { lowerBound } from '../certificate.js';
 import { leastSquares } from '../losses/least-squares.js';
 import { logistic } from '../losses/logistic.js';
@@ -15,7 +16,7 @@ import { ElasticNet } from '../penalties/elastic-net.js';
 import { Point } from '../point.js';
 import type { Problem } from '../problem.js';
 import { iterationsLost } from './hessian-source.js';
-import { ProximalNewton, SUFFICIENT_DECREASE, violationAllowedBy } from './proximal-newton.js';
+import { ProximalNewton, violationAllowedBy } from './proximal-newton.js';
 import type { Goal, Refined, Refiner, SolverContext } from './solver.js';
 
 const MAX_ORDER = 1500;
@@ -96,6 +97,12 @@ class SimdNewton implements Refiner {
     return this.#set.correlate();
   }
 
+  *#lossAt(length: number): Pausing<number> {
+    const loss = this.#context.workspace.calls.tryStep(length);
+    yield;
+    return loss;
+  }
+
   /** One step. Returns what its forecast duals add to the gap, or undefined if there is no step. */
   *#step(
     problem: Problem,
@@ -111,24 +118,26 @@ class SimdNewton implements Refiner {
     yield* this.#set.multiplyChange();
     const before = calls.penaltyAt(lambda, 0);
     const slope = Math.min(0, calls.lossSlope() + calls.penaltyAt(lambda, 1) - before);
-    for (let length = 1; length >= SHORTEST_STEP; length /= 2) {
-      const loss = calls.tryStep(length);
-      yield;
-      const rise = loss - progress.loss + calls.penaltyAt(lambda, length) - before;
-      if (rise <= SUFFICIENT_DECREASE * length * slope + lossRounding(progress)) {
-        calls.acceptStep(length);
-        const error = calls.forecastDuals(Math.min(WIDEST_RADIUS, problem.loss.trustRadius));
-        yield* this.#finishDuals(problem);
-        this.#lost += iterationsLost(length < 1 ? 1 : error / calls.lastGain() || 0);
-        Object.assign(progress, {
-          loss,
-          iterations: progress.iterations + 1,
-          hasDuals: length === 1,
-        });
-        return length === 1 ? error : Infinity;
-      }
+    const {
+      trial: loss,
+      length,
+      isAccepted,
+    } = yield* backtrack(
+      (length) => this.#lossAt(length),
+      (loss, length) =>
+        loss - progress.loss + calls.penaltyAt(lambda, length) - before <=
+        SUFFICIENT_DECREASE * length * slope + lossRounding(progress),
+      SHORTEST_STEP,
+    );
+    if (!isAccepted) {
+      return undefined;
     }
-    return undefined;
+    calls.acceptStep(length);
+    const error = calls.forecastDuals(Math.min(WIDEST_RADIUS, problem.loss.trustRadius));
+    yield* this.#finishDuals(problem);
+    this.#lost += iterationsLost(length < 1 ? 1 : error / calls.lastGain() || 0);
+    Object.assign(progress, { loss, iterations: progress.iterations + 1, hasDuals: length === 1 });
+    return length === 1 ? error : Infinity;
   }
 
   /** Returns whether it reached the goal. */

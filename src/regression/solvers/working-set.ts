@@ -5,6 +5,7 @@
  * the certificate of the small problem is that of the whole.
  */
 import type { Pausing } from '../../math/pauses.js';
+import { growWorkingSet } from '../../optimise/working-set.js';
 import { certify, certifyByBound, dualPoint } from '../certificate.js';
 import { groupsWhere, isZero } from '../penalties/penalty.js';
 import type { Point } from '../point.js';
@@ -21,22 +22,6 @@ const LOWEST_THRESHOLD = 0.7;
 const ROUGH_TOLERANCE = 1e-3;
 /** How often to ask a refiner for ten times more, when its result fails the certificate. */
 const MAX_TIGHTENINGS = 4;
-
-/** Thousands may be waiting, so only a few of them are ever sorted. */
-function likeliest(candidates: Candidate[], count: number): Candidate[] {
-  const best: Candidate[] = [];
-  let least = -Infinity;
-  const trim = () => best.sort((a, b) => b.entry - a.entry || 0).splice(count);
-  for (const candidate of candidates) {
-    if (candidate.entry > least && best.push(candidate) === 2 * count) {
-      least = trim()[0].entry;
-    }
-  }
-  if (best.length > count) {
-    trim();
-  }
-  return best;
-}
 
 function* slopesAt(point: Point): Pausing<Float64Array> {
   yield* point.evaluate();
@@ -116,15 +101,16 @@ export class WorkingSet implements Solver {
     const review = this.#review(threshold);
     let kept: Uint32Array = review.kept;
     waiting = waiting.concat(review.idle);
-    const isFar = threshold === LOWEST_THRESHOLD * lambda;
+    let mayBeRough = threshold === LOWEST_THRESHOLD * lambda;
     let iterations = 0;
+    let tightenings = 0;
     this.#lambda = lambda;
 
-    for (let tightenings = 0, rounds = 0; ; kept = this.#groups, rounds++) {
-      const room = GROWTH.least + Math.floor(GROWTH.share * kept.length);
-      const isRough =
-        (rounds > 0 || isFar) && waiting.length > room && goal.tolerance < ROUGH_TOLERANCE;
-      this.#regroup(kept, likeliest(waiting, room));
+    const room = () => GROWTH.least + Math.floor(GROWTH.share * kept.length);
+    const solveWith = async (entering: Candidate[], isCrowded: boolean) => {
+      const isRough = mayBeRough && isCrowded && goal.tolerance < ROUGH_TOLERANCE;
+      this.#regroup(kept, entering);
+      [kept, mayBeRough] = [this.#groups, true];
       const refined = await this.#refiner.refine(this.#point, lambda, {
         tolerance: Math.min(
           ROUGH_TOLERANCE,
@@ -135,12 +121,12 @@ export class WorkingSet implements Solver {
       });
       this.#point = refined.point;
       iterations += refined.iterations;
-      const isSpent = iterations >= goal.maxIterations;
       const duals = refined.duals ?? (await job.drive(dualPoint(refined.point)));
       waiting = await this.#violators(duals, lambda, goal);
-      if (!isSpent && (waiting.length > 0 || isRough)) {
-        continue;
-      }
+      return { waiting, isRough, isSpent: iterations >= goal.maxIterations, refined, duals };
+    };
+    for (;;) {
+      const { refined, duals, isSpent } = await growWorkingSet(waiting, room, solveWith);
       this.#regroup(this.#groups, waiting);
       const proof = waiting.length === 0 ? refined.proof : undefined;
       this.#correlations =

@@ -8,6 +8,7 @@ import {
   type Smooth,
 } from '../../../optimise/composite.js';
 import { descend } from '../../../optimise/precision.js';
+import { growWorkingSet } from '../../../optimise/working-set.js';
 import {
   coordinatesOf,
   groupsWhere,
@@ -77,15 +78,15 @@ async function fitAt(
     groupsWhere(penalty, (g) => penalty.isFree(g) || !isZero(penalty, g, from.x)),
   );
   let { maxIterations } = problem;
-  for (let fit = from, isFirst = true; ; isFirst = false) {
-    const entries = Array.from(all, (g) =>
-      tried.has(g) ? 0 : penalty.entryLambda(g, fit.gradient),
-    );
-    const waiting = all.filter((g) => entries[g] > lambda).sort((a, b) => entries[b] - entries[a]);
-    if (!isFirst && (waiting.length === 0 || maxIterations === 0)) {
-      return fit;
-    }
-    waiting.subarray(0, Math.max(LEAST_GROWTH, tried.size)).forEach((g) => tried.add(g));
+  const waitingAt = ({ gradient }: SparseFit) =>
+    Array.from(all, (group) => ({
+      group,
+      entry: tried.has(group) ? 0 : penalty.entryLambda(group, gradient),
+    })).filter(({ entry }) => entry > lambda);
+  const room = () => Math.max(LEAST_GROWTH, tried.size);
+  let fit = from;
+  await growWorkingSet(waitingAt(from), room, async (entering) => {
+    entering.forEach(({ group }) => tried.add(group));
     const groups = Uint32Array.from(tried).sort();
     const coordinates = coordinatesOf(penalty, groups);
     const regularizer = regularizerOf(penalty.select(groups), lambda);
@@ -108,7 +109,9 @@ async function fitAt(
         ? proximalResidual(regularizerOf(penalty, lambda), { x, gradient, penalty: 0, value: loss })
         : Infinity;
     fit = { x, loss, gradient, gap };
-  }
+    return { waiting: waitingAt(fit), isSpent: maxIterations === 0 };
+  });
+  return fit;
 }
 
 /** The fit at a given λ, or at that which a criterion prefers. A resample's is left rough. */

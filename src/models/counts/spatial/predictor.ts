@@ -12,8 +12,9 @@ import {
   solveUpper,
 } from '../../../math/cholesky.js';
 import { rowsOf } from '../../../math/covariance.js';
-import type { Pausing } from '../../../math/pauses.js';
+import { asStep, type Pausing } from '../../../math/pauses.js';
 import type { RandomStream } from '../../../math/random.js';
+import { backtrack } from '../../../math/search.js';
 import { addScaled, clamp, concatenated, dot, multiply } from '../../../math/vector.js';
 import { logPriorOf, type Density } from '../../prior.js';
 import type { Design } from '../table.js';
@@ -240,16 +241,14 @@ export class Predictor {
       yield* this.factor(),
       this.#gradient(this.values, response.residuals()),
     );
-    for (let share = 1; share > 1e-3; share /= 2) {
-      yield;
-      const next = this.#candidateAt(
-        this.values.map((own, a) => own + share * step[a]),
-        response,
-      );
-      if (next && next.logPrior() + next.candidate.logRatio() > 0) {
-        next.accept();
-        return;
-      }
+    const pointAt = (share: number) => this.values.map((value, a) => value + share * step[a]);
+    const { trial, isAccepted } = yield* backtrack(
+      asStep((share) => this.#candidateAt(pointAt(share), response)),
+      (next) => next !== undefined && next.logPrior() + next.candidate.logRatio() > 0,
+      1e-3,
+    );
+    if (isAccepted) {
+      trial?.accept();
     }
   }
 

@@ -10,6 +10,7 @@ import { proximalResidual, type Smooth } from '../../../../optimise/composite.js
 import { iterate } from '../../../../optimise/groups.js';
 import { overlappingGroups } from '../../../../optimise/overlap.js';
 import { descend } from '../../../../optimise/precision.js';
+import { growWorkingSet } from '../../../../optimise/working-set.js';
 import type { Stopping } from '../../../../regression/solvers/solver.js';
 import { Layout } from '../layout.js';
 import type { FactorLikelihood } from './likelihood.js';
@@ -122,14 +123,16 @@ export async function fitTerms(
   tolerance: number,
 ): Promise<TermFit> {
   const tried = problem.terms.closure(from.layout.inUse(from.x));
-  for (let fit = from, isFirst = true; ; isFirst = false) {
-    const waiting = fit.entries.filter(({ block, entry }) => entry > lambda && !tried.has(block));
-    if (!isFirst && waiting.length === 0) {
-      return fit;
-    }
-    waiting.slice(0, Math.max(LEAST_GROWTH, tried.size)).forEach(({ block }) => tried.add(block));
+  const waitingAt = ({ entries }: TermFit) =>
+    entries.filter(({ block, entry }) => entry > lambda && !tried.has(block));
+  const room = () => Math.max(LEAST_GROWTH, tried.size);
+  let fit = from;
+  await growWorkingSet(waitingAt(from), room, async (entering) => {
+    entering.forEach(({ block }) => tried.add(block));
     fit = await solveOn(problem, fit, problem.terms.closure([...tried]), { lambda, tolerance });
-  }
+    return { waiting: waitingAt(fit) };
+  });
+  return fit;
 }
 
 /** Lets one term in at a time, at the very λ where it wants to, from λmax down to `end`. */

@@ -1,7 +1,6 @@
 /** Fits a group of weights for each pair at one λ after another, on the pairs in use and those that want to enter. */
 import { Job } from '../../../../engine/job.js';
 import { COST, eachGradually, filterGradually } from '../../../../math/pauses.js';
-import { sortByGradually } from '../../../../math/sort.js';
 import { difference, maxAbs } from '../../../../math/vector.js';
 import { proximalResidual, type Smooth } from '../../../../optimise/composite.js';
 import {
@@ -11,6 +10,7 @@ import {
 } from '../../../../optimise/groups.js';
 import type { Norm } from '../../../../optimise/norms.js';
 import { descend } from '../../../../optimise/precision.js';
+import { growWorkingSet } from '../../../../optimise/working-set.js';
 import type { Stopping } from '../../../../regression/solvers/solver.js';
 import { Layout } from '../layout.js';
 import { approach } from '../../../selection/tuning.js';
@@ -40,8 +40,8 @@ export interface FieldFit {
   readonly loss: number;
   readonly objective: number;
   readonly residual: number;
-  /** Each pair's entry λ, if it is not in use. */
-  readonly entries: ReadonlyMap<Pair, number>;
+  /** The pairs that are not in use, each with its entry λ. */
+  readonly entries: readonly { readonly pair: Pair; readonly entry: number }[];
 }
 
 function groupsOf({ blocks, starts }: Layout<Pair>, price: number) {
@@ -59,19 +59,14 @@ async function review(
   const all = new Layout(head, pairs);
   const x = await job.drive(at.layout.carry(at.x, all));
   const { value: loss, gradient } = await problem.smoothOn(all, isExact)(x);
-  const entries = new Map<Pair, number>();
+  const entries: { pair: Pair; entry: number }[] = [];
   let [penalty, residual] = [0, 0];
   // Both the penalty and its proximal map take one group at a time.
   const takeIn = (pair: Pair, e: number) => {
     const [weights, slopes] = [all.weightsOf(x, e), all.weightsOf(gradient, e)];
     if (maxAbs(weights) === 0) {
-      entries.set(
-        pair,
-        norm.dual(
-          slopes.map((slope) => -slope),
-          pair.rows,
-        ),
-      );
+      const descent = slopes.map((slope) => -slope);
+      entries.push({ pair, entry: norm.dual(descent, pair.rows) });
     }
     penalty += lambda * norm.value(weights, pair.rows);
     const stepped = difference(weights, slopes);
@@ -93,22 +88,18 @@ async function fitField(
   const { head, norm, solver, job } = problem;
   let { maxIterations } = problem;
   const tried = new Set(from.layout.inUse(from.x));
-  for (let fit = from, isFirst = true; ; isFirst = false) {
-    const { entries } = fit;
-    const entryOf = (pair: Pair) => entries.get(pair) ?? -Infinity;
-    const waiting = await job.drive(
+  const waitingAt = ({ entries }: FieldFit) =>
+    job.drive(
       filterGradually(
-        problem.pairs,
+        entries,
         COST.lookup,
-        (pair) => entryOf(pair) > lambda && !tried.has(pair),
+        ({ pair, entry }) => entry > lambda && !tried.has(pair),
       ),
     );
-    if (!isFirst && (waiting.length === 0 || maxIterations === 0)) {
-      return fit;
-    }
-    (await job.drive(sortByGradually(waiting, (a, b) => entryOf(b) - entryOf(a))))
-      .slice(0, Math.max(LEAST_GROWTH, tried.size))
-      .forEach((pair) => tried.add(pair));
+  const room = () => Math.max(LEAST_GROWTH, tried.size);
+  let fit = from;
+  await growWorkingSet(await waitingAt(from), room, async (entering) => {
+    entering.forEach(({ pair }) => tried.add(pair));
     const layout = new Layout(head, [...tried]);
     const groups = groupsOf(layout, lambda);
     const regularizer = groupRegularizer(groups, norm);
@@ -121,7 +112,9 @@ async function fitField(
     });
     maxIterations -= iterations;
     fit = await review(problem, { layout, x }, lambda, !goal.isRough);
-  }
+    return { waiting: await waitingAt(fit), isSpent: maxIterations === 0 };
+  });
+  return fit;
 }
 
 /** The residual at which the weights of no pair are good enough to say where λmax is. */
@@ -135,13 +128,13 @@ export async function fitPairs(
   onShare: (share: number) => void,
 ) {
   const { head, pairs, tolerance } = problem;
-  const unknown = { loss: NaN, objective: NaN, residual: NaN, entries: new Map<Pair, number>() };
+  const unknown = { loss: NaN, objective: NaN, residual: NaN, entries: [] };
   const empty = { ...unknown, layout: new Layout<Pair>(head, []), x: new Float64Array(head) };
   const start = await fitField(problem, empty, Number.MAX_VALUE, {
     tolerance: SETTLED,
     isRough: true,
   });
-  const lambdaMax = [...start.entries.values()].reduce((a, b) => Math.max(a, b), 0);
+  const lambdaMax = start.entries.reduce((most, { entry }) => Math.max(most, entry), 0);
   const step = (from: FieldFit, lambda: number) =>
     fitField(problem, from, lambda, { tolerance: ROUGH * lambda, isRough: true });
   const priceOf = (some: readonly Pair[]) =>
@@ -149,7 +142,7 @@ export async function fitPairs(
   const bic = {
     score: ({ loss, layout, x }: FieldFit) => 2 * rows * loss + priceOf(layout.inUse(x)),
     price: priceOf(pairs) / pairs.length,
-    isComplete: ({ entries }: FieldFit) => entries.size === 0,
+    isComplete: ({ entries }: FieldFit) => entries.length === 0,
     ...{ grid: GRID, onShare },
   };
   const near = await approach({ start, lambdaMax, step }, fixed === undefined ? bic : fixed / rows);
