@@ -1,5 +1,5 @@
 /** A fitted model as plain data: all that prediction needs, and nothing of how it was found. */
-import { fieldsOf, isList } from '../core/checks.js';
+import { fieldsOf, isList, show } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import { isLabel } from '../table/cells.js';
 import type { ClassLabel } from '../table/input.js';
