@@ -1,8 +1,7 @@
 // Builds dist/: one bundle for Node, one for browsers, and the type declarations.
-import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { bundle } from './bundle.js';
+import { writeDeclarations } from './declarations.js';
 
 const LIBRARY = {
   index: 'src/index.ts',
@@ -18,11 +17,11 @@ const LIBRARY = {
 /** The licence of each package that a bundle has taken in. */
 function licencesOf(inputs) {
   const folders = new Set(
-    inputs.flatMap((own) => /^[^(]*node_modules\/(@[^/]+\/)?[^/]+/.exec(own)?.[0] ?? []),
+    inputs.flatMap((path) => /^[^(]*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
   );
   const texts = [...folders].sort().map((folder) => {
     const { name, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
-    const file = readdirSync(folder).find((own) => /^licen[cs]e/i.test(own));
+    const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
     return `${name} (${license})\n\n${file ? readFileSync(`${folder}/${file}`, 'utf8') : ''}`;
   });
   return texts.join(`\n${'-'.repeat(80)}\n\n`);
@@ -32,6 +31,4 @@ rmSync('dist', { recursive: true, force: true });
 await bundle('node', { ...LIBRARY, cli: 'src/cli/main.ts' }, 'dist/node');
 const { metafile } = await bundle('browser', LIBRARY, 'dist/browser');
 writeFileSync('dist/browser/LICENSES.txt', licencesOf(Object.keys(metafile.inputs)));
-
-const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-execFileSync(process.execPath, [tsc, '--emitDeclarationOnly'], { stdio: 'inherit' });
+writeDeclarations(Object.values(LIBRARY));

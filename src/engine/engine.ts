@@ -1,4 +1,3 @@
-/// <reference types="@webgpu/types" preserve="true" />
 /** The engine: the caller's choice of backend, and the device, opened when first needed. */
 import { platform } from '#platform';
 import { threadHost } from '#threads';
