@@ -39,7 +39,10 @@ export const JOBS = {
     const image = await readImage(await decoded(file), { fileName: file.name });
     let shown = 0;
     const result = await segment(image, {
-      ...{ classes, chains: 2, iterations: image.data.length > 2 ** 18 ? 300 : 800, seed: SEED },
+      classes,
+      chains: 2,
+      iterations: image.data.length > 2 ** 18 ? 300 : 800,
+      seed: SEED,
       onProgress: (progress) => tell({ progress }),
       async onIteration(state) {
         const { iteration, beta } = state;

@@ -68,7 +68,7 @@ export async function startLearn(panel: Panel): Promise<void> {
     });
   };
   panel.form.addEventListener('submit', () => start());
-  [goal, target].forEach((own) => own.addEventListener('change', () => start()));
+  [goal, target].forEach((control) => control.addEventListener('change', () => start()));
   await panel.takeFiles(
     new URL('../examples/data/breast-cancer.csv', import.meta.url),
     'breast-cancer.csv',

@@ -45,7 +45,7 @@ export class Panel {
       .forEach(({ href }) => URL.revokeObjectURL(href));
     this.section
       .querySelectorAll('[role=alert], .warnings, .downloads, .results')
-      .forEach((own) => own.replaceChildren());
+      .forEach((area) => area.replaceChildren());
     this.say(status);
     this.#progress.removeAttribute('value');
     this.#progress.hidden = this.#cancel.hidden = false;

@@ -46,8 +46,8 @@ function showBeta(): void {
 }
 
 function moveToCritical(): void {
-  const own = settings();
-  const value = own.shape.length === 3 ? CUBIC_CRITICAL[own.q - 2] : criticalBeta(own.q);
+  const chosen = settings();
+  const value = chosen.shape.length === 3 ? CUBIC_CRITICAL[chosen.q - 2] : criticalBeta(chosen.q);
   critical.textContent = `▲\ncritical: ${value.toFixed(3)}`;
   critical.style.left = `${(100 * value) / Number(beta.max)}%`;
   beta.valueAsNumber = value;
@@ -62,15 +62,15 @@ class Traces {
   #shown = 0;
 
   add({ sites, q: labels, sweepsDone }: Lattice, { matches, counts, run }: SweepResult): void {
-    matches[0].forEach((own, sweep) => {
-      this.#energy.push(-own / sites);
+    matches[0].forEach((count, sweep) => {
+      this.#energy.push(-count / sites);
       this.#order.push(
         ((labels * Math.max(...counts[0].subarray(sweep * labels, (sweep + 1) * labels))) / sites -
           1) /
           (labels - 1),
       );
     });
-    [this.#energy, this.#order].forEach((own) => own.splice(0, own.length - TRACE.length));
+    [this.#energy, this.#order].forEach((trace) => trace.splice(0, trace.length - TRACE.length));
     this.#work.updates += sites * matches[0].length;
     this.#work.seconds += run.seconds;
     if (performance.now() - this.#shown > TRACE.milliseconds && this.#work.seconds > 0) {
@@ -95,19 +95,19 @@ async function crossCheck(panel: Panel, engine: Engine, signal: AbortSignal): Pr
   const device = await engine.device();
   const checksums = [];
   for (const where of [{ backend: 'cpu' } as const, ...(device ? [{ device }] : [])]) {
-    const own = await createEngine(where);
+    const checker = await createEngine(where);
     try {
       checksums.push(
         (
           await simulatePotts({
             ...options,
-            engine: own,
+            engine: checker,
             onProgress: (progress) => panel.showProgress(progress),
           })
         ).checksum,
       );
     } finally {
-      own.destroy();
+      checker.destroy();
     }
   }
   const what = `${CHECK.sweeps} sweeps from seed ${CHECK.seed}`;
@@ -150,8 +150,8 @@ export async function startSimulate(panel: Panel, engine: Engine): Promise<void>
       void panel.run('Checking…', (signal) => crossCheck(panel, engine, signal));
     }
   });
-  for (const own of [q, shape]) {
-    own.addEventListener(
+  for (const control of [q, shape]) {
+    control.addEventListener(
       'change',
       () => panel.form.reportValidity() && restart() && moveToCritical(),
     );
@@ -164,7 +164,9 @@ export async function startSimulate(panel: Panel, engine: Engine): Promise<void>
   ];
   let viewer: Viewer | undefined;
   const cut = () =>
-    viewer?.setSlices(Array.from(slices.querySelectorAll('input'), (own) => own.valueAsNumber));
+    viewer?.setSlices(
+      Array.from(slices.querySelectorAll('input'), (slider) => slider.valueAsNumber),
+    );
   slices.addEventListener('input', () => void cut());
   const latency = await idleSeconds(engine);
   const frame = async () => {

@@ -12,7 +12,7 @@ export type Result =
 
 function valueHeaders({ family, classes }: Result, name: string): string[] {
   return family === 'multinomial' && classes
-    ? classes.map((own) => `${name} ${String(own)}`.trim())
+    ? classes.map((label) => `${name} ${String(label)}`.trim())
     : [name];
 }
 
@@ -20,8 +20,8 @@ function valueHeaders({ family, classes }: Result, name: string): string[] {
 export function coefficientTable(result: Result) {
   const { intercept, coefficients, refit } = result;
   const refitted = new Map(Object.entries(refit?.coefficients ?? {}));
-  const beside = (own: Coefficient, other: Coefficient | undefined) =>
-    refit ? [own, other ?? [own].flat().fill(0)].flat() : [own].flat();
+  const beside = (value: Coefficient, other: Coefficient | undefined) =>
+    refit ? [value, other ?? [value].flat().fill(0)].flat() : [value].flat();
   const isWide = result.family === 'multinomial';
   return {
     header: [
@@ -31,9 +31,9 @@ export function coefficientTable(result: Result) {
     ],
     rows: [
       { name: '(intercept)', values: beside(intercept, refit?.intercept) },
-      ...Object.entries(coefficients).map(([name, own]) => ({
+      ...Object.entries(coefficients).map(([name, value]) => ({
         name,
-        values: beside(own, refitted.get(name)),
+        values: beside(value, refitted.get(name)),
       })),
     ],
   };
@@ -60,11 +60,11 @@ function pathTable(result: RegressionPath<Coefficient> | CrossValidation<Coeffic
       ...['(intercept)', ...names].flatMap((name) => valueHeaders(result, name)),
     ],
     rows: result.path.map((fit, k) => {
-      const own = new Map(Object.entries(fit.coefficients));
+      const byName = new Map(Object.entries(fit.coefficients));
       return [
         ...figures.map((name) => fit[name]),
         ...(cv ? [cv.mean[k], cv.standardError[k]] : []),
-        ...[fit.intercept, ...names.map((name) => own.get(name) ?? zero)].flat(),
+        ...[fit.intercept, ...names.map((name) => byName.get(name) ?? zero)].flat(),
       ];
     }),
   };

@@ -7,14 +7,8 @@ import {
   startsWith,
   TIFF_SIGNATURES,
 } from './bytes/signatures.js';
-import {
-  peek,
-  readBlocks,
-  reblock,
-  type Blocks,
-  type ByteSource,
-  type Peeked,
-} from './bytes/source.js';
+import { peek, reblock, type Peeked } from './bytes/blocks.js';
+import { readBlocks, type ByteSource } from './bytes/source.js';
 import { readCsv } from './csv/read.js';
 import { looksLikeLibsvm, readLibsvm } from './formats/libsvm.js';
 import { looksLikeMatrixMarket, readMatrixMarket } from './formats/matrix-market.js';
@@ -40,34 +34,37 @@ export type Contents =
   | { readonly kind: 'array'; readonly grid: GridLike }
   | { readonly kind: 'image'; readonly raster: Raster };
 
-/** The file within any gzip wrapping. It is not empty. */
-export async function uncompressed(blocks: Blocks, report: Report) {
-  let file = await peek(blocks);
-  if (startsWith(file.head, GZIP_SIGNATURE)) {
-    // Compression and pictures are loaded on demand, since they would slow every start.
-    const { gunzip } = await import('./bytes/gzip.js');
-    file = await peek(reblock(gunzip(file.blocks, report), report.job));
+/** Has `read` read the file within any gzip wrapping, which is not empty, and then closes the source. */
+export async function withFile<T>(
+  source: ByteSource,
+  report: Report,
+  read: (file: Peeked) => Promise<T>,
+): Promise<T> {
+  const blocks = readBlocks(source, report);
+  try {
+    let file = await peek(blocks);
+    if (startsWith(file.head, GZIP_SIGNATURE)) {
+      // Compression and pictures are loaded on demand, since they would slow every start.
+      const { gunzip } = await import('./bytes/gzip.js');
+      file = await peek(reblock(gunzip(file.blocks, report), report.job));
+    }
+    if (file.head.length === 0) throw report.invalid('it is empty.');
+    return await read(file);
+  } finally {
+    await blocks.return();
   }
-  if (file.head.length === 0) throw report.invalid('it is empty.');
-  return file;
 }
 
-/**
- * Reads a whole file and closes its source, also after an error.
- *
- * @param select Chooses the columns of a delimited file. No other format calls it.
- */
-export async function readContents(
+/** @param select Chooses the columns of a delimited file. No other format calls it. */
+export function readContents(
   source: ByteSource,
   select: Selector,
   options: ReadOptions,
   report: Report,
 ): Promise<Contents> {
-  const blocks = readBlocks(source, report.job, options.signal);
-  try {
-    const file = await uncompressed(blocks, report);
+  return withFile(source, report, async (file) => {
     const binary = binaryFormat(file.head, options, report);
-    if (binary === undefined) return await readText(file, select, options, report);
+    if (binary === undefined) return readText(file, select, options, report);
     report.unit = 'row';
     if (binary === 'npy') return { kind: 'array', grid: await readNpy(file, report) };
     const read =
@@ -75,9 +72,7 @@ export async function readContents(
         ? (await import('./formats/png-read.js')).readPng
         : (await import('./formats/tiff.js')).readTiff;
     return { kind: 'image', raster: await read(file, report) };
-  } finally {
-    await blocks.return();
-  }
+  });
 }
 
 function binaryFormat(
@@ -87,6 +82,9 @@ function binaryFormat(
 ): FileFormat | undefined {
   const found = BINARY_FORMATS.find(([, signature]) => startsWith(head, signature))?.[0];
   const asked = BINARY_FORMATS.find(([name]) => name === format)?.[0];
+  if (asked && report.isText) {
+    throw report.mismatch(`${asked} is a binary format. Pass the file's bytes, not text.`);
+  }
   if (format !== undefined && asked !== found) {
     throw report.mismatch(`the format option is ${format}, but the content is ${found ?? 'not'}.`);
   }
@@ -101,7 +99,7 @@ async function readText(
 ): Promise<Contents> {
   if (options.format === undefined) refuseForeign(file.head, report);
   const text = await openText(file, options, report);
-  const format = options.format ?? textFormat(text.sample, options);
+  const format = options.format ?? textFormat(text.sample, options, report);
   if (format === 'csv') {
     return { kind: 'table', table: await readCsv(text, select, options, report) };
   }
@@ -111,8 +109,11 @@ async function readText(
   return 'matrix' in matrix ? { kind: 'sparse', sparse: matrix } : { kind: 'array', grid: matrix };
 }
 
-function textFormat(sample: readonly string[], options: ReadOptions): FileFormat {
-  const { fileName = '', delimiter } = options;
+function textFormat(
+  sample: readonly string[],
+  { delimiter }: ReadOptions,
+  { fileName = '' }: Report,
+): FileFormat {
   if (looksLikeMatrixMarket(sample) || /\.mtx(\.gz)?$/i.test(fileName)) return 'matrix-market';
   const isNamedLibsvm = /\.(libsvm|svm|svmlight)(\.gz)?$/i.test(fileName);
   return isNamedLibsvm || (delimiter === undefined && looksLikeLibsvm(sample)) ? 'libsvm' : 'csv';

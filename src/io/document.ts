@@ -2,12 +2,13 @@
 import { checkOptionNames, fieldsOf, show, type Fields } from '../core/checks.js';
 import { InputError, messageOf } from '../core/errors.js';
 import type { Pausing } from '../math/pauses.js';
-import { BLOCK_BYTES, readBlocks, type ByteSource } from './bytes/source.js';
-import { uncompressed } from './contents.js';
+import { BLOCK_BYTES, type Peeked } from './bytes/blocks.js';
+import type { ByteSource } from './bytes/source.js';
+import { withFile } from './contents.js';
 import { Report } from './report.js';
 import { createDecoder } from './text/encoding.js';
 
-export interface DocumentKind {
+interface DocumentKind {
   readonly format: string;
   /** The newest, which is the one that is written. */
   readonly version: number;
@@ -16,7 +17,7 @@ export interface DocumentKind {
 }
 
 export interface DocumentOptions {
-  /** The name to use in messages. */
+  /** The name to use in messages. Default: the URL of a `Response`. */
   readonly fileName?: string;
   readonly signal?: AbortSignal;
 }
@@ -28,35 +29,19 @@ export function encodeDocument({ format, version }: DocumentKind, fields: object
   return `${JSON.stringify({ format, version, ...fields }, null, 1)}\n`;
 }
 
-async function readText(
-  source: ByteSource,
-  { noun }: DocumentKind,
-  report: Report,
-  signal?: AbortSignal,
-) {
-  const blocks = readBlocks(source, report.job, signal);
-  try {
-    const file = await uncompressed(blocks, report);
-    let text = '';
-    const decode = createDecoder(
-      file.head,
-      undefined,
-      report,
-      (more) => (text + more).split('\n').length,
-    );
-    for await (const block of file.blocks) {
-      text += decode(block);
-      if (text.length <= BLOCK_BYTES && !/^\s*(\{|$)/.test(text)) {
-        throw report.invalid(`it is not a saved ${noun}, which is JSON.`);
-      }
-      if (text.length > MAX_CHARACTERS) {
-        throw report.tooLarge(`a saved ${noun} may have ${MAX_CHARACTERS} characters.`);
-      }
+async function readText({ head, blocks }: Peeked, { noun }: DocumentKind, report: Report) {
+  let text = '';
+  const decode = createDecoder(head, undefined, report, (more) => (text + more).split('\n').length);
+  for await (const block of blocks) {
+    text += decode(block);
+    if (text.length <= BLOCK_BYTES && !/^\s*(\{|$)/.test(text)) {
+      throw report.invalid(`it is not a saved ${noun}, which is JSON.`);
     }
-    return text + decode(new Uint8Array());
-  } finally {
-    await blocks.return();
+    if (text.length > MAX_CHARACTERS) {
+      throw report.tooLarge(`a saved ${noun} may have ${MAX_CHARACTERS} characters.`);
+    }
   }
+  return text + decode(new Uint8Array());
 }
 
 /** Opens the envelope, and has `read` check what is in it. Its errors are given the file's name. */
@@ -68,7 +53,7 @@ export async function readDocument<T>(
 ): Promise<T> {
   checkOptionNames(`Reading a ${kind.noun}`, options, ['fileName', 'signal']);
   const report = new Report(options.fileName, options.signal);
-  const text = await readText(source, kind, report, options.signal);
+  const text = await withFile(source, report, (file) => readText(file, kind, report));
   // Parsing cannot pause, so it starts on a fresh turn.
   await report.job.breathe();
   let parsed: unknown;

@@ -12,7 +12,7 @@ export type GraphFormat = 'json' | 'edges' | 'adjacency' | 'graphml' | 'dot';
 
 export type SavedGraph = GraphModel & { readonly directed?: boolean; readonly method?: string };
 
-export const GRAPH_FILE = { format: 'isinglass-graph', version: 1, noun: 'graph' };
+const GRAPH_FILE = { format: 'isinglass-graph', version: 1, noun: 'graph' };
 
 const FIGURES = ['weight', 'stability', 'lower', 'upper'] as const;
 
@@ -72,9 +72,9 @@ function encodeAdjacency({ nodes, edges, directed }: SavedGraph): string {
 /** Nodes go by number, since an id may not hold any text. */
 function encodeGraphml(graph: SavedGraph): string {
   const ids = new Map(graph.nodes.map((node, i) => [node, `n${i}`]));
-  const attributes = attributesOf(graph).map((own, k) => ({
-    ...own,
-    id: own.name.includes(' ') ? `d${k}` : own.name,
+  const attributes = attributesOf(graph).map((attribute, k) => ({
+    ...attribute,
+    id: attribute.name.includes(' ') ? `d${k}` : attribute.name,
   }));
   const data = (e: number) =>
     attributes

@@ -1,6 +1,6 @@
 /**
- * Bytes to data and back, in Node and in browsers. There is no file system here: pass a stream, a
- * `Blob` or bytes. docs/files.md describes the formats, the policies and the limits.
+ * Bytes to data and back, in Node and in browsers. There is no file system here: pass a file's
+ * contents. docs/files.md describes the formats, the policies and the limits.
  */
 export type { ByteSource } from './bytes/source.js';
 export { encodeCoefficients } from './coefficients.js';

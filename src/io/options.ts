@@ -14,14 +14,17 @@ export type FileFormat = (typeof FORMATS)[number];
 
 /** How to read a file. Whatever is left out is found from the content. */
 export interface ReadOptions {
-  /** Names the file in messages. Its extension counts only where the content leaves a doubt. */
+  /**
+   * Names the file in messages. Its extension counts only where the content leaves a doubt.
+   * Default: the URL of a `Response`.
+   */
   readonly fileName?: string;
   readonly format?: FileFormat;
   /** One character, or `tab`. A space, or `space`, stands for any run of spaces and tabs. */
   readonly delimiter?: string;
   /** The decimal mark. Setting it also allows thousands separators, as in `1,234.5`. */
   readonly decimal?: '.' | ',';
-  /** Any label that `TextDecoder` knows, such as `windows-1250` or `shift_jis`. */
+  /** Any label that `TextDecoder` knows, such as `windows-1250` or `shift_jis`. A string needs none. */
   readonly encoding?: string;
   /** Whether a table starts with a line of column names. */
   readonly header?: boolean;
@@ -51,9 +54,9 @@ const DELIMITER_NAMES = new Map([
   ['space', ' '],
 ]);
 
-/** Checks the shared options of `owner`, which also has the options named in `own`. */
-export function checkReadOptions(owner: string, options: ReadOptions, own: string[] = []): void {
-  checkOptionNames(owner, options, [...own, ...READ_OPTIONS]);
+/** Checks the shared options of `owner`, which also has the options named in `others`. */
+export function checkReadOptions(owner: string, options: ReadOptions, others: string[] = []): void {
+  checkOptionNames(owner, options, [...others, ...READ_OPTIONS]);
   const { fileName, format, delimiter, decimal, encoding, header, skip } = options;
   if (fileName !== undefined) checkText('fileName', fileName);
   if (format !== undefined) checkChoice('format', format, FORMATS);

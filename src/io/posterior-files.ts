@@ -19,7 +19,7 @@ export function* encodeDraws({ draws }: Pick<Posterior, 'draws'>): Generator<str
         chain + 1,
         i + 1,
         chain * length + i + 1,
-        ...columns.map((own) => own[chain][i]),
+        ...columns.map((column) => column[chain][i]),
       ]);
       if (i % LINES_PER_CHUNK === 0) {
         yield text;
@@ -41,7 +41,7 @@ export function encodeLatent({ latent = {} }: Pick<Posterior, 'latent'>): string
 /** JSON text for `readPrecomputed`. */
 export function encodePrecomputed(table: PrecomputedTable): string {
   const { model, points, summaries } = finish(checkTable(table));
-  const plain = (lists: readonly Float64Array[]) => lists.map((own) => Array.from(own));
+  const plain = (lists: readonly Float64Array[]) => lists.map((list) => Array.from(list));
   return encodeDocument(TABLE_FILE, { model, points: plain(points), summaries: plain(summaries) });
 }
 

@@ -12,7 +12,7 @@ import {
   type Pausing,
 } from '../math/pauses.js';
 import { sortGradually } from '../math/sort.js';
-import type { ByteSource } from './bytes/source.js';
+import { heedFailure, type ByteSource } from './bytes/source.js';
 import { ColumnNames } from './names.js';
 import { checkReadOptions, type ReadOptions } from './options.js';
 import { namesOf, readTies, type EdgeList } from './read-edges.js';
@@ -58,8 +58,8 @@ async function readNodes(source: ByteSource, options: ReadOptions, report: Repor
     const places = idPlaces(names).filter((place) => ID_NAMES.includes(names[place].toLowerCase()));
     return names.map((_, place) => (places.includes(place) ? 'text' : 'any'));
   };
-  const own = { ...options, header: true, skip: undefined, format: undefined };
-  return readColumns(source, select, own, report);
+  const layout = { ...options, header: true, skip: undefined, format: undefined };
+  return readColumns(source, select, layout, report);
 }
 
 /** The column that has most of the names which the ties use. Each must stand in it once. */
@@ -80,7 +80,9 @@ function* idsIn(table: TableData, used: readonly string[], report: Report): Paus
       return { column, found };
     },
   );
-  const { column } = candidates.reduce((best, own) => (own.found > best.found ? own : best));
+  const { column } = candidates.reduce((best, candidate) =>
+    candidate.found > best.found ? candidate : best,
+  );
   const ids = yield* namesOf(column, table, report);
   const row = yield* findRepeat(ids);
   if (row >= 0) {
@@ -122,19 +124,17 @@ export async function readNetwork(
   options: NetworkOptions = {},
 ): Promise<NetworkData> {
   checkReadOptions('readNetwork', options, ['nodes', 'nodesFileName']);
-  const { nodes: nodesSource, nodesFileName = 'The table of nodes', ...shared } = options;
-  const [report, nodesReport] = [
-    new Report(options.fileName, options.signal),
-    new Report(nodesFileName, options.signal),
-  ];
-  const list = await readTies(source, shared, report);
+  heedFailure(options.nodes);
+  const report = new Report(options.fileName, options.signal);
+  const nodesReport = new Report(options.nodesFileName, options.signal, 'The table of nodes');
+  const list = await readTies(source, options, report);
   const { job } = report;
   const edges = await job.drive(tiesOf(list, report));
-  if (nodesSource === undefined) {
+  if (options.nodes === undefined) {
     await job.drive(warnOfGaps(list.nodes, report));
     return { nodes: list.nodes, edges, attributes: {}, warnings: report.warnings };
   }
-  const table = await readNodes(nodesSource, { ...shared, fileName: nodesFileName }, nodesReport);
+  const table = await readNodes(options.nodes, options, nodesReport);
   const { lines, columns } = table;
   if (list.isUnnamed && lines.length !== list.nodes.length) {
     const message = `expected a row for each of the matrix's ${list.nodes.length} nodes; got ${lines.length}.`;
@@ -150,7 +150,7 @@ export async function readNetwork(
   ).at(0);
   if (stray !== undefined) {
     const line = list.edges.find(({ from, to }) => from === stray || to === stray)?.line;
-    throw report.invalid(`the node ${show(stray)} is not in ${nodesFileName}.`, { line });
+    throw report.invalid(`the node ${show(stray)} is not in ${nodesReport.name}.`, { line });
   }
   const cells = await job.drive(mapPausing(columns, (column) => cellsOf(column, table)));
   return {

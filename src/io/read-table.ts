@@ -54,8 +54,12 @@ export async function readInRoles(
   return { ...(await readColumns(source, select, options, report)), warnings: report.warnings };
 }
 
-export function checkTableOptions(owner: string, options: TableOptions, own: string[] = []): void {
-  checkReadOptions(owner, options, [...own, 'drop', 'categorical']);
+export function checkTableOptions(
+  owner: string,
+  options: TableOptions,
+  others: string[] = [],
+): void {
+  checkReadOptions(owner, options, [...others, 'drop', 'categorical']);
   checkTextList('drop', options.drop);
   checkTextList('categorical', options.categorical);
 }

@@ -19,7 +19,7 @@ export interface SavedRegression extends RegressionModel<Coefficient>, Regressio
   readonly lambda?: number;
 }
 
-export const MODEL_FILE = { format: 'isinglass-regression', version: 1, noun: 'regression model' };
+const MODEL_FILE = { format: 'isinglass-regression', version: 1, noun: 'regression model' };
 
 function checkSaved(fields: Fields): SavedRegression {
   const { lambda, design, offsetColumns } = fields;

@@ -1,7 +1,6 @@
 /** Words the errors and collects the warnings of one read, so that all say where in the same way. */
 import { show } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
-
 import { Job } from '../engine/job.js';
 
 /** A place in a file. Numbers count from 1. */
@@ -19,11 +18,23 @@ export class Report {
   readonly job: Job;
   /** What a place's `line` is called. Binary files have rows instead. */
   unit: 'line' | 'row' = 'line';
-  private readonly fileName: string;
+  /** Whether the source was a string, so that it has no encoding to find. */
+  isText = false;
+  /** The caller's name for the file, or else the one that its source knows. */
+  fileName: string | undefined;
+  readonly signal: AbortSignal | undefined;
+  private readonly unnamed: string;
 
-  constructor(fileName = 'The input', signal?: AbortSignal) {
+  constructor(fileName?: string, signal?: AbortSignal, unnamed = 'The input') {
     this.fileName = fileName;
+    this.signal = signal;
+    this.unnamed = unnamed;
     this.job = new Job({ signal });
+  }
+
+  /** What messages call the file. */
+  get name(): string {
+    return this.fileName ?? this.unnamed;
   }
 
   warn(message: string): void {
@@ -46,7 +57,7 @@ export class Report {
   }
 
   private locate(message: string, { line, column }: Place): string {
-    const parts = [this.fileName];
+    const parts = [this.name];
     if (line !== undefined) parts.push(`${this.unit} ${line}`);
     if (column !== undefined) parts.push(`column ${show(column)}`);
     return `${parts.join(', ')}: ${message}`;

@@ -7,10 +7,10 @@ import { encodeCsv } from './csv/write.js';
 export function encodeScan({ points }: Pick<Scan, 'points'>): string {
   return encodeCsv(
     ['size', 'beta', ...OBSERVABLE_NAMES.flatMap((name) => [name, `${name}StandardError`])],
-    points.map((own) => [
-      own.size,
-      own.beta,
-      ...OBSERVABLE_NAMES.flatMap((name) => [own[name].value, own[name].standardError]),
+    points.map((point) => [
+      point.size,
+      point.beta,
+      ...OBSERVABLE_NAMES.flatMap((name) => [point[name].value, point[name].standardError]),
     ]),
   );
 }

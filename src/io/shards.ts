@@ -9,6 +9,8 @@ import type { Posterior } from '../inference/posterior.js';
 import type { Precomputation } from '../inference/precompute.js';
 import type { Scan } from '../lattice/scan.js';
 import type { Simulation } from '../lattice/simulate.js';
+import { readBytes, type ByteSource } from './bytes/source.js';
+import { Report } from './report.js';
 
 /** What the job would have given in one run. */
 export type Merged =
@@ -19,7 +21,7 @@ export type Merged =
   | { readonly job: 'graph'; readonly result: GraphResult };
 
 export interface MergeOptions {
-  /** The names to use in messages. Default: "part 1", "part 2", … */
+  /** The names to use in messages. Default: the URL of a `Response`, or "part 1", "part 2", … */
   readonly fileNames?: readonly string[];
 }
 
@@ -44,11 +46,13 @@ function sortOut(parts: readonly Named[]) {
   const byJob = new Map<string, Named[]>();
   for (const part of parts) {
     const key = keyOf(part);
-    const own = byJob.get(key) ?? [];
-    byJob.set(key, own);
-    own.push(part);
+    const group = byJob.get(key) ?? [];
+    byJob.set(key, group);
+    group.push(part);
   }
-  const ours = [...byJob.values()].reduce((most, own) => (own.length > most.length ? own : most));
+  const ours = [...byJob.values()].reduce((most, group) =>
+    group.length > most.length ? group : most,
+  );
   const [{ settings, count, name }] = ours;
   const belonging = new Set(ours);
   const names = Array.from({ length: count }, (): string[] => []);
@@ -61,8 +65,10 @@ function sortOut(parts: readonly Named[]) {
         (part) =>
           `${part.name} is from another job than ${name}: ${compareSettings(part.settings, settings) ?? `it is one of ${part.count} shards, not ${count}`}`,
       ),
-    ...names.flatMap((own, k) =>
-      own.length > 1 ? [`shard ${k + 1} is there more than once, as ${own.join(' and ')}`] : [],
+    ...names.flatMap((copies, k) =>
+      copies.length > 1
+        ? [`shard ${k + 1} is there more than once, as ${copies.join(' and ')}`]
+        : [],
     ),
     ...(missing.length > 0
       ? [
@@ -101,29 +107,35 @@ function joined<Result>(merger: Merger<Result>, parts: readonly Part[]) {
   return { ...result, warnings: log.warnings, run };
 }
 
+/** The shard in `source`, or what is wrong with its file. */
+async function readPart(source: ByteSource, report: Report): Promise<Named | string> {
+  const bytes = await readBytes(source, report);
+  if (report.isText) throw report.mismatch('a shard is binary. Pass its bytes, not text.');
+  try {
+    const part = decodeContainer(SHARD_FILE, bytes, (reason) => new Error(reason));
+    if (!isPart(part)) throw new Error('it is not a shard');
+    return { ...part, name: report.name };
+  } catch (error) {
+    return `${report.name} cannot be read: ${messageOf(error)}`;
+  }
+}
+
 /** `parts` are the `part` of each shard's result, in any order. Whatever is missing, doubled, foreign or damaged is named. */
 export async function mergeShards(
-  parts: readonly Uint8Array[],
+  parts: readonly ByteSource[],
   options: MergeOptions = {},
 ): Promise<Merged> {
   checkOptionNames('mergeShards', options, ['fileNames']);
-  if (!isList(parts) || parts.length === 0 || !parts.every((own) => own instanceof Uint8Array)) {
+  if (!isList(parts) || ArrayBuffer.isView(parts) || parts.length === 0) {
     throw invalidOption('parts', 'a list of the bytes of each shard', parts);
   }
-  const damaged: string[] = [];
-  const read = parts.flatMap((bytes, k): Named[] => {
-    const name = options.fileNames?.[k] ?? `part ${k + 1}`;
-    try {
-      const part = decodeContainer(SHARD_FILE, bytes, (reason) => new Error(reason));
-      if (!isPart(part)) {
-        throw new Error('it is not a shard');
-      }
-      return [{ ...part, name }];
-    } catch (error) {
-      damaged.push(`${name} cannot be read: ${messageOf(error)}`);
-      return [];
-    }
-  });
+  const outcomes = await Promise.all(
+    parts.map((source, k) =>
+      readPart(source, new Report(options.fileNames?.[k], undefined, `part ${k + 1}`)),
+    ),
+  );
+  const damaged = outcomes.filter((outcome) => typeof outcome === 'string');
+  const read = outcomes.filter((outcome) => typeof outcome !== 'string');
   const { ours, faults } = read.length > 0 ? sortOut(read) : { ours: [], faults: [] };
   if (damaged.length + faults.length > 0) {
     throw new InputError('invalid-file', `Cannot merge: ${[...damaged, ...faults].join('; ')}.`);

@@ -32,7 +32,9 @@ export function axesAmong(names: readonly string[]): number[] | undefined {
   const found = CONVENTIONS.map((axes) =>
     axes.map((axis) => names.findIndex((name) => axis.test(name))),
   );
-  const axes = found.find((own) => !own.slice(1).includes(-1))?.filter((position) => position >= 0);
+  const axes = found
+    .find((positions) => !positions.slice(1).includes(-1))
+    ?.filter((position) => position >= 0);
   // Three columns named x, y and z are a surface.
   return axes?.length === 3 && names.length === 3 ? axes.slice(1) : axes;
 }
@@ -48,7 +50,7 @@ function* indicesOf(column: Column, lines: Uint32Array, report: Report) {
   const sorted = yield* sortGradually(Float64Array.from(distinct.all));
   const step = sorted
     .slice(1)
-    .reduce((least, own, k) => Math.min(least, own - sorted[k]), Infinity);
+    .reduce((least, value, k) => Math.min(least, value - sorted[k]), Infinity);
   const indices = yield* vectorOf(values.length, (row) => {
     const index = (values[row] - sorted[0]) / step;
     if (!(Math.abs(index - Math.round(index)) < 0.01)) {
@@ -68,11 +70,11 @@ function* valuesOf(column: Column, lines: Uint32Array, report: Report): Pausing<
     column.kind === 'numeric' ||
     holdsNumbers(column) ||
     column.levels.length > MAX_WORDS ||
-    column.levels.some((own) => /^[-+.\d]/.test(own))
+    column.levels.some((level) => /^[-+.\d]/.test(level))
   ) {
     return (yield* toNumeric(column, lines, report)).values;
   }
-  const words = [...new Set(column.levels.map((own) => own.toLowerCase()))].sort();
+  const words = [...new Set(column.levels.map((level) => level.toLowerCase()))].sort();
   report.warn(
     `The values ${listOf(words)} of ${show(column.name)} were numbered from 0 in this order.`,
   );

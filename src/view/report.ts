@@ -93,7 +93,7 @@ export function renderReport({
     ...lead.map(renderBlock),
     ...(warnings.length > 0
       ? [
-          `<ul class="warnings" aria-label="Warnings">${warnings.map((own) => tag('li', own)).join('')}</ul>`,
+          `<ul class="warnings" aria-label="Warnings">${warnings.map((warning) => tag('li', warning)).join('')}</ul>`,
         ]
       : []),
     ...section('Plots', figures.length > 0 ? [renderFigures(figures)] : []),

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
-import { BLOCK_BYTES } from '../../src/io/bytes/source.js';
+import { BLOCK_BYTES } from '../../src/io/bytes/blocks.js';
 import { readTable } from '../../src/io/index.js';
 import { bytes, cellsOf, chunked, expectRefusal } from './support.js';
 
@@ -23,7 +23,7 @@ describe('sources', () => {
   });
 
   it('must give bytes', async () => {
-    await expectRefusal(readTable('data.csv'), /must be a Uint8Array/, 'invalid-option');
+    await expectRefusal(readTable({}), /must be text, bytes/, 'invalid-option');
     await expectRefusal(readTable(Readable.from([TEXT])), /Each chunk/, 'invalid-option');
   });
 

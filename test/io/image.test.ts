@@ -15,7 +15,7 @@ const LUMAS = LEVELS.map((v) => 0.299 * v + 0.587 * (255 - v) + 0.114 * (v >> 1)
 
 const expectClose = (data, expected) =>
   expect([...data]).toEqual(
-    expected.map((own) => (Number.isNaN(own) ? NaN : expect.closeTo(own, 5))),
+    expected.map((value) => (Number.isNaN(value) ? NaN : expect.closeTo(value, 5))),
   );
 
 describe('images', () => {
@@ -33,7 +33,7 @@ describe('images', () => {
       expect({ shape, warnings }).toEqual({ shape: [18, 20], warnings: [] });
       expectClose(
         data,
-        LEVELS.map((own) => own * scale),
+        LEVELS.map((level) => level * scale),
       );
     }
   });
@@ -56,7 +56,7 @@ describe('images', () => {
       const { data, warnings } = await readImage(file(name));
       expectClose(
         data,
-        LUMAS.map((own, at) => (LEVELS[at] === 0 ? NaN : own)),
+        LUMAS.map((luma, at) => (LEVELS[at] === 0 ? NaN : luma)),
       );
       expect(warnings[1]).toMatch(/read as missing/);
     },

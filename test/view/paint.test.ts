@@ -84,7 +84,7 @@ describe('a picture of a lattice', () => {
     expect(new Set(actual).size).toBeGreaterThan(5);
     // A ray on the border of two sites may round either way.
     expect(
-      new Uint8Array(actual.buffer).filter((own, at) => Math.abs(own - expected[at]) > 1).length,
+      new Uint8Array(actual.buffer).filter((byte, at) => Math.abs(byte - expected[at]) > 1).length,
     ).toBeLessThan(20);
   });
 });

@@ -26,7 +26,7 @@ function reportOf(args, folder = scratchFolder()) {
   );
   expect(document.querySelectorAll('[onerror]').length).toBe(0);
   const texts = (selector) =>
-    [...document.querySelectorAll(selector)].map((own) => own.textContent);
+    [...document.querySelectorAll(selector)].map((element) => element.textContent);
   return { json, texts };
 }
 

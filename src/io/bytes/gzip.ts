@@ -7,7 +7,7 @@ import { Gunzip } from 'fflate';
 import type { Report } from '../report.js';
 import { updateCrc } from '../../math/crc32.js';
 import { Pieces } from './pieces.js';
-import { concatenate, viewOf, type Blocks } from './source.js';
+import { concatenate, viewOf, type Blocks } from './blocks.js';
 
 const TRAILER_BYTES = 8;
 

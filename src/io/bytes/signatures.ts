@@ -51,6 +51,9 @@ const FOREIGN: readonly (readonly [signature: RegExp, kind: string, remedy: stri
   [/^version https:\/\/git-lfs/, 'a Git LFS pointer', 'Fetch the data with git lfs pull.'],
   [/^@relation\s/im, 'an ARFF file', AS_CSV],
 ];
+
+/** The start of a PNG, .npy, gzip or TIFF file that has been through a decoder of text. */
+const DECODED = /^([^\0-~](PNG\r?\n|NUMPY)|\x1f[^\0-~]\x08|II[*+]\0|MM\0[*+])/;
 /* eslint-enable no-control-regex */
 
 /** Bytes as text, one character each. */
@@ -73,5 +76,11 @@ export function refuseForeign(head: Uint8Array, report: Report): void {
     if (signature.test(start)) {
       throw report.invalid(`this is ${kind}, which isinglass does not read. ${remedy}`);
     }
+  }
+}
+
+export function refuseDecodedBinary(text: string, report: Report): void {
+  if (DECODED.test(text)) {
+    throw report.invalid('this is a binary file that was decoded as text. Pass its bytes.');
   }
 }

@@ -1,21 +1,23 @@
-/**
- * Turns any source of bytes into blocks of one fixed size. Every later stage sees only these, so
- * no result can depend on how the source happened to be chunked.
- */
-import { invalidOption } from '../../core/checks.js';
+/** The forms in which a file may be given, and the chunks of bytes that each comes to. */
+import { invalidOption, show } from '../../core/checks.js';
 import { CancelledError } from '../../core/errors.js';
+import type { Report } from '../report.js';
+import { BLOCK_BYTES, gather, reblock, type Blocks } from './blocks.js';
+import { refuseDecodedBinary } from './signatures.js';
 
-import type { Job } from '../../engine/job.js';
-import { copyInto, finish, type Pausing } from '../../math/pauses.js';
+type ByteStream = Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
+type FileContents = string | ArrayBufferLike | ArrayBufferView | ByteStream | Response;
 
-/** The bytes of a file: in memory, a `File` or `Blob`, a `fetch` body, or a Node stream. */
-export type ByteSource = Uint8Array | Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
+/**
+ * The contents of a file: text, bytes in memory, a `File` or `Blob`, a web or Node stream, or a
+ * `Response`. It may be a promise of any of these, such as `fetch` gives.
+ */
+export type ByteSource = FileContents | PromiseLike<FileContents>;
 
-export type Blocks = AsyncGenerator<Uint8Array, void>;
+const SOURCES = 'text, bytes, a Blob, a Response, or a stream of Uint8Array chunks';
 
-export const BLOCK_BYTES = 2 ** 16;
-
-const SOURCES = 'a Uint8Array, a Blob, or a stream of Uint8Array chunks';
+/** A URL, or a name with a folder before it or an extension after it, or a single word. */
+const PATH = /^(\w+:\/\/|data:|(\.{0,2}|~|[a-z]:)[\\/]|[^\s,;|]+$)|\.[a-z]\w{0,8}$/i;
 
 /** The part of an iterator or a stream reader that is needed here. */
 interface Puller {
@@ -24,83 +26,91 @@ interface Puller {
 }
 
 /** The blocks of `source`. Ending the generator early closes the source. */
-export async function* readBlocks(source: ByteSource, job: Job, signal?: AbortSignal): Blocks {
-  const chunks = source instanceof Uint8Array ? [source] : pull(pullerOf(source), signal);
-  yield* reblock(chunks, job);
+export async function* readBlocks(source: ByteSource, report: Report): Blocks {
+  heedFailure(source);
+  const contents = isPromise(source)
+    ? await unlessAborted(async () => source, report.signal)
+    : source;
+  yield* reblock(chunksOf(contents, report), report.job);
 }
 
-/** Copies chunks into blocks, all but the last full. A source may thus reuse its buffer. */
-export async function* reblock(
-  chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
-  job: Job,
-): Blocks {
-  let block = new Uint8Array(BLOCK_BYTES);
-  let filled = 0;
+/** All the bytes of `source`, which are not copied if they are a `Uint8Array` already. */
+export async function readBytes(source: ByteSource, report: Report): Promise<Uint8Array> {
+  return source instanceof Uint8Array ? source : gather(readBlocks(source, report), report.job);
+}
 
-  for await (const chunk of chunks) {
-    for (let offset = 0; offset < chunk.length;) {
-      job.throwIfStopped();
-      const part = chunk.subarray(offset, offset + BLOCK_BYTES - filled);
-      block.set(part, filled);
-      offset += part.length;
-      filled += part.length;
-      if (filled < BLOCK_BYTES) continue;
-      yield block;
-      block = new Uint8Array(BLOCK_BYTES);
-      filled = 0;
-      await job.checkpoint();
-    }
+function isPromise(source: unknown): source is PromiseLike<FileContents> {
+  return typeof source === 'object' && source !== null && 'then' in source;
+}
+
+/** Keeps Node from ending over a promise that fails before it is awaited, or after a cancelled read. */
+export function heedFailure(source: ByteSource | undefined): void {
+  if (isPromise(source)) source.then(undefined, () => undefined);
+}
+
+// Kinds are told by their members, since naming Blob or Response makes Node load them, and a page
+// may have no SharedArrayBuffer.
+function chunksOf(source: FileContents, report: Report): Blocks | Iterable<Uint8Array> {
+  if (typeof source === 'string') return encodeText(source, report);
+  if (Object(source) !== source) throw invalidOption('The source', SOURCES, source);
+  if ('byteLength' in source) {
+    // A buffer that has been transferred has no length, and can have no view.
+    if (source.byteLength === 0) return [];
+    return ArrayBuffer.isView(source)
+      ? [new Uint8Array(source.buffer, source.byteOffset, source.byteLength)]
+      : [new Uint8Array(source)];
   }
-  if (filled > 0) yield block.subarray(0, filled);
+  const stream = 'ok' in source ? bodyOf(source, report) : source;
+  return stream ? pull(pullerOf(stream), report.signal) : [];
 }
 
-/** A file's first block, to recognise it by, and all its blocks, the first included. */
-export interface Peeked {
-  readonly head: Uint8Array;
-  readonly blocks: Blocks;
-}
-
-export async function peek(blocks: Blocks): Promise<Peeked> {
-  const head = (await blocks.next()).value ?? new Uint8Array();
-  async function* all(): Blocks {
-    yield head;
-    yield* blocks;
+function* encodeText(text: string, report: Report): Generator<Uint8Array, void> {
+  report.isText = true;
+  let start = text.startsWith('\ufeff') ? 1 : 0;
+  refuseDecodedBinary(text, report);
+  if (text[start] !== '{' && !/[\r\n]/.test(text) && PATH.test(text)) {
+    throw report.mismatch(
+      `${show(text)} looks like a path or a URL. Pass the contents, as from fs.createReadStream ` +
+        'or fetch. If this one line is the contents, end it with a line break.',
+    );
   }
-  return { head, blocks: all() };
-}
-
-export function joinBytes(parts: readonly Uint8Array[]): Pausing<Uint8Array<ArrayBuffer>> {
-  return copyInto(new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0)), parts);
-}
-
-export function concatenate(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
-  return finish(joinBytes(parts));
-}
-
-/** All the blocks in one array. */
-export async function gather(blocks: Blocks, job: Job): Promise<Uint8Array<ArrayBuffer>> {
-  const parts: Uint8Array[] = [];
-  for await (const block of blocks) parts.push(block);
-  return job.drive(joinBytes(parts));
-}
-
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-}
-
-// Kinds are told by their methods, since naming Blob or ReadableStream makes Node load them.
-function pullerOf(source: Exclude<ByteSource, Uint8Array>): Puller {
-  if (Object(source) === source) {
-    if ('getReader' in source) {
-      const reader = source.getReader();
-      return { next: () => reader.read(), close: () => reader.cancel() };
-    }
-    if (Symbol.asyncIterator in source) {
-      const iterator = source[Symbol.asyncIterator]();
-      return { next: () => iterator.next(), close: () => iterator.return?.() };
-    }
-    if ('stream' in source) return pullerOf(source.stream());
+  const encoder = new TextEncoder();
+  const buffer = new Uint8Array(BLOCK_BYTES);
+  while (start < text.length) {
+    // The buffer is full before the slice's last unit, which may be half of a character.
+    const { read, written } = encoder.encodeInto(
+      text.slice(start, start + BLOCK_BYTES + 1),
+      buffer,
+    );
+    start += read;
+    yield buffer.subarray(0, written);
   }
+}
+
+function bodyOf({ url, ok, status, statusText, body, bodyUsed }: Response, report: Report) {
+  // A query may hold a token, which does not belong in messages, and hides the extension.
+  if (url && !url.startsWith('data:')) report.fileName ??= url.replace(/[?#].*/, '');
+  if (!ok) {
+    throw report.invalid(`the request failed with status ${`${status} ${statusText}`.trim()}.`);
+  }
+  if (bodyUsed || body?.locked) {
+    throw report.mismatch(
+      'the body of this Response has been read. Pass a clone, made beforehand.',
+    );
+  }
+  return body;
+}
+
+function pullerOf(source: ByteStream): Puller {
+  if ('getReader' in source) {
+    const reader = source.getReader();
+    return { next: () => reader.read(), close: () => reader.cancel() };
+  }
+  if (Symbol.asyncIterator in source) {
+    const iterator = source[Symbol.asyncIterator]();
+    return { next: () => iterator.next(), close: () => iterator.return?.() };
+  }
+  if ('stream' in source) return pullerOf(source.stream());
   throw invalidOption('The source', SOURCES, source);
 }
 

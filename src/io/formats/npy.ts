@@ -6,7 +6,7 @@ import { show } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import { COST, fillGradually, foldRanges, inRanges, type Pausing } from '../../math/pauses.js';
 import { bytesOfLatin1, latin1, NPY_SIGNATURE } from '../bytes/signatures.js';
-import { concatenate, viewOf, type Peeked } from '../bytes/source.js';
+import { concatenate, viewOf, type Peeked } from '../bytes/blocks.js';
 import { checkGrid, sizeOf, zerosLike, type GridData, type GridLike } from '../grid.js';
 import { checkArraySize } from '../limits.js';
 import type { Report } from '../report.js';

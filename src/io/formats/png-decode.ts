@@ -8,8 +8,8 @@ export const PNG_DECODING = /* @__PURE__ */ errand(
   () => import('./png-decode.js?thread'),
   (file: Uint8Array) => {
     // The library reads text with a TextDecoder, which refuses shared memory.
-    const own = file.buffer instanceof ArrayBuffer ? file : file.slice();
-    const image = decode(own, { checkCrc: true });
+    const unshared = file.buffer instanceof ArrayBuffer ? file : file.slice();
+    const image = decode(unshared, { checkCrc: true });
     const { height, width, depth, channels, palette, transparency } = image;
     const data = depth < 8 ? unpack(image) : image.data;
     return {

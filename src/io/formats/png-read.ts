@@ -1,7 +1,7 @@
 /** Reads a PNG's stored values, unscaled. */
 import { CancelledError } from '../../core/errors.js';
 import { runAside } from '../../engine/threads/errands.js';
-import { gather, viewOf, type Peeked } from '../bytes/source.js';
+import { gather, viewOf, type Peeked } from '../bytes/blocks.js';
 import { checkArraySize } from '../limits.js';
 import type { Raster } from '../raster.js';
 import type { Report } from '../report.js';

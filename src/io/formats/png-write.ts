@@ -8,7 +8,7 @@ import { InputError } from '../../core/errors.js';
 import { updateCrc } from '../../math/crc32.js';
 import { clamp } from '../../math/vector.js';
 import { bytesOfLatin1, PNG_SIGNATURE } from '../bytes/signatures.js';
-import { joinBytes, viewOf } from '../bytes/source.js';
+import { joinBytes, viewOf } from '../bytes/blocks.js';
 import { checkGrid, type GridLike } from '../grid.js';
 
 import { Job } from '../../engine/job.js';

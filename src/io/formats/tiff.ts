@@ -3,7 +3,7 @@ import { fromArrayBuffer, type GeoTIFFImage } from 'geotiff';
 import { IsinglassError, messageOf } from '../../core/errors.js';
 import { COST, repeatGradually } from '../../math/pauses.js';
 import { range } from '../../math/vector.js';
-import { gather, type Peeked } from '../bytes/source.js';
+import { gather, type Peeked } from '../bytes/blocks.js';
 import { sizeOf, type GridData } from '../grid.js';
 import { checkArraySize } from '../limits.js';
 import type { Raster } from '../raster.js';
@@ -32,7 +32,8 @@ async function pagesOf(bytes: Uint8Array<ArrayBuffer>): Promise<GeoTIFFImage[]> 
     pages.push(page);
     if (seen.has(page.fileDirectory.nextIFDByteOffset)) {
       return pages.filter(
-        (own, k) => k === 0 || !(Number(own.fileDirectory.getValue('NewSubfileType')) & NOT_A_PAGE),
+        (image, k) =>
+          k === 0 || !(Number(image.fileDirectory.getValue('NewSubfileType')) & NOT_A_PAGE),
       );
     }
     seen.add(page.fileDirectory.nextIFDByteOffset);
@@ -88,7 +89,7 @@ async function paletteOf({ fileDirectory }: GeoTIFFImage): Promise<number[][]> {
   const map = Array.from((await fileDirectory.loadValue('ColorMap')) ?? []);
   const count = map.length / 3;
   // Entries have 16 bits, whose upper byte is the 8-bit level however the writer scaled it.
-  const shift = map.some((own) => own > 255) ? 8 : 0;
+  const shift = map.some((level) => level > 255) ? 8 : 0;
   return Array.from({ length: count }, (_, index) =>
     [0, 1, 2].map((k) => map[k * count + index] >> shift),
   );
@@ -151,7 +152,9 @@ async function rasterOf(bytes: Uint8Array<ArrayBuffer>, report: Report): Promise
   }
   const blank = first.getGDALNoData();
   return {
-    ...{ shape, channels, data },
+    shape,
+    channels,
+    data,
     palette: kind === PALETTE ? await paletteOf(first) : undefined,
     blank: blank === null ? undefined : [data instanceof Float32Array ? Math.fround(blank) : blank],
   };

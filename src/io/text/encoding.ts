@@ -2,15 +2,15 @@
  * Decodes blocks of bytes to text. A byte-order mark decides first, then the `encoding` option,
  * then the zero bytes of UTF-16. Anything else is UTF-8 if it can be, and Windows-1252 if not.
  */
-import { concatenate } from '../bytes/source.js';
+import { concatenate } from '../bytes/blocks.js';
 import { startsWith } from '../bytes/signatures.js';
 import type { Report } from '../report.js';
 
 /** Decodes the next block. An empty block ends the file. */
-export type Decoder = (block: Uint8Array) => string;
+type Decoder = (block: Uint8Array) => string;
 
 /** The line that is reached after `text`, which is the start of the block being decoded. */
-export type LineAfter = (text: string) => number;
+type LineAfter = (text: string) => number;
 
 const MARKS = [
   ['\xef\xbb\xbf', 'utf-8'],
@@ -31,7 +31,7 @@ export function createDecoder(
   report: Report,
   lineAfter: LineAfter,
 ): Decoder {
-  const marked = MARKS.find(([mark]) => startsWith(head, mark))?.[1];
+  const marked = report.isText ? 'utf-8' : MARKS.find(([mark]) => startsWith(head, mark))?.[1];
   const encoding = marked ?? option ?? unmarkedUtf16(head.subarray(0, SAMPLE_BYTES));
   return encoding === undefined
     ? guessingDecoder(report, lineAfter)

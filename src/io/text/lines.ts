@@ -1,6 +1,6 @@
 /** Streams the lines of a text file, whatever its encoding and its mix of LF, CRLF and CR. */
 import type { Pausing } from '../../math/pauses.js';
-import { BLOCK_BYTES, type Peeked } from '../bytes/source.js';
+import { BLOCK_BYTES, type Peeked } from '../bytes/blocks.js';
 import { checkLimit } from '../limits.js';
 import type { ReadOptions } from '../options.js';
 import type { Report } from '../report.js';

@@ -40,7 +40,13 @@ export function shortened(name: string): string {
 
 /** The margin that a column of names needs. */
 export function marginFor(names: readonly string[]): number {
-  return 14 + CHARACTER_WIDTH * Math.max(2, ...names.map((own) => shortened(own).length));
+  return 14 + CHARACTER_WIDTH * Math.max(2, ...names.map((name) => shortened(name).length));
+}
+
+/** The layout of a plot with a row for each name. */
+export function namedRows(names: readonly string[]): PlotOptions {
+  const y = { type: 'band', grid: false } as const;
+  return { height: 50 + 17 * names.length, marginLeft: marginFor(names), marginTop: 8, y };
 }
 
 export function brief(value: number, digits = 3): string {
@@ -49,14 +55,12 @@ export function brief(value: number, digits = 3): string {
 
 export function figure(title: string, caption: string | undefined, options: PlotOptions): Figure {
   const drawn = plot({
-    ...{
-      width: WIDTH,
-      height: 240,
-      marginLeft: 50,
-      marginBottom: 38,
-      marginTop: 26,
-      marginRight: 16,
-    },
+    width: WIDTH,
+    height: 240,
+    marginLeft: 50,
+    marginBottom: 38,
+    marginTop: 26,
+    marginRight: 16,
     ...options,
     x: { labelArrow: 'none', labelAnchor: 'center', ticks: 5, ...options.x },
     y: { labelArrow: 'none', grid: true, ticks: 5, ...options.y },
@@ -75,11 +79,11 @@ export function legend(entries: readonly (readonly [name: string, colour: string
   return `<ul class="legend">${items.join('')}</ul>`;
 }
 
-export function withLegend(own: Figure, names: readonly string[]): Figure {
+export function withLegend(drawn: Figure, names: readonly string[]): Figure {
   return names.length > 1
     ? {
-        ...own,
-        markup: own.markup + legend(names.map((name, k) => [name, COLOURS[k % COLOURS.length]])),
+        ...drawn,
+        markup: drawn.markup + legend(names.map((name, k) => [name, COLOURS[k % COLOURS.length]])),
       }
-    : own;
+    : drawn;
 }

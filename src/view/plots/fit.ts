@@ -6,7 +6,7 @@ import { FAINT, figure, MUTED, NEGATIVE, type Figure } from './figure.js';
 const MOST_TICKS = 12;
 
 function plotProfile({ name, unit, values, observed, lower, upper, median }: FitProfile): Figure {
-  const last = values.findLastIndex((own, k) => own < Infinity && observed[k] + upper[k] > 0);
+  const last = values.findLastIndex((value, k) => value < Infinity && observed[k] + upper[k] > 0);
   const rows = values
     .map((value, k) => ({
       value,
@@ -22,7 +22,7 @@ function plotProfile({ name, unit, values, observed, lower, upper, median }: Fit
   const step = Math.ceil(span / MOST_TICKS);
   const apart = step * (Math.floor(top / step) + 2);
   const x = ({ value }: (typeof rows)[number]) => Math.min(value, apart);
-  const ticks = rows.map(x).filter((own) => own % step === 0);
+  const ticks = rows.map(x).filter((tick) => tick % step === 0);
   const outside = rows.filter(({ seen, low, high }) => seen < low || seen > high).length;
   return figure(
     `Fit: ${name}`,
@@ -32,7 +32,7 @@ function plotProfile({ name, unit, values, observed, lower, upper, median }: Fit
         label: name,
         ticks,
         inset: 8,
-        tickFormat: (own: number) => (own === apart ? 'none' : String(own)),
+        tickFormat: (tick: number) => (tick === apart ? 'none' : String(tick)),
       },
       y: { label: unit, type: 'sqrt', tickFormat: '~s', zero: true },
       marks: [

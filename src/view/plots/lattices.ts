@@ -13,7 +13,7 @@ export interface SimulationPlotOptions {
   readonly mask?: ArrayLike<number>;
 }
 
-export const OBSERVABLES: [keyof Observables, string][] = [
+const OBSERVABLES: [keyof Observables, string][] = [
   ['energy', 'Energy per site'],
   ['orderParameter', 'Order parameter'],
   ['specificHeat', 'Specific heat'],
@@ -31,7 +31,9 @@ function againstBeta(
 ): Figure[] {
   const betas = curves.flat().map(({ beta }) => beta);
   const isInRange =
-    mark !== undefined && betas.some((own) => own <= mark) && betas.some((own) => own >= mark);
+    mark !== undefined &&
+    betas.some((value) => value <= mark) &&
+    betas.some((value) => value >= mark);
   const draw = (name: keyof Observables, curve: readonly Point[], stroke: string) => {
     const points = curve
       .map(({ beta, [name]: { value, standardError: error } }) => ({
@@ -53,7 +55,7 @@ function againstBeta(
       y: { label: null, nice: true },
       marks: [
         isInRange ? marker(mark, label) : [],
-        ...curves.map((own, k) => draw(name, own, COLOURS[k])),
+        ...curves.map((curve, k) => draw(name, curve, COLOURS[k])),
       ],
     }),
   );
@@ -67,13 +69,13 @@ export function plotScan({
 }: Pick<Scan, 'sizes' | 'points' | 'critical'>): Figure[] {
   const shown = sizes.slice(-COLOURS.length);
   const figures = againstBeta(
-    shown.map((size) => points.filter((own) => own.size === size)),
+    shown.map((size) => points.filter((point) => point.size === size)),
     critical?.beta,
     'crossing',
   );
-  return [...figures.slice(-1), ...figures.slice(0, -1)].map((own) =>
+  return [...figures.slice(-1), ...figures.slice(0, -1)].map((drawn) =>
     withLegend(
-      own,
+      drawn,
       shown.map((size) => `size ${size}`),
     ),
   );
@@ -90,7 +92,7 @@ export async function plotSimulation(
   { critical, mask }: SimulationPlotOptions = {},
 ): Promise<Figure[]> {
   const { shape, q, beta, sites, labels, matches, counts, warmup } = simulation;
-  const isScan = beta.some((own) => own !== beta[0]);
+  const isScan = beta.some((value) => value !== beta[0]);
   const count = Math.min(beta.length, COLOURS.length - 2);
   const chains = Array.from({ length: count }, (_, k) =>
     Math.round((k * (beta.length - 1)) / Math.max(1, count - 1)),
@@ -117,13 +119,13 @@ export async function plotSimulation(
     )),
     ...(isScan
       ? againstBeta(
-          [simulation.observables.map((own, c) => ({ ...own, beta: beta[c] }))],
+          [simulation.observables.map((observables, c) => ({ ...observables, beta: beta[c] }))],
           critical,
           'critical',
         )
       : []),
     traces('Energy per site, by sweep', (chain) =>
-      Float64Array.from(matches[chain], (own) => -own / sites),
+      Float64Array.from(matches[chain], (count) => -count / sites),
     ),
     traces('Order parameter, by sweep', (chain) => orderTrace(counts[chain], q, sites)),
   ];

@@ -76,12 +76,12 @@ function placeNames(nodes: Node[], size: number) {
         halfWidth,
         halfHeight,
       }));
-      const overlap = (own: (typeof sides)[number]) =>
+      const overlap = (side: (typeof sides)[number]) =>
         boxes.reduce(
           (total, box) =>
             total +
-            Math.max(0, halfWidth + box.halfWidth - Math.abs(own.x - box.x)) *
-              Math.max(0, halfHeight + box.halfHeight - Math.abs(own.y - box.y)),
+            Math.max(0, halfWidth + box.halfWidth - Math.abs(side.x - box.x)) *
+              Math.max(0, halfHeight + box.halfHeight - Math.abs(side.y - box.y)),
           0,
         );
       const best = sides.reduce((a, b) => (overlap(b) < overlap(a) ? b : a));
@@ -95,14 +95,13 @@ function fitTo(nodes: Node[], width: number, height: number, margin: number): vo
     ['x', width, margin],
     ['y', height, 22],
   ] as const) {
-    const [low, high] = [Math.min, Math.max].map((pick) => pick(...nodes.map((own) => own[axis])));
-    nodes.forEach(
-      (own) =>
-        (own[axis] =
-          high > low
-            ? edge + ((own[axis] - low) / (high - low)) * (length - 2 * edge)
-            : length / 2),
+    const [low, high] = [Math.min, Math.max].map((pick) =>
+      pick(...nodes.map((node) => node[axis])),
     );
+    for (const node of nodes) {
+      const share = high > low ? (node[axis] - low) / (high - low) : 0.5;
+      node[axis] = edge + share * (length - 2 * edge);
+    }
   }
 }
 
@@ -118,7 +117,7 @@ function plotNetwork({ nodes: names, edges: all }: NodesAndEdges, isDirected: bo
     share: Math.abs(weight) / strongest,
     nodes: [from, to].flatMap((name) => byName.get(name) ?? []),
   }));
-  ends.forEach(({ nodes }) => nodes.forEach((own) => own.degree++));
+  ends.forEach(({ nodes }) => nodes.forEach((node) => node.degree++));
   const nodes = [...byName.values()].filter(
     ({ degree }, k) => degree > 0 || (k < MOST_NAMES && names.length <= MOST_NAMES),
   );
@@ -128,12 +127,12 @@ function plotNetwork({ nodes: names, edges: all }: NodesAndEdges, isDirected: bo
 
   const fontSize = nodes.length > 50 ? 9.5 : 11;
   const lines = (direction: Edge['direction']) => {
-    const some = ends.filter((own) => own.direction === direction);
+    const some = ends.filter((edge) => edge.direction === direction);
     const style = {
       ...Object.fromEntries(
         ['x1', 'y1', 'x2', 'y2'].map((key, k) => [
           key,
-          some.map((own) => own.nodes[k >> 1][k % 2 ? 'y' : 'x']),
+          some.map((edge) => edge.nodes[k >> 1][k % 2 ? 'y' : 'x']),
         ]),
       ),
       stroke: some.map(({ weight }) => (weight < 0 ? NEGATIVE : POSITIVE)),
@@ -146,18 +145,23 @@ function plotNetwork({ nodes: names, edges: all }: NodesAndEdges, isDirected: bo
       : arrow(some, { ...style, inset: 6, headLength: 10 });
   };
   const has = (direction: Edge['direction']) =>
-    isDirected && ends.some((own) => own.direction === direction);
+    isDirected && ends.some((edge) => edge.direction === direction);
   const left = [
     has('assumed') && 'Dashed arrows rest on an assumption of the method.',
     has('unidentified') && 'Where a line has no head, the data do not show its direction.',
     all.length > edges.length && `The strongest ${edges.length} of ${all.length} edges are shown.`,
     nodes.length < names.length && `${names.length - nodes.length} nodes without one are left out.`,
   ];
-  const own = figure(
+  const drawn = figure(
     'The network',
     ['Thicker edges are stronger.', ...left].filter(Boolean).join(' '),
     {
-      ...{ width: WIDTH, height, marginLeft: 0, marginRight: 0, marginTop: 0, marginBottom: 0 },
+      width: WIDTH,
+      height,
+      marginLeft: 0,
+      marginRight: 0,
+      marginTop: 0,
+      marginBottom: 0,
       x: { type: 'identity', axis: null },
       y: { type: 'identity', axis: null, grid: false },
       opacity: { type: 'identity' },
@@ -184,9 +188,9 @@ function plotNetwork({ nodes: names, edges: all }: NodesAndEdges, isDirected: bo
     },
   );
   return {
-    ...own,
+    ...drawn,
     markup:
-      own.markup +
+      drawn.markup +
       legend([
         ['positive', POSITIVE],
         ['negative', NEGATIVE],

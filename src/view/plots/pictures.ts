@@ -39,7 +39,7 @@ function pictureOf(
 }
 
 export function cssColours(q: number): string[] {
-  return labelColours(q).map((own) => `rgb(${own.join()})`);
+  return labelColours(q).map((colour) => `rgb(${colour.join()})`);
 }
 
 export async function labelPicture(
@@ -82,6 +82,6 @@ export async function greyPicture(
     title,
     caption,
     levels.shape,
-    await encodeGreyPng({ shape, data: data.map((own) => (own - black) / (white - black)) }),
+    await encodeGreyPng({ shape, data: data.map((level) => (level - black) / (white - black)) }),
   );
 }

@@ -19,16 +19,16 @@ function curve(low: number, high: number, of: (x: number) => number): number[][]
   );
 }
 
-/** A kernel estimate with Silverman's bandwidth, reflected at the outermost draws in case a bound is there. */
+/** A kernel density estimate with Silverman's bandwidth, reflected at the outermost draws in case a bound is there. */
 function densityMarkup(name: string, { parameters, draws }: Posterior): string {
   const { sd, lower, upper } = parameters[name];
   const all = concatenated(draws[name]);
   const kept = all.filter((_, i) => i % Math.ceil(all.length / MOST_DRAWS) === 0).sort();
   const [low, high, width] = [kept[0], kept[kept.length - 1], 1.06 * sd * kept.length ** -0.2];
-  const kernel = (x: number) =>
-    kept.reduce((total, own) => total + normalDensity((x - own) / width), 0) /
+  const smoothed = (x: number) =>
+    kept.reduce((total, draw) => total + normalDensity((x - draw) / width), 0) /
     (kept.length * width);
-  const density = (x: number) => kernel(x) + kernel(2 * low - x) + kernel(2 * high - x);
+  const density = (x: number) => smoothed(x) + smoothed(2 * low - x) + smoothed(2 * high - x);
   if (!(high > low)) {
     return '';
   }
@@ -61,7 +61,7 @@ function plotLatent([title, { mean, sd }]: [string, Latent]): Figure {
         y: { label: 'probability', domain: [0, 1] },
         marks: [
           ruleX(
-            Array.from(mean, (own, k) => [k + 1, own]),
+            Array.from(mean, (probability, k) => [k + 1, probability]),
             { x: '0', y: '1', stroke: POSITIVE, strokeWidth: 2 },
           ),
           ruleY([0]),
@@ -71,7 +71,12 @@ function plotLatent([title, { mean, sd }]: [string, Latent]): Figure {
   }
   const order = Array.from(mean.keys()).sort((a, b) => mean[a] - mean[b]);
   const rows = order
-    .map((own, rank) => [rank + 1, mean[own], mean[own] - 2 * sd[own], mean[own] + 2 * sd[own]])
+    .map((region, rank) => [
+      rank + 1,
+      mean[region],
+      mean[region] - 2 * sd[region],
+      mean[region] + 2 * sd[region],
+    ])
     .filter(
       (_, rank) => rank % Math.ceil(order.length / MOST_REGIONS) === 0 || rank === order.length - 1,
     );
@@ -115,7 +120,7 @@ function plotParameters(posterior: Posterior): Figure[] {
 function plotClasses({ parameters, labels, classes }: Segmentation, values: Float64Array): Figure {
   const curves = cssColours(classes).map((stroke, k) => {
     const [mean, sd] = [parameters[`mean[${k}]`].mean, parameters[`sd[${k}]`].mean];
-    const share = labels.reduce((total, own) => total + Number(own === k), 0) / labels.length;
+    const share = labels.reduce((total, label) => total + Number(label === k), 0) / labels.length;
     const points = curve(
       mean - 3.5 * sd,
       mean + 3.5 * sd,

@@ -13,6 +13,7 @@ import {
   FAINT,
   figure,
   marginFor,
+  namedRows,
   NEGATIVE,
   POSITIVE,
   shortened,
@@ -39,11 +40,11 @@ function termsOf(
   { scales, classes }: RegressionFit<Coefficient>,
   coefficients: Record<string, Coefficient>,
 ): [string, number][] {
-  return Object.entries(coefficients).flatMap(([name, own]) =>
-    [own]
+  return Object.entries(coefficients).flatMap(([name, coefficient]) =>
+    [coefficient]
       .flat()
       .map((value, k): [string, number] => [
-        Array.isArray(own) ? `${String(classes?.[k])}: ${name}` : name,
+        Array.isArray(coefficient) ? `${String(classes?.[k])}: ${name}` : name,
         value * scales[name],
       ]),
   );
@@ -67,13 +68,9 @@ export function signedBars(
         ? ' All are 0.'
         : '';
   return figure(title, caption + rest, {
-    ...{
-      height: 56 + 17 * Math.max(2, shown.length),
-      marginLeft: marginFor(shown.map(({ name }) => name)),
-      marginTop: 8,
-    },
+    ...namedRows(shown.map(({ name }) => name)),
+    height: 56 + 17 * Math.max(2, shown.length),
     x: { label, nice: true, grid: true, ticks: 4 },
-    y: { type: 'band', grid: false },
     marks: [
       axisY({
         tickFormat: (place: number) => shortened(shown[place].name),
@@ -95,8 +92,8 @@ function spread(places: number[], gap: number): number[] {
   const order = places.map((_, k) => k).sort((a, b) => places[a] - places[b]);
   const moved = [...places];
   order.slice(1).forEach((k, i) => (moved[k] = Math.max(moved[k], moved[order[i]] + gap)));
-  const shift = moved.reduce((total, own, k) => total + own - places[k], 0) / places.length;
-  return moved.map((own) => own - shift);
+  const shift = moved.reduce((total, place, k) => total + place - places[k], 0) / places.length;
+  return moved.map((place) => place - shift);
 }
 
 function plotPaths(result: Path): Figure {
@@ -108,12 +105,12 @@ function plotPaths(result: Path): Figure {
   const [chosen, last] = [new Map(termsOf(result, result.coefficients)), terms[terms.length - 1]];
   const size = (name: string) =>
     Math.abs(chosen.get(name) ?? 0) + 1e-9 * Math.abs(last.get(name) ?? 0);
-  const names = [...new Set(terms.flatMap((own) => [...own.keys()]))]
+  const names = [...new Set(terms.flatMap((byName) => [...byName.keys()]))]
     .sort((a, b) => size(b) - size(a))
     .slice(0, LINES);
   const named = names.slice(0, COLOURS.length);
   const pointsOf = (name: string) => fits.map(({ lambda }, k) => [lambda, terms[k].get(name) ?? 0]);
-  const values = names.flatMap((name) => terms.map((own) => own.get(name) ?? 0));
+  const values = names.flatMap((name) => terms.map((byName) => byName.get(name) ?? 0));
   const span =
     values.reduce((a, b) => Math.max(a, b), 0) - values.reduce((a, b) => Math.min(a, b), 0);
   const heights = spread(
@@ -125,7 +122,9 @@ function plotPaths(result: Path): Figure {
     'Coefficient paths',
     `Each is ${SCALED}.${isCut ? ' The path is shown to a tenth of the chosen λ.' : ''}`,
     {
-      ...{ width: 700, height: 360, marginRight: marginFor(named) },
+      width: 700,
+      height: 360,
+      marginRight: marginFor(named),
       x: LAMBDA_AXIS,
       y: { label: 'coefficient', nice: true },
       marks: [
@@ -207,15 +206,17 @@ export function plotPrediction({
   classes,
 }: Prediction<Coefficient>): Figure[] {
   const isWide = Array.isArray(probabilities?.[0]);
-  const values = probabilities?.map((own) => Math.max(...[own].flat())) ?? predictions.map(Number);
+  const values =
+    probabilities?.map((probability) => Math.max(...[probability].flat())) ??
+    predictions.map(Number);
   const label = !probabilities
     ? 'prediction'
     : isWide
       ? 'probability of the predicted class'
       : `probability of ${shortened(String(classes?.[1]))}`;
-  const counts = classes?.map((own): [string, number] => [
-    String(own),
-    predictions.filter((other) => other === own).length,
+  const counts = classes?.map((level): [string, number] => [
+    String(level),
+    predictions.filter((other) => other === level).length,
   ]);
   return [
     figure('Predictions', undefined, {

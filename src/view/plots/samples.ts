@@ -5,7 +5,7 @@ import { quantile } from '../../math/vector.js';
 import {
   COLOURS,
   figure,
-  marginFor,
+  namedRows,
   POSITIVE,
   shortened,
   withLegend,
@@ -29,13 +29,8 @@ function plotMeasurements(
   const more =
     measured.length > shown.length ? ` The first ${shown.length} of ${measured.length} nodes.` : '';
   return figure('Values', `The median and the central 95% of the draws.${more}`, {
-    ...{
-      height: 50 + 17 * shown.length,
-      marginLeft: marginFor(shown.map((node) => nodes[node])),
-      marginTop: 8,
-    },
+    ...namedRows(shown.map((node) => nodes[node])),
     x: { label: 'value' },
-    y: { type: 'band', grid: false },
     marks: [
       axisY({ tickFormat: (node: number) => shortened(nodes[node]), tickSize: 0, label: null }),
       ruleY(ranges, { x1: 'low', x2: 'high', y: 'node', stroke: POSITIVE }),
@@ -62,34 +57,29 @@ function plotShares(
   const shown = discrete.slice(0, SAMPLED_NODES);
   const names = [...new Set(shown.flatMap((node) => levels[node] ?? []).map(String))];
   const bars = shown.flatMap((node) => {
-    const own = (levels[node] ?? []).map((level) => ({
+    const shares = (levels[node] ?? []).map((level) => ({
       node,
       share: 0,
       colour: COLOURS[names.indexOf(String(level)) % COLOURS.length],
     }));
-    for (let at = node; at < data.length && own.length > 0; at += nodes.length) {
-      own[data[at]].share += 1 / draws;
+    for (let at = node; at < data.length && shares.length > 0; at += nodes.length) {
+      shares[data[at]].share += 1 / draws;
     }
-    return own;
+    return shares;
   });
-  const own = figure(
+  const drawn = figure(
     'Share of each level',
     discrete.length > shown.length
       ? `The first ${shown.length} of ${discrete.length} nodes.`
       : undefined,
     {
-      ...{
-        height: 50 + 17 * shown.length,
-        marginLeft: marginFor(shown.map((node) => nodes[node])),
-        marginTop: 8,
-      },
+      ...namedRows(shown.map((node) => nodes[node])),
       x: { label: 'share of draws', domain: [0, 1] },
-      y: { type: 'band', grid: false },
       marks: [
         axisY({ tickFormat: (node: number) => shortened(nodes[node]), tickSize: 0, label: null }),
         barX(bars, { x: 'share', y: 'node', fill: 'colour' }),
       ],
     },
   );
-  return withLegend(own, names.slice(0, COLOURS.length));
+  return withLegend(drawn, names.slice(0, COLOURS.length));
 }

@@ -50,7 +50,7 @@ export function marker(
   return [
     ruleX([x], { stroke: MUTED, strokeDasharray: '3 3' }),
     text([x], {
-      x: (own: number) => own,
+      x: (position: number) => position,
       text: () => label,
       frameAnchor: 'top',
       dy: -12,
@@ -72,7 +72,7 @@ export function plotSeries(
     strokeOpacity: isBusy && shown.length > 1 ? 0.7 : 1,
     marker: shown[0]?.y.length <= 20,
   };
-  const marks = shown.map((own, k) => line(thinned(own), { stroke: COLOURS[k], ...style }));
+  const marks = shown.map((curve, k) => line(thinned(curve), { stroke: COLOURS[k], ...style }));
   const x = { label: xLabel, type: isLogX ? 'log' : 'linear' } as const;
   return withLegend(
     figure(title, caption, { height, x, y: { label: yLabel, nice: true }, marks }),

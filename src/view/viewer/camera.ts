@@ -83,18 +83,16 @@ export class Camera {
 
   scene(width: number, height: number): Scene {
     const [across, down, ahead] = this.#axes();
-    [across, down].forEach((own) => vec3.scale(own, own, this.#sitesPerPixel(width, height)));
+    [across, down].forEach((axis) => vec3.scale(axis, axis, this.#sitesPerPixel(width, height)));
     const origin = vec3.scaleAndAdd(vec3.create(), this.#centre, across, (1 - width) / 2);
     return {
-      ...{
-        origin: vec3.scaleAndAdd(origin, origin, down, (1 - height) / 2),
-        across,
-        down,
-        ahead,
-        size: this.#size,
-      },
+      origin: vec3.scaleAndAdd(origin, origin, down, (1 - height) / 2),
+      across,
+      down,
+      ahead,
+      size: this.#size,
       slices: Float32Array.from(this.slices, (site) => (site < 0 ? -1 : site + 0.5)),
-      shades: Float32Array.from(SHADES, (own) => (this.isSolid ? own : 1)),
+      shades: Float32Array.from(SHADES, (shade) => (this.isSolid ? shade : 1)),
     };
   }
 }

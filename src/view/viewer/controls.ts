@@ -53,7 +53,7 @@ export function attachControls(
   on('lostpointercapture', ({ pointerId }) => pointers.delete(pointerId));
   on('pointermove', (event) => {
     const last = pointers.get(event.pointerId);
-    const other = [...pointers.values()].find((own) => own !== last);
+    const other = [...pointers.values()].find((pointer) => pointer !== last);
     if (!last) {
       return false;
     }
@@ -64,8 +64,8 @@ export function attachControls(
       event.shiftKey || other !== undefined,
     );
     if (other) {
-      const apart = (own: PointerEvent) =>
-        1 + Math.hypot(own.clientX - other.clientX, own.clientY - other.clientY);
+      const apart = (pointer: PointerEvent) =>
+        1 + Math.hypot(pointer.clientX - other.clientX, pointer.clientY - other.clientY);
       zoomAt(
         apart(event) / apart(last),
         (event.clientX + other.clientX) / 2,

@@ -13,8 +13,8 @@ export interface Frame {
 }
 
 function shaded(colours: Uint32Array, shade: number): Uint32Array {
-  const bytes = new Uint8Array(colours.buffer).map((own, at) =>
-    at % 4 === 3 ? own : Math.round(own * shade),
+  const bytes = new Uint8Array(colours.buffer).map((byte, at) =>
+    at % 4 === 3 ? byte : Math.round(byte * shade),
   );
   return new Uint32Array(bytes.buffer);
 }
@@ -28,7 +28,7 @@ export function paintOnCpu(
   const { layers, rows, columns, words, planes, stride } = spec.layout;
   const pixels = new Uint32Array(width * height);
   const nearest = new Float32Array(pixels.length).fill(Infinity);
-  for (const axis of [0, 1, 2].filter((own) => slices[own] >= 0 && Math.abs(ahead[own]) > 1e-6)) {
+  for (const axis of [0, 1, 2].filter((k) => slices[k] >= 0 && Math.abs(ahead[k]) > 1e-6)) {
     const palette = shaded(colours, shades[axis]);
     for (let y = 0, pixel = 0; y < height; y++) {
       for (let x = 0; x < width; x++, pixel++) {

@@ -50,8 +50,8 @@ export class GpuPainter {
     const { words, stride, planes } = spec.layout;
     const pitch = ROW_PIXELS * Math.ceil(width / ROW_PIXELS);
     const { origin, across, down, ahead, size, slices, shades } = scene;
-    const vectors = [origin, across, down, ahead, size, slices, shades].flatMap((own) => [
-      ...own,
+    const vectors = [origin, across, down, ahead, size, slices, shades].flatMap((vector) => [
+      ...vector,
       0,
     ]);
     const bound = {

@@ -20,9 +20,10 @@ const TEXTURE_COPY_TARGET = 0x2;
 /** The longest side of a picture, in pixels, on a hardware adapter and otherwise. */
 const MAX_SIDE = { hardware: 4096, software: 768 };
 
-/** @internal */
 export function packedColours(q: number): Uint32Array {
-  return new Uint32Array(Uint8Array.from(labelColours(q).flatMap((own) => [...own, 255])).buffer);
+  return new Uint32Array(
+    Uint8Array.from(labelColours(q).flatMap((colour) => [...colour, 255])).buffer,
+  );
 }
 
 function withRedAndBlueSwapped(colours: Uint32Array): Uint32Array {
