@@ -1,6 +1,6 @@
 /**
  * One long-lived object under the scheduler, such as a lattice or a matrix: which backend holds it now,
- * how long its calls take there, and what to do when the device fails. The kernel family supplies the
+ * how long its calls take there, and what to do when the device fails. Its kernels come in several
  * implementations, and the methods above see only their common interface. chooser.ts decides the moves.
  */
 import { platform } from '#platform';
@@ -18,10 +18,11 @@ import type { Workload } from './workload.js';
 export interface PlacedKernel {
   /** On the CPU, the threads that have done any of its work. */
   readonly threadsUsed?: number;
-  destroy(): void;
+  /** A kernel that holds nothing between calls needs none. */
+  destroy?(): void;
 }
 
-export interface KernelFamily<Kernel> {
+export interface Implementations<Kernel> {
   /** Each of these two starts from the state that the host holds. */
   onCpu(): Promise<Kernel>;
   onGpu(gpu: Gpu): Promise<Kernel>;
@@ -71,7 +72,7 @@ function clockOf(gpu: Gpu | undefined): number {
 
 export class Placement<Kernel extends PlacedKernel> {
   readonly #engine: Engine;
-  readonly #family: KernelFamily<Kernel>;
+  readonly #implementations: Implementations<Kernel>;
   readonly #queue = new TaskQueue();
   readonly #timings: Timings;
   readonly #chooser: Chooser;
@@ -83,12 +84,12 @@ export class Placement<Kernel extends PlacedKernel> {
   #isDeviceRuledOut = false;
   #isDestroyed = false;
 
-  constructor(engine: Engine, family: KernelFamily<Kernel>) {
+  constructor(engine: Engine, implementations: Implementations<Kernel>) {
     this.#engine = engine;
-    this.#family = family;
+    this.#implementations = implementations;
     this.#timings = timingsOf.get(engine) ?? new Timings();
     timingsOf.set(engine, this.#timings);
-    this.#chooser = new Chooser(family.isSeedSensitive ? undefined : this.#timings);
+    this.#chooser = new Chooser(implementations.isSeedSensitive ? undefined : this.#timings);
   }
 
   /**
@@ -129,7 +130,7 @@ export class Placement<Kernel extends PlacedKernel> {
 
   /** Drops the kernel, so that the next run builds one from the host's state. */
   evict(): void {
-    this.#current?.kernel.destroy();
+    this.#current?.kernel.destroy?.();
     this.#current = undefined;
   }
 
@@ -153,14 +154,16 @@ export class Placement<Kernel extends PlacedKernel> {
 
   /** Where a seed's draws go must not depend on whether another job has opened the device. */
   get #knownGpu(): Gpu | undefined {
-    return this.#family.isSeedSensitive && !this.#hasOpened ? undefined : this.#engine.openGpu;
+    return this.#implementations.isSeedSensitive && !this.#hasOpened
+      ? undefined
+      : this.#engine.openGpu;
   }
 
   get #conditions(): Conditions {
     const gpu = this.#knownGpu;
     const latency = gpu?.latencySeconds ?? 0;
     const rounded = latency > TIMER_LATENCY.threshold ? TIMER_LATENCY.seconds : 0;
-    const { isSeedSensitive } = this.#family;
+    const { isSeedSensitive } = this.#implementations;
     return {
       threads: isSeedSensitive ? threadHost.cores() : this.#engine.threads,
       adapter: adapterClassOf(gpu),
@@ -181,7 +184,12 @@ export class Placement<Kernel extends PlacedKernel> {
       return held;
     }
     const choose = () =>
-      this.#chooser.choose(sideOf(held), workload, this.#conditions, this.#family.mobility);
+      this.#chooser.choose(
+        sideOf(held),
+        workload,
+        this.#conditions,
+        this.#implementations.mobility,
+      );
     const side = this.#wanted ?? choose();
     this.#wanted = undefined;
     if (side === 'cpu') {
@@ -225,14 +233,14 @@ export class Placement<Kernel extends PlacedKernel> {
       const isDue = share > last.share && share < 1 && clockOf(gpu) - last.time >= STRETCH_SECONDS;
       if (isDue && !this.#wanted) {
         observe(share, 0);
-        const { mobility } = this.#family;
+        const { mobility } = this.#implementations;
         const better = this.#chooser.choose(side, workload, this.#conditions, mobility, share);
         this.#wanted = better === side ? undefined : better;
       }
       return this.#wanted !== undefined;
     });
     // A call that reports its progress, and has reported none, was cancelled before it began.
-    observe(reported ?? Number(this.#family.mobility !== 'continues'), workload.waits);
+    observe(reported ?? Number(this.#implementations.mobility !== 'continues'), workload.waits);
     return result;
   }
 
@@ -243,18 +251,20 @@ export class Placement<Kernel extends PlacedKernel> {
     }
     const start = clockOf(gpu);
     if (old) {
-      await this.#family.save?.(old.kernel);
+      await this.#implementations.save?.(old.kernel);
       this.evict();
     }
-    const kernel = gpu ? await this.#buildOnGpu(gpu) : await this.#family.onCpu();
+    const kernel = gpu ? await this.#buildOnGpu(gpu) : await this.#implementations.onCpu();
     this.#current = { kernel, gpu };
     this.#chooser.moved(sideOf(gpu), workload, clockOf(gpu) - start, old === undefined);
     return kernel;
   }
 
   async #buildOnGpu(gpu: Gpu): Promise<Kernel> {
-    const kernel = await this.#family.onGpu(gpu);
-    return this.#engine.verify ? this.#family.verified(kernel, await this.#family.onCpu()) : kernel;
+    const kernel = await this.#implementations.onGpu(gpu);
+    return this.#engine.verify
+      ? this.#implementations.verified(kernel, await this.#implementations.onCpu())
+      : kernel;
   }
 
   /** Returns if the work should be tried again, and throws otherwise. */

@@ -1,6 +1,7 @@
 /** Chains of graphs under the scheduler. */
 import { stateIn, together, type Resumable } from '../../core/state.js';
 import { Replayed } from '../../engine/replayed.js';
+import type { RunLog } from '../../engine/run.js';
 import type { Session } from '../../engine/session.js';
 import type { Workload } from '../../engine/workload.js';
 import { requireEqual } from '../compare.js';
@@ -33,7 +34,8 @@ function verified(gpu: ErgmKernel, cpu: ErgmKernel): ErgmKernel {
 
 export class ScheduledErgm {
   readonly #spec: ErgmSpec;
-  readonly #kernel: Replayed<ErgmStep, Int32Array, GraphState, ErgmKernel>;
+  readonly #kernel: Replayed<ErgmKernel, GraphState, ErgmStep>;
+  readonly #log: RunLog;
   readonly #next = { index: 0, isRestart: false };
 
   constructor(session: Session, spec: ErgmSpec) {
@@ -45,13 +47,15 @@ export class ScheduledErgm {
       'Run fewer chains.',
     );
     this.#spec = spec;
+    this.#log = session.log;
     this.#kernel = new Replayed(
-      session,
+      engine,
       {
         onCpu: (state): Promise<ErgmKernel> => CpuErgm.create(spec, state, job, engine.threads),
         onGpu: async (gpu, state) =>
           (await import('./gpu.js')).GpuErgm.create(gpu, spec, state, job),
         verified,
+        redo: (kernel, step) => kernel.step(step),
         read: (kernel) => kernel.read(),
       },
       start,
@@ -82,16 +86,19 @@ export class ScheduledErgm {
     const now = Math.min(proposals, MAX_PROPOSALS);
     const step = { ...this.#next, thetas, proposals: now };
     Object.assign(this.#next, { index: step.index + 1, isRestart: false });
-    const tallies = await this.#kernel.step(step, this.#workload(now));
+    const tallies = await this.#kernel.step(this.#log, this.#workload(now), async (kernel) => ({
+      step,
+      result: await kernel.step(step),
+    }));
     return now < proposals ? this.advance(thetas, proposals - now) : tallies;
   }
 
   get state(): Resumable {
-    return together({ graphs: this.#kernel, next: stateIn(this.#next) });
+    return together({ graphs: this.#kernel.state(this.#log), next: stateIn(this.#next) });
   }
 
   read(): Promise<GraphState> {
-    return this.#kernel.look((kernel) => kernel.read());
+    return this.#kernel.look(this.#log, (kernel) => kernel.read());
   }
 
   destroy(): void {

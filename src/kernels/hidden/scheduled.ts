@@ -1,6 +1,7 @@
 /** Hidden labels under the scheduler. */
 import { stateIn, together, type Resumable } from '../../core/state.js';
 import { Replayed } from '../../engine/replayed.js';
+import type { RunLog } from '../../engine/run.js';
 import type { Session } from '../../engine/session.js';
 import type { Workload } from '../../engine/workload.js';
 import { requireEqual } from '../compare.js';
@@ -29,8 +30,8 @@ function verified(gpu: HiddenKernel, cpu: HiddenKernel): HiddenKernel {
     readLabels: () => cpu.readLabels(),
     async readVisits() {
       const [actual, expected] = [await gpu.readVisits(), await cpu.readVisits()];
-      return actual.map((own, label) =>
-        requireEqual(NAME, `count of class ${label}`, own, expected[label]),
+      return actual.map((visits, label) =>
+        requireEqual(NAME, `count of class ${label}`, visits, expected[label]),
       );
     },
     destroy: () => [gpu, cpu].forEach((kernel) => kernel.destroy()),
@@ -39,19 +40,22 @@ function verified(gpu: HiddenKernel, cpu: HiddenKernel): HiddenKernel {
 
 export class ScheduledHidden {
   readonly #spec: HiddenSpec;
-  readonly #kernel: Replayed<HiddenStep, Int32Array, HiddenState, HiddenKernel>;
+  readonly #kernel: Replayed<HiddenKernel, HiddenState, HiddenStep>;
+  readonly #log: RunLog;
   readonly #last: { totals: Int32Array; sweeps: number };
 
   constructor(session: Session, spec: HiddenSpec, start: HiddenState) {
     this.#spec = spec;
     this.#last = { totals: start.totals, sweeps: 0 };
+    this.#log = session.log;
     this.#kernel = new Replayed(
-      session,
+      session.engine,
       {
         onCpu: (state): Promise<HiddenKernel> =>
           CpuHidden.create(spec, state, session.job, session.engine.threads),
         onGpu: async (gpu, state) => (await import('./gpu.js')).createGpuHidden(gpu, spec, state),
         verified,
+        redo: (kernel, step) => kernel.step(step),
         read: async (kernel) => {
           const [labels, visits] = await Promise.all([kernel.readLabels(), kernel.readVisits()]);
           return { labels, visits, totals: this.#last.totals };
@@ -84,19 +88,23 @@ export class ScheduledHidden {
     left: number,
   ): Promise<Int32Array> {
     const step = { sweep: this.#last.sweeps++, parameters, isKept };
-    return (this.#last.totals = await this.#kernel.step(step, this.#workload(left)));
+    return (this.#last.totals = await this.#kernel.step(
+      this.#log,
+      this.#workload(left),
+      async (kernel) => ({ step, result: await kernel.step(step) }),
+    ));
   }
 
   get state(): Resumable {
-    return together({ labels: this.#kernel, last: stateIn(this.#last) });
+    return together({ labels: this.#kernel.state(this.#log), last: stateIn(this.#last) });
   }
 
   readLabels(): Promise<Uint8Array> {
-    return this.#kernel.look((kernel) => kernel.readLabels());
+    return this.#kernel.look(this.#log, (kernel) => kernel.readLabels());
   }
 
   readVisits(): Promise<Uint32Array[]> {
-    return this.#kernel.look((kernel) => kernel.readVisits());
+    return this.#kernel.look(this.#log, (kernel) => kernel.readVisits());
   }
 
   destroy(): void {

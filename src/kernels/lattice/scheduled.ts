@@ -1,13 +1,8 @@
-/**
- * A batch of chains under the scheduler. The host keeps an earlier state and a log of the calls
- * since. Sweeps are deterministic, so any backend can rebuild the present from these, bit for bit:
- * that is how a batch survives a lost device.
- */
+/** A batch of chains under the scheduler. */
 import type { Resumable } from '../../core/state.js';
 import type { Engine } from '../../engine/engine.js';
-import type { Gpu } from '../../engine/gpu.js';
 import { Job } from '../../engine/job.js';
-import { Placement } from '../../engine/placement.js';
+import { MAX_REPLAY_SECONDS, Replayed } from '../../engine/replayed.js';
 import type { RunLog } from '../../engine/run.js';
 import { CpuLattice } from './cpu/kernel.js';
 import {
@@ -23,8 +18,7 @@ import type { ChainParameters } from './tables.js';
 import { VerifiedLattice } from './verified.js';
 import { sweepWorkload } from './workload.js';
 
-/** The host's state is refreshed before a replay would take longer, or its log more room. */
-const MAX_REPLAY_SECONDS = 60;
+/** Each logged call may hold other parameters for every chain. */
 const MAX_LOGGED_CHAINS = 2 ** 16;
 /** However large the lattice, this many sweeps need only one read-back. */
 const MIN_SWEEPS_PER_PART = 1000;
@@ -44,27 +38,28 @@ export interface SavedLattice {
 
 export class ScheduledLattice {
   readonly spec: LatticeSpec;
-  readonly #placement: Placement<LatticeKernel>;
-  #savedCells: Int32Array;
-  #log: LoggedSweeps[] = [];
-  #replaySeconds = 0;
+  readonly #kernel: Replayed<LatticeKernel, Int32Array, LoggedSweeps>;
   #parameters: readonly ChainParameters[];
   #sweepsDone = 0;
 
   constructor(engine: Engine, spec: LatticeSpec, { cells, parameters }: LatticeState) {
     this.spec = spec;
-    this.#savedCells = cells;
     this.#parameters = parameters;
-    this.#placement = new Placement<LatticeKernel>(engine, {
-      onCpu: async () => this.#replay(await CpuLattice.create(spec, this.#saved, engine)),
-      onGpu: async (gpu: Gpu) => {
-        const { GpuLattice } = await import('./gpu/kernel.js');
-        return this.#replay(await GpuLattice.create(gpu, spec, this.#saved));
+    const stateWith = (saved: Int32Array) => ({ cells: saved, parameters: this.#parameters });
+    this.#kernel = new Replayed(
+      engine,
+      {
+        onCpu: (saved): Promise<LatticeKernel> => CpuLattice.create(spec, stateWith(saved), engine),
+        onGpu: async (gpu, saved) =>
+          (await import('./gpu/kernel.js')).GpuLattice.create(gpu, spec, stateWith(saved)),
+        verified: (gpu, cpu) => new VerifiedLattice(spec, gpu, cpu),
+        read: (kernel) => kernel.readCells(),
+        redo: (kernel, sweeps) => this.#redo(kernel, sweeps),
+        maxSteps: 1 + Math.floor(MAX_LOGGED_CHAINS / spec.chains),
+        mobility: 'continues',
       },
-      verified: (gpu, cpu) => new VerifiedLattice(spec, gpu, cpu),
-      save: (kernel) => this.#save(kernel),
-      mobility: 'continues',
-    });
+      cells,
+    );
   }
 
   get parameters(): readonly ChainParameters[] {
@@ -75,33 +70,12 @@ export class ScheduledLattice {
     return this.#sweepsDone;
   }
 
-  get #saved(): LatticeState {
-    return { cells: this.#savedCells, parameters: this.#parameters };
-  }
-
-  async #save(kernel: LatticeKernel): Promise<void> {
-    if (this.#log.length > 0) {
-      this.#savedCells = await kernel.readCells();
-      this.#log = [];
-      this.#replaySeconds = 0;
-    }
-  }
-
-  async #replay(kernel: LatticeKernel): Promise<LatticeKernel> {
-    try {
-      for (const { parameters, ...sweeps } of this.#log) {
-        const trace = new Uint32Array(sweeps.count * recordLength(this.spec));
-        await kernel.setParameters(parameters);
-        await kernel.sweep({ ...sweeps, trace, job: new Job(), onSweeps: () => false });
-      }
-      if (this.#log.length > 0) {
-        await kernel.setParameters(this.#parameters);
-      }
-      return kernel;
-    } catch (error) {
-      kernel.destroy();
-      throw error;
-    }
+  /** With the parameters of that time. The kernel is left with the present ones. */
+  async #redo(kernel: LatticeKernel, { parameters, ...sweeps }: LoggedSweeps): Promise<void> {
+    const trace = new Uint32Array(sweeps.count * recordLength(this.spec));
+    await kernel.setParameters(parameters);
+    await kernel.sweep({ ...sweeps, trace, job: new Job(), onSweeps: () => false });
+    await kernel.setParameters(this.#parameters);
   }
 
   /** Makes `count` sweeps and returns their trace. A stopped job keeps the sweeps it finished. */
@@ -118,11 +92,7 @@ export class ScheduledLattice {
       job.throwIfStopped();
       const part = Math.min(perPart, count - done);
       const workload = { ...workloadOf(part), calls: (count - done) / part };
-      done += await this.#placement.run(log, workload, async (kernel, watch) => {
-        const isLogFull = this.#log.length * this.spec.chains > MAX_LOGGED_CHAINS;
-        if (isLogFull || this.#replaySeconds >= MAX_REPLAY_SECONDS) {
-          await this.#save(kernel);
-        }
+      done += await this.#kernel.step(log, workload, async (kernel, watch) => {
         const firstSweep = this.#sweepsDone;
         const made = await kernel.sweep({
           method,
@@ -135,10 +105,9 @@ export class ScheduledLattice {
             return watch(more / part);
           },
         });
-        this.#log.push({ method, firstSweep, count: made, parameters });
-        this.#replaySeconds += made * secondsEach;
         this.#sweepsDone += made;
-        return made;
+        const step = { method, firstSweep, count: made, parameters };
+        return { step, result: made, seconds: made * secondsEach };
       });
     }
     return trace;
@@ -148,30 +117,21 @@ export class ScheduledLattice {
     const hasNewSiteField = parameters.some(
       (chain, i) => chain.siteCosts !== this.#parameters[i].siteCosts,
     );
-    await this.#placement.run(log, undefined, async (kernel) => {
-      if (hasNewSiteField) {
-        await this.#save(kernel);
-        this.#placement.evict();
-      } else {
-        await kernel.setParameters(parameters);
-      }
+    await this.#kernel.look(log, async (kernel) => {
+      await (hasNewSiteField ? this.#kernel.retire(kernel) : kernel.setParameters(parameters));
       this.#parameters = parameters;
     });
   }
 
   /** Starts again from `cells`, which are kept, and from the random numbers of sweep `sweepsDone`. */
   async restart(cells: Int32Array, log: RunLog, sweepsDone = this.#sweepsDone): Promise<void> {
-    this.#savedCells = cells;
-    this.#log = [];
-    this.#replaySeconds = 0;
     this.#sweepsDone = sweepsDone;
-    await this.#placement.run(log, undefined, (kernel) => kernel.writeCells(cells));
+    await this.#kernel.overwrite(cells, log, (kernel) => kernel.writeCells(cells));
   }
 
   /** The packed labels. The caller must not change them. */
-  async readCells(log: RunLog): Promise<Int32Array> {
-    await this.#placement.run(log, undefined, (kernel) => this.#save(kernel));
-    return this.#savedCells;
+  readCells(log: RunLog): Promise<Int32Array> {
+    return this.#kernel.read(log);
   }
 
   state(log: RunLog): Resumable<SavedLattice> {
@@ -189,7 +149,7 @@ export class ScheduledLattice {
     use: (held: Int32Array | DeviceSlab[]) => unknown,
   ) {
     const length = chainLength(this.spec.layout);
-    return this.#placement.run(log, undefined, async (kernel) => {
+    return this.#kernel.look(log, async (kernel) => {
       await use(
         inPlace && kernel.slabsOf
           ? kernel.slabsOf(chain)
@@ -199,6 +159,6 @@ export class ScheduledLattice {
   }
 
   destroy(): void {
-    this.#placement.destroy();
+    this.#kernel.destroy();
   }
 }
