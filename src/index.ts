@@ -8,7 +8,7 @@ export {
 } from './core/errors.js';
 export type { EngineErrorCode, ErrorCode, InputErrorCode } from './core/errors.js';
 export type { AdapterInfo } from './engine/adapters.js';
-export type { CheckpointOptions, CheckpointStore } from './engine/checkpoint.js';
+export type { CheckpointOptions, CheckpointStore } from './engine/checkpoint-options.js';
 export { createEngine } from './engine/engine.js';
 export type { Backend, Engine, EngineOptions } from './engine/engine.js';
 export type { JobOptions, Progress } from './engine/job.js';

@@ -52,12 +52,12 @@ export function appendMember(slot: i32, lambda: f64, isForced: bool): bool {
     set(row, place, at(rowOf(gram, slot), memberAt(place)));
   }
   solveLower(row, count);
-  const own = at(rowOf(gram, slot), slot);
-  const pivot = max(0, own + lambda * at(ridge, slot) - dot(row, row, count));
-  if (!isForced && pivot < DEPENDENT * own) {
+  const diagonal = at(rowOf(gram, slot), slot);
+  const pivot = max(0, diagonal + lambda * at(ridge, slot) - dot(row, row, count));
+  if (!isForced && pivot < DEPENDENT * diagonal) {
     return false;
   }
-  set(row, count, sqrt(pivot + DAMPING * own));
+  set(row, count, sqrt(pivot + DAMPING * diagonal));
   setWord(members, 1 + count, slot);
   setWord(members, 0, count + 1);
   return true;

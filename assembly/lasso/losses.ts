@@ -31,7 +31,7 @@ function squaredLoss(): f64 {
 function logisticLoss(): f64 {
   const ones = f64x2.splat(1);
   const odds = nextCurvatures;
-  const own = nextMargins;
+  const trial = nextMargins;
   const end = rows;
   let total = f64x2.splat(0);
   for (let i = 0; i < end; i += 2) {
@@ -39,7 +39,7 @@ function logisticLoss(): f64 {
       odds,
       i,
       inline.always(
-        exp(f64x2.neg(f64x2.pmin(f64x2.abs(pairAt(own, i)), f64x2.splat(LARGEST_MARGIN)))),
+        exp(f64x2.neg(f64x2.pmin(f64x2.abs(pairAt(trial, i)), f64x2.splat(LARGEST_MARGIN)))),
       ),
     );
   }
@@ -47,7 +47,7 @@ function logisticLoss(): f64 {
     total = addProduct(total, pairAt(rowWeights, i), inline.always(log1p(pairAt(odds, i))));
   }
   for (let i = 0; i < end; i += 2) {
-    const margin = pairAt(own, i);
+    const margin = pairAt(trial, i);
     const weight = pairAt(rowWeights, i);
     const likely = f64x2.div(ones, f64x2.add(ones, pairAt(odds, i)));
     const unlikely = f64x2.mul(pairAt(odds, i), likely);

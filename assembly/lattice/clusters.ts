@@ -215,11 +215,11 @@ function halfOf(site: i32, half: i32): v128 {
 export function relabel(startLine: i32, endLine: i32, slabStart: i32): void {
   for (let line = startLine; line < endLine; line++) {
     labelLine(line * columns, slabStart * columns);
-    for (let own = 0; own < 2 * words; own++) {
-      const site = line * columns + 64 * (own >> 1);
-      const cell = (2 * line + (own & 1)) * words + (own >> 1);
-      const low = halfOf(site, own & 1);
-      const high = halfOf(site + 32, own & 1);
+    for (let place = 0; place < 2 * words; place++) {
+      const site = line * columns + 64 * (place >> 1);
+      const cell = (2 * line + (place & 1)) * words + (place >> 1);
+      const low = halfOf(site, place & 1);
+      const high = halfOf(site + 32, place & 1);
       for (let plane = 0; plane < planes; plane++) {
         const bits =
           i8x16.bitmask(i16x8.shl(low, 7 - plane)) |

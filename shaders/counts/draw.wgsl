@@ -27,20 +27,20 @@ struct Tail {
   mass: f32,
 }
 
-fn tailAt(own: Distribution, knot: f32, slope: f32) -> Tail {
-  let level = height(own, knot);
+fn tailAt(law: Distribution, knot: f32, slope: f32) -> Tail {
+  let level = height(law, knot);
   let gentle = max(STEEPEST, slope);
   return Tail(knot, level, gentle, exp(max(STEEPEST, level)) / complement(gentle));
 }
 
-fn leftTail(own: Distribution, width: f32) -> Tail {
-  if (width > own.mode) {
-    return Tail(-own.mode - 1.0, 0.0, STEEPEST, 0.0);
+fn leftTail(law: Distribution, width: f32) -> Tail {
+  if (width > law.mode) {
+    return Tail(-law.mode - 1.0, 0.0, STEEPEST, 0.0);
   }
-  if (width == own.mode) {
-    return tailAt(own, -width, STEEPEST);
+  if (width == law.mode) {
+    return tailAt(law, -width, STEEPEST);
   }
-  return tailAt(own, -width, own.nu * logRatio(own.mode + 1.0, -width - 1.0) - own.slope);
+  return tailAt(law, -width, law.nu * logRatio(law.mode + 1.0, -width - 1.0) - law.slope);
 }
 
 fn fraction(word: u32) -> f32 {
@@ -54,11 +54,11 @@ fn countDraws(@builtin(global_invocation_id) id: vec3u) {
     return;
   }
   let at = params.firstDraw + invocation;
-  let own = distributions[at / params.draws - params.firstDistribution];
-  let drop = abs(own.slope);
-  let width = max(1.0, floor(FALL / (drop + sqrt(drop * drop + FALL * own.nu / (own.mode + 1.0)))));
-  let right = tailAt(own, width, own.slope - own.nu * logRatio(own.mode + 1.0, width));
-  let left = leftTail(own, width);
+  let law = distributions[at / params.draws - params.firstDistribution];
+  let drop = abs(law.slope);
+  let width = max(1.0, floor(FALL / (drop + sqrt(drop * drop + FALL * law.nu / (law.mode + 1.0)))));
+  let right = tailAt(law, width, law.slope - law.nu * logRatio(law.mode + 1.0, width));
+  let left = leftTail(law, width);
   let flat = right.knot - left.knot - 1.0;
 
   var word = 0u;
@@ -75,8 +75,8 @@ fn countDraws(@builtin(global_invocation_id) id: vec3u) {
       step = select(left.knot - steps, right.knot + steps, isRight);
       bound = select(left.height, right.height, isRight) + steps * slope;
     }
-    if (step >= -own.mode && log(fraction(random.z)) <= height(own, step) - bound) {
-      word = u32(own.mode + step) | (trial << COUNT_BITS);
+    if (step >= -law.mode && log(fraction(random.z)) <= height(law, step) - bound) {
+      word = u32(law.mode + step) | (trial << COUNT_BITS);
     }
   }
   results[invocation] = word;

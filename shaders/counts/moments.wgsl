@@ -13,13 +13,13 @@ const NEGLIGIBLE = -25.0;
 const BLOCK = 64u;
 
 // The sums of the terms times 1, step and step squared, on one side. Blocks keep rounding small.
-fn sumOutwards(own: Distribution, stride: f32) -> vec3f {
+fn sumOutwards(law: Distribution, stride: f32) -> vec3f {
   var total = vec3f();
   var block = vec3f();
   var level = 0.0;
-  for (var k = 1u; level > NEGLIGIBLE && f32(k) * stride >= -own.mode; k++) {
+  for (var k = 1u; level > NEGLIGIBLE && f32(k) * stride >= -law.mode; k++) {
     let step = f32(k) * stride;
-    level = height(own, step);
+    level = height(law, step);
     block += exp(max(level, -80.0)) * vec3f(1.0, step, step * step);
     if (k % BLOCK == 0u) {
       total += block;
@@ -35,11 +35,11 @@ fn countMoments(@builtin(global_invocation_id) id: vec3u) {
   if (invocation >= params.invocations) {
     return;
   }
-  let own = distributions[invocation];
+  let law = distributions[invocation];
   // Far from 0 the terms are a smooth bell, of which four points to an sd give the sum to every digit.
   // Nearer, no side has more than 25,000 terms, which keeps both loops within llvmpipe's limit.
-  let sd = sqrt((own.mode + 1.0) / max(own.nu, 1e-3));
-  let stride = select(1.0, max(1.0, floor(sd / 4.0)), own.mode > 10.0 * sd);
-  let sums = sumOutwards(own, stride) + sumOutwards(own, -stride);
+  let sd = sqrt((law.mode + 1.0) / max(law.nu, 1e-3));
+  let stride = select(1.0, max(1.0, floor(sd / 4.0)), law.mode > 10.0 * sd);
+  let sums = sumOutwards(law, stride) + sumOutwards(law, -stride);
   results[invocation] = vec4f(sums, stride);
 }

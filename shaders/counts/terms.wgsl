@@ -34,12 +34,12 @@ fn stirlingError(z: f32) -> f32 {
 }
 
 // log(term(mode + step) / term(mode)). The deviance is summed as Loader (2000) does, so nothing cancels.
-fn height(own: Distribution, step: f32) -> f32 {
-  let x = own.mode + 1.0;
+fn height(law: Distribution, step: f32) -> f32 {
+  let x = law.mode + 1.0;
   let u = step / (2.0 * x + step);
   let rise = logRatio(x, step);
   let near = step * u + 2.0 * (x + step) * atanhTail(u);
   let deviance = select((x + step) * rise - step, near, abs(u) < 1.0 / 7.0);
   let bend = deviance - rise / 2.0 + stirlingError(x + step) - stirlingError(x);
-  return step * own.slope - own.nu * select(bend, 0.0, step == 0.0 || step == 1.0);
+  return step * law.slope - law.nu * select(bend, 0.0, step == 0.0 || step == 1.0);
 }

@@ -18,8 +18,8 @@ fn hiddenTally(@builtin(global_invocation_id) id: vec3u) {
   for (var word = first; word < min(first + RUN, params.wordsPerChain); word++) {
     var count = vec4u();
     for (var chain = 0u; chain < params.chains; chain++) {
-      let own = (vec4u(labels[chain * params.wordsPerChain + word]) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u);
-      count += vec4u(own == vec4u(params.label));
+      let four = (vec4u(labels[chain * params.wordsPerChain + word]) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u);
+      count += vec4u(four == vec4u(params.label));
     }
     if (any(count != vec4u())) {
       visits[word] += count;

@@ -25,7 +25,7 @@ fn countLabellings(@builtin(global_invocation_id) id: vec3u) {
   let site = invocation / params.runs;
   let first = (invocation % params.runs) * RUN;
   let sizes = patterns[site * (VARIABLES + 1u)];
-  var own: array<u32, 2u * TERMS>;
+  var tallies: array<u32, 2u * TERMS>;
   var labels: array<u32, VARIABLES>;
   for (var labelling = first; labelling < min(first + RUN, sizes.y); labelling++) {
     var matches = 0u;
@@ -39,12 +39,12 @@ fn countLabellings(@builtin(global_invocation_id) id: vec3u) {
       let others = select(codes, vec2u(labels[places.x], labels[places.y]), isVariable);
       matches += u32(others.x == labels[v]) + u32(others.y == labels[v]);
     }
-    own[matches] += u32(labels[0] == 0u);
-    own[TERMS + matches]++;
+    tallies[matches] += u32(labels[0] == 0u);
+    tallies[TERMS + matches]++;
   }
   for (var term = 0u; term < 2u * TERMS; term++) {
-    if (own[term] > 0u) {
-      atomicAdd(&counts[site * 2u * TERMS + term], own[term]);
+    if (tallies[term] > 0u) {
+      atomicAdd(&counts[site * 2u * TERMS + term], tallies[term]);
     }
   }
 }

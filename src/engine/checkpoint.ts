@@ -11,6 +11,7 @@ import {
 import { CancelledError, InputError, messageOf } from '../core/errors.js';
 import type { Resumable } from '../core/state.js';
 import { randomSeed } from '../math/threefry.js';
+import type { CheckpointOptions, CheckpointStore } from './checkpoint-options.js';
 import {
   compareSettings,
   decodeGradually,
@@ -20,23 +21,9 @@ import {
 } from './container.js';
 import type { Session } from './session.js';
 
-/** Where a checkpoint is kept, if not in a file. */
-export interface CheckpointStore {
-  /** What was last written, or undefined if nothing has been. */
-  read(): Uint8Array | undefined | Promise<Uint8Array | undefined>;
-  /** It must replace the old bytes whole or not at all. */
-  write(bytes: Uint8Array): unknown;
-}
+export { CHECKPOINT_OPTIONS, type CheckpointOptions } from './checkpoint-options.js';
 
-export interface CheckpointOptions {
-  /** A file, or a store. The job saves itself there, and goes on from what it finds there. */
-  readonly checkpoint?: string | CheckpointStore;
-  /** The seconds from one save to the next. Default: 60. */
-  readonly checkpointEvery?: number;
-}
-
-export const CHECKPOINT_OPTIONS = ['checkpoint', 'checkpointEvery'] as const;
-export const CHECKPOINT_FILE = { format: 'isinglass-checkpoint', version: 1, noun: 'checkpoint' };
+const CHECKPOINT_FILE = { format: 'isinglass-checkpoint', version: 1, noun: 'checkpoint' };
 
 interface Contents {
   settings: Settings;

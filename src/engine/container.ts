@@ -5,7 +5,7 @@
 import { fieldsOf, formatBytes, isList } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import { checksumGradually, crcGradually } from '../math/crc32.js';
-import { finish, inRanges, mapPausing, type Pausing } from '../math/pauses.js';
+import { copyInto, finish, mapPausing, type Pausing } from '../math/pauses.js';
 
 export interface ContainerKind {
   readonly format: string;
@@ -53,11 +53,6 @@ function* mapNested(
   return results;
 }
 
-/** Bytes are copied and checked about as fast as numbers are added. */
-function copyBytes(from: Uint8Array, to: Uint8Array, at: number): Pausing {
-  return inRanges(from.length, 1, (start, end) => to.set(from.subarray(start, end), at + start));
-}
-
 /** JSON in which whatever JSON lacks is `{ $: its type, … }`. An array that is there twice is stored once. */
 function* flatten(root: unknown, isStrict: boolean) {
   const blobs: Uint8Array[] = [];
@@ -88,7 +83,7 @@ function* flatten(root: unknown, isStrict: boolean) {
     if (value instanceof Map || value instanceof Set) {
       return { $: value instanceof Map ? 'Map' : 'Set', items: yield* plain([...value]) };
     }
-    const type = [...ARRAY_TYPES].find(([, own]) => value instanceof own)?.[0];
+    const type = [...ARRAY_TYPES].find(([, kind]) => value instanceof kind)?.[0];
     if (type && ArrayBuffer.isView(value)) {
       return known.get(value) ?? tagOf(value, type);
     }
@@ -121,8 +116,7 @@ function revive(text: string, blob: Uint8Array): Pausing<unknown> {
       // Arrays of no bytes all start at one place, and yet are different arrays.
       if (!known.has(key) || bytes === 0) {
         const part = blob.subarray(Number(at), Number(at) + Number(bytes));
-        const copy = new Uint8Array(part.length);
-        yield* copyBytes(part, copy, 0);
+        const copy = yield* copyInto(new Uint8Array(part.length), [part]);
         known.set(key, new type(copy.buffer));
       }
       return known.get(key);
@@ -142,7 +136,7 @@ function revive(text: string, blob: Uint8Array): Pausing<unknown> {
     });
     return $ === 'Map'
       ? new Map(pairs)
-      : Object.fromEntries(pairs.map(([key, own]) => [String(key), own]));
+      : Object.fromEntries(pairs.map(([key, entry]) => [String(key), entry]));
   }
   return full(JSON.parse(text));
 }
@@ -156,7 +150,9 @@ export function* encodeGradually(
   content: unknown,
 ): Pausing<Uint8Array> {
   const { text, blobs } = yield* flatten(content, true);
-  const [line, json] = [`${format} ${version}\n`, text].map((own) => new TextEncoder().encode(own));
+  const [line, json] = [`${format} ${version}\n`, text].map((part) =>
+    new TextEncoder().encode(part),
+  );
   const blobBytes = blobs.reduce((all, { length }) => all + length, 0);
   const total = line.length + LENGTHS_BYTES + json.length + blobBytes + CRC_BYTES;
   if (total > MAX_BYTES) {
@@ -170,11 +166,7 @@ export function* encodeGradually(
   bytes.set(line);
   view.setUint32(line.length, json.length, true);
   view.setUint32(line.length + 4, blobBytes, true);
-  let at = line.length + LENGTHS_BYTES;
-  for (const part of [json, ...blobs]) {
-    yield* copyBytes(part, bytes, at);
-    at += part.length;
-  }
+  yield* copyInto(bytes.subarray(line.length + LENGTHS_BYTES), [json, ...blobs]);
   view.setUint32(total - CRC_BYTES, yield* crcGradually(bytes.subarray(0, -CRC_BYTES)), true);
   return bytes;
 }
@@ -251,7 +243,7 @@ export function describeSettings(values: object): Settings {
 
 /** How `theirs` differ from `ours`, if they do. */
 export function compareSettings(theirs: Settings, ours: Settings): string | undefined {
-  const name = Object.keys({ ...ours, ...theirs }).find((own) => theirs[own] !== ours[own]);
+  const name = Object.keys({ ...ours, ...theirs }).find((key) => theirs[key] !== ours[key]);
   if (name === undefined) {
     return undefined;
   }

@@ -13,7 +13,7 @@ import {
 import { basename, dirname, join } from 'node:path';
 import { InputError, messageOf } from '../core/errors.js';
 import { checksumOf } from '../math/crc32.js';
-import type { CheckpointStore } from './checkpoint.js';
+import type { CheckpointStore } from './checkpoint-options.js';
 
 export type Content = string | Uint8Array | Iterable<Uint8Array | string>;
 

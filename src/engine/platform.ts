@@ -3,7 +3,7 @@
  * platform.browser.ts in the browser build, so that neither ever reaches the other's code.
  */
 import type { AdapterClass } from './adapters.js';
-import type { CheckpointStore } from './checkpoint.js';
+import type { CheckpointStore } from './checkpoint-options.js';
 
 export type Environment = Readonly<Partial<Record<string, string>>>;
 

@@ -1,6 +1,6 @@
 /** What one public call runs within. */
 import type { Fields } from '../core/checks.js';
-import { CHECKPOINT_OPTIONS } from './checkpoint.js';
+import { CHECKPOINT_OPTIONS } from './checkpoint-options.js';
 import { resolveEngine, type Engine } from './engine.js';
 import { Job, JOB_OPTIONS } from './job.js';
 import { RunLog } from './run.js';

@@ -29,7 +29,7 @@ const PARAMS = /struct Params ?\{([^}]*)\}/;
 const FIELD = /(\w+): ?u32,/g;
 const STORAGE = /@binding\((\d+)\) ?var<storage, ?(read|read_write)> ?(\w+)/g;
 
-export function declareConstants({ constants }: Shader): string {
+function declareConstants({ constants }: Shader): string {
   return Object.entries<number | boolean>({ WORKGROUP_SIZE, ...constants })
     .map(
       ([name, value]) =>

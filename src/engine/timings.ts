@@ -13,7 +13,7 @@ const LONG_SECONDS = 1;
 const MOST_KINDS = 256;
 
 /** How long one kind of work takes on one backend, relative to the guess. */
-export class Rate {
+class Rate {
   readonly #side: Side;
   #taken = 0;
   #guessed = 0;

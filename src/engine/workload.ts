@@ -5,7 +5,7 @@
 import { threadHost } from '#threads';
 import type { AdapterClass } from './adapters.js';
 
-/** The size of a piece of work, as its kernel family estimates it. */
+/** The size of a piece of work, as its kernel's scheduler estimates it. */
 export interface Workload {
   /** Work of one kind is taken to go at one rate, so this names the kernel and all that changes its rate. */
   readonly kind: string;

@@ -19,16 +19,16 @@ export function addSweeps(
   run: Record<'q' | 'sites' | 'first' | 'sweeps' | 'warmup', number>,
 ): Pausing<unknown> {
   const { q, sites, first, sweeps, warmup } = run;
-  return mapPausing(matches, (own, chain) =>
-    inRanges(own.length, COST.call * q, (start, end) => {
+  return mapPausing(matches, (series, chain) =>
+    inRanges(series.length, COST.call * q, (start, end) => {
       for (let k = Math.max(start, warmup - first); k < end; k++) {
         const at =
           chain * CHAIN_SUMS +
           BLOCK_SUMS * Math.floor(((first + k - warmup) * BLOCKS) / (sweeps - warmup));
         const order = orderOf(counts[chain], k, q, sites);
         sums[at]++;
-        sums[at + 1] += own[k];
-        sums[at + 2] += own[k] * own[k];
+        sums[at + 1] += series[k];
+        sums[at + 2] += series[k] * series[k];
         sums[at + 3] += order;
         sums[at + 4] += order * order;
         sums[at + 5] += order * order * order * order;
@@ -44,8 +44,8 @@ export function binderOf(sums: Float64Array): number {
 /** The sums of all blocks, and of all but each one. */
 export function leaveOut(blocks: readonly Float64Array[]) {
   const all = new Float64Array(BLOCK_SUMS);
-  blocks.forEach((own) => addScaled(all, 1, own));
-  return { all, without: blocks.map((own) => difference(all, own)) };
+  blocks.forEach((block) => addScaled(all, 1, block));
+  return { all, without: blocks.map((block) => difference(all, block)) };
 }
 
 export function jackknifeError(values: Float64Array): number {
@@ -61,18 +61,19 @@ export function observablesOf(
   const spread = (sums: Float64Array, k: number) =>
     Math.max(0, sums[k + 1] / sums[0] - (sums[k] / sums[0]) ** 2);
   const timeOf = (k: number) =>
-    (jackknifeError(Float64Array.from(without, (own) => own[k] / own[0])) ** 2 * all[0]) /
+    (jackknifeError(Float64Array.from(without, (sums) => sums[k] / sums[0])) ** 2 * all[0]) /
     (spread(all, k) || NaN);
   const [ofMatches, ofOrder] = [timeOf(1), timeOf(3)];
   const estimate = (of: (sums: Float64Array) => number, autocorrelationTime: number): Estimate => ({
-    ...{ value: of(all), autocorrelationTime },
+    value: of(all),
+    autocorrelationTime,
     standardError: jackknifeError(Float64Array.from(without, of)),
   });
   return {
-    energy: estimate((own) => -own[1] / own[0] / sites, ofMatches),
-    orderParameter: estimate((own) => own[3] / own[0], ofOrder),
-    specificHeat: estimate((own) => (beta ** 2 * spread(own, 1)) / sites, ofMatches),
-    susceptibility: estimate((own) => sites * spread(own, 3), ofOrder),
+    energy: estimate((sums) => -sums[1] / sums[0] / sites, ofMatches),
+    orderParameter: estimate((sums) => sums[3] / sums[0], ofOrder),
+    specificHeat: estimate((sums) => (beta ** 2 * spread(sums, 1)) / sites, ofMatches),
+    susceptibility: estimate((sums) => sites * spread(sums, 3), ofOrder),
     binderCumulant: estimate(binderOf, ofOrder),
   };
 }

@@ -146,7 +146,7 @@ export class TransferMatrix {
           max(end - start === from.length ? from : from.subarray(start, end)),
         );
       });
-      const scaled = factors.map((own) => own / scale);
+      const scaled = factors.map((factor) => factor / scale);
       yield* inRanges(from.length / moments, COST.call + 4 * q * moments, (start, end) =>
         this.#advance(from, to, reaches, scaled, moments, start, end),
       );
@@ -156,7 +156,10 @@ export class TransferMatrix {
     const totals = yield* mapPausing(range(moments), (k) =>
       sumGradually(from.length / moments, (state) => from[state * moments + k]),
     );
-    return { logZ: logZ + Math.log(totals[0]), expectations: totals.map((own) => own / totals[0]) };
+    return {
+      logZ: logZ + Math.log(totals[0]),
+      expectations: totals.map((total) => total / totals[0]),
+    };
   }
 }
 

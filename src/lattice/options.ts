@@ -65,7 +65,15 @@ export interface LatticeOptions extends Omit<ChainOptions, 'beta'> {
 export const PARAMETER_OPTIONS = ['beta', 'labelField', 'siteField'] as const;
 export const CHAIN_OPTIONS = [...PARAMETER_OPTIONS, 'start'] as const;
 export const LATTICE_OPTIONS = [
-  ...['shape', 'q', 'boundary', 'neighbours', 'mask', 'chains', 'firstChain', 'seed', 'engine'],
+  'shape',
+  'q',
+  'boundary',
+  'neighbours',
+  'mask',
+  'chains',
+  'firstChain',
+  'seed',
+  'engine',
   ...CHAIN_OPTIONS,
 ];
 
@@ -111,13 +119,13 @@ export function listChains(options: LatticeOptions): Pausing<Unchecked<ChainOpti
   const { beta, labelField, siteField, start } = options;
   const betas = isList(beta) ? beta : undefined;
   const chains = options.chains ?? betas?.length ?? 1;
-  const own = isList(chains) ? chains : undefined;
-  const count = checkInteger('The number of chains', own?.length ?? chains, 1, MAX_CHAINS);
+  const listed = isList(chains) ? chains : undefined;
+  const count = checkInteger('The number of chains', listed?.length ?? chains, 1, MAX_CHAINS);
   if (betas && betas.length !== count) {
     throw invalidOption('beta', `one number, or one for each of the ${count} chains`, beta);
   }
   return mapGradually(range(count), COST.object, (i) => {
-    const chain: unknown = own ? own[i] : {};
+    const chain: unknown = listed ? listed[i] : {};
     checkOptionNames(`chains[${i}]`, chain, CHAIN_OPTIONS);
     return {
       beta: chain.beta ?? (typeof beta === 'object' ? betas?.[i] : beta),

@@ -158,12 +158,12 @@ export class PerfectSampler {
   /** One draw for each chain. */
   async draw(parameters: readonly ChainParameters[]): Promise<Uint8Array[]> {
     const { layout } = this.#field;
-    const byClusters = parameters.map((own) => this.#needsClusters(own));
+    const byClusters = parameters.map((chain) => this.#needsClusters(chain));
     const draw = this.#next.draw++;
     const cells =
       byClusters.includes(false) &&
       (await this.#sandwich(
-        parameters.map((own, c) => (byClusters[c] ? IDLE : own)),
+        parameters.map((chain, c) => (byClusters[c] ? IDLE : chain)),
         draw,
       ));
     const draws = [];
@@ -209,7 +209,7 @@ export async function samplePerfect(options: PerfectSampleOptions): Promise<Labe
   const total = checkInteger('draws', options.draws ?? 1, 1);
   const seed = checkInteger('seed', options.seed ?? randomSeed(), 0);
   const beta = checkNumber('beta', options.beta, -1e6, 1e6);
-  const own = {
+  const parameters = {
     ...IDLE,
     beta,
     labelField: options.labelField && readLabelField(layout, options.labelField),
@@ -221,7 +221,7 @@ export async function samplePerfect(options: PerfectSampleOptions): Promise<Labe
   try {
     while (labels.length < total) {
       labels.push(
-        ...(await sampler.draw(new Array<ChainParameters>(chains).fill(own))).slice(
+        ...(await sampler.draw(new Array<ChainParameters>(chains).fill(parameters))).slice(
           0,
           total - labels.length,
         ),

@@ -23,7 +23,7 @@ export class RandomCluster {
     this.#degree = neighbours;
     const steps = DIRECTIONS[neighbours];
     this.#opposites = steps.map((step) =>
-      steps.findIndex((other) => other.every((own, axis) => own + step[axis] === 0)),
+      steps.findIndex((other) => other.every((move, axis) => move + step[axis] === 0)),
     );
     this.#marks = new Float64Array(sites);
     this.#queues = [new Int32Array(sites), new Int32Array(sites)];

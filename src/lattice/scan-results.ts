@@ -82,21 +82,21 @@ function interpolate(xs: readonly number[], ys: readonly number[], x: number): n
 
 /** Independent scores as one, since each β has chains of its own. */
 const pooled = (scores: readonly number[]) =>
-  scores.reduce((all, own) => all + own, 0) / Math.sqrt(Math.max(1, scores.length));
+  scores.reduce((all, score) => all + score, 0) / Math.sqrt(Math.max(1, scores.length));
 
 /** The larger lattice's cumulant is below the other's in the disordered phase, and above it in the ordered one. */
 function* crossingOf(beta: readonly number[], [small, large]: Float64Array[][][]) {
   const gaps = yield* mapGradually(beta, COST.object * small[0].length, (_, b) => {
     const [first, second] = [leaveOut(small[b]), leaveOut(large[b])];
     const error = jackknifeError(
-      Float64Array.from(first.without, (own, k) => binderOf(second.without[k]) - binderOf(own)),
+      Float64Array.from(first.without, (sums, k) => binderOf(second.without[k]) - binderOf(sums)),
     );
     return { gap: binderOf(second.all) - binderOf(first.all), error };
   });
   // Far from the crossing the curves meet again and noise changes the sign, so the cut is where most evidence is on its side.
   const scores = gaps.map(({ gap, error }) => clamp(gap / error || 0, -10 * APART, 10 * APART));
   let running = 0;
-  const below = scores.map((own) => (running += own));
+  const below = scores.map((score) => (running += score));
   const last = below.indexOf(Math.min(...below));
   if (-pooled(scores.slice(0, last + 1)) < APART || pooled(scores.slice(last + 1)) < APART) {
     return undefined;
@@ -168,7 +168,7 @@ export function* summarizeScan(parts: readonly ScanPart[], log: RunLog): Pausing
       Math.max(energy.autocorrelationTime, orderParameter.autocorrelationTime) > longest,
   );
   if (slow.length > 0) {
-    const names = slow.map((own) => `${own.size} at ${Number(own.beta.toPrecision(5))}`);
+    const names = slow.map((point) => `${point.size} at ${Number(point.beta.toPrecision(5))}`);
     log.warn(
       `The errors are too small where the chains are too short: ${listSome(names)}. Make more sweeps.`,
     );
@@ -177,6 +177,6 @@ export function* summarizeScan(parts: readonly ScanPart[], log: RunLog): Pausing
     ...plan,
     points,
     crossings,
-    critical: crossings.find((own) => own.sizes[1] === sizes.at(-1)) ?? null,
+    critical: crossings.find((crossing) => crossing.sizes[1] === sizes.at(-1)) ?? null,
   };
 }

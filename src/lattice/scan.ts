@@ -58,8 +58,20 @@ export interface ScanOptions
 export interface Scan extends ScanResults, Reported, Sharded {}
 
 const OPTIONS = [
-  ...['sizes', 'beta', 'replicas', 'sweeps', 'warmup', 'method', 'dimensions', 'boundary'],
-  ...['q', 'neighbours', 'seed', 'shard', ...SESSION_OPTIONS, ...CHECKPOINT_OPTIONS],
+  'sizes',
+  'beta',
+  'replicas',
+  'sweeps',
+  'warmup',
+  'method',
+  'dimensions',
+  'boundary',
+  'q',
+  'neighbours',
+  'seed',
+  'shard',
+  ...SESSION_OPTIONS,
+  ...CHECKPOINT_OPTIONS,
 ];
 const MAX_CHAINS = 2 ** 18;
 /** A batch has about this many sites, or else one chain. */
@@ -67,15 +79,15 @@ const SITES_PER_BATCH = 2 ** 24;
 
 function readRising(name: string, given: unknown): number[] {
   const values = isList(given) ? [...readVector(name, given, given.length, POSITIVE)] : [];
-  if (values.length === 0 || values.some((own, k) => own <= values[k - 1])) {
+  if (values.length === 0 || values.some((value, k) => value <= values[k - 1])) {
     throw invalidOption(name, 'a list of numbers in rising order', given);
   }
   return values;
 }
 
 function readScan(options: ScanOptions) {
-  const sizes = readRising('sizes', options.sizes).map((own) =>
-    checkInteger('Each of the sizes', own, 2),
+  const sizes = readRising('sizes', options.sizes).map((size) =>
+    checkInteger('Each of the sizes', size, 2),
   );
   const dimensions = checkChoice('dimensions', options.dimensions ?? 2, [2, 3]);
   const boundary = options.boundary ?? 'periodic';
@@ -144,7 +156,7 @@ export async function scanPotts(options: ScanOptions): Promise<Scan> {
       { length: count },
       (_, k) => plan.beta[Math.floor((share.first + first + k) / replicas)],
     );
-    const own = {
+    const ofBatch = {
       shape: layout.shape,
       q,
       neighbours,
@@ -155,7 +167,7 @@ export async function scanPotts(options: ScanOptions): Promise<Scan> {
       firstChain: s * perSize + share.first + first,
     };
     // Order melts quickly, but would take long to form.
-    return (lattice ??= await buildLattice({ ...own, start: 'uniform' }, job));
+    return (lattice ??= await buildLattice({ ...ofBatch, start: 'uniform' }, job));
   };
   const state: Resumable<{ made: object; lattice: unknown }> = {
     save: async () => ({ made, lattice: await lattice?.state(log).save() }),
@@ -171,20 +183,20 @@ export async function scanPotts(options: ScanOptions): Promise<Scan> {
       state,
       () => made.batches < batches.length,
       async () => {
-        const [own, { s, first }] = [await present(), batches[made.batches]];
-        const { sweepsDone } = own;
-        const trace = await advance(own, (done) =>
+        const [running, { s, first }] = [await present(), batches[made.batches]];
+        const { sweepsDone } = running;
+        const trace = await advance(running, (done) =>
           job.report({ done: made.batches * sweeps + done, total, unit: 'sweeps' }),
         );
         await job.drive(
           addSweeps(made.sums[s].subarray(first * CHAIN_SUMS), trace, {
             ...plan,
-            sites: own.sites,
+            sites: running.sites,
             first: sweepsDone,
           }),
         );
-        if (own.sweepsDone === sweeps) {
-          own.destroy();
+        if (running.sweepsDone === sweeps) {
+          running.destroy();
           [lattice, made.batches] = [undefined, made.batches + 1];
         }
       },

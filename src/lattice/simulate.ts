@@ -70,11 +70,11 @@ function warnOfMixing(observables: Observables[], kept: number, isGibbs: boolean
   const times = observables.map(({ energy, orderParameter }) =>
     [energy, orderParameter].map((o) => o.autocorrelationTime).filter(Number.isFinite),
   );
-  const where = (test: (own: number[]) => boolean) =>
-    times.flatMap((own, chain) => (test(own) ? [chain] : []));
+  const where = (test: (ofChain: number[]) => boolean) =>
+    times.flatMap((ofChain, chain) => (test(ofChain) ? [chain] : []));
   const isLongEnough = kept >= MIN_INDEPENDENT_DRAWS;
-  const frozen = where((own) => isLongEnough && own.length === 0);
-  const short = where((own) => kept < MIN_INDEPENDENT_DRAWS * Math.max(1, ...own));
+  const frozen = where((ofChain) => isLongEnough && ofChain.length === 0);
+  const short = where((ofChain) => kept < MIN_INDEPENDENT_DRAWS * Math.max(1, ...ofChain));
   if (frozen.length > 0) {
     log.warn(
       `${nameChains(frozen, times.length)} frozen: nothing changed after the warm-up, ` +
@@ -97,11 +97,11 @@ function* summarize(
   log: RunLog,
 ): Pausing<Omit<Simulation, keyof Reported>> {
   const [{ warmup, method }] = parts;
-  const all = <T>(of: (own: SimulationPart) => T[]) => parts.flatMap(of);
-  const [beta, labels] = [all((own) => own.beta), all((own) => own.labels)];
-  const [matches, counts] = [all((own) => own.matches), all((own) => own.counts)];
-  const observables = yield* mapPausing(beta, (own, chain) =>
-    observeGradually(matches[chain], counts[chain], { beta: own, warmup }),
+  const all = <T>(of: (part: SimulationPart) => T[]) => parts.flatMap(of);
+  const [beta, labels] = [all((part) => part.beta), all((part) => part.labels)];
+  const [matches, counts] = [all((part) => part.matches), all((part) => part.counts)];
+  const observables = yield* mapPausing(beta, (chainBeta, chain) =>
+    observeGradually(matches[chain], counts[chain], { beta: chainBeta, warmup }),
   );
   warnOfMixing(observables, matches[0].length - warmup, method === 'gibbs', log);
   return {
@@ -120,7 +120,7 @@ export const simulationMerger: Merger<Omit<Simulation, keyof Reported>> = {
 };
 
 function sharedOrEach(values: unknown[]): unknown {
-  return values.every((own) => own === values[0]) ? values[0] : values;
+  return values.every((value) => value === values[0]) ? values[0] : values;
 }
 
 async function sweepWithSaves(
@@ -135,13 +135,13 @@ async function sweepWithSaves(
     counts: beta.map(() => new Uint32Array(run.sweeps * q)),
   };
   const put = ({ matches, counts }: Trace, first: number) => {
-    matches.forEach((own, chain) => whole.matches[chain].set(own, first));
-    counts.forEach((own, chain) => whole.counts[chain].set(own, first * q));
+    matches.forEach((series, chain) => whole.matches[chain].set(series, first));
+    counts.forEach((series, chain) => whole.counts[chain].set(series, first * q));
   };
   const trace: Resumable<Trace> = {
     save: () => ({
-      matches: whole.matches.map((own) => own.subarray(0, lattice.sweepsDone)),
-      counts: whole.counts.map((own) => own.subarray(0, lattice.sweepsDone * q)),
+      matches: whole.matches.map((series) => series.subarray(0, lattice.sweepsDone)),
+      counts: whole.counts.map((series) => series.subarray(0, lattice.sweepsDone * q)),
     }),
     restore: (saved) => put(saved, 0),
   };
@@ -197,15 +197,15 @@ export async function simulatePotts(options: SimulateOptions): Promise<Simulatio
     const settings = () => ({
       ...model,
       sweeps,
-      ...{
-        chains: chains.length,
-        firstChain: options.firstChain ?? 0,
-        mask: spec.hasMask ? spec.presence : undefined,
-      },
+      chains: chains.length,
+      firstChain: options.firstChain ?? 0,
+      mask: spec.hasMask ? spec.presence : undefined,
       ...Object.fromEntries(
         CHAIN_OPTIONS.map((name) => [
           name,
-          sharedOrEach(chains.map((own) => own[name] ?? (name === 'start' ? 'random' : undefined))),
+          sharedOrEach(
+            chains.map((chain) => chain[name] ?? (name === 'start' ? 'random' : undefined)),
+          ),
         ]),
       ),
     });

@@ -148,10 +148,10 @@ export class Series {
     const rough = nu * Math.log(mean + (nu - 1) / (2 * nu));
     let logRate = rough > low && rough <= high ? rough : low;
     for (let left = 200; left > 0 && high > low; left--) {
-      const own = this.moments(logRate);
-      const miss = Math.log(own.mean / mean);
+      const moments = this.moments(logRate);
+      const miss = Math.log(moments.mean / mean);
       [low, high] = miss < 0 ? [logRate, high] : [low, logRate];
-      const next = logRate - (miss * own.mean) / own.variance;
+      const next = logRate - (miss * moments.mean) / moments.variance;
       if (Math.abs(miss) < 1e-14 || Math.abs(next - logRate) < 1e-11) {
         return Number.isFinite(next) && Math.abs(next - logRate) < 1e-6 ? next : logRate;
       }

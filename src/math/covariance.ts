@@ -1,5 +1,5 @@
 /** The mean and covariance of some vectors, and draws from a normal with them. */
-import { COST, eachGradually, finish, repeatGradually, type Pausing } from './pauses.js';
+import { COST, eachGradually, finish } from './pauses.js';
 import type { RandomStream } from './random.js';
 import { addScaled, difference } from './vector.js';
 
@@ -8,25 +8,6 @@ export function rowsOf(flat: Float64Array, size: number): Float64Array[] {
   return Array.from({ length: flat.length / size }, (_, k) =>
     flat.subarray(k * size, (k + 1) * size),
   );
-}
-
-/** A result for each of those, where they may be very many. */
-export function* mapRows<T>(
-  flat: Float64Array,
-  size: number,
-  cost: number,
-  change: (row: Float64Array, index: number) => T,
-): Pausing<T[]> {
-  const results: T[] = [];
-  yield* repeatGradually(flat.length / size, cost, (k) =>
-    results.push(change(flat.subarray(k * size, (k + 1) * size), k)),
-  );
-  return results;
-}
-
-/** Like `flat()`, which takes ten times as long. */
-export function joinLists<T>(lists: readonly (readonly T[])[]): T[] {
-  return new Array<T>().concat(...lists);
 }
 
 export function* momentsGradually(vectors: readonly Float64Array[]) {

@@ -6,9 +6,9 @@ const RELATIVE_STEP = 1e-5;
 const SMALLEST_SCALE = 1e-2;
 
 export function numericalGradient(f: (x: Float64Array) => number, x: Float64Array): Float64Array {
-  return x.map((own, a) => {
-    const step = RELATIVE_STEP * Math.max(SMALLEST_SCALE, Math.abs(own));
-    return (f(x.with(a, own + step)) - f(x.with(a, own - step))) / (2 * step);
+  return x.map((value, a) => {
+    const step = RELATIVE_STEP * Math.max(SMALLEST_SCALE, Math.abs(value));
+    return (f(x.with(a, value + step)) - f(x.with(a, value - step))) / (2 * step);
   });
 }
 
@@ -25,7 +25,9 @@ export function stencilAround(x: Float64Array, step: number): Float64Array[] {
   for (let a = 0; a < x.length; a++) {
     for (let b = 0; b <= a; b++) {
       points.push(
-        ...[step, -step].map((own) => x.map((value, k) => value + (k === a || k === b ? own : 0))),
+        ...[step, -step].map((shift) =>
+          x.map((value, k) => value + (k === a || k === b ? shift : 0)),
+        ),
       );
     }
   }

@@ -31,14 +31,14 @@ const TOLERANCE = 1e-9;
 
 /** In place, by Gram-Schmidt twice over. A vector that has vanished is replaced by a random one. */
 function* orthonormalize(vectors: Float64Array[], random: RandomStream): Generator<void, void> {
-  for (const [k, own] of vectors.entries()) {
-    for (let before = norm(own), after = 0; !(after > before / 2);) {
-      before = norm(norm(own) > 0 ? own : random.normals(own));
-      yield* eachGradually(vectors.slice(0, k), 2 * own.length, (other) =>
-        addScaled(own, -dot(own, other), other),
+  for (const [k, vector] of vectors.entries()) {
+    for (let before = norm(vector), after = 0; !(after > before / 2);) {
+      before = norm(norm(vector) > 0 ? vector : random.normals(vector));
+      yield* eachGradually(vectors.slice(0, k), 2 * vector.length, (other) =>
+        addScaled(vector, -dot(vector, other), other),
       );
-      after = norm(own);
-      own.forEach((value, i) => (own[i] = after > 1e-14 * before ? value / after : 0));
+      after = norm(vector);
+      vector.forEach((value, i) => (vector[i] = after > 1e-14 * before ? value / after : 0));
     }
     yield;
   }
@@ -50,8 +50,8 @@ function* ritzPairs(operator: Operator, vectors: Float64Array[]): Generator<void
   const [projected, image] = [new Float64Array(count * count), new Float64Array(operator.size)];
   // Shifted to be positive definite, the matrix has its eigenvectors as singular vectors.
   const shift = 2 * operator.radius;
-  for (const [a, own] of vectors.entries()) {
-    operator.apply(own, image);
+  for (const [a, vector] of vectors.entries()) {
+    operator.apply(vector, image);
     yield* repeatGradually(a + 1, operator.size, (b) => {
       projected[a * count + b] = projected[b * count + a] =
         dot(image, vectors[b]) + (a === b ? shift : 0);
@@ -61,7 +61,9 @@ function* ritzPairs(operator: Operator, vectors: Float64Array[]): Generator<void
   const pairs = [];
   for (const [k, weights] of left.entries()) {
     const vector = new Float64Array(operator.size);
-    yield* eachGradually(vectors, operator.size, (own, b) => addScaled(vector, weights[b], own));
+    yield* eachGradually(vectors, operator.size, (basis, b) =>
+      addScaled(vector, weights[b], basis),
+    );
     pairs.push({ value: norm(right[k]) - shift, vector });
     yield;
   }

@@ -112,6 +112,20 @@ export function* mapGradually<T, R>(
   return results;
 }
 
+/** A result for each vector of `size` numbers in `flat`. */
+export function* mapRows<T>(
+  flat: Float64Array,
+  size: number,
+  cost: number,
+  change: (row: Float64Array, index: number) => T,
+): Pausing<T[]> {
+  const results: T[] = [];
+  yield* repeatGradually(flat.length / size, cost, (k) =>
+    results.push(change(flat.subarray(k * size, (k + 1) * size), k)),
+  );
+  return results;
+}
+
 export function* filterGradually<T>(
   items: ArrayLike<T>,
   cost: number,

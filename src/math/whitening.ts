@@ -12,9 +12,9 @@ export class Whitening {
   constructor(centre: Float64Array, covariance: Float64Array) {
     const size = centre.length;
     this.centre = centre;
-    this.#factor = factorCholesky(covariance.slice(), size).map((own, at) => {
+    this.#factor = factorCholesky(covariance.slice(), size).map((entry, at) => {
       const isAbove = at % size > at / size;
-      return isAbove ? 0 : own === Infinity ? Math.sqrt(covariance[at]) || 1 : own;
+      return isAbove ? 0 : entry === Infinity ? Math.sqrt(covariance[at]) || 1 : entry;
     });
     this.#rows = rowsOf(this.#factor, size);
   }
@@ -29,7 +29,7 @@ export class Whitening {
   }
 
   pointOf(place: Float64Array): Float64Array {
-    return this.centre.map((own, a) => own + dot(this.#rows[a], place));
+    return this.centre.map((middle, a) => middle + dot(this.#rows[a], place));
   }
 
   /** A gradient with respect to the point, as one with respect to its place. */

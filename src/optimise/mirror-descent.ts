@@ -27,12 +27,12 @@ function entropic(size: number): Geometry {
       addScaled(logWeights, -length, gradient);
       const top = maxAbs(logWeights);
       let total = Math.exp(-top);
-      logWeights.forEach((own, j) => {
-        const [up, down] = [Math.exp(own - top), Math.exp(-own - top)];
+      logWeights.forEach((logWeight, j) => {
+        const [up, down] = [Math.exp(logWeight - top), Math.exp(-logWeight - top)];
         point[j] = up - down;
         total += up + down;
       });
-      point.forEach((own, j) => (point[j] = own / total));
+      point.forEach((weight, j) => (point[j] = weight / total));
     },
   };
 }
@@ -61,7 +61,7 @@ function groupPower(starts: Uint32Array): Geometry {
       eachEntry((j, g) => (point[j] = stretch[g] * point[j] - length * gradient[j]));
       const duals = groupNorms(point, starts);
       const sizesAt = (level: number) =>
-        duals.map((own) => (Math.max(0, own - level) / c) ** logCount);
+        duals.map((dual) => (Math.max(0, dual - level) / c) ** logCount);
       const isOutside = (level: number) => sum(sizesAt(level)) > 1;
       const { high } = bisect([0, isOutside(0) ? maxAbs(duals) : 0], isOutside, {
         absolute: 1e-14 * c,
@@ -82,7 +82,7 @@ export async function mirrorDescent(
   const geometry = size === starts.length - 1 ? entropic(size) : groupPower(starts);
   const mean = new Float64Array(size);
   for (let taken = 0; taken < steps; taken++) {
-    const x = geometry.point.map((own) => radius * own);
+    const x = geometry.point.map((value) => radius * value);
     addScaled(mean, 1 / steps, x);
     geometry.step((await smooth(x)).gradient, geometry.rate / (2 * Math.sqrt(steps)));
   }

@@ -17,7 +17,7 @@ export function* nelderMead(
     return { x, value: Number.isNaN(value) ? Infinity : value };
   }
   const between = (from: Float64Array, to: Float64Array, share: number) =>
-    at(from.map((own, a) => own + share * (to[a] - own)));
+    at(from.map((value, a) => value + share * (to[a] - value)));
   let simplex = yield* mapPausing(
     [start, ...Array.from(steps, (step, a) => start.with(a, start[a] + step))],
     at,

@@ -61,7 +61,7 @@ class Splitting {
     this.z = z;
     if (mayAdapt && factor !== 1) {
       this.rho *= factor;
-      this.u = this.u.map((own) => own / factor);
+      this.u = this.u.map((value) => value / factor);
     }
   }
 }
@@ -161,9 +161,9 @@ export async function* admm(
     rho,
     factor: await drive(factorWithRidge(hessian, start.length, rho), objective.job),
   };
-  const augment = (x: Float64Array, own: typeof loss) => ({
-    value: own.value + (split.rho / 2) * distance(x, difference(split.z, split.u)) ** 2,
-    gradient: split.gradientAt(x, own.gradient),
+  const augment = (x: Float64Array, plain: typeof loss) => ({
+    value: plain.value + (split.rho / 2) * distance(x, difference(split.z, split.u)) ** 2,
+    gradient: split.gradientAt(x, plain.gradient),
   });
   let tried = loss;
   const smooth = async (x: Float64Array) => augment(x, (tried = await objective.smooth(x)));

@@ -11,7 +11,7 @@ import type { Iterate, Iterates, Regularizer, Smooth } from './composite.js';
 import { Lbfgs } from './lbfgs.js';
 import { searchCurve } from './line-search.js';
 
-export function l1Regularizer(lambdas: Float64Array): Regularizer {
+function l1Regularizer(lambdas: Float64Array): Regularizer {
   return {
     value: (x) => x.reduce((total, value, i) => total + lambdas[i] * Math.abs(value), 0),
     prox(x, step) {

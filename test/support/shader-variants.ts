@@ -1,4 +1,4 @@
-/** The shaders of the families that have too many variants to reach by running jobs. */
+/** The shaders of the kernels that have too many variants to reach by running jobs. */
 import generator from '../../shaders/bench/generator.wgsl';
 import threefry from '../../shaders/common/threefry.wgsl';
 import { createGeometry, createLayout } from '../../src/kernels/lattice/geometry.js';

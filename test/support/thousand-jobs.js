@@ -1,4 +1,4 @@
-/** Runs jobs of every kernel family on one engine, and prints what is held after each hundred. It needs --expose-gc. */
+/** Runs jobs of every kernel on one engine, and prints what is held after each hundred. It needs --expose-gc. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as isinglass from 'isinglass';
 

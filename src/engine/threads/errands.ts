@@ -91,6 +91,6 @@ export async function runAside<Input, Details>(
   if (!outcome) {
     return routine.run(input);
   }
-  const own = await job.drive(copyInto(new Uint8Array(outcome.bytes.length), [outcome.bytes]));
-  return { ...outcome, bytes: own };
+  const copy = await job.drive(copyInto(new Uint8Array(outcome.bytes.length), [outcome.bytes]));
+  return { ...outcome, bytes: copy };
 }

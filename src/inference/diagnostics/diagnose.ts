@@ -4,7 +4,7 @@ import type { Fields } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import type { Reported } from '../../engine/run.js';
 import { autocovariance } from '../../math/autocorrelation.js';
-import { joinLists, momentsGradually } from '../../math/covariance.js';
+import { momentsGradually } from '../../math/covariance.js';
 import {
   COST,
   filterGradually,
@@ -13,7 +13,7 @@ import {
   vectorOf,
   type Pausing,
 } from '../../math/pauses.js';
-import { addScaled, mean, range, variance } from '../../math/vector.js';
+import { addScaled, joinLists, mean, range, variance } from '../../math/vector.js';
 import { Whitening } from '../../math/whitening.js';
 import { checkModel, type Model } from '../../models/model.js';
 import { CONTEXT_OPTIONS, openContext, type ContextOptions } from '../driver/context.js';

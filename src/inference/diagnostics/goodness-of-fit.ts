@@ -1,9 +1,8 @@
 /** The data beside draws from the fitted model, in features that it was not fitted to. */
 import { checkInteger, checkOptionNames, fieldsOf } from '../../core/checks.js';
 import type { Reported } from '../../engine/run.js';
-import { joinLists } from '../../math/covariance.js';
 import { FINITE, readVector } from '../../math/grid.js';
-import { quantile, range } from '../../math/vector.js';
+import { joinLists, quantile, range } from '../../math/vector.js';
 import { checkModel, type Model, type Profile } from '../../models/model.js';
 import { CONTEXT_OPTIONS, openContext, type ContextOptions } from '../driver/context.js';
 import type { PointEstimate } from '../estimates.js';

@@ -3,9 +3,17 @@ import { checkOptionNames, fieldsOf, invalidOption, isList, listSome } from '../
 import { InputError } from '../../core/errors.js';
 import type { Reported } from '../../engine/run.js';
 import { openSession, SESSION_OPTIONS } from '../../engine/session.js';
-import { joinLists } from '../../math/covariance.js';
 import { FINITE, readVector } from '../../math/grid.js';
-import { difference, logSumExp, mean, range, softmax, sum, variance } from '../../math/vector.js';
+import {
+  difference,
+  joinLists,
+  logSumExp,
+  mean,
+  range,
+  softmax,
+  sum,
+  variance,
+} from '../../math/vector.js';
 import { checkModel, type Model } from '../../models/model.js';
 import type { ContextOptions } from '../driver/context.js';
 import { readDraws, type Posterior } from '../posterior.js';

@@ -1,9 +1,9 @@
 /** Maximum likelihood by simulation, as public API. */
 import { checkChoice, checkInteger, checkOptionNames, fieldsOf } from '../../core/checks.js';
 import { factorCholesky, invert, isFullRank } from '../../math/cholesky.js';
-import { joinLists, momentsGradually, momentsOf } from '../../math/covariance.js';
+import { momentsGradually, momentsOf } from '../../math/covariance.js';
 import { mapPausing } from '../../math/pauses.js';
-import { clamp, multiply } from '../../math/vector.js';
+import { clamp, joinLists, multiply } from '../../math/vector.js';
 import { checkModel, guessFor, type Model } from '../../models/model.js';
 import { CONTEXT_OPTIONS, openContext, type ContextOptions } from '../driver/context.js';
 import type { PointEstimate } from '../estimates.js';

@@ -3,9 +3,9 @@
  * importance sampling. θ moves to its maximum, or as far as the weights can be trusted, and draws again.
  */
 import { invert } from '../../math/cholesky.js';
-import { joinLists, momentsGradually } from '../../math/covariance.js';
+import { momentsGradually } from '../../math/covariance.js';
 import { mapPausing } from '../../math/pauses.js';
-import { concatenated, difference, distance, dot, multiply } from '../../math/vector.js';
+import { concatenated, difference, distance, dot, joinLists, multiply } from '../../math/vector.js';
 import { Whitening } from '../../math/whitening.js';
 import { scoresOf } from '../../models/model.js';
 import { Archive } from '../particles/archive.js';

@@ -1,11 +1,11 @@
 /** Weighted draws of a model, from which importance sampling gives Z at any θ, but for a constant. */
 import { stateIn, together, type Resumable } from '../../core/state.js';
-import { mapRows } from '../../math/covariance.js';
 import {
   COST,
   eachGradually,
   finish,
   inRanges,
+  mapRows,
   type Pausing,
   type ResultOf,
 } from '../../math/pauses.js';

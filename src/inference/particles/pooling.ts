@@ -2,9 +2,8 @@
  * One archive from draws at several references, each weighted by the mixture of them all. The
  * references' own Z are found by the self-consistent iteration of Geyer (1994).
  */
-import { joinLists, mapRows } from '../../math/covariance.js';
-import { COST, eachGradually, mapPausing } from '../../math/pauses.js';
-import { addScaled, difference, dot, max } from '../../math/vector.js';
+import { COST, eachGradually, mapPausing, mapRows } from '../../math/pauses.js';
+import { addScaled, difference, dot, joinLists, max } from '../../math/vector.js';
 import { densityCost, type Model } from '../../models/model.js';
 import { Archive } from './archive.js';
 import { logDensitiesAt } from './tempering.js';

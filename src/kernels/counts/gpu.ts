@@ -43,7 +43,7 @@ export function gpuCounts(gpu: Gpu, job: Job): CountKernel {
     shader: Shader,
     packed: Float32Array,
     target: Words,
-    own: Omit<Dispatch, 'kernel'>,
+    dispatch: Omit<Dispatch, 'kernel'>,
   ) {
     const pipeline = await gpu.compile(shader);
     const buffers = new BufferSet(gpu);
@@ -51,7 +51,7 @@ export function gpuCounts(gpu: Gpu, job: Job): CountKernel {
       const distributions = await buffers.upload('distributions', packed);
       const results = await buffers.zeros('results', target.length);
       const kernel = await gpu.guard(() => gpu.bind(pipeline, { distributions, results }));
-      await gpu.execute([{ ...own, kernel }], pacers.get(shader) ?? new Pacer(), () =>
+      await gpu.execute([{ ...dispatch, kernel }], pacers.get(shader) ?? new Pacer(), () =>
         job.throwIfStopped(),
       );
       await gpu.read(results, target);

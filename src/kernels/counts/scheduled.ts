@@ -31,11 +31,11 @@ function verified(gpu: CountKernel, cpu: CountKernel): CountKernel {
       const { logRates, nus, draws } = request;
       const [actual, expected] = [await gpu.draw(request), await cpu.draw(request)];
       let left = TOLERANCES.spare + TOLERANCES.share * actual.length;
-      actual.forEach((own, at) => {
-        const [k, gap] = [Math.floor(at / draws), Math.abs(own - expected[at])];
+      actual.forEach((word, at) => {
+        const [k, gap] = [Math.floor(at / draws), Math.abs(word - expected[at])];
         const isNear = gap === 0 || (gap === 1 && roughSd(logRates[k], nus[k]) > TOLERANCES.wide);
         if (!isNear && --left < 0) {
-          const detail = `${own & COUNT_MASK} against ${expected[at] & COUNT_MASK}, like too many before it`;
+          const detail = `${word & COUNT_MASK} against ${expected[at] & COUNT_MASK}, like too many before it`;
           throw new VerificationError(
             'count-draws',
             `draw ${at % draws} of distribution ${k}`,
@@ -47,12 +47,16 @@ function verified(gpu: CountKernel, cpu: CountKernel): CountKernel {
     },
     async moments(batch) {
       const [actual, expected] = [await gpu.moments(batch), await cpu.moments(batch)];
-      actual.forEach((own, at) => {
+      actual.forEach((moment, at) => {
         const variance = expected[at - (at % 3) + 2] + 1e-30;
-        const scale = [1, Math.sqrt(variance) + 1e-9 * Math.abs(own), variance][at % 3];
-        if (!(Math.abs(own - expected[at]) <= TOLERANCES.moments * scale)) {
+        const scale = [1, Math.sqrt(variance) + 1e-9 * Math.abs(moment), variance][at % 3];
+        if (!(Math.abs(moment - expected[at]) <= TOLERANCES.moments * scale)) {
           const element = `${MOMENT_NAMES[at % 3]} of distribution ${Math.floor(at / 3)}`;
-          throw new VerificationError('count-moments', element, `${own} against ${expected[at]}`);
+          throw new VerificationError(
+            'count-moments',
+            element,
+            `${moment} against ${expected[at]}`,
+          );
         }
       });
       return actual;
@@ -91,8 +95,8 @@ export class ScheduledCounts {
       dispatches: CALL_IN_DISPATCHES,
       waits: 1,
     };
-    const words = await this.#placement.run(this.#session.log, workload, (own) =>
-      own.draw(request),
+    const words = await this.#placement.run(this.#session.log, workload, (kernel) =>
+      kernel.draw(request),
     );
     if (words.includes(0)) {
       throw new EngineError('device-error', `A count was rejected ${MAX_TRIALS} times in a row.`);
@@ -104,7 +108,7 @@ export class ScheduledCounts {
   moments(batch: CountBatch): Promise<Float64Array> {
     const terms = batch.nus.map((nu, k) => TERMS.perSd * roughSd(batch.logRates[k], nu));
     const seconds = (each: number, most: number) =>
-      1e-9 * each * terms.reduce((total, own) => total + Math.min(own, most), 0);
+      1e-9 * each * terms.reduce((total, count) => total + Math.min(count, most), 0);
     const workload = {
       kind: 'count-moments',
       threads: Infinity,
@@ -113,7 +117,7 @@ export class ScheduledCounts {
       dispatches: CALL_IN_DISPATCHES,
       waits: 1,
     };
-    return this.#placement.run(this.#session.log, workload, (own) => own.moments(batch));
+    return this.#placement.run(this.#session.log, workload, (kernel) => kernel.moments(batch));
   }
 
   destroy(): void {

@@ -38,15 +38,21 @@ function paramsOf({ program, seed }: ErgmSpec, mostTurns: number) {
   const { nodes, nodeSlots, matches, features, degrees, edgewise, dyadwise } = program;
   const [keyLow, keyHigh] = Threefry.fromSeed(seed).key;
   return {
-    ...{ nodes, matches, mostTurns, keyLow, keyHigh, triadicBit: Number(hasTriads(program)) },
-    ...{
-      words: sizesOf(program).words,
-      slots: features.length,
-      slotRows: nodeSlots.length / nodes,
-    },
-    ...{ degreesFirst: degrees.first, degreesCount: degrees.count },
-    ...{ edgewiseFirst: edgewise.first, edgewiseCount: edgewise.count },
-    ...{ dyadwiseFirst: dyadwise.first, dyadwiseCount: dyadwise.count },
+    nodes,
+    matches,
+    mostTurns,
+    keyLow,
+    keyHigh,
+    triadicBit: Number(hasTriads(program)),
+    words: sizesOf(program).words,
+    slots: features.length,
+    slotRows: nodeSlots.length / nodes,
+    degreesFirst: degrees.first,
+    degreesCount: degrees.count,
+    edgewiseFirst: edgewise.first,
+    edgewiseCount: edgewise.count,
+    dyadwiseFirst: dyadwise.first,
+    dyadwiseCount: dyadwise.count,
   };
 }
 
@@ -71,15 +77,15 @@ async function groupsOf(gpu: Gpu, buffers: BufferSet, spec: ErgmSpec, state: Gra
   const groups: Group[] = [];
   for (let first = 0; first < chains; first += most) {
     const range = { first, count: Math.min(most, chains - first) };
-    const own = {
+    const ofGroup = {
       graphs: await buffers.upload('graphs', partOf(range, state.graphs, chains)),
       tallies: await buffers.upload('tallies', partOf(range, state.tallies, chains)),
       costs: await buffers.zeros('costs', 2 * range.count * sizes.tallies),
     };
-    const kernel = await gpu.guard(() => gpu.bind(pipeline, { ...shared, ...own }));
+    const kernel = await gpu.guard(() => gpu.bind(pipeline, { ...shared, ...ofGroup }));
     groups.push({
       ...range,
-      ...own,
+      ...ofGroup,
       dispatch: {
         kernel,
         params: { ...params, firstChain: (spec.firstChain ?? 0) + first },
@@ -141,8 +147,8 @@ export class GpuErgm implements ErgmKernel {
         });
       }
       for (let k = 0; k < dispatches; k++) {
-        const own = { index, proposals, isFirst: Number(isFirst && k === 0) };
-        yield { ...group.dispatch, step: own };
+        const step = { index, proposals, isFirst: Number(isFirst && k === 0) };
+        yield { ...group.dispatch, step };
       }
     }
   }

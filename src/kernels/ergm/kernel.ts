@@ -112,7 +112,7 @@ export function costsOf(program: Program, thetas: readonly Float64Array[]): Int3
     at += 2;
   };
   for (const theta of thetas) {
-    features.forEach((own) => add(dot(own, theta)));
+    features.forEach((feature) => add(dot(feature, theta)));
     add(Math.log(dyadsOf(nodes)));
   }
   return costs;
@@ -121,9 +121,9 @@ export function costsOf(program: Program, thetas: readonly Float64Array[]): Int3
 /** Shares such as a third of a triangle leave rounding in a whole number, which is taken out again. */
 export function statisticsOf({ features, empty }: Program, tallies: ArrayLike<number>, first = 0) {
   const statistics = empty.slice();
-  features.forEach((own, slot) => addScaled(statistics, tallies[first + slot], own));
-  return statistics.map((own) =>
-    Math.abs(own - Math.round(own)) < 1e-12 * Math.abs(own) ? Math.round(own) : own,
+  features.forEach((feature, slot) => addScaled(statistics, tallies[first + slot], feature));
+  return statistics.map((value) =>
+    Math.abs(value - Math.round(value)) < 1e-12 * Math.abs(value) ? Math.round(value) : value,
   );
 }
 

@@ -87,8 +87,8 @@ async function talliesOf(
   });
   const wordsPerChain = layout.length / 4;
   return gpu.guard(() =>
-    visits.map((own, label) => ({
-      kernel: gpu.bind(pipeline, { labels, visits: own }),
+    visits.map((buffer, label) => ({
+      kernel: gpu.bind(pipeline, { labels, visits: buffer }),
       params: { wordsPerChain, chains, label },
       invocations: Math.ceil(wordsPerChain / RUN),
       cost: 3 * RUN * (chains + 2),
@@ -111,8 +111,8 @@ export function createGpuHidden(
       totals: await buffers.upload('totals', state.totals),
     };
     const visits: GPUBuffer[] = [];
-    for (const own of state.visits) {
-      visits.push(await buffers.upload('visits', own));
+    for (const counts of state.visits) {
+      visits.push(await buffers.upload('visits', counts));
     }
     const passes = await passesOf(gpu, spec, bound);
     const tallies = await talliesOf(gpu, spec, bound.labels, visits);
@@ -135,7 +135,8 @@ export function createGpuHidden(
         new Uint8Array(
           (await read(bound.labels, new Uint32Array((chains * layout.length) / 4))).buffer,
         ),
-      readVisits: () => Promise.all(visits.map((own) => read(own, new Uint32Array(layout.length)))),
+      readVisits: () =>
+        Promise.all(visits.map((buffer) => read(buffer, new Uint32Array(layout.length)))),
       destroy: () => buffers.destroy(),
     };
   });

@@ -38,9 +38,10 @@ export class PaddedLayout {
       [-half, 0, 1 - half],
     ];
     this.offsets = Int32Array.from(
-      across.flatMap((own) =>
+      across.flatMap((columnOffsets) =>
         DIRECTIONS[neighbours].map(
-          ([layer, row, column]) => (layer * this.paddedRows + row) * 2 * half + own[column + 1],
+          ([layer, row, column]) =>
+            (layer * this.paddedRows + row) * 2 * half + columnOffsets[column + 1],
         ),
       ),
     );
@@ -145,11 +146,11 @@ export function buildTables(
   const length = COUPLINGS + values.length * classes;
   const tables = new Int32Array(chains.length * length);
   const { neighbours } = layout.geometry;
-  chains.forEach((own, chain) => {
+  chains.forEach((parameters, chain) => {
     for (let equal = 0; equal <= neighbours; equal++) {
-      tables[chain * length + equal] = packWeight(own.beta * (equal - neighbours));
+      tables[chain * length + equal] = packWeight(parameters.beta * (equal - neighbours));
     }
-    const logs = logLikelihoods(values, own);
+    const logs = logLikelihoods(values, parameters);
     for (let at = 0; at < logs.length; at++) {
       tables[chain * length + COUPLINGS + at] = packWeight(logs[at]);
     }

@@ -186,8 +186,8 @@ export class ResidentSet {
     space.calls.useSlots(8 * this.#slotsAt, this.#capacity, this.#slots.size);
     if (point !== this.#point) {
       const { margins, slopes, curvatures } = point();
-      [margins, slopes, curvatures].forEach((own, k) =>
-        this.#writeRows(this.#marginsAt + k * space.rows, own),
+      [margins, slopes, curvatures].forEach((values, k) =>
+        this.#writeRows(this.#marginsAt + k * space.rows, values),
       );
     }
     this.#writeSlots(SLOT_ARRAYS.weights, weights, 0);

@@ -68,7 +68,7 @@ export class LassoWorkspace {
     this.rows = x.shape[0] + (x.shape[0] % 2);
   }
 
-  get #own() {
+  get #acquired() {
     const instance = (this.#instance ??= MODULE.acquire());
     if (!instance || this.#isFull) {
       throw new OutOfRoom();
@@ -77,22 +77,22 @@ export class LassoWorkspace {
   }
 
   get calls() {
-    return this.#own.calls;
+    return this.#acquired.calls;
   }
 
   /** All of the memory. It is void after anything that takes more. */
   get doubles(): Float64Array {
     return this.#doubles.length > 0
       ? this.#doubles
-      : (this.#doubles = new Float64Array(this.#own.buffer));
+      : (this.#doubles = new Float64Array(this.#acquired.buffer));
   }
 
   get words(): Int32Array {
-    return new Int32Array(this.#own.buffer);
+    return new Int32Array(this.#acquired.buffer);
   }
 
   #allocate(...sizes: number[]): number[] {
-    const addresses = this.#own.allocate(...sizes);
+    const addresses = this.#acquired.allocate(...sizes);
     if (!addresses) {
       this.#isFull = true;
       throw new OutOfRoom();

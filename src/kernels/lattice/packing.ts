@@ -29,7 +29,7 @@ export function packLine(
   }
 }
 
-export function packLabels(layout: Packing, labels: Uint8Array, cells: Int32Array): Pausing {
+function packLabels(layout: Packing, labels: Uint8Array, cells: Int32Array): Pausing {
   return repeatGradually(layout.lines, 2 * layout.planes * layout.columns.size, (line) => {
     const to = 2 * line * layout.words * layout.stride;
     packLine(layout, labels, line * layout.columns.size, cells, to);

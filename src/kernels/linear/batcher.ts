@@ -73,10 +73,10 @@ class Line<Request, Result> {
         throw failure.error;
       }
       const results =
-        waiting.length > 0 ? await this.#serve(waiting.map((own) => own.request)) : [];
-      waiting.forEach((own, b) => own.resolve(results[b]));
+        waiting.length > 0 ? await this.#serve(waiting.map((waiter) => waiter.request)) : [];
+      waiting.forEach((waiter, b) => waiter.resolve(results[b]));
     } catch (error) {
-      waiting.forEach((own) => own.reject(error));
+      waiting.forEach((waiter) => waiter.reject(error));
     }
   }
 }
@@ -147,7 +147,11 @@ export class Batcher implements SharedKernel {
     return this.#linear.run(this.#log, work, task);
   }
 
-  #product(operation: 'multiply' | 'multiplyTransposed', own: readonly Product[], taken: Entries) {
+  #product(
+    operation: 'multiply' | 'multiplyTransposed',
+    products: readonly Product[],
+    taken: Entries,
+  ) {
     const serve = (requests: (readonly Product[])[]) => {
       const all = requests.flat();
       const { x } = this.#linear.spec;
@@ -164,7 +168,7 @@ export class Batcher implements SharedKernel {
     const key = `${operation} ${taken}`;
     const line = this.#productLines.get(key) ?? new Line(serve);
     this.#productLines.set(key, line);
-    return this.#wait(line, own);
+    return this.#wait(line, products);
   }
 
   async #serveSolves(requests: NewtonRequest[]): Promise<DampedSolution[]> {

@@ -150,8 +150,4 @@ export class CpuNetwork implements NetworkKernel {
     }
     return draws;
   }
-
-  destroy(): void {
-    // Each call makes and closes a team of its own.
-  }
 }

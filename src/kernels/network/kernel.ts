@@ -14,7 +14,7 @@ export interface Schedule {
 export interface NetworkKernel {
   /** Labels as [kept][node][chain]. `onSweeps` is told the share of the work that is done. */
   sample(schedule: Schedule, job: Job, onSweeps: (share: number) => void): Promise<Uint8Array>;
-  destroy(): void;
+  destroy?(): void;
 }
 
 export function lastSweep({

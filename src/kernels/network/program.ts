@@ -65,11 +65,13 @@ function* colour(neighbours: readonly number[][]): Pausing<number[][]> {
 
 export function* compileNetwork({ fields, couplings }: Network): Pausing<Program> {
   const incident = fields.map((): Coupling[] => []);
-  yield* eachGradually(couplings, COST.lookup, (own) =>
-    [own.i, own.j].forEach((node) => incident[node].push(own)),
+  yield* eachGradually(couplings, COST.lookup, (coupling) =>
+    [coupling.i, coupling.j].forEach((node) => incident[node].push(coupling)),
   );
   const classes = yield* colour(
-    yield* mapGradually(incident, COST.object, (own, node) => own.map(({ i, j }) => i + j - node)),
+    yield* mapGradually(incident, COST.object, (touching, node) =>
+      touching.map(({ i, j }) => i + j - node),
+    ),
   );
   const [nodes, links, costs]: number[][] = [[], [], []];
   const addList = (levels: number, potential: (level: number) => number) => {

@@ -43,7 +43,7 @@ function verified({ nodeCount }: Program, gpu: NetworkKernel, cpu: NetworkKernel
       }
       return actual;
     },
-    destroy: () => gpu.destroy(),
+    destroy: () => gpu.destroy?.(),
   };
 }
 

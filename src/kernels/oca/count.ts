@@ -10,7 +10,7 @@ import { BufferSet } from '../../engine/buffers.js';
 import { Pacer } from '../../engine/commands.js';
 import type { Gpu } from '../../engine/gpu.js';
 import type { Job } from '../../engine/job.js';
-import { Placement } from '../../engine/placement.js';
+import { Placement, type PlacedKernel } from '../../engine/placement.js';
 import type { Session } from '../../engine/session.js';
 
 export const VARIABLE = 128;
@@ -18,16 +18,15 @@ export const NO_NEIGHBOUR = 255;
 
 /** Counts by the number of equal edges: of the labellings in which the site's label is 0, and of all. */
 export interface Polynomials {
-  readonly own: Uint32Array;
+  readonly withLabel: Uint32Array;
   readonly all: Uint32Array;
 }
 
 const RUN = 256;
 const NANOSECONDS_PER_VARIABLE = { cpu: 6, shader: 6 };
 
-interface Counter {
+interface Counter extends PlacedKernel {
   count(): Promise<Uint32Array>;
-  destroy(): void;
 }
 
 interface Work {
@@ -70,8 +69,11 @@ async function countOnGpu(
   job: Job,
 ): Promise<Uint32Array> {
   const words = new Uint32Array(patterns.length * 2 * (variables + 1));
-  patterns.forEach((own, site) =>
-    words.set([own.length / 2, q ** (own.length / 2), ...own], site * 2 * (variables + 1)),
+  patterns.forEach((pattern, site) =>
+    words.set(
+      [pattern.length / 2, q ** (pattern.length / 2), ...pattern],
+      site * 2 * (variables + 1),
+    ),
   );
   const result = new Uint32Array(patterns.length * 2 * terms);
   const constants = { VARIABLES: variables, VARIABLE, NO_NEIGHBOUR, RUN };
@@ -115,11 +117,10 @@ export async function countLabellings(
   const variables = patterns.reduce((most, { length }) => Math.max(most, length / 2), 1);
   const terms = 2 * variables + 1;
   const work = { patterns, q, variables, terms };
-  const counter = (count: Counter['count']): Counter => ({ count, destroy: () => undefined });
   const placement = new Placement<Counter>(engine, {
-    onCpu: () => Promise.resolve(counter(() => job.drive(countOnCpu(work)))),
-    onGpu: (gpu) => Promise.resolve(counter(() => countOnGpu(gpu, work, job))),
-    verified: (gpu, cpu) => counter(() => compare(gpu, cpu, work)),
+    onCpu: () => Promise.resolve({ count: () => job.drive(countOnCpu(work)) }),
+    onGpu: (gpu) => Promise.resolve({ count: () => countOnGpu(gpu, work, job) }),
+    verified: (gpu, cpu) => ({ count: () => compare(gpu, cpu, work) }),
   });
   const steps = 1e-9 * patterns.length * q ** variables * variables;
   const { cpu, shader } = NANOSECONDS_PER_VARIABLE;
@@ -131,9 +132,9 @@ export async function countLabellings(
     dispatches: 1,
     waits: 1,
   };
-  const counts = await placement.run(log, workload, (own) => own.count());
+  const counts = await placement.run(log, workload, (kernel) => kernel.count());
   return patterns.map((_, site) => ({
-    own: counts.subarray(2 * site * terms, (2 * site + 1) * terms),
+    withLabel: counts.subarray(2 * site * terms, (2 * site + 1) * terms),
     all: counts.subarray((2 * site + 1) * terms, (2 * site + 2) * terms),
   }));
 }

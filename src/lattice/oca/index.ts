@@ -55,8 +55,8 @@ const COMMON = ['beta', 'future', 'past', ...JOB_OPTIONS] as const;
 const MAX_BETA = 10;
 
 function readBetas(beta: unknown): number[] {
-  return Array.from(isList(beta) ? beta : [beta], (own) =>
-    checkNumber('beta', own, -MAX_BETA, MAX_BETA),
+  return Array.from(isList(beta) ? beta : [beta], (value) =>
+    checkNumber('beta', value, -MAX_BETA, MAX_BETA),
   );
 }
 

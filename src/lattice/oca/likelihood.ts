@@ -66,13 +66,13 @@ export class OrderedLikelihood {
         ),
       );
       const counted = await countLabellings(this.#session, patterns, this.#windows.q);
-      counted.forEach((own, k) => this.#known.set(fresh[k], own));
+      counted.forEach((polynomials, k) => this.#known.set(fresh[k], polynomials));
     }
     const pairs = await job.drive(
       mapGradually([...counts], COST.object, ([pattern, count]) => {
-        const { own, all } = this.#known.get(pattern) ?? { own: [], all: [] };
+        const { withLabel, all } = this.#known.get(pattern) ?? { withLabel: [], all: [] };
         return [
-          { count, logs: Float64Array.from(own, Math.log) },
+          { count, logs: Float64Array.from(withLabel, Math.log) },
           { count: -count, logs: Float64Array.from(all, Math.log) },
         ];
       }),

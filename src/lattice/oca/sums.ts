@@ -34,15 +34,15 @@ class Summation {
     const left = window.left[place] < 0 ? -1 : labels[window.left[place]];
     const row = this.rows[place] * this.#q;
     for (let label = 0; label < this.#q; label++) {
-      const own =
+      const product =
         weight *
         this.#factors[Number(label === up) + Number(label === left)] *
         (row < 0 ? 1 : this.#values[row + label]);
       labels[place] = label;
       if (place + 1 < window.offsets.length) {
-        this.over(window, place + 1, own);
+        this.over(window, place + 1, product);
       } else {
-        this.totals[labels[window.centre]] += own;
+        this.totals[labels[window.centre]] += product;
       }
     }
   }
@@ -100,7 +100,7 @@ export function* hiddenLogLikelihood(
     totals.fill(0);
     summation.over(window, 0, 1);
     total +=
-      logSumExp(totals.map((own, label) => Math.log(own) + logDensities[site * q + label])) -
+      logSumExp(totals.map((weight, label) => Math.log(weight) + logDensities[site * q + label])) -
       Math.log(sum(totals));
     yield;
   }

@@ -1,39 +1,10 @@
 /** Drives the sweeps of assembly/lattice/, for one thread. */
-import code from '../../../../assembly/lattice.wasm';
 import { Threefry } from '../../../math/threefry.js';
-import { WasmModule, wasmFunctions } from '../../../math/wasm.js';
-import type { Functions, WasmInstance } from '../../../math/wasm.js';
+import { wasmFunctions, type Functions } from '../../../math/wasm.js';
 import type { Pass } from '../colouring.js';
-import type { Layout } from '../geometry.js';
 import type { Chain } from './chain.js';
+import { NAMES, type Name } from './module.js';
 import type { Store } from './store.js';
-
-const NAMES = [
-  'setKey',
-  'setLabels',
-  'setGeometry',
-  'setArrays',
-  'setClusterArrays',
-  'clearPlanes',
-  'selectChain',
-  'walkPass',
-  'drawBonds',
-  'joinLines',
-  'relabel',
-] as const;
-type Name = (typeof NAMES)[number];
-const MODULE = /* @__PURE__ */ new WasmModule(code, NAMES);
-
-/** A cell's planes must fit a vector. */
-const MAX_SIMD_LABELS = 16;
-
-export function acquireSimd({ q }: Layout, threads: number): WasmInstance<Name> | undefined {
-  return q <= MAX_SIMD_LABELS ? MODULE.acquire(threads) : undefined;
-}
-
-export function releaseSimd(instance: WasmInstance<Name>): void {
-  MODULE.release(instance);
-}
 
 export class SimdSweeps {
   readonly calls: Functions<Name>;

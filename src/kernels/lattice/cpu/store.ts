@@ -9,7 +9,7 @@ import { DIRECTIONS } from '../geometry.js';
 import { chainLength, recordLength, type LatticeSpec } from '../kernel.js';
 import { tableLength } from '../tables.js';
 import type { Division } from './division.js';
-import { acquireSimd, releaseSimd } from './simd.js';
+import { acquireSimd, releaseSimd } from './module.js';
 
 /** What Swendsen-Wang needs for one chain at a time. */
 export interface Forest {

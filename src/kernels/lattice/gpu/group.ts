@@ -148,13 +148,13 @@ export class Group {
   }
 
   /** This group's share of a list with one entry for each chain of the batch. */
-  own<T>(perChain: readonly T[]): T[] {
+  shareOf<T>(perChain: readonly T[]): T[] {
     return perChain.slice(this.start, this.start + this.chains);
   }
 
   setParameters(parameters: readonly ChainParameters[]): Promise<void> {
     const { gpu, spec } = this.context;
-    return gpu.write(this.#tables, buildTables(spec.layout, this.own(parameters)));
+    return gpu.write(this.#tables, buildTables(spec.layout, this.shareOf(parameters)));
   }
 
   /** The copies that bring every ghost layer up to date. There are none if there is one slab. */

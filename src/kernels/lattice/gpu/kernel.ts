@@ -116,7 +116,7 @@ export class GpuLattice implements LatticeKernel {
 
   async #programFor({ group, trace, programs }: Recorder, method: SweepMethod) {
     const shaders = this.#shaders;
-    const chains = group.own(this.#parameters);
+    const chains = group.shareOf(this.#parameters);
     const rules = [...new Set(chains.map((chain) => ruleFor(this.#context.spec.layout, chain)))];
     const withFields = chains.some(hasFields);
     const key = JSON.stringify([method, rules, withFields]);

@@ -85,7 +85,7 @@ export class GpuLinear implements LinearKernel {
   }
 
   /** Hands each group its share of `items`, and joins the results. */
-  async #eachGroup<T, R>(items: readonly T[], work: (member: Member, own: T[]) => Promise<R[]>) {
+  async #eachGroup<T, R>(items: readonly T[], work: (member: Member, share: T[]) => Promise<R[]>) {
     const results: R[][] = [];
     for (const member of this.#members.filter(({ problems }) => problems[0] < items.length)) {
       results.push(await work(member, items.slice(...member.problems)));
@@ -96,14 +96,14 @@ export class GpuLinear implements LinearKernel {
   /** Each problem's output: its vector, then some padding and, after a loss, the loss. */
   #run(operation: Operation, inputs: Vectors, job: Job, entries?: Entries) {
     const workspace = this.#workspace;
-    return this.#eachGroup(inputs, async ({ group }, own) => {
+    return this.#eachGroup(inputs, async ({ group }, share) => {
       if (operation !== 'multiplyTransposed') {
-        await workspace.write(group.input, own);
+        await workspace.write(group.input, share);
       }
       await workspace.execute(await group.program(operation, entries), job);
       return operation === 'multiply'
-        ? group.readPerRow(own.length)
-        : workspace.read(group.output, own.length, group.lossAt + 1);
+        ? group.readPerRow(share.length)
+        : workspace.read(group.output, share.length, group.lossAt + 1);
     });
   }
 
@@ -119,14 +119,14 @@ export class GpuLinear implements LinearKernel {
     requireRange('A margin', this.#largestMargin(weights));
     this.#point = undefined;
     const outputs = await this.#run(operation, weights, job);
-    this.#point = weights.map((own) => own.slice());
+    this.#point = weights.map((vector) => vector.slice());
     const loss = outputs.map((output) => output[output.length - 1]);
     return { loss, gradient: this.#vectorsIn(outputs) };
   }
 
   async #writePerRow(vectors: Vectors): Promise<void> {
     this.#point = undefined;
-    await this.#eachGroup(vectors, ({ group }, own) => group.writePerRow(own).then(() => []));
+    await this.#eachGroup(vectors, ({ group }, share) => group.writePerRow(share).then(() => []));
   }
 
   #requireProductRange(vectors: Vectors, entries: Entries): void {
@@ -194,9 +194,9 @@ export class GpuLinear implements LinearKernel {
     const diagonals = systems.flatMap(({ damping, preconditioner }) => [damping, preconditioner]);
     requireRange('A Newton system', largest(diagonals));
     await this.#moveTo(at, this.#largestEntry, job);
-    return this.#eachGroup(systems, async (member, own) => {
+    return this.#eachGroup(systems, async (member, share) => {
       member.solver ??= await GroupSolver.create(member.group);
-      return member.solver.solve(own, job);
+      return member.solver.solve(share, job);
     });
   }
 
