@@ -1,6 +1,7 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import typescript from 'typescript-eslint';
+import { noImportCycles } from './scripts/import-cycles.js';
 
 /** A layer may import from those before it, never from those after it. */
 const LAYERS = [
@@ -89,6 +90,11 @@ export default defineConfig(
     },
   },
   LAYERS.flatMap(layerRules),
+  {
+    files: ['src/**/*.ts'],
+    plugins: { isinglass: { rules: { 'no-import-cycles': noImportCycles } } },
+    rules: { 'isinglass/no-import-cycles': 'error' },
+  },
   {
     files: ['{test,scripts,examples}/**/*.{js,ts}'],
     ignores: ['test/replication/**', 'test/support/data-folder.ts'],
