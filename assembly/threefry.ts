@@ -1,6 +1,5 @@
 /** Four blocks of Threefry4x32-13 at once, one in each lane. Its twin is src/math/threefry.ts. */
-
-const KEY_PARITY = 0x1bd11bda;
+import { KEY_PARITY } from '../src/math/constants';
 
 /** The key is a seed's two words and two zeros. */
 let keyLow = i32x4.splat(0);

@@ -2,7 +2,7 @@
 // The result is inlined as base64 text, so that users need no loader and make no request.
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const SOURCES = fileURLToPath(new URL('../assembly', import.meta.url));
@@ -24,10 +24,17 @@ const FLAGS = [
   ...(process.env.ISINGLASS_PROFILE ? ['--debug'] : []),
 ];
 
+/** Of the sources, and of the files of constants that they import from src/. */
 function fingerprint() {
   const hash = createHash('sha256').update(FLAGS.join());
-  for (const file of readdirSync(SOURCES, { recursive: true }).sort()) {
-    hash.update(file.endsWith('.ts') ? readFileSync(join(SOURCES, file)) : '');
+  const names = readdirSync(SOURCES, { recursive: true }).filter((name) => name.endsWith('.ts'));
+  const files = new Set(names.sort().map((name) => join(SOURCES, name)));
+  for (const file of files) {
+    const text = readFileSync(file, 'utf8');
+    hash.update(text);
+    for (const [, path] of text.matchAll(/ from '(\.[^']*)'/g)) {
+      files.add(join(dirname(file), `${path}.ts`));
+    }
   }
   return hash.digest('hex').slice(0, 16);
 }

@@ -1,4 +1,5 @@
 /** One graph: its ties and the slots of a toggle. Its twin is src/kernels/ergm/graph.ts. */
+import { DEGREES_AT } from '../../src/kernels/ergm/constants';
 import { addToWord, setWord, wordAt } from '../words';
 
 export let nodes = 0;
@@ -49,8 +50,9 @@ export function setSpans(a: i32, aCount: i32, b: i32, bCount: i32, c: i32, cCoun
 
 export function selectGraph(at: usize, talliesAt: usize): void {
   graph = at;
-  tree = at + 4 * nodes;
-  rows = at + 4 + 8 * nodes;
+  // The tree's places count from 1.
+  tree = at + 4 * (DEGREES_AT - 1 + nodes);
+  rows = at + 4 * DEGREES_AT + 8 * nodes;
   tallies = talliesAt;
 }
 
@@ -59,7 +61,7 @@ export function ties(): i32 {
 }
 
 export function degree(node: i32): i32 {
-  return wordAt(graph, 1 + node);
+  return wordAt(graph, DEGREES_AT + node);
 }
 
 function row(node: i32): usize {
@@ -185,7 +187,7 @@ export function list(from: i32, to: i32, tie: i32): void {
 
 function flip(node: i32, other: i32, change: i32): void {
   setWord(row(node), other >> 5, wordAt(row(node), other >> 5) ^ (1 << other));
-  addToWord(graph, 1 + node, change);
+  addToWord(graph, DEGREES_AT + node, change);
   for (let place = node + 1; place <= nodes; place += place & -place) {
     addToWord(tree, place, change);
   }

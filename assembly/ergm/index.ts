@@ -1,4 +1,6 @@
 /** Metropolis-Hastings on graphs. Its twin is src/kernels/ergm/plain.ts, and src/kernels/ergm/simd.ts drives it. */
+import { FRACTION_BITS, LN2_WORD, REST_BITS, REST_MASK } from '../../src/kernels/constants';
+import { PURPOSE_ERGM } from '../../src/kernels/ergm/constants';
 import { perThread } from '../scratch';
 import { drawBlocks, scaleWord } from '../threefry';
 import { wordAt } from '../words';
@@ -17,10 +19,6 @@ import {
 
 export { setKey } from '../threefry';
 export { selectGraph, setNodes, setSpans } from './graph';
-
-const PURPOSE_ERGM = 67;
-const FRACTION_BITS = 27;
-const LN2: u32 = 0xb17217f8;
 
 /** The blocks of four proposals. */
 const blocks = perThread(memory.data(64, 16));
@@ -49,8 +47,8 @@ function accepts(random: u32, cost: i64, above: u32, below: u32): bool {
     return whole < 0;
   }
   const fraction = u32(cost) << (32 - FRACTION_BITS);
-  const power = u32(wordAt(powers, fraction >> 24));
-  const rest = scaleWord(fraction & 0xffffff, LN2);
+  const power = u32(wordAt(powers, fraction >> REST_BITS));
+  const rest = scaleWord(fraction & REST_MASK, LN2_WORD);
   const decay = rest - (((rest >> 8) * (rest >> 8)) >> 17);
   const weight = (power - scaleWord(decay, power)) >> u32(whole);
   return scaleWord(random, below << clz(below)) >> 1 < scaleWord(above << clz(above), weight);

@@ -3,6 +3,7 @@
  * and Turlach 2000). With the members' signs held, the objective is a quadratic. A step towards its
  * minimum ends early where a member reaches 0 and leaves; after a full one, violators enter.
  */
+import { FOUND, PAUSED, STUCK } from '../../src/kernels/lasso/constants';
 import { add, at, dot, set } from '../doubles';
 import { appendMember, memberAt, memberCount, removeMember, solveFactored } from './factor';
 import {
@@ -28,11 +29,6 @@ function leave(place: i32): void {
   set(signs, slot, 0);
   removeMember(place);
 }
-
-/** What `solveModel` returns. */
-const STUCK = 0;
-const FOUND = 1;
-const PAUSED = 2;
 
 const LEAVING = 0;
 const JOINING = 1;

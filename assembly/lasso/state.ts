@@ -1,7 +1,9 @@
 /**
- * The arrays of one problem, in the order of src/kernels/lasso/workspace.ts. Rows are padded to an
- * even number with one of weight 0. A *slot* holds one column of the working set.
+ * The arrays of one problem, as addresses. Rows are padded to an even number with one of weight 0.
+ * A *slot* holds one column of the working set.
  */
+import * as layout from '../../src/kernels/lasso/constants';
+
 export let rows = 0;
 export let isLogistic = false;
 export let labels: usize = 0;
@@ -45,17 +47,17 @@ export function useRows(address: usize, count: i32, logistic: bool, current: usi
   const bytes = 8 * count;
   rows = count;
   isLogistic = logistic;
-  labels = address;
-  rowWeights = labels + bytes;
-  basis = rowWeights + bytes;
-  duals = basis + bytes;
-  margins = duals + bytes;
+  labels = address + bytes * layout.LABELS;
+  rowWeights = address + bytes * layout.ROW_WEIGHTS;
+  basis = address + bytes * layout.BASIS;
+  duals = address + bytes * layout.DUALS;
+  margins = address + bytes * layout.MARGINS;
   slopes = margins + bytes;
   curvatures = slopes + bytes;
-  nextMargins = curvatures + bytes;
+  nextMargins = address + bytes * layout.OTHER_MARGINS;
   nextSlopes = nextMargins + bytes;
   nextCurvatures = nextSlopes + bytes;
-  step = nextCurvatures + bytes;
+  step = address + bytes * layout.STEP;
   if (current !== margins) {
     swapPoints();
   }
@@ -65,22 +67,22 @@ export function useSlots(address: usize, capacity: i32, count: i32): void {
   const bytes = 8 * capacity;
   pitch = capacity;
   size = count;
-  weights = address;
-  l1 = weights + bytes;
-  ridge = l1 + bytes;
-  gradient = ridge + bytes;
-  correlations = gradient + bytes;
-  valuesOf = correlations + bytes;
-  indicesOf = valuesOf + bytes;
-  lengths = indicesOf + bytes;
-  change = lengths + bytes;
-  signs = change + bytes;
-  residual = signs + bytes;
-  direction = residual + bytes;
-  cosines = direction + bytes;
-  sines = cosines + bytes;
-  members = sines + bytes;
-  gram = members + bytes;
+  weights = address + bytes * layout.WEIGHTS;
+  l1 = address + bytes * layout.L1;
+  ridge = address + bytes * layout.RIDGE;
+  gradient = address + bytes * layout.GRADIENT;
+  correlations = address + bytes * layout.CORRELATIONS;
+  valuesOf = address + bytes * layout.VALUES;
+  indicesOf = address + bytes * layout.INDICES;
+  lengths = address + bytes * layout.LENGTHS;
+  change = address + bytes * layout.CHANGE;
+  signs = address + bytes * layout.SIGNS;
+  residual = address + bytes * layout.RESIDUAL;
+  direction = address + bytes * layout.DIRECTION;
+  cosines = address + bytes * layout.COSINES;
+  sines = address + bytes * layout.SINES;
+  members = address + bytes * layout.MEMBERS;
+  gram = address + bytes * layout.SLOT_ARRAYS;
   factor = gram + capacity * bytes;
 }
 

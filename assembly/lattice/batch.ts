@@ -4,6 +4,7 @@
  * A cell is gathered as one vector, with a plane in each lane, so there may be up to four planes.
  * The rules then take four cells at a time, with a cell in each lane and a vector for each plane.
  */
+import { COLUMNS_WRAP, LAYERS_WRAP, ROWS_WRAP } from '../../src/kernels/lattice/constants';
 import { perThread } from '../scratch';
 import { setWord, setWords, wordAt, wordsAt } from '../words';
 import {
@@ -59,8 +60,8 @@ export function columnStep(direction: i32): i32 {
 
 export function moveToLine(layer: i32, row: i32): void {
   for (let direction = 0; direction < neighbours; direction++) {
-    const toLayer = stepAlong(layers, 1, layer, wordAt(steps, 3 * direction));
-    const toRow = stepAlong(rows, 2, row, wordAt(steps, 3 * direction + 1));
+    const toLayer = stepAlong(layers, LAYERS_WRAP, layer, wordAt(steps, 3 * direction));
+    const toRow = stepAlong(rows, ROWS_WRAP, row, wordAt(steps, 3 * direction + 1));
     setWord(LINES, direction, (toLayer | toRow) < 0 ? NONE : toLayer * rows + toRow);
   }
 }
@@ -107,7 +108,7 @@ function gatherDirection(direction: i32, half: i32, firstWord: i32, count: i32):
     if (lane < 0 || wordAt(present, k) & (1 << lane)) {
       continue;
     }
-    const column = stepAlong(columns, 4, firstColumn + 2 * lane, step);
+    const column = stepAlong(columns, COLUMNS_WRAP, firstColumn + 2 * lane, step);
     if (column !== NONE) {
       const cell = (2 * line + (column & 1)) * words + (column >> 6);
       const source = (column >> 1) & 31;

@@ -1,4 +1,10 @@
 /** A Swendsen-Wang update without fields. Its twin is cpu/clusters.ts. */
+import {
+  BOND_AT,
+  COLUMNS_WRAP,
+  PURPOSE_BOND,
+  PURPOSE_CLUSTER,
+} from '../../src/kernels/lattice/constants';
 import { perThread } from '../scratch';
 import { scaleWord } from '../threefry';
 import { setWord, setWords, wordAt, wordsAt } from '../words';
@@ -32,7 +38,6 @@ import {
   stride,
   words,
 } from './state';
-import { BOND_AT, PURPOSE_BOND, PURPOSE_CLUSTER } from './tables';
 
 const COMPARISON = perThread(memory.data(COMPARISON_BYTES, 16));
 const BONDED = perThread(memory.data(16, 16));
@@ -132,7 +137,7 @@ function joinToEarlier(line: i32, direction: i32): void {
       inline.always(
         unite(
           line * columns + column,
-          other * columns + (step === 0 ? column : stepAlong(columns, 4, column, step)),
+          other * columns + (step === 0 ? column : stepAlong(columns, COLUMNS_WRAP, column, step)),
         ),
       );
     }

@@ -1,20 +1,18 @@
 /** Compares 128 uniform numbers with their thresholds at once. Its twin is cpu/comparison.ts. */
+import { COMPARISON_ROUNDS, MAX_THRESHOLDS } from '../../src/kernels/lattice/constants';
 import { perThread } from '../scratch';
 import { setWords, wordAt, wordsAt } from '../words';
 import { drawAhead, table } from './state';
 
-export const ROUNDS = 8;
-const MAX_GROUPS = 17;
-
 /** For each threshold, a word of all ones or zeros for each of its bits, from the top down. */
-const BITS = perThread(memory.data(128 * MAX_GROUPS, 16));
+const BITS = perThread(memory.data(128 * MAX_THRESHOLDS, 16));
 
 /** Takes `count` thresholds from the chain's table. */
 export function useThresholds(first: i32, count: i32): void {
   for (let group = 0; group < count; group++) {
     const threshold = wordAt(table, first + group);
     let shifted = i32x4(threshold, threshold << 1, threshold << 2, threshold << 3);
-    for (let round = 0; round < ROUNDS; round++) {
+    for (let round = 0; round < COMPARISON_ROUNDS; round++) {
       setWords(BITS, 32 * group + 4 * round, i32x4.shr_s(shifted, 31));
       shifted = i32x4.shl(shifted, 4);
     }
@@ -76,7 +74,7 @@ export class Comparison {
 
   /** Draws until every lane is decided, and returns those that fell below their threshold. */
   decide(sites: v128, purpose: i32): v128 {
-    for (let round = 0; round < ROUNDS && v128.any_true(this.undecided); round++) {
+    for (let round = 0; round < COMPARISON_ROUNDS && v128.any_true(this.undecided); round++) {
       this.compare(drawAhead(sites, purpose, round), round);
     }
     return this.below;
@@ -85,4 +83,4 @@ export class Comparison {
 
 const HEADER_BYTES = 48;
 const GROUP_BYTES = 32;
-export const COMPARISON_BYTES = HEADER_BYTES + GROUP_BYTES * MAX_GROUPS;
+export const COMPARISON_BYTES = HEADER_BYTES + GROUP_BYTES * MAX_THRESHOLDS;

@@ -1,4 +1,11 @@
 /** Walks a pass, updating its sites or only tallying them. Its twin is cpu/passes.ts. */
+import {
+  RULE_AT,
+  RULE_SQUARE,
+  RULE_TWO_STATE,
+  SQUARE_THRESHOLDS,
+  THRESHOLDS_AT,
+} from '../../src/kernels/lattice/constants';
 import { addToWord, setWord, wordAt, wordsAt } from '../words';
 import {
   CAPACITY,
@@ -17,10 +24,9 @@ import {
 } from './batch';
 import { useThresholds } from './comparison';
 import { copyRule } from './rule-copy';
-import { SQUARE_THRESHOLDS, squareRule } from './rule-square';
+import { squareRule } from './rule-square';
 import { twoStateRule } from './rule-two-state';
 import { cells, neighbours, planes, q, rows, stride, table, totals } from './state';
-import { RULE_AT, RULE_SQUARE, RULE_TWO_STATE, THRESHOLDS_AT } from './tables';
 
 const NO_RULE = -1;
 

@@ -1,10 +1,10 @@
 /** The copying heat bath, site by site. Its twins are cpu/heat-bath.ts and cpu/rule-copy.ts. */
+import { COPY_WEIGHTS_AT, PURPOSE_SITE } from '../../src/kernels/lattice/constants';
 import { perThread } from '../scratch';
 import { scaleWord } from '../threefry';
 import { setWord, wordAt, wordsAt } from '../words';
 import { CAPACITY, labelsAt, OWN, planesAt, presentAt, SITES } from './batch';
 import { draw, neighbours, planes, q, table } from './state';
-import { COPY_WEIGHTS_AT, PURPOSE_SITE } from './tables';
 
 /** For each of four slots: the lanes that are left, and the first of the four that share a block. */
 const LEFT = perThread(memory.data(16, 16));

@@ -1,12 +1,14 @@
 /** The copying heat bath for four neighbours, on four cells. Its twin is cpu/rule-square.ts. */
+import {
+  COMPARISON_ROUNDS,
+  PURPOSE_LABEL,
+  PURPOSE_THRESHOLD,
+} from '../../src/kernels/lattice/constants';
 import { perThread } from '../scratch';
 import { setWords, wordsAt } from '../words';
 import { differences, OWN, planeOf, planesAt, SITES } from './batch';
-import { Comparison, COMPARISON_BYTES, ROUNDS } from './comparison';
+import { Comparison, COMPARISON_BYTES } from './comparison';
 import { draw, drawAhead, planes, q } from './state';
-import { PURPOSE_LABEL, PURPOSE_THRESHOLD } from './tables';
-
-export const SQUARE_THRESHOLDS = 7;
 
 const TO_UNIFORM = perThread(memory.data(COMPARISON_BYTES, 16));
 const TO_COINS = perThread(memory.data(COMPARISON_BYTES, 16));
@@ -62,7 +64,7 @@ export function squareRule(slot: i32, inner: v128): void {
   toCoins.add(twoOneOne, 6);
   for (
     let round = 0;
-    round < ROUNDS && v128.any_true(v128.or(toUniform.undecided, toCoins.undecided));
+    round < COMPARISON_ROUNDS && v128.any_true(v128.or(toUniform.undecided, toCoins.undecided));
     round++
   ) {
     const random = drawAhead(sites, PURPOSE_THRESHOLD, round);

@@ -1,10 +1,10 @@
 /** The heat bath for q = 2, on four cells. Its twin is cpu/rule-two-state.ts. */
+import { PURPOSE_THRESHOLD } from '../../src/kernels/lattice/constants';
 import { perThread } from '../scratch';
 import { wordsAt } from '../words';
 import { OWN, planeOf, planesAt, presentAt, SITES } from './batch';
 import { Comparison, COMPARISON_BYTES } from './comparison';
 import { neighbours } from './state';
-import { PURPOSE_THRESHOLD } from './tables';
 
 const COMPARISON = perThread(memory.data(COMPARISON_BYTES, 16));
 

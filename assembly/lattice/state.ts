@@ -1,4 +1,5 @@
 /** The lattice, chain and sweep that are being worked on. src/kernels/lattice/ describes the layouts. */
+import { ROUND_SHIFT } from '../../src/kernels/lattice/constants';
 import { perThread } from '../scratch';
 import { drawBlocks } from '../threefry';
 
@@ -14,7 +15,7 @@ export let words = 0;
 export let layers = 0;
 export let rows = 0;
 export let columns = 0;
-/** Bit 0 for the layers, 1 for the rows and 2 for the columns. */
+/** The flags of the axes that are periodic. */
 export let wraps = 0;
 export let presence: usize = 0;
 /** S, and then the count of each label. */
@@ -63,7 +64,7 @@ export function selectChain(cellsAt: usize, tableAt: usize, counter: i32, sweepC
 
 /** Returns where the blocks are. Odd and even rounds have places of their own. */
 export function draw(sites: v128, purpose: i32, round: i32): usize {
-  drawBlocks(blocksOf(round), sites, sweep, chain, purpose | (round << 8));
+  drawBlocks(blocksOf(round), sites, sweep, chain, purpose | (round << ROUND_SHIFT));
   return blocksOf(round);
 }
 
@@ -80,7 +81,7 @@ export function drawAhead(sites: v128, purpose: i32, round: i32): usize {
   return round < 2 ? blocksOf(round) : draw(sites, purpose, round);
 }
 
-/** `axis` is its bit in `wraps`. */
+/** `axis` is its flag in `wraps`. */
 export function stepAlong(size: i32, axis: i32, at: i32, step: i32): i32 {
   const next = at + step;
   return u32(next) < u32(size) ? next : wraps & axis ? next - step * size : NONE;

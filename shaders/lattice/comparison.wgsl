@@ -4,8 +4,6 @@
 // a lane is decided at the first bit that differs from its threshold's. So about eight words decide
 // all 32 lanes, exactly as if each had drawn a word of its own.
 
-const COMPARISON_ROUNDS = 8u;
-
 struct Comparison {
   below: u32,
   undecided: u32,

@@ -6,13 +6,10 @@
  * f64, which holds the same 53 or fewer bits exactly.
  */
 import { isAtLeast, scaleWord } from '../math/bits.js';
-
-/** Ten fractions of this many bits can be added in an i32. */
-export const FRACTION_BITS = 27;
-export const POWER_COUNT = 256;
+import { FRACTION_BITS, LN2_WORD, POWER_COUNT, REST_BITS, REST_MASK } from './constants.js';
 
 const ONE = 2 ** FRACTION_BITS;
-const LN2 = 0xb17217f8 | 0;
+const LN2 = LN2_WORD | 0;
 
 /** A random word is below this with the given probability, to within 2⁻³². */
 export function threshold(probability: number): number {
@@ -42,8 +39,8 @@ export function weightOf(costs: Float64Array, at: number, least: number, shift: 
   }
   const whole = rise | 0;
   const fraction = ((rise - whole) * ONE) << (32 - FRACTION_BITS);
-  const power = POWERS[fraction >>> 24];
-  const rest = scaleWord(fraction & 0xffffff, LN2);
+  const power = POWERS[fraction >>> REST_BITS];
+  const rest = scaleWord(fraction & REST_MASK, LN2);
   const decay = rest - (Math.imul(rest >>> 8, rest >>> 8) >>> 17);
   return ((power - scaleWord(decay, power)) >>> (whole + shift)) | 0;
 }

@@ -5,8 +5,7 @@
  * A block of four words depends only on the key and the counter, so draws can be made in any order
  * on any device. Words are held as signed 32-bit integers, which JavaScript engines keep unboxed.
  */
-
-const KEY_PARITY = 0x1bd11bda;
+import { KEY_PARITY } from './constants.js';
 
 export class Threefry {
   /** The four words of the last `draw`. */

@@ -10,8 +10,10 @@ import { Pacer, type Command, type Dispatch } from '../../engine/commands.js';
 import type { Gpu } from '../../engine/gpu.js';
 import type { Job } from '../../engine/job.js';
 import { Threefry } from '../../math/threefry.js';
-import { FRACTION_BITS, POWERS } from '../weights.js';
-import { blankState, costsOf, hasTriads, PURPOSE_ERGM, sizesOf, spread } from './kernel.js';
+import { FRACTION_BITS } from '../constants.js';
+import { POWERS } from '../weights.js';
+import { PURPOSE_ERGM } from './constants.js';
+import { blankState, costsOf, hasTriads, sizesOf, spread } from './kernel.js';
 import type { ErgmKernel, ErgmSpec, ErgmStep, GraphState } from './kernel.js';
 
 /** Of one dispatch. llvmpipe allows 65,535 turns to as many as 16 invocations together. */

@@ -1,8 +1,7 @@
 /** One graph: its ties, its proposals and the slots of a toggle. Its twin is shaders/ergm/graph.wgsl. */
 import { countOneBits, firstTrailingBit, scaleWord } from '../../math/bits.js';
+import { DEGREES_AT } from './constants.js';
 import { blankState, sizesOf, type GraphState, type Program, type Span } from './kernel.js';
-
-const DEGREES_AT = 1;
 
 /** What `propose` has chosen. A `toggle` is symmetric; the other two need a Hastings factor. */
 export type Proposal = 'none' | 'birth' | 'death' | 'toggle';

@@ -9,8 +9,7 @@
  */
 import { addScaled, clamp, dot } from '../../math/vector.js';
 import { costOf } from '../weights.js';
-
-export const PURPOSE_ERGM = 67;
+import { DEGREES_AT } from './constants.js';
 
 /** Slots for the values 0, 1, … of a count. The last serves all higher ones. None if `count` is 0. */
 export interface Span {
@@ -91,7 +90,7 @@ const MAX_LOG_WEIGHT = 2 ** 19;
 export function sizesOf({ nodes, nodeSlots, features }: Program) {
   const words = Math.ceil(nodes / 32);
   const list = 5 * nodes + nodeSlots.length / nodes + 3;
-  return { words, graph: 1 + nodes * (2 + words), tallies: features.length + 1, list };
+  return { words, graph: DEGREES_AT + nodes * (2 + words), tallies: features.length + 1, list };
 }
 
 export function dyadsOf(nodes: number): number {

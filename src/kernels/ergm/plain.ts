@@ -1,9 +1,11 @@
 /** Metropolis-Hastings on graphs, in plain TypeScript. Its twin is shaders/ergm/chains.wgsl. */
 import { isAtLeast, scaleWord } from '../../math/bits.js';
 import { Threefry } from '../../math/threefry.js';
-import { FRACTION_BITS, weightOf } from '../weights.js';
+import { FRACTION_BITS } from '../constants.js';
+import { weightOf } from '../weights.js';
+import { PURPOSE_ERGM } from './constants.js';
 import { Graph } from './graph.js';
-import { hasTriads, PURPOSE_ERGM, type Advance, type ErgmSpec } from './kernel.js';
+import { hasTriads, type Advance, type ErgmSpec } from './kernel.js';
 
 const UNIT = 2 ** -FRACTION_BITS;
 

@@ -1,7 +1,8 @@
 /** One problem's working set in a workspace: its columns in slots, their Gram matrix and its factor. */
 import type { Rows } from '../../math/logistic.js';
 import { eachGradually, inRanges, itemsPerStep, type Pausing } from '../../math/pauses.js';
-import { ROW_ARRAYS, SLOT_ARRAYS, type LassoWorkspace } from './workspace.js';
+import * as layout from './constants.js';
+import type { LassoWorkspace } from './workspace.js';
 
 export interface LassoWeights {
   /** In rising order, with a weight and the factors of its penalty for each. */
@@ -17,9 +18,6 @@ export type Evaluation = () => Record<'margins' | 'slopes' | 'curvatures', Float
 const LEAST_CAPACITY = 32;
 /** A dense multiply-add, as a share of a sparse one. */
 const DENSE_COST = 0.3;
-
-/** What the module's `solveModel` returns. */
-const MODEL = { stuck: 0, found: 1, paused: 2 };
 
 export class ResidentSet {
   readonly #space: LassoWorkspace;
@@ -50,7 +48,7 @@ export class ResidentSet {
   }
 
   get #slotsLength(): number {
-    return this.#capacity * (SLOT_ARRAYS.all + 2 * this.#capacity);
+    return this.#capacity * (layout.SLOT_ARRAYS + 2 * this.#capacity);
   }
 
   #rowArray(place: number): number {
@@ -73,10 +71,10 @@ export class ResidentSet {
 
   #moveIn(): void {
     const space = this.#space;
-    this.#rowsAt = space.room(`rows of ${this.#lane}`, 8 * ROW_ARRAYS.all * space.rows) / 8;
-    this.#marginsAt = this.#rowArray(ROW_ARRAYS.margins);
-    this.#writeRows(this.#rowArray(ROW_ARRAYS.labels), this.#rows.labels);
-    this.#writeRows(this.#rowArray(ROW_ARRAYS.rowWeights), this.#rows.rowWeights);
+    this.#rowsAt = space.room(`rows of ${this.#lane}`, 8 * layout.ROW_ARRAYS * space.rows) / 8;
+    this.#marginsAt = this.#rowArray(layout.MARGINS);
+    this.#writeRows(this.#rowArray(layout.LABELS), this.#rows.labels);
+    this.#writeRows(this.#rowArray(layout.ROW_WEIGHTS), this.#rows.rowWeights);
     [this.#capacity, this.#point] = [0, undefined];
     space.tenants.set(this.#lane, this);
   }
@@ -111,9 +109,9 @@ export class ResidentSet {
     const [values, indices, length] = space.column(column);
     const [{ words }, slot] = [space, this.#slots.size];
     this.#slots.set(column, slot);
-    words[2 * this.#slotArray(SLOT_ARRAYS.values) + slot] = values;
-    words[2 * this.#slotArray(SLOT_ARRAYS.indices) + slot] = indices;
-    words[2 * this.#slotArray(SLOT_ARRAYS.lengths) + slot] = length;
+    words[2 * this.#slotArray(layout.VALUES) + slot] = values;
+    words[2 * this.#slotArray(layout.INDICES) + slot] = indices;
+    words[2 * this.#slotArray(layout.LENGTHS) + slot] = length;
     this.#entries += length;
     this.#longest = Math.max(this.#longest, length);
     space.tenants.delete('entries');
@@ -145,8 +143,8 @@ export class ResidentSet {
     calls.beginModel();
     for (;;) {
       const state = calls.solveModel(lambda, tolerance, moves);
-      if (state !== MODEL.paused) {
-        return state === MODEL.found;
+      if (state !== layout.PAUSED) {
+        return state === layout.FOUND;
       }
       yield;
     }
@@ -190,9 +188,9 @@ export class ResidentSet {
         this.#writeRows(this.#marginsAt + k * space.rows, values),
       );
     }
-    this.#writeSlots(SLOT_ARRAYS.weights, weights, 0);
-    this.#writeSlots(SLOT_ARRAYS.l1, l1, Infinity);
-    this.#writeSlots(SLOT_ARRAYS.ridge, ridge, 0);
+    this.#writeSlots(layout.WEIGHTS, weights, 0);
+    this.#writeSlots(layout.L1, l1, Infinity);
+    this.#writeSlots(layout.RIDGE, ridge, 0);
     yield* this.correlate(point === this.#point ? first : 0);
     this.#point = undefined;
   }
@@ -204,13 +202,13 @@ export class ResidentSet {
   }
 
   readWeights(): Float64Array {
-    return this.#readSlots(SLOT_ARRAYS.weights);
+    return this.#readSlots(layout.WEIGHTS);
   }
 
   readDuals() {
     return {
-      duals: this.#readRows(this.#rowArray(ROW_ARRAYS.duals)),
-      correlations: this.#readSlots(SLOT_ARRAYS.correlations),
+      duals: this.#readRows(this.#rowArray(layout.DUALS)),
+      correlations: this.#readSlots(layout.CORRELATIONS),
     };
   }
 
@@ -265,7 +263,7 @@ export class ResidentSet {
     const space = this.#space;
     const { calls, rows } = space;
     const curvatures = calls.marginsAddress() / 8 + 2 * rows;
-    space.doubles.copyWithin(this.#rowArray(ROW_ARRAYS.basis), curvatures, curvatures + rows);
+    space.doubles.copyWithin(this.#rowArray(layout.BASIS), curvatures, curvatures + rows);
     yield* this.costs().isByRows ? this.#gramByRows() : this.#gramByColumns(0);
     calls.clearFactor();
     this.#covered = this.#slots.size;

@@ -34,20 +34,6 @@ const NAMES = [
 ] as const;
 const MODULE = new WasmModule(code, NAMES);
 
-/** The places of the arrays that the host touches, and then how many arrays there are. */
-export const ROW_ARRAYS = { labels: 0, rowWeights: 1, basis: 2, duals: 3, margins: 4, all: 11 };
-export const SLOT_ARRAYS = {
-  weights: 0,
-  l1: 1,
-  ridge: 2,
-  gradient: 3,
-  correlations: 4,
-  values: 5,
-  indices: 6,
-  lengths: 7,
-  all: 15,
-};
-
 /** There is no WebAssembly, or its memory is full. The workspace is of no use from then on. */
 export class OutOfRoom extends Error {}
 

@@ -1,11 +1,11 @@
 /** The first state of a batch. It is made on the host, which must hold it anyway for recovery. */
 import type { Job } from '../../engine/job.js';
 import { COST, mapPausing, repeatGradually } from '../../math/pauses.js';
+import { PURPOSE_START } from './constants.js';
 import { Chain } from './cpu/chain.js';
 import { drawUniformLabels } from './cpu/uniform-labels.js';
 import { chainLength, type LatticeSpec } from './kernel.js';
 import { clearAbsentInLine, packLine } from './packing.js';
-import { PURPOSES } from './tables.js';
 
 /** Independent uniform labels, one label everywhere, or a label for each site. */
 export type Start = 'random' | number | Uint8Array;
@@ -22,7 +22,7 @@ function fillLine(chain: Chain, start: Start, line: number): void {
     const at = cellsAt + (firstCell + i) * stride;
     if (start === 'random') {
       const site = line * columns.size + (i < words ? 64 * i : 64 * (i - words) + 1);
-      drawUniformLabels(chain, site, PURPOSES.PURPOSE_START, presence[firstCell + i], cells, at);
+      drawUniformLabels(chain, site, PURPOSE_START, presence[firstCell + i], cells, at);
       continue;
     }
     for (let plane = 0; plane < planes; plane++) {

@@ -2,7 +2,20 @@
  * Turns a chain's parameters into integers, in f64 on the host. Both backends only compare, add and
  * multiply these, which is why they agree bit for bit.
  */
-import { costOf, POWER_COUNT, POWERS, threshold } from '../weights.js';
+import { POWER_COUNT } from '../constants.js';
+import { costOf, POWERS, threshold } from '../weights.js';
+import {
+  BOND_AT,
+  COPY_WEIGHTS_AT,
+  COUPLING_AT,
+  LABEL_COSTS_AT,
+  RULE_AT,
+  RULE_COPY,
+  RULE_SQUARE,
+  RULE_TWO_STATE,
+  RULE_WEIGHTED,
+  THRESHOLDS_AT,
+} from './constants.js';
 import type { Layout } from './geometry.js';
 
 export interface ChainParameters {
@@ -12,36 +25,15 @@ export interface ChainParameters {
   readonly siteCosts: Float32Array | undefined;
 }
 
-/** The heat baths. A chain's rule depends on its own parameters alone, never on its batch. */
-export const RULES = { twoState: 0, square: 1, copy: 2, weighted: 3 } as const;
-export type Rule = (typeof RULES)[keyof typeof RULES];
-
-/** The last word of a counter is a purpose plus 256 times a round. Bonds take one a direction. */
-export const PURPOSES = {
-  PURPOSE_START: 0,
-  PURPOSE_THRESHOLD: 1,
-  PURPOSE_LABEL: 2,
-  PURPOSE_SITE: 3,
-  PURPOSE_CLUSTER: 4,
-  PURPOSE_VETO: 5,
-  PURPOSE_BOND: 8,
-} as const;
+/** The heat baths, each at the place of its number. A chain's rule never depends on its batch. */
+export const RULES = [RULE_TWO_STATE, RULE_SQUARE, RULE_COPY, RULE_WEIGHTED] as const;
+export type Rule = (typeof RULES)[number];
 
 /** The cost of a forbidden label. With parameters up to 10⁶ any other is far less, and all fit f64. */
 const FORBIDDEN_COST = 2 ** 25;
 
-/** Where things are in one chain's table. */
-export const OFFSETS = {
-  RULE_AT: 0,
-  BOND_AT: 1,
-  COUPLING_AT: 2,
-  THRESHOLDS_AT: 4,
-  COPY_WEIGHTS_AT: 4 + 17,
-  LABEL_COSTS_AT: 4 + 17 + 9 * 9,
-} as const;
-
 export function tableLength(q: number): number {
-  return OFFSETS.LABEL_COSTS_AT + 2 * q;
+  return LABEL_COSTS_AT + 2 * q;
 }
 
 export function hasFields({ labelField, siteCosts }: ChainParameters): boolean {
@@ -50,12 +42,12 @@ export function hasFields({ labelField, siteCosts }: ChainParameters): boolean {
 
 export function ruleFor({ q, neighbours }: Layout, chain: ChainParameters): Rule {
   if (q === 2 && !chain.siteCosts) {
-    return RULES.twoState;
+    return RULE_TWO_STATE;
   }
   if (chain.beta < 0 || hasFields(chain)) {
-    return RULES.weighted;
+    return RULE_WEIGHTED;
   }
-  return neighbours === 4 ? RULES.square : RULES.copy;
+  return neighbours === 4 ? RULE_SQUARE : RULE_COPY;
 }
 
 /** A field of q values for each site, as costs above the site's best label. */
@@ -126,20 +118,18 @@ function fillTable(table: Int32Array, layout: Layout, chain: ChainParameters): v
   const { q, neighbours } = layout;
   const { beta, labelField } = chain;
   const rule = ruleFor(layout, chain);
-  table[OFFSETS.RULE_AT] = rule;
-  table[OFFSETS.BOND_AT] = threshold(-Math.expm1(-Math.max(0, beta)));
-  table.set(costOf(beta), OFFSETS.COUPLING_AT);
-  labelField?.forEach((value, label) =>
-    table.set(costOf(value), OFFSETS.LABEL_COSTS_AT + 2 * label),
-  );
-  if (rule === RULES.twoState) {
-    table.set(twoStateThresholds(neighbours, chain), OFFSETS.THRESHOLDS_AT);
+  table[RULE_AT] = rule;
+  table[BOND_AT] = threshold(-Math.expm1(-Math.max(0, beta)));
+  table.set(costOf(beta), COUPLING_AT);
+  labelField?.forEach((value, label) => table.set(costOf(value), LABEL_COSTS_AT + 2 * label));
+  if (rule === RULE_TWO_STATE) {
+    table.set(twoStateThresholds(neighbours, chain), THRESHOLDS_AT);
   }
-  if (rule === RULES.square) {
-    table.set(squareThresholds(q, beta), OFFSETS.THRESHOLDS_AT);
+  if (rule === RULE_SQUARE) {
+    table.set(squareThresholds(q, beta), THRESHOLDS_AT);
   }
-  if (rule === RULES.square || rule === RULES.copy) {
-    table.set(copyWeights(q, neighbours, beta), OFFSETS.COPY_WEIGHTS_AT);
+  if (rule === RULE_SQUARE || rule === RULE_COPY) {
+    table.set(copyWeights(q, neighbours, beta), COPY_WEIGHTS_AT);
   }
 }
 

@@ -1,10 +1,11 @@
 /** What sweeps cost, for placing and pacing them. Figures are for one core, near criticality. */
 import type { Workload } from '../../engine/workload.js';
 import { gibbsPasses } from './colouring.js';
+import { RULE_COPY, RULE_SQUARE, RULE_TWO_STATE, RULE_WEIGHTED } from './constants.js';
 import { mostSlabs } from './cpu/division.js';
 import { wrapsEverywhere, type Layout } from './geometry.js';
 import type { LatticeSpec, SweepMethod } from './kernel.js';
-import { hasFields, ruleFor, RULES, type ChainParameters, type Rule } from './tables.js';
+import { hasFields, ruleFor, type ChainParameters, type Rule } from './tables.js';
 
 type Task = Rule | 'measure' | 'clusters' | 'veto';
 
@@ -12,13 +13,13 @@ type Task = Rule | 'measure' | 'clusters' | 'veto';
 function nanoseconds({ q, planes, neighbours }: Layout, task: Task): [number, number] {
   const reach = neighbours / 4;
   switch (task) {
-    case RULES.twoState:
+    case RULE_TWO_STATE:
       return [1.6 * reach, 0.9 * reach];
-    case RULES.square:
+    case RULE_SQUARE:
       return q <= 16 ? [2.9, 0.6 * planes] : [3.5 * planes, planes];
-    case RULES.copy:
+    case RULE_COPY:
       return [(q <= 16 ? 22 : 60) * reach, 12 * reach];
-    case RULES.weighted:
+    case RULE_WEIGHTED:
       return [20 * reach + 20 * q, 4 + 7 * q];
     case 'measure':
       return q <= 16 ? [0.5, 0.5] : [10, 4];

@@ -3,7 +3,8 @@ import type { Job } from '../../engine/job.js';
 import { Team, teamRoutine, unitsFor } from '../../engine/threads/team.js';
 import { arrayFor, partOfRange } from '../../math/shared.js';
 import { Threefry } from '../../math/threefry.js';
-import { drawLabel, FRACTION_BITS } from '../weights.js';
+import { FRACTION_BITS } from '../constants.js';
+import { drawLabel } from '../weights.js';
 import { keptAt, lastSweep, type NetworkKernel, type Schedule } from './kernel.js';
 import { NODE_WORDS, PURPOSE_NETWORK, type Program } from './program.js';
 

@@ -9,7 +9,8 @@ import { Pacer, type Command, type Dispatch } from '../../engine/commands.js';
 import type { Gpu, Pipeline } from '../../engine/gpu.js';
 import type { Job } from '../../engine/job.js';
 import { Threefry } from '../../math/threefry.js';
-import { FRACTION_BITS, POWERS } from '../weights.js';
+import { FRACTION_BITS } from '../constants.js';
+import { POWERS } from '../weights.js';
 import { keptAt, lastSweep, type NetworkKernel, type Schedule } from './kernel.js';
 import { PURPOSE_NETWORK, type Program } from './program.js';
 

@@ -1,8 +1,9 @@
 /** The chain that the CPU kernels are working on: its labels, its table and its random numbers. */
 import { Threefry } from '../../../math/threefry.js';
+import { POWER_COUNT } from '../../constants.js';
+import { ROUND_SHIFT } from '../constants.js';
 import type { Layout } from '../geometry.js';
 import { chainLength, type LatticeSpec } from '../kernel.js';
-import { POWER_COUNT } from '../../weights.js';
 import { tableLength } from '../tables.js';
 
 /** One object is pointed at each chain and sweep in turn, so that the loops allocate nothing. */
@@ -52,6 +53,6 @@ export class Chain {
   }
 
   draw(site: number, purpose: number, round: number): void {
-    this.#generator.draw(site, this.sweep, this.counter, purpose | (round << 8));
+    this.#generator.draw(site, this.sweep, this.counter, purpose | (round << ROUND_SHIFT));
   }
 }

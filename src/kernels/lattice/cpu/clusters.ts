@@ -8,9 +8,9 @@
  */
 import { firstTrailingBit, isAtLeast, scaleWord } from '../../../math/bits.js';
 import { weightOf } from '../../weights.js';
+import { BOND_AT, PURPOSE_BOND, PURPOSE_CLUSTER, PURPOSE_VETO } from '../constants.js';
 import { DIRECTIONS, NONE, stepAlong } from '../geometry.js';
 import { clearAbsentInLine, labelAt, packLine, sameLabel } from '../packing.js';
-import { OFFSETS, PURPOSES } from '../tables.js';
 import type { Chain } from './chain.js';
 import { Comparison } from './comparison.js';
 import { setFieldCost } from './costs.js';
@@ -71,9 +71,9 @@ export class Clusters {
       comparison.reset();
       comparison.add(
         equal & chain.presence[around.cell] & around.present[direction],
-        chain.table(OFFSETS.BOND_AT),
+        chain.table(BOND_AT),
       );
-      const purpose = PURPOSES.PURPOSE_BOND + direction;
+      const purpose = PURPOSE_BOND + direction;
       this.#bonds[around.cell * directions + direction] = comparison.decide(
         chain,
         around.site,
@@ -162,7 +162,7 @@ export class Clusters {
   };
 
   #proposal(root: number): number {
-    this.#chain.draw(root, PURPOSES.PURPOSE_CLUSTER, 0);
+    this.#chain.draw(root, PURPOSE_CLUSTER, 0);
     return scaleWord(this.#chain.random[0], this.#chain.layout.q);
   }
 
@@ -191,7 +191,7 @@ export class Clusters {
         setFieldCost(chain, site, this.#oldLabel(line, column), costs, 0);
         setFieldCost(chain, site, this.#proposal(root), costs, 1);
         if (costs[1] > costs[0]) {
-          chain.draw(site, PURPOSES.PURPOSE_VETO, 0);
+          chain.draw(site, PURPOSE_VETO, 0);
           if (!isAtLeast(weightOf(costs, 1, 0, 0), chain.random[0])) {
             Atomics.or(this.#vetoes, root >> 5, 1 << root);
           }

@@ -2,18 +2,15 @@
  * Compares 32 uniform numbers with their thresholds at once, from the top bit down.
  * Its twin, shaders/lattice/comparison.wgsl, explains how.
  */
+import { COMPARISON_ROUNDS, MAX_THRESHOLDS } from '../constants.js';
 import type { Chain } from './chain.js';
-
-export const COMPARISON_ROUNDS = 8;
-
-const MAX_GROUPS = 17;
 
 export class Comparison {
   /** The lanes whose number is known to be below their threshold. */
   below = 0;
   undecided = 0;
   /** Pairs of (lanes, their threshold). */
-  readonly #groups = new Int32Array(2 * MAX_GROUPS);
+  readonly #groups = new Int32Array(2 * MAX_THRESHOLDS);
   #length = 0;
 
   reset(): void {

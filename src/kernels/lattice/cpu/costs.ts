@@ -1,6 +1,6 @@
 /** The costs of a chain's fields. Its twin is shaders/lattice/costs.wgsl. */
-import { FRACTION_BITS } from '../../weights.js';
-import { OFFSETS } from '../tables.js';
+import { FRACTION_BITS } from '../../constants.js';
+import { LABEL_COSTS_AT } from '../constants.js';
 import type { Chain } from './chain.js';
 
 const ONE = 2 ** FRACTION_BITS;
@@ -20,5 +20,5 @@ export function setFieldCost(
 ) {
   const { siteCosts, layout } = chain;
   const ofSite = siteCosts ? Math.floor(siteCosts[site * layout.q + label] * ONE) * UNIT : 0;
-  costs[at] = tableCost(chain, OFFSETS.LABEL_COSTS_AT + 2 * label) + ofSite;
+  costs[at] = tableCost(chain, LABEL_COSTS_AT + 2 * label) + ofSite;
 }

@@ -1,6 +1,6 @@
 /** What the heat baths have in common. Its twin is shaders/lattice/site-by-site.wgsl. */
 import { firstTrailingBit } from '../../../math/bits.js';
-import { PURPOSES } from '../tables.js';
+import { PURPOSE_SITE } from '../constants.js';
 import type { Chain } from './chain.js';
 import type { Neighbours } from './neighbours.js';
 
@@ -62,7 +62,7 @@ export class SiteBySite implements HeatBath {
       }
       bytes[direction] = four;
     }
-    chain.draw(around.site + 2 * first, PURPOSES.PURPOSE_SITE, 0);
+    chain.draw(around.site + 2 * first, PURPOSE_SITE, 0);
     let chosen = 0;
     for (let left = lanes; left !== 0; left &= left - 1) {
       const lane = firstTrailingBit(left);

@@ -3,7 +3,7 @@
  * Its twin, shaders/lattice/rule-copy.wgsl, explains how.
  */
 import { isAtLeast, scaleWord } from '../../../math/bits.js';
-import { OFFSETS } from '../tables.js';
+import { COPY_WEIGHTS_AT } from '../constants.js';
 import type { Chain } from './chain.js';
 import type { SiteRule } from './heat-bath.js';
 
@@ -29,7 +29,7 @@ export class CopyRule implements SiteRule {
       sizes |= 1 << ++holders[around[i]];
     }
     const most = 31 - Math.clz32(sizes);
-    const row = tableAt + OFFSETS.COPY_WEIGHTS_AT + most * (layout.neighbours + 1);
+    const row = tableAt + COPY_WEIGHTS_AT + most * (layout.neighbours + 1);
     let total = Math.imul(layout.q, tables[row]);
     for (let i = 0; i < count; i++) {
       starts[i] = total;

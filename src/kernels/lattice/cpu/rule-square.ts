@@ -2,9 +2,14 @@
  * The copying heat bath for four neighbours, on 32 sites at once.
  * Its twin, shaders/lattice/rule-square.wgsl, explains how.
  */
-import { OFFSETS, PURPOSES } from '../tables.js';
+import {
+  COMPARISON_ROUNDS,
+  PURPOSE_LABEL,
+  PURPOSE_THRESHOLD,
+  THRESHOLDS_AT,
+} from '../constants.js';
 import type { Chain } from './chain.js';
-import { Comparison, COMPARISON_ROUNDS } from './comparison.js';
+import { Comparison } from './comparison.js';
 import type { HeatBath } from './heat-bath.js';
 import type { Neighbours } from './neighbours.js';
 import { drawUniformLabels } from './uniform-labels.js';
@@ -56,7 +61,7 @@ export class SquareRule implements HeatBath {
 
     const toUniform = this.#toUniform.below;
     const toMajority = lopsided & ~this.#toCoins.below;
-    drawUniformLabels(chain, site, PURPOSES.PURPOSE_LABEL, toUniform, result, 0);
+    drawUniformLabels(chain, site, PURPOSE_LABEL, toUniform, result, 0);
     const firstCoin = result[0];
     const secondCoin = result[1];
     for (let plane = 0; plane < planes; plane++) {
@@ -77,7 +82,7 @@ export class SquareRule implements HeatBath {
   #chooseMoves(site: number, inner: number, anyPair: number, twoPairs: number, triple: number) {
     const chain = this.#chain;
     const { tables, random } = chain;
-    const at = chain.tableAt + OFFSETS.THRESHOLDS_AT;
+    const at = chain.tableAt + THRESHOLDS_AT;
     const threeOne = inner & triple & ~twoPairs;
     const twoOneOne = inner & anyPair & ~triple & ~twoPairs;
     const toUniform = this.#toUniform;
@@ -92,7 +97,7 @@ export class SquareRule implements HeatBath {
     toCoins.add(threeOne, tables[at + 5]);
     toCoins.add(twoOneOne, tables[at + 6]);
     for (let round = 0; round < COMPARISON_ROUNDS; round++) {
-      chain.draw(site, PURPOSES.PURPOSE_THRESHOLD, round);
+      chain.draw(site, PURPOSE_THRESHOLD, round);
       toUniform.compare(random, round);
       toCoins.compare(random, round);
       if ((toUniform.undecided | toCoins.undecided) === 0) {

@@ -1,5 +1,5 @@
 /** The heat bath for q = 2, on 32 sites at once. Its twin is shaders/lattice/rule-two-state.wgsl. */
-import { OFFSETS, PURPOSES } from '../tables.js';
+import { PURPOSE_THRESHOLD, THRESHOLDS_AT } from '../constants.js';
 import type { Chain } from './chain.js';
 import { Comparison } from './comparison.js';
 import type { HeatBath } from './heat-bath.js';
@@ -45,8 +45,8 @@ export class TwoStateRule implements HeatBath {
         (fours ^ ((level << 29) >> 31)) |
         (eights ^ ((level << 28) >> 31)) |
         (sixteens ^ ((level << 27) >> 31));
-      comparison.add(lanes & ~differences, chain.table(OFFSETS.THRESHOLDS_AT + level));
+      comparison.add(lanes & ~differences, chain.table(THRESHOLDS_AT + level));
     }
-    result[0] = comparison.decide(chain, around.site, PURPOSES.PURPOSE_THRESHOLD);
+    result[0] = comparison.decide(chain, around.site, PURPOSE_THRESHOLD);
   }
 }

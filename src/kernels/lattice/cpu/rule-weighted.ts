@@ -3,7 +3,7 @@
  * Its twin is shaders/lattice/rule-weighted.wgsl.
  */
 import { drawLabel } from '../../weights.js';
-import { OFFSETS } from '../tables.js';
+import { COUPLING_AT } from '../constants.js';
 import type { Chain } from './chain.js';
 import { setFieldCost, tableCost } from './costs.js';
 import type { SiteRule } from './heat-bath.js';
@@ -24,7 +24,7 @@ export class WeightedRule implements SiteRule {
     for (let label = 0; label < q; label++) {
       setFieldCost(chain, site, label, costs, label);
     }
-    const coupling = tableCost(chain, OFFSETS.COUPLING_AT);
+    const coupling = tableCost(chain, COUPLING_AT);
     for (let i = 0; i < count; i++) {
       costs[around[i]] += coupling;
     }

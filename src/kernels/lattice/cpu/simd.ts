@@ -2,6 +2,7 @@
 import { Threefry } from '../../../math/threefry.js';
 import { wasmFunctions, type Functions } from '../../../math/wasm.js';
 import type { Pass } from '../colouring.js';
+import { COLUMNS_WRAP, LAYERS_WRAP, ROWS_WRAP } from '../constants.js';
 import type { Chain } from './chain.js';
 import { NAMES, type Name } from './module.js';
 import type { Store } from './store.js';
@@ -17,10 +18,10 @@ export class SimdSweeps {
     const { layout, presence, seed } = store.spec;
     const { q, planes, stride, layers, rows, columns, neighbours } = layout;
     const calls = wasmFunctions(simd.loan, NAMES, thread);
-    const wraps = [layers, rows, columns].reduce(
-      (bits, axis, k) => bits | (Number(axis.wraps) << k),
-      0,
-    );
+    const wraps =
+      (layers.wraps ? LAYERS_WRAP : 0) |
+      (rows.wraps ? ROWS_WRAP : 0) |
+      (columns.wraps ? COLUMNS_WRAP : 0);
     calls.setKey(...Threefry.fromSeed(seed).key.subarray(0, 2));
     calls.setLabels(q, planes, stride);
     calls.setGeometry(layers.size, rows.size, columns.size, wraps, neighbours);

@@ -1,6 +1,7 @@
 /** A sweep as stages, each of which is done piece by piece: in plain TypeScript, or with SIMD. */
 import { countsAsItGoes, gibbsPasses, measuringPasses, type Pass } from '../colouring.js';
-import { RULES, type Rule } from '../tables.js';
+import { RULE_SQUARE, RULE_TWO_STATE, RULE_WEIGHTED } from '../constants.js';
+import type { Rule } from '../tables.js';
 import type { Chain } from './chain.js';
 import { Clusters } from './clusters.js';
 import type { Piece, Slab } from './division.js';
@@ -41,19 +42,19 @@ function within(pass: Pass, piece: Piece): Pass {
 }
 
 function heatBathOf(chain: Chain, rule: Rule): HeatBath {
-  if (rule === RULES.twoState) {
+  if (rule === RULE_TWO_STATE) {
     return new TwoStateRule(chain);
   }
   const siteBySite = new SiteBySite(
     chain,
-    rule === RULES.weighted ? new WeightedRule(chain) : new CopyRule(chain),
+    rule === RULE_WEIGHTED ? new WeightedRule(chain) : new CopyRule(chain),
   );
-  return rule === RULES.square ? new SquareRule(chain, siteBySite) : siteBySite;
+  return rule === RULE_SQUARE ? new SquareRule(chain, siteBySite) : siteBySite;
 }
 
 /** Without a rule, a walk only measures. */
 function walkerOf(chain: Chain, simd: SimdSweeps | undefined, rule?: Rule): (pass: Pass) => void {
-  if (simd && rule !== RULES.weighted) {
+  if (simd && rule !== RULE_WEIGHTED) {
     return (pass) => simd.walk(pass, rule !== undefined);
   }
   const walker = new PassWalker(chain);

@@ -4,7 +4,7 @@
  */
 import { arrayFor } from '../../../math/shared.js';
 import type { WasmLoan } from '../../../math/wasm.js';
-import { POWER_COUNT } from '../../weights.js';
+import { POWER_COUNT } from '../../constants.js';
 import { DIRECTIONS } from '../geometry.js';
 import { chainLength, recordLength, type LatticeSpec } from '../kernel.js';
 import { tableLength } from '../tables.js';

@@ -1,8 +1,9 @@
 /** One thread's part in the sweeps of a batch: whole chains, or one stage of one slab. */
 import { teamRoutine } from '../../../engine/threads/team.js';
 import { partOfRange } from '../../../math/shared.js';
+import { RULE_AT } from '../constants.js';
 import { SWEEP_METHODS } from '../kernel.js';
-import { OFFSETS, RULES } from '../tables.js';
+import { RULES } from '../tables.js';
 import { Chain } from './chain.js';
 import { SITES_PER_PIECE, slabsOf, type Slab } from './division.js';
 import { SimdSweeps } from './simd.js';
@@ -22,8 +23,6 @@ export interface SweepSetup {
 export type RoundByChain = [method: number, firstSweep: number, sweeps: number, units: number];
 /** A unit is a slab, and adds to a record that must start at 0. */
 export type RoundBySlab = [method: number, sweep: number, chain: number, stage: number];
-
-const ALL_RULES = Object.values(RULES);
 
 export class Sweeper {
   readonly slabs: readonly Slab[];
@@ -55,11 +54,11 @@ export class Sweeper {
     const chain = this.#chain;
     this.#select(index, 0);
     const isGibbs = SWEEP_METHODS[method] === 'gibbs';
-    const key = isGibbs ? chain.table(OFFSETS.RULE_AT) : ALL_RULES.length + hasFields[index];
+    const key = isGibbs ? chain.table(RULE_AT) : RULES.length + hasFields[index];
     let stages = this.#stages.get(key);
     if (!stages) {
       stages = isGibbs
-        ? gibbsStages(chain, this.#simd, ALL_RULES[key])
+        ? gibbsStages(chain, this.#simd, RULES[key])
         : clusterStages(chain, this.#simd, forests[this.#forest], hasFields[index] === 1);
       this.#stages.set(key, stages);
     }

@@ -2,8 +2,9 @@
 import type { Command, Dispatch } from '../../../engine/commands.js';
 import { WORKGROUP_SIZE } from '../../../engine/shader.js';
 import { countsAsItGoes, gibbsPasses, measuringPasses, type Pass } from '../colouring.js';
+import { RULE_COPY, RULE_SQUARE, RULE_WEIGHTED } from '../constants.js';
 import type { Layout } from '../geometry.js';
-import { RULES, type Rule } from '../tables.js';
+import type { Rule } from '../tables.js';
 import { shaderNanoseconds } from '../workload.js';
 import type { Group, Launcher, Part } from './group.js';
 import type { LatticeShaders } from './shaders.js';
@@ -13,10 +14,10 @@ const LOOP_BUDGET = 40_000;
 
 /** The most loop turns that one cell can take, if the compiler unrolls nothing. */
 function loopTurns({ q, neighbours }: Layout, rule: Rule | undefined): number {
-  if (rule === RULES.weighted) {
+  if (rule === RULE_WEIGHTED) {
     return 32 * (3 * q + neighbours + 8);
   }
-  return rule === RULES.square || rule === RULES.copy ? 32 * (4 * neighbours + 8) : 256;
+  return rule === RULE_SQUARE || rule === RULE_COPY ? 32 * (4 * neighbours + 8) : 256;
 }
 
 /** The dispatch of one pass over one part, or none if they do not meet. */

@@ -4,9 +4,9 @@
  */
 import { exceedsBinding } from '../../../engine/buffers.js';
 import type { Gpu } from '../../../engine/gpu.js';
+import { POWER_COUNT } from '../../constants.js';
 import { NONE } from '../geometry.js';
 import type { LatticeSpec } from '../kernel.js';
-import { POWER_COUNT } from '../../weights.js';
 import { tableLength } from '../tables.js';
 
 export interface Slab {

@@ -31,11 +31,12 @@ import tables from '../../../../shaders/lattice/tables.wgsl';
 import tally from '../../../../shaders/lattice/tally.wgsl';
 import type { Gpu } from '../../../engine/gpu.js';
 import type { Shader } from '../../../engine/shader.js';
+import { FRACTION_BITS, POWER_COUNT } from '../../constants.js';
 import { countsAsItGoes } from '../colouring.js';
+import * as shared from '../constants.js';
 import { hasOddWrap, wrapsEverywhere } from '../geometry.js';
 import type { LatticeSpec } from '../kernel.js';
-import { FRACTION_BITS, POWER_COUNT } from '../../weights.js';
-import { OFFSETS, PURPOSES, RULES, tableLength, type Rule } from '../tables.js';
+import { tableLength, type Rule } from '../tables.js';
 
 /**
  * Hardware wants many short invocations, and sums within a workgroup. Software adapters pay dearly
@@ -59,10 +60,10 @@ export const TUNINGS = {
 } as const;
 
 const RULE_SOURCES: Record<Rule, string[]> = {
-  [RULES.twoState]: [comparison, twoState],
-  [RULES.square]: [comparison, siteBySite, copy, square],
-  [RULES.copy]: [siteBySite, copy, anySite],
-  [RULES.weighted]: [siteBySite, weights, costs, weighted, anySite],
+  [shared.RULE_TWO_STATE]: [comparison, twoState],
+  [shared.RULE_SQUARE]: [comparison, siteBySite, copy, square],
+  [shared.RULE_COPY]: [siteBySite, copy, anySite],
+  [shared.RULE_WEIGHTED]: [siteBySite, weights, costs, weighted, anySite],
 };
 
 const FOREST_SOURCES = {
@@ -128,8 +129,19 @@ export class LatticeShaders {
       name,
       sources: [threefry, bits, lattice, planes, storage, neighbours, ...sources],
       constants: {
-        ...PURPOSES,
-        ...OFFSETS,
+        PURPOSE_THRESHOLD: shared.PURPOSE_THRESHOLD,
+        PURPOSE_LABEL: shared.PURPOSE_LABEL,
+        PURPOSE_SITE: shared.PURPOSE_SITE,
+        PURPOSE_CLUSTER: shared.PURPOSE_CLUSTER,
+        PURPOSE_VETO: shared.PURPOSE_VETO,
+        PURPOSE_BOND: shared.PURPOSE_BOND,
+        COMPARISON_ROUNDS: shared.COMPARISON_ROUNDS,
+        RULE_AT: shared.RULE_AT,
+        BOND_AT: shared.BOND_AT,
+        COUPLING_AT: shared.COUPLING_AT,
+        THRESHOLDS_AT: shared.THRESHOLDS_AT,
+        COPY_WEIGHTS_AT: shared.COPY_WEIGHTS_AT,
+        LABEL_COSTS_AT: shared.LABEL_COSTS_AT,
         FRACTION_BITS,
         POWER_COUNT,
         TABLE_LENGTH: tableLength(layout.q),

@@ -1,0 +1,4 @@
+/** assembly/ reads this file too, so it holds only plain numbers. */
+
+/** Threefry's fifth key word is this, xor the other four. */
+export const KEY_PARITY = 0x1bd11bda;
