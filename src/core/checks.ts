@@ -17,9 +17,18 @@ export function show(value: unknown): string {
 }
 
 /** The first few of `values`, for a message. */
-export function listSome(values: readonly unknown[], most = 6): string {
+export function listSome<T>(
+  values: readonly T[],
+  most = 6,
+  format: (value: T) => string = show,
+): string {
   const more = values.length > most ? ` and ${values.length - most} more` : '';
-  return values.slice(0, most).map(show).join(', ') + more;
+  return (
+    values
+      .slice(0, most)
+      .map((value) => format(value))
+      .join(', ') + more
+  );
 }
 
 export function invalidOption(name: string, expected: string, got: unknown): InputError {
@@ -29,6 +38,10 @@ export function invalidOption(name: string, expected: string, got: unknown): Inp
 /** Whether a value is an array or a typed array. */
 export function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
+}
+
+export function isTextList(value: unknown): value is string[] {
+  return Array.isArray(value) && value.every((item) => typeof item === 'string');
 }
 
 /** The properties of anything, such as what came out of JSON, all still to be checked. */

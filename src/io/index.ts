@@ -5,7 +5,7 @@
 export type { ByteSource } from './bytes/source.js';
 export { encodeCoefficients } from './coefficients.js';
 export { encodeCsv, encodeGridCsv } from './csv/write.js';
-export type { Design } from './dataset/design.js';
+export type { Design } from '../table/design.js';
 export { readDataset } from './dataset/read.js';
 export type { Dataset, DatasetOptions, Features, MissingPolicy } from './dataset/types.js';
 export type { DocumentOptions } from './document.js';

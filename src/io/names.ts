@@ -1,6 +1,6 @@
 /** Finds columns by the names that users type. */
 import { show } from '../core/checks.js';
-import { normalizeText } from './csv/cells.js';
+import { normalizeText } from '../table/spellings.js';
 import { listOf, type Report } from './report.js';
 
 const CONVENTIONAL_TARGETS = ['y', 'label', 'class', 'target', 'response', 'outcome'];

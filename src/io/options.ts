@@ -5,6 +5,7 @@ import {
   checkInteger,
   checkOptionNames,
   invalidOption,
+  isTextList,
 } from '../core/checks.js';
 
 const FORMATS = ['csv', 'libsvm', 'matrix-market', 'npy', 'png', 'tiff'] as const;
@@ -82,10 +83,6 @@ export function checkText(name: string, value: unknown): string {
     throw invalidOption(name, 'a string', value);
   }
   return value;
-}
-
-export function isTextList(value: unknown): value is string[] {
-  return Array.isArray(value) && value.every((item) => typeof item === 'string');
 }
 
 export function checkTextList(name: string, value: unknown): void {

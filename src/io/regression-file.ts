@@ -1,11 +1,10 @@
 /** A regression model as a file, with what it takes to read new data as the old was read. */
-import { checkOptionNames, invalidOption, type Fields } from '../core/checks.js';
+import { checkOptionNames, invalidOption, isTextList, type Fields } from '../core/checks.js';
 import { asStep } from '../math/pauses.js';
 import { checkModel, type Coefficient, type RegressionModel } from '../regression/model.js';
 import type { ByteSource } from './bytes/source.js';
-import { checkDesign, type Design } from './dataset/design.js';
+import { checkDesign, type Design } from '../table/design.js';
 import { encodeDocument, readDocument, type DocumentOptions } from './document.js';
-import { isTextList } from './options.js';
 
 export interface RegressionSource {
   /** The `design` of the data set that the model was fitted to. */

@@ -1,5 +1,5 @@
 /** Words the errors and collects the warnings of one read, so that all say where in the same way. */
-import { show } from '../core/checks.js';
+import { listSome, show } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import { Job } from '../engine/job.js';
 
@@ -71,6 +71,5 @@ export function plural(count: number, noun: string): string {
 
 /** The first few items, and how many more there are. */
 export function listOf<T>(items: readonly T[], format: (item: T) => string = show): string {
-  const shown = items.slice(0, MAX_LISTED).map(format).join(', ');
-  return items.length > MAX_LISTED ? `${shown} and ${items.length - MAX_LISTED} more` : shown;
+  return listSome(items, MAX_LISTED, format);
 }

@@ -8,31 +8,18 @@ import {
   vectorOf,
   type Pausing,
 } from '../math/pauses.js';
-import { parseBoolean } from './csv/cells.js';
+import { parseBoolean } from '../table/spellings.js';
+import {
+  MISSING_CODE,
+  type Column,
+  type NumericColumn,
+  type TextColumn,
+} from '../table/typed-columns.js';
 import type { Report } from './report.js';
 
 import { Levels } from './levels.js';
 
-/** The code of a missing cell in a {@link TextColumn}. */
-export const MISSING_CODE = -1;
-
-export interface NumericColumn {
-  readonly kind: 'numeric';
-  readonly name: string;
-  /** A number for each row; NaN where it is missing. */
-  readonly values: Float64Array;
-}
-
-export interface TextColumn {
-  readonly kind: 'text';
-  readonly name: string;
-  /** For each row, the index of its word in `levels`; -1 where it is missing. */
-  readonly codes: Int32Array;
-  /** The distinct words, trimmed. */
-  readonly levels: readonly string[];
-}
-
-export type Column = NumericColumn | TextColumn;
+export { MISSING_CODE, type Column, type NumericColumn, type TextColumn };
 
 /** A file's columns as they are, before any is made a feature or a target. */
 export interface Table {

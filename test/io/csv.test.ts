@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { encodeCsv, readTable } from '../../src/io/index.js';
-import { parseDecimal } from '../../src/io/text/numbers.js';
+import { parseDecimal } from '../../src/table/decimals.js';
 import { bytes, cellsOf, expectRefusal, readCells, SEEDED } from './support.js';
 
 const CLEAN = 'y,dose,city\n1,0.5,Zürich\n0,-12.25,New York\n1,3,Zürich\n';

@@ -1,7 +1,7 @@
 /** `isinglass predict`. */
 import type { Command } from 'commander';
 import { InputError } from '../../core/errors.js';
-import { featureNamesOf } from '../../io/dataset/design.js';
+import { featureNamesOf } from '../../table/design.js';
 import type { Design, Features, SavedRegression } from '../../io/index.js';
 import type { Coefficient, Prediction } from '../../regression/index.js';
 import { missingFlag, offsetsOf, type DatasetFlags } from '../shared/dataset.js';

@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import { show } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
-import { featureIndicesOf, featureNamesOf } from '../../io/dataset/design.js';
+import { featureIndicesOf, featureNamesOf } from '../../table/design.js';
 import type { Features, MissingPolicy } from '../../io/index.js';
 import { joinColumns } from '../../math/matrix.js';
 import { choice, type ReadFlags } from './flags.js';

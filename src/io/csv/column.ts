@@ -11,8 +11,13 @@ import { Growing } from '../growing.js';
 import { MAX_LEVELS } from '../limits.js';
 import type { Report } from '../report.js';
 import { MISSING_CODE, type Column } from '../table.js';
-import { COMMA, parseDecimal, parseNumber, POINT } from '../text/numbers.js';
-import { describeFormatting, mayBeThousands, normalizeText, parseGrouped } from './cells.js';
+import { COMMA, parseDecimal, parseNumber, POINT } from '../../table/decimals.js';
+import {
+  describeFormatting,
+  mayBeThousands,
+  normalizeText,
+  parseGrouped,
+} from '../../table/spellings.js';
 import type { RecordSplitter } from './records.js';
 
 import { Levels } from '../levels.js';

@@ -4,7 +4,7 @@ import type { Pausing } from '../../math/pauses.js';
 import { delimiterOf, type ReadOptions } from '../options.js';
 import type { Report } from '../report.js';
 import { isComment, type TextFile } from '../text/lines.js';
-import { isValue } from './cells.js';
+import { isValue } from '../../table/spellings.js';
 import { isRemark, RecordSplitter, WHITESPACE } from './records.js';
 
 /** In order of preference. Commas come late because they are also decimal marks. */

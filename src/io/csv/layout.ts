@@ -8,7 +8,7 @@ import { COST, mapGradually, type Pausing } from '../../math/pauses.js';
 import { isConventionalTarget, positionNames } from '../names.js';
 import type { ReadOptions } from '../options.js';
 import { plural, type Report } from '../report.js';
-import { isValue, missingMarkers, normalizeText } from './cells.js';
+import { isValue, missingMarkers, normalizeText } from '../../table/spellings.js';
 import { usualWidth, type SampleRow, type SplitSample } from './delimiter.js';
 import { WHITESPACE } from './records.js';
 

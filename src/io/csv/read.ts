@@ -7,7 +7,7 @@ import type { ReadOptions } from '../options.js';
 import { plural, type Report } from '../report.js';
 import type { Column, Role, Selector, TableData } from '../table.js';
 import { isComment, type TextFile } from '../text/lines.js';
-import { isValue, missingMarkers } from './cells.js';
+import { isValue, missingMarkers } from '../../table/spellings.js';
 import { ColumnBuilder } from './column.js';
 import { splitSample } from './delimiter.js';
 import { findLayout, type Layout } from './layout.js';

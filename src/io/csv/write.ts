@@ -1,6 +1,6 @@
 /** Writes CSV (RFC 4180, with LF line ends). Numbers are written so that they read back exactly. */
 import { checkGrid, type GridLike } from '../grid.js';
-import { parseDecimal } from '../text/numbers.js';
+import { parseDecimal } from '../../table/decimals.js';
 
 const CHUNK_CHARACTERS = 2 ** 16;
 

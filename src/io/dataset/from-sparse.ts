@@ -15,8 +15,8 @@ import {
 } from '../../math/pauses.js';
 import { LABEL_NAME, type SparseFile } from '../formats/sparse.js';
 import { plural, type Report } from '../report.js';
-import { parseDigits } from '../text/numbers.js';
-import { featureIndicesOf, type SparseDesign } from './design.js';
+import { parseDigits } from '../../table/decimals.js';
+import { featureIndicesOf, type SparseDesign } from '../../table/design.js';
 import type { Dataset, DatasetOptions, Features } from './types.js';
 
 const LEFT_OUT = -1;

@@ -1,9 +1,7 @@
 /** Builds a dense design matrix from typed columns, by a design that is learnt or given. */
 import { show } from '../../core/checks.js';
-import type { DenseMatrix } from '../../math/matrix.js';
 import {
   COST,
-  eachGradually,
   fillGradually,
   findGradually,
   mapGradually,
@@ -22,17 +20,13 @@ import {
   type TableData,
   type TextColumn,
 } from '../table.js';
-import { parseNumber } from '../text/numbers.js';
-import { featureNamesOf, type CategoricalTerm, type DesignTerm } from './design.js';
+import { fillMatrix, matchLevels } from '../../table/indicators.js';
+import { featureNamesOf, type CategoricalTerm } from '../../table/design.js';
 import { rowsToKeep } from './missing.js';
 import type { ColumnPlan } from './plan.js';
-import { learnTerm, usableColumns } from './terms.js';
+import { learnTerm, usableColumns } from '../../table/terms.js';
 import type { Dataset, DatasetOptions, Features, MissingPolicy } from './types.js';
-
 import { findRepeat } from '../levels.js';
-
-/** Rows are filled a tile at a time, so that the part of x being written stays in the cache. */
-const TILE_ROWS = 256;
 
 export function* tableToDataset(
   { columns, lines }: TableData,
@@ -66,7 +60,7 @@ export function* tableToDataset(
   const pick = (values: Float64Array) => vectorOf(rows.length, (i) => values[rows[i]]);
   const picked = yield* mapPausing(extra, ({ values }) => pick(values));
   const features: Features = {
-    x: yield* fillMatrix(usable, terms, rows, featureNames.length),
+    x: yield* fillMatrix(usable, terms, rows),
     featureNames,
     extra: Object.fromEntries((options.extra ?? []).map((name, i) => [name, picked[i]])),
     lines: yield* fillGradually(new Uint32Array(rows.length), (i) => lines[rows[i]]),
@@ -100,18 +94,6 @@ function* checkFeatureNames(names: string[], report: Report): Pausing<string[]> 
   return names;
 }
 
-/** For each level of a column, its index among the term's levels, or the missing code. */
-function matchLevels({ levels }: TextColumn, term: CategoricalTerm): number[] {
-  // The number 7 may be written "7.0" or "07" in one file and not in the other.
-  const key = (level: string) => {
-    const value = parseNumber(level.replace(',', '.'));
-    return Number.isNaN(value) ? level : value;
-  };
-  const exact = new Map(term.levels.map((level, code) => [level, code]));
-  const byValue = new Map(term.levels.map((level, code) => [key(level), code]));
-  return levels.map((level) => exact.get(level) ?? byValue.get(key(level)) ?? MISSING_CODE);
-}
-
 /** The column with the levels that the term lacks made missing, if the policy allows any. */
 function* keepKnown(
   column: TextColumn,
@@ -141,61 +123,5 @@ function* keepKnown(
     codes: yield* fillGradually(new Int32Array(codes.length), (row) =>
       isUnseen(codes[row]) ? MISSING_CODE : codes[row],
     ),
-  };
-}
-
-function* fillMatrix(
-  columns: readonly Column[],
-  terms: readonly DesignTerm[],
-  rows: Uint32Array,
-  width: number,
-): Pausing<DenseMatrix> {
-  const data = new Float64Array(rows.length * width);
-  const writers = yield* mapPausing(terms, (term, j) => writerOf(columns[j], term, data, width));
-  for (let top = 0; top < rows.length; top += TILE_ROWS) {
-    const tile = rows.subarray(top, top + TILE_ROWS);
-    let start = top * width;
-
-    yield* eachGradually(writers, TILE_ROWS * COST.call, (write) => (start += write(tile, start)));
-  }
-  return { shape: [rows.length, width], data };
-}
-
-/** Writes a term's features for some rows, the first at `start`, and tells how many it has. */
-type Writer = (rows: Uint32Array, start: number) => number;
-
-function* writerOf(
-  column: Column,
-  term: DesignTerm,
-  data: Float64Array,
-  stride: number,
-): Pausing<Writer> {
-  if ('levels' in term) return indicatorWriter(yield* toText(column), term, data, stride);
-  if (column.kind === 'text') throw new TypeError('A numeric term needs a numeric column.');
-  const { values } = column;
-  return (rows, start) => {
-    for (let i = 0; i < rows.length; i++) {
-      const value = values[rows[i]];
-      data[start + i * stride] = Number.isNaN(value) ? term.mean : value;
-    }
-    return 1;
-  };
-}
-
-function indicatorWriter(
-  column: TextColumn,
-  term: CategoricalTerm,
-  data: Float64Array,
-  stride: number,
-): Writer {
-  const matches = matchLevels(column, term);
-  const shares = term.shares.slice(1);
-  return (rows, start) => {
-    for (let i = 0; i < rows.length; i++) {
-      const code = column.codes[rows[i]];
-      if (code === MISSING_CODE) data.set(shares, start + i * stride);
-      else if (matches[code] > 0) data[start + i * stride + matches[code] - 1] = 1;
-    }
-    return shares.length;
   };
 }

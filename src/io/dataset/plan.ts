@@ -6,7 +6,7 @@ import { ColumnNames } from '../names.js';
 import { rolesOf } from '../read-table.js';
 import type { Report } from '../report.js';
 import type { Role, Selector } from '../table.js';
-import { featureIndicesOf, type Design, type DesignTerm } from './design.js';
+import { featureIndicesOf, type Design, type DesignTerm } from '../../table/design.js';
 import type { DatasetOptions } from './types.js';
 
 /** Its fields are filled in when a reader calls `select`. Names are spelt as in the file. */

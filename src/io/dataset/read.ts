@@ -5,7 +5,7 @@ import { readContents } from '../contents.js';
 import { checkText, checkTextList } from '../options.js';
 import { checkTableOptions, toTable } from '../read-table.js';
 import { Report } from '../report.js';
-import { checkDesign } from './design.js';
+import { checkDesign } from '../../table/design.js';
 import { sparseToDataset } from './from-sparse.js';
 import { tableToDataset } from './from-table.js';
 import { ColumnPlan } from './plan.js';

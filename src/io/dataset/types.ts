@@ -1,7 +1,7 @@
 /** The options and the results of `readDataset`. */
 import type { Matrix } from '../../math/matrix.js';
 import type { TableOptions } from '../read-table.js';
-import type { Design } from './design.js';
+import type { Design } from '../../table/design.js';
 
 /**
  * What to do about a missing value: refuse the file, leave out the row, or put in the column's

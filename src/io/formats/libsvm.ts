@@ -8,7 +8,7 @@ import { Growing } from '../growing.js';
 import { checkLimit } from '../limits.js';
 import type { Report } from '../report.js';
 import { isComment, skipBlanks, skipWord, type TextFile } from '../text/lines.js';
-import { parseDecimal, parseDigits } from '../text/numbers.js';
+import { parseDecimal, parseDigits } from '../../table/decimals.js';
 import { sortRow, type SparseFile } from './sparse.js';
 
 /** An optional label or list of labels, then the start of a pair. */

@@ -10,7 +10,7 @@ import { checkLimit, checkTableSize } from '../limits.js';
 import { plural, type Report } from '../report.js';
 import { rowNumbers } from '../table.js';
 import { skipBlanks, skipWord, type TextFile } from '../text/lines.js';
-import { parseDecimal, parseNumber } from '../text/numbers.js';
+import { parseDecimal, parseNumber } from '../../table/decimals.js';
 import { sortRow, type SparseFile } from './sparse.js';
 
 const BANNER =

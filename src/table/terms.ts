@@ -1,5 +1,5 @@
 /** Learns from a table's columns which of them can be features, and their means and levels. */
-import { caseWarnings, show } from '../../core/checks.js';
+import { caseWarnings, listSome, show } from '../core/checks.js';
 import {
   COST,
   eachGradually,
@@ -8,11 +8,14 @@ import {
   mapPausing,
   sumGradually,
   type Pausing,
-} from '../../math/pauses.js';
-import { sortByGradually } from '../../math/sort.js';
-import { listOf, plural, type Report } from '../report.js';
-import { MISSING_CODE, type Column, type NumericColumn, type TextColumn } from '../table.js';
+} from '../math/pauses.js';
+import { sortByGradually } from '../math/sort.js';
+import { MISSING_CODE, type Column, type NumericColumn, type TextColumn } from './typed-columns.js';
 import type { CategoricalTerm, NumericTerm, DesignTerm } from './design.js';
+
+export interface Warner {
+  warn(message: string): void;
+}
 
 /** A level with fewer rows may vanish from a fold or a resample. */
 const RARE_BELOW = 5;
@@ -27,14 +30,14 @@ const MIN_IDENTIFIERS = 8;
 export function* usableColumns(
   columns: readonly Column[],
   categorical: ReadonlySet<string>,
-  report: Report,
+  log: Warner,
 ): Pausing<Column[]> {
   const empty: string[] = [];
   const isUsable = yield* mapPausing(columns, function* (column) {
     const { name } = column;
     if (column.kind === 'numeric') {
       if (yield* isRowCounter(column)) {
-        report.warn(`Column ${show(name)} counts the rows. Leave it out with the drop option.`);
+        log.warn(`Column ${show(name)} counts the rows. Leave it out with the drop option.`);
       }
       const { values } = column;
       const isEmpty =
@@ -46,7 +49,7 @@ export function* usableColumns(
     const present = yield* sumGradually(codes.length, (row) => Number(codes[row] !== MISSING_CODE));
     const isIdentifier = levels.length >= MIN_IDENTIFIERS && levels.length > present / 2;
     if (categorical.has(name) || !(isIdentifier || levels.length > MAX_INDICATORS)) return true;
-    report.warn(
+    log.warn(
       `Column ${show(name)} was left out: with ${levels.length} different words in ${present} ` +
         `rows, such as ${show(levels[0])}, it looks like an identifier or free text. ` +
         'To keep it, name it in the categorical option.',
@@ -54,14 +57,15 @@ export function* usableColumns(
     return false;
   });
   if (empty.length > 0) {
-    report.warn(`Left out ${plural(empty.length, 'column')} with no values: ${listOf(empty)}.`);
+    const noun = empty.length === 1 ? 'column' : 'columns';
+    log.warn(`Left out ${empty.length} ${noun} with no values: ${listSome(empty, 12)}.`);
   }
   return columns.filter((_, j) => isUsable[j]);
 }
 
 /** The term of a column, from the given rows alone. */
-export function learnTerm(column: Column, rows: Uint32Array, report: Report): Pausing<DesignTerm> {
-  return column.kind === 'numeric' ? numericTerm(column, rows) : textTerm(column, rows, report);
+export function learnTerm(column: Column, rows: Uint32Array, log: Warner): Pausing<DesignTerm> {
+  return column.kind === 'numeric' ? numericTerm(column, rows) : textTerm(column, rows, log);
 }
 
 function* isRowCounter({ name, values }: NumericColumn): Pausing<boolean> {
@@ -92,11 +96,7 @@ function* numericTerm({ name, values }: NumericColumn, rows: Uint32Array): Pausi
   return { name, mean: count === 0 ? 0 : sum / count / scale };
 }
 
-function* textTerm(
-  column: TextColumn,
-  rows: Uint32Array,
-  report: Report,
-): Pausing<CategoricalTerm> {
+function* textTerm(column: TextColumn, rows: Uint32Array, log: Warner): Pausing<CategoricalTerm> {
   const { name, codes } = column;
   const tally = column.levels.map((level) => ({ level, count: 0 }));
   yield* eachGradually(rows, COST.call, (row) => {
@@ -112,12 +112,16 @@ function* textTerm(
 
   const rare = seen.filter(({ count }) => count < RARE_BELOW);
   if (levels.length < 2) {
-    report.warn(`Column ${show(name)} is the same in every row, so it gives no feature.`);
+    log.warn(`Column ${show(name)} is the same in every row, so it gives no feature.`);
   } else if (rare.length > 0) {
-    const list = listOf(rare, ({ level, count }) => `${show(level)} (${plural(count, 'row')})`);
-    report.warn(`Column ${show(name)} has rare levels, whose effects are uncertain: ${list}.`);
+    const list = listSome(
+      rare,
+      12,
+      ({ level, count }) => `${show(level)} (${count} ${count === 1 ? 'row' : 'rows'})`,
+    );
+    log.warn(`Column ${show(name)} has rare levels, whose effects are uncertain: ${list}.`);
   }
-  caseWarnings(name, levels).forEach((warning) => report.warn(warning));
+  caseWarnings(name, levels).forEach((warning) => log.warn(warning));
   return { name, levels, shares: seen.map(({ count }) => count / total) };
 }
 

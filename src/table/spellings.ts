@@ -1,5 +1,5 @@
 /** What the text of one cell means: missing, a number, a number in disguise, or a word. */
-import { COMMA, parseNumber, POINT } from '../text/numbers.js';
+import { COMMA, parseNumber, POINT } from './decimals.js';
 
 /** How R, pandas, NumPy, Excel, SQL, Stata and the UCI repository write a missing value. */
 const MISSING = 'NA NaN nan NAN -nan N/A n/a #N/A <NA> NULL null . ?'.split(' ');

@@ -1,9 +1,8 @@
-/** The record of how a file's columns became features, by which a later file is read alike. */
-import { fieldsOf } from '../../core/checks.js';
-import { InputError } from '../../core/errors.js';
-import { COST, repeatGradually, type Pausing } from '../../math/pauses.js';
-import { LIMITS } from '../limits.js';
-import { isTextList } from '../options.js';
+/** The record of how a table's columns became features, by which a later table is read alike. */
+import { fieldsOf, isTextList } from '../core/checks.js';
+import { InputError } from '../core/errors.js';
+import { MAX_MATRIX_SIDE } from '../math/matrix.js';
+import { COST, repeatGradually, type Pausing } from '../math/pauses.js';
 
 /** A column of numbers, which is one feature. */
 export interface NumericTerm {
@@ -74,7 +73,7 @@ export function checkDesign(design: unknown): asserts design is Design {
     typeof width === 'number' &&
     Number.isInteger(width) &&
     width >= 0 &&
-    width <= LIMITS['sparse columns'] + 1 &&
+    width <= MAX_MATRIX_SIDE + 1 &&
     isNumberList(omitted);
   if (!(isTable || isSparse) || (target !== null && typeof target !== 'string')) {
     throw new InputError(
