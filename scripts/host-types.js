@@ -11,6 +11,9 @@ const globally = (lines) => `declare global {\n${lines.map((line) => `  ${line}\
 /** The interfaces of the DOM to which WebGPU adds a member. */
 const EXTENDED = /^(HTML\w+|OffscreenCanvas|Navigator|WorkerNavigator)$/;
 
+/** The compilers whose DOM library has no GPUBufferUsage, by the README of @webgpu/types. */
+const WITHOUT_CONSTANTS = '<=6.0.3 || 7.0.0 - 7.0.2';
+
 /** Such as `interface ReadableStream<R> {}`, to which the DOM library or @types/node adds the rest. */
 function placeholder({ name, typeParameters }) {
   const parameters = typeParameters?.map((parameter) => parameter.name.text).join(', ');
@@ -39,8 +42,8 @@ export function hostTypes(globals) {
       ...types.map((node) => `export ${node.getText()}`),
     ].join('\n'),
     'globals.d.ts': [
+      '/// <reference types="./constants" resolution-mode="require" />',
       "import type * as webgpu from './webgpu.js';",
-      "import '#webgpu-flags';",
       "/** Nothing, in a project that has WebGPU's types already. */",
       "type Supplied<Type> = 'GPUDevice' extends keyof typeof globalThis ? {} : Type;",
       globally([
@@ -51,9 +54,16 @@ export function hostTypes(globals) {
         ),
       ]),
     ].join('\n'),
-    // Variables cannot merge, so package.json gives this file only to compilers that lack them.
-    'webgpu-flags.d.ts': [
-      "import type * as webgpu from './webgpu.js';",
+    // Variables cannot merge, so only the compilers that lack them get them. `typesVersions` is the
+    // one switch that every resolver obeys, and only `require` looks into a folder.
+    'constants/package.json': JSON.stringify({
+      type: 'module',
+      types: 'none.d.ts',
+      typesVersions: { [WITHOUT_CONSTANTS]: { 'none.d.ts': ['all.d.ts'] } },
+    }),
+    'constants/none.d.ts': 'export {};\n',
+    'constants/all.d.ts': [
+      "import type * as webgpu from '../webgpu.js';",
       globally([
         ...flags.map((name) => `interface ${name} extends webgpu.${name} {}`),
         ...flags.map((name) => `var ${name}: ${name};`),
