@@ -1,6 +1,7 @@
 /** The sizes past which a file is refused as too large. docs/files.md lists them for users. */
 import { formatBytes } from '../core/checks.js';
 import { MAX_MATRIX_ENTRIES, MAX_MATRIX_SIDE } from '../math/matrix.js';
+import { sizeOf } from './grid.js';
 import type { Place, Report } from './report.js';
 
 export const LIMITS = {
@@ -37,7 +38,7 @@ export function checkTableSize(rows: number, columns: number, report: Report, pl
 
 /** Refuses a binary array before it is allocated. */
 export function checkArraySize(shape: readonly number[], itemBytes: number, report: Report): void {
-  const bytes = shape.reduce((product, side) => product * side, itemBytes);
+  const bytes = sizeOf(shape) * itemBytes;
   if (bytes > MAX_ARRAY_BYTES) {
     throw report.tooLarge(
       `an array of ${shape.join(' × ')} needs ${formatBytes(bytes)}, ` +

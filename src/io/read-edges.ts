@@ -20,7 +20,6 @@ import {
   type Selector,
   type TableData,
 } from './table.js';
-
 import { Levels } from './levels.js';
 
 export interface EdgeList {

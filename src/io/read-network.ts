@@ -19,7 +19,6 @@ import { namesOf, readTies, type EdgeList } from './read-edges.js';
 import { readColumns } from './read-table.js';
 import { plural, Report } from './report.js';
 import { isMissing, type Column, type Selector, type TableData } from './table.js';
-
 import { findRepeat, Levels } from './levels.js';
 
 export interface NetworkOptions extends ReadOptions {

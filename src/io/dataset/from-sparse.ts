@@ -58,7 +58,8 @@ export function* sparseToDataset(
 
   const isPlain = design.firstIndex === 1 && design.omitted.length === 0;
   const isWhole = isPlain && matrix.shape[1] <= design.width;
-  const x = isWhole ? widen(matrix, design) : yield* keepFeatures(file, design);
+  const shape = [matrix.shape[0], design.width] as const;
+  const x = isWhole ? { ...matrix, shape } : yield* keepFeatures(file, design);
   if (x.shape[1] === 0) throw report.invalid('no column is left to use as a feature.');
   const featureNames = isPlain
     ? undefined
@@ -143,10 +144,6 @@ function denseColumn(
   );
 }
 
-function widen(matrix: SparseMatrix, { width }: SparseDesign): SparseMatrix {
-  return { ...matrix, shape: [matrix.shape[0], width] };
-}
-
 /** Renumbers the design's features from 0 and removes all other entries, in place. */
 function* keepFeatures(
   { matrix, firstIndex }: SparseFile,
@@ -167,14 +164,11 @@ function* keepFeatures(
     }
     indptr[i + 1] = kept;
   });
+  const narrowed = { ...matrix, shape: [shape[0], features.length] as const };
+  if (kept === data.length) return narrowed;
   return {
-    shape: [shape[0], features.length],
-    data:
-      kept < data.length ? yield* copyInto(new Float64Array(kept), [data.subarray(0, kept)]) : data,
-    indices:
-      kept < data.length
-        ? yield* copyInto(new Uint32Array(kept), [indices.subarray(0, kept)])
-        : indices,
-    indptr,
+    ...narrowed,
+    data: yield* copyInto(new Float64Array(kept), [data.subarray(0, kept)]),
+    indices: yield* copyInto(new Uint32Array(kept), [indices.subarray(0, kept)]),
   };
 }

@@ -80,10 +80,6 @@ export function legend(entries: readonly (readonly [name: string, colour: string
 }
 
 export function withLegend(drawn: Figure, names: readonly string[]): Figure {
-  return names.length > 1
-    ? {
-        ...drawn,
-        markup: drawn.markup + legend(names.map((name, k) => [name, COLOURS[k % COLOURS.length]])),
-      }
-    : drawn;
+  const key = legend(names.map((name, k) => [name, COLOURS[k % COLOURS.length]]));
+  return names.length > 1 ? { ...drawn, markup: drawn.markup + key } : drawn;
 }

@@ -73,12 +73,8 @@ export function plotScan({
     critical?.beta,
     'crossing',
   );
-  return [...figures.slice(-1), ...figures.slice(0, -1)].map((drawn) =>
-    withLegend(
-      drawn,
-      shown.map((size) => `size ${size}`),
-    ),
-  );
+  const names = shown.map((size) => `size ${size}`);
+  return [...figures.slice(-1), ...figures.slice(0, -1)].map((drawn) => withLegend(drawn, names));
 }
 
 /** The order parameter after each sweep, from a chain's `counts`. */
@@ -105,25 +101,14 @@ export async function plotSimulation(
     );
   const shown = isScan ? new Set([chains[0], chains[count >> 1], chains[count - 1]]) : [0];
   const names = Array.from({ length: q }, (_, label) => String(label));
+  const pictures = Array.from(shown, (chain) => {
+    const title = `Final labels at β = ${brief(beta[chain], 4)}`;
+    return labelPicture(title, { shape, data: labels[chain] }, names, mask);
+  });
+  const points = simulation.observables.map((point, chain) => ({ ...point, beta: beta[chain] }));
   return [
-    ...(await Promise.all(
-      Array.from(shown, (chain) =>
-        labelPicture(
-          `Final labels at β = ${brief(beta[chain], 4)}`,
-          '',
-          { shape, data: labels[chain] },
-          names,
-          mask,
-        ),
-      ),
-    )),
-    ...(isScan
-      ? againstBeta(
-          [simulation.observables.map((observables, c) => ({ ...observables, beta: beta[c] }))],
-          critical,
-          'critical',
-        )
-      : []),
+    ...(await Promise.all(pictures)),
+    ...(isScan ? againstBeta([points], critical, 'critical') : []),
     traces('Energy per site, by sweep', (chain) =>
       Float64Array.from(matches[chain], (count) => -count / sites),
     ),

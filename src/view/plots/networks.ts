@@ -6,11 +6,11 @@ import {
   CHARACTER_WIDTH,
   COLOURS,
   figure,
-  legend,
   marginFor,
   NEGATIVE,
   POSITIVE,
   shortened,
+  withLegend,
   type Figure,
 } from './figure.js';
 import { signedBars } from './regression.js';
@@ -187,15 +187,8 @@ function plotNetwork({ nodes: names, edges: all }: NodesAndEdges, isDirected: bo
       ],
     },
   );
-  return {
-    ...drawn,
-    markup:
-      drawn.markup +
-      legend([
-        ['positive', POSITIVE],
-        ['negative', NEGATIVE],
-      ]),
-  };
+  // The first two colours are those of the signs.
+  return withLegend(drawn, ['positive', 'negative']);
 }
 
 /** The graph, and its strongest edges. */

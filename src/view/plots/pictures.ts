@@ -44,7 +44,6 @@ export function cssColours(q: number): string[] {
 
 export async function labelPicture(
   title: string,
-  caption: string,
   labels: Picture,
   names: readonly string[],
   mask?: ArrayLike<number>,
@@ -58,17 +57,13 @@ export async function labelPicture(
     names.length <= MOST_IN_LEGEND
       ? legend(cssColours(names.length).map((colour, k) => [names[k], colour]))
       : '';
-  return pictureOf(title, caption, labels.shape, png, key);
+  return pictureOf(title, '', labels.shape, png, key);
 }
 
 /** Labels from 0 to q − 1. Of a volume, the middle layer is shown. */
 export function plotLabels(labels: Picture, q: number, title = 'Labels'): Promise<Figure> {
-  return labelPicture(
-    title,
-    '',
-    labels,
-    Array.from({ length: q }, (_, label) => String(label)),
-  );
+  const names = Array.from({ length: q }, (_, label) => String(label));
+  return labelPicture(title, labels, names);
 }
 
 export async function greyPicture(
@@ -78,10 +73,6 @@ export async function greyPicture(
   [black, white]: readonly number[],
 ): Promise<Figure> {
   const { shape, data } = flatPart(levels);
-  return pictureOf(
-    title,
-    caption,
-    levels.shape,
-    await encodeGreyPng({ shape, data: data.map((level) => (level - black) / (white - black)) }),
-  );
+  const scaled = data.map((level) => (level - black) / (white - black));
+  return pictureOf(title, caption, levels.shape, await encodeGreyPng({ shape, data: scaled }));
 }

@@ -164,7 +164,6 @@ export async function plotSegmentation(result: Segmentation, image: Picture): Pr
     ),
     await labelPicture(
       'The most probable classes',
-      '',
       { shape, data: labels },
       names,
       mask.includes(0) ? mask : undefined,

@@ -164,12 +164,7 @@ function plotChoice(result: Path): Figure {
     );
   }
   const { mean, standardError, lambdaMin, lambda1se, folds, measure } = result.cv;
-  const [x, at] = [
-    'lambda',
-    (errors: number) =>
-      ({ k }: { k: number }) =>
-        mean[k] + errors * standardError[k],
-  ];
+  const at = (errors: number) => points.map(({ k }) => mean[k] + errors * standardError[k]);
   return figure(
     `${folds}-fold cross-validation`,
     `The band is one standard error. The least ${measure} is at λ = ${brief(lambdaMin)}.`,
@@ -177,8 +172,8 @@ function plotChoice(result: Path): Figure {
       x: LAMBDA_AXIS,
       y: { label: measure, nice: true },
       marks: [
-        areaY(points, { x, y1: at(-1), y2: at(1), fill: POSITIVE, fillOpacity: 0.18 }),
-        line(points, { x, y: at(0), stroke: POSITIVE }),
+        areaY(points, { x: 'lambda', y1: at(-1), y2: at(1), fill: POSITIVE, fillOpacity: 0.18 }),
+        line(points, { x: 'lambda', y: at(0), stroke: POSITIVE }),
         lambdaMin > 0
           ? [marker(lambda1se, '1 se ', 'end'), marker(lambdaMin, ' least', 'start')]
           : [],
