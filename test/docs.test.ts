@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { GRAPH_METHODS } from '../src/graphs/methods/catalogue.js';
 import { ESTIMATOR_NAMES, METHOD_NAMES } from '../src/inference/names.js';
-import { SOLVERS } from '../src/regression/names.js';
+import { SOLVERS } from '../src/regression/solvers/catalogue.js';
 import { ROOT } from './support/processes.js';
 
 const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
@@ -37,7 +37,7 @@ test('the sources name every method of the graphs, the samplers and the solvers'
     ...GRAPH_METHODS.map(({ name }) => name),
     ...METHOD_NAMES,
     ...ESTIMATOR_NAMES,
-    ...SOLVERS,
+    ...SOLVERS.map(({ name }) => name),
   ];
   expect(names.filter((name) => !page.includes(`\`${name}\``))).toEqual([]);
 });

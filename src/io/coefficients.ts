@@ -10,8 +10,8 @@ import { encodeCsv } from './csv/write.js';
 export type Result =
   RegressionFit<Coefficient> | RegressionPath<Coefficient> | CrossValidation<Coefficient>;
 
-function valueHeaders({ family, classes }: Result, name: string): string[] {
-  return family === 'multinomial' && classes
+function valueHeaders({ intercept, classes }: Result, name: string): string[] {
+  return Array.isArray(intercept) && classes
     ? classes.map((label) => `${name} ${String(label)}`.trim())
     : [name];
 }
@@ -22,7 +22,7 @@ export function coefficientTable(result: Result) {
   const refitted = new Map(Object.entries(refit?.coefficients ?? {}));
   const beside = (value: Coefficient, other: Coefficient | undefined) =>
     refit ? [value, other ?? [value].flat().fill(0)].flat() : [value].flat();
-  const isWide = result.family === 'multinomial';
+  const isWide = Array.isArray(intercept);
   return {
     header: [
       'feature',

@@ -1,19 +1,14 @@
 /** A regression model as a file, with what it takes to read new data as the old was read. */
-import { checkOptionNames, invalidOption, isTextList, type Fields } from '../core/checks.js';
+import { checkOptionNames, type Fields } from '../core/checks.js';
 import { asStep } from '../math/pauses.js';
-import { checkModel, type Coefficient, type RegressionModel } from '../regression/model.js';
+import { checkModel, checkSource } from '../regression/model.js';
+import type { Coefficient, RegressionModel, RegressionSource } from '../regression/model.js';
 import type { ByteSource } from './bytes/source.js';
-import { checkDesign, type Design } from '../table/design.js';
 import { encodeDocument, readDocument, type DocumentOptions } from './document.js';
 
-export interface RegressionSource {
-  /** The `design` of the data set that the model was fitted to. */
-  readonly design?: Design;
-  /** The columns that held the offsets. */
-  readonly offsetColumns?: readonly string[];
-}
+export type { RegressionSource };
 
-export interface SavedRegression extends RegressionModel<Coefficient>, RegressionSource {
+export interface SavedRegression extends RegressionModel<Coefficient> {
   /** The weight of the penalty, if the model had one. */
   readonly lambda?: number;
 }
@@ -21,18 +16,15 @@ export interface SavedRegression extends RegressionModel<Coefficient>, Regressio
 const MODEL_FILE = { format: 'isinglass-regression', version: 1, noun: 'regression model' };
 
 function checkSaved(fields: Fields): SavedRegression {
-  const { lambda, design, offsetColumns } = fields;
-  const model = checkModel(fields);
-  if (offsetColumns !== undefined && !isTextList(offsetColumns)) {
-    throw invalidOption('offsetColumns', 'a list of names', offsetColumns);
-  }
-  if (design !== undefined) {
-    checkDesign(design);
-  }
-  return { ...model, ...(typeof lambda === 'number' && { lambda }), design, offsetColumns };
+  const { lambda } = fields;
+  return {
+    ...checkModel(fields),
+    ...(typeof lambda === 'number' && { lambda }),
+    ...checkSource(fields),
+  };
 }
 
-/** The JSON text of the model in a fit. Its numbers read back exactly. */
+/** The JSON text of the model in a fit. Its numbers read back exactly. A fit to a table needs no `source`. */
 export function encodeRegression(
   model: RegressionModel<Coefficient>,
   source: RegressionSource = {},

@@ -5,7 +5,6 @@
  */
 import { copyGradually, COST, repeatGradually, vectorOf, type Pausing } from '../math/pauses.js';
 import { addScaled, clamp, dot } from '../math/vector.js';
-import { conjugateOf } from './losses/loss.js';
 import { newtonStep } from './newton.js';
 import { countGroups, isConvex, largestViolation } from './penalties/penalty.js';
 import { Point } from './point.js';
@@ -39,7 +38,7 @@ export function* dualPoint(point: Point, shift?: Float64Array): Pausing<Float64A
 function* conjugateAt(point: Point, duals: Float64Array, scale: number): Pausing<number> {
   const { rows, loss } = point.problem;
   yield* point.evaluate();
-  return yield* conjugateOf(loss, rows, duals, scale, point.margins);
+  return yield* loss.conjugate(rows, duals, scale, point.margins);
 }
 
 /** A lower bound on the optimum, from `duals` and their `correlations` Xᵀ·duals. */

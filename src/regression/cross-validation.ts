@@ -1,43 +1,27 @@
 /** Chooses λ by K-fold cross-validation. The folds are the problems of one batch. */
-import { checkChoice, checkInteger, checkOptionNames, isList } from '../core/checks.js';
+import { checkChoice, isList } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
-import type { MatrixInput } from '../math/matrix-input.js';
+import { readOptions, type Checked, type Given } from '../core/options.js';
 import { arrayFor } from '../math/shared.js';
 import { randomSeed } from '../math/threefry.js';
+import type { TableInput } from '../table/input.js';
 import { shareProblems } from './batch.js';
-import type { ClassLabel } from '../table/input.js';
-import type { Multinomial, OneOutput } from './fit.js';
-import { FOLDS, type FoldSetup, type Measure } from './fold-scores.js';
+import { readCall, type Arguments, type Call, type ManyOutputs, type OneOutput } from './call.js';
+import { FOLDS, type FoldSetup } from './fold-scores.js';
 import { readFolds } from './folds.js';
 import { storeMatrix } from './model-matrix.js';
 import type { Coefficient } from './model.js';
-import { SOLVERS } from './names.js';
-import {
-  concludePath,
-  GRID_OPTIONS,
-  lambdasOf,
-  placeOfLeast,
-  readGrid,
-  walkPath,
-  warnIfLast,
-} from './path.js';
+import { CROSS_VALIDATION_OPTIONS, FAMILY_OPTIONS, GRID_OPTIONS, optionNames } from './options.js';
+import { concludePath, lambdasOf, placeOfLeast, readGrid, walkPath, warnIfLast } from './path.js';
 import type { GridOptions, RegressionPath, Walked } from './path.js';
 import { setUp, type Regression } from './setup.js';
 
-export interface CrossValidationOptions extends GridOptions {
-  /** How many folds to draw, stratified by class; or a number for each row that names its fold. Default: 10. */
-  readonly folds?: number | ArrayLike<number>;
-  /** The λ of least error, or the largest within one standard error of that. Default: `min`. */
-  readonly select?: 'min' | '1se';
-  /** The mean deviance (for `gaussian`, squared error), or the share of rows misclassified. Default: `deviance`. */
-  readonly measure?: 'deviance' | 'error';
-  /** Default: a random one, reported in `run`. */
-  readonly seed?: number;
-}
+export interface CrossValidationOptions
+  extends GridOptions, Given<typeof CROSS_VALIDATION_OPTIONS> {}
 
 export interface CrossValidationCurve {
   readonly folds: number;
-  readonly measure: 'deviance' | 'error';
+  readonly measure: Checked<typeof CROSS_VALIDATION_OPTIONS>['measure'];
   /** For each fit of the path. */
   readonly mean: number[];
   readonly standardError: number[];
@@ -59,9 +43,9 @@ export interface CrossValidation<Value extends Coefficient = number> extends Reg
 async function walkAllPaths(
   regression: Regression,
   grid: ReturnType<typeof readGrid>,
-  choices: Pick<FoldSetup, 'folds' | 'measure' | 'solver'>,
+  choices: Pick<FoldSetup, 'folds' | 'measure'>,
 ) {
-  const { engine, job, family, response, penalty, standardize, lambdaMax } = regression;
+  const { engine, job, model, solver, response, penalty, standardize, lambdaMax } = regression;
   const { matrix, loss, rows } = regression.start.problem;
   const lambdas = lambdasOf(regression, grid);
   const wanted = arrayFor(engine.threads, Int32Array, 1).fill(lambdas.length);
@@ -69,7 +53,9 @@ async function walkAllPaths(
   const setup: FoldSetup = {
     ...choices,
     matrix: storeMatrix(matrix),
-    family,
+    family: model.family,
+    settings: response.settings,
+    solver: solver.name,
     outputs: loss.outputs,
     rows,
     scale: response.scale,
@@ -126,7 +112,7 @@ function summarise(scored: Scored) {
 function countTroubles({ log }: Regression, scored: Scored, folds: number) {
   const skippedFolds = folds - scored.length;
   const foldsWithConstants = scored.filter(({ constant }) => constant > 0).length;
-  const failures = scored.reduce((all, own) => all + own.failures, 0);
+  const failures = scored.reduce((all, fold) => all + fold.failures, 0);
   const skipped = `${skippedFolds} of ${folds} folds had to be left out, because the other rows lack a class or have no fit.`;
   if (scored.length < 2) {
     throw new InputError(
@@ -150,40 +136,18 @@ function countTroubles({ log }: Regression, scored: Scored, folds: number) {
   return { skippedFolds, foldsWithConstants };
 }
 
-/** Fits a path, scores each of its λ on rows that were held out, and returns the chosen fit. */
-export function crossValidate(
-  x: MatrixInput,
-  y: ArrayLike<ClassLabel>,
-  options?: OneOutput<CrossValidationOptions>,
-): Promise<CrossValidation>;
-export function crossValidate(
-  x: MatrixInput,
-  y: ArrayLike<ClassLabel>,
-  options: Multinomial<CrossValidationOptions>,
-): Promise<CrossValidation<number[]>>;
-export function crossValidate(
-  x: MatrixInput,
-  y: ArrayLike<ClassLabel>,
-  options: CrossValidationOptions,
-): Promise<CrossValidation<Coefficient>>;
-export async function crossValidate(x: unknown, y: unknown, options: CrossValidationOptions = {}) {
-  checkOptionNames('crossValidate', options, [
-    'folds',
-    'select',
-    'measure',
-    'seed',
-    ...GRID_OPTIONS,
-  ]);
-  const rule = checkChoice('select', options.select ?? 'min', ['min', '1se']);
-  const seed = checkInteger('seed', options.seed ?? randomSeed(), 0);
-  const grid = readGrid(options);
-  const regression = await setUp(x, y, options);
-  const measures: Measure[] = regression.response.classes ? ['deviance', 'error'] : ['deviance'];
-  const measure = checkChoice('measure', options.measure ?? 'deviance', measures);
-  const folds = await regression.job.drive(readFolds(regression, options.folds ?? 10, seed));
+export async function runCrossValidation(call: Call): Promise<CrossValidation<Coefficient>> {
+  const asked = readOptions(CROSS_VALIDATION_OPTIONS, call.options);
+  const { select, measure, seed = randomSeed() } = asked;
+  const grid = readGrid(call.options);
+  const regression = await setUp(call, CROSS_VALIDATION_OPTIONS);
+  if (!regression.response.classes) {
+    checkChoice('measure', measure, ['deviance']);
+  }
+  const given = regression.perRow.folds ?? asked.folds;
+  const folds = await regression.job.drive(readFolds(regression, given, seed));
 
-  const solver = checkChoice('solver', options.solver ?? 'proximal-newton', SOLVERS);
-  const { walked, scored } = await walkAllPaths(regression, grid, { folds, measure, solver });
+  const { walked, scored } = await walkAllPaths(regression, grid, { folds, measure });
   const troubles = countTroubles(regression, scored, folds.count);
   const { mean, standardError } = summarise(scored);
   const least = placeOfLeast(mean);
@@ -193,11 +157,34 @@ export async function crossValidate(x: unknown, y: unknown, options: CrossValida
   );
   warnIfLast(regression, walked, least, 'The cross-validated error');
   const cv = {
-    ...{ folds: folds.count, measure, mean, standardError, foldOfRow: folds.foldOf, ...troubles },
+    folds: folds.count,
+    measure,
+    mean,
+    standardError,
+    foldOfRow: folds.foldOf,
+    ...troubles,
     lambdaMin: walked.path[least].lambda,
     lambda1se: walked.path[within].lambda,
   };
-  const selected = rule === 'min' ? least : within;
-  const choice = { selected, gamma: grid.gamma, seed: isList(options.folds) ? undefined : seed };
+  const selected = select === 'min' ? least : within;
+  const choice = { selected, gamma: grid.gamma, seed: isList(given) ? undefined : seed };
   return { ...(await concludePath(regression, walked, choice)), cv };
+}
+
+/** Fits a path, scores each of its λ on rows that were held out, and returns the chosen fit. */
+export function crossValidate(
+  x: TableInput,
+  ...rest: Arguments<OneOutput<CrossValidationOptions>>
+): Promise<CrossValidation>;
+export function crossValidate(
+  x: TableInput,
+  ...rest: Arguments<ManyOutputs<CrossValidationOptions>>
+): Promise<CrossValidation<number[]>>;
+export function crossValidate(
+  x: TableInput,
+  ...rest: Arguments<CrossValidationOptions>
+): Promise<CrossValidation<Coefficient>>;
+export async function crossValidate(x: unknown, ...rest: unknown[]) {
+  const names = optionNames(CROSS_VALIDATION_OPTIONS, GRID_OPTIONS, FAMILY_OPTIONS);
+  return runCrossValidation(readCall('crossValidate', names, x, rest));
 }

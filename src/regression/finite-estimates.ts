@@ -23,7 +23,7 @@ function* information({ problem, curvatures }: Point) {
 function* stepFrom(point: Point, factor: Float64Array, gradient: Float64Array) {
   const weights = solveCholesky(
     factor,
-    gradient.map((own) => -own),
+    gradient.map((slope) => -slope),
   );
   return { weights, margins: yield* point.problem.multiply(weights) };
 }
@@ -100,12 +100,13 @@ export function* fitCauchy(
   for (let point = start, iterations = 0; ; iterations++) {
     const gram = yield* weightedGram(problem.matrix.x, point.curvatures, problem.columns);
     const gradient = yield* problem.multiplyTransposed(point.slopes);
-    priorRows.forEach((own, j) => {
+    priorRows.forEach((prior, j) => {
       const precision = 1 / (rows * variances[j]);
-      addScaled(gradient, precision * dot(own, point.weights), own);
-      own.forEach(
+      addScaled(gradient, precision * dot(prior, point.weights), prior);
+      prior.forEach(
         (entry, a) =>
-          entry !== 0 && addScaled(gram.subarray(a * size, (a + 1) * size), precision * entry, own),
+          entry !== 0 &&
+          addScaled(gram.subarray(a * size, (a + 1) * size), precision * entry, prior),
       );
     });
     const gap = maxAbs(gradient);

@@ -1,29 +1,20 @@
 /** A penalised regression at one λ. */
-import { checkNumber, checkOptionNames } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
-import type { MatrixInput } from '../math/matrix-input.js';
+import { readOptions, type Given } from '../core/options.js';
+import type { TableInput } from '../table/input.js';
 import { solveTogether } from './batch.js';
-import type { ClassLabel } from '../table/input.js';
+import { readCall, type Arguments, type Call, type ManyOutputs, type OneOutput } from './call.js';
+import { LOGISTIC } from './families/logistic.js';
 import { PathFollower, type Outcome } from './follower.js';
 import type { Coefficient } from './model.js';
-import type { Family } from './names.js';
+import { FAMILY_OPTIONS, FIT_OPTIONS, optionNames, type RegressionOptions } from './options.js';
 import type { Point } from './point.js';
 import { conclude, describe, warnOfFailures, type RegressionFit } from './results.js';
-import { REGRESSION_OPTIONS, setUp, type Regression, type RegressionOptions } from './setup.js';
+import { setUp, type Regression } from './setup.js';
 
-export interface FitOptions extends RegressionOptions {
-  /** The weight of the penalty, on glmnet's scale. With 0 there is none. */
-  readonly lambda?: number;
-  /** λ as a fraction of `lambdaMax`. Default: 0.1. */
-  readonly lambdaRatio?: number;
-}
+export interface FitOptions extends RegressionOptions, Given<typeof FIT_OPTIONS> {}
 
 export type LogisticOptions = Omit<FitOptions, 'family'>;
-
-/** The options of a family whose coefficients are single numbers. */
-export type OneOutput<Options> = Options & { readonly family?: Exclude<Family, 'multinomial'> };
-/** The options of the family whose coefficients are lists. */
-export type Multinomial<Options> = Options & { readonly family: 'multinomial' };
 
 /** Below this part of λmax, the walk down would be long and the penalty is lost in rounding. */
 const LEAST_RATIO = 1e-15;
@@ -66,14 +57,13 @@ async function solveAt(regression: Regression, lambda: number): Promise<Outcome>
   return outcome;
 }
 
-async function fit(x: unknown, y: unknown, options: FitOptions) {
-  const { lambda, lambdaRatio } = options;
-  if (lambda !== undefined && lambdaRatio !== undefined) {
+export async function runFit(call: Call): Promise<RegressionFit<Coefficient>> {
+  const { lambda, lambdaRatio } = readOptions(FIT_OPTIONS, call.options);
+  if (lambda !== undefined && call.options.lambdaRatio !== undefined) {
     throw new InputError('invalid-option', 'Give lambda or lambdaRatio, not both.');
   }
-  const name = lambda === undefined ? 'lambdaRatio' : 'lambda';
-  const given = checkNumber(name, lambda ?? lambdaRatio ?? 0.1, 0, 1e100);
-  const regression = await setUp(x, y, options);
+  const given = lambda ?? lambdaRatio;
+  const regression = await setUp(call);
   const unit = lambda === undefined ? regression.lambdaMax * regression.response.scale : 1;
   const outcome = await solveAt(regression, scaledLambda(regression, given * unit));
   warnOfFailures(regression, [outcome]);
@@ -84,37 +74,31 @@ async function fit(x: unknown, y: unknown, options: FitOptions) {
 }
 
 /**
- * Minimises mean loss + λ·penalty. `x` has a row for each observation. `y` has numbers for
- * `gaussian` and `poisson`, and otherwise class labels: numbers, words in any case, or booleans.
+ * Minimises mean loss + λ·penalty. `x` is a table in any form, with a row for each observation. The
+ * response is its column `target`, or a list `y`. It has numbers or class labels, as the family needs.
  */
 export function fitRegression(
-  x: MatrixInput,
-  y: ArrayLike<ClassLabel>,
-  options?: OneOutput<FitOptions>,
+  x: TableInput,
+  ...rest: Arguments<OneOutput<FitOptions>>
 ): Promise<RegressionFit>;
 export function fitRegression(
-  x: MatrixInput,
-  y: ArrayLike<ClassLabel>,
-  options: Multinomial<FitOptions>,
+  x: TableInput,
+  ...rest: Arguments<ManyOutputs<FitOptions>>
 ): Promise<RegressionFit<number[]>>;
 export function fitRegression(
-  x: MatrixInput,
-  y: ArrayLike<ClassLabel>,
-  options: FitOptions,
+  x: TableInput,
+  ...rest: Arguments<FitOptions>
 ): Promise<RegressionFit<Coefficient>>;
-export async function fitRegression(x: unknown, y: unknown, options: FitOptions = {}) {
-  checkOptionNames('fitRegression', options, ['lambda', 'lambdaRatio', ...REGRESSION_OPTIONS]);
-  return fit(x, y, options);
+export async function fitRegression(x: unknown, ...rest: unknown[]) {
+  return runFit(readCall('fitRegression', optionNames(FIT_OPTIONS, FAMILY_OPTIONS), x, rest));
 }
 
 /** `fitRegression` with the logistic family. */
 export function fitLogistic(
-  x: MatrixInput,
-  y: ArrayLike<ClassLabel>,
-  options?: LogisticOptions,
+  x: TableInput,
+  ...rest: Arguments<LogisticOptions>
 ): Promise<RegressionFit>;
-export async function fitLogistic(x: unknown, y: unknown, options: LogisticOptions = {}) {
-  const known = REGRESSION_OPTIONS.filter((name) => name !== 'family');
-  checkOptionNames('fitLogistic', options, ['lambda', 'lambdaRatio', ...known]);
-  return fit(x, y, { ...options, family: 'logistic' });
+export async function fitLogistic(x: unknown, ...rest: unknown[]) {
+  const call = readCall('fitLogistic', optionNames(FIT_OPTIONS), x, rest);
+  return runFit({ ...call, options: { ...call.options, family: LOGISTIC.name } });
 }

@@ -1,28 +1,30 @@
 /** The path of each fold of a cross-validation, scored on the rows that the fold holds out. */
-import { COST, fillGradually, filterGradually } from '../math/pauses.js';
+import type { Fields } from '../core/checks.js';
+import { chooseEntry, type Checked } from '../core/options.js';
+import { COST, filterGradually } from '../math/pauses.js';
 import { addScaled, gather, range, sum } from '../math/vector.js';
 import { problemRoutine, type Kernels } from './batch.js';
 import { likeliestClass } from './classes.js';
-import { lossOf, saturatedLoss } from './families.js';
+import type { Family } from './families/catalogue.js';
 import { trainingProblem, type Folds, type WholeData } from './folds.js';
 import { fitFreeWeights, PathFollower, type Settings } from './follower.js';
-import { evaluateLoss } from './losses/loss.js';
 import { restoreMatrix, type StoredMatrix } from './model-matrix.js';
-import type { Family, SolverName } from './names.js';
+import { familyNamed } from './model.js';
+import type { CROSS_VALIDATION_OPTIONS } from './options.js';
 import type { Point } from './point.js';
-import { SOLVER_KINDS } from './solvers/catalogue.js';
-
-export type Measure = 'deviance' | 'error';
+import { SOLVERS } from './solvers/catalogue.js';
+import type { SolverKind } from './solvers/solver.js';
 
 export interface FoldSetup extends Omit<WholeData, 'matrix' | 'loss'>, Omit<Settings, 'solver'> {
   readonly matrix: StoredMatrix;
   readonly family: Family;
+  readonly settings: Fields;
   readonly outputs: number;
   /** That of the response. */
   readonly scale: number;
-  readonly solver: SolverName;
+  readonly solver: string;
   readonly folds: Folds;
-  readonly measure: Measure;
+  readonly measure: Checked<typeof CROSS_VALIDATION_OPTIONS>['measure'];
   readonly lambdaMax: number;
   readonly lambdas: readonly number[];
   /**
@@ -42,43 +44,36 @@ export interface FoldScores {
   readonly converged: boolean[];
 }
 
-function* scorer({ loss, rows: all }: WholeData, setup: FoldSetup, fold: number) {
+function* scorer({ loss, rows }: WholeData, setup: FoldSetup, fold: number) {
   const { foldOf } = setup.folds;
   const held = Uint32Array.from(
     yield* filterGradually(
       range(foldOf.length),
       COST.call,
-      (i) => foldOf[i] === fold && all.rowWeights[i] > 0,
+      (i) => foldOf[i] === fold && rows.rowWeights[i] > 0,
     ),
   );
-  const weight = sum(gather(all.rowWeights, held));
-  const rowWeights = gather(all.rowWeights, held).map((rowWeight) => rowWeight / weight);
-  const rows = { labels: gather(all.labels, held), rowWeights };
-  const places = yield* fillGradually(
-    new Uint32Array(held.length * loss.outputs),
-    (at) => Math.floor(at / held.length) * foldOf.length + held[at % held.length],
-  );
-  const offsets = all.offsets && gather(all.offsets, places);
-  const saturated = yield* saturatedLoss(loss, rows);
+  const weights = gather(rows.rowWeights, held);
+  const weight = sum(weights);
+  const excessAt = yield* loss.heldOut(rows, held);
   function* score(point: Point) {
     // The solver may not have evaluated the point, and the loss of the other rows is not needed.
-    const margins = gather(yield* point.problem.multiply(point.weights), places);
-    if (offsets) {
-      addScaled(margins, 1, offsets);
+    const margins = yield* point.problem.multiply(point.weights);
+    if (rows.offsets) {
+      addScaled(margins, 1, rows.offsets);
     }
     if (setup.measure === 'error') {
-      const isWrong = (i: number) => likeliestClass(margins, held.length, i) !== rows.labels[i];
-      return sum(rowWeights.map((rowWeight, i) => (isWrong(i) ? rowWeight : 0)));
+      const isWrong = (i: number) => likeliestClass(margins, foldOf.length, i) !== rows.labels[i];
+      return sum(weights.map((rowWeight, a) => (isWrong(held[a]) ? rowWeight / weight : 0)));
     }
-    const value = yield* evaluateLoss(loss, rows, margins, margins.slice(), margins.slice());
-    return 2 * setup.scale ** 2 * (value - saturated);
+    return 2 * setup.scale ** 2 * (yield* excessAt(margins));
   }
   return { weight, score };
 }
 
 /** Undefined if the fold is empty, or the other rows have no fit. */
 async function scoreFold(
-  whole: WholeData,
+  whole: WholeData & Settings,
   setup: FoldSetup,
   fold: number,
   kernels: Kernels,
@@ -91,10 +86,7 @@ async function scoreFold(
   if (runaway || weight === 0) {
     return undefined;
   }
-  const follower = new PathFollower(
-    { ...setup, solver: SOLVER_KINDS[setup.solver] },
-    { ...kernels, start, startLambda: setup.lambdaMax },
-  );
+  const follower = new PathFollower(whole, { ...kernels, start, startLambda: setup.lambdaMax });
   const result: FoldScores = { weight, constant, scores: [], converged: [] };
   for (let k = 0; k < Atomics.load(setup.wanted, 0); k++) {
     const { point, converged } = await follower.moveTo(setup.lambdas[k], 'internal');
@@ -109,13 +101,15 @@ export const FOLDS = /* @__PURE__ */ problemRoutine(
   'folds',
   () => import('./fold-scores.js?thread'),
   (setup: FoldSetup) => {
-    const { family, outputs, folds, solver } = setup;
-    const whole = { ...setup, matrix: restoreMatrix(setup.matrix), loss: lossOf(family, outputs) };
+    const { family, settings, outputs, folds } = setup;
+    const loss = familyNamed(family).loss(settings, outputs);
+    const solver: SolverKind = chooseEntry('solver', setup.solver, SOLVERS);
+    const whole = { ...setup, matrix: restoreMatrix(setup.matrix), loss, solver };
     return {
       x: whole.matrix.x,
       outputs,
       count: folds.count,
-      isHostBound: SOLVER_KINDS[solver].isHostBound,
+      isHostBound: solver.isHostBound,
       solve: (fold, kernels, onShare) => scoreFold(whole, setup, fold, kernels, onShare),
     };
   },

@@ -7,7 +7,7 @@ import { RandomStream } from '../math/random.js';
 import { sortGradually } from '../math/sort.js';
 import { range } from '../math/vector.js';
 import { columnDeviations, countWeighted } from './model-matrix.js';
-import { buildPenalty } from './penalties/choice.js';
+import { penaltyNamed } from './penalties/choice.js';
 import { groupsWhere } from './penalties/penalty.js';
 import { Problem } from './problem.js';
 import { normaliseRowWeights } from './row-weights.js';
@@ -41,12 +41,8 @@ function* dealFolds({ response }: Regression, count: number, seed: number): Paus
 export function* readFolds(regression: Regression, given: unknown, seed: number): Pausing<Folds> {
   const { rowWeights } = regression.response.rows;
   if (!isList(given)) {
-    const name = 'The number of folds';
-    return yield* dealFolds(
-      regression,
-      checkInteger(name, given, 2, Math.max(2, countWeighted(rowWeights))),
-      seed,
-    );
+    const count = checkInteger('folds', given, 2, Math.max(2, countWeighted(rowWeights)));
+    return yield* dealFolds(regression, count, seed);
   }
   const names = yield* readVectorGradually('folds', given, rowWeights.length, FINITE);
   const numbers = new Map<number, number>();
@@ -74,7 +70,8 @@ export function* trainingProblem(data: WholeData, { foldOf }: Folds, fold: numbe
   const rowWeights = yield* normaliseRowWeights(`The weights outside fold ${fold + 1}`, kept);
   const deviations = yield* columnDeviations(matrix, rowWeights);
   const scales = data.standardize ? deviations : undefined;
-  const penalty = yield* buildPenalty(data.penalty, matrix, loss.outputs, scales);
+  const layout = { ...data.penalty, matrix, outputs: loss.outputs, scales };
+  const penalty = yield* penaltyNamed(data.penalty.name).build(layout, data.penalty.settings);
   const whole = new Problem({ matrix, loss, rows: { ...rows, rowWeights }, penalty });
   yield;
   const isVarying = (column: number) => column === deviations.length || deviations[column] > 0;

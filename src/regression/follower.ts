@@ -7,8 +7,15 @@ import { isConvex, largestEntryLambda } from './penalties/penalty.js';
 import { Point } from './point.js';
 import { ProblemKernel } from './problem-kernel.js';
 import type { Problem } from './problem.js';
-import { PROXIMAL_NEWTON, type SolverKind } from './solvers/catalogue.js';
-import type { Goal, Solution, Solver, SolverContext, Stopping } from './solvers/solver.js';
+import { PROXIMAL_NEWTON } from './solvers/catalogue.js';
+import type {
+  Goal,
+  Solution,
+  Solver,
+  SolverContext,
+  SolverKind,
+  Stopping,
+} from './solvers/solver.js';
 
 /** Without convexity the way taken decides the optimum, so its steps are a path's, and solved closely. */
 const WALK = {
@@ -35,7 +42,7 @@ export interface Settings {
 
 export function newtonSettings(
   { tolerance, maxIterations }: Stopping,
-  solver = PROXIMAL_NEWTON,
+  solver: SolverKind = PROXIMAL_NEWTON,
 ): Settings {
   return {
     solver,

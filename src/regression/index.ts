@@ -20,6 +20,7 @@ export type {
   CrossValidationCurve,
   CrossValidationOptions,
 } from './cross-validation.js';
+export type { Family } from './families/catalogue.js';
 export { fitLogistic, fitRegression } from './fit.js';
 export type { FitOptions, LogisticOptions } from './fit.js';
 export { createLogisticBatch } from './logistic-batch.js';
@@ -32,10 +33,11 @@ export type {
   LogisticBatchOptions,
 } from './logistic-batch.js';
 export type { Coefficient, RegressionModel } from './model.js';
-export type { Family, PenaltyName, SolverName } from './names.js';
+export type { RegressionOptions } from './options.js';
+export type { PenaltyName } from './penalties/catalogue.js';
 export { fitPath } from './path.js';
 export type { PathOptions, RegressionPath } from './path.js';
 export { predict } from './predict.js';
 export type { Prediction, PredictOptions } from './predict.js';
 export type { PathPoint, Refit, RegressionFit } from './results.js';
-export type { RegressionOptions } from './setup.js';
+export type { SolverName } from './solvers/catalogue.js';

@@ -1,5 +1,6 @@
 /** The batched logistic kernels as public API: one matrix, and a problem for each column. */
 import { checkOptionNames } from '../core/checks.js';
+import { TaskQueue } from '../core/queue.js';
 import { resolveEngine, type Engine } from '../engine/engine.js';
 import { Job, JOB_OPTIONS, type JobOptions } from '../engine/job.js';
 import { RunLog, type Reported } from '../engine/run.js';
@@ -12,15 +13,16 @@ import {
   measureMatrix,
   readColumns,
   readMatrixGradually,
-  type DenseInput,
-  type MatrixInput,
 } from '../math/matrix-input.js';
 import { mapPausing, vectorOf, type Pausing } from '../math/pauses.js';
 import { TwoWayMatrix } from '../math/two-way-matrix.js';
+import type { ListInput, TableInput } from '../table/input.js';
+import { asList } from '../table/lists.js';
+import { asMatrixInput } from '../table/matrix.js';
 import { equalRowWeights, normaliseRowWeights } from './row-weights.js';
 
-/** A matrix with a column for each problem. A single column may be a plain list. */
-export type BatchInput = DenseInput | ArrayLike<number | boolean>;
+/** A table with a column for each problem. A single column may be a list. */
+export type BatchInput = TableInput | ListInput;
 
 /** Like the labels, each may have one column for all problems, or one for each. */
 export interface LogisticBatchOptions {
@@ -48,6 +50,10 @@ const LABEL: EntryRule = {
   accepts: (value) => value === 0 || Math.abs(value) === 1,
 };
 
+function* asBatchInput(name: string, input: unknown): Pausing<unknown> {
+  return input === undefined ? input : yield* asMatrixInput(name, yield* asList(input, true));
+}
+
 /**
  * Logistic losses mean(log(1 + exp(−y·xᵢ·w))) on one matrix that is uploaded once. Weights and
  * directions have a row for each feature and a column for each problem. For an intercept, give the
@@ -60,6 +66,7 @@ export class LogisticBatch {
   readonly #engine: Engine;
   readonly #kernels: ScheduledLinear;
   readonly #masks: Vectors | undefined;
+  readonly #queue = new TaskQueue();
 
   /** @internal */
   constructor(engine: Engine, kernels: ScheduledLinear, masks: Vectors | undefined) {
@@ -80,8 +87,9 @@ export class LogisticBatch {
   }
 
   *#read(name: string, input: BatchInput): Pausing<Vectors> {
+    const matrix = yield* asBatchInput(name, input);
     return yield* this.#masked(
-      yield* readColumns(name, input, [this.features, this.problems], FINITE),
+      yield* readColumns(name, matrix, [this.features, this.problems], FINITE),
     );
   }
 
@@ -101,10 +109,14 @@ export class LogisticBatch {
     const reading = job.drive(
       mapPausing(Object.entries(inputs), ([name, input]) => this.#read(name, input)),
     );
-    // The call takes its place in the queue at once, so that it comes before a later `destroy`.
-    const running = this.#kernels.run(log, { products, isByRows: true }, async (kernel) =>
-      work(kernel, job, await reading),
-    );
+    // The call takes its place at once, ahead of a later `destroy`. It goes to the scheduler only with
+    // its input read, or that time would count against the backend.
+    const running = this.#queue.run(async () => {
+      const read = await reading;
+      return this.#kernels.run(log, { products, isByRows: true }, (kernel) =>
+        work(kernel, job, read),
+      );
+    });
     const [, result] = await Promise.all([reading, running]);
     return { ...result, ...log.finish() };
   }
@@ -141,7 +153,7 @@ export class LogisticBatch {
 
   /** Frees the batch's memory on the device, once the calls already made have ended. */
   destroy(): void {
-    this.#kernels.destroy();
+    void this.#queue.run(() => this.#kernels.destroy());
   }
 }
 
@@ -159,17 +171,20 @@ function countProblems(inputs: Record<string, unknown>): number {
 
 /** Makes a batch of logistic problems. `labels` has a column for each, of 0 and 1 or of ±1. */
 export function createLogisticBatch(
-  x: MatrixInput,
+  x: TableInput,
   labels: BatchInput,
   options: LogisticBatchOptions = {},
 ): Promise<LogisticBatch> {
   return new Job().drive(buildBatch(x, labels, options));
 }
 
-function* buildBatch(x: MatrixInput, labels: BatchInput, options: LogisticBatchOptions) {
+function* buildBatch(table: TableInput, responses: BatchInput, options: LogisticBatchOptions) {
   checkOptionNames('createLogisticBatch', options, ['rowWeights', 'columnMasks', 'engine']);
   const engine = resolveEngine(options.engine);
-  const { rowWeights, columnMasks } = options;
+  const x = yield* asMatrixInput('x', table);
+  const labels = yield* asBatchInput('labels', responses);
+  const rowWeights = yield* asBatchInput('rowWeights', options.rowWeights);
+  const columnMasks = yield* asBatchInput('columnMasks', options.columnMasks);
   const { rows, columns, entries } = measureMatrix('x', x);
   const size = countProblems({ labels, rowWeights, columnMasks });
   engine.requireMemory(
@@ -194,8 +209,10 @@ function* buildBatch(x: MatrixInput, labels: BatchInput, options: LogisticBatchO
           normaliseRowWeights(`The rowWeights of problem ${b}`, column),
         ),
   );
-  const masks = columnMasks && forAll(yield* read('columnMasks', columnMasks, columns, FLAG));
-  const logistic = classes.map((own, b) => ({ labels: own, rowWeights: shares[b] }));
+  const masks = columnMasks
+    ? forAll(yield* read('columnMasks', columnMasks, columns, FLAG))
+    : undefined;
+  const logistic = classes.map((column, b) => ({ labels: column, rowWeights: shares[b] }));
   const matrix = new TwoWayMatrix(yield* readMatrixGradually('x', x), 'row');
   const kernels = new ScheduledLinear(engine, { x: matrix, size, logistic });
   return new LogisticBatch(engine, kernels, masks);

@@ -1,42 +1,25 @@
 /** The fits along a falling sequence of λ, on the grid and with the early ends of glmnet. */
-import {
-  checkChoice,
-  checkInteger,
-  checkNumber,
-  checkOptionNames,
-  invalidOption,
-  isList,
-} from '../core/checks.js';
+import { invalidOption, isList, type Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
+import { readOptions, type Given } from '../core/options.js';
 import { NOT_NEGATIVE, readVector } from '../math/grid.js';
-import type { MatrixInput } from '../math/matrix-input.js';
-import type { ClassLabel } from '../table/input.js';
-import { followAlone, scaledLambda, type Multinomial, type OneOutput } from './fit.js';
+import type { TableInput } from '../table/input.js';
+import { readCall, type Arguments, type Call, type ManyOutputs, type OneOutput } from './call.js';
+import { followAlone, scaledLambda } from './fit.js';
 import type { Outcome } from './follower.js';
 import type { Coefficient } from './model.js';
+import { FAMILY_OPTIONS, GRID_OPTIONS, MAX_LAMBDAS, optionNames, PATH_OPTIONS } from './options.js';
+import type { RegressionOptions } from './options.js';
+import { isConvex } from './penalties/penalty.js';
 import { Point, type SparseWeights } from './point.js';
-import { conclude, DEFAULT_GAMMA, describe, SATURATED, warnOfFailures } from './results.js';
+import { conclude, describe, SATURATED, warnOfFailures } from './results.js';
 import type { PathPoint, RegressionFit } from './results.js';
-import { REGRESSION_OPTIONS, setUp, type Regression, type RegressionOptions } from './setup.js';
+import { setUp, type Regression } from './setup.js';
 import { PROXIMAL_NEWTON } from './solvers/catalogue.js';
 
-export interface GridOptions extends RegressionOptions {
-  /** The values of λ, in any order. They are all fitted. Default: a geometric grid. */
-  readonly lambdas?: ArrayLike<number>;
-  /** The length of the grid. Default: 100. */
-  readonly lambdaCount?: number;
-  /** Where the grid ends, as a fraction of `lambdaMax`. Default: 10⁻⁴, or 0.01 with more features than rows. */
-  readonly lambdaMinRatio?: number;
-  /** End the path at the first fit with more coefficients than this. */
-  readonly maxNonzeros?: number;
-  /** The γ of EBIC, from 0 to 1. Default: 0.5. */
-  readonly gamma?: number;
-}
+export interface GridOptions extends RegressionOptions, Given<typeof GRID_OPTIONS> {}
 
-export interface PathOptions extends GridOptions {
-  /** The criterion by which one fit is chosen. Default: `ebic`. */
-  readonly select?: 'bic' | 'ebic';
-}
+export interface PathOptions extends GridOptions, Given<typeof PATH_OPTIONS> {}
 
 /** Its own λ and coefficients are those of the chosen fit. */
 export interface RegressionPath<Value extends Coefficient = number> extends RegressionFit<Value> {
@@ -47,12 +30,6 @@ export interface RegressionPath<Value extends Coefficient = number> extends Regr
   readonly stopReason: 'complete' | 'saturated' | 'flat' | 'max-nonzeros';
 }
 
-export const GRID_OPTIONS = [
-  ...['lambdas', 'lambdaCount', 'lambdaMinRatio', 'maxNonzeros', 'gamma'],
-  ...REGRESSION_OPTIONS,
-];
-
-const MAX_LAMBDAS = 10_000;
 /** No path ends before this many fits, or while a step of the default grid gains this share of the deviance. */
 const LEAST_FITS = 5;
 const LEAST_GAIN = 1e-5;
@@ -63,30 +40,22 @@ const STOP_REASONS = {
   'max-nonzeros': 'the fit has more than maxNonzeros coefficients',
 };
 
-export function readGrid(options: GridOptions) {
-  const { lambdas, lambdaCount, lambdaMinRatio } = options;
-  if (lambdas !== undefined && (lambdaCount !== undefined || lambdaMinRatio !== undefined)) {
+function readLambdas(given: unknown): Float64Array {
+  if (!isList(given) || given.length === 0 || given.length > MAX_LAMBDAS) {
+    throw invalidOption('lambdas', `a list of 1 to ${MAX_LAMBDAS} numbers`, given);
+  }
+  return readVector('lambdas', given, given.length, NOT_NEGATIVE).sort().reverse();
+}
+
+export function readGrid(options: Fields) {
+  const { lambdas, ...grid } = readOptions(GRID_OPTIONS, options);
+  if (lambdas !== undefined && (options.lambdaCount ?? grid.lambdaMinRatio) !== undefined) {
     throw new InputError(
       'invalid-option',
-      'Give lambdas, or lambdaCount and lambdaMinRatio, not both.',
+      'Give lambdas, or else give lambdaCount and lambdaMinRatio.',
     );
   }
-  if (
-    lambdas !== undefined &&
-    !(isList(lambdas) && lambdas.length > 0 && lambdas.length <= MAX_LAMBDAS)
-  ) {
-    throw invalidOption('lambdas', `a list of 1 to ${MAX_LAMBDAS} numbers`, lambdas);
-  }
-  return {
-    given: lambdas && readVector('lambdas', lambdas, lambdas.length, NOT_NEGATIVE).sort().reverse(),
-    count: checkInteger('lambdaCount', lambdaCount ?? 100, 2, MAX_LAMBDAS),
-    minRatio:
-      lambdaMinRatio === undefined
-        ? undefined
-        : checkNumber('lambdaMinRatio', lambdaMinRatio, 1e-12, 1),
-    maxNonzeros: checkInteger('maxNonzeros', options.maxNonzeros ?? Number.MAX_SAFE_INTEGER, 0),
-    gamma: checkNumber('gamma', options.gamma ?? DEFAULT_GAMMA, 0, 1),
-  };
+  return { ...grid, given: lambdas === undefined ? undefined : readLambdas(lambdas) };
 }
 
 type Grid = ReturnType<typeof readGrid>;
@@ -108,16 +77,25 @@ export function defaultGrid(
   return lambdaMax > 0 ? geometricGrid(lambdaMax, ratio, count) : [0];
 }
 
-export function lambdasOf(regression: Regression, { given, count, minRatio }: Grid): number[] {
-  const { lambdaMax, featureCount, response } = regression;
+export function lambdasOf(
+  regression: Regression,
+  { given, lambdaCount, lambdaMinRatio }: Grid,
+): number[] {
+  const { lambdaMax, model, response } = regression;
   return given
     ? Array.from(given, (lambda) => scaledLambda(regression, lambda))
-    : defaultGrid(lambdaMax, response.rows.labels.length, featureCount, count, minRatio);
+    : defaultGrid(
+        lambdaMax,
+        response.rows.labels.length,
+        model.featureCount,
+        lambdaCount,
+        lambdaMinRatio,
+      );
 }
 
 function reasonToStop(regression: Regression, grid: Grid, path: PathPoint<Coefficient>[]) {
   const last = path[path.length - 1];
-  if (last.nonzeros > grid.maxNonzeros) {
+  if (last.nonzeros > (grid.maxNonzeros ?? Infinity)) {
     return 'max-nonzeros';
   }
   if (grid.given || path.length < LEAST_FITS) {
@@ -126,10 +104,10 @@ function reasonToStop(regression: Regression, grid: Grid, path: PathPoint<Coeffi
   if (last.devianceExplained > SATURATED) {
     return 'saturated';
   }
-  // Under SCAD a fit stands still between one feature's entry and the next. So does any, early on a fine grid.
-  const mayBeFlat = regression.penalty.name !== 'scad' && last.lambda < last.lambdaMax / 10;
+  // Without convexity a fit stands still between one feature's entry and the next. So does any, early on a fine grid.
+  const mayBeFlat = isConvex(regression.start.problem.penalty) && last.lambda < last.lambdaMax / 10;
   const gain = last.devianceExplained - path[path.length - 2].devianceExplained;
-  return mayBeFlat && gain < LEAST_GAIN * Math.min(1, 100 / grid.count) ? 'flat' : undefined;
+  return mayBeFlat && gain < LEAST_GAIN * Math.min(1, 100 / grid.lambdaCount) ? 'flat' : undefined;
 }
 
 export interface Walked extends Pick<RegressionPath<Coefficient>, 'path' | 'stopReason'> {
@@ -188,7 +166,9 @@ export async function concludePath(
   let start = await regression.job.drive(Point.from(regression.start.problem, weights[selected]));
   if (regression.solver === PROXIMAL_NEWTON && stored.converged && lambda > 0) {
     const from = { start, startLambda: lambda };
-    const final = await followAlone(regression, from, (own) => own.moveTo(lambda, 'final'));
+    const final = await followAlone(regression, from, (follower) =>
+      follower.moveTo(lambda, 'final'),
+    );
     if (final.converged) {
       const iterations = stored.iterations + final.iterations;
       path[selected] = { ...describe(regression, final, gamma), lambda: stored.lambda, iterations };
@@ -217,29 +197,31 @@ export function placeOfLeast(values: readonly number[]): number {
   return values.reduce((best, value, k) => (value < values[best] ? k : best), 0);
 }
 
-/** Fits a sequence of λ, each from the one before, and chooses one by an information criterion. */
-export function fitPath(
-  x: MatrixInput,
-  y: ArrayLike<ClassLabel>,
-  options?: OneOutput<PathOptions>,
-): Promise<RegressionPath>;
-export function fitPath(
-  x: MatrixInput,
-  y: ArrayLike<ClassLabel>,
-  options: Multinomial<PathOptions>,
-): Promise<RegressionPath<number[]>>;
-export function fitPath(
-  x: MatrixInput,
-  y: ArrayLike<ClassLabel>,
-  options: PathOptions,
-): Promise<RegressionPath<Coefficient>>;
-export async function fitPath(x: unknown, y: unknown, options: PathOptions = {}) {
-  checkOptionNames('fitPath', options, ['select', ...GRID_OPTIONS]);
-  const criterion = checkChoice('select', options.select ?? 'ebic', ['bic', 'ebic']);
-  const grid = readGrid(options);
-  const regression = await setUp(x, y, options);
+export async function runPath(call: Call): Promise<RegressionPath<Coefficient>> {
+  const criterion = readOptions(PATH_OPTIONS, call.options).select;
+  const grid = readGrid(call.options);
+  const regression = await setUp(call);
   const walked = await walkPath(regression, grid);
   const selected = placeOfLeast(walked.path.map((fit) => fit[criterion]));
   warnIfLast(regression, walked, selected, criterion.toUpperCase());
   return concludePath(regression, walked, { selected, gamma: grid.gamma });
+}
+
+/** Fits a sequence of λ, each from the one before, and chooses one by an information criterion. */
+export function fitPath(
+  x: TableInput,
+  ...rest: Arguments<OneOutput<PathOptions>>
+): Promise<RegressionPath>;
+export function fitPath(
+  x: TableInput,
+  ...rest: Arguments<ManyOutputs<PathOptions>>
+): Promise<RegressionPath<number[]>>;
+export function fitPath(
+  x: TableInput,
+  ...rest: Arguments<PathOptions>
+): Promise<RegressionPath<Coefficient>>;
+export async function fitPath(x: unknown, ...rest: unknown[]) {
+  return runPath(
+    readCall('fitPath', optionNames(PATH_OPTIONS, GRID_OPTIONS, FAMILY_OPTIONS), x, rest),
+  );
 }

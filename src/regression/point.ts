@@ -1,8 +1,8 @@
 /** Weights of a problem, with the loss and its derivatives there. A point never changes. */
-import { copyGradually, finish, vectorOf, type Pausing } from '../math/pauses.js';
+import { copyGradually, finish, type Pausing } from '../math/pauses.js';
 import { dotSquaredRow } from '../math/products.js';
-import { addScaled, placesIn, range, scaleEach } from '../math/vector.js';
-import { evaluateLoss } from './losses/loss.js';
+import { addScaled, placesIn, range } from '../math/vector.js';
+import type { MarginHessian } from './losses/loss.js';
 import { penaltyValue } from './penalties/penalty.js';
 import type { Problem } from './problem.js';
 
@@ -22,7 +22,7 @@ type Evaluated = Pick<Point, 'margins' | 'slopes' | 'curvatures' | 'loss'>;
 
 function* evaluateAt(problem: Problem, margins: Float64Array): Pausing<Evaluated> {
   const [slopes, curvatures] = [problem.zeroMargins(), problem.zeroMargins()];
-  const loss = yield* evaluateLoss(problem.loss, problem.rows, margins, slopes, curvatures);
+  const loss = yield* problem.loss.evaluate(problem.rows, margins, slopes, curvatures);
   return { margins, slopes, curvatures, loss };
 }
 
@@ -52,6 +52,7 @@ export class Point {
 
   /** Works those arrays out with pauses, if they are not known yet. The getters would do so without. */
   readonly evaluate: () => Iterable<void>;
+  #hessian: MarginHessian | undefined;
 
   private constructor(
     problem: Problem,
@@ -114,8 +115,8 @@ export class Point {
 
   /** The same point in another restriction of its problem, which must have all of its non-zeros. */
   on(problem: Problem): Point {
-    const own = { coordinates: this.problem.coordinates, values: this.weights };
-    return new Point(problem, weightsOn(problem, own), this);
+    const sparse = { coordinates: this.problem.coordinates, values: this.weights };
+    return new Point(problem, weightsOn(problem, sparse), this);
   }
 
   /** The point `length` of the way along a step. */
@@ -159,41 +160,20 @@ export class Point {
     return { coordinates, values };
   }
 
+  get #marginHessian(): MarginHessian {
+    const { loss, rows } = this.problem;
+    return (this.#hessian ??= loss.hessianAt(rows, this.margins, this.curvatures));
+  }
+
   /** Multiplies a change of margins, in place, by the loss's second derivative. */
   curve(perMargin: Float64Array): Float64Array {
-    const { curvatures } = this;
-    const { rowWeights } = this.problem.rows;
-    const rows = rowWeights.length;
-    scaleEach(perMargin, curvatures);
-    for (let i = 0; i < rows && perMargin.length > rows; i++) {
-      let mean = 0;
-      for (let at = i; at < perMargin.length && rowWeights[i] > 0; at += rows) {
-        mean += perMargin[at] / rowWeights[i];
-      }
-      for (let at = i; at < perMargin.length; at += rows) {
-        perMargin[at] -= mean * curvatures[at];
-      }
-    }
+    this.#marginHessian.multiply(perMargin);
     return perMargin;
   }
 
-  /** With several outputs, each margin's curvature as a share of its row's weight. */
-  shares(): Pausing<Float64Array> {
-    const { curvatures } = this;
-    const { rowWeights } = this.problem.rows;
-    return vectorOf(
-      curvatures.length,
-      (at) => curvatures[at] && curvatures[at] / rowWeights[at % rowWeights.length],
-    );
-  }
-
-  /** The diagonal of the loss's Hessian in the weights. */
+  /** The diagonal of the loss's Hessian in the weights, without any terms that couple two rows. */
   *hessianDiagonal(): Pausing<Float64Array> {
-    const { problem, curvatures } = this;
-    const shares = problem.loss.outputs === 1 ? undefined : yield* this.shares();
-    const perMargin = shares
-      ? yield* vectorOf(shares.length, (at) => curvatures[at] * (1 - shares[at]))
-      : curvatures;
-    return yield* problem.multiplyTransposed(perMargin, dotSquaredRow);
+    const perMargin = yield* this.#marginHessian.diagonal();
+    return yield* this.problem.multiplyTransposed(perMargin, dotSquaredRow);
   }
 }

@@ -1,32 +1,32 @@
 /** Applies a fitted model to new rows. */
-import { checkOptionNames, listSome } from '../core/checks.js';
+import { checkOptionNames, isList, listSome, type Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
-import { cpuRunLog, type Reported } from '../engine/run.js';
+import type { Given } from '../core/options.js';
+import { cpuRunLog, type Reported, type RunLog } from '../engine/run.js';
 import { wrongShape } from '../math/grid.js';
 import type { Matrix } from '../math/matrix.js';
-import { readMatrix, type DenseInput, type MatrixInput } from '../math/matrix-input.js';
-import { normalCdf } from '../math/normal.js';
-import { finish } from '../math/pauses.js';
+import { measureMatrix, readMatrixGradually } from '../math/matrix-input.js';
+import { finish, mapPausing, type Pausing } from '../math/pauses.js';
 import { dotRow } from '../math/products.js';
-import { softmax } from '../math/vector.js';
-import { likeliestClass } from './classes.js';
-import type { ClassLabel } from '../table/input.js';
-import { readOffsets } from './families.js';
-import { featureFinder, checkModel } from './model.js';
+import { range } from '../math/vector.js';
+import { featureNamesOf, isPosition } from '../table/design.js';
+import { columnFor } from '../table/features.js';
+import { fillMatrix } from '../table/indicators.js';
+import type { ClassLabel, TableInput } from '../table/input.js';
 import { readNames } from '../table/names.js';
+import { likeliestClass } from './classes.js';
+import { isNumeric, openFeatures, readOffsets, readPerRow } from './data.js';
+import { checkModel, checkSource, familyNamed, featureFinder, isInUse, termsOf } from './model.js';
 import type { Coefficient, RegressionModel } from './model.js';
+import { PREDICT_OPTIONS } from './options.js';
+import { columnsNamedBy } from './per-row.js';
 
-export interface PredictOptions {
-  /** The names of the columns of x, which may then come in any order. Only those in use are needed. */
-  readonly featureNames?: readonly string[];
-  /** Needed exactly if the model was fitted with offsets. */
-  readonly offsets?: ArrayLike<number> | DenseInput;
-}
+export type PredictOptions = Given<typeof PREDICT_OPTIONS>;
 
 export interface Prediction<Value extends Coefficient = number> extends Reported {
-  /** For each row, its likeliest class, or for `gaussian` and `poisson` its mean. */
+  /** For each row, its likeliest class or, if y held numbers, its mean. */
   readonly predictions: ClassLabel[];
-  /** Of the positive class, or for `multinomial` of each. Null for `gaussian` and `poisson`. */
+  /** Of the positive class, or for `multinomial` of each. Null if y held numbers. */
   readonly probabilities: Value[] | null;
   /** The linear predictor. */
   readonly margins: Value[];
@@ -35,42 +35,99 @@ export interface Prediction<Value extends Coefficient = number> extends Reported
 
 type Model = RegressionModel<Coefficient>;
 
-/** The column of x for each of the model's coefficients. */
-function matchColumns(model: Model, columns: number, given: unknown): number[] {
-  const names = readNames('featureNames', given, columns);
-  if (!names && columns !== model.featureCount) {
-    throw wrongShape(
-      'x',
-      `the model's ${model.featureCount} columns, or featureNames`,
-      `${columns}`,
-    );
-  }
-  const find = featureFinder(names ?? model.featureNames, columns);
-  const used = Object.keys(model.coefficients);
-  const missing = used.filter((name) => find(name) < 0);
+interface NewRows {
+  readonly x: Matrix;
+  /** Null if the columns are the model's features, in their order. */
+  readonly names: string[] | null;
+  readonly offsets: unknown;
+}
+
+function* findAll(wanted: readonly string[], names: readonly string[] | null, count: number) {
+  const find = yield* featureFinder(names, count);
+  const missing = wanted.filter((name) => find(name) < 0);
   if (missing.length > 0) {
     throw new InputError(
       'invalid-value',
-      `The model needs features that are not there: ${listSome(missing)}.`,
+      `The model needs columns that are not there: ${listSome(missing)}.`,
     );
   }
-  return used.map(find);
+  return wanted.map(find);
+}
+
+function* fromMatrix(model: Model, input: unknown, options: Fields): Pausing<NewRows> {
+  const x = yield* readMatrixGradually('x', input);
+  const names = readNames('featureNames', options.featureNames, x.shape[1]);
+  if (!names && x.shape[1] !== model.featureCount) {
+    throw wrongShape(
+      'x',
+      `the model's ${model.featureCount} columns, or featureNames`,
+      `${x.shape[1]}`,
+    );
+  }
+  const { perRow } = yield* readPerRow(PREDICT_OPTIONS, options);
+  return { x, names, offsets: perRow.offsets };
+}
+
+/** The features that the model uses, coded as in its fit. No other column is looked at. */
+function* fromTable(model: Model, input: unknown, options: Fields): Pausing<NewRows> {
+  const table = yield* openFeatures(input, options);
+  const all =
+    termsOf(model) ??
+    Array.from(range(model.featureCount), (j) => ({ name: String(j + 1), mean: 0 }));
+  const fitted = all.map(({ name }) => name);
+  const lacksNames = !table.hasNames || (fitted.every(isPosition) && !table.names.some(isPosition));
+  const names = lacksNames && table.names.length === fitted.length ? fitted : table.names;
+  const terms = all.filter((term) => isInUse(model, term));
+  const places = yield* findAll(
+    terms.map(({ name }) => name),
+    names,
+    names.length,
+  );
+  const columns = yield* mapPausing(terms, (term, a) => columnFor(term, table, places[a]));
+  const offsets = options.offsets ?? (model.hasOffsets ? model.offsetColumns : undefined);
+  const { perRow } = yield* readPerRow(PREDICT_OPTIONS, { offsets }, table);
+  const x = yield* fillMatrix(columns, terms, range(table.rows));
+  return { x, names: terms.flatMap(featureNamesOf), offsets: perRow.offsets };
+}
+
+/** A matrix holds the features themselves, unless its names or its width show it to be the fit's table. */
+function holdsFeatures(model: Model, x: unknown, options: Fields, log: RunLog): boolean {
+  if (!isNumeric(x) || columnsNamedBy(PREDICT_OPTIONS.offsets, options.offsets).length > 0) {
+    return false;
+  }
+  const { columns } = measureMatrix('x', x);
+  const terms = model.design?.kind === 'table' ? model.design.terms : [];
+  const coded = terms.flatMap((term) => ('levels' in term ? term.name : []));
+  const { featureNames, offsets } = options;
+  if (isList(featureNames)) {
+    const raw = [...coded, ...((offsets === undefined && model.offsetColumns) || [])];
+    return !raw.some((name) => Array.from(featureNames).includes(name));
+  }
+  const isNumbered = terms.length > 0 && terms.every(({ name }) => isPosition(name));
+  if (isNumbered && coded.length > 0 && columns === model.featureCount) {
+    log.warn('x was taken to hold indicators, and not categories. If it does not, give featureNames.');
+  }
+  return !isNumbered || columns === model.featureCount;
 }
 
 /** Output after output, like a problem's. */
-function marginsOf(model: Model, x: Matrix, options: PredictOptions): Float64Array {
+function* marginsOf(model: Model, { x, names, offsets }: NewRows): Pausing<Float64Array> {
   const [rows, columns] = x.shape;
   const intercepts = [model.intercept].flat();
-  if (model.hasOffsets !== (options.offsets !== undefined)) {
+  if (model.hasOffsets !== (offsets !== undefined)) {
     const message = model.hasOffsets
       ? 'with offsets, so it needs them'
       : 'without offsets, so it takes none';
     throw new InputError('invalid-option', `The model was fitted ${message}.`);
   }
   const margins = model.hasOffsets
-    ? finish(readOffsets(options.offsets, rows, intercepts.length))
+    ? yield* readOffsets(offsets, rows, intercepts.length)
     : new Float64Array(rows * intercepts.length);
-  const places = matchColumns(model, columns, options.featureNames);
+  const places = yield* findAll(
+    Object.keys(model.coefficients),
+    names ?? model.featureNames,
+    columns,
+  );
   const values = Object.values(model.coefficients).map((value) => [value].flat());
   const weights = new Float64Array(columns);
   intercepts.forEach((intercept, output) => {
@@ -82,42 +139,36 @@ function marginsOf(model: Model, x: Matrix, options: PredictOptions): Float64Arr
   return margins;
 }
 
-/** Predicts from any fit, its `refit`, or a model that was read from a file. */
+/**
+ * Predicts from any fit, its `refit`, or a model that was read from a file. Columns that have names
+ * may come in any order, and only those in use are needed.
+ */
 export function predict<Value extends Coefficient>(
   model: RegressionModel<Value>,
-  x: MatrixInput,
+  x: TableInput,
   options?: PredictOptions,
 ): Prediction<Value>;
 export function predict(
   given: unknown,
   x: unknown,
-  options: PredictOptions = {},
+  options: unknown = {},
 ): Prediction<Coefficient> {
-  checkOptionNames('predict', options, ['featureNames', 'offsets']);
+  checkOptionNames('predict', options, Object.keys(PREDICT_OPTIONS));
   const log = cpuRunLog();
-  const model = checkModel(given);
-  const { family, classes } = model;
-  const matrix = readMatrix('x', x);
-  const rows = matrix.shape[0];
-  const all = marginsOf(model, matrix, options);
-  const first = Array.from(all.subarray(0, rows));
-  if (!classes) {
-    const predictions = family === 'poisson' ? first.map(Math.exp) : first.slice();
-    return { predictions, probabilities: null, margins: first, classes, ...log.finish() };
-  }
-  const predictions = first.map((_, i) => classes[likeliestClass(all, rows, i)]);
-  if (family === 'multinomial') {
-    const margins = first.map((_, i) => classes.map((_, k) => all[k * rows + i]));
-    return {
-      predictions,
-      probabilities: margins.map((own) => Array.from(softmax(Float64Array.from(own)))),
-      margins,
-      classes,
-      ...log.finish(),
-    };
-  }
-  const probabilities = first.map((z) =>
-    family === 'probit' ? normalCdf(z) : 1 / (1 + Math.exp(-z)),
+  const model = { ...checkModel(given), ...checkSource(given) };
+  const { classes } = model;
+  const family = familyNamed(model.family);
+  const data = finish(
+    (holdsFeatures(model, x, options, log) ? fromMatrix : fromTable)(model, x, options),
   );
-  return { predictions, probabilities, margins: first, classes, ...log.finish() };
+  const [rows] = data.x.shape;
+  const all = finish(marginsOf(model, data));
+  const margins = Array.from(all.subarray(0, rows), (first, i) =>
+    family.response.isWide && classes ? classes.map((_, k) => all[k * rows + i]) : first,
+  );
+  const means = margins.map((ofRow) => family.mean(typeof ofRow === 'number' ? [ofRow] : ofRow));
+  const predictions = means.map((mean, i) =>
+    classes ? classes[likeliestClass(all, rows, i)] : Number(mean),
+  );
+  return { predictions, probabilities: classes && means, margins, classes, ...log.finish() };
 }

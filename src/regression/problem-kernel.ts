@@ -71,8 +71,8 @@ export class ProblemKernel {
   /** Conjugate gradients, for a loss with one output. Columns that the problem lacks stay at 0. */
   async solve(curvatures: Float64Array, system: DampedSystem): Promise<Float64Array> {
     const { columns, matrix } = this.#problem;
-    const spread = (own: Float64Array) =>
-      scatter(own, columns, new Float64Array(matrix.x.shape[1]));
+    const spread = (perWeight: Float64Array) =>
+      scatter(perWeight, columns, new Float64Array(matrix.x.shape[1]));
     const { solution } = await this.#kernel.solve({
       curvatures,
       system: {

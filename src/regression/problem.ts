@@ -94,8 +94,10 @@ export class Problem implements ProblemParts {
     const { byColumn } = this.matrix.x;
     const column = this.columns[j];
     const block = this.blockOf(j);
-    const own = dot(byColumn, column, this.part(perMargin, block));
-    return this.isMirrored(j) ? own + dot(byColumn, block, this.part(perMargin, column)) : own;
+    const direct = dot(byColumn, column, this.part(perMargin, block));
+    return this.isMirrored(j)
+      ? direct + dot(byColumn, block, this.part(perMargin, column))
+      : direct;
   }
 
   addColumn(j: number, scale: number, perMargin: Float64Array): void {
@@ -111,10 +113,10 @@ export class Problem implements ProblemParts {
   /** The Euclidean norm of each weight's column. */
   columnNorms(): Float64Array {
     const { norms } = this.matrix;
-    const own = gather(norms, this.columns);
+    const direct = gather(norms, this.columns);
     return this.isSymmetric
-      ? own.map((size, j) => Math.hypot(size, this.isMirrored(j) ? norms[this.blockOf(j)] : 0))
-      : own;
+      ? direct.map((size, j) => Math.hypot(size, this.isMirrored(j) ? norms[this.blockOf(j)] : 0))
+      : direct;
   }
 
   /** X·weights. Zeros cost nothing. */

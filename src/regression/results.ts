@@ -3,7 +3,10 @@ import type { Reported } from '../engine/run.js';
 import { COST, eachGradually, STEP_COST } from '../math/pauses.js';
 import { fitUnpenalised, type Outcome } from './follower.js';
 import { columnDeviations } from './model-matrix.js';
-import { featureName, type Coefficient, type Coefficients, type RegressionModel } from './model.js';
+import { featureFinder, featureName } from './model.js';
+import type { Coefficient, Coefficients, RegressionModel } from './model.js';
+import { DEFAULT_GAMMA } from './options.js';
+import { isConvex } from './penalties/penalty.js';
 import type { Point } from './point.js';
 import { listFeatures, type Regression } from './setup.js';
 
@@ -45,18 +48,14 @@ export interface RegressionFit<Value extends Coefficient = number>
   readonly scales: Record<string, number>;
 }
 
-export const DEFAULT_GAMMA = 0.5;
 /** A fit that explains this share of the deviance reproduces its data. */
 export const SATURATED = 0.999;
 
-/** Adding one number to a feature's coefficients in all classes changes no probability. */
-function centred(values: number[]): number[] {
-  const mean = values.reduce((a, b) => a + b) / values.length;
-  return values.map((value) => value - mean);
-}
-
-/** Each column's weights in all outputs, unless all are 0. Those that no penalty pins down are centred. */
-function weightsByColumn({ point, unpenalised = point.problem.free }: Outcome) {
+/** Each column's weights in all outputs, unless all are 0. `identify` settles those that no penalty does. */
+function weightsByColumn(
+  { point, unpenalised = point.problem.free }: Outcome,
+  identify: (values: number[]) => number[],
+) {
   const { problem, weights } = point;
   const { outputs } = problem.loss;
   const byColumn = new Map<number, number[]>();
@@ -71,14 +70,14 @@ function weightsByColumn({ point, unpenalised = point.problem.free }: Outcome) {
     const column = problem.columns[unpenalised[a]];
     const values = byColumn.get(column);
     if (values && problem.columns[unpenalised[a + outputs - 1]] === column) {
-      byColumn.set(column, centred(values));
+      byColumn.set(column, identify(values));
     }
   }
   return byColumn;
 }
 
 function plainCoefficients(
-  { response: { centre, scale }, featureNames }: Regression,
+  { response: { centre, scale }, model: { featureNames } }: Regression,
   { problem, weights }: Point,
 ) {
   const { features, centres, scales } = problem.matrix;
@@ -96,16 +95,17 @@ function plainCoefficients(
   }
   const named = entries
     .sort((a, b) => a[0] - b[0])
-    .map((own): [string, number] => [featureName(featureNames, own[0]), own[1]]);
+    .map(([feature, value]): [string, number] => [featureName(featureNames, feature), value]);
   return { intercept, coefficients: Object.fromEntries(named), nonzeros: entries.length };
 }
 
-function coefficientsByClass({ response, featureNames }: Regression, outcome: Outcome) {
+function coefficientsByClass({ family, response, model }: Regression, outcome: Outcome) {
   const { features, centres, scales } = outcome.point.problem.matrix;
   const { loss, centre, scale } = response;
-  const byColumn = weightsByColumn(outcome);
-  const own = byColumn.get(features.length) ?? new Array<number>(loss.outputs).fill(0);
-  const intercept = own.map((weight) => centre + scale * weight);
+  const identify = (values: number[]) => family.identify?.(values) ?? values;
+  const byColumn = weightsByColumn(outcome, identify);
+  const ofOnes = byColumn.get(features.length) ?? new Array<number>(loss.outputs).fill(0);
+  const intercept = ofOnes.map((weight) => centre + scale * weight);
   byColumn.delete(features.length);
   let nonzeros = 0;
   const entries = [...byColumn]
@@ -116,10 +116,10 @@ function coefficientsByClass({ response, featureNames }: Regression, outcome: Ou
         intercept[output] -= value * centres[column];
         nonzeros += Number(value !== 0);
       });
-      return [featureName(featureNames, features[column]), values];
+      return [featureName(model.featureNames, features[column]), values];
     });
   return {
-    intercept: centred(intercept),
+    intercept: identify(intercept),
     coefficients: Object.fromEntries(entries),
     nonzeros,
   };
@@ -140,16 +140,20 @@ export function describe(
   const rows = regression.weightedRows;
   const excess = Math.max(0, point.loss - saturatedLoss);
   const deviance = 2 * rows * excess * scale ** 2;
-  const misfit =
-    family === 'gaussian' ? rows * Math.log(Math.max(deviance / rows, Number.MIN_VALUE)) : deviance;
-  const bic = misfit + nonzeros * Math.log(rows);
+  const bic = (family.misfit?.(deviance, rows) ?? deviance) + nonzeros * Math.log(rows);
   const candidates = Math.max(1, start.problem.matrix.features.length * response.loss.outputs);
   return {
     lambda: outcome.lambda * scale,
     lambdaMax: regression.lambdaMax * scale,
     objective: outcome.objective * scale ** 2,
     gap: outcome.gap * (certificate === 'duality-gap' ? scale ** 2 : scale),
-    ...{ certificate, converged, iterations, intercept, coefficients, nonzeros, deviance },
+    certificate,
+    converged,
+    iterations,
+    intercept,
+    coefficients,
+    nonzeros,
+    deviance,
     devianceExplained: excess > 0 ? 1 - excess / (start.loss - saturatedLoss) : 1,
     bic,
     ebic: bic + 2 * gamma * nonzeros * Math.log(candidates),
@@ -159,7 +163,7 @@ export function describe(
 function warnOfRunaway(regression: Regression, outcome: Outcome, subject: string, remedy: string) {
   const { runaway, point } = outcome;
   if (runaway) {
-    const names = listFeatures(point.problem, runaway, regression.featureNames);
+    const names = listFeatures(point.problem, runaway, regression.model.featureNames);
     regression.log.warn(
       `The data are separable, so ${subject} has no finite coefficients: those of ${names} ` +
         `would grow without end. ${remedy}`,
@@ -170,8 +174,8 @@ function warnOfRunaway(regression: Regression, outcome: Outcome, subject: string
 /** Says why the first of `outcomes` that failed to converge did so. */
 export function warnOfFailures(regression: Regression, outcomes: readonly Outcome[]): void {
   const { log, maxIterations } = regression;
-  outcomes.forEach((own) =>
-    warnOfRunaway(regression, own, 'a fit with no penalty', 'Use a lambda above 0.'),
+  outcomes.forEach((outcome) =>
+    warnOfRunaway(regression, outcome, 'a fit with no penalty', 'Use a lambda above 0.'),
   );
   const failed = outcomes.filter(({ converged, runaway }) => !converged && !runaway);
   if (failed.length > 0) {
@@ -187,19 +191,15 @@ export function warnOfFailures(regression: Regression, outcomes: readonly Outcom
   }
 }
 
-function modelOf({ family, response, featureCount, featureNames, hasOffsets }: Regression) {
-  return { family, classes: response.classes, featureCount, featureNames, hasOffsets };
-}
-
 async function refit(regression: Regression, point: Point): Promise<Refit<Coefficient>> {
   const outcome = await fitUnpenalised(point, regression, regression.job, point.support());
   warnOfRunaway(regression, outcome, 'the refit', 'Use the penalised fit.');
   const { intercept, coefficients, deviance, converged } = describe(regression, outcome);
-  return { ...modelOf(regression), intercept, coefficients, deviance, converged };
+  return { ...regression.model, intercept, coefficients, deviance, converged };
 }
 
 function* scalesOf(
-  { start, featureNames, featureCount, standardize }: Regression,
+  { start, model: { featureNames, featureCount }, standardize }: Regression,
   path: readonly PathPoint<Coefficient>[],
 ) {
   const { matrix, rows } = start.problem;
@@ -214,13 +214,7 @@ function* scalesOf(
   yield* eachGradually(path, STEP_COST, ({ coefficients }) =>
     Object.keys(coefficients).forEach((name) => used.add(name)),
   );
-  const named = new Map<string, number>();
-  yield* eachGradually(
-    featureNames ?? [],
-    COST.lookup,
-    (name, feature) => used.has(name) && named.set(name, feature),
-  );
-  const featureOf = (name: string) => named.get(name) ?? Number(name) - 1;
+  const featureOf = yield* featureFinder(featureNames, featureCount);
   return Object.fromEntries(
     Array.from(used, (name) => [name, deviations[columnOf[featureOf(name)]]]),
   );
@@ -233,13 +227,13 @@ export async function conclude(
   point: Point,
   { seed, path = [fit] }: { seed?: number; path?: readonly PathPoint<Coefficient>[] } = {},
 ): Promise<RegressionFit<Coefficient>> {
-  const { log, job, penalty, response } = regression;
+  const { log, job, penalty, response, start } = regression;
   if (regression.lambdaMax === 0) {
     log.warn('No penalised feature is correlated with y, so lambdaMax is 0.');
   }
-  if (penalty.name === 'scad' && response.classes && fit.devianceExplained > SATURATED) {
+  if (!isConvex(start.problem.penalty) && response.classes && fit.devianceExplained > SATURATED) {
     log.warn(
-      'The chosen features separate the classes, and SCAD does not shrink large coefficients, ' +
+      `The chosen features separate the classes, and the ${penalty.name} penalty does not shrink large coefficients, ` +
         'so their size means nothing. Use a larger lambda, or the lasso.',
     );
   }
@@ -247,7 +241,7 @@ export async function conclude(
   job.throwIfFailed();
   return {
     ...fit,
-    ...modelOf(regression),
+    ...regression.model,
     ...extra,
     scales: await job.drive(scalesOf(regression, path)),
     ...log.finish(seed),

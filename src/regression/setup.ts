@@ -1,79 +1,56 @@
 /** Checks the data and the options that all fits share, and builds the problem from them. */
-import {
-  checkBoolean,
-  checkChoice,
-  checkInteger,
-  checkPositive,
-  listSome,
-} from '../core/checks.js';
+import { listSome, type Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
-import type { Engine } from '../engine/engine.js';
-import type { JobOptions } from '../engine/job.js';
+import { chooseEntry, readOptions, type Options } from '../core/options.js';
 import type { RunLog } from '../engine/run.js';
-import { openSession, SESSION_OPTIONS, type Session } from '../engine/session.js';
+import { openSession, type Session } from '../engine/session.js';
 import { NOT_NEGATIVE, readVectorGradually } from '../math/grid.js';
-import { measureMatrix, readMatrixGradually, type DenseInput } from '../math/matrix-input.js';
+import { measureMatrix, readMatrixGradually } from '../math/matrix-input.js';
 import { COST, mapGradually, type Pausing } from '../math/pauses.js';
-import { dot } from '../math/vector.js';
-import { bytesPerProblem } from './batch.js';
 import type { ClassLabel } from '../table/input.js';
-import { readResponse, saturatedLoss, type Response } from './families.js';
+import { bytesPerProblem } from './batch.js';
+import type { Call } from './call.js';
+import { readData, readOffsets, type Data } from './data.js';
+import { FAMILIES } from './families/catalogue.js';
+import type { RegressionFamily, ScaledRows } from './families/family.js';
 import { fitFreeWeights, type Settings } from './follower.js';
+import { saturatedLoss, type Loss } from './losses/loss.js';
 import { buildModelMatrix, countWeighted, type ModelMatrix } from './model-matrix.js';
-import { featureName } from './model.js';
-import { readNamesGradually } from '../table/names.js';
-import { FAMILIES, type Family, type SolverName } from './names.js';
-import { buildPenalty, PENALTY_OPTIONS, readPenalty } from './penalties/choice.js';
-import type { PenaltyChoice, PenaltyOptions } from './penalties/choice.js';
+import { familyNamed, featureName, type Coefficients, type RegressionModel } from './model.js';
+import {
+  DATA_OPTIONS,
+  FAMILY_OPTIONS,
+  MODEL_OPTIONS,
+  settingsOf,
+  SOLVER_OPTIONS,
+} from './options.js';
+import { penaltyNamed, readPenalty, type PenaltyChoice } from './penalties/choice.js';
 import { largestEntryLambda } from './penalties/penalty.js';
+import { rowOptionsAmong } from './per-row.js';
 import type { Point } from './point.js';
 import { Problem } from './problem.js';
 import { equalRowWeights, normaliseRowWeights } from './row-weights.js';
-import { chooseSolver } from './solvers/catalogue.js';
+import { PROXIMAL_NEWTON, SOLVERS } from './solvers/catalogue.js';
+import { NEEDS } from './solvers/needs.js';
+import type { SolverKind } from './solvers/solver.js';
 
-export interface RegressionOptions extends PenaltyOptions, JobOptions {
-  /** `gaussian` is least squares. Default: `gaussian`. */
-  readonly family?: Family;
-  /** A weight of 0 or more for each row. Only their ratios matter. */
-  readonly rowWeights?: ArrayLike<number>;
-  /** A fixed part of each row's linear predictor; for `multinomial`, a column for each class. */
-  readonly offsets?: ArrayLike<number> | DenseInput;
-  /** Whether to fit an intercept, which is never penalised. Default: true. */
-  readonly intercept?: boolean;
-  /** Whether the penalty is on features of unit variance. Default: true. */
-  readonly standardize?: boolean;
-  /** Of two classes, the one whose probability is modelled. Default: the later in sorted order. */
-  readonly positive?: ClassLabel;
-  /** Default: "1", "2", … */
-  readonly featureNames?: readonly string[];
-  /** Default: `proximal-newton`. */
-  readonly solver?: SolverName;
-  /** The `gap` to reach. Default: 10⁻⁸ on the scale of y, or 10⁻⁵ for `multiplicative`. */
-  readonly tolerance?: number;
-  /** For each λ. The default depends on the solver. */
-  readonly maxIterations?: number;
-  /** Also fit the chosen features with no penalty. Default: false. */
-  readonly refit?: boolean;
-  readonly engine?: Engine;
+interface Response extends ScaledRows {
+  readonly loss: Loss;
+  readonly classes: ClassLabel[] | null;
+  /** The family's options, from which a worker makes the loss again. */
+  readonly settings: Fields;
 }
-
-export const REGRESSION_OPTIONS = [
-  ...['family', 'rowWeights', 'offsets', 'intercept', 'standardize', 'positive', 'featureNames'],
-  ...['solver', 'tolerance', 'maxIterations', 'refit'],
-  ...PENALTY_OPTIONS,
-  ...SESSION_OPTIONS,
-];
 
 /** A regression that is ready to be solved. Its λ and tolerances are for the scaled response. */
 export interface Regression extends Session, Settings {
-  readonly family: Family;
+  readonly family: RegressionFamily;
+  /** All of a model but its coefficients. */
+  readonly model: Omit<RegressionModel, keyof Coefficients>;
+  readonly perRow: Data['perRow'];
   readonly response: Response;
   readonly penalty: PenaltyChoice;
-  readonly featureCount: number;
   /** The rows whose weight is above 0. */
   readonly weightedRows: number;
-  readonly featureNames: string[] | null;
-  readonly hasOffsets: boolean;
   readonly standardize: boolean;
   readonly refit: boolean;
   /** The optimum at `lambdaMax`, on the whole problem. */
@@ -84,8 +61,6 @@ export interface Regression extends Session, Settings {
 
 /** Copies of the matrix: the checked one, its transpose, the standardised one in both forms. */
 const BYTES_PER_ENTRY = 48;
-/** Ridge has no λ that makes all weights 0, so its grid starts where this α's would, as in glmnet. */
-const LEAST_GRID_ALPHA = 1e-3;
 /** On standardised features, a λmax below this is the rounding of a gradient that is 0. */
 const NO_SIGNAL = 1e-14;
 
@@ -98,14 +73,68 @@ function* readRowWeights(given: unknown, rows: number): Pausing<Float64Array> {
       );
 }
 
-function readTolerances(given: unknown, byDefault: number, family: Family, response: Response) {
-  const { scale, rows } = response;
-  if (given === undefined) {
-    const unit = family === 'poisson' ? Math.max(1, dot(rows.labels, rows.rowWeights)) : 1;
-    return { 'duality-gap': byDefault * unit, 'kkt-residual': byDefault * unit };
+function* readResponse(
+  family: RegressionFamily,
+  { x, y, perRow }: Data,
+  options: Fields,
+  hasIntercept: boolean,
+): Pausing<Response> {
+  const count = measureMatrix('x', x).rows;
+  const settings = settingsOf('family', family, FAMILIES, options);
+  const rowWeights = yield* readRowWeights(perRow.rowWeights, count);
+  const { labels, classes } = yield* family.response.read(y, rowWeights, settings);
+  const columns: Record<string, Float64Array> = {};
+  for (const [name, { rule }] of rowOptionsAmong(family.options)) {
+    settings[name] = undefined;
+    if (perRow[name] !== undefined) {
+      columns[name] = yield* readVectorGradually(name, perRow[name], count, rule);
+    }
   }
-  const tolerance = checkPositive('tolerance', given);
-  return { 'duality-gap': tolerance / scale ** 2, 'kkt-residual': tolerance / scale };
+  const outputs = family.response.isWide && classes ? classes.length : 1;
+  const offsets =
+    perRow.offsets === undefined ? undefined : yield* readOffsets(perRow.offsets, count, outputs);
+  const rows = { labels, columns, rowWeights, offsets };
+  const scaled = family.prepare && (yield* family.prepare(rows, hasIntercept));
+  return {
+    rows,
+    centre: 0,
+    scale: 1,
+    ...scaled,
+    loss: family.loss(settings, outputs),
+    classes,
+    settings,
+  };
+}
+
+function readSolver(options: Fields, rows: number, columns: number) {
+  const entry = chooseEntry('solver', readOptions(SOLVER_OPTIONS, options).solver, SOLVERS);
+  const solver: SolverKind = entry;
+  if (solver.maxOrder && Math.min(rows, columns) > solver.maxOrder) {
+    throw unsuited(
+      solver,
+      'too-large',
+      `at most ${solver.maxOrder} rows or at most that many features`,
+    );
+  }
+  return { solver, ...readOptions(entry.options, options) };
+}
+
+function unsuited({ name }: SolverKind, code: 'invalid-option' | 'too-large', need: string) {
+  return new InputError(code, `The ${name} solver needs ${need}. Use ${PROXIMAL_NEWTON.name}.`);
+}
+
+/** A tolerance that the caller gives is in the units of y. The default is relative to them. */
+function scaleTolerance(
+  tolerance: number,
+  isGiven: boolean,
+  family: RegressionFamily,
+  { rows, scale }: Response,
+) {
+  if (isGiven) {
+    return { 'duality-gap': tolerance / scale ** 2, 'kkt-residual': tolerance / scale };
+  }
+  const scaled = tolerance * (family.lossUnit?.(rows) ?? 1);
+  return { 'duality-gap': scaled, 'kkt-residual': scaled };
 }
 
 function* warnOfConstants(log: RunLog, matrix: ModelMatrix, names: string[] | null): Pausing {
@@ -143,81 +172,84 @@ export function listFeatures(problem: Problem, weights: Uint32Array, names: stri
   return listSome(Array.from(columns, (column) => featureName(names, features[column])));
 }
 
-export async function setUp(
-  x: unknown,
-  y: unknown,
-  options: RegressionOptions,
-): Promise<Regression> {
-  const session = openSession(options);
-  return session.job.drive(readRegression(session, x, y, options));
+/** `described` are those of the call's own options that may name a column. */
+export async function setUp(call: Call, described: Options = {}): Promise<Regression> {
+  const session = openSession(call.options);
+  return session.job.drive(readRegression(session, call, described));
 }
 
-function* readRegression(
-  { engine, job, log }: Session,
-  x: unknown,
-  y: unknown,
-  options: RegressionOptions,
-): Pausing<Regression> {
-  const { rows, columns, entries } = measureMatrix('x', x);
-  const family = checkChoice('family', options.family ?? 'gaussian', FAMILIES);
-  const intercept = checkBoolean('intercept', options.intercept ?? true);
-  const standardize = checkBoolean('standardize', options.standardize ?? true);
-  const refit = checkBoolean('refit', options.refit ?? false);
-  const featureNames = yield* readNamesGradually('featureNames', options.featureNames, columns);
+function* readRegression(session: Session, call: Call, described: Options): Pausing<Regression> {
+  const { options } = call;
+  const name = readOptions(FAMILY_OPTIONS, options).family;
+  const family = familyNamed(name);
+  const { intercept, standardize, refit } = readOptions(MODEL_OPTIONS, options);
+  const data = yield* readData(
+    session,
+    call,
+    { ...DATA_OPTIONS, ...family.options, ...described },
+    family.response,
+  );
+  const { featureCount, featureNames, perRow } = data;
+  const { rows, columns, entries } = measureMatrix('x', data.x);
   const requireMemory = (outputs: number) =>
-    engine.requireMemory(
+    session.engine.requireMemory(
       `A fit to ${rows} × ${columns} data`,
       BYTES_PER_ENTRY * entries + 2 * bytesPerProblem([rows, columns], outputs),
       'Use fewer rows, features or classes.',
     );
   requireMemory(1);
-  const penalty = yield* readPenalty(options, columns);
-  const solver = chooseSolver(options.solver, { family, penalty: penalty.name, rows, columns });
-  const maxIterations = checkInteger(
-    'maxIterations',
-    options.maxIterations ?? solver.maxIterations,
-    1,
-  );
-  const rowWeights = yield* readRowWeights(options.rowWeights, rows);
-  const { offsets, positive } = options;
-  const response = yield* readResponse(family, y, { rowWeights, offsets, positive, intercept });
-  const { loss } = response;
-  const tolerances = readTolerances(options.tolerance, solver.tolerance, family, response);
+  const penalty = yield* readPenalty(options, data);
+  const { solver, tolerance, maxIterations } = readSolver(options, rows, columns);
+  const response = yield* readResponse(family, data, options, intercept);
+  const {
+    loss,
+    classes,
+    rows: { rowWeights },
+  } = response;
   requireMemory(loss.outputs);
 
-  const layout = { rowWeights, standardize, intercept, order: penalty.order };
-  const matrix = yield* buildModelMatrix(yield* readMatrixGradually('x', x), layout);
-  yield* warnOfConstants(log, matrix, featureNames);
+  const scaling = { rowWeights, standardize, intercept, order: penalty.order };
+  const matrix = yield* buildModelMatrix(yield* readMatrixGradually('x', data.x), scaling);
+  yield* warnOfConstants(session.log, matrix, featureNames);
+  const [kind, layout] = [
+    penaltyNamed(penalty.name),
+    { ...penalty, matrix, outputs: loss.outputs },
+  ];
   const problem = new Problem({
     matrix,
     ...response,
-    penalty: yield* buildPenalty(penalty, matrix, loss.outputs),
+    penalty: yield* kind.build(layout, penalty.settings),
   });
+  const unmet = solver.needs.find((need) => !NEEDS[need](problem));
+  if (unmet) {
+    throw unsuited(
+      solver,
+      'invalid-option',
+      `${unmet}, which ${name} regression with the ${penalty.name} penalty lacks`,
+    );
+  }
   const start = yield* findStart(problem, featureNames);
-  const gridPenalty =
-    penalty.name === 'elastic-net' && penalty.alpha < LEAST_GRID_ALPHA
-      ? yield* buildPenalty({ ...penalty, alpha: LEAST_GRID_ALPHA }, matrix, loss.outputs)
-      : problem.penalty;
-  const largest = largestEntryLambda(gridPenalty, yield* start.gradient());
-  const lambdaMax = largest < NO_SIGNAL && standardize ? 0 : largest;
+  const forGrid = kind.buildForGrid?.(layout, penalty.settings);
+  const largest = largestEntryLambda(
+    forGrid ? yield* forGrid : problem.penalty,
+    yield* start.gradient(),
+  );
+  const hasOffsets = perRow.offsets !== undefined;
   return {
-    engine,
-    job,
-    log,
+    ...session,
     solver,
-    tolerances,
+    tolerances: scaleTolerance(tolerance, tolerance === options.tolerance, family, response),
     maxIterations,
     family,
+    model: { family: name, classes, featureCount, featureNames, hasOffsets, ...data.source },
+    perRow,
     response,
     penalty,
-    featureNames,
     standardize,
     refit,
     start,
-    lambdaMax,
-    featureCount: columns,
-    weightedRows: countWeighted(response.rows.rowWeights),
-    hasOffsets: offsets !== undefined,
+    lambdaMax: largest < NO_SIGNAL && standardize ? 0 : largest,
+    weightedRows: countWeighted(rowWeights),
     saturatedLoss: yield* saturatedLoss(loss, response.rows),
   };
 }

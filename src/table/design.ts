@@ -42,6 +42,11 @@ export interface SparseDesign {
 /** How columns became features. It is plain data, to be saved as JSON with a model. */
 export type Design = TableDesign | SparseDesign;
 
+/** Whether a name is that of a column in a table without names. */
+export function isPosition(name: string): boolean {
+  return /^\d+$/.test(name);
+}
+
 export function featureNamesOf(term: DesignTerm): string[] {
   return 'levels' in term
     ? term.levels.slice(1).map((level) => `${term.name}=${level}`)

@@ -16,6 +16,15 @@ export type ColumnInput =
       readonly levels: readonly ClassLabel[];
     };
 
+/** One column: a list, in which numbers may be written as text, or an Arrow vector. */
+export type ListInput = ArrayLike<Cell> | ArrowVector;
+
+/** What is used of an Apache Arrow vector. */
+export interface ArrowVector {
+  readonly length: number;
+  get(row: number): unknown;
+}
+
 /** What is used of an Apache Arrow table. */
 export interface ArrowTable {
   readonly numRows: number;

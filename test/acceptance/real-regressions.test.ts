@@ -1,7 +1,7 @@
 /** Regression on the real data of R's packages, against glmnet run on the spot. */
 import { describe, expect, test } from 'vitest';
 import { fitLogistic, fitRegression } from '../../src/index.js';
-import { SOLVERS } from '../../src/regression/names.js';
+import { SOLVERS } from '../../src/regression/solvers/catalogue.js';
 import { engineOn } from '../support/engines.js';
 import { matrixOf, rowsFromR, runR } from '../support/r.js';
 import { violationOf } from '../support/regression.js';
@@ -30,7 +30,7 @@ describe('on the ionosphere data', () => {
   );
 
   test.each([
-    ...SOLVERS.map((solver) => [solver, 'cpu']),
+    ...SOLVERS.map(({ name }) => name).map((solver) => [solver, 'cpu']),
     ['proximal-newton', 'llvmpipe'],
     ['interior-point', 'llvmpipe'],
   ])("%s on %s has glmnet's objectives and counts", async (solver, backend) => {

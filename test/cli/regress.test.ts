@@ -152,8 +152,19 @@ test('regress serves the other families, and writes its path as text', () => {
     /Köln +Oslo +Rome +refit Köln/,
   );
   expect(regress('--family', 'poisson', '--target', 'weight', '--offset', '=cmd()').status).toBe(0);
-  expect(regress('--target', 'ill').stderr).toMatch(/line 2, column "ill": expected a number/);
+  expect(regress('--target', 'ill').stderr).toMatch(
+    /line 2, column "ill": expected a finite number/,
+  );
   expect(regress('--family', 'poisson', '--target', 'âge').stderr).toMatch(
     /line \d+, column "âge": expected a count/,
   );
+});
+
+test('the columns of a sparse file can be grouped and weighted by number', () => {
+  const input = '1 1:1 2:2\n0 1:-1 3:1\n1 2:1 3:2\n0 1:1 2:-2\n';
+  const flags = ['--group', '1,2', '--penalty-factors', '3=1000'];
+  expect(Object.keys(report(['logistic', '-', ...flags], { input }).coefficients)).toEqual([
+    '1',
+    '2',
+  ]);
 });

@@ -2,11 +2,14 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { fitPath, fitRegression } from '../../src/index.js';
-import { PENALTIES, SOLVERS } from '../../src/regression/names.js';
+import * as penalties from '../../src/regression/penalties/catalogue.js';
+import * as solvers from '../../src/regression/solvers/catalogue.js';
 import { engineOn } from '../support/engines.js';
 import { uniforms } from '../support/random.js';
 import { FAMILIES, regressionData, violationOf } from '../support/regression.js';
 
+const PENALTIES = penalties.PENALTIES.map(({ name }) => name);
+const SOLVERS = solvers.SOLVERS.map(({ name }) => name);
 const groupsFor = (penalty, { x }) =>
   penalty.endsWith('group') ? x[0].map((_, j) => j % 4) : undefined;
 
@@ -59,13 +62,11 @@ test('random problems with every option are solved', async () => {
       const uniform = uniforms(size.seed);
       const offset = () => (family === 'multinomial' ? [uniform(), uniform(), 0] : uniform());
       const options = {
-        ...{
-          family,
-          penalty,
-          groups: groupsFor(penalty, data),
-          intercept: flags[0],
-          standardize: flags[1],
-        },
+        family,
+        penalty,
+        groups: groupsFor(penalty, data),
+        intercept: flags[0],
+        standardize: flags[1],
         rowWeights: flags[2]
           ? data.y.map((_, i) => (i % 9 === 8 ? 0 : 0.2 + uniform()))
           : undefined,
@@ -88,9 +89,9 @@ test('random problems with every option are solved', async () => {
 
 describe.each(SOLVERS)('%s', (solver) => {
   const tolerance = solver === 'multiplicative' ? 1e-5 : 1e-8;
-  const expectOptimal = async (data, options, own = {}) => {
+  const expectOptimal = async (data, options, more = {}) => {
     const best = await fitRegression(data.x, data.y, { ...options, tolerance: 1e-12 });
-    const fit = await fitRegression(data.x, data.y, { ...options, solver, ...own });
+    const fit = await fitRegression(data.x, data.y, { ...options, solver, ...more });
     expect(fit.gap).toBeGreaterThanOrEqual(fit.objective - best.objective - 1e-12);
     return { fit, best };
   };
@@ -143,9 +144,12 @@ describe.each(SOLVERS)('%s', (solver) => {
   test('follows a path', async () => {
     const { x, y } = regressionData('logistic');
     const options = { family: 'logistic', lambdaCount: 8, lambdaMinRatio: 0.05 };
-    const [own, best] = [await fitPath(x, y, { ...options, solver }), await fitPath(x, y, options)];
-    expect(own.path).toHaveLength(8);
-    own.path.forEach(({ objective, converged }, k) => {
+    const [tried, best] = [
+      await fitPath(x, y, { ...options, solver }),
+      await fitPath(x, y, options),
+    ];
+    expect(tried.path).toHaveLength(8);
+    tried.path.forEach(({ objective, converged }, k) => {
       expect(converged).toBe(true);
       expect(Math.abs(objective - best.path[k].objective)).toBeLessThanOrEqual(tolerance);
     });

@@ -1,7 +1,7 @@
 /** Regression on public data, against glmnet's recorded answers. */
 import { describe, expect, test } from 'vitest';
 import { fitLogistic } from '../../src/index.js';
-import { SOLVERS } from '../../src/regression/names.js';
+import { SOLVERS } from '../../src/regression/solvers/catalogue.js';
 import { engineOn } from '../support/engines.js';
 import { dataFile, loadDataset, referenceRows } from '../support/reference.js';
 import { report } from '../support/processes.js';
@@ -25,7 +25,7 @@ describe.each(['cpu', 'llvmpipe'])('the default solver on %s', (backend) => {
   });
 });
 
-describe.each(SOLVERS.slice(1))('%s', (solver) => {
+describe.each(SOLVERS.map(({ name }) => name).slice(1))('%s', (solver) => {
   const tolerance = solver === 'multiplicative' ? 1e-5 : 1e-8;
   // The interior point has the other rows in the test of its paper's table.
   const rows = ROWS.filter(({ data }) => !solver.startsWith('interior') || /a9a|rcv1/.test(data));

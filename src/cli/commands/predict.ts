@@ -1,13 +1,16 @@
 /** `isinglass predict`. */
 import type { Command } from 'commander';
 import { InputError } from '../../core/errors.js';
-import { featureNamesOf } from '../../table/design.js';
+import { encodeCsv, readDataset, readRegression } from '../../io/index.js';
 import type { Design, Features, SavedRegression } from '../../io/index.js';
-import type { Coefficient, Prediction } from '../../regression/index.js';
+import { isInUse, termsOf, type Coefficient } from '../../regression/model.js';
+import { PREDICT_OPTIONS } from '../../regression/options.js';
+import { predict, type Prediction } from '../../regression/predict.js';
+import { isPosition } from '../../table/design.js';
 import { missingFlag, offsetsOf, type DatasetFlags } from '../shared/dataset.js';
 import { openInput, prepareOutput } from '../shared/files.js';
 import { addCommonFlags, addReadFlags, readOptionsOf, type CommonFlags } from '../shared/flags.js';
-import { parseList } from '../../core/flag-values.js';
+import { addOptionFlags } from '../shared/option-flags.js';
 import { count, formatNumber, print, toJson } from '../shared/output.js';
 
 interface Flags extends CommonFlags, DatasetFlags {
@@ -16,26 +19,26 @@ interface Flags extends CommonFlags, DatasetFlags {
 
 const ROWS_SHOWN = 20;
 
-/** The design for the columns that the model uses. The others may be absent, or have gaps. */
-function neededDesign({
-  design,
-  coefficients,
-  featureNames,
-  featureCount,
-}: SavedRegression): Design {
-  if (!design && !featureNames) {
-    return { kind: 'sparse', target: null, firstIndex: 1, width: featureCount, omitted: [] };
-  }
-  const whole = design ?? { kind: 'table', target: null, terms: [] };
+/** The design for the columns that the model uses. */
+function neededDesign(model: SavedRegression): Design {
+  const { design, featureCount } = model;
+  const terms = termsOf(model);
   // Where columns go by position, those that are not used still show that the others are in place.
-  if (whole.kind === 'sparse' || (design && whole.terms.every(({ name }) => /^\d+$/.test(name)))) {
-    return whole;
+  if (
+    !terms ||
+    design?.kind === 'sparse' ||
+    (design && terms.every(({ name }) => isPosition(name)))
+  ) {
+    return (
+      design ?? { kind: 'sparse', target: null, firstIndex: 1, width: featureCount, omitted: [] }
+    );
   }
-  const terms = design ? whole.terms : (featureNames ?? []).map((name) => ({ name, mean: 0 }));
-  const used = terms.filter((term) =>
-    featureNamesOf(term).some((name) => Object.hasOwn(coefficients, name)),
-  );
-  return { ...whole, terms: used.length > 0 ? used : terms.slice(0, 1) };
+  const used = terms.filter((term) => isInUse(model, term));
+  return {
+    kind: 'table',
+    target: design?.target ?? null,
+    terms: used.length > 0 ? used : terms.slice(0, 1),
+  };
 }
 
 function tableOf(
@@ -45,10 +48,10 @@ function tableOf(
   const scored =
     probabilities && classes ? (Array.isArray(probabilities[0]) ? classes : [classes[1]]) : [];
   return {
-    header: ['line', 'prediction', ...scored.map((own) => `probability of ${String(own)}`)],
-    rows: predictions.map((own, i) => [
+    header: ['line', 'prediction', ...scored.map((label) => `probability of ${String(label)}`)],
+    rows: predictions.map((value, i) => [
       lines[i],
-      classes ? String(own) : Number(own),
+      classes ? String(value) : Number(value),
       ...[probabilities?.[i] ?? []].flat(),
     ]),
   };
@@ -56,8 +59,6 @@ function tableOf(
 
 async function predictFile(modelFile: string, file: string, flags: Flags): Promise<void> {
   const output = await prepareOutput(flags.out, ['.csv', '.json'], [modelFile, file]);
-  const { encodeCsv, readDataset, readRegression } = await import('../../io/index.js');
-  const { predict } = await import('../../regression/index.js');
   const saved = await openInput(modelFile);
   const model = await readRegression(saved.source, { fileName: saved.fileName });
   if (flags.missing === 'mean' && !model.design) {
@@ -69,8 +70,12 @@ async function predictFile(modelFile: string, file: string, flags: Flags): Promi
   const extra = flags.offset ?? model.offsetColumns;
   const { source, fileName } = await openInput(file);
   const data = await readDataset(source, {
-    ...{ ...readOptionsOf(flags), fileName, missing: flags.missing },
-    ...{ design: neededDesign(model), target: null, extra },
+    ...readOptionsOf(flags),
+    fileName,
+    missing: flags.missing,
+    design: neededDesign(model),
+    target: null,
+    extra,
   });
   const result = predict(model, data.x, {
     featureNames: data.featureNames,
@@ -100,9 +105,8 @@ export function addPredict(program: Command): void {
     .command('predict')
     .description('apply a saved regression model to a file, matching columns by name')
     .argument('<model>', 'a file from --out model.json')
-    .argument('<file>', 'the new rows; - for standard input')
-    .addOption(missingFlag())
-    .option('--offset <column>', 'the offsets (default: the column of the fit)', parseList);
+    .argument('<file>', 'the new rows; - for standard input');
+  addOptionFlags(command, 'Columns:', PREDICT_OPTIONS).addOption(missingFlag());
   addCommonFlags(command, 'the predictions (.csv or .json)');
   addReadFlags(command).action(predictFile);
 }

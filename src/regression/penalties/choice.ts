@@ -1,58 +1,88 @@
-/** From the caller's options to a penalty on the columns of a model matrix. */
-import { checkChoice, checkNumber, invalidOption, isList, show } from '../../core/checks.js';
-import { InputError } from '../../core/errors.js';
-import { readVector, wrongShape } from '../../math/grid.js';
+/** Reads the caller's choice of penalty, with its groups and factors. */
 import {
-  COST,
-  eachGradually,
-  fillGradually,
-  mapGradually,
-  type Pausing,
-} from '../../math/pauses.js';
+  fieldsOf,
+  invalidOption,
+  isList,
+  isTextList,
+  show,
+  type Fields,
+} from '../../core/checks.js';
+import { InputError } from '../../core/errors.js';
+import { chooseEntry } from '../../core/options.js';
+import { readVector, wrongShape } from '../../math/grid.js';
+import { COST, fillGradually, mapGradually, type Pausing } from '../../math/pauses.js';
 import { sortByGradually } from '../../math/sort.js';
 import { range, sum } from '../../math/vector.js';
-import type { ModelMatrix } from '../model-matrix.js';
-import { PENALTIES, type PenaltyName } from '../names.js';
-import { ElasticNet } from './elastic-net.js';
-import type { Penalty } from './penalty.js';
-import { DEFAULT_CONCAVITY, Scad } from './scad.js';
-import { SparseGroup } from './sparse-group.js';
+import { featureNamesOf, type DesignTerm } from '../../table/design.js';
+import { featureFinder } from '../model.js';
+import { settingsOf } from '../options.js';
+import { PENALTIES } from './catalogue.js';
+import type { Layout, PenaltyKind } from './layout.js';
 
-export interface PenaltyOptions {
-  /** Default: what `alpha` and `groups` imply, or else `lasso`. */
-  readonly penalty?: PenaltyName;
-  /** The lasso's share of an elastic net or a sparse-group lasso, from 0 to 1. Default: 0.5. */
-  readonly alpha?: number;
-  /** SCAD's a, above 2: it does not shrink weights beyond a·λ. Default: 3.7. */
-  readonly concavity?: number;
-  /** The group of each feature, by any name. Default: each feature alone, with all its classes. */
-  readonly groups?: ArrayLike<string | number>;
-  /** A factor for each feature, rescaled to a mean of 1. 0 frees it, and Infinity leaves it out. */
-  readonly penaltyFactors?: ArrayLike<number>;
-}
-
-export const PENALTY_OPTIONS = [
-  'penalty',
-  'alpha',
-  'concavity',
-  'groups',
-  'penaltyFactors',
-] as const;
-
-export interface PenaltyChoice {
-  readonly name: PenaltyName;
-  readonly alpha: number;
-  readonly concavity: number;
-  /** For each feature. */
-  readonly factors: Float64Array;
-  readonly groupOf: Uint32Array;
+/** It is plain data, so that a worker can build the penalty too. */
+export interface PenaltyChoice extends Pick<Layout, 'factors' | 'groupOf'> {
+  readonly name: string;
+  readonly settings: Fields;
   /** The features to use, those of a group side by side. */
   readonly order: Uint32Array;
 }
 
-function readGroups(groups: unknown, features: number): Pausing<Uint32Array> {
-  if (!isList(groups) || groups.length !== features) {
-    throw wrongShape('groups', `a name for each of the ${features} features`, show(groups));
+export interface Features {
+  readonly featureCount: number;
+  readonly featureNames: string[] | null;
+  /** The columns that the features come from, if those are known. */
+  readonly terms?: readonly DesignTerm[];
+}
+
+export function penaltyNamed(name: unknown): PenaltyKind {
+  return chooseEntry('penalty', name, PENALTIES);
+}
+
+/** Finds the features that a name stands for: one of that name, or all those of a column. */
+function* lookUp(option: string, { featureNames, featureCount, terms = [] }: Features) {
+  const find = yield* featureFinder(featureNames, featureCount);
+  const ofColumn = new Map(terms.map((term) => [term.name, featureNamesOf(term)]));
+  return (name: string): number[] => {
+    const features = (ofColumn.get(name) ?? [name]).map(find);
+    if (features.includes(-1)) {
+      throw new InputError(
+        'invalid-option',
+        `${option} names ${show(name)}, which is not a feature.`,
+      );
+    }
+    return features;
+  };
+}
+
+/** A label for each feature: the number of the list that names it, or else its column. */
+function* labelGroups(lists: readonly string[][], features: Features): Pausing<unknown[]> {
+  const labels: unknown[] =
+    features.terms?.flatMap((term) => featureNamesOf(term).map(() => term.name)) ??
+    (yield* mapGradually(range(features.featureCount), COST.lookup, String));
+  const find = yield* lookUp('groups', features);
+  lists.forEach((names, list) => {
+    for (const name of names) {
+      for (const j of find(name)) {
+        if (typeof labels[j] === 'number' && labels[j] !== list) {
+          throw new InputError(
+            'invalid-option',
+            `groups names ${show(name)} twice. Groups may not overlap.`,
+          );
+        }
+        labels[j] = list;
+      }
+    }
+  });
+  return labels;
+}
+
+function* readGroups(given: unknown, features: Features): Pausing<Uint32Array> {
+  const { featureCount } = features;
+  const isLists = Array.isArray(given) && given.length > 0 && given.every(isTextList);
+  const groups =
+    isLists || given === undefined ? yield* labelGroups(isLists ? given : [], features) : given;
+  if (!isList(groups) || groups.length !== featureCount) {
+    throw wrongShape('groups', `a name for each of the ${featureCount} features`, show(groups));
   }
   const numbers = new Map<unknown, number>();
   const numberAt = (j: number) => {
@@ -63,122 +93,55 @@ function readGroups(groups: unknown, features: number): Pausing<Uint32Array> {
     numbers.set(name, numbers.get(name) ?? numbers.size);
     return numbers.get(name) ?? 0;
   };
-  return fillGradually(new Uint32Array(features), numberAt, COST.lookup);
+  return yield* fillGradually(new Uint32Array(featureCount), numberAt, COST.lookup);
+}
+
+function* listFactors(byName: Fields, features: Features): Pausing<unknown[]> {
+  const factors = new Array<unknown>(features.featureCount).fill(1);
+  const find = yield* lookUp('penaltyFactors', features);
+  for (const [name, factor] of Object.entries(byName)) {
+    find(name).forEach((j) => (factors[j] = factor));
+  }
+  return factors;
 }
 
 /** As in glmnet, a feature that is left out counts as 1 towards the mean. */
-function readFactors(given: unknown, features: number): Float64Array {
+function* readFactors(given: unknown, features: Features): Pausing<Float64Array> {
+  const count = features.featureCount;
   if (given === undefined) {
-    return new Float64Array(features).fill(1);
+    return new Float64Array(count).fill(1);
   }
+  const fields = isList(given) ? {} : fieldsOf(given);
+  const isByName = Object.keys(fields).length > 0 && !isList(fields.shape);
+  const list = isByName ? yield* listFactors(fields, features) : given;
   const rule = { expected: 'a number of 0 or more', accepts: (value: number) => value >= 0 };
-  const factors = readVector('penaltyFactors', given, features, rule);
+  const factors = readVector('penaltyFactors', list, count, rule);
   if (!factors.some((factor) => factor > 0 && factor < Infinity)) {
     const message =
       'penaltyFactors penalise no feature. For a fit with no penalty, set lambda to 0.';
     throw new InputError('invalid-value', message);
   }
-  const mean = sum(factors.map((factor) => (factor === Infinity ? 1 : factor) / features));
+  const mean = sum(factors.map((factor) => (factor === Infinity ? 1 : factor) / count));
   return factors.map((factor) => factor / mean);
 }
 
-export function* readPenalty(options: PenaltyOptions, features: number): Pausing<PenaltyChoice> {
-  const [hasAlpha, hasGroups] = [options.alpha !== undefined, options.groups !== undefined];
-  const implied = hasGroups
-    ? hasAlpha
-      ? 'sparse-group'
-      : 'group'
-    : hasAlpha
-      ? 'elastic-net'
-      : 'lasso';
-  const asked = checkChoice('penalty', options.penalty ?? implied, PENALTIES);
-  const isMixed = asked === 'elastic-net' || asked === 'sparse-group';
-  const applies = { alpha: isMixed, groups: asked.endsWith('group'), concavity: asked === 'scad' };
-  for (const option of ['alpha', 'groups', 'concavity'] as const) {
-    if (options[option] !== undefined && !applies[option]) {
-      throw new InputError('invalid-option', `${option} does not apply to the ${asked} penalty.`);
-    }
-  }
-  const alpha = isMixed
-    ? checkNumber('alpha', options.alpha ?? 0.5, 0, 1)
-    : Number(asked !== 'group');
-  const concavity = options.concavity ?? DEFAULT_CONCAVITY;
-  if (!(Number.isFinite(concavity) && concavity > 2)) {
-    throw invalidOption('concavity', 'a finite number above 2', concavity);
-  }
-  const factors = readFactors(options.penaltyFactors, features);
-  const groupOf = hasGroups ? yield* readGroups(options.groups, features) : range(features);
-  const order = factors.includes(Infinity)
-    ? range(features).filter((j) => factors[j] < Infinity)
-    : range(features);
+/** The first penalty that takes whichever of `alpha` and `groups` are given. */
+function impliedPenalty(options: Fields): string | undefined {
+  const given = ['alpha', 'groups'].filter((name) => options[name] !== undefined);
+  return PENALTIES.find((kind) => given.every((name) => name in kind.options))?.name;
+}
+
+export function* readPenalty(options: Fields, features: Features): Pausing<PenaltyChoice> {
+  const kind = penaltyNamed(options.penalty ?? impliedPenalty(options));
+  const { groups, ...settings } = settingsOf('penalty', kind, PENALTIES, options);
+  const factors = yield* readFactors(options.penaltyFactors ?? undefined, features);
+  const all = range(features.featureCount);
+  const hasGroups = 'groups' in kind.options && (groups ?? features.terms) !== undefined;
+  const groupOf = hasGroups ? yield* readGroups(groups, features) : all;
+  const order = factors.includes(Infinity) ? all.filter((j) => factors[j] < Infinity) : all;
   if (hasGroups) {
     const listed = yield* mapGradually(order, COST.call, (feature) => feature);
     order.set(yield* sortByGradually(listed, (i, j) => groupOf[i] - groupOf[j]));
   }
-  const pure = alpha === 1 ? 'lasso' : alpha === 0 && asked === 'sparse-group' ? 'group' : asked;
-  return { name: isMixed ? pure : asked, alpha, concavity, factors, groupOf, order };
-}
-
-/** A group's norm is weighted by the root of its number of features, and by their mean factor. */
-function groupPenalty(
-  choice: PenaltyChoice,
-  matrix: ModelMatrix,
-  outputs: number,
-  l1: Float64Array,
-) {
-  const { features } = matrix;
-  const { groupOf, factors, alpha } = choice;
-  const starts = [0];
-  const l2 = [];
-  for (let first = 0, j = 0, total = 0; j < features.length; j++) {
-    total += factors[features[j]];
-    if (j + 1 === features.length || groupOf[features[j + 1]] !== groupOf[features[j]]) {
-      starts.push((j + 1) * outputs);
-      l2.push(((1 - alpha) * total) / Math.sqrt(j + 1 - first));
-      [first, total] = [j + 1, 0];
-    }
-  }
-  if (matrix.hasIntercept) {
-    starts.push(l1.length);
-    l2.push(0);
-  }
-  return new SparseGroup(Uint32Array.from(starts), Float64Array.from(l2), l1);
-}
-
-/**
- * With `scales`, one for each column, the penalty is that on the weights times those. Group
- * penalties ignore them.
- */
-export function* buildPenalty(
-  choice: PenaltyChoice,
-  matrix: ModelMatrix,
-  outputs: number,
-  scales?: Float64Array,
-): Pausing<Penalty> {
-  const { name, alpha, factors } = choice;
-  const { features } = matrix;
-  function* perCoordinate(valueOf: (factor: number, scale: number) => number) {
-    const values = new Float64Array(matrix.x.shape[1] * outputs);
-    yield* eachGradually(features, COST.call * outputs, (feature, j) => {
-      const value = valueOf(factors[feature], scales ? scales[j] : 1);
-      for (let at = j * outputs; at < (j + 1) * outputs; at++) {
-        values[at] = value;
-      }
-    });
-    return values;
-  }
-  if (name === 'scad') {
-    return new Scad(
-      yield* perCoordinate((factor) => factor),
-      yield* perCoordinate((_, scale) => scale),
-      choice.concavity,
-    );
-  }
-  if (name === 'group' || name === 'sparse-group') {
-    return groupPenalty(choice, matrix, outputs, yield* perCoordinate((factor) => alpha * factor));
-  }
-  return new ElasticNet(
-    yield* perCoordinate((factor, scale) => alpha * factor * scale),
-    yield* perCoordinate((factor, scale) => (1 - alpha) * factor * scale * scale),
-  );
+  return { name: kind.name, settings, factors, groupOf, order };
 }

@@ -1,103 +1,113 @@
-/** Every solver by name, with what it can solve and its defaults. */
-import { checkChoice } from '../../core/checks.js';
-import { InputError } from '../../core/errors.js';
-import { FAMILIES, PENALTIES, SOLVERS } from '../names.js';
-import type { Family, PenaltyName, SolverName } from '../names.js';
+/** Every solver, with what it needs of a problem and its defaults. The first is the default. */
+import * as option from '../../core/options.js';
 import { CertifiedIteration, type Method } from './certified-iteration.js';
 import { projectedMethod, proximalMethod, subgradientMethod } from './first-order.js';
 import { InteriorPoint, type NewtonForm } from './interior-point.js';
 import { multiplicativeMethod } from './multiplicative.js';
+import type { Need } from './needs.js';
 import { MAX_DIRECT_ORDER } from './newton-systems.js';
 import { newtonRefiner } from './simd-newton.js';
-import type { Solver, SolverContext } from './solver.js';
+import type { SolverContext, SolverKind } from './solver.js';
 import { WorkingSet } from './working-set.js';
 
-export interface SolverKind {
-  create(context: SolverContext): Solver;
-  readonly families: readonly Family[];
-  readonly penalties: readonly PenaltyName[];
-  readonly tolerance: number;
-  readonly maxIterations: number;
-  /** Whether it reaches a small λ sooner by way of larger ones. */
-  readonly walks: boolean;
-  /** Whether its products are too small a part of its time for a device to pay. */
-  readonly isHostBound?: boolean;
-  /** The most rows or columns, whichever are fewer. */
-  readonly maxOrder?: number;
+function stopsAt(maxIterations: number, tolerance = 1e-8) {
+  const options = {
+    tolerance: option.positive({
+      help: 'The duality gap or KKT residual to reach. Its default is scaled to the size of y.',
+      default: tolerance,
+    }),
+    maxIterations: option.integer({
+      help: 'The most iterations for each λ.',
+      min: 1,
+      default: maxIterations,
+    }),
+  };
+  return { options, tolerance, maxIterations };
 }
 
-const SEPARABLE = ['lasso', 'elastic-net'] as const;
-const NORMS = [...SEPARABLE, 'group'] as const;
-const CONVEX = [...NORMS, 'sparse-group'] as const;
+function interiorPoint(form: NewtonForm) {
+  return {
+    needs: ['a loss with a diagonal Hessian', 'a lasso or elastic net'] as const,
+    create: (context: SolverContext) => new InteriorPoint(context, form),
+    walks: false,
+    ...stopsAt(500),
+  };
+}
 
-export const PROXIMAL_NEWTON: SolverKind = {
+function firstOrder(method: Method, ...needs: Need[]) {
+  return {
+    needs,
+    create: (context: SolverContext) =>
+      new WorkingSet(context, new CertifiedIteration(context, method)),
+    walks: true,
+    ...stopsAt(100_000),
+  };
+}
+
+export const PROXIMAL_NEWTON = {
+  name: 'proximal-newton',
+  summary: 'Newton steps on a working set, with screening and warm starts.',
+  needs: [],
   create: (context) => new WorkingSet(context, newtonRefiner(context)),
-  families: FAMILIES,
-  penalties: PENALTIES,
-  tolerance: 1e-8,
-  maxIterations: 1000,
   walks: true,
   isHostBound: true,
-};
+  ...stopsAt(1000),
+} as const satisfies SolverKind;
 
-function interiorPoint(form: NewtonForm): SolverKind {
-  return {
-    create: (context) => new InteriorPoint(context, form),
-    families: FAMILIES.filter((family) => family !== 'multinomial'),
-    penalties: SEPARABLE,
-    tolerance: 1e-8,
-    maxIterations: 500,
-    walks: false,
-    maxOrder: form === 'direct' ? MAX_DIRECT_ORDER : undefined,
-  };
-}
-
-function firstOrder(method: Method, penalties: readonly PenaltyName[]): SolverKind {
-  return {
-    create: (context) => new WorkingSet(context, new CertifiedIteration(context, method)),
-    families: FAMILIES,
-    penalties,
-    tolerance: 1e-8,
-    maxIterations: 100_000,
-    walks: true,
-  };
-}
-
-export const SOLVER_KINDS: Record<SolverName, SolverKind> = {
-  'proximal-newton': PROXIMAL_NEWTON,
-  'interior-point': interiorPoint('truncated'),
-  'interior-point-direct': interiorPoint('direct'),
-  multiplicative: {
-    ...firstOrder(multiplicativeMethod, SEPARABLE),
-    families: ['gaussian', 'logistic'],
-    tolerance: 1e-5,
-    maxIterations: 1_000_000,
+export const SOLVERS = [
+  PROXIMAL_NEWTON,
+  {
+    name: 'interior-point',
+    summary: 'A barrier method with conjugate gradients (Koh, Kim and Boyd 2007).',
+    ...interiorPoint('truncated'),
   },
-  pssgb: firstOrder(subgradientMethod('pssgb'), SEPARABLE),
-  psssp: firstOrder(subgradientMethod('psssp'), SEPARABLE),
-  pssas: firstOrder(subgradientMethod('pssas'), SEPARABLE),
-  pqn: firstOrder(projectedMethod('pqn'), NORMS),
-  spg: firstOrder(projectedMethod('spg'), NORMS),
-  qnst: firstOrder(proximalMethod('qnst'), CONVEX),
-  bbst: firstOrder(proximalMethod('bbst'), CONVEX),
-};
+  {
+    name: 'interior-point-direct',
+    summary: `The barrier method with Cholesky factors, for at most ${MAX_DIRECT_ORDER} rows or features.`,
+    ...interiorPoint('direct'),
+    maxOrder: MAX_DIRECT_ORDER,
+  },
+  {
+    name: 'multiplicative',
+    summary: 'Multiplicative updates (Sha, Park and Saul 2007).',
+    ...firstOrder(multiplicativeMethod, 'a loss with a quadratic bound', 'a lasso or elastic net'),
+    ...stopsAt(1_000_000, 1e-5),
+  },
+  {
+    name: 'pssgb',
+    summary: 'Projected scaled sub-gradient, after Gafni and Bertsekas (Schmidt 2010).',
+    ...firstOrder(subgradientMethod('pssgb'), 'a lasso or elastic net'),
+  },
+  {
+    name: 'psssp',
+    summary: 'Projected scaled sub-gradient, with sign projection (Schmidt 2010).',
+    ...firstOrder(subgradientMethod('psssp'), 'a lasso or elastic net'),
+  },
+  {
+    name: 'pssas',
+    summary: 'Projected scaled sub-gradient, on an active set (Schmidt 2010).',
+    ...firstOrder(subgradientMethod('pssas'), 'a lasso or elastic net'),
+  },
+  {
+    name: 'pqn',
+    summary: 'Projected quasi-Newton (Schmidt 2010).',
+    ...firstOrder(projectedMethod('pqn'), 'a lasso, elastic net or group lasso'),
+  },
+  {
+    name: 'spg',
+    summary: 'Spectral projected gradient (Schmidt 2010).',
+    ...firstOrder(projectedMethod('spg'), 'a lasso, elastic net or group lasso'),
+  },
+  {
+    name: 'qnst',
+    summary: 'Quasi-Newton soft-thresholding (Schmidt 2010).',
+    ...firstOrder(proximalMethod('qnst'), 'a convex penalty'),
+  },
+  {
+    name: 'bbst',
+    summary: 'Barzilai-Borwein soft-thresholding (Schmidt 2010).',
+    ...firstOrder(proximalMethod('bbst'), 'a convex penalty'),
+  },
+] as const satisfies readonly SolverKind[];
 
-export function chooseSolver(
-  given: unknown,
-  job: { family: Family; penalty: PenaltyName; rows: number; columns: number },
-): SolverKind {
-  const name = checkChoice('solver', given ?? 'proximal-newton', SOLVERS);
-  const kind = SOLVER_KINDS[name];
-  const refuse = (code: 'invalid-option' | 'too-large', reason: string) =>
-    new InputError(code, `The ${name} solver ${reason}. Use proximal-newton.`);
-  if (!kind.families.includes(job.family)) {
-    throw refuse('invalid-option', `fits ${kind.families.join(', ')}, and not ${job.family}`);
-  }
-  if (!kind.penalties.includes(job.penalty)) {
-    throw refuse('invalid-option', `takes ${kind.penalties.join(', ')}, and not ${job.penalty}`);
-  }
-  if (kind.maxOrder && Math.min(job.rows, job.columns) > kind.maxOrder) {
-    throw refuse('too-large', `needs at most ${kind.maxOrder} rows or at most that many features`);
-  }
-  return kind;
-}
+export type SolverName = (typeof SOLVERS)[number]['name'];

@@ -127,11 +127,11 @@ export class CoordinateDescent {
       const start = starts[group];
       const end = starts[group + 1];
       if (this.#bounds[group] > 0) {
-        const own =
+        const distance =
           end - start === 1
             ? this.#stepOne(group, start, tolerance)
             : this.#stepBlock(group, start, end);
-        violation = Math.max(violation, own);
+        violation = Math.max(violation, distance);
       }
     }
     return violation;
@@ -153,9 +153,9 @@ export class CoordinateDescent {
     });
     let rounding = 0;
     for (let group = 0; group < this.#bounds.length; group++) {
-      const own = this.#penalty.value(group, weights, this.#lambda);
-      rise += this.#penalty.value(group, target, this.#lambda) - own;
-      rounding += ROUNDING * own;
+      const before = this.#penalty.value(group, weights, this.#lambda);
+      rise += this.#penalty.value(group, target, this.#lambda) - before;
+      rounding += ROUNDING * before;
     }
     if (rise > rounding) {
       return;

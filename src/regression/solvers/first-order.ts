@@ -12,7 +12,7 @@ import type { ProblemKernel } from '../problem-kernel.js';
 import type { Problem } from '../problem.js';
 import type { Method } from './certified-iteration.js';
 
-/** A penalty as Σ factor·‖group‖₂ + Σ ridge·w²/2. The solvers' table admits no other. */
+/** A penalty as Σ factor·‖group‖₂ + Σ ridge·w²/2. The solvers' needs admit no other. */
 function splitPenalty(penalty: Penalty): { factors: Float64Array; ridge?: Float64Array } {
   if (penalty instanceof ElasticNet) {
     return { factors: penalty.l1, ridge: penalty.ridge };
@@ -38,9 +38,9 @@ export function smoothPart(
     }
     const gradient = await kernel().multiplyTransposed(point.slopes);
     let value = point.loss;
-    ridge?.forEach((own, j) => {
-      gradient[j] += own * weights[j];
-      value += (own * weights[j] ** 2) / 2;
+    ridge?.forEach((factor, j) => {
+      gradient[j] += factor * weights[j];
+      value += (factor * weights[j] ** 2) / 2;
     });
     return { value, gradient };
   };
@@ -85,7 +85,7 @@ export function projectedMethod(name: 'pqn' | 'spg'): Method {
       problem,
       kernel,
       job,
-      ridge?.map((own) => lambda * own),
+      ridge?.map((factor) => lambda * factor),
     );
     return afterStart(iterateOnGroups(name, smooth, { groups, norm: NORMS.l2 }, weights, job));
   };

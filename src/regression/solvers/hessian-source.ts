@@ -12,6 +12,7 @@ import {
   ColumnHessian,
   CoupledHessian,
   GramHessian,
+  ProductHessian,
   SymmetricHessian,
   type Hessian,
 } from './hessians.js';
@@ -40,7 +41,7 @@ function costsOf({ matrix: { x }, columns, size, loss }: Problem): Costs {
     iteration: 2 * entries + MARGIN_COST * margins,
     sweep: 2 * entries * Math.min(2, loss.outputs),
     row: entries + 3 * margins,
-    byRows: loss.outputs === 1 ? byRows : Infinity,
+    byRows: loss.isDiagonal ? byRows : Infinity,
   };
 }
 
@@ -89,6 +90,17 @@ export function iterationsLost(contraction: number): number {
   return contraction < 0.5 ? Math.max(0, 1 - gained) : Infinity;
 }
 
+function* byColumns(point: Point): Generator<void, Hessian> {
+  const { loss, rows } = point.problem;
+  if (loss.shares) {
+    const shares = yield* loss.shares(rows, point.curvatures);
+    return new CoupledHessian(point, yield* point.hessianDiagonal(), shares);
+  }
+  return loss.isDiagonal
+    ? new ColumnHessian(point, yield* point.hessianDiagonal())
+    : yield* ProductHessian.at(point);
+}
+
 export class HessianSource {
   #kept: Kept | undefined;
   /** Iterations lost since the Gram matrix was built. */
@@ -109,10 +121,7 @@ export class HessianSource {
     const build = Math.min(costs.byRows, (size * costs.row) / 2);
     if (size > MAX_GRAM_ORDER || size * size + build / SWEEPS_SERVED > 2 * costs.sweep) {
       this.#kept = undefined;
-      const diagonal = yield* point.hessianDiagonal();
-      return problem.loss.outputs > 1
-        ? new CoupledHessian(point, diagonal, yield* point.shares())
-        : new ColumnHessian(point, diagonal);
+      return yield* byColumns(point);
     }
     let kept = this.#kept;
     const missing = kept && placesIn(kept.coordinates, coordinates).filter((at) => at < 0).length;

@@ -1,6 +1,8 @@
 /** The loss's Hessian H on a working set, in the forms that coordinate descent can use. */
 import type { Matrix } from '../../math/matrix.js';
+import { vectorOf, type Pausing } from '../../math/pauses.js';
 import { addRowWeighted, dotRow, dotRowWeighted } from '../../math/products.js';
+import { addScaled } from '../../math/vector.js';
 import type { Point } from '../point.js';
 
 /** It holds a step d, which starts at 0. */
@@ -91,7 +93,7 @@ export class ColumnHessian implements Hessian {
   }
 }
 
-/** The same for several outputs, which are coupled through one more vector: the sum of their images. */
+/** The same for a loss with `shares`, whose outputs are coupled through the sum of their images. */
 export class CoupledHessian implements Hessian {
   readonly basis: Point;
   readonly diagonal: Float64Array;
@@ -143,6 +145,52 @@ export class CoupledHessian implements Hessian {
   }
 }
 
+/** Multiplies column j by the Hessian in the margins, in the space `column`. */
+function curvedColumn(basis: Point, j: number, column: Float64Array): Float64Array {
+  basis.problem.addColumn(j, 1, column.fill(0));
+  return basis.curve(column);
+}
+
+/** The same for any loss, through its own product. A move costs a pass over all the margins. */
+export class ProductHessian implements Hessian {
+  readonly basis: Point;
+  readonly diagonal: Float64Array;
+  readonly cost: number;
+  readonly #image: Float64Array;
+  readonly #column: Float64Array;
+
+  static *at(basis: Point): Pausing<Hessian> {
+    const { problem } = basis;
+    const column = problem.zeroMargins();
+    const entryAt = (j: number) => problem.dotColumn(j, curvedColumn(basis, j, column));
+    return new ProductHessian(basis, yield* vectorOf(problem.size, entryAt, 4 * column.length));
+  }
+
+  private constructor(basis: Point, diagonal: Float64Array) {
+    this.basis = basis;
+    this.diagonal = diagonal;
+    this.#image = basis.problem.zeroMargins();
+    this.#column = basis.problem.zeroMargins();
+    this.cost = 4 * this.#image.length;
+  }
+
+  product(j: number): number {
+    return this.basis.problem.dotColumn(j, this.#image);
+  }
+
+  move(j: number, change: number): void {
+    addScaled(this.#image, change, curvedColumn(this.basis, j, this.#column));
+  }
+
+  reset(): void {
+    this.#image.fill(0);
+  }
+
+  copy(): Hessian {
+    return new ProductHessian(this.basis, this.diagonal);
+  }
+}
+
 /** The same for a symmetric problem, in which a weight has a column in each of two blocks. */
 export class SymmetricHessian implements Hessian {
   readonly basis: Point;
@@ -169,10 +217,10 @@ export class SymmetricHessian implements Hessian {
     const { problem } = this.basis;
     const column = problem.columns[j];
     const block = problem.blockOf(j);
-    const own = dotRow(this.#byColumn, column, this.#blocks[block].image);
+    const direct = dotRow(this.#byColumn, column, this.#blocks[block].image);
     return problem.isMirrored(j)
-      ? own + dotRow(this.#byColumn, block, this.#blocks[column].image)
-      : own;
+      ? direct + dotRow(this.#byColumn, block, this.#blocks[column].image)
+      : direct;
   }
 
   #add(column: number, block: number, change: number): void {

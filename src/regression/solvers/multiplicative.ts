@@ -36,12 +36,12 @@ export const multiplicativeMethod: Method = async function* (
     const point = await job.drive(Point.at(problem, weights, product.slice()));
     if (!isStart) {
       // The sum of both parts bounds |w|, and it is with this that the objective never rises.
-      const excess = u.reduce((total, own, j) => total + penalty.l1[j] * Math.min(own, v[j]), 0);
+      const excess = u.reduce((total, part, j) => total + penalty.l1[j] * Math.min(part, v[j]), 0);
       yield { weights, value: point.objective(lambda) + 2 * lambda * excess };
     }
     const bound = loss.majorise(rows, point.margins);
     const reach = await kernel().multiply(
-      u.map((own, j) => own + v[j]),
+      u.map((part, j) => part + v[j]),
       'absolute',
     );
     const total = await kernel().multiplyTransposed(scaleEach(reach, bound), 'absolute');

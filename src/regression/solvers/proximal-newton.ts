@@ -99,7 +99,9 @@ export class ProximalNewton implements Refiner {
   async refine(start: Point, lambda: number, goal: Goal): Promise<Refined> {
     const { job, onIteration } = this.#context;
     const { problem } = start;
-    const mayForecast = goal.use !== 'final' && isConvex(problem.penalty);
+    // The forecast's shift inverts the Hessian by the curvatures, which only these two forms allow.
+    const isInvertible = problem.loss.isDiagonal || problem.loss.shares !== undefined;
+    const mayForecast = isInvertible && goal.use !== 'final' && isConvex(problem.penalty);
     const watch = new StallWatch(PATIENCE);
     // At huge margins the Hessian is all rounding. After a failed step it is taken nearer to 0.
     let nearness = 1;

@@ -73,9 +73,9 @@ export class QuadraticModel {
     this.#factor = factorCholesky(block, count);
     this.#couplings = couplings;
     this.#z = solveLower(this.#factor, gather(gradient, eliminated));
-    this.curvatures = hessian.diagonal.map((own, j) => {
+    this.curvatures = hessian.diagonal.map((entry, j) => {
       solveLower(this.#factor, couplings, j * count, count);
-      return Math.max(own - this.overlap(j, j), LEAST_CURVATURE * own);
+      return Math.max(entry - this.overlap(j, j), LEAST_CURVATURE * entry);
     });
     eliminated.forEach((j) => (this.curvatures[j] = 0));
   }

@@ -28,8 +28,11 @@ export interface Candidate {
 function project(duals: Float64Array, reference: Float64Array, squares: number) {
   const product = dot(duals, reference);
   const signed = squares > 0 ? product / squares : 0;
-  const own = dot(duals, duals);
-  return { signed, distance: Math.sqrt(Math.max(0, own - signed * product) + CANCELLATION * own) };
+  const size = dot(duals, duals);
+  return {
+    signed,
+    distance: Math.sqrt(Math.max(0, size - signed * product) + CANCELLATION * size),
+  };
 }
 
 /** The groups outside `working` with scale·entry + radius·reach above `lambda`. */

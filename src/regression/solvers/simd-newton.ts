@@ -9,8 +9,6 @@ import { OutOfRoom } from '../../kernels/lasso/workspace.js';
 import type { Pausing } from '../../math/pauses.js';
 import { backtrack, SUFFICIENT_DECREASE } from '../../math/search.js';
 import { lowerBound } from '../certificate.js';
-import { leastSquares } from '../losses/least-squares.js';
-import { logistic } from '../losses/logistic.js';
 import { lossRounding } from '../newton.js';
 import { ElasticNet } from '../penalties/elastic-net.js';
 import { Point } from '../point.js';
@@ -33,10 +31,7 @@ const WIDEST_RADIUS = 1e100;
 function isSuitable({ loss, penalty, blocks, free, columns, matrix }: Problem): boolean {
   const isOnlyIntercept = free.every((j) => columns[j] === matrix.features.length);
   return (
-    (loss === logistic || loss === leastSquares) &&
-    penalty instanceof ElasticNet &&
-    blocks === 1 &&
-    isOnlyIntercept
+    loss.simd !== undefined && penalty instanceof ElasticNet && blocks === 1 && isOnlyIntercept
   );
 }
 
@@ -67,7 +62,7 @@ class SimdNewton implements Refiner {
     const { rows, loss } = context.start.problem;
     this.#context = context;
     this.#plain = plain;
-    this.#set = new ResidentSet(context.workspace, context.lane, rows, loss === logistic);
+    this.#set = new ResidentSet(context.workspace, context.lane, rows, loss.simd === 'log-odds');
   }
 
   #isGramWorthIt({ tolerance }: Goal): boolean {
@@ -171,7 +166,7 @@ class SimdNewton implements Refiner {
       yield* this.#finishDuals(point.problem);
     }
     const { duals, correlations } = this.#set.readDuals();
-    const conjugate = point.problem.loss === logistic ? calls.logisticConjugate : undefined;
+    const conjugate = point.problem.loss.simd === 'log-odds' ? calls.logisticConjugate : undefined;
     return {
       point,
       duals,

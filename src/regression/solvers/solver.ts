@@ -1,7 +1,9 @@
 /** What a solver is: something that takes one problem from one λ to the next. */
+import type { Described } from '../../core/options.js';
 import type { Kernels } from '../batch.js';
 import type { Certified } from '../certificate.js';
 import type { Point } from '../point.js';
+import type { Need } from './needs.js';
 
 export interface SolverContext extends Kernels {
   /** Where to begin, on the whole problem: the optimum at `startLambda`, or near it. */
@@ -33,6 +35,18 @@ export interface Solution extends Certified {
 export interface Solver {
   /** Each call after the first starts from the solution before. */
   solve(lambda: number, goal: Goal): Promise<Solution>;
+}
+
+/** An entry of the catalogue. Its `tolerance` and `maxIterations` are the defaults. */
+export interface SolverKind<Name extends string = string> extends Described<Name>, Stopping {
+  readonly needs: readonly Need[];
+  create(context: SolverContext): Solver;
+  /** Whether it reaches a small λ sooner by way of larger ones. */
+  readonly walks: boolean;
+  /** Whether its products are too small a part of its time for a device to pay. */
+  readonly isHostBound?: boolean;
+  /** The most rows or columns, whichever are fewer. */
+  readonly maxOrder?: number;
 }
 
 export interface Refined {

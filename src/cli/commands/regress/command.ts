@@ -1,133 +1,85 @@
 /** `isinglass logistic` and `isinglass regress`. */
 import type { Command } from 'commander';
-import { checkChoice } from '../../../core/checks.js';
+import { show, type Fields } from '../../../core/checks.js';
 import { InputError } from '../../../core/errors.js';
-import type { Result } from '../../../io/coefficients.js';
-import type { Dataset } from '../../../io/index.js';
-import type { RegressionOptions } from '../../../regression/index.js';
-import { FAMILIES, type Family } from '../../../regression/names.js';
+import { readOptions } from '../../../core/options.js';
+import { encodeCoefficients } from '../../../io/coefficients.js';
+import { readDataset } from '../../../io/dataset/read.js';
+import { encodeRegression } from '../../../io/regression-file.js';
+import type { EntryRule } from '../../../math/grid.js';
+import { FAMILIES } from '../../../regression/families/catalogue.js';
+import { LOGISTIC } from '../../../regression/families/logistic.js';
+import { familyNamed } from '../../../regression/model.js';
+import {
+  CROSS_VALIDATION_OPTIONS,
+  DATA_OPTIONS,
+  FAMILY_OPTIONS,
+} from '../../../regression/options.js';
+import { columnsNamedBy, rowOptionsAmong } from '../../../regression/per-row.js';
+import { COLUMN_OPTIONS } from '../../../table/features.js';
 import { withContext } from '../../shared/context.js';
-import { addDatasetFlags } from '../../shared/dataset.js';
+import { offsetsOf } from '../../shared/dataset.js';
 import { openInput, prepareOutput } from '../../shared/files.js';
 import { addCommonFlags, addReadFlags, readOptionsOf } from '../../shared/flags.js';
 import { print } from '../../shared/output.js';
-import { addRegressFlags, regressionOptionsOf, type RegressFlags } from './flags.js';
+import { addRegressFlags, chooseCall, type RegressFlags } from './flags.js';
 import { summarise } from './output.js';
 
-const FAMILY_ALIASES = new Map([
-  ['binomial', 'logistic'],
-  ['least-squares', 'gaussian'],
-]);
-
-async function readData(file: string, flags: RegressFlags, family: Family): Promise<Dataset> {
-  const { readDataset } = await import('../../../io/index.js');
+/** The data set, and the options with the values of the columns that they name. Faults are placed by line. */
+async function readData(file: string, flags: RegressFlags, given: Fields) {
+  const family = familyNamed(readOptions(FAMILY_OPTIONS, given).family);
+  const named = rowOptionsAmong({ ...DATA_OPTIONS, ...CROSS_VALIDATION_OPTIONS, ...family.options })
+    .map(([name, option]) => ({ name, option, columns: columnsNamedBy(option, given[name]) }))
+    .filter(({ columns }) => columns.length > 0);
   const { source, fileName } = await openInput(file);
-  const { target, drop, categorical, missing, rowWeights, offset = [], foldColumn } = flags;
-  const extra = [rowWeights ?? [], offset, foldColumn ?? []].flat();
-  const options = { ...readOptionsOf(flags), fileName, target, drop, categorical, missing, extra };
-  const data = await readDataset(source, options);
-  const refuse = (
-    values: ArrayLike<unknown>,
-    name: string,
-    expected: string,
-    isBad: (value: unknown) => boolean,
-  ) => {
-    const row = Array.prototype.findIndex.call(values, isBad);
+  const data = await readDataset(source, {
+    ...readOptionsOf(flags),
+    ...readOptions(COLUMN_OPTIONS, given),
+    fileName,
+    missing: flags.missing,
+    extra: named.flatMap(({ columns }) => columns),
+  });
+  const check = (column: string, values: Float64Array | string[], rule: EntryRule, reason = '') => {
+    const row = values.findIndex((value) => typeof value !== 'number' || !rule.accepts(value));
     if (row >= 0) {
-      const place = `${fileName}, line ${data.lines[row]}, column "${name}"`;
+      const place = `${fileName}, line ${data.lines[row]}, column ${show(column)}`;
       throw new InputError(
         'invalid-file',
-        `${place}: expected ${expected}; got ${JSON.stringify(values[row])}.`,
+        `${place}: expected ${rule.expected}${reason}; got ${show(values[row])}.`,
       );
     }
   };
-  if (family === 'gaussian' || family === 'poisson') {
-    const expected = `a ${family === 'poisson' ? 'count' : 'number'}, as the family is ${family}`;
-    refuse(
-      data.y,
-      data.targetName,
-      expected,
-      (y) => typeof y !== 'number' || (family === 'poisson' && y < 0),
-    );
+  if (family.response.rule) {
+    check(data.targetName, data.y, family.response.rule, `, as the family is ${family.name}`);
   }
-  if (rowWeights !== undefined) {
-    refuse(
-      data.extra[rowWeights],
-      rowWeights,
-      'a weight of 0 or more',
-      (weight) => Number(weight) < 0,
-    );
+  const others = Object.entries(given).filter(([name]) => !(name in COLUMN_OPTIONS));
+  const options: Fields = { ...Object.fromEntries(others), featureNames: data.featureNames };
+  for (const { name, option, columns } of named) {
+    columns.forEach((column) => check(column, data.extra[column], option.rule));
+    options[name] = option.isMatrix ? offsetsOf(data, columns) : data.extra[columns[0]];
   }
-  return data;
+  return { data, options, offsetColumns: named.find(({ name }) => name === 'offsets')?.columns };
 }
 
-/** One fit, a path or a cross-validation, whichever the flags call for. */
-async function fit(
-  { x, y, extra }: Dataset,
+async function regress(
+  file: string,
   flags: RegressFlags,
-  options: RegressionOptions,
-): Promise<Result> {
-  const { crossValidate, fitPath, fitRegression } = await import('../../../regression/index.js');
-  const { lambda, lambdaRatio, lambdaCount, lambdaMinRatio, maxNonzeros, gamma, select, measure } =
-    flags;
-  const grid = { lambdas: lambda, lambdaCount, lambdaMinRatio, maxNonzeros, gamma };
-  const folds = flags.foldColumn === undefined ? flags.cv : extra[flags.foldColumn];
-  if (folds !== undefined) {
-    const rule = checkChoice('With --cv, --select', select ?? 'min', ['min', '1se']);
-    return crossValidate(x, y, {
-      ...options,
-      ...grid,
-      folds,
-      measure,
-      select: rule,
-      seed: flags.seed,
-    });
-  }
-  if (measure !== undefined) {
-    throw new InputError('invalid-option', '--measure needs --cv.');
-  }
-  const pathFlags = [
-    flags.path,
-    select,
-    lambdaCount,
-    lambdaMinRatio,
-    maxNonzeros,
-    gamma,
-    lambda?.[1],
-  ];
-  if (pathFlags.some((flag) => flag !== undefined)) {
-    const rule = checkChoice('Without --cv, --select', select ?? 'ebic', ['bic', 'ebic']);
-    return fitPath(x, y, { ...options, ...grid, select: rule });
-  }
-  return fitRegression(x, y, { ...options, lambda: lambda?.[0], lambdaRatio });
-}
-
-async function encode(
-  format: '.json' | '.csv',
-  result: Result,
-  data: Dataset,
-  flags: RegressFlags,
-) {
-  const { encodeCoefficients, encodeRegression } = await import('../../../io/index.js');
-  if (format === '.json') {
-    return encodeRegression(result.refit ?? result, {
-      design: data.design,
-      offsetColumns: flags.offset,
-    });
-  }
-  return encodeCoefficients(result);
-}
-
-async function regress(file: string, flags: RegressFlags): Promise<void> {
-  const asked = flags.family ?? 'logistic';
-  const family = checkChoice('--family', FAMILY_ALIASES.get(asked) ?? asked, FAMILIES);
+  command: Command,
+  fixed: Fields,
+): Promise<void> {
+  const { run, options: given } = chooseCall(command, flags);
   const output = await prepareOutput(flags.out, ['.json', '.csv'], [file]);
-  const data = await readData(file, flags, family);
-  const options = { ...regressionOptionsOf(flags, data), family };
+  const { data, options, offsetColumns } = await readData(file, flags, { ...given, ...fixed });
+  const { x, y, design } = data;
+  const terms = design.kind === 'table' ? design.terms : undefined;
   const result = await withContext(flags, (context) =>
-    fit(data, flags, { ...options, ...context }),
+    run({ x, y, terms, options: { ...options, ...context } }),
   );
-  await output?.write(await encode(output.format, result, data, flags));
+  await output?.write(
+    output.format === '.json'
+      ? encodeRegression(result.refit ?? result, { design, offsetColumns })
+      : encodeCoefficients(result),
+  );
   const report = { ...result, warnings: [...data.warnings, ...result.warnings] };
   await print(
     flags,
@@ -139,16 +91,23 @@ async function regress(file: string, flags: RegressFlags): Promise<void> {
 
 export function addRegress(program: Command): void {
   const commands = [
-    program.command('logistic').description('fit a sparse logistic regression'),
-    program
-      .command('regress')
-      .description('fit a sparse regression of any family')
-      .option('--family <name>', FAMILIES.join(', '), 'gaussian'),
+    {
+      name: 'logistic',
+      subject: 'logistic regression',
+      families: [LOGISTIC],
+      fixed: { family: LOGISTIC.name },
+    },
+    { name: 'regress', subject: 'regression of any family', families: FAMILIES, fixed: {} },
   ];
-  for (const command of commands) {
-    command.argument('<file>', 'CSV, TSV, LIBSVM, Matrix Market or .npy; - for standard input');
-    addRegressFlags(addDatasetFlags(command));
+  for (const { name, subject, families, fixed } of commands) {
+    const command = program
+      .command(name)
+      .description(`fit a sparse ${subject}`)
+      .argument('<file>', 'CSV, TSV, LIBSVM, Matrix Market or .npy; - for standard input');
+    addRegressFlags(command, families);
     addCommonFlags(command, 'the model (.json), or its coefficients or path (.csv)');
-    addReadFlags(command).action(regress);
+    addReadFlags(command).action((file: string, flags: RegressFlags) =>
+      regress(file, flags, command, fixed),
+    );
   }
 }

@@ -1,160 +1,100 @@
-/** The flags of `isinglass logistic` and `isinglass regress`, and the library's options from them. */
-import { InvalidArgumentError, Option, type Command } from 'commander';
+/** The flags of `isinglass logistic` and `isinglass regress`, and which call they ask for. */
+import { Option, type Command } from 'commander';
+import { isList, type Fields } from '../../../core/checks.js';
 import { InputError } from '../../../core/errors.js';
-import type { Dataset } from '../../../io/index.js';
-import type { RegressionOptions } from '../../../regression/index.js';
-import { PENALTIES, SOLVERS } from '../../../regression/names.js';
+import { runCrossValidation } from '../../../regression/cross-validation.js';
+import type { RegressionFamily } from '../../../regression/families/family.js';
+import { runFit } from '../../../regression/fit.js';
 import {
-  columnsOfFeatures,
-  featureLookup,
-  offsetsOf,
-  type DatasetFlags,
-} from '../../shared/dataset.js';
-import { choice, parseNumber, parseNumbers, type CommonFlags } from '../../shared/flags.js';
-import { parseList } from '../../../core/flag-values.js';
+  CROSS_VALIDATION_OPTIONS,
+  DATA_OPTIONS,
+  FAMILY_OPTIONS,
+  FIT_OPTIONS,
+  GRID_OPTIONS,
+  MODEL_OPTIONS,
+  PATH_OPTIONS,
+  SOLVER_OPTIONS,
+} from '../../../regression/options.js';
+import { runPath } from '../../../regression/path.js';
+import { PENALTIES } from '../../../regression/penalties/catalogue.js';
+import { SOLVERS } from '../../../regression/solvers/catalogue.js';
+import { missingFlag, type DatasetFlags } from '../../shared/dataset.js';
+import { aliasFlags } from '../../shared/flag-words.js';
+import type { CommonFlags } from '../../shared/flags.js';
+import {
+  addCatalogueFlags,
+  addOptionFlags,
+  givenAmong,
+  listEntries,
+  peekAt,
+} from '../../shared/option-flags.js';
 
-type Passed = Pick<
-  RegressionOptions,
-  | 'penalty'
-  | 'alpha'
-  | 'concavity'
-  | 'intercept'
-  | 'standardize'
-  | 'positive'
-  | 'solver'
-  | 'tolerance'
-  | 'maxIterations'
-  | 'refit'
->;
+export interface RegressFlags extends CommonFlags, DatasetFlags {}
 
-export interface RegressFlags extends CommonFlags, DatasetFlags, Passed {
-  readonly family?: string;
-  readonly rowWeights?: string;
-  readonly offset?: string[];
-  readonly group?: string[][];
-  readonly penaltyFactors?: [string, number][];
-  readonly lambda?: number[];
-  readonly lambdaRatio?: number;
-  readonly path?: boolean;
-  readonly cv?: number;
-  readonly foldColumn?: string;
-  readonly select?: 'bic' | 'ebic' | 'min' | '1se';
-  readonly measure?: 'deviance' | 'error';
-  readonly gamma?: number;
-  readonly lambdaCount?: number;
-  readonly lambdaMinRatio?: number;
-  readonly maxNonzeros?: number;
-}
+const [COLUMNS, MODEL, LAMBDA, SOLVER] = [
+  'Columns:',
+  'The model:',
+  'The choice of λ:',
+  'The solver:',
+];
 
-function parseFactors(text: string, earlier: [string, number][] = []): [string, number][] {
-  const pairs = parseList(text).map((item): [string, number] => {
-    const at = item.lastIndexOf('=');
-    if (at < 1) {
-      throw new InvalidArgumentError('Expected pairs such as age=0,dose=2.');
-    }
-    return [item.slice(0, at).trim(), parseNumber(item.slice(at + 1))];
-  });
-  return [...earlier, ...pairs];
-}
-
-export function addRegressFlags(command: Command): Command {
-  const number = (flags: string, description: string) =>
-    new Option(flags, description).argParser(parseNumber);
-  const gridFlags = ['lambdaCount', 'lambdaMinRatio'];
-  return command
-    .option('--positive <class>', 'of two classes, the one whose probability is modelled')
-    .option('--row-weights <column>', 'the weights of the rows')
-    .option('--offset <column>', 'a fixed part of the linear predictor', parseList)
-    .optionsGroup('The model:')
-    .addOption(choice('--penalty <name>', 'the penalty (default: lasso)', PENALTIES))
-    .option('--alpha <share>', "the lasso's share of a mixed penalty (default: 0.5)", parseNumber)
-    .option('--concavity <a>', "SCAD's a (default: 3.7)", parseNumber)
-    .option(
-      '--group <columns>',
-      'columns that enter together; may be repeated',
-      (text, earlier: string[][] | undefined) => [...(earlier ?? []), parseList(text)],
-    )
-    .option('--penalty-factors <pairs>', 'such as age=0,dose=2 (default: 1 each)', parseFactors)
-    .option('--no-intercept', 'fit no intercept')
-    .option('--no-standardize', 'penalise the features in their own units')
-    .option('--refit', 'also fit the chosen features with no penalty')
-    .optionsGroup('The choice of λ:')
-    .addOption(
-      new Option('--lambda <values>', 'one λ, or a path of them')
-        .argParser(parseNumbers)
-        .conflicts(gridFlags),
-    )
-    .addOption(
-      number('--lambda-ratio <value>', 'λ as a fraction of lambdaMax (default: 0.1)').conflicts([
-        ...['path', 'cv', 'foldColumn', 'select', 'maxNonzeros', 'gamma'],
-        ...gridFlags,
-      ]),
-    )
-    .option('--path', 'fit a grid of λ, and choose one by EBIC')
-    .option('--cv <folds>', 'fit a grid of λ, and choose one by cross-validation', parseNumber)
-    .addOption(
-      new Option('--fold-column <column>', 'cross-validate with these folds').conflicts('cv'),
-    )
-    .addOption(
-      choice('--select <rule>', 'which fit of a path to return', ['bic', 'ebic', 'min', '1se']),
-    )
-    .addOption(choice('--measure <name>', 'what cross-validation minimises', ['deviance', 'error']))
-    .option('--gamma <value>', "EBIC's γ (default: 0.5)", parseNumber)
-    .option('--lambda-count <n>', 'the length of the grid (default: 100)', parseNumber)
-    .option(
-      '--lambda-min-ratio <value>',
-      'the end of the grid, as a fraction of lambdaMax',
-      parseNumber,
-    )
-    .option('--max-nonzeros <n>', 'end the path past this many coefficients', parseNumber)
-    .optionsGroup('The solver:')
-    .addOption(choice('--solver <name>', 'the solver (default: proximal-newton)', SOLVERS))
-    .option('--tolerance <gap>', 'the duality gap to reach (default: 1e-8)', parseNumber)
-    .option('--max-iterations <n>', 'for each λ', parseNumber);
-}
-
-/** The indicators of one text column are a group, unless a flag says more. */
-function groupsOf({ group: lists, penalty }: RegressFlags, data: Dataset) {
-  if (!lists && !penalty?.endsWith('group')) {
-    return undefined;
+/** With one family there is no `--family`. */
+export function addRegressFlags(command: Command, families: readonly RegressionFamily[]): void {
+  addOptionFlags(command, COLUMNS, DATA_OPTIONS).addOption(missingFlag());
+  if (families.length > 1) {
+    addOptionFlags(command, MODEL, FAMILY_OPTIONS).addHelpText(
+      'after',
+      listEntries('Families:', families),
+    );
   }
-  const groups: (string | number)[] = columnsOfFeatures(data);
-  const find = featureLookup(data, '--group');
-  lists?.forEach((names, number) => {
-    for (const feature of names.flatMap(find)) {
-      if (typeof groups[feature] === 'number' && groups[feature] !== number) {
-        const name = data.featureNames?.[feature] ?? String(feature + 1);
-        throw new InputError(
-          'invalid-option',
-          `--group names "${name}" twice. Groups may not overlap.`,
-        );
-      }
-      groups[feature] = number;
-    }
-  });
-  return groups;
+  addCatalogueFlags(command, MODEL, families, peekAt('--family'));
+  addOptionFlags(command, MODEL, MODEL_OPTIONS).addHelpText(
+    'after',
+    listEntries('Penalties:', PENALTIES),
+  );
+  addCatalogueFlags(command, MODEL, PENALTIES, peekAt('--penalty'));
+  addOptionFlags(command, LAMBDA, { ...FIT_OPTIONS, ...GRID_OPTIONS }).option(
+    '--path',
+    'Fit a grid of λ, and choose one by an information criterion.',
+  );
+  addCatalogueFlags(command, LAMBDA, [
+    { name: 'a path', options: PATH_OPTIONS },
+    { name: 'cross-validation', options: CROSS_VALIDATION_OPTIONS },
+  ]).addOption(
+    new Option('--fold-column <column>', 'Cross-validate with these folds.').conflicts('cv'),
+  );
+  addOptionFlags(command, SOLVER, SOLVER_OPTIONS).addHelpText(
+    'after',
+    listEntries('Solvers:', SOLVERS),
+  );
+  addCatalogueFlags(command, SOLVER, SOLVERS, peekAt('--solver') ?? SOLVERS[0].name);
 }
 
-function factorsOf({ penaltyFactors }: RegressFlags, data: Dataset) {
-  if (!penaltyFactors) {
-    return undefined;
+/** One fit, a path or a cross-validation, whichever the flags call for, and the library's options for it. */
+export function chooseCall(command: Command, { seed }: RegressFlags) {
+  const shared = givenAmong(command, [COLUMNS, MODEL, SOLVER]);
+  const {
+    lambdaRatio,
+    lambdas,
+    foldColumn,
+    folds = foldColumn,
+    ...ofPath
+  } = givenAmong(command, [LAMBDA]);
+  aliasFlags({ lambda: '--lambda', folds: foldColumn === undefined ? '--cv' : '--fold-column' });
+  if (folds === undefined && ofPath.measure !== undefined) {
+    throw new InputError('invalid-option', '--measure needs --cv.');
   }
-  const factors = new Float64Array(data.x.shape[1]).fill(1);
-  const find = featureLookup(data, '--penalty-factors');
-  penaltyFactors.forEach(([name, factor]) => find(name).forEach((j) => (factors[j] = factor)));
-  return factors;
-}
-
-export function regressionOptionsOf(flags: RegressFlags, data: Dataset): RegressionOptions {
-  const { penalty, alpha, concavity, intercept, standardize, positive } = flags;
-  const { solver, tolerance, maxIterations, refit, rowWeights } = flags;
-  return {
-    ...{ penalty, alpha, concavity, intercept, standardize, positive },
-    ...{ solver, tolerance, maxIterations, refit },
-    featureNames: data.featureNames,
-    rowWeights: rowWeights === undefined ? undefined : data.extra[rowWeights],
-    offsets: offsetsOf(data, flags.offset),
-    groups: groupsOf(flags, data),
-    penaltyFactors: factorsOf(flags, data),
-  };
+  const values = isList(lambdas) ? Array.from(lambdas) : [];
+  if (folds === undefined && values.length < 2 && Object.keys(ofPath).length === 0) {
+    const options: Fields = { ...shared, lambda: values.at(0), lambdaRatio };
+    return { run: runFit, options };
+  }
+  if (lambdaRatio !== undefined) {
+    throw new InputError(
+      'invalid-option',
+      '--lambda-ratio is for one fit, and cannot be used with a path or --cv.',
+    );
+  }
+  const options: Fields = { ...shared, ...ofPath, lambdas, folds, seed };
+  return { run: folds === undefined ? runPath : runCrossValidation, options };
 }

@@ -43,7 +43,7 @@ export function summarise(result: Result, { x, targetName }: Dataset): SummaryBl
   const [intercept, ...others] = rows;
   const shown = others.slice(0, COEFFICIENTS_SHOWN);
   const event =
-    classes && family !== 'multinomial'
+    classes && !Array.isArray(result.intercept)
       ? ` = ${String(classes[1])} (against ${String(classes[0])})`
       : '';
   return [
@@ -55,7 +55,7 @@ export function summarise(result: Result, { x, targetName }: Dataset): SummaryBl
       header,
       ...[intercept, ...shown].map(({ name, values }) => [
         name,
-        ...values.map((own) => formatNumber(own)),
+        ...values.map((value) => formatNumber(value)),
       ]),
     ],
     ...(others.length > shown.length

@@ -8,7 +8,7 @@ import {
   PathFollower,
   roughLambdaMax,
 } from '../../../regression/follower.js';
-import { leastSquares } from '../../../regression/losses/least-squares.js';
+import { leastSquares } from '../../../regression/families/gaussian.js';
 import { plainModelMatrix, restoreMatrix, storeMatrix } from '../../../regression/model-matrix.js';
 import type { ModelMatrix, StoredMatrix } from '../../../regression/model-matrix.js';
 import { ElasticNet } from '../../../regression/penalties/elastic-net.js';

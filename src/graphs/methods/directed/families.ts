@@ -9,9 +9,9 @@ import {
 } from '../../../math/pauses.js';
 import { dotRowWeighted } from '../../../math/products.js';
 import { dot, gather, range, sum } from '../../../math/vector.js';
-import { logistic } from '../../../regression/losses/logistic.js';
+import { logistic } from '../../../regression/families/logistic.js';
 import type { Loss } from '../../../regression/losses/loss.js';
-import { multinomial } from '../../../regression/losses/multinomial.js';
+import { multinomial } from '../../../regression/families/multinomial.js';
 import { plainModelMatrix, type Moments } from '../../../regression/model-matrix.js';
 import { minimiseOver } from '../../../regression/newton.js';
 import { ElasticNet } from '../../../regression/penalties/elastic-net.js';
@@ -53,13 +53,10 @@ export function* asPredictors(node: DataNode, counts: Float64Array): Pausing<Pre
 function smoothed(loss: Loss, share: number): Loss {
   return {
     ...loss,
-    evaluate(rows, margins, slopes, curvatures, span) {
+    simd: undefined,
+    *evaluate(rows, margins, slopes, curvatures) {
       const { labels, rowWeights } = rows;
-      let value = loss.evaluate(rows, margins, slopes, curvatures, span);
-      // The spread is added once, after the last row's own loss.
-      if (span.end < labels.length) {
-        return value;
-      }
+      let value = yield* loss.evaluate(rows, margins, slopes, curvatures);
       margins.forEach((margin, at) => {
         const i = at % labels.length;
         const level = loss.outputs === 1 ? 1 : Math.floor(at / labels.length);

@@ -13,7 +13,7 @@ import { groupNorms, projectOntoGroupBall } from '../../../optimise/norms.js';
 import { descend } from '../../../optimise/precision.js';
 import { proximalQuasiNewton } from '../../../optimise/quasi-newton.js';
 import { problemRoutine, shareProblems, type Kernels } from '../../../regression/batch.js';
-import { logistic } from '../../../regression/losses/logistic.js';
+import { logistic } from '../../../regression/families/logistic.js';
 import { plainModelMatrix, restoreMatrix, storeMatrix } from '../../../regression/model-matrix.js';
 import type { ModelMatrix, StoredMatrix } from '../../../regression/model-matrix.js';
 import { ElasticNet } from '../../../regression/penalties/elastic-net.js';

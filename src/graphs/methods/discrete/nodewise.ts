@@ -4,7 +4,7 @@ import type { Pausing } from '../../../math/pauses.js';
 import { dot, range, sum } from '../../../math/vector.js';
 import { problemRoutine, shareProblems } from '../../../regression/batch.js';
 import type { Kernels, ProblemRoutine } from '../../../regression/batch.js';
-import { logistic } from '../../../regression/losses/logistic.js';
+import { logistic } from '../../../regression/families/logistic.js';
 import {
   buildModelMatrix,
   columnDeviations,

@@ -7,7 +7,7 @@ import { COST, eachGradually, mapGradually } from '../../../../math/pauses.js';
 import { addScaled, concatenated, dot, maxAbs, range } from '../../../../math/vector.js';
 import type { Smooth } from '../../../../optimise/composite.js';
 import type { SharedKernel } from '../../../../kernels/linear/batcher.js';
-import { softmaxSlopes } from '../../../../regression/losses/multinomial.js';
+import { softmaxSlopes } from '../../../../regression/families/multinomial.js';
 import { rowsOf } from '../../../../math/covariance.js';
 import type { Variable } from '../../../data/levels.js';
 import type { Normaliser } from '../pairwise/likelihood.js';

@@ -2,7 +2,7 @@
 import { rowsOf } from '../../../../math/covariance.js';
 import { COST, filterGradually, mapGradually } from '../../../../math/pauses.js';
 import { dot, maxAbs, sum } from '../../../../math/vector.js';
-import { softmaxSlopes } from '../../../../regression/losses/multinomial.js';
+import { softmaxSlopes } from '../../../../regression/families/multinomial.js';
 import { stridesOf, type Factor } from '../../../models/factors.js';
 import { tally, type Variable } from '../../../data/levels.js';
 import { enumerateFactors } from '../pairwise/exact.js';

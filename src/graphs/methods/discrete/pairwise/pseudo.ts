@@ -12,9 +12,9 @@ import {
 import type { TwoWayMatrix } from '../../../../math/two-way-matrix.js';
 import { sum } from '../../../../math/vector.js';
 import type { Kernels } from '../../../../regression/batch.js';
-import { logistic } from '../../../../regression/losses/logistic.js';
-import { evaluateLoss, type Rows } from '../../../../regression/losses/loss.js';
-import { softmaxSlopes } from '../../../../regression/losses/multinomial.js';
+import { logistic } from '../../../../regression/families/logistic.js';
+import type { Rows } from '../../../../regression/losses/loss.js';
+import { softmaxSlopes } from '../../../../regression/families/multinomial.js';
 import { plainModelMatrix } from '../../../../regression/model-matrix.js';
 import { MISSING } from '../../../data/levels.js';
 import {
@@ -31,7 +31,7 @@ import type { Likelihood } from './likelihood.js';
 function* applyLoss(rows: Rows, margins: Float64Array[]): Pausing<number> {
   const { length } = rows.labels;
   if (margins.length === 1) {
-    return yield* evaluateLoss(logistic, rows, margins[0], margins[0], new Float64Array(length));
+    return yield* logistic.evaluate(rows, margins[0], margins[0], new Float64Array(length));
   }
   const all = new Float64Array((margins.length + 1) * length);
   margins.forEach((own, k) => all.set(own, (k + 1) * length));

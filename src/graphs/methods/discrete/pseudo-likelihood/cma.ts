@@ -8,10 +8,9 @@ import { dotSquaredRow } from '../../../../math/products.js';
 import { largestViolation, type ConvexPenalty } from '../../../../regression/penalties/penalty.js';
 import { Point } from '../../../../regression/point.js';
 import type { Problem } from '../../../../regression/problem.js';
-import type { SolverKind } from '../../../../regression/solvers/catalogue.js';
 import { PROXIMAL_NEWTON } from '../../../../regression/solvers/catalogue.js';
 import { allowedViolation } from '../../../../regression/solvers/proximal-newton.js';
-import type { Refiner } from '../../../../regression/solvers/solver.js';
+import type { Refiner, SolverKind } from '../../../../regression/solvers/solver.js';
 import { WorkingSet } from '../../../../regression/solvers/working-set.js';
 
 /** The logistic loss's greatest curvature. */

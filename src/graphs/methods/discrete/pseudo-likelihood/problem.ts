@@ -4,7 +4,7 @@
  */
 import { COST, eachGradually, filterGradually, type Pausing } from '../../../../math/pauses.js';
 import { mean, range, sum } from '../../../../math/vector.js';
-import { logistic } from '../../../../regression/losses/logistic.js';
+import { logistic } from '../../../../regression/families/logistic.js';
 import { plainModelMatrix, type ModelMatrix } from '../../../../regression/model-matrix.js';
 import { ElasticNet } from '../../../../regression/penalties/elastic-net.js';
 import { Point } from '../../../../regression/point.js';

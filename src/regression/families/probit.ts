@@ -1,6 +1,8 @@
-/** −log Φ(±margin), with + for a label of 1 and − for 0. */
-import { logNormalCdf, LOG_ROOT_TWO_PI, millsRatio } from '../../math/normal.js';
-import type { Loss } from './loss.js';
+/** Probit regression: −log Φ(±margin), with + for a label of 1 and − for 0. */
+import { logNormalCdf, LOG_ROOT_TWO_PI, millsRatio, normalCdf } from '../../math/normal.js';
+import { separable } from '../losses/separable.js';
+import type { RegressionFamily } from './family.js';
+import { TWO_CLASS_OPTIONS, TWO_CLASSES } from './response.js';
 
 const MAX_STEPS = 100;
 /** The conjugate's error is the square of this. */
@@ -26,8 +28,8 @@ function conjugateAt(hazard: number, start: number): number {
   const target = Math.log(hazard);
   for (let z = start, steps = 0; steps < MAX_STEPS; steps++) {
     const logCdf = logNormalCdf(z);
-    const own = logHazard(z, logCdf);
-    const step = (own - target) / steepness(z, Math.exp(own));
+    const reached = logHazard(z, logCdf);
+    const step = (reached - target) / steepness(z, Math.exp(reached));
     if (Math.abs(step) <= STEP_TOLERANCE) {
       return logCdf - hazard * z;
     }
@@ -36,8 +38,7 @@ function conjugateAt(hazard: number, start: number): number {
   return Infinity;
 }
 
-export const probit: Loss = {
-  outputs: 1,
+const probit = /* @__PURE__ */ separable({
   trustRadius: 0.025,
 
   evaluate({ labels, rowWeights }, margins, slopes, curvatures, { start, end, total }) {
@@ -63,4 +64,13 @@ export const probit: Loss = {
     }
     return total;
   },
-};
+});
+
+export const PROBIT = {
+  name: 'probit',
+  summary: 'Two classes, with the normal distribution function as the inverse link.',
+  options: TWO_CLASS_OPTIONS,
+  response: TWO_CLASSES,
+  loss: () => probit,
+  mean: ([margin]) => normalCdf(margin),
+} as const satisfies RegressionFamily;

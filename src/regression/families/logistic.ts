@@ -1,10 +1,13 @@
-/** log(1 + exp(margin)) − label · margin, for labels of 0 and 1. */
+/** Logistic regression: log(1 + exp(margin)) − label · margin, for labels of 0 and 1. */
 import { logisticLoss } from '../../math/logistic.js';
-import { xLogX, type Loss } from './loss.js';
+import { xLogX } from '../losses/loss.js';
+import { separable } from '../losses/separable.js';
+import type { RegressionFamily } from './family.js';
+import { TWO_CLASS_OPTIONS, TWO_CLASSES } from './response.js';
 
-export const logistic: Loss = {
-  outputs: 1,
+export const logistic = /* @__PURE__ */ separable({
   trustRadius: 0.5,
+  simd: 'log-odds',
   evaluate: (rows, margins, slopes, curvatures, { start, end, total }) =>
     logisticLoss(rows, margins, slopes, curvatures, start, end, total),
 
@@ -22,4 +25,14 @@ export const logistic: Loss = {
   /** Jaakkola and Jordan's bound. */
   majorise: ({ rowWeights }, margins) =>
     margins.map((z, i) => rowWeights[i] * (z === 0 ? 0.25 : Math.tanh(z / 2) / (2 * z))),
-};
+});
+
+export const LOGISTIC = {
+  name: 'logistic',
+  aliases: ['binomial'],
+  summary: 'Two classes, whose log-odds are linear in the features.',
+  options: TWO_CLASS_OPTIONS,
+  response: TWO_CLASSES,
+  loss: () => logistic,
+  mean: ([margin]) => 1 / (1 + Math.exp(-margin)),
+} as const satisfies RegressionFamily;

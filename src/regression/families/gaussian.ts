@@ -1,0 +1,72 @@
+/** Least squares: (label − margin)²/2. */
+import { InputError } from '../../core/errors.js';
+import { FINITE } from '../../math/grid.js';
+import { vectorOf, type Pausing } from '../../math/pauses.js';
+import { difference, dot, maxAbs } from '../../math/vector.js';
+import type { Rows } from '../losses/loss.js';
+import { separable } from '../losses/separable.js';
+import type { RegressionFamily, ScaledRows } from './family.js';
+import { numbers } from './response.js';
+
+export const leastSquares = /* @__PURE__ */ separable({
+  trustRadius: Infinity,
+  simd: 'squares',
+
+  evaluate({ labels, rowWeights }, margins, slopes, curvatures, { start, end, total }) {
+    for (let i = start; i < end; i++) {
+      const residual = margins[i] - labels[i];
+      slopes[i] = rowWeights[i] * residual;
+      curvatures[i] = rowWeights[i];
+      total += (slopes[i] * residual) / 2;
+    }
+    return total;
+  },
+
+  conjugate({ labels, rowWeights }, duals, scale, _, { start, end, total }) {
+    for (let i = start; i < end; i++) {
+      if (rowWeights[i] > 0) {
+        const dual = scale * duals[i];
+        total += dual * (labels[i] + dual / (2 * rowWeights[i]));
+      }
+    }
+    return total;
+  },
+
+  majorise: ({ rowWeights }) => rowWeights,
+});
+
+/** As in glmnet, y is brought to unit variance, so that no tolerance or ridge depends on its unit. */
+function* standardise(
+  { labels, rowWeights, offsets }: Rows,
+  hasIntercept: boolean,
+): Pausing<ScaledRows> {
+  const values = offsets ? difference(labels, offsets) : labels;
+  const each = (change: (value: number, i: number) => number) =>
+    vectorOf(values.length, (i) => change(values[i], i));
+  const first = hasIntercept ? values[rowWeights.findIndex((weight) => weight > 0)] : 0;
+  const span = maxAbs(yield* each((value, i) => (rowWeights[i] > 0 ? value - first : 0)));
+  if (span === 0) {
+    throw new InputError('invalid-value', `Every y is ${first}, so there is nothing to predict.`);
+  }
+  const centre = hasIntercept ? first + dot(rowWeights, yield* each((value) => value - first)) : 0;
+  const scale =
+    span * Math.sqrt(dot(rowWeights, yield* each((value) => ((value - centre) / span) ** 2)));
+  if (!(scale > 1e-150 && scale < 1e150)) {
+    const message = 'The squares of y are beyond the range of f64. Scale it.';
+    throw new InputError('invalid-value', message);
+  }
+  const scaled = yield* each((value) => (value - centre) / scale);
+  return { rows: { labels: scaled, rowWeights }, centre, scale };
+}
+
+export const GAUSSIAN = {
+  name: 'gaussian',
+  aliases: ['least-squares'],
+  summary: 'Least squares, for a y of any numbers.',
+  options: {},
+  response: numbers(FINITE),
+  loss: () => leastSquares,
+  mean: ([margin]) => margin,
+  prepare: standardise,
+  misfit: (deviance, rows) => rows * Math.log(Math.max(deviance / rows, Number.MIN_VALUE)),
+} as const satisfies RegressionFamily;
