@@ -58,34 +58,41 @@ export class GramHessian implements Hessian {
   }
 }
 
-/** H = XᵀDX through the vector D·X·d. A product and a move each cost a pass over one column. */
-export class ColumnHessian implements Hessian {
+/** H = XᵀDX through the `image` D·X·d, for the Hessian D in the margins. */
+abstract class ImageHessian {
   readonly basis: Point;
   readonly diagonal: Float64Array;
   readonly cost: number;
-  readonly #byColumn: Matrix;
-  readonly #columns: Uint32Array;
-  readonly #image: Float64Array;
+  protected readonly byColumn: Matrix;
+  protected readonly image: Float64Array;
 
-  constructor(basis: Point, diagonal: Float64Array) {
+  constructor(basis: Point, diagonal: Float64Array, cost = basis.problem.matrix.x.columnCost) {
     this.basis = basis;
     this.diagonal = diagonal;
-    this.cost = basis.problem.matrix.x.columnCost;
-    this.#byColumn = basis.problem.matrix.x.byColumn;
-    this.#columns = basis.problem.columns;
-    this.#image = basis.problem.zeroMargins();
-  }
-
-  product(j: number): number {
-    return dotRow(this.#byColumn, this.#columns[j], this.#image);
-  }
-
-  move(j: number, change: number): void {
-    addRowWeighted(this.#byColumn, this.#columns[j], change, this.basis.curvatures, this.#image);
+    this.cost = cost;
+    this.byColumn = basis.problem.matrix.x.byColumn;
+    this.image = basis.problem.zeroMargins();
   }
 
   reset(): void {
-    this.#image.fill(0);
+    this.image.fill(0);
+  }
+}
+
+/** For a diagonal D. A product and a move each cost a pass over one column. */
+export class ColumnHessian extends ImageHessian implements Hessian {
+  product(j: number): number {
+    return dotRow(this.byColumn, this.basis.problem.columns[j], this.image);
+  }
+
+  move(j: number, change: number): void {
+    addRowWeighted(
+      this.byColumn,
+      this.basis.problem.columns[j],
+      change,
+      this.basis.curvatures,
+      this.image,
+    );
   }
 
   copy(): Hessian {
@@ -93,28 +100,21 @@ export class ColumnHessian implements Hessian {
   }
 }
 
-/** The same for a loss with `shares`, whose outputs are coupled through the sum of their images. */
-export class CoupledHessian implements Hessian {
-  readonly basis: Point;
-  readonly diagonal: Float64Array;
-  readonly cost: number;
-  readonly #byColumn: Matrix;
+/** For a loss with `shares`, whose outputs are coupled through the sum of their images. */
+export class CoupledHessian extends ImageHessian implements Hessian {
   readonly #outputs: Record<'curvatures' | 'shares' | 'image', Float64Array>[];
   readonly #shares: Float64Array;
   readonly #total: Float64Array;
 
   constructor(basis: Point, diagonal: Float64Array, shares: Float64Array) {
+    super(basis, diagonal);
     const { problem } = basis;
     this.#shares = shares;
-    this.basis = basis;
-    this.diagonal = diagonal;
-    this.cost = basis.problem.matrix.x.columnCost;
-    this.#byColumn = problem.matrix.x.byColumn;
     this.#total = new Float64Array(problem.rows.labels.length);
     this.#outputs = Array.from({ length: problem.loss.outputs }, (_, output) => ({
       curvatures: problem.part(basis.curvatures, output),
       shares: problem.part(shares, output),
-      image: this.#total.slice(),
+      image: problem.part(this.image, output),
     }));
   }
 
@@ -123,20 +123,20 @@ export class CoupledHessian implements Hessian {
     const { shares, image } = this.#outputs[problem.blockOf(j)];
     const column = problem.columns[j];
     return (
-      dotRow(this.#byColumn, column, image) -
-      dotRowWeighted(this.#byColumn, column, shares, this.#total)
+      dotRow(this.byColumn, column, image) -
+      dotRowWeighted(this.byColumn, column, shares, this.#total)
     );
   }
 
   move(j: number, change: number): void {
     const { problem } = this.basis;
     const { curvatures, image } = this.#outputs[problem.blockOf(j)];
-    addRowWeighted(this.#byColumn, problem.columns[j], change, curvatures, image);
-    addRowWeighted(this.#byColumn, problem.columns[j], change, curvatures, this.#total);
+    addRowWeighted(this.byColumn, problem.columns[j], change, curvatures, image);
+    addRowWeighted(this.byColumn, problem.columns[j], change, curvatures, this.#total);
   }
 
-  reset(): void {
-    this.#outputs.forEach(({ image }) => image.fill(0));
+  override reset(): void {
+    super.reset();
     this.#total.fill(0);
   }
 
@@ -151,12 +151,8 @@ function curvedColumn(basis: Point, j: number, column: Float64Array): Float64Arr
   return basis.curve(column);
 }
 
-/** The same for any loss, through its own product. A move costs a pass over all the margins. */
-export class ProductHessian implements Hessian {
-  readonly basis: Point;
-  readonly diagonal: Float64Array;
-  readonly cost: number;
-  readonly #image: Float64Array;
+/** For any loss, through its own product. A move costs a pass over all the margins. */
+export class ProductHessian extends ImageHessian implements Hessian {
   readonly #column: Float64Array;
 
   static *at(basis: Point): Pausing<Hessian> {
@@ -167,23 +163,16 @@ export class ProductHessian implements Hessian {
   }
 
   private constructor(basis: Point, diagonal: Float64Array) {
-    this.basis = basis;
-    this.diagonal = diagonal;
-    this.#image = basis.problem.zeroMargins();
+    super(basis, diagonal, 4 * basis.margins.length);
     this.#column = basis.problem.zeroMargins();
-    this.cost = 4 * this.#image.length;
   }
 
   product(j: number): number {
-    return this.basis.problem.dotColumn(j, this.#image);
+    return this.basis.problem.dotColumn(j, this.image);
   }
 
   move(j: number, change: number): void {
-    addScaled(this.#image, change, curvedColumn(this.basis, j, this.#column));
-  }
-
-  reset(): void {
-    this.#image.fill(0);
+    addScaled(this.image, change, curvedColumn(this.basis, j, this.#column));
   }
 
   copy(): Hessian {
@@ -191,25 +180,16 @@ export class ProductHessian implements Hessian {
   }
 }
 
-/** The same for a symmetric problem, in which a weight has a column in each of two blocks. */
-export class SymmetricHessian implements Hessian {
-  readonly basis: Point;
-  readonly diagonal: Float64Array;
-  readonly cost: number;
-  readonly #byColumn: Matrix;
-  readonly #image: Float64Array;
+/** For a symmetric problem, in which a weight has a column in each of two blocks. */
+export class SymmetricHessian extends ImageHessian implements Hessian {
   readonly #blocks: Record<'curvatures' | 'image', Float64Array>[];
 
   constructor(basis: Point, diagonal: Float64Array) {
+    super(basis, diagonal);
     const { problem } = basis;
-    this.basis = basis;
-    this.diagonal = diagonal;
-    this.cost = basis.problem.matrix.x.columnCost;
-    this.#byColumn = problem.matrix.x.byColumn;
-    this.#image = problem.zeroMargins();
     this.#blocks = Array.from({ length: problem.blocks }, (_, block) => ({
       curvatures: problem.part(basis.curvatures, block),
-      image: problem.part(this.#image, block),
+      image: problem.part(this.image, block),
     }));
   }
 
@@ -217,15 +197,15 @@ export class SymmetricHessian implements Hessian {
     const { problem } = this.basis;
     const column = problem.columns[j];
     const block = problem.blockOf(j);
-    const direct = dotRow(this.#byColumn, column, this.#blocks[block].image);
+    const direct = dotRow(this.byColumn, column, this.#blocks[block].image);
     return problem.isMirrored(j)
-      ? direct + dotRow(this.#byColumn, block, this.#blocks[column].image)
+      ? direct + dotRow(this.byColumn, block, this.#blocks[column].image)
       : direct;
   }
 
   #add(column: number, block: number, change: number): void {
     const { curvatures, image } = this.#blocks[block];
-    addRowWeighted(this.#byColumn, column, change, curvatures, image);
+    addRowWeighted(this.byColumn, column, change, curvatures, image);
   }
 
   move(j: number, change: number): void {
@@ -234,10 +214,6 @@ export class SymmetricHessian implements Hessian {
     if (problem.isMirrored(j)) {
       this.#add(problem.blockOf(j), problem.columns[j], change);
     }
-  }
-
-  reset(): void {
-    this.#image.fill(0);
   }
 
   copy(): Hessian {

@@ -94,9 +94,9 @@ export class Support {
   *solveIteratively(tolerance: number): Generator<void, void> {
     const { members, rhs: residual, added } = yield* this.#system();
     const multiply = this.#model.operatorOn(members);
-    const inverses = added.map((own, a) => 1 / (own + this.#model.curvatures[members[a]]));
+    const inverses = added.map((ridge, a) => 1 / (ridge + this.#model.curvatures[members[a]]));
     const values = gather(this.#weights, members);
-    const direction = residual.map((own, a) => own * inverses[a]);
+    const direction = residual.map((entry, a) => entry * inverses[a]);
     const product = new Float64Array(members.length);
     let size = dot(residual, direction);
     let largest = maxAbs(residual);
