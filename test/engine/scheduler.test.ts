@@ -115,6 +115,8 @@ describe('a device that fails', () => {
         await lattice.sweep(3);
         await lattice.setParameters({ beta: 1.2 });
         await lattice.sweep(2, { method: 'swendsen-wang' });
+        // The replay must end with these, which no logged sweep has.
+        await lattice.setParameters({ beta: 0.4 });
         between?.();
         return { ...(await lattice.sweep(2)), labels: await lattice.labels() };
       };

@@ -72,6 +72,33 @@ describe('the transfer matrix', () => {
     ]);
   });
 
+  it('gives the joint moments of S and the last label’s count, under a field', async () => {
+    const model = { shape: [2, 3], q: 3, beta: 0.7, labelField: [0, -0.2, 0.4] };
+    const states = labellings(6, 3).map((labels) => {
+      const statistics = [
+        matchesOf(edgesOf(model), labels),
+        labels.filter((label) => label === 2).length,
+      ];
+      const field = labels.reduce((total, label) => total + model.labelField[label], 0);
+      return { statistics, weight: Math.exp(model.beta * statistics[0] + field) };
+    });
+    const sumOf = (term) =>
+      states.reduce((total, { statistics, weight }) => total + weight * term(statistics), 0);
+    const expected = (term) => sumOf(term) / sumOf(() => 1);
+    const means = [0, 1].map((a) => expected((s) => s[a]));
+    const { covariance } = await exactNormalizer(model);
+    expect(covariance).toEqual(
+      means.map((first, a) =>
+        means.map((second, b) =>
+          expect.closeTo(
+            expected((s) => (s[a] - first) * (s[b] - second)),
+            10,
+          ),
+        ),
+      ),
+    );
+  });
+
   it('refuses a wide lattice at once', async () => {
     await expect(exactNormalizer({ shape: [40, 40], beta: 1 })).rejects.toMatchObject({
       code: 'too-large',
@@ -114,6 +141,30 @@ describe('perfect draws', () => {
     const { mean, error } = meanWithError(labels.map((own) => matchesOf(edges, own)));
     expect(Math.abs(mean - exactMoments(model).matches)).toBeLessThan(4 * error);
   });
+
+  it.each([
+    [2, 0.7],
+    [3, 0.8],
+  ])(
+    'have the mean of S for q = %d and β = %d, sharply enough to tell a β that is 2 per cent off',
+    async (q, beta) => {
+      const shape = [5, 5];
+      const meanAt = (at) =>
+        (logZByRows(shape, q, at + 1e-5) - logZByRows(shape, q, at - 1e-5)) / 2e-5;
+      const { labels } = await samplePerfect({
+        shape,
+        q,
+        beta,
+        draws: 20_000,
+        seed: 1,
+        engine: await engineOn('cpu'),
+      });
+      const edges = edgesOf({ shape });
+      const { mean, error } = meanWithError(labels.map((draw) => matchesOf(edges, draw)));
+      expect(Math.abs(mean - meanAt(beta))).toBeLessThan(4 * error);
+      expect(meanAt(1.02 * beta) - meanAt(beta)).toBeGreaterThan(6 * error);
+    },
+  );
 
   it('are the same on the device', async () => {
     const draw = async (name) =>
@@ -203,6 +254,13 @@ describe('the ordered conditional approximation', () => {
     }
     const { labels } = await sampleOca({ shape, ...options, draws: 30_000, seed: 3 });
     expect(Math.abs(misfit(labels, probabilities, 2))).toBeLessThan(4);
+    // One statistic is far sharper against a wrong β than all 512 frequencies.
+    const exact = labellings(9, 2).reduce(
+      (total, state, k) => total + probabilities[k] * matchesOf(edges, state),
+      0,
+    );
+    const { mean, error } = meanWithError(labels.map((draw) => matchesOf(edges, draw)));
+    expect(Math.abs(mean - exact)).toBeLessThan(4 * error);
   });
 
   const uniform = uniforms(4);
