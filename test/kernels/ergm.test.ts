@@ -44,12 +44,12 @@ const cases = (nodes) =>
 it('has the same chains with WebAssembly and without', async () => {
   const engine = await engineOn('cpu');
   onTestFinished(() => enableWasm(true));
-  const property = fc.asyncProperty(cases([12, 32, 33, 65, 129, 200]), async (own) => {
-    const { model, thetas } = caseOf(own);
+  const property = fc.asyncProperty(cases([12, 32, 33, 65, 129, 200]), async (drawn) => {
+    const { model, thetas } = caseOf(drawn);
     const results = [];
     for (const isSimd of [false, true]) {
       enableWasm(isSimd);
-      results.push(await drawsOf(engine, model, thetas, own));
+      results.push(await drawsOf(engine, model, thetas, drawn));
     }
     expect(results[1]).toEqual(results[0]);
   });
@@ -59,10 +59,10 @@ it('has the same chains with WebAssembly and without', async () => {
 describe.each(ADAPTERS)('%s', (adapter) => {
   it('equals the CPU, however the chains are split', async () => {
     const engine = await engineOn(adapter, { verify: true, overrides: { maxBufferBytes: 4096 } });
-    const property = fc.asyncProperty(cases([12, 33, 40]), async (own) => {
-      const { model, thetas } = caseOf(own);
-      const cpu = await drawsOf(await engineOn('cpu'), model, thetas, own);
-      expect(await drawsOf(engine, model, thetas, own)).toEqual(cpu);
+    const property = fc.asyncProperty(cases([12, 33, 40]), async (drawn) => {
+      const { model, thetas } = caseOf(drawn);
+      const cpu = await drawsOf(await engineOn('cpu'), model, thetas, drawn);
+      expect(await drawsOf(engine, model, thetas, drawn)).toEqual(cpu);
     });
     await fc.assert(property, { seed: 2, numRuns: 5, endOnFailure: true });
   });
@@ -89,7 +89,7 @@ describe('on llvmpipe', () => {
   it('refuses a network whose loops the driver would cut short', async () => {
     // The two hubs share every other node, so a toggle of their tie makes 2 · 1,598 · 50 turns.
     const nodes = Array.from({ length: 1600 }, (_, k) => k);
-    const edges = nodes.slice(2).flatMap((own) => [0, 1].map((hub) => [hub, own]));
+    const edges = nodes.slice(2).flatMap((node) => [0, 1].map((hub) => [hub, node]));
     const model = ergmModel({ nodes, edges }, { terms: 'edges, gwesp(0.5)' });
     const run = drawsOf(await engineOn('llvmpipe'), model, [Float64Array.of(0, 0)]);
     await expect(run).rejects.toMatchObject({ code: 'too-large', message: /too dense/ });

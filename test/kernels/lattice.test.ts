@@ -74,12 +74,12 @@ test('the statistics are those of the labels, counted edge by edge', async () =>
       sweeps: 1,
       engine,
     });
-    const [own] = labels;
-    expect(matches[0][0]).toBe(edgesOf(model).filter(([a, b]) => own[a] === own[b]).length);
+    const [first] = labels;
+    expect(matches[0][0]).toBe(edgesOf(model).filter(([a, b]) => first[a] === first[b]).length);
     const holders = (label) =>
-      own.filter((value, i) => value === label && (model.mask?.[i] ?? true));
+      first.filter((value, i) => value === label && (model.mask?.[i] ?? true));
     expect([...counts[0]]).toEqual([...counts[0].keys()].map((label) => holders(label).length));
-    expect(own.every((label, i) => label === 0 || (model.mask?.[i] ?? true))).toBe(true);
+    expect(first.every((label, i) => label === 0 || (model.mask?.[i] ?? true))).toBe(true);
   });
   await fc.assert(property, { seed: 7, numRuns: 40, endOnFailure: true });
 });

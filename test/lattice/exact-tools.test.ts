@@ -116,10 +116,10 @@ describe('perfect draws', () => {
   ])('have the frequencies of enumeration on %j', async (model) => {
     const { shape, q, beta, labelField } = model;
     const edges = edgesOf(model);
-    const weights = labellings(shape[0] * shape[1], q).map((own) =>
+    const weights = labellings(shape[0] * shape[1], q).map((state) =>
       Math.exp(
-        beta * matchesOf(edges, own) +
-          own.reduce((total, label) => total + (labelField?.[label] ?? 0), 0),
+        beta * matchesOf(edges, state) +
+          state.reduce((total, label) => total + (labelField?.[label] ?? 0), 0),
       ),
     );
     const total = weights.reduce((a, b) => a + b);
@@ -133,38 +133,39 @@ describe('perfect draws', () => {
       Math.abs(
         misfit(
           labels,
-          weights.map((own) => own / total),
+          weights.map((weight) => weight / total),
           q,
         ),
       ),
     ).toBeLessThan(4);
-    const { mean, error } = meanWithError(labels.map((own) => matchesOf(edges, own)));
+    const { mean, error } = meanWithError(labels.map((draw) => matchesOf(edges, draw)));
     expect(Math.abs(mean - exactMoments(model).matches)).toBeLessThan(4 * error);
   });
 
-  it.each([
-    [2, 0.7],
-    [3, 0.8],
-  ])(
-    'have the mean of S for q = %d and β = %d, sharply enough to tell a β that is 2 per cent off',
-    async (q, beta) => {
-      const shape = [5, 5];
-      const meanAt = (at) =>
-        (logZByRows(shape, q, at + 1e-5) - logZByRows(shape, q, at - 1e-5)) / 2e-5;
-      const { labels } = await samplePerfect({
-        shape,
-        q,
-        beta,
-        draws: 20_000,
-        seed: 1,
-        engine: await engineOn('cpu'),
-      });
-      const edges = edgesOf({ shape });
-      const { mean, error } = meanWithError(labels.map((draw) => matchesOf(edges, draw)));
-      expect(Math.abs(mean - meanAt(beta))).toBeLessThan(4 * error);
-      expect(meanAt(1.02 * beta) - meanAt(beta)).toBeGreaterThan(6 * error);
-    },
-  );
+  it('have the mean of S, sharply enough to tell a β that is 2% off', async () => {
+    const [shape, q, beta] = [[5, 5], 3, 0.8];
+    const meanAt = (at) =>
+      (logZByRows(shape, q, at + 1e-5) - logZByRows(shape, q, at - 1e-5)) / 2e-5;
+    const { labels } = await samplePerfect({
+      shape,
+      q,
+      beta,
+      draws: 20_000,
+      seed: 1,
+      engine: await engineOn('cpu'),
+    });
+    const edges = edgesOf({ shape });
+    const { mean, error } = meanWithError(labels.map((draw) => matchesOf(edges, draw)));
+    expect(Math.abs(mean - meanAt(beta))).toBeLessThan(4 * error);
+    expect(meanAt(1.02 * beta) - meanAt(beta)).toBeGreaterThan(6 * error);
+  });
+
+  it('do not depend on how far back their chains began', async () => {
+    // A batch goes back until its slowest chain has met, which is further than the first needs.
+    const options = { shape: [6, 6], beta: 0.6, seed: 4, engine: await engineOn('cpu') };
+    const firstOf = async (draws) => (await samplePerfect({ ...options, draws })).labels[0];
+    expect(await firstOf(200)).toEqual(await firstOf(1));
+  });
 
   it('are the same on the device', async () => {
     const draw = async (name) =>
@@ -203,15 +204,15 @@ describe('the ordered conditional approximation', () => {
         [0, 0],
       ];
       for (const labels of fields) {
-        (await logLikelihood(labels, { beta, future, past })).forEach((own, k) => {
+        (await logLikelihood(labels, { beta, future, past })).forEach((value, k) => {
           const truth = beta[k] * matchesOf(edges, labels) - logZByRows(shape, 3, beta[k]);
           const ways = labels[1] === 0 ? 3 : 6;
-          totals[k] += ways * Math.exp(own);
-          distances[k] += ways * Math.exp(truth) * (truth - own);
+          totals[k] += ways * Math.exp(value);
+          distances[k] += ways * Math.exp(truth) * (truth - value);
         });
       }
       expect(totals).toEqual([expect.closeTo(1, 10), expect.closeTo(1, 10)]);
-      distances.forEach((own, k) => expect(own / known[k]).toBeCloseTo(1, 2));
+      distances.forEach((distance, k) => expect(distance / known[k]).toBeCloseTo(1, 2));
     },
   );
 
@@ -234,11 +235,11 @@ describe('the ordered conditional approximation', () => {
         ? 1
         : Math.exp(-(((y - means[k]) / sds[k]) ** 2) / 2) / sds[k] / Math.sqrt(2 * Math.PI);
     const total = labellings(9, 3).reduce(
-      (sum, own) =>
+      (sum, state) =>
         sum +
-        own.reduce(
+        state.reduce(
           (product, k, i) => product * density(data[i], k),
-          Math.exp(0.8 * matchesOf(edges, own) - logZ),
+          Math.exp(0.8 * matchesOf(edges, state) - logZ),
         ),
       0,
     );

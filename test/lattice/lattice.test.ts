@@ -2,6 +2,8 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { createLattice, estimateObservables, InputError, simulatePotts } from '../../src/index.js';
 import { BACKENDS, engineOn } from '../support/engines.js';
+import { meanWithError } from '../support/enumeration.js';
+import { uniforms } from '../support/random.js';
 
 const base = { shape: [4, 6], q: 3, beta: 1, sweeps: 2, seed: 1 };
 
@@ -68,6 +70,26 @@ test('observables follow their definitions', () => {
     susceptibility: 4 * 0.25 ** 2,
     binderCumulant: 1 - 17 / 32 / (3 * (5 / 8) ** 2),
   });
+});
+
+test('but for autocorrelation, the errors of observables are the jackknife’s', () => {
+  const [sweeps, uniform] = [300, uniforms(1)];
+  const draws = Array.from({ length: sweeps }, () => Math.floor(100 * uniform()));
+  const observe = (some) =>
+    estimateObservables(
+      some,
+      some.flatMap((count) => [count, 100 - count]),
+      { beta: 2 },
+    );
+  const leftOut = draws.map((_, k) => observe(draws.toSpliced(k, 1)));
+  for (const [name, { standardError, autocorrelationTime }] of Object.entries(observe(draws))) {
+    const jackknife = (sweeps - 1) * meanWithError(leftOut.map((all) => all[name].value)).error;
+    // The two differ by terms of order 1/sweeps.
+    expect(
+      Math.abs(standardError / Math.sqrt(autocorrelationTime) / jackknife - 1),
+      name,
+    ).toBeLessThan(5 / sweeps);
+  }
 });
 
 test('frozen and short chains are named', async () => {

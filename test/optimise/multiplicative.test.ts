@@ -18,7 +18,7 @@ function program(size, seed) {
     (_, i) =>
       dot(
         truth,
-        columns.map((own) => own[i]),
+        columns.map((column) => column[i]),
       ) +
       0.2 * Math.hypot(...truth) * normal(),
   );
@@ -40,7 +40,7 @@ function enumerate({ a, b }, signs, lambda) {
     const x = [
       ...solve(
         system,
-        b.map((own, j) => sign[j] && -own - lambda * sign[j]),
+        b.map((linear, j) => sign[j] && -linear - lambda * sign[j]),
       ),
     ];
     const value = x.reduce(

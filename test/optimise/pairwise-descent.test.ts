@@ -11,10 +11,10 @@ import { covariancesOf } from '../support/structures.js';
 test('pairwise descent closes its gap, and under the identity it is a projection', () => {
   const target = normalMatrix(1, 8, 1).data;
   const solve = (matrix, weights) => {
-    const state = { x: new Float64Array(8), gradient: target.map((own) => -own) };
+    const state = { x: new Float64Array(8), gradient: target.map((value) => -value) };
     const quadratic = {
       entry: (j, k) => matrix[j][k],
-      addColumn: (j, scale, into) => matrix[j].forEach((own, k) => (into[k] += scale * own)),
+      addColumn: (j, scale, into) => matrix[j].forEach((entry, k) => (into[k] += scale * entry)),
     };
     expect(
       finish(
@@ -40,11 +40,11 @@ test('pairwise descent closes its gap, and under the identity it is a projection
     target.map((_, j) => j / 4),
   ];
   const x = solve(matrix, weights);
-  const slopes = matrix.map((row, j) => total(row.map((own, k) => own * x[k])) - target[j]);
+  const slopes = matrix.map((row, j) => total(row.map((entry, k) => entry * x[k])) - target[j]);
   expect(slopes[0]).toBeCloseTo(0, 10);
   expect(
-    total(slopes.map((own, j) => own * x[j])) +
-      1.5 * Math.max(...slopes.slice(1).map((own, j) => Math.abs(own) / weights[j + 1])),
+    total(slopes.map((slope, j) => slope * x[j])) +
+      1.5 * Math.max(...slopes.slice(1).map((slope, j) => Math.abs(slope) / weights[j + 1])),
   ).toBeCloseTo(0, 9);
-  expect(total(x.map((own, j) => weights[j] * Math.abs(own)))).toBeCloseTo(1.5, 10);
+  expect(total(x.map((value, j) => weights[j] * Math.abs(value)))).toBeCloseTo(1.5, 10);
 });
