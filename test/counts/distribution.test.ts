@@ -183,8 +183,8 @@ describe.each(ADAPTERS)('%s', (adapter) => {
   it('verify catches a kernel whose nu is off by 2%', async () => {
     const engine = await engineWithBug(
       adapter,
-      'own.slope - own.nu * select',
-      'own.slope - 1.02 * own.nu * select',
+      'law.slope - law.nu * select',
+      'law.slope - 1.02 * law.nu * select',
     );
     const options = { mean: 5, nu: 1, engine };
     await expect(sampleComPoisson({ ...options, draws: 5000 })).rejects.toMatchObject({
