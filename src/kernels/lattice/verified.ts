@@ -2,6 +2,7 @@
 import { VerificationError } from '../../core/errors.js';
 import { Job } from '../../engine/job.js';
 import { firstTrailingBit } from '../../math/bits.js';
+import { requireEqual } from '../compare.js';
 import {
   chainLength,
   recordLength,
@@ -15,7 +16,7 @@ import type { ChainParameters } from './tables.js';
 /** Site updates between comparisons: a fraction of a second of the CPU's time. */
 const UPDATES_PER_CHECK = 2 ** 25;
 
-function firstDifference(a: Int32Array | Uint32Array, b: Int32Array | Uint32Array): number {
+function firstDifference(a: Int32Array, b: Int32Array): number {
   for (let i = 0; i < a.length; i++) {
     if (a[i] !== b[i]) {
       return i;
@@ -85,20 +86,14 @@ export class VerifiedLattice implements LatticeKernel {
   }
 
   #compareTraces(request: SweepRequest, actual: Uint32Array, expected: Uint32Array): void {
-    const index = firstDifference(actual, expected);
-    if (index < 0) {
-      return;
-    }
     const { layout, chains } = this.#spec;
-    const entry = index % (layout.q + 1);
-    const record = Math.floor(index / (layout.q + 1));
-    const statistic = entry === 0 ? 'matches' : `count of label ${entry - 1}`;
-    const sweep = request.firstSweep + Math.floor(record / chains);
-    throw new VerificationError(
-      request.method,
-      `${statistic} of chain ${record % chains} in sweep ${sweep}`,
-      `${actual[index]} against ${expected[index]}`,
-    );
+    const describe = (at: number) => {
+      const [entry, record] = [at % (layout.q + 1), Math.floor(at / (layout.q + 1))];
+      const statistic = entry === 0 ? 'matches' : `count of label ${entry - 1}`;
+      const sweep = request.firstSweep + Math.floor(record / chains);
+      return `${statistic} of chain ${record % chains} in sweep ${sweep}`;
+    };
+    requireEqual(request.method, describe, actual, expected);
   }
 
   async setParameters(parameters: readonly ChainParameters[]): Promise<void> {

@@ -1,8 +1,8 @@
 /** Samples a network wherever that is fastest. A run has no state, so after a failure it starts again. */
-import { VerificationError } from '../../core/errors.js';
 import { Placement, type Watch } from '../../engine/placement.js';
 import type { Session } from '../../engine/session.js';
 import type { Workload } from '../../engine/workload.js';
+import { requireEqual } from '../compare.js';
 import { CpuNetwork } from './cpu.js';
 import { lastSweep, type NetworkKernel, type Schedule } from './kernel.js';
 import type { Program } from './program.js';
@@ -30,18 +30,12 @@ function verified({ nodeCount }: Program, gpu: NetworkKernel, cpu: NetworkKernel
     async sample(schedule, job, onSweeps) {
       const actual = await gpu.sample(schedule, job, (share) => onSweeps(share / 2));
       const expected = await cpu.sample(schedule, job, (share) => onSweeps((1 + share) / 2));
-      const at = expected.findIndex((label, i) => label !== actual[i]);
-      if (at >= 0) {
-        const chains = 4 * schedule.quads;
+      const chains = 4 * schedule.quads;
+      const describe = (at: number) => {
         const row = Math.floor(at / chains);
-        const element = `label of node ${row % nodeCount} in draw ${Math.floor(row / nodeCount)} of chain ${at % chains}`;
-        throw new VerificationError(
-          'network-gibbs',
-          element,
-          `${actual[at]} against ${expected[at]}`,
-        );
-      }
-      return actual;
+        return `label of node ${row % nodeCount} in draw ${Math.floor(row / nodeCount)} of chain ${at % chains}`;
+      };
+      return requireEqual('network-gibbs', describe, actual, expected);
     },
     destroy: () => gpu.destroy?.(),
   };

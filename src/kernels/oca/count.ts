@@ -5,13 +5,13 @@
  * VARIABLE plus the number of an earlier variable, or NO_NEIGHBOUR. Variable 0 is the site itself.
  */
 import source from '../../../shaders/oca/count.wgsl';
-import { VerificationError } from '../../core/errors.js';
 import { BufferSet } from '../../engine/buffers.js';
 import { Pacer } from '../../engine/commands.js';
 import type { Gpu } from '../../engine/gpu.js';
 import type { Job } from '../../engine/job.js';
 import { Placement, type PlacedKernel } from '../../engine/placement.js';
 import type { Session } from '../../engine/session.js';
+import { requireEqual } from '../compare.js';
 
 export const VARIABLE = 128;
 export const NO_NEIGHBOUR = 255;
@@ -100,13 +100,9 @@ async function countOnGpu(
 }
 
 async function compare(gpu: Counter, cpu: Counter, { terms }: Work): Promise<Uint32Array> {
-  const [actual, expected] = [await gpu.count(), await cpu.count()];
-  const at = expected.findIndex((count, i) => count !== actual[i]);
-  if (at >= 0) {
-    const element = `count ${at % (2 * terms)} of pattern ${Math.floor(at / (2 * terms))}`;
-    throw new VerificationError('oca', element, `${actual[at]} against ${expected[at]}`);
-  }
-  return actual;
+  const describe = (at: number) =>
+    `count ${at % (2 * terms)} of pattern ${Math.floor(at / (2 * terms))}`;
+  return requireEqual('oca', describe, await gpu.count(), await cpu.count());
 }
 
 export async function countLabellings(
