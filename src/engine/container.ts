@@ -77,6 +77,9 @@ function* flatten(root: unknown, isStrict: boolean) {
     if (!isNested(value)) {
       return plainValue(value);
     }
+    if (typeof value === 'bigint' && !isStrict) {
+      return String(value);
+    }
     if (Array.isArray(value)) {
       return yield* mapNested(value, plainValue, plain);
     }

@@ -3,7 +3,7 @@ import { fieldsOf, invalidOption, isList, show, type Fields } from '../core/chec
 import { InputError } from '../core/errors.js';
 import type { Reported } from '../engine/run.js';
 import type { Sharded } from '../engine/shard.js';
-import { readGridInto, readVector, wrongShape, type EntryRule } from '../math/grid.js';
+import { FINITE, readGridInto, readVector, wrongShape, type EntryRule } from '../math/grid.js';
 import { COST, eachGradually, mapGradually, type Pausing } from '../math/pauses.js';
 import { isLabel } from '../table/cells.js';
 import type { ClassLabel } from '../table/input.js';
@@ -11,6 +11,24 @@ import { readNamesGradually } from '../table/names.js';
 
 /** Whether the data fix an arrow, or only an assumption of the method does, or nothing. */
 export type Direction = 'identified' | 'assumed' | 'unidentified';
+
+/**
+ * What `gap` measures, and so what a fit that has `converged` has proved.
+ *
+ * - `duality-gap`: the objective is convex, and within `gap` of its minimum.
+ * - `kkt-residual`: the objective is convex, and its conditions for a minimum hold within `gap`.
+ * - `restricted-kkt-residual`: the same, but only among the terms whose lower terms are in the model.
+ * - `stationary-point`: those conditions hold, but the objective is not convex and may be lower elsewhere.
+ * - `local-optimum`: adding, removing or reversing one candidate edge gains at most `gap`.
+ * - `none`: nothing is proved about the graph. `gap` is only the residual at which the solver stopped.
+ */
+export type Certificate =
+  | 'duality-gap'
+  | 'kkt-residual'
+  | 'restricted-kkt-residual'
+  | 'stationary-point'
+  | 'local-optimum'
+  | 'none';
 
 export interface Edge {
   readonly from: string;
@@ -46,8 +64,10 @@ export interface Graph extends NodesAndEdges, Reported, Sharded {
   readonly nodeLambdas?: (number | null)[];
   /** That of a joint method. */
   readonly objective?: number;
-  /** The largest duality gap of any node or, where there is no dual, the KKT residual. */
+  /** What the `certificate` measures. Where each node has its own fit, it is the largest. */
   readonly gap: number;
+  readonly certificate: Certificate;
+  /** False, with a warning, if `gap` is above its tolerance or a cap cut the work short. */
   readonly converged: boolean;
   /** Under stability selection, a bound on the expected number of edges that are false. */
   readonly expectedFalseEdges?: number;
@@ -145,9 +165,27 @@ export function* readSkeleton(model: unknown): Pausing<{ nodes: string[]; edges:
   return { nodes, edges: yield* mapGradually(edges, COST.object, readEdge) };
 }
 
-export function weightOf({ weight, refuse }: GivenEdge): number {
+function weightOf({ weight, refuse }: GivenEdge): number {
   if (!Number.isFinite(weight)) {
     throw refuse('needs a weight that is a finite number');
   }
   return weight;
+}
+
+/** For a model in which a weight is the whole edge. */
+export function readWeights(edges: readonly GivenEdge[]) {
+  return mapGradually(edges, COST.lookup, (edge) => ({
+    i: edge.i,
+    j: edge.j,
+    weight: weightOf(edge),
+  }));
+}
+
+/** An edge's table. If that has one cell, the weight may stand for it. */
+export function tableOrWeight(edge: GivenEdge, rows: number, columns: number): Float64Array {
+  const table = edge.table([rows, columns], FINITE);
+  if (!table && rows * columns !== 1) {
+    throw edge.refuse(`needs a table of ${rows} rows and ${columns} columns`);
+  }
+  return table ?? Float64Array.of(weightOf(edge));
 }

@@ -20,7 +20,7 @@ import {
   type Selector,
   type TableData,
 } from './table.js';
-import { Levels } from './levels.js';
+import { Levels } from '../math/levels.js';
 
 export interface EdgeList {
   /** In the order in which they first occur. */

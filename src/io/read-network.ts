@@ -19,7 +19,7 @@ import { namesOf, readTies, type EdgeList } from './read-edges.js';
 import { readColumns } from './read-table.js';
 import { plural, Report } from './report.js';
 import { isMissing, type Column, type Selector, type TableData } from './table.js';
-import { findRepeat, Levels } from './levels.js';
+import { findRepeat, Levels } from '../math/levels.js';
 
 export interface NetworkOptions extends ReadOptions {
   /** A table with a row for each node. Its other options are those of the ties, but for `header` and `skip`. */

@@ -162,7 +162,10 @@ export async function mergeShards(
     case 'graph':
       return {
         job,
-        result: joined((await import('../graphs/selection/bootstrap.js')).bootstrapMerger, ours),
+        result: joined(
+          (await import('../graphs/selection/bootstrap.js')).bootstrapMerger<GraphResult>(),
+          ours,
+        ),
       };
   }
 }

@@ -15,7 +15,7 @@ import { ColumnNames } from './names.js';
 import { listOf, type Report } from './report.js';
 import { holdsNumbers, MISSING_CODE, toNumeric, type Column, type TableData } from './table.js';
 
-import { Levels } from './levels.js';
+import { Levels } from '../math/levels.js';
 
 /** The names of the axes, slowest first, in each convention. The first axis is optional. */
 const CONVENTIONS = [

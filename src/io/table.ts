@@ -16,7 +16,7 @@ import {
   type TextColumn,
 } from '../table/typed-columns.js';
 import type { Report } from './report.js';
-import { Levels } from './levels.js';
+import { Levels } from '../math/levels.js';
 
 export { MISSING_CODE, type Column, type NumericColumn, type TextColumn };
 

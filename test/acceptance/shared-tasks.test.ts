@@ -1,8 +1,7 @@
 /** Folds, nodes and resamples give the same results in a worker as in the caller's thread. */
 import { describe, expect, test } from 'vitest';
-import { learnGraph } from '../../src/graphs/learn.js';
 import { GRAPH_METHODS } from '../../src/graphs/methods/catalogue.js';
-import { CancelledError, crossValidate } from '../../src/index.js';
+import { CancelledError, crossValidate, learnGraph } from '../../src/index.js';
 import { engineOn } from '../support/engines.js';
 import { normalMatrix, normals, toRows, wordCounts } from '../support/random.js';
 import { dawdler, expectSameOnThreads } from '../support/threads.js';
@@ -78,7 +77,7 @@ describe('graph methods', () => {
   };
   const learn = (method, options) => (more) => {
     const [table, given] = CASES[method.name];
-    return learnGraph(method, table, { seed: 1, ...given, ...options, ...more });
+    return learnGraph(table, { method: method.name, seed: 1, ...given, ...options, ...more });
   };
 
   test.each(GRAPH_METHODS)('the bootstrap of $name', (method) =>

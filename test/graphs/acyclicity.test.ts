@@ -1,8 +1,8 @@
 /** What a DAG is, whatever the data: no cycles, and the arrows that equivalent ones share. */
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Dag } from '../../src/graphs/methods/directed/dag.js';
-import { fixedArrows } from '../../src/graphs/methods/directed/essential.js';
+import { Dag } from '../../src/graphs/methods/directed/shared/dag.js';
+import { fixedArrows } from '../../src/graphs/methods/directed/shared/essential.js';
 import { finish } from '../../src/math/pauses.js';
 import { allDigraphs, DAGS, parentsOf } from '../support/dags.js';
 import { allPairs, sortedNodes } from '../support/structures.js';

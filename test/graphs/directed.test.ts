@@ -1,8 +1,8 @@
 /** The learners of one DAG, against enumeration and known populations. */
 import { describe, expect, test } from 'vitest';
-import { Dag } from '../../src/graphs/methods/directed/dag.js';
-import { DcStep } from '../../src/graphs/methods/directed/dc.js';
-import { regress } from '../../src/graphs/methods/directed/least-squares.js';
+import { Dag } from '../../src/graphs/methods/directed/shared/dag.js';
+import { DcStep } from '../../src/graphs/methods/directed/gaussian-dag/dc.js';
+import { regress } from '../../src/graphs/methods/directed/shared/least-squares.js';
 import {
   fitLogistic,
   learnDagSearch,

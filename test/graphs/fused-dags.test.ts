@@ -1,8 +1,8 @@
 /** The DAGs of several groups. */
 import { describe, expect, test } from 'vitest';
 import { finish } from '../../src/math/pauses.js';
-import { costOf, fitFusedNode, refit } from '../../src/graphs/methods/directed/fused-node.js';
-import { regress } from '../../src/graphs/methods/directed/least-squares.js';
+import { costOf, fitFusedNode, refit } from '../../src/graphs/methods/directed/fused-dags/node.js';
+import { regress } from '../../src/graphs/methods/directed/shared/least-squares.js';
 import { learnFusedDags } from '../../src/index.js';
 import { asMatrix, near } from '../support/dags.js';
 import { linearRows } from '../support/structures.js';

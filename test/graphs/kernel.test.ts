@@ -5,7 +5,7 @@ import {
   fitBySums,
   sumOverStates,
 } from '../../src/graphs/methods/continuous/kernel/joint.js';
-import { Space } from '../../src/graphs/methods/continuous/kernel/kernels.js';
+import { Space } from '../../src/graphs/methods/continuous/kernel/space.js';
 import {
   conditionalProblem,
   tabulate,

@@ -4,7 +4,7 @@ import type { Command } from 'commander';
 import type { Merged } from '../../io/index.js';
 import { openInput, prepareOutput } from '../shared/files.js';
 import { addOutputFlags, type CommonFlags } from '../shared/flags.js';
-import { GRAPH_FORMATS, presentGraph } from './graph/command.js';
+import { GRAPH_FORMATS, presentGraph } from './graph/output.js';
 import { print, toJson } from '../shared/output.js';
 import { describePosterior, reportOf } from '../shared/posterior.js';
 import { presentTable } from './precompute.js';

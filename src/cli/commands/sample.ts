@@ -1,44 +1,30 @@
 /** `isinglass sample`. */
 import type { Command } from 'commander';
 import { InputError } from '../../core/errors.js';
-import type { GraphModel, GraphSample, GraphSampleOptions } from '../../graphs/index.js';
+import type { GraphModel, GraphSample } from '../../graphs/index.js';
+import { SAMPLE_OPTIONS, sampleGraph } from '../../graphs/sampling/sample.js';
+import { encodeRow } from '../../io/csv/write.js';
+import { encodeNpy, readEdges, readGraph, readTable } from '../../io/index.js';
+import { asText } from '../../io/table.js';
 import { mean, variance } from '../../math/vector.js';
 import { withContext } from '../shared/context.js';
 import { openInput, prepareOutput } from '../shared/files.js';
-import {
-  addCommonFlags,
-  addReadFlags,
-  choice,
-  parseNumber,
-  readOptionsOf,
-} from '../shared/flags.js';
+import { addCommonFlags, addReadFlags, readOptionsOf } from '../shared/flags.js';
 import type { CommonFlags, ReadFlags } from '../shared/flags.js';
-import {
-  count,
-  describeRun,
-  formatNumber,
-  type SummaryBlock,
-  print,
-  toJson,
-} from '../shared/output.js';
+import { addOptionFlags, givenAmong } from '../shared/option-flags.js';
+import { count, describeRun, formatNumber, print, toJson } from '../shared/output.js';
+import type { SummaryBlock } from '../shared/output.js';
 
-interface Flags
-  extends
-    CommonFlags,
-    ReadFlags,
-    Pick<GraphSampleOptions, 'draws' | 'chains' | 'warmup' | 'thin' | 'coding'> {
+interface Flags extends CommonFlags, ReadFlags {
   readonly fields?: string;
 }
 
+const GROUP = 'Draws:';
 const NODES_SHOWN = 20;
 const ROWS_PER_CHUNK = 1000;
 
 /** A table of node names and their fields. It may add nodes that have no edge. */
 async function readFields(path: string, flags: Flags): Promise<Map<string, number>> {
-  const [{ readTable }, { asText }] = await Promise.all([
-    import('../../io/index.js'),
-    import('../../io/table.js'),
-  ]);
   const { source, fileName } = await openInput(path);
   const { columns, lines } = await readTable(source, { ...readOptionsOf(flags), fileName });
   const values = columns.at(1);
@@ -66,7 +52,6 @@ async function readNetwork(
   file: string,
   flags: Flags,
 ): Promise<GraphModel & { warnings?: string[] }> {
-  const { readEdges, readGraph } = await import('../../io/index.js');
   const { source, fileName } = await openInput(file);
   if (/\.json(\.gz)?$/i.test(file)) {
     if (flags.fields !== undefined) {
@@ -86,18 +71,14 @@ async function readNetwork(
 
 function rowsOf({ data, levels }: GraphSample, start: number, end: number) {
   return Array.from({ length: end - start }, (_, i) =>
-    levels.map((own, node) => {
+    levels.map((ofNode, node) => {
       const value = data[(start + i) * levels.length + node];
-      return own ? (own.at(value) ?? '') : value;
+      return ofNode ? (ofNode.at(value) ?? '') : value;
     }),
   );
 }
 
-async function encodeDraws(format: '.csv' | '.npy', sample: GraphSample) {
-  const [{ encodeNpy }, { encodeRow }] = await Promise.all([
-    import('../../io/index.js'),
-    import('../../io/csv/write.js'),
-  ]);
+function encodeDraws(format: '.csv' | '.npy', sample: GraphSample) {
   function* chunks() {
     yield encodeRow(sample.nodes);
     for (let start = 0; start < sample.shape[0]; start += ROWS_PER_CHUNK) {
@@ -116,7 +97,7 @@ function summarise({ nodes, levels, data, shape, checksum, run }: GraphSample): 
   const rows = nodes.slice(0, NODES_SHOWN).map((name, node) => {
     const values = new Float64Array(shape[0]).map((_, draw) => data[draw * nodes.length + node]);
     const share = (a: number) =>
-      formatNumber(values.filter((own) => own === a).length / shape[0], 2);
+      formatNumber(values.filter((value) => value === a).length / shape[0], 2);
     const shares = levels[node]?.map((level, a) => `${String(level)}: ${share(a)}`).join(', ');
     return [
       name,
@@ -131,25 +112,22 @@ function summarise({ nodes, levels, data, shape, checksum, run }: GraphSample): 
   ];
 }
 
-async function sample(file: string, flags: Flags): Promise<void> {
+async function sample(file: string, flags: Flags, command: Command): Promise<void> {
   const output = await prepareOutput(flags.out, ['.csv', '.npy', '.json'], [file, flags.fields]);
   const network = await readNetwork(file, flags);
-  const { sampleGraph } = await import('../../graphs/sampling/sample.js');
-  const { draws, chains, warmup, thin, coding, seed } = flags;
+  const options = { ...givenAmong(command, [GROUP]), seed: flags.seed };
   const result = await withContext(flags, (context) =>
-    sampleGraph(network, { draws, chains, warmup, thin, coding, seed, ...context }),
+    sampleGraph(network, { ...options, ...context }),
   );
   const wantsRows = output ? output.format === '.json' : flags.json;
   const report = {
-    ...{
-      ...result,
-      data: undefined,
-      draws: wantsRows ? rowsOf(result, 0, result.shape[0]) : undefined,
-    },
+    ...result,
+    data: undefined,
+    draws: wantsRows ? rowsOf(result, 0, result.shape[0]) : undefined,
     warnings: [...(network.warnings ?? []), ...result.warnings],
   };
   await output?.write(
-    output.format === '.json' ? toJson(report) : await encodeDraws(output.format, result),
+    output.format === '.json' ? toJson(report) : encodeDraws(output.format, result),
   );
   await print(
     flags,
@@ -164,20 +142,11 @@ export function addSample(program: Command): void {
     .command('sample')
     .description('draw from a fitted or given network')
     .argument('<network>', 'a saved graph (.json), a list of edges, or an adjacency matrix')
-    .option('--draws <n>', 'how many (default: 1000)', parseNumber)
-    .option('--chains <n>', 'independent chains (default: up to 256)', parseNumber)
-    .option('--warmup <n>', "sweeps before a chain's first draw (default: 500)", parseNumber)
-    .option('--thin <n>', "sweeps between a chain's draws (default: 25)", parseNumber)
     .option(
       '--fields <file>',
       'for a list of edges, a table of nodes and their fields (default: 0)',
-    )
-    .addOption(
-      choice('--coding <name>', 'whether those are for 0 and 1 (the default) or for ±1', [
-        'binary',
-        'spin',
-      ]),
     );
+  addOptionFlags(command, GROUP, SAMPLE_OPTIONS);
   addCommonFlags(command, 'the draws (.csv), their levels by number (.npy), or the report (.json)');
   addReadFlags(command).action(sample);
 }

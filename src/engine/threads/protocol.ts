@@ -2,7 +2,8 @@
 
 /**
  * Code that workers can run. The build makes `import('./file.js?thread')` give the text of a script
- * with that file and all that it imports, and the routine must be among that file's exports.
+ * with that file and all that it imports, and the routine must be among that file's exports,
+ * or in a list that is.
  */
 export interface Routine {
   readonly name: string;

@@ -53,7 +53,8 @@ export class PoolWorker {
   #load(script: string): void {
     this.#host.evaluate(script);
     const exports: unknown = Reflect.get(globalThis, SCRIPT_EXPORTS);
-    for (const routine of Object.values(exports ?? {}).filter(isRoutine)) {
+    const values: unknown[] = Object.values(exports ?? {});
+    for (const routine of values.flat().filter(isRoutine)) {
       this.#routines.set(routine.name, routine);
     }
   }

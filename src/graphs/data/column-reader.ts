@@ -1,11 +1,10 @@
 /** One column as a node: its type, found or checked, and its values. */
-import { checkChoice, listSome, show, type Fields } from '../../core/checks.js';
+import { listSome, show } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import { normalQuantile } from '../../math/normal.js';
 import { COST, fillGradually, keepGradually, vectorOf, type Pausing } from '../../math/pauses.js';
 import { sortGradually } from '../../math/sort.js';
 import { countUpTo, sum } from '../../math/vector.js';
-import { readMaxLevels } from '../methods/discrete/discrete.js';
 import { bestLaw, looksLikeLevels, type Histogram } from './guess-type.js';
 import { hardlyVaries, namesRows, orderLevels, tally } from './levels.js';
 import { hasLevels, type NodeType, type NodeTypeName } from './node-types.js';
@@ -84,21 +83,25 @@ function normalScores({ totals }: Histogram): Pausing<Float64Array> {
   );
 }
 
+export const TRANSFORMS = ['none', 'log', 'rank'] as const;
+
+/** Those that a method has. Without `maxLevels`, its nodes have at most two. */
+export interface ColumnOptions {
+  readonly maxLevels?: number;
+  readonly transform?: (typeof TRANSFORMS)[number];
+}
+
 export class ColumnReader {
   readonly #counts: Float64Array;
   readonly #maxLevels: number;
-  readonly #transform: 'none' | 'log' | 'rank';
+  readonly #transform: ColumnOptions['transform'];
   /** The columns of two words that were taken as 0 and 1. */
   readonly recoded: Column[] = [];
 
-  constructor(counts: Float64Array, options: Fields) {
+  constructor(counts: Float64Array, { maxLevels = 2, transform = 'none' }: ColumnOptions) {
     this.#counts = counts;
-    this.#maxLevels = readMaxLevels(options);
-    this.#transform = checkChoice('transform', options.transform ?? 'none', [
-      'none',
-      'log',
-      'rank',
-    ]);
+    this.#maxLevels = maxLevels;
+    this.#transform = transform;
   }
 
   *#levels(
@@ -115,7 +118,7 @@ export class ColumnReader {
     if (levels.length > most) {
       if (
         !asked &&
-        levels.some((own) => Number.isNaN(Number(own))) &&
+        levels.some((level) => Number.isNaN(Number(level))) &&
         namesRows(levels.length, this.#counts.length)
       ) {
         return undefined;
@@ -145,7 +148,8 @@ export class ColumnReader {
   ): Pausing<DataNode> {
     const { name } = column;
     const { values, placeOf } = numbers;
-    const cellsOf = (own: Float64Array) => cellsFrom(column, this.#counts, (k) => own[placeOf[k]]);
+    const cellsOf = (ofPlace: Float64Array) =>
+      cellsFrom(column, this.#counts, (k) => ofPlace[placeOf[k]]);
     const [cells, support] = [yield* cellsOf(values), SUPPORTS[law.type]];
     yield* refuseValue(
       name,

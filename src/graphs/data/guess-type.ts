@@ -34,25 +34,32 @@ function* withoutZero({ values, totals }: Histogram): Pausing<Histogram> {
 
 /** The mean log-likelihood at the best fit, or NaN outside the support. */
 const FITS = {
-  *gaussian(own: Histogram): Pausing<number> {
-    const mean = yield* average(own, (x) => x);
-    return -0.5 * Math.log(yield* average(own, (x) => (x - mean) ** 2)) - LOG_ROOT_TWO_PI - 0.5;
+  *gaussian(histogram: Histogram): Pausing<number> {
+    const mean = yield* average(histogram, (x) => x);
+    return (
+      -0.5 * Math.log(yield* average(histogram, (x) => (x - mean) ** 2)) - LOG_ROOT_TWO_PI - 0.5
+    );
   },
-  *gamma(own: Histogram): Pausing<number> {
-    const [mean, meanLog] = [yield* average(own, (x) => x), yield* average(own, Math.log)];
+  *gamma(histogram: Histogram): Pausing<number> {
+    const [mean, meanLog] = [
+      yield* average(histogram, (x) => x),
+      yield* average(histogram, Math.log),
+    ];
     const shape = gammaShape(Math.log(mean) - meanLog);
     return shape > 0 && shape < Infinity
       ? shape * (Math.log(shape / mean) - 1) + (shape - 1) * meanLog - logGamma(shape)
       : NaN;
   },
-  *poisson(own: Histogram, isTruncated = false): Pausing<number> {
-    const mean = yield* average(own, (x) => x);
+  *poisson(histogram: Histogram, isTruncated = false): Pausing<number> {
+    const mean = yield* average(histogram, (x) => x);
     let rate = mean;
     for (let k = 0; isTruncated && k < 50; k++) {
       rate = -mean * Math.expm1(-rate);
     }
     const kept = isTruncated ? Math.log(-Math.expm1(-rate)) : 0;
-    return mean * Math.log(rate) - rate - (yield* average(own, (x) => logGamma(x + 1))) - kept;
+    return (
+      mean * Math.log(rate) - rate - (yield* average(histogram, (x) => logGamma(x + 1))) - kept
+    );
   },
 };
 

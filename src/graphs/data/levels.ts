@@ -1,14 +1,8 @@
 /** Turns one column's cells into the ordered levels of a node, no more of them than a method takes. */
 import { listSome, show } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
-import {
-  COST,
-  eachGradually,
-  filterGradually,
-  mapGradually,
-  vectorOf,
-  type Pausing,
-} from '../../math/pauses.js';
+import { COST, eachGradually, filterGradually, mapGradually, vectorOf } from '../../math/pauses.js';
+import type { Pausing } from '../../math/pauses.js';
 import { maxAbs, range, sum } from '../../math/vector.js';
 import { isPositiveFirst, sortClasses } from '../../regression/classes.js';
 import type { ClassLabel } from '../../table/input.js';
@@ -53,7 +47,7 @@ export function namesRows(words: number, rows: number): boolean {
 /** The first level of each range but the first, for `ranges` ranges of as equal weight as ties allow. */
 export function balancedCuts(totals: Float64Array, ranges: number): number[] {
   let running = 0;
-  const below = totals.map((own) => (running += own));
+  const below = totals.map((total) => (running += total));
   const cuts = Array.from({ length: ranges - 1 }, (_, k) => {
     const miss = (level: number) => Math.abs(below[level] - ((k + 1) * running) / ranges);
     return (

@@ -8,11 +8,12 @@ import {
   joinGradually,
   mapGradually,
   vectorOf,
-  type Pausing,
 } from '../../math/pauses.js';
+import type { Pausing } from '../../math/pauses.js';
 import { TwoWayMatrix } from '../../math/two-way-matrix.js';
-import { sum } from '../../math/vector.js';
+import { mean, sum } from '../../math/vector.js';
 import { columnMoments, countWeighted, type Moments } from '../../regression/model-matrix.js';
+import type { DataNode } from './column-reader.js';
 
 export interface Correlations {
   readonly size: number;
@@ -30,7 +31,7 @@ export const PAIRWISE_IMPUTATION =
 /** `counts` without the rows in which a column is missing. */
 export function countsWith(column: Float64Array, counts: Float64Array): Float64Array {
   return column.includes(NaN)
-    ? counts.map((own, i) => (Number.isNaN(column[i]) ? 0 : own))
+    ? counts.map((count, i) => (Number.isNaN(column[i]) ? 0 : count))
     : counts;
 }
 
@@ -54,7 +55,7 @@ export function momentsWith(column: Float64Array, counts: Float64Array): Moments
   );
   return moments.deviation > 0
     ? moments
-    : { mean: data[seen.findIndex((own) => own > 0)], deviation: 0 };
+    : { mean: data[seen.findIndex((count) => count > 0)], deviation: 0 };
 }
 
 /** In deviations from the mean, where a missing value stands. */
@@ -80,20 +81,21 @@ function* gramOf(columns: readonly Float64Array[], weights: Float64Array) {
  * matrix, missing values stand at their means, which always do.
  */
 export function* correlate(
-  columns: readonly Float64Array[],
+  nodes: readonly DataNode[],
   counts: Float64Array,
-): Generator<void, Correlations> {
+): Pausing<Correlations> {
+  const columns = nodes.map((node) => node.columns[0]);
   const [size, rows] = [columns.length, sum(counts)];
   const cost = MOMENT_COST * counts.length;
-  const moments = yield* mapGradually(columns, cost, (own) => momentsWith(own, counts));
-  const weights = counts.map((own) => own / rows);
+  const moments = yield* mapGradually(columns, cost, (column) => momentsWith(column, counts));
+  const weights = counts.map((count) => count / rows);
   const withOnes = (matrix: Float64Array) => {
     moments.forEach((_, j) => (matrix[j * (size + 1)] = 1));
     return matrix;
   };
   let matrix = withOnes(
     yield* gramOf(
-      yield* mapGradually(columns, cost, (own, j) => standardised(own, moments[j])),
+      yield* mapGradually(columns, cost, (column, j) => standardised(column, moments[j])),
       weights,
     ),
   );
@@ -112,7 +114,9 @@ export function* correlate(
       : matrix;
   }
   return {
-    ...{ size, rows, matrix },
+    size,
+    rows,
+    matrix,
     means: Float64Array.from(moments, ({ mean }) => mean),
     deviations: Float64Array.from(moments, ({ deviation }) => deviation),
   };
@@ -125,6 +129,14 @@ export function rescaled(matrix: Float64Array, ratios: Float64Array): Pausing<Fl
     matrix.length,
     (at) => matrix[at] * ratios[Math.floor(at / length)] * ratios[at % length],
   );
+}
+
+/** The covariances once each column is divided by its deviation or, if they must share a scale, by the mean of those. */
+export function* scaledCovariances({ matrix, deviations }: Correlations, shareScale: boolean) {
+  const sds = deviations.map((sd) => sd || 1);
+  const scales = shareScale ? sds.map(() => mean(sds)) : sds;
+  const ratios = sds.map((sd, j) => sd / scales[j]);
+  return { scales, matrix: yield* rescaled(matrix, ratios) };
 }
 
 function copyRows(

@@ -1,20 +1,15 @@
 /** The data as the methods for measurements and mixed columns take it: nodes, each of a type. */
-import { fieldsOf, invalidOption, isList, type Fields } from '../../core/checks.js';
+import { fieldsOf, invalidOption, isList } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import type { Session } from '../../engine/session.js';
 import { mapPausing, type Pausing } from '../../math/pauses.js';
-import { ColumnReader, type DataNode } from './column-reader.js';
+import { findColumn } from '../../table/columns.js';
+import { ColumnReader, type ColumnOptions, type DataNode } from './column-reader.js';
 import { tally } from './levels.js';
 import { readTypeChoice, type NodeType, type NodeTypeName } from './node-types.js';
-import {
-  findColumn,
-  findColumns,
-  readRows,
-  reportColumns,
-  warnOfColumns,
-  type Column,
-  type RowRules,
-} from './rows.js';
+import { findColumns, readRows, reportColumns, warnOfColumns } from './rows.js';
+import type { Column, RowRules } from './rows.js';
+import type { DataSource } from './source.js';
 import { joinParts, readVectors } from './vectors.js';
 
 export type { DataNode };
@@ -32,24 +27,13 @@ export interface NodeTable {
   /** Those of them that vary. */
   readonly nodes: DataNode[];
   readonly covariates: DataNode[];
-  readonly aside: Column | undefined;
+  readonly labelColumn: Column | undefined;
 }
 
-export interface TypeOptions {
-  /** The types of some columns, by name. The others are inferred. */
-  readonly types?: Readonly<Record<string, NodeTypeName | Pick<NodeType, 'type' | 'atoms'>>>;
-  /** The most levels of a categorical node. Default: 12. */
-  readonly maxLevels?: number;
-}
-
-export interface TransformOptions {
-  /** Fit the logarithms of the measurements, or the normal scores of their ranks. Default: `none`. */
-  readonly transform?: 'none' | 'log' | 'rank';
-}
-
-export interface VectorOptions {
-  /** Nodes that are made of several columns: for each its name, and theirs. */
-  readonly vectors?: Readonly<Record<string, readonly string[]>>;
+interface NodeOptions extends ColumnOptions {
+  readonly types?: unknown;
+  readonly vectors?: unknown;
+  readonly covariates?: readonly string[];
 }
 
 const COVARIATE_TYPES = ['bernoulli', 'categorical', 'gaussian'] as const;
@@ -63,35 +47,33 @@ function entriesOf(name: string, given: unknown, expected: string) {
 
 export function* readNodes(
   session: Session,
-  input: unknown,
-  options: Fields,
+  source: DataSource,
+  options: NodeOptions,
   rules: NodeRules,
 ): Pausing<NodeTable> {
-  const { columns, counts, aside } = yield* readRows(session, input, options, rules);
+  const { columns, counts, labelColumn } = yield* readRows(session, source, rules);
   const reader = new ColumnReader(counts, options);
   const given = new Set(
     options.covariates === undefined ? [] : findColumns('covariates', options.covariates, columns),
   );
   const allowedAt = (j: number) => (given.has(j) ? COVARIATE_TYPES : rules.types);
+  const names = columns.map(({ name }) => name);
   const asked = new Map(
     entriesOf('types', options.types, 'an object with a type for some columns').map(
       ([name, type]) => {
-        const allowed = allowedAt(findColumn('types', name, columns)).filter(
-          (own) => own !== 'dirichlet',
-        );
+        const place = findColumn({ names }, 'types', name);
+        const allowed = allowedAt(place).filter((candidate) => candidate !== 'dirichlet');
         const choice = readTypeChoice(name, type, allowed);
         if (choice.atoms && !allowed.includes('poisson')) {
           throw new InputError('invalid-option', 'Only the mixed method has atoms.');
         }
-        return [name, choice];
+        return [names[place], choice];
       },
     ),
   );
   const named = entriesOf('vectors', options.vectors, 'an object of lists of columns');
-  const vectors = [
-    ...(yield* readVectors(columns, named, rules.vectors, (name) => asked.has(name))),
-  ];
-  const vectorOf = new Map(vectors.flatMap((own) => own[1].map((j) => [j, own])));
+  const vectors = yield* readVectors(columns, named, rules.vectors, (name) => asked.has(name));
+  const vectorOf = new Map([...vectors].flatMap((vector) => vector[1].map((j) => [j, vector])));
   const [all, covariates]: DataNode[][] = [[], []];
   const rowNames: Column[] = [];
   for (const [j, column] of columns.entries()) {
@@ -132,13 +114,13 @@ export function* readNodes(
     counts,
     all,
     nodes,
-    aside,
+    labelColumn,
     covariates: covariates.filter(({ isConstant }) => !isConstant),
   };
 }
 
 /** A list for all nodes, from one for those that vary. */
-export function spread<T>(
+export function forAllNodes<T>(
   { all }: NodeTable,
   values: readonly T[],
   ofConstant: (node: DataNode) => T,
@@ -159,15 +141,28 @@ export function predictorsOf({ name, law: { levels }, columns }: Omit<DataNode, 
 
 /** A node that hardly varies, as one of a few levels with their log odds against the first. */
 export function asLevels({ law, columns: [cells] }: DataNode, counts: Float64Array) {
-  const values = [...new Set(cells)].filter((own) => !Number.isNaN(own)).sort((a, b) => a - b);
+  const values = [...new Set(cells)].filter((value) => !Number.isNaN(value)).sort((a, b) => a - b);
   const totals = tally(
-    Array.from(cells, (own) => values.indexOf(own)),
+    Array.from(cells, (cell) => values.indexOf(cell)),
     values.length,
     counts,
   );
-  const own: NodeType = { type: 'categorical', levels: law.levels ?? values };
+  const asCategories: NodeType = { type: 'categorical', levels: law.levels ?? values };
   return {
-    law: own,
+    law: asCategories,
     field: Array.from(totals.subarray(1), (total) => Math.log(total / totals[0])),
+  };
+}
+
+/** The `types` and `fields` of all nodes, from those of the nodes that vary. */
+export function typesAndFields(
+  table: NodeTable,
+  laws: NodeType[],
+  fields: readonly Float64Array[],
+) {
+  const lists = fields.map((field) => [...field]);
+  return {
+    types: forAllNodes(table, laws, (node) => asLevels(node, table.counts).law),
+    fields: forAllNodes(table, lists, (node) => asLevels(node, table.counts).field),
   };
 }

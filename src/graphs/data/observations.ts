@@ -1,7 +1,6 @@
 /** The data as the methods for discrete fields take it: nodes that vary, and distinct rows with their counts. */
-import type { Fields } from '../../core/checks.js';
 import type { Session } from '../../engine/session.js';
-import { LargeMap } from '../../math/large-map.js';
+import { Levels } from '../../math/levels.js';
 import type { DenseMatrix } from '../../math/matrix.js';
 import {
   COST,
@@ -9,12 +8,13 @@ import {
   filterGradually,
   mapGradually,
   mapPausing,
-  type Pausing,
 } from '../../math/pauses.js';
+import type { Pausing } from '../../math/pauses.js';
 import { sum } from '../../math/vector.js';
 import type { ClassLabel } from '../../table/input.js';
 import { hardlyVaries, MISSING, tally, toVariable, type Variable } from './levels.js';
 import { readRows, reportColumns, warnOfColumns } from './rows.js';
+import type { DataSource } from './source.js';
 
 export interface Observations {
   readonly variables: readonly Variable[];
@@ -34,7 +34,7 @@ export interface NodeInfo {
 export function sharesOf({ codes, levels }: Variable, counts: Float64Array): Float64Array {
   const totals = tally(codes, levels.length, counts);
   const total = sum(totals);
-  return totals.map((own) => own && own / total);
+  return totals.map((weight) => weight && weight / total);
 }
 
 /** Those of every node. */
@@ -52,7 +52,7 @@ export function isNearlyConstant({ codes, levels }: Variable, counts: Float64Arr
 /** `counts` without the rows in which a node is missing. */
 export function countsWhereSeen({ codes }: Variable, counts: Float64Array): Float64Array {
   return codes.includes(MISSING)
-    ? counts.map((own, i) => (codes[i] === MISSING ? 0 : own))
+    ? counts.map((count, i) => (codes[i] === MISSING ? 0 : count))
     : counts;
 }
 
@@ -65,15 +65,15 @@ export function* encode(
   scores: (node: number) => number[][],
 ): Pausing<DenseMatrix> {
   const lists = variables.flatMap((variable, node) =>
-    scores(node).map((own) => ({ variable, own })),
+    scores(node).map((ofLevel) => ({ variable, ofLevel })),
   );
   const rows = counts.length;
   const data = new Float64Array(lists.length * rows);
-  yield* eachGradually(lists, 8 * rows, ({ variable, own }, j) => {
+  yield* eachGradually(lists, 8 * rows, ({ variable, ofLevel }, j) => {
     const { codes } = variable;
-    const mean = sum(sharesOf(variable, counts).map((share, level) => share * own[level]));
+    const mean = sum(sharesOf(variable, counts).map((share, level) => share * ofLevel[level]));
     for (let i = 0; i < rows; i++) {
-      data[j * rows + i] = codes[i] === MISSING ? mean : own[codes[i]];
+      data[j * rows + i] = codes[i] === MISSING ? mean : ofLevel[codes[i]];
     }
   });
   return { shape: [lists.length, rows], data };
@@ -81,22 +81,22 @@ export function* encode(
 
 /** For `encode`: an indicator of each level. */
 export function indicators({ levels }: Variable): number[][] {
-  return levels.map((_, own) => levels.map((__, level) => Number(level === own)));
+  return levels.map((_, indicated) => levels.map((__, level) => Number(level === indicated)));
 }
 
 /** Real data repeat their rows often, and every method's cost is in proportion to the distinct ones. */
 function* mergeRows(variables: readonly Variable[], given: Float64Array): Pausing<Observations> {
   const decoder = new TextDecoder('utf-16le');
   const cells = new Uint16Array(variables.length);
-  const places = new LargeMap<string, number>();
+  const patterns = new Levels<string>();
   const [firsts, counts]: number[][] = [[], []];
   yield* eachGradually(given, COST.lookup + COST.call * cells.length, (count, i) => {
     if (count > 0) {
       for (let j = 0; j < cells.length; j++) {
         cells[j] = variables[j].codes[i];
       }
-      const key = decoder.decode(cells);
-      const place = places.get(key) ?? places.add(key, firsts.push(i) - 1);
+      const place = patterns.codeOf(decoder.decode(cells));
+      firsts[place] ??= i;
       counts[place] = (counts.at(place) ?? 0) + count;
     }
   });
@@ -114,11 +114,10 @@ function* mergeRows(variables: readonly Variable[], given: Float64Array): Pausin
 
 export function* readObservations(
   session: Session,
-  input: unknown,
-  options: Fields,
+  source: DataSource,
   limit: { maxLevels: number; remedy: string; canImpute?: boolean },
 ): Pausing<{ data: Observations; nodes: NodeInfo[] }> {
-  const { columns, counts } = yield* readRows(session, input, options, limit);
+  const { columns, counts } = yield* readRows(session, source, limit);
   const read = yield* mapPausing(columns, (column) =>
     toVariable(column.name, column, counts, limit),
   );

@@ -1,20 +1,13 @@
 /** What every method does with a table first: its limits, its counts and its missing values. */
-import {
-  checkChoice,
-  invalidOption,
-  isList,
-  listSome,
-  show,
-  type Fields,
-} from '../../core/checks.js';
+import { checkChoice, invalidOption, isList, listSome, show } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import type { Session } from '../../engine/session.js';
 import { NOT_NEGATIVE, readVectorGradually } from '../../math/grid.js';
 import { mapPausing, type Pausing } from '../../math/pauses.js';
+import { categoriesOf, findColumn, labelsOf, numbersOf } from '../../table/columns.js';
 import type { ClassLabel } from '../../table/input.js';
-import { categoriesOf } from '../../table/columns.js';
-import { openTable } from '../../table/forms.js';
 import { namesRows, orderLevels, tally } from './levels.js';
+import { openSource, type DataSource } from './source.js';
 
 /** A column's distinct cells, and for each row its place among them, or −1 if it is missing. */
 export interface Column {
@@ -28,8 +21,6 @@ export interface RowRules {
   readonly canImpute?: boolean;
   /** What is done with a missing value, if not what regressions do. */
   readonly imputation?: string;
-  /** An option that names a column which is no node. */
-  readonly aside?: string;
 }
 
 interface Named {
@@ -43,27 +34,22 @@ const BYTES_PER_CELL = 40;
 const IMPUTATION =
   "Each is left out as a response, and stands at its column's mean as a predictor.";
 
-/** The place of the column that an option names. */
-export function findColumn(option: string, name: unknown, columns: readonly Named[]): number {
-  const place = columns.findIndex((own) => own.name === name);
-  if (place < 0) {
-    const known = listSome(
-      columns.map((own) => own.name),
-      12,
-    );
-    throw new InputError(
-      'invalid-option',
-      `${option} names ${show(name)}, which is not one of the columns ${known}.`,
-    );
+/** The places of the columns that an option lists. */
+export function findColumns(option: string, given: unknown, columns: readonly Named[]): number[] {
+  const names = columns.map(({ name }) => name);
+  const places = isList(given)
+    ? Array.from(given, (name) => findColumn({ names }, option, name))
+    : [];
+  if (places.length === 0 || new Set(places).size < places.length) {
+    throw invalidOption(option, 'a list of different columns', given);
   }
-  return place;
+  return places;
 }
 
-export function findColumns(option: string, names: unknown, columns: readonly Named[]): number[] {
-  if (!isList(names) || names.length === 0 || new Set(Array.from(names)).size < names.length) {
-    throw invalidOption(option, 'a list of different columns', names);
+export function requireAtMost(owner: string, most: number, nodes: number): void {
+  if (nodes > most) {
+    throw new InputError('too-large', `${owner} may have ${most} nodes; got ${nodes}.`);
   }
-  return Array.from(names, (name) => findColumn(option, name, columns));
 }
 
 export function warnOfColumns({ log }: Session, columns: readonly Named[], text: string): void {
@@ -133,13 +119,13 @@ function* warnOfRareWords({ log }: Session, columns: Column[], counts: Float64Ar
     if (
       labels.length < 3 ||
       namesRows(labels.length, codes.length) ||
-      labels.every((own) => !Number.isNaN(Number(own)))
+      labels.every((label) => !Number.isNaN(Number(label)))
     ) {
       continue;
     }
     const { levels, totals } = yield* orderLevels(labels, tally(codes, labels.length, counts));
     const rare = levels.filter((_, k) => totals[k] <= RARE_ROWS);
-    if (rare.length > 0 && totals.some((own) => own > 5 * RARE_ROWS)) {
+    if (rare.length > 0 && totals.some((total) => total > 5 * RARE_ROWS)) {
       log.warn(
         `Column ${show(name)} has levels in only a row or two, which may be misspelt: ${listSome(rare)}.`,
       );
@@ -147,31 +133,37 @@ function* warnOfRareWords({ log }: Session, columns: Column[], counts: Float64Ar
   }
 }
 
-export function* readRows(session: Session, input: unknown, options: Fields, rules: RowRules) {
+export function* readRows(session: Session, source: DataSource, rules: RowRules) {
   const policies = ['mean', 'drop', 'error'].slice(rules.canImpute === false ? 1 : 0);
-  const policy = checkChoice('missing', options.missing ?? policies[0], policies);
-  const table = yield* openTable('data', input, { option: 'nodeNames', names: options.nodeNames });
+  const policy = checkChoice('missing', source.missing ?? policies[0], policies);
+  const table = yield* openSource(source);
   const { rows, names } = table;
-  if (names.length > MAX_NODES) {
-    throw new InputError('too-large', `A graph may have ${MAX_NODES} nodes; got ${names.length}.`);
-  }
+  requireAtMost('A graph', MAX_NODES, names.length);
   session.engine.requireMemory(
     `A graph of ${rows} × ${names.length} data`,
     BYTES_PER_CELL * rows * names.length,
     'Use fewer rows or columns.',
   );
+  const countsAt =
+    typeof source.counts === 'string' ? findColumn(table, 'counts', source.counts) : -1;
+  const labelsAt = source.labelColumn
+    ? findColumn(table, source.labelColumn.option, source.labelColumn.name)
+    : -1;
   const given =
-    options.counts === undefined
+    source.counts === undefined
       ? new Float64Array(rows).fill(1)
-      : yield* readVectorGradually('counts', options.counts, rows, NOT_NEGATIVE);
-  const columns = yield* mapPausing(names, function* (name, j): Pausing<Column> {
-    return { name, ...(yield* categoriesOf(table, j)) };
-  });
-  const aside =
-    rules.aside === undefined || options[rules.aside] === undefined
-      ? undefined
-      : columns.splice(findColumn(rules.aside, options[rules.aside], columns), 1)[0];
+      : yield* countsAt < 0
+          ? readVectorGradually('counts', source.counts, rows, NOT_NEGATIVE)
+          : numbersOf(table, countsAt, NOT_NEGATIVE);
+  const columns = yield* mapPausing(
+    [...names.keys()].filter((j) => j !== countsAt && j !== labelsAt),
+    function* (j): Pausing<Column> {
+      return { name: names[j], ...(yield* categoriesOf(table, j)) };
+    },
+  );
+  const labelColumn =
+    labelsAt < 0 ? undefined : { name: names[labelsAt], ...(yield* labelsOf(table, labelsAt)) };
   const counts = yield* handleMissing(session, columns, given, policy, rules);
   yield* warnOfRareWords(session, columns, counts);
-  return { columns, aside, counts };
+  return { columns, labelColumn, counts };
 }

@@ -18,7 +18,7 @@ function* findCompositions(
   const isShare = (j: number) =>
     isFree(j) &&
     columns[j].labels.length > 2 &&
-    columns[j].labels.every((own) => Number(own) > 0 && Number(own) < 1);
+    columns[j].labels.every((label) => Number(label) > 0 && Number(label) < 1);
   for (let first = 0; first < columns.length; first++) {
     const totals = new Float64Array(columns[first].codes.length);
     for (let last = first; last < columns.length && isShare(last); last++) {
@@ -78,17 +78,17 @@ export function* readVectors(
 export function* joinParts(name: string, parts: DataNode[], type: NodeTypeName): Pausing<DataNode> {
   const totals = yield* vectorOf(
     parts[0].columns[0].length,
-    (i) => parts.reduce((all, own) => all + own.columns[0][i], 0),
+    (i) => parts.reduce((all, part) => all + part.columns[0][i], 0),
     COST.call * parts.length,
   );
   const scaled = (value: number, i: number) =>
     type === 'dirichlet' ? value / totals[i] : value + 0 * totals[i];
   return {
     name,
-    law: { type, columns: parts.map((own) => own.name) },
+    law: { type, columns: parts.map((part) => part.name) },
     columns: yield* mapPausing(parts, ({ columns: [cells] }) =>
       vectorOf(cells.length, (i) => scaled(cells[i], i)),
     ),
-    isConstant: parts.every((own) => own.isConstant),
+    isConstant: parts.every((part) => part.isConstant),
   };
 }

@@ -1,45 +1,42 @@
-/** Every method, by the name that `isinglass graph --method` takes. */
+/** Every method. Its name, options, flags, help, type of result and workers' routines follow from this list. */
+import { graphicalLasso } from './continuous/graphical-lasso/method.js';
+import { kernelField } from './continuous/kernel/method.js';
+import { mixed } from './continuous/mixed/method.js';
+import { dagSearch } from './directed/dag-search/method.js';
+import { fusedDags } from './directed/fused-dags/method.js';
+import { gaussianDag } from './directed/gaussian-dag/method.js';
+import { interventionDag } from './directed/intervention-dag.js';
 import { constrained } from './discrete/constrained.js';
 import { crf } from './discrete/crf/method.js';
-import type { CrfGraph } from './discrete/crf/model.js';
-import { dagSearch } from './directed/dag-search.js';
-import { fusedDags } from './directed/fused-dags.js';
-import {
-  gaussianDag,
-  interventionDag,
-  type InterventionDagGraph,
-} from './directed/gaussian-dag.js';
-import type { DagGraph, FusedDagsGraph } from './directed/model.js';
-import type { DiscreteGraph } from '../models/discrete.js';
 import { elasso } from './discrete/elasso.js';
-import { graphicalLasso } from './continuous/gaussian/method.js';
-import type { GaussianGraph } from './continuous/gaussian/model.js';
-import type { Graph } from '../graph.js';
-import { kernel } from './continuous/kernel/method.js';
-import type { KernelGraph } from './continuous/kernel/model.js';
-import { logLinear, type LogLinearGraph } from './discrete/log-linear/method.js';
-import type { Findings, GraphMethod } from './method.js';
-import { mixed } from './continuous/mixed/method.js';
-import type { MixedGraph } from './continuous/mixed/model.js';
+import { logLinear } from './discrete/log-linear/method.js';
 import { pairwise } from './discrete/pairwise/method.js';
 import { pottsIsing } from './discrete/potts-ising.js';
 import { pseudoLikelihood } from './discrete/pseudo-likelihood/method.js';
 
-/** What any of them gives. Its `kind` tells them apart. */
-export type GraphResult =
-  | DiscreteGraph
-  | LogLinearGraph
-  | CrfGraph
-  | GaussianGraph
-  | MixedGraph
-  | KernelGraph
-  | DagGraph
-  | InterventionDagGraph
-  | FusedDagsGraph;
+/** The first is the default. */
+export const GRAPH_METHODS = [
+  elasso,
+  pseudoLikelihood,
+  constrained,
+  pottsIsing,
+  pairwise,
+  logLinear,
+  crf,
+  graphicalLasso,
+  mixed,
+  kernelField,
+  dagSearch,
+  gaussianDag,
+  interventionDag,
+  fusedDags,
+] as const;
 
-type AnyFindings<Result = GraphResult> = Result extends Graph ? Findings<Result> : never;
+export type GraphMethodName = (typeof GRAPH_METHODS)[number]['name'];
 
-export const GRAPH_METHODS: readonly GraphMethod<AnyFindings>[] = [
-  ...[elasso, pseudoLikelihood, constrained, pottsIsing, pairwise, logLinear, crf],
-  ...[graphicalLasso, mixed, kernel, dagSearch, gaussianDag, interventionDag, fusedDags],
-];
+export type MethodNamed<Name> = Extract<(typeof GRAPH_METHODS)[number], { name: Name }>;
+
+/** What a method gives, or by default any of them. Its `kind` tells them apart. */
+export type GraphResult<Name extends GraphMethodName = GraphMethodName> = NonNullable<
+  MethodNamed<Name>['result']
+>;

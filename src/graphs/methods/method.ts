@@ -1,52 +1,43 @@
 /** What a method of learning graphs is. It never sees resampling, only samples to fit. */
-import { checkInteger, checkNumber, checkPositive, type Fields } from '../../core/checks.js';
+import type { Checked, Described, Options } from '../../core/options.js';
 import type { Session } from '../../engine/session.js';
-import type { Pausing } from '../../math/pauses.js';
-import type { Edge, Graph } from '../graph.js';
+import type { Routine } from '../../engine/threads/protocol.js';
+import { mapGradually, type Pausing } from '../../math/pauses.js';
+import type { DataSource } from '../data/source.js';
+import type { Certificate, Edge, Graph } from '../graph.js';
 
-/** Two of the nodes that vary, by their places. Unless the graph is directed, i < j. */
-export interface Ends {
-  readonly i: number;
-  readonly j: number;
+/** An entry of catalogue.ts. */
+export interface GraphMethod<
+  Name extends string = string,
+  Some extends Options = Options,
+  G extends Graph = Graph,
+> extends Described<Name, Some> {
+  /** It only carries the type. */
+  readonly result?: G;
+  /** What a caller must give, in phrases. */
+  readonly needs?: readonly string[];
+  /** Its option, if any, that names a column which labels the rows and is no node. */
+  readonly labelColumn?: string;
+  /** @internal What it has workers do. Its resamples need none. */
+  readonly routines?: readonly Routine[];
+  /** @internal Reads the data. */
+  prepare(
+    session: Session,
+    source: DataSource,
+    options: Checked<Some>,
+  ): Pausing<PreparedProblem<G>>;
 }
 
-/** The order of a graph's edges. */
-export function byEnds(a: Ends, b: Ends): number {
-  return a.i - b.i || a.j - b.j;
+/** A method with its data. */
+export interface PreparedProblem<G extends Graph = Graph> {
+  /** How often each row was seen. A resample is another such array. */
+  readonly counts: Float64Array;
+  /** The number of nodes that vary. */
+  readonly size: number;
+  fit(batch: SampleBatch): Promise<Fit<G>[]>;
 }
 
-/** The cost of describing an edge, for which its weights in all resamples are sorted. */
-export const EDGE_COST = 20_000;
-
-export interface Link extends Ends {
-  readonly weight: number;
-}
-
-/** How a fit was tuned, and how well it was solved. */
-export interface Proof extends Pick<Graph, 'lambda' | 'nodeLambdas' | 'objective'> {
-  readonly gap: number;
-  readonly converged: boolean;
-  readonly warnings?: string[];
-}
-
-/** What resampling has found of each edge. */
-export interface Verdict {
-  readonly keeps: (ends: Ends) => boolean;
-  readonly figures: (ends: Ends) => Pick<Edge, 'stability' | 'lower' | 'upper'>;
-}
-
-/** The part of a result that is a method's own. */
-export type Findings<G extends Graph> = Omit<
-  G,
-  Exclude<keyof Graph, 'nodes' | 'edges' | 'directed'>
->;
-
-export interface Fit<Found> extends Proof {
-  readonly links: readonly Link[];
-  describe(verdict: Verdict): Pausing<Found>;
-}
-
-export interface Batch extends Session {
+export interface SampleBatch extends Session {
   /** The counts of the rows in each sample to fit. */
   readonly samples: readonly Float64Array[];
   /** Resamples are not reported, so f32 may screen them. */
@@ -54,30 +45,76 @@ export interface Batch extends Session {
   /** For resamples, the λ of the whole data's fit, which a method need not then choose again. */
   readonly wholeLambda?: number;
   /** The call's seed. Asking for it marks the result as random. */
-  seed(): number;
+  readonly seed: () => number;
   /** To be told the share of the batch that is done. */
-  onShare(share: number): void;
+  readonly onShare: (share: number) => void;
 }
 
-/** A method with its data. */
-export interface Study<Found> {
-  /** How often each row was seen. A resample is another such array. */
-  readonly counts: Float64Array;
-  /** The number of nodes that vary. */
-  readonly size: number;
-  fit(batch: Batch): Promise<Fit<Found>[]>;
+/** How well a fit was solved. */
+export interface Convergence extends Pick<Graph, 'certificate' | 'gap' | 'converged'> {
+  /** The warning if it has not converged: what stopped it, and what to do. Default: to raise maxIterations. */
+  readonly shortfall?: string;
 }
 
-export interface GraphMethod<Found> {
-  readonly name: string;
-  readonly options: readonly string[];
-  /** Checks the options, and then reads the data. */
-  study(session: Session, input: unknown, options: Fields): Pausing<Study<Found>>;
+/** That, and how it was tuned. */
+export interface FitDiagnostics
+  extends Convergence, Pick<Graph, 'lambda' | 'nodeLambdas' | 'objective'> {
+  readonly warnings?: string[];
+}
+
+export interface Fit<G extends Graph = Graph> extends FitDiagnostics {
+  readonly edges: readonly IndexedEdge[];
+  describe(stability: EdgeStability): Pausing<FittedModel<G>>;
+}
+
+/** The part of a result that is a method's own. */
+export type FittedModel<G extends Graph> = Omit<
+  G,
+  Exclude<keyof Graph, 'nodes' | 'edges' | 'directed'>
+>;
+
+/** Two of the nodes that vary, by their places. Unless the graph is directed, i < j. */
+export interface NodePair {
+  readonly i: number;
+  readonly j: number;
+}
+
+export interface IndexedEdge extends NodePair {
+  readonly weight: number;
+}
+
+/** What resampling has found of each edge. */
+export interface EdgeStability {
+  readonly keeps: (ends: NodePair) => boolean;
+  readonly figures: (ends: NodePair) => Pick<Edge, 'stability' | 'lower' | 'upper'>;
+}
+
+/** The order of a graph's edges. */
+export function byEnds(a: NodePair, b: NodePair): number {
+  return a.i - b.i || a.j - b.j;
+}
+
+/** The cost of describing an edge, for which its weights in all resamples are sorted. */
+export const EDGE_COST = 20_000;
+
+/** The edges that resampling keeps, as a result has them. */
+export function nameEdges<Pair extends NodePair, Details extends Pick<Edge, 'weight'>>(
+  nodes: readonly { readonly name: string }[],
+  edges: readonly Pair[],
+  { keeps, figures }: EdgeStability,
+  detailsOf: (edge: Pair) => Details,
+) {
+  return mapGradually(edges.filter(keeps), EDGE_COST, (edge) => ({
+    from: nodes[edge.i].name,
+    to: nodes[edge.j].name,
+    ...detailsOf(edge),
+    ...figures(edge),
+  }));
 }
 
 /** For a method that takes its samples in turn. `onShare` is then for the one in hand. */
-export function inTurn<T>(fit: (counts: Float64Array, batch: Batch) => Promise<T>) {
-  return async (batch: Batch): Promise<T[]> => {
+export function inTurn<T>(fit: (counts: Float64Array, batch: SampleBatch) => Promise<T>) {
+  return async (batch: SampleBatch): Promise<T[]> => {
     const fits = [];
     for (const [index, counts] of batch.samples.entries()) {
       const onShare = (share: number) => batch.onShare((index + share) / batch.samples.length);
@@ -88,26 +125,25 @@ export function inTurn<T>(fit: (counts: Float64Array, batch: Batch) => Promise<T
   };
 }
 
-export function readStopping(options: Fields, tolerance: number, maxIterations: number) {
+/** The convergence of a graph, from that of its nodes' fits. */
+export function worstOf(
+  certificate: Certificate,
+  fits: readonly (Pick<Convergence, 'gap' | 'converged'> | undefined)[],
+): Convergence {
   return {
-    tolerance: checkPositive('tolerance', options.tolerance ?? tolerance),
-    maxIterations: checkInteger('maxIterations', options.maxIterations ?? maxIterations, 1),
+    certificate,
+    gap: fits.reduce((most, fit) => Math.max(most, fit?.gap ?? 0), 0),
+    converged: fits.every((fit) => fit?.converged ?? true),
   };
 }
 
-export function readLambda({ lambda }: Fields): number | undefined {
-  return lambda === undefined ? undefined : checkPositive('lambda', lambda);
+/** The convergence of a solver that stops at a tolerance. */
+export function certify(certificate: Certificate, gap: number, tolerance: number): Convergence {
+  return { certificate, gap, converged: gap <= tolerance };
 }
 
-/** The γ of EBIC. */
-export function readGamma({ gamma }: Fields, byDefault: number): number {
-  return checkNumber('gamma', gamma ?? byDefault, 0, 1);
-}
-
-/** The worst of many certificates. */
-export function worstOf(proofs: readonly (Pick<Proof, 'gap' | 'converged'> | undefined)[]) {
-  return {
-    gap: proofs.reduce((most, own) => Math.max(most, own?.gap ?? 0), 0),
-    converged: proofs.every((own) => own?.converged ?? true),
-  };
+/** Undefined if the fit has converged. */
+export function shortfallOf({ converged, gap, shortfall }: Convergence): string | undefined {
+  const byDefault = `The solver stopped at a gap of ${gap.toPrecision(2)}. Raise maxIterations or tolerance.`;
+  return converged ? undefined : (shortfall ?? byDefault);
 }

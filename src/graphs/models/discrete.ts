@@ -3,8 +3,8 @@ import { fieldsOf, invalidOption, isList } from '../../core/checks.js';
 import { readVector } from '../../math/grid.js';
 import { COST, mapGradually } from '../../math/pauses.js';
 import type { ClassLabel } from '../../table/input.js';
-import type { Factor } from './factors.js';
 import { perNode, readLevels, readSkeleton, type Graph, type NodesAndEdges } from '../graph.js';
+import type { Factor } from './factors.js';
 import { binaryTable, type Coupling, type Network } from './potentials.js';
 
 /** A log-potential on three nodes or more. */
@@ -50,7 +50,7 @@ function readTerms(terms: unknown, nodes: string[], levels: ClassLabel[][]): Fac
   return Array.from(terms, (term, t) => {
     const { nodes: names, table } = fieldsOf(term);
     const places = isList(names)
-      ? Array.from(names, (name) => nodes.findIndex((own) => own === name))
+      ? Array.from(names, (name) => nodes.findIndex((node) => node === name))
       : [];
     if (places.length === 0 || places.includes(-1) || new Set(places).size < places.length) {
       throw invalidOption(`terms[${t}].nodes`, 'different nodes of the graph', names);
@@ -72,8 +72,8 @@ export function* readDiscreteModel(model: unknown, coding: 'binary' | 'spin' = '
     readLevels(node, perNode('levels', givenLevels, nodes.length)?.[i] ?? [isSpin ? -1 : 0, 1]),
   );
   const fields = yield* mapGradually(levels, COST.object, ({ length }, i) => {
-    const own = perNode('fields', givenFields, nodes.length)?.[i] ?? levels[i].map(() => 0);
-    const list = typeof own === 'number' ? [isSpin ? -own : 0, own] : own;
+    const field = perNode('fields', givenFields, nodes.length)?.[i] ?? levels[i].map(() => 0);
+    const list = typeof field === 'number' ? [isSpin ? -field : 0, field] : field;
     return readVector(`fields[${i}]`, list, length, POTENTIAL);
   });
   const couplings = yield* mapGradually(edges, COST.object, (edge): Coupling => {

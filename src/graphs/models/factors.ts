@@ -28,7 +28,7 @@ export function factorChain(
     const strides = stridesOf(factor.nodes.map((node) => fields[node].length));
     factor.nodes.forEach((node, m) => arms[node].push({ ...factor, strides, stride: strides[m] }));
   }
-  const scratch = fields.map((own) => own.slice());
+  const scratch = fields.map((field) => field.slice());
   return (random, state) => {
     fields.forEach(({ length }, node) => (state[node] = random.integer(length)));
     return () =>
@@ -36,7 +36,7 @@ export function factorChain(
         logits.set(fields[node]);
         state[node] = 0;
         for (const { nodes, table, strides, stride } of arms[node]) {
-          const first = nodes.reduce((cell, own, m) => cell + state[own] * strides[m], 0);
+          const first = nodes.reduce((cell, member, m) => cell + state[member] * strides[m], 0);
           logits.forEach((_, a) => (logits[a] += table[first + a * stride]));
         }
         state[node] = random.choose(softmax(logits, logits));

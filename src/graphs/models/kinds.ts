@@ -1,31 +1,17 @@
 /** Every kind of model that a graph can be: what is saved of it, how it is checked, and how it is drawn from. */
 import { checkChoice, fieldsOf } from '../../core/checks.js';
 import type { Pausing } from '../../math/pauses.js';
-import type { Sampler } from '../sampling/chains.js';
+import { gaussianSampler, readGaussianModel } from '../methods/continuous/graphical-lasso/model.js';
+import type { GaussianModel } from '../methods/continuous/graphical-lasso/model.js';
+import { kernelSampler, readKernelModel } from '../methods/continuous/kernel/model.js';
+import type { KernelModel } from '../methods/continuous/kernel/model.js';
+import { mixedSampler, readMixedModel } from '../methods/continuous/mixed/model.js';
+import type { MixedModel } from '../methods/continuous/mixed/model.js';
+import { checkFusedDags, dagSampler, readDagModel } from '../methods/directed/shared/model.js';
+import type { DagModel, FusedDagsModel } from '../methods/directed/shared/model.js';
 import { readCrfModel, type CrfModel } from '../methods/discrete/crf/model.js';
-import {
-  checkFusedDags,
-  dagSampler,
-  readDagModel,
-  type DagModel,
-  type FusedDagsModel,
-} from '../methods/directed/model.js';
+import type { Sampler } from '../sampling/chains.js';
 import { readDiscreteModel, type DiscreteModel } from './discrete.js';
-import {
-  gaussianSampler,
-  readGaussianModel,
-  type GaussianModel,
-} from '../methods/continuous/gaussian/model.js';
-import {
-  kernelSampler,
-  readKernelModel,
-  type KernelModel,
-} from '../methods/continuous/kernel/model.js';
-import {
-  mixedSampler,
-  readMixedModel,
-  type MixedModel,
-} from '../methods/continuous/mixed/model.js';
 
 /** The result of any learner is one of these. Without a `kind`, it is discrete. */
 export type GraphModel =

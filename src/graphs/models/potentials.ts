@@ -37,7 +37,7 @@ export function addMeanEffects(
 
 /** The same distribution, with every potential 0 wherever a node is at its reference level. */
 export function* withReferences(network: Network, references: readonly number[]): Pausing<Network> {
-  const fields = network.fields.map((own) => own.slice());
+  const fields = network.fields.map((field) => field.slice());
   const couplings = yield* mapGradually(network.couplings, COST.object, ({ i, j, table }) => {
     const columns = fields[j].length;
     const at = (a: number, b: number) => table[a * columns + b];
@@ -53,7 +53,7 @@ export function* withReferences(network: Network, references: readonly number[])
     return { i, j, table: reduced };
   });
   return {
-    fields: fields.map((own, i) => own.map((value) => value - own[references[i]])),
+    fields: fields.map((field, i) => field.map((value) => value - field[references[i]])),
     couplings,
   };
 }
@@ -90,7 +90,7 @@ export interface Conditional {
 export const RULES = {
   and: (mean: Float64Array, estimates: number) => (estimates === 2 ? mean : undefined),
   or: (mean: Float64Array) => mean,
-  union: (mean: Float64Array, estimates: number) => mean.map((own) => (2 * own) / estimates),
+  union: (mean: Float64Array, estimates: number) => mean.map((cell) => (2 * cell) / estimates),
 };
 
 /**
@@ -104,11 +104,11 @@ export function* joinConditionals(
 ): Pausing<Network> {
   const fields = conditionals.map(({ field }) => field.slice());
   const couplings: Coupling[] = [];
-  yield* eachGradually(conditionals, COST.object * conditionals.length, ({ tables }, own) => {
+  yield* eachGradually(conditionals, COST.object * conditionals.length, ({ tables }, node) => {
     for (const other of tables.keys()) {
-      const [i, j] = own < other ? [own, other] : [other, own];
+      const [i, j] = node < other ? [node, other] : [other, node];
       const [first, back] = [conditionals[i].tables.get(j), conditionals[j].tables.get(i)];
-      if (own === j && first) {
+      if (node === j && first) {
         continue;
       }
       const [rows, columns] = [fields[i].length, fields[j].length];

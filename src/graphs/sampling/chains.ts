@@ -30,7 +30,7 @@ export function* drawChains(
   sampler: Sampler,
   { draws, chains, warmup, thin, seed }: ChainPlan,
   onShare: (share: number) => void,
-): Generator<void, Float64Array> {
+): Pausing<Float64Array> {
   yield* sampler.prepare?.() ?? [];
   const width = sampler.columns.length;
   const data = new Float64Array(draws * width);

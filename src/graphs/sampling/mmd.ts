@@ -1,34 +1,43 @@
 /**
  * The pair-complement maximum mean discrepancy (Razaee and Amini 2020, §4): how far apart two samples
- * are once a pair of columns is dropped. The kernel is the mean of 15 Gaussians, by random Fourier
+ * are once a pair of columns is dropped. The kernel function is the mean of 15 Gaussians, by random Fourier
  * features (Rahimi and Recht 2007).
  */
 import { checkInteger, checkOptionNames } from '../../core/checks.js';
+import * as option from '../../core/options.js';
 import { Job, JOB_OPTIONS, type JobOptions } from '../../engine/job.js';
 import { cpuRunLog, type Reported } from '../../engine/run.js';
 import { wrongShape } from '../../math/grid.js';
-import { LargeMap } from '../../math/large-map.js';
-import { rowCost, transposeGradually, type Matrix } from '../../math/matrix.js';
+import { Levels } from '../../math/levels.js';
 import { readMatrixGradually, type MatrixInput } from '../../math/matrix-input.js';
+import { rowCost, transposeGradually, type Matrix } from '../../math/matrix.js';
 import {
   COST,
   eachGradually,
   fillGradually,
   mapPausing,
   repeatGradually,
-  type Pausing,
-  type ResultOf,
 } from '../../math/pauses.js';
+import type { Pausing, ResultOf } from '../../math/pauses.js';
 import { addRow } from '../../math/products.js';
 import { RandomStream } from '../../math/random.js';
 import { randomSeed } from '../../math/threefry.js';
 import { mean, range, sum } from '../../math/vector.js';
+import { isMatrixInput, openTable } from '../../table/forms.js';
+import type { TableInput } from '../../table/input.js';
+import { asMatrixInput, matrixOf } from '../../table/matrix.js';
 
-export interface MmdOptions extends JobOptions {
-  /** Use this many pairs, drawn at random. Default: all, up to 1,000. */
-  readonly pairs?: number;
-  /** Random features for each bandwidth. Default: 64. */
-  readonly features?: number;
+export const MMD_OPTIONS = {
+  pairs: option.integer({
+    min: 1,
+    max: 10_000,
+    default: 1000,
+    help: 'The most pairs of columns to drop. If there are more, they are drawn at random.',
+  }),
+  features: option.integer({ min: 1, default: 64, help: 'Random features for each bandwidth.' }),
+};
+
+export interface MmdOptions extends JobOptions, option.Given<typeof MMD_OPTIONS> {
   readonly seed?: number;
 }
 
@@ -69,7 +78,7 @@ export class PairComplements {
   }
 
   /** `byColumn` has a row for each column of the sample. */
-  *embed(byColumn: Matrix, counts: Float64Array): Generator<void, Embedding> {
+  *embed(byColumn: Matrix, counts: Float64Array): Pausing<Embedding> {
     const rows = sum(counts);
     const used = [...new Set(this.pairs.flat())];
     const codings = new Map(
@@ -127,12 +136,10 @@ function setPolar(numbers: Float64Array, at: number, size: number, angle: number
 function* distinctValues(byColumn: Matrix, column: number) {
   const cells = new Float64Array(byColumn.shape[1]);
   addRow(byColumn, column, 1, cells);
-  const places = new LargeMap<number, number>();
-  const values: number[] = [];
-  const placeAt = (i: number) =>
-    places.get(cells[i]) ?? places.add(cells[i], values.push(cells[i]) - 1);
-  const codes = yield* fillGradually(new Uint32Array(cells.length), placeAt, COST.lookup);
-  return { values, codes, turns: new Float64Array(2 * values.length) };
+  const levels = new Levels<number>();
+  const codeAt = (i: number) => levels.codeOf(cells[i]);
+  const codes = yield* fillGradually(new Uint32Array(cells.length), codeAt, COST.lookup);
+  return { values: levels.all, codes, turns: new Float64Array(2 * levels.all.length) };
 }
 
 type Coded = ResultOf<typeof distinctValues>;
@@ -159,22 +166,40 @@ function addTurnedBack(
   means[at + 1] = imaginary;
 }
 
+/** Columns go by name if both samples have the same names, and otherwise by position. */
+function* readSamples(first: unknown, second: unknown): Pausing<Matrix[]> {
+  const samples = { first, second };
+  if (!isMatrixInput(first) && !isMatrixInput(second)) {
+    const [{ names }, table] = [
+      yield* openTable('first', first),
+      yield* openTable('second', second),
+    ];
+    const places = names.map((name) => table.names.indexOf(name));
+    if (names.length === table.names.length && !places.includes(-1)) {
+      samples.second = yield* matrixOf(table, places);
+    }
+  }
+  return yield* mapPausing(Object.entries(samples), function* ([name, sample]) {
+    return yield* readMatrixGradually(name, yield* asMatrixInput(name, sample));
+  });
+}
+
 /** Compares two samples of the same numeric columns, such as held-out rows and draws from a fit. */
 export async function pairComplementMmd(
-  first: MatrixInput,
-  second: MatrixInput,
+  first: MatrixInput | TableInput,
+  second: MatrixInput | TableInput,
   options: MmdOptions = {},
 ): Promise<Mmd> {
-  checkOptionNames('pairComplementMmd', options, ['pairs', 'features', 'seed', ...JOB_OPTIONS]);
+  checkOptionNames('pairComplementMmd', options, [
+    ...Object.keys(MMD_OPTIONS),
+    'seed',
+    ...JOB_OPTIONS,
+  ]);
   const [job, log] = [new Job(options), cpuRunLog()];
   const seed = checkInteger('seed', options.seed ?? randomSeed(), 0);
-  const pairs = checkInteger('pairs', options.pairs ?? 1000, 1, 10_000);
-  const features = checkInteger('features', options.features ?? 64, 1, Math.floor(1e6 / pairs));
-  const samples = await job.drive(
-    mapPausing([first, second], (sample, k) =>
-      readMatrixGradually(k === 0 ? 'first' : 'second', sample),
-    ),
-  );
+  const { pairs, features } = option.readOptions(MMD_OPTIONS, options);
+  checkInteger('features', features, 1, Math.floor(1e6 / pairs));
+  const samples = await job.drive(readSamples(first, second));
   const columns = samples[0].shape[1];
   if (columns < 3 || samples.some(({ shape }) => shape[1] !== columns || shape[0] < 2)) {
     const got = samples.map(({ shape }) => shape.join(' × ')).join(' and ');

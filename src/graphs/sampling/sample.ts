@@ -1,6 +1,8 @@
 /** Draws from a fitted or given network. Pairwise discrete fields have a kernel, and all others run on the CPU. */
-import { checkChoice, checkInteger, checkOptionNames, listSome } from '../../core/checks.js';
+import { checkInteger, checkOptionNames, listSome } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
+import * as option from '../../core/options.js';
+import type { Checked } from '../../core/options.js';
 import type { Engine } from '../../engine/engine.js';
 import type { JobOptions } from '../../engine/job.js';
 import type { Reported } from '../../engine/run.js';
@@ -15,28 +17,38 @@ import {
   fillGradually,
   filterGradually,
   repeatGradually,
-  type Pausing,
 } from '../../math/pauses.js';
+import type { Pausing } from '../../math/pauses.js';
 import { randomSeed } from '../../math/threefry.js';
 import { dot, maxAbs, mean } from '../../math/vector.js';
 import type { ClassLabel } from '../../table/input.js';
-import { drawChains, type ChainPlan, type Sampler } from './chains.js';
 import { readDiscreteModel } from '../models/discrete.js';
 import { asFactor, factorChain } from '../models/factors.js';
 import { kindOf, type GraphModel } from '../models/kinds.js';
 import type { Network } from '../models/potentials.js';
+import { drawChains, type ChainPlan, type Sampler } from './chains.js';
 
-export interface GraphSampleOptions extends JobOptions {
-  /** Default: 1,000. */
-  readonly draws?: number;
-  /** Default: 256, or fewer so that each gives four draws. */
-  readonly chains?: number;
-  /** Sweeps from a random start to a chain's first draw. Default: 500. */
-  readonly warmup?: number;
-  /** Sweeps between a chain's draws. Default: 25. */
-  readonly thin?: number;
-  /** With `spin`, weights and single fields are the J and h of x = ±1, not those of 0 and 1. */
-  readonly coding?: 'binary' | 'spin';
+export const SAMPLE_OPTIONS = {
+  draws: option.integer({ min: 1, default: 1000, help: 'How many rows to draw.' }),
+  chains: option.integer({
+    min: 1,
+    byDefault: '256, or fewer so that each gives four draws',
+    help: 'How many independent chains share the draws.',
+  }),
+  warmup: option.integer({
+    min: 1,
+    max: 2 ** 30,
+    default: 500,
+    help: "Sweeps from a random start to a chain's first draw.",
+  }),
+  thin: option.integer({ min: 1, default: 25, help: "Sweeps between a chain's draws." }),
+  coding: option.choice(['binary', 'spin'], {
+    default: 'binary',
+    help: 'Under spin, weights and single fields are the J and h of x = ±1, not those of 0 and 1.',
+  }),
+};
+
+export interface GraphSampleOptions extends JobOptions, option.Given<typeof SAMPLE_OPTIONS> {
   readonly seed?: number;
   readonly engine?: Engine;
 }
@@ -103,42 +115,28 @@ function isSluggish(
 ): boolean {
   const values = new Float64Array(data.length / nodes).map((_, draw) => data[draw * nodes + node]);
   const centre = mean(values);
-  const centred = values.map((own) => own - centre);
+  const centred = values.map((value) => value - centre);
   const pairs = values.length - chains;
   const correlation =
     (dot(centred.subarray(chains), centred) * values.length) / (pairs * dot(centred, centred));
   return correlation > NOTICEABLE_CORRELATION + 3 / Math.sqrt(pairs);
 }
 
-function readPlan(options: GraphSampleOptions, columns: number): ChainPlan {
-  const draws = checkInteger(
-    'draws',
-    options.draws ?? 1000,
-    1,
-    Math.floor(MAX_CELLS / (4 * columns)),
-  );
-  const chains = checkInteger(
-    'chains',
-    options.chains ?? Math.min(256, Math.ceil(draws / 4)),
-    1,
-    draws,
-  );
-  return {
-    draws,
-    chains,
-    seed: checkInteger('seed', options.seed ?? randomSeed(), 0),
-    warmup: checkInteger('warmup', options.warmup ?? 500, 1, 2 ** 30),
-    thin: checkInteger(
-      'thin',
-      options.thin ?? 25,
-      1,
-      Math.floor(2 ** 30 / Math.ceil(draws / chains)),
-    ),
-  };
+/** The upper limits depend on the graph, and on each other. */
+function readPlan(
+  options: option.Checked<typeof SAMPLE_OPTIONS>,
+  seed: unknown,
+  columns: number,
+): ChainPlan {
+  const { draws, chains = Math.min(256, Math.ceil(draws / 4)), warmup, thin } = options;
+  checkInteger('draws', draws, 1, Math.floor(MAX_CELLS / (4 * columns)));
+  checkInteger('chains', chains, 1, draws);
+  checkInteger('thin', thin, 1, Math.floor(2 ** 30 / Math.ceil(draws / chains)));
+  return { draws, chains, warmup, thin, seed: checkInteger('seed', seed ?? randomSeed(), 0) };
 }
 
 /** A model that is ready to be drawn from. */
-interface Source extends Pick<Sampler, 'columns' | 'levels' | 'isExact' | 'bytes'> {
+interface PreparedModel extends Pick<Sampler, 'columns' | 'levels' | 'isExact' | 'bytes'> {
   readonly bytesPerCell: number;
   draw(
     session: Session,
@@ -181,11 +179,11 @@ async function drawPairwise(
   return data;
 }
 
-function* discreteSource(graph: unknown, coding: 'binary' | 'spin'): Pausing<Source> {
+function* prepareDiscreteModel(graph: unknown, coding: 'binary' | 'spin'): Pausing<PreparedModel> {
   const { nodes, levels, network, terms } = yield* readDiscreteModel(graph, coding);
   const { couplings } = network;
   // A column that had no values at all has no levels. It is drawn as a constant.
-  const fields = network.fields.map((own) => (own.length > 0 ? own : Float64Array.of(0)));
+  const fields = network.fields.map((field) => (field.length > 0 ? field : Float64Array.of(0)));
   const outline = { columns: nodes, levels, isExact: false };
   yield* requireModerate(network, nodes);
   if (terms.length === 0) {
@@ -209,10 +207,10 @@ function* discreteSource(graph: unknown, coding: 'binary' | 'spin'): Pausing<Sou
   };
 }
 
-function* sourceOf(graph: unknown, coding: 'binary' | 'spin'): Pausing<Source> {
+function* prepareModel(graph: unknown, coding: 'binary' | 'spin'): Pausing<PreparedModel> {
   const kind = kindOf(graph);
   if (kind.name === 'discrete') {
-    return yield* discreteSource(graph, coding);
+    return yield* prepareDiscreteModel(graph, coding);
   }
   if (!kind.sampler || coding === 'spin') {
     const message = kind.sampler
@@ -234,27 +232,27 @@ export async function sampleGraph(
   options: GraphSampleOptions = {},
 ): Promise<GraphSample> {
   checkOptionNames('sampleGraph', options, [
-    ...['draws', 'chains', 'warmup', 'thin', 'coding', 'seed'],
+    ...Object.keys(SAMPLE_OPTIONS),
+    'seed',
     ...SESSION_OPTIONS,
   ]);
+  const checked = option.readOptions(SAMPLE_OPTIONS, options);
   const session = openSession(options);
   const { engine, job, log } = session;
-  const source = await job.drive(
-    sourceOf(graph, checkChoice('coding', options.coding ?? 'binary', ['binary', 'spin'])),
-  );
-  const { columns: nodes, levels } = source;
-  const plan = readPlan(options, nodes.length);
+  const model = await job.drive(prepareModel(graph, checked.coding));
+  const { columns: nodes, levels } = model;
+  const plan = readPlan(checked, options.seed, nodes.length);
   const { draws, chains } = plan;
   engine.requireMemory(
     `${draws} draws of ${nodes.length} nodes`,
-    source.bytesPerCell * draws * nodes.length + (source.bytes ?? 0),
+    model.bytesPerCell * draws * nodes.length + (model.bytes ?? 0),
     'Make fewer draws.',
   );
 
-  const total = source.isExact ? draws : lastSweep({ ...plan, kept: Math.ceil(draws / chains) });
+  const total = model.isExact ? draws : lastSweep({ ...plan, kept: Math.ceil(draws / chains) });
   const report = (share: number) =>
     job.report({ done: Math.floor(share * total), total, unit: 'sweeps' });
-  const data = await source.draw(session, plan, report);
+  const data = await model.draw(session, plan, report);
   report(1);
   job.throwIfFailed();
   const sticky = await job.drive(
@@ -262,7 +260,7 @@ export async function sampleGraph(
       nodes,
       COST.object + 2 * COST.call * draws,
       (_, node) =>
-        !source.isExact && (levels[node] ? isSticky : isSluggish)(data, nodes.length, node, chains),
+        !model.isExact && (levels[node] ? isSticky : isSluggish)(data, nodes.length, node, chains),
     ),
   );
   if (sticky.length > 0) {

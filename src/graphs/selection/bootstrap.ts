@@ -1,8 +1,7 @@
 /** What the bootstrap says of an edge, from one run or from its shards. */
 import type { Merger } from '../../engine/shard.js';
 import { quantile } from '../../math/vector.js';
-import type { Edge } from '../graph.js';
-import type { GraphResult } from '../methods/catalogue.js';
+import type { Edge, Graph } from '../graph.js';
 
 /** From an edge's weights in those of `count` resamples that have it. */
 export function bootstrapFigures(weights: readonly number[], count: number) {
@@ -17,30 +16,27 @@ export function bootstrapFigures(weights: readonly number[], count: number) {
 }
 
 /** The graph of the whole data, and for each of its edges the weights in a shard's resamples. */
-export interface BootstrapPart<Found> {
-  readonly graph: Found;
+export interface BootstrapPart<G> {
+  readonly graph: G;
   readonly count: number;
   readonly weights: number[][];
 }
 
-export const bootstrapMerger: Merger<GraphResult> = {
-  merge(parts: readonly BootstrapPart<GraphResult>[]) {
-    const count = parts.reduce((all, own) => all + own.count, 0);
-    const nameOf = ({ from, to }: Edge) => JSON.stringify([from, to]);
-    const byName = parts.map(
-      ({ graph, weights }) =>
-        new Map(graph.edges.map((edge: Edge, e) => [nameOf(edge), weights[e]])),
-    );
-    const [{ graph }] = parts;
-    graph.edges.forEach((edge: Edge) =>
-      Object.assign(
-        edge,
-        bootstrapFigures(
-          byName.flatMap((own) => own.get(nameOf(edge)) ?? []),
-          count,
-        ),
-      ),
-    );
-    return graph;
-  },
-};
+export function bootstrapMerger<G extends Graph>(): Merger<G> {
+  const nameOf = ({ from, to }: Edge) => JSON.stringify([from, to]);
+  return {
+    merge(parts: readonly BootstrapPart<G>[]) {
+      const count = parts.reduce((all, part) => all + part.count, 0);
+      const byName = parts.map(
+        ({ graph, weights }) => new Map(graph.edges.map((edge, e) => [nameOf(edge), weights[e]])),
+      );
+      // A shard of the first release has no certificate.
+      const { graph } = parts.find((part) => Object.hasOwn(part.graph, 'certificate')) ?? parts[0];
+      for (const edge of graph.edges) {
+        const weights = byName.flatMap((ofPart) => ofPart.get(nameOf(edge)) ?? []);
+        Object.assign(edge, bootstrapFigures(weights, count));
+      }
+      return Object.hasOwn(graph, 'certificate') ? graph : { ...graph, certificate: 'none' };
+    },
+  };
+}

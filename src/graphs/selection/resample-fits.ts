@@ -1,15 +1,16 @@
 /** Fits a method to resamples of the rows: in batches on a device, and otherwise one at a time in every thread. */
-import type { Fields } from '../../core/checks.js';
+import type { Checked, Options } from '../../core/options.js';
 import { Engine } from '../../engine/engine.js';
-import { decisiveAmong, type Session } from '../../engine/session.js';
+import type { Session } from '../../engine/session.js';
 import { shareTasks, taskRoutine } from '../../engine/threads/tasks.js';
 import { COST, fillGradually, mapPausing, type Pausing } from '../../math/pauses.js';
 import { RandomStream } from '../../math/random.js';
 import { range } from '../../math/vector.js';
-import { plainColumns } from '../../table/columns.js';
-import type { Batch, Fit, GraphMethod, Study } from '../methods/method.js';
+import { plainTable, type DataSource } from '../data/source.js';
+import { shortfallOf } from '../methods/method.js';
+import type { Fit, GraphMethod, PreparedProblem, SampleBatch } from '../methods/method.js';
+import { graphScript } from '../workers/script.js';
 import { bootstrapCounts, subsampleCounts } from './resample.js';
-import { graphScript } from '../script.js';
 
 /** Which resamples to draw, and what they take from the fit of the whole data. */
 export interface ResamplePlan {
@@ -23,18 +24,18 @@ export interface ResamplePlan {
 
 export interface ResampleFit {
   /** For each edge, its ends and then its weight. */
-  readonly links: Float64Array;
-  readonly converged: boolean;
+  readonly edges: Float64Array;
+  readonly shortfall: string | undefined;
 }
 
 /** A method's call, from which a worker can read the data for itself. */
-export interface Call {
-  readonly method: GraphMethod<unknown>;
-  readonly input: unknown;
-  readonly options: Fields;
+interface MethodCall {
+  readonly method: GraphMethod;
+  readonly source: DataSource;
+  readonly options: Checked<Options>;
 }
 
-export interface ResampleSetup extends Omit<Call, 'method'> {
+export interface ResampleSetup extends Omit<MethodCall, 'method'> {
   readonly method: string;
   readonly plan: ResamplePlan;
 }
@@ -44,43 +45,44 @@ const RESAMPLES_PER_BATCH = 100;
 /** About what a method holds for each cell of the table, and for each pair of nodes. */
 const BYTES = { cell: 80, pair: 200 };
 
-function* packFit({ links, converged }: Fit<unknown>): Pausing<ResampleFit> {
+function* packFit(fit: Fit): Pausing<ResampleFit> {
+  const { edges } = fit;
   const numberAt = (at: number) => {
-    const { i, j, weight } = links[Math.floor(at / 3)];
+    const { i, j, weight } = edges[Math.floor(at / 3)];
     return [i, j, weight][at % 3];
   };
-  const packed = new Float64Array(3 * links.length);
-  return { links: yield* fillGradually(packed, numberAt, COST.call), converged };
+  const packed = new Float64Array(3 * edges.length);
+  return { edges: yield* fillGradually(packed, numberAt, COST.call), shortfall: shortfallOf(fit) };
 }
 
 /** `start` and `end` count from the plan's first. */
 async function fitRange(
   session: Session,
-  study: Study<unknown>,
+  problem: PreparedProblem,
   { name, seed, first, wholeLambda }: ResamplePlan,
   [start, end]: readonly [number, number],
-  onShare: Batch['onShare'],
+  onShare: SampleBatch['onShare'],
 ): Promise<ResampleFit[]> {
   const { job } = session;
   const samples = await job.drive(
     mapPausing(range(end - start), (k) => {
       const random = new RandomStream(seed, 1 + first + start + k);
       return name === 'bootstrap'
-        ? bootstrapCounts(study.counts, random)
-        : subsampleCounts(study.counts, 0.5, random);
+        ? bootstrapCounts(problem.counts, random)
+        : subsampleCounts(problem.counts, 0.5, random);
     }),
   );
   const batch = { ...session, samples, wholeLambda, isResample: true, seed: () => seed, onShare };
-  return job.drive(mapPausing(await study.fit(batch), packFit));
+  return job.drive(mapPausing(await problem.fit(batch), packFit));
 }
 
-export function resampleRoutine(methods: readonly GraphMethod<unknown>[]) {
+export function resampleRoutine(methods: readonly GraphMethod[]) {
   return taskRoutine('resamples', graphScript, async (setup: ResampleSetup, session) => {
     const [method] = methods.filter(({ name }) => name === setup.method);
-    const study = await session.job.drive(method.study(session, setup.input, setup.options));
+    const problem = await session.job.drive(method.prepare(session, setup.source, setup.options));
     return {
       run: async (k) =>
-        (await fitRange(session, study, setup.plan, [k, k + 1], () => undefined))[0],
+        (await fitRange(session, problem, setup.plan, [k, k + 1], () => undefined))[0],
       close: () => undefined,
     };
   });
@@ -89,8 +91,8 @@ export function resampleRoutine(methods: readonly GraphMethod<unknown>[]) {
 /** `onDone` is told how many resamples are done, with the share of those in hand. */
 export async function fitResamples(
   session: Session,
-  call: Call,
-  study: Study<unknown>,
+  call: MethodCall,
+  problem: PreparedProblem,
   plan: ResamplePlan,
   onDone: (resamples: number) => void,
 ): Promise<ResampleFit[]> {
@@ -100,14 +102,14 @@ export async function fitResamples(
     for (let start = 0; start < plan.count; start += RESAMPLES_PER_BATCH) {
       const end = Math.min(plan.count, start + RESAMPLES_PER_BATCH);
       const onShare = (share: number) => onDone(start + share * (end - start));
-      fits.push(...(await fitRange(session, study, plan, [start, end], onShare)));
+      fits.push(...(await fitRange(session, problem, plan, [start, end], onShare)));
     }
     return fits;
   }
   // Workers have no device, and a resample must come out the same in any thread.
   const { memoryLimit, threads } = engine;
   const onCpu = { engine: new Engine({ backend: 'cpu', memoryLimit, threads }), job, log };
-  const tableBytes = BYTES.cell * study.counts.length * study.size;
+  const tableBytes = BYTES.cell * problem.counts.length * problem.size;
   let [done, furthest] = [0, 0];
   const report = (share: number) => onDone((furthest = Math.max(furthest, done + share)));
   const countDone = () => {
@@ -118,19 +120,17 @@ export async function fitResamples(
     routine: resampleRoutine([call.method]),
     count: plan.count,
     async run(k) {
-      const [fit] = await fitRange(onCpu, study, plan, [k, k + 1], report);
+      const [fit] = await fitRange(onCpu, problem, plan, [k, k + 1], report);
       countDone();
       return fit;
     },
     setup: async () => ({
       method: call.method.name,
-      input: await job.drive(
-        plainColumns('data', call.input, { option: 'nodeNames', names: call.options.nodeNames }),
-      ),
-      options: decisiveAmong(call.options),
+      source: { ...call.source, table: await job.drive(plainTable(call.source)) },
+      options: call.options,
       plan,
     }),
-    bytes: { shared: tableBytes, each: tableBytes + BYTES.pair * study.size ** 2 },
+    bytes: { shared: tableBytes, each: tableBytes + BYTES.pair * problem.size ** 2 },
     onHelp: countDone,
   });
 }

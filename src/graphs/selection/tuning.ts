@@ -44,7 +44,7 @@ export interface Criterion<T> {
 }
 
 /** Comes down from λmax to near a given λ, or else to that of the least score. */
-export async function approach<T>(
+export async function followPath<T>(
   { start, lambdaMax, step }: Path<T>,
   goal: number | Criterion<T>,
 ) {

@@ -20,7 +20,7 @@ import {
 } from '../../table/spellings.js';
 import type { RecordSplitter } from './records.js';
 
-import { Levels } from '../levels.js';
+import { Levels } from '../../math/levels.js';
 
 /** A character code that no text has. */
 const NO_MARK = -1;

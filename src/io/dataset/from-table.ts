@@ -26,7 +26,7 @@ import { rowsToKeep } from './missing.js';
 import type { ColumnPlan } from './plan.js';
 import { learnTerm, usableColumns } from '../../table/terms.js';
 import type { Dataset, DatasetOptions, Features, MissingPolicy } from './types.js';
-import { findRepeat } from '../levels.js';
+import { findRepeat } from '../../math/levels.js';
 
 export function* tableToDataset(
   { columns, lines }: TableData,

@@ -1,48 +1,51 @@
 /** `isinglass graph`. */
 import type { Command } from 'commander';
-import { invalidOption, show } from '../../../core/checks.js';
+import { show } from '../../../core/checks.js';
 import { InputError } from '../../../core/errors.js';
-import type { GraphResult } from '../../../graphs/methods/catalogue.js';
-import type { GraphFormat, Table } from '../../../io/index.js';
-import { withContext } from '../../shared/context.js';
-import { openInput, prepareOutput, type Output } from '../../shared/files.js';
-import { addCommonFlags, addReadFlags, choice, readOptionsOf } from '../../shared/flags.js';
-import { givenAmong } from '../../shared/option-flags.js';
 import { parseList } from '../../../core/flag-values.js';
-import type { CommonFlags, ReadFlags } from '../../shared/flags.js';
-import { addMethodFlags, METHOD_GROUPS } from './flags.js';
-import { summarise } from './summary.js';
+import { chooseEntry } from '../../../core/options.js';
+import { DATA_OPTIONS } from '../../../graphs/data/source.js';
+import { learnGraph } from '../../../graphs/learn.js';
+import { GRAPH_METHODS, type GraphMethodName } from '../../../graphs/methods/catalogue.js';
+import type { GraphMethod } from '../../../graphs/methods/method.js';
+import { RESAMPLING_OPTIONS, type GraphOptions } from '../../../graphs/options.js';
+import { readTable, type Table } from '../../../io/index.js';
+import { ColumnNames } from '../../../io/names.js';
+import { Report } from '../../../io/report.js';
+import { asNumeric, isMissing } from '../../../io/table.js';
+import { withContext } from '../../shared/context.js';
+import { openInput, prepareOutput } from '../../shared/files.js';
+import { addCommonFlags, addReadFlags, readOptionsOf, type ReadFlags } from '../../shared/flags.js';
 import { addShardFlags, prepareShard, type LongRunFlags } from '../../shared/long-run.js';
-import { print } from '../../shared/output.js';
+import {
+  addCatalogueFlags,
+  addOptionFlags,
+  givenAmong,
+  listEntries,
+  peekAt,
+} from '../../shared/option-flags.js';
+import { GRAPH_FORMATS, presentGraph } from './output.js';
 
 interface Flags extends LongRunFlags, ReadFlags {
   readonly bootstrap?: number;
   readonly method: string;
   readonly drop?: string[];
   readonly counts?: string;
-  readonly missing?: string;
+  readonly missing?: GraphOptions['missing'];
   readonly adjacency?: boolean;
   readonly interventions?: string;
 }
 
-const ENCODINGS = new Map<string, GraphFormat>([
-  ['.json', 'json'],
-  ['.csv', 'edges'],
-  ['.graphml', 'graphml'],
-  ['.dot', 'dot'],
-  ['.gv', 'dot'],
-]);
-export const GRAPH_FORMATS = [...ENCODINGS.keys()];
+const GROUPS = {
+  method: 'Options of the method:',
+  data: 'Columns and rows:',
+  resampling: 'Resampling:',
+};
 const COUNT_NAMES = /^(count|counts|freq|frequency)$/i;
 const INTERVENTION_NAMES = /^interventions?$/i;
 
 /** Takes the column of counts out of a table, and refuses missing cells by their line if asked to. */
-async function separate(table: Table, flags: Flags, fileName: string) {
-  const [{ ColumnNames }, { Report }, { asNumeric, isMissing }] = await Promise.all([
-    import('../../../io/names.js'),
-    import('../../../io/report.js'),
-    import('../../../io/table.js'),
-  ]);
+function separate(table: Table, flags: Flags, fileName: string) {
   const report = new Report(fileName);
   const names = table.columns.map(({ name }) => name);
   const place =
@@ -79,13 +82,17 @@ async function separate(table: Table, flags: Flags, fileName: string) {
 }
 
 /** Numbers in a column of interventions count the columns of the file, so none may have gone. */
-function interventionsOf({ columns, counts }: Awaited<ReturnType<typeof separate>>, flags: Flags) {
+function interventionsOf(
+  method: GraphMethod,
+  { columns, counts }: ReturnType<typeof separate>,
+  flags: Flags,
+) {
   const column = columns.find(({ name }) =>
     flags.interventions === undefined
       ? INTERVENTION_NAMES.test(name)
       : name === flags.interventions,
   );
-  if (flags.method !== 'dag-search' || !column) {
+  if (!('interventions' in method.options) || !column) {
     return {
       options: flags.interventions === '' ? { interventions: undefined } : {},
       warnings: [],
@@ -94,7 +101,7 @@ function interventionsOf({ columns, counts }: Awaited<ReturnType<typeof separate
   if (
     column.kind === 'numeric' &&
     (flags.drop ?? counts) &&
-    column.values.some((own) => own > 0 && !columns.some(({ name }) => name === String(own)))
+    column.values.some((value) => value > 0 && !columns.some(({ name }) => name === String(value)))
   ) {
     const message = `Column ${show(column.name)} gives nodes by number, which is ambiguous when columns are dropped or hold counts. Give the nodes' names in it.`;
     throw new InputError('invalid-value', message);
@@ -106,49 +113,21 @@ function interventionsOf({ columns, counts }: Awaited<ReturnType<typeof separate
   };
 }
 
-export async function presentGraph(
-  result: GraphResult,
-  flags: CommonFlags & Pick<Flags, 'adjacency'>,
-  output: Output<string> | undefined,
-): Promise<void> {
-  const { encodeGraph } = await import('../../../io/index.js');
-  await output?.write(
-    encodeGraph(result, flags.adjacency ? 'adjacency' : ENCODINGS.get(output.format)),
-  );
-  await print(
-    flags,
-    result,
-    () => summarise(result),
-    (view) => view.plotGraph(result),
-  );
-}
-
 async function graph(file: string, flags: Flags, command: Command): Promise<void> {
   const shard = await prepareShard(flags, [file], flags.bootstrap !== undefined);
   const output = shard ? undefined : await prepareOutput(flags.out, GRAPH_FORMATS, [file]);
   if (flags.adjacency && output?.format !== '.csv') {
     throw new InputError('invalid-option', '--adjacency needs --out with a .csv file.');
   }
-  const [{ GRAPH_METHODS }, { learnGraph }, { readTable }] = await Promise.all([
-    import('../../../graphs/methods/catalogue.js'),
-    import('../../../graphs/learn.js'),
-    import('../../../io/index.js'),
-  ]);
-  const method = GRAPH_METHODS.find(({ name }) => name === flags.method);
-  if (!method) {
-    throw invalidOption(
-      '--method',
-      `one of ${GRAPH_METHODS.map(({ name }) => name).join(', ')}`,
-      flags.method,
-    );
-  }
+  const method = chooseEntry('method', flags.method, GRAPH_METHODS);
+
   const { source, fileName } = await openInput(file);
   const table = await readTable(source, { ...readOptionsOf(flags), fileName, drop: flags.drop });
-  const separated = await separate(table, flags, fileName);
+  const separated = separate(table, flags, fileName);
   const { columns, counts, warnings } = separated;
-  const interventions = interventionsOf(separated, flags);
+  const interventions = interventionsOf(method, separated, flags);
   const options = {
-    ...givenAmong(command, METHOD_GROUPS),
+    ...givenAmong(command, [GROUPS.method, GROUPS.resampling]),
     ...interventions.options,
     counts,
     missing: flags.missing,
@@ -156,7 +135,7 @@ async function graph(file: string, flags: Flags, command: Command): Promise<void
     ...shard?.options,
   };
   const result = await withContext(flags, (context) =>
-    learnGraph(method, { columns }, { ...options, ...context }),
+    learnGraph<GraphMethodName>({ columns }, { ...options, ...context, method: method.name }),
   );
   const earlier = [...warnings, ...interventions.warnings];
   await (shard
@@ -171,25 +150,20 @@ export function addGraph(program: Command): void {
     .argument('<file>', 'CSV, TSV, LIBSVM, Matrix Market or .npy; - for standard input')
     .option(
       '--method <name>',
-      'for levels: elasso, pseudo-likelihood, constrained, potts-ising, pairwise, log-linear, crf; ' +
-        'for other columns: graphical-lasso, mixed, kernel; ' +
-        'with arrows: dag-search, gaussian-dag, intervention-dag, fused-dags',
-      'elasso',
+      'one of those below; with --help, lists its options alone',
+      GRAPH_METHODS[0].name,
     )
+    .addHelpText('after', listEntries('Methods:', GRAPH_METHODS))
+    .option('--adjacency', 'write a .csv file as a matrix instead of a list of edges')
+    .optionsGroup(GROUPS.data)
     .option('--drop <columns>', 'columns to leave out', parseList)
     .option(
       '--counts <column>',
       'how often each row was seen (default: a column named count or freq)',
-    )
-    .addOption(
-      choice('--missing <policy>', 'for missing values (default: mean, if the method can)', [
-        'mean',
-        'drop',
-        'error',
-      ]),
-    )
-    .option('--adjacency', 'write a .csv file as a matrix instead of a list of edges');
-  addMethodFlags(command);
+    );
+  addOptionFlags(command, GROUPS.data, DATA_OPTIONS);
+  addCatalogueFlags(command, GROUPS.method, GRAPH_METHODS, peekAt('--method'));
+  addOptionFlags(command, GROUPS.resampling, RESAMPLING_OPTIONS);
   addShardFlags(command, 'the bootstrap draws');
   addCommonFlags(command, 'the model (.json), its edges (.csv), or a .graphml or .dot file');
   addReadFlags(command).action(graph);

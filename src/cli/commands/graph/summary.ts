@@ -1,13 +1,30 @@
 /** What `isinglass graph` prints. */
 import { listSome } from '../../../core/checks.js';
+import type { Certificate } from '../../../graphs/graph.js';
 import type { Edge, Graph, InterventionDagGraph, LogLinearGraph } from '../../../graphs/index.js';
-import type { GraphResult } from '../../../graphs/methods/catalogue.js';
+import { GRAPH_METHODS, type GraphResult } from '../../../graphs/methods/catalogue.js';
 import { count, describeRun, formatNumber, type SummaryBlock } from '../../shared/output.js';
 
 type Result = GraphResult &
   Partial<Pick<LogLinearGraph, 'terms' | 'path'> & Pick<InterventionDagGraph, 'targets'>>;
 
 const ROWS_SHOWN = 25;
+
+/** The name of the gap, and what convergence then shows. */
+const CERTIFICATES: Record<Certificate, [string, string]> = {
+  'duality-gap': ['Duality gap', 'The objective is within that of its minimum.'],
+  'kkt-residual': ['KKT residual', 'The objective is convex, so this is its minimum.'],
+  'restricted-kkt-residual': [
+    'KKT residual',
+    'This is the minimum among the terms that were tried: those whose lower terms are in the model.',
+  ],
+  'stationary-point': ['KKT residual', 'The objective is not convex, so a better fit may exist.'],
+  'local-optimum': [
+    'Gain from one more move',
+    'This is a local optimum of the search, so a better graph may exist.',
+  ],
+  none: ['Residual', 'Nothing is proved about this graph, and a better one may exist.'],
+};
 
 function someRows(header: string[], rows: string[][], rest: string): SummaryBlock[] {
   const more =
@@ -25,7 +42,9 @@ function describeEdges(graph: Result): SummaryBlock[] {
   const rows = edges
     .toSorted((a, b) => Math.abs(b.weight) - Math.abs(a.weight))
     .map(({ from, to, weight, weights = [weight], direction, stability }) => [
-      ...[from, to, ...weights.map((own) => formatNumber(own, 3))],
+      from,
+      to,
+      ...weights.map((value) => formatNumber(value, 3)),
       ...(direction ? [direction] : []),
       stability === undefined ? '' : formatNumber(stability, 2),
     ]);
@@ -57,7 +76,11 @@ function describeTypes(
 /** What only some methods find. */
 function describeExtras(graph: Result): SummaryBlock[] {
   const blocks: SummaryBlock[] = [];
-  if ('types' in graph && (graph.kind === 'mixed' || graph.method === 'dag-search')) {
+  const canSetTypes = GRAPH_METHODS.some(
+    ({ name, options }) => name === graph.method && 'types' in options,
+  );
+  // Where there are targets, the option is for the covariates alone.
+  if ('types' in graph && canSetTypes && !graph.targets) {
     blocks.push(...describeTypes(graph, graph.types));
   }
   if (graph.terms) {
@@ -85,7 +108,7 @@ function describeExtras(graph: Result): SummaryBlock[] {
   }
   if (graph.kind === 'fused-dags') {
     blocks.push(
-      `${count(graph.edges.filter((own: Edge & { changed?: boolean }) => own.changed).length, 'edge')} changed between groups.`,
+      `${count(graph.edges.filter((edge: Edge & { changed?: boolean }) => edge.changed).length, 'edge')} changed between groups.`,
     );
   }
   const edges: readonly Edge[] = graph.edges;
@@ -101,6 +124,7 @@ function describeExtras(graph: Result): SummaryBlock[] {
 
 export function summarise(graph: Result): SummaryBlock[] {
   const { method, nodes, edges, sampleSize, lambda, gap, converged, expectedFalseEdges } = graph;
+  const [measure, meaning] = CERTIFICATES[graph.certificate];
   return [
     `${method}: ${count(edges.length, 'edge')} among ${count(nodes.length, 'node')}, from ${count(sampleSize, 'row')}` +
       (lambda === null ? '.' : `, at lambda ${formatNumber(lambda, 4)}.`),
@@ -109,9 +133,7 @@ export function summarise(graph: Result): SummaryBlock[] {
     ...(expectedFalseEdges === undefined
       ? []
       : [`At most ${formatNumber(expectedFalseEdges, 2)} false edges are expected.`]),
-    graph.directed && converged
-      ? 'This is the best graph that a local search found.'
-      : `Gap ${formatNumber(gap, 2)}: ${converged ? 'converged' : 'NOT converged'}.`,
+    `${measure} ${formatNumber(gap, 2)}: ${converged ? `converged. ${meaning}` : 'NOT converged; see the warning.'}`,
     describeRun(graph.run),
   ];
 }

@@ -3,8 +3,9 @@
  * logistic regression learns all discrete pairwise graphical models"). Each pair of levels of each
  * node is one regression, and all are one batch. It needs no incoherence, only a bound on the width.
  */
-import { checkChoice, checkPositive, type Fields } from '../../../core/checks.js';
 import { InputError } from '../../../core/errors.js';
+import * as option from '../../../core/options.js';
+import type { Checked } from '../../../core/options.js';
 import { COST, mapGradually, mapPausing, type Pausing } from '../../../math/pauses.js';
 import { dot, maxAbs, mean, range, scatter, sum } from '../../../math/vector.js';
 import type { Iterate, Regularizer } from '../../../optimise/composite.js';
@@ -21,43 +22,50 @@ import { ProblemKernel } from '../../../regression/problem-kernel.js';
 import { Problem } from '../../../regression/problem.js';
 import { normaliseRowWeights } from '../../../regression/row-weights.js';
 import { smoothPart } from '../../../regression/solvers/first-order.js';
-import type { TableInput } from '../../../table/input.js';
-import type { DiscreteGraph } from '../../models/discrete.js';
-import { learnGraph } from '../../learn.js';
-import { discreteMethod, type Estimate, type Task, type MultilevelOptions } from './discrete.js';
-import { readStopping, worstOf } from '../method.js';
 import { encode, indicators, sharesOfAll, type Observations } from '../../data/observations.js';
+import type { DiscreteGraph } from '../../models/discrete.js';
 import { joinConditionals, type Conditional } from '../../models/potentials.js';
-import { graphScript } from '../../script.js';
+import { graphScript } from '../../workers/script.js';
+import { worstOf, type GraphMethod } from '../method.js';
+import * as shared from '../options.js';
+import { prepareDiscrete } from './shared/discrete-method.js';
+import type { DiscreteBatch, NetworkEstimate } from './shared/discrete-method.js';
 
-/** Couplings are here those of tables whose rows and columns add up to 0: for binary nodes, the J of x = ±1. */
-export interface ConstrainedOptions extends MultilevelOptions {
-  /** A bound on the size of any node's field plus the sizes of its couplings. Default: 4. */
-  readonly width?: number;
-  /** The weakest coupling of any edge. Those below half of it are dropped. Default: what noise would not reach. */
-  readonly minCoupling?: number;
-  /** Default: `l1` if all nodes are binary, and otherwise `l21`. */
-  readonly constraint?: 'l1' | 'l21';
-  /** `mirror-descent` makes exactly `maxIterations` steps. Default: `pqn`, which is far faster. */
-  readonly solver?: 'pqn' | 'mirror-descent';
-}
+const TOLERANCES = { pqn: 1e-6, 'mirror-descent': 1e-2 };
+
+/** Couplings are here those of tables whose rows and columns add up to 0. */
+const OPTIONS = {
+  width: option.positive({
+    default: 4,
+    help: "A bound on the size of any node's field plus the sizes of its couplings, on the scale of the J of ±1 spins.",
+  }),
+  minCoupling: option.positive({
+    byDefault: 'what noise would not reach',
+    help: 'The weakest coupling of any edge. Those below half of it are dropped.',
+  }),
+  constraint: option.choice(['l1', 'l21'], {
+    byDefault: 'l1 if all nodes are binary, and otherwise l21',
+    help: "The norm that bounds each regression's weights.",
+  }),
+  solver: option.choice(['pqn', 'mirror-descent'], {
+    default: 'pqn',
+    help: "The paper's mirror descent is far slower, and always makes all of its iterations.",
+  }),
+  maxLevels: shared.maxLevels,
+  maxIterations: option.integer({
+    min: 1,
+    default: 10_000,
+    help: 'The most iterations of each fit.',
+  }),
+  tolerance: option.positive({
+    byDefault: `${TOLERANCES.pqn}, or ${TOLERANCES['mirror-descent']} for mirror-descent`,
+    help: 'The gap to reach.',
+  }),
+};
 
 const INNER_STEPS = 10;
 
-function readOptions(options: Fields) {
-  const { minCoupling, constraint } = options;
-  const solver = checkChoice('solver', options.solver ?? 'pqn', ['pqn', 'mirror-descent']);
-  return {
-    width: checkPositive('width', options.width ?? 4),
-    minCoupling: minCoupling === undefined ? undefined : checkPositive('minCoupling', minCoupling),
-    constraint:
-      constraint === undefined ? undefined : checkChoice('constraint', constraint, ['l1', 'l21']),
-    solver,
-    ...readStopping(options, solver === 'pqn' ? 1e-6 : 1e-2, 10_000),
-  };
-}
-
-type Options = ReturnType<typeof readOptions>;
+type Options = option.Checked<typeof OPTIONS>;
 
 /** The predictors: for each node, a column for each of its `scores`. The last column is of ones. */
 interface Coding {
@@ -97,7 +105,7 @@ async function regress(
 ) {
   const { matrix, firstColumns, radius } = coding;
   const weights = new Float64Array(matrix.x.shape[1]);
-  const counts = sample.map((own, i) => (codes[i] === high || codes[i] === low ? own : 0));
+  const counts = sample.map((count, i) => (codes[i] === high || codes[i] === low ? count : 0));
   if (sum(counts) === 0) {
     return { weights, gap: 0, converged: true };
   }
@@ -136,12 +144,13 @@ async function regress(
       'pqn',
       INNER_STEPS,
     );
+  const { tolerance = TOLERANCES[options.solver] } = options;
   const x =
     options.solver === 'pqn'
-      ? (await descend(zeros, { ...options, run, residual: gapAt })).x
+      ? (await descend(zeros, { ...options, tolerance, run, residual: gapAt })).x
       : await mirrorDescent(smoothOn(false), starts, radius, options.maxIterations);
   const gap = gapAt({ x, gradient: (await smoothOn(true)(x)).gradient });
-  return { weights: scatter(x, coordinates, weights), gap, converged: gap <= options.tolerance };
+  return { weights: scatter(x, coordinates, weights), gap, converged: gap <= tolerance };
 }
 
 /** A node's law from its contrasts: each level's potential is its mean log odds against all levels. */
@@ -158,10 +167,10 @@ function conditionalOf(
   for (const { high, low, weights } of fits) {
     let constant = weights[weights.length - 1];
     scores.forEach((lists, other) => {
-      const own = weights.subarray(firstColumns[other], firstColumns[other + 1]);
-      if (maxAbs(own) > 0) {
+      const slopes = weights.subarray(firstColumns[other], firstColumns[other + 1]);
+      if (maxAbs(slopes) > 0) {
         const effects = Float64Array.from(lists[0], (_, b) =>
-          own.reduce((total, w, c) => total + w * lists[c][b], 0),
+          slopes.reduce((total, w, c) => total + w * lists[c][b], 0),
         );
         const table = tables.get(other) ?? new Float64Array(levels * effects.length);
         const centre = mean(effects);
@@ -188,12 +197,12 @@ function noiseCoupling(tableSize: number, rows: number, nodes: number, sampleSiz
 interface ContrastSetup extends Omit<Coding, 'matrix'> {
   readonly matrix: StoredMatrix;
   readonly variables: Observations['variables'];
-  readonly samples: Task['samples'];
+  readonly samples: DiscreteBatch['samples'];
   readonly contrasts: readonly Contrast[];
   readonly options: Options;
 }
 
-export const CONTRASTS = /* @__PURE__ */ problemRoutine(
+const CONTRASTS = /* @__PURE__ */ problemRoutine(
   'contrasts',
   graphScript,
   (setup: ContrastSetup) => {
@@ -216,15 +225,15 @@ export const CONTRASTS = /* @__PURE__ */ problemRoutine(
   },
 );
 
-async function fitSamples(task: Task, options: Options): Promise<Estimate[]> {
-  const { data, samples } = task;
+async function fitSamples(batch: DiscreteBatch, options: Options): Promise<NetworkEstimate[]> {
+  const { data, samples } = batch;
   const { variables } = data;
-  const coding = await task.job.drive(codingOf(data, options));
+  const coding = await batch.job.drive(codingOf(data, options));
   const contrasts = variables.flatMap(({ levels }, node) =>
     levels.flatMap((_, high) => Array.from(range(high), (low) => ({ node, high, low }))),
   );
   const count = samples.length * contrasts.length;
-  task.engine.requireMemory(
+  batch.engine.requireMemory(
     `A batch of ${count} regressions`,
     8 * count * coding.matrix.x.shape[1],
     'Use fewer nodes or levels.',
@@ -237,10 +246,8 @@ async function fitSamples(task: Task, options: Options): Promise<Estimate[]> {
     contrasts,
     options,
   };
-  const all = await shareProblems(task, CONTRASTS, setup, {
-    onShare: (share) => task.onShare(share),
-  });
-  return task.job.drive(
+  const all = await shareProblems(batch, CONTRASTS, setup, batch);
+  return batch.job.drive(
     mapPausing(samples, function* (sample, s) {
       const fits = all.slice(s * contrasts.length, (s + 1) * contrasts.length);
       const conditionals = yield* mapGradually(variables, COST.object * fits.length, (_, node) =>
@@ -261,26 +268,17 @@ async function fitSamples(task: Task, options: Options): Promise<Estimate[]> {
       return {
         network: yield* joinConditionals(conditionals, keep, shares),
         lambda: null,
-        ...worstOf(fits),
+        ...worstOf('duality-gap', fits),
       };
     }),
   );
 }
 
-export const constrained = discreteMethod({
+export const constrained: GraphMethod<'constrained', typeof OPTIONS, DiscreteGraph> = {
   name: 'constrained',
-  isBinary: false,
-  options: ['width', 'minCoupling', 'constraint', 'solver'],
-  prepare(given) {
-    const options = readOptions(given);
-    return (task) => fitSamples(task, options);
-  },
-});
-
-/** Learns an Ising or k-state network by constrained regressions. Each edge is the mean of its two estimates. */
-export function learnConstrained(
-  data: TableInput,
-  options: ConstrainedOptions = {},
-): Promise<DiscreteGraph> {
-  return learnGraph(constrained, data, options);
-}
+  summary: 'For levels with a known bound on the couplings: norm-constrained regressions.',
+  options: OPTIONS,
+  routines: [CONTRASTS],
+  prepare: (session, source, options) =>
+    prepareDiscrete(session, source, options.maxLevels, (batch) => fitSamples(batch, options)),
+};

@@ -3,7 +3,9 @@
  * lasso logistic regression for each node, tuned by EBIC, and a rule that joins the two estimates of
  * each edge. The defaults and the weights are those of the IsingFit package.
  */
-import { checkBoolean, checkChoice, listSome, type Fields } from '../../../core/checks.js';
+import { listSome } from '../../../core/checks.js';
+import * as option from '../../../core/options.js';
+import type { Checked } from '../../../core/options.js';
 import { mapPausing } from '../../../math/pauses.js';
 import {
   fitUnpenalised,
@@ -13,50 +15,40 @@ import {
 } from '../../../regression/follower.js';
 import { defaultGrid } from '../../../regression/path.js';
 import { SATURATED } from '../../../regression/results.js';
-import type { TableInput } from '../../../table/input.js';
 import type { DiscreteGraph } from '../../models/discrete.js';
-import { learnGraph, type GraphOptions } from '../../learn.js';
-import { discreteMethod } from './discrete.js';
-import { readGamma, readLambda, readStopping, worstOf } from '../method.js';
+import { joinConditionals, RULES } from '../../models/potentials.js';
 import { BestFit } from '../../selection/tuning.js';
+import { worstOf, type GraphMethod } from '../method.js';
+import * as shared from '../options.js';
+import { prepareDiscrete } from './shared/discrete-method.js';
+import type { DiscreteBatch, NetworkEstimate } from './shared/discrete-method.js';
 import {
   conditionalAt,
   isolatedConditional,
   nodeRoutine,
   regressNodes,
-  type NodeRegression,
-} from './nodewise.js';
-import { joinConditionals, RULES } from '../../models/potentials.js';
+} from './shared/node-regressions.js';
+import type { NodeRegression } from './shared/node-regressions.js';
 
-export interface ElassoOptions extends GraphOptions {
-  /** The γ of EBIC. With 0 it is BIC. Default: 0.25. */
-  readonly gamma?: number;
-  /**
-   * An edge needs both of its estimates (`and`, the default) or one. Its weight is their mean, in
-   * which an absent estimate counts as 0 under `or`, and not at all under `union`.
-   */
-  readonly rule?: 'and' | 'or' | 'union';
-  /** One λ for all nodes, on glmnet's scale, instead of EBIC's choice for each. */
-  readonly lambda?: number;
-  /** Fit each node's chosen neighbours again with no penalty. Default: false. */
-  readonly refit?: boolean;
-}
+const OPTIONS = {
+  gamma: shared.gamma(0.25),
+  rule: shared.rule,
+  lambda: option.positive({
+    byDefault: "EBIC's choice for each node",
+    help: "One penalty for all nodes, on glmnet's scale.",
+  }),
+  refit: option.boolean({
+    default: false,
+    help: "Fit each node's chosen neighbours again with no penalty.",
+  }),
+  ...shared.stopping(1e-8, 1000),
+};
 
 /** The fits that are only compared are solved until their objective is this close, in units of deviance. */
 const SCORE_ERROR = 0.002;
 
-function readOptions(options: Fields) {
-  return {
-    gamma: readGamma(options, 0.25),
-    rule: checkChoice('rule', options.rule ?? 'and', ['and', 'or', 'union']),
-    lambda: readLambda(options),
-    refit: checkBoolean('refit', options.refit ?? false),
-    ...readStopping(options, 1e-8, 1000),
-  };
-}
-
 /** With what a node's fit needs to know of its batch. */
-type Options = ReturnType<typeof readOptions> & { predictors: number; isResample: boolean };
+type Options = option.Checked<typeof OPTIONS> & { predictors: number; isResample: boolean };
 
 /** The λ of least EBIC on glmnet's grid, and the fit there. */
 async function tune(node: NodeRegression, lambdaMax: number, options: Options) {
@@ -105,11 +97,12 @@ async function fitNode(node: NodeRegression, options: Options) {
       options.isResample ? 'internal' : 'final',
     );
   }
-  const { point, gap, converged } = outcome;
+  const { point } = outcome;
   const refit = options.refit
     ? await fitUnpenalised(point, settings, node.job, point.support())
     : undefined;
   const isSeparable = refit?.runaway !== undefined;
+  const { gap, converged } = refit && !isSeparable && !refit.converged ? refit : outcome;
   return {
     conditional: conditionalAt(refit && !isSeparable ? refit.point : point),
     lambda,
@@ -119,53 +112,42 @@ async function fitNode(node: NodeRegression, options: Options) {
   };
 }
 
-export const ELASSO_NODES = /* @__PURE__ */ nodeRoutine({
+const ELASSO_NODES = /* @__PURE__ */ nodeRoutine({
   name: 'elasso',
   factorOf: (deviation) => deviation,
   fit: fitNode,
 });
 
-export const elasso = discreteMethod({
-  name: 'elasso',
-  isBinary: true,
-  options: ['gamma', 'rule', 'lambda', 'refit'],
-  prepare(given) {
-    const options = readOptions(given);
-    return async (task) => {
-      const { data, isResample } = task;
-      const predictors = data.variables.length - 1;
-      const samples = await regressNodes(task, ELASSO_NODES, {
-        ...options,
-        predictors,
-        isResample,
-      });
-      return task.job.drive(
-        mapPausing(samples, function* (fits) {
-          const separable = data.variables
-            .filter((_, node) => fits[node]?.isSeparable)
-            .map(({ name }) => name);
-          const conditionals = fits.map(
-            (fit, node) => fit?.conditional ?? isolatedConditional(data, node),
-          );
-          return {
-            network: yield* joinConditionals(conditionals, RULES[options.rule]),
-            lambda: options.lambda ?? null,
-            nodeLambdas: fits.map((fit) => fit?.lambda ?? null),
-            warnings:
-              separable.length > 0
-                ? [
-                    `These nodes are separable by their neighbours, and were not refitted: ${listSome(separable)}.`,
-                  ]
-                : [],
-            ...worstOf(fits),
-          };
-        }),
+async function fitSamples(
+  batch: DiscreteBatch,
+  options: option.Checked<typeof OPTIONS>,
+): Promise<NetworkEstimate[]> {
+  const { data, isResample } = batch;
+  const predictors = data.variables.length - 1;
+  const samples = await regressNodes(batch, ELASSO_NODES, { ...options, predictors, isResample });
+  return batch.job.drive(
+    mapPausing(samples, function* (fits) {
+      const separable = data.variables.filter((_, node) => fits[node]?.isSeparable);
+      const warning = `These nodes are separable by their neighbours, and were not refitted: ${listSome(separable.map(({ name }) => name))}.`;
+      const conditionals = fits.map(
+        (fit, node) => fit?.conditional ?? isolatedConditional(data, node),
       );
-    };
-  },
-});
-
-/** Learns an Ising network node by node. Columns of more than two values are split at their median. */
-export function learnElasso(data: TableInput, options: ElassoOptions = {}): Promise<DiscreteGraph> {
-  return learnGraph(elasso, data, options);
+      return {
+        network: yield* joinConditionals(conditionals, RULES[options.rule]),
+        lambda: options.lambda ?? null,
+        nodeLambdas: fits.map((fit) => fit?.lambda ?? null),
+        warnings: separable.length > 0 ? [warning] : [],
+        ...worstOf('duality-gap', fits),
+      };
+    }),
+  );
 }
+
+export const elasso: GraphMethod<'elasso', typeof OPTIONS, DiscreteGraph> = {
+  name: 'elasso',
+  summary: 'For yes-or-no columns: a lasso for each node, tuned by EBIC, as in IsingFit.',
+  options: OPTIONS,
+  routines: [ELASSO_NODES],
+  prepare: (session, source, options) =>
+    prepareDiscrete(session, source, 'binary', (batch) => fitSamples(batch, options)),
+};

@@ -3,48 +3,52 @@
  * model, and within a state the levels have free probabilities. So it is fitted by one logistic
  * regression for each node, and suits surveys and ratings in which most answers are zero.
  */
-import { checkChoice, type Fields } from '../../../core/checks.js';
 import { InputError } from '../../../core/errors.js';
+import * as option from '../../../core/options.js';
+import type { Checked } from '../../../core/options.js';
 import { compileNetwork } from '../../../kernels/network/program.js';
 import { sampleNetwork } from '../../../kernels/network/scheduled.js';
-import {
-  COST,
-  eachGradually,
-  mapGradually,
-  mapPausing,
-  type Pausing,
-} from '../../../math/pauses.js';
+import { COST, eachGradually, mapGradually, mapPausing } from '../../../math/pauses.js';
+import type { Pausing } from '../../../math/pauses.js';
 import { RandomStream } from '../../../math/random.js';
 import { difference, sum } from '../../../math/vector.js';
 import { fitCauchy, fitFirth } from '../../../regression/finite-estimates.js';
 import { newtonSettings, PathFollower, roughLambdaMax } from '../../../regression/follower.js';
 import { geometricGrid } from '../../../regression/path.js';
-import type { TableInput } from '../../../table/input.js';
-import type { DiscreteGraph } from '../../models/discrete.js';
-import { learnGraph } from '../../learn.js';
 import { balancedCuts, MISSING } from '../../data/levels.js';
-import { discreteMethod, type Estimate, type Task, type MultilevelOptions } from './discrete.js';
-import { readLambda, readStopping, worstOf } from '../method.js';
+import { sharesOf, sharesOfAll, type Observations } from '../../data/observations.js';
+import type { DiscreteGraph } from '../../models/discrete.js';
+import { joinConditionals, type Network } from '../../models/potentials.js';
 import { PairComplements } from '../../sampling/mmd.js';
+import { requireWholeCounts, subsampleCounts } from '../../selection/resample.js';
+import { worstOf, type GraphMethod } from '../method.js';
+import * as shared from '../options.js';
+import { prepareDiscrete } from './shared/discrete-method.js';
+import type { DiscreteBatch, NetworkEstimate } from './shared/discrete-method.js';
 import {
   conditionalAt,
   isolatedConditional,
   nodeRoutine,
   regressNodes,
-  type NodeRegression,
-} from './nodewise.js';
-import { sharesOf, sharesOfAll, type Observations } from '../../data/observations.js';
-import { joinConditionals, type Network } from '../../models/potentials.js';
-import { requireWholeCounts, subsampleCounts } from '../../selection/resample.js';
+} from './shared/node-regressions.js';
+import type { NodeRegression } from './shared/node-regressions.js';
 
-export interface PottsIsingOptions extends MultilevelOptions {
-  /** `firth` and `cauchy` (the prior of R's bayesglm) need no tuning, and keep every edge. Default: `lasso`. */
-  readonly penalty?: 'lasso' | 'firth' | 'cauchy';
-  /** For the lasso, on ±1 predictors that are not standardised. Default: tuned by MMD on held-out rows. */
-  readonly lambda?: number;
-  /** Which levels are low: the `first` alone (the default), or those up to the `median`. */
-  readonly split?: 'first' | 'median';
-}
+const OPTIONS = {
+  penalty: option.choice(['lasso', 'firth', 'cauchy'], {
+    default: 'lasso',
+    help: "Firth's penalty and the Cauchy prior of R's bayesglm need no tuning, and keep every edge.",
+  }),
+  lambda: option.positive({
+    byDefault: 'that whose draws are nearest to held-out rows',
+    help: "The lasso's penalty, on ±1 predictors that are not standardised.",
+  }),
+  split: option.choice(['first', 'median'], {
+    default: 'first',
+    help: 'Which levels are low: the first alone, or those up to the median.',
+  }),
+  maxLevels: shared.maxLevels,
+  ...shared.stopping(1e-8, 1000),
+};
 
 /** The authors' grid and share of training rows. Fewer pairs than all rank the fits just as well. */
 const TUNING = {
@@ -58,17 +62,7 @@ const DRAWS = { quads: 64, warmup: 200, thin: 20, kept: 4 };
 const PRIOR_SCALES = { coefficient: 2.5, intercept: 10 };
 const MAX_DENSE_NODES = 400;
 
-function readOptions(options: Fields) {
-  const penalty = checkChoice('penalty', options.penalty ?? 'lasso', ['lasso', 'firth', 'cauchy']);
-  const lambda = readLambda(options);
-  if (lambda !== undefined && penalty !== 'lasso') {
-    throw new InputError('invalid-option', `lambda does not apply to the ${penalty} penalty.`);
-  }
-  const split = checkChoice('split', options.split ?? 'first', ['first', 'median']);
-  return { penalty, lambda, split, ...readStopping(options, 1e-8, 1000) };
-}
-
-type Options = ReturnType<typeof readOptions>;
+type Options = option.Checked<typeof OPTIONS>;
 
 /** The data with each node as low or high, and the probability of each level within its state. */
 class States {
@@ -80,7 +74,7 @@ class States {
 
   static *of(data: Observations, split: Options['split']): Pausing<States> {
     const shares = yield* sharesOfAll(data.variables, data.counts);
-    const cuts = shares.map((own) => (split === 'first' ? 1 : balancedCuts(own, 2)[0]));
+    const cuts = shares.map((ofNode) => (split === 'first' ? 1 : balancedCuts(ofNode, 2)[0]));
     const variables = yield* mapGradually(
       data.variables,
       COST.call * data.counts.length,
@@ -102,9 +96,9 @@ class States {
     this.binary = binary;
     this.#data = data;
     this.#cuts = cuts;
-    this.#within = shares.map((own, node) => {
-      const totals = [sum(own.subarray(0, cuts[node])), sum(own.subarray(cuts[node]))];
-      return own.map((share, level) => share / totals[Number(level >= cuts[node])]);
+    this.#within = shares.map((ofNode, node) => {
+      const totals = [sum(ofNode.subarray(0, cuts[node])), sum(ofNode.subarray(cuts[node]))];
+      return ofNode.map((share, level) => share / totals[Number(level >= cuts[node])]);
     });
   }
 
@@ -112,8 +106,8 @@ class States {
   *expand({ fields, couplings }: Network): Pausing<Network> {
     const stateOf = (node: number, level: number) => Number(level >= this.#cuts[node]);
     return {
-      fields: this.#within.map((own, node) =>
-        own.map((share, level) => Math.log(share) + fields[node][stateOf(node, level)]),
+      fields: this.#within.map((shares, node) =>
+        shares.map((share, level) => Math.log(share) + fields[node][stateOf(node, level)]),
       ),
       couplings: yield* mapGradually(couplings, COST.object, ({ i, j, table }) => {
         const columns = this.#within[j].length;
@@ -130,19 +124,19 @@ class States {
   }
 
   /** Draws states by Gibbs sampling, and only then their levels. The result has a row for each node. */
-  async draw(task: Task, ising: Network) {
+  async draw(batch: DiscreteBatch, ising: Network) {
     const nodes = this.#cuts.length;
     const chains = 4 * DRAWS.quads;
     const states = await sampleNetwork(
-      task,
-      await task.job.drive(compileNetwork(ising)),
-      { ...DRAWS, seed: task.seed() },
+      batch,
+      await batch.job.drive(compileNetwork(ising)),
+      { ...DRAWS, seed: batch.seed() },
       () => undefined,
     );
-    const random = new RandomStream(task.seed(), -2);
+    const random = new RandomStream(batch.seed(), -2);
     const rows = DRAWS.kept * chains;
     const data = new Float64Array(nodes * rows);
-    await task.job.drive(
+    await batch.job.drive(
       eachGradually(states, COST.lookup, (state, at) => {
         const node = Math.floor(at / chains) % nodes;
         const [within, cut] = [this.#within[node], this.#cuts[node]];
@@ -202,7 +196,7 @@ async function fitNode(
   return fits;
 }
 
-export const POTTS_ISING_NODES = /* @__PURE__ */ nodeRoutine({
+const POTTS_ISING_NODES = /* @__PURE__ */ nodeRoutine({
   name: 'potts-ising',
   // A slope on ±1 is half a coefficient in 0/1 coding.
   factorOf: () => 0.5,
@@ -210,24 +204,29 @@ export const POTTS_ISING_NODES = /* @__PURE__ */ nodeRoutine({
 });
 
 /** The Ising networks of the states, as [sample][λ]. */
-async function fitStates(task: Task, data: Observations, options: Options, lambdas: number[]) {
-  const { isResample } = task;
-  const samples = await regressNodes({ ...task, data }, POTTS_ISING_NODES, {
+async function fitStates(
+  batch: DiscreteBatch,
+  data: Observations,
+  options: Options,
+  lambdas: number[],
+) {
+  const { isResample } = batch;
+  const samples = await regressNodes({ ...batch, data }, POTTS_ISING_NODES, {
     ...options,
     lambdas,
     isResample,
   });
-  return task.job.drive(
+  return batch.job.drive(
     mapPausing(samples, function* (nodes, s) {
-      const shares = yield* sharesOfAll(data.variables, task.samples[s]);
+      const shares = yield* sharesOfAll(data.variables, batch.samples[s]);
       return yield* mapPausing(lambdas, function* (_, k) {
-        const fits = nodes.map((own) => own?.[k]);
+        const fits = nodes.map((path) => path?.[k]);
         const conditionals = fits.map(
           (fit, node) => fit?.conditional ?? isolatedConditional(data, node),
         );
         return {
           network: yield* joinConditionals(conditionals, (mean) => mean, shares),
-          ...worstOf(fits),
+          ...worstOf(options.penalty === 'lasso' ? 'duality-gap' : 'stationary-point', fits),
         };
       });
     }),
@@ -235,8 +234,8 @@ async function fitStates(task: Task, data: Observations, options: Options, lambd
 }
 
 /** The λ whose draws are nearest to held-out rows. All share their random numbers. */
-async function tune(task: Task, states: States, options: Options): Promise<number> {
-  const { data, job } = task;
+async function tune(batch: DiscreteBatch, states: States, options: Options): Promise<number> {
+  const { data, job } = batch;
   requireWholeCounts(data.counts, 'Tuning lambda');
   if (data.variables.length < 4 || sum(data.counts) < 20) {
     throw new InputError(
@@ -244,7 +243,7 @@ async function tune(task: Task, states: States, options: Options): Promise<numbe
       'Tuning needs at least 4 nodes and 20 rows. Give lambda.',
     );
   }
-  const random = new RandomStream(task.seed(), -1);
+  const random = new RandomStream(batch.seed(), -1);
   const training = await job.drive(subsampleCounts(data.counts, TUNING.training, random));
   const complements = new PairComplements(
     data.variables.length,
@@ -256,58 +255,56 @@ async function tune(task: Task, states: States, options: Options): Promise<numbe
     complements.embed(await job.drive(states.observed(random)), difference(data.counts, training)),
   );
   const [fits] = await fitStates(
-    { ...task, samples: [training], onShare: () => undefined },
+    { ...batch, samples: [training], onShare: () => undefined },
     states.binary,
     options,
     TUNING.lambdas,
   );
   const scores = [];
   for (const { network } of fits) {
-    const draws = await states.draw(task, network);
+    const draws = await states.draw(batch, network);
     const embedding = await job.drive(
       complements.embed(draws, new Float64Array(draws.shape[1]).fill(1)),
     );
     scores.push((await job.drive(complements.squares(heldOut, embedding))).reduce((a, b) => a + b));
-    task.onShare(scores.length / (fits.length + 1));
+    batch.onShare(scores.length / (fits.length + 1));
   }
   return TUNING.lambdas[scores.indexOf(Math.min(...scores))];
 }
 
-async function fitSamples(task: Task, options: Options): Promise<Estimate[]> {
+async function fitSamples(batch: DiscreteBatch, options: Options): Promise<NetworkEstimate[]> {
   const { penalty } = options;
-  if (penalty !== 'lasso' && task.data.variables.length > MAX_DENSE_NODES) {
+  if (penalty !== 'lasso' && batch.data.variables.length > MAX_DENSE_NODES) {
     throw new InputError(
       'too-large',
       `The ${penalty} penalty takes up to ${MAX_DENSE_NODES} nodes. Use lasso.`,
     );
   }
-  const states = await task.job.drive(States.of(task.data, options.split));
+  const states = await batch.job.drive(States.of(batch.data, options.split));
   const lambda =
     penalty === 'lasso'
-      ? (options.lambda ?? task.wholeLambda ?? (await tune(task, states, options)))
+      ? (options.lambda ?? batch.wholeLambda ?? (await tune(batch, states, options)))
       : null;
-  const samples = await fitStates(task, states.binary, options, [lambda ?? 0]);
-  return task.job.drive(
+  const samples = await fitStates(batch, states.binary, options, [lambda ?? 0]);
+  return batch.job.drive(
     mapPausing(samples, function* ([fit]) {
       return { ...fit, network: yield* states.expand(fit.network), lambda };
     }),
   );
 }
 
-export const pottsIsing = discreteMethod({
+export const pottsIsing: GraphMethod<'potts-ising', typeof OPTIONS, DiscreteGraph> = {
   name: 'potts-ising',
-  isBinary: false,
-  options: ['penalty', 'lambda', 'split'],
-  prepare(given) {
-    const options = readOptions(given);
-    return (task) => fitSamples(task, options);
+  summary: 'For ratings or counts that are mostly zero: an Ising model of low against high.',
+  options: OPTIONS,
+  routines: [POTTS_ISING_NODES],
+  prepare(session, source, options) {
+    const { lambda, penalty } = options;
+    if (lambda !== undefined && penalty !== 'lasso') {
+      throw new InputError('invalid-option', `lambda does not apply to the ${penalty} penalty.`);
+    }
+    return prepareDiscrete(session, source, options.maxLevels, (batch) =>
+      fitSamples(batch, options),
+    );
   },
-});
-
-/** Learns a Potts-Ising model. An edge's weight is four times the paper's γ. */
-export function learnPottsIsing(
-  data: TableInput,
-  options: PottsIsingOptions = {},
-): Promise<DiscreteGraph> {
-  return learnGraph(pottsIsing, data, options);
-}
+};

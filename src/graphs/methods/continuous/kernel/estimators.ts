@@ -6,26 +6,28 @@ import { softmax, sum } from '../../../../math/vector.js';
 import { bytesPerProblem, shareProblems } from '../../../../regression/batch.js';
 import { normaliseRowWeights } from '../../../../regression/row-weights.js';
 import type { Stopping } from '../../../../regression/solvers/solver.js';
-import { glassoSolver } from '../gaussian/glasso.js';
-import { solveGramLasso } from '../gaussian/gram-lasso.js';
-import { fitPrecision, linksOf } from '../gaussian/method.js';
-import { inTurn, worstOf, type Batch, type Link, type Proof } from '../../method.js';
 import { MAX_STATES } from '../../discrete/pairwise/exact.js';
+import { certify, inTurn, worstOf } from '../../method.js';
+import type { FitDiagnostics, IndexedEdge, SampleBatch } from '../../method.js';
+import { glassoSolver } from '../graphical-lasso/glasso.js';
+import { MAX_LASSO_ROUNDS, solveGramLasso } from '../graphical-lasso/gram-lasso.js';
+import { fitPrecision } from '../graphical-lasso/path.js';
+import { edgesOf } from '../shared/gaussian-fit.js';
 import { fitByChains, fitBySums } from './joint.js';
-import { meanInteractions, type Quadrature } from './kernels.js';
 import { CONDITIONALS, tabulate } from './nodewise.js';
 import type { Points } from './points.js';
+import { meanInteractions, type Quadrature } from './space.js';
 
 export interface Goal extends Stopping {
   readonly lambda: number;
 }
 
-export type Weights = Omit<Proof, 'lambda'> & { readonly links: Link[] };
+export type KernelFit = Omit<FitDiagnostics, 'lambda'> & { readonly edges: IndexedEdge[] };
 
 export interface Estimator {
   /** For each node, the mean of φ with a node that has no edges, as the model sees it. */
   baselines(data: Points, counts: Float64Array): Pausing<Float64Array>;
-  fit(data: Points, batch: Batch, goal: Goal): Promise<Weights[]>;
+  fit(data: Points, goal: Goal): (batch: SampleBatch) => Promise<KernelFit[]>;
 }
 
 const sharesOf = (counts: Float64Array) => normaliseRowWeights('counts', counts);
@@ -60,7 +62,7 @@ function againstFree(
 }
 
 /** Of the two estimates of each weight, the smaller in size. */
-function* smallerOfEach(rows: readonly Float64Array[]): Pausing<Link[]> {
+function* smallerOfEach(rows: readonly Float64Array[]): Pausing<IndexedEdge[]> {
   const size = rows.length;
   const square = yield* vectorOf(size * size, (at) => {
     const [first, second] = [
@@ -69,7 +71,7 @@ function* smallerOfEach(rows: readonly Float64Array[]): Pausing<Link[]> {
     ];
     return Math.abs(first) < Math.abs(second) ? first : second;
   });
-  return yield* linksOf(square, size);
+  return yield* edgesOf(square, size);
 }
 
 const noBaselines = ({ nodes }: Points) => vectorOf(nodes.length, () => 0);
@@ -77,7 +79,7 @@ const noBaselines = ({ nodes }: Points) => vectorOf(nodes.length, () => 0);
 /** Φ as the covariance of a graphical lasso, whose precision is −θ/2. */
 const logDet: Estimator = {
   baselines: noBaselines,
-  fit: (data, whole, goal) =>
+  fit: (data, goal) =>
     inTurn(async (counts, { job }) => {
       const size = data.nodes.length;
       const means = await meansOf(data, counts, job);
@@ -98,36 +100,35 @@ const logDet: Estimator = {
         vectorOf(precision.length, (at) => -2 * precision[at] * unitAt(at)),
       );
       return {
-        links: await job.drive(linksOf(theta, size)),
-        gap,
-        converged: gap <= goal.tolerance,
+        edges: await job.drive(edgesOf(theta, size)),
+        ...certify('duality-gap', gap, goal.tolerance),
       };
-    })(whole),
+    }),
 };
 
 /** Φ as the Gram matrix of a lasso for each node, whose coefficients are θ/2. */
 const lasso: Estimator = {
   baselines: noBaselines,
-  fit: (data, whole, { lambda, tolerance }) =>
+  fit: (data, { lambda, tolerance }) =>
     inTurn(async (counts, { job }) => {
       const size = data.nodes.length;
       const gram = await meansOf(data, counts, job);
       const prices = new Float64Array(size).fill(lambda);
       const rows = rowsOf(new Float64Array(size * size), size);
       let gap = 0;
-      for (const [own, target] of rowsOf(gram, size).entries()) {
+      for (const [node, target] of rowsOf(gram, size).entries()) {
         const { residual } = await job.drive(
-          solveGramLasso({ gram, own, target, prices }, rows[own], tolerance),
+          solveGramLasso({ gram, node, target, prices }, rows[node], tolerance),
         );
         gap = Math.max(gap, residual);
-        rows[own].forEach((b, k) => (rows[own][k] = 2 * b));
+        rows[node].forEach((b, k) => (rows[node][k] = 2 * b));
       }
       return {
-        links: await job.drive(smallerOfEach(rows)),
-        gap,
-        converged: gap <= tolerance,
+        edges: await job.drive(smallerOfEach(rows)),
+        ...certify('kkt-residual', gap, tolerance),
+        shortfall: `A node's lasso stopped at its cap of ${MAX_LASSO_ROUNDS} rounds, with a residual of ${gap.toPrecision(2)}. Raise lambda or tolerance.`,
       };
-    })(whole),
+    }),
 };
 
 const nodewise: Estimator = {
@@ -138,7 +139,7 @@ const nodewise: Estimator = {
       yield* mapPausing(data.nodes, (points) => againstFree(data, quadrature, points, shares)),
     );
   },
-  async fit(data, batch, goal) {
+  fit: (data, goal) => async (batch) => {
     const { samples, job, isResample } = batch;
     const size = data.nodes.length;
     const shape = [samples[0].length * data.points, size];
@@ -156,13 +157,14 @@ const nodewise: Estimator = {
     const shares = await job.drive(mapPausing(samples, sharesOf));
     const { logWeights } = quadrature;
     const setup = { columns: x.byColumn, means, logWeights, shares, goal, isResample };
-    const fits = await shareProblems(batch, CONDITIONALS, setup, {
-      onShare: (share) => batch.onShare(share),
-    });
+    const fits = await shareProblems(batch, CONDITIONALS, setup, batch);
     return job.drive(
       mapPausing(samples, function* (_, s) {
-        const own = fits.slice(s * size, (s + 1) * size);
-        return { links: yield* smallerOfEach(own.map(({ row }) => row)), ...worstOf(own) };
+        const ofSample = fits.slice(s * size, (s + 1) * size);
+        return {
+          edges: yield* smallerOfEach(ofSample.map(({ row }) => row)),
+          ...worstOf('kkt-residual', ofSample),
+        };
       }),
     );
   },
@@ -175,13 +177,13 @@ const joint: Estimator = {
       yield* againstFree(data, quadrature, quadrature.points, softmax(quadrature.logWeights)),
     );
   },
-  fit: (data, whole, goal) =>
-    inTurn(async (counts, batch): Promise<Weights> => {
+  fit: (data, goal) =>
+    inTurn(async (counts, batch): Promise<KernelFit> => {
       const { space } = data;
       const size = data.nodes.length;
       const means = await meansOf(data, counts, batch.job);
       const pairs = await batch.job.drive(
-        linksOf(
+        edgesOf(
           means.map(() => 1),
           size,
         ),
@@ -189,19 +191,12 @@ const joint: Estimator = {
       const seen = Float64Array.from(pairs, ({ i, j }) => means[i * size + j]);
       const problem = { ...goal, space, size, pairs, seen, rows: sum(counts) };
       const quadrature = space.quadrature(data.points);
-      const { theta, ...proof } =
+      const { theta, ...diagnostics } =
         quadrature.logWeights.length ** size <= MAX_STATES && space.dimension === 1
           ? await fitBySums(problem, quadrature, batch.job)
-          : await batch.job.drive(
-              fitByChains(problem, batch.seed(), (share) => batch.onShare(share)),
-            );
-      const warning = `The chains of the joint estimator did not settle, as happens when edges are strong. Use the nodewise estimator.`;
-      return {
-        ...proof,
-        links: pairs.map((ends, e) => ({ ...ends, weight: theta[e] })),
-        warnings: proof.converged || 'objective' in proof ? [] : [warning],
-      };
-    })(whole),
+          : await batch.job.drive(fitByChains(problem, batch.seed(), batch.onShare));
+      return { ...diagnostics, edges: pairs.map((ends, e) => ({ ...ends, weight: theta[e] })) };
+    }),
 };
 
 export const ESTIMATORS = { 'log-det': logDet, lasso, nodewise, joint };

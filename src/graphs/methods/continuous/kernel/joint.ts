@@ -12,15 +12,15 @@ import { proximalQuasiNewton } from '../../../../optimise/quasi-newton.js';
 import { ElasticNet } from '../../../../regression/penalties/elastic-net.js';
 import { regularizerOf } from '../../../../regression/penalties/penalty.js';
 import type { Stopping } from '../../../../regression/solvers/solver.js';
-import type { Ends } from '../../method.js';
 import { enumerate } from '../../discrete/pairwise/exact.js';
-import type { Quadrature, Space } from './kernels.js';
+import { certify, type NodePair } from '../../method.js';
 import { sweeper } from './model.js';
+import type { Quadrature, Space } from './space.js';
 
 export interface JointProblem extends Stopping {
   readonly space: Space;
   readonly size: number;
-  readonly pairs: readonly Ends[];
+  readonly pairs: readonly NodePair[];
   /** Φ, for each pair. */
   readonly seen: Float64Array;
   readonly lambda: number;
@@ -47,9 +47,9 @@ export function* sumOverStates(
   );
   const { value, tables } = yield* enumerate({
     fields: Array.from({ length: size }, () => logWeights),
-    couplings: pairs.map((ends, e) => ({ ...ends, table: phi.map((own) => theta[e] * own) })),
+    couplings: pairs.map((ends, e) => ({ ...ends, table: phi.map((value) => theta[e] * value) })),
   });
-  return { value, means: Float64Array.from(tables, (own) => dot(own, phi)) };
+  return { value, means: Float64Array.from(tables, (table) => dot(table, phi)) };
 }
 
 export async function fitBySums(problem: JointProblem, quadrature: Quadrature, job: Job) {
@@ -57,7 +57,7 @@ export async function fitBySums(problem: JointProblem, quadrature: Quadrature, j
   const regularizer = regularizerOf(new ElasticNet(seen.map(() => 1)), lambda);
   const smooth = async (theta: Float64Array) => {
     const { value, means } = await job.drive(sumOverStates(problem, quadrature, theta));
-    return { value: value - dot(seen, theta), gradient: means.map((own, e) => own - seen[e]) };
+    return { value: value - dot(seen, theta), gradient: means.map((mean, e) => mean - seen[e]) };
   };
   const { x, value, residual } = await descend(new Float64Array(seen.length), {
     ...problem,
@@ -65,7 +65,7 @@ export async function fitBySums(problem: JointProblem, quadrature: Quadrature, j
     run: (start) => proximalQuasiNewton({ smooth, regularizer }, start, 'qnst'),
     residual: (iterate) => proximalResidual(regularizer, iterate),
   });
-  return { theta: x, objective: value, gap: residual, converged: residual <= tolerance };
+  return { theta: x, objective: value, ...certify('kkt-residual', residual, tolerance) };
 }
 
 /** Chains that go on from one θ to the next. */
@@ -87,10 +87,10 @@ class Chains {
   *step(theta: Float64Array) {
     const { space, size, pairs, seen } = this.#problem;
     const { phi, dimension } = space;
-    const links = pairs.flatMap((ends, e) =>
+    const edges = pairs.flatMap((ends, e) =>
       theta[e] === 0 ? [] : [{ ...ends, weight: theta[e] }],
     );
-    const sweep = sweeper(space, size, links);
+    const sweep = sweeper(space, size, edges);
     for (let chain = 0; chain < CHAINS; chain++) {
       sweep(this.#nodes, chain * dimension, this.#random);
       yield;
@@ -100,9 +100,9 @@ class Chains {
       const [x, y] = [this.#nodes[i], this.#nodes[j]];
       let [total, squares] = [0, 0];
       for (let at = 0; at < x.length; at += dimension) {
-        const own = phi(x, at, y, at);
-        total += own;
-        squares += own * own;
+        const value = phi(x, at, y, at);
+        total += value;
+        squares += value * value;
       }
       gradient[e] = total / CHAINS - seen[e];
       variances[e] = squares / CHAINS - (total / CHAINS) ** 2;
@@ -127,13 +127,13 @@ export function* fitByChains(
   let [theta, scales] = [meanTheta.slice(), meanTheta.slice()];
   const stepFrom = (from: Float64Array, gradient: Float64Array, share: number) =>
     from.map(
-      (own, e) =>
-        softThreshold((own * scales[e]) / share - gradient[e], lambda) * (share / scales[e]),
+      (weight, e) =>
+        softThreshold((weight * scales[e]) / share - gradient[e], lambda) * (share / scales[e]),
     );
   for (let step = 0; step < 2 * STEPS; step++) {
     const { gradient, variances } = yield* chains.step(theta);
     if (step < STEPS) {
-      scales = scales.map((own, e) => Math.max(own, variances[e], 1e-12));
+      scales = scales.map((scale, e) => Math.max(scale, variances[e], 1e-12));
     } else {
       addScaled(meanTheta, 1 / STEPS, theta);
       addScaled(meanGradient, 1 / STEPS, gradient);
@@ -142,15 +142,20 @@ export function* fitByChains(
     onShare(step / (2 * STEPS));
   }
   theta = stepFrom(meanTheta, meanGradient, 1);
-  const misses = theta.map((own, e) =>
-    own === 0 ? softThreshold(meanGradient[e], lambda) : meanGradient[e] + lambda * Math.sign(own),
+  const misses = theta.map((weight, e) =>
+    weight === 0
+      ? softThreshold(meanGradient[e], lambda)
+      : meanGradient[e] + lambda * Math.sign(weight),
   );
   // The chains need be no more exact than the data are.
   const allowed = (e: number) =>
     Math.sqrt(scales[e]) * Math.max(NOISE / Math.sqrt(CHAINS * STEPS), 0.5 / Math.sqrt(rows));
   return {
     theta,
+    // The residual is a Monte Carlo estimate.
+    certificate: 'none' as const,
     gap: maxAbs(misses),
-    converged: misses.every((own, e) => Math.abs(own) <= Math.max(problem.tolerance, allowed(e))),
+    shortfall: `The chains of the joint estimator did not settle in ${2 * STEPS} steps, as happens when edges are strong. Use the nodewise estimator.`,
+    converged: misses.every((miss, e) => Math.abs(miss) <= Math.max(problem.tolerance, allowed(e))),
   };
 }

@@ -1,44 +1,50 @@
-/** Pairwise fields whose nodes interact through a kernel (Yuan, Li and Zhang 2013). */
-import { checkChoice } from '../../../../core/checks.js';
-import {
-  COST,
-  eachGradually,
-  mapGradually,
-  mapPausing,
-  vectorOf,
-} from '../../../../math/pauses.js';
+/** Pairwise fields whose nodes interact through a kernel function (Yuan, Li and Zhang 2013). */
+import * as option from '../../../../core/options.js';
+import { COST, eachGradually, mapPausing, vectorOf } from '../../../../math/pauses.js';
 import { RandomStream } from '../../../../math/random.js';
 import { clamp, quantile, sum } from '../../../../math/vector.js';
 import { equalRowWeights } from '../../../../regression/row-weights.js';
-import type { TableInput } from '../../../../table/input.js';
-import { learnGraph, type GraphOptions } from '../../../learn.js';
-import {
-  EDGE_COST,
-  readLambda,
-  readStopping,
-  type Batch,
-  type Findings,
-  type GraphMethod,
-} from '../../method.js';
-import { readNodes, type TransformOptions, type VectorOptions } from '../../../data/nodes.js';
+import { readNodes } from '../../../data/nodes.js';
 import { requireWholeCounts } from '../../../selection/resample.js';
+import { nameEdges, type GraphMethod, type SampleBatch } from '../../method.js';
+import * as shared from '../../options.js';
 import { ESTIMATORS, type Estimator } from './estimators.js';
-import { meanInteractions, type Domain, type KernelChoice } from './kernels.js';
 import type { KernelGraph } from './model.js';
+import { CONDITIONALS } from './nodewise.js';
 import { readPoints, type Points } from './points.js';
+import { KERNEL_FUNCTION_OPTIONS, MAX_POINTS, meanInteractions, parseDomain } from './space.js';
+import type { Domain } from './space.js';
 
-export interface KernelOptions extends GraphOptions, KernelChoice, TransformOptions, VectorOptions {
-  /** The relaxations `log-det` (the default) and `lasso`, or the likelihoods `nodewise` and `joint`. */
-  readonly estimator?: 'log-det' | 'lasso' | 'nodewise' | 'joint';
-  /** Default: that at which data with their columns shuffled have no edge, half of the time. */
-  readonly lambda?: number;
-  /** Default: the data's range, or their values if they have no more than 32. */
-  readonly domain?: Domain;
-  /** Whether columns are first brought to mean 0 and variance 1. Default: true, unless there is a `domain`. */
-  readonly standardize?: boolean;
-  /** Of the quadrature over one node. Default: five to a bandwidth, from 32 to 256; for vectors 512. */
-  readonly points?: number;
-}
+const OPTIONS = {
+  estimator: option.choice(['log-det', 'lasso', 'nodewise', 'joint'], {
+    default: 'log-det',
+    help: 'One of two fast relaxations, or the nodewise or joint likelihood.',
+  }),
+  lambda: option.positive({
+    byDefault: 'chosen by permutation',
+    help: 'The penalty. By default, half of the data sets with shuffled columns give an empty graph.',
+  }),
+  ...KERNEL_FUNCTION_OPTIONS,
+  domain: option.deferred<Domain>({
+    range: '{ low, high }, { values } or "sphere"',
+    byDefault: "the data's range, or their values if they have no more than 32",
+    flag: { value: 'list', parse: parseDomain },
+    help: 'Where a node lives: between two values, on a list of more, or on the sphere.',
+  }),
+  standardize: option.boolean({
+    byDefault: 'true',
+    help: 'Columns are first brought to mean 0 and variance 1. With a domain, the default is not to.',
+  }),
+  points: option.integer({
+    min: 2,
+    max: MAX_POINTS,
+    byDefault: 'five to a bandwidth, from 32 to 256; for vectors 512',
+    help: 'The points of the quadrature over one node.',
+  }),
+  transform: shared.transform,
+  vectors: shared.vectors,
+  ...shared.stopping(1e-8, 2000),
+};
 
 /** The paper's threshold for an edge. */
 const LEAST_WEIGHT = 1e-3;
@@ -52,7 +58,7 @@ async function noiseLambda(
   data: Points,
   counts: Float64Array,
   estimator: Estimator,
-  batch: Batch,
+  batch: SampleBatch,
 ): Promise<number> {
   const { space, nodes } = data;
   const [size, rows, { dimension }] = [nodes.length, sum(counts), space];
@@ -96,25 +102,15 @@ async function noiseLambda(
   return quantile(largest.sort(), 0.5);
 }
 
-export const kernel: GraphMethod<Findings<KernelGraph>> = {
+export const kernelField: GraphMethod<'kernel', typeof OPTIONS, KernelGraph> = {
   name: 'kernel',
-  options: [
-    ...['estimator', 'lambda', 'kernel', 'bandwidth', 'degree', 'domain'],
-    ...['standardize', 'points', 'transform', 'vectors'],
-  ],
-  *study(session, input, options) {
-    const estimator =
-      ESTIMATORS[
-        checkChoice('estimator', options.estimator ?? 'log-det', [
-          'log-det',
-          'lasso',
-          'nodewise',
-          'joint',
-        ])
-      ];
-    const stopping = readStopping(options, 1e-8, 2000);
-    const lambda = readLambda(options);
-    const table = yield* readNodes(session, input, options, {
+  summary: 'For measurements or vectors that are related nonlinearly, through a kernel function.',
+  options: OPTIONS,
+  routines: [CONDITIONALS],
+  *prepare(session, source, options) {
+    const { lambda, tolerance, maxIterations } = options;
+    const estimator = ESTIMATORS[options.estimator];
+    const table = yield* readNodes(session, source, options, {
       types: ['gaussian'],
       vectors: 'gaussian',
       canImpute: false,
@@ -131,27 +127,23 @@ export const kernel: GraphMethod<Findings<KernelGraph>> = {
       size: nodes.length,
       async fit(batch) {
         const goal = {
-          ...stopping,
+          tolerance,
+          maxIterations,
           lambda:
             lambda ?? batch.wholeLambda ?? (await noiseLambda(data, counts, estimator, batch)),
         };
-        return (await estimator.fit(data, batch, goal)).map((fit) => {
-          const links = fit.links.filter(({ weight }) => Math.abs(weight) > LEAST_WEIGHT);
+        return (await estimator.fit(data, goal)(batch)).map((fit) => {
+          const edges = fit.edges.filter(({ weight }) => Math.abs(weight) > LEAST_WEIGHT);
           return {
             ...fit,
-            links,
+            edges,
             lambda: goal.lambda,
-            *describe({ keeps, figures }) {
+            *describe(stability) {
               return {
                 kind: 'kernel',
                 directed: false,
                 nodes: table.all.map(({ name }) => name),
-                edges: yield* mapGradually(links.filter(keeps), EDGE_COST, ({ i, j, weight }) => ({
-                  from: nodes[i].name,
-                  to: nodes[j].name,
-                  weight,
-                  ...figures({ i, j }),
-                })),
+                edges: yield* nameEdges(nodes, edges, stability, ({ weight }) => ({ weight })),
                 ...data.model,
               };
             },
@@ -161,8 +153,3 @@ export const kernel: GraphMethod<Findings<KernelGraph>> = {
     };
   },
 };
-
-/** Learns a field of measurements or vectors whose dependence need not be linear, nor even monotone. */
-export function learnKernel(data: TableInput, options: KernelOptions = {}): Promise<KernelGraph> {
-  return learnGraph(kernel, data, options);
-}

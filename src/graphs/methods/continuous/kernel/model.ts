@@ -1,29 +1,18 @@
 /** A kernel field as plain data, and its Metropolis-within-Gibbs sampler. */
 import { checkInteger, fieldsOf } from '../../../../core/checks.js';
+import { readOptions, type Given } from '../../../../core/options.js';
 import { rowsOf } from '../../../../math/covariance.js';
 import { FINITE, POSITIVE } from '../../../../math/grid.js';
-import { COST, mapGradually, type Pausing } from '../../../../math/pauses.js';
+import type { Pausing } from '../../../../math/pauses.js';
 import type { RandomStream } from '../../../../math/random.js';
+import { readPerNode, readSkeleton, readWeights } from '../../../graph.js';
+import type { Graph, NodesAndEdges } from '../../../graph.js';
 import type { Sampler } from '../../../sampling/chains.js';
-import {
-  readPerNode,
-  readSkeleton,
-  weightOf,
-  type Graph,
-  type NodesAndEdges,
-} from '../../../graph.js';
-import type { Link } from '../../method.js';
-import {
-  normalise,
-  readDomain,
-  readKernel,
-  Space,
-  type Domain,
-  type KernelChoice,
-} from './kernels.js';
+import type { IndexedEdge } from '../../method.js';
+import { KERNEL_FUNCTION_OPTIONS, normalise, readDomain, Space, type Domain } from './space.js';
 
 /** log p(z) = Σ weight·φ(z of from, z of to) − Σ φ(z, z)/2, less a constant, for z in the domain. */
-export interface KernelModel extends NodesAndEdges, KernelChoice {
+export interface KernelModel extends NodesAndEdges, Given<typeof KERNEL_FUNCTION_OPTIONS> {
   readonly kind: 'kernel';
   readonly domain: Domain;
   /** The numbers in each node. Default: 1. */
@@ -45,12 +34,12 @@ export function* readKernelModel(model: unknown) {
   const dimension = checkInteger('dimension', given.dimension ?? 1, 1, MAX_DIMENSION);
   return {
     nodes,
-    space: new Space(readKernel(given), readDomain(given.domain), dimension),
-    links: yield* mapGradually(edges, COST.lookup, (edge) => ({
-      i: edge.i,
-      j: edge.j,
-      weight: weightOf(edge),
-    })),
+    space: new Space(
+      readOptions(KERNEL_FUNCTION_OPTIONS, given),
+      readDomain(given.domain),
+      dimension,
+    ),
+    edges: yield* readWeights(edges),
     centres: readPerNode('centres', given.centres, nodes.length * dimension, FINITE, 0),
     scales: readPerNode('scales', given.scales, nodes.length * dimension, POSITIVE, 1),
   };
@@ -66,7 +55,7 @@ function stepFrom(
 ): boolean {
   const { domain } = space;
   if (domain === 'sphere') {
-    random.normals(point, 5 * STEP).forEach((own, k) => (point[k] = own + x[at + k]));
+    random.normals(point, 5 * STEP).forEach((step, k) => (point[k] = step + x[at + k]));
     normalise(point);
     return true;
   }
@@ -75,15 +64,15 @@ function stepFrom(
     return true;
   }
   const { low, high } = domain;
-  point.forEach((own, k) => (point[k] = x[at + k] + 2 * STEP * (2 * own - low - high)));
-  return point.every((own) => own >= low && own <= high);
+  point.forEach((uniform, k) => (point[k] = x[at + k] + 2 * STEP * (2 * uniform - low - high)));
+  return point.every((coordinate) => coordinate >= low && coordinate <= high);
 }
 
 /** Returns the function that sweeps one chain, whose state is the point at `at` of each node. */
-export function sweeper(space: Space, size: number, links: readonly Link[]) {
+export function sweeper(space: Space, size: number, edges: readonly IndexedEdge[]) {
   const { phi } = space;
   const arms = Array.from({ length: size }, (): { other: number; weight: number }[] => []);
-  for (const { i, j, weight } of links) {
+  for (const { i, j, weight } of edges) {
     arms[i].push({ other: j, weight });
     arms[j].push({ other: i, weight });
   }
@@ -93,11 +82,11 @@ export function sweeper(space: Space, size: number, links: readonly Link[]) {
     at: number,
     s: number,
     x: Float64Array,
-    own: number,
+    start: number,
   ) => {
-    let total = -phi(x, own, x, own) / 2;
+    let total = -phi(x, start, x, start) / 2;
     for (const { other, weight } of arms[s]) {
-      total += weight * phi(x, own, nodes[other], at);
+      total += weight * phi(x, start, nodes[other], at);
     }
     return total;
   };
@@ -120,9 +109,9 @@ export function sweeper(space: Space, size: number, links: readonly Link[]) {
 }
 
 export function* kernelSampler(model: unknown): Pausing<Sampler> {
-  const { nodes, space, links, centres, scales } = yield* readKernelModel(model);
+  const { nodes, space, edges, centres, scales } = yield* readKernelModel(model);
   const { dimension } = space;
-  const sweep = sweeper(space, nodes.length, links);
+  const sweep = sweeper(space, nodes.length, edges);
   const parts = (name: string) => Array.from({ length: dimension }, (_, k) => `${name}.${k + 1}`);
   const columns = dimension === 1 ? nodes : nodes.flatMap(parts);
   return {
@@ -132,10 +121,10 @@ export function* kernelSampler(model: unknown): Pausing<Sampler> {
     start(random, state) {
       const z = new Float64Array(state.length);
       const points = rowsOf(z, dimension);
-      points.forEach((own) => space.draw(random, own));
+      points.forEach((point) => space.draw(random, point));
       return () => {
         sweep(points, 0, random);
-        z.forEach((own, c) => (state[c] = centres[c] + scales[c] * own));
+        z.forEach((coordinate, c) => (state[c] = centres[c] + scales[c] * coordinate));
       };
     },
   };

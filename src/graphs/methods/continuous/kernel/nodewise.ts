@@ -7,16 +7,16 @@ import { proximalQuasiNewton } from '../../../../optimise/quasi-newton.js';
 import { problemRoutine, type Kernels } from '../../../../regression/batch.js';
 import { ElasticNet } from '../../../../regression/penalties/elastic-net.js';
 import type { Stopping } from '../../../../regression/solvers/solver.js';
-import { graphScript } from '../../../script.js';
-import { fitSparse, type SparseProblem } from '../sparse-fit.js';
-import type { Quadrature, Space } from './kernels.js';
+import { graphScript } from '../../../workers/script.js';
+import { fitSparse, type SparseProblem } from '../shared/sparse-fit.js';
+import type { Quadrature, Space } from './space.js';
 
 /** φ(point g, node t in row i), with a column for each t and a row for each i and g. All nodes share it. */
 export function* tabulate(
   { phi, dimension }: Space,
   { points }: Quadrature,
   nodes: readonly Float64Array[],
-): Generator<void, TwoWayMatrix> {
+): Pausing<TwoWayMatrix> {
   const rows = (nodes[0].length * points.length) / dimension ** 2;
   const data = new Float64Array(nodes.length * rows);
   let at = 0;
@@ -57,12 +57,12 @@ function normaliseRows(
 
 /** The lasso of node `own` on the others, in their order. `means` is its row of Φ. */
 export function conditionalProblem(
-  own: number,
+  node: number,
   data: { means: Float64Array; logWeights: Float64Array; rowWeights: Float64Array },
   kernels: Kernels,
   stopping: Stopping,
 ): SparseProblem {
-  const others = range(data.means.length).filter((t) => t !== own);
+  const others = range(data.means.length).filter((t) => t !== node);
   return {
     ...stopping,
     penalty: new ElasticNet(new Float64Array(others.length).fill(1)),

@@ -1,20 +1,15 @@
 /** The data of a kernel field: each node's points, and the space that they are in. */
-import { checkBoolean, checkInteger, show, type Fields } from '../../../../core/checks.js';
+import { show } from '../../../../core/checks.js';
 import { InputError } from '../../../../core/errors.js';
-import type { Moments } from '../../../../regression/model-matrix.js';
 import { rowsOf } from '../../../../math/covariance.js';
 import { joinColumns } from '../../../../math/matrix.js';
-import {
-  COST,
-  eachGradually,
-  mapGradually,
-  type Pausing,
-  type ResultOf,
-} from '../../../../math/pauses.js';
+import { COST, eachGradually, mapGradually } from '../../../../math/pauses.js';
+import type { Pausing, ResultOf } from '../../../../math/pauses.js';
 import { clamp } from '../../../../math/vector.js';
+import type { Moments } from '../../../../regression/model-matrix.js';
 import { MOMENT_COST, momentsWith, standardised } from '../../../data/moments.js';
 import type { DataNode, NodeTable } from '../../../data/nodes.js';
-import { MAX_POINTS, normalise, readDomain, readKernel, Space, type Domain } from './kernels.js';
+import { normalise, readDomain, Space, type Domain, type KernelFunction } from './space.js';
 
 /** With no more different values than this, the data's own are the domain. */
 const FEW_VALUES = 32;
@@ -63,11 +58,16 @@ function requireWithin(
   }
 }
 
-export function* readPoints(table: NodeTable, options: Fields) {
+interface PointOptions extends KernelFunction {
+  readonly domain?: unknown;
+  readonly standardize?: boolean;
+  readonly points?: number;
+}
+
+export function* readPoints(table: NodeTable, options: PointOptions) {
   const { counts, all } = table;
-  const choice = readKernel(options);
   const given = options.domain === undefined ? undefined : readDomain(options.domain);
-  const standardize = checkBoolean('standardize', options.standardize ?? given === undefined);
+  const { kernel, bandwidth, degree, standardize = given === undefined } = options;
   const dimension = all[0].columns.length;
   const odd = all.find(({ columns }) => columns.length !== dimension);
   if (odd) {
@@ -91,14 +91,16 @@ export function* readPoints(table: NodeTable, options: Fields) {
     MOMENT_COST * dimension * counts.length,
     ({ columns }) =>
       joinColumns(
-        columns.map((own) => standardised(own, moments.get(own) ?? { mean: 0, deviation: 1 })),
+        columns.map((column) =>
+          standardised(column, moments.get(column) ?? { mean: 0, deviation: 1 }),
+        ),
       ).data,
   );
   const domain = given ?? (yield* domainOf(nodes, counts, dimension));
-  yield* eachGradually(nodes, COST.call * nodes[0].length, (own, s) =>
+  yield* eachGradually(nodes, COST.call * nodes[0].length, (points, s) =>
     domain === 'sphere'
-      ? rowsOf(own, dimension).forEach(normalise)
-      : requireWithin(domain, table.nodes[s], own, counts),
+      ? rowsOf(points, dimension).forEach(normalise)
+      : requireWithin(domain, table.nodes[s], points, counts),
   );
   const byDefault =
     dimension > 1 || domain === 'sphere'
@@ -106,16 +108,20 @@ export function* readPoints(table: NodeTable, options: Fields) {
       : 'values' in domain
         ? domain.values.length
         : clamp(
-            Math.ceil((POINTS_PER_BANDWIDTH * (domain.high - domain.low)) / choice.bandwidth),
+            Math.ceil((POINTS_PER_BANDWIDTH * (domain.high - domain.low)) / bandwidth),
             POINTS.least,
             POINTS.most,
           );
   return {
     nodes,
-    space: new Space(choice, domain, dimension),
-    points: checkInteger('points', options.points ?? byDefault, 2, MAX_POINTS),
+    space: new Space(options, domain, dimension),
+    points: options.points ?? byDefault,
     model: {
-      ...{ ...choice, domain, dimension },
+      kernel,
+      bandwidth,
+      degree,
+      domain,
+      dimension,
       centres: Array.from(moments.values(), ({ mean }) => mean),
       scales: Array.from(moments.values(), ({ deviation }) => deviation),
     },

@@ -7,19 +7,19 @@ import {
   mapGradually,
   mapPausing,
   repeatGradually,
-  type Pausing,
 } from '../../../../math/pauses.js';
+import type { Pausing } from '../../../../math/pauses.js';
 import { TwoWayMatrix } from '../../../../math/two-way-matrix.js';
 import { plainModelMatrix } from '../../../../regression/model-matrix.js';
 import { MOMENT_COST, momentsWith } from '../../../data/moments.js';
 import type { NodeType } from '../../../data/node-types.js';
 import type { DataNode } from '../../../data/nodes.js';
-import type { Family } from './families.js';
+import type { ExponentialFamily } from './exponential-families.js';
 import { familyOf } from './inflated.js';
 
 export interface MixedNode {
   readonly law: NodeType;
-  readonly family: Family;
+  readonly family: ExponentialFamily;
   /** Its first column in the matrix. */
   readonly first: number;
   /** A column for each statistic, with NaN where the node is missing. */
@@ -54,15 +54,15 @@ export function restoreDesign({ nodes, columns, ...moments }: StoredDesign): Mix
   return { ...moments, nodes: whole, x: new TwoWayMatrix(columns, 'column') };
 }
 
-function* statisticsOf({ columns }: DataNode, family: Family): Pausing<Float64Array[]> {
+function* statisticsOf({ columns }: DataNode, family: ExponentialFamily): Pausing<Float64Array[]> {
   const rows = columns[0].length;
   const all = rowsOf(new Float64Array(family.size * rows).fill(NaN), rows);
-  const [value, own] = [new Float64Array(columns.length), new Float64Array(family.size)];
+  const [value, ofRow] = [new Float64Array(columns.length), new Float64Array(family.size)];
   yield* repeatGradually(rows, COST.lookup, (i) => {
     if (!Number.isNaN(columns[0][i])) {
       columns.forEach((column, part) => (value[part] = column[i]));
-      family.statistics(value, own);
-      all.forEach((column, a) => (column[i] = own[a]));
+      family.statistics(value, ofRow);
+      all.forEach((column, a) => (column[i] = ofRow[a]));
     }
   });
   return all;
@@ -105,7 +105,7 @@ export function* designOf(
       means[c] = mean;
       scales[c] = (standardize && deviation) || 1;
       shifts[c] = (mean - offset) / scales[c];
-      return column.map((own) => ((Number.isNaN(own) ? mean : own) - offset) / scales[c]);
+      return column.map((value) => ((Number.isNaN(value) ? mean : value) - offset) / scales[c]);
     },
   );
   const { x } = yield* plainModelMatrix(

@@ -8,26 +8,26 @@ import {
   gaussian,
   LEAST_SHARE,
   poisson,
-  type Family,
-} from './families.js';
+} from './exponential-families.js';
+import type { ExponentialFamily } from './exponential-families.js';
 
 /**
  * The statistics of `base`, and then an indicator of each atom. An atom that the base gives a
  * probability has that multiplied by e^η. Any other has the mass e^η beside the base's e^A, and its
  * own statistics are 0.
  */
-export function inflated(base: Family, atoms: readonly number[]): Family {
+export function inflated(base: ExponentialFamily, atoms: readonly number[]): ExponentialFamily {
   const [inner, size] = [base.size, base.size + atoms.length];
   const logBases = atoms.map((atom) => base.logBase?.(atom) ?? -Infinity);
   const points = atoms.map((atom, k) => {
-    const own = new Float64Array(inner);
+    const point = new Float64Array(inner);
     if (logBases[k] > -Infinity) {
-      base.statistics(Float64Array.of(atom), own);
+      base.statistics(Float64Array.of(atom), point);
     }
-    return own;
+    return point;
   });
   const [baseEta, baseMean, baseCovariance] = [inner, inner, inner * inner].map(
-    (own) => new Float64Array(own),
+    (length) => new Float64Array(length),
   );
   /** The share of each atom, and the part of that which the base alone would give it. */
   const [masses, shared] = [new Float64Array(atoms.length), new Float64Array(atoms.length)];
@@ -64,18 +64,18 @@ export function inflated(base: Family, atoms: readonly number[]): Family {
         covariance[a * size + b] =
           rest * (baseCovariance[a * inner + b] + baseMean[a] * baseMean[b]);
         points.forEach(
-          (own, k) => (covariance[a * size + b] += (masses[k] - shared[k]) * own[a] * own[b]),
+          (point, k) => (covariance[a * size + b] += (masses[k] - shared[k]) * point[a] * point[b]),
         );
       }
       points.forEach(
-        (own, k) =>
+        (point, k) =>
           (covariance[a * size + inner + k] = covariance[(inner + k) * size + a] =
-            masses[k] * own[a]),
+            masses[k] * point[a]),
       );
     }
-    masses.forEach((own, k) => (covariance[(inner + k) * (size + 1)] = own));
+    masses.forEach((mass, k) => (covariance[(inner + k) * (size + 1)] = mass));
     covariance.forEach(
-      (own, at) => (covariance[at] = own - mean[Math.floor(at / size)] * mean[at % size]),
+      (moment, at) => (covariance[at] = moment - mean[Math.floor(at / size)] * mean[at % size]),
     );
   }
 
@@ -95,7 +95,7 @@ export function inflated(base: Family, atoms: readonly number[]): Family {
       const { rest, value } = weigh(eta, covariance !== undefined);
       for (let a = 0; a < inner; a++) {
         mean[a] = points.reduce(
-          (all, own, k) => all + (masses[k] - shared[k]) * own[a],
+          (all, point, k) => all + (masses[k] - shared[k]) * point[a],
           rest * baseMean[a],
         );
       }
@@ -109,7 +109,7 @@ export function inflated(base: Family, atoms: readonly number[]): Family {
       const shares = mean.subarray(inner);
       const rest = 1 - sum(shares);
       const others = baseMean.map(
-        (_, a) => points.reduce((left, own, k) => left - shares[k] * own[a], mean[a]) / rest,
+        (_, a) => points.reduce((left, point, k) => left - shares[k] * point[a], mean[a]) / rest,
       );
       const first = base.start(others);
       const whole = base.partition(first, baseMean);
@@ -117,13 +117,15 @@ export function inflated(base: Family, atoms: readonly number[]): Family {
         logBases[k] > -Infinity ? dot(first, points[k]) + logBases[k] : 0;
       return Float64Array.of(
         ...first,
-        ...shares.map((own, k) => Math.log(Math.max(own, LEAST_SHARE) / rest) + whole - lift(k)),
+        ...shares.map(
+          (share, k) => Math.log(Math.max(share, LEAST_SHARE) / rest) + whole - lift(k),
+        ),
       );
     },
     draw(eta, random, value) {
       weigh(eta, false);
       let left = random.uniform();
-      const atom = masses.findIndex((own) => (left -= own) < 0);
+      const atom = masses.findIndex((mass) => (left -= mass) < 0);
       do {
         base.draw(baseEta, random, value);
       } while (atom < 0 && atoms.includes(value[0]));
@@ -138,7 +140,7 @@ export function familyOf({
   atoms = [],
   centre = 0,
   columns = [],
-}: NodeType): Family {
+}: NodeType): ExponentialFamily {
   const base = {
     bernoulli: () => categorical(levels.length),
     categorical: () => categorical(levels.length),

@@ -73,12 +73,12 @@ export class NodeLoss {
             for (let a = 0; a < eta.length; a++) {
               eta[a] = margins[a][i];
             }
-            let own = family.partition(eta, mean);
+            let rowLoss = family.partition(eta, mean);
             for (let a = 0; a < eta.length; a++) {
-              own -= eta[a] * statistics[a][i];
+              rowLoss -= eta[a] * statistics[a][i];
               slopes[a][i] = (weights[i] * (mean[a] - statistics[a][i])) / this.#scales[a];
             }
-            total += weights[i] * own;
+            total += weights[i] * rowLoss;
           }
         }
         return total;
@@ -102,8 +102,8 @@ export class NodeLoss {
     vectors.forEach((sums, a) => {
       const total = sum(slopes[a]);
       sums.forEach(
-        (own, row) =>
-          (gradient[row * size + a] = row === 0 ? total : own - this.#shift(row) * total),
+        (product, row) =>
+          (gradient[row * size + a] = row === 0 ? total : product - this.#shift(row) * total),
       );
     });
     return { value, gradient };
@@ -115,7 +115,9 @@ export class NodeLoss {
     const { size } = family;
     const [weights, scales] = [this.#weights, this.#scales];
     const all = margins.map(({ length }, a) => rowsOf(new Float64Array((a + 1) * length), length));
-    const [eta, mean, covariance] = [size, size, size * size].map((own) => new Float64Array(own));
+    const [eta, mean, covariance] = [size, size, size * size].map(
+      (length) => new Float64Array(length),
+    );
     yield* inRanges(weights.length, COST.lookup * size, (start, end) => {
       for (let i = start; i < end; i++) {
         if (weights[i] > 0) {
@@ -135,7 +137,7 @@ export class NodeLoss {
   }
 
   /** XᵀDX of the centred columns, in the order of the weights. */
-  *#gram(curvatures: Float64Array): Generator<void, Float64Array> {
+  *#gram(curvatures: Float64Array): Pausing<Float64Array> {
     const count = this.#columns.length;
     const sorted = yield* mirror(
       yield* weightedGram(this.#design.x, curvatures, this.#columns.toSorted()),
@@ -156,7 +158,7 @@ export class NodeLoss {
   }
 
   /** At a point that has been evaluated. */
-  *hessian(x: Float64Array): Generator<void, Float64Array> {
+  *hessian(x: Float64Array): Pausing<Float64Array> {
     const { size } = this.#node.family;
     const count = this.#columns.length;
     const hessian = new Float64Array(x.length ** 2);

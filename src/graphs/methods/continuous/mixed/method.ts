@@ -1,70 +1,51 @@
 /** Vector-space fields for mixed data (Tansey, Madrid Padilla, Suggala and Ravikumar 2015). */
-import {
-  checkBoolean,
-  checkChoice,
-  checkNumber,
-  listSome,
-  show,
-  type Fields,
-} from '../../../../core/checks.js';
+import { listSome, show } from '../../../../core/checks.js';
 import { InputError } from '../../../../core/errors.js';
+import * as option from '../../../../core/options.js';
+import type { Checked } from '../../../../core/options.js';
 import { rowsOf } from '../../../../math/covariance.js';
 import { mapGradually, mapPausing, type Pausing, type ResultOf } from '../../../../math/pauses.js';
 import { dot, multiply, sum } from '../../../../math/vector.js';
 import { bytesPerProblem, shareProblems } from '../../../../regression/batch.js';
-import type { TableInput } from '../../../../table/input.js';
-import { learnGraph, type GraphOptions } from '../../../learn.js';
-import { byEnds, EDGE_COST, readGamma, readLambda, readStopping, worstOf } from '../../method.js';
-import type { Findings, Fit, GraphMethod, Verdict } from '../../method.js';
 import { MOMENT_COST, momentsWith, standardised } from '../../../data/moments.js';
 import { NODE_TYPES } from '../../../data/node-types.js';
-import {
-  asLevels,
-  readNodes,
-  spread,
-  type NodeTable,
-  type TypeOptions,
-  type VectorOptions,
-} from '../../../data/nodes.js';
-import {
-  addMeanEffects,
-  joinConditionals,
-  RULES,
-  tableRows,
-  type Coupling,
-  type Network,
-} from '../../../models/potentials.js';
+import { forAllNodes, readNodes, typesAndFields, type NodeTable } from '../../../data/nodes.js';
+import { addMeanEffects, joinConditionals, RULES, tableRows } from '../../../models/potentials.js';
+import type { Coupling, Network } from '../../../models/potentials.js';
+import { byEnds, EDGE_COST, nameEdges, worstOf } from '../../method.js';
+import type { EdgeStability, Fit, FittedModel, GraphMethod } from '../../method.js';
+import * as shared from '../../options.js';
 import { designOf, storeDesign, type MixedDesign, type MixedNode } from './design.js';
 import { familyOf } from './inflated.js';
 import type { MixedGraph } from './model.js';
 import { MIXED_NODES, type NodeFit } from './nodewise.js';
 
-export interface MixedOptions extends GraphOptions, TypeOptions, VectorOptions {
-  /** The paper's λ₁ + λ₂, for all nodes. Default: EBIC's choice for each. */
-  readonly lambda?: number;
-  /** The share of λ that is on single weights, λ₂. The rest is on whole edges. Default: 0.1. */
-  readonly alpha?: number;
-  /** The γ of EBIC. Default: 0.25. */
-  readonly gamma?: number;
-  /** As for `learnElasso`. Default: `and`. */
-  readonly rule?: 'and' | 'or' | 'union';
-  /** Whether the penalty is on statistics of unit variance. Default: true. */
-  readonly standardize?: boolean;
-  /** Default: `proximal-newton`. */
-  readonly solver?: 'proximal-newton' | 'admm';
-}
-
-function readOptions(options: Fields) {
-  return {
-    lambda: readLambda(options),
-    alpha: checkNumber('alpha', options.alpha ?? 0.1, 0, 1),
-    gamma: readGamma(options, 0.25),
-    rule: checkChoice('rule', options.rule ?? 'and', ['and', 'or', 'union']),
-    standardize: checkBoolean('standardize', options.standardize ?? true),
-    solver: checkChoice('solver', options.solver ?? 'proximal-newton', ['proximal-newton', 'admm']),
-    ...readStopping(options, 1e-7, 1000),
-  };
-}
+const OPTIONS = {
+  lambda: option.positive({
+    byDefault: "EBIC's choice for each node",
+    help: "One penalty for all nodes: the paper's λ₁ + λ₂.",
+  }),
+  alpha: option.number({
+    min: 0,
+    max: 1,
+    default: 0.1,
+    help: 'The share of the penalty that is on single weights. The rest is on whole edges.',
+  }),
+  gamma: shared.gamma(0.25),
+  rule: shared.rule,
+  standardize: option.boolean({
+    default: true,
+    help: 'The penalty is on statistics of unit variance.',
+  }),
+  solver: option.choice(['proximal-newton', 'admm'], {
+    default: 'proximal-newton',
+    help: "ADMM is the paper's solver.",
+  }),
+  types: shared.types,
+  vectors: shared.vectors,
+  maxLevels: shared.maxLevels,
+  ...shared.stopping(1e-7, 1000),
+};
 
 /** The covariance of a node's statistics, and that of each with the node's own value. */
 function* spreadOf({ statistics }: MixedNode, value: Float64Array, counts: Float64Array) {
@@ -74,8 +55,8 @@ function* spreadOf({ statistics }: MixedNode, value: Float64Array, counts: Float
     standardised(column, { ...momentsWith(column, counts), deviation: 1 });
   const columns = yield* mapGradually(statistics, cost, centred);
   const against = (column: Float64Array) => {
-    const weighted = column.map((own, i) => (own * counts[i]) / total);
-    return Float64Array.from(columns, (own) => dot(own, weighted));
+    const weighted = column.map((cell, i) => (cell * counts[i]) / total);
+    return Float64Array.from(columns, (statistic) => dot(statistic, weighted));
   };
   return {
     covariance: yield* mapGradually(columns, cost, against),
@@ -87,7 +68,7 @@ function* spreadOf({ statistics }: MixedNode, value: Float64Array, counts: Float
 function strengthOf({ i, j, table }: Coupling, spreads: ResultOf<typeof spreadOf>[]): number {
   const [first, second] = [spreads[i], spreads[j]];
   const variance = rowsOf(table, second.trend.length).reduce((total, row, a) => {
-    const turned = Float64Array.from(second.covariance, (own) => dot(own, row));
+    const turned = Float64Array.from(second.covariance, (covariances) => dot(covariances, row));
     return total + dot(first.covariance[a], multiply(table, turned));
   }, 0);
   return (
@@ -97,40 +78,38 @@ function strengthOf({ i, j, table }: Coupling, spreads: ResultOf<typeof spreadOf
 }
 
 /** Joins the fits of the nodes into that of a graph. */
-function* joiner(table: NodeTable, design: MixedDesign, options: ReturnType<typeof readOptions>) {
+function* fitJoiner(
+  table: NodeTable,
+  design: MixedDesign,
+  options: option.Checked<typeof OPTIONS>,
+) {
   const { nodes, counts } = table;
   const means = design.nodes.map(({ first, family }) =>
     design.means.subarray(first, first + family.size),
   );
-  const spreads = yield* mapPausing(design.nodes, (own, i) =>
-    spreadOf(own, nodes[i].columns[0], counts),
+  const laws = design.nodes.map(({ law }) => law);
+  const spreads = yield* mapPausing(design.nodes, (node, i) =>
+    spreadOf(node, nodes[i].columns[0], counts),
   );
   function* describe(
     { fields, couplings }: Network,
-    { keeps, figures }: Verdict,
-  ): Pausing<Findings<MixedGraph>> {
-    couplings.filter((own) => !keeps(own)).forEach((own) => addMeanEffects(fields, own, means, 1));
+    stability: EdgeStability,
+  ): Pausing<FittedModel<MixedGraph>> {
+    couplings
+      .filter((coupling) => !stability.keeps(coupling))
+      .forEach((coupling) => addMeanEffects(fields, coupling, means, 1));
     return {
       kind: 'mixed',
       directed: false,
       nodes: table.all.map(({ name }) => name),
-      edges: yield* mapGradually(couplings.filter(keeps).sort(byEnds), EDGE_COST, (own) => ({
-        ...{ from: nodes[own.i].name, to: nodes[own.j].name, weight: strengthOf(own, spreads) },
-        ...{ table: tableRows(own.table, means[own.j].length), ...figures(own) },
+      edges: yield* nameEdges(nodes, couplings.toSorted(byEnds), stability, (coupling) => ({
+        weight: strengthOf(coupling, spreads),
+        table: tableRows(coupling.table, means[coupling.j].length),
       })),
-      types: spread(
-        table,
-        design.nodes.map(({ law }) => law),
-        (own) => asLevels(own, counts).law,
-      ),
-      fields: spread(
-        table,
-        fields.map((own) => [...own]),
-        (own) => asLevels(own, counts).field,
-      ),
+      ...typesAndFields(table, laws, fields),
     };
   }
-  return function* (fits: NodeFit[]): Pausing<Fit<Findings<MixedGraph>>> {
+  return function* (fits: NodeFit[]): Pausing<Fit<MixedGraph>> {
     const alone = (i: number) => ({
       field: design.nodes[i].family.start(means[i]),
       tables: new Map(),
@@ -140,22 +119,19 @@ function* joiner(table: NodeTable, design: MixedDesign, options: ReturnType<type
       RULES[options.rule],
       means,
     );
+    const lambdas = fits.map((fit) => fit?.lambda ?? null);
     const stuck = nodes.filter((_, i) => fits[i]?.converged === false).map(({ name }) => name);
-    const advice = `The fits of ${listSome(stuck)} did not converge. Their types may not suit them, or their neighbours may all but determine them. Set types, or raise lambda or maxIterations.`;
+    const shortfall = `The fits of ${listSome(stuck)} did not converge. Their types may not suit them, or their neighbours may all but determine them. Set types, or raise lambda or maxIterations.`;
     return {
-      ...worstOf(fits),
+      ...worstOf('kkt-residual', fits),
       lambda: options.lambda ?? null,
-      nodeLambdas: spread(
-        table,
-        fits.map((fit) => fit?.lambda ?? null),
-        () => null,
-      ),
-      warnings: stuck.length > 0 ? [advice] : [],
-      links: yield* mapGradually(network.couplings, EDGE_COST, (own) => ({
-        ...own,
-        weight: strengthOf(own, spreads),
+      nodeLambdas: forAllNodes(table, lambdas, () => null),
+      shortfall,
+      edges: yield* mapGradually(network.couplings, EDGE_COST, (coupling) => ({
+        ...coupling,
+        weight: strengthOf(coupling, spreads),
       })),
-      describe: (verdict) => describe(network, verdict),
+      describe: (stability) => describe(network, stability),
     };
   };
 }
@@ -171,22 +147,13 @@ function requireFits(table: NodeTable, { nodes, means }: MixedDesign): void {
   });
 }
 
-export const mixed: GraphMethod<Findings<MixedGraph>> = {
+export const mixed: GraphMethod<'mixed', typeof OPTIONS, MixedGraph> = {
   name: 'mixed',
-  options: [
-    'lambda',
-    'alpha',
-    'gamma',
-    'rule',
-    'standardize',
-    'solver',
-    'types',
-    'vectors',
-    'maxLevels',
-  ],
-  *study(session, input, given) {
-    const options = readOptions(given);
-    const table = yield* readNodes(session, input, given, {
+  summary: 'For a mix of levels, counts, amounts and shares: an exponential family for each node.',
+  options: OPTIONS,
+  routines: [MIXED_NODES],
+  *prepare(session, source, options) {
+    const table = yield* readNodes(session, source, options, {
       types: NODE_TYPES,
       vectors: 'dirichlet',
     });
@@ -201,16 +168,14 @@ export const mixed: GraphMethod<Findings<MixedGraph>> = {
     );
     const design = yield* designOf(table.nodes, table.counts, options.standardize);
     requireFits(table, design);
-    const join = yield* joiner(table, design, options);
+    const join = yield* fitJoiner(table, design, options);
     return {
       counts: table.counts,
       size,
       async fit(batch) {
         const { samples, isResample } = batch;
         const setup = { design: storeDesign(design), samples, isResample, options };
-        const fits = await shareProblems(batch, MIXED_NODES, setup, {
-          onShare: (share) => batch.onShare(share),
-        });
+        const fits = await shareProblems(batch, MIXED_NODES, setup, batch);
         return batch.job.drive(
           mapPausing(samples, (_, s) => join(fits.slice(s * size, (s + 1) * size))),
         );
@@ -218,8 +183,3 @@ export const mixed: GraphMethod<Findings<MixedGraph>> = {
     };
   },
 };
-
-/** Learns a field of binary, categorical, count, continuous and compositional nodes, node by node. */
-export function learnMixed(data: TableInput, options: MixedOptions = {}): Promise<MixedGraph> {
-  return learnGraph(mixed, data, options);
-}

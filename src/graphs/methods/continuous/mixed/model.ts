@@ -4,15 +4,12 @@ import { InputError } from '../../../../core/errors.js';
 import { FINITE, readVector } from '../../../../math/grid.js';
 import { COST, mapGradually, type Pausing } from '../../../../math/pauses.js';
 import { addScaled, multiply } from '../../../../math/vector.js';
-import type { Sampler } from '../../../sampling/chains.js';
-import { perNode, readSkeleton, weightOf, type Graph, type NodesAndEdges } from '../../../graph.js';
-import {
-  NODE_TYPES,
-  readNodeTypes,
-  type NodeType,
-  type NodeTypeName,
-} from '../../../data/node-types.js';
+import { NODE_TYPES, readNodeTypes } from '../../../data/node-types.js';
+import type { NodeType, NodeTypeName } from '../../../data/node-types.js';
+import { perNode, readSkeleton, tableOrWeight } from '../../../graph.js';
+import type { Graph, NodesAndEdges } from '../../../graph.js';
 import { transposeTable, type Coupling } from '../../../models/potentials.js';
+import type { Sampler } from '../../../sampling/chains.js';
 import { familyOf } from './inflated.js';
 
 /**
@@ -43,13 +40,7 @@ export function* readMixedModel(model: unknown) {
   );
   const couplings = yield* mapGradually(edges, COST.object, (edge): Coupling => {
     const { i, j } = edge;
-    const table = edge.table([families[i].size, families[j].size], FINITE);
-    if (!table && families[i].size * families[j].size !== 1) {
-      throw edge.refuse(
-        `needs a table of ${families[i].size} rows and ${families[j].size} columns`,
-      );
-    }
-    return { i, j, table: table ?? Float64Array.of(weightOf(edge)) };
+    return { i, j, table: tableOrWeight(edge, families[i].size, families[j].size) };
   });
   return { nodes, laws, families, fields, couplings };
 }
@@ -65,7 +56,7 @@ export function* mixedSampler(model: unknown): Pausing<Sampler> {
   const columns = laws.map((law, i) => law.columns ?? [nodes[i]]);
   return {
     columns: columns.flat(),
-    levels: columns.flatMap((own, i) => own.map(() => laws[i].levels?.slice() ?? null)),
+    levels: columns.flatMap((parts, i) => parts.map(() => laws[i].levels?.slice() ?? null)),
     isExact: false,
     start(random, state) {
       let end = 0;

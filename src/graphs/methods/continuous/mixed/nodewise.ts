@@ -5,11 +5,11 @@ import { admm, proximalNewton } from '../../../../optimise/newton.js';
 import { problemRoutine, type Kernels } from '../../../../regression/batch.js';
 import { SparseGroup } from '../../../../regression/penalties/sparse-group.js';
 import type { Stopping } from '../../../../regression/solvers/solver.js';
-import type { Batch } from '../../method.js';
 import { countsWith, MOMENT_COST, momentsWith } from '../../../data/moments.js';
 import { transposeTable, type Conditional } from '../../../models/potentials.js';
-import { graphScript } from '../../../script.js';
-import { fitSparse, type SparseFit, type SparseProblem } from '../sparse-fit.js';
+import { graphScript } from '../../../workers/script.js';
+import type { SampleBatch } from '../../method.js';
+import { fitSparse, type SparseFit, type SparseProblem } from '../shared/sparse-fit.js';
 import { restoreDesign, type MixedDesign, type MixedNode, type StoredDesign } from './design.js';
 import { NodeLoss } from './loss.js';
 
@@ -29,12 +29,12 @@ function penaltyFor(
   others: readonly MixedNode[],
   alpha: number,
 ): SparseGroup {
-  const sizes = [1, ...others.map((own) => own.family.size)].map((own) => own * family.size);
+  const sizes = [1, ...others.map((other) => other.family.size)].map((size) => size * family.size);
   let end = 0;
-  const starts = Uint32Array.of(0, ...sizes.map((own) => (end += own)));
+  const starts = Uint32Array.of(0, ...sizes.map((size) => (end += size)));
   // A group with no weight on its norm would count as free.
-  const l2 = Float64Array.from(sizes, (own, g) =>
-    g === 0 ? 0 : Math.max(1e-12, 1 - alpha) * Math.sqrt(own),
+  const l2 = Float64Array.from(sizes, (size, g) =>
+    g === 0 ? 0 : Math.max(1e-12, 1 - alpha) * Math.sqrt(size),
   );
   return new SparseGroup(starts, l2, new Float64Array(end).fill(alpha, family.size));
 }
@@ -42,10 +42,10 @@ function penaltyFor(
 /** A group counts as one parameter, and its other non-zeros by how little they are shrunk (Yuan and Lin 2006). */
 function freedomOf({ starts, l2 }: SparseGroup, { x }: SparseFit, lambda: number): number {
   return l2.reduce((total, factor, g) => {
-    const own = x.subarray(starts[g], starts[g + 1]).filter((weight) => weight !== 0);
-    return g === 0 || own.length === 0
+    const nonzeros = x.subarray(starts[g], starts[g + 1]).filter((weight) => weight !== 0);
+    return g === 0 || nonzeros.length === 0
       ? total
-      : total + 1 + ((own.length - 1) * norm(own)) / (norm(own) + lambda * factor);
+      : total + 1 + ((nonzeros.length - 1) * norm(nonzeros)) / (norm(nonzeros) + lambda * factor);
   }, 0);
 }
 
@@ -56,16 +56,16 @@ function conditionalOf(
   x: Float64Array,
 ): Conditional {
   const { size } = node.family;
-  const field = x.slice(0, size).map((own, a) => own / scales[node.first + a]);
+  const field = x.slice(0, size).map((bias, a) => bias / scales[node.first + a]);
   const tables = new Map<number, Float64Array>();
   let at = size;
   nodes.forEach((other, t) => {
     const block =
       other === node ? new Float64Array() : x.slice(at, (at += size * other.family.size));
-    if (block.some((own) => own !== 0)) {
-      block.forEach((own, k) => {
+    if (block.some((weight) => weight !== 0)) {
+      block.forEach((weight, k) => {
         const [a, c] = [k % size, other.first + Math.floor(k / size)];
-        block[k] = own / (scales[node.first + a] * scales[c]);
+        block[k] = weight / (scales[node.first + a] * scales[c]);
         field[a] -= block[k] * means[c];
       });
       tables.set(t, transposeTable(block, other.family.size));
@@ -95,13 +95,15 @@ async function fitNode(
   ) {
     return undefined;
   }
-  const others = design.nodes.filter((own) => own !== node);
+  const others = design.nodes.filter((other) => other !== node);
   const penalty = penaltyFor(node, others, options.alpha);
   const origin = new Float64Array(penalty.l1.length);
-  origin.set(bias.map((own, a) => own * design.scales[first + a]));
-  const rowWeights = counts.map((own) => own / rows);
+  origin.set(bias.map((eta, a) => eta * design.scales[first + a]));
+  const rowWeights = counts.map((count) => count / rows);
   const problem: SparseProblem = {
-    ...{ ...options, penalty, origin },
+    ...options,
+    penalty,
+    origin,
     restrict(groups, isExact) {
       const neighbours = Array.from(groups.subarray(1), (g) => others[g - 1]);
       const loss = new NodeLoss(design, node, neighbours, rowWeights, kernels);
@@ -129,7 +131,7 @@ async function fitNode(
 
 export type NodeFit = Awaited<ReturnType<typeof fitNode>>;
 
-export interface MixedSetup extends Pick<Batch, 'samples' | 'isResample'> {
+export interface MixedSetup extends Pick<SampleBatch, 'samples' | 'isResample'> {
   readonly design: StoredDesign;
   readonly options: NodeOptions;
 }

@@ -3,12 +3,12 @@
  * for all rows are one batch of products. Each node's first level has the potential 0.
  */
 import type { Job } from '../../../../engine/job.js';
-import { COST, eachGradually, mapGradually } from '../../../../math/pauses.js';
+import type { SharedKernel } from '../../../../kernels/linear/batcher.js';
+import { rowsOf } from '../../../../math/covariance.js';
+import { COST, eachGradually, mapGradually, type Pausing } from '../../../../math/pauses.js';
 import { addScaled, concatenated, dot, maxAbs, range } from '../../../../math/vector.js';
 import type { Smooth } from '../../../../optimise/composite.js';
-import type { SharedKernel } from '../../../../kernels/linear/batcher.js';
 import { softmaxSlopes } from '../../../../regression/families/multinomial.js';
-import { rowsOf } from '../../../../math/covariance.js';
 import type { Variable } from '../../../data/levels.js';
 import type { Normaliser } from '../pairwise/likelihood.js';
 import type { Pair } from '../pairwise/parameters.js';
@@ -29,7 +29,7 @@ export type RowLoss = (
   pairs: readonly Pair[],
   potentials: Potentials,
   slopes: Potentials,
-) => Generator<void, number>;
+) => Pausing<number>;
 
 export function pseudoLoss({ variables, rowWeights }: Outputs): RowLoss {
   const rows = rowWeights.length;
@@ -45,14 +45,14 @@ export function pseudoLoss({ variables, rowWeights }: Outputs): RowLoss {
     const width = variables[j].levels.length;
     cells.forEach((cell, at) => {
       const [a, b] = [Math.floor(at / width), at % width];
-      for (const [own, level, other, otherLevel] of cell
+      for (const [node, level, other, otherLevel] of cell
         ? [
             [i, a, j, b],
             [j, b, i, a],
           ]
         : []) {
         const [part, { codes }] = [
-          margins[own].subarray(level * rows, (level + 1) * rows),
+          margins[node].subarray(level * rows, (level + 1) * rows),
           variables[other],
         ];
         const [from, to] = isForward ? [cell ?? part, part] : [part, cell ?? part];
@@ -64,9 +64,9 @@ export function pseudoLoss({ variables, rowWeights }: Outputs): RowLoss {
   }
 
   return function* (pairs, { fields, tables }, slopes) {
-    const margins = yield* mapGradually(fields, 8 * rows, (own) => {
-      const all = new Float64Array(own.length * rows);
-      own.forEach((field, a) => all.set(field ?? [], a * rows));
+    const margins = yield* mapGradually(fields, 8 * rows, (ofNode) => {
+      const all = new Float64Array(ofNode.length * rows);
+      ofNode.forEach((field, a) => all.set(field ?? [], a * rows));
       return all;
     });
     yield* eachGradually(pairs, COST.call * rows, (pair, e) =>
@@ -102,21 +102,21 @@ export function normalisedLoss(
     let value = 0;
     for (const [row, weight] of rowWeights.entries()) {
       if (weight > 0) {
-        fields.forEach((own, node) =>
-          own.forEach((_, a) => (own[a] = potentials.fields[node][a]?.[row] ?? 0)),
+        fields.forEach((field, node) =>
+          field.forEach((_, a) => (field[a] = potentials.fields[node][a]?.[row] ?? 0)),
         );
-        tables.forEach((own, e) =>
-          own.forEach((_, at) => (own[at] = potentials.tables[e][at]?.[row] ?? 0)),
+        tables.forEach((table, e) =>
+          table.forEach((_, at) => (table[at] = potentials.tables[e][at]?.[row] ?? 0)),
         );
         const model = yield* normaliser(network);
-        let own = model.value;
+        let rowLoss = model.value;
         const take = (
           marginal: Float64Array,
           seen: number,
           potential: Float64Array,
           targets: Potentials['fields'][number],
         ) => {
-          own -= potential[seen];
+          rowLoss -= potential[seen];
           targets.forEach(
             (target, at) =>
               target && (target[row] += weight * (marginal[at] - Number(at === seen))),
@@ -133,7 +133,7 @@ export function normalisedLoss(
             slopes.tables[e],
           ),
         );
-        value += weight * own;
+        value += weight * rowLoss;
       }
     }
     // No true likelihood is above 1, so an approximation that says so has broken down.
@@ -180,25 +180,25 @@ export function conditionalLoss(
   const head = width * variables.reduce((all, { levels }) => all + levels.length - 1, 0);
   return async (x) => {
     const weights = rowsOf(x, width);
-    const acting = weights.filter((own, k) => k === 0 || maxAbs(own) > 0);
+    const acting = weights.filter((vector, k) => k === 0 || maxAbs(vector) > 0);
     const { vectors } = await kernel.multiply(
       acting.map((vector) => ({ columns, vector })),
       'plain',
     );
-    const potentials = new Map(acting.map((own, k) => [own, vectors[k]]));
+    const potentials = new Map(acting.map((vector, k) => [vector, vectors[k]]));
     const slopes = await job.drive(
       mapGradually(weights, COST.object + rows, () => new Float64Array(rows)),
     );
     const sorted = (items: (Float64Array | undefined)[]) => arrange(variables, pairs, width, items);
     let value = await job.drive(
-      loss(pairs, sorted(weights.map((own) => potentials.get(own))), sorted(slopes)),
+      loss(pairs, sorted(weights.map((vector) => potentials.get(vector))), sorted(slopes)),
     );
     const sums = await kernel.multiplyTransposed(
       slopes.map((vector) => ({ columns, vector })),
       'plain',
     );
     const gradient = concatenated(sums.vectors);
-    const shrunk = x.subarray(0, head).map((own, j) => (j % width === width - 1 ? 0 : own));
+    const shrunk = x.subarray(0, head).map((weight, j) => (j % width === width - 1 ? 0 : weight));
     addScaled(gradient.subarray(0, head), 2 * ridge, shrunk);
     value += ridge * dot(shrunk, shrunk);
     return { value, gradient };

@@ -3,13 +3,8 @@ import { fieldsOf, invalidOption, isList } from '../../../../core/checks.js';
 import { FINITE, readGridInto } from '../../../../math/grid.js';
 import { COST, mapGradually } from '../../../../math/pauses.js';
 import type { ClassLabel } from '../../../../table/input.js';
-import {
-  perNode,
-  readLevels,
-  readSkeleton,
-  type Graph,
-  type NodesAndEdges,
-} from '../../../graph.js';
+import { perNode, readLevels, readSkeleton } from '../../../graph.js';
+import type { Graph, NodesAndEdges } from '../../../graph.js';
 import type { Coupling } from '../../../models/potentials.js';
 
 /** A number or, with `levels`, an indicator of each but the first. */
@@ -57,13 +52,13 @@ export function* readCrfModel(model: unknown) {
     readLevels(node, perNode('levels', given.levels, nodes.length)?.[i]),
   );
   const fields = levels.map(({ length }, i) => {
-    const own = perNode('fields', given.fields, nodes.length)?.[i];
+    const field = perNode('fields', given.fields, nodes.length)?.[i];
     return length === 0
       ? new Float64Array(width)
       : readGridInto(
           new Float64Array(length * width),
           `fields[${i}]`,
-          own,
+          field,
           [length, width],
           FINITE,
         );

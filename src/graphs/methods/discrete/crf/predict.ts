@@ -1,28 +1,26 @@
 /** The outputs that a conditional field expects for new rows. */
 import { checkOptionNames, listSome, show } from '../../../../core/checks.js';
-import { InputError } from '../../../../core/errors.js';
+import { readOptions, type Given } from '../../../../core/options.js';
 import { Job, JOB_OPTIONS, type JobOptions } from '../../../../engine/job.js';
 import { cpuRunLog, type Reported } from '../../../../engine/run.js';
 import { COST, mapPausing, vectorOf, type Pausing } from '../../../../math/pauses.js';
 import { max, multiply } from '../../../../math/vector.js';
 import { keyOf } from '../../../../regression/classes.js';
-import type { ClassLabel } from '../../../../table/input.js';
-import { categoriesOf } from '../../../../table/columns.js';
-import { openTable, type DataTable } from '../../../../table/forms.js';
-import type { TableInput } from '../../../../table/input.js';
-import { asFactor } from '../../../models/factors.js';
+import { categoriesOf, findColumn, invalidCell } from '../../../../table/columns.js';
+import type { DataTable } from '../../../../table/forms.js';
+import type { ClassLabel, TableInput } from '../../../../table/input.js';
 import { predictorsOf } from '../../../data/nodes.js';
+import { DATA_OPTIONS, openSource } from '../../../data/source.js';
+import { asFactor } from '../../../models/factors.js';
+import { transposeTable, type Network } from '../../../models/potentials.js';
 import { energiesOf, enumerate } from '../pairwise/exact.js';
 import { beliefPropagation } from '../pairwise/variational.js';
-import { transposeTable, type Network } from '../../../models/potentials.js';
-import { findColumn } from '../../../data/rows.js';
 import { cutLabels, isSubmodular } from './graph-cut.js';
 import { readCrfModel, type Covariate, type CrfModel } from './model.js';
 
-export interface CrfPredictOptions extends JobOptions {
-  /** The names of a matrix's columns. Default: the table's own, or "1", "2", … */
-  readonly nodeNames?: readonly string[];
-}
+export const CRF_PREDICT_OPTIONS = { nodeNames: DATA_OPTIONS.nodeNames };
+
+export interface CrfPredictOptions extends JobOptions, Given<typeof CRF_PREDICT_OPTIONS> {}
 
 export interface CrfPrediction extends Reported {
   readonly nodes: string[];
@@ -36,14 +34,8 @@ export interface CrfPrediction extends Reported {
 const FEW_STATES = 2 ** 16;
 
 function* readPredictors(table: DataTable, { name, levels }: Covariate): Pausing<Float64Array[]> {
-  const { labels, codes } = yield* categoriesOf(
-    table,
-    findColumn(
-      'The model',
-      name,
-      table.names.map((own) => ({ name: own })),
-    ),
-  );
+  const column = findColumn(table, 'A covariate of the model', name);
+  const { labels, codes } = yield* categoriesOf(table, column);
   const keys = levels?.map(keyOf);
   const values = yield* vectorOf(
     codes.length,
@@ -53,10 +45,8 @@ function* readPredictors(table: DataTable, { name, levels }: Covariate): Pausing
         code < 0 ? NaN : keys ? keys.indexOf(keyOf(labels[code])) : Number(labels[code]);
       if (!Number.isFinite(value) || (keys && value < 0)) {
         const expected = levels ? `one of ${listSome(levels)}` : 'a number';
-        throw new InputError(
-          'invalid-value',
-          `Column ${show(name)} has ${code < 0 ? 'no value' : show(labels[code])} in row ${row + 1}, where it must have ${expected}.`,
-        );
+        const got = code < 0 ? 'no value' : show(labels[code]);
+        throw invalidCell(table, row, column, `expected ${expected}; got ${got}.`);
       }
       return value;
     },
@@ -66,10 +56,10 @@ function* readPredictors(table: DataTable, { name, levels }: Covariate): Pausing
     name,
     law: { type: levels ? 'categorical' : 'gaussian', levels },
     columns: [values],
-  }).map((own) => own.values);
+  }).map((predictor) => predictor.values);
 }
 
-function* likeliestState({ fields, couplings }: Network): Generator<void, number[]> {
+function* likeliestState({ fields, couplings }: Network): Pausing<number[]> {
   const energies = yield* energiesOf(fields, couplings.map(asFactor));
   let state = energies.indexOf(max(energies));
   return fields.map(({ length }) => {
@@ -88,11 +78,11 @@ export async function predictCrf(
   data: TableInput,
   options: CrfPredictOptions = {},
 ): Promise<CrfPrediction> {
-  checkOptionNames('predictCrf', options, ['nodeNames', ...JOB_OPTIONS]);
+  checkOptionNames('predictCrf', options, [...Object.keys(CRF_PREDICT_OPTIONS), ...JOB_OPTIONS]);
   const [job, log] = [new Job(options), cpuRunLog()];
   const { nodes, levels, covariates, fields, couplings } = await job.drive(readCrfModel(model));
   const table = await job.drive(
-    openTable('data', data, { option: 'nodeNames', names: options.nodeNames }),
+    openSource({ table: data, ...readOptions(CRF_PREDICT_OPTIONS, options) }),
   );
   const columns = [
     new Float64Array(table.rows).fill(1),
@@ -109,16 +99,16 @@ export async function predictCrf(
   for (let done = 0; done < table.rows; done++) {
     const row = Float64Array.from(columns, (column) => column[done]);
     const network = {
-      fields: fields.map((own) => multiply(own, row)),
+      fields: fields.map((weights) => multiply(weights, row)),
       couplings: couplings.map(({ i, j, table: weights }) => {
-        const own = multiply(weights, row);
+        const cells = multiply(weights, row);
         return i < j
-          ? { i, j, table: own }
-          : { i: j, j: i, table: transposeTable(own, levels[i].length) };
+          ? { i, j, table: cells }
+          : { i: j, j: i, table: transposeTable(cells, levels[i].length) };
       }),
     };
     const marginals = (await job.drive(normaliser(network))).fields;
-    let state = marginals.map((own) => own.indexOf(max(own)));
+    let state = marginals.map((marginal) => marginal.indexOf(max(marginal)));
     if (isSubmodular(network) || isSmall) {
       state = isSubmodular(network) ? cutLabels(network) : await job.drive(likeliestState(network));
     } else {
@@ -126,7 +116,7 @@ export async function predictCrf(
         'The states are too many to search, so each label is the likeliest of its own node.',
       );
     }
-    result.probabilities.push(marginals.map((own) => [...own]));
+    result.probabilities.push(marginals.map((marginal) => [...marginal]));
     result.predictions.push(state.map((level, node) => levels[node].at(level) ?? ''));
     job.report({ done: done + 1, total: table.rows, unit: 'fits' });
     await job.checkpoint();

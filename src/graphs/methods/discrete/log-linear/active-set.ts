@@ -12,7 +12,7 @@ import { overlappingGroups } from '../../../../optimise/overlap.js';
 import { descend } from '../../../../optimise/precision.js';
 import { growWorkingSet } from '../../../../optimise/working-set.js';
 import type { Stopping } from '../../../../regression/solvers/solver.js';
-import { Layout } from '../layout.js';
+import { Layout } from '../shared/layout.js';
 import type { FactorLikelihood } from './likelihood.js';
 import type { Block, Terms } from './terms.js';
 
@@ -57,11 +57,11 @@ function groupsOn(terms: Terms, { blocks, starts }: Layout<Block>, lambda: numbe
   blocks.forEach((block, e) =>
     terms
       .closure([block])
-      .forEach((own) => members.get(own)?.push(...range(block.size).map((k) => starts[e] + k))),
+      .forEach((lower) => members.get(lower)?.push(...range(block.size).map((k) => starts[e] + k))),
   );
   return [...members]
     .sort(([a], [b]) => b.nodes.length - a.nodes.length)
-    .map(([{ price }, own]) => ({ members: Uint32Array.from(own), price: lambda * price }));
+    .map(([{ price }, weights]) => ({ members: Uint32Array.from(weights), price: lambda * price }));
 }
 
 /** The optimum on `blocks`, with the boundary of those that are then `active`. */
@@ -81,11 +81,13 @@ async function solveOn(
     regularizer: overlappingGroups(groups, { tolerance, maxCycles: CYCLES.inSteps }),
     job,
   };
-  const judge = overlappingGroups(groups, { tolerance, maxCycles: CYCLES.inResiduals });
+  const exactRegularizer = overlappingGroups(groups, { tolerance, maxCycles: CYCLES.inResiduals });
   const { x, value, residual } = await descend(await job.drive(from.layout.carry(from.x, layout)), {
-    ...{ tolerance: goal.tolerance, maxIterations, isAlwaysExact: true },
+    tolerance: goal.tolerance,
+    maxIterations,
+    isAlwaysExact: true,
     run: (start) => iterate(solver, objective, start),
-    residual: (at) => proximalResidual(judge, at),
+    residual: (at) => proximalResidual(exactRegularizer, at),
   });
   const active = terms.closure(goal.areAllActive ? layout.blocks : layout.inUse(x));
   const boundary = await job.drive(terms.boundary(active));

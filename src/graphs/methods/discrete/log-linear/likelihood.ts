@@ -1,17 +1,14 @@
 /** Minus the mean log-likelihood of a model of factors, exact or pseudo, and its derivatives. */
 import { rowsOf } from '../../../../math/covariance.js';
-import { COST, filterGradually, mapGradually } from '../../../../math/pauses.js';
+import { COST, filterGradually, mapGradually, type Pausing } from '../../../../math/pauses.js';
 import { dot, maxAbs, sum } from '../../../../math/vector.js';
 import { softmaxSlopes } from '../../../../regression/families/multinomial.js';
-import { stridesOf, type Factor } from '../../../models/factors.js';
 import { tally, type Variable } from '../../../data/levels.js';
+import { stridesOf, type Factor } from '../../../models/factors.js';
 import { enumerateFactors } from '../pairwise/exact.js';
 import type { Derivatives } from '../pairwise/likelihood.js';
 
-export type FactorLikelihood = (
-  fields: Float64Array[],
-  factors: Factor[],
-) => Generator<void, Derivatives>;
+export type FactorLikelihood = (fields: Float64Array[], factors: Factor[]) => Pausing<Derivatives>;
 
 /** Each row's cell of the table on `nodes`. */
 function cellsOf(
@@ -48,13 +45,13 @@ export function exactLikelihood(
         );
       known.set(nodes, seen);
       value -= dot(seen, table);
-      return marginal.map((own, at) => own - seen[at]);
+      return marginal.map((expected, at) => expected - seen[at]);
     };
-    const slopes = yield* mapGradually(model.fields, 4 * rowWeights.length, (own, node) =>
-      less(own, { nodes: singles[node], table: fields[node] }),
+    const slopes = yield* mapGradually(model.fields, 4 * rowWeights.length, (marginal, node) =>
+      less(marginal, { nodes: singles[node], table: fields[node] }),
     );
-    const tables = yield* mapGradually(model.tables, 8 * rowWeights.length, (own, e) =>
-      less(own, factors[e]),
+    const tables = yield* mapGradually(model.tables, 8 * rowWeights.length, (marginal, e) =>
+      less(marginal, factors[e]),
     );
     return { value, fields: slopes, tables };
   };
@@ -73,14 +70,14 @@ export function pseudoLikelihood(
     const strides = stridesOf(nodes.map((node) => variables[node].levels.length));
     cellsOf(variables, nodes, cells);
     nodes.forEach((node, m) => {
-      const [own, stride, { codes }] = [margins[node], strides[m], variables[node]];
-      for (let a = 0, at = 0; at < own.length; a++) {
+      const [ofNode, stride, { codes }] = [margins[node], strides[m], variables[node]];
+      for (let a = 0, at = 0; at < ofNode.length; a++) {
         for (let i = 0; i < rows; i++, at++) {
           const cell = cells[i] + (a - codes[i]) * stride;
           if (isForward) {
-            own[at] += table[cell];
+            ofNode[at] += table[cell];
           } else {
-            table[cell] += own[at];
+            table[cell] += ofNode[at];
           }
         }
       }
@@ -88,9 +85,9 @@ export function pseudoLikelihood(
   }
 
   return function* (fields, factors) {
-    const margins = yield* mapGradually(fields, 8 * rows, (own) => {
-      const all = new Float64Array(own.length * rows);
-      own.forEach((field, a) => all.fill(field, a * rows, (a + 1) * rows));
+    const margins = yield* mapGradually(fields, 8 * rows, (ofNode) => {
+      const all = new Float64Array(ofNode.length * rows);
+      ofNode.forEach((field, a) => all.fill(field, a * rows, (a + 1) * rows));
       return all;
     });
     for (const factor of yield* filterGradually(
@@ -124,8 +121,8 @@ export function pseudoLikelihood(
     return {
       value,
       tables,
-      fields: yield* mapGradually(slopes, 4 * rows, (own) =>
-        Float64Array.from(rowsOf(own, rows), sum),
+      fields: yield* mapGradually(slopes, 4 * rows, (ofNode) =>
+        Float64Array.from(rowsOf(ofNode, rows), sum),
       ),
     };
   };

@@ -1,44 +1,48 @@
 /** Hierarchical log-linear models, with a penalty on overlapping groups (Schmidt 2010, chapter 6). */
-import { checkBoolean, checkChoice, checkInteger, type Fields } from '../../../../core/checks.js';
+import * as option from '../../../../core/options.js';
+import type { Checked } from '../../../../core/options.js';
 import type { ResultOf } from '../../../../math/pauses.js';
 import { sum } from '../../../../math/vector.js';
 import { normaliseRowWeights } from '../../../../regression/row-weights.js';
-import type { TableInput } from '../../../../table/input.js';
-import type { DiscreteGraph, Term } from '../../../models/discrete.js';
-import { networkFit, readMaxLevels, type MultilevelOptions } from '../discrete.js';
-import { learnGraph } from '../../../learn.js';
-import {
-  inTurn,
-  readLambda,
-  readStopping,
-  type Batch,
-  type Findings,
-  type Fit,
-  type GraphMethod,
-} from '../../method.js';
 import { readObservations, sharesOfAll } from '../../../data/observations.js';
+import type { DiscreteGraph, Term } from '../../../models/discrete.js';
+import { followPath } from '../../../selection/tuning.js';
+import { certify, inTurn, type Fit, type GraphMethod, type SampleBatch } from '../../method.js';
+import * as shared from '../../options.js';
 import { GRID, ROUGH } from '../pairwise/active-set.js';
 import { requireEnumerable } from '../pairwise/exact.js';
-import { POTENTIALS } from '../pairwise/parameters.js';
-import { approach } from '../../../selection/tuning.js';
+import { networkFit } from '../shared/discrete-method.js';
 import { fitTerms, independentFit, tracePath, type TermFit } from './active-set.js';
 import { exactLikelihood, pseudoLikelihood } from './likelihood.js';
 import { Terms } from './terms.js';
 
-export interface LogLinearOptions extends MultilevelOptions {
-  /** A term has a `full` table (the default), a weight for each level that all its nodes may be at, or one for all. */
-  readonly potentials?: 'full' | 'generalized-ising' | 'ising';
-  /** Default: `exact` for up to 2¹⁶ states, and otherwise `pseudo`. */
-  readonly likelihood?: 'pseudo' | 'exact';
-  /** For a loss summed over the rows. A term of c nodes pays 2^(c − 2) times this. Default: BIC's choice. */
-  readonly lambda?: number;
-  /** The most nodes in a term. Default: as many as 4,096 cells allow. */
-  readonly maxOrder?: number;
-  /** Whether to find the λ at which each term enters. Default: false. */
-  readonly path?: boolean;
-  /** Default: `qnst`. */
-  readonly solver?: 'qnst' | 'bbst';
-}
+const OPTIONS = {
+  potentials: shared.potentials,
+  likelihood: option.choice(['pseudo', 'exact'], {
+    byDefault: 'exact for up to 2¹⁶ states, and otherwise pseudo',
+    help: 'The likelihood that is maximised.',
+  }),
+  lambda: option.positive({
+    byDefault: "BIC's choice",
+    help: 'The penalty, for a loss that is summed over the rows. A term of c nodes pays 2^(c − 2) times this.',
+  }),
+  maxOrder: option.integer({
+    min: 2,
+    max: 12,
+    default: 12,
+    help: 'The most nodes in a term. No term has more than 4,096 cells.',
+  }),
+  path: option.boolean({
+    default: false,
+    help: 'List the terms in their order of entry, each with its λ.',
+  }),
+  solver: option.choice(['qnst', 'bbst'], {
+    default: 'qnst',
+    help: 'Quasi-Newton or Barzilai-Borwein steps.',
+  }),
+  maxLevels: shared.maxLevels,
+  ...shared.stopping(1e-7, 5000),
+};
 
 /** An edge's weight and table are its effect on average over the other nodes. */
 export interface LogLinearGraph extends DiscreteGraph {
@@ -51,29 +55,13 @@ export interface LogLinearGraph extends DiscreteGraph {
 const FEW_STATES = 2 ** 16;
 const BYTES_PER_CELL = 200;
 
-function readOptions(options: Fields) {
-  const { likelihood } = options;
-  return {
-    potentials: checkChoice('potentials', options.potentials ?? 'full', POTENTIALS),
-    likelihood:
-      likelihood === undefined
-        ? undefined
-        : checkChoice('likelihood', likelihood, ['pseudo', 'exact']),
-    lambda: readLambda(options),
-    maxOrder: checkInteger('maxOrder', options.maxOrder ?? 12, 2, 12),
-    path: checkBoolean('path', options.path ?? false),
-    solver: checkChoice('solver', options.solver ?? 'qnst', ['qnst', 'bbst']),
-    ...readStopping(options, 1e-7, 5000),
-  };
-}
-
 async function fitSample(
-  reading: ResultOf<typeof readObservations>,
+  observed: ResultOf<typeof readObservations>,
   counts: Float64Array,
-  batch: Batch,
-  options: ReturnType<typeof readOptions>,
-): Promise<Fit<Findings<LogLinearGraph>>> {
-  const { variables } = reading.data;
+  batch: SampleBatch,
+  options: option.Checked<typeof OPTIONS>,
+): Promise<Fit<LogLinearGraph>> {
+  const { variables } = observed.data;
   const { tolerance } = options;
   const { job } = batch;
   const rows = sum(counts);
@@ -98,10 +86,11 @@ async function fitSample(
       (Math.log(rows) * start.entries.reduce((all, { block }) => all + block.freedom, 0)) /
       start.entries.length,
     isComplete: ({ entries }: TermFit) => entries.length === 0,
-    ...{ grid: GRID, onShare: (share: number) => batch.onShare(share) },
+    grid: GRID,
+    onShare: (share: number) => batch.onShare(share),
   };
   const step = (from: TermFit, lambda: number) => fitTerms(problem, from, lambda, ROUGH * lambda);
-  const near = await approach(
+  const near = await followPath(
     { start, step, lambdaMax: start.entries[0].entry },
     options.lambda === undefined ? bic : options.lambda / rows,
   );
@@ -122,26 +111,29 @@ async function fitSample(
   const couplings = centred
     .filter(({ nodes }) => nodes.length === 2)
     .map(({ nodes: [i, j], table }) => ({ i, j, table }));
-  const proof = {
+  const diagnostics = {
     lambda: options.lambda ?? near.lambda * rows,
     objective: objective * rows,
-    gap: residual,
-    converged: residual <= tolerance,
+    ...certify(
+      options.maxOrder > 2 ? 'restricted-kkt-residual' : 'kkt-residual',
+      residual,
+      tolerance,
+    ),
   };
   const pairwise = await job.drive(
-    networkFit({ ...proof, network: { fields, couplings } }, reading),
+    networkFit({ ...diagnostics, network: { fields, couplings } }, observed),
   );
   const namesOf = (nodes: readonly number[]) => nodes.map((node) => variables[node].name);
   return {
     ...pairwise,
-    *describe(verdict) {
+    *describe(stability) {
       return {
-        ...(yield* pairwise.describe(verdict)),
+        ...(yield* pairwise.describe(stability)),
         terms: centred
           .filter(
             ({ nodes }) =>
               nodes.length > 2 &&
-              nodes.every((j, m) => nodes.slice(0, m).every((i) => verdict.keeps({ i, j }))),
+              nodes.every((j, m) => nodes.slice(0, m).every((i) => stability.keeps({ i, j }))),
           )
           .map(({ nodes, table }) => ({ nodes: namesOf(nodes), table: [...table] })),
         ...(options.path && {
@@ -155,19 +147,19 @@ async function fitSample(
   };
 }
 
-export const logLinear: GraphMethod<Findings<LogLinearGraph>> = {
+export const logLinear: GraphMethod<'log-linear', typeof OPTIONS, LogLinearGraph> = {
   name: 'log-linear',
-  options: ['potentials', 'likelihood', 'lambda', 'maxOrder', 'path', 'solver', 'maxLevels'],
-  *study(session, input, given) {
-    const options = readOptions(given);
+  summary: 'For levels that interact in threes or more: a hierarchical log-linear model.',
+  options: OPTIONS,
+  *prepare(session, source, options) {
     const limit = {
-      maxLevels: readMaxLevels(given),
+      maxLevels: options.maxLevels,
       remedy: 'Leave it out, or raise maxLevels.',
       canImpute: false,
     };
-    const reading = yield* readObservations(session, input, given, limit);
-    const { variables, counts } = reading.data;
-    const levels = variables.map((own) => own.levels.length);
+    const observed = yield* readObservations(session, source, limit);
+    const { variables, counts } = observed.data;
+    const levels = variables.map((variable) => variable.levels.length);
     const width = levels.reduce((a, b) => a + b);
     const likelihood =
       options.likelihood ?? (levels.reduce((a, b) => a * b) <= FEW_STATES ? 'exact' : 'pseudo');
@@ -182,15 +174,9 @@ export const logLinear: GraphMethod<Findings<LogLinearGraph>> = {
     return {
       counts,
       size: variables.length,
-      fit: inTurn((sample, batch) => fitSample(reading, sample, batch, { ...options, likelihood })),
+      fit: inTurn((sample, batch) =>
+        fitSample(observed, sample, batch, { ...options, likelihood }),
+      ),
     };
   },
 };
-
-/** Learns a discrete field with terms on any number of nodes, each only above all of its parts. */
-export function learnLogLinear(
-  data: TableInput,
-  options: LogLinearOptions = {},
-): Promise<LogLinearGraph> {
-  return learnGraph(logLinear, data, options);
-}

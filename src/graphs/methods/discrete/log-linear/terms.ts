@@ -2,9 +2,9 @@
 import { COST, eachGradually, mapGradually, type Pausing } from '../../../../math/pauses.js';
 import { dot } from '../../../../math/vector.js';
 import { stridesOf, type Factor } from '../../../models/factors.js';
-import type { Layout } from '../layout.js';
 import type { Derivatives } from '../pairwise/likelihood.js';
 import { fieldsAt, fieldScales, headOfGradient, type Potentials } from '../pairwise/parameters.js';
+import type { Layout } from '../shared/layout.js';
 
 export interface Block {
   /** In rising order. */
@@ -45,10 +45,10 @@ export class Terms {
     const digits = levels.map((count, m) =>
       new Uint8Array(cells).map((_, cell) => Math.floor(cell / strides[m]) % count),
     );
-    const others = nodes.map((_, own) =>
+    const others = nodes.map((_, skipped) =>
       new Float64Array(cells).map((__, cell) =>
         nodes.reduce(
-          (all, node, m) => (m === own ? all : all * this.shares[node][digits[m][cell]]),
+          (all, node, m) => (m === skipped ? all : all * this.shares[node][digits[m][cell]]),
           1,
         ),
       ),
@@ -57,9 +57,13 @@ export class Terms {
       this.#potentials
     ];
     const tied = (cell: number) =>
-      digits.every((own) => own[cell] === digits[0][cell]) ? digits[0][cell] % size : -1;
+      digits.every((ofNode) => ofNode[cell] === digits[0][cell]) ? digits[0][cell] % size : -1;
     return {
-      ...{ nodes, size, digits, others, price: 2 ** (nodes.length - 2) },
+      nodes,
+      size,
+      digits,
+      others,
+      price: 2 ** (nodes.length - 2),
       weightOf: new Int32Array(cells).map((_, cell) =>
         this.#potentials === 'full' ? cell : tied(cell),
       ),
@@ -85,7 +89,7 @@ export class Terms {
   /** `blocks` and all that are below them. */
   closure(blocks: readonly Block[]): Set<Block> {
     const all = new Set(blocks);
-    all.forEach((block) => this.below(block).forEach((own) => all.add(own)));
+    all.forEach((block) => this.below(block).forEach((lower) => all.add(lower)));
     return all;
   }
 
@@ -127,7 +131,9 @@ export class Terms {
           weightOf[cell] < 0 ? 0 : x[starts[e] + weightOf[cell]],
         );
         nodes.forEach((node, m) =>
-          table.forEach((own, cell) => (fields[node][digits[m][cell]] -= own * others[m][cell])),
+          table.forEach(
+            (potential, cell) => (fields[node][digits[m][cell]] -= potential * others[m][cell]),
+          ),
         );
         return { nodes, table };
       },

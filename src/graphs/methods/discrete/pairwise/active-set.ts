@@ -3,17 +3,15 @@ import { Job } from '../../../../engine/job.js';
 import { COST, eachGradually, filterGradually } from '../../../../math/pauses.js';
 import { difference, maxAbs } from '../../../../math/vector.js';
 import { proximalResidual, type Smooth } from '../../../../optimise/composite.js';
-import {
-  groupRegularizer,
-  iterateOnGroups,
-  type CompositeMethod,
-} from '../../../../optimise/groups.js';
+import { groupRegularizer, iterateOnGroups } from '../../../../optimise/groups.js';
+import type { CompositeMethod } from '../../../../optimise/groups.js';
 import type { Norm } from '../../../../optimise/norms.js';
 import { descend } from '../../../../optimise/precision.js';
 import { growWorkingSet } from '../../../../optimise/working-set.js';
 import type { Stopping } from '../../../../regression/solvers/solver.js';
-import { Layout } from '../layout.js';
-import { approach } from '../../../selection/tuning.js';
+import { followPath } from '../../../selection/tuning.js';
+import { certify } from '../../method.js';
+import { Layout } from '../shared/layout.js';
 import type { Pair } from './parameters.js';
 
 const LEAST_GROWTH = 50;
@@ -143,18 +141,21 @@ export async function fitPairs(
     score: ({ loss, layout, x }: FieldFit) => 2 * rows * loss + priceOf(layout.inUse(x)),
     price: priceOf(pairs) / pairs.length,
     isComplete: ({ entries }: FieldFit) => entries.length === 0,
-    ...{ grid: GRID, onShare },
+    grid: GRID,
+    onShare,
   };
-  const near = await approach({ start, lambdaMax, step }, fixed === undefined ? bic : fixed / rows);
+  const near = await followPath(
+    { start, lambdaMax, step },
+    fixed === undefined ? bic : fixed / rows,
+  );
   const { layout, x, objective, residual } = await fitField(problem, near.fit, near.lambda, {
     tolerance,
     isRough: false,
   });
-  const proof = {
+  const diagnostics = {
     lambda: fixed ?? near.lambda * rows,
     objective: objective * rows,
-    gap: residual,
-    converged: residual <= tolerance,
+    ...certify('kkt-residual', residual, tolerance),
   };
-  return { layout, x, proof };
+  return { layout, x, diagnostics };
 }

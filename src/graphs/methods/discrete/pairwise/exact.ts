@@ -4,6 +4,7 @@
  */
 import { InputError } from '../../../../core/errors.js';
 import { eachGradually, fillGradually, sumGradually } from '../../../../math/pauses.js';
+import type { Pausing } from '../../../../math/pauses.js';
 import { addScaled, max, maxAbs, sum } from '../../../../math/vector.js';
 import { asFactor, type Factor } from '../../../models/factors.js';
 import type { Network } from '../../../models/potentials.js';
@@ -59,7 +60,7 @@ function layOut(fields: readonly Float64Array[], factors: readonly Factor[]) {
 export function* energiesOf(
   fields: readonly Float64Array[],
   factors: readonly Factor[],
-): Generator<void, Float64Array> {
+): Pausing<Float64Array> {
   const { strides, endingAt } = layOut(fields, factors);
   const all = new Float64Array(strides[fields.length]);
   for (const [node, field] of fields.entries()) {
@@ -82,7 +83,7 @@ export function* energiesOf(
 export function* enumerateFactors(
   fields: readonly Float64Array[],
   factors: readonly Factor[],
-): Generator<void, Derivatives> {
+): Pausing<Derivatives> {
   const { strides, endingAt } = layOut(fields, factors);
   const all = yield* energiesOf(fields, factors);
   const top = max(all);
@@ -117,6 +118,6 @@ export function* enumerateFactors(
 }
 
 /** Each coupling has i < j. */
-export function enumerate({ fields, couplings }: Network): Generator<void, Derivatives> {
+export function enumerate({ fields, couplings }: Network): Pausing<Derivatives> {
   return enumerateFactors(fields, couplings.map(asFactor));
 }

@@ -1,8 +1,8 @@
 /** What the fit of a pairwise field needs of a likelihood, and how one follows from a normaliser. */
-import { mirror, weightedGram } from '../../../../math/gram.js';
-import { COST, mapGradually } from '../../../../math/pauses.js';
-import { dot, sum } from '../../../../math/vector.js';
 import type { Job } from '../../../../engine/job.js';
+import { mirror, weightedGram } from '../../../../math/gram.js';
+import { COST, mapGradually, type Pausing } from '../../../../math/pauses.js';
+import { dot, sum } from '../../../../math/vector.js';
 import { plainModelMatrix } from '../../../../regression/model-matrix.js';
 import { encode, indicators, sharesOfAll, type Observations } from '../../../data/observations.js';
 import type { Network } from '../../../models/potentials.js';
@@ -18,7 +18,7 @@ export interface Derivatives {
 export type Likelihood = (network: Network, isExact: boolean) => Promise<Derivatives>;
 
 /** log Z or an approximation of it. Its derivatives are the marginals. */
-export type Normaliser = (network: Network) => Generator<void, Derivatives>;
+export type Normaliser = (network: Network) => Pausing<Derivatives>;
 
 /** log Z less the mean of the data's log-potentials. */
 export async function likelihoodFrom(
@@ -49,9 +49,11 @@ export async function likelihoodFrom(
     let { value } = model;
     const less = (marginal: Float64Array, seen: Float64Array, potential: Float64Array) => {
       value -= dot(seen, potential);
-      return marginal.map((own, at) => own - seen[at]);
+      return marginal.map((expected, at) => expected - seen[at]);
     };
-    const fields = model.fields.map((own, node) => less(own, shares[node], network.fields[node]));
+    const fields = model.fields.map((marginal, node) =>
+      less(marginal, shares[node], network.fields[node]),
+    );
     const tables = await job.drive(
       mapGradually(network.couplings, COST.object, ({ i, j, table }, e) => {
         const columns = shares[j].length;

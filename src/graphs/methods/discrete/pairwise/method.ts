@@ -1,55 +1,54 @@
 /** Pairwise discrete fields with one group penalty for each edge (Schmidt 2010, chapter 5). */
-import { checkChoice, type Fields } from '../../../../core/checks.js';
+import * as option from '../../../../core/options.js';
+import type { Checked } from '../../../../core/options.js';
 import { maxAbs, sum } from '../../../../math/vector.js';
 import type { Smooth } from '../../../../optimise/composite.js';
 import { NORMS } from '../../../../optimise/norms.js';
 import { bytesPerProblem, solveTogether } from '../../../../regression/batch.js';
-import type { TableInput } from '../../../../table/input.js';
-import type { DiscreteGraph } from '../../../models/discrete.js';
-import { learnGraph } from '../../../learn.js';
-import { discreteMethod, type Estimate, type Task, type MultilevelOptions } from '../discrete.js';
-import { readLambda, readStopping } from '../../method.js';
-import type { Layout } from '../layout.js';
 import { sharesOfAll } from '../../../data/observations.js';
+import type { DiscreteGraph } from '../../../models/discrete.js';
+import type { GraphMethod } from '../../method.js';
+import * as shared from '../../options.js';
+import { prepareDiscrete } from '../shared/discrete-method.js';
+import type { DiscreteBatch, NetworkEstimate } from '../shared/discrete-method.js';
+import type { Layout } from '../shared/layout.js';
 import { fitPairs } from './active-set.js';
 import { requireEnumerable } from './exact.js';
 import { likelihoodFrom, type Likelihood } from './likelihood.js';
-import { jaggedWarnings, LIKELIHOODS, normaliserOf } from './normalisers.js';
-import { allPairs, Parameters, POTENTIALS, type Pair } from './parameters.js';
+import { certifyUnder, LIKELIHOODS, normaliserOf } from './normalisers.js';
+import { allPairs, Parameters, type Pair } from './parameters.js';
 import { PseudoLikelihood } from './pseudo.js';
 
-export interface PairwiseOptions extends MultilevelOptions {
-  /** An edge has a `full` table (the default), a weight for each level that its nodes share, or one for all. */
-  readonly potentials?: 'full' | 'generalized-ising' | 'ising';
-  /** The norm of an edge's weights. Default: `l2`. */
-  readonly penalty?: 'l2' | 'linf' | 'nuclear' | 'l1';
-  /** Default: `pseudo`. */
-  readonly likelihood?: 'pseudo' | 'exact' | 'mean-field' | 'bethe' | 'convex-bethe';
-  /** On the thesis's scale, on which the loss is a sum over the rows. Default: BIC's choice. */
-  readonly lambda?: number;
-  /** Default: `qnst`. */
-  readonly solver?: 'qnst' | 'bbst' | 'pqn' | 'spg';
-}
+const OPTIONS = {
+  potentials: shared.potentials,
+  penalty: option.choice(['l2', 'linf', 'nuclear', 'l1'], {
+    default: 'l2',
+    help: "The norm of an edge's weights.",
+  }),
+  likelihood: option.choice(LIKELIHOODS, {
+    default: 'pseudo',
+    help: 'The likelihood, or the approximation of it, that is maximised.',
+  }),
+  lambda: option.positive({
+    byDefault: "BIC's choice",
+    help: 'The penalty, for a loss that is summed over the rows.',
+  }),
+  solver: option.choice(['qnst', 'bbst', 'pqn', 'spg'], {
+    default: 'qnst',
+    help: 'Quasi-Newton or Barzilai-Borwein steps, by soft thresholds or by projections.',
+  }),
+  maxLevels: shared.maxLevels,
+  ...shared.stopping(1e-7, 5000),
+};
 
 const BYTES_PER_CELL = 150;
 
-function readOptions(options: Fields) {
-  return {
-    potentials: checkChoice('potentials', options.potentials ?? 'full', POTENTIALS),
-    norm: NORMS[checkChoice('penalty', options.penalty ?? 'l2', ['l2', 'linf', 'nuclear', 'l1'])],
-    likelihood: checkChoice('likelihood', options.likelihood ?? 'pseudo', LIKELIHOODS),
-    solver: checkChoice('solver', options.solver ?? 'qnst', ['qnst', 'bbst', 'pqn', 'spg']),
-    lambda: readLambda(options),
-    ...readStopping(options, 1e-7, 5000),
-  };
-}
+type Options = option.Checked<typeof OPTIONS>;
 
-type Options = ReturnType<typeof readOptions>;
-
-async function fitSamples(task: Task, options: Options): Promise<Estimate[]> {
-  const { data, samples, engine, job } = task;
+async function fitSamples(batch: DiscreteBatch, options: Options): Promise<NetworkEstimate[]> {
+  const { data, samples, engine, job } = batch;
   const { likelihood: name } = options;
-  const levels = data.variables.map((own) => own.levels.length);
+  const levels = data.variables.map((variable) => variable.levels.length);
   const width = levels.reduce((a, b) => a + b);
   const bytes = BYTES_PER_CELL * width ** 2 + bytesPerProblem([data.counts.length, 0], width) / 2;
   engine.requireMemory(
@@ -59,7 +58,7 @@ async function fitSamples(task: Task, options: Options): Promise<Estimate[]> {
   );
   const pairs = await job.drive(allPairs(data.variables, options.potentials));
 
-  const fitSample = async (index: number, likelihood: Likelihood): Promise<Estimate> => {
+  const fitSample = async (index: number, likelihood: Likelihood): Promise<NetworkEstimate> => {
     const shares = await job.drive(sharesOfAll(data.variables, samples[index]));
     const smoothOn = (layout: Layout<Pair>, isExact: boolean): Smooth => {
       const parameters = new Parameters(shares, layout);
@@ -71,24 +70,23 @@ async function fitSamples(task: Task, options: Options): Promise<Estimate[]> {
         };
       };
     };
-    const { layout, x, proof } = await fitPairs(
-      { ...options, head: width, pairs, smoothOn, job },
+    const { layout, x, diagnostics } = await fitPairs(
+      { ...options, norm: NORMS[options.penalty], head: width, pairs, smoothOn, job },
       sum(samples[index]),
       options.lambda,
-      (share) => task.onShare((index + share) / samples.length),
+      (share) => batch.onShare((index + share) / samples.length),
     );
     const { fields, couplings } = await job.drive(new Parameters(shares, layout).network(x));
     return {
-      ...proof,
+      ...certifyUnder(name, diagnostics),
       network: { fields, couplings: couplings.filter(({ table }) => maxAbs(table) > 0) },
-      warnings: jaggedWarnings(name, proof),
     };
   };
 
   if (name === 'pseudo') {
     const pseudo = await job.drive(PseudoLikelihood.of(data));
-    const batch = { x: pseudo.x, outputs: width - levels.length, count: samples.length };
-    return solveTogether(task, batch, async (index, kernels) =>
+    const shape = { x: pseudo.x, outputs: width - levels.length, count: samples.length };
+    return solveTogether(batch, shape, async (index, kernels) =>
       fitSample(index, await job.drive(pseudo.on(samples[index], kernels))),
     );
   }
@@ -107,20 +105,10 @@ async function fitSamples(task: Task, options: Options): Promise<Estimate[]> {
   return estimates;
 }
 
-export const pairwise = discreteMethod({
+export const pairwise: GraphMethod<'pairwise', typeof OPTIONS, DiscreteGraph> = {
   name: 'pairwise',
-  isBinary: false,
-  options: ['potentials', 'penalty', 'likelihood', 'lambda', 'solver'],
-  prepare(given) {
-    const options = readOptions(given);
-    return (task) => fitSamples(task, options);
-  },
-});
-
-/** Learns a pairwise field of nodes with any numbers of levels. */
-export function learnPairwise(
-  data: TableInput,
-  options: PairwiseOptions = {},
-): Promise<DiscreteGraph> {
-  return learnGraph(pairwise, data, options);
-}
+  summary: 'For columns of a few levels: a table for each edge, with a group penalty.',
+  options: OPTIONS,
+  prepare: (session, source, options) =>
+    prepareDiscrete(session, source, options.maxLevels, (batch) => fitSamples(batch, options)),
+};

@@ -1,5 +1,5 @@
 /** The likelihoods of a pairwise field, by name. */
-import type { Proof } from '../../method.js';
+import type { FitDiagnostics } from '../../method.js';
 import { enumerate } from './exact.js';
 import type { Normaliser } from './likelihood.js';
 import { beliefPropagation, meanField } from './variational.js';
@@ -14,9 +14,12 @@ export function normaliserOf(name: Exclude<Name, 'pseudo'>, nodes: number): Norm
   return name === 'bethe' ? beliefPropagation(1, false) : beliefPropagation(2 / nodes, true);
 }
 
-export function jaggedWarnings(name: Name, { converged, gap }: Proof): string[] {
-  const warning =
+/** Mean field and Bethe's approximation are not convex, nor even smooth. */
+export function certifyUnder(name: Name, diagnostics: FitDiagnostics): FitDiagnostics {
+  const shortfall =
     `The ${name} approximation has several fixed points here, so its objective is not smooth, and the solver ` +
-    `stopped at a residual of ${gap.toPrecision(2)}. Use a larger lambda, or the convex-bethe or pseudo likelihood.`;
-  return !converged && (name === 'mean-field' || name === 'bethe') ? [warning] : [];
+    `stopped at a residual of ${diagnostics.gap.toPrecision(2)}. Use a larger lambda, or the convex-bethe or pseudo likelihood.`;
+  return name === 'mean-field' || name === 'bethe'
+    ? { ...diagnostics, certificate: 'stationary-point', shortfall }
+    : diagnostics;
 }

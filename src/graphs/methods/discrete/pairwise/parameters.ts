@@ -6,9 +6,9 @@
  */
 import { COST, eachGradually, mapGradually, type Pausing } from '../../../../math/pauses.js';
 import { sum } from '../../../../math/vector.js';
-import type { Layout } from '../layout.js';
 import type { Variable } from '../../../data/levels.js';
 import { addMeanEffects, type Network } from '../../../models/potentials.js';
+import type { Layout } from '../shared/layout.js';
 import type { Derivatives } from './likelihood.js';
 
 export const POTENTIALS = ['full', 'generalized-ising', 'ising'] as const;
@@ -63,9 +63,9 @@ export function* allPairs(variables: readonly Variable[], potentials: Potentials
 /** The scale of each field: that which gives it the curvature of a typical weight. */
 export function fieldScales(shares: readonly Float64Array[]): Float64Array[] {
   const variance =
-    shares.reduce((all, own) => all + sum(own.map((p) => p * (1 - p))) / own.length, 0) /
+    shares.reduce((all, ofNode) => all + sum(ofNode.map((p) => p * (1 - p))) / ofNode.length, 0) /
     shares.length;
-  return shares.map((own) => own.map((p) => variance / Math.sqrt(p * (1 - p) + 1e-4)));
+  return shares.map((ofNode) => ofNode.map((p) => variance / Math.sqrt(p * (1 - p) + 1e-4)));
 }
 
 /** The fields at the head of x. Zeros are the independent fit. A level that the sample lacks is all but impossible. */
@@ -75,8 +75,8 @@ export function fieldsAt(
   scales: readonly Float64Array[],
 ): Float64Array[] {
   let at = 0;
-  return shares.map((own, node) =>
-    own.map((p, a) => Math.log(p + 1e-15) + scales[node][a] * x[at++]),
+  return shares.map((ofNode, node) =>
+    ofNode.map((p, a) => Math.log(p + 1e-15) + scales[node][a] * x[at++]),
   );
 }
 
@@ -88,8 +88,8 @@ export function headOfGradient(
 ): Float64Array {
   const result = new Float64Array(size);
   let at = 0;
-  slopes.forEach((own, node) =>
-    own.forEach((slope, a) => (result[at++] = scales[node][a] * slope)),
+  slopes.forEach((ofNode, node) =>
+    ofNode.forEach((slope, a) => (result[at++] = scales[node][a] * slope)),
   );
   return result;
 }
@@ -114,8 +114,8 @@ export class Parameters {
       weightOf.forEach((weight, cell) => (table[cell] = weight < 0 ? 0 : x[starts[e] + weight]));
       return { i, j, table };
     });
-    yield* eachGradually(couplings, COST.lookup, (own) =>
-      addMeanEffects(fields, own, this.#shares, -1),
+    yield* eachGradually(couplings, COST.lookup, (coupling) =>
+      addMeanEffects(fields, coupling, this.#shares, -1),
     );
     return { fields, couplings };
   }

@@ -2,13 +2,8 @@
  * The pseudo-likelihood of a pairwise field, on the batched kernels. Potentials are first made 0 at
  * each node's commonest level, which needs no column and no product, and leaves the matrix sparse.
  */
-import {
-  COST,
-  eachGradually,
-  mapGradually,
-  mapPausing,
-  type Pausing,
-} from '../../../../math/pauses.js';
+import { COST, eachGradually, mapGradually, mapPausing } from '../../../../math/pauses.js';
+import type { Pausing } from '../../../../math/pauses.js';
 import type { TwoWayMatrix } from '../../../../math/two-way-matrix.js';
 import { sum } from '../../../../math/vector.js';
 import type { Kernels } from '../../../../regression/batch.js';
@@ -17,13 +12,8 @@ import type { Rows } from '../../../../regression/losses/loss.js';
 import { softmaxSlopes } from '../../../../regression/families/multinomial.js';
 import { plainModelMatrix } from '../../../../regression/model-matrix.js';
 import { MISSING } from '../../../data/levels.js';
-import {
-  countsWhereSeen,
-  encode,
-  indicators,
-  sharesOfAll,
-  type Observations,
-} from '../../../data/observations.js';
+import { countsWhereSeen, encode, indicators, sharesOfAll } from '../../../data/observations.js';
+import type { Observations } from '../../../data/observations.js';
 import { withReferences, type Network } from '../../../models/potentials.js';
 import type { Likelihood } from './likelihood.js';
 
@@ -34,9 +24,9 @@ function* applyLoss(rows: Rows, margins: Float64Array[]): Pausing<number> {
     return yield* logistic.evaluate(rows, margins[0], margins[0], new Float64Array(length));
   }
   const all = new Float64Array((margins.length + 1) * length);
-  margins.forEach((own, k) => all.set(own, (k + 1) * length));
+  margins.forEach((ofLevel, k) => all.set(ofLevel, (k + 1) * length));
   const { loss, slopes } = yield* softmaxSlopes(rows, all);
-  margins.forEach((own, k) => own.set(slopes.subarray((k + 1) * length, (k + 2) * length)));
+  margins.forEach((ofLevel, k) => ofLevel.set(slopes.subarray((k + 1) * length, (k + 2) * length)));
   return loss;
 }
 
@@ -85,28 +75,28 @@ export class PseudoLikelihood {
     }));
     yield* eachGradually(couplings, COST.object, ({ i, j }, e) => {
       const width = fields[j].length;
-      for (const [own, other] of [
+      for (const [node, other] of [
         [i, j],
         [j, i],
       ]) {
         this.#others[other].forEach((b, column) => {
-          terms[own].columns.push(this.#firsts[other] + column);
-          terms[own].edges.push(e);
-          this.#others[own].forEach((a, k) =>
-            terms[own].cells[k].push(own === i ? a * width + b : b * width + a),
+          terms[node].columns.push(this.#firsts[other] + column);
+          terms[node].edges.push(e);
+          this.#others[node].forEach((a, k) =>
+            terms[node].cells[k].push(node === i ? a * width + b : b * width + a),
           );
         });
       }
     });
-    return yield* mapGradually(terms, COST.call * this.x.shape[1], (own) => ({
-      ...own,
-      columns: Uint32Array.from(own.columns),
+    return yield* mapGradually(terms, COST.call * this.x.shape[1], (term) => ({
+      ...term,
+      columns: Uint32Array.from(term.columns),
     }));
   }
 
   /** Fills in the derivatives at the reference levels, which follow from the others. */
   #complete({ couplings }: Network, fields: Float64Array[], tables: Float64Array[]): Pausing {
-    fields.forEach((own, node) => (own[this.#references[node]] = -sum(own)));
+    fields.forEach((field, node) => (field[this.#references[node]] = -sum(field)));
     return eachGradually(couplings, COST.object, ({ i, j }, e) => {
       const [table, r, s, width] = [
         tables[e],
@@ -176,7 +166,7 @@ export class PseudoLikelihood {
         labels: new Float64Array(variable.codes).map((code) =>
           code === MISSING ? 0 : this.#others[node].indexOf(code) + 1,
         ),
-        rowWeights: countsWhereSeen(variable, sample).map((own) => own / total),
+        rowWeights: countsWhereSeen(variable, sample).map((count) => count / total),
       }),
     );
     return async (given, isExact) => {

@@ -1,11 +1,6 @@
 /** Variational approximations of log Z (Wainwright and Jordan 2008), as Schmidt (2010, §5.3) uses them. */
-import {
-  COST,
-  eachGradually,
-  filterGradually,
-  mapGradually,
-  type Pausing,
-} from '../../../../math/pauses.js';
+import { COST, eachGradually, filterGradually, mapGradually } from '../../../../math/pauses.js';
+import type { Pausing } from '../../../../math/pauses.js';
 import { addScaled, dot, maxAbs, softmax, sum } from '../../../../math/vector.js';
 import { xLogX } from '../../../../regression/losses/loss.js';
 import { transposeTable, type Coupling, type Network } from '../../../models/potentials.js';
@@ -35,7 +30,10 @@ function* freeEnergy(
   rho: number,
 ): Pausing<Derivatives> {
   const entropies = nodes.map(entropy);
-  let value = nodes.reduce((total, own, i) => total + dot(own, fields[i]) + entropies[i], 0);
+  let value = nodes.reduce(
+    (total, marginal, i) => total + dot(marginal, fields[i]) + entropies[i],
+    0,
+  );
   yield* eachGradually(couplings, COST.object, ({ i, j, table }, e) => {
     value += dot(tables[e], table) - rho * (entropies[i] + entropies[j] - entropy(tables[e]));
   });
@@ -53,14 +51,16 @@ function* directions({ fields, couplings }: Network) {
 }
 
 /** The best lower bound over independent nodes, from a start that favours each level in turn. */
-export function* meanField(network: Network): Generator<void, Derivatives> {
+export function* meanField(network: Network): Pausing<Derivatives> {
   const { fields, couplings } = network;
   const arms = yield* directions(network);
   const incoming = fields.map((): typeof arms => []);
   arms.forEach((arm) => incoming[arm.to].push(arm));
   const results = [];
   for (let favoured = 0; fields.some(({ length }) => favoured < length); favoured++) {
-    const nodes = fields.map((own) => softmax(own.map((_, level) => (level === favoured ? 3 : 0))));
+    const nodes = fields.map((field) =>
+      softmax(field.map((_, level) => (level === favoured ? 3 : 0))),
+    );
     for (let round = 0, change = Infinity; round < MAX_ROUNDS && change > SETTLED; round++) {
       change = 0;
       for (const [node, field] of fields.entries()) {
@@ -72,7 +72,7 @@ export function* meanField(network: Network): Generator<void, Derivatives> {
         }
         const next = softmax(logits);
         change = next.reduce(
-          (most, own, level) => Math.max(most, Math.abs(own - nodes[node][level])),
+          (most, share, level) => Math.max(most, Math.abs(share - nodes[node][level])),
           change,
         );
         nodes[node] = next;
@@ -88,7 +88,7 @@ export function* meanField(network: Network): Generator<void, Derivatives> {
       ),
     );
   }
-  return results.reduce((best, own) => (own.value > best.value ? own : best));
+  return results.reduce((best, result) => (result.value > best.value ? result : best));
 }
 
 /**
@@ -99,7 +99,7 @@ export function beliefPropagation(rho: number, isConvex: boolean): Normaliser {
   let kept = new Map<number, Float64Array>();
   return function* (network) {
     const { fields, couplings } = network;
-    const beliefs = fields.map((own) => own.slice());
+    const beliefs = fields.map((field) => field.slice());
     const keyOf = (from: number, to: number) => from * fields.length + to;
     const messages = new Map<number, Float64Array>();
     const arms = yield* mapGradually(
@@ -114,11 +114,11 @@ export function beliefPropagation(rho: number, isConvex: boolean): Normaliser {
           from,
           to,
           message,
-          factors: table.map((own) => Math.exp(Math.max(-300, (own - top) / rho))),
+          factors: table.map((potential) => Math.exp(Math.max(-300, (potential - top) / rho))),
         };
       },
     );
-    const scratch = fields.map((own) => own.slice());
+    const scratch = fields.map((field) => field.slice());
     /** The law of `from` without the message that `to` sends it. */
     const cavity = (from: number, back: Float64Array | undefined) => {
       scratch[from].forEach((_, a) => (scratch[from][a] = beliefs[from][a] - (back?.[a] ?? 0)));
@@ -149,11 +149,11 @@ export function beliefPropagation(rho: number, isConvex: boolean): Normaliser {
         cavity(i, messages.get(keyOf(j, i))),
         cavity(j, messages.get(keyOf(i, j))),
       );
-      return softmax(apart.map((own, at) => Math.log(own) + table[at] / rho));
+      return softmax(apart.map((share, at) => Math.log(share) + table[at] / rho));
     });
     return yield* freeEnergy(
       network,
-      beliefs.map((own) => softmax(own)),
+      beliefs.map((belief) => softmax(belief)),
       tables,
       rho,
     );

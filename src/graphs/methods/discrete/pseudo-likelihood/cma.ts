@@ -15,6 +15,7 @@ import { WorkingSet } from '../../../../regression/solvers/working-set.js';
 
 /** The logistic loss's greatest curvature. */
 const CURVATURE = 0.25;
+export const MAX_SWEEPS = 20_000;
 
 /** Brings the slopes up to date in the rows of `block` where `column` has an entry. */
 function refreshSlopes(
@@ -60,7 +61,7 @@ export function* sweep(from: Point, penalty: ConvexPenalty, lambda: number): Pau
 export function coordinateAscent(name: 'cma' | 'lla-cma'): SolverKind {
   return {
     ...PROXIMAL_NEWTON,
-    maxIterations: 20_000,
+    maxIterations: MAX_SWEEPS,
     create(context) {
       const refine: Refiner['refine'] = async (start, lambda, goal) => {
         const { problem } = start;

@@ -2,43 +2,53 @@
  * Sparse Ising models by penalised composite likelihood (Xue, Zou and Cai 2012): one coupling for
  * each pair, with the lasso or with SCAD, tuned by BIC.
  */
-import { checkBoolean, checkChoice, listSome, type Fields } from '../../../../core/checks.js';
+import { listSome } from '../../../../core/checks.js';
+import * as option from '../../../../core/options.js';
+import type { Checked } from '../../../../core/options.js';
 import { sum } from '../../../../math/vector.js';
 import { bytesPerProblem, solveTogether, type Kernels } from '../../../../regression/batch.js';
-import {
-  newtonSettings,
-  PathFollower,
-  roughLambdaMax,
-  type Settings,
-} from '../../../../regression/follower.js';
+import { newtonSettings, PathFollower, roughLambdaMax } from '../../../../regression/follower.js';
+import type { Settings } from '../../../../regression/follower.js';
 import { geometricGrid } from '../../../../regression/path.js';
 import { FixedTangent } from '../../../../regression/penalties/fixed-tangent.js';
 import type { Penalty } from '../../../../regression/penalties/penalty.js';
 import { DEFAULT_CONCAVITY, Scad } from '../../../../regression/penalties/scad.js';
 import type { Point } from '../../../../regression/point.js';
 import type { Goal } from '../../../../regression/solvers/solver.js';
-import type { TableInput } from '../../../../table/input.js';
 import type { DiscreteGraph } from '../../../models/discrete.js';
-import { learnGraph, type GraphOptions } from '../../../learn.js';
-import { discreteMethod, type Estimate, type Task } from '../discrete.js';
-import { readLambda, readStopping } from '../../method.js';
 import { BestFit } from '../../../selection/tuning.js';
-import { coordinateAscent } from './cma.js';
+import type { GraphMethod } from '../../method.js';
+import { prepareDiscrete } from '../shared/discrete-method.js';
+import type { DiscreteBatch, NetworkEstimate } from '../shared/discrete-method.js';
+import { coordinateAscent, MAX_SWEEPS } from './cma.js';
 import { JointLikelihood } from './problem.js';
 
-export interface PseudoLikelihoodOptions extends GraphOptions {
-  /**
-   * `scad1` is SCAD from the tuned `lasso`. `scad2` is two steps of its linear approximation, each
-   * tuned. `scad`, the default, goes on from there to convergence: the paper's SCAD2**.
-   */
-  readonly estimator?: 'lasso' | 'scad1' | 'scad2' | 'scad';
-  /** The λ of every stage, on the paper's scale, instead of BIC's choice. */
-  readonly lambda?: number;
-  /** Whether each node has a free field. Without, both of its levels are equally likely. Default: true. */
-  readonly fields?: boolean;
-  /** Default: `proximal-newton`, which is far faster than the paper's two. */
-  readonly solver?: 'proximal-newton' | 'cma' | 'lla-cma';
-}
+const NEWTON_ITERATIONS = 1000;
+
+const OPTIONS = {
+  estimator: option.choice(['lasso', 'scad1', 'scad2', 'scad'], {
+    default: 'scad',
+    help: "scad1 is SCAD from the tuned lasso, and scad2 is two tuned steps of its linear approximation. scad goes on from there to convergence: the paper's SCAD2**.",
+  }),
+  lambda: option.positive({
+    byDefault: "BIC's choice",
+    help: "The penalty of every stage, on the paper's scale.",
+  }),
+  fields: option.boolean({
+    default: true,
+    help: 'Each node has a free field. Without one, both of its levels are equally likely.',
+  }),
+  solver: option.choice(['proximal-newton', 'cma', 'lla-cma'], {
+    default: 'proximal-newton',
+    help: "The default is far faster than the paper's two.",
+  }),
+  tolerance: option.positive({ default: 1e-7, help: 'The gap to reach.' }),
+  maxIterations: option.integer({
+    min: 1,
+    byDefault: `${NEWTON_ITERATIONS}, or ${MAX_SWEEPS} for the other solvers`,
+    help: 'The most iterations of each fit.',
+  }),
+};
 
 const [GRID_LENGTH, GRID_RATIO] = [60, 1e-3];
 /** A path only has to rank its fits. */
@@ -46,26 +56,15 @@ const PATH_TOLERANCE = 1e-5;
 /** No real table has an odds ratio of e to this power. */
 const DIVERGING_WEIGHT = 15;
 
-function readOptions(options: Fields) {
-  const name = checkChoice('solver', options.solver ?? 'proximal-newton', [
-    'proximal-newton',
-    'cma',
-    'lla-cma',
-  ]);
-  const solver = name === 'proximal-newton' ? undefined : coordinateAscent(name);
-  const stopping = readStopping(options, 1e-7, solver?.maxIterations ?? 1000);
-  const pathTolerance = Math.max(PATH_TOLERANCE, stopping.tolerance);
+function withSettings(options: option.Checked<typeof OPTIONS>) {
+  const solver =
+    options.solver === 'proximal-newton' ? undefined : coordinateAscent(options.solver);
+  const { tolerance, maxIterations = solver?.maxIterations ?? NEWTON_ITERATIONS } = options;
+  const pathStopping = { tolerance: Math.max(PATH_TOLERANCE, tolerance), maxIterations };
   return {
-    estimator: checkChoice('estimator', options.estimator ?? 'scad', [
-      'lasso',
-      'scad1',
-      'scad2',
-      'scad',
-    ]),
-    lambda: readLambda(options),
-    hasFields: checkBoolean('fields', options.fields ?? true),
-    settings: newtonSettings(stopping, solver),
-    pathSettings: newtonSettings({ ...stopping, tolerance: pathTolerance }, solver),
+    ...options,
+    settings: newtonSettings({ tolerance, maxIterations }, solver),
+    pathSettings: newtonSettings(pathStopping, solver),
   };
 }
 
@@ -76,13 +75,13 @@ interface Fit {
 
 /** The estimators for one sample. */
 class Stages {
-  readonly #options: ReturnType<typeof readOptions>;
+  readonly #options: ReturnType<typeof withSettings>;
   readonly #kernels: Kernels;
   readonly #empty: Fit;
   readonly #rows: number;
 
-  constructor(options: ReturnType<typeof readOptions>, kernels: Kernels, empty: Fit, rows: number) {
-    this.#options = options;
+  constructor(options: option.Checked<typeof OPTIONS>, kernels: Kernels, empty: Fit, rows: number) {
+    this.#options = withSettings(options);
     this.#kernels = kernels;
     this.#empty = empty;
     this.#rows = rows;
@@ -153,54 +152,45 @@ class Stages {
 }
 
 async function fitSamples(
-  task: Task,
-  options: ReturnType<typeof readOptions>,
-): Promise<Estimate[]> {
-  const { data, samples, engine } = task;
+  batch: DiscreteBatch,
+  options: option.Checked<typeof OPTIONS>,
+): Promise<NetworkEstimate[]> {
+  const { data, samples, engine } = batch;
   const outputs = data.variables.length;
   const bytes = bytesPerProblem([data.counts.length, outputs], outputs);
   engine.requireMemory(`A joint fit of ${outputs} nodes`, bytes, 'Use the elasso method.');
-  const likelihood = await task.job.drive(JointLikelihood.of(data, options.hasFields));
-  const batch = { x: likelihood.matrix.x, outputs, count: samples.length, isHostBound: true };
+  const likelihood = await batch.job.drive(JointLikelihood.of(data, options.fields));
+  const shape = { x: likelihood.matrix.x, outputs, count: samples.length, isHostBound: true };
   let done = 0;
-  return solveTogether(task, batch, async (index, kernels) => {
-    const start = await task.job.drive(likelihood.start(samples[index]));
+  return solveTogether(batch, shape, async (index, kernels) => {
+    const start = await batch.job.drive(likelihood.start(samples[index]));
     const empty = { point: start, lambda: await roughLambdaMax(start, kernels.kernel) };
     const stages = new Stages(options, kernels, empty, sum(samples[index]));
-    const { point, lambda, objective, gap, converged } = await stages.estimate(
-      task.isResample ? 'internal' : 'final',
+    const { point, lambda, objective, gap, certificate, converged } = await stages.estimate(
+      batch.isResample ? 'internal' : 'final',
     );
     const network = likelihood.networkAt(point);
     const diverging = network.couplings
       .filter(({ table }) => Math.abs(table[3]) > DIVERGING_WEIGHT)
       .map(({ i, j }) => `${data.variables[i].name} – ${data.variables[j].name}`);
     const warning = `Some combination of levels never occurs, so these weights would grow without end, and only the tolerance caps them: ${listSome(diverging)}.`;
-    task.onShare(++done / samples.length);
+    batch.onShare(++done / samples.length);
     return {
       network,
       lambda,
       objective,
       gap,
+      certificate: ['scad', 'scad1'].includes(options.estimator) ? 'stationary-point' : certificate,
       converged,
       warnings: diverging.length > 0 ? [warning] : [],
     };
   });
 }
 
-export const pseudoLikelihood = discreteMethod({
+export const pseudoLikelihood: GraphMethod<'pseudo-likelihood', typeof OPTIONS, DiscreteGraph> = {
   name: 'pseudo-likelihood',
-  isBinary: true,
-  options: ['estimator', 'lambda', 'fields', 'solver'],
-  prepare(given) {
-    const options = readOptions(given);
-    return (task) => fitSamples(task, options);
-  },
-});
-
-/** Learns an Ising network by its joint pseudo-likelihood. An edge's weight is twice the paper's β. */
-export function learnPseudoLikelihood(
-  data: TableInput,
-  options: PseudoLikelihoodOptions = {},
-): Promise<DiscreteGraph> {
-  return learnGraph(pseudoLikelihood, data, options);
-}
+  summary: 'For yes-or-no columns: one joint fit with SCAD, whose weights hardly shrink.',
+  options: OPTIONS,
+  prepare: (session, source, options) =>
+    prepareDiscrete(session, source, 'binary', (batch) => fitSamples(batch, options)),
+};

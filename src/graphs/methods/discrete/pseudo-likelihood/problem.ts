@@ -15,8 +15,8 @@ import {
   isNearlyConstant,
   sharesOf,
   sharesOfAll,
-  type Observations,
 } from '../../../data/observations.js';
+import type { Observations } from '../../../data/observations.js';
 import { binaryTable, type Coupling, type Network } from '../../../models/potentials.js';
 
 /** Data with a smaller share of rare levels are worth keeping sparse. */
@@ -86,7 +86,7 @@ export class JointLikelihood {
     const rowWeights = new Float64Array(this.#labels.length);
     yield* eachGradually(varying, COST.call * sample.length, (node) =>
       rowWeights.set(
-        countsWhereSeen(variables[node], sample).map((own) => own / total),
+        countsWhereSeen(variables[node], sample).map((count) => count / total),
         node * sample.length,
       ),
     );

@@ -1,0 +1,27 @@
+/** The path of a penalised precision matrix, from λmax down. */
+import type { Job } from '../../../../engine/job.js';
+import type { Stopping } from '../../../../regression/solvers/solver.js';
+import { followPath, type Criterion } from '../../../selection/tuning.js';
+import { diagonalFit } from './glasso.js';
+import type { PrecisionFit, PrecisionProblem, PrecisionSolver } from './glasso.js';
+
+/** The tolerance of the fits on the way. */
+const ROUGH = 1e-4;
+
+/** The fit at a given λ, or at that which a criterion prefers. */
+export async function fitPrecision(
+  problem: PrecisionProblem,
+  solver: PrecisionSolver,
+  goal: Stopping,
+  choice: number | Criterion<PrecisionFit>,
+  job: Job,
+): Promise<PrecisionFit> {
+  const { lambdaMax } = solver;
+  const rough = { ...goal, tolerance: Math.max(goal.tolerance, ROUGH), isRough: true };
+  const step = (from: PrecisionFit, lambda: number) => solver.solve(from, lambda, rough);
+  const start = await job.drive(diagonalFit(problem, lambdaMax));
+  const { fit, lambda } = await followPath({ start, lambdaMax, step }, choice);
+  return lambda >= lambdaMax
+    ? job.drive(diagonalFit(problem, lambda))
+    : solver.solve(fit, lambda, { ...goal, isRough: false });
+}
