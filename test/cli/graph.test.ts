@@ -65,7 +65,7 @@ test('a column of counts is found, and bad input is named', () => {
     status: 2,
     stderr: expect.stringMatching(/elasso/),
   });
-  expect(graph(['--width', 2]).stderr).toMatch(/elasso method has no option "width"/);
+  expect(graph(['--width', 2]).stderr).toMatch(/elasso method has no option --width/);
 });
 
 test('names stay text in every export', () => {

@@ -194,7 +194,7 @@ describe('a conditional field', () => {
     );
     const graph = await learnCrf(table, { covariates, lambda: 50 });
     await expect(predictCrf(graph, [[0, 0, 0, 1, null]])).rejects.toThrow(
-      /"5" has no value in row 1/,
+      /Row 1, column "5": .*got no value/,
     );
     await expect(sampleGraph(graph)).rejects.toThrow(/cannot be drawn from/);
   });

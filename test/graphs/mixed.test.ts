@@ -364,7 +364,7 @@ test('types are inferred, reported and can be set', async () => {
   for (const [types, message] of [
     [{ rain: 'gamma' }, /Column "rain" has 0 in row \d+, where it must be above 0/],
     [{ colour: 'gaussian' }, /"colour" is gaussian, so it must have numbers/],
-    [{ hue: 'gaussian' }, /types names "hue"/],
+    [{ hue: 'gaussian' }, /types must be one of the columns .*got "hue"/],
     [{ height: 'categorical' }, /400 categories/],
   ]) {
     await expect(learnMixed({ columns }, { types })).rejects.toThrow(message);
