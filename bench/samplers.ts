@@ -82,7 +82,7 @@ async function proposalRows(model, engines): Promise<Row[]> {
   const thetas = new Array(128).fill(Float64Array.of(-7.47, 2.31));
   const names = Object.keys(engines).filter((name) => name !== 'auto');
   const simulators = names.map((name) =>
-    model.simulate(openSession({ engine: engines[name] }), thetas.length, 1),
+    model.simulation.chains(openSession({ engine: engines[name] }), thetas.length, 1),
   );
   const work = thetas.length * 4 * (1461 + 974) * 1e-6;
   const rates = await race(
@@ -108,7 +108,7 @@ async function straussRow(): Promise<Row> {
     { radius: 0.05, window: [0, 1, 0, 1] },
   );
   const thetas = new Array(100).fill(Float64Array.of(100, 0.5));
-  const simulator = model.simulateExactly(openSession({}), thetas.length, 1);
+  const simulator = model.simulation.exact(openSession({}), thetas.length, 1);
   const [rate] = await race([
     { name: 'ours', work: thetas.length, run: () => simulator.draw(thetas) },
   ]);

@@ -3,7 +3,8 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { GRAPH_METHODS } from '../src/graphs/methods/catalogue.js';
-import { ESTIMATOR_NAMES, METHOD_NAMES } from '../src/inference/names.js';
+import { ESTIMATORS } from '../src/inference/maximum-likelihood/catalogue.js';
+import { SAMPLERS } from '../src/inference/samplers/catalogue.js';
 import { SOLVERS } from '../src/regression/solvers/catalogue.js';
 import { ROOT } from './support/processes.js';
 
@@ -35,8 +36,7 @@ test('the sources name every method of the graphs, the samplers and the solvers'
   const page = readFileSync(join(ROOT, 'docs/sources.md'), 'utf8');
   const names = [
     ...GRAPH_METHODS.map(({ name }) => name),
-    ...METHOD_NAMES,
-    ...ESTIMATOR_NAMES,
+    ...[...SAMPLERS, ...ESTIMATORS].map(({ name }) => name),
     ...SOLVERS.map(({ name }) => name),
   ];
   expect(names.filter((name) => !page.includes(`\`${name}\``))).toEqual([]);

@@ -7,6 +7,7 @@ import {
   checkChoice,
   checkInteger,
   checkNumber,
+  checkOptionNames,
   checkPositive,
   invalidOption,
   isList,
@@ -33,6 +34,7 @@ export interface Option<Input = unknown, Value = unknown> {
   readonly byDefault?: string;
   /** False if the command line cannot give it as it is. */
   readonly flag: Flag | false;
+  readonly isRequired?: boolean;
   read(name: string, given: unknown): Value;
 }
 
@@ -48,6 +50,10 @@ export interface Described<Name extends string = string, Own extends Options = O
 
 /** What a caller passes for some options. */
 export type Given<Some extends Options> = { readonly [Name in keyof Some]?: Some[Name]['input'] };
+
+/** The same where some must be given. */
+export type GivenWith<Some extends Options, Name extends keyof Some> = Given<Some> &
+  Required<Pick<Given<Some>, Name>>;
 
 /** Their values once checked, with defaults filled in. */
 export type Checked<Some extends Options> = {
@@ -189,12 +195,37 @@ export function numbers(details: Details<undefined>): Option<ArrayLike<number>> 
   return deferred({ ...details, range: 'a list of numbers', flag });
 }
 
+/** One that must be given. */
+export function required<Input, Value>(
+  base: Option<Input, Value>,
+): Option<Input, NonNullable<Value>> {
+  const read = (name: string, given: unknown) => {
+    const value = base.read(name, given);
+    if (value === undefined || value === null) {
+      throw invalidOption(name, base.range, given);
+    }
+    return value;
+  };
+  return { ...base, isRequired: true, read };
+}
+
 /** Checks the values of `options` among `given`. Refusing other names is `checkOptionNames`'s job. */
 export function readOptions<Some extends Options>(options: Some, given: Fields): Checked<Some>;
 export function readOptions(options: Options, given: Fields): Fields {
   return Object.fromEntries(
     Object.entries(options).map(([name, option]) => [name, option.read(name, given[name])]),
   );
+}
+
+/** The same, and refuses names that are neither among `options` nor among `others`. */
+export function checkOptions<Some extends Options>(
+  owner: string,
+  options: Some,
+  given: unknown,
+  others: readonly string[] = [],
+): Checked<Some> {
+  checkOptionNames(owner, given, [...Object.keys(options), ...others]);
+  return readOptions(options, given);
 }
 
 /** The entry of a catalogue that the option `name` asks for. */

@@ -1,31 +1,32 @@
 /** Quantities of a model that need no posterior. */
-import { checkOptionNames, fieldsOf } from '../core/checks.js';
+import * as option from '../core/options.js';
+import { checkOptions, type Given } from '../core/options.js';
 import { cpuRunLog, type Reported } from '../engine/run.js';
 import { FINITE, readVector } from '../math/grid.js';
-import { COST, mapPausing, vectorOf } from '../math/pauses.js';
+import { COST, finish, mapPausing, vectorOf } from '../math/pauses.js';
 import { difference, dot } from '../math/vector.js';
-import { checkModel, type Model } from '../models/model.js';
-import { CONTEXT_OPTIONS, openContext } from './driver/context.js';
-import type { InferOptions } from './infer.js';
-import { need } from './samplers/sampler.js';
+import { byParameter, checkModel, lacking, need, type Model } from '../models/model.js';
+import { CONTEXT_OPTIONS, openContext, type ContextOptions } from './driver/context.js';
+import { simulateAt } from './driver/simulation.js';
 import { MomentCurve } from './tables/curve.js';
 import { coverRange, DENSE_WAVES } from './tables/line.js';
-import { readEffort, simulateAt } from './tables/table.js';
+import { EFFORT_OPTIONS, effortOf } from './tables/options.js';
 
 export interface PointEstimate extends Reported {
   /** By name. */
   readonly estimate: Record<string, number>;
 }
 
-export interface LogNormalizerOptions extends Pick<
-  InferOptions,
-  'draws' | 'seed' | 'engine' | 'signal' | 'onProgress'
-> {
-  /** The result is log Z(θ) − log Z(from). Default: log Z(θ) itself, which a lattice model knows at 0. */
-  readonly from?: ArrayLike<number>;
-  /** The warm-up at each point of the path. */
-  readonly sweeps?: number;
-}
+export const LOG_NORMALIZER_OPTIONS = {
+  from: option.numbers({
+    byDefault: 'log Z(θ) itself, which lattice and network models know at 0',
+    help: 'The result is log Z(θ) − log Z(from).',
+  }),
+  ...EFFORT_OPTIONS,
+};
+
+export interface LogNormalizerOptions
+  extends ContextOptions, Given<typeof LOG_NORMALIZER_OPTIONS> {}
 
 export interface LogNormalizer extends Reported {
   readonly logZ: number;
@@ -39,16 +40,13 @@ const UNBOUNDED_SD = 100;
 /** Maximises the product of each part's probability given the rest (Besag 1975). */
 export function maximumPseudoLikelihood(model: Model): PointEstimate {
   checkModel(model);
-  need(model, 'a pseudo-likelihood', model.surrogates?.['pseudo-likelihood']);
+  need(model, 'pseudo-likelihood');
   const log = cpuRunLog();
-  const { estimate, covariance } = model.guess();
-  if (covariance.some((own) => own > UNBOUNDED_SD ** 2)) {
+  const { estimate, covariance } = finish(model.initialEstimate());
+  if (covariance.some((entry) => entry > UNBOUNDED_SD ** 2)) {
     log.warn('The pseudo-likelihood has no finite maximum: the data are at an extreme.');
   }
-  return {
-    estimate: Object.fromEntries(model.parameters.map(({ name }, a) => [name, estimate[a]])),
-    ...log.finish(),
-  };
+  return { estimate: byParameter(model, estimate), ...log.finish() };
 }
 
 /** Integrates the mean of the statistics along a straight path to θ (Gelman and Meng 1998). */
@@ -58,25 +56,26 @@ export async function estimateLogNormalizer(
   options: LogNormalizerOptions = {},
 ): Promise<LogNormalizer> {
   checkModel(model);
-  checkOptionNames('estimateLogNormalizer', options, [
-    'from',
-    'draws',
-    'sweeps',
-    ...CONTEXT_OPTIONS,
-  ]);
-  need(model, 'sufficient statistics', !model.logDensity);
-  const { context, finish } = openContext(model, options);
+  const checked = checkOptions(
+    'estimateLogNormalizer',
+    LOG_NORMALIZER_OPTIONS,
+    options,
+    CONTEXT_OPTIONS,
+  );
+  const base = checked.from ? 0 : model.likelihood.logNormalizerAtZero;
+  if (model.density || base === undefined) {
+    const what = model.density
+      ? 'sufficient statistics'
+      : 'a known normaliser at 0 or the option from';
+    throw lacking(model, what);
+  }
+  const { context, finish: report } = openContext(model, options);
   const size = model.parameters.length;
-  const base = options.from
-    ? 0
-    : need(model, 'a known normaliser at 0 or the option from', model.logStates);
-  const from = options.from
-    ? readVector('from', options.from, size, FINITE)
-    : new Float64Array(size);
+  const from = readVector('from', checked.from ?? new Float64Array(size), size, FINITE);
   const direction = difference(readVector('theta', theta, size, FINITE), from);
-  const effort = readEffort(model, fieldsOf(options));
+  const effort = effortOf(model, checked);
   const knots = await coverRange(0, 1, DENSE_WAVES, async (places) => {
-    const points = places.map((t) => from.map((own, a) => own + t * direction[a]));
+    const points = places.map((t) => from.map((origin, a) => origin + t * direction[a]));
     const draws = await simulateAt(context, points, effort);
     return context.session.job.drive(
       mapPausing(draws, (flat) =>
@@ -92,6 +91,6 @@ export async function estimateLogNormalizer(
   return {
     logZ: base + curve.integral(1),
     standardError: await context.session.job.drive(curve.integralError()),
-    ...finish(),
+    ...report(),
   };
 }

@@ -1,7 +1,7 @@
 /** Posteriors under unknown normalisers. */
 export { diagnose } from './diagnostics/diagnose.js';
-export type { Diagnosed, DiagnoseOptions, Diagnosis } from './diagnostics/diagnose.js';
-export type { Verdict } from './diagnostics/statistics.js';
+export type { Diagnosed, DiagnoseOptions } from './diagnostics/diagnose.js';
+export type { Diagnosis, TestResult, Verdict } from './diagnostics/statistics.js';
 export { estimateLogNormalizer, maximumPseudoLikelihood } from './estimates.js';
 export type { LogNormalizer, LogNormalizerOptions, PointEstimate } from './estimates.js';
 export { goodnessOfFit } from './diagnostics/goodness-of-fit.js';
@@ -10,7 +10,8 @@ export type {
   GoodnessOfFit,
   GoodnessOfFitOptions,
 } from './diagnostics/goodness-of-fit.js';
-export { infer, type InferOptions } from './infer.js';
+export { infer } from './infer.js';
+export type { InferOptions, InferOptionsFor } from './options.js';
 export { precompute, type Precomputation, type PrecomputeOptions } from './precompute.js';
 export {
   compareModels,
@@ -23,7 +24,7 @@ export type {
   LikelihoodEstimate,
   MaximumLikelihoodOptions,
 } from './maximum-likelihood/estimate.js';
-export type { InferenceMethod } from './names.js';
+export type { InferenceMethod } from './samplers/catalogue.js';
 export { summarizeDraws } from './posterior.js';
 export type { ParameterSummary, Posterior, SamplerReport } from './posterior.js';
 export type { PrecomputedTable } from './tables/table.js';

@@ -5,9 +5,9 @@ import type { Sharded } from '../engine/shard.js';
 import { FINITE, readVector, readVectorGradually } from '../math/grid.js';
 import { COST, finish, mapGradually, mapPausing, type Pausing } from '../math/pauses.js';
 import { mean, quantile, variance } from '../math/vector.js';
-import type { Latent } from '../models/model.js';
+import type { Latent } from '../models/abilities.js';
 import { bulkEss, meanEss, rhat, sortedDraws, tailEss } from './diagnostics/convergence.js';
-import type { Diagnosis } from './diagnostics/diagnose.js';
+import type { Diagnosis } from './diagnostics/statistics.js';
 import type { PrecomputedTable } from './tables/table.js';
 
 /** The diagnostics are NaN if the draws are all equal, fewer than six to a chain, or particles. */
@@ -81,7 +81,9 @@ export function summarizeDraws(chains: readonly ArrayLike<number>[]): ParameterS
     throw invalidOption('chains', 'a list of lists of draws', chains);
   }
   const { length } = chains[0];
-  return finish(summaryOf(chains.map((own, c) => readVector(`chains[${c}]`, own, length, FINITE))));
+  return finish(
+    summaryOf(chains.map((chain, c) => readVector(`chains[${c}]`, chain, length, FINITE))),
+  );
 }
 
 /** Particles are no Markov chain, so its diagnostics do not apply. */
@@ -113,7 +115,7 @@ export function* summarizeAll(
   fixed: readonly string[] = [],
 ): Pausing<Posterior['parameters']> {
   const entries = yield* mapPausing(Object.entries(draws), function* ([name, chains]) {
-    const isStill = (own: Float64Array) => own.length > 5 && own.every((x) => x === own[0]);
+    const isStill = (chain: Float64Array) => chain.length > 5 && chain.every((x) => x === chain[0]);
     return { name, summary: yield* summaryOf(chains), isFrozen: chains.some(isStill) };
   });
   const moving = entries.filter(({ isFrozen }) => !isFrozen);
@@ -151,8 +153,8 @@ export function* readDraws(given: unknown, names: readonly string[]): Pausing<Fl
     }
     return [
       name,
-      yield* mapPausing(chains, (own) =>
-        readVectorGradually(`A chain of ${name}`, own, length, FINITE),
+      yield* mapPausing(chains, (chain) =>
+        readVectorGradually(`A chain of ${name}`, chain, length, FINITE),
       ),
     ];
   });

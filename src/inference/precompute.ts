@@ -2,11 +2,12 @@
  * Tables for later runs to share. A short pilot places the points, and they are then simulated in
  * blocks, each from a seed of its own, so that a shard can take any of them.
  */
-import { fieldsOf } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
-import { Checkpoint, CHECKPOINT_OPTIONS, type CheckpointOptions } from '../engine/checkpoint.js';
+import * as option from '../core/options.js';
+import { readOptions, type Given } from '../core/options.js';
+import { Checkpoint } from '../engine/checkpoint.js';
 import type { Reported } from '../engine/run.js';
-import { decisiveAmong, openSession, SESSION_OPTIONS } from '../engine/session.js';
+import { decisiveAmong, openSession } from '../engine/session.js';
 import {
   partOf,
   readShard,
@@ -17,28 +18,40 @@ import {
 } from '../engine/shard.js';
 import { RandomStream } from '../math/random.js';
 import { checkModel, type Model } from '../models/model.js';
-import { settingsOf, streamsOf } from './driver/chains.js';
-import { defaultMethod, type InferOptions } from './infer.js';
-import { JointPrior } from './driver/joint-prior.js';
-import { readMethod } from './samplers/catalogue.js';
-import { readEffort, simulateAt, type PrecomputedTable } from './tables/table.js';
+import { RUN_OPTIONS, settingsOf, streamsOf, type RunOptions } from './driver/chains.js';
+import { JointPrior, PRIORS } from './driver/joint-prior.js';
+import { simulateAt } from './driver/simulation.js';
+import { offerOf } from './needs.js';
+import { defaultSampler } from './options.js';
+import { SAMPLERS, type InferenceMethod, type SamplerOptions } from './samplers/catalogue.js';
+import { pathSampling } from './samplers/path-sampling.js';
+import { precomputed } from './samplers/precomputed.js';
+import { readRequest } from './samplers/request.js';
+import type { SamplingMethod } from './samplers/sampler.js';
+import { GRID_OPTIONS } from './tables/grid.js';
+import { EFFORT_OPTIONS, effortOf } from './tables/options.js';
+import type { PrecomputedTable } from './tables/table.js';
+
+/** The samplers that stand on a table. */
+export const TABLE_SAMPLERS = SAMPLERS.flatMap((method: SamplingMethod) =>
+  method.table ? [{ ...method, table: method.table }] : [],
+);
+
+export const PRECOMPUTE_OPTIONS = {
+  method: option.deferred<InferenceMethod>({
+    range: `one of ${TABLE_SAMPLERS.map(({ name }) => name).join(', ')}`,
+    byDefault: 'path-sampling where that is the default of infer, and otherwise precomputed',
+    help: 'The sampler that the table is for.',
+  }),
+  priors: PRIORS,
+};
 
 export interface PrecomputeOptions
   extends
-    Pick<
-      InferOptions,
-      | 'method'
-      | 'priors'
-      | 'sweeps'
-      | 'draws'
-      | 'spacing'
-      | 'seed'
-      | 'engine'
-      | 'signal'
-      | 'onProgress'
-    >,
-    CheckpointOptions,
-    ShardOptions {}
+    RunOptions,
+    ShardOptions,
+    Given<typeof PRECOMPUTE_OPTIONS>,
+    Pick<SamplerOptions, keyof typeof GRID_OPTIONS> {}
 
 export interface Precomputation extends Reported, Sharded {
   readonly table: PrecomputedTable;
@@ -49,6 +62,10 @@ const BLOCKS = 48;
 /** The pilot has a tenth of the default draws, but no fewer than this. */
 const LEAST_PILOT_DRAWS = 50;
 
+export function defaultTableSampler(sampler: string): string {
+  return sampler === pathSampling.name ? sampler : precomputed.name;
+}
+
 /**
  * Simulates a table for later runs to share. With one parameter it spans the prior and does not
  * depend on the data, except under `precomputed`, whose grid lies around this model's posterior.
@@ -58,49 +75,43 @@ export async function precompute(
   options: PrecomputeOptions = {},
 ): Promise<Precomputation> {
   checkModel(model);
-  const byDefault = defaultMethod(model) === 'path-sampling' ? 'path-sampling' : 'precomputed';
-  const { name, method, fields } = readMethod('precompute', options, byDefault, [
-    ...['priors', 'seed', 'shard'],
-    ...[...SESSION_OPTIONS, ...CHECKPOINT_OPTIONS],
-  ]);
-  if (!method.precompute || fieldsOf(options).table) {
+  const byDefault = defaultTableSampler(defaultSampler(model));
+  const others = [...Object.keys(PRECOMPUTE_OPTIONS), 'shard', ...RUN_OPTIONS];
+  const call = { name: 'precompute', catalogue: TABLE_SAMPLERS, byDefault, others };
+  const { method, fields, options: tuning } = readRequest(call, offerOf(model), options);
+  const { name } = method;
+  if (fields.table) {
     throw new InputError(
       'invalid-option',
-      `There is nothing to pre-compute for ${name}${method.precompute ? ' with a table' : ''}.`,
+      `There is nothing to pre-compute for ${name} with a table.`,
     );
   }
   const session = openSession(options);
   const shard = readShard(fields, BLOCKS, 'blocks of points');
-  const effort = readEffort(model, fields);
+  const effort = effortOf(model, readOptions(EFFORT_OPTIONS, fields));
   const prior = new JointPrior(model, options.priors);
   const checkpoint = await Checkpoint.open(session, options);
   const { seed } = checkpoint;
   const settings = () => ({ ...settingsOf(model), ...decisiveAmong(fields), method: name });
   await checkpoint.confirm('precompute', () => ({ ...settings(), shard }));
 
-  const context = {
-    session,
-    model,
-    prior,
-    checkpoint,
-    chains: 1,
-    random: streamsOf({ seed, chains: 1 }).random,
-  };
+  const { random } = streamsOf({ seed, chains: 1 });
+  const context = { session, model, prior, checkpoint, chains: 1, random };
   const draws = Math.min(
     effort.draws,
-    Math.max(LEAST_PILOT_DRAWS, Math.round(readEffort(model, {}).draws / 10)),
+    Math.max(LEAST_PILOT_DRAWS, Math.round(effortOf(model, {}).draws / 10)),
   );
-  const pilot = await method.precompute(context, { ...fields, draws });
-  const own = shareOf(shard, BLOCKS);
+  const pilot = await method.table.make(context, { ...tuning, draws });
+  const blocks = shareOf(shard, BLOCKS);
   const [points, summaries]: Float64Array[][] = [[], []];
-  for (let block = own.first; block < own.first + own.count; block++) {
+  for (let block = blocks.first; block < blocks.first + blocks.count; block++) {
     const { first, count } = shareOf({ index: block + 1, count: BLOCKS }, pilot.points.length);
     const some = pilot.points.slice(first, first + count);
     points.push(...some);
     summaries.push(
       ...(await simulateAt({ ...context, random: new RandomStream(seed, block) }, some, effort)),
     );
-    session.job.report({ done: block + 1 - own.first, total: own.count, unit: 'iterations' });
+    session.job.report({ done: block + 1 - blocks.first, total: blocks.count, unit: 'iterations' });
   }
   session.job.throwIfFailed();
   const table = { model: pilot.model, points, summaries };

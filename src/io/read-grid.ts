@@ -1,5 +1,6 @@
 /** Reads a lattice, an image, a mask or a field. */
 import { checkChoice, show } from '../core/checks.js';
+import { brightness } from '../math/brightness.js';
 import {
   COST,
   indexOfGradually,
@@ -11,7 +12,7 @@ import type { ByteSource } from './bytes/source.js';
 import { readContents } from './contents.js';
 import type { GridData, GridLike } from './grid.js';
 import { checkReadOptions, checkText, type ReadOptions } from './options.js';
-import { brightness, storedValues } from './raster.js';
+import { storedValues } from './raster.js';
 import { toTable } from './read-table.js';
 import { listOf, Report } from './report.js';
 import { axesAmong, gridOfSites } from './site-list.js';
@@ -41,7 +42,7 @@ async function readAny(
   source: ByteSource,
   options: GridOptions,
   report: Report,
-  convert: typeof brightness,
+  convert: typeof storedValues,
 ): Promise<GridLike> {
   const column = options.column === undefined ? undefined : checkText('column', options.column);
   const keepsHoles =

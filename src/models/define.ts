@@ -11,8 +11,9 @@ import { FINITE, readVector } from '../math/grid.js';
 import { asStep } from '../math/pauses.js';
 import { clamp } from '../math/vector.js';
 import { readNames } from '../table/names.js';
+import type { Walker } from './abilities.js';
 import { hostChains, hostDraws } from './host.js';
-import type { Model, Parameter, Walker } from './model.js';
+import type { Model, Parameter } from './model.js';
 import { readPrior } from './prior.js';
 
 /** A chain's own random numbers. */
@@ -92,18 +93,20 @@ export function defineModel<State>(definition: ModelDefinition<State>): Model {
     ...FUNCTIONS,
   ]);
   const { name = 'model', parameters, data, start } = definition;
-  FUNCTIONS.filter((own) => own === 'summarize' || fieldsOf(definition)[own] !== undefined).forEach(
-    (own) => checkFunction(own, fieldsOf(definition)[own]),
+  FUNCTIONS.filter((key) => key === 'summarize' || fieldsOf(definition)[key] !== undefined).forEach(
+    (key) => checkFunction(key, fieldsOf(definition)[key]),
   );
   if (!isList(parameters) || parameters.length === 0) {
     throw invalidOption('parameters', 'a list of { name, prior }', parameters);
   }
   const names = readNames(
     'The names of the parameters',
-    parameters.map((own) => fieldsOf(own).name),
+    parameters.map((parameter) => fieldsOf(parameter).name),
     parameters.length,
   );
-  const bulks = parameters.map((own) => readPrior(own.name, own.prior, own).bulk);
+  const bulks = parameters.map(
+    (parameter) => readPrior(parameter.name, parameter.prior, parameter).bulk,
+  );
   const first: unknown = definition.summarize(data);
   const length = definition.logDensity && isList(first) ? first.length : parameters.length;
   const summarize = (state: State) => readSummary(definition.summarize(state), length);
@@ -123,14 +126,20 @@ export function defineModel<State>(definition: ModelDefinition<State>): Model {
   const propose = definition.propose?.bind(definition);
   const logNormalizer = definition.logNormalizer?.bind(definition);
   return {
-    ...{ name, parameters, observed: summarize(data), state: data, size: 1000 },
+    name,
+    parameters,
+    observed: summarize(data),
+    state: data,
+    size: 1000,
     signature: `${name}(${names?.join(', ') ?? ''})`,
     sweeps: checkInteger('sweeps', definition.sweeps ?? (definition.sweep ? 20 : 1), 1),
-    guess: () => ({ estimate, covariance }),
-    logDensity: definition.logDensity?.bind(definition),
-    simulate: sweep && hostChains(data, asStep(sweep), asStep(summarize)),
-    simulateExactly: draw && hostDraws(asStep((theta, random) => summarize(draw(theta, random)))),
-    walker: propose && (() => walkerOf(data, propose, summarize)),
-    logNormalizer: logNormalizer && (() => asStep(logNormalizer)),
+    initialEstimate: asStep(() => ({ estimate, covariance })),
+    density: definition.logDensity && { log: definition.logDensity.bind(definition) },
+    simulation: {
+      chains: sweep && hostChains(data, asStep(sweep), asStep(summarize)),
+      exact: draw && hostDraws(asStep((theta, random) => summarize(draw(theta, random)))),
+      walker: propose && (() => walkerOf(data, propose, summarize)),
+    },
+    likelihood: { logNormalizer: logNormalizer && (() => asStep(logNormalizer)) },
   };
 }

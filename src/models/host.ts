@@ -3,16 +3,14 @@ import { stateIn, together } from '../core/state.js';
 import { mapPausing, type Pausing } from '../math/pauses.js';
 import { chainStreams, type RandomStream } from '../math/random.js';
 import { concatenated } from '../math/vector.js';
-import type { Lengths, Model } from './model.js';
-
-type Ability<Name extends keyof Model> = NonNullable<Model[Name]>;
+import type { Batch, ExactSimulator, Lengths, Simulator } from './abilities.js';
 
 /** The chains always restart from `data`. `sweep` may change its state. */
 export function hostChains<State>(
   data: State,
   sweep: (state: State, theta: Float64Array, random: RandomStream) => Pausing<State>,
   summarize: (state: State) => Pausing<Float64Array>,
-): Ability<'simulate'> {
+): Batch<Simulator> {
   return ({ job }, chains, seed, first) => {
     const randoms = chainStreams(seed, chains, first);
     const held = { states: randoms.map(() => structuredClone(data)) };
@@ -46,7 +44,7 @@ export function hostChains<State>(
 /** `draw` gives the summary of an exact draw. */
 export function hostDraws(
   draw: (theta: Float64Array, random: RandomStream) => Pausing<Float64Array>,
-): Ability<'simulateExactly'> {
+): Batch<ExactSimulator> {
   return ({ job }, chains, seed, first) => {
     const randoms = chainStreams(seed, chains, first);
     const run = (thetas: readonly Float64Array[]) =>

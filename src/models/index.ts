@@ -1,10 +1,11 @@
 /** `isinglass/models`: models whose likelihood has an unknown normaliser. */
 export { defineModel, type ModelDefinition, type Random } from './define.js';
-export { autologisticModel, isingModel, pottsModel } from './lattice-models.js';
-export type { LatticeModelOptions, PottsModelOptions } from './lattice-models.js';
-export type { Latent, Model, Parameter } from './model.js';
+export { autologisticModel, isingModel, pottsModel } from './lattices/potts.js';
+export type { LatticeModelOptions, PottsModelOptions } from './lattices/potts.js';
+export type { Latent } from './abilities.js';
+export type { Model, Parameter } from './model.js';
 export type { Prior } from './prior.js';
-export { autonormalModel, type AutonormalOptions } from './autonormal.js';
+export { autonormalModel, type AutonormalOptions } from './lattices/autonormal.js';
 export { ergmModel, type ErgmOptions } from './ergm/model.js';
 export type { Network, NetworkInput } from './network.js';
 export { attractionRepulsionModel } from './points/attraction-repulsion.js';

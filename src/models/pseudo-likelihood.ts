@@ -1,9 +1,9 @@
-/** The pseudo-likelihood of a natural family (Besag 1975): the product of each part's law given the rest. */
+/** The pseudo-likelihood of an exponential family (Besag 1975): the product of each part's law given the rest. */
 import { factorCholesky, invert, solveCholesky } from '../math/cholesky.js';
 import { COST, eachGradually, sumGradually, type Pausing } from '../math/pauses.js';
 import { backtrack } from '../math/search.js';
 import { addScaled, dot, logSumExp, softmax } from '../math/vector.js';
-import type { Guess } from './model.js';
+import type { NormalApproximation } from './abilities.js';
 
 /** Parts that are alike: how many there are, and what each of their choices adds to the statistics. */
 export interface Choice {
@@ -23,7 +23,7 @@ export function logPseudoLikelihood(
 ): Pausing<number> {
   const termOf = (k: number) => {
     const { count, options, taken } = choices[k];
-    const logits = Float64Array.from(options, (own) => dot(own, theta));
+    const logits = Float64Array.from(options, (change) => dot(change, theta));
     return count * (logits[taken] - logSumExp(logits));
   };
   return sumGradually(choices.length, termOf, COST.object);
@@ -33,13 +33,13 @@ export function logPseudoLikelihood(
 export function* maximisePseudoLikelihood(
   choices: readonly Choice[],
   size: number,
-): Pausing<Guess> {
+): Pausing<NormalApproximation> {
   function* objective(theta: Float64Array) {
     return (yield* logPseudoLikelihood(choices, theta)) - (RIDGE * dot(theta, theta)) / 2;
   }
   let estimate = new Float64Array(size);
   for (let steps = 0; ; steps++) {
-    const gradient = estimate.map((own) => -RIDGE * own);
+    const gradient = estimate.map((value) => -RIDGE * value);
     const curvature = new Float64Array(size * size).map((_, at) =>
       at % (size + 1) === 0 ? RIDGE : 0,
     );
@@ -47,18 +47,21 @@ export function* maximisePseudoLikelihood(
       choices,
       COST.object + COST.call * size * size,
       ({ count, options, taken }) => {
-        const probabilities = softmax(Float64Array.from(options, (own) => dot(own, estimate)));
+        const probabilities = softmax(
+          Float64Array.from(options, (change) => dot(change, estimate)),
+        );
         const mean = new Float64Array(size);
-        options.forEach((own, k) => addScaled(mean, probabilities[k], own));
+        options.forEach((change, k) => addScaled(mean, probabilities[k], change));
         addScaled(
           gradient,
           count,
-          options[taken].map((own, a) => own - mean[a]),
+          options[taken].map((value, a) => value - mean[a]),
         );
-        options.forEach((own, k) => {
+        options.forEach((change, k) => {
           for (let at = 0; at < curvature.length; at++) {
             const [a, b] = [Math.floor(at / size), at % size];
-            curvature[at] += count * probabilities[k] * (own[a] - mean[a]) * (own[b] - mean[b]);
+            curvature[at] +=
+              count * probabilities[k] * (change[a] - mean[a]) * (change[b] - mean[b]);
           }
         });
       },

@@ -1,11 +1,5 @@
 /** The normal distributions of the classes: their priors, their start and their Gibbs updates. */
-import {
-  checkBoolean,
-  checkOptionNames,
-  checkPositive,
-  fieldsOf,
-  invalidOption,
-} from '../core/checks.js';
+import { checkOptionNames, checkPositive, fieldsOf, invalidOption } from '../core/checks.js';
 import type { ClassParameters } from '../kernels/hidden/kernel.js';
 import { FINITE, readVector } from '../math/grid.js';
 import { normalCdf, normalQuantile } from '../math/normal.js';
@@ -21,14 +15,6 @@ export interface SegmentPriors {
   readonly mean?: { readonly centre: number | ArrayLike<number>; readonly sd: number };
   /** Each variance is scaled inverse χ². Default: the pooled sd of k-means, on 3 degrees of freedom. */
   readonly sd?: { readonly scale: number; readonly df: number };
-}
-
-/** With both, the image is known levels seen through one normal noise. */
-export interface ClassConstraints {
-  /** Holds the classes' means at these values, in rising order. */
-  readonly means?: ArrayLike<number>;
-  /** Whether all classes have the same sd. Default: false. */
-  readonly sharedSd?: boolean;
 }
 
 export type Classes = Omit<ClassParameters, 'beta'>;
@@ -47,7 +33,7 @@ function drawBetween(
   random: RandomStream,
 ) {
   const sign = lower > mean ? -1 : 1;
-  const [from, to] = [lower, upper].map((own) => normalCdf((sign * (own - mean)) / sd));
+  const [from, to] = [lower, upper].map((bound) => normalCdf((sign * (bound - mean)) / sd));
   const share = from + (to - from) * random.uniform();
   const value = share > 1e-300 && share < 1 ? mean + sign * sd * normalQuantile(share) : old;
   return value > lower && value < upper ? value : old;
@@ -69,13 +55,13 @@ export class ClassModel {
     { values, counts }: Pixels,
     classes: number,
     priors: SegmentPriors,
-    { means, sharedSd }: ClassConstraints = {},
+    { means, sharedSd }: { means: unknown; sharedSd: boolean },
   ) {
     if (means !== undefined && priors.mean !== undefined) {
       throw invalidOption('With means fixed, their prior', 'left out', priors.mean);
     }
     this.#areMeansFixed = means !== undefined;
-    this.#isSdShared = checkBoolean('sharedSd', sharedSd ?? false);
+    this.#isSdShared = sharedSd;
     const [least, most] = [values[0], values[counts.length - 1]];
     const clusters = kMeans(values, counts, classes);
     const pooled = Math.max(clusters.sd, LEAST_SD * (most - least));
@@ -96,7 +82,7 @@ export class ClassModel {
       classes,
       FINITE,
     );
-    if (!isShared && this.#centres.some((own, k) => own <= this.#centres[k - 1])) {
+    if (!isShared && this.#centres.some((value, k) => value <= this.#centres[k - 1])) {
       throw invalidOption(name, 'in rising order', centre);
     }
     this.#meanSd = checkPositive('The prior sd of the means', mean.sd);

@@ -3,21 +3,23 @@
  * sampler can make its step. Those that must know where the posterior is start halfway through the
  * warm-up, and until then a rough curve stands in for them.
  */
+import type { Checked, Options } from '../core/options.js';
 import type { Resumable } from '../core/state.js';
-import type { Fields } from '../core/checks.js';
+import type { Context } from '../inference/driver/context.js';
+import { Metropolis } from '../inference/driver/metropolis.js';
+import { curveSampler } from '../inference/samplers/path-sampling.js';
+import type { ChainData, ChainMethod } from '../inference/samplers/sampler.js';
+import { spanPrior } from '../inference/tables/line.js';
+import { givenTable } from '../inference/tables/options.js';
 import { momentsOf } from '../math/covariance.js';
 import type { RandomStream } from '../math/random.js';
-import type { Guess, Model } from '../models/model.js';
-import { Metropolis } from '../inference/driver/metropolis.js';
-import type { Context, Datum, Method } from '../inference/samplers/sampler.js';
-import { curveSampler } from '../inference/samplers/path-sampling.js';
-import { spanPrior } from '../inference/tables/line.js';
-import { givenTable } from '../inference/tables/table.js';
+import type { NormalApproximation } from '../models/abilities.js';
+import type { Model } from '../models/model.js';
 
 export interface CouplingPlan {
   readonly context: Context;
-  readonly method: Method;
-  readonly options: Fields;
+  readonly method: ChainMethod;
+  readonly options: Checked<Options>;
   readonly randoms: readonly RandomStream[];
   readonly warmup: number;
   readonly start: number;
@@ -27,7 +29,7 @@ export interface CouplingPlan {
 
 /** All that the second sampler is made from. */
 interface Handover {
-  readonly guess: Guess;
+  readonly guess: NormalApproximation;
   readonly labels: unknown;
   readonly random: number;
 }
@@ -84,14 +86,14 @@ export class Coupling {
     };
   }
 
-  #guessFrom(draws: Float64Array[][]): Guess {
+  #guessFrom(draws: Float64Array[][]): NormalApproximation {
     const { mean, covariance } = momentsOf([
       ...draws.slice(draws.length >> 1).flat(),
       ...this.chains.thetas,
     ]);
     return {
       estimate: mean,
-      covariance: covariance.map((own) => own || 1 / this.#plan.context.model.size),
+      covariance: covariance.map((variance) => variance || 1 / this.#plan.context.model.size),
     };
   }
 
@@ -112,7 +114,7 @@ export class Coupling {
     [this.#pilot, this.#handover] = [undefined, handover];
   }
 
-  async iterate(data: readonly Datum[]): Promise<void> {
+  async iterate(data: readonly ChainData[]): Promise<void> {
     if (this.#pilot?.length === this.#plan.warmup >> 1) {
       const [guess, labels] = [this.#guessFrom(this.#pilot), await data[0].state()];
       await this.#handOver({ guess, labels, random: this.#plan.context.random.save() });

@@ -1,6 +1,5 @@
 /** The hidden labels of a batch of chains, by either of two samplers. */
 import { stateIn, type Resumable } from '../core/state.js';
-import type { Fields } from '../core/checks.js';
 import type { Session } from '../engine/session.js';
 import {
   ABSENT,
@@ -11,7 +10,7 @@ import {
 import { ScheduledHidden } from '../kernels/hidden/scheduled.js';
 import type { Field } from '../lattice/field.js';
 import { drawOrdered } from '../lattice/oca/sums.js';
-import { Windows } from '../lattice/oca/windows.js';
+import { Windows, type WindowOptions } from '../lattice/oca/windows.js';
 import { COST, eachGradually, mapPausing, type Pausing } from '../math/pauses.js';
 import type { RandomStream } from '../math/random.js';
 import type { Pixels } from './pixels.js';
@@ -63,11 +62,11 @@ export function* sweptLabels(
   yield* layout.eachSite((site, at) => (bins[at] = pixels.bins[site]));
   const labels = new Uint8Array(starts.length * layout.length).fill(ABSENT);
   const totals = new Int32Array(starts.length * length);
-  for (const [chain, own] of starts.entries()) {
+  for (const [chain, start] of starts.entries()) {
     yield* layout.eachSite(
-      (site, at) => (labels[chain * layout.length + at] = field.has(site) ? own[site] : ABSENT),
+      (site, at) => (labels[chain * layout.length + at] = field.has(site) ? start[site] : ABSENT),
     );
-    totals.set(yield* totalsOf(scene, own), chain * length);
+    totals.set(yield* totalsOf(scene, start), chain * length);
   }
   const visits = Array.from({ length: classes }, () => new Uint32Array(layout.length));
   const kernel = new ScheduledHidden(
@@ -85,19 +84,19 @@ export function* sweptLabels(
       const all = await kernel.readLabels();
       return session.job.drive(
         mapPausing(starts, function* (_, chain) {
-          const own = new Uint8Array(sites);
+          const ofChain = new Uint8Array(sites);
           yield* layout.eachSite(
-            (site, at) => (own[site] = field.has(site) ? all[chain * layout.length + at] : 0),
+            (site, at) => (ofChain[site] = field.has(site) ? all[chain * layout.length + at] : 0),
           );
-          return own;
+          return ofChain;
         }),
       );
     },
     async readVisits() {
       const result = new Float32Array(sites * classes);
       await session.job.drive(
-        mapPausing(await kernel.readVisits(), (own, label) =>
-          layout.eachSite((site, at) => (result[site * classes + label] = own[at])),
+        mapPausing(await kernel.readVisits(), (counts, label) =>
+          layout.eachSite((site, at) => (result[site * classes + label] = counts[at])),
         ),
       );
       return result;
@@ -110,7 +109,7 @@ export function* sweptLabels(
 export function orderedLabels(
   scene: Scene,
   randoms: readonly RandomStream[],
-  options: Fields,
+  options: WindowOptions,
 ): HiddenLabels {
   const { session, field, pixels } = scene;
   const { q, sites } = field.layout;
@@ -121,10 +120,10 @@ export function orderedLabels(
     state: stateIn(kept),
     async sweep(parameters, isKept) {
       const { visits } = kept;
-      for (const [chain, own] of parameters.entries()) {
-        const values = logLikelihoods(pixels.values, own).map(Math.exp);
+      for (const [chain, current] of parameters.entries()) {
+        const values = logLikelihoods(pixels.values, current).map(Math.exp);
         labels[chain] = await session.job.drive(
-          drawOrdered(windows, own.beta, randoms[chain], {
+          drawOrdered(windows, current.beta, randoms[chain], {
             values,
             rowOf: (site) => pixels.bins[site],
           }),
@@ -137,7 +136,7 @@ export function orderedLabels(
           ),
         );
       }
-      return session.job.drive(mapPausing(labels, (own) => totalsOf(scene, own)));
+      return session.job.drive(mapPausing(labels, (ofChain) => totalsOf(scene, ofChain)));
     },
     read: () => Promise.resolve([...labels]),
     readVisits: () => Promise.resolve(kept.visits),

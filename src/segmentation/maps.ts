@@ -41,8 +41,8 @@ function* predict(
     (bin, site) => bin === pixels.counts.length && field.has(site) && missing.push(site),
   );
   const sites = new Uint32Array(missing);
-  const expect = (site: number, of: (own: (typeof classes)[number]) => number) =>
-    classes.reduce((total, own, k) => total + probabilities[site * q + k] * of(own), 0);
+  const expect = (site: number, of: (summary: (typeof classes)[number]) => number) =>
+    classes.reduce((total, summary, k) => total + probabilities[site * q + k] * of(summary), 0);
   const mean = yield* vectorOf(
     sites.length,
     (i) => expect(sites[i], ({ centre }) => centre),

@@ -69,7 +69,7 @@ export function* readPixels(image: unknown, field: Field): Pausing<Pixels> {
   const { ends, isExact } = yield* narrowestBins(sorted);
   const parts = ends.map((end, bin) => sorted.subarray(ends[bin - 1] ?? 0, end));
   if (parts.length < q) {
-    const values = parts.length > 0 ? ` (${listSome(parts.map(([own]) => own))})` : '';
+    const values = parts.length > 0 ? ` (${listSome(parts.map(([value]) => value))})` : '';
     throw new InputError(
       'invalid-value',
       `The image has ${parts.length} different values${values}, which is too few for ${q} classes.`,

@@ -1,67 +1,36 @@
 /** Segmentation by a hidden Potts model with normal classes: a Gibbs sampler over labels, classes and β. */
-import { stateIn, together } from '../core/state.js';
-import {
-  checkBoolean,
-  checkFunction,
-  checkInteger,
-  checkNumber,
-  checkOptionNames,
-  invalidOption,
-} from '../core/checks.js';
+import { checkFunction, checkNumber, checkOptionNames, invalidOption } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
+import { readOptions, type Checked } from '../core/options.js';
+import { stateIn, together } from '../core/state.js';
 import { Checkpoint } from '../engine/checkpoint.js';
 import { decisiveAmong, openSession, type Session } from '../engine/session.js';
-import { MAX_TOTAL_COUPLING } from '../kernels/hidden/kernel.js';
-import { Field, shapeOf } from '../lattice/field.js';
-import type { GridInput } from '../math/grid.js';
-import type { RandomStream } from '../math/random.js';
-import { clamp } from '../math/vector.js';
-import {
-  pottsModelOn,
-  readSweepMethod,
-  type LatticeModelOptions,
-} from '../models/lattice-models.js';
 import { diagnoseDraws } from '../inference/diagnostics/diagnose.js';
 import {
-  CHAIN_OPTIONS,
-  readPlan,
   requireDrawMemory,
+  RUN_OPTIONS,
   runChains,
   streamsOf,
-  type McmcOptions,
-  type Plan,
+  warmupOf,
 } from '../inference/driver/chains.js';
 import { JointPrior } from '../inference/driver/joint-prior.js';
-import { readMethod, type MethodOptions } from '../inference/samplers/catalogue.js';
 import { summarizeAll, vectorsOf, type Posterior } from '../inference/posterior.js';
-import { ClassModel, type ClassConstraints, type Classes, type SegmentPriors } from './classes.js';
+import { SAMPLERS } from '../inference/samplers/catalogue.js';
+import { readRequest } from '../inference/samplers/request.js';
+import type { SamplingMethod } from '../inference/samplers/sampler.js';
+import { MAX_TOTAL_COUPLING } from '../kernels/hidden/kernel.js';
+import { Field, shapeOf } from '../lattice/field.js';
+import type { RandomStream } from '../math/random.js';
+import { clamp } from '../math/vector.js';
+import { potts, pottsModelOn } from '../models/lattices/potts.js';
+import { ClassModel, type Classes } from './classes.js';
 import { Coupling } from './coupling.js';
+import { asGreyImage, warnOfColours, type ImageInput } from './image.js';
 import { orderedLabels, sweptLabels, type HiddenLabels } from './labels.js';
 import { mapsOf, type Maps } from './maps.js';
+import { HIDDEN_POTTS, SEGMENT_OPTIONS, type SegmentOptions } from './options.js';
 import { readPixels } from './pixels.js';
 import { chooseStart, FIRST_BETA } from './start.js';
-
-/** By default there are 4 chains of 2,000 iterations, and for large images down to 2 of 400. */
-export interface SegmentOptions
-  extends
-    McmcOptions,
-    Omit<MethodOptions, 'cells' | 'density' | 'maxCount' | 'ratio' | 'ratioDraws'>,
-    ClassConstraints,
-    Omit<LatticeModelOptions, 'boundary'> {
-  /** From 2 to 64. */
-  readonly classes: number;
-  /** Holds β at this value. By default it is inferred, by `method`. */
-  readonly beta?: number;
-  readonly priors?: SegmentPriors;
-  /** Whether to test the draws of β, each against its posterior given the labels. */
-  readonly diagnose?: boolean;
-  /** Awaited after each iteration. `labels` reads the first chain's back, so call it only now and then. */
-  readonly onIteration?: (state: {
-    iteration: number;
-    beta: number;
-    labels(): Promise<Uint8Array>;
-  }) => unknown;
-}
 
 /** The parameters are `beta`, unless it is fixed, and `mean[k]` and `sd[k]` of each class. */
 export interface Segmentation extends Omit<Posterior, 'part'>, Maps {
@@ -69,33 +38,18 @@ export interface Segmentation extends Omit<Posterior, 'part'>, Maps {
   readonly classes: number;
 }
 
-const OPTIONS = [
-  'classes',
-  'beta',
-  'means',
-  'sharedSd',
-  'priors',
-  'diagnose',
-  'neighbours',
-  'mask',
-  'sweepMethod',
-  'onIteration',
-  ...CHAIN_OPTIONS,
-];
-const MAX_CLASSES = 64;
 /** The default run makes about this many updates of labels. */
 const UPDATES = 4e8;
 
-function planFor(
+function lengthsFor(
   { engine }: Session,
   { layout: { sites, q } }: Field,
-  options: SegmentOptions,
-): Plan {
-  const chains = sites > 2 ** 17 ? 2 : 4;
-  const plan = readPlan(options, {
-    chains,
-    iterations: clamp(100 * Math.round(UPDATES / sites / chains / 100), 400, 2000),
-  });
+  options: Checked<typeof SEGMENT_OPTIONS>,
+) {
+  const usualChains = sites > 2 ** 17 ? 2 : 4;
+  const usualIterations = clamp(100 * Math.round(UPDATES / sites / usualChains / 100), 400, 2000);
+  const { chains = usualChains, iterations = usualIterations } = options;
+  const plan = { iterations, warmup: warmupOf(iterations, options.warmup), chains };
   requireDrawMemory(engine, plan, 1 + 2 * q);
   engine.requireMemory(
     'The segmentation',
@@ -114,7 +68,7 @@ async function sweep(
   step: { isKept: boolean; left: number },
 ) {
   const totals = await labels.sweep(
-    classes.map((own, c) => ({ ...own, beta: betas[c] })),
+    classes.map((current, c) => ({ ...current, beta: betas[c] })),
     step.isKept,
     step.left,
   );
@@ -128,30 +82,36 @@ async function sweep(
   });
 }
 
-/** Divides a grey image or volume into classes. NaN marks a missing pixel, whose class and value are inferred. */
-export async function segment(image: GridInput, options: SegmentOptions): Promise<Segmentation> {
-  const { name, method, fields } = readMethod('segment', options, 'path-sampling', OPTIONS);
+/** Divides an image or a volume into classes, by its grey levels. NaN marks a missing pixel, whose class and value are inferred. */
+export async function segment(image: ImageInput, options: SegmentOptions): Promise<Segmentation> {
+  const others = [...Object.keys(SEGMENT_OPTIONS), ...RUN_OPTIONS];
+  const call = { name: 'segment', catalogue: SAMPLERS, byDefault: potts.defaultSampler, others };
+  const {
+    method,
+    fields,
+    options: tuning,
+  } = readRequest<SamplingMethod>(call, HIDDEN_POTTS, options);
+  if ('transport' in method) {
+    throw new Error('A method that moves particles must need observed data.');
+  }
+  const { name } = method;
+  const checked = readOptions(SEGMENT_OPTIONS, fields);
+  const { classes: q, neighbours, mask, sweepMethod, lastAxis, diagnose: isDiagnosed } = checked;
   const session = openSession(options);
   const { job } = session;
-  const q = checkInteger('classes', options.classes, 2, MAX_CLASSES);
+  const grey = await job.drive(asGreyImage(image, lastAxis === 'colour', session.log));
   const field = await job.drive(
-    Field.readGradually({
-      shape: shapeOf('image', image),
-      q,
-      neighbours: options.neighbours,
-      mask: options.mask,
-    }),
+    Field.readGradually({ shape: shapeOf('image', grey), q, neighbours, mask }),
   );
   const checkpoint = await Checkpoint.open(session, options);
-  const { seed, ...lengths } = planFor(session, field, { ...options, seed: checkpoint.seed });
+  const [{ seed }, lengths] = [checkpoint, lengthsFor(session, field, checked)];
   const plan = { seed, ...lengths };
   const { priors = {}, onIteration = String } = options;
   checkFunction('onIteration', onIteration);
   checkOptionNames('priors', priors, ['beta', 'mean', 'sd']);
   const maxBeta = Math.floor(MAX_TOTAL_COUPLING / field.layout.neighbours);
   const fixed =
-    options.beta === undefined ? undefined : checkNumber('beta', options.beta, 0, maxBeta);
-  const isDiagnosed = checkBoolean('diagnose', options.diagnose ?? false);
+    checked.beta === undefined ? undefined : checkNumber('beta', checked.beta, 0, maxBeta);
   const forBeta = [
     isDiagnosed || undefined,
     priors.beta,
@@ -159,41 +119,45 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
     options.reusable,
     name === 'oca' ? undefined : options.method,
   ];
-  if (fixed !== undefined && forBeta.some((own) => own !== undefined)) {
+  if (fixed !== undefined && forBeta.some((given) => given !== undefined)) {
     throw new InputError(
       'invalid-option',
       'With beta fixed there is no method, table, prior or diagnosis for it. Leave out one or the other.',
     );
   }
-  const pixels = await job.drive(readPixels(image, field));
+  const pixels = await job.drive(readPixels(grey, field));
+  if (!lastAxis) {
+    warnOfColours(field.layout.shape, pixels, session.log);
+  }
   if ((await job.drive(field.edges())) === 0) {
     throw invalidOption('mask', 'a region in which some pixels are neighbours', options.mask);
   }
-  const classModel = new ClassModel(pixels, q, priors, options);
+  const classModel = new ClassModel(pixels, q, priors, checked);
   await checkpoint.confirm('segment', () => ({
     image: [pixels.values, pixels.bins],
     shape: field.layout.shape,
     ...decisiveAmong(fields),
     ...lengths,
     mask: field.mask,
+    // The pixels and the shape already say how the image was read.
+    lastAxis: undefined,
     method: name,
   }));
   const { random, randoms } = streamsOf(plan);
   const scene = { session, field, pixels };
   const start = await chooseStart(scene, classModel, random);
-  const sweepMethod = readSweepMethod(options.sweepMethod);
   const modelOf = async (labels: unknown) => {
     const model = await job.drive(pottsModelOn(field, labels, sweepMethod));
     return {
       ...model,
-      parameters: model.parameters.map((own) => ({ ...own, lower: 0, upper: maxBeta })),
+      parameters: model.parameters.map((parameter) => ({ ...parameter, lower: 0, upper: maxBeta })),
     };
   };
   const model = await modelOf(start.labels);
   const prior = new JointPrior(model, { beta: priors.beta });
   const labels =
     name === 'oca'
-      ? orderedLabels(scene, randoms, fields)
+      ? orderedLabels(scene, randoms, options)
       : await job.drive(
           sweptLabels(
             scene,
@@ -203,21 +167,14 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
         );
   let coupling: Coupling | undefined;
   try {
-    const context = {
-      session,
-      model,
-      prior,
-      chains: plan.chains,
-      random,
-      checkpoint,
-      isHidden: true,
-    };
+    const { chains } = plan;
+    const context = { session, model, prior, chains, random, checkpoint, isHidden: true };
     coupling =
       fixed === undefined
         ? await Coupling.create({
             context,
             method,
-            options: fields,
+            options: tuning,
             randoms,
             warmup: plan.warmup,
             start: FIRST_BETA * field.roughCriticalBeta,
@@ -271,8 +228,13 @@ export async function segment(image: GridInput, options: SegmentOptions): Promis
       ...lengths,
     };
     return {
-      ...{ model: 'hidden-potts', shape: field.layout.shape, classes: q, parameters, draws },
-      ...{ table: coupling?.chains.sampler.table, sampler },
+      model: 'hidden-potts',
+      shape: field.layout.shape,
+      classes: q,
+      parameters,
+      draws,
+      table: coupling?.chains.sampler.table,
+      sampler,
       ...(isDiagnosed && {
         diagnosis: await diagnoseDraws(context, {
           thetas: await job.drive(vectorsOf(draws, ['beta'])),

@@ -41,7 +41,7 @@ const SCORED_BETAS = [0.2, 0.5, 0.8, 1.1, 1.5];
 
 /** Each pixel starts in the class with the nearest mean, and a missing one like the pixel before it. */
 function nearest(values: Float64Array, means: Float64Array): Pausing<Uint8Array> {
-  const cuts = means.slice(1).map((own, k) => (own + means[k]) / 2);
+  const cuts = means.slice(1).map((mean, k) => (mean + means[k]) / 2);
   let last = 0;
   return fillGradually(
     new Uint8Array(values.length),
@@ -73,7 +73,11 @@ function* blur(field: Field, values: Float64Array): Pausing {
 /** The k-means of values from 0 to 1, if they are different enough to have any. */
 function* centresOf(values: Float64Array, classes: number): Pausing<Float64Array | undefined> {
   const counts = new Float64Array(BINS + 1);
-  yield* eachGradually(values, COST.call, (own) => own >= 0 && counts[Math.round(own * BINS)]++);
+  yield* eachGradually(
+    values,
+    COST.call,
+    (value) => value >= 0 && counts[Math.round(value * BINS)]++,
+  );
   const places = counts.map((_, bin) => bin / BINS).filter((_, bin) => counts[bin] > 0);
   return places.length < classes
     ? undefined
@@ -97,7 +101,7 @@ function* candidates(
       classes: start,
       labels: yield* nearest(
         values,
-        start.means.map((own) => (own - least) / span),
+        start.means.map((mean) => (mean - least) / span),
       ),
     },
   ];
@@ -108,7 +112,7 @@ function* candidates(
     const centres = yield* centresOf(values, start.means.length);
     if (centres) {
       all.push({
-        classes: { ...start, means: centres.map((own) => least + span * own) },
+        classes: { ...start, means: centres.map((centre) => least + span * centre) },
         labels: yield* nearest(values, centres),
       });
     }
@@ -171,15 +175,15 @@ export async function chooseStart(
     ),
   );
   try {
-    let classes = starts.map((own) => own.classes);
+    let classes = starts.map((candidate) => candidate.classes);
     for (let left = TRIAL.iterations; left > 0; left--) {
       await session.job.checkpoint();
       const totals = await trial.sweep(
-        classes.map((own) => ({ ...own, beta: TRIAL.beta * field.roughCriticalBeta })),
+        classes.map((current) => ({ ...current, beta: TRIAL.beta * field.roughCriticalBeta })),
         false,
         left,
       );
-      classes = classes.map((own, c) => model.update(own, totals[c].subarray(1), random));
+      classes = classes.map((current, c) => model.update(current, totals[c].subarray(1), random));
     }
     const scores = Float64Array.from(
       await session.job.drive(

@@ -22,15 +22,20 @@ export interface Categories {
   readonly codes: Int32Array;
 }
 
-/** The place of the column that an option names. Case counts only if it tells two columns apart. */
+/** The place of a column, or −1. Case counts only if it tells two columns apart. */
+export function placeOfColumn({ names }: Pick<DataTable, 'names'>, name: unknown): number {
+  const exact = names.findIndex((column) => column === name);
+  const folded = typeof name === 'string' ? name.toLowerCase() : undefined;
+  return exact >= 0 ? exact : names.findIndex((column) => column.toLowerCase() === folded);
+}
+
+/** That of the column that an option names. */
 export function findColumn(
   { names }: Pick<DataTable, 'names'>,
   option: string,
   name: unknown,
 ): number {
-  const exact = names.findIndex((column) => column === name);
-  const folded = typeof name === 'string' ? name.toLowerCase() : undefined;
-  const place = exact >= 0 ? exact : names.findIndex((column) => column.toLowerCase() === folded);
+  const place = placeOfColumn({ names }, name);
   if (place < 0) {
     throw invalidOption(option, `one of the columns ${listSome(names, 20)}`, name);
   }

@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { comPoissonModel, infer, leaveOneOut, summarizeDraws } from '../../src/index.js';
+import { logLikelihoodsOf } from '../support/posteriors.js';
 import { readTable } from '../../src/io/index.js';
 import { report, ROOT, scratchFolder } from '../support/processes.js';
 import { csvFromR, matrixOf, runR } from '../support/r.js';
@@ -65,7 +66,10 @@ it("leaves one of Quine's absences out as R's loo does", async () => {
     chains.flatMap((chain) => [...chain]),
   );
   const rows = columns[0].map((_, k) => [
-    ...model.pointwise(Float64Array.from(columns, (column) => column[k])),
+    ...logLikelihoodsOf(
+      model,
+      Float64Array.from(columns, (column) => column[k]),
+    ),
   ]);
   const [elpd, shapes] = runR(
     'fit <- suppressWarnings(loo::loo(x, r_eff = rep(1, ncol(x)))); give(fit$pointwise[, 1]); give(fit$diagnostics$pareto_k)',

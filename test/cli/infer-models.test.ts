@@ -78,7 +78,7 @@ describe('isinglass infer ergm', () => {
       ['--terms', 'edges', '--method', 'mcmle', '--prior', 'edges=normal(0,1)'],
       /does not take --prior/,
     ],
-    [['--terms', 'edges', '--method', 'mcmle', '--diagnose'], /no option "diagnose"/],
+    [['--terms', 'edges', '--method', 'mcmle', '--diagnose'], /no option --diagnose/],
     [['--terms', 'edges', '--method', 'pfab'], /needs a Potts lattice/],
   ])('refuses %j', (args, message) => {
     const { status, stderr } = isinglass(['infer', 'ergm', '-', ...args], { input });

@@ -9,6 +9,7 @@ import {
   maximumLikelihood,
   sampleComPoisson,
 } from '../../src/index.js';
+import { finish } from '../../src/math/pauses.js';
 import { fitPareto } from '../../src/inference/diagnostics/leave-one-out.js';
 import { readTable } from '../../src/io/index.js';
 import { uniforms } from '../support/random.js';
@@ -43,7 +44,9 @@ describe('with covariates', async () => {
         'kind=mid',
       ]);
       const exact = [poisson.intercept, ...Object.values(poisson.coefficients)];
-      expect([...model.guess().estimate]).toEqual(exact.map((own) => expect.closeTo(own, 4)));
+      expect([...finish(model.initialEstimate()).estimate]).toEqual(
+        exact.map((own) => expect.closeTo(own, 4)),
+      );
       const { estimate, mcse } = await maximumLikelihood(model, { draws: 500, seed: 1 });
       Object.keys(estimate).forEach((name, a) =>
         expect(Math.abs(estimate[name] - exact[a])).toBeLessThan(4 * mcse[name]),

@@ -136,9 +136,9 @@ describe('on a lattice of 4 × 4', () => {
 
   it('SAMCMC widens its ball until that holds the maximum', async () => {
     const { context } = await walkersOn();
-    const { estimate, converged } = await samcmc({
+    const { estimate, converged } = await samcmc.maximize({
       context,
-      simulator: model.simulate(context.session, 16, 1),
+      simulator: model.simulation.chains(context.session, 16, 1),
       start: { estimate: Float64Array.of(0.9), covariance: Float64Array.of(0.05 ** 2) },
       lengths: { warmup: 10, thin: 2, draws: 3000 },
     });

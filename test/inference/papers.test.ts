@@ -11,7 +11,7 @@ import {
 } from '../../src/index.js';
 import { doubleMetropolis } from '../../src/inference/samplers/exchange.js';
 import { curveOf } from '../../src/inference/tables/line.js';
-import { fitSurrogate, surrogateMoments } from '../../src/inference/tables/potts-surrogate.js';
+import { fitSurrogate, surrogateMoments } from '../../src/models/lattices/potts-surrogate.js';
 import { NormalizerRatios } from '../../src/inference/tables/ratios.js';
 import { finish } from '../../src/math/pauses.js';
 import { RandomStream } from '../../src/math/random.js';
@@ -122,7 +122,7 @@ describe('the PFAB surrogate', () => {
       seed: 1,
       engine: await engineOn('llvmpipe'),
     });
-    const cusp = await fitSurrogate(model.potts, curveOf(table));
+    const cusp = await fitSurrogate({ q: 2, edges: 2 * 125 * 124 }, curveOf(table));
     for (const beta of [0.3, 0.6, 0.8, critical, 1, 1.1]) {
       expect(Math.abs(at(beta, cusp).mean - at(beta).mean)).toBeLessThan(0.005);
     }

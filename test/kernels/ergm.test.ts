@@ -10,7 +10,7 @@ import { normals } from '../support/random.js';
 /** Draws of some chains, with a restart and new parameters on the way. */
 async function drawsOf(engine, model, thetas, { seed = 1, between = String } = {}) {
   const session = openSession({ engine });
-  const simulator = model.simulate(session, thetas.length, seed);
+  const simulator = model.simulation.chains(session, thetas.length, seed);
   try {
     const first = await simulator.run(thetas, { warmup: 1, thin: 1, draws: 2 });
     await between();

@@ -111,7 +111,7 @@ describe('on six nodes', () => {
     ],
   ])('chains under %s have the exact means', async (terms, summarize, theta) => {
     const session = openSession({ engine: await engineOn('cpu') });
-    const simulator = ergmModel(network, { terms }).simulate(session, 8, 1);
+    const simulator = ergmModel(network, { terms }).simulation.chains(session, 8, 1);
     const lengths = { warmup: 20, thin: 3, draws: 5000 };
     const draws = await simulator.run(new Array(8).fill(Float64Array.from(theta)), lengths);
     enumerateGraphs(6, summarize)
@@ -165,13 +165,15 @@ it('with terms of attributes alone, both estimates are those of logistic regress
   const fit = await maximumLikelihood(model, { draws: 4000, seed: 1 });
   model.parameters.forEach(({ name }, a) => {
     expect(Math.abs(fit.estimate[name] - exact[a])).toBeLessThan(4 * fit.mcse[name]);
-    expect(fit.standardError[name] ** 2 / model.guess().covariance[4 * a]).toBeCloseTo(1, 0.7);
+    expect(
+      fit.standardError[name] ** 2 / finish(model.initialEstimate()).covariance[4 * a],
+    ).toBeCloseTo(1, 0.7);
   });
 });
 
 it('samples the absent ties of a large network whose pairs all differ', () => {
   const model = ergmModel(randomNetwork(600, 0.01, 1), { terms: 'edges, absdiff(age)' });
-  const { estimate, covariance } = model.guess();
+  const { estimate, covariance } = finish(model.initialEstimate());
   [Math.log(0.01 / 0.99), 0].forEach((truth, a) =>
     expect(Math.abs(estimate[a] - truth)).toBeLessThan(4 * Math.sqrt(covariance[3 * a])),
   );
@@ -200,7 +202,7 @@ describe('what cannot be fitted', () => {
     'on %d nodes of density %d, %s at %j is degenerate: %s',
     async (nodes, density, terms, theta, finding) => {
       const session = openSession({});
-      await ergmModel(randomNetwork(nodes, density, 3), { terms }).review(
+      await ergmModel(randomNetwork(nodes, density, 3), { terms }).fitChecks.review(
         session,
         Float64Array.from(theta),
         1,

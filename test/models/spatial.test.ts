@@ -33,27 +33,29 @@ async function drawsBy(kind, model, given, draws) {
   const thetas = new Array(4).fill(theta);
   const { length } = model.observed;
   if (kind === 'sweeps') {
-    const flats = await model.simulate(session, 4, 1).run(thetas, { warmup: 50, thin: 1, draws });
+    const flats = await model.simulation
+      .chains(session, 4, 1)
+      .run(thetas, { warmup: 50, thin: 1, draws });
     return flats.map((own) =>
       Array.from({ length: draws }, (_, k) => own.subarray(k * length, (k + 1) * length)),
     );
   }
   if (kind === 'exact draws') {
-    const simulator = model.simulateExactly(session, 4, 1);
+    const simulator = model.simulation.exact(session, 4, 1);
     const rounds = [];
     while (rounds.length < draws) rounds.push(await simulator.draw(thetas));
     return thetas.map((_, chain) => rounds.map((own) => own[chain]));
   }
   return thetas.map((_, chain) => {
-    const [walker, random] = [model.walker(theta), new RandomStream(1, chain)];
+    const [walker, random] = [model.simulation.walker(theta), new RandomStream(1, chain)];
     let summary = model.observed;
     return Array.from({ length: draws + 50 }, () => {
       for (let k = 0; k < walker.sweep; k++) {
         const next = summary.slice();
         const odds =
           walker.propose(next, random) +
-          model.logDensity(theta, next) -
-          model.logDensity(theta, summary);
+          model.density.log(theta, next) -
+          model.density.log(theta, summary);
         if (Math.log(random.uniform()) < odds) {
           walker.accept();
           summary = next;
@@ -99,8 +101,11 @@ describe('the autonormal field', () => {
       row.map((own, j) => own * field.data[i] * field.data[j]),
     );
     const at = Float64Array.from(theta);
-    expect(model.logDensity(at, model.observed)).toBeCloseTo(-form.reduce((a, b) => a + b) / 2, 10);
-    expect(finish(model.logNormalizer()(at))).toBeCloseTo(logZ(theta), 10);
+    expect(model.density.log(at, model.observed)).toBeCloseTo(
+      -form.reduce((a, b) => a + b) / 2,
+      10,
+    );
+    expect(finish(model.likelihood.logNormalizer()(at))).toBeCloseTo(logZ(theta), 10);
   });
 
   it.each(KINDS)('has %s with the moments that its normaliser gives', async (kind) => {
@@ -108,7 +113,7 @@ describe('the autonormal field', () => {
     const slope = (a) =>
       (logZ(theta.with(a, theta[a] + 1e-5)) - logZ(theta.with(a, theta[a] - 1e-5))) / 2e-5;
     [0, 1, 2].forEach((a) => expectMean(chains, (own) => own[a + 1], theta[3] * slope(a)));
-    expectMean(chains, (own) => model.logDensity(Float64Array.from(theta), own), -6);
+    expectMean(chains, (own) => model.density.log(Float64Array.from(theta), own), -6);
   });
 
   it.each([
@@ -251,7 +256,7 @@ describe('the Strauss process', () => {
       /Point number 2, at \(2, 0.5\), is outside/,
     ],
     [[[0.5, 0.5], [0.2]], { window }, /points\[1\] must have 2 entries/],
-    [{ x: [1, 2], y: [1] }, {}, /y must have 2 entries/],
+    [{ x: [1, 2], y: [1] }, {}, /one length; got 2 in "x" and 1 in "y"/],
     [
       [
         [0, 0],
@@ -293,7 +298,7 @@ describe('the very-soft-core process', () => {
     expectPosterior(await infer(model, { priors, sweeps: 30, iterations: 3000, seed: 1 }), exact);
     const slope = (logZ(2 / 0.5001) - logZ(2 / 0.4999)) / 2e-4;
     const score = (own) =>
-      (model.logDensity([0.5001], own) - model.logDensity([0.4999], own)) / 2e-4;
+      (model.density.log([0.5001], own) - model.density.log([0.4999], own)) / 2e-4;
     expectMean(await drawsBy('sweeps', model, [0.5], 20_000), score, slope);
   });
 
@@ -305,7 +310,7 @@ describe('the very-soft-core process', () => {
         .map((b) => Math.log(-Math.expm1(-300 * ((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2)))),
     );
     const model = softCoreModel(points, { window });
-    expect(model.logDensity([0.2], model.observed)).toBeCloseTo(
+    expect(model.density.log([0.2], model.observed)).toBeCloseTo(
       all.reduce((a, b) => a + b),
       9,
     );
@@ -350,7 +355,7 @@ describe('the attraction-repulsion process', () => {
       [0.4, 0.4],
     ];
     const model = attractionRepulsionModel(data, { window, hardCore: 0.1 });
-    expect(model.logDensity(theta, model.observed)).toBeCloseTo(logH(data), 10);
+    expect(model.density.log(theta, model.observed)).toBeCloseTo(logH(data), 10);
 
     const uniform = uniforms(1);
     const weighed = Array.from({ length: 60_000 }, () => {

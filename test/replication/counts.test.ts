@@ -9,6 +9,8 @@ import {
   multivariateComPoissonModel,
   spatialComPoissonModel,
 } from '../../src/index.js';
+import { logLikelihoodsOf } from '../support/posteriors.js';
+import { finish } from '../../src/math/pauses.js';
 import { premierLeague, simulatedMap, takeoverBids } from '../support/counts.js';
 import { CLI, run, scratchFolder } from '../support/processes.js';
 import { runR } from '../support/r.js';
@@ -22,7 +24,9 @@ describe('the takeover bids', async () => {
     const known = [
       0.3181, 0.2249, -0.1719, 0.065, 0.4081, -0.1109, -0.057, 0.4921, -0.4031, -0.0226,
     ];
-    expect([...model.guess().estimate]).toEqual(known.map((own) => expect.closeTo(own, 3)));
+    expect([...finish(model.initialEstimate()).estimate]).toEqual(
+      known.map((own) => expect.closeTo(own, 3)),
+    );
   });
 
   it.each([
@@ -56,7 +60,8 @@ describe('the Premier League', async () => {
 
   it('has its known split and log-likelihood', () => {
     expect([data.home.length, data.pandemic.filter(Boolean).length]).toEqual([1140, 472]);
-    const terms = model.pointwise(
+    const terms = logLikelihoodsOf(
+      model,
       Float64Array.of(0.061 + 0.219, -0.087, 0.061, 0.818, 0.756, -1.767, 0.453),
     );
     expect(terms.reduce((a, b) => a + b)).toBeCloseTo(-3454.781507, 5);
@@ -97,7 +102,10 @@ describe('the Premier League', async () => {
       chains.flatMap((own) => [...own]),
     );
     const rows = columns[0].map((_, k) => [
-      ...model.pointwise(Float64Array.from(columns, (own) => own[k])).subarray(0, 30),
+      ...logLikelihoodsOf(
+        model,
+        Float64Array.from(columns, (own) => own[k]),
+      ).subarray(0, 30),
     ]);
     const [elpd, shapes] = runR(
       'fit <- suppressWarnings(loo::loo(x, r_eff = rep(1, 30))); give(fit$pointwise[, 1]); give(fit$diagnostics$pareto_k)',

@@ -1,6 +1,7 @@
 /** What the tests of samplers share. */
 import { expect } from 'vitest';
 import { defineModel } from '../../src/index.js';
+import { finish } from '../../src/math/pauses.js';
 import { uniforms } from './random.js';
 
 export * from './exact-posteriors.js';
@@ -31,14 +32,14 @@ export function expectPosterior(posterior, exact, bias = {}) {
 /** Each chain's mean, when a sampler judges proposals that are uniform on 0, 0.1, … 1. */
 export async function meansOnGrid(sampler, model, chains, seed = 1) {
   const uniform = uniforms(seed);
-  const datum = { summary: model.observed, state: async () => model.state };
+  const data = { summary: model.observed, state: async () => model.state };
   let thetas = new Array(chains).fill(Float64Array.of(0.5));
   const means = new Array(chains).fill(0);
   for (let step = -50; step < 500; step++) {
     const moves = thetas.map((current) => ({
       current,
       proposed: Float64Array.of(Math.floor(11 * uniform()) / 10),
-      datum,
+      data,
     }));
     const accepted = (await sampler.logRatios(moves)).map((own) => uniform() < Math.exp(own));
     sampler.settle?.(accepted);
@@ -61,3 +62,6 @@ export function precisionModel(extra = {}) {
     ...extra,
   });
 }
+
+/** Those of each row of a model's data. */
+export const logLikelihoodsOf = (model, theta) => finish(model.likelihood.byRow(theta));

@@ -52,7 +52,7 @@ export async function testSamplersOn(name) {
     const engine = await engineOn('cpu');
     const run = infer(model, { method, priors, seed: 1, engine, ...options, ...special[name] });
     if (name in special && special[name] === REFUSED) {
-      await expect(run).rejects.toThrow(/This method needs/);
+      await expect(run).rejects.toThrow(`The method ${method} needs`);
     } else {
       expectPosterior(await run, exact, bias);
     }

@@ -45,7 +45,7 @@ async function selfChecks(engine: Engine, seed: number) {
     'random graphs': () => {
       const edges = x.slice(0, 80).map((_, i) => [i % 40, (i + 1 + Math.floor(i / 40)) % 40]);
       const model = ergmModel({ edges }, { terms: 'edges, gwesp(0.5)' });
-      return infer({ ...model, review: undefined }, { iterations: 4, sweeps: 1, seed, engine });
+      return infer({ ...model, fitChecks: undefined }, { iterations: 4, sweeps: 1, seed, engine });
     },
     counts: async () => {
       const options = { mean: [0.3, 7, 40, 2e4], nu: [1, 0.2, 6, 0.7], engine };

@@ -1,25 +1,30 @@
 /** `isinglass precompute MODEL FILE`. */
 import type { Command } from 'commander';
 import type { Precomputation } from '../../inference/index.js';
+import { methodsFor } from '../../inference/needs.js';
+import { defaultTableSampler, precompute, TABLE_SAMPLERS } from '../../inference/precompute.js';
+import { MODELS } from '../../models/catalogue.js';
+import type { ModelKind } from '../../models/model.js';
 import { withContext } from '../shared/context.js';
 import { prepareOutput, type Output } from '../shared/files.js';
-import {
-  addCommonFlags,
-  addReadFlags,
-  choice,
-  parseNumber,
-  type CommonFlags,
-} from '../shared/flags.js';
-import { givenAmong } from '../shared/option-flags.js';
-import { addModels, type ModelCommand } from './infer/command.js';
+import { addCommonFlags, addReadFlags, type CommonFlags } from '../shared/flags.js';
 import {
   addCheckpointFlags,
   addShardFlags,
   prepareCheckpoint,
   prepareShard,
 } from '../shared/long-run.js';
+import { givenAmong } from '../shared/option-flags.js';
 import { count, describeRun, print } from '../shared/output.js';
-import { addPriorFlag, SAMPLER, type SamplerFlags } from '../shared/posterior.js';
+import {
+  addMethodFlags,
+  addPriorFlag,
+  listedIf,
+  SAMPLER,
+  type SamplerFlags,
+} from '../shared/sampler-flags.js';
+import { addModelCommand, inputsOf, loadModel } from './infer/models.js';
+import type { DataFlags } from './infer/reader.js';
 
 export async function presentTable(
   { table, run, warnings }: Precomputation,
@@ -34,9 +39,9 @@ export async function presentTable(
   ]);
 }
 
-async function run<Flags>(own: ModelCommand<Flags>, file: string, command: Command) {
-  const flags = command.opts<Flags & SamplerFlags>();
-  const inputs = [file, ...(own.inputs?.(flags) ?? [])];
+async function run(kind: ModelKind, file: string, command: Command) {
+  const flags = command.opts<DataFlags & SamplerFlags>();
+  const inputs = inputsOf(file, flags);
   const shard = await prepareShard(flags, inputs);
   const output = shard ? undefined : await prepareOutput(flags.out, ['.json'], inputs);
   const options = {
@@ -46,9 +51,7 @@ async function run<Flags>(own: ModelCommand<Flags>, file: string, command: Comma
     ...(await prepareCheckpoint(flags, inputs)),
     ...shard?.options,
   };
-  const warnings: string[] = [];
-  const { model } = await own.load(file, flags, warnings);
-  const { precompute } = await import('../../inference/index.js');
+  const { model, warnings } = await loadModel(kind, file, command);
   const result = await withContext(flags, (context) =>
     precompute(model, { ...options, ...context }),
   );
@@ -61,22 +64,15 @@ export function addPrecompute(program: Command): void {
   const parent = program
     .command('precompute')
     .description('simulate a table that infer and segment can use with --table');
-  addModels(parent, (command, own) => {
-    addPriorFlag(command)
-      .optionsGroup(SAMPLER)
-      .addOption(
-        choice('--method <name>', 'the sampler that it is for', [
-          'path-sampling',
-          'abc',
-          'pfab',
-          'precomputed',
-        ]),
-      )
-      .option('--sweeps <n>', 'that warm each point up', parseNumber)
-      .option('--draws <n>', 'at each point', parseNumber)
-      .option('--spacing <sds>', "precomputed: the grid's step (default: 1)", parseNumber);
+  const catalogue = TABLE_SAMPLERS.map((method) => ({ ...method, options: method.table.options }));
+  for (const kind of MODELS.filter((model) => methodsFor(model, catalogue).length > 0)) {
+    const command = addPriorFlag(addModelCommand(parent, kind));
+    // It means nothing here, but a script may give infer and precompute the same flags for a model.
+    listedIf(false, command, () => command.option('--loo'));
+    const byDefault = defaultTableSampler(kind.defaultSampler);
+    addMethodFlags(command, { model: kind, catalogue, byDefault });
     addShardFlags(addCheckpointFlags(command), 'the points');
     addCommonFlags(command, 'the table (.json)');
-    addReadFlags(command).action((file: string) => run(own, file, command));
-  });
+    addReadFlags(command).action((file: string) => run(kind, file, command));
+  }
 }

@@ -2,34 +2,43 @@
 import type { Command } from 'commander';
 import { InputError } from '../../core/errors.js';
 import type { Segmentation } from '../../inference.js';
+import { chooseMethod } from '../../inference/needs.js';
+import { SAMPLERS } from '../../inference/samplers/catalogue.js';
 import type { Grid } from '../../io/index.js';
 import { formatShape } from '../../math/grid.js';
+import { potts } from '../../models/lattices/potts.js';
+import {
+  HIDDEN_CHAIN_OPTIONS,
+  HIDDEN_MODEL_OPTIONS,
+  HIDDEN_POTTS,
+} from '../../segmentation/options.js';
+import { segment } from '../../segmentation/segment.js';
 import { withContext } from '../shared/context.js';
 import { openInput, prepareOutput } from '../shared/files.js';
+import { addCommonFlags, addReadFlags, readOptionsOf, type ReadFlags } from '../shared/flags.js';
 import {
-  addCommonFlags,
-  addReadFlags,
-  parseNumber,
-  parseNumbers,
-  readOptionsOf,
-} from '../shared/flags.js';
-import { encodeLabels, encodeValues, readMask, readNeighbours } from '../shared/grids.js';
-import { addLatticeFlags, type LatticeFlags } from './infer/lattices.js';
+  addColumnFlag,
+  addMaskFlag,
+  encodeLabels,
+  encodeValues,
+  readMask,
+} from '../shared/grids.js';
 import { addCheckpointFlags } from '../shared/long-run.js';
+import { addOptionFlags, givenAmong } from '../shared/option-flags.js';
 import { print, toJson } from '../shared/output.js';
+import { describePosterior, reportOf } from '../shared/posterior.js';
 import {
-  addSamplerFlags,
-  describePosterior,
+  addMethodFlags,
+  addPosteriorFlags,
+  MODEL,
   prepareSampler,
-  reportOf,
   type SamplerFlags,
-} from '../shared/posterior.js';
+} from '../shared/sampler-flags.js';
 
-interface Flags extends SamplerFlags, LatticeFlags {
+interface Flags extends SamplerFlags, ReadFlags {
   readonly classes: number;
-  readonly beta?: number;
-  readonly means?: number[];
-  readonly sharedSd?: boolean;
+  readonly column?: string;
+  readonly mask?: string;
   readonly probabilities?: string;
   readonly uncertainty?: string;
   readonly filled?: string;
@@ -73,7 +82,7 @@ async function prepareMaps(flags: Flags, inputs: readonly (string | undefined)[]
     await uncertainty?.write(
       await encodeValues(uncertainty.format, {
         shape,
-        data: result.uncertainty.map((own) => scale * own),
+        data: result.uncertainty.map((doubt) => scale * doubt),
       }),
     );
     await filled?.write(await encodeValues(filled.format, filledIn(image, result)));
@@ -81,6 +90,7 @@ async function prepareMaps(flags: Flags, inputs: readonly (string | undefined)[]
 }
 
 async function run(file: string, flags: Flags, command: Command): Promise<void> {
+  chooseMethod(HIDDEN_POTTS, SAMPLERS, flags.method ?? potts.defaultSampler);
   const inputs = [file, flags.mask, flags.table];
   const writeMaps = await prepareMaps(flags, inputs);
   const { options, save } = await prepareSampler(command, flags, inputs);
@@ -93,12 +103,11 @@ async function run(file: string, flags: Flags, command: Command): Promise<void> 
   ).readImage(source, { ...readOptionsOf(flags), column: flags.column, fileName });
   const warnings = [...image.warnings];
   const mask = await readMask(flags.mask, flags, warnings);
-  const { classes, beta, means, sharedSd, sweepMethod, prior: priors } = flags;
-  const neighbours = readNeighbours(flags.neighbours);
-  const own = { classes, beta, means, sharedSd, sweepMethod, priors, mask, neighbours };
-  const { segment } = await import('../../inference.js');
+  const { classes, prior: priors } = flags;
+  const model = { ...givenAmong(command, [MODEL]), classes, priors, mask };
+  // The reader has already turned any colours into grey.
   const result = await withContext(flags, (context) =>
-    segment(image, { ...options, ...own, ...context }),
+    segment(image, { ...options, ...model, ...context, lastAxis: 'space' }),
   );
 
   const counts = new Array<number>(classes).fill(0);
@@ -119,7 +128,7 @@ async function run(file: string, flags: Flags, command: Command): Promise<void> 
     flags,
     report,
     () => [
-      `Hidden Potts model of ${formatShape(result.shape)} pixels in ${classes} classes: ${counts.map((own) => percent(own / pixels)).join(', ')}.`,
+      `Hidden Potts model of ${formatShape(result.shape)} pixels in ${classes} classes: ${counts.map((size) => percent(size / pixels)).join(', ')}.`,
       `The model expects ${percent(meanUncertainty)} of the labels to be wrong.`,
       ...describePosterior(report),
     ],
@@ -134,21 +143,22 @@ export function addSegment(program: Command): void {
   const command = program
     .command('segment')
     .description('divide an image or a volume into classes, by a hidden Potts model')
-    .argument('<image>', 'PNG, TIFF, .npy or CSV, or - for standard input')
-    .requiredOption('--classes <n>', 'the number of classes, from 2 to 64', parseNumber)
-    .option('--beta <value>', 'hold the smoothness β fixed (default: infer it)', parseNumber)
-    .option('--means <list>', "hold the classes' means fixed (default: infer them)", parseNumbers)
-    .option('--shared-sd', 'give all classes the same sd')
+    .argument('<image>', 'PNG, TIFF, .npy or CSV, or - for standard input');
+  addOptionFlags(command, MODEL, HIDDEN_MODEL_OPTIONS).optionsGroup('Options:');
+  addMaskFlag(addColumnFlag(command))
     .option('--probabilities <file>', "write each pixel's class probabilities (.npy or .csv)")
     .option(
       '--uncertainty <file>',
       'write the probability that each label is wrong (.png, .npy or .csv)',
     )
     .option('--filled <file>', 'write the image with its missing pixels predicted (.npy or .csv)');
-  addSamplerFlags(addLatticeFlags(command), {
-    method: 'path-sampling',
-    lengths: '400 to 2000, by size',
+  const shown = addMethodFlags(command, {
+    model: HIDDEN_POTTS,
+    catalogue: SAMPLERS,
+    byDefault: potts.defaultSampler,
+    sharedBy: () => HIDDEN_CHAIN_OPTIONS,
   });
+  addPosteriorFlags(command, shown);
   addCommonFlags(
     addCheckpointFlags(command),
     'the labels (.png, .npy or .csv) or the report (.json)',

@@ -1,9 +1,18 @@
 /** Lattices, images and masks as the commands read and write them. */
+import type { Command } from 'commander';
 import { checkChoice } from '../../core/checks.js';
-import type { GridLike, GridOptions } from '../../io/index.js';
 import type { Content } from '../../engine/files.node.js';
+import type { GridLike, GridOptions } from '../../io/index.js';
 import { openInput } from './files.js';
 import { readOptionsOf, type ReadFlags } from './flags.js';
+
+export function addColumnFlag(command: Command): Command {
+  return command.option('--column <name>', 'in a list of sites, the column of values');
+}
+
+export function addMaskFlag(command: Command): Command {
+  return command.option('--mask <file>', 'a grid or an image with 0 for sites to leave out');
+}
 
 export async function readGridFile(
   path: string,
@@ -24,7 +33,7 @@ export async function readMask(path: string | undefined, flags: ReadFlags, warni
   return (
     region && {
       shape: region.shape,
-      data: Uint8Array.from(region.data, (own) => Number(own !== 0)),
+      data: Uint8Array.from(region.data, (value) => Number(value !== 0)),
     }
   );
 }

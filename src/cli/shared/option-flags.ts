@@ -94,6 +94,7 @@ export function addCatalogueFlags(
     if (value !== undefined) {
       made.argParser(forCommander(firstThatParses(specs.map(({ parse = String }) => parse))));
     }
+    made.makeOptionMandatory(entries.length === 1 && uses[0].option.isRequired === true);
     optionNames.set(made, name);
     command.addOption(made);
   }

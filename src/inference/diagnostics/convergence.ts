@@ -23,7 +23,7 @@ const TAILS = [0.05, 0.95];
 /** The two halves of each chain, without the middle draw of an odd number. */
 function split(chains: Chains): Chains {
   const half = chains[0].length >> 1;
-  return chains.flatMap((own) => [own.subarray(0, half), own.subarray(own.length - half)]);
+  return chains.flatMap((chain) => [chain.subarray(0, half), chain.subarray(chain.length - half)]);
 }
 
 export function* sortedDraws(chains: Chains): Pausing<Float64Array> {
@@ -52,7 +52,7 @@ function* rankNormalized(chains: Chains): Pausing<Chains> {
 }
 
 function isDegenerate(chains: Chains): boolean {
-  return chains[0].length < 3 || chains.every((own) => own.every((x) => x === chains[0][0]));
+  return chains[0].length < 3 || chains.every((chain) => chain.every((x) => x === chains[0][0]));
 }
 
 /** The mean variance within chains, and an estimate of the whole variance that adds that between them. */

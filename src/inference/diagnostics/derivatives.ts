@@ -1,12 +1,18 @@
 /** The gradient u and Hessian H of the log posterior at some draws, in whitened coordinates. */
-import { derivativesFrom, numericalDerivatives, stencilAround } from '../../math/differences.js';
-import type { Derivatives } from '../../math/differences.js';
+import {
+  derivativesFrom,
+  numericalDerivatives,
+  stencilAround,
+  type Derivatives,
+} from '../../math/differences.js';
 import { mapGradually, mapPausing } from '../../math/pauses.js';
 import { difference, logSumExp } from '../../math/vector.js';
 import type { Whitening } from '../../math/whitening.js';
-import { densityCost, logDensitiesOf, logDensityOf, type Lengths } from '../../models/model.js';
-import { need, type Context } from '../samplers/sampler.js';
-import { simulateAt } from '../tables/table.js';
+import type { Lengths } from '../../models/abilities.js';
+import { densityCost, logDensitiesOf, logDensityOf } from '../../models/density.js';
+import { need } from '../../models/model.js';
+import type { Context } from '../driver/context.js';
+import { simulateAt } from '../driver/simulation.js';
 import type { SteinPoint } from './statistics.js';
 
 /** θ, and the data that it was drawn for. */
@@ -20,10 +26,10 @@ const STEP = { first: 0.01, least: 1e-6 };
 
 function stencilOf({ prior }: Context, whitening: Whitening, theta: Float64Array) {
   for (let step = STEP.first; ; step /= 4) {
-    const points = stencilAround(whitening.placeOf(theta), step).map((own) =>
-      whitening.pointOf(own),
+    const points = stencilAround(whitening.placeOf(theta), step).map((place) =>
+      whitening.pointOf(place),
     );
-    if (points.every((own) => prior.log(own) > -Infinity)) {
+    if (points.every((point) => prior.log(point) > -Infinity)) {
       return { points, step };
     }
     if (step < STEP.least) {
@@ -45,9 +51,7 @@ export async function derivativesAt(
   const { model, prior, session } = context;
   const twice = draws.flatMap(({ theta }) => [theta, theta]);
   const simulated = lengths && (await simulateAt(context, twice, lengths));
-  const compute = simulated
-    ? undefined
-    : need(model, 'a normaliser that can be computed', model.logNormalizer?.());
+  const compute = simulated ? undefined : need(model, 'normalizer')();
   const all = [];
   for (const [k, { theta, summary }] of draws.entries()) {
     const { points, step } = stencilOf(context, whitening, theta);
@@ -75,7 +79,7 @@ export async function derivativesAt(
     all.push(
       logZs.map((logZ) =>
         derivativesFrom(
-          known.map((own, at) => own - logZ[at]),
+          known.map((height, at) => height - logZ[at]),
           theta.length,
           step,
         ),
@@ -97,9 +101,9 @@ export function curvatureTerm(
   [first, second]: readonly Derivatives[],
 ): Float64Array {
   const size = place.length;
-  const weight = numericalDerivatives((own) => taper(own) ** 2, place, STEP.first);
+  const weight = numericalDerivatives((point) => taper(point) ** 2, place, STEP.first);
   const gap = difference(first.gradient, second.gradient);
-  const u = first.gradient.map((own, a) => own - gap[a] / 2);
+  const u = first.gradient.map((slope, a) => slope - gap[a] / 2);
   const terms = [];
   for (let a = 0; a < size; a++) {
     for (let b = 0, at = a * size; b <= a; b++, at++) {
@@ -119,7 +123,7 @@ export function steinPoint(
 ): SteinPoint {
   const { value, gradient } = numericalDerivatives(taper, place, STEP.first);
   const pull = gradient.map(
-    (own, a) => own + (value * (first.gradient[a] + second.gradient[a])) / 2,
+    (slope, a) => slope + (value * (first.gradient[a] + second.gradient[a])) / 2,
   );
   return { place, taper: value, pull };
 }

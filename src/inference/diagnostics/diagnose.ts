@@ -1,7 +1,8 @@
 /** Whether draws are from the true posterior, whichever sampler made them, and what to do if not. */
-import { checkBoolean, checkInteger, checkOptionNames, fieldsOf } from '../../core/checks.js';
-import type { Fields } from '../../core/checks.js';
+import { fieldsOf } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
+import * as option from '../../core/options.js';
+import { checkOptions, readOptions, type Given } from '../../core/options.js';
 import type { Reported } from '../../engine/run.js';
 import { autocovariance } from '../../math/autocorrelation.js';
 import { momentsGradually } from '../../math/covariance.js';
@@ -15,44 +16,56 @@ import {
 } from '../../math/pauses.js';
 import { addScaled, joinLists, mean, range, variance } from '../../math/vector.js';
 import { Whitening } from '../../math/whitening.js';
-import { checkModel, type Model } from '../../models/model.js';
-import { CONTEXT_OPTIONS, openContext, type ContextOptions } from '../driver/context.js';
-import type { InferOptions } from '../infer.js';
-import { METHODS } from '../samplers/catalogue.js';
-import { METHOD_NAMES } from '../names.js';
+import { checkModel, parameterNames, type Model } from '../../models/model.js';
+import {
+  CONTEXT_OPTIONS,
+  openContext,
+  type Context,
+  type ContextOptions,
+} from '../driver/context.js';
+import { PRIORS } from '../driver/joint-prior.js';
+import { SPACED_SWEEPS, spacedDraws } from '../driver/simulation.js';
+import { offerOf, optionsOf } from '../needs.js';
 import { readDraws, type Posterior } from '../posterior.js';
-import { readSweeps, spacedDraws, type Context } from '../samplers/sampler.js';
+import { SAMPLERS } from '../samplers/catalogue.js';
 import { curvatureTerm, derivativesAt, steinPoint } from './derivatives.js';
-import { curvatureTest, steinTest, type Verdict } from './statistics.js';
+import { curvatureTest, steinTest, type Diagnosis, type TestResult } from './statistics.js';
 
-export interface DiagnoseOptions extends ContextOptions, Pick<InferOptions, 'priors'> {
-  /** Whether to use the model's own normaliser. Default: only if it cannot be simulated. */
-  readonly exact?: boolean;
-  /** The most draws to test. Default: 500, or 10 for each pair of parameters. At most 5,000. */
-  readonly points?: number;
-  /** Every so many are tested. Default: enough for an autocorrelation below 0.1. */
-  readonly thin?: number;
-  /** Above 1, the curvature diagnostic takes means of this many draws, and `thin` is 1 by default. */
-  readonly batch?: number;
-  /** In each of the two auxiliary chains at a point. Default: 10. */
-  readonly draws?: number;
-  /** Their warm-up. Default: twice what makes a fair draw. */
-  readonly sweeps?: number;
-}
+const POINTS = { least: 50, usual: 500, perTerm: 10, most: 5000 };
+const MAX_CORRELATION = 0.1;
 
-export interface Diagnosis {
-  /** Both tests pass, on enough draws for that to mean something. */
-  readonly passed: boolean;
-  readonly curvature: Verdict;
-  readonly stein: Verdict;
-  /** The draws that were tested, and how far apart they were. */
-  readonly points: number;
-  readonly thin: number;
-  /** Whether the derivatives were computed, not simulated. */
-  readonly exact: boolean;
-  /** What to increase, unless it has passed. */
-  readonly advice: string | null;
-}
+export const DIAGNOSE_OPTIONS = {
+  priors: PRIORS,
+  exact: option.boolean({
+    byDefault: 'only if the model cannot be simulated',
+    help: "Take the derivatives from the model's normaliser.",
+  }),
+  points: option.integer({
+    min: 2,
+    max: POINTS.most,
+    byDefault: `${POINTS.usual}, or ${POINTS.perTerm} for each pair of parameters`,
+    help: 'The most draws to test.',
+  }),
+  thin: option.integer({
+    min: 1,
+    byDefault: `enough for an autocorrelation below ${MAX_CORRELATION}`,
+    help: 'Every so many draws are tested.',
+  }),
+  batch: option.integer({
+    min: 1,
+    default: 1,
+    help: 'Above 1, the curvature diagnostic takes means of this many draws, and thin is 1 by default.',
+  }),
+  draws: option.integer({
+    min: 1,
+    max: 2 ** 20,
+    default: 10,
+    help: 'The draws in each of two auxiliary chains at a point, whose product is unbiased however short they are.',
+  }),
+  sweeps: { ...SPACED_SWEEPS, byDefault: "twice the model's" },
+};
+
+export interface DiagnoseOptions extends ContextOptions, Given<typeof DIAGNOSE_OPTIONS> {}
 
 export type Diagnosed = Diagnosis & Reported;
 
@@ -64,9 +77,6 @@ export interface Sample {
   readonly sampler?: unknown;
 }
 
-const POINTS = { least: 50, usual: 500, perTerm: 10, most: 5000 };
-const AUXILIARY_DRAWS = 10;
-const MAX_CORRELATION = 0.1;
 const UNTESTED = { statistic: NaN, threshold: NaN, passed: false };
 const EFFORTS = ['sweeps', 'draws', 'particles', 'future', 'maxCount'];
 
@@ -82,51 +92,47 @@ function* thinningOf(chains: Sample['thetas']): Pausing<number> {
     for (const draws of series) {
       addScaled(covariances, 1 / series.length, yield* autocovariance(draws));
     }
-    const lag = covariances.findIndex((own) => own < MAX_CORRELATION * covariances[0]);
+    const lag = covariances.findIndex(
+      (covariance) => covariance < MAX_CORRELATION * covariances[0],
+    );
     return lag < 0 ? length : lag;
   });
   return Math.max(...lags);
 }
 
-function remedyFor(sampler: unknown): string {
+function remedyFor(model: Model, sampler: unknown): string {
   const { method, exact } = fieldsOf(sampler);
-  const name = METHOD_NAMES.find((own) => own === method);
+  const entry = SAMPLERS.find(({ name }) => name === method);
   if (exact === true) {
     return 'The sampler is exact, so raise iterations. About one right run in 30 fails by chance.';
   }
-  if (!name) {
+  if (!entry) {
     return 'Raise the effort of the sampler, such as its sweeps.';
   }
-  const efforts = METHODS[name].options.filter((own) => EFFORTS.includes(own));
+  const efforts = Object.keys(optionsOf(entry, offerOf(model))).filter((name) =>
+    EFFORTS.includes(name),
+  );
   return efforts.length > 0
     ? `Raise ${efforts.join(' or ')}, to four times as many at first.`
-    : `${name} has no effort to raise, so choose another method.`;
+    : `${entry.name} has no effort to raise, so choose another method.`;
 }
 
 export async function diagnoseDraws(
   context: Context,
   { thetas, summaries, sampler }: Sample,
-  options: Fields = {},
+  options = readOptions(DIAGNOSE_OPTIONS, {}),
 ): Promise<Diagnosis> {
   const { model, prior, session, random } = context;
   const terms = (model.parameters.length * (model.parameters.length + 1)) / 2;
-  const exact = checkBoolean('exact', options.exact ?? !model.simulate);
-  const batch = checkInteger('batch', options.batch ?? 1, 1);
+  const { exact = !model.simulation.chains, batch } = options;
   const byDefault = Math.min(POINTS.most, Math.max(POINTS.usual, POINTS.perTerm * terms));
-  const most = batch * checkInteger('points', options.points ?? byDefault, 2, POINTS.most);
+  const most = batch * (options.points ?? byDefault);
   const isUnthinned = batch > 1 || fieldsOf(sampler).particles !== undefined;
   const thin = Math.max(
-    checkInteger(
-      'thin',
-      options.thin ?? (isUnthinned ? 1 : await session.job.drive(thinningOf(thetas))),
-      1,
-    ),
+    options.thin ?? (isUnthinned ? 1 : await session.job.drive(thinningOf(thetas))),
     Math.floor((thetas.length * thetas[0].length) / most),
   );
-  const lengths = spacedDraws(
-    readSweeps(options, 2 * model.sweeps),
-    checkInteger('draws', options.draws ?? AUXILIARY_DRAWS, 1, 2 ** 20),
-  );
+  const lengths = spacedDraws(options.sweeps ?? 2 * model.sweeps, options.draws);
   const draws = thetas
     .flatMap((chain, c) =>
       Array.from(range(Math.ceil(chain.length / thin)), (k) => ({
@@ -135,7 +141,7 @@ export async function diagnoseDraws(
       })),
     )
     .slice(0, most);
-  const conclude = (curvature: Verdict, stein: Verdict, advice: string | null): Diagnosis => {
+  const conclude = (curvature: TestResult, stein: TestResult, advice: string | null): Diagnosis => {
     if (advice !== null) {
       session.log.warn(advice);
     }
@@ -167,7 +173,7 @@ export async function diagnoseDraws(
     ...(curvature.passed ? [] : ['the curvature diagnostic']),
     ...(stein.passed ? [] : ['the Stein discrepancy']),
   ];
-  const advice = `The draws fail ${failed.join(' and ')}. ${remedyFor(sampler)}`;
+  const advice = `The draws fail ${failed.join(' and ')}. ${remedyFor(model, sampler)}`;
   return conclude(curvature, stein, failed.length > 0 ? advice : null);
 }
 
@@ -181,23 +187,17 @@ export async function diagnose(
   options: DiagnoseOptions = {},
 ): Promise<Diagnosed> {
   checkModel(model);
-  const own = ['priors', 'exact', 'points', 'thin', 'batch', 'draws', 'sweeps'];
-  checkOptionNames('diagnose', options, [...own, ...CONTEXT_OPTIONS]);
+  const checked = checkOptions('diagnose', DIAGNOSE_OPTIONS, options, CONTEXT_OPTIONS);
   const { context, finish } = openContext(model, options);
   const { job } = context.session;
-  const thetas = await job.drive(
-    readDraws(
-      posterior,
-      model.parameters.map(({ name }) => name),
-    ),
-  );
+  const thetas = await job.drive(readDraws(posterior, parameterNames(model)));
   const isOutside = (theta: Float64Array) => context.prior.log(theta) === -Infinity;
-  const cost = model.slacks ? model.size : COST.lookup;
+  const cost = model.constraints ? model.size : COST.lookup;
   if ((await job.drive(filterGradually(joinLists(thetas), cost, isOutside))).length > 0) {
     const message =
       'Some draws are outside the priors. Give the priors that they were drawn under.';
     throw new InputError('invalid-value', message);
   }
   const sample = { thetas, sampler: posterior.sampler };
-  return { ...(await diagnoseDraws(context, sample, options)), ...finish() };
+  return { ...(await diagnoseDraws(context, sample, checked)), ...finish() };
 }

@@ -1,18 +1,22 @@
 /** The data beside draws from the fitted model, in features that it was not fitted to. */
-import { checkInteger, checkOptionNames, fieldsOf } from '../../core/checks.js';
+import { fieldsOf } from '../../core/checks.js';
+import * as option from '../../core/options.js';
+import { checkOptions, type Given } from '../../core/options.js';
 import type { Reported } from '../../engine/run.js';
 import { FINITE, readVector } from '../../math/grid.js';
 import { joinLists, quantile, range } from '../../math/vector.js';
-import { checkModel, type Model, type Profile } from '../../models/model.js';
+import type { Profile } from '../../models/abilities.js';
+import { checkModel, need, parameterNames, type Model } from '../../models/model.js';
 import { CONTEXT_OPTIONS, openContext, type ContextOptions } from '../driver/context.js';
 import type { PointEstimate } from '../estimates.js';
 import { readDraws, type Posterior } from '../posterior.js';
-import { need } from '../samplers/sampler.js';
 
-export interface GoodnessOfFitOptions extends ContextOptions {
-  /** Default: 100. At most 1,000. */
-  readonly draws?: number;
-}
+export const GOODNESS_OF_FIT_OPTIONS = {
+  draws: option.integer({ min: 2, max: 1000, default: 100, help: 'The data sets to simulate.' }),
+};
+
+export interface GoodnessOfFitOptions
+  extends ContextOptions, Given<typeof GOODNESS_OF_FIT_OPTIONS> {}
 
 /** A distribution, such as that of the degrees. All arrays have an entry for each of `values`. */
 export interface FitProfile {
@@ -33,13 +37,15 @@ export interface GoodnessOfFit extends Reported {
 }
 
 function compare({ name, unit, counts }: Profile, simulated: readonly Profile[]): FitProfile {
-  const all = [counts, ...simulated.map((own) => own.counts)].flatMap((own) => [...own.keys()]);
+  const all = [counts, ...simulated.map((draw) => draw.counts)].flatMap((tally) => [
+    ...tally.keys(),
+  ]);
   const values = Array.from(Float64Array.from(new Set(all)).sort());
   const sorted = values.map((value) =>
-    Float64Array.from(simulated, (own) => own.counts.get(value) ?? 0).sort(),
+    Float64Array.from(simulated, (draw) => draw.counts.get(value) ?? 0).sort(),
   );
   const [lower, upper, median] = [0.025, 0.975, 0.5].map((share) =>
-    sorted.map((own) => quantile(own, share)),
+    sorted.map((column) => quantile(column, share)),
   );
   const observed = values.map((value) => counts.get(value) ?? 0);
   return { name, unit, values, observed, lower, upper, median };
@@ -52,24 +58,25 @@ export async function goodnessOfFit(
   options: GoodnessOfFitOptions = {},
 ): Promise<GoodnessOfFit> {
   checkModel(model);
-  checkOptionNames('goodnessOfFit', options, ['draws', ...CONTEXT_OPTIONS]);
-  const count = checkInteger('draws', options.draws ?? 100, 2, 1000);
+  const { draws: count } = checkOptions(
+    'goodnessOfFit',
+    GOODNESS_OF_FIT_OPTIONS,
+    options,
+    CONTEXT_OPTIONS,
+  );
+  const profilesAt = need(model, 'profiles');
   const { context, finish } = openContext(model, options);
-  const names = model.parameters.map(({ name }) => name);
+  const names = parameterNames(model);
   const { estimate } = fieldsOf(fit);
   const values = names.map((name) => fieldsOf(estimate)[name]);
   const all = estimate
     ? [readVector('estimate', values, names.length, FINITE)]
     : joinLists(await context.session.job.drive(readDraws(fit, names)));
   const thetas = Array.from(range(count), (k) => all[Math.floor((k * all.length) / count)]);
-  const { observed, simulated } = await need(
-    model,
-    'features to compare',
-    model.profiles?.(context.session, thetas, context.random.seed()),
-  );
-  const profiles = observed.map((own, k) =>
+  const { observed, simulated } = await profilesAt(context.session, thetas, context.random.seed());
+  const profiles = observed.map((profile, k) =>
     compare(
-      own,
+      profile,
       simulated.map((draw) => draw[k]),
     ),
   );

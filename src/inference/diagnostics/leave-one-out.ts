@@ -14,10 +14,9 @@ import {
   sum,
   variance,
 } from '../../math/vector.js';
-import { checkModel, type Model } from '../../models/model.js';
+import { checkModel, need, parameterNames, type Model } from '../../models/model.js';
 import type { ContextOptions } from '../driver/context.js';
 import { readDraws, type Posterior } from '../posterior.js';
-import { need } from '../samplers/sampler.js';
 
 export interface LeaveOneOut extends Reported {
   /** The expected log predictive density of all rows, and its standard error. More is better. */
@@ -50,7 +49,7 @@ export function fitPareto(values: Float64Array) {
   const { length } = values;
   const count = 30 + Math.floor(Math.sqrt(length));
   const quartile = values[Math.floor(length / 4 + 0.5) - 1];
-  const shapeAt = (rate: number) => mean(values.map((own) => Math.log1p(-rate * own)));
+  const shapeAt = (rate: number) => mean(values.map((value) => Math.log1p(-rate * value)));
   const rates = Float64Array.from(
     range(count),
     (j) => 1 / values[length - 1] + (1 - Math.sqrt(count / (j + 0.5))) / (3 * quartile),
@@ -61,7 +60,7 @@ export function fitPareto(values: Float64Array) {
       return length * (Math.log(-rate / shape) - shape - 1);
     }),
   );
-  const rate = sum(weights.map((own, j) => own * rates[j]));
+  const rate = sum(weights.map((weight, j) => weight * rates[j]));
   const shape = shapeAt(rate);
   return {
     shape: (length * shape + PRIOR_VALUES / 2) / (length + PRIOR_VALUES),
@@ -72,13 +71,13 @@ export function fitPareto(values: Float64Array) {
 /** One row's log predictive density, from its log-likelihood at each draw. */
 function leaveOut(logLikelihoods: Float64Array) {
   const sorted = logLikelihoods.toSorted().reverse();
-  const logWeights = sorted.map((own) => sorted[sorted.length - 1] - own);
+  const logWeights = sorted.map((height) => sorted[sorted.length - 1] - height);
   const count = Math.ceil(Math.min(sorted.length / 5, 3 * Math.sqrt(sorted.length)));
   const [tail, cut] = [
     logWeights.subarray(-count),
     Math.exp(logWeights[sorted.length - count - 1]),
   ];
-  const { shape, scale } = fitPareto(tail.map((own) => Math.exp(own) - cut));
+  const { shape, scale } = fitPareto(tail.map((logWeight) => Math.exp(logWeight) - cut));
   if (Number.isFinite(shape)) {
     tail.forEach((_, k) => {
       const excess = (scale * Math.expm1(-shape * Math.log1p(-(k + 0.5) / count))) / shape;
@@ -86,7 +85,8 @@ function leaveOut(logLikelihoods: Float64Array) {
     });
   }
   return {
-    elpd: logSumExp(logWeights.map((own, k) => own + sorted[k])) - logSumExp(logWeights),
+    elpd:
+      logSumExp(logWeights.map((logWeight, k) => logWeight + sorted[k])) - logSumExp(logWeights),
     // Repeated draws can leave too few different weights for a fit, and then nothing is known.
     shape: Number.isNaN(shape) ? Infinity : shape,
   };
@@ -105,15 +105,8 @@ export async function leaveOneOut(
   checkModel(model);
   checkOptionNames('leaveOneOut', options, SESSION_OPTIONS);
   const { engine, job, log } = openSession(options);
-  const byRow = need(model, 'independent rows', model.findPointwise?.bind(model));
-  const all = joinLists(
-    await job.drive(
-      readDraws(
-        posterior,
-        model.parameters.map(({ name }) => name),
-      ),
-    ),
-  );
+  const byRow = need(model, 'rows');
+  const all = joinLists(await job.drive(readDraws(posterior, parameterNames(model))));
   if (all.length < DRAWS.least) {
     throw new InputError(
       'invalid-value',
@@ -128,9 +121,9 @@ export async function leaveOneOut(
   }
   const [pointwise, paretoK, fitted] = [0, 0, 0].map(() => new Float64Array(rows));
   for (let row = 0; row < rows; row++) {
-    const own = Float64Array.from(columns, (column) => column[row]);
-    ({ elpd: pointwise[row], shape: paretoK[row] } = leaveOut(own));
-    fitted[row] = logSumExp(own) - Math.log(count);
+    const ofRow = Float64Array.from(columns, (column) => column[row]);
+    ({ elpd: pointwise[row], shape: paretoK[row] } = leaveOut(ofRow));
+    fitted[row] = logSumExp(ofRow) - Math.log(count);
     await job.checkpoint();
   }
   const doubtful = Array.from(range(rows), (row) => row + 1).filter(
@@ -143,13 +136,13 @@ export async function leaveOneOut(
   }
   const elpd = sum(pointwise);
   return {
-    ...{
-      elpd,
-      standardError: errorOfSum(pointwise),
-      looic: -2 * elpd,
-      parameters: sum(fitted) - elpd,
-    },
-    ...{ pointwise, paretoK, ...log.finish() },
+    elpd,
+    standardError: errorOfSum(pointwise),
+    looic: -2 * elpd,
+    parameters: sum(fitted) - elpd,
+    pointwise,
+    paretoK,
+    ...log.finish(),
   };
 }
 
@@ -163,9 +156,9 @@ export function compareModels(
     throw invalidOption('The models', 'results of leaveOneOut, by name', results);
   }
   const ranked = entries
-    .map(([name, own]) => ({
+    .map(([name, result]) => ({
       name,
-      rows: readVector(`${name}.pointwise`, fieldsOf(own).pointwise, first.length, FINITE),
+      rows: readVector(`${name}.pointwise`, fieldsOf(result).pointwise, first.length, FINITE),
     }))
     .sort((a, b) => sum(b.rows) - sum(a.rows));
   return ranked.map(({ name, rows }) => {

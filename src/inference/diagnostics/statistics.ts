@@ -6,17 +6,35 @@ import { inRanges, mapPausing, sumGradually, type Pausing } from '../../math/pau
 import type { RandomStream } from '../../math/random.js';
 import { difference, dot, multiply, quantile, range } from '../../math/vector.js';
 
-export interface Verdict {
+/** The outcome of one test of a sample. */
+export interface TestResult {
   readonly statistic: number;
   /** One right sample in a hundred is above it. */
   readonly threshold: number;
   readonly passed: boolean;
 }
 
+/** The first name of `TestResult`. */
+export type Verdict = TestResult;
+
+export interface Diagnosis {
+  /** Both tests pass, on enough draws for that to mean something. */
+  readonly passed: boolean;
+  readonly curvature: TestResult;
+  readonly stein: TestResult;
+  /** The draws that were tested, and how far apart they were. */
+  readonly points: number;
+  readonly thin: number;
+  /** Whether the derivatives were computed, not simulated. */
+  readonly exact: boolean;
+  /** What to increase, unless it has passed. */
+  readonly advice: string | null;
+}
+
 const LEVEL = 0.99;
 const REPLICATES = 1000;
 
-function verdictOf(statistic: number, threshold: number): Verdict {
+function resultOf(statistic: number, threshold: number): TestResult {
   return { statistic, threshold, passed: statistic <= threshold };
 }
 
@@ -24,8 +42,10 @@ function verdictOf(statistic: number, threshold: number): Verdict {
 function* distanceFromZero(terms: readonly Float64Array[], isCentred: boolean): Pausing<number> {
   const size = terms[0].length;
   const { mean, covariance } = yield* momentsGradually(terms);
-  const spread = covariance.map((own, at) =>
-    isCentred ? own : own * (1 - 1 / terms.length) + mean[at % size] * mean[Math.floor(at / size)],
+  const spread = covariance.map((entry, at) =>
+    isCentred
+      ? entry
+      : entry * (1 - 1 / terms.length) + mean[at % size] * mean[Math.floor(at / size)],
   );
   return (
     terms.length * dot(mean, solveCholesky(yield* factorGradually(spread, size), mean.slice()))
@@ -43,21 +63,21 @@ export function* curvatureTest(
   terms: readonly Float64Array[],
   batch: number,
   random: RandomStream,
-): Generator<void, Verdict> {
+): Generator<void, TestResult> {
   const means = yield* mapPausing(range(Math.floor(terms.length / batch)), function* (k) {
     return (yield* momentsGradually(terms.slice(k * batch, (k + 1) * batch))).mean;
   });
   const statistic = yield* distanceFromZero(means, batch > 1);
   const threshold = chiSquareQuantile(LEVEL, terms[0].length);
   const { mean } = yield* momentsGradually(means);
-  const centred = means.map((own) => difference(own, mean));
+  const centred = means.map((term) => difference(term, mean));
   const replicates = new Float64Array(REPLICATES);
   for (let k = 0; k < REPLICATES && statistic > threshold; k++) {
     const resampled = centred.map(() => centred[random.integer(centred.length)]);
     replicates[k] = yield* distanceFromZero(resampled, batch > 1);
     yield;
   }
-  return verdictOf(statistic, Math.max(threshold, quantile(replicates.sort(), LEVEL)));
+  return resultOf(statistic, Math.max(threshold, quantile(replicates.sort(), LEVEL)));
 }
 
 /** `taper` is 0 at the bounds, and `pull` is the gradient of taper times density, over the density. */
@@ -70,25 +90,25 @@ export interface SteinPoint {
 /** The Stein kernel of the inverse multiquadric (1 + |x − y|²)^−½. */
 export function steinKernel(x: SteinPoint, y: SteinPoint): number {
   let [squared, cross] = [0, 0];
-  x.place.forEach((own, a) => {
-    squared += (own - y.place[a]) ** 2;
-    cross += (own - y.place[a]) * (y.taper * x.pull[a] - x.taper * y.pull[a]);
+  x.place.forEach((coordinate, a) => {
+    squared += (coordinate - y.place[a]) ** 2;
+    cross += (coordinate - y.place[a]) * (y.taper * x.pull[a] - x.taper * y.pull[a]);
   });
   const q = 1 + squared;
-  const own = x.taper * y.taper * (x.place.length - (3 * squared) / q);
-  return (dot(x.pull, y.pull) + (cross + own) / q) / Math.sqrt(q);
+  const trace = x.taper * y.taper * (x.place.length - (3 * squared) / q);
+  return (dot(x.pull, y.pull) + (cross + trace) / q) / Math.sqrt(q);
 }
 
 /** The kernel Stein discrepancy of nearly independent points, against a multinomial bootstrap. */
 export function* steinTest(
   points: readonly SteinPoint[],
   random: RandomStream,
-): Generator<void, Verdict> {
+): Generator<void, TestResult> {
   const count = points.length;
-  const kernels = new Float64Array(count * count);
+  const gram = new Float64Array(count * count);
   for (let i = 0; i < count; i++) {
     for (let j = 0; j < i; j++) {
-      kernels[i * count + j] = kernels[j * count + i] = steinKernel(points[i], points[j]);
+      gram[i * count + j] = gram[j * count + i] = steinKernel(points[i], points[j]);
     }
     yield;
   }
@@ -98,12 +118,12 @@ export function* steinTest(
     points.forEach(() => (weights[random.integer(count)] += 1 / count));
     const product = new Float64Array(count);
     yield* inRanges(count, count, (start, end) =>
-      product.set(multiply(kernels.subarray(start * count, end * count), weights), start),
+      product.set(multiply(gram.subarray(start * count, end * count), weights), start),
     );
     replicates[k] = dot(weights, product);
   }
-  return verdictOf(
-    (yield* sumGradually(kernels.length, (at) => kernels[at])) / (count * (count - 1)),
+  return resultOf(
+    (yield* sumGradually(gram.length, (at) => gram[at])) / (count * (count - 1)),
     quantile(replicates.sort(), LEVEL),
   );
 }

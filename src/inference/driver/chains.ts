@@ -1,35 +1,25 @@
 /** The one loop behind every posterior: its options, its iterations, progress and cancelling. */
+import { checkInteger } from '../../core/checks.js';
+import * as option from '../../core/options.js';
 import { together, type Resumable } from '../../core/state.js';
-import { checkInteger, type Unchecked } from '../../core/checks.js';
-import { CHECKPOINT_OPTIONS, type CheckpointOptions } from '../../engine/checkpoint.js';
 import type { Engine } from '../../engine/engine.js';
-import type { JobOptions } from '../../engine/job.js';
-import { SESSION_OPTIONS } from '../../engine/session.js';
 import { chainStreams, RandomStream } from '../../math/random.js';
-import { randomSeed } from '../../math/threefry.js';
 import type { Model } from '../../models/model.js';
 import type { Posterior } from '../posterior.js';
-import type { LongContext } from '../samplers/sampler.js';
+import { CONTEXT_OPTIONS, type ContextOptions, type LongContext } from './context.js';
 
-export interface McmcOptions extends JobOptions, CheckpointOptions {
-  /** Of each chain, with the warm-up. */
-  readonly iterations?: number;
-  /** The iterations that adapt the proposals and are dropped. Default: half. */
-  readonly warmup?: number;
-  /** They run as one batch. At most 4,096. */
-  readonly chains?: number;
-  readonly seed?: number;
-  readonly engine?: Engine;
-}
+export const MAX_CHAINS = 4096;
+export const MAX_ITERATIONS = 2 ** 30;
 
-export const CHAIN_OPTIONS = [
-  'iterations',
-  'warmup',
-  'chains',
-  'seed',
-  ...SESSION_OPTIONS,
-  ...CHECKPOINT_OPTIONS,
-] as const;
+export const WARMUP = option.integer({
+  min: 0,
+  byDefault: 'half',
+  help: 'The iterations that adapt the proposals and are dropped.',
+});
+
+/** The options that every run of chains has besides its described ones. */
+export interface RunOptions extends ContextOptions, CheckpointOptions {}
+export const RUN_OPTIONS = [...CONTEXT_OPTIONS, ...CHECKPOINT_OPTIONS];
 
 export interface Plan {
   readonly iterations: number;
@@ -38,27 +28,12 @@ export interface Plan {
   readonly seed: number;
 }
 
-const MAX_CHAINS = 4096;
-const MAX_ITERATIONS = 2 ** 30;
 /** A draw is kept, sorted, ranked and transformed. */
 const BYTES_PER_DRAW = { kept: 8, summary: 120 };
 
-export function readPlan(
-  options: Unchecked<McmcOptions>,
-  defaults: Pick<Plan, 'iterations' | 'chains'>,
-): Plan {
-  const iterations = checkInteger(
-    'iterations',
-    options.iterations ?? defaults.iterations,
-    1,
-    MAX_ITERATIONS,
-  );
-  return {
-    iterations,
-    warmup: checkInteger('warmup', options.warmup ?? iterations >> 1, 0, iterations - 1),
-    chains: checkInteger('chains', options.chains ?? defaults.chains, 1, MAX_CHAINS),
-    seed: checkInteger('seed', options.seed ?? randomSeed(), 0),
-  };
+/** The option `warmup`, which must leave some draws. */
+export function warmupOf(iterations: number, given = iterations >> 1): number {
+  return checkInteger('warmup', given, 0, iterations - 1);
 }
 
 /** A stream for each chain, and one for what they share. */
@@ -71,7 +46,7 @@ export function streamsOf({ seed, chains }: Pick<Plan, 'seed' | 'chains'>, first
 
 export function requireDrawMemory(
   engine: Engine,
-  { iterations, chains }: Plan,
+  { iterations, chains }: Omit<Plan, 'seed'>,
   parameters: number,
 ): void {
   const bytes = iterations * chains * (BYTES_PER_DRAW.summary + BYTES_PER_DRAW.kept * parameters);
@@ -108,11 +83,13 @@ export async function runChains(
   const kept: Resumable<{ done: number; draws: Float64Array[][] }> = {
     save: () => ({
       done,
-      draws: draws.map((own) => own.map((chain) => chain.subarray(0, Math.max(0, done - warmup)))),
+      draws: draws.map((byChain) =>
+        byChain.map((chain) => chain.subarray(0, Math.max(0, done - warmup))),
+      ),
     }),
     restore(saved) {
       done = saved.done;
-      saved.draws.forEach((own, a) => own.forEach((chain, c) => draws[a][c].set(chain)));
+      saved.draws.forEach((byChain, a) => byChain.forEach((chain, c) => draws[a][c].set(chain)));
     },
   };
   // The streams come last, since putting the rest back may draw from them.
@@ -123,8 +100,8 @@ export async function runChains(
     async () => {
       const values = await run.iterate(done);
       if (done >= warmup) {
-        values.forEach((own, chain) =>
-          own.forEach((value, a) => (draws[a][chain][done - warmup] = value)),
+        values.forEach((ofChain, chain) =>
+          ofChain.forEach((value, a) => (draws[a][chain][done - warmup] = value)),
         );
       }
       session.job.report({ done: ++done, total: iterations, unit: 'iterations' });

@@ -1,18 +1,48 @@
-/** What a public call on a model runs within, if it has no chains of θ. */
+/** What a method runs within. */
 import { checkInteger, type Unchecked } from '../../core/checks.js';
-import { openSession, SESSION_OPTIONS } from '../../engine/session.js';
+import { Checkpoint } from '../../engine/checkpoint.js';
+import { Engine } from '../../engine/engine.js';
+import type { JobOptions } from '../../engine/job.js';
+import { openSession, SESSION_OPTIONS, type Session } from '../../engine/session.js';
 import { RandomStream } from '../../math/random.js';
 import { randomSeed } from '../../math/threefry.js';
+import type { NormalApproximation } from '../../models/abilities.js';
 import type { Model } from '../../models/model.js';
-import type { McmcOptions } from './chains.js';
+import type { PrecomputedTable } from '../tables/table.js';
 import { JointPrior } from './joint-prior.js';
-import type { Context } from '../samplers/sampler.js';
 
-export type ContextOptions = Pick<McmcOptions, 'seed' | 'engine' | 'signal' | 'onProgress'>;
+export interface Context {
+  readonly session: Session;
+  readonly model: Model;
+  readonly prior: JointPrior;
+  readonly chains: number;
+  /** In a shard, the number of its first chain. */
+  readonly firstChain?: number;
+  readonly checkpoint?: Checkpoint;
+  /** For seeds, and whatever else belongs to no chain. */
+  readonly random: RandomStream;
+  /** Whether the data are hidden, so that the model's own are only a first draw of them. */
+  readonly isHidden?: boolean;
+  /** In a hidden model: where a rough first run has found the posterior, and the table that it used. */
+  readonly pilot?: { readonly guess: NormalApproximation; readonly table: PrecomputedTable };
+}
+
+/** That of a call which makes its steps through a checkpoint. */
+export type LongContext = Context & Required<Pick<Context, 'checkpoint'>>;
+
+export interface ContextOptions extends JobOptions {
+  readonly seed?: number;
+  readonly engine?: Engine;
+}
 
 export const CONTEXT_OPTIONS = ['seed', ...SESSION_OPTIONS] as const;
 
-/** `finish` gives the result's `run` and `warnings`. */
+/** The result of a long part of the set-up, from the checkpoint if it is there. The work may use `random`. */
+export function recall<T>({ checkpoint, random }: Context, work: () => Promise<T>): Promise<T> {
+  return checkpoint ? checkpoint.recall(random, work) : work();
+}
+
+/** For a public call that has no chains of θ. `finish` gives the result's `run` and `warnings`. */
 export function openContext(
   model: Model,
   options: Unchecked<ContextOptions & { priors: unknown }>,

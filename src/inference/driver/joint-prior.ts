@@ -1,19 +1,27 @@
 /** The prior of all of a model's parameters together. */
 import { checkOptionNames, invalidOption } from '../../core/checks.js';
+import * as option from '../../core/options.js';
 import type { RunLog } from '../../engine/run.js';
 import { numericalGradient } from '../../math/differences.js';
 import { FINITE, readVector } from '../../math/grid.js';
 import type { RandomStream } from '../../math/random.js';
 import { clamp, norm } from '../../math/vector.js';
 import type { Whitening } from '../../math/whitening.js';
-import type { Guess, Model } from '../../models/model.js';
-import { logPriorOf, readPrior, type Density } from '../../models/prior.js';
+import type { NormalApproximation } from '../../models/abilities.js';
+import { parameterNames, type Model } from '../../models/model.js';
+import { logPriorOf, readPrior, type Density, type Prior } from '../../models/prior.js';
 import type { Posterior } from '../posterior.js';
 
 /** A start stays this share of a prior's range away from its ends. */
 const MARGIN = 1e-6;
 /** A half-normal has its mean 1.32 sd from its bound, and an exponential 1 sd. */
 const PILED_UP = 1.12;
+
+export const PRIORS = option.deferred<Readonly<Record<string, Prior>>>({
+  range: 'a prior for each of some parameters',
+  byDefault: "the model's",
+  help: 'By name: uniform or log-uniform with lower and upper; or normal with mean and sd, or gamma with shape and rate, either of which may be cut.',
+});
 
 export class JointPrior {
   readonly densities: readonly Density[];
@@ -22,31 +30,26 @@ export class JointPrior {
 
   /** `given` has priors by name, which replace the model's. */
   constructor(model: Model, given: unknown = {}) {
-    checkOptionNames(
-      'priors',
-      given,
-      model.parameters.map(({ name }) => name),
-    );
+    checkOptionNames('priors', given, parameterNames(model));
     const chosen = new Map(Object.entries(given));
     this.#model = model;
     this.#isDefault = model.parameters.map(({ name }) => chosen.get(name) === undefined);
-    this.densities = model.parameters.map((own) =>
-      readPrior(own.name, chosen.get(own.name) ?? own.prior, own),
+    this.densities = model.parameters.map((parameter) =>
+      readPrior(parameter.name, chosen.get(parameter.name) ?? parameter.prior, parameter),
     );
   }
 
   /** Does the slow part of `log`, if the model's bounds have one. */
   prepare(theta: Float64Array): Iterable<void> {
-    const model = this.#model;
-    return model.prepare && logPriorOf(this.densities, theta) > -Infinity
-      ? model.prepare(theta)
-      : [];
+    const prepare = this.#model.constraints?.prepare;
+    return prepare && logPriorOf(this.densities, theta) > -Infinity ? prepare(theta) : [];
   }
 
   /** But for a constant. */
   log(theta: Float64Array): number {
     const total = logPriorOf(this.densities, theta);
-    const isOut = total > -Infinity && this.#model.slacks?.(theta).some((own) => own <= 0);
+    const isOut =
+      total > -Infinity && this.#model.constraints?.slacks(theta).some((slack) => slack <= 0);
     return isOut ? -Infinity : total;
   }
 
@@ -61,8 +64,8 @@ export class JointPrior {
 
   /** The gradient of `log`, with 0 where a bound is too near to tell. */
   gradient(theta: Float64Array): Float64Array {
-    return numericalGradient((at) => logPriorOf(this.densities, at), theta).map((own) =>
-      Number.isFinite(own) ? own : 0,
+    return numericalGradient((at) => logPriorOf(this.densities, at), theta).map((slope) =>
+      Number.isFinite(slope) ? slope : 0,
     );
   }
 
@@ -75,26 +78,26 @@ export class JointPrior {
       const theta = whitening.pointOf(place);
       return [
         ...this.densities.flatMap(({ lower, upper }, a) => [theta[a] - lower, upper - theta[a]]),
-        ...(this.#model.slacks?.(theta) ?? []),
+        ...(this.#model.constraints?.slacks(theta) ?? []),
       ];
     };
     const origin = whitening.centre.map(() => 0);
-    const scales = slacksAt(origin).map((own, k) =>
-      norm(origin.map((_, a) => slacksAt(origin.with(a, 1))[k] - own)),
+    const scales = slacksAt(origin).map((slack, k) =>
+      norm(origin.map((_, a) => slacksAt(origin.with(a, 1))[k] - slack)),
     );
     return (place) =>
-      slacksAt(place).reduce((all, own, k) => all * Math.tanh(own / scales[k] || 0), 1);
+      slacksAt(place).reduce((all, slack, k) => all * Math.tanh(slack / scales[k] || 0), 1);
   }
 
   /** The point nearest to `to` on the way from `from`, which is allowed, that is well inside the bounds. */
   toward(from: Float64Array, to: Float64Array): Float64Array {
-    let point = to.map((own, a) => {
+    let point = to.map((value, a) => {
       const { lower, upper, bulk } = this.densities[a];
       const margin = MARGIN * (bulk[1] - bulk[0]);
-      return clamp(own, lower + margin, upper - margin);
+      return clamp(value, lower + margin, upper - margin);
     });
     for (let tries = 0; tries < 60 && this.log(point) === -Infinity; tries++) {
-      point = point.map((own, a) => (own + from[a]) / 2);
+      point = point.map((value, a) => (value + from[a]) / 2);
     }
     return point;
   }
@@ -110,7 +113,7 @@ export class JointPrior {
   }
 
   /** Moves a guess to where the prior allows it, and makes it no vaguer than the prior. */
-  confine({ estimate, covariance }: Guess): Guess {
+  confine({ estimate, covariance }: NormalApproximation): NormalApproximation {
     const size = estimate.length;
     const scales = this.densities.map(({ bulk }, a) =>
       Math.min(1, (bulk[1] - bulk[0]) / 6 / Math.sqrt(covariance[a * size + a])),
@@ -118,10 +121,10 @@ export class JointPrior {
     return {
       estimate: this.toward(
         estimate,
-        estimate.map((own, a) => clamp(own, ...this.densities[a].bulk)),
+        estimate.map((value, a) => clamp(value, ...this.densities[a].bulk)),
       ),
       covariance: covariance.map(
-        (own, at) => own * scales[at % size] * scales[Math.floor(at / size)],
+        (entry, at) => entry * scales[at % size] * scales[Math.floor(at / size)],
       ),
     };
   }
@@ -131,7 +134,7 @@ export class JointPrior {
     this.#model.parameters.forEach((parameter, a) => {
       const { mean, sd } = summaries[parameter.name];
       const { lower, upper } = this.densities[a];
-      const bound = [lower, upper].find((own) => Math.abs(mean - own) < PILED_UP * sd);
+      const bound = [lower, upper].find((end) => Math.abs(mean - end) < PILED_UP * sd);
       // A gamma prior has no end of its own, and its draws are skewed enough to look piled up.
       if (bound !== undefined && this.#isDefault[a] && parameter.prior.type !== 'gamma') {
         const isEnd = bound === parameter.lower || bound === parameter.upper;

@@ -2,7 +2,7 @@
 import type { Reported } from '../../engine/run.js';
 import type { Merger } from '../../engine/shard.js';
 import { finish } from '../../math/pauses.js';
-import type { Latent } from '../../models/model.js';
+import type { Latent } from '../../models/abilities.js';
 import { summarizeAll, type Posterior } from '../posterior.js';
 
 export interface ChainsPart extends Pick<
@@ -15,14 +15,14 @@ export interface ChainsPart extends Pick<
 
 function pool(parts: readonly Latent[], shares: readonly number[]): Latent {
   const [{ labels, mean: first }] = parts;
-  const average = (of: (own: Latent) => number) =>
-    parts.reduce((all, own, s) => all + shares[s] * of(own), 0);
-  const mean = first.map((_, k) => average((own) => own.mean[k]));
+  const average = (of: (part: Latent) => number) =>
+    parts.reduce((all, part, s) => all + shares[s] * of(part), 0);
+  const mean = first.map((_, k) => average((part) => part.mean[k]));
   return {
     labels,
     mean,
     sd: mean.map((centre, k) =>
-      Math.sqrt(average((own) => own.sd[k] ** 2 + (own.mean[k] - centre) ** 2)),
+      Math.sqrt(average((part) => part.sd[k] ** 2 + (part.mean[k] - centre) ** 2)),
     ),
   };
 }
@@ -37,17 +37,19 @@ export const chainsMerger: Merger<Omit<Posterior, keyof Reported>> = {
       0,
     );
     const draws = Object.fromEntries(
-      Object.keys(first.draws).map((name) => [name, parts.flatMap((own) => own.draws[name])]),
+      Object.keys(first.draws).map((name) => [name, parts.flatMap((part) => part.draws[name])]),
     );
     const pooled = (name: string): [string, Latent] => [
       name,
       pool(
-        parts.flatMap((own) => own.latent?.[name] ?? []),
+        parts.flatMap((part) => part.latent?.[name] ?? []),
         shares,
       ),
     ];
     return {
-      ...{ ...first, draws, sampler: { ...first.sampler, chains, acceptance } },
+      ...first,
+      draws,
+      sampler: { ...first.sampler, chains, acceptance },
       ...(latent && { latent: Object.fromEntries(Object.keys(latent).map(pooled)) }),
       parameters: finish(summarizeAll(draws, log, fixed)),
     };

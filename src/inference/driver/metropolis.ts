@@ -6,10 +6,10 @@ import { factorCholesky } from '../../math/cholesky.js';
 import { drawNormal } from '../../math/covariance.js';
 import { mapPausing, type Pausing } from '../../math/pauses.js';
 import type { RandomStream } from '../../math/random.js';
-import type { Guess } from '../../models/model.js';
+import type { NormalApproximation } from '../../models/abilities.js';
+import type { ChainData, Move, Sampler } from '../samplers/sampler.js';
 import type { JointPrior } from './joint-prior.js';
 import { RandomWalk } from './random-walk.js';
-import type { Datum, Move, Sampler } from '../samplers/sampler.js';
 
 export interface Tuning {
   /** The iterations in which proposals adapt. */
@@ -38,13 +38,13 @@ export class Metropolis {
   constructor(
     sampler: Sampler,
     prior: JointPrior,
-    guess: Guess,
+    guess: NormalApproximation,
     randoms: readonly RandomStream[],
     tuning: Tuning,
   ) {
     const { estimate, covariance } = prior.confine(guess);
-    const factor = factorCholesky(covariance.slice(), estimate.length).map((own) =>
-      own === Infinity ? 0 : own,
+    const factor = factorCholesky(covariance.slice(), estimate.length).map((entry) =>
+      entry === Infinity ? 0 : entry,
     );
     const { starts, proposalSd } = tuning;
     this.sampler = sampler;
@@ -77,25 +77,34 @@ export class Metropolis {
   }
 
   /** Chain c's move. It fills in the chain's entry of `priorRatios`. */
-  *#propose(current: Float64Array, c: number, datum: Datum, priorRatios: number[]): Pausing<Move> {
+  *#propose(
+    current: Float64Array,
+    c: number,
+    data: ChainData,
+    priorRatios: number[],
+  ): Pausing<Move> {
     const random = this.#randoms[c];
     const proposed = this.#walks[c].propose(current, random);
     yield* this.#prior.prepare(current);
     yield* this.#prior.prepare(proposed);
     priorRatios[c] = this.#prior.log(proposed) - this.#prior.log(current);
     yield;
-    return { current, proposed: priorRatios[c] > -Infinity ? proposed : current, datum, random };
+    return { current, proposed: priorRatios[c] > -Infinity ? proposed : current, data, random };
   }
 
   /** One move of every chain. Returns the probabilities with which they were accepted. */
-  async #move(data: readonly Datum[], job: Job): Promise<number[]> {
+  async #move(data: readonly ChainData[], job: Job): Promise<number[]> {
     const priorRatios: number[] = [];
     const moves = await job.drive(
       mapPausing(this.thetas, (current, c) => this.#propose(current, c, data[c], priorRatios)),
     );
     const ratios = await this.sampler.logRatios(moves);
-    const probabilities = ratios.map((own, c) => Math.min(1, Math.exp(own + priorRatios[c])) || 0);
-    const accepted = probabilities.map((own, c) => this.#randoms[c].uniform() < own);
+    const probabilities = ratios.map(
+      (ratio, c) => Math.min(1, Math.exp(ratio + priorRatios[c])) || 0,
+    );
+    const accepted = probabilities.map(
+      (probability, c) => this.#randoms[c].uniform() < probability,
+    );
     moves.forEach(
       ({ current, proposed }, c) => (this.thetas[c] = accepted[c] ? proposed : current),
     );
@@ -107,7 +116,7 @@ export class Metropolis {
     return probabilities;
   }
 
-  async iterate(data: readonly Datum[], job: Job): Promise<void> {
+  async iterate(data: readonly ChainData[], job: Job): Promise<void> {
     const { warmup, proposalSd } = this.#tuning;
     const iteration = ++this.#now.iteration;
     const isAdapting = iteration <= warmup && !proposalSd;

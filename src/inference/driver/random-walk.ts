@@ -29,8 +29,8 @@ export class RandomWalk {
     this.#size = Math.sqrt(covariance.length);
     this.#efficiency = efficiency;
     this.#covariance = covariance;
-    this.#factor = factorCholesky(covariance.slice(), this.#size).map((own) =>
-      own === Infinity ? 0 : own,
+    this.#factor = factorCholesky(covariance.slice(), this.#size).map((entry) =>
+      entry === Infinity ? 0 : entry,
     );
   }
 
@@ -81,15 +81,15 @@ export class RandomWalk {
       const { covariance } = yield* momentsGradually(visited);
       const old = Math.min(1, this.#scale) ** 2;
       const blend = covariance.map(
-        (own, at) => weight * own + (1 - weight) * old * this.#covariance[at],
+        (entry, at) => weight * entry + (1 - weight) * old * this.#covariance[at],
       );
       const factor = factorCholesky(blend.slice(), this.#size);
       if (isFullRank(factor)) {
         [this.#covariance, this.#factor, this.#scale] = [blend, factor, 1];
       }
     } else {
-      this.#covariance = this.#covariance.map((own) => own / 16);
-      this.#factor = this.#factor.map((own) => own / 4);
+      this.#covariance = this.#covariance.map((entry) => entry / 16);
+      this.#factor = this.#factor.map((entry) => entry / 4);
     }
     [this.#visited, this.#updates] = [[], 0];
   }

@@ -1,34 +1,29 @@
 /** Maximum likelihood by simulation, as public API. */
-import { checkChoice, checkInteger, checkOptionNames, fieldsOf } from '../../core/checks.js';
+import { fieldsOf } from '../../core/checks.js';
+import { checkOptions, type AnyGiven } from '../../core/options.js';
 import { factorCholesky, invert, isFullRank } from '../../math/cholesky.js';
 import { momentsGradually, momentsOf } from '../../math/covariance.js';
-import { mapPausing } from '../../math/pauses.js';
+import { asStep, mapPausing } from '../../math/pauses.js';
 import { clamp, joinLists, multiply } from '../../math/vector.js';
-import { checkModel, guessFor, type Model } from '../../models/model.js';
+import { byParameter, checkModel, type Model } from '../../models/model.js';
 import { CONTEXT_OPTIONS, openContext, type ContextOptions } from '../driver/context.js';
-import type { PointEstimate } from '../estimates.js';
 import { JointPrior } from '../driver/joint-prior.js';
-import { ESTIMATOR_NAMES } from '../names.js';
-import { readSweeps, simulatorOf, spacedDraws } from '../samplers/sampler.js';
-import { findMode } from '../tables/mode.js';
-import { mcmle } from './mcmle.js';
-import { samcmc } from './samcmc.js';
-import { CHAINS, type Found } from './search.js';
+import { findMode } from '../driver/mode.js';
+import { simulatorOf, spacedDraws } from '../driver/simulation.js';
+import type { PointEstimate } from '../estimates.js';
+import { chooseMethod, offerOf } from '../needs.js';
+import { ESTIMATORS, type EstimatorName } from './catalogue.js';
+import { CHAINS, DRAWS, type Maximum } from './search.js';
 
-export interface MaximumLikelihoodOptions extends ContextOptions {
+export interface MaximumLikelihoodOptions
+  extends ContextOptions, AnyGiven<(typeof ESTIMATORS)[number]['options']> {
   /** Default: `mcmle`. */
-  readonly method?: (typeof ESTIMATOR_NAMES)[number];
-  /** The auxiliary draws behind the estimate. Default: 2,000 to 50,000, by the model's size. */
-  readonly draws?: number;
-  /** The warm-up of the auxiliary chains, whose draws are a tenth of it apart. */
-  readonly sweeps?: number;
-  /** Where to start looking. Default: the maximum of the pseudo-likelihood. */
-  readonly start?: ArrayLike<number>;
+  readonly method?: EstimatorName;
 }
 
 export interface LikelihoodEstimate extends PointEstimate {
   readonly model: string;
-  readonly method: (typeof ESTIMATOR_NAMES)[number];
+  readonly method: EstimatorName;
   /** By name, from the Fisher information. NaN if that is singular. */
   readonly standardError: Record<string, number>;
   /** By name: how much of the estimate is due to simulation. */
@@ -36,21 +31,19 @@ export interface LikelihoodEstimate extends PointEstimate {
   readonly converged: boolean;
 }
 
-const SEARCHES = { mcmle, samcmc };
 const UPDATES = 3e8;
-const DRAWS = { least: 2000, most: 50_000 };
 const FLAT = { type: 'uniform', lower: -1e100, upper: 1e100 };
 
-function* errorsOf({ estimate: { length }, scores }: Found) {
+function* errorsOf({ estimate: { length }, scores }: Maximum) {
   const information = (yield* momentsGradually(joinLists(scores))).covariance;
   const isSingular = !isFullRank(factorCholesky(information.slice(), length));
   const covariance = invert(information, length);
   const shifts = (yield* mapPausing(scores, momentsGradually)).map(({ mean }) =>
     multiply(covariance, mean),
   );
-  const between = momentsOf(shifts).covariance.map((own) => own / CHAINS);
-  const [standardError, mcse] = [covariance, between].map((own) =>
-    own
+  const between = momentsOf(shifts).covariance.map((entry) => entry / CHAINS);
+  const [standardError, mcse] = [covariance, between].map((matrix) =>
+    matrix
       .filter((_, at) => at % (length + 1) === 0)
       .map((value) => (isSingular ? NaN : Math.sqrt(value))),
   );
@@ -63,33 +56,42 @@ export async function maximumLikelihood(
   options: MaximumLikelihoodOptions = {},
 ): Promise<LikelihoodEstimate> {
   checkModel(model);
-  const own = ['method', 'draws', 'sweeps', 'start'] as const;
-  checkOptionNames('maximumLikelihood', options, [...own, ...CONTEXT_OPTIONS]);
-  const method = checkChoice('method', options.method ?? 'mcmle', ESTIMATOR_NAMES);
+  const method = chooseMethod(
+    offerOf(model),
+    ESTIMATORS,
+    fieldsOf(options).method ?? ESTIMATORS[0].name,
+  );
+  const checked = checkOptions('maximumLikelihood', method.options, options, [
+    'method',
+    ...CONTEXT_OPTIONS,
+  ]);
   const { context: opened, finish } = openContext(model, options);
   const { session, random } = opened;
-  const names = model.parameters.map(({ name }) => name);
-  const prior = new JointPrior(model, Object.fromEntries(names.map((name) => [name, FLAT])));
+  const prior = new JointPrior(
+    model,
+    byParameter(
+      model,
+      model.parameters.map(() => FLAT),
+    ),
+  );
   const context = { ...opened, prior };
-  const spacing = spacedDraws(readSweeps(fieldsOf(options), model.sweeps), 1);
+  const spacing = spacedDraws(checked.sweeps ?? model.sweeps, 1);
   const byDefault = clamp(UPDATES / (model.size * spacing.thin), DRAWS.least, DRAWS.most);
-  const draws = checkInteger('draws', options.draws ?? Math.round(byDefault), 4 * CHAINS, 2 ** 24);
+  const draws = checked.draws ?? Math.round(byDefault);
   const bytes = draws * (300 + 24 * model.observed.length);
   session.engine.requireMemory('The draws', bytes, 'Make fewer draws.');
   model.warnings?.forEach((warning) => session.log.warn(warning));
 
   const guess = {
-    ...(await guessFor(model, session.job)),
+    ...(await session.job.drive(model.initialEstimate())),
     ...(options.start && { estimate: prior.readPoint('start', options.start) }),
   };
-  const start = await findMode({
-    ...opened,
-    model: { ...model, guess: () => guess, findGuess: undefined },
-  });
+  const initialEstimate = asStep(() => guess);
+  const start = await findMode({ ...opened, model: { ...model, initialEstimate } });
   const lengths = { ...spacing, draws: Math.ceil(draws / CHAINS) };
   const simulator = simulatorOf(context, CHAINS);
   const search = { context, simulator, start, lengths };
-  const found = await SEARCHES[method](search).finally(() => simulator.destroy());
+  const found = await method.maximize(search).finally(() => simulator.destroy());
   session.job.throwIfFailed();
 
   const { standardError, mcse, isSingular } = await session.job.drive(errorsOf(found));
@@ -99,12 +101,18 @@ export async function maximumLikelihood(
       'The search did not settle. The maximum may be at a bound of the model, or at infinity if a statistic is at an extreme. Otherwise raise draws or sweeps.',
     );
   }
-  await model.review?.(session, converged ? found.estimate : guess.estimate, random.seed());
-  const named = (values: Float64Array) =>
-    Object.fromEntries(names.map((name, a) => [name, values[a]]));
+  await model.fitChecks?.review?.(
+    session,
+    converged ? found.estimate : guess.estimate,
+    random.seed(),
+  );
   return {
-    ...{ model: model.name, method, estimate: named(found.estimate) },
-    ...{ standardError: named(standardError), mcse: named(mcse), converged },
+    model: model.name,
+    method: method.name,
+    estimate: byParameter(model, found.estimate),
+    standardError: byParameter(model, standardError),
+    mcse: byParameter(model, mcse),
+    converged,
     ...finish(),
   };
 }

@@ -7,9 +7,16 @@ import { momentsGradually } from '../../math/covariance.js';
 import { mapPausing } from '../../math/pauses.js';
 import { concatenated, difference, distance, dot, joinLists, multiply } from '../../math/vector.js';
 import { Whitening } from '../../math/whitening.js';
-import { scoresOf } from '../../models/model.js';
+import { scoresOf } from '../../models/density.js';
 import { Archive } from '../particles/archive.js';
-import { everyChainAt, stepFrom, type Found, type Search } from './search.js';
+import {
+  everyChainAt,
+  SEARCH_OPTIONS,
+  stepFrom,
+  type LikelihoodEstimator,
+  type Maximum,
+  type Search,
+} from './search.js';
 
 const MAX_ROUNDS = 40;
 const MAX_FULL_ROUNDS = 3;
@@ -23,12 +30,9 @@ const LONGEST = 2;
 const NEAR = 0.5;
 const FLAT = 1e-3;
 
-export async function mcmle({ context, simulator, start, lengths }: Search): Promise<Found> {
-  const {
-    model,
-    prior,
-    session: { job },
-  } = context;
+async function maximize({ context, simulator, start, lengths }: Search): Promise<Maximum> {
+  const { model, prior } = context;
+  const { job } = context.session;
   const whitening = new Whitening(start.estimate, start.covariance);
   let theta = start.estimate;
   for (let round = 1, fullRounds = 0, isNear = false; ; round++) {
@@ -69,3 +73,11 @@ export async function mcmle({ context, simulator, start, lengths }: Search): Pro
     [theta, isNear] = [estimate, hasArrived];
   }
 }
+
+export const mcmle: LikelihoodEstimator<'mcmle'> = {
+  name: 'mcmle',
+  summary: 'Maximum likelihood, by importance sampling again and again.',
+  options: SEARCH_OPTIONS,
+  needs: ['simulation'],
+  maximize,
+};

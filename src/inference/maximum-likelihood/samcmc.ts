@@ -9,8 +9,15 @@ import { momentsOf } from '../../math/covariance.js';
 import { asStep, mapGradually } from '../../math/pauses.js';
 import { addScaled, difference, norm } from '../../math/vector.js';
 import { Whitening } from '../../math/whitening.js';
-import { scoreCost, scoreOf } from '../../models/model.js';
-import { everyChainAt, stepFrom, type Found, type Search } from './search.js';
+import { scoreCost, scoreOf } from '../../models/density.js';
+import {
+  everyChainAt,
+  SEARCH_OPTIONS,
+  stepFrom,
+  type LikelihoodEstimator,
+  type Maximum,
+  type Search,
+} from './search.js';
 
 /** The gain and the longest step are constant for this many iterations, and then fall by these powers. */
 const STEADY = 100;
@@ -21,7 +28,7 @@ const RADIUS = 6;
 const FLAT = 0.25;
 const DROPPED = 0.25;
 
-export async function samcmc({ context, simulator, start, lengths }: Search): Promise<Found> {
+async function maximize({ context, simulator, start, lengths }: Search): Promise<Maximum> {
   const { model, prior, session, random } = context;
   const whitening = new Whitening(start.estimate, start.covariance);
   const total = lengths.draws;
@@ -40,7 +47,7 @@ export async function samcmc({ context, simulator, start, lengths }: Search): Pr
       kept.push({ theta, slope, scores });
     }
     const fall = Math.min(1, STEADY / k);
-    const step = slope.map((own) => own * GAIN.first * fall ** GAIN.power);
+    const step = slope.map((value) => value * GAIN.first * fall ** GAIN.power);
     const place = whitening.placeOf(theta);
     addScaled(place, 1, step);
     const isWild =
@@ -56,10 +63,18 @@ export async function samcmc({ context, simulator, start, lengths }: Search): Pr
     }
     session.job.report({ done: k, total, unit: 'iterations' });
   }
-  const meanOf = (key: 'theta' | 'slope') => momentsOf(kept.map((own) => own[key])).mean;
+  const meanOf = (key: 'theta' | 'slope') => momentsOf(kept.map((visit) => visit[key])).mean;
   return {
     estimate: meanOf('theta'),
     scores: kept[0].scores.map((_, chain) => kept.map(({ scores }) => scores[chain])),
     converged: kept.length >= total / 2 && norm(meanOf('slope')) < FLAT,
   };
 }
+
+export const samcmc: LikelihoodEstimator<'samcmc'> = {
+  name: 'samcmc',
+  summary: 'Maximum likelihood, by stochastic approximation with varying truncation.',
+  options: SEARCH_OPTIONS,
+  needs: ['simulation'],
+  maximize,
+};

@@ -1,23 +1,49 @@
 /** What the two searches for a maximum likelihood share. */
+import * as option from '../../core/options.js';
 import type { Pausing } from '../../math/pauses.js';
 import { backtrack } from '../../math/search.js';
 import { norm } from '../../math/vector.js';
-import type { Guess, Lengths, Simulator } from '../../models/model.js';
-import type { Context } from '../samplers/sampler.js';
+import type { Lengths, NormalApproximation, Simulator } from '../../models/abilities.js';
+import type { Context } from '../driver/context.js';
+import { SPACED_SWEEPS } from '../driver/simulation.js';
+import type { Method } from '../needs.js';
 
 /** They run as one batch, and their differences give the Monte Carlo error. */
 export const CHAINS = 16;
+
+export const DRAWS = { least: 2000, most: 50_000 };
+
+export const SEARCH_OPTIONS = {
+  draws: option.integer({
+    min: 4 * CHAINS,
+    max: 2 ** 24,
+    byDefault: `${DRAWS.least} to ${DRAWS.most}, by the model's size`,
+    help: 'The auxiliary draws behind the estimate.',
+  }),
+  sweeps: SPACED_SWEEPS,
+  start: option.numbers({
+    byDefault: 'the maximum of the pseudo-likelihood',
+    help: 'Where to start looking.',
+  }),
+};
+
+export interface LikelihoodEstimator<Name extends string> extends Method<
+  Name,
+  typeof SEARCH_OPTIONS
+> {
+  maximize(search: Search): Promise<Maximum>;
+}
 
 export interface Search {
   /** Its prior is flat wherever the model is defined. */
   readonly context: Context;
   readonly simulator: Simulator;
-  readonly start: Guess;
+  readonly start: NormalApproximation;
   /** `draws` is of each chain. */
   readonly lengths: Lengths;
 }
 
-export interface Found {
+export interface Maximum {
   readonly estimate: Float64Array;
   /** For each chain, the scores of its draws at or near the estimate. */
   readonly scores: Float64Array[][];

@@ -17,9 +17,10 @@ import {
   logDensityOf,
   scoreCost,
   scoreOf,
-} from '../../models/model.js';
+} from '../../models/density.js';
 import type { Model } from '../../models/model.js';
-import { pausingRatiosOf, type Context, type Sampler } from '../samplers/sampler.js';
+import type { Context } from '../driver/context.js';
+import { pausingRatiosOf, type Sampler } from '../samplers/sampler.js';
 
 export interface Weighing {
   readonly logZ: number;
@@ -150,8 +151,8 @@ export class Archive {
       return scoreOf(model, theta, gap);
     }
     const gradient = scoreOf(model, theta, model.observed);
-    yield* eachGradually(weights, scoreCost(model), (own, k) =>
-      addScaled(gradient, -own, scoreOf(model, theta, this.summaryAt(k))),
+    yield* eachGradually(weights, scoreCost(model), (weight, k) =>
+      addScaled(gradient, -weight, scoreOf(model, theta, this.summaryAt(k))),
     );
     return gradient;
   }
@@ -177,12 +178,12 @@ export function learningSampler(
   return {
     isExact: false,
     state: together({ learnt: learning.state, made: stateIn(made) }),
-    async logRatios(own) {
+    async logRatios(moves) {
       if (++made.moves % learning.period === 0) {
         await learning.improve();
         known = new WeakMap();
       }
-      return ratios(own);
+      return ratios(moves);
     },
     covers: (theta) => finish(at(theta)).ess >= LEAST_ESS,
   };

@@ -1,26 +1,27 @@
 /** Three ways to spread particles, the values of θ at which a method simulates, over the posterior. */
-import { checkChoice, checkInteger, type Fields } from '../../core/checks.js';
+import { checkInteger } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
+import * as option from '../../core/options.js';
+import type { Checked } from '../../core/options.js';
 import { momentsOf } from '../../math/covariance.js';
 import { COST, mapGradually, mapPausing, type Pausing } from '../../math/pauses.js';
 import { chainStreams, type RandomStream } from '../../math/random.js';
 import { distance, max, norm, range } from '../../math/vector.js';
 import { Whitening } from '../../math/whitening.js';
-import type { Guess } from '../../models/model.js';
+import type { NormalApproximation } from '../../models/abilities.js';
+import type { Context } from '../driver/context.js';
 import { Metropolis } from '../driver/metropolis.js';
-import { observedDatum, simulatorOf, type Context, type Sampler } from '../samplers/sampler.js';
+import { gradientAt, locatePosterior } from '../driver/mode.js';
+import { simulateAt, simulatorOf } from '../driver/simulation.js';
 import { exactLikelihood } from '../samplers/exact-likelihood.js';
 import { doubleMetropolis } from '../samplers/exchange.js';
-import { gradientAt, locatePosterior } from '../tables/mode.js';
-import { simulateAt } from '../tables/table.js';
+import { observedData, type Sampler } from '../samplers/sampler.js';
 
 const DESIGN_NAMES = ['dmh', 'abc', 'approximation'] as const;
 export type ParticleDesign = (typeof DESIGN_NAMES)[number];
 
-export const PARTICLE_OPTIONS = ['particles', 'design', 'draws', 'sweeps'];
-
 /** Past this, no affordable number of particles is near enough to each other to share draws. */
-const MAX_PARAMETERS = 6;
+export const MAX_PARAMETERS = 6;
 const MAX_PARTICLES = 1000;
 const FRACTIONAL = { power: 0.5, chains: 8, warmup: 100, drawsPerParticle: 25 };
 /** The hypercube's half side in posterior sds, and its points for each one kept, to the power of the parameters. */
@@ -31,16 +32,37 @@ const APPROXIMATION = { steps: 6, gain: 0.7, longest: 2, surplus: 1.25 };
 /** Particles have about this many times the posterior's sd. */
 const SPREAD = 2;
 
+/** A method's defaults. */
+export interface Placing {
+  readonly design: ParticleDesign;
+  readonly perParameter: number;
+}
+
+export function particleOptions({ design, perParameter }: Placing) {
+  return {
+    particles: option.integer({
+      min: 1,
+      max: MAX_PARTICLES,
+      byDefault: `${perParameter} for each parameter, and ${perParameter} more`,
+      help: 'The values of the parameters at which the model is simulated.',
+    }),
+    design: option.choice(DESIGN_NAMES, {
+      byDefault: design,
+      help: 'How those values are placed.',
+    }),
+  };
+}
+
 /** Starts with the first, and keeps adding the point farthest from those it has (Liang et al. 2016, §2.3). */
 export function* maxMin(points: readonly Float64Array[], count: number): Pausing<Float64Array[]> {
   const whitening = Whitening.of(points);
-  const places = yield* mapGradually(points, COST.lookup, (own) => whitening.placeOf(own));
+  const places = yield* mapGradually(points, COST.lookup, (point) => whitening.placeOf(point));
   let gaps = new Float64Array(points.length).fill(Infinity);
   const chosen = [];
   while (chosen.length < count && max(gaps) > 0) {
     const next = gaps.indexOf(max(gaps));
     chosen.push(points[next]);
-    gaps = gaps.map((own, k) => Math.min(own, distance(places[k], places[next])));
+    gaps = gaps.map((gap, k) => Math.min(gap, distance(places[k], places[next])));
     yield;
   }
   return chosen;
@@ -52,8 +74,9 @@ export function fractional(sampler: Sampler, { prior }: Context, power: number):
     ...sampler,
     logRatios: async (moves) =>
       (await sampler.logRatios(moves)).map(
-        (own, c) =>
-          power * own - (1 - power) * (prior.log(moves[c].proposed) - prior.log(moves[c].current)),
+        (ratio, c) =>
+          power * ratio -
+          (1 - power) * (prior.log(moves[c].proposed) - prior.log(moves[c].current)),
       ),
   };
 }
@@ -61,17 +84,16 @@ export function fractional(sampler: Sampler, { prior }: Context, power: number):
 async function byFractionalDmh(context: Context, count: number): Promise<Float64Array[]> {
   const { model, prior, random, session } = context;
   const { power, chains, warmup, drawsPerParticle } = FRACTIONAL;
-  const inner = model.simulate ? doubleMetropolis : exactLikelihood;
-  const sampler = fractional(
-    await inner.create({ ...context, chains, firstChain: 0 }, {}),
-    context,
-    power,
-  );
+  const batch = { ...context, chains, firstChain: 0 };
+  const inner = model.simulation.chains
+    ? doubleMetropolis.create(batch, { sweeps: undefined })
+    : exactLikelihood.create(batch, {});
+  const sampler = fractional(await inner, context, power);
   try {
     const randoms = chainStreams(random.seed(), chains);
     const guess = sampler.guess ?? (await locatePosterior(context));
     const walk = new Metropolis(sampler, prior, guess, randoms, { warmup });
-    const data = randoms.map(() => observedDatum(model));
+    const data = randoms.map(() => observedData(model));
     const visited: Float64Array[] = [];
     for (let iteration = 0; visited.length < drawsPerParticle * count; iteration++) {
       await session.job.checkpoint();
@@ -139,8 +161,8 @@ async function byAbc(context: Context, count: number): Promise<Float64Array[]> {
   const points: Float64Array[] = [];
   for (let round = 0; points.length < wanted && round < ABC.mostRounds; round++) {
     const allowed = latinHypercube(wanted, size, random)
-      .map((own) => whitening.pointOf(own.map((value) => ABC.reach * value)))
-      .filter((own) => prior.log(own) > -Infinity);
+      .map((unit) => whitening.pointOf(unit.map((value) => ABC.reach * value)))
+      .filter((point) => prior.log(point) > -Infinity);
     points.push(...allowed.slice(0, wanted - points.length));
   }
   return nearest(context, whitening, points, count);
@@ -155,7 +177,7 @@ export function stretch(
 ) {
   const mean = Whitening.of(points).centre;
   return points.map((point) => {
-    const moved = point.map((own, a) => (centre ?? mean)[a] + factor * (own - mean[a]));
+    const moved = point.map((value, a) => (centre ?? mean)[a] + factor * (value - mean[a]));
     return prior.toward(point, moved);
   });
 }
@@ -180,7 +202,7 @@ async function byApproximation(context: Context, count: number): Promise<Float64
       points = points.map((point, k) => {
         const move = gaps[k];
         const scale = Math.min(gain, (longest * Math.sqrt(move.length)) / norm(move));
-        const place = whitening.placeOf(point).map((own, a) => own + scale * move[a]);
+        const place = whitening.placeOf(point).map((value, a) => value + scale * move[a]);
         const next = whitening.pointOf(place);
         // Stopped at a bound, particles would gather there.
         return prior.log(next) > -Infinity ? next : prior.drawNear(whitening, random);
@@ -200,23 +222,19 @@ export interface Particles {
   /** That of the particles themselves, and their places under it. */
   readonly whitening: Whitening;
   readonly places: readonly Float64Array[];
-  readonly guess: Guess;
+  readonly guess: NormalApproximation;
 }
 
 export async function placeParticles(
   context: Context,
-  options: Fields,
-  defaults: { design: ParticleDesign; perParameter: number },
+  options: Checked<ReturnType<typeof particleOptions>>,
+  defaults: Placing,
 ): Promise<Particles> {
   const { model, pilot } = context;
   const size = model.parameters.length;
-  if (size > MAX_PARAMETERS) {
-    const message = `This method serves up to ${MAX_PARAMETERS} parameters, and the model has ${size}. Use dmh or svgd.`;
-    throw new InputError('too-large', message);
-  }
   const given = options.particles ?? defaults.perParameter * (size + 1);
   const count = checkInteger('particles', given, 2 * size + 4, MAX_PARTICLES);
-  const design = DESIGNS[checkChoice('design', options.design ?? defaults.design, DESIGN_NAMES)];
+  const design = DESIGNS[options.design ?? defaults.design];
   // Hidden labels vary, so their posterior is wider than that given any one of them.
   let points = await design({ ...context, pilot: undefined }, count);
   if (pilot) {
@@ -231,7 +249,9 @@ export async function placeParticles(
   const { mean, covariance } = momentsOf(points);
   const whitening = new Whitening(mean, covariance);
   return {
-    ...{ points, whitening, places: points.map((own) => whitening.placeOf(own)) },
-    guess: { estimate: mean, covariance: covariance.map((own) => own / SPREAD ** 2) },
+    points,
+    whitening,
+    places: points.map((point) => whitening.placeOf(point)),
+    guess: { estimate: mean, covariance: covariance.map((entry) => entry / SPREAD ** 2) },
   };
 }

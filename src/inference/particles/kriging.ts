@@ -26,7 +26,7 @@ function trendFor(size: number, count: number): (place: Float64Array) => Float64
   return (place) => {
     const terms = [1, ...place];
     for (let a = 0; isQuadratic && a < size; a++) {
-      place.subarray(0, a + 1).forEach((own) => terms.push(own * place[a]));
+      place.subarray(0, a + 1).forEach((coordinate) => terms.push(coordinate * place[a]));
     }
     return Float64Array.from(terms);
   };
@@ -55,14 +55,14 @@ export function* krige(places: readonly Float64Array[], values: Float64Array) {
     const columns = yield* mapGradually(range(terms), count * count, (term) =>
       solveLower(
         factor,
-        Float64Array.from(rows, (own) => own[term]),
+        Float64Array.from(rows, (row) => row[term]),
       ),
     );
     const residuals = solveLower(factor, values.slice());
     const gram = Float64Array.from(columns.flatMap((a) => columns.map((b) => dot(a, b))));
-    const products = Float64Array.from(columns, (own) => dot(own, residuals));
+    const products = Float64Array.from(columns, (column) => dot(column, residuals));
     const trend = solveCholesky(factorCholesky(gram, terms), products);
-    columns.forEach((own, term) => addScaled(residuals, -trend[term], own));
+    columns.forEach((column, term) => addScaled(residuals, -trend[term], column));
     const deviance = range(count).reduce(
       (total, k) => total + 2 * Math.log(factor[k * (count + 1)]),
       count * Math.log(dot(residuals, residuals) + Number.MIN_VALUE),

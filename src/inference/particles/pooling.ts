@@ -4,7 +4,8 @@
  */
 import { COST, eachGradually, mapPausing, mapRows } from '../../math/pauses.js';
 import { addScaled, difference, dot, joinLists, max } from '../../math/vector.js';
-import { densityCost, type Model } from '../../models/model.js';
+import { densityCost } from '../../models/density.js';
+import type { Model } from '../../models/model.js';
 import { Archive } from './archive.js';
 import { logDensitiesAt } from './tempering.js';
 
@@ -23,7 +24,7 @@ export function* pool(
   const entryOf = (summary: Float64Array) => {
     const logs = difference(logDensities(summary), ofData);
     const largest = max(logs);
-    return { summary, largest, densities: logs.map((own) => Math.exp(own - largest)) };
+    return { summary, largest, densities: logs.map((log) => Math.exp(log - largest)) };
   };
   const cost = densityCost(model) * references.length;
   const entries = joinLists(
@@ -36,8 +37,8 @@ export function* pool(
     yield* eachGradually(entries, COST.call * references.length, ({ densities }) =>
       addScaled(totals, 1 / dot(densities, inverses), densities),
     );
-    change = max(totals.map((own, k) => Math.abs((own * inverses[k]) / each - 1)));
-    inverses = totals.map((own) => each / Math.max(own, 1e-200));
+    change = max(totals.map((total, k) => Math.abs((total * inverses[k]) / each - 1)));
+    inverses = totals.map((total) => each / Math.max(total, 1e-200));
     yield;
   }
   const archive = new Archive(model);

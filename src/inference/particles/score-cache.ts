@@ -2,10 +2,10 @@
 import { mapPausing } from '../../math/pauses.js';
 import { distance } from '../../math/vector.js';
 import type { Whitening } from '../../math/whitening.js';
-import type { Lengths } from '../../models/model.js';
+import type { Lengths } from '../../models/abilities.js';
+import type { Context } from '../driver/context.js';
+import { simulateAt } from '../driver/simulation.js';
 import { Archive } from './archive.js';
-import type { Context } from '../samplers/sampler.js';
-import { simulateAt } from '../tables/table.js';
 
 /** A batch serves a θ at which it is still worth this share of its draws. */
 const LEAST_SHARE = 1 / 3;
@@ -32,20 +32,23 @@ export class ScoreCache {
 
   save() {
     const entries = this.entries.map(({ place, archive }) => ({ place, archive: archive.save() }));
-    return { entries, last: Array.from(this.#last, (own) => own && this.entries.indexOf(own)) };
+    return {
+      entries,
+      last: Array.from(this.#last, (entry) => entry && this.entries.indexOf(entry)),
+    };
   }
 
   restore({ entries, last }: ReturnType<ScoreCache['save']>): void {
     entries.forEach(({ place, archive }) =>
       this.entries.push({ place, archive: new Archive(this.#context.model).restore(archive) }),
     );
-    this.#last = last.map((own) => (own === undefined ? own : this.entries[own]));
+    this.#last = last.map((index) => (index === undefined ? index : this.entries[index]));
   }
 
   #nearest(theta: Float64Array): Entry | undefined {
     const place = this.#whitening.placeOf(theta);
-    const gaps = this.entries.map((own) => distance(own.place, place));
-    return this.entries.at(gaps.reduce((best, own, k) => (own < gaps[best] ? k : best), 0));
+    const gaps = this.entries.map((entry) => distance(entry.place, place));
+    return this.entries.at(gaps.reduce((best, gap, k) => (gap < gaps[best] ? k : best), 0));
   }
 
   *#reuse(particle: number, theta: Float64Array, entry: Entry | undefined) {
@@ -93,7 +96,7 @@ export class ScoreCache {
     return thetas.map((theta, k) => {
       const gradient = found[k] ?? theta.map(() => 0);
       const fromPrior = prior.gradient(theta);
-      return this.#whitening.slopeOf(gradient.map((own, a) => own + fromPrior[a]));
+      return this.#whitening.slopeOf(gradient.map((slope, a) => slope + fromPrior[a]));
     });
   }
 }

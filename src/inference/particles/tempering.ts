@@ -2,17 +2,36 @@
  * A batch of auxiliary chains that wander among particles, as in simulated tempering. They share a
  * weight for each particle, which tends to its Z when visits to all of them are equal.
  */
+import { checkInteger } from '../../core/checks.js';
+import * as option from '../../core/options.js';
+import type { Checked } from '../../core/options.js';
 import { together, type Resumable } from '../../core/state.js';
-import { checkInteger, type Fields } from '../../core/checks.js';
 import type { RunLog } from '../../engine/run.js';
 import { concatenated, max, multiply, sum } from '../../math/vector.js';
-import { coefficientsOf, logDensityOf, type Model, type Simulator } from '../../models/model.js';
-import { readSweeps, simulatorOf, type Context } from '../samplers/sampler.js';
+import type { Simulator } from '../../models/abilities.js';
+import { coefficientsOf, logDensityOf } from '../../models/density.js';
+import type { Model } from '../../models/model.js';
+import type { Context } from '../driver/context.js';
+import { simulatorOf, SWEEPS } from '../driver/simulation.js';
 
 export const WALKERS = 32;
 const DRAWS_PER_PARTICLE = 150;
 /** For each parameter. A run of the default length adds half as many draws as the archive started with. */
 const MOVES_TO_DOUBLE = 2000;
+
+export const TEMPERING_OPTIONS = {
+  draws: option.integer({
+    min: 1,
+    max: 2 ** 24,
+    byDefault: `${DRAWS_PER_PARTICLE} for each particle`,
+    help: 'The draws that the archive starts with.',
+  }),
+  sweeps: option.integer({
+    ...SWEEPS,
+    byDefault: "a tenth of the model's",
+    help: 'The sweeps between two jumps among particles.',
+  }),
+};
 
 export interface Visit {
   readonly summary: Float64Array;
@@ -22,12 +41,12 @@ export interface Visit {
 
 /** A function that gives log h of a summary at each of `points`. */
 export function logDensitiesAt(model: Model, points: readonly Float64Array[]) {
-  const rows = points.flatMap((own) => coefficientsOf(model, own) ?? []);
+  const rows = points.flatMap((point) => coefficientsOf(model, point) ?? []);
   const matrix = concatenated(rows);
   return (summary: Float64Array) =>
     rows.length > 0
       ? multiply(matrix, summary)
-      : Float64Array.from(points, (own) => logDensityOf(model, own, summary));
+      : Float64Array.from(points, (point) => logDensityOf(model, point, summary));
 }
 
 /** How often to add `batch` draws to an archive that started with `draws`. */
@@ -37,7 +56,7 @@ export function periodFor(model: Model, draws: number, batch: number): number {
 
 /** Warns if some of the `visits` are far rarer than the others. */
 export function reviewVisits(log: RunLog, visits: Float64Array, what: string, remedy: string) {
-  const rare = visits.filter((own) => 10 * own * visits.length < sum(visits)).length;
+  const rare = visits.filter((count) => 10 * count * visits.length < sum(visits)).length;
   if (10 * rare > visits.length || max(visits) > sum(visits) / 2) {
     log.warn(
       `The auxiliary chains hardly reach ${rare} of the ${visits.length} ${what}. ${remedy}`,
@@ -58,16 +77,20 @@ export class Tempering {
   readonly #sweeps: number;
   #warmup: number;
 
-  constructor(context: Context, points: readonly Float64Array[], options: Fields) {
+  constructor(
+    context: Context,
+    points: readonly Float64Array[],
+    options: Checked<typeof TEMPERING_OPTIONS>,
+  ) {
     const { model, session } = context;
     const draws = options.draws ?? DRAWS_PER_PARTICLE * points.length;
-    this.draws = checkInteger('draws', draws, points.length, 2 ** 24);
+    this.draws = checkInteger('draws', draws, points.length);
     const bytes = 32 * this.draws * (model.observed.length + 10);
     session.engine.requireMemory('The archive', bytes, 'Make fewer draws.');
     this.#context = context;
     this.#points = points;
     this.#logDensities = logDensitiesAt(model, points);
-    this.#sweeps = readSweeps(options, Math.ceil(model.sweeps / 10));
+    this.#sweeps = options.sweeps ?? Math.ceil(model.sweeps / 10);
     this.#warmup = 2 * model.sweeps;
     this.#simulator = simulatorOf(context, WALKERS);
     // Z can differ by thousands of orders between particles, but the likelihood only by a few.
@@ -89,17 +112,17 @@ export class Tempering {
     await this.#context.session.job.checkpoint();
     const lengths = { warmup: this.#warmup + this.#sweeps, thin: 1, draws: 1 };
     this.#warmup = 0;
-    const thetas = this.homes.map((own) => this.#points[own]);
+    const thetas = this.homes.map((home) => this.#points[home]);
     return (await this.#simulator.run(thetas, lengths)).map((summary) => ({
       summary,
-      logs: this.#logDensities(summary).map((own, k) => own - this.logWeights[k]),
+      logs: this.#logDensities(summary).map((log, k) => log - this.logWeights[k]),
     }));
   }
 
   /** Makes particles heavier by what they had of `visits` beyond an even share. */
   reweigh(visits: Float64Array, gain: number): void {
     const even = sum(visits) / visits.length;
-    visits.forEach((own, k) => (this.logWeights[k] += gain * (own - even)));
+    visits.forEach((count, k) => (this.logWeights[k] += gain * (count - even)));
   }
 
   destroy(): void {
@@ -111,7 +134,7 @@ export class Tempering {
 export async function withTempering<T>(
   context: Context,
   points: readonly Float64Array[],
-  options: Fields,
+  options: Checked<typeof TEMPERING_OPTIONS>,
   build: (walkers: Tempering) => Promise<T>,
 ): Promise<T> {
   const walkers = new Tempering(context, points, options);

@@ -8,13 +8,21 @@
 import { stateIn, together } from '../../core/state.js';
 import { COST, eachGradually, mapGradually, mapPausing, type Pausing } from '../../math/pauses.js';
 import { addScaled, distance, logSumExp, range } from '../../math/vector.js';
+import type { Context } from '../driver/context.js';
 import { Archive, LEAST_ESS } from '../particles/archive.js';
-import { PARTICLE_OPTIONS, placeParticles } from '../particles/designs.js';
-import { periodFor, reviewVisits, WALKERS, withTempering } from '../particles/tempering.js';
-import type { Tempering } from '../particles/tempering.js';
-import type { Context, Method, Move } from './sampler.js';
+import { MAX_PARAMETERS, particleOptions, placeParticles } from '../particles/designs.js';
+import {
+  periodFor,
+  reviewVisits,
+  TEMPERING_OPTIONS,
+  WALKERS,
+  withTempering,
+  type Tempering,
+} from '../particles/tempering.js';
 import { exchangeRatios } from './exchange.js';
+import { defineSampler, type Move } from './sampler.js';
 
+const PLACING = { design: 'dmh', perParameter: 20 } as const;
 const NEIGHBOURS = 10;
 /** The paper's chain proposes another particle in three steps of four. */
 const JUMPS_PER_SWEEP = 3;
@@ -26,15 +34,15 @@ const REMEDY = 'Raise particles, draws or sweeps.';
 /** Two particles are neighbours if either is among the other's nearest, or a shortest spanning tree joins them. */
 export function* neighboursOf(places: readonly Float64Array[]): Pausing<number[][]> {
   const cost = COST.lookup * places.length;
-  const gaps = yield* mapGradually(places, cost, (own) =>
-    places.map((other) => distance(own, other)),
+  const gaps = yield* mapGradually(places, cost, (place) =>
+    places.map((other) => distance(place, other)),
   );
   const sets = places.map(() => new Set<number>());
   const join = (a: number, b: number) => [sets[a].add(b), sets[b].add(a)];
   const order = Array.from(range(places.length));
-  yield* eachGradually(gaps, cost, (own, a) =>
+  yield* eachGradually(gaps, cost, (row, a) =>
     order
-      .toSorted((b, c) => own[b] - own[c])
+      .toSorted((b, c) => row[b] - row[c])
       .slice(1, NEIGHBOURS + 1)
       .forEach((b) => join(a, b)),
   );
@@ -42,11 +50,11 @@ export function* neighboursOf(places: readonly Float64Array[]): Pausing<number[]
     const next = outside.reduce((a, b) => (gaps[b.from][b.to] < gaps[a.from][a.to] ? b : a));
     join(next.from, next.to);
     outside = outside
-      .filter((own) => own !== next)
+      .filter((link) => link !== next)
       .map(({ from, to }) => ({ from: gaps[next.to][to] < gaps[from][to] ? next.to : from, to }));
     yield;
   }
-  return sets.map((own) => [...own]);
+  return sets.map((set) => [...set]);
 }
 
 /** Returns a function that moves all walkers once, and adds their draws to an archive if it is given one. */
@@ -74,13 +82,16 @@ export function stochasticApproximation(
   };
 }
 
-export const adaptiveExchange: Method = {
-  options: PARTICLE_OPTIONS,
+export const adaptiveExchange = defineSampler({
+  name: 'adaptive-exchange',
+  summary: 'Exchange, with the auxiliary draw resampled from a growing archive.',
+  options: { ...particleOptions(PLACING), ...TEMPERING_OPTIONS },
+  needs: ['simulation'],
+  maxParameters: MAX_PARAMETERS,
   needsPilot: true,
   async create(context, options) {
     const { model, session } = context;
-    const defaults = { design: 'dmh', perParameter: 20 } as const;
-    const { points, places, guess } = await placeParticles(context, options, defaults);
+    const { points, places, guess } = await placeParticles(context, options, PLACING);
     return withTempering(context, points, options, async (walkers) => {
       const made = { steps: 0, calls: 0 };
       const advance = stochasticApproximation(
@@ -104,7 +115,10 @@ export const adaptiveExchange: Method = {
         return archive.summaryAt(random.choose(weights));
       }
       return {
-        ...{ isExact: false, efficiency: 0.75, guess, remedy: REMEDY },
+        isExact: false,
+        efficiency: 0.75,
+        guess,
+        remedy: REMEDY,
         state: together({ walkers: walkers.state, archive, made: stateIn(made) }),
         async logRatios(moves) {
           if (++made.calls % period === 0) {
@@ -118,4 +132,4 @@ export const adaptiveExchange: Method = {
       };
     });
   },
-};
+});

@@ -3,35 +3,49 @@
  * draw x, which has a density f of its own. A move proposes both, and Z cancels. By default f is the
  * model's at a fixed reference.
  */
-import { stateIn, together } from '../../core/state.js';
-import { checkChoice, type Fields } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
-import { logDensityOf, seedFrom, type WeighedSimulator } from '../../models/model.js';
-import type { Context, Method, Sampler } from './sampler.js';
-import { findReference } from '../tables/mode.js';
-import { auxiliaryDraws } from './auxiliary-draws.js';
+import * as option from '../../core/options.js';
+import type { Checked } from '../../core/options.js';
+import { stateIn, together } from '../../core/state.js';
+import type { WeighedSimulator } from '../../models/abilities.js';
+import { logDensityOf } from '../../models/density.js';
+import { seedFrom } from '../../models/model.js';
+import type { Context } from '../driver/context.js';
+import { findReference, REFERENCE } from '../driver/mode.js';
+import { auxiliaryDraws, SWEEPS_OR_PERFECT } from './auxiliary-draws.js';
+import { defineSampler, type Sampler } from './sampler.js';
 
 const EFFICIENCY = 0.6;
 
 /** Iterations between two renewals of x, each of which costs one more draw. */
 const RENEW_EVERY = 20;
 
+const OPTIONS = {
+  sweeps: SWEEPS_OR_PERFECT,
+  reference: REFERENCE,
+  density: option.choice(['model'], {
+    flag: false,
+    help: 'The auxiliary density. Some models have others than themselves.',
+  }),
+};
+
 interface Source extends WeighedSimulator, Pick<Sampler, 'isExact' | 'guess' | 'destroy'> {
   /** As `draw`, but exactly from f itself. */
   readonly renew?: (thetas: readonly Float64Array[]) => Promise<number[]>;
 }
 
-async function atReference(context: Context, options: Fields): Promise<Source> {
+async function atReference(context: Context, options: Checked<typeof OPTIONS>): Promise<Source> {
   const { model } = context;
-  const source = await auxiliaryDraws(context, options);
+  const source = await auxiliaryDraws(context, options.sweeps);
   // The chain sticks unless the reference is near the posterior, and a pseudo-likelihood may miss that.
-  const { guess, reference } = await findReference(context, options);
+  const { guess, reference } = await findReference(context, options.reference);
   const weigh = async (thetas: readonly Float64Array[], from = thetas) =>
     (await source.draw(from)).map(
       (x, c) => logDensityOf(model, reference, x) - logDensityOf(model, thetas[c], x),
     );
   return {
-    ...{ ...source, guess },
+    ...source,
+    guess,
     draw: weigh,
     renew: source.isExact
       ? (thetas) =>
@@ -43,24 +57,27 @@ async function atReference(context: Context, options: Fields): Promise<Source> {
   };
 }
 
-async function sourceOf(context: Context, options: Fields): Promise<Source> {
+async function sourceOf(context: Context, options: Checked<typeof OPTIONS>): Promise<Source> {
   const { model, session, random } = context;
-  const names = ['model', ...Object.keys(model.densities ?? {})];
-  const name = checkChoice('density', options.density ?? 'model', names);
-  const own = model.densities?.[name];
-  if (options.cells !== undefined && !name.startsWith('pomm')) {
-    throw new InputError('invalid-option', `The density ${name} has no cells.`);
+  const density = model.simulation.auxiliaryDensity?.(options);
+  if (!density) {
+    return atReference(context, options);
   }
-  if (own && (options.reference !== undefined || (options.sweeps ?? 'perfect') !== 'perfect')) {
-    throw new InputError('invalid-option', `The density ${name} takes no reference or sweeps.`);
+  if (options.reference !== undefined || (options.sweeps ?? 'perfect') !== 'perfect') {
+    throw new InputError(
+      'invalid-option',
+      `The density ${String(options.density)} takes no reference or sweeps.`,
+    );
   }
-  return own
-    ? { ...own(session, seedFrom(random.seed(), context.firstChain), options), isExact: true }
-    : atReference(context, options);
+  return { ...density(session, seedFrom(random.seed(), context.firstChain)), isExact: true };
 }
 
-export const auxiliaryVariable: Method = {
-  options: ['sweeps', 'reference', 'density', 'cells'],
+export const auxiliaryVariable = defineSampler({
+  name: 'auxiliary-variable',
+  summary:
+    "Møller's method, whose state includes an auxiliary draw. It is exact with perfect draws.",
+  options: OPTIONS,
+  needs: ['simulation'],
   needsPilot: true,
   async create(context, options) {
     const { model } = context;
@@ -68,7 +85,8 @@ export const auxiliaryVariable: Method = {
     const kept: { held?: number[]; moves?: number } = {};
     let offered: number[] = [];
     return {
-      ...{ ...source, efficiency: EFFICIENCY },
+      ...source,
+      efficiency: EFFICIENCY,
       state: together({ source: source.state, kept: stateIn(kept) }),
       async logRatios(moves) {
         const currents = moves.map(({ current }) => current);
@@ -78,18 +96,18 @@ export const auxiliaryVariable: Method = {
           kept.held = await source.renew(currents);
         }
         // A first draw from f itself would have a weight that no later one could match.
-        const own = (kept.held ??= await source.draw(currents));
+        const held = (kept.held ??= await source.draw(currents));
         offered = await source.draw(moves.map(({ proposed }) => proposed));
-        return moves.map(({ current, proposed, datum }, c) => {
+        return moves.map(({ current, proposed, data }, c) => {
           const gain =
-            logDensityOf(model, proposed, datum.summary) -
-            logDensityOf(model, current, datum.summary);
-          return gain + offered[c] - own[c];
+            logDensityOf(model, proposed, data.summary) -
+            logDensityOf(model, current, data.summary);
+          return gain + offered[c] - held[c];
         });
       },
       settle(accepted) {
-        kept.held = kept.held?.map((own, c) => (accepted[c] ? offered[c] : own));
+        kept.held = kept.held?.map((weight, c) => (accepted[c] ? offered[c] : weight));
       },
     };
   },
-};
+});

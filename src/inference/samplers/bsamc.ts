@@ -3,18 +3,19 @@
  * weights that make it visit all bins of log h equally often. Its draws then reach into both tails, and
  * give Z at any θ nearby. The thesis uses only the latest of them; here all are kept.
  */
+import * as option from '../../core/options.js';
 import type { Resumable } from '../../core/state.js';
-import { checkInteger } from '../../core/checks.js';
 import { COST, foldRanges, type Pausing } from '../../math/pauses.js';
 import type { RandomStream } from '../../math/random.js';
 import { clamp, dot, logSumExp, mean, variance } from '../../math/vector.js';
-import { coefficientsOf, logDensityOf, type Model, type Walker } from '../../models/model.js';
+import type { Walker } from '../../models/abilities.js';
+import { coefficientsOf, logDensityOf } from '../../models/density.js';
+import { need, type Model } from '../../models/model.js';
+import { findReference, REFERENCE } from '../driver/mode.js';
 import { Archive, learningSampler } from '../particles/archive.js';
 import { periodFor, reviewVisits } from '../particles/tempering.js';
-import { need, type Method } from './sampler.js';
-import { findReference } from '../tables/mode.js';
+import { defineSampler } from './sampler.js';
 
-const BINS = 20;
 /** The bins span this many sds of log h each way, and the outer two are open. */
 const REACH = 4;
 const PILOT_SWEEPS = 300;
@@ -41,10 +42,10 @@ export class BinnedChain {
 
   constructor(model: Model, reference: Float64Array, random: RandomStream) {
     const coefficients = coefficientsOf(model, reference);
-    this.#walker = need(model, 'small proposals for its state', model.walker?.(reference));
+    this.#walker = need(model, 'proposals')(reference);
     this.#random = random;
-    this.#levelOf = (own) =>
-      coefficients ? dot(coefficients, own) : logDensityOf(model, reference, own);
+    this.#levelOf = (summary) =>
+      coefficients ? dot(coefficients, summary) : logDensityOf(model, reference, summary);
     this.summary = model.observed.slice();
     this.level = this.#levelOf(this.summary);
   }
@@ -96,20 +97,31 @@ export class BinnedChain {
     logWeights[this.binOf(this.level)] +=
       Math.min(1, (FULL_GAIN * logWeights.length) / ++this.#sweeps) / 2;
     const rise = logSumExp(logWeights) - total;
-    logWeights.forEach((own, bin) => (logWeights[bin] = own - rise));
+    logWeights.forEach((logWeight, bin) => (logWeights[bin] = logWeight - rise));
     return target;
   }
 }
 
-export const bsamc: Method = {
-  options: ['reference', 'bins', 'draws'],
+export const bsamc = defineSampler({
+  name: 'bsamc',
+  summary: 'Importance sampling from one chain that is flattened over bins of the energy.',
+  options: {
+    reference: REFERENCE,
+    bins: option.integer({ min: 1, max: 1000, default: 20, help: 'The bins of the energy.' }),
+    draws: option.integer({
+      min: 1,
+      max: 2 ** 24,
+      byDefault: `${DRAWS.least} to ${DRAWS.most}, by the model's size`,
+      help: 'The draws that the archive starts with.',
+    }),
+  },
+  needs: ['proposals'],
   needsPilot: true,
   async create(context, options) {
     const { model, session, random } = context;
-    const bins = checkInteger('bins', options.bins ?? BINS, 1, 1000);
-    const byDefault = Math.round(clamp(UPDATES / model.size, DRAWS.least, DRAWS.most));
-    const draws = checkInteger('draws', options.draws ?? byDefault, 1, 2 ** 24);
-    const { guess, reference } = await findReference(context, options);
+    const { bins, draws = Math.round(clamp(UPDATES / model.size, DRAWS.least, DRAWS.most)) } =
+      options;
+    const { guess, reference } = await findReference(context, options.reference);
     const chain = new BinnedChain(model, reference, random);
     const archive = new Archive(model);
     const visits = new Float64Array(bins);
@@ -144,7 +156,8 @@ export const bsamc: Method = {
     const learning = { period: periodFor(model, draws, DRAWS.batch), improve, state };
     return {
       ...learningSampler(context, (theta) => archive.weigh(theta), learning),
-      ...{ guess, remedy: REMEDY },
+      guess,
+      remedy: REMEDY,
     };
   },
-};
+});

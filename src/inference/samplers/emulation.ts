@@ -5,19 +5,28 @@
  *
  * The paper draws at one reference, whose weights fail two sds away. Here many are pooled.
  */
-import { checkInteger, type Fields } from '../../core/checks.js';
+import * as option from '../../core/options.js';
+import type { Checked } from '../../core/options.js';
 import { vectorOf } from '../../math/pauses.js';
 import { RecentCache } from '../../math/recent-cache.js';
 import { clamp, max, norm } from '../../math/vector.js';
-import { coefficientsOf, densityCost, logDensityOf } from '../../models/model.js';
+import { coefficientsOf, densityCost, logDensityOf } from '../../models/density.js';
+import { need } from '../../models/model.js';
+import type { Context } from '../driver/context.js';
+import { simulateAt, SPACED_SWEEPS, spacedDraws } from '../driver/simulation.js';
 import { LEAST_ESS } from '../particles/archive.js';
-import { maxMin, PARTICLE_OPTIONS, placeParticles, stretch } from '../particles/designs.js';
-import type { Particles } from '../particles/designs.js';
+import {
+  MAX_PARAMETERS,
+  maxMin,
+  particleOptions,
+  placeParticles,
+  stretch,
+  type Particles,
+  type Placing,
+} from '../particles/designs.js';
 import { krige } from '../particles/kriging.js';
 import { pool } from '../particles/pooling.js';
-import { CHEAP_STEPS, need, needFixedData, ratiosOf, readSweeps, spacedDraws } from './sampler.js';
-import type { Context, Method } from './sampler.js';
-import { simulateAt } from '../tables/table.js';
+import { CHEAP_STEPS, defineSampler, ratiosOf, type Sampler } from './sampler.js';
 
 /**
  * Some of the particles are references, so that no tail is seen only from afar, and so are the same
@@ -31,15 +40,32 @@ const DRAWS = { least: 2000, most: 20_000, ofStates: 1000 };
 /** Beyond the particles the process would revert to its trend, so the log posterior falls this steeply. */
 const WALL = 200;
 
-async function sampledLogZ(context: Context, { points, places }: Particles, options: Fields) {
+const PLACING = { design: 'abc', perParameter: 40 } as const;
+
+const OPTIONS = {
+  ...particleOptions(PLACING),
+  draws: option.integer({
+    min: 1,
+    max: 2 ** 22,
+    byDefault: `${DRAWS.least} to ${DRAWS.most}, by the model's size`,
+    help: 'The draws at all references together.',
+  }),
+  sweeps: SPACED_SWEEPS,
+};
+
+async function sampledLogZ(
+  context: Context,
+  { points, places }: Particles,
+  options: Checked<typeof OPTIONS>,
+) {
   const { model, session } = context;
   const outer = await session.job.drive(maxMin(points, REFERENCES * model.parameters.length));
   const references = [...outer, ...stretch(context, outer, INWARDS)];
-  const lengths = spacedDraws(readSweeps(options, model.sweeps), 1);
+  const lengths = spacedDraws(options.sweeps ?? model.sweeps, 1);
   const affordable = (UPDATES * model.parameters.length) / (model.size * lengths.thin);
   const hasStatistics = coefficientsOf(model, points[0]) !== undefined;
   const byDefault = hasStatistics ? clamp(affordable, DRAWS.least, DRAWS.most) : DRAWS.ofStates;
-  const total = checkInteger('draws', options.draws ?? Math.round(byDefault), 1, 2 ** 22);
+  const total = options.draws ?? Math.round(byDefault);
   session.engine.requireMemory('The draws', 10 * total * references.length, 'Make fewer draws.');
   const draws = Math.ceil(total / references.length);
   const simulated = await simulateAt(context, references, { ...lengths, draws });
@@ -60,7 +86,7 @@ async function sampledLogZ(context: Context, { points, places }: Particles, opti
 
 /** For a likelihood that can be computed, but slowly. */
 async function computedLogZ({ model, session }: Context, { points }: Particles) {
-  const compute = need(model, 'a way to simulate, or a normaliser', model.logNormalizer?.());
+  const compute = need(model, 'normalizer')();
   const values = [];
   for (const point of points) {
     values.push(await session.job.drive(compute(point)));
@@ -68,46 +94,61 @@ async function computedLogZ({ model, session }: Context, { points }: Particles) 
   return Float64Array.from(values);
 }
 
-function emulation(target: 'normaliser' | 'likelihood'): Method {
+/** The process goes through the whole log-likelihood, or else through log Z alone. */
+async function emulator(
+  context: Context,
+  options: Checked<typeof OPTIONS>,
+  isWhole: boolean,
+): Promise<Sampler> {
+  const { model } = context;
+  const { job } = context.session;
+  const placing: Placing = model.simulation.chains ? PLACING : { ...PLACING, design: 'dmh' };
+  const particles = await placeParticles(context, options, placing);
+  const { points, places, whitening, guess } = particles;
+  const logZ = await (model.simulation.chains ? sampledLogZ : computedLogZ)(
+    context,
+    particles,
+    options,
+  );
+  const heightAt = (k: number) =>
+    (isWhole ? logDensityOf(model, points[k], model.observed) : 0) - logZ[k];
+  const heights = await job.drive(vectorOf(logZ.length, heightAt, densityCost(model)));
+  const predict = await job.drive(krige(places, heights));
+  const radius = max(Float64Array.from(places, norm));
+  const emulate = (theta: Float64Array) => {
+    const place = whitening.placeOf(theta);
+    return predict(place) - WALL * Math.max(0, norm(place) - radius) ** 2;
+  };
+  const known = new RecentCache<Float64Array, number>();
   return {
-    options: PARTICLE_OPTIONS,
-    needsPilot: target === 'normaliser',
-    async create(context, options) {
-      const {
-        model,
-        session: { job },
-      } = context;
-      const isWhole = target === 'likelihood';
-      if (isWhole) {
-        needFixedData(context);
-      }
-      const defaults = { design: model.simulate ? 'abc' : 'dmh', perParameter: 40 } as const;
-      const particles = await placeParticles(context, options, defaults);
-      const { points, places, whitening, guess } = particles;
-      const logZ = await (model.simulate ? sampledLogZ : computedLogZ)(context, particles, options);
-      const heightAt = (k: number) =>
-        (isWhole ? logDensityOf(model, points[k], model.observed) : 0) - logZ[k];
-      const heights = await job.drive(vectorOf(logZ.length, heightAt, densityCost(model)));
-      const predict = await job.drive(krige(places, heights));
-      const radius = max(Float64Array.from(places, norm));
-      const emulate = (theta: Float64Array) => {
-        const place = whitening.placeOf(theta);
-        return predict(place) - WALL * Math.max(0, norm(place) - radius) ** 2;
-      };
-      const known = new RecentCache<Float64Array, number>();
-      return {
-        ...{ isExact: false, steps: CHEAP_STEPS, guess },
-        logRatios: ratiosOf(job, (theta, summary) => {
-          const own = known.get(theta) ?? emulate(theta);
-          known.set(theta, own);
-          return isWhole ? own : own + logDensityOf(model, theta, summary);
-        }),
-        covers: (theta) => norm(whitening.placeOf(theta)) <= radius,
-        remedy: 'Raise particles, or try another design.',
-      };
-    },
+    isExact: false,
+    steps: CHEAP_STEPS,
+    guess,
+    logRatios: ratiosOf(job, (theta, summary) => {
+      const height = known.get(theta) ?? emulate(theta);
+      known.set(theta, height);
+      return isWhole ? height : height + logDensityOf(model, theta, summary);
+    }),
+    covers: (theta) => norm(whitening.placeOf(theta)) <= radius,
+    remedy: 'Raise particles, or try another design.',
   };
 }
 
-export const normEm = emulation('normaliser');
-export const likEm = emulation('likelihood');
+export const normEm = defineSampler({
+  name: 'norm-em',
+  summary: 'A Gaussian process through estimates of the normaliser, simulated once.',
+  options: OPTIONS,
+  needs: [['simulation', 'normalizer']],
+  maxParameters: MAX_PARAMETERS,
+  needsPilot: true,
+  create: (context, options) => emulator(context, options, false),
+});
+
+export const likEm = defineSampler({
+  name: 'lik-em',
+  summary: 'A Gaussian process through estimates of the likelihood, simulated once.',
+  options: OPTIONS,
+  needs: [...normEm.needs, 'observed-data'],
+  maxParameters: MAX_PARAMETERS,
+  create: (context, options) => emulator(context, options, true),
+});

@@ -1,27 +1,34 @@
 /** Pre-computing Metropolis (Boland, Friel and Maire 2018, algorithm 2). Nothing is simulated after the table. */
-import { checkChoice } from '../../core/checks.js';
+import * as option from '../../core/options.js';
 import { mapPausing } from '../../math/pauses.js';
-import { logDensityOf } from '../../models/model.js';
-import type { Method, Move } from './sampler.js';
-import { adaptedGrid } from '../tables/grid.js';
-import { ESTIMATORS, NormalizerRatios } from '../tables/ratios.js';
-import { givenTable, TABLE_OPTIONS } from '../tables/table.js';
+import { logDensityOf } from '../../models/density.js';
+import { adaptedGrid, GRID_OPTIONS } from '../tables/grid.js';
+import { givenTable, TABLE_OPTIONS } from '../tables/options.js';
+import { NormalizerRatios, PATH_ESTIMATORS } from '../tables/ratios.js';
+import { defineSampler, type Move } from './sampler.js';
 
-export const precomputed: Method = {
-  options: [...TABLE_OPTIONS, 'estimator', 'spacing'],
+export const precomputed = defineSampler({
+  name: 'precomputed',
+  summary: 'Metropolis on ratios of normalisers from a grid of draws around the posterior.',
+  options: {
+    ...TABLE_OPTIONS,
+    ...GRID_OPTIONS,
+    estimator: option.choice(PATH_ESTIMATORS, {
+      default: 'full-path',
+      help: 'How ratios of normalisers are estimated from the grid.',
+    }),
+  },
+  needs: ['simulation'],
   needsPilot: true,
-  precompute: adaptedGrid,
+  table: { options: GRID_OPTIONS, make: adaptedGrid },
   async create(context, options) {
-    const {
-      model,
-      session: { job },
-    } = context;
-    const estimator = checkChoice('estimator', options.estimator ?? ESTIMATORS[0], ESTIMATORS);
+    const { model } = context;
+    const { job } = context.session;
     const table = (await givenTable(context, options)) ?? (await adaptedGrid(context, options));
     const ratios = await job.drive(NormalizerRatios.of(model, table));
-    function* ratioOf({ current, proposed, datum: { summary } }: Move) {
+    function* ratioOf({ current, proposed, data: { summary } }: Move) {
       const gain = logDensityOf(model, proposed, summary) - logDensityOf(model, current, summary);
-      return gain + (yield* ratios.logRatio(current, proposed, estimator));
+      return gain + (yield* ratios.logRatio(current, proposed, options.estimator));
     }
     return {
       isExact: false,
@@ -31,4 +38,4 @@ export const precomputed: Method = {
       covers: (theta) => ratios.covers(theta),
     };
   },
-};
+});

@@ -2,22 +2,26 @@
  * Monte Carlo Stein variational gradient descent (Lee, Kim, Kang and Park 2025). Particles follow
  * simulated gradients and repel each other, until together they have the posterior's shape.
  *
- * It works in coordinates whitened at the mode, so one step size serves all models. The kernel's
+ * It works in coordinates whitened at the mode, so one step size serves all models. The Stein kernel's
  * bandwidth is the squared median distance: divided by log n, as usual, it loses variance quickly.
  */
+import * as option from '../../core/options.js';
+import type { Checked } from '../../core/options.js';
 import { stateIn, together } from '../../core/state.js';
-import { checkInteger, type Fields } from '../../core/checks.js';
-import { InputError } from '../../core/errors.js';
 import { momentsOf } from '../../math/covariance.js';
 import { numericalGradient } from '../../math/differences.js';
 import { COST, mapGradually, repeatGradually, type Pausing } from '../../math/pauses.js';
 import { clamp, distance, norm, quantile, range } from '../../math/vector.js';
 import { Whitening } from '../../math/whitening.js';
+import type { Lengths } from '../../models/abilities.js';
+import type { Model } from '../../models/model.js';
+import { MAX_ITERATIONS } from '../driver/chains.js';
+import type { LongContext } from '../driver/context.js';
+import { findMode } from '../driver/mode.js';
+import { SPACED_SWEEPS, spacedDraws } from '../driver/simulation.js';
 import { ScoreCache } from '../particles/score-cache.js';
-import { readSweeps, spacedDraws, type Context, type LongContext, type Method } from './sampler.js';
-import { findMode } from '../tables/mode.js';
+import type { ParticleMethod } from './sampler.js';
 
-const ITERATIONS = 300;
 const PARTICLES = { perParameter: 30, least: 100, most: 4096 };
 /** The draws of a batch are fewer where batches are more, and where each is costly. */
 const DRAWS = { least: 50, most: 400, updates: 2e6 };
@@ -28,6 +32,28 @@ const LONGEST_MOVE = 0.4;
 const MEDIAN_OF = 2000;
 /** In sds: the most by which a mean or an sd may change in the last fifth of the iterations. */
 const SETTLED = 0.1;
+
+const OPTIONS = {
+  particles: option.integer({
+    min: 1,
+    max: PARTICLES.most,
+    byDefault: `${PARTICLES.perParameter} for each parameter, and at least ${PARTICLES.least}`,
+    help: 'The particles, which at the end are the draws.',
+  }),
+  iterations: option.integer({
+    min: 1,
+    max: MAX_ITERATIONS,
+    default: 300,
+    help: 'The moves of the particles.',
+  }),
+  draws: option.integer({
+    min: 2,
+    max: 2 ** 20,
+    byDefault: `${DRAWS.least} to ${DRAWS.most}, by the model's size`,
+    help: 'The auxiliary draws for each gradient.',
+  }),
+  sweeps: SPACED_SWEEPS,
+};
 
 /**
  * The direction of each particle. `tapers` are 0 at the bounds, and `pulls` are the gradients of taper
@@ -43,18 +69,18 @@ export function* steinDirections(
     distance(places[k % count], places[(k + 1 + Math.floor(k / count)) % count]),
   );
   const bandwidth = count > 1 ? Math.max(1e-6, quantile(gaps.sort(), 0.5) ** 2) : 1;
-  const directions = pulls.map((own) => own.slice());
+  const directions = pulls.map((pull) => pull.slice());
   yield* repeatGradually(count, COST.call * count * places[0].length, (i) => {
     for (let j = 0; j < i; j++) {
-      const kernel = Math.exp(-(distance(places[i], places[j]) ** 2) / bandwidth);
+      const similarity = Math.exp(-(distance(places[i], places[j]) ** 2) / bandwidth);
       for (let a = 0; a < places[i].length; a++) {
         const push = (2 * (places[i][a] - places[j][a])) / bandwidth;
-        directions[i][a] += kernel * (pulls[j][a] + tapers[j] * push);
-        directions[j][a] += kernel * (pulls[i][a] - tapers[i] * push);
+        directions[i][a] += similarity * (pulls[j][a] + tapers[j] * push);
+        directions[j][a] += similarity * (pulls[i][a] - tapers[i] * push);
       }
     }
   });
-  return directions.map((own, i) => own.map((value) => (tapers[i] * value) / count));
+  return directions.map((direction, i) => direction.map((value) => (tapers[i] * value) / count));
 }
 
 function hasSettled(before: readonly Float64Array[], after: readonly Float64Array[]): boolean {
@@ -67,41 +93,43 @@ function hasSettled(before: readonly Float64Array[], after: readonly Float64Arra
   });
 }
 
-function readSizes({ model }: Context, options: Fields) {
-  const size = model.parameters.length;
-  const particles = options.particles ?? Math.max(PARTICLES.least, PARTICLES.perParameter * size);
-  const lengths = spacedDraws(readSweeps(options, model.sweeps), 1);
-  const affordable = Math.min(DRAWS.most / size, DRAWS.updates / (model.size * lengths.thin));
-  const draws = options.draws ?? Math.round(clamp(affordable, DRAWS.least, DRAWS.most));
-  return {
-    count: checkInteger('particles', particles, 1, PARTICLES.most),
-    lengths: { ...lengths, draws: checkInteger('draws', draws, 2, 2 ** 20) },
-  };
+function lengthsFor(model: Model, options: Checked<typeof OPTIONS>): Lengths {
+  const lengths = spacedDraws(options.sweeps ?? model.sweeps, 1);
+  const affordable = Math.min(
+    DRAWS.most / model.parameters.length,
+    DRAWS.updates / (model.size * lengths.thin),
+  );
+  const { draws = Math.round(clamp(affordable, DRAWS.least, DRAWS.most)) } = options;
+  return { ...lengths, draws };
 }
 
-async function run(context: LongContext, options: Fields, iterations: number) {
-  const { prior, random, session, checkpoint } = context;
-  const { count, lengths } = readSizes(context, options);
+async function transport(context: LongContext, options: Checked<typeof OPTIONS>) {
+  const { model, prior, random, session, checkpoint } = context;
+  const byDefault = Math.max(PARTICLES.least, PARTICLES.perParameter * model.parameters.length);
+  const { iterations, particles: count = byDefault } = options;
   const { estimate, covariance } = await findMode(context);
   const whitening = new Whitening(estimate, covariance);
-  const cache = new ScoreCache(context, whitening, lengths);
+  const cache = new ScoreCache(context, whitening, lengthsFor(model, options));
   // A single particle has nothing to repel it, and finds the mode.
   const taper = count > 1 ? prior.taper(whitening) : () => 1;
   const first = Array.from(range(count), () => prior.drawNear(whitening, random));
   const made = { iterations: 0, thetas: first, earlier: first };
   const step = async () => {
     const { thetas } = made;
-    const places = thetas.map((own) => whitening.placeOf(own));
+    const places = thetas.map((theta) => whitening.placeOf(theta));
     const tapers = await session.job.drive(mapGradually(places, 4 * COST.object, taper));
     const pulls = await session.job.drive(
-      mapGradually(await cache.gradients(thetas), 8 * COST.object * estimate.length, (own, k) =>
-        numericalGradient(taper, places[k]).map((slope, a) => slope + tapers[k] * own[a]),
+      mapGradually(
+        await cache.gradients(thetas),
+        8 * COST.object * estimate.length,
+        (gradient, k) =>
+          numericalGradient(taper, places[k]).map((slope, a) => slope + tapers[k] * gradient[a]),
       ),
     );
     made.thetas = (await session.job.drive(steinDirections(places, tapers, pulls))).map(
       (direction, k) => {
         const scale = Math.min(STEP, LONGEST_MOVE / norm(direction));
-        const place = places[k].map((own, a) => own + scale * direction[a]);
+        const place = places[k].map((value, a) => value + scale * direction[a]);
         return prior.toward(thetas[k], whitening.pointOf(place));
       },
     );
@@ -119,10 +147,10 @@ async function run(context: LongContext, options: Fields, iterations: number) {
   return made.thetas;
 }
 
-export const svgd: Method = {
-  options: ['particles', 'draws', 'sweeps'],
-  transport: { iterations: ITERATIONS, run },
-  create() {
-    throw new InputError('invalid-option', 'svgd needs data that are observed. Choose another.');
-  },
+export const svgd: ParticleMethod<'svgd', typeof OPTIONS> = {
+  name: 'svgd',
+  summary: 'Stein variational gradient descent: particles in place of chains, for many parameters.',
+  options: OPTIONS,
+  needs: ['simulation', 'observed-data'],
+  transport,
 };

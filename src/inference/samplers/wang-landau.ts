@@ -1,22 +1,31 @@
 /**
  * The adaptive sampler of Atchadé, Lartillot and Robert (2013). Wang-Landau weights give Z at the
- * particles, and importance sampling from those nearby, smoothed by a kernel, gives it in between.
+ * particles, and importance sampling from those nearby, smoothed by a Gaussian, gives it in between.
  */
+import * as option from '../../core/options.js';
 import { stateIn, together } from '../../core/state.js';
-import { checkPositive } from '../../core/checks.js';
 import { addScaled, distance, logSumExp, max, softmax, sum } from '../../math/vector.js';
-import { logDensityOf } from '../../models/model.js';
+import { logDensityOf } from '../../models/density.js';
+import type { Context } from '../driver/context.js';
 import { Archive, learningSampler } from '../particles/archive.js';
-import { PARTICLE_OPTIONS, placeParticles } from '../particles/designs.js';
-import { periodFor, reviewVisits, WALKERS, withTempering } from '../particles/tempering.js';
-import type { Tempering, Visit } from '../particles/tempering.js';
-import type { Context, Method } from './sampler.js';
+import { MAX_PARAMETERS, particleOptions, placeParticles } from '../particles/designs.js';
+import {
+  periodFor,
+  reviewVisits,
+  TEMPERING_OPTIONS,
+  WALKERS,
+  withTempering,
+  type Tempering,
+  type Visit,
+} from '../particles/tempering.js';
+import { defineSampler } from './sampler.js';
 
+const PLACING = { design: 'approximation', perParameter: 20 } as const;
 /** The gain is halved until it is below `least`, whenever all visits are within `flat` of their mean. */
 const SCHEDULE = { least: 1e-3, flat: 0.2, decay: 0.7 };
 /** In visits for each particle: the shortest stage, and where one is ended although it is not flat. */
 const STAGE = { least: 20, most: 200 };
-/** A particle whose kernel is this far below the largest, in logs, is left out. */
+/** A particle whose share is this far below the largest, in logs, is left out. */
 const NEGLIGIBLE = 7;
 const REMEDY = 'Raise particles, draws or sweeps.';
 
@@ -45,21 +54,30 @@ export async function flatten(context: Context, walkers: Tempering): Promise<voi
     for (let mean = 0, isFlat = false; mean < (isFlat ? STAGE.least : STAGE.most);) {
       addScaled(visits, 1, await advance(context, walkers, gain));
       mean = sum(visits) / visits.length;
-      isFlat = visits.every((own) => Math.abs(own - mean) < SCHEDULE.flat * mean);
+      isFlat = visits.every((count) => Math.abs(count - mean) < SCHEDULE.flat * mean);
     }
   }
 }
 
-export const wangLandau: Method = {
-  options: [...PARTICLE_OPTIONS, 'bandwidth'],
+export const wangLandau = defineSampler({
+  name: 'wang-landau',
+  summary: 'Metropolis on a normaliser that Wang-Landau weights learn at particles.',
+  options: {
+    ...particleOptions(PLACING),
+    ...TEMPERING_OPTIONS,
+    bandwidth: option.positive({
+      byDefault: 'by the number of particles',
+      help: 'The width of the smoothing between particles, in their standard deviations.',
+    }),
+  },
+  needs: ['simulation'],
+  maxParameters: MAX_PARAMETERS,
   needsPilot: true,
   async create(context, options) {
     const { model, session } = context;
-    const given =
-      options.bandwidth === undefined ? undefined : checkPositive('bandwidth', options.bandwidth);
-    const defaults = { design: 'approximation', perParameter: 20 } as const;
-    const { points, places, whitening, guess } = await placeParticles(context, options, defaults);
-    const bandwidth = given ?? 0.6 * points.length ** (-1 / (guess.estimate.length + 4));
+    const { points, places, whitening, guess } = await placeParticles(context, options, PLACING);
+    const bandwidth =
+      options.bandwidth ?? 0.6 * points.length ** (-1 / (guess.estimate.length + 4));
     return withTempering(context, points, options, async (walkers) => {
       await flatten(context, walkers);
       const archives = points.map(() => new Archive(model));
@@ -77,20 +95,20 @@ export const wangLandau: Method = {
       function* estimate(theta: Float64Array) {
         const { counts } = made;
         const place = whitening.placeOf(theta);
-        const kernels = counts.map((own, k) =>
-          own > 0 ? -((distance(place, places[k]) / bandwidth) ** 2) / 2 : -Infinity,
+        const logShares = counts.map((count, k) =>
+          count > 0 ? -((distance(place, places[k]) / bandwidth) ** 2) / 2 : -Infinity,
         );
-        const least = max(kernels) - NEGLIGIBLE;
+        const least = max(logShares) - NEGLIGIBLE;
         let ess = 0;
-        const terms = new Float64Array(kernels.length).fill(-Infinity);
-        for (let k = 0; k < kernels.length; k++) {
-          if (kernels[k] > least) {
+        const terms = new Float64Array(logShares.length).fill(-Infinity);
+        for (let k = 0; k < logShares.length; k++) {
+          if (logShares[k] > least) {
             const weighing = yield* archives[k].weigh(theta);
             ess += weighing.ess;
-            terms[k] = kernels[k] + walkers.logWeights[k] + weighing.logZ - Math.log(counts[k]);
+            terms[k] = logShares[k] + walkers.logWeights[k] + weighing.logZ - Math.log(counts[k]);
           }
         }
-        return { logZ: logSumExp(terms) - logSumExp(kernels), ess };
+        return { logZ: logSumExp(terms) - logSumExp(logShares), ess };
       }
       const learning = {
         period: periodFor(model, walkers.draws, WALKERS),
@@ -103,8 +121,10 @@ export const wangLandau: Method = {
       };
       return {
         ...learningSampler(context, estimate, learning),
-        ...{ guess, remedy: REMEDY, destroy: () => walkers.destroy() },
+        guess,
+        remedy: REMEDY,
+        destroy: () => walkers.destroy(),
       };
     });
   },
-};
+});

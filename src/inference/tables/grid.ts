@@ -4,14 +4,16 @@
  * The grid then grows outwards wherever the gradient still changes and the posterior is not yet
  * negligible, which noise in the gradient cannot keep up for ever.
  */
-import { checkNumber, type Fields } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
+import * as option from '../../core/options.js';
 import { mapPausing } from '../../math/pauses.js';
 import { Svd } from '../../math/svd.js';
 import { addScaled, difference, dot, norm } from '../../math/vector.js';
-import type { Context } from '../samplers/sampler.js';
-import { findMode, gradientAt } from './mode.js';
-import { readEffort, simulateAt, type PrecomputedTable } from './table.js';
+import type { Context } from '../driver/context.js';
+import { findMode, gradientAt } from '../driver/mode.js';
+import { simulateAt } from '../driver/simulation.js';
+import { EFFORT_OPTIONS, effortOf, type TableOptions } from './options.js';
+import type { PrecomputedTable } from './table.js';
 
 /** In posterior standard deviations. */
 const BALL = 4;
@@ -20,6 +22,16 @@ const NEGLIGIBLE = 10;
 const LEAST_CHANGE = 0.05;
 const MAX_POINTS = 4096;
 const MAX_WAVES = 30;
+
+export const GRID_OPTIONS = {
+  ...EFFORT_OPTIONS,
+  spacing: option.number({
+    min: 0.05,
+    max: 4,
+    default: 1,
+    help: "The grid's step, in posterior standard deviations.",
+  }),
+};
 
 interface Node {
   readonly steps: Float64Array;
@@ -31,20 +43,23 @@ interface Node {
 }
 
 /** Tables of many points need fewer draws at each. */
-function effortFor({ model }: Context, options: Fields) {
-  const effort = readEffort(model, options);
+function effortFor({ model }: Context, options: TableOptions) {
+  const effort = effortOf(model, options);
   const isShared = options.draws === undefined && model.parameters.length > 1;
   return { ...effort, draws: isShared ? Math.ceil(effort.draws / 2) : effort.draws };
 }
 
-export async function adaptedGrid(context: Context, options: Fields): Promise<PrecomputedTable> {
+export async function adaptedGrid(
+  context: Context,
+  options: TableOptions & { spacing: number },
+): Promise<PrecomputedTable> {
   const { model, prior, pilot } = context;
-  const spacing = checkNumber('spacing', options.spacing ?? 1, 0.05, 4);
+  const { spacing } = options;
   const effort = effortFor(context, options);
   const { estimate, covariance } = await findMode(context);
   const svd = new Svd(covariance, estimate.length);
-  const axes = svd.left.map((own, k) =>
-    own.map((entry) => spacing * Math.sqrt(svd.values[k]) * entry),
+  const axes = svd.left.map((vector, k) =>
+    vector.map((entry) => spacing * Math.sqrt(svd.values[k]) * entry),
   );
   // Hidden labels vary, so their posterior is wider than that given any one of them.
   const widening = pilot ? Math.max(1, Math.sqrt(pilot.guess.covariance[0] / covariance[0])) : 1;

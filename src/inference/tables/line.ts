@@ -1,10 +1,11 @@
 /** Where to simulate a model with one parameter: over the prior first, and then around the posterior. */
-import { checkBoolean, type Fields } from '../../core/checks.js';
 import { clamp, max, range, softmax } from '../../math/vector.js';
-import type { Guess, Lengths } from '../../models/model.js';
-import { need, type Context } from '../samplers/sampler.js';
+import type { Lengths, NormalApproximation } from '../../models/abilities.js';
+import type { Context } from '../driver/context.js';
+import { simulateAt } from '../driver/simulation.js';
 import { MomentCurve, type Knot } from './curve.js';
-import { givenTable, readEffort, simulateAt, type PrecomputedTable } from './table.js';
+import { effortOf, givenTable, type TableOptions } from './options.js';
+import type { PrecomputedTable } from './table.js';
 
 /** The points of each batch. The first are evenly spaced, and the rest go where the mean rises fastest. */
 export const DENSE_WAVES = [24, 12, 12];
@@ -23,7 +24,7 @@ function evenly(lower: number, upper: number, count: number): number[] {
 function lengthsOf({ places, means }: MomentCurve): Float64Array {
   return places
     .slice(1)
-    .map((own, k) => Math.sqrt((own - places[k]) * Math.abs(means[k + 1] - means[k])));
+    .map((place, k) => Math.sqrt((place - places[k]) * Math.abs(means[k + 1] - means[k])));
 }
 
 /** Cuts next the interval whose pieces are longest. */
@@ -31,11 +32,11 @@ function placesBetween(curve: MomentCurve, count: number): number[] {
   const [{ places }, lengths] = [curve, lengthsOf(curve)];
   const pieces = lengths.map(() => 1);
   for (let added = 0; added < count; added++) {
-    const shares = lengths.map((own, k) => own / pieces[k]);
+    const shares = lengths.map((length, k) => length / pieces[k]);
     pieces[shares.indexOf(max(shares))]++;
   }
-  return Array.from(pieces).flatMap((own, k) =>
-    evenly(places[k], places[k + 1], own + 1).slice(1, -1),
+  return Array.from(pieces).flatMap((count, k) =>
+    evenly(places[k], places[k + 1], count + 1).slice(1, -1),
   );
 }
 
@@ -74,23 +75,14 @@ function simulateOnLine(context: Context, places: number[], effort: Lengths) {
   );
 }
 
-export function needOneStatistic({ model }: Context): void {
-  need(
-    model,
-    'a single parameter with a sufficient statistic',
-    model.parameters.length === 1 && !model.logDensity,
-  );
-}
-
 /** A table over the prior, or over its part up to `limit`. A rough one serves to find the posterior. */
 export async function spanPrior(
   context: Context,
-  options: Fields,
+  options: TableOptions,
   quality: 'dense' | 'rough',
   limit = Infinity,
 ): Promise<PrecomputedTable> {
-  needOneStatistic(context);
-  const full = readEffort(context.model, options);
+  const full = effortOf(context.model, options);
   const effort =
     quality === 'dense'
       ? full
@@ -114,19 +106,19 @@ export async function spanPrior(
 export function locate(
   { model, prior }: Context,
   logLikelihood: (theta: Float64Array, summary: Float64Array) => number,
-): Guess {
+): NormalApproximation {
   let [lower, upper] = prior.densities[0].bulk;
   for (let round = 0; ; round++) {
     const step = (upper - lower) / SEARCH_POINTS;
-    const thetas = evenly(lower + step / 2, upper - step / 2, SEARCH_POINTS).map((own) =>
-      Float64Array.of(own),
+    const thetas = evenly(lower + step / 2, upper - step / 2, SEARCH_POINTS).map((place) =>
+      Float64Array.of(place),
     );
     const weights = softmax(
-      Float64Array.from(thetas, (own) => logLikelihood(own, model.observed) + prior.log(own)),
+      Float64Array.from(thetas, (theta) => logLikelihood(theta, model.observed) + prior.log(theta)),
     );
-    const mean = weights.reduce((total, own, k) => total + own * thetas[k][0], 0);
+    const mean = weights.reduce((total, weight, k) => total + weight * thetas[k][0], 0);
     const variance = weights.reduce(
-      (total, own, k) => total + own * (thetas[k][0] - mean) ** 2,
+      (total, weight, k) => total + weight * (thetas[k][0] - mean) ** 2,
       step ** 2 / 12,
     );
     if (variance > 4 * step ** 2 || round === 6) {
@@ -152,8 +144,8 @@ function placesAtBends(knots: Knot[], lower: number, upper: number): number[] {
 }
 
 /** A rough curve, made accurate around the posterior. That moves the posterior, so it may take some rounds. */
-async function focus(context: Context, options: Fields): Promise<PrecomputedTable> {
-  const effort = readEffort(context.model, options);
+async function focus(context: Context, options: TableOptions): Promise<PrecomputedTable> {
+  const effort = effortOf(context.model, options);
   const { pilot, prior } = context;
   let curve = curveOf(pilot?.table ?? (await spanPrior(context, options, 'rough')));
   let fine: Knot[] = [];
@@ -165,7 +157,7 @@ async function focus(context: Context, options: Fields): Promise<PrecomputedTabl
     );
     const spacing = (upper - lower) / (FOCUS.points - 1);
     const isNear = (place: number, knots: Knot[], steps: number) =>
-      knots.some((own) => Math.abs(own.place - place) < steps * spacing);
+      knots.some((knot) => Math.abs(knot.place - place) < steps * spacing);
     let places = evenly(lower, upper, FOCUS.points).filter((place) => !isNear(place, fine, 0.6));
     if (!places.some((place) => Math.abs(place - estimate[0]) < 3 * sd)) {
       places = placesAtBends(fine, lower, upper);
@@ -174,7 +166,7 @@ async function focus(context: Context, options: Fields): Promise<PrecomputedTabl
       break;
     }
     const draws = await simulateOnLine(context, places, effort);
-    fine = [...fine, ...draws.map((own, k) => ({ place: places[k], draws: own }))];
+    fine = [...fine, ...draws.map((drawn, k) => ({ place: places[k], draws: drawn }))];
     curve = new MomentCurve([
       ...fine,
       ...curve.knots.filter(({ place }) => !isNear(place, fine, 0.99)),
@@ -184,11 +176,9 @@ async function focus(context: Context, options: Fields): Promise<PrecomputedTabl
 }
 
 /** The curve of the given table, or of one made for this posterior. */
-export async function posteriorCurve(context: Context, options: Fields) {
-  needOneStatistic(context);
-  const isReusable = checkBoolean('reusable', options.reusable ?? false);
+export async function posteriorCurve(context: Context, options: TableOptions) {
   const table =
     (await givenTable(context, options)) ??
-    (await (isReusable ? spanPrior(context, options, 'dense') : focus(context, options)));
+    (await (options.reusable ? spanPrior(context, options, 'dense') : focus(context, options)));
   return { table, curve: curveOf(table) };
 }

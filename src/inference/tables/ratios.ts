@@ -4,12 +4,13 @@ import { momentsGradually } from '../../math/covariance.js';
 import { finish, mapPausing, type Pausing } from '../../math/pauses.js';
 import { RecentCache } from '../../math/recent-cache.js';
 import { distance, dot, range } from '../../math/vector.js';
-import { scoresOf, type Model } from '../../models/model.js';
+import { scoresOf } from '../../models/density.js';
+import type { Model } from '../../models/model.js';
 import { Archive } from '../particles/archive.js';
 import type { PrecomputedTable } from './table.js';
 
-export const ESTIMATORS = ['full-path', 'direct-path', 'one-pivot'] as const;
-export type Estimator = (typeof ESTIMATORS)[number];
+export const PATH_ESTIMATORS = ['full-path', 'direct-path', 'one-pivot'] as const;
+export type PathEstimator = (typeof PATH_ESTIMATORS)[number];
 
 /** A point covers what lies within this many times the distance to its nearest neighbour. */
 const REACH = 1.5;
@@ -39,12 +40,14 @@ export class NormalizerRatios {
     archives: Archive[],
   ) {
     const size = points[0].length;
-    const factor = factorCholesky(covariance, size).map((own) => (own === Infinity ? 1 : own));
+    const factor = factorCholesky(covariance, size).map((entry) =>
+      entry === Infinity ? 1 : entry,
+    );
     this.#points = points;
     this.#metric = Array.from(range(size), (b) =>
       new Float64Array(size).map((_, a) => (a >= b ? factor[a * size + b] : 0)),
     );
-    this.#places = points.map((own) => this.#placeOf(own));
+    this.#places = points.map((point) => this.#placeOf(point));
     this.#archives = archives;
   }
 
@@ -61,7 +64,7 @@ export class NormalizerRatios {
     let anchor = this.#anchors.get(theta);
     if (!anchor) {
       const place = this.#placeOf(theta);
-      const distances = this.#places.map((own) => distance(own, place));
+      const distances = this.#places.map((other) => distance(other, place));
       const point = distances.indexOf(Math.min(...distances));
       this.#anchors.set(theta, (anchor = { point, logRatio: yield* this.#from(point, theta) }));
     }
@@ -73,7 +76,7 @@ export class NormalizerRatios {
     const places = this.#places;
     let adjacent = this.#neighbours.get(point);
     if (!adjacent) {
-      const distances = places.map((own) => distance(own, places[point]));
+      const distances = places.map((other) => distance(other, places[point]));
       const order = Array.from(range(places.length))
         .filter((k) => k !== point)
         .sort((a, b) => distances[a] - distances[b]);
@@ -116,7 +119,11 @@ export class NormalizerRatios {
   }
 
   /** log Z(θ) − log Z(θ′). The single pivot is the point nearest θ′. */
-  *logRatio(theta: Float64Array, proposed: Float64Array, estimator: Estimator): Pausing<number> {
+  *logRatio(
+    theta: Float64Array,
+    proposed: Float64Array,
+    estimator: PathEstimator,
+  ): Pausing<number> {
     const last = yield* this.#anchor(proposed);
     if (estimator === 'one-pivot') {
       return (yield* this.#from(last.point, theta)) - last.logRatio;
@@ -131,9 +138,9 @@ export class NormalizerRatios {
 
   covers(theta: Float64Array): boolean {
     const { point } = finish(this.#anchor(theta));
-    const [own, nearest] = [point, this.#adjacent(point).at(0) ?? point].map(
+    const [centre, nearest] = [point, this.#adjacent(point).at(0) ?? point].map(
       (k) => this.#places[k],
     );
-    return distance(own, this.#placeOf(theta)) <= REACH * distance(own, nearest);
+    return distance(centre, this.#placeOf(theta)) <= REACH * distance(centre, nearest);
   }
 }

@@ -3,16 +3,30 @@
  * for each site, its nearest earlier and later sites in row-major order. Of two that are equally
  * near, the one that is nearer in that order comes first.
  */
-import { checkInteger, type Unchecked } from '../../core/checks.js';
+import type { Unchecked } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
+import * as option from '../../core/options.js';
+import { readOptions, type Given } from '../../core/options.js';
 import type { Field } from '../field.js';
 
-export interface WindowOptions {
-  /** The later sites that are summed over. Work grows as q to this power. Default: 2. */
-  readonly future?: number;
-  /** The earlier sites that are conditioned on. Default: twice `future`. */
-  readonly past?: number;
-}
+const MAX_MEMBERS = 40;
+
+export const WINDOW_OPTIONS = {
+  future: option.integer({
+    min: 0,
+    max: MAX_MEMBERS / 2,
+    default: 2,
+    help: 'The later sites that are summed over. Work grows as q to this power.',
+  }),
+  past: option.integer({
+    min: 0,
+    max: MAX_MEMBERS,
+    byDefault: 'twice future, and at least 2',
+    help: 'The earlier sites that are conditioned on.',
+  }),
+};
+
+export type WindowOptions = Given<typeof WINDOW_OPTIONS>;
 
 export interface Window {
   /** From the site's own index, in rising order. */
@@ -24,7 +38,6 @@ export interface Window {
   readonly left: Int32Array;
 }
 
-const MAX_MEMBERS = 40;
 const MAX_LABELLINGS = 2 ** 26;
 const MAX_LABELS = 128;
 
@@ -53,8 +66,8 @@ export class Windows {
     this.q = layout.q;
     this.sites = layout.sites;
     [this.#rows, this.#columns] = layout.shape;
-    this.future = checkInteger('future', options.future ?? 2, 0, MAX_MEMBERS / 2);
-    this.past = checkInteger('past', options.past ?? Math.max(2, 2 * this.future), 0, MAX_MEMBERS);
+    const { future, past = Math.max(2, 2 * future) } = readOptions(WINDOW_OPTIONS, options);
+    [this.future, this.past] = [future, past];
     this.requireSummable(this.future + 1);
     const reach = Math.max(this.future, this.past);
     for (let down = 0; down <= reach; down++) {

@@ -106,19 +106,21 @@ function logRateOf(
 /** Checks the parameters of a batch, and solves for the rates of any means. */
 export function* readBatch(options: unknown): Generator<void, CountBatch> {
   const fields = fieldsOf(options);
-  const kinds = KINDS.filter((own) => fields[own] !== undefined);
+  const kinds = KINDS.filter((kind) => fields[kind] !== undefined);
   if (kinds.length !== 1) {
     throw new InputError('invalid-option', 'Give exactly one of rate, logRate and mean.');
   }
-  const lengths = [fields[kinds[0]], fields.nu].flatMap((own) => (isList(own) ? own.length : []));
+  const lengths = [fields[kinds[0]], fields.nu].flatMap((field) =>
+    isList(field) ? field.length : [],
+  );
   const length = lengths.at(0) ?? 1;
-  if (length === 0 || lengths.some((own) => own !== length)) {
+  if (length === 0 || lengths.some((size) => size !== length)) {
     const message = `The lists of ${kinds[0]} and nu must have one length, above 0; got ${lengths.join(' and ')}.`;
     throw new InputError('invalid-shape', message);
   }
   const entry = (key: string, k: number): [string, unknown] => {
-    const own = fields[key];
-    return isList(own) ? [`${key}[${k}]`, own[k]] : [key, own];
+    const field = fields[key];
+    return isList(field) ? [`${key}[${k}]`, field[k]] : [key, field];
   };
   const batch = { logRates: new Float64Array(length), nus: new Float64Array(length) };
   let series = new Series(1);

@@ -1,4 +1,5 @@
 /** What a count's linear predictor is the logarithm of, and the fit by which chains start. */
+import { checkNumber } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import { invert } from '../../math/cholesky.js';
 import { logTerm, MAX_MODE, maxLogRate, Series } from '../../math/com-poisson.js';
@@ -6,7 +7,8 @@ import { rowsOf } from '../../math/covariance.js';
 import { COST, repeatGradually, sumGradually, vectorOf, type Pausing } from '../../math/pauses.js';
 import { backtrack } from '../../math/search.js';
 import { addScaled, clamp, dot, logSumExp, max, multiply, sum } from '../../math/vector.js';
-import type { Guess, Parameter } from '../model.js';
+import type { NormalApproximation } from '../abilities.js';
+import type { Parameter } from '../model.js';
 import { MAX_LOG_MEAN, RateSpline, SPLINE_NUS } from './rate-spline.js';
 import { PRIOR_SD, type Design } from './table.js';
 
@@ -33,7 +35,8 @@ const DIFFERENCE = 1e-5;
 export function linkOf(name: LinkName, spline = new RateSpline()): Link {
   if (name === 'mean') {
     return {
-      ...{ ...SPLINE_NUS, most: () => MAX_LOG_MEAN },
+      ...SPLINE_NUS,
+      most: () => MAX_LOG_MEAN,
       logRates(predictors, nu) {
         const slice = spline.at(nu);
         return vectorOf(
@@ -46,10 +49,17 @@ export function linkOf(name: LinkName, spline = new RateSpline()): Link {
   }
   const scale = (nu: number) => (name === 'mode' ? nu : 1);
   return {
-    ...{ lower: 0.01, upper: 50, scale },
+    lower: 0.01,
+    upper: 50,
+    scale,
     logRates: (predictors, nu) => vectorOf(predictors.length, (row) => predictors[row] * scale(nu)),
     most: (nu) => (name === 'mode' ? Math.log(MAX_MODE) : maxLogRate(nu)),
   };
+}
+
+/** The option `nu`, whose range depends on the link. */
+export function checkNu({ lower, upper }: Link, nu: number | undefined): number | undefined {
+  return nu === undefined ? undefined : checkNumber('nu', nu, lower, upper);
 }
 
 export function nuParameter({ lower, upper }: Link, name = 'nu'): Parameter {
@@ -69,26 +79,31 @@ function* scoring({ design, counts, link }: Regression, theta: Float64Array) {
   const predictors = design.predict(coefficients);
   const logRates = yield* link.logRates(predictors, nu);
   const lower = yield* link.logRates(
-    predictors.map((own) => own - DIFFERENCE),
+    predictors.map((predictor) => predictor - DIFFERENCE),
     nu,
   );
   const flatter = yield* link.logRates(predictors, nu * (1 - DIFFERENCE));
   const series = new Series(nu);
-  const gradient = theta.map((own, a) => (a < size - 1 ? -own / PRIOR_SD ** 2 : 0));
+  const gradient = theta.map((value, a) => (a < size - 1 ? -value / PRIOR_SD ** 2 : 0));
   const information = new Float64Array(size * size);
   const rows = rowsOf(information, size);
   rows.forEach((row, a) => (row[a] = a < size - 1 ? PRIOR_SD ** -2 : (0.25 / nu) ** 2));
   const slopes = new Float64Array(size);
   yield* repeatGradually(counts.length, SERIES_COST + size * size, (i) => {
     const x = design.x.subarray(i * (size - 1), (i + 1) * (size - 1));
-    const own = series.moments(logRates[i]);
+    const moments = series.moments(logRates[i]);
     x.forEach((value, a) => (slopes[a] = (value * (logRates[i] - lower[i])) / DIFFERENCE));
     slopes[size - 1] = (logRates[i] - flatter[i]) / (nu * DIFFERENCE);
-    addScaled(gradient, counts[i] - own.mean, slopes);
-    gradient[size - 1] += own.factorialMean + logTerm(counts[i], 0, 1);
+    addScaled(gradient, counts[i] - moments.mean, slopes);
+    gradient[size - 1] += moments.factorialMean + logTerm(counts[i], 0, 1);
     rows.forEach((row, a) => {
-      addScaled(row, own.variance * slopes[a] - (a === size - 1 ? own.covariance : 0), slopes);
-      row[size - 1] += (a === size - 1 ? own.factorialVariance : 0) - own.covariance * slopes[a];
+      addScaled(
+        row,
+        moments.variance * slopes[a] - (a === size - 1 ? moments.covariance : 0),
+        slopes,
+      );
+      row[size - 1] +=
+        (a === size - 1 ? moments.factorialVariance : 0) - moments.covariance * slopes[a];
     });
   });
   return { gradient, information };
@@ -111,11 +126,15 @@ function* logPosterior({ design, counts, link }: Regression, theta: Float64Array
 }
 
 /** Fisher scoring, with ν held where `isHeld` or at an end of its range. */
-function* climb(regression: Regression, start: Float64Array, isHeld: boolean): Pausing<Guess> {
+function* climb(
+  regression: Regression,
+  start: Float64Array,
+  isHeld: boolean,
+): Pausing<NormalApproximation> {
   const { lower, upper } = regression.link;
   const size = start.length;
   const withoutNu = (matrix: Float64Array) =>
-    matrix.map((own, at) => (at % size === size - 1 || at >= size * (size - 1) ? 0 : own));
+    matrix.map((entry, at) => (at % size === size - 1 || at >= size * (size - 1) ? 0 : entry));
   let [theta, height] = [start, yield* logPosterior(regression, start)];
   for (let steps = 0; ; steps++) {
     const { gradient, information } = yield* scoring(regression, theta);
@@ -146,7 +165,7 @@ function* climb(regression: Regression, start: Float64Array, isHeld: boolean): P
 }
 
 /** About the mode of the coefficients and then ν, or of the coefficients alone if `nu` is given. */
-export function* fitCounts(regression: Regression, nu?: number): Pausing<Guess> {
+export function* fitCounts(regression: Regression, nu?: number): Pausing<NormalApproximation> {
   const { design, counts, link } = regression;
   const size = design.names.length;
   const start = new Float64Array(size + 1).fill(nu ?? 1, size);

@@ -60,8 +60,8 @@ export class Slice {
     const nus = rows.map(({ series }) => series.nu);
     this.nu = nu;
     this.#rows = rows;
-    this.#weights = nus.map((own) =>
-      nus.reduce((all, other) => (other === own ? all : (all * (nu - other)) / (own - other)), 1),
+    this.#weights = nus.map((knot) =>
+      nus.reduce((all, other) => (other === knot ? all : (all * (nu - other)) / (knot - other)), 1),
     );
   }
 
@@ -70,7 +70,7 @@ export class Slice {
     this.#rows.forEach((row, k) =>
       row
         .valuesAt(node)
-        .forEach((own, part) => (this.#values[4 * node + part] += this.#weights[k] * own)),
+        .forEach((value, part) => (this.#values[4 * node + part] += this.#weights[k] * value)),
     );
   }
 
@@ -78,9 +78,9 @@ export class Slice {
   moveTo(logMean: number): this {
     const place = Math.max(0, logMean - LEAST_LOG_MEAN) / STEP;
     const node = place | 0;
-    for (let own = node; own <= node + 1; own++) {
-      if (this.#isKnown[own] === 0) {
-        this.#fill(own);
+    for (let end = node; end <= node + 1; end++) {
+      if (this.#isKnown[end] === 0) {
+        this.#fill(end);
       }
     }
     const values = this.#values;

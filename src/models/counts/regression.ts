@@ -1,38 +1,59 @@
 /** Conway-Maxwell-Poisson regression: independent counts with a linear predictor and one dispersion ν. */
-import {
-  checkChoice,
-  checkInteger,
-  checkNumber,
-  checkOptionNames,
-  fieldsOf,
-} from '../../core/checks.js';
+import * as option from '../../core/options.js';
+import { checkOptions, type GivenWith } from '../../core/options.js';
 import { logFactorial, logTerm, Series } from '../../math/com-poisson.js';
-import { checksumOf } from '../../math/crc32.js';
 import { rowsOf } from '../../math/covariance.js';
-import { finish, mapGradually, STEP_COST, vectorOf, type Pausing } from '../../math/pauses.js';
-import { clamp, difference, dot, max, sum } from '../../math/vector.js';
-import { byRows, curvedFamily, seedFrom, slowGuess, type Model, type Walker } from '../model.js';
+import { checksumOf } from '../../math/crc32.js';
 import {
+  finish,
+  mapGradually,
+  once,
+  STEP_COST,
+  vectorOf,
+  type Pausing,
+} from '../../math/pauses.js';
+import { clamp, difference, dot, max, sum } from '../../math/vector.js';
+import type { TableInput } from '../../table/input.js';
+import type { Batch, FitChecks, Simulator, UnnormalizedDensity, Walker } from '../abilities.js';
+import { curvedExponential } from '../density.js';
+import { seedFrom, type Model, type ModelKind } from '../model.js';
+import {
+  checkNu,
   fitCounts,
   LINK_NAMES,
   linkOf,
   nuParameter,
   SERIES_COST,
-  type LinkName,
   type Regression,
 } from './links.js';
-import { countSimulator, frequenciesOf, MOST_PROFILED, type CountsAt } from './simulation.js';
-import { CountTable, Design, PREDICTOR_OPTIONS, refuseSharedNames } from './table.js';
-import type { CountData, PredictorOptions } from './table.js';
+import {
+  COUNT_OFFERS,
+  countSimulator,
+  frequenciesOf,
+  MOST_PROFILED,
+  type CountsAt,
+} from './simulation.js';
+import { countsIn, Design, openCounts, refuseSharedNames, REGRESSION_OPTIONS } from './table.js';
 
-export interface ComPoissonOptions extends PredictorOptions {
-  /** The column of counts. */
-  readonly target: string;
-  /** The predictor is the log of rate^(1/nu), which is about the `mode` (the default); of the `rate`; or of the `mean`. */
-  readonly link?: LinkName;
-  /** Holds the dispersion at this value. By default it is the last parameter. */
-  readonly nu?: number;
-}
+const OPTIONS = {
+  ...REGRESSION_OPTIONS,
+  link: option.choice(LINK_NAMES, {
+    default: 'mode',
+    help: 'What the predictor is the log of: rate^(1/nu), which is about the mode; the rate; or the mean.',
+  }),
+};
+
+export type ComPoissonOptions = GivenWith<typeof OPTIONS, 'target'>;
+
+export const comPoissonRegression = {
+  name: 'com-poisson',
+  summary: 'Conway-Maxwell-Poisson regression.',
+  data: 'counts',
+  options: OPTIONS,
+  offers: [...COUNT_OFFERS, 'proposals', 'truncated-likelihood'],
+  defaultSampler: 'exact-likelihood',
+  build: comPoissonModel,
+} satisfies ModelKind;
 
 const UPDATES_PER_COUNT = 20;
 const ONE_DRAW = { warmup: 1, thin: 1, draws: 1 };
@@ -41,7 +62,7 @@ const AMPLE = 2;
 
 /** Xᵀy, the offsets times y, and Σ log y!. */
 function statisticsOf(design: Design, counts: Float64Array): Float64Array {
-  const factorials = counts.reduce((total, own) => total + logFactorial(own), 0);
+  const factorials = counts.reduce((total, count) => total + logFactorial(count), 0);
   return Float64Array.of(...design.gather(counts), dot(design.offsets, counts), factorials);
 }
 
@@ -57,7 +78,7 @@ function walkerOf({ design, counts: observed }: Regression): Walker {
       if (counts[row] + step < 0) {
         return -Infinity;
       }
-      rows[row].forEach((own, a) => (summary[a] += step * own));
+      rows[row].forEach((covariate, a) => (summary[a] += step * covariate));
       summary[summary.length - 2] += step * design.offsets[row];
       summary[summary.length - 1] += step * Math.log(counts[row] + Math.max(0, step));
       return 0;
@@ -70,12 +91,12 @@ function walkerOf({ design, counts: observed }: Regression): Walker {
 function slackOf(design: Design): (coefficients: Float64Array, most: number) => number {
   const rows = rowsOf(design.x, design.names.length);
   const [lows, highs] = [Math.min, Math.max].map((pick) =>
-    rows.reduce((all, row) => all.map((own, a) => pick(own, row[a]))),
+    rows.reduce((all, row) => all.map((bound, a) => pick(bound, row[a]))),
   );
   const highest = max(design.offsets);
   return (coefficients, most) => {
     const bound = coefficients.reduce(
-      (total, own, a) => total + Math.max(own * lows[a], own * highs[a]),
+      (total, coefficient, a) => total + Math.max(coefficient * lows[a], coefficient * highs[a]),
       highest,
     );
     return most - bound > AMPLE ? AMPLE : Math.min(AMPLE, most - max(design.predict(coefficients)));
@@ -83,13 +104,11 @@ function slackOf(design: Design): (coefficients: Float64Array, most: number) => 
 }
 
 /** Coefficients have normal priors of sd 10, and `nu` a log-uniform one over its range. */
-export function comPoissonModel(data: CountData, options: ComPoissonOptions): Model {
-  checkOptionNames('comPoissonModel', options, ['target', 'link', 'nu', ...PREDICTOR_OPTIONS]);
-  const linkName = checkChoice('link', options.link ?? 'mode', LINK_NAMES);
-  const [table, link] = [new CountTable(data), linkOf(linkName)];
-  const fixed =
-    options.nu === undefined ? undefined : checkNumber('nu', options.nu, link.lower, link.upper);
-  const [counts, design] = [table.counts(options.target), new Design(table, options)];
+export function comPoissonModel(data: TableInput, options: ComPoissonOptions): Model {
+  const checked = checkOptions('comPoissonModel', OPTIONS, options);
+  const [table, link] = [openCounts(data, checked.columnNames), linkOf(checked.link)];
+  const fixed = checkNu(link, checked.nu);
+  const [counts, design] = [countsIn(table, checked.target), new Design(table, checked)];
   const regression = { design, counts, link };
   const size = design.names.length;
   const parameters = [...design.parameters(), ...(fixed === undefined ? [nuParameter(link)] : [])];
@@ -118,70 +137,68 @@ export function comPoissonModel(data: CountData, options: ComPoissonOptions): Mo
     return yield* vectorOf(logRates.length, (row) => logTerm(seen[row], logRates[row], nu));
   }
   const scale = link.scale?.bind(link);
-  const summarize = (own: Float64Array) => (scale ? statisticsOf(design, own) : own);
-  const simulate: NonNullable<Model['simulate']> = (session, _, seed, first) =>
+  const summarize = (seen: Float64Array) => (scale ? statisticsOf(design, seen) : seen);
+  const simulate: Batch<Simulator> = (session, _, seed, first) =>
     countSimulator(session, seedFrom(seed, first), at, summarize);
   const slack = slackOf(design);
   const parts = [design.x, design.offsets].map(({ buffer }) => new Uint8Array(buffer));
+  const density: UnnormalizedDensity = scale
+    ? curvedExponential((theta) => {
+        const factor = scale(nuOf(theta));
+        const coefficients = theta.subarray(0, size).map((value) => factor * value);
+        return Float64Array.of(...coefficients, factor, -nuOf(theta));
+      })
+    : { log: (theta, seen) => sum(finish(logTerms(theta, seen))) };
+  const profiles: FitChecks['profiles'] = async (session, thetas, seed) => {
+    const simulator = countSimulator(session, seed, at, (drawn) => drawn);
+    const draws = await simulator.run(thetas, ONE_DRAW).finally(() => simulator.destroy());
+    const [observed, ...simulated] = await session.job.drive(
+      mapGradually([counts, ...draws], STEP_COST, (seen) => [frequenciesOf(checked.target, seen)]),
+    );
+    return { observed, simulated };
+  };
 
   return {
-    ...{ name: 'com-poisson', parameters, observed: summarize(counts), state: counts },
-    ...{ size: UPDATES_PER_COUNT * counts.length, sweeps: 1, method: 'exact-likelihood', simulate },
-    ...(scale
-      ? {
-          ...curvedFamily((theta) => {
-            const factor = scale(nuOf(theta));
-            return Float64Array.of(
-              ...theta.subarray(0, size).map((own) => factor * own),
-              factor,
-              -nuOf(theta),
-            );
-          }),
-          walker: () => walkerOf(regression),
-        }
-      : { logDensity: (theta, own) => sum(finish(logTerms(theta, own))) }),
-    signature: `com-poisson by ${linkName}, nu ${fixed ?? 'free'}, ${counts.length} rows, ${checksumOf(parts)}`,
+    kind: comPoissonRegression,
+    name: comPoissonRegression.name,
+    parameters,
+    observed: summarize(counts),
+    state: counts,
+    size: UPDATES_PER_COUNT * counts.length,
+    sweeps: 1,
+    density,
+    signature: `com-poisson by ${checked.link}, nu ${fixed ?? 'free'}, ${counts.length} rows, ${checksumOf(parts)}`,
     warnings: table.warnings,
-    ...slowGuess(() => fitCounts(regression, fixed)),
-    slacks: (theta) => [
-      slack(theta.subarray(0, size), link.most(clamp(nuOf(theta), link.lower, link.upper))),
-    ],
-    simulateExactly(session, chains, seed, first) {
-      const simulator = simulate(session, chains, seed, first);
-      return {
-        state: simulator.state,
-        draw: (thetas) => simulator.run(thetas, ONE_DRAW),
-        destroy: () => simulator.destroy(),
-      };
+    initialEstimate: once(() => fitCounts(regression, fixed)),
+    constraints: {
+      slacks: (theta) => [
+        slack(theta.subarray(0, size), link.most(clamp(nuOf(theta), link.lower, link.upper))),
+      ],
     },
-    logNormalizer: () =>
-      function* (theta) {
-        return sum(yield* logZs(theta));
+    simulation: {
+      chains: simulate,
+      exact(...batch) {
+        const simulator = simulate(...batch);
+        return { ...simulator, draw: (thetas) => simulator.run(thetas, ONE_DRAW) };
       },
-    ...byRows(function* (theta) {
-      const normalizers = yield* logZs(theta);
-      return difference(yield* logTerms(theta, counts), normalizers);
-    }),
-    surrogates: {
-      truncated(_, given) {
-        const most = checkInteger('maxCount', fieldsOf(given).maxCount ?? 2 * max(counts) + 20, 1);
+      walker: scale && (() => walkerOf(regression)),
+    },
+    likelihood: {
+      logNormalizer: () =>
+        function* (theta) {
+          return sum(yield* logZs(theta));
+        },
+      *byRow(theta) {
+        const normalizers = yield* logZs(theta);
+        return difference(yield* logTerms(theta, counts), normalizers);
+      },
+      truncated(most = 2 * max(counts) + 20) {
         return () =>
           Promise.resolve(function* (theta) {
             return sum(yield* logTerms(theta, counts)) - sum(yield* logZs(theta, most));
           });
       },
     },
-    ...(max(counts) <= MOST_PROFILED && {
-      async profiles(session, thetas, seed) {
-        const simulator = countSimulator(session, seed, at, (own) => own);
-        const draws = await simulator.run(thetas, ONE_DRAW).finally(() => simulator.destroy());
-        const [observed, ...simulated] = await session.job.drive(
-          mapGradually([counts, ...draws], STEP_COST, (own) => [
-            frequenciesOf(options.target, own),
-          ]),
-        );
-        return { observed, simulated };
-      },
-    }),
+    fitChecks: max(counts) <= MOST_PROFILED ? { profiles } : undefined,
   };
 }

@@ -11,11 +11,20 @@ import {
   type Pausing,
 } from '../../math/pauses.js';
 import { concatenated } from '../../math/vector.js';
-import type { Profile, Simulator } from '../model.js';
+import type { Profile, Simulator } from '../abilities.js';
 
 const COUNTS_PER_CALL = 2 ** 22;
 /** Frequencies of larger counts are too sparse to compare. */
 export const MOST_PROFILED = 100;
+
+/** What the models of independent rows can do. */
+export const COUNT_OFFERS = [
+  'simulation',
+  'exact-draws',
+  'normalizer',
+  'rows',
+  'profiles',
+] as const;
 
 export interface CountsAt {
   readonly logRates: Float64Array;
@@ -31,7 +40,7 @@ export function countSimulator(
   const { job } = session;
   const kernel = new ScheduledCounts(session, seed);
   async function drawFor(group: readonly CountsAt[], draws: number): Promise<Float64Array[]> {
-    const logRates = await job.drive(joinGradually(group.map((own) => own.logRates)));
+    const logRates = await job.drive(joinGradually(group.map((member) => member.logRates)));
     const rows = logRates.length / group.length;
     const nus = await job.drive(vectorOf(logRates.length, (k) => group[Math.floor(k / rows)].nu));
     const most = Math.ceil(COUNTS_PER_CALL / logRates.length);
@@ -40,13 +49,13 @@ export function countSimulator(
       const count = Math.min(most, left);
       const words = await kernel.draw({ logRates, nus }, count);
       await job.drive(
-        mapPausing(summaries, (own, chain) =>
+        mapPausing(summaries, (ofChain, chain) =>
           repeatGradually(count, COST.object + 4 * COST.call * rows, (draw) => {
             const counts = new Float64Array(rows);
             for (let row = 0; row < rows; row++) {
               counts[row] = words[(chain * rows + row) * count + draw] & COUNT_MASK;
             }
-            own.push(summarize(counts));
+            ofChain.push(summarize(counts));
           }),
         ),
       );

@@ -1,115 +1,92 @@
 /** The named columns of a count model's data, with errors that say where a cell is. */
-import {
-  caseWarnings,
-  checkBoolean,
-  fieldsOf,
-  invalidOption,
-  isList,
-  listSome,
-  show,
-  type Unchecked,
-} from '../../core/checks.js';
+import { caseWarnings, listSome, show } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
-import { categoriesOf } from '../../table/columns.js';
-import { openTable, type DataTable } from '../../table/forms.js';
-import type { Cell, ColumnInput } from '../../table/input.js';
+import * as option from '../../core/options.js';
+import type { Given } from '../../core/options.js';
 import { dependentColumns } from '../../math/cholesky.js';
 import { MAX_MODE } from '../../math/com-poisson.js';
 import { rowsOf } from '../../math/covariance.js';
+import { POSITIVE, type EntryRule } from '../../math/grid.js';
 import { finish } from '../../math/pauses.js';
 import { addOuter, addScaled, multiply } from '../../math/vector.js';
+import { truthIn } from '../../table/cells.js';
+import {
+  categoriesOf,
+  findColumn,
+  invalidCell,
+  numbersOf,
+  type Categories,
+} from '../../table/columns.js';
+import { openTable, type DataTable } from '../../table/forms.js';
+import type { Cell, ClassLabel, ColumnInput } from '../../table/input.js';
 import type { Parameter } from '../model.js';
 
-/** The result of `readTable`, or a list for each name. */
+/** Two of the forms of table that count models take: the result of `readTable`, or a list for each name. */
 export type CountData =
   { readonly columns: readonly ColumnInput[] } | Readonly<Record<string, ArrayLike<Cell>>>;
 
-export interface PredictorOptions {
-  /** DataTable of numbers, or of words, which get an indicator for each level but the first. Default: none. */
-  readonly covariates?: readonly string[];
-  /** Default: true. */
-  readonly intercept?: boolean;
-  /** A column that is added to the linear predictor, and one whose logarithm is. */
-  readonly offset?: string;
-  readonly exposure?: string;
-}
+export const PREDICTOR_OPTIONS = {
+  covariates: option.columns({
+    byDefault: 'none',
+    help: 'The columns in the linear predictor: of numbers, or of words, which get an indicator for each level but the first.',
+  }),
+  intercept: option.boolean({ default: true, help: 'Fit an intercept.' }),
+  offset: option.column({ help: 'A column that is added to the linear predictor.' }),
+  exposure: option.column({ help: 'A column whose logarithm is added to the linear predictor.' }),
+  columnNames: option.deferred<readonly string[]>({
+    range: 'a name for each column',
+    byDefault: 'those of the table, or else "1", "2", …',
+    help: 'Names for the columns of the data.',
+  }),
+};
 
-export const PREDICTOR_OPTIONS = ['covariates', 'intercept', 'offset', 'exposure'] as const;
+export type PredictorOptions = Given<typeof PREDICTOR_OPTIONS>;
+
+/** Those of a model of one column of counts. */
+export const REGRESSION_OPTIONS = {
+  target: option.required(option.column({ help: 'The column of counts.' })),
+  ...PREDICTOR_OPTIONS,
+  nu: option.positive({ byDefault: 'it is inferred', help: 'Holds the dispersion at this value.' }),
+};
+
 export const MAX_COUNT = MAX_MODE / 4;
 const MAX_COEFFICIENTS = 200;
 const MAX_ENTRIES = 2 ** 26;
 
-export class CountTable {
-  readonly rows: number;
-  readonly warnings: string[] = [];
-  readonly #columns: DataTable;
-  readonly #lines: unknown;
+const NUMBER: EntryRule = { expected: 'a number', accepts: Number.isFinite };
+const SIZE: EntryRule = { ...POSITIVE, expected: 'a number above 0' };
+const COUNT: EntryRule = {
+  expected: `a whole number from 0 to ${MAX_COUNT}`,
+  accepts: (value) => Number.isInteger(value) && value >= 0 && value <= MAX_COUNT,
+};
 
-  constructor(data: unknown) {
-    const fields = isList(data) ? {} : fieldsOf(data);
-    const isTable = isList(fields.columns) && fields.columns[0] instanceof Object;
-    const named = Object.entries(fields).map(([name, values]) => ({ name, values }));
-    if (named.length === 0) {
-      throw invalidOption('The data', 'a table, or a list for each name', data);
-    }
-    this.#columns = finish(openTable('data', isTable ? data : { columns: named }));
-    this.#lines = isTable ? fields.lines : undefined;
-    this.rows = this.#columns.rows;
-  }
+export interface CountTable extends DataTable {
+  readonly warnings: string[];
+}
 
-  find(name: string): number {
-    const { names } = this.#columns;
-    const exact = names.indexOf(name);
-    return exact >= 0 ? exact : names.findIndex((own) => own.toLowerCase() === name.toLowerCase());
-  }
+export function openCounts(data: unknown, names: unknown): CountTable {
+  return { ...finish(openTable('data', data, { option: 'columnNames', names })), warnings: [] };
+}
 
-  #require(option: string, name: unknown): number {
-    const place = typeof name === 'string' ? this.find(name) : -1;
-    if (place < 0) {
-      throw invalidOption(option, `one of the columns ${listSome(this.#columns.names, 20)}`, name);
-    }
-    return place;
+/** The different cells of a column, of which none may be missing, and each row's place among them. */
+export function completeLevels(table: DataTable, column: number, read = categoriesOf): Categories {
+  const levels = finish(read(table, column));
+  if (levels.codes.includes(-1)) {
+    throw invalidCell(table, levels.codes.indexOf(-1), column, 'the value is missing.');
   }
+  return levels;
+}
 
-  invalid(row: number, name: unknown, message: string): InputError {
-    const place = isList(this.#lines) ? `Line ${String(this.#lines[row])}` : `Row ${row + 1}`;
-    return new InputError('invalid-value', `${place}, column ${show(name)}: ${message}`);
-  }
+function numbersIn(table: DataTable, owner: string, name: string, rule = NUMBER): Float64Array {
+  return finish(numbersOf(table, findColumn(table, owner, name), rule));
+}
 
-  /** The different cells of a column, of which none may be missing, and each row's place among them. */
-  levels(option: string, name: unknown) {
-    const { labels, codes } = finish(categoriesOf(this.#columns, this.#require(option, name)));
-    if (codes.includes(-1)) {
-      throw this.invalid(codes.indexOf(-1), name, 'the value is missing.');
-    }
-    return { labels, codes };
+export function countsIn(table: DataTable, name: string): Float64Array {
+  const counts = numbersIn(table, 'target', name, COUNT);
+  if (counts.every((count) => count === counts[0])) {
+    throw new InputError('invalid-value', `Every count in ${show(name)} is ${counts[0]}.`);
   }
-
-  numbers(
-    option: string,
-    name: unknown,
-    expected = 'a number',
-    accepts = (value: number) => value < Infinity,
-  ) {
-    const { labels, codes } = this.levels(option, name);
-    const values = labels.map((own) =>
-      typeof own === 'string' && own.trim() === '' ? NaN : Number(own),
-    );
-    const row = codes.findIndex((own) => !accepts(values[own]));
-    if (row >= 0) {
-      throw this.invalid(row, name, `expected ${expected}; got ${show(labels[codes[row]])}.`);
-    }
-    return Float64Array.from(codes, (own) => values[own]);
-  }
-
-  counts(name: unknown): Float64Array {
-    const isCount = (own: number) => Number.isInteger(own) && own >= 0 && own <= MAX_COUNT;
-    const counts = this.numbers('target', name, `a whole number from 0 to ${MAX_COUNT}`, isCount);
-    if (counts.every((own) => own === counts[0])) {
-      throw new InputError('invalid-value', `Every count in ${show(name)} is ${counts[0]}.`);
-    }
-    return counts;
-  }
+  return counts;
 }
 
 /** A linear predictor. */
@@ -120,15 +97,15 @@ export class Design {
   readonly offsets: Float64Array;
   readonly hasIntercept: boolean;
 
-  constructor(table: CountTable, options: Unchecked<PredictorOptions>) {
+  constructor(
+    table: CountTable,
+    options: Omit<PredictorOptions, 'columnNames'> & { intercept: boolean },
+  ) {
     const { covariates = [], offset, exposure } = options;
-    if (!Array.isArray(covariates)) {
-      throw invalidOption('covariates', 'a list of names', covariates);
-    }
-    this.hasIntercept = checkBoolean('intercept', options.intercept ?? true);
+    this.hasIntercept = options.intercept;
     const columns = [
       ...(this.hasIntercept ? [{ name: 'intercept', at: () => 1 }] : []),
-      ...covariates.flatMap((name: unknown) => columnsOf(table, name)),
+      ...covariates.flatMap((name) => columnsOf(table, name)),
     ];
     const size = columns.length;
     if (size === 0 || size > MAX_COEFFICIENTS || size * table.rows > MAX_ENTRIES) {
@@ -140,13 +117,12 @@ export class Design {
       columns[at % size].at(Math.floor(at / size)),
     );
     this.offsets =
-      offset === undefined ? new Float64Array(table.rows) : table.numbers('offset', offset);
+      offset === undefined ? new Float64Array(table.rows) : numbersIn(table, 'offset', offset);
     if (exposure !== undefined) {
-      const sizes = table.numbers('exposure', exposure, 'a number above 0', (own) => own > 0);
-      addScaled(this.offsets, 1, sizes.map(Math.log));
+      addScaled(this.offsets, 1, numbersIn(table, 'exposure', exposure, SIZE).map(Math.log));
     }
     const gram = new Float64Array(size * size);
-    rowsOf(this.x, size).forEach((own) => addOuter(gram, own));
+    rowsOf(this.x, size).forEach((row) => addOuter(gram, row));
     const lost = dependentColumns(gram, size).map((a) => this.names[a]);
     if (lost.length > 0) {
       const message = `The covariate ${listSome(lost)} is constant, or follows from those before it. Leave it out.`;
@@ -182,16 +158,16 @@ export class Design {
 
 export const PRIOR_SD = 10;
 
-function columnsOf(table: CountTable, given: unknown): { name: string; at(row: number): number }[] {
-  const { labels, codes } = table.levels('A covariate', given);
-  const name = String(given);
-  const words = labels.filter((own) => typeof own === 'string' && !Number.isFinite(Number(own)));
+function columnsOf(table: CountTable, name: string): { name: string; at(row: number): number }[] {
+  const { labels, codes } = completeLevels(table, findColumn(table, 'A covariate', name));
+  const words = labels.filter(
+    (label) => typeof label === 'string' && !Number.isFinite(Number(label)),
+  );
+  const isValue = (label: ClassLabel) =>
+    typeof label !== 'string' || (table.isParsedText && truthIn(label) >= 0);
   // A few words among many numbers are slips, not categories.
-  if (
-    labels.every((own) => typeof own !== 'string') ||
-    (words.length > 0 && 2 * words.length < labels.length)
-  ) {
-    const values = table.numbers('A covariate', name);
+  if (labels.every(isValue) || (words.length > 0 && 2 * words.length < labels.length)) {
+    const values = numbersIn(table, 'A covariate', name);
     return [{ name, at: (row) => values[row] }];
   }
   table.warnings.push(...caseWarnings(name, labels.map(String)));
@@ -207,7 +183,7 @@ function columnsOf(table: CountTable, given: unknown): { name: string; at(row: n
 
 export function refuseSharedNames(parameters: readonly Parameter[]): void {
   const doubled = parameters.find(
-    ({ name }, a) => parameters.findIndex((own) => own.name === name) < a,
+    ({ name }, a) => parameters.findIndex((other) => other.name === name) < a,
   );
   if (doubled) {
     const message = `Two parameters would be named ${show(doubled.name)}. Rename that column.`;

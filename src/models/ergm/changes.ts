@@ -63,10 +63,10 @@ export function refuseCollinear(
   choices: readonly Choice[],
 ): void {
   const size = statistics.length;
-  const isFree = statistics.map((own) => !own.degree && !own.edgewise && !own.dyadwise);
+  const isFree = statistics.map((term) => !term.degree && !term.edgewise && !term.dyadwise);
   const gram = new Float64Array(size * size);
   for (const { options } of choices) {
-    const change = options[1].map((own, a) => (isFree[a] ? own : 0));
+    const change = options[1].map((value, a) => (isFree[a] ? value : 0));
     addOuter(gram, change);
   }
   const names = dependentColumns(gram, size)

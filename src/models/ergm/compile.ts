@@ -10,24 +10,24 @@ const NEGLIGIBLE = 1e-15;
 
 export function compile(statistics: readonly Statistic[], nodes: number): Program {
   const features = [new Float64Array(statistics.length)];
-  const featuresOf = (of: (own: Statistic) => number | undefined) =>
-    Float64Array.from(statistics, (own) => of(own) ?? 0);
+  const featuresOf = (of: (statistic: Statistic) => number | undefined) =>
+    Float64Array.from(statistics, (statistic) => of(statistic) ?? 0);
 
   const classes = new Map<string, number>();
   const rows = [
     Array.from(range(nodes), (node) => {
-      const own = featuresOf((statistic) => statistic.node?.(node));
-      const slot = classes.get(String(own)) ?? features.push(own) - 1;
-      classes.set(String(own), slot);
+      const ofNode = featuresOf((statistic) => statistic.node?.(node));
+      const slot = classes.get(String(ofNode)) ?? features.push(ofNode) - 1;
+      classes.set(String(ofNode), slot);
       return slot;
     }),
   ];
   const addRows = (kind: 'match' | 'maximum') => {
-    for (const levels of new Set(statistics.flatMap((own) => own[kind]?.levels ?? []))) {
+    for (const levels of new Set(statistics.flatMap((term) => term[kind]?.levels ?? []))) {
       rows.push(Array.from(levels.ranks, (rank) => features.length + rank));
       levels.values.forEach((_, level) =>
         features.push(
-          featuresOf((own) => (own[kind]?.levels === levels ? own[kind].of(level) : 0)),
+          featuresOf((term) => (term[kind]?.levels === levels ? term[kind].of(level) : 0)),
         ),
       );
     }
@@ -37,19 +37,24 @@ export function compile(statistics: readonly Statistic[], nodes: number): Progra
   addRows('maximum');
 
   const spanOf = (kind: 'degree' | 'edgewise' | 'dyadwise'): Span => {
-    const isUsed = statistics.some((own) => own[kind]);
+    const isUsed = statistics.some((term) => term[kind]);
     const all = Array.from(range(isUsed ? nodes - 1 : 0), (count) =>
-      featuresOf((own) => own[kind]?.(count)),
+      featuresOf((term) => term[kind]?.(count)),
     );
-    const differs = (own: Float64Array) =>
-      own.some((value, a) => Math.abs(value - all[nodes - 2][a]) > NEGLIGIBLE);
+    const differs = (slot: Float64Array) =>
+      slot.some((value, a) => Math.abs(value - all[nodes - 2][a]) > NEGLIGIBLE);
     const kept = all.slice(0, all.findLastIndex(differs) + 2);
     return { first: features.push(...kept) - kept.length, count: kept.length };
   };
   return {
-    ...{ nodes, nodeSlots: Int32Array.from(rows.flat()), matches, features },
-    ...{ degrees: spanOf('degree'), edgewise: spanOf('edgewise'), dyadwise: spanOf('dyadwise') },
-    empty: featuresOf((own) => own.empty),
+    nodes,
+    nodeSlots: Int32Array.from(rows.flat()),
+    matches,
+    features,
+    degrees: spanOf('degree'),
+    edgewise: spanOf('edgewise'),
+    dyadwise: spanOf('dyadwise'),
+    empty: featuresOf((term) => term.empty),
   };
 }
 

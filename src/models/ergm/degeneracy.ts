@@ -58,7 +58,9 @@ export async function reviewErgm(ergm: Ergm, session: Session, theta: Float64Arr
     Math.abs(count - observed) > 5 * Math.sqrt(Math.max(count, observed));
   for (const [name, start] of Object.entries(starts)) {
     const graphs = await drawGraphs(session, program, {
-      ...{ start: start.state, thetas: new Array<Float64Array>(CHAINS).fill(theta), seed },
+      start: start.state,
+      thetas: new Array<Float64Array>(CHAINS).fill(theta),
+      seed,
       proposals: Math.max(SWEEPS * sweep, isSmall ? PROPOSALS_PER_PAIR * dyads : 0),
     });
     const strays = graphs.filter(

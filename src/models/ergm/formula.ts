@@ -32,7 +32,7 @@ class Parser {
   }
 
   #takes(...tokens: string[]): boolean {
-    const isThere = tokens.every((own, k) => this.#tokens[k] === own);
+    const isThere = tokens.every((token, k) => this.#tokens[k] === token);
     this.#tokens.splice(0, isThere ? tokens.length : 0);
     return isThere;
   }
@@ -104,7 +104,7 @@ class Parser {
 
 export function parseTerms(given: unknown): Call[] {
   const parts: unknown[] = Array.isArray(given) ? given : [given];
-  if (!parts.every((own) => typeof own === 'string')) {
+  if (!parts.every((part) => typeof part === 'string')) {
     throw invalidOption('terms', 'text such as "edges, gwesp(0.25)"', given);
   }
   return new Parser(parts.join(',')).calls();

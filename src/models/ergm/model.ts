@@ -1,11 +1,14 @@
 /** Exponential random graph models of an undirected network: p(y) ∝ exp(θ·statistics(y)). */
-import { checkOptionNames, show } from '../../core/checks.js';
+import { show } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
+import * as option from '../../core/options.js';
+import { checkOptions, type GivenWith } from '../../core/options.js';
 import { dyadsOf, statisticsOf } from '../../kernels/ergm/kernel.js';
 import { checksumOf } from '../../math/crc32.js';
+import { once } from '../../math/pauses.js';
 import { concatenated } from '../../math/vector.js';
-import { slowGuess, type Model } from '../model.js';
-import { checkNetwork, type CheckedNetwork, type NetworkInput } from '../network.js';
+import type { Model, ModelKind } from '../model.js';
+import { checkNetwork, partsOf, type AnyNetwork, type CheckedNetwork } from '../network.js';
 import { logPseudoLikelihood, maximisePseudoLikelihood } from '../pseudo-likelihood.js';
 import { boundaryWarnings, choicesOf, refuseCollinear } from './changes.js';
 import { compile, graphOf } from './compile.js';
@@ -15,15 +18,32 @@ import { profilesOf } from './profiles.js';
 import { drawGraphs, ergmSimulator, ergmWalker } from './simulation.js';
 import { statisticsFor, type Statistic } from './terms.js';
 
-export interface ErgmOptions {
-  /** As in statnet, such as `'edges, gwesp(0.25), nodematch(grade, diff = TRUE)'`. */
-  readonly terms: string | readonly string[];
-}
+const OPTIONS = {
+  terms: option.required(
+    option.deferred<string | readonly string[]>({
+      range: 'a formula or a list of terms',
+      flag: { value: 'list' },
+      help: "As in statnet, such as 'edges, gwesp(0.25), nodematch(grade, diff = TRUE)'.",
+    }),
+  ),
+};
+
+export type ErgmOptions = GivenWith<typeof OPTIONS, 'terms'>;
+
+export const ergm = {
+  name: 'ergm',
+  summary: 'An exponential random graph model of an undirected network.',
+  data: 'network',
+  options: OPTIONS,
+  offers: ['simulation', 'proposals', 'one-statistic', 'pseudo-likelihood', 'profiles'],
+  defaultSampler: 'dmh',
+  build: ergmModel,
+} satisfies ModelKind;
 
 /** A chain holds a bit for each ordered pair, which is 3 MB here. */
 const MAX_NODES = 5000;
 const MAX_STATISTICS = 64;
-const MAX_COEFFICIENT = 100;
+const BOUNDS = { lower: -100, upper: 100 };
 const PRIOR = { type: 'normal', mean: 0, sd: 10 } as const;
 /** A sweep is this many proposals for each node and each tie of the data. */
 const PROPOSALS = 4;
@@ -46,10 +66,10 @@ function readStatistics(terms: unknown, network: CheckedNetwork): Statistic[] {
 }
 
 /** Each coefficient has a normal prior with mean 0 and sd 10. The network may be an adjacency matrix. */
-export function ergmModel(network: NetworkInput, options: ErgmOptions): Model {
-  checkOptionNames('ergmModel', options, ['terms']);
-  const checked = checkNetwork(network, MAX_NODES);
-  const statistics = readStatistics(options.terms, checked);
+export function ergmModel(network: AnyNetwork, options: ErgmOptions): Model {
+  const { terms } = checkOptions('ergmModel', OPTIONS, options);
+  const checked = checkNetwork(partsOf(network, MAX_NODES), MAX_NODES);
+  const statistics = readStatistics(terms, checked);
   const names = statistics.map(({ name }) => name);
   const program = compile(statistics, checked.nodes.length);
   const { nodes, features, nodeSlots } = program;
@@ -57,34 +77,38 @@ export function ergmModel(network: NetworkInput, options: ErgmOptions): Model {
   const observed = statisticsOf(program, data.state.tallies);
   const choices = choicesOf(data, program);
   refuseCollinear(statistics, choices);
-  const ergm = { program, data, sweep: PROPOSALS * (nodes + data.ties) };
+  const compiled = { program, data, sweep: PROPOSALS * (nodes + data.ties) };
   const parts = [nodeSlots, Float32Array.from(concatenated(features))];
 
   return {
-    ...{ name: 'ergm', observed, state: data, sweeps: SWEEPS, method: 'dmh' },
-    parameters: names.map((name) => ({
-      ...{ name, prior: PRIOR },
-      ...{ lower: -MAX_COEFFICIENT, upper: MAX_COEFFICIENT },
-    })),
+    kind: ergm,
+    name: ergm.name,
+    observed,
+    state: data,
+    sweeps: SWEEPS,
+    parameters: names.map((name) => ({ name, prior: PRIOR, ...BOUNDS })),
     signature: `ergm(${names.join(', ')}), ${nodes} nodes, ${checksumOf(parts.map(({ buffer }) => new Uint8Array(buffer)))}`,
-    size: UPDATES_PER_PROPOSAL * ergm.sweep,
-    logStates: dyadsOf(nodes) * Math.LN2,
+    size: UPDATES_PER_PROPOSAL * compiled.sweep,
     warnings: [...checked.warnings, ...boundaryWarnings(statistics, observed, choices)],
-    ...slowGuess(() => maximisePseudoLikelihood(choices, names.length)),
-    simulate: (session, chains, seed, first) => ergmSimulator(ergm, session, chains, seed, first),
-    walker: () => ergmWalker(ergm),
-    review: (session, theta, seed) => reviewErgm(ergm, session, theta, seed),
-    async profiles(session, thetas, seed) {
-      const run = { start: data.state, thetas, proposals: 2 * SWEEPS * ergm.sweep, seed };
-      const all = [];
-      for (const graph of [data, ...(await drawGraphs(session, program, run))]) {
-        all.push(await session.job.drive(profilesOf(graph, nodes)));
-      }
-      return { observed: all[0], simulated: all.slice(1) };
+    initialEstimate: once(() => maximisePseudoLikelihood(choices, names.length)),
+    simulation: {
+      chains: (...batch) => ergmSimulator(compiled, ...batch),
+      walker: () => ergmWalker(compiled),
     },
-    surrogates: {
-      'pseudo-likelihood': () => () =>
-        Promise.resolve((theta) => logPseudoLikelihood(choices, theta)),
+    likelihood: {
+      logNormalizerAtZero: dyadsOf(nodes) * Math.LN2,
+      pseudo: () => () => Promise.resolve((theta) => logPseudoLikelihood(choices, theta)),
+    },
+    fitChecks: {
+      review: (session, theta, seed) => reviewErgm(compiled, session, theta, seed),
+      async profiles(session, thetas, seed) {
+        const run = { start: data.state, thetas, proposals: 2 * SWEEPS * compiled.sweep, seed };
+        const all = [];
+        for (const graph of [data, ...(await drawGraphs(session, program, run))]) {
+          all.push(await session.job.drive(profilesOf(graph, nodes)));
+        }
+        return { observed: all[0], simulated: all.slice(1) };
+      },
     },
   };
 }

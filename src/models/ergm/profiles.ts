@@ -3,7 +3,7 @@ import type { Graph } from '../../kernels/ergm/graph.js';
 import { dyadsOf } from '../../kernels/ergm/kernel.js';
 import { COST, eachGradually, mapGradually } from '../../math/pauses.js';
 import { range } from '../../math/vector.js';
-import type { Profile } from '../model.js';
+import type { Profile } from '../abilities.js';
 
 function add(counts: Map<number, number>, value: number, count = 1): void {
   counts.set(value, (counts.get(value) ?? 0) + count);
@@ -27,7 +27,7 @@ function* distancesOf(neighbours: readonly Uint32Array[]): Generator<void, Map<n
     yield;
   }
   const counts = new Map([[Infinity, dyadsOf(nodes) - totals.reduce((a, b) => a + b) / 2]]);
-  totals.forEach((own, depth) => own > 0 && counts.set(depth, own / 2));
+  totals.forEach((total, depth) => total > 0 && counts.set(depth, total / 2));
   return counts;
 }
 
@@ -36,9 +36,9 @@ export function* profilesOf(graph: Graph, nodes: number): Generator<void, Profil
   const neighbours = yield* mapGradually(range(nodes), COST.call * nodes, (node) =>
     range(graph.degree(node)).map((rank) => graph.neighbour(node, rank)),
   );
-  yield* eachGradually(neighbours, COST.call * nodes, (own, node) => {
-    add(degrees, own.length);
-    own.forEach((other) => add(partners, graph.sharedPartners(node, other), 0.5));
+  yield* eachGradually(neighbours, COST.call * nodes, (around, node) => {
+    add(degrees, around.length);
+    around.forEach((other) => add(partners, graph.sharedPartners(node, other), 0.5));
   });
   return [
     { name: 'degree', unit: 'nodes', counts: degrees },

@@ -1,10 +1,17 @@
 /** Batches of auxiliary networks, on the random-graph kernel. */
 import type { Session } from '../../engine/session.js';
 import { Graph } from '../../kernels/ergm/graph.js';
-import { chainOf, dyadsOf, hasTriads, sizesOf, statisticsOf } from '../../kernels/ergm/kernel.js';
-import type { GraphState, Program } from '../../kernels/ergm/kernel.js';
+import {
+  chainOf,
+  dyadsOf,
+  hasTriads,
+  sizesOf,
+  statisticsOf,
+  type GraphState,
+  type Program,
+} from '../../kernels/ergm/kernel.js';
 import { ScheduledErgm } from '../../kernels/ergm/scheduled.js';
-import type { Simulator, Walker } from '../model.js';
+import type { Simulator, Walker } from '../abilities.js';
 import { addChange } from './changes.js';
 
 /** A compiled model with its data. */
@@ -41,8 +48,8 @@ export function ergmSimulator(
       const results = thetas.map(() => new Float64Array(draws * size));
       for (let draw = 0; draw < draws; draw++) {
         const tallies = await kernel.advance(thetas, sweep * (draw === 0 ? warmup : thin));
-        results.forEach((own, c) =>
-          own.set(statisticsOf(program, tallies, c * stride), draw * size),
+        results.forEach((result, c) =>
+          result.set(statisticsOf(program, tallies, c * stride), draw * size),
         );
       }
       return results;

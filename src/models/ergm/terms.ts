@@ -9,6 +9,8 @@ import {
   show,
 } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
+import { numberIn } from '../../table/cells.js';
+import { placeOfColumn } from '../../table/columns.js';
 import type { CheckedNetwork } from '../network.js';
 import type { Argument, Call } from './formula.js';
 
@@ -46,37 +48,35 @@ const MAX_STAR = 10;
 
 function levelsOf<Value extends string | number>(all: readonly Value[]): Levels<Value> {
   const values = [...new Set(all)].sort((a, b) => (a < b ? -1 : 1));
-  const places = new Map(values.map((own, place) => [own, place]));
-  return { values, ranks: Int32Array.from(all, (own) => places.get(own) ?? 0) };
+  const places = new Map(values.map((value, place) => [value, place]));
+  return { values, ranks: Int32Array.from(all, (value) => places.get(value) ?? 0) };
 }
 
 /** An attribute as numbers if it has nothing else, and otherwise as words. */
 function attributeOf({ attr }: Given, { attributes, nodes, warnings }: CheckedNetwork) {
-  const typed = String(attr ?? '');
   const names = [...attributes.keys()];
-  const name = attributes.has(typed)
-    ? typed
-    : names.find((own) => own.toLowerCase() === typed.toLowerCase());
-  if (name === undefined) {
+  const place = placeOfColumn({ names }, String(attr ?? ''));
+  if (place < 0) {
     const known = names.length > 0 ? `They have ${listSome(names, 12)}.` : 'Give a table of nodes.';
-    throw new InputError('invalid-option', `The nodes have no attribute ${show(typed)}. ${known}`);
+    throw new InputError(
+      'invalid-option',
+      `The nodes have no attribute ${show(String(attr ?? ''))}. ${known}`,
+    );
   }
-  const all = Array.from(attributes.get(name) ?? []);
-  const missing = all.findIndex(
-    (own) =>
-      !(typeof own === 'boolean' || Number.isFinite(own) || (typeof own === 'string' && own)),
-  );
-  if (missing >= 0) {
-    const message = `The node ${show(nodes[missing])} has no value of ${show(name)}.`;
+  const name = names[place];
+  const all = attributes.get(name)?.() ?? [];
+  if (all.includes(undefined)) {
+    const message = `The node ${show(nodes[all.indexOf(undefined)])} has no value of ${show(name)}.`;
     throw new InputError('invalid-value', message);
   }
-  const word = all.find((own) => typeof own === 'string');
+  const hasWords = all.some((value) => typeof value === 'string');
   warnings.push(...caseWarnings(name, all.map(String)));
-  return { name, word, values: all.map((own) => (word === undefined ? Number(own) : String(own))) };
+  return { name, values: all.map((value) => (hasWords ? String(value) : Number(value))) };
 }
 
-function numbersOf(given: Given, network: CheckedNetwork) {
-  const { name, word, values } = attributeOf(given, network);
+function numericAttributeOf(given: Given, network: CheckedNetwork) {
+  const { name, values } = attributeOf(given, network);
+  const word = values.find((value) => !Number.isFinite(numberIn(value)));
   if (word !== undefined) {
     const message = `The attribute ${show(name)} must hold numbers; got ${show(word)}. For categories, use nodefactor or nodematch.`;
     throw new InputError('invalid-value', message);
@@ -88,7 +88,7 @@ function wholeNumbers(name: string, given: Argument | undefined, least: number, 
   if (!Array.isArray(given) || given.length === 0) {
     throw invalidOption(name, 'one or more whole numbers', given);
   }
-  return given.map((own) => checkInteger(name, own, least, most));
+  return given.map((value) => checkInteger(name, value, least, most));
 }
 
 /** The weight of a count k is the sum of the first k powers of 1 − e^−decay. */
@@ -115,7 +115,7 @@ function nodesOfDegree(name: string, degree: number, { nodes }: CheckedNetwork):
   return {
     name,
     empty: degree === 0 ? nodes.length : 0,
-    degree: (own) => Number(own + 1 === degree) - Number(own === degree),
+    degree: (before) => Number(before + 1 === degree) - Number(before === degree),
   };
 }
 
@@ -127,7 +127,7 @@ const triangle: Term = {
 const nodecov: Term = {
   arguments: ['attr'],
   statistics(given, network) {
-    const { name, values } = numbersOf(given, network);
+    const { name, values } = numericAttributeOf(given, network);
     return [{ name: `nodecov.${name}`, node: (node) => values[node] }];
   },
 };
@@ -145,8 +145,8 @@ const TERMS: Record<string, Term> = {
   degree: {
     arguments: ['d'],
     statistics: ({ d }, network) =>
-      wholeNumbers('The d of degree', d, 0, network.nodes.length - 1).map((own) =>
-        nodesOfDegree(`degree${own}`, own, network),
+      wholeNumbers('The d of degree', d, 0, network.nodes.length - 1).map((degree) =>
+        nodesOfDegree(`degree${degree}`, degree, network),
       ),
   },
   isolates: { arguments: [], statistics: (_, network) => [nodesOfDegree('isolates', 0, network)] },
@@ -183,7 +183,7 @@ const TERMS: Record<string, Term> = {
       return checkChoice('In nodematch, diff', given.diff ?? false, [true, false])
         ? levels.values.map((level, rank) => ({
             name: `nodematch.${name}.${level}`,
-            match: { levels, of: (own) => Number(own === rank) },
+            match: { levels, of: (other) => Number(other === rank) },
           }))
         : [{ name: `nodematch.${name}`, match: { levels, of: () => 1 } }];
     },
@@ -192,7 +192,7 @@ const TERMS: Record<string, Term> = {
   absdiff: {
     arguments: ['attr'],
     statistics(given, network) {
-      const { name, values } = numbersOf(given, network);
+      const { name, values } = numericAttributeOf(given, network);
       const levels = levelsOf(values);
       const [least] = levels.values;
       const maximum = { levels, of: (level: number) => 2 * (levels.values[level] - least) };
@@ -204,7 +204,7 @@ const TERMS: Record<string, Term> = {
 export function statisticsFor(call: Call, network: CheckedNetwork): Statistic[] {
   const term = TERMS[checkChoice('A term', call.name, Object.keys(TERMS))];
   const named = call.arguments.flatMap(({ key }) => key ?? []);
-  const free = term.arguments.filter((own) => !named.includes(own));
+  const free = term.arguments.filter((key) => !named.includes(key));
   const given: Given = {};
   for (const { key = free.shift(), value } of call.arguments) {
     if (key === undefined || !term.arguments.includes(key)) {

@@ -2,22 +2,54 @@
  * The attraction-repulsion process of Goldstein, Haran, Simeonov, Fricks and Chiaromonte (2015):
  * h = intensityⁿ · Π over points of min(e^1.2, Π over the others of ψ(distance)).
  */
-import { checkNumber, checkOptionNames } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
+import * as option from '../../core/options.js';
+import { checkOptions, type Given } from '../../core/options.js';
 import { asStep, COST, finish } from '../../math/pauses.js';
 import { bisect } from '../../math/search.js';
+import type { TableInput } from '../../table/input.js';
 import { hostChains } from '../host.js';
-import type { Model, Parameter } from '../model.js';
-import { flatten, pointsIn, readPattern, squaredDistance, takeOut } from './pattern.js';
-import type { Point, PointProcessOptions, PointsInput } from './pattern.js';
-import { birthsAndDeaths, filled, pseudoLikelihoodOf, pseudoLikelihoodParts } from './process.js';
-import type { Interaction } from './process.js';
+import type { Model, ModelKind, Parameter } from '../model.js';
+import {
+  flatten,
+  PATTERN_OPTIONS,
+  pointsIn,
+  readPattern,
+  squaredDistance,
+  takeOut,
+  type Point,
+  type PointsInput,
+} from './pattern.js';
+import {
+  birthsAndDeaths,
+  filled,
+  pseudoLikelihoodOf,
+  pseudoLikelihoodParts,
+  type Interaction,
+} from './process.js';
 import { closePairs } from './strauss-draws.js';
 
-export interface AttractionRepulsionOptions extends PointProcessOptions {
-  /** No two points are this close. Default: 0. */
-  readonly hardCore?: number;
-}
+const OPTIONS = {
+  ...PATTERN_OPTIONS,
+  hardCore: option.number({
+    min: 0,
+    max: 1e100,
+    default: 0,
+    help: 'No two points are this close.',
+  }),
+};
+
+export type AttractionRepulsionOptions = Given<typeof OPTIONS>;
+
+export const attractionRepulsion = {
+  name: 'attraction-repulsion',
+  summary: 'The attraction-repulsion point process.',
+  data: 'points',
+  options: OPTIONS,
+  offers: ['simulation', 'pseudo-likelihood'],
+  defaultSampler: 'dmh',
+  build: attractionRepulsionModel,
+} satisfies ModelKind;
 
 /** Every pair interacts, so work grows with the square of this. */
 const MAX_POINTS = 5000;
@@ -52,13 +84,13 @@ function interactionOf(theta: Float64Array, hardCore: number, count: number): In
   return {
     cost: COST.call * count,
     gain(point) {
-      let [own, others] = [1, 1];
+      let [product, others] = [1, 1];
       for (const other of points) {
         const pair = factor(point, other);
-        own *= pair;
+        product *= pair;
         others *= Math.min(CAP, other.mark * pair) / Math.min(CAP, other.mark);
       }
-      return Math.log(theta[0] * Math.min(CAP, own) * others);
+      return Math.log(theta[0] * Math.min(CAP, product) * others);
     },
     add(point) {
       point.mark = 1;
@@ -99,11 +131,10 @@ function searchFor(spacing: number, hardCore: number) {
  * `descent` beyond. The default priors are uniform, on ranges that follow from the points' density.
  */
 export function attractionRepulsionModel(
-  points: PointsInput,
+  points: PointsInput | TableInput,
   options: AttractionRepulsionOptions = {},
 ): Model {
-  checkOptionNames('attractionRepulsionModel', options, ['window', 'hardCore']);
-  const hardCore = checkNumber('hardCore', options.hardCore ?? 0, 0, 1e100);
+  const { hardCore } = checkOptions('attractionRepulsionModel', OPTIONS, options);
   const pattern = readPattern(points, options, MAX_POINTS);
   const { window, warnings } = pattern;
   const close = finish(closePairs({ window, radius: hardCore }, pattern.points));
@@ -122,16 +153,23 @@ export function attractionRepulsionModel(
   const search = searchFor(Math.sqrt(window.area / count), hardCore);
   const ends = [Number.MIN_VALUE, LEAST_PEAK, hardCore + 1e-9 * search.start[2], Number.MIN_VALUE];
   const parameters = ['intensity', 'peak', 'distance', 'descent'].map((name, a): Parameter => ({
-    ...{ name, lower: ends[a] },
+    name,
+    lower: ends[a],
     prior: { type: 'uniform', lower: search.lower[a], upper: search.upper[a] },
   }));
-  const data = flatten(pattern.points);
+  const [data, sweep] = [flatten(pattern.points), birthsAndDeaths(pattern, interactionAt, most)];
   return {
-    ...{ name: 'attraction-repulsion', parameters, observed: summarize(data), state: data },
-    ...{ warnings, size: 4 * count ** 2, sweeps: SWEEPS, method: 'dmh' },
+    kind: attractionRepulsion,
+    name: attractionRepulsion.name,
+    parameters,
+    observed: summarize(data),
+    state: data,
+    warnings,
+    size: 4 * count ** 2,
+    sweeps: SWEEPS,
     ...pseudoLikelihoodParts(pseudoLikelihoodOf(pattern, interactionAt), search),
     signature: `attraction-repulsion, ${String(window)}, hard core ${hardCore}, up to ${most} points`,
-    logDensity: (theta, summary) => logDensityOf(theta, summary, hardCore),
-    simulate: hostChains(data, birthsAndDeaths(pattern, interactionAt, most), asStep(summarize)),
+    density: { log: (theta, summary) => logDensityOf(theta, summary, hardCore) },
+    simulation: { chains: hostChains(data, sweep, asStep(summarize)) },
   };
 }

@@ -1,18 +1,27 @@
 /** Points in a rectangle, with a grid of cells that finds those near a place. */
-import { fieldsOf, invalidOption, isList } from '../../core/checks.js';
+import { fieldsOf, invalidOption, isList, listSome } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
-import { FINITE, readVector } from '../../math/grid.js';
+import * as option from '../../core/options.js';
+import type { Given } from '../../core/options.js';
+import { FINITE, readVector, wrongShape } from '../../math/grid.js';
+import { finish } from '../../math/pauses.js';
 import type { RandomStream } from '../../math/random.js';
 import { clamp } from '../../math/vector.js';
+import { numbersOf, placeOfColumn } from '../../table/columns.js';
+import { openTable } from '../../table/forms.js';
 
-/** Pairs of x and y, or a list of each. */
+/** Pairs of x and y, or a list of each. Any table with the columns x and y, or with only two, serves too. */
 export type PointsInput =
   readonly ArrayLike<number>[] | { readonly x: ArrayLike<number>; readonly y: ArrayLike<number> };
 
-export interface PointProcessOptions {
-  /** The rectangle that was searched: [xMin, xMax, yMin, yMax]. Default: a little beyond the points, with a warning. */
-  readonly window?: ArrayLike<number>;
-}
+export const PATTERN_OPTIONS = {
+  window: option.numbers({
+    byDefault: 'a little beyond the points, with a warning',
+    help: 'The rectangle that was searched: xMin, xMax, yMin and yMax.',
+  }),
+};
+
+export type PointProcessOptions = Given<typeof PATTERN_OPTIONS>;
 
 export interface Point {
   readonly x: number;
@@ -155,25 +164,29 @@ export function pointsIn(flat: Float64Array): Point[] {
 
 function readPoints(given: unknown, most: number): Point[] {
   const { x, y } = isList(given) ? { x: given, y: undefined } : fieldsOf(given);
-  if (!isList(x) || x.length < 2) {
-    throw invalidOption('The points', 'two or more pairs [x, y], or { x, y }', given);
+  // The result of `readPoints` has its warnings beside the two lists.
+  const table =
+    isList(x) && x.length < 2 ? undefined : finish(openTable('points', x && y ? { x, y } : given));
+  if (!table || table.rows < 2) {
+    throw invalidOption('The points', 'a table of two or more', given);
   }
-  if (x.length > most) {
-    throw new InputError('too-large', `This model may have ${most} points; got ${x.length}.`);
+  if (table.rows > most) {
+    throw new InputError('too-large', `This model may have ${most} points; got ${table.rows}.`);
   }
-  const columns = isList(given)
-    ? undefined
-    : [readVector('x', x, x.length, FINITE), readVector('y', y, x.length, FINITE)];
-  return Array.from(x, (own, k) => {
-    const pair = columns?.map((column) => column[k]) ?? readVector(`points[${k}]`, own, 2, FINITE);
-    return { x: pair[0], y: pair[1], mark: 0 };
-  });
+  let axes = ['x', 'y'].map((name) => placeOfColumn(table, name));
+  if (table.names.length === 2) {
+    axes = axes[0] === 1 || axes[1] === 0 ? [1, 0] : [0, 1];
+  } else if (axes.includes(-1)) {
+    throw wrongShape('points', 'the columns x and y, or only two', listSome(table.names));
+  }
+  const [xs, ys] = axes.map((column) => finish(numbersOf(table, column)));
+  return Array.from(xs, (across, k) => ({ x: across, y: ys[k], mark: 0 }));
 }
 
 /** The range of n uniform values falls short of each end by 1/(n − 1) of itself, on average. */
 function boundsAround(points: readonly Point[]): number[] {
   return (['x', 'y'] as const).flatMap((axis) => {
-    const values = Float64Array.from(points, (own) => own[axis]).sort();
+    const values = Float64Array.from(points, (point) => point[axis]).sort();
     const [low, high] = [values[0], values[values.length - 1]];
     const margin = (high - low) / (values.length - 1);
     return [low - margin, high + margin];
@@ -193,13 +206,13 @@ export function readPattern(given: unknown, options: PointProcessOptions, most: 
   if (!(window.width > 0 && window.area > 0 && window.area < Infinity)) {
     throw invalidOption('window', 'xMin, xMax, yMin and yMax around some area', bounds);
   }
-  const stray = points.findIndex((own) => !window.has(own));
+  const stray = points.findIndex((point) => !window.has(point));
   if (stray >= 0) {
     const { x, y } = points[stray];
     const message = `Point number ${stray + 1}, at (${x}, ${y}), is outside the window ${bounds.join(', ')}.`;
     throw new InputError('invalid-value', message);
   }
-  const shown = Array.from(bounds, (own) => Number(own.toPrecision(6))).join(', ');
+  const shown = Array.from(bounds, (bound) => Number(bound.toPrecision(6))).join(', ');
   const warning = `No window was given, so it is taken to be ${shown}, a little beyond the points.`;
   return { points, window, warnings: options.window === undefined ? [warning] : [] };
 }

@@ -3,12 +3,21 @@
  * (Møller, Pettitt, Berthelsen and Reeves 2004, §4). Cells are visited in random order, and each gets
  * a Poisson number of points at the rate β·γᵗ, where t counts the points in earlier cells within reach.
  */
-import { checkInteger, fieldsOf } from '../../core/checks.js';
-import { asStep, COST, inRanges, mapGradually, type Pausing } from '../../math/pauses.js';
+import { InputError } from '../../core/errors.js';
+import * as option from '../../core/options.js';
+import { readOptions } from '../../core/options.js';
+import {
+  asStep,
+  COST,
+  inRanges,
+  mapGradually,
+  mapPausing,
+  type Pausing,
+} from '../../math/pauses.js';
 import { RandomStream } from '../../math/random.js';
 import { bisect } from '../../math/search.js';
 import { addScaled, clamp } from '../../math/vector.js';
-import type { Model } from '../model.js';
+import type { Simulation } from '../abilities.js';
 import type { Point } from './pattern.js';
 import { closePairs, drawStrauss, type Strauss } from './strauss-draws.js';
 
@@ -20,6 +29,19 @@ const MAX_EARLIER = 63;
 const TABLE_DRAWS = 10;
 /** The table's steps in log β and in γ, times the square root of the number of points. */
 const TABLE_STEPS = [0.25, 0.6];
+
+export const DENSITY_OPTIONS = {
+  density: option.choice(['model', 'poisson', 'pomm', 'pomm-identity'], {
+    default: 'model',
+    help: 'The auxiliary density: the model at a reference, a Poisson process, or a partially ordered Markov model that is fitted to Strauss draws or is at θ itself.',
+  }),
+  cells: option.integer({
+    min: 1,
+    max: MAX_CELLS,
+    byDefault: `${CELLS_PER_RADIUS} to a radius`,
+    help: "The cells of a partially ordered Markov model along the window's longer side.",
+  }),
+};
 
 /** The number of points, Σ t over them, and then the area of the cells with each t. */
 type Statistics = Float64Array;
@@ -38,8 +60,8 @@ export class Pomm {
   constructor(strauss: Strauss, cells: number) {
     const { window, radius } = strauss;
     const side = Math.max(window.width, window.height) / cells;
-    [this.#columns, this.#rows] = [window.width, window.height].map((own) =>
-      Math.max(1, Math.round(own / side)),
+    [this.#columns, this.#rows] = [window.width, window.height].map((length) =>
+      Math.max(1, Math.round(length / side)),
     );
     const [width, height] = [window.width / this.#columns, window.height / this.#rows];
     const reach = Math.min(cells, Math.ceil(radius / Math.min(width, height)));
@@ -88,7 +110,9 @@ export class Pomm {
 
 /** Σ area·γᵗ over the cells, each term times tᵖᵒʷᵉʳ. */
 function areaAt(statistics: Statistics, gamma: number, power = 0): number {
-  return statistics.subarray(2).reduce((total, own, t) => total + own * gamma ** t * t ** power, 0);
+  return statistics
+    .subarray(2)
+    .reduce((total, area, t) => total + area * gamma ** t * t ** power, 0);
 }
 
 /** But for a constant. */
@@ -108,7 +132,7 @@ function fit(statistics: Statistics): Float64Array {
 
 /** The model's fit to Strauss draws at the nearest point of a grid. Each has a seed of its own. */
 function lookUp(strauss: Strauss, pomm: Pomm, count: number, seed: number) {
-  const [logStep, step] = TABLE_STEPS.map((own) => own / Math.sqrt(count));
+  const [logStep, step] = TABLE_STEPS.map((unit) => unit / Math.sqrt(count));
   const table = new Map<number, Float64Array>();
   return function* ([beta, gamma]: Float64Array) {
     const [i, j] = [Math.round(Math.log(beta) / logStep), Math.floor(gamma / step)];
@@ -132,41 +156,39 @@ function lookUp(strauss: Strauss, pomm: Pomm, count: number, seed: number) {
 }
 
 /** The auxiliary densities of the paper's §4, for data of `count` points. */
-export function straussDensities(strauss: Strauss, count: number): Model['densities'] {
+export function straussDensities(strauss: Strauss, count: number): Simulation['auxiliaryDensity'] {
   const { window, radius } = strauss;
-  type Density = (points: Point[], theta: Float64Array, random: RandomStream) => Pausing<number>;
-  const weighed =
-    (make: (seed: number, options: object) => Density): NonNullable<Model['densities']>[string] =>
-    ({ job }, seed, options) => {
-      const random = new RandomStream(seed);
-      const density = make(random.seed(), options);
-      function* run(thetas: readonly Float64Array[]) {
-        const weights = [];
-        for (const theta of thetas) {
-          const points = yield* drawStrauss(strauss, theta, random);
-          const own =
-            points.length * Math.log(theta[0]) +
-            (yield* closePairs(strauss, points)) * Math.log(theta[1]);
-          weights.push((yield* density(points, theta, random)) - own);
-        }
-        return weights;
-      }
-      return { state: random, draw: (thetas) => job.drive(run(thetas)) };
+  const fine = Math.round((CELLS_PER_RADIUS * Math.max(window.width, window.height)) / radius);
+  type LogDensity = (points: Point[], theta: Float64Array, random: RandomStream) => Pausing<number>;
+  const poisson: LogDensity = asStep((points) => points.length * Math.log(count / window.area));
+  function ordered(isFitted: boolean, seed: number, cells = clamp(fine, 1, MAX_CELLS)): LogDensity {
+    const pomm = new Pomm(strauss, cells);
+    const parametersAt = isFitted ? lookUp(strauss, pomm, count, seed) : undefined;
+    return function* (points, theta, random) {
+      const statistics = yield* pomm.statisticsOf(points, random);
+      return pommLogDensity(statistics, parametersAt ? yield* parametersAt(theta) : theta);
     };
-  const ordered = (isFitted: boolean) =>
-    weighed((seed, options) => {
-      const fine = Math.round((CELLS_PER_RADIUS * Math.max(window.width, window.height)) / radius);
-      const cells = fieldsOf(options).cells ?? clamp(fine, 1, MAX_CELLS);
-      const pomm = new Pomm(strauss, checkInteger('cells', cells, 1, MAX_CELLS));
-      const parametersAt = isFitted ? lookUp(strauss, pomm, count, seed) : undefined;
-      return function* (points, theta, random) {
-        const statistics = yield* pomm.statisticsOf(points, random);
-        return pommLogDensity(statistics, parametersAt ? yield* parametersAt(theta) : theta);
-      };
-    });
-  return {
-    poisson: weighed(() => asStep((points) => points.length * Math.log(count / window.area))),
-    pomm: ordered(true),
-    'pomm-identity': ordered(false),
+  }
+  return (options) => {
+    const { density, cells } = readOptions(DENSITY_OPTIONS, options);
+    if (cells !== undefined && !density.startsWith('pomm')) {
+      throw new InputError('invalid-option', `The density ${density} has no cells.`);
+    }
+    if (density === 'model') {
+      return undefined;
+    }
+    return ({ job }, seed) => {
+      const random = new RandomStream(seed);
+      const tableSeed = random.seed();
+      const logDensity =
+        density === 'poisson' ? poisson : ordered(density === 'pomm', tableSeed, cells);
+      function* weigh(theta: Float64Array) {
+        const points = yield* drawStrauss(strauss, theta, random);
+        const pairs = yield* closePairs(strauss, points);
+        const logH = points.length * Math.log(theta[0]) + pairs * Math.log(theta[1]);
+        return (yield* logDensity(points, theta, random)) - logH;
+      }
+      return { state: random, draw: (thetas) => job.drive(mapPausing(thetas, weigh)) };
+    };
   };
 }

@@ -1,11 +1,11 @@
 /** What Gibbs point processes share: their Markov chains and their pseudo-likelihood. */
 import { invert } from '../../math/cholesky.js';
 import { differentiateGradually } from '../../math/differences.js';
-import { eachGradually, repeatGradually, vectorOf, type Pausing } from '../../math/pauses.js';
+import { eachGradually, once, repeatGradually, vectorOf, type Pausing } from '../../math/pauses.js';
 import type { RandomStream } from '../../math/random.js';
 import { logSumExp } from '../../math/vector.js';
 import { nelderMead } from '../../optimise/nelder-mead.js';
-import { slowGuess, type Guess, type Model } from '../model.js';
+import type { NormalApproximation } from '../abilities.js';
 import { flatten, pointsIn, takeOut, type Pattern, type Point, type Window } from './pattern.js';
 
 /** A pattern under the process at one θ. */
@@ -27,7 +27,7 @@ export const PROPOSALS_PER_POINT = 2;
 const QUADRATURE_SIDE = 48;
 
 export function* filled(interaction: Interaction, points: readonly Point[]): Pausing<Interaction> {
-  yield* eachGradually(points, interaction.cost, (own) => interaction.add(own));
+  yield* eachGradually(points, interaction.cost, (point) => interaction.add(point));
   return interaction;
 }
 
@@ -104,7 +104,7 @@ export function pseudoLikelihoodOf(pattern: Pattern, at: InteractionAt, isCountF
 }
 
 /** A box in which to look for parameters that are all positive. */
-export interface Search {
+export interface SearchBox {
   readonly start: readonly number[];
   readonly lower: readonly number[];
   readonly upper: readonly number[];
@@ -113,14 +113,14 @@ export interface Search {
 /** The maximum over the logarithms. A side of the box may hold it, so curvature is no more than a hint. */
 function* maximise(
   objective: (theta: Float64Array) => Pausing<number>,
-  search: Search,
-): Pausing<Guess> {
+  search: SearchBox,
+): Pausing<NormalApproximation> {
   const size = search.start.length;
   function* inLogs(logs: Float64Array) {
     return -(yield* objective(logs.map(Math.exp)));
   }
   const isInside = (logs: Float64Array) =>
-    logs.every((own, a) => own > Math.log(search.lower[a]) && own < Math.log(search.upper[a]));
+    logs.every((log, a) => log > Math.log(search.lower[a]) && log < Math.log(search.upper[a]));
   const start = Float64Array.from(search.start, Math.log);
   const best = yield* nelderMead(
     function* (logs) {
@@ -133,14 +133,16 @@ function* maximise(
   const { hessian } = yield* differentiateGradually(inLogs, best, 0.1);
   const isDiagonal = (at: number) => at % (size + 1) === 0;
   const inverse = invert(
-    hessian.map((own, at) => own + Number(isDiagonal(at))),
+    hessian.map((entry, at) => entry + Number(isDiagonal(at))),
     size,
   );
-  const isSound = inverse.every((own, at) => (isDiagonal(at) ? own > 0 : Number.isFinite(own)));
+  const isSound = inverse.every((entry, at) =>
+    isDiagonal(at) ? entry > 0 : Number.isFinite(entry),
+  );
   const estimate = best.map(Math.exp);
   const covariance = inverse.map(
-    (own, at) =>
-      (isSound ? own : 0.01 * Number(isDiagonal(at))) *
+    (entry, at) =>
+      (isSound ? entry : 0.01 * Number(isDiagonal(at))) *
       estimate[at % size] *
       estimate[Math.floor(at / size)],
   );
@@ -150,10 +152,10 @@ function* maximise(
 /** The parts of a model that stand on its pseudo-likelihood. */
 export function pseudoLikelihoodParts(
   objective: (theta: Float64Array) => Pausing<number>,
-  search: Search,
-): Pick<Model, 'guess' | 'findGuess' | 'surrogates'> {
+  search: SearchBox,
+) {
   return {
-    ...slowGuess(() => maximise(objective, search)),
-    surrogates: { 'pseudo-likelihood': () => () => Promise.resolve(objective) },
+    initialEstimate: once(() => maximise(objective, search)),
+    likelihood: { pseudo: () => () => Promise.resolve(objective) },
   };
 }

@@ -2,20 +2,41 @@
  * The very-soft-core process of Ogata and Tanemura (1984): a fixed number of points, with
  * h = Π (1 − exp(−ρ·d²/theta)) over all pairs, where ρ is their density and d a pair's distance.
  */
-import { checkOptionNames } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
+import { checkOptions } from '../../core/options.js';
 import { asStep, COST, eachGradually } from '../../math/pauses.js';
 import type { RandomStream } from '../../math/random.js';
+import type { TableInput } from '../../table/input.js';
 import { hostChains } from '../host.js';
-import type { Model } from '../model.js';
-import { Cells, flatten, pointsIn, readPattern, squaredDistance } from './pattern.js';
-import type { Pattern, Point, PointProcessOptions, PointsInput } from './pattern.js';
+import type { Model, ModelKind } from '../model.js';
+import {
+  Cells,
+  flatten,
+  PATTERN_OPTIONS,
+  pointsIn,
+  readPattern,
+  squaredDistance,
+  type Pattern,
+  type Point,
+  type PointProcessOptions,
+  type PointsInput,
+} from './pattern.js';
 import {
   filled,
   pseudoLikelihoodOf,
   pseudoLikelihoodParts,
   type InteractionAt,
 } from './process.js';
+
+export const softCore = {
+  name: 'soft-core',
+  summary: 'The very-soft-core point process.',
+  data: 'points',
+  options: PATTERN_OPTIONS,
+  offers: ['simulation', 'pseudo-likelihood'],
+  defaultSampler: 'dmh',
+  build: softCoreModel,
+} satisfies ModelKind;
 
 const MAX_POINTS = 20_000;
 const SWEEPS = 10;
@@ -81,8 +102,11 @@ function logDensityOf(rate: number, sorted: Float64Array): number {
 }
 
 /** The one parameter is `theta`, by default log-uniform from 0.001 to 100. */
-export function softCoreModel(points: PointsInput, options: PointProcessOptions = {}): Model {
-  checkOptionNames('softCoreModel', options, ['window']);
+export function softCoreModel(
+  points: PointsInput | TableInput,
+  options: PointProcessOptions = {},
+): Model {
+  checkOptions('softCoreModel', PATTERN_OPTIONS, options);
   const pattern = readPattern(points, options, MAX_POINTS);
   const { window, warnings } = pattern;
   const count = pattern.points.length;
@@ -92,17 +116,19 @@ export function softCoreModel(points: PointsInput, options: PointProcessOptions 
     throw new InputError('invalid-value', message);
   }
   const search = { start: [0.1], lower: [PRIOR.lower], upper: [PRIOR.upper] };
+  const summaryOf = asStep((flat: Float64Array) => summarize(pointsIn(flat)));
   return {
-    ...{ name: 'soft-core', observed, state: observed, warnings },
-    ...{ size: UPDATES_PER_MOVE * count, sweeps: SWEEPS, method: 'dmh' },
+    kind: softCore,
+    name: softCore.name,
+    observed,
+    state: observed,
+    warnings,
+    size: UPDATES_PER_MOVE * count,
+    sweeps: SWEEPS,
     ...pseudoLikelihoodParts(pseudoLikelihoodOf(pattern, interactionAt, true), search),
     parameters: [{ name: 'theta', prior: PRIOR, lower: Number.MIN_VALUE }],
     signature: `soft-core, ${String(window)}, ${count} points`,
-    logDensity: ([theta], summary) => logDensityOf(count / window.area / theta, summary),
-    simulate: hostChains(
-      observed,
-      movesOf(pattern, interactionAt),
-      asStep((flat) => summarize(pointsIn(flat))),
-    ),
+    density: { log: ([theta], summary) => logDensityOf(count / window.area / theta, summary) },
+    simulation: { chains: hostChains(observed, movesOf(pattern, interactionAt), summaryOf) },
   };
 }

@@ -1,11 +1,24 @@
 /** The Strauss (1975) process: h = betaⁿ·gammaˢ, for n points of which s pairs are within a radius. */
-import { checkOptionNames, checkPositive } from '../../core/checks.js';
+import * as option from '../../core/options.js';
+import { checkOptions, type GivenWith } from '../../core/options.js';
 import { COST, finish } from '../../math/pauses.js';
+import type { TableInput } from '../../table/input.js';
+import type { Walker } from '../abilities.js';
+import { curvedExponential } from '../density.js';
 import { hostChains, hostDraws } from '../host.js';
-import { curvedFamily, type Model, type Walker } from '../model.js';
-import { Cells, flatten, pointsIn, readPattern, takeOut } from './pattern.js';
-import type { Pattern, Point, PointProcessOptions, PointsInput } from './pattern.js';
-import { straussDensities } from './pomm.js';
+import type { Model, ModelKind } from '../model.js';
+import {
+  Cells,
+  flatten,
+  PATTERN_OPTIONS,
+  pointsIn,
+  readPattern,
+  takeOut,
+  type Pattern,
+  type Point,
+  type PointsInput,
+} from './pattern.js';
+import { DENSITY_OPTIONS, straussDensities } from './pomm.js';
 import {
   birthsAndDeaths,
   PROPOSALS_PER_POINT,
@@ -15,10 +28,25 @@ import {
 } from './process.js';
 import { closePairs, drawStrauss } from './strauss-draws.js';
 
-export interface StraussOptions extends PointProcessOptions {
-  /** Points within this distance interact. */
-  readonly radius: number;
-}
+const OPTIONS = {
+  radius: option.required(
+    option.positive({ help: 'Points within this distance repel each other.' }),
+  ),
+  ...PATTERN_OPTIONS,
+};
+
+export type StraussOptions = GivenWith<typeof OPTIONS, 'radius'>;
+
+export const strauss = {
+  name: 'strauss',
+  summary: 'The Strauss point process.',
+  data: 'points',
+  options: OPTIONS,
+  offers: ['simulation', 'exact-draws', 'proposals', 'pseudo-likelihood'],
+  defaultSampler: 'exchange',
+  samplerOptions: { 'auxiliary-variable': DENSITY_OPTIONS },
+  build: straussModel,
+} satisfies ModelKind;
 
 const MAX_POINTS = 100_000;
 const SWEEPS = 20;
@@ -33,7 +61,7 @@ const QUICK = { repelled: 1.5, points: 2000 };
 function walkerOf({ points: data, window }: Pattern, radius: number): Walker {
   const points = data.slice();
   const cells = new Cells(window, radius, points.length);
-  points.forEach((own) => cells.add(own));
+  points.forEach((point) => cells.add(point));
   let [born, dying] = [points[0], -1];
   return {
     sweep: PROPOSALS_PER_POINT * points.length,
@@ -61,14 +89,13 @@ function walkerOf({ points: data, window }: Pattern, radius: number): Walker {
 }
 
 /** By default `gamma` is uniform from 0 to 1, and `beta` up to 50 times the points' density. */
-export function straussModel(points: PointsInput, options: StraussOptions): Model {
-  checkOptionNames('straussModel', options, ['radius', 'window']);
-  const radius = checkPositive('radius', options.radius);
+export function straussModel(points: PointsInput | TableInput, options: StraussOptions): Model {
+  const { radius } = checkOptions('straussModel', OPTIONS, options);
   const pattern = readPattern(points, options, MAX_POINTS);
   const { window, warnings } = pattern;
-  const [strauss, count] = [{ window, radius }, pattern.points.length];
+  const [geometry, count] = [{ window, radius }, pattern.points.length];
   function* summarize(drawn: readonly Point[]) {
-    return Float64Array.of(drawn.length, yield* closePairs(strauss, drawn));
+    return Float64Array.of(drawn.length, yield* closePairs(geometry, drawn));
   }
   const interactionAt: InteractionAt = (theta) => {
     const cells = new Cells(window, radius, count);
@@ -83,12 +110,19 @@ export function straussModel(points: PointsInput, options: StraussOptions): Mode
   const [density, data] = [count / window.area, flatten(pattern.points)];
   const upper = MOST_CROWDING * density;
   const parts = pseudoLikelihoodParts(pseudoLikelihoodOf(pattern, interactionAt), {
-    ...{ start: [density, 0.7], lower: [0, 0.1 / count], upper: [upper, 1] },
+    start: [density, 0.7],
+    lower: [0, 0.1 / count],
+    upper: [upper, 1],
   });
   return {
-    ...{ name: 'strauss', observed: finish(summarize(pattern.points)), state: data, warnings },
-    ...{ size: UPDATES_PER_PROPOSAL * PROPOSALS_PER_POINT * count, sweeps: SWEEPS },
-    ...curvedFamily((theta) => theta.map(Math.log)),
+    kind: strauss,
+    name: strauss.name,
+    observed: finish(summarize(pattern.points)),
+    state: data,
+    warnings,
+    size: UPDATES_PER_PROPOSAL * PROPOSALS_PER_POINT * count,
+    sweeps: SWEEPS,
+    density: curvedExponential((theta) => theta.map(Math.log)),
     ...parts,
     parameters: [
       { name: 'beta', prior: { type: 'uniform', lower: 0, upper }, lower: Number.MIN_VALUE },
@@ -100,17 +134,19 @@ export function straussModel(points: PointsInput, options: StraussOptions): Mode
       },
     ],
     signature: `strauss, ${String(window)}, radius ${radius}`,
-    simulate: hostChains(data, birthsAndDeaths(pattern, interactionAt, Infinity), (own) =>
-      summarize(pointsIn(own)),
-    ),
-    simulateExactly: hostDraws(function* (theta, random) {
-      return yield* summarize(yield* drawStrauss(strauss, theta, random));
-    }),
-    isExactQuick({ estimate: [beta, gamma] }) {
-      const reach = Math.min(window.area, Math.PI * radius ** 2);
-      return count <= QUICK.points && beta * reach * (1 - gamma) < QUICK.repelled;
+    simulation: {
+      chains: hostChains(data, birthsAndDeaths(pattern, interactionAt, Infinity), (flat) =>
+        summarize(pointsIn(flat)),
+      ),
+      exact: hostDraws(function* (theta, random) {
+        return yield* summarize(yield* drawStrauss(geometry, theta, random));
+      }),
+      isExactQuick({ estimate: [beta, gamma] }) {
+        const reach = Math.min(window.area, Math.PI * radius ** 2);
+        return count <= QUICK.points && beta * reach * (1 - gamma) < QUICK.repelled;
+      },
+      walker: () => walkerOf(pattern, radius),
+      auxiliaryDensity: straussDensities(geometry, count),
     },
-    walker: () => walkerOf(pattern, radius),
-    densities: straussDensities(strauss, count),
   };
 }

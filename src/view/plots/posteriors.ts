@@ -1,7 +1,10 @@
 /** Plots of a posterior, and of a segmentation beside its uncertainty. */
 import { areaY, line, ruleX, ruleY } from '@observablehq/plot';
-import type { Posterior, Segmentation } from '../../inference.js';
+import { cpuRunLog } from '../../engine/run.js';
+import type { ImageDataInput, Posterior, Segmentation } from '../../inference.js';
+import { brightness } from '../../math/brightness.js';
 import { normalDensity } from '../../math/normal.js';
+import { finish } from '../../math/pauses.js';
 import { concatenated, max, quantile, range } from '../../math/vector.js';
 import type { Latent } from '../../models/index.js';
 import { brief, FAINT, figure, MUTED, POSITIVE, type Figure } from './figure.js';
@@ -143,8 +146,16 @@ function plotClasses({ parameters, labels, classes }: Segmentation, values: Floa
 }
 
 /** The image, its labels and their uncertainty. Of a volume, the middle layer is shown. */
-export async function plotSegmentation(result: Segmentation, image: Picture): Promise<Figure[]> {
+export async function plotSegmentation(
+  result: Segmentation,
+  given: Picture | ImageDataInput,
+): Promise<Figure[]> {
   const { shape, classes, parameters, labels, uncertainty, probabilities } = result;
+  const channels = given.data.length / labels.length;
+  const isGrey = 'shape' in given && given.shape.length === shape.length;
+  const image = isGrey
+    ? given
+    : finish(brightness({ shape, channels, data: given.data }, cpuRunLog()));
   const values = flatPart(image).data.filter(Number.isFinite).sort();
   const [black, white] = [0.001, 0.999].map((share) =>
     values.length > 0 ? quantile(values, share) : share,

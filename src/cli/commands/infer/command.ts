@@ -1,55 +1,47 @@
-/** `isinglass infer MODEL FILE`: a subcommand for each model, and the same sampler flags for all. */
+/** `isinglass infer MODEL FILE`: a subcommand for each model, with the flags of the methods that it takes. */
 import type { Command } from 'commander';
+import { goodnessOfFit } from '../../../inference/diagnostics/goodness-of-fit.js';
+import { leaveOneOut } from '../../../inference/diagnostics/leave-one-out.js';
 import type { LikelihoodEstimate, Posterior } from '../../../inference/index.js';
-import { ESTIMATOR_NAMES } from '../../../inference/names.js';
+import { infer } from '../../../inference/infer.js';
+import { ESTIMATORS } from '../../../inference/maximum-likelihood/catalogue.js';
+import { maximumLikelihood } from '../../../inference/maximum-likelihood/estimate.js';
+import { chooseMethod, type Method } from '../../../inference/needs.js';
+import { INFER_OPTIONS, inferOptionsFor } from '../../../inference/options.js';
+import { SAMPLERS } from '../../../inference/samplers/catalogue.js';
+import { MODELS } from '../../../models/catalogue.js';
 import type { Model } from '../../../models/index.js';
+import type { ModelKind } from '../../../models/model.js';
 import { withContext } from '../../shared/context.js';
 import { prepareOutput } from '../../shared/files.js';
-import { addCommonFlags, addReadFlags, parseNumber, parseNumbers } from '../../shared/flags.js';
-import { givenAmong } from '../../shared/option-flags.js';
-import { addCountModels } from './counts.js';
-import { describeEstimate, refusePosteriorFlags, reportOfEstimate } from './estimate.js';
-import { addLatticeModels } from './lattices.js';
-import { addNetworkModels } from './networks.js';
-import { addPointModels } from './points.js';
+import { addCommonFlags, addReadFlags } from '../../shared/flags.js';
 import { addCheckpointFlags, addShardFlags, prepareShard } from '../../shared/long-run.js';
+import { addOptionFlags, givenAmong } from '../../shared/option-flags.js';
 import { print, toJson } from '../../shared/output.js';
+import { describePosterior, reportOf } from '../../shared/posterior.js';
+import type { Plotter } from '../../shared/report.js';
 import {
-  addSamplerFlags,
-  describePosterior,
+  addMethodFlags,
+  addPosteriorFlags,
+  listedIf,
   prepareSampler,
-  reportOf,
   SAMPLER,
   type SamplerFlags,
-} from '../../shared/posterior.js';
-import type { Plotter } from '../../shared/report.js';
+} from '../../shared/sampler-flags.js';
+import { describeEstimate, refusePosteriorFlags, reportOfEstimate } from './estimate.js';
+import { addModelCommand, inputsOf, loadModel } from './models.js';
+import type { DataFlags } from './reader.js';
 
-export interface LoadedModel {
-  readonly model: Model;
-  /** The first line of the summary. */
-  readonly description: string;
-}
-
-/** What a model brings to the command. Its flags are those that it has added itself. */
-export interface ModelCommand<Flags> {
-  /** The default sampler, for the help. */
-  readonly method: string;
-  /** Files besides the first, which no output may replace. */
-  inputs?(flags: Flags): (string | undefined)[];
-  load(file: string, flags: Flags, warnings: string[]): Promise<LoadedModel>;
-}
-
-export type Register = <Flags>(command: Command, own: ModelCommand<Flags>) => void;
+const METHODS: readonly Method[] = [...SAMPLERS, ...ESTIMATORS];
 
 type Fit = Posterior | LikelihoodEstimate;
 
 /** Networks are also simulated from the fit, to compare with the data. */
 function plotter(model: Model, fit: Fit, flags: SamplerFlags): Plotter {
   return async (view) => {
-    const { goodnessOfFit } = await import('../../../inference/index.js');
     const seed = fit.run.seed ?? undefined;
     const compared =
-      model.profiles &&
+      model.fitChecks?.profiles &&
       (await withContext(flags, (context) => goodnessOfFit(model, fit, { ...context, seed })));
     return [
       ...('draws' in fit ? view.plotPosterior(fit) : []),
@@ -58,22 +50,21 @@ function plotter(model: Model, fit: Fit, flags: SamplerFlags): Plotter {
   };
 }
 
-async function run<Flags>(own: ModelCommand<Flags>, file: string, command: Command) {
-  const flags = command.opts<Flags & SamplerFlags>();
-  const estimator = ESTIMATOR_NAMES.find((name) => name === flags.method);
+async function run(kind: ModelKind, file: string, command: Command) {
+  const flags = command.opts<DataFlags & SamplerFlags>();
+  const method = chooseMethod(kind, METHODS, flags.method ?? kind.defaultSampler);
+  const estimator = ESTIMATORS.find(({ name }) => name === method.name)?.name;
   if (estimator) {
     refusePosteriorFlags(estimator, flags);
   }
-  const inputs = [file, flags.table, ...(own.inputs?.(flags) ?? [])];
-  const shard = await prepareShard(flags, inputs, !estimator && flags.method !== 'svgd');
+  const inputs = inputsOf(file, flags);
+  const shard = await prepareShard(flags, inputs, 'create' in method);
   const output = shard
     ? undefined
     : await prepareOutput(flags.out, estimator ? ['.json'] : ['.csv', '.json'], inputs);
   const { options, save } = await prepareSampler(command, flags, inputs);
   const effects = await prepareOutput(flags.effects, ['.csv'], inputs, '--effects');
-  const warnings: string[] = [];
-  const { model, description } = await own.load(file, flags, warnings);
-  const { infer, leaveOneOut, maximumLikelihood } = await import('../../../inference/index.js');
+  const { model, description, warnings } = await loadModel(kind, file, command);
   if (estimator) {
     const given = { ...givenAmong(command, [SAMPLER]), method: estimator, seed: flags.seed };
     const fit = await withContext(flags, (context) =>
@@ -108,36 +99,45 @@ async function run<Flags>(own: ModelCommand<Flags>, file: string, command: Comma
   await print(flags, report, summary, plotter(model, posterior, flags));
 }
 
-export function addModels(parent: Command, register: Register): void {
-  addLatticeModels(parent, register);
-  addNetworkModels(parent, register);
-  addPointModels(parent, register);
-  addCountModels(parent, register);
+function addModel(parent: Command, kind: ModelKind): void {
+  const command = addModelCommand(parent, kind);
+  if (kind.offers.includes('rows')) {
+    command.option('--loo', 'leave-one-out cross-validation, for comparing models');
+  }
+  if (kind.offers.includes('latent-sampler')) {
+    command.option(
+      '--effects <file>',
+      "write each region's effect and each vector's inclusion (.csv)",
+    );
+  }
+  const shown = addMethodFlags(command, {
+    model: kind,
+    catalogue: METHODS,
+    byDefault: kind.defaultSampler,
+    sharedBy: (method) => (method && 'maximize' in method ? {} : inferOptionsFor(kind, method)),
+  });
+  const added = MODELS.flatMap((other: ModelKind) => Object.values(other.samplerOptions ?? {}));
+  listedIf(false, command, () =>
+    [INFER_OPTIONS, ...added].forEach((options = {}) => addOptionFlags(command, SAMPLER, options)),
+  );
+  addPosteriorFlags(command, shown);
+  listedIf(
+    shown.some((method) => !('maximize' in method)),
+    command,
+    () => addCheckpointFlags(command),
+  );
+  listedIf(
+    shown.some((method) => 'create' in method),
+    command,
+    () => addShardFlags(command, 'the chains'),
+  );
+  addCommonFlags(command, 'the draws (.csv) or the report (.json)');
+  addReadFlags(command).action((file: string) => run(kind, file, command));
 }
 
 export function addInfer(program: Command): void {
   const parent = program
     .command('infer')
     .description('draw from the posterior of a model whose normaliser is unknown');
-  const register: Register = (command, own) => {
-    addSamplerFlags(command, {
-      method: own.method,
-      lengths: '1000 for each parameter, and at least 2000',
-      others: ESTIMATOR_NAMES,
-    })
-      .option('--start <list>', 'where the chains start', parseNumbers)
-      .option('--proposal-sd <list>', 'fixed proposals, one sd for each parameter', parseNumbers)
-      .option(
-        '--density <name>',
-        'auxiliary-variable on strauss: model, poisson, pomm or pomm-identity',
-      )
-      .option('--cells <n>', "pomm: along the window's longer side", parseNumber)
-      .option('--max-count <n>', 'truncated: the last count in the sum for Z', parseNumber)
-      .option('--ratio <name>', 'multivariate counts: importance, uniform or trapezium')
-      .option('--ratio-draws <n>', 'for each such ratio (default: 10000)', parseNumber);
-    addShardFlags(addCheckpointFlags(command), 'the chains');
-    addCommonFlags(command, 'the draws (.csv) or the report (.json)');
-    addReadFlags(command).action((file: string) => run(own, file, command));
-  };
-  addModels(parent, register);
+  MODELS.forEach((kind) => addModel(parent, kind));
 }

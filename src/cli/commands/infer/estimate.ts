@@ -2,7 +2,7 @@
 import { InputError } from '../../../core/errors.js';
 import type { LikelihoodEstimate } from '../../../inference/index.js';
 import { count, describeRun, formatNumber, type SummaryBlock } from '../../shared/output.js';
-import type { SamplerFlags } from '../../shared/posterior.js';
+import type { SamplerFlags } from '../../shared/sampler-flags.js';
 
 /** The 97.5% point of the standard normal. */
 const REACH = 1.959964;
@@ -53,7 +53,7 @@ export function describeEstimate(report: ReturnType<typeof reportOfEstimate>): S
     name,
     formatNumber(mean, 4),
     formatNumber(sd, 2),
-    ...[lower, upper].map((own) => formatNumber(own, 3)),
+    ...[lower, upper].map((end) => formatNumber(end, 3)),
     formatNumber(mcse, 1),
   ]);
   return [

@@ -1,24 +1,28 @@
 /** The multivariate Conway-Maxwell-Poisson distribution, as public API. */
 import {
-  checkChoice,
   checkInteger,
   checkNumber,
   checkOptionNames,
   invalidOption,
   isList,
 } from '../../../core/checks.js';
-import { finish } from '../../../math/pauses.js';
 import type { Reported } from '../../../engine/run.js';
 import { openSession, SESSION_OPTIONS } from '../../../engine/session.js';
 import { Envelope } from '../../../kernels/counts/envelope.js';
 import { logTerm, Series } from '../../../math/com-poisson.js';
 import { FINITE, readVector } from '../../../math/grid.js';
+import { finish } from '../../../math/pauses.js';
 import { RandomStream } from '../../../math/random.js';
 import { randomSeed } from '../../../math/threefry.js';
-import { PARAMETER_NAMES, readBatch, withCounts } from '../distribution.js';
-import type { ComPoissonParameters, ComPoissonSampleOptions } from '../distribution.js';
-import { deltaBounds, Dependence, MAX_MARGINS, OMEGAS, pairsAmong } from './family.js';
-import { estimateRatio, RATIO_METHODS, type RatioMethod } from './ratios.js';
+import {
+  PARAMETER_NAMES,
+  readBatch,
+  withCounts,
+  type ComPoissonParameters,
+  type ComPoissonSampleOptions,
+} from '../distribution.js';
+import { deltaBounds, Dependence, MAX_MARGINS, OMEGAS, pairsAmong } from './dependence.js';
+import { estimateRatio, RATIO_METHOD, type RatioMethod } from './ratios.js';
 
 export interface MultivariateComPoissonParameters extends ComPoissonParameters<
   number | ArrayLike<number>
@@ -73,10 +77,14 @@ export function multivariateComPoisson(
     FINITE,
   );
   const margins = Array.from(nus, (nu, k) => {
-    const [own, tilted] = [0, omega].map((shift) => new Series(nu).moments(logRates[k] - shift));
-    const ratio = Math.exp(tilted.logZ - own.logZ);
+    const [plain, tilted] = [0, omega].map((shift) => new Series(nu).moments(logRates[k] - shift));
+    const ratio = Math.exp(tilted.logZ - plain.logZ);
     // The covariance of x and φ, over the sd of x.
-    return { ...own, ratio, lean: (ratio * (tilted.mean - own.mean)) / Math.sqrt(own.variance) };
+    return {
+      ...plain,
+      ratio,
+      lean: (ratio * (tilted.mean - plain.mean)) / Math.sqrt(plain.variance),
+    };
   });
   const pairs = places.map(([j, k], at): MarginPair => {
     const [lower, upper] = deltaBounds(margins[j].ratio, margins[k].ratio);
@@ -89,21 +97,26 @@ export function multivariateComPoisson(
     }
     const scale = (margins[j].lean * margins[k].lean) / places.length;
     return {
-      ...{ margins: [j, k], correlation: scale * deltas[at] },
-      ...{ deltaBounds: [lower, upper], correlationBounds: [scale * lower, scale * upper] },
+      margins: [j, k],
+      correlation: scale * deltas[at],
+      deltaBounds: [lower, upper],
+      correlationBounds: [scale * lower, scale * upper],
     };
   });
   const [mean, variance, ratios] = (['mean', 'variance', 'ratio'] as const).map((key) =>
-    Float64Array.from(margins, (own) => own[key]),
+    Float64Array.from(margins, (margin) => margin[key]),
   );
   const dependence = new Dependence(size, omega, deltas);
   return {
-    ...{ mean, variance, ratios: ratios.slice(), pairs },
+    mean,
+    variance,
+    ratios: ratios.slice(),
+    pairs,
     logProbability(given) {
       const counts = readVector('counts', given, size, FINITE);
-      const logOf = (total: number, own: number, k: number) =>
-        total + logTerm(own, logRates[k], nus[k]) - margins[k].logZ;
-      return counts.every((own) => Number.isInteger(own) && own >= 0)
+      const logOf = (total: number, count: number, k: number) =>
+        total + logTerm(count, logRates[k], nus[k]) - margins[k].logZ;
+      return counts.every((count) => Number.isInteger(count) && count >= 0)
         ? counts.reduce(logOf, Math.log(Math.max(0, dependence.bracket(counts, ratios, 0))))
         : -Infinity;
     },
@@ -116,7 +129,7 @@ export function multivariateComPoisson(
       const row = new Float64Array(size);
       for (let draw = 0; draw < draws; draw++) {
         dependence.draw(row, ratios, 0, (k) => envelopes[k], random);
-        row.forEach((own, k) => (columns[k][draw] = own));
+        row.forEach((count, k) => (columns[k][draw] = count));
       }
       return columns;
     },
@@ -127,18 +140,14 @@ export function multivariateComPoisson(
 export async function estimateComPoissonRatio(
   options: ComPoissonRatioOptions,
 ): Promise<Reported & { readonly ratios: Float64Array }> {
-  const own = ['omega', 'method', 'draws', 'seed'] as const;
-  checkOptionNames('estimateComPoissonRatio', options, [
-    ...PARAMETER_NAMES,
-    ...own,
-    ...SESSION_OPTIONS,
-  ]);
+  const known = [...PARAMETER_NAMES, 'omega', 'method', 'draws', 'seed', ...SESSION_OPTIONS];
+  checkOptionNames('estimateComPoissonRatio', options, known);
   const session = openSession(options);
   const seed = checkInteger('seed', options.seed ?? randomSeed(), 0);
   const { logRates, nus } = await session.job.drive(readBatch(options));
   const settings = {
     omega: checkNumber('omega', options.omega, OMEGAS.lower, OMEGAS.upper),
-    method: checkChoice('method', options.method ?? 'importance', RATIO_METHODS),
+    method: RATIO_METHOD.read('method', options.method),
     draws: checkInteger('draws', options.draws ?? RATIO_DRAWS, 1, MAX_DRAWS),
   };
   const [random, ratios] = [new RandomStream(seed), new Float64Array(nus.length)];

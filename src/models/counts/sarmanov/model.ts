@@ -1,30 +1,61 @@
 /** Regression of several dependent counts, by the multivariate Conway-Maxwell-Poisson distribution. */
 import { checkOptionNames, fieldsOf, invalidOption, isList } from '../../../core/checks.js';
+import { parseList } from '../../../core/flag-values.js';
+import * as option from '../../../core/options.js';
+import { checkOptions, type Checked, type GivenWith } from '../../../core/options.js';
 import { factorCholesky, invert, isFullRank } from '../../../math/cholesky.js';
 import { rowsOf } from '../../../math/covariance.js';
 import { checksumOf } from '../../../math/crc32.js';
 import { differentiateGradually } from '../../../math/differences.js';
-import { asStep, finish, mapPausing, type Pausing } from '../../../math/pauses.js';
+import { asStep, finish, mapPausing, once, type Pausing } from '../../../math/pauses.js';
 import { RandomStream } from '../../../math/random.js';
 import { concatenated, dot, max, sum } from '../../../math/vector.js';
 import { nelderMead } from '../../../optimise/nelder-mead.js';
+import type { TableInput } from '../../../table/input.js';
+import type { FitChecks, NormalApproximation } from '../../abilities.js';
 import { hostChains, hostDraws } from '../../host.js';
-import { byRows, slowGuess, type Guess, type Model, type Parameter } from '../../model.js';
+import type { Model, ModelKind, Parameter } from '../../model.js';
 import { logPriorOf, readPrior } from '../../prior.js';
 import { fitCounts, linkOf } from '../links.js';
-import { frequenciesOf, MOST_PROFILED } from '../simulation.js';
-import { CountTable, Design, PREDICTOR_OPTIONS, refuseSharedNames } from '../table.js';
-import type { CountData, PredictorOptions } from '../table.js';
-import { MAX_MARGINS, OMEGAS } from './family.js';
-import { judgesOf } from './judges.js';
+import { COUNT_OFFERS, frequenciesOf, MOST_PROFILED } from '../simulation.js';
+import {
+  countsIn,
+  type CountTable,
+  Design,
+  openCounts,
+  PREDICTOR_OPTIONS,
+  refuseSharedNames,
+} from '../table.js';
+import { MAX_MARGINS, OMEGAS } from './dependence.js';
+import { PSEUDO_MARGINAL_OPTIONS, RATIO_OPTIONS, ratioEstimatorsOf } from './estimators.js';
 import { NUS, Sarmanov } from './regression.js';
 
-export interface MultivariateComPoissonOptions extends Omit<PredictorOptions, 'covariates'> {
-  /** The columns of counts, from 2 to 12. */
-  readonly targets: readonly string[];
-  /** Of every log rate; or by target, those of its own. */
-  readonly covariates?: readonly string[] | Readonly<Record<string, readonly string[]>>;
-}
+const OPTIONS = {
+  targets: option.required(
+    option.columns({ flag: { name: 'target' }, help: 'The columns of counts, from 2 to 12.' }),
+  ),
+  ...PREDICTOR_OPTIONS,
+  covariates: option.deferred<readonly string[] | Readonly<Record<string, readonly string[]>>>({
+    range: 'a list of columns, or one for each target',
+    byDefault: 'none',
+    flag: { value: 'columns', parse: parseList },
+    help: 'The columns in every log rate, or by target those in its own. As a flag, home:x is x for the target home alone.',
+  }),
+};
+
+export type MultivariateComPoissonOptions = GivenWith<typeof OPTIONS, 'targets'>;
+
+export const multivariateComPoissonRegression = {
+  name: 'multivariate-com-poisson',
+  summary: 'Multivariate Conway-Maxwell-Poisson regression.',
+  data: 'counts',
+  options: OPTIONS,
+  offers: [...COUNT_OFFERS, 'estimated-likelihood'],
+  defaultSampler: 'exact-likelihood',
+  samplerOptions: { 'noisy-exchange': RATIO_OPTIONS, 'pseudo-marginal': PSEUDO_MARGINAL_OPTIONS },
+  samplerVersions: ['noisy-exchange'],
+  build: multivariateComPoissonModel,
+} satisfies ModelKind;
 
 const UPDATES_PER_COUNT = 20;
 /** Of δ and ω, where the curvature at the mode tells nothing. */
@@ -34,16 +65,16 @@ const ROUGH_SD = 0.3;
 function parametersOf(
   targets: readonly string[],
   designs: readonly Design[],
-  family: Sarmanov,
+  sarmanov: Sarmanov,
 ): Parameter[] {
   return [
-    ...designs.flatMap((own, k) => own.parameters(`${targets[k]}.`)),
-    ...targets.map((own): Parameter => ({
-      name: `${own}.nu`,
+    ...designs.flatMap((design, k) => design.parameters(`${targets[k]}.`)),
+    ...targets.map((target): Parameter => ({
+      name: `${target}.nu`,
       prior: { type: 'gamma', shape: 1.5, rate: 2 },
       ...NUS,
     })),
-    ...family.pairs.map(([j, k]): Parameter => ({
+    ...sarmanov.pairs.map(([j, k]): Parameter => ({
       name: targets.length === 2 ? 'delta' : `delta.${targets[j]}.${targets[k]}`,
       prior: { type: 'normal', mean: 0, sd: 5 },
     })),
@@ -53,10 +84,10 @@ function parametersOf(
 
 /** The margins are fitted alone, and then δ and ω given them. Their covariance is taken as that of those parts. */
 function* guessOf(
-  fits: readonly Guess[],
+  fits: readonly NormalApproximation[],
   pairs: number,
   logPosterior: (theta: Float64Array) => Pausing<number>,
-): Pausing<Guess> {
+): Pausing<NormalApproximation> {
   const margins = concatenated([
     ...fits.map(({ estimate }) => estimate.subarray(0, -1)),
     ...fits.map(({ estimate }) => estimate.subarray(-1)),
@@ -82,15 +113,15 @@ function* guessOf(
   const covariance = new Float64Array(size * size);
   const place = (block: Float64Array, places: number[]) =>
     block.forEach(
-      (own, at) =>
+      (entry, at) =>
         (covariance[places[Math.floor(at / places.length)] * size + places[at % places.length]] =
-          own),
+          entry),
     );
   let first = 0;
-  fits.forEach(({ estimate, covariance: own }, k) => {
+  fits.forEach(({ estimate, covariance: block }, k) => {
     const nuAt = margins.length - fits.length + k;
     place(
-      own,
+      block,
       Array.from(estimate, (_, a) => (a < estimate.length - 1 ? first++ : nuAt)),
     );
   });
@@ -99,63 +130,62 @@ function* guessOf(
     Array.from(best, (_, a) => margins.length + a),
   );
   // A mode on a bound of δ is drawn inside.
-  const inside = best.map((own, a) => (isCurved || a === pairs ? own : 0.9 * own));
+  const inside = best.map((value, a) => (isCurved || a === pairs ? value : 0.9 * value));
   return { estimate: concatenated([margins, inside]), covariance };
 }
 
-function readDesigns(table: CountTable, options: MultivariateComPoissonOptions): Design[] {
+function readDesigns(table: CountTable, options: Checked<typeof OPTIONS>): Design[] {
   const { targets, covariates = [] } = options;
   if (
-    !Array.isArray(targets) ||
-    new Set(targets).size !== targets.length ||
+    new Set(targets).size < targets.length ||
     targets.length < 2 ||
     targets.length > MAX_MARGINS
   ) {
     throw invalidOption('targets', `the names of 2 to ${MAX_MARGINS} columns`, targets);
   }
   if (!isList(covariates)) {
-    checkOptionNames('covariates', covariates, options.targets);
+    checkOptionNames('covariates', covariates, targets);
   }
   const byTarget = new Map(Object.entries(fieldsOf(covariates)));
-  return options.targets.map(
-    (own) =>
-      new Design(table, {
-        ...options,
-        covariates: isList(covariates) ? covariates : byTarget.get(own),
-      }),
-  );
+  return targets.map((target) => {
+    const given = isList(covariates) ? covariates : byTarget.get(target);
+    const names = PREDICTOR_OPTIONS.covariates.read('covariates', given);
+    return new Design(table, { ...options, covariates: names });
+  });
 }
 
 /** The parameters are `TARGET.intercept` and so on, each `TARGET.nu`, a `delta` for each pair, and `omega`. */
 export function multivariateComPoissonModel(
-  data: CountData,
+  data: TableInput,
   options: MultivariateComPoissonOptions,
 ): Model {
-  checkOptionNames('multivariateComPoissonModel', options, ['targets', ...PREDICTOR_OPTIONS]);
-  const table = new CountTable(data);
-  const [designs, { targets }] = [readDesigns(table, options), options];
-  const columns = targets.map((own) => table.counts(own));
-  const family = new Sarmanov(designs);
-  const { size, groups, pairs } = family;
-  const parameters = parametersOf(targets, designs, family);
+  const checked = checkOptions('multivariateComPoissonModel', OPTIONS, options);
+  const table = openCounts(data, checked.columnNames);
+  const [designs, { targets }] = [readDesigns(table, checked), checked];
+  const columns = targets.map((target) => countsIn(table, target));
+  const sarmanov = new Sarmanov(designs);
+  const { size, groups, pairs } = sarmanov;
+  const parameters = parametersOf(targets, designs, sarmanov);
   refuseSharedNames(parameters);
-  const counts = new Float64Array(size * table.rows).map(
+  const counts: Float64Array = new Float64Array(size * table.rows).map(
     (_, at) => columns[at % size][Math.floor(at / size)],
   );
-  const sizes = Float64Array.from(groups, (own) => own.size);
-  function* pointwise(theta: Float64Array) {
-    const point = yield* family.exactly(theta);
-    return yield* family.logTerms(point, counts, point.logZs);
+  const sizes = Float64Array.from(groups, (group) => group.size);
+  function* byRow(theta: Float64Array) {
+    const point = yield* sarmanov.exactly(theta);
+    return yield* sarmanov.logTerms(point, counts, point.logZs);
   }
   function* draw(theta: Float64Array, random: RandomStream) {
-    return yield* family.draw(yield* family.exactly(theta), random);
+    return yield* sarmanov.draw(yield* sarmanov.exactly(theta), random);
   }
-  const priors = parameters.map((own) => readPrior(own.name, own.prior, own));
+  const priors = parameters.map((parameter) =>
+    readPrior(parameter.name, parameter.prior, parameter),
+  );
   function* logPosterior(theta: Float64Array) {
-    const isInside = (yield* family.slacks(theta)).every((slack) => slack > 0);
-    return isInside ? logPriorOf(priors, theta) + sum(yield* pointwise(theta)) : -Infinity;
+    const isInside = (yield* sarmanov.slacks(theta)).every((slack) => slack > 0);
+    return isInside ? logPriorOf(priors, theta) + sum(yield* byRow(theta)) : -Infinity;
   }
-  const guessing = slowGuess(function* () {
+  const initialEstimate = once(function* () {
     const fits = yield* mapPausing(designs, (design, k) =>
       fitCounts({ design, counts: columns[k], link: linkOf('rate') }),
     );
@@ -163,62 +193,63 @@ export function multivariateComPoissonModel(
   });
   const profilesOf = (all: Float64Array) => {
     const rows = rowsOf(all, size);
+    const profile = (name: string, of: (row: Float64Array) => number) =>
+      frequenciesOf(name, rows.map(of));
     return [
-      ...targets.map((name, k) =>
-        frequenciesOf(
-          name,
-          rows.map((own) => own[k]),
-        ),
-      ),
-      ...pairs.slice(0, MAX_MARGINS).map(([j, k]) =>
-        frequenciesOf(
-          `${targets[j]} − ${targets[k]}`,
-          rows.map((own) => own[j] - own[k]),
-        ),
-      ),
+      ...targets.map((name, k) => profile(name, (row) => row[k])),
+      ...pairs
+        .slice(0, MAX_MARGINS)
+        .map(([j, k]) => profile(`${targets[j]} − ${targets[k]}`, (row) => row[j] - row[k])),
     ];
   };
+  const profiles: FitChecks['profiles'] = async ({ job }, thetas, seed) => {
+    const random = new RandomStream(seed);
+    function* simulate(theta: Float64Array) {
+      return profilesOf(yield* draw(theta, random));
+    }
+    return {
+      observed: profilesOf(counts),
+      simulated: await job.drive(mapPausing(thetas, simulate)),
+    };
+  };
+  const sweep = (_: Float64Array, theta: Float64Array, random: RandomStream) => draw(theta, random);
   const parts = designs.flatMap(({ x, offsets }) =>
     [x, offsets].map(({ buffer }) => new Uint8Array(buffer)),
   );
   return {
-    name: 'multivariate-com-poisson',
+    kind: multivariateComPoissonRegression,
+    name: multivariateComPoissonRegression.name,
     parameters,
     observed: counts,
     state: counts,
-    ...guessing,
-    ...byRows(pointwise),
+    initialEstimate,
     size: UPDATES_PER_COUNT * counts.length,
     sweeps: 1,
-    method: 'exact-likelihood',
     signature: `multivariate com-poisson, ${table.rows} × ${size}, ${checksumOf(parts)}`,
     warnings: table.warnings,
-    logDensity: (theta, own) => sum(finish(family.logTerms(finish(family.exactly(theta)), own))),
-    logNormalizer: () =>
-      function* (theta) {
-        return dot(sizes, (yield* family.exactly(theta)).logZs);
-      },
-    slacks: (theta) => finish(family.slacks(theta)),
-    *prepare(theta) {
-      yield* family.slacks(theta);
+    density: {
+      log: (theta, seen) => sum(finish(sarmanov.logTerms(finish(sarmanov.exactly(theta)), seen))),
     },
-    simulate: hostChains<Float64Array>(
-      counts,
-      (_, theta, random) => draw(theta, random),
-      asStep((own) => own),
-    ),
-    simulateExactly: hostDraws(draw),
-    judges: judgesOf(family, counts, guessing.findGuess),
-    ...(max(counts) <= MOST_PROFILED && {
-      async profiles({ job }, thetas, seed) {
-        const random = new RandomStream(seed);
-        const simulated = await job.drive(
-          mapPausing(thetas, function* (theta) {
-            return profilesOf(yield* draw(theta, random));
-          }),
-        );
-        return { observed: profilesOf(counts), simulated };
-      },
-    }),
+    constraints: {
+      slacks: (theta) => finish(sarmanov.slacks(theta)),
+      prepare: (theta) => sarmanov.slacks(theta),
+    },
+    simulation: {
+      chains: hostChains(
+        counts,
+        sweep,
+        asStep((drawn) => drawn),
+      ),
+      exact: hostDraws(draw),
+    },
+    likelihood: {
+      logNormalizer: () =>
+        function* (theta) {
+          return dot(sizes, (yield* sarmanov.exactly(theta)).logZs);
+        },
+      byRow,
+      ...ratioEstimatorsOf(sarmanov, counts, initialEstimate),
+    },
+    fitChecks: max(counts) <= MOST_PROFILED ? { profiles } : undefined,
   };
 }

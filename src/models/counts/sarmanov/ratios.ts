@@ -1,13 +1,16 @@
 /** Monte Carlo estimates of r = Z(λ·e^−ω, ν)/Z(λ, ν) and of 1/Z (Piancastelli et al. 2022, §4 and §5.1). */
+import * as option from '../../../core/options.js';
 import { Envelope } from '../../../kernels/counts/envelope.js';
 import { COUNT_BITS, COUNT_MASK } from '../../../kernels/counts/kernel.js';
 import type { ScheduledCounts } from '../../../kernels/counts/scheduled.js';
 import { logGamma } from '../../../math/gamma.js';
 import type { RandomStream } from '../../../math/random.js';
 
-/** Importance sampling has the least variance. The others integrate the mean from λ to λ·e^−ω. */
-export const RATIO_METHODS = ['importance', 'uniform', 'trapezium'] as const;
-export type RatioMethod = (typeof RATIO_METHODS)[number];
+export const RATIO_METHOD = option.choice(['importance', 'uniform', 'trapezium'], {
+  default: 'importance',
+  help: 'How ratios of normalisers are estimated. Importance sampling has the least variance, and the others integrate the mean.',
+});
+export type RatioMethod = ReturnType<typeof RATIO_METHOD.read>;
 
 export interface Margin {
   readonly logRate: number;
@@ -24,7 +27,7 @@ function drawAt(
   draws: number,
 ) {
   return kernel.draw(
-    { logRates: shifts.map((own) => logRate - own), nus: shifts.map(() => nu) },
+    { logRates: shifts.map((shift) => logRate - shift), nus: shifts.map(() => nu) },
     draws,
   );
 }
@@ -46,8 +49,8 @@ export async function estimateRatio(
   random: RandomStream,
 ): Promise<number> {
   if (method === 'importance') {
-    return meanOf(await drawAt(kernel, margin, Float64Array.of(0), draws), (own) =>
-      Math.exp(-omega * own),
+    return meanOf(await drawAt(kernel, margin, Float64Array.of(0), draws), (drawn) =>
+      Math.exp(-omega * drawn),
     );
   }
   if (method === 'uniform') {
@@ -77,7 +80,7 @@ export async function estimateInversePower(
   draws: number,
 ) {
   const words = await drawAt(kernel, margin, Float64Array.of(0), draws);
-  const trials = words.reduce((total, own) => total + (own >>> COUNT_BITS), 0);
+  const trials = words.reduce((total, word) => total + (word >>> COUNT_BITS), 0);
   const rising = (from: number) => logGamma(from + power) - logGamma(from);
   return (
     rising(trials) - rising(draws) - power * new Envelope().set(margin.logRate, margin.nu).logMass

@@ -14,7 +14,7 @@ import type { RandomStream } from '../../../math/random.js';
 import { dot } from '../../../math/vector.js';
 import { SERIES_COST } from '../links.js';
 import type { Design } from '../table.js';
-import { deltaBounds, Dependence, OMEGAS, pairsAmong } from './family.js';
+import { deltaBounds, Dependence, OMEGAS, pairsAmong } from './dependence.js';
 import type { Margin } from './ratios.js';
 
 /** The rows that have the same distribution in one margin. */
@@ -25,7 +25,7 @@ export interface Group {
   size: number;
 }
 
-/** The family at one θ. Its ratios r, one for each group, may be exact or estimates. */
+/** The distribution at one θ. Its ratios r, one for each group, may be exact or estimates. */
 export interface Point {
   readonly margins: readonly Margin[];
   readonly omega: number;
@@ -88,13 +88,13 @@ export class Sarmanov {
   *exactly(theta: Float64Array): Pausing<Point & { logZs: Float64Array }> {
     let point = this.#exact.get(theta);
     if (!point) {
-      const own = yield* this.read(theta);
+      const parts = yield* this.read(theta);
       let series = new Series(1);
       const logZsAt = (shift: number) =>
         vectorOf(
-          own.margins.length,
+          parts.margins.length,
           (k) => {
-            const { logRate, nu } = own.margins[k];
+            const { logRate, nu } = parts.margins[k];
             series = series.withNu(nu);
             return series.logZ(logRate - shift);
           },
@@ -102,9 +102,9 @@ export class Sarmanov {
         );
       const logZs = yield* logZsAt(0);
       point = {
-        ...own,
+        ...parts,
         logZs,
-        ratios: (yield* logZsAt(own.omega)).map((value, k) => Math.exp(value - logZs[k])),
+        ratios: (yield* logZsAt(parts.omega)).map((value, k) => Math.exp(value - logZs[k])),
       };
       this.#exact.set(theta, point);
     }
@@ -119,8 +119,8 @@ export class Sarmanov {
       ([j, k], pair) => {
         let [lower, upper] = [-Infinity, Infinity];
         for (const at of this.#patterns) {
-          const own = deltaBounds(ratios[this.#groupOf[at + j]], ratios[this.#groupOf[at + k]]);
-          [lower, upper] = [Math.max(lower, own[0]), Math.min(upper, own[1])];
+          const bounds = deltaBounds(ratios[this.#groupOf[at + j]], ratios[this.#groupOf[at + k]]);
+          [lower, upper] = [Math.max(lower, bounds[0]), Math.min(upper, bounds[1])];
         }
         return [deltas[pair] - lower, upper - deltas[pair]];
       },

@@ -33,7 +33,7 @@ const MAX_LOGIT = 35;
 const envelope = new Envelope();
 
 function risksOf(logits: Float64Array): Float64Array {
-  return logits.map((own) => 1 / (1 + Math.exp(-clamp(own, -MAX_LOGIT, MAX_LOGIT))));
+  return logits.map((logit) => 1 / (1 + Math.exp(-clamp(logit, -MAX_LOGIT, MAX_LOGIT))));
 }
 
 function logNegativeBinomial(count: number, mean: number, size: number): number {
@@ -101,7 +101,7 @@ export class CountLikelihood {
 
   #ratesAt(logMeans: Float64Array, slice: Slice): Rates {
     const { length } = logMeans;
-    const spare = this.#buffers.find((own) => own.buffer !== this.#held);
+    const spare = this.#buffers.find((candidate) => candidate.buffer !== this.#held);
     const all = spare ?? this.#buffers[this.#buffers.push(new Float64Array(4 * length)) - 1];
     const [means, logRates, slopes, logProbabilities] = [0, 1, 2, 3].map((k) =>
       all.subarray(k * length, (k + 1) * length),
@@ -215,7 +215,8 @@ export class CountLikelihood {
       residuals: () => (this.#residuals.means ??= this.#countResiduals(this.#rates)),
       weights: () =>
         this.#rates.means.map(
-          (own, row) => this.#atRisk(row, this.#rates, this.#risks) * own * this.#rates.slopes[row],
+          (mean, row) =>
+            this.#atRisk(row, this.#rates, this.#risks) * mean * this.#rates.slopes[row],
         ),
     };
   }
@@ -224,7 +225,7 @@ export class CountLikelihood {
   get ofRisks(): Response {
     const present = () => this.#risks ?? this.#counts.map(() => 1);
     const residualsAt = (risks: Float64Array) =>
-      risks.map((own, row) => this.#atRisk(row, this.#rates, risks) - own);
+      risks.map((risk, row) => this.#atRisk(row, this.#rates, risks) - risk);
     return {
       offer: (logits) => {
         const risks = risksOf(logits);
@@ -233,10 +234,10 @@ export class CountLikelihood {
       residuals: () => (this.#residuals.risks ??= residualsAt(present())),
       // A zero that may well be at risk says less about the risk than an indicator would.
       weights: () =>
-        present().map((own, row) => {
+        present().map((risk, row) => {
           const { means, slopes } = this.#rates;
           const zero = this.#indicators ? 0 : Math.exp(-means[row] * Math.min(1, slopes[row]));
-          return (own * (1 - own) ** 2 * (1 - zero)) / (1 - own + own * zero);
+          return (risk * (1 - risk) ** 2 * (1 - zero)) / (1 - risk + risk * zero);
         }),
     };
   }
@@ -253,8 +254,8 @@ export class CountLikelihood {
     const [indicators, risks, { means, logRates }] = [this.#indicators, this.#risks, this.#rates];
     for (let row = 0; indicators && risks && row < risks.length; row++) {
       if (this.#counts[row] === 0) {
-        const own = { risk: risks[row], mean: means[row], logRate: logRates[row], nu: this.nu };
-        indicators[row] = Number(exchangeRisk(indicators[row] === 1, own, this.#random));
+        const zero = { risk: risks[row], mean: means[row], logRate: logRates[row], nu: this.nu };
+        indicators[row] = Number(exchangeRisk(indicators[row] === 1, zero, this.#random));
       }
     }
     if (indicators && risks) {

@@ -2,62 +2,91 @@
  * Spatial regression of counts on a Moran basis, with or without zero inflation (Kang, Hughes and Haran
  * 2024). log mean = X·β + B·δ, and the logit of being at risk has the same form.
  */
-import { stateIn, together } from '../../../core/state.js';
-import {
-  checkBoolean,
-  checkInteger,
-  checkNumber,
-  checkOptionNames,
-  fieldsOf,
-  isList,
-  listSome,
-  show,
-} from '../../../core/checks.js';
+import { checkInteger, listSome, show } from '../../../core/checks.js';
 import { InputError } from '../../../core/errors.js';
-import { mapGradually, STEP_COST } from '../../../math/pauses.js';
+import * as option from '../../../core/options.js';
+import { checkOptions, type GivenWith } from '../../../core/options.js';
+import { stateIn, together } from '../../../core/state.js';
+import { mapGradually, once, STEP_COST } from '../../../math/pauses.js';
 import { clamp, range } from '../../../math/vector.js';
-import { slowGuess, type Latent, type Model, type Parameter, type Scheme } from '../../model.js';
-import { checkNetwork, type NetworkInput } from '../../network.js';
-import { fitCounts, linkOf, nuParameter } from '../links.js';
+import { findColumn, invalidCell, labelsOf, placeOfColumn } from '../../../table/columns.js';
+import type { TableInput } from '../../../table/input.js';
+import type { Latent, LatentGibbsSampler } from '../../abilities.js';
+import type { Model, ModelKind, Parameter } from '../../model.js';
+import { checkNetwork, partsOf, type AnyNetwork } from '../../network.js';
+import { checkNu, fitCounts, linkOf, nuParameter } from '../links.js';
 import { RateSpline } from '../rate-spline.js';
-import { CountTable, Design, PREDICTOR_OPTIONS, refuseSharedNames } from '../table.js';
-import type { CountData, PredictorOptions } from '../table.js';
+import {
+  completeLevels,
+  countsIn,
+  type CountTable,
+  Design,
+  openCounts,
+  refuseSharedNames,
+  REGRESSION_OPTIONS,
+} from '../table.js';
 import { SpatialChain } from './chain.js';
 import { moranBasis } from './moran.js';
 
-export interface SpatialComPoissonOptions extends PredictorOptions {
-  /** The column of counts. */
-  readonly target: string;
-  /** The column with each row's region, as the map names it. Default: `region` or `id`. */
-  readonly region?: string;
-  /** The number of Moran vectors, up to 500. Default: a tenth of the regions, up to 100. */
-  readonly basis?: number;
-  /** The prior probability that a vector is in the model. Default: 0.1. At 1 nothing is selected. */
-  readonly inclusion?: number;
-  /** From 0 to 1, in the effects' prior precision D − rho·A. Default: 1. */
-  readonly rho?: number;
-  /** Holds the dispersion at this value. */
-  readonly nu?: number;
-  /** Whether only some rows are at risk of a count above 0. Default: false. */
-  readonly zeroInflated?: boolean;
-  /** The covariates of that risk. Default: `covariates`. */
-  readonly riskCovariates?: readonly string[];
-}
-
-const OPTIONS = [
-  'target',
-  'region',
-  'basis',
-  'inclusion',
-  'rho',
-  'nu',
-  'zeroInflated',
-  'riskCovariates',
-] as const;
 const MAX_REGIONS = 200_000;
-const BASIS = { usual: 100, most: 500 };
-const ITERATIONS = 2000;
+const USUAL_BASIS = 100;
 const RISK = 'risk.';
+
+const OPTIONS = {
+  ...REGRESSION_OPTIONS,
+  region: option.column({
+    byDefault: 'region or id',
+    help: "The column with each row's region, as the map names it.",
+  }),
+  basis: option.integer({
+    min: 0,
+    max: 500,
+    byDefault: `a tenth of the regions, up to ${USUAL_BASIS}`,
+    help: 'The number of Moran vectors, of which the effects are a sum.',
+  }),
+  inclusion: option.number({
+    min: 1e-6,
+    max: 1,
+    default: 0.1,
+    help: 'The prior probability that a vector is used. At 1 nothing is selected.',
+  }),
+  rho: option.number({
+    min: 0,
+    max: 1,
+    default: 1,
+    help: "The effects' prior precision is tau·(D − rho·A).",
+  }),
+  zeroInflated: option.boolean({
+    byDefault: 'only with riskCovariates',
+    help: 'Only some rows are at risk of a count above 0, by a logistic model with effects of its own.',
+  }),
+  riskCovariates: option.columns({
+    byDefault: 'those of the mean',
+    help: 'The covariates of that risk, with an intercept.',
+  }),
+};
+const LENGTH = {
+  iterations: option.integer({
+    min: 1,
+    default: 2000,
+    help: 'The length of each chain, with the warm-up.',
+  }),
+};
+
+export type SpatialComPoissonOptions = GivenWith<typeof OPTIONS, 'target'>;
+
+export const spatialComPoisson = {
+  name: 'spatial-com-poisson',
+  summary: 'Spatial Conway-Maxwell-Poisson regression.',
+  data: 'counts-on-a-map',
+  options: OPTIONS,
+  offers: ['latent-sampler'],
+  defaultSampler: 'exact-likelihood',
+  samplerOptions: { 'exact-likelihood': LENGTH, exchange: LENGTH },
+  samplerVersions: ['exact-likelihood', 'exchange'],
+  build: ([data, map]: [TableInput, AnyNetwork], options: SpatialComPoissonOptions): Model =>
+    spatialComPoissonModel(data, map, options),
+} satisfies ModelKind;
 
 /** The paper's prior. With no vector included it would let a precision sink for ever, so it is cut. */
 function precisionParameter(name: string): Parameter {
@@ -65,20 +94,16 @@ function precisionParameter(name: string): Parameter {
 }
 
 /** Without a list of nodes, the regions are those of the data, and the ties may name no others. */
-function readMap(table: CountTable, map: unknown, given: unknown) {
-  const column = given ?? (table.find('region') >= 0 ? 'region' : 'id');
-  const { labels, codes } = table.levels('region', column);
-  const isListed =
-    isList(map) || ['nodes', 'shape'].some((key) => fieldsOf(map)[key] !== undefined);
-  const network = checkNetwork(
-    isListed ? map : { ...fieldsOf(map), nodes: labels.map(String) },
-    MAX_REGIONS,
-    'region of the data',
-  );
+function readMap(table: CountTable, map: unknown, given: string | undefined) {
+  const name = given ?? (placeOfColumn(table, 'region') >= 0 ? 'region' : 'id');
+  const column = findColumn(table, 'region', name);
+  const { labels, codes } = completeLevels(table, column, labelsOf);
+  const { nodes = labels.map(String), edges } = partsOf(map, MAX_REGIONS);
+  const network = checkNetwork({ nodes, edges }, MAX_REGIONS, 'region of the data');
   const regionOf = codes.map((code, row) => {
     const place = network.placeOf(String(labels[code]));
     if (place === undefined) {
-      throw table.invalid(row, column, `${show(labels[code])} is no region of the map.`);
+      throw invalidCell(table, row, column, `${show(labels[code])} is no region of the map.`);
     }
     return place;
   });
@@ -111,11 +136,11 @@ function tally(labels: string[]) {
     },
     summary(): Latent {
       const { count, sums, squares } = totals;
-      const mean = sums.map((own) => own / count);
+      const mean = sums.map((total) => total / count);
       return {
         labels,
         mean,
-        sd: squares.map((own, k) => Math.sqrt(Math.max(0, own / count - mean[k] ** 2))),
+        sd: squares.map((square, k) => Math.sqrt(Math.max(0, square / count - mean[k] ** 2))),
       };
     },
   };
@@ -126,37 +151,27 @@ function tally(labels: string[]) {
  * `tau`, and under zero inflation `risk.intercept` and so on, and `kappa`.
  */
 export function spatialComPoissonModel(
-  data: CountData,
-  map: NetworkInput,
+  data: TableInput,
+  map: AnyNetwork,
   options: SpatialComPoissonOptions,
 ): Model {
-  checkOptionNames('spatialComPoissonModel', options, [...OPTIONS, ...PREDICTOR_OPTIONS]);
-  const [table, spline] = [new CountTable(data), new RateSpline()];
+  const checked = checkOptions('spatialComPoissonModel', OPTIONS, options);
+  const { inclusion, rho, intercept, covariates, riskCovariates } = checked;
+  const [table, spline] = [openCounts(data, checked.columnNames), new RateSpline()];
   const link = linkOf('mean', spline);
-  const [counts, design] = [table.counts(options.target), new Design(table, options)];
-  const { nodes, ties, regionOf, warnings } = readMap(table, map, options.region);
-  const byDefault = Math.min(BASIS.usual, Math.ceil(nodes.length / 10));
-  const wanted = checkInteger(
-    'basis',
-    options.basis ?? byDefault,
-    0,
-    Math.min(BASIS.most, nodes.length - 1),
-  );
-  const inclusion = checkNumber('inclusion', options.inclusion ?? 0.1, 1e-6, 1);
-  const rho = checkNumber('rho', options.rho ?? 1, 0, 1);
-  const fixed =
-    options.nu === undefined ? undefined : checkNumber('nu', options.nu, link.lower, link.upper);
-  const isInflated = checkBoolean(
-    'zeroInflated',
-    options.zeroInflated ?? options.riskCovariates !== undefined,
-  );
+  const [counts, design] = [countsIn(table, checked.target), new Design(table, checked)];
+  const { nodes, ties, regionOf, warnings } = readMap(table, map, checked.region);
+  const byDefault = Math.min(USUAL_BASIS, Math.ceil(nodes.length / 10));
+  const wanted = checkInteger('basis', checked.basis ?? byDefault, 0, nodes.length - 1);
+  const fixed = checkNu(link, checked.nu);
+  const isInflated = checked.zeroInflated ?? riskCovariates !== undefined;
   if (isInflated && !counts.includes(0)) {
     throw new InputError('invalid-value', 'No count is 0, so there is no zero inflation to fit.');
   }
-  const { intercept, covariates, riskCovariates } = options;
-  const riskDesign = isInflated
-    ? new Design(table, riskCovariates ? { covariates: riskCovariates } : { intercept, covariates })
-    : undefined;
+  const risk = riskCovariates
+    ? { intercept: true, covariates: riskCovariates }
+    : { intercept, covariates };
+  const riskDesign = isInflated ? new Design(table, risk) : undefined;
   const parameters = [
     ...design.parameters(),
     ...(fixed === undefined ? [nuParameter(link)] : []),
@@ -165,11 +180,11 @@ export function spatialComPoissonModel(
     ...(riskDesign && wanted > 0 ? [precisionParameter('kappa')] : []),
   ];
   const prefixes = riskDesign ? ['', RISK] : [''];
-  const sizes = wanted > 0 && inclusion < 1 ? prefixes.map((own) => `${own}vectors`) : [];
+  const sizes = wanted > 0 && inclusion < 1 ? prefixes.map((prefix) => `${prefix}vectors`) : [];
   refuseSharedNames([...parameters, ...sizes.map(precisionParameter)]);
-  const guessing = slowGuess(() => fitCounts({ design, counts, link }, fixed));
+  const initialEstimate = once(() => fitCounts({ design, counts, link }, fixed));
 
-  const start: Scheme['start'] = async (
+  const start: LatentGibbsSampler['start'] = async (
     { engine, job, log },
     { method, priors, randoms, warmup },
   ) => {
@@ -190,20 +205,31 @@ export function spatialComPoissonModel(
         `The map has only ${basis.vectors.length} smooth patterns, so the basis has that many vectors.`,
       );
     }
-    const priorOf = (name: string) => priors[parameters.findIndex((own) => own.name === name)];
-    const structureOf = (own: Design, prefix: string, precision: string) => ({
-      ...{ design: own, basis, regionOf, regions: nodes.length, inclusion },
-      priors: own.names.map((name) => priorOf(prefix + name)),
+    const priorOf = (name: string) =>
+      priors[parameters.findIndex((parameter) => parameter.name === name)];
+    const structureOf = (predictor: Design, prefix: string, precision: string) => ({
+      design: predictor,
+      basis,
+      regionOf,
+      regions: nodes.length,
+      inclusion,
+      priors: predictor.names.map((name) => priorOf(prefix + name)),
       precisionPrior: wanted > 0 ? priorOf(precision) : undefined,
     });
     const [means, risks] = [
       structureOf(design, '', 'tau'),
       riskDesign && structureOf(riskDesign, RISK, 'kappa'),
     ];
-    const { estimate } = await job.drive(guessing.findGuess());
+    const { estimate } = await job.drive(initialEstimate());
     const nuPrior = fixed === undefined ? priorOf('nu') : undefined;
     const setting = {
-      ...{ counts, spline, means, risks, nuPrior, warmup, isExchange: method === 'exchange' },
+      counts,
+      spline,
+      means,
+      risks,
+      nuPrior,
+      warmup,
+      isExchange: method === 'exchange',
       start: {
         means: Float64Array.from(means.priors, ({ bulk }, a) => clamp(estimate[a], ...bulk)),
         risks: Float64Array.from(risks?.priors ?? [], ({ bulk }) => clamp(0, ...bulk)),
@@ -220,13 +246,13 @@ export function spatialComPoissonModel(
     const tallies = prefixes.map(() => ({ effect: tally(nodes), inclusion: tally(vectors) }));
     const accepted = tally(['']);
     const valuesOf = (chain: SpatialChain) => {
-      const own = chain.parts.map(({ predictor, structure }, k) => [
+      const byPart = chain.parts.map(({ predictor, structure }, k) => [
         ...predictor.values.subarray(0, structure.priors.length),
         ...(k === 0 && nuPrior ? [chain.nu] : []),
         ...(wanted > 0 ? [predictor.precision] : []),
       ]);
       const used = sizes.map((_, k) => chain.parts[k].predictor.included.reduce((a, b) => a + b));
-      return Float64Array.from([...own.flat(), ...used]);
+      return Float64Array.from([...byPart.flat(), ...used]);
     };
     return {
       extras: sizes,
@@ -261,27 +287,21 @@ export function spatialComPoissonModel(
       }),
     };
   };
+  const predictors = [design.x, design.offsets, riskDesign?.x];
   return {
-    ...{
-      name: isInflated ? 'zero-inflated-spatial-com-poisson' : 'spatial-com-poisson',
-      parameters,
-    },
+    kind: spatialComPoisson,
+    name: (isInflated ? 'zero-inflated-' : '') + spatialComPoisson.name,
+    parameters,
     observed: counts,
     state: counts,
     size: counts.length,
     sweeps: 1,
-    ...guessing,
+    initialEstimate,
     warnings: [...table.warnings, ...warnings],
-    ...{ signature: `spatial com-poisson, ${nodes.length} regions`, method: 'exact-likelihood' },
-    settings: {
-      ties,
-      regionOf,
-      wanted,
-      inclusion,
-      rho,
-      fixed,
-      covariates: [design.x, design.offsets, riskDesign?.x],
-    },
-    scheme: { methods: ['exact-likelihood', 'exchange'], iterations: ITERATIONS, start },
+    signature: `spatial com-poisson, ${nodes.length} regions`,
+    settings: { ties, regionOf, wanted, inclusion, rho, fixed, covariates: predictors },
+    simulation: {},
+    likelihood: {},
+    latentSampler: { start },
   };
 }

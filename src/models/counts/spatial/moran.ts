@@ -24,7 +24,7 @@ export function* moranBasis(
 ): Generator<void, Basis> {
   const ends = yield* fillGradually(new Int32Array(2 * ties.length), (at) => ties[at >> 1][at & 1]);
   const degrees = new Float64Array(regions);
-  ends.forEach((own) => degrees[own]++);
+  ends.forEach((region) => degrees[region]++);
   const spread = (source: Float64Array, target: Float64Array, centre: number) => {
     target.fill(0);
     for (let at = 0; at < ends.length; at += 2) {
@@ -47,10 +47,10 @@ export function* moranBasis(
   const pairs = found.filter(({ value }) => value > LEAST_VALUE * radius);
   const vectors = pairs.map(({ vector }) => vector);
   const rows = [];
-  for (const [a, own] of vectors.entries()) {
+  for (const [a, vector] of vectors.entries()) {
     const around = new Float64Array(regions);
-    spread(own, around, 0);
-    const image = own.map((value, i) => degrees[i] * value - rho * around[i]);
+    spread(vector, around, 0);
+    const image = vector.map((value, i) => degrees[i] * value - rho * around[i]);
     rows.push(
       yield* vectorOf(
         vectors.length,

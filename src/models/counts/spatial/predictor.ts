@@ -117,7 +117,7 @@ export class Predictor {
     const { basis, regions } = this.#structure;
     const effects = new Float64Array(regions);
     basis.vectors.forEach(
-      (own, j) => included[j] && addScaled(effects, values[this.#size + j], own),
+      (vector, j) => included[j] && addScaled(effects, values[this.#size + j], vector),
     );
     return effects;
   }
@@ -155,7 +155,7 @@ export class Predictor {
     const { vectors } = this.#structure.basis;
     return concatenated([
       byCovariate,
-      Float64Array.from(vectors, (own, j) => included[j] && dot(own, byRegion)),
+      Float64Array.from(vectors, (vector, j) => included[j] && dot(vector, byRegion)),
     ]);
   }
 
@@ -172,12 +172,12 @@ export class Predictor {
   /** Of the log posterior. It only shapes proposals, so the priors of β are taken as normal. */
   #gradient(values: Float64Array, residuals: Float64Array): Float64Array {
     const weights = values.subarray(this.#size);
-    return this.#gather(residuals, this.included).map((own, a) => {
+    return this.#gather(residuals, this.included).map((slope, a) => {
       if (a >= this.#size) {
-        return own - this.precision * dot(this.#priorRows[a - this.#size], weights);
+        return slope - this.precision * dot(this.#priorRows[a - this.#size], weights);
       }
       const { bulk, sd } = this.#structure.priors[a];
-      return own - (values[a] - (bulk[0] + bulk[1]) / 2) / sd ** 2;
+      return slope - (values[a] - (bulk[0] + bulk[1]) / 2) / sd ** 2;
     });
   }
 
@@ -194,7 +194,7 @@ export class Predictor {
       );
       information.push(
         this.#gather(
-          column.map((own, row) => own * weights[row]),
+          column.map((entry, row) => entry * weights[row]),
           all,
         ),
       );
@@ -259,8 +259,8 @@ export class Predictor {
     const drift = 1 - Math.sqrt(1 - stepSize ** 2);
     const pull = solveLower(factor, this.#gradient(this.values, response.residuals()));
     const noise = this.#random.normals(new Float64Array(pull.length));
-    const step = pull.map((own, a) => drift * own + stepSize * noise[a]);
-    const values = solveUpper(factor, step.slice()).map((own, a) => own + this.values[a]);
+    const step = pull.map((slope, a) => drift * slope + stepSize * noise[a]);
+    const values = solveUpper(factor, step.slice()).map((change, a) => change + this.values[a]);
     yield;
     const next = this.#candidateAt(values, response);
     yield;
@@ -268,7 +268,7 @@ export class Predictor {
       return 0;
     }
     const back = solveLower(factor, this.#gradient(values, next.candidate.residuals())).map(
-      (own, a) => (step[a] + drift * own) / stepSize,
+      (slope, a) => (step[a] + drift * slope) / stepSize,
     );
     yield;
     const logOdds =
@@ -325,21 +325,24 @@ export class Predictor {
       return;
     }
     const weight = forward ? this.#drawWeight(forward.posterior) : this.values[at];
-    const shift = nearest.map((own) => -sign * weight * own);
+    const shift = nearest.map((share) => -sign * weight * share);
     const values = this.values.with(at, weight);
     addScaled(values.subarray(0, this.#size), 1, shift);
     const predictors = this.#addEffects(multiply(design.x, shift), basis.vectors[j], sign * weight);
     addScaled(predictors, 1, this.predictors);
     const next = this.#candidateAt(values, response, predictors);
-    const own = forward ?? (next && this.#approximate(j, prior, next.candidate.residuals()));
-    if (!next || !own || (!forward && !this.#passes(-own.logOdds))) {
+    const flip = forward ?? (next && this.#approximate(j, prior, next.candidate.residuals()));
+    if (!next || !flip || (!forward && !this.#passes(-flip.logOdds))) {
       return;
     }
     const logOdds =
       next.candidate.logRatio() +
       (logPriorOf(priors, values) - logPriorOf(priors, this.values)) +
       sign *
-        (own.logPrior + logNormal(weight, prior) - logNormal(weight, own.posterior) - own.logOdds);
+        (flip.logPrior +
+          logNormal(weight, prior) -
+          logNormal(weight, flip.posterior) -
+          flip.logOdds);
     if (this.#passes(logOdds)) {
       next.accept();
       this.included[j] ^= 1;
@@ -357,21 +360,27 @@ export class Predictor {
     if (!precisionPrior || weights.length === 0) {
       return;
     }
-    this.included.forEach((own, j) => own || (weights[j] = this.#drawWeight(this.#conditional(j))));
+    this.included.forEach(
+      (isIn, j) => isIn || (weights[j] = this.#drawWeight(this.#conditional(j))),
+    );
     const [seen, unseen] = [1, 0].map((state) =>
-      weights.map((own, j) => (this.included[j] === state ? own : 0)),
+      weights.map((weight, j) => (this.included[j] === state ? weight : 0)),
     );
     const forms = [this.#form(seen), 2 * this.#form(seen, unseen), this.#form(unseen)];
-    const logWeight = (own: number) => logPriorOf([precisionPrior], [own]) + Math.log(own);
+    const logWeight = (precision: number) =>
+      logPriorOf([precisionPrior], [precision]) + Math.log(precision);
     const drawn = (2 * this.#random.gamma(weights.length / 2)) / (forms[0] + forms[1] + forms[2]);
     const first = this.#passes(logWeight(drawn) - logWeight(this.precision))
       ? drawn
       : this.precision;
 
     const count = this.included.reduce((a, b) => a + b);
-    const logDensity = (own: number) =>
-      logWeight(own) +
-      (count * Math.log(own) - own * forms[0] - Math.sqrt(own * first) * forms[1]) / 2;
+    const logDensity = (precision: number) =>
+      logWeight(precision) +
+      (count * Math.log(precision) -
+        precision * forms[0] -
+        Math.sqrt(precision * first) * forms[1]) /
+        2;
     this.precision = first;
     for (let move = 0; move < SCALE_MOVES; move++) {
       const next = this.precision * Math.exp((3 * this.#random.normal()) / Math.sqrt(count + 0.5));

@@ -1,16 +1,16 @@
 /** Batches of auxiliary lattices, on the lattice kernels. */
-import type { Resumable } from '../core/state.js';
-import type { Session } from '../engine/session.js';
-import { NONE } from '../kernels/lattice/geometry.js';
-import { recordLength, type SweepMethod } from '../kernels/lattice/kernel.js';
-import { ScheduledLattice, type SavedLattice } from '../kernels/lattice/scheduled.js';
-import { startingCells } from '../kernels/lattice/start.js';
-import type { ChainParameters } from '../kernels/lattice/tables.js';
-import type { Field } from '../lattice/field.js';
-import { requireLatticeMemory } from '../lattice/memory.js';
-import { COST, finish, repeatGradually } from '../math/pauses.js';
-import { clamp } from '../math/vector.js';
-import type { Lengths, Simulator, Walker } from './model.js';
+import type { Resumable } from '../../core/state.js';
+import type { Session } from '../../engine/session.js';
+import { NONE } from '../../kernels/lattice/geometry.js';
+import { recordLength, type SweepMethod } from '../../kernels/lattice/kernel.js';
+import { ScheduledLattice, type SavedLattice } from '../../kernels/lattice/scheduled.js';
+import { startingCells } from '../../kernels/lattice/start.js';
+import type { ChainParameters } from '../../kernels/lattice/tables.js';
+import type { Field } from '../../lattice/field.js';
+import { requireLatticeMemory } from '../../lattice/memory.js';
+import { COST, finish, repeatGradually } from '../../math/pauses.js';
+import { clamp } from '../../math/vector.js';
+import type { Lengths, Simulator, Walker } from '../abilities.js';
 
 export type AuxiliarySweeps = SweepMethod | 'mixed';
 
@@ -120,9 +120,9 @@ export class LatticeSimulator implements Simulator {
         repeatGradually(ready - taken, COST.lookup * thetas.length, (k) => {
           const draw = taken + k;
           const first = (warmup + draw * thin - done - 1) * length;
-          results.forEach((own, chain) => {
+          results.forEach((result, chain) => {
             const at = first + chain * (length / thetas.length);
-            own.set(this.#coding.statisticsOf(trace[at], trace[at + 2]), draw * size);
+            result.set(this.#coding.statisticsOf(trace[at], trace[at + 2]), draw * size);
           });
         }),
       );
@@ -159,7 +159,7 @@ export function latticeWalker(field: Field, coding: Coding, start: Uint8Array): 
       }
       coding
         .statisticsOf(matches + matchGain, ones + oneGain)
-        .forEach((own, a) => (summary[a] = own));
+        .forEach((value, a) => (summary[a] = value));
       return field.has(site) ? 0 : -Infinity;
     },
     accept() {

@@ -4,36 +4,49 @@
  *
  * The sine transform makes its precision diagonal, which gives the normaliser and exact draws.
  */
-import { checkBoolean, checkOptionNames } from '../core/checks.js';
-import { InputError } from '../core/errors.js';
-import { Field, shapeOf } from '../lattice/field.js';
-import { invert } from '../math/cholesky.js';
-import { rowsOf } from '../math/covariance.js';
-import { FINITE, formatShape, readGridInto, wrongShape, type GridInput } from '../math/grid.js';
+import { InputError } from '../../core/errors.js';
+import * as option from '../../core/options.js';
+import { checkOptions, type Given } from '../../core/options.js';
+import { Field, shapeOf } from '../../lattice/field.js';
+import { invert } from '../../math/cholesky.js';
+import { rowsOf } from '../../math/covariance.js';
+import { FINITE, formatShape, readGridInto, wrongShape, type GridInput } from '../../math/grid.js';
 import {
   COST,
   eachGradually,
   finish,
   inRanges,
+  once,
   sumGradually,
   type Pausing,
-} from '../math/pauses.js';
-import type { RandomStream } from '../math/random.js';
-import { addOuter, addScaled, dot, mean, multiply } from '../math/vector.js';
-import { hostChains, hostDraws } from './host.js';
-import {
-  curvedFamily,
-  slowGuess,
-  type Guess,
-  type Model,
-  type Parameter,
-  type Walker,
-} from './model.js';
+} from '../../math/pauses.js';
+import type { RandomStream } from '../../math/random.js';
+import { addOuter, addScaled, dot, mean, multiply } from '../../math/vector.js';
+import { asGridInput } from '../../table/grid.js';
+import type { TableInput } from '../../table/input.js';
+import type { NormalApproximation, Walker } from '../abilities.js';
+import { curvedExponential } from '../density.js';
+import { hostChains, hostDraws } from '../host.js';
+import type { Model, ModelKind, Parameter } from '../model.js';
 
-export interface AutonormalOptions {
-  /** Whether to subtract the mean first, since the model's is 0. Default: true. */
-  readonly centre?: boolean;
-}
+const OPTIONS = {
+  centre: option.boolean({
+    default: true,
+    help: "Subtract the mean first, since the model's is 0.",
+  }),
+};
+
+export type AutonormalOptions = Given<typeof OPTIONS>;
+
+export const autonormal = {
+  name: 'autonormal',
+  summary: 'The autonormal field, in which each value is normal given its eight neighbours.',
+  data: 'field',
+  options: OPTIONS,
+  offers: ['simulation', 'exact-draws', 'proposals', 'normalizer'],
+  defaultSampler: 'exact-likelihood',
+  build: autonormalModel,
+} satisfies ModelKind;
 
 const SWEEPS = 30;
 /** The least-squares estimate is drawn in until |horizontal| + |vertical| + 2|diagonal| is this. */
@@ -107,11 +120,11 @@ class Plot {
 }
 
 function natural([horizontal, vertical, diagonal, variance]: Float64Array): Float64Array {
-  return Float64Array.of(-0.5, horizontal, vertical, diagonal).map((own) => own / variance);
+  return Float64Array.of(-0.5, horizontal, vertical, diagonal).map((weight) => weight / variance);
 }
 
 /** The maximum of the pseudo-likelihood is a least-squares fit. */
-function* guessOf(plot: Plot, x: Float64Array): Pausing<Guess> {
+function* guessOf(plot: Plot, x: Float64Array): Pausing<NormalApproximation> {
   const [gram, products] = [new Float64Array(9), new Float64Array(3)];
   yield* eachGradually(plot.sites, COST.lookup, (at) => {
     const around = plot.gather(x, at);
@@ -123,12 +136,12 @@ function* guessOf(plot: Plot, x: Float64Array): Pausing<Guess> {
   const inverse = invert(gram, 3);
   const free = multiply(inverse, products);
   const reach = Math.abs(free[0]) + Math.abs(free[1]) + 2 * Math.abs(free[2]);
-  const weights = free.map((own) => own * Math.min(1, INSIDE / reach));
+  const weights = free.map((weight) => weight * Math.min(1, INSIDE / reach));
   const squareAt = (site: number) =>
     (x[plot.sites[site]] - dot(plot.gather(x, plot.sites[site]), weights)) ** 2;
   const variance = (yield* sumGradually(length, squareAt, COST.lookup)) / length;
   const covariance = new Float64Array(16).fill((2 * variance ** 2) / length, 15);
-  inverse.forEach((own, at) => (covariance[at + Math.floor(at / 3)] = variance * own));
+  inverse.forEach((entry, at) => (covariance[at + Math.floor(at / 3)] = variance * entry));
   return { estimate: Float64Array.of(...weights, variance), covariance };
 }
 
@@ -141,7 +154,7 @@ function walkerOf(plot: Plot, data: Float64Array, theta: Float64Array): Walker {
       at = plot.sites[random.integer(plot.sites.length)];
       step = reach * (2 * random.uniform() - 1);
       summary[0] += step * (2 * x[at] + step);
-      plot.gather(x, at).forEach((own, a) => (summary[a + 1] += step * own));
+      plot.gather(x, at).forEach((total, a) => (summary[a + 1] += step * total));
       return 0;
     },
     accept: () => void (x[at] += step),
@@ -150,7 +163,9 @@ function walkerOf(plot: Plot, data: Float64Array, theta: Float64Array): Walker {
 
 function parametersFor(variance: number): Parameter[] {
   const weight = (name: string, most: number): Parameter => ({
-    ...{ name, lower: -most, upper: most },
+    name,
+    lower: -most,
+    upper: most,
     prior: { type: 'uniform', lower: -most, upper: most },
   });
   const [lower, upper] = [VARIANCES.lower * variance, VARIANCES.upper * variance];
@@ -166,50 +181,66 @@ function parametersFor(variance: number): Parameter[] {
  * The parameters are the weights `horizontal`, `vertical` and `diagonal`, uniform where
  * |horizontal| + |vertical| + 2|diagonal| < ½, and the `variance` given the neighbours, log-uniform.
  */
-export function autonormalModel(field: GridInput, options: AutonormalOptions = {}): Model {
-  checkOptionNames('autonormalModel', options, ['centre']);
-  const { shape, sites } = Field.read({ shape: shapeOf('The field', field), q: 2 }).layout;
+export function autonormalModel(
+  field: GridInput | TableInput,
+  options: AutonormalOptions = {},
+): Model {
+  const { centre: isCentred } = checkOptions('autonormalModel', OPTIONS, options);
+  const { grid, warnings } = finish(asGridInput('field', field, FINITE));
+  const { shape, sites } = Field.read({ shape: shapeOf('The field', grid), q: 2 }).layout;
   if (shape.length !== 2 || Math.min(...shape) < 2) {
     throw wrongShape('The field', 'two axes of 2 or more', formatShape(shape));
   }
-  const values = readGridInto(new Float64Array(sites), 'field', field, shape, FINITE);
-  if (values.every((own) => own === values[0])) {
+  const values = readGridInto(new Float64Array(sites), 'field', grid, shape, FINITE);
+  if (values.every((value) => value === values[0])) {
     throw new InputError('invalid-value', `Every value of the field is ${values[0]}.`);
   }
-  const centre = checkBoolean('centre', options.centre ?? true) ? mean(values) : 0;
+  const centre = isCentred ? mean(values) : 0;
   const plot = new Plot(shape[0], shape[1]);
   const data = new Float64Array((shape[0] + 2) * (shape[1] + 2));
   plot.sites.forEach((at, site) => (data[at] = values[site] - centre));
   const observed = finish(plot.summarize(data));
   const modes = plot.modes();
   return {
-    ...{ name: 'autonormal', parameters: parametersFor(observed[0] / sites), observed },
-    ...{ state: data, size: 10 * sites, sweeps: SWEEPS, method: 'exact-likelihood' },
-    ...curvedFamily(natural),
+    kind: autonormal,
+    name: autonormal.name,
+    parameters: parametersFor(observed[0] / sites),
+    observed,
+    state: data,
+    size: 10 * sites,
+    sweeps: SWEEPS,
+    warnings,
+    density: curvedExponential(natural),
     signature: `autonormal, ${formatShape(shape)}`,
-    ...slowGuess(() => guessOf(plot, data)),
-    slacks: ([horizontal, vertical, diagonal]) =>
-      SIGNS.flatMap((a) =>
-        SIGNS.flatMap((b) =>
-          SIGNS.map((c) => 0.5 + a * horizontal + b * vertical + 2 * c * diagonal),
+    initialEstimate: once(() => guessOf(plot, data)),
+    constraints: {
+      slacks: ([horizontal, vertical, diagonal]) =>
+        SIGNS.flatMap((a) =>
+          SIGNS.flatMap((b) =>
+            SIGNS.map((c) => 0.5 + a * horizontal + b * vertical + 2 * c * diagonal),
+          ),
         ),
-      ),
-    simulate: hostChains(data, plot.sweep.bind(plot), plot.summarize.bind(plot)),
-    simulateExactly: hostDraws(function* (theta, random) {
-      const summary = new Float64Array(4);
-      const noise = yield* random.normalsGradually(new Float64Array(sites));
-      yield* eachGradually(multiply(modes, natural(theta)), COST.call, (own, mode) => {
-        const square = noise[mode] ** 2 / (-2 * own);
-        for (let a = 0; a < 4; a++) {
-          summary[a] += square * modes[4 * mode + a];
-        }
-      });
-      return summary;
-    }),
-    walker: (theta) => walkerOf(plot, data, theta),
-    logNormalizer: () => (theta) => {
-      const coefficients = multiply(modes, natural(theta));
-      return sumGradually(sites, (mode) => Math.log(-Math.PI / coefficients[mode]) / 2);
+    },
+    simulation: {
+      chains: hostChains(data, plot.sweep.bind(plot), plot.summarize.bind(plot)),
+      exact: hostDraws(function* (theta, random) {
+        const summary = new Float64Array(4);
+        const noise = yield* random.normalsGradually(new Float64Array(sites));
+        yield* eachGradually(multiply(modes, natural(theta)), COST.call, (coefficient, mode) => {
+          const square = noise[mode] ** 2 / (-2 * coefficient);
+          for (let a = 0; a < 4; a++) {
+            summary[a] += square * modes[4 * mode + a];
+          }
+        });
+        return summary;
+      }),
+      walker: (theta) => walkerOf(plot, data, theta),
+    },
+    likelihood: {
+      logNormalizer: () => (theta) => {
+        const coefficients = multiply(modes, natural(theta));
+        return sumGradually(sites, (mode) => Math.log(-Math.PI / coefficients[mode]) / 2);
+      },
     },
   };
 }

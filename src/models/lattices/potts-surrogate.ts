@@ -6,11 +6,11 @@
 import { criticalBeta } from '../../lattice/observables.js';
 import { numericalGradient } from '../../math/differences.js';
 import { logNormalCdf } from '../../math/normal.js';
-import { max } from '../../math/vector.js';
+import { clamp, max } from '../../math/vector.js';
 import { minimizeProjected } from '../../optimise/minimize.js';
-import type { MomentCurve } from './curve.js';
+import type { Moments, ParametricLikelihood } from '../abilities.js';
 
-export interface Lattice {
+export interface SquareLattice {
   readonly q: number;
   readonly edges: number;
 }
@@ -25,14 +25,14 @@ export interface Cusp {
 }
 
 /** The surrogate is poor further above the critical point than this factor. */
-export const SURROGATE_REACH = 1.3;
+const SURROGATE_REACH = 1.3;
 
 /** ∫₀ᵘ exp(−decay·√t) dt. */
 function integral(decay: number, u: number): number {
   return (2 / decay ** 2) * (1 - (1 + decay * Math.sqrt(u)) * Math.exp(-decay * Math.sqrt(u)));
 }
 
-export function surrogateMoments({ q, edges }: Lattice, cusp: Cusp, beta: number) {
+export function surrogateMoments({ q, edges }: SquareLattice, cusp: Cusp, beta: number) {
   const { decayBelow, decayAbove, heightBelow, jump } = cusp;
   const critical = criticalBeta(q);
   const base = (1 - 1 / q) / q;
@@ -55,8 +55,8 @@ export function surrogateMoments({ q, edges }: Lattice, cusp: Cusp, beta: number
 }
 
 /** The mean log-density of draws with this `centre` and `spread`, which is 0 for one draw. */
-export function surrogateLogDensity(
-  lattice: Lattice,
+function surrogateLogDensity(
+  lattice: SquareLattice,
   cusp: Cusp,
   beta: number,
   centre: number,
@@ -76,8 +76,8 @@ export function surrogateLogDensity(
 
 /** By maximum likelihood, in the logarithms of the parameters. */
 export async function fitSurrogate(
-  lattice: Lattice,
-  { places, means, variances }: MomentCurve,
+  lattice: SquareLattice,
+  { places, means, variances }: Moments,
 ): Promise<Cusp> {
   const critical = criticalBeta(lattice.q);
   const cuspOf = (logs: Float64Array): Cusp => {
@@ -104,10 +104,20 @@ export async function fitSurrogate(
     (logs) => ({ value: loss(logs), gradient: numericalGradient(loss, logs) }),
     start,
     {
-      project: (logs) => logs.forEach((own, k) => (logs[k] = Math.min(4, Math.max(-3, own)))),
+      project: (logs) => logs.forEach((value, k) => (logs[k] = clamp(value, -3, 4))),
       maxIterations: 500,
       tolerance: 1e-5,
     },
   );
   return cuspOf(x);
+}
+
+export function pottsSurrogate(lattice: SquareLattice): ParametricLikelihood {
+  return {
+    upper: SURROGATE_REACH * criticalBeta(lattice.q),
+    async fit(moments) {
+      const cusp = await fitSurrogate(lattice, moments);
+      return ([beta], [matches]) => surrogateLogDensity(lattice, cusp, beta, matches);
+    },
+  };
 }

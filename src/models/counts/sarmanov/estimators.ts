@@ -1,16 +1,18 @@
 /** The two samplers of Piancastelli et al. (2022, §5), which sum no series for their ratios. */
-import { stateIn, together } from '../../../core/state.js';
-import { checkChoice, checkInteger, type Fields } from '../../../core/checks.js';
+import { checkInteger, type Fields } from '../../../core/checks.js';
 import { InputError } from '../../../core/errors.js';
+import * as option from '../../../core/options.js';
+import { readOptions } from '../../../core/options.js';
+import { stateIn, together } from '../../../core/state.js';
 import type { Session } from '../../../engine/session.js';
 import { Envelope } from '../../../kernels/counts/envelope.js';
 import { ScheduledCounts } from '../../../kernels/counts/scheduled.js';
 import { finish, type Pausing } from '../../../math/pauses.js';
 import { RandomStream } from '../../../math/random.js';
 import { sum } from '../../../math/vector.js';
-import type { Guess, Judge, Model } from '../../model.js';
+import type { Likelihood, NormalApproximation, RatioEstimator } from '../../abilities.js';
 import { RATIO_DRAWS } from './distribution.js';
-import { estimateInversePower, estimateRatio, RATIO_METHODS } from './ratios.js';
+import { estimateInversePower, estimateRatio, RATIO_METHOD } from './ratios.js';
 import type { Point, Sarmanov } from './regression.js';
 
 /** Each group needs thousands of draws at every move. */
@@ -19,33 +21,57 @@ const MAX_GROUPS = 100;
 const NOISE = 1.2;
 const MAX_DRAWS = 2 ** 26;
 
-function estimatorOf(family: Sarmanov, session: Session, seed: number, options: Fields) {
-  if (family.groups.length > MAX_GROUPS) {
-    const message = `This method serves up to ${MAX_GROUPS} different rates, and the covariates make ${family.groups.length}. Use exact-likelihood.`;
+export const RATIO_OPTIONS = {
+  ratio: RATIO_METHOD,
+  ratioDraws: option.integer({
+    min: 1,
+    max: MAX_DRAWS,
+    default: RATIO_DRAWS,
+    help: 'The draws for each such ratio.',
+  }),
+};
+
+export const PSEUDO_MARGINAL_OPTIONS = {
+  draws: option.integer({
+    min: 1,
+    max: MAX_DRAWS,
+    byDefault: `enough for an sd of ${NOISE} in the log-likelihood`,
+    help: 'The draws for all estimates of 1/Z together.',
+  }),
+  ...RATIO_OPTIONS,
+};
+
+function estimatorOf(sarmanov: Sarmanov, session: Session, seed: number, options: Fields) {
+  if (sarmanov.groups.length > MAX_GROUPS) {
+    const message = `This method serves up to ${MAX_GROUPS} different rates, and the covariates make ${sarmanov.groups.length}. Use exact-likelihood.`;
     throw new InputError('too-large', message);
   }
-  const method = checkChoice('ratio', options.ratio ?? 'importance', RATIO_METHODS);
-  const draws = checkInteger('ratioDraws', options.ratioDraws ?? RATIO_DRAWS, 1, MAX_DRAWS);
+  const { ratio: method, ratioDraws: draws } = readOptions(RATIO_OPTIONS, options);
   const random = new RandomStream(seed);
   const kernel = new ScheduledCounts(session, random.seed());
   async function estimate(theta: Float64Array): Promise<Point> {
-    const own = finish(family.read(theta));
-    const ratios = new Float64Array(own.margins.length);
-    for (const [k, margin] of own.margins.entries()) {
-      ratios[k] = await estimateRatio(kernel, margin, { omega: own.omega, method, draws }, random);
+    const parts = finish(sarmanov.read(theta));
+    const ratios = new Float64Array(parts.margins.length);
+    for (const [k, margin] of parts.margins.entries()) {
+      ratios[k] = await estimateRatio(
+        kernel,
+        margin,
+        { omega: parts.omega, method, draws },
+        random,
+      );
     }
-    return { ...own, ratios };
+    return { ...parts, ratios };
   }
   return { kernel, random, estimate };
 }
 
-/** A judge whose chains keep what they have estimated at θ until they leave it. */
+/** An estimator whose chains keep what they have estimated at θ until they leave it. */
 function keeping<Held>(
   estimate: (theta: Float64Array) => Promise<Held>,
   logRatio: (current: Held, proposed: Held) => number | Promise<number>,
   { kernel, random }: { kernel: ScheduledCounts; random: RandomStream },
   efficiency: number,
-): Judge {
+): RatioEstimator {
   const kept: { held: Held[] } = { held: [] };
   const offered: Held[] = [];
   return {
@@ -62,7 +88,7 @@ function keeping<Held>(
       return ratios;
     },
     settle: (accepted) =>
-      accepted.forEach((own, c) => (kept.held[c] = own ? offered[c] : kept.held[c])),
+      accepted.forEach((isAccepted, c) => (kept.held[c] = isAccepted ? offered[c] : kept.held[c])),
     destroy: () => kernel.destroy(),
   };
 }
@@ -72,40 +98,41 @@ function keeping<Held>(
  * given total if they go by rows·√(1 − acceptance).
  */
 export function* drawsForNormalizers(
-  family: Sarmanov,
+  sarmanov: Sarmanov,
   theta: Float64Array,
-  total: unknown,
+  total: number | undefined,
 ): Pausing<number[]> {
-  const { margins, logZs } = yield* family.exactly(theta);
-  const shares = logZs.map((own, k) => {
+  const { margins, logZs } = yield* sarmanov.exactly(theta);
+  const shares = logZs.map((logZ, k) => {
     const acceptance = Math.exp(
-      own - new Envelope().set(margins[k].logRate, margins[k].nu).logMass,
+      logZ - new Envelope().set(margins[k].logRate, margins[k].nu).logMass,
     );
-    return family.groups[k].size * Math.sqrt(Math.max(0.01, 1 - acceptance));
+    return sarmanov.groups[k].size * Math.sqrt(Math.max(0.01, 1 - acceptance));
   });
   const draws = checkInteger('draws', total ?? Math.ceil((sum(shares) / NOISE) ** 2), 1, MAX_DRAWS);
-  return Array.from(shares, (own) => Math.ceil((draws * own) / sum(shares)));
+  return Array.from(shares, (share) => Math.ceil((draws * share) / sum(shares)));
 }
 
-export function judgesOf(
-  family: Sarmanov,
+export function ratioEstimatorsOf(
+  sarmanov: Sarmanov,
   counts: Float64Array,
-  findGuess: () => Pausing<Guess>,
-): Model['judges'] {
+  initialEstimate: () => Pausing<NormalApproximation>,
+): Likelihood {
   function* logDensity(point: Point, seen: Float64Array) {
-    return sum(yield* family.logTerms(point, seen));
+    return sum(yield* sarmanov.logTerms(point, seen));
   }
   return {
-    async 'pseudo-marginal'(session, seed, options) {
+    async pseudoMarginal(session, seed, options) {
       const { job } = session;
-      const guess = await job.drive(findGuess());
-      const draws = await job.drive(drawsForNormalizers(family, guess.estimate, options.draws));
-      const { kernel, random, estimate } = estimatorOf(family, session, seed, options);
+      const guess = await job.drive(initialEstimate());
+      const { draws: wanted } = readOptions(PSEUDO_MARGINAL_OPTIONS, options);
+      const draws = await job.drive(drawsForNormalizers(sarmanov, guess.estimate, wanted));
+      const { kernel, random, estimate } = estimatorOf(sarmanov, session, seed, options);
       async function logLikelihood(theta: Float64Array): Promise<number> {
         const point = await estimate(theta);
         let total = await job.drive(logDensity(point, counts));
         for (const [k, margin] of point.margins.entries()) {
-          total += await estimateInversePower(kernel, margin, family.groups[k].size, draws[k]);
+          total += await estimateInversePower(kernel, margin, sarmanov.groups[k].size, draws[k]);
         }
         return total;
       }
@@ -116,20 +143,14 @@ export function judgesOf(
         0.5,
       );
     },
-    'noisy-exchange'(session, seed, options) {
-      if ((options.draws ?? options.sweeps) !== undefined) {
-        throw new InputError(
-          'invalid-option',
-          'For this model noisy-exchange takes ratioDraws, not draws or sweeps.',
-        );
-      }
-      const { kernel, random, estimate } = estimatorOf(family, session, seed, options);
+    noisyExchange(session, seed, options) {
+      const { kernel, random, estimate } = estimatorOf(sarmanov, session, seed, options);
       function* logRatio(current: Point, proposed: Point): Pausing<number> {
         // The estimated ratios have bounds of their own, outside which nothing can be drawn.
-        if ((yield* family.slacksAt(proposed)).some((own) => own <= 0)) {
+        if ((yield* sarmanov.slacksAt(proposed)).some((slack) => slack <= 0)) {
           return -Infinity;
         }
-        const other = yield* family.draw(proposed, random);
+        const other = yield* sarmanov.draw(proposed, random);
         function* gain(seen: Float64Array) {
           return (yield* logDensity(proposed, seen)) - (yield* logDensity(current, seen));
         }

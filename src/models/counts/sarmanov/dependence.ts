@@ -1,6 +1,6 @@
 /**
  * The multivariate Conway-Maxwell-Poisson distribution of Piancastelli, Friel, Barreto-Souza and Ombao
- * (2022), a Sarmanov family: f(x) = Π p(xⱼ)·[1 + c·Σ δⱼₖ·φⱼ·φₖ], where φ = e^(−ω·x) − r has mean 0
+ * (2022), a Sarmanov distribution: f(x) = Π p(xⱼ)·[1 + c·Σ δⱼₖ·φⱼ·φₖ], where φ = e^(−ω·x) − r has mean 0
  * and c is 1 over the number of pairs. Pairs are in the order (0, 1), (0, 2), (1, 2), (0, 3) and so on.
  */
 import type { Envelope } from '../../../kernels/counts/envelope.js';
@@ -31,7 +31,7 @@ export class Dependence {
 
   constructor(margins: number, omega: number, deltas: Float64Array) {
     this.#omega = omega;
-    this.#weights = deltas.map((own) => own / deltas.length);
+    this.#weights = deltas.map((delta) => delta / deltas.length);
     this.#phis = new Float64Array(margins);
   }
 

@@ -2,7 +2,7 @@
  * The mode of a posterior by stochastic approximation (Robbins and Monro 1951). The gradient and the
  * curvature of the log-likelihood are moments of simulated scores, so steps can be Newton's.
  */
-import type { Fields } from '../../core/checks.js';
+import * as option from '../../core/options.js';
 import { invert } from '../../math/cholesky.js';
 import { momentsGradually } from '../../math/covariance.js';
 import { numericalGradient } from '../../math/differences.js';
@@ -17,8 +17,10 @@ import {
   dot,
   multiply,
 } from '../../math/vector.js';
-import { guessFor, scoreOf, scoresOf, type Guess } from '../../models/model.js';
-import { recall, simulatorOf, type Context } from '../samplers/sampler.js';
+import type { NormalApproximation } from '../../models/abilities.js';
+import { scoreOf, scoresOf } from '../../models/density.js';
+import { recall, type Context } from './context.js';
+import { simulatorOf } from './simulation.js';
 
 const MAX_STEPS = 60;
 /** In posterior standard deviations: a step that ends the search, and the first bound on steps. */
@@ -40,27 +42,30 @@ export function* gradientAt(
   const { mean, covariance } = yield* momentsGradually(yield* scoresOf(model, theta, summaries));
   const fromPrior = prior.gradient(theta);
   const gradient = scoreOf(model, theta, model.observed).map(
-    (own, a) => own - mean[a] + fromPrior[a],
+    (score, a) => score - mean[a] + fromPrior[a],
   );
   return { gradient, information: covariance };
 }
 
 /** A step cannot slide along a bound that joins parameters, so the log of each slack keeps it away. */
 function addBarrier({ model }: Context, theta: Float64Array, at: ResultOf<typeof gradientAt>) {
-  model.slacks?.(theta).forEach((slack, k) => {
-    const slope = numericalGradient((own) => (model.slacks?.(own)[k] ?? 0) / slack, theta);
+  model.constraints?.slacks(theta).forEach((slack, k) => {
+    const slope = numericalGradient(
+      (point) => (model.constraints?.slacks(point)[k] ?? 0) / slack,
+      theta,
+    );
     addScaled(at.gradient, 1, slope);
     addOuter(at.information, slope);
   });
   return at;
 }
 
-async function searchForMode(context: Context): Promise<Guess> {
+async function searchForMode(context: Context): Promise<NormalApproximation> {
   const { model, prior, session } = context;
   const size = model.parameters.length;
   const draws = Math.round(clamp(UPDATES_PER_STEP / CHAINS / model.size, 10, 200)) + 2 * size;
   const simulator = simulatorOf(context, CHAINS);
-  const first = prior.confine(await guessFor(model, session.job));
+  const first = prior.confine(await session.job.drive(model.initialEstimate()));
 
   const firstPrecision = invert(first.covariance, size);
   let theta = first.estimate;
@@ -81,8 +86,8 @@ async function searchForMode(context: Context): Promise<Guess> {
       const { gradient, information } = addBarrier(context, theta, simulated);
       // By the slopes at its two ends, the last step has lost height: take most of it back.
       if (dot(gradient, last) + rise < -LOSS && steps < MAX_STEPS) {
-        theta = theta.map((own, a) => own - 0.75 * last[a]);
-        [last, rise, radius] = [last.map((own) => own / 4), rise / 4, Math.max(1, radius / 2)];
+        theta = theta.map((value, a) => value - 0.75 * last[a]);
+        [last, rise, radius] = [last.map((move) => move / 4), rise / 4, Math.max(1, radius / 2)];
         continue;
       }
       prior.densities.forEach(({ sd }, a) => (information[a * size + a] += sd ** -2));
@@ -95,12 +100,12 @@ async function searchForMode(context: Context): Promise<Guess> {
       radius = hasTurned ? Math.max(1, radius / 4) : 1.5 * radius;
       // Draws at an extreme show no curvature in some directions, where the guess's must stand in.
       const isWild = lengthIn(firstPrecision, multiply(covariance, gradient)) > WILD * radius;
-      const metric = information.map((own, at) => own + (isWild ? firstPrecision[at] : 0));
+      const metric = information.map((entry, at) => entry + (isWild ? firstPrecision[at] : 0));
       const newton = multiply(invert(metric, size), gradient);
       const scale = Math.min(gain, radius / lengthIn(metric, newton));
       const estimate = prior.toward(
         theta,
-        theta.map((own, a) => own + scale * newton[a]),
+        theta.map((value, a) => value + scale * newton[a]),
       );
       last = difference(estimate, theta);
       rise = dot(gradient, last);
@@ -115,29 +120,39 @@ async function searchForMode(context: Context): Promise<Guess> {
 }
 
 /** The covariance is the inverse curvature, with the prior's taken from its sd. */
-export function findMode(context: Context): Promise<Guess> {
+export function findMode(context: Context): Promise<NormalApproximation> {
   return recall(context, () => searchForMode(context));
 }
 
 /** Where the posterior is: by a hidden model's pilot, by simulation, or else by the model's own guess. */
-export async function locatePosterior(context: Context): Promise<Guess> {
+export async function locatePosterior(context: Context): Promise<NormalApproximation> {
   const { model, prior, pilot } = context;
   return (
     pilot?.guess ??
-    (model.simulate ? findMode(context) : prior.confine(await guessFor(model, context.session.job)))
+    (model.simulation.chains
+      ? findMode(context)
+      : prior.confine(await context.session.job.drive(model.initialEstimate())))
   );
 }
 
+export const REFERENCE = option.numbers({
+  byDefault: 'an estimate of the mode',
+  help: 'The parameters at which the model serves as a reference.',
+});
+
 /** The option `reference`, or else the mode. */
-export async function findReference(context: Context, options: Fields) {
+export async function findReference(context: Context, given: unknown) {
   const { model, pilot } = context;
-  if (options.reference === undefined) {
+  if (given === undefined) {
     const guess = await locatePosterior(context);
     return { guess, reference: guess.estimate };
   }
-  const reference = readVector('reference', options.reference, model.parameters.length, FINITE);
+  const reference = readVector('reference', given, model.parameters.length, FINITE);
   return {
-    guess: pilot?.guess ?? { ...(await guessFor(model, context.session.job)), estimate: reference },
+    guess: pilot?.guess ?? {
+      ...(await context.session.job.drive(model.initialEstimate())),
+      estimate: reference,
+    },
     reference,
   };
 }
