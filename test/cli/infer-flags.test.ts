@@ -73,9 +73,12 @@ const FILES = {
   points: 'x,y\n0,0\n1,2\n2,1',
   counts: 'id,a,b\n1,0,1\n2,3,0\n3,1,2\n4,2,2',
 };
-const folder = scratchFolder();
-const pathOf = (data) => join(folder, `${data.replace('-on-a-map', '')}.csv`);
-Object.entries(FILES).forEach(([data, text]) => writeFileSync(pathOf(data), text));
+
+function pathOf(data) {
+  const path = join(scratchFolder(), 'data.csv');
+  writeFileSync(path, FILES[data.replace('-on-a-map', '')]);
+  return path;
+}
 
 it('a flag that is not listed still works where it did', () => {
   const flags = '--method auxiliary-variable --density model --iterations 4 --seed 1 --backend cpu';

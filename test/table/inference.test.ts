@@ -50,17 +50,12 @@ describe('counts', () => {
   const edges = { source: ['00', '01', '02'], target: ['01', '02', '03'] };
 
   it('with numbers as text are numbers, and words are categories', async () => {
-    const more = { kind: listOf(12, (k) => 'ab'[k % 2]), late: listOf(12, (k) => k > 6) };
+    const more = { kind: listOf(12, (k) => 'ab'[k % 2]) };
     const covariates = ['x', 'kind'];
     const build = (table, columnNames) =>
       isinglass.comPoissonModel(table, { target: 'y', covariates, columnNames });
     const { parameters } = await expectOneModel({ ...numbers, ...more }, build);
     expect(parameters.map(({ name }) => name)).toEqual(['intercept', 'x', 'kind=b', 'nu']);
-    covariates.push('late');
-    const { named } = await formsOf({ ...numbers, ...more });
-    expect(essenceOf(build(named['row objects from d3.csvParse']))).toEqual(
-      essenceOf(build(named['the result of readTable'])),
-    );
   });
 
   it('of several targets', () =>

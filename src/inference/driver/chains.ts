@@ -2,6 +2,7 @@
 import { checkInteger } from '../../core/checks.js';
 import * as option from '../../core/options.js';
 import { together, type Resumable } from '../../core/state.js';
+import { CHECKPOINT_OPTIONS, type CheckpointOptions } from '../../engine/checkpoint-options.js';
 import type { Engine } from '../../engine/engine.js';
 import { chainStreams, RandomStream } from '../../math/random.js';
 import type { Model } from '../../models/model.js';

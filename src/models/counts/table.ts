@@ -9,16 +9,9 @@ import { rowsOf } from '../../math/covariance.js';
 import { POSITIVE, type EntryRule } from '../../math/grid.js';
 import { finish } from '../../math/pauses.js';
 import { addOuter, addScaled, multiply } from '../../math/vector.js';
-import { truthIn } from '../../table/cells.js';
-import {
-  categoriesOf,
-  findColumn,
-  invalidCell,
-  numbersOf,
-  type Categories,
-} from '../../table/columns.js';
+import { categoriesOf, findColumn, invalidCell, numbersOf, type Categories } from '../../table/columns.js';
 import { openTable, type DataTable } from '../../table/forms.js';
-import type { Cell, ClassLabel, ColumnInput } from '../../table/input.js';
+import type { Cell, ColumnInput } from '../../table/input.js';
 import type { Parameter } from '../model.js';
 
 /** Two of the forms of table that count models take: the result of `readTable`, or a list for each name. */
@@ -163,10 +156,8 @@ function columnsOf(table: CountTable, name: string): { name: string; at(row: num
   const words = labels.filter(
     (label) => typeof label === 'string' && !Number.isFinite(Number(label)),
   );
-  const isValue = (label: ClassLabel) =>
-    typeof label !== 'string' || (table.isParsedText && truthIn(label) >= 0);
   // A few words among many numbers are slips, not categories.
-  if (labels.every(isValue) || (words.length > 0 && 2 * words.length < labels.length)) {
+  if (labels.every((label) => typeof label !== 'string') || (words.length > 0 && 2 * words.length < labels.length)) {
     const values = numbersIn(table, 'A covariate', name);
     return [{ name, at: (row) => values[row] }];
   }
