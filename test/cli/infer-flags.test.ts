@@ -36,7 +36,7 @@ describe('the help lists only what applies', () => {
   const FOREIGN = /--(density|cells|max-count|ratio|loo)|truncated|pseudo-marginal/;
 
   it.each([
-    ['infer potts', /--q [^]*--bins[^]*--table[^]*pfab[^]*mcmle/, FOREIGN],
+    ['infer potts', /--q [^]*--table[^]*--bins[^]*pfab[^]*mcmle/, FOREIGN],
     [
       'infer potts --method dmh',
       /--chains[^]*--sweeps <n> +The sweeps from the data/,

@@ -8,6 +8,7 @@ import {
   multivariateComPoisson,
   multivariateComPoissonModel,
 } from '../../src/index.js';
+import { logLikelihoodsOf } from '../support/posteriors.js';
 import { ScheduledCounts } from '../../src/kernels/counts/scheduled.js';
 import { estimateInversePower } from '../../src/models/counts/sarmanov/ratios.js';
 import { misfit } from '../support/counts.js';
@@ -127,7 +128,7 @@ describe('the model', () => {
         data.r[row],
       ]),
     );
-    expect([...own.pointwise(theta)]).toEqual(close(exact, 10));
+    expect([...logLikelihoodsOf(own, theta)]).toEqual(close(exact, 10));
     expect(Math.min(...own.slacks(theta.with(7, 9)))).toBeLessThan(0);
   });
 

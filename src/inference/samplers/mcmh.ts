@@ -18,6 +18,7 @@ export const mcmh = defineSampler({
   summary: 'Monte Carlo Metropolis-Hastings: the ratio of normalisers by importance sampling.',
   options: {
     form: option.choice([1, 2, 3], {
+      flag: { value: 'n' },
       default: 1,
       help: 'Draws at the current value that are renewed after an acceptance (1) or always (2), or draws at the proposal (3).',
     }),

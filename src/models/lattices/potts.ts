@@ -19,6 +19,7 @@ export const LATTICE_OPTIONS = {
     help: 'Whether the sides wrap around.',
   }),
   neighbours: option.choice([4, 6, 8], {
+    flag: { value: 'n' },
     byDefault: '4 in 2-D, and 6 in 3-D',
     help: 'The neighbours of a site.',
   }),
