@@ -129,7 +129,7 @@ describe('the model', () => {
       ]),
     );
     expect([...logLikelihoodsOf(own, theta)]).toEqual(close(exact, 10));
-    expect(Math.min(...own.slacks(theta.with(7, 9)))).toBeLessThan(0);
+    expect(Math.min(...own.constraints.slacks(theta.with(7, 9)))).toBeLessThan(0);
   });
 
   it('compares each margin and their difference with the data', async () => {

@@ -67,7 +67,7 @@ it('the parameters of an attraction-repulsion pattern are recovered', async () =
     25 + 50 * Math.floor(k / 10),
   ]);
   const [summary] = await attractionRepulsionModel(grid, options)
-    .simulate(openSession({}), 1, 1)
+    .simulation.chains(openSession({}), 1, 1)
     .run([Float64Array.from(Object.values(truth))], { warmup: 200, thin: 1, draws: 1 });
   const points = Array.from({ length: summary[0] }, (_, k) =>
     summary.subarray(1 + 2 * k, 3 + 2 * k),
