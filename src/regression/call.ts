@@ -5,13 +5,14 @@ import type { DesignTerm } from '../table/design.js';
 import type { ListInput } from '../table/input.js';
 import { isArrowVector } from '../table/lists.js';
 import type { FAMILIES, Family } from './families/catalogue.js';
+import type { WithColumns } from './options.js';
 
 type WideFamily = Extract<(typeof FAMILIES)[number], { response: { isWide: true } }>['name'];
 
 /** What follows x. `y` is a value for each row, or the name of a column of x. */
 export type Arguments<Options> =
-  | [y: ListInput | string | null | undefined, options?: Options]
-  | [options: Options & { readonly target: string }];
+  | [y: ListInput | string | null | undefined, options?: WithColumns<Options>]
+  | [options: WithColumns<Options> & { readonly target: string }];
 
 /** The options of a family whose coefficients are single numbers. */
 export type OneOutput<Options> = Options & { readonly family?: Exclude<Family, WideFamily> };

@@ -33,7 +33,7 @@ export type {
   LogisticBatchOptions,
 } from './logistic-batch.js';
 export type { Coefficient, RegressionModel } from './model.js';
-export type { RegressionOptions } from './options.js';
+export type { RegressionOptions, WithColumns } from './options.js';
 export type { PenaltyName } from './penalties/catalogue.js';
 export { fitPath } from './path.js';
 export type { PathOptions, RegressionPath } from './path.js';

@@ -14,6 +14,7 @@ import {
   readColumns,
   readMatrixGradually,
 } from '../math/matrix-input.js';
+import type { DenseInput } from '../math/matrix-input.js';
 import { mapPausing, vectorOf, type Pausing } from '../math/pauses.js';
 import { TwoWayMatrix } from '../math/two-way-matrix.js';
 import type { ListInput, TableInput } from '../table/input.js';
@@ -21,8 +22,10 @@ import { asList } from '../table/lists.js';
 import { asMatrixInput } from '../table/matrix.js';
 import { equalRowWeights, normaliseRowWeights } from './row-weights.js';
 
-/** A table with a column for each problem. A single column may be a list. */
-export type BatchInput = TableInput | ListInput;
+/** A matrix with a column for each problem. A single column may be a plain list. */
+export type BatchInput = DenseInput | ArrayLike<number | boolean>;
+/** The same in any form of table. */
+type BatchColumns = TableInput | ListInput;
 
 /** Like the labels, each may have one column for all problems, or one for each. */
 export interface LogisticBatchOptions {
@@ -32,6 +35,10 @@ export interface LogisticBatchOptions {
   readonly columnMasks?: BatchInput;
   readonly engine?: Engine;
 }
+
+type BatchOptions = {
+  [Name in keyof LogisticBatchOptions]: Name extends 'engine' ? Engine : BatchColumns;
+};
 
 export interface BatchLoss extends Reported {
   /** Each problem's loss. */
@@ -86,7 +93,7 @@ export class LogisticBatch {
       : vectors;
   }
 
-  *#read(name: string, input: BatchInput): Pausing<Vectors> {
+  *#read(name: string, input: BatchColumns): Pausing<Vectors> {
     const matrix = yield* asBatchInput(name, input);
     return yield* this.#masked(
       yield* readColumns(name, matrix, [this.features, this.problems], FINITE),
@@ -100,7 +107,7 @@ export class LogisticBatch {
   async #run<T>(
     options: JobOptions,
     products: number,
-    inputs: Record<string, BatchInput>,
+    inputs: Record<string, BatchColumns>,
     work: (kernel: LinearKernel, job: Job, read: Vectors[]) => Promise<T>,
   ): Promise<T & Reported> {
     checkOptionNames('A batch call', options, JOB_OPTIONS);
@@ -121,13 +128,13 @@ export class LogisticBatch {
     return { ...result, ...log.finish() };
   }
 
-  async loss(weights: BatchInput, options: JobOptions = {}): Promise<BatchLoss> {
+  async loss(weights: BatchColumns, options: JobOptions = {}): Promise<BatchLoss> {
     return this.#run(options, 1, { weights }, async (kernel, job, [point]) => ({
       loss: Float64Array.from(await kernel.loss(point, job)),
     }));
   }
 
-  async gradient(weights: BatchInput, options: JobOptions = {}): Promise<BatchGradient> {
+  async gradient(weights: BatchColumns, options: JobOptions = {}): Promise<BatchGradient> {
     return this.#run(options, 2, { weights }, async (kernel, job, [point]) => {
       const { loss, gradient } = await kernel.gradient(point, job);
       return { loss: Float64Array.from(loss), gradient: await job.drive(this.#join(gradient)) };
@@ -136,8 +143,8 @@ export class LogisticBatch {
 
   /** Each Hessian times its direction. It is cheaper at the weights of the call before. */
   async hessianVector(
-    weights: BatchInput,
-    directions: BatchInput,
+    weights: BatchColumns,
+    directions: BatchColumns,
     options: JobOptions = {},
   ): Promise<BatchMatrix> {
     return this.#run(options, 2, { weights, directions }, async (kernel, job, [point, along]) =>
@@ -145,7 +152,7 @@ export class LogisticBatch {
     );
   }
 
-  async hessianDiagonal(weights: BatchInput, options: JobOptions = {}): Promise<BatchMatrix> {
+  async hessianDiagonal(weights: BatchColumns, options: JobOptions = {}): Promise<BatchMatrix> {
     return this.#run(options, 1, { weights }, async (kernel, job, [point]) =>
       job.drive(this.#join(await kernel.hessianDiagonal({ weights: point }, job))),
     );
@@ -172,13 +179,13 @@ function countProblems(inputs: Record<string, unknown>): number {
 /** Makes a batch of logistic problems. `labels` has a column for each, of 0 and 1 or of ±1. */
 export function createLogisticBatch(
   x: TableInput,
-  labels: BatchInput,
-  options: LogisticBatchOptions = {},
+  labels: BatchColumns,
+  options: BatchOptions = {},
 ): Promise<LogisticBatch> {
   return new Job().drive(buildBatch(x, labels, options));
 }
 
-function* buildBatch(table: TableInput, responses: BatchInput, options: LogisticBatchOptions) {
+function* buildBatch(table: TableInput, responses: BatchColumns, options: BatchOptions) {
   checkOptionNames('createLogisticBatch', options, ['rowWeights', 'columnMasks', 'engine']);
   const engine = resolveEngine(options.engine);
   const x = yield* asMatrixInput('x', table);

@@ -8,6 +8,7 @@ import type { Engine } from '../engine/engine.js';
 import type { JobOptions } from '../engine/job.js';
 import { SESSION_OPTIONS } from '../engine/session.js';
 import { FINITE, NOT_NEGATIVE } from '../math/grid.js';
+import type { DenseInput } from '../math/matrix-input.js';
 import { COLUMN_OPTIONS } from '../table/features.js';
 import type { ListInput, TableInput } from '../table/input.js';
 import { FAMILIES } from './families/catalogue.js';
@@ -42,7 +43,7 @@ export const PREDICT_OPTIONS = {
     byDefault: 'those of the table, or else "1", "2", …',
   }),
   offsets: {
-    ...perRow<ListInput | TableInput | string>(FINITE, {
+    ...perRow<ArrayLike<number> | DenseInput>(FINITE, {
       help: 'A fixed part of the linear predictor, such as the logarithm of an exposure. If each class has its own predictor, a column for each. A model that was fitted with offsets needs them to predict.',
       flag: { name: 'offset', value: 'columns', parse: parseList },
     }),
@@ -53,7 +54,7 @@ export const PREDICT_OPTIONS = {
 export const DATA_OPTIONS = {
   ...COLUMN_OPTIONS,
   ...PREDICT_OPTIONS,
-  rowWeights: perRow(NOT_NEGATIVE, {
+  rowWeights: perRow<ArrayLike<number>>(NOT_NEGATIVE, {
     help: 'A weight of 0 or more for each row. Only their ratios matter.',
   }),
 };
@@ -63,7 +64,7 @@ export const MODEL_OPTIONS = {
     help: 'The penalty on the coefficients.',
     byDefault: 'what alpha and groups imply, or else the lasso',
   }),
-  penaltyFactors: option.deferred<ArrayLike<number> | Readonly<Record<string, number>>>({
+  penaltyFactors: option.deferred<ArrayLike<number>>({
     help: 'Factors of the penalty, such as age=0,dose=2, rescaled to a mean of 1. With 0 a feature is free, and with Infinity it is left out.',
     range: 'factors by the name of a column, or one for each feature',
     byDefault: '1 each',
@@ -138,7 +139,7 @@ export const PATH_OPTIONS = {
 
 export const CROSS_VALIDATION_OPTIONS = {
   folds: {
-    ...option.custom<number | ListInput | string, unknown, number>(
+    ...option.custom<number | ArrayLike<number>, unknown, number>(
       {
         range: 'a whole number of at least 2, a column, or a number for each row',
         check: (_, given) => given,
@@ -176,6 +177,23 @@ export interface RegressionOptions
     JobOptions {
   readonly engine?: Engine;
 }
+
+interface ColumnForms {
+  readonly rowWeights: ListInput | string;
+  readonly offsets: ListInput | TableInput | string;
+  readonly folds: ListInput | string;
+  readonly groups: readonly (readonly string[])[];
+  readonly penaltyFactors: Readonly<Record<string, number>>;
+}
+
+/**
+ * Options in which lists may also be columns, or go by the names of columns. The calls take these. The
+ * plain types stay narrow, so that a program can read a list out of them.
+ */
+export type WithColumns<Options> = {
+  [Name in keyof Options]:
+    Options[Name] | (Name extends keyof ColumnForms ? ColumnForms[Name] : never);
+};
 
 /** The names that a call takes, if `sets` are its options beyond those of every fit. */
 export function optionNames(...sets: option.Options[]): string[] {

@@ -18,7 +18,7 @@ import { likeliestClass } from './classes.js';
 import { isNumeric, openFeatures, readOffsets, readPerRow } from './data.js';
 import { checkModel, checkSource, familyNamed, featureFinder, isInUse, termsOf } from './model.js';
 import type { Coefficient, RegressionModel } from './model.js';
-import { PREDICT_OPTIONS } from './options.js';
+import { PREDICT_OPTIONS, type WithColumns } from './options.js';
 import { columnsNamedBy } from './per-row.js';
 
 export type PredictOptions = Given<typeof PREDICT_OPTIONS>;
@@ -105,7 +105,9 @@ function holdsFeatures(model: Model, x: unknown, options: Fields, log: RunLog): 
   }
   const isNumbered = terms.length > 0 && terms.every(({ name }) => isPosition(name));
   if (isNumbered && coded.length > 0 && columns === model.featureCount) {
-    log.warn('x was taken to hold indicators, and not categories. If it does not, give featureNames.');
+    log.warn(
+      'x was taken to hold indicators, and not categories. If it does not, give featureNames.',
+    );
   }
   return !isNumbered || columns === model.featureCount;
 }
@@ -146,7 +148,7 @@ function* marginsOf(model: Model, { x, names, offsets }: NewRows): Pausing<Float
 export function predict<Value extends Coefficient>(
   model: RegressionModel<Value>,
   x: TableInput,
-  options?: PredictOptions,
+  options?: WithColumns<PredictOptions>,
 ): Prediction<Value>;
 export function predict(
   given: unknown,

@@ -43,20 +43,20 @@ describe.each(Object.keys(R_FAMILIES))('the %s path', (family) => {
       glmnet.control(epsnr = 1e-14, mxitnr = 200)
       fit <- function(...) glmnet(x, y, ${R_FAMILIES[family]}, thresh = 1e-20, maxit = 1e7${call}, ...)
       give(fit()$lambda)
-      give(sapply(c(coef(fit(lambda = lambda))), function(own) as.matrix(own)[, 50]))`,
+      give(sapply(c(coef(fit(lambda = lambda))), function(beta) as.matrix(beta)[, 50]))`,
       { ...inputs, lambda, w: rowWeights, f: penaltyFactors, o: offsets },
     );
     expect(grid.slice(0, 40).map((value, k) => value / lambda[k])).toEqual(
       closeTo(Array(40).fill(1), 4),
     );
     const last = path[49];
-    const own = [last.intercept]
+    const ours = [last.intercept]
       .flat()
       .flatMap((intercept, k) => [
         intercept,
         ...x[0].map((_, j) => [last.coefficients[j + 1]].flat()[k] ?? 0),
       ]);
-    expect(own).toEqual(closeTo(coefficients, 5));
+    expect(ours).toEqual(closeTo(coefficients, 5));
   });
 });
 

@@ -1,7 +1,7 @@
 /** Every loss, penalty and solver, against optimality conditions that are written apart from them. */
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { fitPath, fitRegression } from '../../src/index.js';
+import { fitPath, fitRegression, predict } from '../../src/index.js';
 import * as penalties from '../../src/regression/penalties/catalogue.js';
 import * as solvers from '../../src/regression/solvers/catalogue.js';
 import { engineOn } from '../support/engines.js';
@@ -10,6 +10,7 @@ import { FAMILIES, regressionData, violationOf } from '../support/regression.js'
 
 const PENALTIES = penalties.PENALTIES.map(({ name }) => name);
 const SOLVERS = solvers.SOLVERS.map(({ name }) => name);
+const total = (values) => values.reduce((a, b) => a + b, 0);
 const groupsFor = (penalty, { x }) =>
   penalty.endsWith('group') ? x[0].map((_, j) => j % 4) : undefined;
 
@@ -42,6 +43,58 @@ describe.each(FAMILIES)('%s', (family) => {
     });
     expect(refit.deviance).toBeCloseTo(plain.deviance, 6);
   });
+});
+
+test.each([
+  ['lasso', (sizes, lambda) => lambda * total(sizes)],
+  ['sparse-group', (sizes, lambda) => (lambda * (total(sizes) + 3 * Math.hypot(...sizes))) / 2],
+  [
+    'scad',
+    (sizes, lambda) =>
+      total(
+        sizes.map((size) => {
+          if (size <= lambda) return lambda * size;
+          return size >= 3.7 * lambda
+            ? (4.7 * lambda ** 2) / 2
+            : (7.4 * lambda * size - size ** 2 - lambda ** 2) / 5.4;
+        }),
+      ),
+  ],
+])('the objective under the %s penalty is that of its formula', async (penalty, valueOf) => {
+  const { x, y } = regressionData('logistic');
+  const groups = penalty.endsWith('group') ? x[0].map(() => 'all') : undefined;
+  const fit = await fitRegression(x, y, { family: 'logistic', penalty, groups, lambdaRatio: 0.2 });
+  const losses = predict(fit, x).probabilities.map((p, i) => -Math.log(y[i] ? p : 1 - p));
+  const sizes = Object.entries(fit.coefficients).map(
+    ([name, value]) => Math.abs(value) * fit.scales[name],
+  );
+  expect(fit.objective).toBeCloseTo(total(losses) / y.length + valueOf(sizes, fit.lambda), 10);
+});
+
+test.each([-1, 1])('offsets that are %d times y leave an early gap true', async (sign) => {
+  const { x, y } = regressionData('logistic');
+  const options = {
+    family: 'logistic',
+    offsets: y.map((label) => sign * label),
+    lambdaRatio: 0.05,
+  };
+  const best = await fitRegression(x, y, { ...options, tolerance: 1e-12 });
+  for (const maxIterations of [1, 4, 8]) {
+    const fit = await fitRegression(x, y, { ...options, solver: 'interior-point', maxIterations });
+    expect(fit.gap).toBeGreaterThanOrEqual(fit.objective - best.objective - 1e-12);
+  }
+});
+
+test('screening lets no feature slip along a wide path', async () => {
+  const data = regressionData('logistic', { rows: 40, features: 300 });
+  const fit = await fitPath(data.x, data.y, {
+    family: 'logistic',
+    lambdaCount: 15,
+    tolerance: 1e-11,
+  });
+  for (const point of fit.path) {
+    expect(violationOf(data, {}, { ...fit, ...point })).toBeLessThan(1e-5);
+  }
 });
 
 test('random problems with every option are solved', async () => {

@@ -31,6 +31,22 @@ test('each family has its link', () => {
   );
 });
 
+test('the multinomial link is the softmax', () => {
+  const model = {
+    ...one,
+    family: 'multinomial',
+    classes: ['a', 'b'],
+    intercept: [0, 1],
+    coefficients: {},
+  };
+  expect(predict(model, [[0]]).probabilities[0][0]).toBeCloseTo(1 / (1 + Math.E), 12);
+});
+
+test('the predicted class changes where the margin is 0', () => {
+  const model = { ...one, family: 'logistic', classes: ['a', 'b'] };
+  expect(predict(model, [[-0.5001], [-0.4999]]).predictions).toEqual(['a', 'b']);
+});
+
 test.each(FAMILIES)(
   'a saved %s model predicts exactly as its fit, from columns in any order',
   async (family) => {

@@ -59,11 +59,11 @@ test.each([
     const scores = [];
     for (let fold = 0; fold < 4; fold++) {
       const part = (rows, isHeld) => rows.filter((_, i) => (cv.foldOfRow[i] === fold) === isHeld);
-      const own = await fitRegression(part(data.x, false), part(data.y, false), {
+      const apart = await fitRegression(part(data.x, false), part(data.y, false), {
         ...options,
         lambda,
       });
-      const predicted = predict(own, part(data.x, true));
+      const predicted = predict(apart, part(data.x, true));
       scores.push(average(part(data.y, true).map((label, i) => lossOf(predicted, i, label))));
     }
     const error = Math.sqrt(average(scores.map((score) => (score - average(scores)) ** 2)) / 3);
@@ -74,8 +74,70 @@ test.each([
   const least = cv.mean.indexOf(Math.min(...cv.mean));
   const within = path.filter((_, k) => cv.mean[k] <= cv.mean[least] + cv.standardError[least]);
   expect([cv.lambdaMin, cv.lambda1se, fit.lambda]).toEqual(
-    [path[least], within[0], within[0]].map((own) => own.lambda),
+    [path[least], within[0], within[0]].map((point) => point.lambda),
   );
+});
+
+test('least squares has the BIC of its residuals', async () => {
+  const data = regressionData('gaussian');
+  const fit = await fitRegression(data.x, data.y);
+  const squares = predict(fit, data.x).predictions.map((mean, i) => (mean - data.y[i]) ** 2);
+  expect(fit.bic).toBeCloseTo(120 * Math.log(average(squares)) + fit.nonzeros * Math.log(120), 8);
+});
+
+test('select names the criterion whose least value is chosen', async () => {
+  const data = regressionData('gaussian', { rows: 80, features: 30 });
+  const chosen = [];
+  for (const select of ['bic', 'ebic']) {
+    const { path, selected } = await fitPath(data.x, data.y, { select, gamma: 1, lambdaCount: 30 });
+    const values = path.map((fit) => fit[select]);
+    expect(values[selected]).toBeCloseTo(Math.min(...values), 5);
+    chosen.push(selected);
+  }
+  expect(chosen[0]).toBeGreaterThan(chosen[1]);
+});
+
+test('unequal folds count by their weight, and are scored with their offsets', async () => {
+  const data = regressionData('poisson');
+  const rows = data.x.map((row, i) => ({
+    ...row,
+    y: data.y[i],
+    w: 1 + (i % 3),
+    shift: (i % 5) / 4,
+    fold: Math.min(2, i % 6),
+  }));
+  const options = {
+    family: 'poisson',
+    target: 'y',
+    rowWeights: 'w',
+    offsets: 'shift',
+    tolerance: 1e-12,
+  };
+  const { cv } = await crossValidate(rows, { ...options, folds: 'fold', lambdas: [0.05] });
+  let deviance = 0;
+  for (let fold = 0; fold < 3; fold++) {
+    const [held, kept] = [true, false].map((isHeld) =>
+      rows.filter((row) => (row.fold === fold) === isHeld),
+    );
+    const fit = await fitRegression(kept, { ...options, drop: ['fold'], lambda: 0.05 });
+    predict(fit, held).predictions.forEach((mean, i) => {
+      const { y: count, w } = held[i];
+      deviance += 2 * w * ((count && count * Math.log(count / mean)) - count + mean);
+    });
+  }
+  expect(cv.mean[0]).toBeCloseTo(deviance / 240, 5);
+});
+
+test('on a fine grid, lambda1se is the largest λ within one standard error', async () => {
+  const data = regressionData('gaussian');
+  const { cv, path } = await crossValidate(data.x, data.y, {
+    folds: 3,
+    seed: 1,
+    lambdaMinRatio: 0.02,
+  });
+  const least = cv.mean.indexOf(Math.min(...cv.mean));
+  const within = cv.mean.findIndex((mean) => mean <= cv.mean[least] + cv.standardError[least]);
+  expect(cv.lambda1se).toBe(path[within].lambda);
 });
 
 test('folds share their read-backs', async () => {
@@ -91,13 +153,13 @@ test('folds share their read-backs', async () => {
 test.each(['interior-point', 'pssgb'])('%s cross-validates in a batch too', async (solver) => {
   const options = { ...logistic, folds: 3, seed: 1, lambdaCount: 4, lambdaMinRatio: 0.1 };
   const data = regressionData('logistic');
-  const own = await crossValidate(data.x, data.y, {
+  const batched = await crossValidate(data.x, data.y, {
     ...options,
     solver,
     engine: await engineOn('llvmpipe'),
   });
   const { cv } = await crossValidate(data.x, data.y, options);
-  expect(own.cv.mean).toEqual(cv.mean.map((value) => expect.closeTo(value, 3)));
+  expect(batched.cv.mean).toEqual(cv.mean.map((value) => expect.closeTo(value, 3)));
 });
 
 test('the reported seed repeats the folds, progress ends whole, and a signal stops the batch', async () => {

@@ -51,7 +51,7 @@ function slopesOf({ family, classes }, label, margins) {
     poisson: () => [Math.exp(z) - label],
     logistic: () => [-sign / (1 + Math.exp(sign * z))],
     probit: () => [-sign * hazard(sign * z)],
-    multinomial: () => odds.map((own, k) => own / total(odds) - Number(classes[k] === label)),
+    multinomial: () => odds.map((value, k) => value / total(odds) - Number(classes[k] === label)),
   }[family]();
 }
 
@@ -118,7 +118,7 @@ export function violationOf({ x, y }, options, fit) {
     return Math.abs(weight === 0 ? soft(smooth, kink) : smooth + kink * Math.sign(weight));
   });
   const ofIntercepts = intercept
-    ? intercepts.map((_, k) => Math.abs(mean(slopes.map((own) => own[k]))))
+    ? intercepts.map((_, k) => Math.abs(mean(slopes.map((ofRow) => ofRow[k]))))
     : [];
   return Math.max(0, ...violations, ...ofIntercepts) / unit;
 }

@@ -22,7 +22,7 @@ const MIXED = {
 };
 
 const GROUPED = {
-  groups: option.deferred<ArrayLike<string | number> | readonly (readonly string[])[]>({
+  groups: option.deferred<ArrayLike<string | number>>({
     help: 'Columns that enter together. Its flag may be repeated.',
     range: 'lists of columns, or a name of a group for each feature',
     byDefault: 'each column alone, with all its indicators and classes',
