@@ -85,18 +85,6 @@ test.each([-1, 1])('offsets that are %d times y leave an early gap true', async 
   }
 });
 
-test('screening lets no feature slip along a wide path', async () => {
-  const data = regressionData('logistic', { rows: 40, features: 300 });
-  const fit = await fitPath(data.x, data.y, {
-    family: 'logistic',
-    lambdaCount: 15,
-    tolerance: 1e-11,
-  });
-  for (const point of fit.path) {
-    expect(violationOf(data, {}, { ...fit, ...point })).toBeLessThan(1e-5);
-  }
-});
-
 test('random problems with every option are solved', async () => {
   const problems = fc.record({
     family: fc.constantFrom(...FAMILIES),

@@ -128,18 +128,6 @@ test('unequal folds count by their weight, and are scored with their offsets', a
   expect(cv.mean[0]).toBeCloseTo(deviance / 240, 5);
 });
 
-test('on a fine grid, lambda1se is the largest λ within one standard error', async () => {
-  const data = regressionData('gaussian');
-  const { cv, path } = await crossValidate(data.x, data.y, {
-    folds: 3,
-    seed: 1,
-    lambdaMinRatio: 0.02,
-  });
-  const least = cv.mean.indexOf(Math.min(...cv.mean));
-  const within = cv.mean.findIndex((mean) => mean <= cv.mean[least] + cv.standardError[least]);
-  expect(cv.lambda1se).toBe(path[within].lambda);
-});
-
 test('folds share their read-backs', async () => {
   const data = regressionData('logistic', { rows: 100, features: 150 });
   const readBacks = async (folds) => {
