@@ -77,3 +77,8 @@ test.each(['simulate', 'scan', 'precompute', 'infer potts by exchange', 'graph']
     );
   },
 );
+
+test('a graph from shards of version 1, which have no certificate, claims none', async () => {
+  const { result } = await mergeShards([1, 2].map((index) => FROZEN[`graph.${index}.shard`]));
+  expect(result.certificate).toBe('none');
+});

@@ -18,6 +18,8 @@ import { uniforms } from '../support/random.js';
 import {
   ancestralRows,
   arrowsOf,
+  chanceOfArrows,
+  equalVarianceCase,
   graphOf,
   hammingDistance,
   linearRows,
@@ -148,6 +150,28 @@ test.each(['search', 'dc'])(
     expect(graph.edges.every(({ direction }) => direction === 'identified')).toBe(true);
   },
 );
+
+test('a treatment alone identifies the arrows below it', async () => {
+  const rows = populationRows(3, [
+    [2, 0, 1],
+    [0, 1, 1],
+  ]);
+  const { edges } = await learnInterventionDag(rows, {
+    covariates: ['3'],
+    counts: Array(6).fill(100),
+  });
+  expect(edges).toMatchObject([
+    { from: '1', to: '2', direction: 'identified' },
+    { from: '3', to: '1', direction: 'identified' },
+  ]);
+});
+
+test('from 50 rows, a hub among 100 nodes is nearer than the empty graph, and not by chance', async () => {
+  const { rows, truth } = equalVarianceCase('hub', 100, 50, 1);
+  const graph = await learnGaussianDag(rows);
+  expect(hammingDistance(graph, truth)).toBeLessThan(truth.edges.length);
+  expect(chanceOfArrows(graph, truth)).toBeLessThan(1e-3);
+});
 
 describe('a chain of sigmoids', () => {
   const chain = [

@@ -5,7 +5,7 @@ import { costOf, fitFusedNode, refit } from '../../src/graphs/methods/directed/f
 import { regress } from '../../src/graphs/methods/directed/shared/least-squares.js';
 import { learnFusedDags } from '../../src/index.js';
 import { asMatrix, near } from '../support/dags.js';
-import { linearRows } from '../support/structures.js';
+import { linearRows, populationRows } from '../support/structures.js';
 
 describe('two groups with one shared, one changed and one lost edge', () => {
   const graphs = [
@@ -71,4 +71,12 @@ describe('two groups with one shared, one changed and one lost edge', () => {
       /lacks "5"/,
     );
   });
+});
+
+test("the populations of two groups give their weights exactly, in the data's units", async () => {
+  const rows = [0.8, -0.5].flatMap((weight, g) =>
+    populationRows(2, [[0, 1, weight]], (node) => 3 - 2 * node).map((row) => [...row, g]),
+  );
+  const { edges } = await learnFusedDags(rows, { groupBy: '3', counts: Array(8).fill(100) });
+  expect(edges).toMatchObject([{ weights: near([0.8, -0.5], 9), changed: true }]);
 });

@@ -51,6 +51,26 @@ test('standardised, the units of a column change no edge', async () => {
   );
 });
 
+test('the tuned λ has the least EBIC of all on its grid', async () => {
+  const covariances = covariancesOf(ROWS).flat();
+  const lambdaMax = Math.max(...covariances.filter((_, at) => at % 7 > 0).map(Math.abs));
+  const scored = [];
+  for (let k = 0; k < 50; k++) {
+    const lambda = lambdaMax * 0.01 ** (k / 49);
+    const graph = await learnGraphicalLasso(ROWS, { lambda, standardize: false });
+    const precision = Float64Array.from(precisionOf(graph).flat());
+    const loss =
+      total(covariances.map((entry, at) => entry * precision[at])) -
+      finish(logDeterminant(precision, 6));
+    scored.push({ lambda, ebic: 300 * loss + graph.edges.length * Math.log(300 * 6 ** 2) });
+  }
+  const [best] = scored.sort((a, b) => a.ebic - b.ebic);
+  expect((await learnGraphicalLasso(ROWS, { standardize: false })).lambda).toBeCloseTo(
+    best.lambda,
+    9,
+  );
+});
+
 describe.each(['l2', 'linf'])('blockwise with %s', (penalty) => {
   const options = { lambda: 1.5, standardize: false, penalty };
 
@@ -84,7 +104,10 @@ test('draws have the covariance of the model', async () => {
   const again = await learnGraphicalLasso(await sampleGraph(graph, { draws: 20000, seed: 1 }), {
     lambda: 1e-6,
   });
-  graph.sds.forEach((sd, j) => expect(again.sds[j] / sd).toBeCloseTo(1, 1));
+  // A deviation from n draws has a relative error of 1/√(2n).
+  graph.sds.forEach((sd, j) =>
+    expect(Math.abs(again.sds[j] / sd - 1)).toBeLessThan(4 / Math.sqrt(40000)),
+  );
   graph.edges.forEach(({ from, to, weight }) =>
     expect(
       Math.abs(again.edges.find((own) => own.from === from && own.to === to).weight - weight),

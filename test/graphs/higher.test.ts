@@ -99,6 +99,21 @@ describe('a field with a term of three nodes', () => {
   });
 });
 
+test('a term of three nodes pays twice λ, and its share in the group of each pair', async () => {
+  const { rows } = enumerateModel(tableModel([3, 3, 3], []));
+  const counts = rows.map((row) => [0, 400, 30, 20][new Set(row).size]);
+  const graph = await learnLogLinear(rows, { counts, potentials: 'ising', lambda: 20 });
+  const logs = probabilitiesOf(graph).map(Math.log);
+  const logAt = (state) => logs[rows.findIndex((row) => row.join('') === state)];
+  const pair = logAt('001') - logAt('012');
+  const triple = logAt('000') - logAt('012') - 3 * pair;
+  expect(triple).toBeGreaterThan(0.1);
+  expect(graph.objective).toBeCloseTo(
+    20 * (3 * Math.hypot(pair, triple) + 2 * triple) - total(logs.map((log, k) => counts[k] * log)),
+    3,
+  );
+});
+
 describe('a conditional field', () => {
   const { table, covariates } = crfCase(3, 2, 80, 3);
   const options = { covariates, lambda: 2, ridge: 0.5, standardize: false };

@@ -199,9 +199,19 @@ describe.each(['search', 'dc'])('Gaussian DAGs by %s', (solver) => {
     ['sparse', 1000, 39.4],
     ['sparse', 100, 88.8],
     ['sparse', 50, 104.4],
-  ])('the %s graph from %d rows is nearer than %d', async (recipe, rows, most) => {
-    expect(meanOf(await distances(recipe, 100, rows, 3))).toBeLessThan(most);
-  });
+  ])(
+    'the %s graph from %d rows is nearer than %d and than the empty graph, and not by chance',
+    async (recipe, size, most) => {
+      const runs = await overSeeds(3, async (seed) => {
+        const { rows, truth } = recipes.equalVarianceCase(recipe, 100, size, seed);
+        const graph = await learnGaussianDag(rows, { solver });
+        expect(recipes.chanceOfArrows(graph, truth)).toBeLessThan(1e-3);
+        return [hammingDistance(graph, truth), truth.edges.length];
+      });
+      const [distance, ofEmpty] = [0, 1].map((k) => meanOf(runs.map((run) => run[k])));
+      expect(distance).toBeLessThan(Math.min(most, ofEmpty));
+    },
+  );
 
   test.each([
     [100, 49.6],
@@ -239,19 +249,20 @@ test('fused DAGs beat their convex form and separate fits', async () => {
   expect(convex).toBeGreaterThan(separate);
 });
 
-// Of the 55 pairs 18 are known, so 18 edges by chance would have 6 of them.
 test.each([
-  ['sachs_continuous', 'graphical-lasso --transform log'],
-  ['sachs_continuous', 'mixed'],
-  ['sachs_continuous', 'kernel --transform log --seed 1'],
-  ['sachs_continuous', 'dag-search --transform log --seed 1'],
-  ['sachs_discrete', 'dag-search --seed 1'],
-])('%s by %s has the known edges among its strongest', (name, flags) => {
+  ['sachs_continuous', 'graphical-lasso --transform log', 'duality-gap'],
+  ['sachs_continuous', 'mixed', 'kkt-residual'],
+  ['sachs_continuous', 'kernel --transform log --seed 1', 'duality-gap'],
+  ['sachs_continuous', 'dag-search --transform log --seed 1', 'local-optimum'],
+  ['sachs_discrete', 'dag-search --seed 1', 'local-optimum'],
+])('%s by %s has the known edges among its strongest', (name, flags, certificate) => {
   const graph = report(['graph', file(name), '--method', ...flags.split(' ')]);
-  expect(graph).toMatchObject({ converged: true, nodes: expect.objectContaining({ length: 11 }) });
-  expect(
-    compareEdges(recipes.strongest(graph, 18), recipes.sachsTruth(graph.nodes)).shared,
-  ).toBeGreaterThan(6);
+  const truth = recipes.sachsTruth(graph.nodes);
+
+  expect(graph).toMatchObject({ certificate, converged: true, nodes: { length: 11 } });
+  expect(compareEdges(recipes.strongest(graph, 18), truth).shared).toBeGreaterThan(6);
+  // The docs say that the kernel field's ranking is within chance here.
+  expect(recipes.chanceOfRanking(graph, truth) < 0.05).toBe(graph.method !== 'kernel');
 });
 
 test("Sachs's unequal variances are warned of, and each of its experiments acts on something", () => {

@@ -1,7 +1,7 @@
 /** The papers' recipes for mixed, kernel, conditional and directed models, and how recovery is scored. */
 import { readFileSync } from 'node:fs';
 import { learnKernel, sampleGraph } from '../../src/index.js';
-import { compareEdges, drawCounts, total } from './networks.js';
+import { compareEdges, drawCounts, pairsOf, total } from './networks.js';
 import { normals, uniforms } from './random.js';
 import { dataFile } from './reference.js';
 
@@ -92,6 +92,31 @@ export function hammingDistance(found, truth) {
     [...a].filter((key) => !b.has(key)).length +
     [...b].filter((key) => !a.has(key) && !a.has(flipped(key))).length
   );
+}
+
+/** A bound on the chance that as many arrows, placed at random, would have as many true ones: μᵏ/k! for k of mean μ. */
+export function chanceOfArrows(found, truth) {
+  const keys = new Set(truth.edges.map(({ from, to }) => `${from}>${to}`));
+  const right = found.edges.filter(({ from, to }) => keys.has(`${from}>${to}`));
+  const { length } = truth.nodes;
+  const mean = (found.edges.length * keys.size) / (length * (length - 1));
+  return right.reduce((chance, _, k) => (chance * mean) / (k + 1), 1);
+}
+
+/** The permutation p-value of the edges' average precision, strongest first, against as many pairs drawn at random. */
+export function chanceOfRanking(found, truth) {
+  const known = new Set(pairsOf(truth));
+  const precisionOfHits = (hits) => {
+    let count = 0;
+    return total(hits.map((isHit, rank) => (isHit ? ++count / (rank + 1) : 0)));
+  };
+  const { edges } = strongest(found, Infinity);
+  const observed = precisionOfHits(edges.map((edge) => known.has(pairsOf({ edges: [edge] })[0])));
+  const pool = allPairs(found.nodes.length).map((_, k) => k < known.size);
+  const uniform = uniforms(1);
+  const isAsGood = () =>
+    precisionOfHits(shuffled(pool, uniform).slice(0, edges.length)) >= observed;
+  return (1 + Array.from({ length: 9999 }).filter(isAsGood).length) / 10000;
 }
 
 /** Yuan (2015), tables 2.1 to 2.3. */

@@ -69,7 +69,7 @@ const MAX_GROUPS = 16;
 const MAX_NODES = 2048;
 const LEAST_ROWS = 4;
 const SHORTFALLS = {
-  iterations: `reached a cap on its iterations. Raise maxIterations, which by default is at most ${CAPS.pairSteps}`,
+  iterations: `reached a cap on its iterations. Raise maxIterations (by default at most ${CAPS.pairSteps}), or lower budget`,
   parents:
     'would gain from more parents than half the rows of the smallest group. Give budget, or use more rows',
   budgets: 'was still gaining at the largest budget that is tried. Give budget',

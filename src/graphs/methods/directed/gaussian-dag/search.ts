@@ -170,6 +170,6 @@ export function* searchLinear(
   const convergence = yield* certifySearch(yield* scoreAll(scorer, families), cap, maxEdges);
   const most = maxParentsOf(problem);
   const isCrowded = cap === undefined && families.some(({ parents }) => parents.length >= most);
-  const crowded = `With so few rows a node may have only ${most} parents, and more would gain. Give maxEdges below ${countEdges(families)}, or use more rows.`;
+  const crowded = `With so few rows a node's parents are capped at ${most}, and more would gain. Set maxEdges to ${countEdges(families)}, or use more rows.`;
   return { families, ...convergence, ...(isCrowded && { shortfall: crowded }) };
 }
