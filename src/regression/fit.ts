@@ -16,6 +16,9 @@ export interface FitOptions extends RegressionOptions, Given<typeof FIT_OPTIONS>
 
 export type LogisticOptions = Omit<FitOptions, 'family'>;
 
+const NAMES = /* @__PURE__ */ optionNames(FIT_OPTIONS, FAMILY_OPTIONS);
+const LOGISTIC_NAMES = /* @__PURE__ */ optionNames(FIT_OPTIONS);
+
 /** Below this part of λmax, the walk down would be long and the penalty is lost in rounding. */
 const LEAST_RATIO = 1e-15;
 
@@ -90,7 +93,7 @@ export function fitRegression(
   ...rest: Arguments<FitOptions>
 ): Promise<RegressionFit<Coefficient>>;
 export async function fitRegression(x: unknown, ...rest: unknown[]) {
-  return runFit(readCall('fitRegression', optionNames(FIT_OPTIONS, FAMILY_OPTIONS), x, rest));
+  return runFit(readCall('fitRegression', NAMES, x, rest));
 }
 
 /** `fitRegression` with the logistic family. */
@@ -99,6 +102,6 @@ export function fitLogistic(
   ...rest: Arguments<LogisticOptions>
 ): Promise<RegressionFit>;
 export async function fitLogistic(x: unknown, ...rest: unknown[]) {
-  const call = readCall('fitLogistic', optionNames(FIT_OPTIONS), x, rest);
+  const call = readCall('fitLogistic', LOGISTIC_NAMES, x, rest);
   return runFit({ ...call, options: { ...call.options, family: LOGISTIC.name } });
 }

@@ -165,12 +165,19 @@ export function predict(
   );
   const [rows] = data.x.shape;
   const all = finish(marginsOf(model, data));
-  const margins = Array.from(all.subarray(0, rows), (first, i) =>
-    family.response.isWide && classes ? classes.map((_, k) => all[k * rows + i]) : first,
-  );
-  const means = margins.map((ofRow) => family.mean(typeof ofRow === 'number' ? [ofRow] : ofRow));
+  const first = Array.from(all.subarray(0, rows));
+  const lists = family.response.isWide
+    ? classes && first.map((_, i) => classes.map((_, k) => all[k * rows + i]))
+    : null;
+  const means = first.map((margin, i) => family.mean(lists ? lists[i] : [margin]));
   const predictions = means.map((mean, i) =>
     classes ? classes[likeliestClass(all, rows, i)] : Number(mean),
   );
-  return { predictions, probabilities: classes && means, margins, classes, ...log.finish() };
+  return {
+    predictions,
+    probabilities: classes && means,
+    margins: lists ?? first,
+    classes,
+    ...log.finish(),
+  };
 }
