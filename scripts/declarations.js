@@ -3,6 +3,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import ts from 'typescript';
 import { hostTypes } from './host-types.js';
+import { withOptionComments } from './option-comments.js';
 import { reachedDeclarations } from './reached-declarations.js';
 
 function refuseErrors(diagnostics, host) {
@@ -17,7 +18,9 @@ function emit({ fileNames, options }) {
   const program = ts.createProgram(fileNames, options, host);
   refuseErrors(ts.getPreEmitDiagnostics(program), host);
   const files = new Map();
-  program.emit(undefined, (path, text) => files.set(path, text));
+  program.emit(undefined, (path, text, _bom, _onError, [source]) =>
+    files.set(path, withOptionComments(program.getTypeChecker(), source, text)),
+  );
   return files;
 }
 
