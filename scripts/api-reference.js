@@ -39,19 +39,22 @@ const modules = entries.map(([path, entry]) => ({
 }));
 const exported = new Set(modules.flatMap(({ symbols }) => symbols));
 const [root, ...parts] = modules;
-root.symbols = root.symbols.filter((own) => !parts.some(({ symbols }) => symbols.includes(own)));
+root.symbols = root.symbols.filter((item) => !parts.some(({ symbols }) => symbols.includes(item)));
 
 /** Names that a public type uses, but that cannot be imported. */
 const mentioned = new Set();
 
 function textOf(node) {
-  const visit = (own) => {
-    const symbol = ts.isIdentifier(own) && checker.getSymbolAtLocation(own);
+  const visit = (item) => {
+    const symbol = ts.isIdentifier(item) && checker.getSymbolAtLocation(item);
     const target = symbol && resolve(symbol);
     if (target && !exported.has(target) && target.declarations?.some(isTopLevel)) {
       mentioned.add(target);
     }
-    ts.forEachChild(own, visit);
+    // What `typeof` names is a description of options, which docs/options.md shows.
+    if (!ts.isTypeQueryNode(item)) {
+      ts.forEachChild(item, visit);
+    }
   };
   visit(node);
   return node
@@ -62,7 +65,7 @@ function textOf(node) {
 }
 
 function isTopLevel(node) {
-  return isOurs(node) && (ts.isSourceFile(node.parent) || ts.isVariableDeclaration(node));
+  return isOurs(node) && !ts.isSourceFile(node) && (ts.isSourceFile(node.parent) || ts.isVariableDeclaration(node));
 }
 
 function commented(symbol, text, indent = '') {
@@ -71,16 +74,26 @@ function commented(symbol, text, indent = '') {
   return [...lines, text].map((line) => indent + line);
 }
 
-/** The nearest bases that can be imported. The members of the others are listed as the type's own. */
+/** The nearest bases that can be imported. The members of the others are listed as the type's item. */
 function publicBases(type) {
   return (type.isClassOrInterface() ? checker.getBaseTypes(type) : []).flatMap((base) =>
     exported.has(base.symbol) ? [base] : publicBases(base),
   );
 }
 
+/** A type that is derived from a description of options is spelt out. */
+function memberText(member, node) {
+  if (!node.type || !/typeof |\['\w+'\]$|Option</.test(node.type.getText())) {
+    return textOf(node);
+  }
+  const type = checker.getNonNullableType(checker.getTypeOfSymbol(member));
+  const text = checker.typeToString(type, undefined, ts.TypeFormatFlags.NoTruncation);
+  return `${member.name}${member.flags & ts.SymbolFlags.Optional ? '?' : ''}: ${text};`;
+}
+
 function describe(symbol) {
   const { types } = checker.getDeclaredTypeOfSymbol(symbol);
-  if (types?.every((own) => own.isStringLiteral())) {
+  if (types?.every((item) => item.isStringLiteral())) {
     const names = types.map(({ value }) => `'${value}'`).sort();
     return commented(symbol, `type ${symbol.name} = ${names.join(' | ')};`);
   }
@@ -90,12 +103,12 @@ function describe(symbol) {
   const type = checker.getDeclaredTypeOfSymbol(symbol);
   const bases = publicBases(type);
   const inherited = new Set(
-    bases.flatMap((base) => base.getProperties().map((own) => own.declarations[0])),
+    bases.flatMap((base) => base.getProperties().map((item) => item.declarations[0])),
   );
   const members = type.getProperties().flatMap((member) => {
-    const [node] = member.declarations;
-    return isOurs(node) && !inherited.has(node) && !member.name.startsWith('#')
-      ? commented(member, textOf(node), '  ')
+    const [node] = member.declarations ?? [];
+    return node && isOurs(node) && !inherited.has(node) && !member.name.startsWith('#')
+      ? commented(member, memberText(member, node), '  ')
       : [];
   });
   const kind = values.has(symbol) ? 'class' : 'interface';
@@ -109,13 +122,13 @@ const block = (title, texts) =>
 const described = (symbols) =>
   symbols
     .toSorted((a, b) => a.name.localeCompare(b.name, 'en'))
-    .map((own) => describe(own).join('\n'));
+    .map((item) => describe(item).join('\n'));
 
 const sections = modules.flatMap(({ name, symbols }) => {
-  const isValue = (own) => values.has(own);
+  const isValue = (item) => values.has(item);
   return [
     block(`## ${name}`, described(symbols.filter(isValue))),
-    block(`### Types of ${name}`, described(symbols.filter((own) => !isValue(own)))),
+    block(`### Types of ${name}`, described(symbols.filter((item) => !isValue(item)))),
   ].flat();
 });
 // Describing one may mention another, which the loop then reaches too.

@@ -12,13 +12,13 @@ function resolve(checker, node, bound) {
       : checker.getSymbolAtLocation(node);
     symbol = symbol?.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
     const declaration = symbol?.valueDeclaration;
-    const next = bound.get(declaration) ?? (declaration && valueOf(declaration));
+    const next = declaration && (ts.isParameter(declaration) ? bound.get(declaration) : valueOf(declaration));
     return next && resolve(checker, next, bound);
   }
   if (node && ts.isCallExpression(node) && !detailsOf(node)) {
     const { parameters, body } = checker.getResolvedSignature(node)?.declaration ?? {};
     parameters?.forEach((parameter, k) =>
-      bound.set(parameter, resolve(checker, node.arguments[k], bound)),
+      bound.set(parameter, resolve(checker, node.arguments[k] ?? parameter.initializer, bound)),
     );
     const result = body?.statements ? body.statements.find(ts.isReturnStatement)?.expression : body;
     return resolve(checker, result, bound);
@@ -33,39 +33,70 @@ function detailsOf(call) {
   return call.arguments.find((given) => ts.isObjectLiteralExpression(given) && fieldOf(given, 'help'));
 }
 
-function commentOf(checker, declaration) {
-  const bound = new Map();
-  const call = resolve(checker, valueOf(declaration), bound);
-  const details = call && ts.isCallExpression(call) && detailsOf(call);
-  const textOf = (name) => {
-    const field = details && fieldOf(details, name);
-    const value = field && resolve(checker, valueOf(field), bound);
-    return value && (value.text ?? (/^[\w\s*.-]+$/.exec(value.getText())?.[0]));
-  };
-  const [help, byDefault] = [textOf('help'), textOf('byDefault') ?? textOf('default')];
-  return help && (byDefault ? `${help} Default: ${byDefault}.` : help);
+/** The text of a literal, or of a template with constants in it. */
+function textOf(checker, node, bound) {
+  const value = resolve(checker, node, bound) ?? node;
+  if (ts.isTemplateExpression(value)) {
+    const parts = value.templateSpans.flatMap(({ expression, literal }) => [
+      textOf(checker, expression, bound),
+      literal.text,
+    ]);
+    return parts.includes(undefined) ? undefined : value.head.text + parts.join('');
+  }
+  const type = checker.getTypeAtLocation(value);
+  const isKnown = type.flags & ts.TypeFlags.Literal;
+  return isKnown ? String(type.value ?? checker.typeToString(type)) : undefined;
+}
+
+/** What an option's description says, where a spread may override a part of another. */
+function wordsOf(checker, node, bound) {
+  const value = resolve(checker, node, bound);
+  const details = value && ts.isCallExpression(value) ? detailsOf(value) : value;
+  const words = {};
+  for (const field of details?.properties ?? []) {
+    if (ts.isSpreadAssignment(field)) {
+      Object.assign(words, wordsOf(checker, field.expression, bound));
+    } else if (['help', 'default', 'byDefault'].includes(field.name.text)) {
+      words[field.name.text] = textOf(checker, valueOf(field), bound);
+    }
+  }
+  return words;
+}
+
+/** Entries of a catalogue may mean different things by one name. */
+function commentOf(checker, { declarations = [] }) {
+  const all = declarations.map((each) => wordsOf(checker, valueOf(each), new Map()));
+  const helps = new Set(all.flatMap(({ help }) => help ?? []));
+  const [byDefault, ...others] = new Set(all.map((words) => words.byDefault ?? words.default));
+  const isShown = helps.size === 1 && byDefault !== undefined && others.length === 0;
+  return [...helps].join('\n     * ') + (isShown ? ` Default: ${byDefault}.` : '');
 }
 
 function membersOf(checker, node) {
-  const members = new Map();
-  for (const base of node.heritageClauses?.flatMap(({ types }) => types) ?? []) {
-    const baseType = checker.getTypeAtLocation(base);
-    for (const property of baseType.isClassOrInterface() ? [] : baseType.getProperties()) {
-      const comments = new Set(property.declarations?.map((each) => commentOf(checker, each)));
-      comments.delete(undefined);
-      if (comments.size > 0 && !node.members.some(({ name }) => name?.text === property.name)) {
+  const bases = node.heritageClauses?.flatMap(({ types }) => types) ?? [];
+  const isDescribed = (base) => !checker.getTypeAtLocation(base).isClassOrInterface();
+  const propertiesOf = (base) => checker.getTypeAtLocation(base).getProperties();
+  const done = new Set(node.members.map(({ name }) => name?.text));
+  const inherited = bases.filter((base) => !isDescribed(base)).flatMap(propertiesOf);
+  let members = '';
+  for (const base of bases.filter(isDescribed)) {
+    for (const property of propertiesOf(base)) {
+      const { name } = property;
+      const comment = commentOf(checker, property);
+      const isInherited = inherited.some((other) => other.name === name && commentOf(checker, other));
+      if (comment && !done.has(name) && !isInherited) {
         const type = checker.typeToString(
           checker.getNonNullableType(checker.getTypeOfSymbol(property)),
           undefined,
           ts.TypeFormatFlags.NoTruncation | ts.TypeFormatFlags.InTypeAlias,
         );
-        const shown = PLAIN_TYPE.test(type) ? type : `${base.getText()}['${property.name}']`;
-        const comment = [...comments].join('\n     * ');
-        members.set(property.name, `    /** ${comment} */\n    readonly ${property.name}?: ${shown};\n`);
+        const shown = PLAIN_TYPE.test(type) ? type : `${base.getText()}['${name}']`;
+        members += `    /** ${comment} */\n    readonly ${name}?: ${shown};\n`;
+        done.add(name);
       }
     }
   }
-  return [...members.values()].join('');
+  return members;
 }
 
 /** `text` is the declaration file that was emitted for `source`. */

@@ -28,6 +28,11 @@ test('the reference is what `npm run docs` writes, and no private class shows in
   expect(stdout).not.toMatch(/\b(Session|RunLog|Gpu)\b/);
 });
 
+test('the page of options is what `npm run docs` writes', () => {
+  const { stdout, stderr } = run(process.execPath, ['scripts/option-reference.js']);
+  expect(stdout, stderr).toBe(readFileSync(join(ROOT, 'docs/options.md'), 'utf8'));
+});
+
 test('the root has the functions of each part that the reference says, and only the engine besides', async () => {
   const namesOf = async (part) => Object.keys(await import(join(ROOT, `dist/node/${part}.js`)));
   const parts = ['lattice', 'regression', 'graphs', 'models', 'inference'];
