@@ -65,7 +65,11 @@ function textOf(node) {
 }
 
 function isTopLevel(node) {
-  return isOurs(node) && !ts.isSourceFile(node) && (ts.isSourceFile(node.parent) || ts.isVariableDeclaration(node));
+  return (
+    isOurs(node) &&
+    !ts.isSourceFile(node) &&
+    (ts.isSourceFile(node.parent) || ts.isVariableDeclaration(node))
+  );
 }
 
 function commented(symbol, text, indent = '') {

@@ -2,7 +2,8 @@
 // This writes each such option into the interface's declaration, with its help and default as a comment.
 import ts from 'typescript';
 
-const PLAIN_TYPE = /^(readonly |ArrayLike|Readonly|Record|number|string|boolean|"[^"]*"|[^a-zA-Z])+$/;
+const PLAIN_TYPE =
+  /^(readonly |ArrayLike|Readonly|Record|number|string|boolean|"[^"]*"|[^a-zA-Z])+$/;
 
 /** Follows names, and calls of our own factories, to the expression that they stand for. */
 function resolve(checker, node, bound) {
@@ -12,7 +13,8 @@ function resolve(checker, node, bound) {
       : checker.getSymbolAtLocation(node);
     symbol = symbol?.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
     const declaration = symbol?.valueDeclaration;
-    const next = declaration && (ts.isParameter(declaration) ? bound.get(declaration) : valueOf(declaration));
+    const next =
+      declaration && (ts.isParameter(declaration) ? bound.get(declaration) : valueOf(declaration));
     return next && resolve(checker, next, bound);
   }
   if (node && ts.isCallExpression(node) && !detailsOf(node)) {
@@ -30,7 +32,9 @@ const valueOf = (node) => (ts.isShorthandPropertyAssignment(node) ? node.name : 
 const fieldOf = ({ properties }, name) => properties.find((field) => field.name?.text === name);
 
 function detailsOf(call) {
-  return call.arguments.find((given) => ts.isObjectLiteralExpression(given) && fieldOf(given, 'help'));
+  return call.arguments.find(
+    (given) => ts.isObjectLiteralExpression(given) && fieldOf(given, 'help'),
+  );
 }
 
 /** The text of a literal, or of a template with constants in it. */
@@ -83,7 +87,9 @@ function membersOf(checker, node) {
     for (const property of propertiesOf(base)) {
       const { name } = property;
       const comment = commentOf(checker, property);
-      const isInherited = inherited.some((other) => other.name === name && commentOf(checker, other));
+      const isInherited = inherited.some(
+        (other) => other.name === name && commentOf(checker, other),
+      );
       if (comment && !done.has(name) && !isInherited) {
         const type = checker.typeToString(
           checker.getNonNullableType(checker.getTypeOfSymbol(property)),
@@ -91,7 +97,8 @@ function membersOf(checker, node) {
           ts.TypeFormatFlags.NoTruncation | ts.TypeFormatFlags.InTypeAlias,
         );
         const shown = PLAIN_TYPE.test(type) ? type : `${base.getText()}['${name}']`;
-        members += `    /** ${comment} */\n    readonly ${name}?: ${shown};\n`;
+        const mark = property.flags & ts.SymbolFlags.Optional ? '?' : '';
+        members += `    /** ${comment} */\n    readonly ${name}${mark}: ${shown};\n`;
         done.add(name);
       }
     }
@@ -112,5 +119,8 @@ export function withOptionComments(checker, source, text) {
   const { statements } = ts.createSourceFile('emitted.d.ts', text, ts.ScriptTarget.Latest);
   return statements
     .filter((node) => ts.isInterfaceDeclaration(node) && added.has(node.name.text))
-    .reduceRight((all, { name, end }) => all.slice(0, end - 1) + added.get(name.text) + all.slice(end - 1), text);
+    .reduceRight(
+      (all, { name, end }) => all.slice(0, end - 1) + added.get(name.text) + all.slice(end - 1),
+      text,
+    );
 }

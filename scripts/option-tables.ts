@@ -99,5 +99,8 @@ const SECTIONS = {
   'Maximum likelihood': entriesOf(ESTIMATORS, describeNeed),
 };
 
-const blocks = Object.entries(SECTIONS).flatMap(([title, parts]) => [`## ${title}`, ...parts.flat()]);
+const blocks = Object.entries(SECTIONS).flatMap(([title, parts]) => [
+  `## ${title}`,
+  ...parts.flat(),
+]);
 console.log([HEAD, ...blocks].join('\n\n'));
