@@ -1,6 +1,5 @@
 /** The options that every method takes. */
 import * as option from '../core/options.js';
-import type { Given } from '../core/options.js';
 import type { Engine } from '../engine/engine.js';
 import type { JobOptions } from '../engine/job.js';
 import type { ShardOptions } from '../engine/shard.js';

@@ -1,6 +1,7 @@
 /** `learnGraph` under a name for each method of the first release. A new method needs none. */
 import type { Given } from '../core/options.js';
 import type { TableInput } from '../table/input.js';
+import type { DiscreteGraph } from './distributions/discrete.js';
 import { fitGraph } from './fit.js';
 import { graphicalLasso } from './methods/continuous/graphical-lasso/method.js';
 import type { GaussianGraph } from './methods/continuous/graphical-lasso/model.js';
@@ -21,7 +22,6 @@ import { logLinear, type LogLinearGraph } from './methods/discrete/log-linear/me
 import { pairwise } from './methods/discrete/pairwise/method.js';
 import { pottsIsing } from './methods/discrete/potts-ising.js';
 import { pseudoLikelihood } from './methods/discrete/pseudo-likelihood/method.js';
-import type { DiscreteGraph } from './models/discrete.js';
 import type { GraphOptions, WithNamedCounts } from './options.js';
 
 export interface ElassoOptions extends GraphOptions, Given<typeof elasso.options> {}

@@ -1,7 +1,7 @@
 /** A graph as a file: a saved model, or an export for other programs. Names stay text in all. */
 import { checkChoice, fieldsOf, type Fields } from '../core/checks.js';
 import type { Edge } from '../graphs/graph.js';
-import { kindOf, type GraphModel } from '../graphs/models/kinds.js';
+import { kindOf, type GraphModel } from '../graphs/distributions/kinds.js';
 import { asStep, finish } from '../math/pauses.js';
 import type { ByteSource } from './bytes/source.js';
 import { encodeCsv } from './csv/write.js';

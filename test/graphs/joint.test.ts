@@ -1,6 +1,6 @@
 /** The joint pseudo-likelihood and the pairwise fields. */
 import { describe, expect, test } from 'vitest';
-import { readDiscreteModel } from '../../src/graphs/models/discrete.js';
+import { readDiscreteModel } from '../../src/graphs/distributions/discrete.js';
 import { enumerate } from '../../src/graphs/methods/discrete/pairwise/exact.js';
 import {
   beliefPropagation,

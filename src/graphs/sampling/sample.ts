@@ -2,7 +2,6 @@
 import { checkInteger, checkOptionNames, listSome } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import * as option from '../../core/options.js';
-import type { Checked } from '../../core/options.js';
 import type { Engine } from '../../engine/engine.js';
 import type { JobOptions } from '../../engine/job.js';
 import type { Reported } from '../../engine/run.js';
@@ -22,10 +21,10 @@ import type { Pausing } from '../../math/pauses.js';
 import { randomSeed } from '../../math/threefry.js';
 import { dot, maxAbs, mean } from '../../math/vector.js';
 import type { ClassLabel } from '../../table/input.js';
-import { readDiscreteModel } from '../models/discrete.js';
-import { asFactor, factorChain } from '../models/factors.js';
-import { kindOf, type GraphModel } from '../models/kinds.js';
-import type { Network } from '../models/potentials.js';
+import { readDiscreteModel } from '../distributions/discrete.js';
+import { asFactor, factorChain } from '../distributions/factors.js';
+import { kindOf, type GraphModel } from '../distributions/kinds.js';
+import type { Network } from '../distributions/potentials.js';
 import { drawChains, type ChainPlan, type Sampler } from './chains.js';
 
 export const SAMPLE_OPTIONS = {

@@ -5,7 +5,6 @@
  */
 import { InputError } from '../../../core/errors.js';
 import * as option from '../../../core/options.js';
-import type { Checked } from '../../../core/options.js';
 import { COST, mapGradually, mapPausing, type Pausing } from '../../../math/pauses.js';
 import { dot, maxAbs, mean, range, scatter, sum } from '../../../math/vector.js';
 import type { Iterate, Regularizer } from '../../../optimise/composite.js';
@@ -23,8 +22,8 @@ import { Problem } from '../../../regression/problem.js';
 import { normaliseRowWeights } from '../../../regression/row-weights.js';
 import { smoothPart } from '../../../regression/solvers/first-order.js';
 import { encode, indicators, sharesOfAll, type Observations } from '../../data/observations.js';
-import type { DiscreteGraph } from '../../models/discrete.js';
-import { joinConditionals, type Conditional } from '../../models/potentials.js';
+import type { DiscreteGraph } from '../../distributions/discrete.js';
+import { joinConditionals, type Conditional } from '../../distributions/potentials.js';
 import { graphScript } from '../../workers/script.js';
 import { worstOf, type GraphMethod } from '../method.js';
 import * as shared from '../options.js';

@@ -5,7 +5,6 @@
  */
 import { listSome } from '../../../core/checks.js';
 import * as option from '../../../core/options.js';
-import type { Checked } from '../../../core/options.js';
 import { mapPausing } from '../../../math/pauses.js';
 import {
   fitUnpenalised,
@@ -15,8 +14,8 @@ import {
 } from '../../../regression/follower.js';
 import { defaultGrid } from '../../../regression/path.js';
 import { SATURATED } from '../../../regression/results.js';
-import type { DiscreteGraph } from '../../models/discrete.js';
-import { joinConditionals, RULES } from '../../models/potentials.js';
+import type { DiscreteGraph } from '../../distributions/discrete.js';
+import { joinConditionals, RULES } from '../../distributions/potentials.js';
 import { BestFit } from '../../selection/tuning.js';
 import { worstOf, type GraphMethod } from '../method.js';
 import * as shared from '../options.js';

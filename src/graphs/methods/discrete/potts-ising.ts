@@ -5,7 +5,6 @@
  */
 import { InputError } from '../../../core/errors.js';
 import * as option from '../../../core/options.js';
-import type { Checked } from '../../../core/options.js';
 import { compileNetwork } from '../../../kernels/network/program.js';
 import { sampleNetwork } from '../../../kernels/network/scheduled.js';
 import { COST, eachGradually, mapGradually, mapPausing } from '../../../math/pauses.js';
@@ -17,8 +16,8 @@ import { newtonSettings, PathFollower, roughLambdaMax } from '../../../regressio
 import { geometricGrid } from '../../../regression/path.js';
 import { balancedCuts, MISSING } from '../../data/levels.js';
 import { sharesOf, sharesOfAll, type Observations } from '../../data/observations.js';
-import type { DiscreteGraph } from '../../models/discrete.js';
-import { joinConditionals, type Network } from '../../models/potentials.js';
+import type { DiscreteGraph } from '../../distributions/discrete.js';
+import { joinConditionals, type Network } from '../../distributions/potentials.js';
 import { PairComplements } from '../../sampling/mmd.js';
 import { requireWholeCounts, subsampleCounts } from '../../selection/resample.js';
 import { worstOf, type GraphMethod } from '../method.js';

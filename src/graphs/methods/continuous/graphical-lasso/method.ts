@@ -3,7 +3,6 @@ import { isList } from '../../../../core/checks.js';
 import { InputError } from '../../../../core/errors.js';
 import { parseList } from '../../../../core/flag-values.js';
 import * as option from '../../../../core/options.js';
-import type { Checked } from '../../../../core/options.js';
 import { wrongShape } from '../../../../math/grid.js';
 import { correlate, PAIRWISE_IMPUTATION, scaledCovariances } from '../../../data/moments.js';
 import { readNodes, type NodeTable } from '../../../data/nodes.js';

@@ -2,7 +2,6 @@
 import { fieldsOf, invalidOption, isList } from '../../../../core/checks.js';
 import { parseNumbers } from '../../../../core/flag-values.js';
 import * as option from '../../../../core/options.js';
-import type { Checked } from '../../../../core/options.js';
 import { FINITE, readVector } from '../../../../math/grid.js';
 import { COST, repeatGradually, type Pausing } from '../../../../math/pauses.js';
 import { gaussLegendre } from '../../../../math/quadrature.js';

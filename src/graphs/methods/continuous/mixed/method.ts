@@ -2,7 +2,6 @@
 import { listSome, show } from '../../../../core/checks.js';
 import { InputError } from '../../../../core/errors.js';
 import * as option from '../../../../core/options.js';
-import type { Checked } from '../../../../core/options.js';
 import { rowsOf } from '../../../../math/covariance.js';
 import { mapGradually, mapPausing, type Pausing, type ResultOf } from '../../../../math/pauses.js';
 import { dot, multiply, sum } from '../../../../math/vector.js';
@@ -10,8 +9,13 @@ import { bytesPerProblem, shareProblems } from '../../../../regression/batch.js'
 import { MOMENT_COST, momentsWith, standardised } from '../../../data/moments.js';
 import { NODE_TYPES } from '../../../data/node-types.js';
 import { forAllNodes, readNodes, typesAndFields, type NodeTable } from '../../../data/nodes.js';
-import { addMeanEffects, joinConditionals, RULES, tableRows } from '../../../models/potentials.js';
-import type { Coupling, Network } from '../../../models/potentials.js';
+import {
+  addMeanEffects,
+  joinConditionals,
+  RULES,
+  tableRows,
+} from '../../../distributions/potentials.js';
+import type { Coupling, Network } from '../../../distributions/potentials.js';
 import { byEnds, EDGE_COST, nameEdges, worstOf } from '../../method.js';
 import type { EdgeStability, Fit, FittedModel, GraphMethod } from '../../method.js';
 import * as shared from '../../options.js';

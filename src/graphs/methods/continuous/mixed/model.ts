@@ -6,9 +6,9 @@ import { COST, mapGradually, type Pausing } from '../../../../math/pauses.js';
 import { addScaled, multiply } from '../../../../math/vector.js';
 import { NODE_TYPES, readNodeTypes } from '../../../data/node-types.js';
 import type { NodeType, NodeTypeName } from '../../../data/node-types.js';
+import { transposeTable, type Coupling } from '../../../distributions/potentials.js';
 import { perNode, readSkeleton, tableOrWeight } from '../../../graph.js';
 import type { Graph, NodesAndEdges } from '../../../graph.js';
-import { transposeTable, type Coupling } from '../../../models/potentials.js';
 import type { Sampler } from '../../../sampling/chains.js';
 import { familyOf } from './inflated.js';
 

@@ -6,7 +6,7 @@ import { problemRoutine, type Kernels } from '../../../../regression/batch.js';
 import { SparseGroup } from '../../../../regression/penalties/sparse-group.js';
 import type { Stopping } from '../../../../regression/solvers/solver.js';
 import { countsWith, MOMENT_COST, momentsWith } from '../../../data/moments.js';
-import { transposeTable, type Conditional } from '../../../models/potentials.js';
+import { transposeTable, type Conditional } from '../../../distributions/potentials.js';
 import { graphScript } from '../../../workers/script.js';
 import type { SampleBatch } from '../../method.js';
 import { fitSparse, type SparseFit, type SparseProblem } from '../shared/sparse-fit.js';

@@ -2,13 +2,13 @@
 import { joinGradually } from '../../../../math/pauses.js';
 import { range } from '../../../../math/vector.js';
 import { problemRoutine, shareProblems, type Kernels } from '../../../../regression/batch.js';
+import { leastSquares } from '../../../../regression/families/gaussian.js';
 import {
   fitFreeWeights,
   newtonSettings,
   PathFollower,
   roughLambdaMax,
 } from '../../../../regression/follower.js';
-import { leastSquares } from '../../../../regression/families/gaussian.js';
 import {
   plainModelMatrix,
   restoreMatrix,

@@ -2,7 +2,6 @@
 import { listSome } from '../../../../core/checks.js';
 import { InputError } from '../../../../core/errors.js';
 import * as option from '../../../../core/options.js';
-import type { Checked } from '../../../../core/options.js';
 import { COST, filterGradually, mapGradually, mapPausing } from '../../../../math/pauses.js';
 import type { Pausing } from '../../../../math/pauses.js';
 import { RandomStream } from '../../../../math/random.js';

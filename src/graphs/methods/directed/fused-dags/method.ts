@@ -2,7 +2,6 @@
 import { invalidOption, show } from '../../../../core/checks.js';
 import { InputError } from '../../../../core/errors.js';
 import * as option from '../../../../core/options.js';
-import type { Checked } from '../../../../core/options.js';
 import { COST, mapGradually, mapPausing, STEP_COST } from '../../../../math/pauses.js';
 import type { ResultOf } from '../../../../math/pauses.js';
 import { sum } from '../../../../math/vector.js';

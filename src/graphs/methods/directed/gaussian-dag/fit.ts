@@ -2,7 +2,6 @@
 import { listSome } from '../../../../core/checks.js';
 import { InputError } from '../../../../core/errors.js';
 import * as option from '../../../../core/options.js';
-import type { Checked } from '../../../../core/options.js';
 import type { Session } from '../../../../engine/session.js';
 import { chiSquareCdf } from '../../../../math/gamma.js';
 import { mapPausing, type Pausing } from '../../../../math/pauses.js';

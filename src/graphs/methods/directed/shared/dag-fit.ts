@@ -3,8 +3,8 @@ import { InputError } from '../../../../core/errors.js';
 import { mapPausing, type Pausing } from '../../../../math/pauses.js';
 import { forAllNodes, typesAndFields, type NodeTable } from '../../../data/nodes.js';
 import { findColumns } from '../../../data/rows.js';
+import { strengthOf, tableRows } from '../../../distributions/potentials.js';
 import type { Direction } from '../../../graph.js';
-import { strengthOf, tableRows } from '../../../models/potentials.js';
 import { byEnds, nameEdges, type Fit, type IndexedEdge, type NodePair } from '../../method.js';
 import type { DagGraph } from './model.js';
 

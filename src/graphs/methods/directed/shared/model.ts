@@ -5,9 +5,9 @@ import { COST, mapGradually, type Pausing } from '../../../../math/pauses.js';
 import { addScaled, multiply } from '../../../../math/vector.js';
 import type { ClassLabel } from '../../../../table/input.js';
 import { readNodeTypes, type NodeType, type NodeTypeName } from '../../../data/node-types.js';
+import { transposeTable } from '../../../distributions/potentials.js';
 import { perNode, readPerNode, readSkeleton, tableOrWeight } from '../../../graph.js';
 import type { Direction, Edge, GivenEdge, Graph, NodesAndEdges } from '../../../graph.js';
-import { transposeTable } from '../../../models/potentials.js';
 import type { Sampler } from '../../../sampling/chains.js';
 import { categorical } from '../../continuous/mixed/exponential-families.js';
 

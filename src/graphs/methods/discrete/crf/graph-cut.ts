@@ -1,5 +1,5 @@
 /** The likeliest state of a binary field whose edges all favour equal levels, as a minimum cut (Greig, Porteous and Seheult 1989). */
-import type { Network } from '../../../models/potentials.js';
+import type { Network } from '../../../distributions/potentials.js';
 
 /** Capacities below this are rounding. */
 const EMPTY = 1e-12;

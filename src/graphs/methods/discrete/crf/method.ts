@@ -2,7 +2,6 @@
 import { checkChoice, invalidOption, show } from '../../../../core/checks.js';
 import { InputError } from '../../../../core/errors.js';
 import * as option from '../../../../core/options.js';
-import type { Checked } from '../../../../core/options.js';
 import { rowsOf } from '../../../../math/covariance.js';
 import { joinColumnsGradually, type DenseMatrix } from '../../../../math/matrix.js';
 import {
@@ -23,7 +22,7 @@ import type { Variable } from '../../../data/levels.js';
 import { MOMENT_COST, momentsWith, standardised } from '../../../data/moments.js';
 import { asLevels, forAllNodes, predictorsOf, readNodes } from '../../../data/nodes.js';
 import type { NodeTable } from '../../../data/nodes.js';
-import { strengthOf } from '../../../models/potentials.js';
+import { strengthOf } from '../../../distributions/potentials.js';
 import { byEnds, nameEdges, type Fit, type GraphMethod, type SampleBatch } from '../../method.js';
 import * as shared from '../../options.js';
 import { fitPairs } from '../pairwise/active-set.js';

@@ -3,9 +3,9 @@ import { fieldsOf, invalidOption, isList } from '../../../../core/checks.js';
 import { FINITE, readGridInto } from '../../../../math/grid.js';
 import { COST, mapGradually } from '../../../../math/pauses.js';
 import type { ClassLabel } from '../../../../table/input.js';
+import type { Coupling } from '../../../distributions/potentials.js';
 import { perNode, readLevels, readSkeleton } from '../../../graph.js';
 import type { Graph, NodesAndEdges } from '../../../graph.js';
-import type { Coupling } from '../../../models/potentials.js';
 
 /** A number or, with `levels`, an indicator of each but the first. */
 export interface Covariate {

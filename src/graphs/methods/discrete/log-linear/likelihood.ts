@@ -4,7 +4,7 @@ import { COST, filterGradually, mapGradually, type Pausing } from '../../../../m
 import { dot, maxAbs, sum } from '../../../../math/vector.js';
 import { softmaxSlopes } from '../../../../regression/families/multinomial.js';
 import { tally, type Variable } from '../../../data/levels.js';
-import { stridesOf, type Factor } from '../../../models/factors.js';
+import { stridesOf, type Factor } from '../../../distributions/factors.js';
 import { enumerateFactors } from '../pairwise/exact.js';
 import type { Derivatives } from '../pairwise/likelihood.js';
 

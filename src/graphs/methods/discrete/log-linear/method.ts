@@ -1,11 +1,10 @@
 /** Hierarchical log-linear models, with a penalty on overlapping groups (Schmidt 2010, chapter 6). */
 import * as option from '../../../../core/options.js';
-import type { Checked } from '../../../../core/options.js';
 import type { ResultOf } from '../../../../math/pauses.js';
 import { sum } from '../../../../math/vector.js';
 import { normaliseRowWeights } from '../../../../regression/row-weights.js';
 import { readObservations, sharesOfAll } from '../../../data/observations.js';
-import type { DiscreteGraph, Term } from '../../../models/discrete.js';
+import type { DiscreteGraph, Term } from '../../../distributions/discrete.js';
 import { followPath } from '../../../selection/tuning.js';
 import { certify, inTurn, type Fit, type GraphMethod, type SampleBatch } from '../../method.js';
 import * as shared from '../../options.js';

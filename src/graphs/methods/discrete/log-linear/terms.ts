@@ -1,7 +1,7 @@
 /** The terms of a hierarchical log-linear model, and the vector that stands for some of them. */
 import { COST, eachGradually, mapGradually, type Pausing } from '../../../../math/pauses.js';
 import { dot } from '../../../../math/vector.js';
-import { stridesOf, type Factor } from '../../../models/factors.js';
+import { stridesOf, type Factor } from '../../../distributions/factors.js';
 import type { Derivatives } from '../pairwise/likelihood.js';
 import { fieldsAt, fieldScales, headOfGradient, type Potentials } from '../pairwise/parameters.js';
 import type { Layout } from '../shared/layout.js';

@@ -6,8 +6,8 @@ import { InputError } from '../../../../core/errors.js';
 import { eachGradually, fillGradually, sumGradually } from '../../../../math/pauses.js';
 import type { Pausing } from '../../../../math/pauses.js';
 import { addScaled, max, maxAbs, sum } from '../../../../math/vector.js';
-import { asFactor, type Factor } from '../../../models/factors.js';
-import type { Network } from '../../../models/potentials.js';
+import { asFactor, type Factor } from '../../../distributions/factors.js';
+import type { Network } from '../../../distributions/potentials.js';
 import type { Derivatives } from './likelihood.js';
 
 export const MAX_STATES = 2 ** 22;

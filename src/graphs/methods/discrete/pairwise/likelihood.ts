@@ -5,7 +5,7 @@ import { COST, mapGradually, type Pausing } from '../../../../math/pauses.js';
 import { dot, sum } from '../../../../math/vector.js';
 import { plainModelMatrix } from '../../../../regression/model-matrix.js';
 import { encode, indicators, sharesOfAll, type Observations } from '../../../data/observations.js';
-import type { Network } from '../../../models/potentials.js';
+import type { Network } from '../../../distributions/potentials.js';
 
 /** A number, and its derivative in each field and in each table of a network. */
 export interface Derivatives {

@@ -1,12 +1,11 @@
 /** Pairwise discrete fields with one group penalty for each edge (Schmidt 2010, chapter 5). */
 import * as option from '../../../../core/options.js';
-import type { Checked } from '../../../../core/options.js';
 import { maxAbs, sum } from '../../../../math/vector.js';
 import type { Smooth } from '../../../../optimise/composite.js';
 import { NORMS } from '../../../../optimise/norms.js';
 import { bytesPerProblem, solveTogether } from '../../../../regression/batch.js';
 import { sharesOfAll } from '../../../data/observations.js';
-import type { DiscreteGraph } from '../../../models/discrete.js';
+import type { DiscreteGraph } from '../../../distributions/discrete.js';
 import type { GraphMethod } from '../../method.js';
 import * as shared from '../../options.js';
 import { prepareDiscrete } from '../shared/discrete-method.js';

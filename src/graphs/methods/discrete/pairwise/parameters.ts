@@ -7,7 +7,7 @@
 import { COST, eachGradually, mapGradually, type Pausing } from '../../../../math/pauses.js';
 import { sum } from '../../../../math/vector.js';
 import type { Variable } from '../../../data/levels.js';
-import { addMeanEffects, type Network } from '../../../models/potentials.js';
+import { addMeanEffects, type Network } from '../../../distributions/potentials.js';
 import type { Layout } from '../shared/layout.js';
 import type { Derivatives } from './likelihood.js';
 

@@ -8,13 +8,13 @@ import type { TwoWayMatrix } from '../../../../math/two-way-matrix.js';
 import { sum } from '../../../../math/vector.js';
 import type { Kernels } from '../../../../regression/batch.js';
 import { logistic } from '../../../../regression/families/logistic.js';
-import type { Rows } from '../../../../regression/losses/loss.js';
 import { softmaxSlopes } from '../../../../regression/families/multinomial.js';
+import type { Rows } from '../../../../regression/losses/loss.js';
 import { plainModelMatrix } from '../../../../regression/model-matrix.js';
 import { MISSING } from '../../../data/levels.js';
 import { countsWhereSeen, encode, indicators, sharesOfAll } from '../../../data/observations.js';
 import type { Observations } from '../../../data/observations.js';
-import { withReferences, type Network } from '../../../models/potentials.js';
+import { withReferences, type Network } from '../../../distributions/potentials.js';
 import type { Likelihood } from './likelihood.js';
 
 /** Turns one node's margins, one array for each level but the reference, into slopes. Returns its loss. */

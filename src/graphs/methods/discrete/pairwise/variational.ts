@@ -3,7 +3,7 @@ import { COST, eachGradually, filterGradually, mapGradually } from '../../../../
 import type { Pausing } from '../../../../math/pauses.js';
 import { addScaled, dot, maxAbs, softmax, sum } from '../../../../math/vector.js';
 import { xLogX } from '../../../../regression/losses/loss.js';
-import { transposeTable, type Coupling, type Network } from '../../../models/potentials.js';
+import { transposeTable, type Coupling, type Network } from '../../../distributions/potentials.js';
 import type { Derivatives, Normaliser } from './likelihood.js';
 
 const MAX_ROUNDS = 2000;

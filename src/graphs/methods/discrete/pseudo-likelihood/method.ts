@@ -4,7 +4,6 @@
  */
 import { listSome } from '../../../../core/checks.js';
 import * as option from '../../../../core/options.js';
-import type { Checked } from '../../../../core/options.js';
 import { sum } from '../../../../math/vector.js';
 import { bytesPerProblem, solveTogether, type Kernels } from '../../../../regression/batch.js';
 import { newtonSettings, PathFollower, roughLambdaMax } from '../../../../regression/follower.js';
@@ -15,7 +14,7 @@ import type { Penalty } from '../../../../regression/penalties/penalty.js';
 import { DEFAULT_CONCAVITY, Scad } from '../../../../regression/penalties/scad.js';
 import type { Point } from '../../../../regression/point.js';
 import type { Goal } from '../../../../regression/solvers/solver.js';
-import type { DiscreteGraph } from '../../../models/discrete.js';
+import type { DiscreteGraph } from '../../../distributions/discrete.js';
 import { BestFit } from '../../../selection/tuning.js';
 import type { GraphMethod } from '../../method.js';
 import { prepareDiscrete } from '../shared/discrete-method.js';

@@ -17,7 +17,7 @@ import {
   sharesOfAll,
 } from '../../../data/observations.js';
 import type { Observations } from '../../../data/observations.js';
-import { binaryTable, type Coupling, type Network } from '../../../models/potentials.js';
+import { binaryTable, type Coupling, type Network } from '../../../distributions/potentials.js';
 
 /** Data with a smaller share of rare levels are worth keeping sparse. */
 const SPARSE_SHARE = 0.15;

@@ -7,14 +7,14 @@ import { sortByGradually } from '../../../../math/sort.js';
 import { readObservations, sharesOfAll } from '../../../data/observations.js';
 import type { NodeInfo, Observations } from '../../../data/observations.js';
 import type { DataSource } from '../../../data/source.js';
-import type { DiscreteGraph } from '../../../models/discrete.js';
+import type { DiscreteGraph } from '../../../distributions/discrete.js';
 import {
   addMeanEffects,
   strengthOf,
   tableRows,
   withReferences,
-} from '../../../models/potentials.js';
-import type { Network } from '../../../models/potentials.js';
+} from '../../../distributions/potentials.js';
+import type { Network } from '../../../distributions/potentials.js';
 import { byEnds, nameEdges } from '../../method.js';
 import type {
   EdgeStability,

@@ -18,7 +18,7 @@ import { Problem } from '../../../../regression/problem.js';
 import { normaliseRowWeights } from '../../../../regression/row-weights.js';
 import { countsWhereSeen, encode, isNearlyConstant, sharesOf } from '../../../data/observations.js';
 import type { Observations } from '../../../data/observations.js';
-import { binaryTable, type Conditional } from '../../../models/potentials.js';
+import { binaryTable, type Conditional } from '../../../distributions/potentials.js';
 import { graphScript } from '../../../workers/script.js';
 import type { DiscreteBatch } from './discrete-method.js';
 
