@@ -4,7 +4,7 @@ import { InputError } from '../core/errors.js';
 import type { Reported } from '../engine/run.js';
 import type { Sharded } from '../engine/shard.js';
 import { FINITE, readGridInto, readVector, wrongShape, type EntryRule } from '../math/grid.js';
-import { COST, eachGradually, mapGradually, type Pausing } from '../math/pauses.js';
+import { COST, eachGradually, mapGradually } from '../math/pauses.js';
 import { isLabel } from '../table/cells.js';
 import type { ClassLabel } from '../table/input.js';
 import { readNamesGradually } from '../table/names.js';
@@ -122,9 +122,10 @@ export interface GivenEdge {
   readonly table: (shape: readonly [number, number], rule: EntryRule) => Float64Array | undefined;
 }
 
-/** The nodes of a model, and its edges by their places. No two edges may join the same nodes. */
-export function* readSkeleton(model: unknown): Pausing<{ nodes: string[]; edges: GivenEdge[] }> {
-  const { nodes: names, edges } = fieldsOf(model);
+/** A model's fields as `given`, its nodes, and its edges by their places. No two edges may join the same nodes. */
+export function* readSkeleton(model: unknown) {
+  const given = fieldsOf(model);
+  const { nodes: names, edges } = given;
   if (!isList(names) || names.length === 0 || !isList(edges)) {
     throw invalidOption('A graph', 'an object with nodes and edges', model);
   }
@@ -150,19 +151,15 @@ export function* readSkeleton(model: unknown): Pausing<{ nodes: string[]; edges:
       fields,
       refuse,
       weight: typeof weight === 'number' ? weight : NaN,
-      table: (shape, rule) =>
-        table === undefined
+      table(shape, rule) {
+        const cells = () => new Float64Array(shape[0] * shape[1]);
+        return table === undefined
           ? undefined
-          : readGridInto(
-              new Float64Array(shape[0] * shape[1]),
-              `edges[${e}].table`,
-              table,
-              shape,
-              rule,
-            ),
+          : readGridInto(cells(), `edges[${e}].table`, table, shape, rule);
+      },
     };
   };
-  return { nodes, edges: yield* mapGradually(edges, COST.object, readEdge) };
+  return { given, nodes, edges: yield* mapGradually(edges, COST.object, readEdge) };
 }
 
 function weightOf({ weight, refuse }: GivenEdge): number {

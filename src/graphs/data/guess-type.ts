@@ -41,10 +41,8 @@ const FITS = {
     );
   },
   *gamma(histogram: Histogram): Pausing<number> {
-    const [mean, meanLog] = [
-      yield* average(histogram, (x) => x),
-      yield* average(histogram, Math.log),
-    ];
+    const mean = yield* average(histogram, (x) => x);
+    const meanLog = yield* average(histogram, Math.log);
     const shape = gammaShape(Math.log(mean) - meanLog);
     return shape > 0 && shape < Infinity
       ? shape * (Math.log(shape / mean) - 1) + (shape - 1) * meanLog - logGamma(shape)

@@ -25,9 +25,6 @@ export interface Correlations {
   readonly matrix: Float64Array;
 }
 
-export const PAIRWISE_IMPUTATION =
-  'Each covariance comes from the rows that have both of its columns.';
-
 /** `counts` without the rows in which a column is missing. */
 export function countsWith(column: Float64Array, counts: Float64Array): Float64Array {
   return column.includes(NaN)

@@ -36,6 +36,12 @@ interface NodeOptions extends ColumnOptions {
   readonly covariates?: readonly string[];
 }
 
+/** For a method that works from the covariances of measurements. */
+export const BY_COVARIANCES: NodeRules = {
+  types: ['gaussian'],
+  imputation: 'Each covariance comes from the rows that have both of its columns.',
+};
+
 const COVARIATE_TYPES = ['bernoulli', 'categorical', 'gaussian'] as const;
 
 function entriesOf(name: string, given: unknown, expected: string) {
@@ -85,13 +91,8 @@ export function* readNodes(
     } else if (j === places[0]) {
       const type = rules.vectors ?? 'gaussian';
       const parts = yield* mapPausing(places, (k) => reader.read(columns[k], [type], { type }));
-      all.push(
-        yield* joinParts(
-          name,
-          parts.filter((part) => part !== undefined),
-          type,
-        ),
-      );
+      const read = parts.filter((part) => part !== undefined);
+      all.push(yield* joinParts(name, read, type));
     }
   }
   const nodes = all.filter(({ isConstant }) => !isConstant);
@@ -142,11 +143,8 @@ export function predictorsOf({ name, law: { levels }, columns }: Omit<DataNode, 
 /** A node that hardly varies, as one of a few levels with their log odds against the first. */
 export function asLevels({ law, columns: [cells] }: DataNode, counts: Float64Array) {
   const values = [...new Set(cells)].filter((value) => !Number.isNaN(value)).sort((a, b) => a - b);
-  const totals = tally(
-    Array.from(cells, (cell) => values.indexOf(cell)),
-    values.length,
-    counts,
-  );
+  const codes = Array.from(cells, (cell) => values.indexOf(cell));
+  const totals = tally(codes, values.length, counts);
   const asCategories: NodeType = { type: 'categorical', levels: law.levels ?? values };
   return {
     law: asCategories,

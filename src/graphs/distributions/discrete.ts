@@ -65,8 +65,8 @@ function readTerms(terms: unknown, nodes: string[], levels: ClassLabel[][]): Fac
 
 /** A checked copy of a model. In `spin` coding, single numbers are the h and J of x = ±1. */
 export function* readDiscreteModel(model: unknown, coding: 'binary' | 'spin' = 'binary') {
-  const { nodes, edges } = yield* readSkeleton(model);
-  const { levels: givenLevels, fields: givenFields, terms = [] } = fieldsOf(model);
+  const { given, nodes, edges } = yield* readSkeleton(model);
+  const { levels: givenLevels, fields: givenFields, terms = [] } = given;
   const isSpin = coding === 'spin';
   const levels = yield* mapGradually(nodes, COST.object, (node, i) =>
     readLevels(node, perNode('levels', givenLevels, nodes.length)?.[i] ?? [isSpin ? -1 : 0, 1]),

@@ -125,6 +125,12 @@ export function inTurn<T>(fit: (counts: Float64Array, batch: SampleBatch) => Pro
   };
 }
 
+/** The results of a batch that has equally many problems for each sample, as a list for each. */
+export function bySample<T>({ samples }: Pick<SampleBatch, 'samples'>, results: readonly T[]) {
+  const each = results.length / samples.length;
+  return samples.map((_, s) => results.slice(s * each, (s + 1) * each));
+}
+
 /** The convergence of a graph, from that of its nodes' fits. */
 export function worstOf(
   certificate: Certificate,

@@ -170,10 +170,8 @@ function addTurnedBack(
 function* readSamples(first: unknown, second: unknown): Pausing<Matrix[]> {
   const samples = { first, second };
   if (!isMatrixInput(first) && !isMatrixInput(second)) {
-    const [{ names }, table] = [
-      yield* openTable('first', first),
-      yield* openTable('second', second),
-    ];
+    const { names } = yield* openTable('first', first);
+    const table = yield* openTable('second', second);
     const places = names.map((name) => table.names.indexOf(name));
     if (names.length === table.names.length && !places.includes(-1)) {
       samples.second = yield* matrixOf(table, places);

@@ -25,7 +25,7 @@ import { encode, indicators, sharesOfAll, type Observations } from '../../data/o
 import type { DiscreteGraph } from '../../distributions/discrete.js';
 import { joinConditionals, type Conditional } from '../../distributions/potentials.js';
 import { graphScript } from '../../workers/script.js';
-import { worstOf, type GraphMethod } from '../method.js';
+import { bySample, worstOf, type GraphMethod } from '../method.js';
 import * as shared from '../options.js';
 import { prepareDiscrete } from './shared/discrete-method.js';
 import type { DiscreteBatch, NetworkEstimate } from './shared/discrete-method.js';
@@ -51,11 +51,7 @@ const OPTIONS = {
     help: "The paper's mirror descent is far slower, and always makes all of its iterations.",
   }),
   maxLevels: shared.maxLevels,
-  maxIterations: option.integer({
-    min: 1,
-    default: 10_000,
-    help: 'The most iterations of each fit.',
-  }),
+  ...shared.stopping(TOLERANCES.pqn, 10_000),
   tolerance: option.positive({
     byDefault: `${TOLERANCES.pqn}, or ${TOLERANCES['mirror-descent']} for mirror-descent`,
     help: 'The gap to reach.',
@@ -118,13 +114,8 @@ async function regress(
     rowWeights: await kernels.job.drive(normaliseRowWeights('counts', counts)),
   };
   const zeros = new Float64Array(coordinates.length);
-  const problem = new Problem({
-    matrix,
-    loss: logistic,
-    rows,
-    penalty: new ElasticNet(zeros),
-    coordinates,
-  });
+  const penalty = new ElasticNet(zeros);
+  const problem = new Problem({ matrix, loss: logistic, rows, penalty, coordinates });
   const smoothOn = (isExact: boolean) => {
     const kernel = new ProblemKernel(isExact ? kernels.exactKernel : kernels.kernel, problem);
     return smoothPart(problem, () => kernel, kernels.job);
@@ -163,7 +154,7 @@ function conditionalOf(
   const levels = data.variables[node].levels.length;
   const field = new Float64Array(levels);
   const tables = new Map<number, Float64Array>();
-  for (const { high, low, weights } of fits) {
+  for (const { high, low, weights } of fits.filter((fit) => fit.node === node)) {
     let constant = weights[weights.length - 1];
     scores.forEach((lists, other) => {
       const slopes = weights.subarray(firstColumns[other], firstColumns[other + 1]);
@@ -237,25 +228,14 @@ async function fitSamples(batch: DiscreteBatch, options: Options): Promise<Netwo
     8 * count * coding.matrix.x.shape[1],
     'Use fewer nodes or levels.',
   );
-  const setup = {
-    ...coding,
-    matrix: storeMatrix(coding.matrix),
-    variables,
-    samples,
-    contrasts,
-    options,
-  };
+  const matrix = storeMatrix(coding.matrix);
+  const setup = { ...coding, matrix, variables, samples, contrasts, options };
   const all = await shareProblems(batch, CONTRASTS, setup, batch);
   return batch.job.drive(
-    mapPausing(samples, function* (sample, s) {
-      const fits = all.slice(s * contrasts.length, (s + 1) * contrasts.length);
+    mapPausing(bySample(batch, all), function* (fits, s) {
+      const sample = samples[s];
       const conditionals = yield* mapGradually(variables, COST.object * fits.length, (_, node) =>
-        conditionalOf(
-          coding,
-          data,
-          node,
-          fits.filter((fit) => fit.node === node),
-        ),
+        conditionalOf(coding, data, node, fits),
       );
       const sampleSize = sum(sample);
       const keep = (table: Float64Array, _: number, rows: number) => {

@@ -98,11 +98,9 @@ export function* blockwiseSolver(
     const smooth = (u: Float64Array) => job.drive(evaluate(u));
     // At the optimum Θ is its own proximal step from U, which is where its zeros come from.
     function* fitAt({ x, gradient, value }: Iterate): Pausing<PrecisionFit> {
-      const [inverse, sparse, shift] = [
-        yield* invertGradually(dualAt(x), size),
-        shrunk(difference(x, gradient)),
-        shiftAt(x),
-      ];
+      const inverse = yield* invertGradually(dualAt(x), size);
+      const sparse = shrunk(difference(x, gradient));
+      const shift = shiftAt(x);
       const precision = filled(sparse, (j) => inverse[j * (size + 1)]);
       const loss = dot(matrix, precision) - (yield* logDeterminant(precision, size));
       const objective = units.reduce(

@@ -63,10 +63,8 @@ export function diagonalShift(
 /** The fit at a λ that leaves no edge. */
 export function* diagonalFit(problem: PrecisionProblem, lambda: number): Pausing<PrecisionFit> {
   const { size, matrix } = problem;
-  const [precision, shift] = [
-    new Float64Array(size * size),
-    yield* vectorOf(matrix.length, (at) => -matrix[at]),
-  ];
+  const precision = new Float64Array(size * size);
+  const shift = yield* vectorOf(matrix.length, (at) => -matrix[at]);
   let [loss, objective] = [0, size];
   for (let j = 0, at = 0; j < size; j++, at += size + 1) {
     shift[at] = diagonalShift(problem, lambda, j);
@@ -239,10 +237,8 @@ function* solveGlasso(
   goal: PrecisionGoal,
 ): Pausing<PrecisionFit> {
   const { size, matrix } = problem;
-  const [precision, shift] = [
-    new Float64Array(size * size),
-    yield* vectorOf(matrix.length, (at) => -matrix[at]),
-  ];
+  const precision = new Float64Array(size * size);
+  const shift = yield* vectorOf(matrix.length, (at) => -matrix[at]);
   const total = { loss: 0, objective: 0, gap: 0 };
   for (const members of yield* components(problem, lambda)) {
     const component = yield* Component.of(problem, members, from, lambda);

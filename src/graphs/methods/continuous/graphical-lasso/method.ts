@@ -4,8 +4,8 @@ import { InputError } from '../../../../core/errors.js';
 import { parseList } from '../../../../core/flag-values.js';
 import * as option from '../../../../core/options.js';
 import { wrongShape } from '../../../../math/grid.js';
-import { correlate, PAIRWISE_IMPUTATION, scaledCovariances } from '../../../data/moments.js';
-import { readNodes, type NodeTable } from '../../../data/nodes.js';
+import { correlate, scaledCovariances } from '../../../data/moments.js';
+import { BY_COVARIANCES, readNodes, type NodeTable } from '../../../data/nodes.js';
 import { findColumns } from '../../../data/rows.js';
 import { certify, inTurn, type Fit, type GraphMethod, type SampleBatch } from '../../method.js';
 import * as shared from '../../options.js';
@@ -120,10 +120,7 @@ export const graphicalLasso: GraphMethod<'graphical-lasso', typeof OPTIONS, Gaus
     if (options.penalty !== undefined && options.blocks === undefined) {
       throw new InputError('invalid-option', 'penalty needs blocks.');
     }
-    const table = yield* readNodes(session, source, options, {
-      types: ['gaussian'],
-      imputation: PAIRWISE_IMPUTATION,
-    });
+    const table = yield* readNodes(session, source, options, BY_COVARIANCES);
     const size = table.nodes.length;
     const blocks = options.blocks === undefined ? undefined : readBlocks(options.blocks, table);
     const bytes = BYTES_PER_ENTRY[blocks ? 'blockwise' : 'lasso'] * size ** 2;

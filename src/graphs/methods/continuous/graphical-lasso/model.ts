@@ -1,5 +1,4 @@
 /** A Gaussian field, as plain data. */
-import { fieldsOf } from '../../../../core/checks.js';
 import { InputError } from '../../../../core/errors.js';
 import { factorGradually, isFullRank, solveUpper } from '../../../../math/cholesky.js';
 import { FINITE, NOT_NEGATIVE } from '../../../../math/grid.js';
@@ -26,8 +25,7 @@ export interface GaussianGraph extends Graph {
 }
 
 export function* readGaussianModel(model: unknown) {
-  const { nodes, edges } = yield* readSkeleton(model);
-  const given = fieldsOf(model);
+  const { given, nodes, edges } = yield* readSkeleton(model);
   return {
     nodes,
     edges: yield* readWeights(edges),

@@ -7,7 +7,7 @@ import { bytesPerProblem, shareProblems } from '../../../../regression/batch.js'
 import { normaliseRowWeights } from '../../../../regression/row-weights.js';
 import type { Stopping } from '../../../../regression/solvers/solver.js';
 import { MAX_STATES } from '../../discrete/pairwise/exact.js';
-import { certify, inTurn, worstOf } from '../../method.js';
+import { bySample, certify, inTurn, worstOf } from '../../method.js';
 import type { FitDiagnostics, IndexedEdge, SampleBatch } from '../../method.js';
 import { glassoSolver } from '../graphical-lasso/glasso.js';
 import { MAX_LASSO_ROUNDS, solveGramLasso } from '../graphical-lasso/gram-lasso.js';
@@ -65,10 +65,8 @@ function againstFree(
 function* smallerOfEach(rows: readonly Float64Array[]): Pausing<IndexedEdge[]> {
   const size = rows.length;
   const square = yield* vectorOf(size * size, (at) => {
-    const [first, second] = [
-      rows[Math.floor(at / size)][at % size],
-      rows[at % size][Math.floor(at / size)],
-    ];
+    const first = rows[Math.floor(at / size)][at % size];
+    const second = rows[at % size][Math.floor(at / size)];
     return Math.abs(first) < Math.abs(second) ? first : second;
   });
   return yield* edgesOf(square, size);
@@ -89,13 +87,8 @@ const logDet: Estimator = {
         vectorOf(means.length, (at) => (at % (size + 1) === 0 ? 1 : means[at] * unitAt(at))),
       );
       const problem = { size, matrix, units, penalizeDiagonal: false };
-      const { precision, gap } = await fitPrecision(
-        problem,
-        await job.drive(glassoSolver(problem, job)),
-        goal,
-        goal.lambda,
-        job,
-      );
+      const solver = await job.drive(glassoSolver(problem, job));
+      const { precision, gap } = await fitPrecision(problem, solver, goal, goal.lambda, job);
       const theta = await job.drive(
         vectorOf(precision.length, (at) => -2 * precision[at] * unitAt(at)),
       );
@@ -159,8 +152,7 @@ const nodewise: Estimator = {
     const setup = { columns: x.byColumn, means, logWeights, shares, goal, isResample };
     const fits = await shareProblems(batch, CONDITIONALS, setup, batch);
     return job.drive(
-      mapPausing(samples, function* (_, s) {
-        const ofSample = fits.slice(s * size, (s + 1) * size);
+      mapPausing(bySample(batch, fits), function* (ofSample) {
         return {
           edges: yield* smallerOfEach(ofSample.map(({ row }) => row)),
           ...worstOf('kkt-residual', ofSample),
@@ -182,12 +174,8 @@ const joint: Estimator = {
       const { space } = data;
       const size = data.nodes.length;
       const means = await meansOf(data, counts, batch.job);
-      const pairs = await batch.job.drive(
-        edgesOf(
-          means.map(() => 1),
-          size,
-        ),
-      );
+      const ones = means.map(() => 1);
+      const pairs = await batch.job.drive(edgesOf(ones, size));
       const seen = Float64Array.from(pairs, ({ i, j }) => means[i * size + j]);
       const problem = { ...goal, space, size, pairs, seen, rows: sum(counts) };
       const quadrature = space.quadrature(data.points);

@@ -1,5 +1,5 @@
 /** A kernel field as plain data, and its Metropolis-within-Gibbs sampler. */
-import { checkInteger, fieldsOf } from '../../../../core/checks.js';
+import { checkInteger } from '../../../../core/checks.js';
 import { readOptions, type Given } from '../../../../core/options.js';
 import { rowsOf } from '../../../../math/covariance.js';
 import { FINITE, POSITIVE } from '../../../../math/grid.js';
@@ -29,8 +29,7 @@ export const MAX_DIMENSION = 1024;
 const STEP = 0.04;
 
 export function* readKernelModel(model: unknown) {
-  const { nodes, edges } = yield* readSkeleton(model);
-  const given = fieldsOf(model);
+  const { given, nodes, edges } = yield* readSkeleton(model);
   const dimension = checkInteger('dimension', given.dimension ?? 1, 1, MAX_DIMENSION);
   return {
     nodes,

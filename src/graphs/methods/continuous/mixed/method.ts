@@ -16,7 +16,7 @@ import {
   tableRows,
 } from '../../../distributions/potentials.js';
 import type { Coupling, Network } from '../../../distributions/potentials.js';
-import { byEnds, EDGE_COST, nameEdges, worstOf } from '../../method.js';
+import { byEnds, bySample, EDGE_COST, nameEdges, worstOf } from '../../method.js';
 import type { EdgeStability, Fit, FittedModel, GraphMethod } from '../../method.js';
 import * as shared from '../../options.js';
 import { designOf, storeDesign, type MixedDesign, type MixedNode } from './design.js';
@@ -180,9 +180,7 @@ export const mixed: GraphMethod<'mixed', typeof OPTIONS, MixedGraph> = {
         const { samples, isResample } = batch;
         const setup = { design: storeDesign(design), samples, isResample, options };
         const fits = await shareProblems(batch, MIXED_NODES, setup, batch);
-        return batch.job.drive(
-          mapPausing(samples, (_, s) => join(fits.slice(s * size, (s + 1) * size))),
-        );
+        return batch.job.drive(mapPausing(bySample(batch, fits), join));
       },
     };
   },

@@ -1,5 +1,5 @@
 /** A vector-space field as plain data, and its Gibbs sampler. */
-import { fieldsOf, show } from '../../../../core/checks.js';
+import { show } from '../../../../core/checks.js';
 import { InputError } from '../../../../core/errors.js';
 import { FINITE, readVector } from '../../../../math/grid.js';
 import { COST, mapGradually, type Pausing } from '../../../../math/pauses.js';
@@ -30,8 +30,7 @@ export interface MixedGraph extends Graph {
 }
 
 export function* readMixedModel(model: unknown) {
-  const { nodes, edges } = yield* readSkeleton(model);
-  const given = fieldsOf(model);
+  const { given, nodes, edges } = yield* readSkeleton(model);
   const laws = readNodeTypes(nodes, given.types, NODE_TYPES);
   const families = laws.map(familyOf);
   const lists = perNode('fields', given.fields ?? [], nodes.length);

@@ -9,7 +9,7 @@ import { sum } from '../../../../math/vector.js';
 import { countsWith } from '../../../data/moments.js';
 import { readNodes, type NodeTable } from '../../../data/nodes.js';
 import { requireAtMost } from '../../../data/rows.js';
-import type { Fit, GraphMethod, SampleBatch } from '../../method.js';
+import { bySample, type Fit, type GraphMethod, type SampleBatch } from '../../method.js';
 import * as shared from '../../options.js';
 import { dagFit, readOrder } from '../shared/dag-fit.js';
 import { fixedArrows } from '../shared/essential.js';
@@ -203,14 +203,11 @@ export const dagSearch: GraphMethod<'dag-search', typeof OPTIONS, DagGraph> = {
           ? tasks.map(({ among }) => among)
           : await findBlankets(batch, all, tasks, (share) => batch.onShare(share / 2));
       const fits = [];
-      for (const s of batch.samples.keys()) {
-        const [ofSample, near] = [
-          tasks.slice(s * size, (s + 1) * size),
-          blankets.slice(s * size, (s + 1) * size),
-        ];
+      const near = bySample(batch, blankets);
+      for (const [s, ofSample] of bySample(batch, tasks).entries()) {
         const random = () => new RandomStream(batch.seed(), RESTART_STREAM);
         const found = await batch.job.drive(
-          order ? inOrder(ofSample, near, options) : search(ofSample, near, options, random),
+          order ? inOrder(ofSample, near[s], options) : search(ofSample, near[s], options, random),
         );
         fits.push(
           await batch.job.drive(fitOf(table, ofSample, found, interventions, order !== undefined)),

@@ -6,15 +6,9 @@ import { COST, mapGradually, mapPausing, STEP_COST } from '../../../../math/paus
 import type { ResultOf } from '../../../../math/pauses.js';
 import { sum } from '../../../../math/vector.js';
 import { orderLevels, tally } from '../../../data/levels.js';
-import {
-  correlate,
-  momentsWith,
-  PAIRWISE_IMPUTATION,
-  rescaled,
-  submatrix,
-} from '../../../data/moments.js';
+import { correlate, momentsWith, rescaled, submatrix } from '../../../data/moments.js';
 import type { Correlations } from '../../../data/moments.js';
-import { forAllNodes, readNodes, type NodeTable } from '../../../data/nodes.js';
+import { BY_COVARIANCES, forAllNodes, readNodes, type NodeTable } from '../../../data/nodes.js';
 import { requireAtMost, type Column } from '../../../data/rows.js';
 import { byEnds, inTurn, nameEdges } from '../../method.js';
 import type { Fit, GraphMethod, SampleBatch } from '../../method.js';
@@ -243,10 +237,7 @@ export const fusedDags: GraphMethod<'fused-dags', typeof OPTIONS, FusedDagsGraph
   needs: ['groupBy'],
   labelColumn: 'groupBy',
   *prepare(session, source, options) {
-    const table = yield* readNodes(session, source, options, {
-      types: ['gaussian'],
-      imputation: PAIRWISE_IMPUTATION,
-    });
+    const table = yield* readNodes(session, source, options, BY_COVARIANCES);
     const { labelColumn, counts, nodes } = table;
     if (!labelColumn) {
       throw invalidOption('groupBy', 'the column that says which group each row is in', undefined);

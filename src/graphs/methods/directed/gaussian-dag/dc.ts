@@ -90,10 +90,8 @@ export class DcStep {
 
   /** A free weight needs no copy. One that must be 0 is left out, by a pivot of 0. */
   *#factor(): Pausing {
-    const {
-      nodes,
-      covariances: { size, matrix },
-    } = this.#problem;
+    const { nodes, covariances } = this.#problem;
+    const { size, matrix } = covariances;
     this.#factors = yield* mapPausing(range(nodes), (i) => {
       const system = matrix.map((entry) => entry / this.#variances[i]);
       for (let j = 0; j < size; j++) {
@@ -140,11 +138,8 @@ export class DcStep {
 
   /** The multiplier of each budget is found in the step itself, as the level that makes the sizes fit. Returns the largest change. */
   *#updateB(): Pausing<number> {
-    const {
-      nodes,
-      truncation,
-      covariances: { size },
-    } = this.#problem;
+    const { nodes, truncation, covariances } = this.#problem;
+    const { size } = covariances;
     const wanted = this.#a.map((weight, at) => weight + this.#u[at]);
     const sizes = wanted.map(Math.abs);
     yield* this.#eachPair((i, j, s, from, to) => {

@@ -5,8 +5,9 @@ import * as option from '../../../../core/options.js';
 import type { Session } from '../../../../engine/session.js';
 import { chiSquareCdf } from '../../../../math/gamma.js';
 import { mapPausing, type Pausing } from '../../../../math/pauses.js';
-import { correlate, PAIRWISE_IMPUTATION, scaledCovariances } from '../../../data/moments.js';
-import { predictorsOf, readNodes, type DataNode, type NodeTable } from '../../../data/nodes.js';
+import { correlate, scaledCovariances } from '../../../data/moments.js';
+import { BY_COVARIANCES, predictorsOf, readNodes } from '../../../data/nodes.js';
+import type { DataNode, NodeTable } from '../../../data/nodes.js';
 import { requireAtMost } from '../../../data/rows.js';
 import type { DataSource } from '../../../data/source.js';
 import type { Direction } from '../../../graph.js';
@@ -70,11 +71,8 @@ function* solve(problem: LinearProblem, scales: Float64Array, options: Options) 
   const { covariances, nodes, rows } = problem;
   const { maxEdges } = options;
   const price = Math.max(1, Math.log(rows)) + 4 * options.gamma * Math.log(covariances.size);
-  const start = yield* orderByVariance(
-    problem,
-    price,
-    scales.map((scale) => scale * scale),
-  );
+  const squares = scales.map((scale) => scale * scale);
+  const start = yield* orderByVariance(problem, price, squares);
   if (options.solver === 'search') {
     return yield* searchLinear(problem, price, maxEdges, start);
   }
@@ -132,19 +130,20 @@ function warningsOf(
   const isUnequal =
     problem.hasEqualVariances &&
     chiSquareCdf(Math.min(apart, 10 * size + 100), size - 1) > 1 - LEVEL;
-  return [
-    ...(exact.length > 0
-      ? [
-          `These columns follow exactly from others, so the arrows near them are arbitrary: ${listSome(exact.map(({ name }) => name))}.`,
-        ]
-      : []),
-    ...(isUnequal
-      ? [
-          `The nodes' residual deviations are not equal: the largest is ${(Math.max(...sds) / Math.min(...sds)).toPrecision(3)} times the smallest. ` +
-            'This method takes them to be, so do not trust the directions. The dag-search method does not.',
-        ]
-      : []),
-  ];
+  const warnings = [];
+  if (exact.length > 0) {
+    const names = listSome(exact.map(({ name }) => name));
+    warnings.push(
+      `These columns follow exactly from others, so the arrows near them are arbitrary: ${names}.`,
+    );
+  }
+  if (isUnequal) {
+    warnings.push(
+      `The nodes' residual deviations are not equal: the largest is ${(Math.max(...sds) / Math.min(...sds)).toPrecision(3)} times the smallest. ` +
+        'This method takes them to be, so do not trust the directions. The dag-search method does not.',
+    );
+  }
+  return warnings;
 }
 
 async function fitSample(
@@ -155,7 +154,7 @@ async function fitSample(
   options: Options,
 ): Promise<Fit<DagGraph>> {
   const moments = await job.drive(correlate(table.nodes, counts));
-  const { size, rows } = moments;
+  const { size, rows, means } = moments;
   const hasEqualVariances = table.covariates.length === 0;
   // Under equal variances all columns share one scale, since their own would hide the directions.
   const { matrix, scales } = await job.drive(scaledCovariances(moments, hasEqualVariances));
@@ -166,31 +165,22 @@ async function fitSample(
     yield;
     const { weights, variance } = regress(problem.covariances, node, parents);
     const slopes = parents.map((parent, k) => (weights[k] * scales[node]) / scales[parent]);
+    const field = slopes.reduce((left, slope, k) => left - slope * means[parents[k]], means[node]);
     return {
-      field: Float64Array.of(
-        slopes.reduce(
-          (left, slope, k) => left - slope * moments.means[parents[k]],
-          moments.means[node],
-        ),
-      ),
+      field: Float64Array.of(field),
       sd: scales[node] * Math.sqrt(variance),
       tables: slopes.map((slope) => Float64Array.of(slope)),
     };
   }
   const units = scales.subarray(0, nodes).reduce((all, scale) => all + 2 * Math.log(scale), 0);
+  const parents = families.map((family) => family.parents);
+  const directionOf = await job.drive(directionsIn(problem, families));
   return {
     lambda: null,
     ...convergence,
     objective: devianceOf(problem, families) + rows * units,
     warnings: warningsOf(problem, families, table.nodes),
-    ...(await job.drive(
-      dagFit({
-        table,
-        fitNode,
-        parents: families.map(({ parents }) => parents),
-        directionOf: await job.drive(directionsIn(problem, families)),
-      }),
-    )),
+    ...(await job.drive(dagFit({ table, fitNode, parents, directionOf }))),
   };
 }
 
@@ -199,10 +189,7 @@ export function* prepareLinearDag(session: Session, source: DataSource, options:
   if (options.truncation !== undefined && options.solver !== 'dc') {
     throw new InputError('invalid-option', 'truncation needs the dc solver.');
   }
-  const read = yield* readNodes(session, source, options, {
-    types: ['gaussian'],
-    imputation: PAIRWISE_IMPUTATION,
-  });
+  const read = yield* readNodes(session, source, options, BY_COVARIANCES);
   const added = read.covariates.flatMap(predictorsOf).map(({ name, values }): DataNode => ({
     name,
     law: { type: 'gaussian' },

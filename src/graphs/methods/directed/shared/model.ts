@@ -75,8 +75,7 @@ function sortNodes(size: number, edges: readonly GivenEdge[]): number[] {
 }
 
 export function* readDagModel(model: unknown) {
-  const { nodes, edges } = yield* readSkeleton(model);
-  const given = fieldsOf(model);
+  const { given, nodes, edges } = yield* readSkeleton(model);
   const laws = readNodeTypes(nodes, given.types, DAG_TYPES);
   const sizes = laws.map(({ levels }) => (levels ? Math.max(0, levels.length - 1) : 1));
   const fields = yield* mapGradually(sizes, COST.object, (size, i) => {
@@ -92,8 +91,8 @@ export function* readDagModel(model: unknown) {
 }
 
 export function* checkFusedDags(model: unknown): Pausing {
-  const { nodes, edges } = yield* readSkeleton(model);
-  const { groups } = fieldsOf(model);
+  const { given, nodes, edges } = yield* readSkeleton(model);
+  const { groups } = given;
   if (!isList(groups)) {
     throw invalidOption('groups', 'a list of { name, fields, sds }', groups);
   }
@@ -120,11 +119,9 @@ export function* dagSampler(model: unknown): Pausing<Sampler> {
     isExact: true,
     start: (random, state) => () =>
       order.forEach((node) => {
-        const [predictor, family, cell] = [
-          values[node],
-          families[node],
-          state.subarray(node, node + 1),
-        ];
+        const predictor = values[node];
+        const family = families[node];
+        const cell = state.subarray(node, node + 1);
         predictor.set(fields[node]);
         incoming[node].forEach(({ i, table }) =>
           addScaled(predictor, 1, multiply(table, values[i])),

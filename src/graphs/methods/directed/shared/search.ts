@@ -96,14 +96,8 @@ export function* selectInOrder<F extends Family>(
   const places = placesOf(order);
   const families = [];
   for (const node of places.keys()) {
-    families.push(
-      yield* select(
-        scorer,
-        node,
-        yield* scorer(node, start?.[node].parents ?? []),
-        (other) => places[other] < places[node],
-      ),
-    );
+    const first = yield* scorer(node, start?.[node].parents ?? []);
+    families.push(yield* select(scorer, node, first, (other) => places[other] < places[node]));
     yield;
   }
   return families;

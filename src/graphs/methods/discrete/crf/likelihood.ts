@@ -51,10 +51,8 @@ export function pseudoLoss({ variables, rowWeights }: Outputs): RowLoss {
             [j, b, i, a],
           ]
         : []) {
-        const [part, { codes }] = [
-          margins[node].subarray(level * rows, (level + 1) * rows),
-          variables[other],
-        ];
+        const part = margins[node].subarray(level * rows, (level + 1) * rows);
+        const { codes } = variables[other];
         const [from, to] = isForward ? [cell ?? part, part] : [part, cell ?? part];
         for (let row = 0; row < rows; row++) {
           to[row] += codes[row] === otherLevel ? from[row] : 0;

@@ -37,8 +37,7 @@ function readCovariate(given: unknown): Covariate {
 }
 
 export function* readCrfModel(model: unknown) {
-  const { nodes, edges } = yield* readSkeleton(model);
-  const given = fieldsOf(model);
+  const { given, nodes, edges } = yield* readSkeleton(model);
   if (given.kind !== 'crf' || !isList(given.covariates)) {
     throw invalidOption(
       'The model',
@@ -53,15 +52,10 @@ export function* readCrfModel(model: unknown) {
   );
   const fields = levels.map(({ length }, i) => {
     const field = perNode('fields', given.fields, nodes.length)?.[i];
+    const cells = new Float64Array(Math.max(1, length) * width);
     return length === 0
-      ? new Float64Array(width)
-      : readGridInto(
-          new Float64Array(length * width),
-          `fields[${i}]`,
-          field,
-          [length, width],
-          FINITE,
-        );
+      ? cells
+      : readGridInto(cells, `fields[${i}]`, field, [length, width], FINITE);
   });
   const couplings = yield* mapGradually(edges, COST.object, (edge): Coupling => {
     const { i, j } = edge;

@@ -36,13 +36,8 @@ export function exactLikelihood(
     const model = yield* enumerateFactors(fields, factors);
     let { value } = model;
     const less = (marginal: Float64Array, { nodes, table }: Factor) => {
-      const seen =
-        known.get(nodes) ??
-        tally(
-          cellsOf(variables, nodes, new Int32Array(rowWeights.length)),
-          table.length,
-          rowWeights,
-        );
+      const cells = () => cellsOf(variables, nodes, new Int32Array(rowWeights.length));
+      const seen = known.get(nodes) ?? tally(cells(), table.length, rowWeights);
       known.set(nodes, seen);
       value -= dot(seen, table);
       return marginal.map((expected, at) => expected - seen[at]);

@@ -33,12 +33,8 @@ export async function likelihoodFrom(
   );
   const { x } = await job.drive(plainModelMatrix(indicated, false));
   const [size, total] = [x.shape[1], sum(sample)];
-  const gram = await job.drive(
-    weightedGram(
-      x,
-      sample.map((count) => count / total),
-    ),
-  );
+  const rowWeights = sample.map((count) => count / total);
+  const gram = await job.drive(weightedGram(x, rowWeights));
   const together = await job.drive(mirror(gram, size));
   const shares = await job.drive(sharesOfAll(variables, sample));
   const firsts = [0];

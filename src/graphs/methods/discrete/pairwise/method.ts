@@ -94,12 +94,8 @@ async function fitSamples(batch: DiscreteBatch, options: Options): Promise<Netwo
   }
   const estimates = [];
   for (const [index, sample] of samples.entries()) {
-    estimates.push(
-      await fitSample(
-        index,
-        await likelihoodFrom(normaliserOf(name, levels.length), data, sample, job),
-      ),
-    );
+    const likelihood = await likelihoodFrom(normaliserOf(name, levels.length), data, sample, job);
+    estimates.push(await fitSample(index, likelihood));
   }
   return estimates;
 }

@@ -98,12 +98,10 @@ export class PseudoLikelihood {
   #complete({ couplings }: Network, fields: Float64Array[], tables: Float64Array[]): Pausing {
     fields.forEach((field, node) => (field[this.#references[node]] = -sum(field)));
     return eachGradually(couplings, COST.object, ({ i, j }, e) => {
-      const [table, r, s, width] = [
-        tables[e],
-        this.#references[i],
-        this.#references[j],
-        fields[j].length,
-      ];
+      const table = tables[e];
+      const r = this.#references[i];
+      const s = this.#references[j];
+      const width = fields[j].length;
       table[r * width + s] = fields[i][r] + fields[j][s] + sum(table);
       this.#others[i].forEach(
         (a) =>

@@ -36,11 +36,9 @@ function refreshSlopes(
 
 export function* sweep(from: Point, penalty: ConvexPenalty, lambda: number): Pausing<Point> {
   const { problem } = from;
-  const [weights, margins, slopes] = [
-    from.weights.slice(),
-    yield* copyGradually(from.margins),
-    yield* copyGradually(from.slopes),
-  ];
+  const weights = from.weights.slice();
+  const margins = yield* copyGradually(from.margins);
+  const slopes = yield* copyGradually(from.slopes);
   yield* repeatGradually(weights.length, 4 * COST.call * problem.matrix.x.columnCost, (j) => {
     const old = weights[j];
     const step = 1 / (CURVATURE * problem.dotColumn(j, problem.rows.rowWeights, dotSquaredRow));

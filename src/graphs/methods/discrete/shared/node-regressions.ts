@@ -20,6 +20,7 @@ import { countsWhereSeen, encode, isNearlyConstant, sharesOf } from '../../../da
 import type { Observations } from '../../../data/observations.js';
 import { binaryTable, type Conditional } from '../../../distributions/potentials.js';
 import { graphScript } from '../../../workers/script.js';
+import { bySample } from '../../method.js';
 import type { DiscreteBatch } from './discrete-method.js';
 
 export interface NodeRegression extends Kernels {
@@ -63,13 +64,8 @@ function startOf(
   const ones = matrix.features.length;
   const coordinates = range(ones + 1).filter((j) => j === ones || (j !== node && factors[j] > 0));
   const l1 = new Float64Array(coordinates.length).map((_, a) => factors.at(coordinates[a]) ?? 0);
-  const problem = new Problem({
-    matrix,
-    loss: logistic,
-    rows,
-    penalty: new ElasticNet(l1),
-    coordinates,
-  });
+  const penalty = new ElasticNet(l1);
+  const problem = new Problem({ matrix, loss: logistic, rows, penalty, coordinates });
   const share = dot(rows.labels, rows.rowWeights);
   return Point.at(problem, new Float64Array(l1.length).fill(Math.log(share / (1 - share)), -1));
 }
@@ -146,8 +142,7 @@ export async function regressNodes<Options, Result>(
   options: Options,
 ): Promise<(Result | undefined)[][]> {
   const { data, samples, job } = batch;
-  const nodes = data.variables.length;
   const matrix = storeMatrix(await job.drive(predictorsOfNodes(data)));
-  const results = await shareProblems(batch, routine, { data, samples, matrix, options }, batch);
-  return samples.map((_, s) => results.slice(s * nodes, (s + 1) * nodes));
+  const setup = { data, samples, matrix, options };
+  return bySample(batch, await shareProblems(batch, routine, setup, batch));
 }
