@@ -99,6 +99,9 @@ describe('leaving one out', () => {
     });
     expect([...result.pointwise]).toEqual(exact.map((own) => expect.closeTo(own, 1.2)));
     expect(result).toMatchObject({ looic: -2 * result.elpd, warnings: [] });
+    const centre = exact.reduce((a, b) => a + b) / 24;
+    const squares = exact.reduce((total, value) => total + (value - centre) ** 2, 0);
+    expect(result.standardError / Math.sqrt((24 * squares) / 23)).toBeCloseTo(1, 1.4);
   });
 
   it('fits a Pareto tail, and names a row that rules the posterior', async () => {

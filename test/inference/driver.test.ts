@@ -9,6 +9,7 @@ import {
   summarizeDraws,
 } from '../../src/index.js';
 import { encodeDraws, encodePrecomputed, readPrecomputed } from '../../src/io/index.js';
+import { readPrior } from '../../src/models/prior.js';
 import { bytes, expectRefusal } from '../io/support.js';
 import { latticeWith, precisionModel } from '../support/posteriors.js';
 import { normals, uniforms } from '../support/random.js';
@@ -35,6 +36,12 @@ describe('summaries', () => {
     });
   });
 
+  it('have the quantiles of evenly spaced draws', () => {
+    const draws = Array.from({ length: 1001 }, (_, k) => (k * 400) % 1001);
+    const { lower, median, upper } = summarizeDraws([draws]);
+    expect([lower, median, upper]).toEqual([25, 500, 975].map((at) => expect.closeTo(at, 9)));
+  });
+
   it('see chains that differ in place or in spread', () => {
     expect(summarizeDraws([chain(0), chain(0, 1)]).rhat).toBeGreaterThan(1.1);
     expect(summarizeDraws([chain(0), chain(0, 0, 3)]).rhat).toBeGreaterThan(1.1);
@@ -48,6 +55,15 @@ describe('summaries', () => {
       rhat: NaN,
     });
   });
+});
+
+it.each([
+  [{ type: 'normal', mean: 1, sd: 2 }, (x) => Math.exp(-((x - 1) ** 2) / 8)],
+  [{ type: 'gamma', shape: 3, rate: 0.5 }, (x) => x * x * Math.exp(-x / 2)],
+  [{ type: 'log-uniform', lower: 0.1, upper: 9 }, (x) => 1 / x],
+])('the prior %j has its density', (prior, density) => {
+  const { log } = readPrior('x', prior, {});
+  expect(Math.exp(log(4) - log(0.5))).toBeCloseTo(density(4) / density(0.5), 10);
 });
 
 describe('the driver', () => {

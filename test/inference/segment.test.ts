@@ -76,6 +76,13 @@ describe('with β fixed', () => {
       total((labels) => labels[4]) / total(() => 1),
       1.4,
     );
+    const [first, second] = [1, 2].map(
+      (power) => total((labels) => labels[4] ** power) / total(() => 1),
+    );
+    expect(result.predictions.sd[0]).toBeCloseTo(
+      Math.sqrt(classes.sd ** 2 + second - first ** 2),
+      1.6,
+    );
     expect(result.sampler.exact).toBe(options.method !== 'oca');
   });
 });
