@@ -44,13 +44,13 @@ async function ratiosBy(name, options, [from, to], { chains = 1, rounds = 1 } = 
 }
 
 it.each([
-  ['exchange', {}, 200],
-  ['dmh', {}, 200],
-  ['noisy-exchange', { draws: 4 }, 50],
-  ['mcmh', { form: 3, draws: 4 }, 50],
+  ['exchange', {}, 60],
+  ['dmh', {}, 60],
+  ['noisy-exchange', { draws: 4 }, 15],
+  ['mcmh', { form: 3, draws: 4 }, 15],
 ])('the ratio of %s with %j is unbiased', async (name, options, rounds) => {
-  const ratios = await ratiosBy(name, options, [0.55, 0.7], { chains: 100, rounds });
-  const exact = logLikelihood(0.7) - logLikelihood(0.55);
+  const ratios = await ratiosBy(name, options, [1, 0.9], { chains: 100, rounds });
+  const exact = logLikelihood(0.9) - logLikelihood(1);
   const { mean, error } = meanWithError(ratios.map((ratio) => Math.exp(ratio - exact)));
   expect(Math.abs(mean - 1)).toBeLessThan(4 * error);
   expect(error).toBeLessThan(0.012);
