@@ -199,7 +199,7 @@ describe('bad input', () => {
     [{ edges: [] }, {}, {}, /no smooth pattern/],
     [{ edges }, { basis: 4 }, {}, /basis must be a whole number from 0 to 3/],
     [{ edges }, { region: 'county' }, {}, /region must be one of the columns/],
-    [{ edges }, {}, { method: 'dmh' }, /Set method to one of "exact-likelihood", "exchange"/],
+    [{ edges }, {}, { method: 'dmh' }, /Set method to one of "exchange", "exact-likelihood"/],
     [{ edges }, {}, { diagnose: true }, /has no option "diagnose"/],
   ])('is refused, case %#', async (map, options, run, message) => {
     const fit = async () =>

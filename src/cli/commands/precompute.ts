@@ -3,7 +3,6 @@ import type { Command } from 'commander';
 import type { Precomputation } from '../../inference/index.js';
 import { methodsFor } from '../../inference/needs.js';
 import { defaultTableSampler, precompute, TABLE_SAMPLERS } from '../../inference/precompute.js';
-import { MODELS } from '../../models/catalogue.js';
 import type { ModelKind } from '../../models/model.js';
 import { withContext } from '../shared/context.js';
 import { prepareOutput, type Output } from '../shared/files.js';
@@ -23,7 +22,7 @@ import {
   SAMPLER,
   type SamplerFlags,
 } from '../shared/sampler-flags.js';
-import { addModelCommand, inputsOf, loadModel } from './infer/models.js';
+import { addModelCommand, inputsOf, loadModel, modelsToList } from './infer/models.js';
 import type { DataFlags } from './infer/reader.js';
 
 export async function presentTable(
@@ -65,7 +64,8 @@ export function addPrecompute(program: Command): void {
     .command('precompute')
     .description('simulate a table that infer and segment can use with --table');
   const catalogue = TABLE_SAMPLERS.map((method) => ({ ...method, options: method.table.options }));
-  for (const kind of MODELS.filter((model) => methodsFor(model, catalogue).length > 0)) {
+  const hasTables = (kind: ModelKind) => methodsFor(kind, catalogue).length > 0;
+  for (const kind of modelsToList().filter(hasTables)) {
     const command = addPriorFlag(addModelCommand(parent, kind));
     // It means nothing here, but a script may give infer and precompute the same flags for a model.
     listedIf(false, command, () => command.option('--loo'));

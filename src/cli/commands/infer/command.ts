@@ -29,7 +29,7 @@ import {
   type SamplerFlags,
 } from '../../shared/sampler-flags.js';
 import { describeEstimate, refusePosteriorFlags, reportOfEstimate } from './estimate.js';
-import { addModelCommand, inputsOf, loadModel } from './models.js';
+import { addModelCommand, inputsOf, loadModel, modelsToList } from './models.js';
 import type { DataFlags } from './reader.js';
 
 const METHODS: readonly Method[] = [...SAMPLERS, ...ESTIMATORS];
@@ -139,5 +139,5 @@ export function addInfer(program: Command): void {
   const parent = program
     .command('infer')
     .description('draw from the posterior of a model whose normaliser is unknown');
-  MODELS.forEach((kind) => addModel(parent, kind));
+  modelsToList().forEach((kind) => addModel(parent, kind));
 }

@@ -1,5 +1,6 @@
 /** A subcommand for a model, from its description and the reader of its kind of data. */
 import type { Command } from 'commander';
+import { MODELS } from '../../../models/catalogue.js';
 import type { ModelKind } from '../../../models/model.js';
 import { addOptionFlags, givenAmong } from '../../shared/option-flags.js';
 import { MODEL, type SamplerFlags } from '../../shared/sampler-flags.js';
@@ -15,6 +16,12 @@ const READERS: Record<ModelKind['data'], ModelReader> = {
   counts: countsReader,
   'counts-on-a-map': mappedCountsReader,
 };
+
+/** Making every model's flags takes time, so a command line that names one gets only that. */
+export function modelsToList(): readonly ModelKind[] {
+  const called = MODELS.find(({ name }) => name === process.argv[3]);
+  return called ? [called] : MODELS;
+}
 
 export function addModelCommand(parent: Command, kind: ModelKind): Command {
   const reader = READERS[kind.data];
