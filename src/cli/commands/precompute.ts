@@ -1,7 +1,6 @@
 /** `isinglass precompute MODEL FILE`. */
 import type { Command } from 'commander';
 import type { Precomputation } from '../../inference/index.js';
-import { methodsFor } from '../../inference/needs.js';
 import { defaultTableSampler, precompute, TABLE_SAMPLERS } from '../../inference/precompute.js';
 import type { ModelKind } from '../../models/model.js';
 import { withContext } from '../shared/context.js';
@@ -64,8 +63,7 @@ export function addPrecompute(program: Command): void {
     .command('precompute')
     .description('simulate a table that infer and segment can use with --table');
   const catalogue = TABLE_SAMPLERS.map((method) => ({ ...method, options: method.table.options }));
-  const hasTables = (kind: ModelKind) => methodsFor(kind, catalogue).length > 0;
-  for (const kind of modelsToList().filter(hasTables)) {
+  for (const kind of modelsToList()) {
     const command = addPriorFlag(addModelCommand(parent, kind));
     // It means nothing here, but a script may give infer and precompute the same flags for a model.
     listedIf(false, command, () => command.option('--loo'));
