@@ -31,6 +31,11 @@ export function listSome<T>(
   );
 }
 
+/** Such as `1 row` or `3 rows`. */
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
 export function invalidOption(name: string, expected: string, got: unknown): InputError {
   return new InputError('invalid-option', `${name} must be ${expected}; got ${show(got)}.`);
 }

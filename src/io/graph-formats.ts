@@ -1,14 +1,16 @@
 /** A graph as a file: a saved model, or an export for other programs. Names stay text in all. */
 import { checkChoice, fieldsOf, type Fields } from '../core/checks.js';
-import type { Edge } from '../graphs/graph.js';
 import { kindOf, type GraphModel } from '../graphs/distributions/kinds.js';
+import type { Edge } from '../graphs/graph.js';
 import { asStep, finish } from '../math/pauses.js';
 import type { ByteSource } from './bytes/source.js';
 import { encodeCsv } from './csv/write.js';
 import { encodeDocument, readDocument, type DocumentOptions } from './document.js';
 import { escapeMarkup } from './markup.js';
 
-export type GraphFormat = 'json' | 'edges' | 'adjacency' | 'graphml' | 'dot';
+const FORMATS = ['json', 'edges', 'adjacency', 'graphml', 'dot'] as const;
+
+export type GraphFormat = (typeof FORMATS)[number];
 
 export type SavedGraph = GraphModel & { readonly directed?: boolean; readonly method?: string };
 
@@ -141,9 +143,7 @@ const ENCODERS: Record<GraphFormat, (graph: SavedGraph) => string> = {
 
 /** Only `json`, the default, keeps the whole model. `edges` and `adjacency` are CSV. */
 export function encodeGraph(graph: GraphModel, format: GraphFormat = 'json'): string {
-  return ENCODERS[checkChoice('format', format, ['json', 'edges', 'adjacency', 'graphml', 'dot'])](
-    savedPart(graph),
-  );
+  return ENCODERS[checkChoice('format', format, FORMATS)](savedPart(graph));
 }
 
 /** Reads what `encodeGraph` or `--out graph.json` wrote, in this release or an earlier one. */

@@ -31,12 +31,9 @@ export {
 export { readNetwork, type NetworkData, type NetworkOptions } from './read-network.js';
 export { readPoints, type Points } from './read-points.js';
 export { readTable, type TableOptions } from './read-table.js';
-export {
-  encodeRegression,
-  readRegression,
-  type RegressionSource,
-  type SavedRegression,
-} from './regression-file.js';
-export type { Column, NumericColumn, Table, TextColumn } from './table.js';
+export { encodeRegression, readRegression, type SavedRegression } from './regression-file.js';
+export type { RegressionSource } from '../regression/model.js';
+export type { Table } from './table.js';
+export type { Column, NumericColumn, TextColumn } from '../table/typed-columns.js';
 export { mergeShards, type Merged, type MergeOptions } from './shards.js';
 export { encodeScan } from './scan-file.js';

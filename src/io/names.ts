@@ -1,6 +1,7 @@
 /** Finds columns by the names that users type. */
 import { show } from '../core/checks.js';
-import { normalizeText } from '../table/spellings.js';
+import { normalizeText } from '../table/cells.js';
+import { arePositionNames } from '../table/names.js';
 import { listOf, type Report } from './report.js';
 
 const CONVENTIONAL_TARGETS = ['y', 'label', 'class', 'target', 'response', 'outcome'];
@@ -10,11 +11,6 @@ const MAX_SUGGESTED_LENGTH = 100;
 
 export function isConventionalTarget(name: string): boolean {
   return CONVENTIONAL_TARGETS.includes(name.toLowerCase());
-}
-
-/** `1`, `2`, …: the names of columns that have none. */
-export function positionNames(count: number): string[] {
-  return Array.from({ length: count }, (_, i) => String(i + 1));
 }
 
 /** The column names of one file. */
@@ -85,7 +81,7 @@ export class ColumnNames {
   }
 
   private describe(): string {
-    return this.all.every((name, i) => name === String(i + 1))
+    return arePositionNames(this.all)
       ? `No header was found, so the columns go by position, from 1 to ${this.all.length}.`
       : `The columns are ${listOf(this.all)}.`;
   }

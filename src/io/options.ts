@@ -37,17 +37,20 @@ export interface ReadOptions {
   readonly signal?: AbortSignal;
 }
 
-const READ_OPTIONS = [
-  'fileName',
-  'format',
-  'delimiter',
-  'decimal',
-  'encoding',
-  'header',
-  'skip',
-  'missingValues',
-  'signal',
-];
+/** Each option's check, which is made if the option is given. Null if it is not checked here. */
+type Checks = Readonly<Record<string, ((name: string, value: unknown) => unknown) | null>>;
+
+const READ_CHECKS: Checks = {
+  fileName: checkText,
+  format: (name, value) => checkChoice(name, value, FORMATS),
+  delimiter: (name, value) => delimiterOf(checkText(name, value)),
+  decimal: (name, value) => checkChoice(name, value, ['.', ',']),
+  encoding: checkEncoding,
+  header: checkBoolean,
+  skip: (name, value) => checkInteger(name, value, 0),
+  missingValues: checkTextList,
+  signal: null,
+};
 
 const DELIMITER_NAMES = new Map([
   ['tab', '\t'],
@@ -55,18 +58,13 @@ const DELIMITER_NAMES = new Map([
   ['space', ' '],
 ]);
 
-/** Checks the shared options of `owner`, which also has the options named in `others`. */
-export function checkReadOptions(owner: string, options: ReadOptions, others: string[] = []): void {
-  checkOptionNames(owner, options, [...others, ...READ_OPTIONS]);
-  const { fileName, format, delimiter, decimal, encoding, header, skip } = options;
-  if (fileName !== undefined) checkText('fileName', fileName);
-  if (format !== undefined) checkChoice('format', format, FORMATS);
-  if (delimiter !== undefined) delimiterOf(checkText('delimiter', delimiter));
-  if (decimal !== undefined) checkChoice('decimal', decimal, ['.', ',']);
-  if (encoding !== undefined) checkEncoding(checkText('encoding', encoding));
-  if (header !== undefined) checkBoolean('header', header);
-  if (skip !== undefined) checkInteger('skip', skip, 0);
-  checkTextList('missingValues', options.missingValues);
+/** Checks the options of `owner`: the shared ones, and its `others`. */
+export function checkReadOptions(owner: string, options: unknown, others: Checks = {}): void {
+  const checks = { ...others, ...READ_CHECKS };
+  checkOptionNames(owner, options, Object.keys(checks));
+  for (const [name, check] of Object.entries(checks)) {
+    if (options[name] !== undefined) check?.(name, options[name]);
+  }
 }
 
 /** The character that the `delimiter` option stands for. */
@@ -86,15 +84,15 @@ export function checkText(name: string, value: unknown): string {
 }
 
 export function checkTextList(name: string, value: unknown): void {
-  if (value !== undefined && !isTextList(value)) {
+  if (!isTextList(value)) {
     throw invalidOption(name, 'a list of strings', value);
   }
 }
 
-function checkEncoding(encoding: string): void {
+function checkEncoding(name: string, value: unknown): void {
   try {
-    new TextDecoder(encoding);
+    new TextDecoder(checkText(name, value));
   } catch {
-    throw invalidOption('encoding', 'a name such as "utf-8" or "windows-1252"', encoding);
+    throw invalidOption(name, 'a name such as "utf-8" or "windows-1252"', value);
   }
 }

@@ -15,12 +15,8 @@ export function* encodeDraws({ draws }: Pick<Posterior, 'draws'>): Generator<str
   let text = encodeRow(['.chain', '.iteration', '.draw', ...Object.keys(draws)]);
   for (const [chain, { length }] of columns[0].entries()) {
     for (let i = 0; i < length; i++) {
-      text += encodeRow([
-        chain + 1,
-        i + 1,
-        chain * length + i + 1,
-        ...columns.map((column) => column[chain][i]),
-      ]);
+      const values = columns.map((column) => column[chain][i]);
+      text += encodeRow([chain + 1, i + 1, chain * length + i + 1, ...values]);
       if (i % LINES_PER_CHUNK === 0) {
         yield text;
         text = '';

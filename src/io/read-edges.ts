@@ -1,5 +1,6 @@
 /** Reads a network from an edge list or an adjacency matrix. */
 import { show } from '../core/checks.js';
+import { Levels } from '../math/levels.js';
 import {
   COST,
   eachGradually,
@@ -8,19 +9,12 @@ import {
   mapPausing,
   type Pausing,
 } from '../math/pauses.js';
+import { MISSING_CODE, toText, type Column } from '../table/typed-columns.js';
 import type { ByteSource } from './bytes/source.js';
 import { checkReadOptions, type ReadOptions } from './options.js';
 import { readColumns } from './read-table.js';
 import { Report } from './report.js';
-import {
-  MISSING_CODE,
-  toNumeric,
-  toText,
-  type Column,
-  type Selector,
-  type TableData,
-} from './table.js';
-import { Levels } from '../math/levels.js';
+import { toNumeric, type Selector, type TableData } from './table.js';
 
 export interface EdgeList {
   /** In the order in which they first occur. */
@@ -42,11 +36,7 @@ function endsAmong(names: readonly string[]): number[] | undefined {
   );
 }
 
-export function* numbersOf(
-  column: Column,
-  { lines }: TableData,
-  report: Report,
-): Pausing<Float64Array> {
+export function* numbersOf(column: Column, { lines }: TableData, report: Report) {
   const { values, name } = yield* toNumeric(column, lines, report);
   const row = yield* findGradually(values.length, COST.call, (at) => !Number.isFinite(values[at]));
   if (row >= 0) {
@@ -116,7 +106,8 @@ export async function readTies(source: ByteSource, options: ReadOptions, report:
   };
   const table = await readColumns(source, select, options, report);
   const { columns, lines } = table;
-  const ends = endsAmong(columns.map(({ name }) => name));
+  const names = columns.map(({ name }) => name);
+  const ends = endsAmong(names);
   const square = columns.slice(columns.length - lines.length);
   const isMatrix =
     !ends &&
@@ -124,16 +115,14 @@ export async function readTies(source: ByteSource, options: ReadOptions, report:
     square.every(
       (column, j) => column.kind === 'numeric' && (column.values[j] === 0 || square.length > 3),
     );
-  if (!isMatrix && (columns.length < 2 || (!ends && columns.length > 3))) {
-    throw report.invalid(
-      `expected the columns from and to, or a square matrix; got ${show(columns.map(({ name }) => name))}.`,
-    );
-  }
   if (!isMatrix) {
-    return {
-      ...(await report.job.drive(fromList(table, ends ?? [0, 1], report))),
-      isUnnamed: false,
-    };
+    if (columns.length < 2 || (!ends && columns.length > 3)) {
+      throw report.invalid(
+        `expected the columns from and to, or a square matrix; got ${show(names)}.`,
+      );
+    }
+    const list = await report.job.drive(fromList(table, ends ?? [0, 1], report));
+    return { ...list, isUnnamed: false };
   }
   // The row names of a matrix are those of its columns, so that they were left out is no news.
   const news = report.warnings.splice(0).filter((warning) => !warning.includes('row names'));
@@ -147,7 +136,7 @@ export async function readTies(source: ByteSource, options: ReadOptions, report:
  * perhaps `weight`. A square table of numbers with a diagonal of zeros is an adjacency matrix.
  */
 export async function readEdges(source: ByteSource, options: ReadOptions = {}): Promise<EdgeList> {
-  checkReadOptions('readEdges', options, []);
+  checkReadOptions('readEdges', options);
   const report = new Report(options.fileName, options.signal);
   const { nodes, edges } = await readTies(source, options, report);
   return { nodes, edges, warnings: report.warnings };

@@ -8,13 +8,14 @@ import {
   repeatGradually,
   type Pausing,
 } from '../math/pauses.js';
+import { orderWarnings } from '../table/grid.js';
 import type { ByteSource } from './bytes/source.js';
 import { readContents } from './contents.js';
 import type { GridData, GridLike } from './grid.js';
 import { checkReadOptions, checkText, type ReadOptions } from './options.js';
 import { storedValues } from './raster.js';
 import { toTable } from './read-table.js';
-import { listOf, Report } from './report.js';
+import { Report } from './report.js';
 import { axesAmong, gridOfSites } from './site-list.js';
 import { toNumeric, type Selector, type TableData } from './table.js';
 
@@ -44,9 +45,8 @@ async function readAny(
   report: Report,
   convert: typeof storedValues,
 ): Promise<GridLike> {
-  const column = options.column === undefined ? undefined : checkText('column', options.column);
-  const keepsHoles =
-    checkChoice('missing', options.missing ?? 'error', ['error', 'keep']) === 'keep';
+  const { column } = options;
+  const keepsHoles = options.missing === 'keep';
   const select: Selector = (names) => names.map(() => (axesAmong(names) ? 'any' : 'number'));
   const contents = await readContents(source, select, options, report);
   if (contents.kind === 'sparse' && contents.sparse.labels) {
@@ -64,9 +64,8 @@ async function readAny(
   if (axes) return checked(await job.drive(gridOfSites(contents.table, axes, column, report)));
   if (contents.kind === 'array') return checked(contents.grid);
   if (contents.kind === 'image') return checked(await job.drive(convert(contents.raster, report)));
-  return job.drive(
-    tableToGrid(await job.drive(toTable(contents, select, report)), keepsHoles, report),
-  );
+  const table = await job.drive(toTable(contents, select, report));
+  return job.drive(tableToGrid(table, keepsHoles, report));
 }
 
 /**
@@ -76,7 +75,10 @@ async function readAny(
  * @throws InputError if the file is malformed, ambiguous or too large, or a value is missing.
  */
 export async function readGrid(source: ByteSource, options: GridOptions = {}): Promise<Grid> {
-  checkReadOptions('readGrid', options, ['column', 'missing']);
+  checkReadOptions('readGrid', options, {
+    column: checkText,
+    missing: (name, value) => checkChoice(name, value ?? 'error', ['error', 'keep']),
+  });
   const report = new Report(options.fileName, options.signal);
   const { shape, data } = await readAny(source, options, report, storedValues);
   return { shape: [...shape], data, warnings: report.warnings };
@@ -87,7 +89,7 @@ export async function readGrid(source: ByteSource, options: GridOptions = {}): P
  * 0.299 red + 0.587 green + 0.114 blue. Missing and transparent pixels are NaN.
  */
 export async function readImage(source: ByteSource, options: ImageOptions = {}): Promise<Grid> {
-  checkReadOptions('readImage', options, ['column']);
+  checkReadOptions('readImage', options, { column: checkText });
   const report = new Report(options.fileName, options.signal);
   let grid = await readAny(source, { ...options, missing: 'keep' }, report, brightness);
   const [sides, channels] = [grid.shape.slice(0, -1), grid.shape[grid.shape.length - 1]];
@@ -128,22 +130,15 @@ function* tableToGrid(
   keepsHoles: boolean,
   report: Report,
 ): Pausing<GridLike> {
-  const values = (yield* mapPausing(columns, (column) => toNumeric(column, lines, report))).map(
-    (column) => column.values,
-  );
+  const numeric = yield* mapPausing(columns, (column) => toNumeric(column, lines, report));
   const data = new Float64Array(lines.length * columns.length);
   yield* repeatGradually(lines.length, columns.length * COST.call, (i) => {
     for (let j = 0, site = i * columns.length; j < columns.length; j++, site++) {
-      data[site] = values[j][i];
+      data[site] = numeric[j].values[i];
       if (!keepsHoles && Number.isNaN(data[site]))
         throw report.invalid(NO_HOLES, { line: lines[i], column: j + 1 });
     }
   });
-  const names = columns.map(({ name }) => name);
-  const numbers = names.map((name) => Number(/-?[\d.]+$/.exec(name)?.[0]));
-  // Other names suggest a table of another kind, or shuffled columns.
-  if (hasHeader && !numbers.every((number, j) => number > (numbers[j - 1] ?? -Infinity))) {
-    report.warn(`The columns ${listOf(names)} were read, in this order, as the columns of a grid.`);
-  }
+  if (hasHeader) report.warnings.push(...orderWarnings(columns.map(({ name }) => name)));
   return { shape: [lines.length, columns.length], data };
 }

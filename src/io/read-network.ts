@@ -1,5 +1,6 @@
 /** Reads an undirected network from its ties and, if there is one, a table of its nodes. */
-import { show } from '../core/checks.js';
+import { plural, show } from '../core/checks.js';
+import { findRepeat, Levels } from '../math/levels.js';
 import {
   COST,
   eachGradually,
@@ -12,14 +13,14 @@ import {
   type Pausing,
 } from '../math/pauses.js';
 import { sortGradually } from '../math/sort.js';
+import { isMissing, type Column } from '../table/typed-columns.js';
 import { heedFailure, type ByteSource } from './bytes/source.js';
 import { ColumnNames } from './names.js';
 import { checkReadOptions, type ReadOptions } from './options.js';
 import { namesOf, readTies, type EdgeList } from './read-edges.js';
 import { readColumns } from './read-table.js';
-import { plural, Report } from './report.js';
-import { isMissing, type Column, type Selector, type TableData } from './table.js';
-import { findRepeat, Levels } from '../math/levels.js';
+import { Report } from './report.js';
+import type { Selector, TableData } from './table.js';
 
 export interface NetworkOptions extends ReadOptions {
   /** A table with a row for each node. Its other options are those of the ties, but for `header` and `skip`. */
@@ -61,27 +62,21 @@ async function readNodes(source: ByteSource, options: ReadOptions, report: Repor
   return readColumns(source, select, layout, report);
 }
 
+/** Gives the test of whether a name is one of `cells`. */
+function* memberOf(cells: readonly (string | number)[]) {
+  const known = new Levels<string>();
+  yield* eachGradually(cells, COST.lookup, (cell) => known.codeOf(String(cell)));
+  return (name: string) => known.has(name);
+}
+
 /** The column that has most of the names which the ties use. Each must stand in it once. */
 function* idsIn(table: TableData, used: readonly string[], report: Report): Pausing<string[]> {
-  const candidates = yield* mapPausing(
-    idPlaces(table.columns.map(({ name }) => name)),
-    function* (place) {
-      const column = table.columns[place];
-      const known = new Levels<string>();
-      yield* eachGradually(yield* cellsOf(column, table), COST.lookup, (cell) =>
-        known.codeOf(String(cell)),
-      );
-      const found = yield* sumGradually(
-        used.length,
-        (k) => Number(known.has(used[k])),
-        COST.lookup,
-      );
-      return { column, found };
-    },
-  );
-  const { column } = candidates.reduce((best, candidate) =>
-    candidate.found > best.found ? candidate : best,
-  );
+  const candidates = idPlaces(table.columns.map(({ name }) => name)).map((j) => table.columns[j]);
+  const counts = yield* mapPausing(candidates, function* (candidate) {
+    const isKnown = yield* memberOf(yield* cellsOf(candidate, table));
+    return yield* sumGradually(used.length, (k) => Number(isKnown(used[k])), COST.lookup);
+  });
+  const column = candidates[counts.indexOf(Math.max(...counts))];
   const ids = yield* namesOf(column, table, report);
   const row = yield* findRepeat(ids);
   if (row >= 0) {
@@ -122,7 +117,8 @@ export async function readNetwork(
   source: ByteSource,
   options: NetworkOptions = {},
 ): Promise<NetworkData> {
-  checkReadOptions('readNetwork', options, ['nodes', 'nodesFileName']);
+  // The table of nodes is checked as it is read.
+  checkReadOptions('readNetwork', options, { nodes: null, nodesFileName: null });
   heedFailure(options.nodes);
   const report = new Report(options.fileName, options.signal);
   const nodesReport = new Report(options.nodesFileName, options.signal, 'The table of nodes');
@@ -142,11 +138,9 @@ export async function readNetwork(
   const nodes = list.isUnnamed
     ? list.nodes
     : await job.drive(idsIn(table, list.nodes, nodesReport));
-  const known = new Levels<string>();
-  await job.drive(eachGradually(nodes, COST.lookup, (node) => known.codeOf(node)));
-  const stray = (
-    await job.drive(filterGradually(list.nodes, COST.lookup, (node) => !known.has(node)))
-  ).at(0);
+  const isKnown = await job.drive(memberOf(nodes));
+  const strays = await job.drive(filterGradually(list.nodes, COST.lookup, (id) => !isKnown(id)));
+  const stray = strays.at(0);
   if (stray !== undefined) {
     const line = list.edges.find(({ from, to }) => from === stray || to === stray)?.line;
     throw report.invalid(`the node ${show(stray)} is not in ${nodesReport.name}.`, { line });

@@ -16,7 +16,7 @@ export interface Points {
 
 /** The columns `x` and `y`, in any case and among any others; or a table's only two. */
 export async function readPoints(source: ByteSource, options: ReadOptions = {}): Promise<Points> {
-  checkReadOptions('readPoints', options, []);
+  checkReadOptions('readPoints', options);
   const report = new Report(options.fileName, options.signal);
   const isNamed = (name: string) => /^[xy]$/i.test(name);
   const select: Selector = (names) => {

@@ -1,6 +1,7 @@
 /** Reads any tabular format as a table of typed columns. */
 import { show } from '../core/checks.js';
 import { COST, mapGradually, repeatGradually, type Pausing } from '../math/pauses.js';
+import { toText, type Column, type NumericColumn } from '../table/typed-columns.js';
 import type { ByteSource } from './bytes/source.js';
 import { readContents, type Contents } from './contents.js';
 import { LABEL_NAME, type SparseFile } from './formats/sparse.js';
@@ -9,16 +10,7 @@ import { checkTableSize } from './limits.js';
 import { ColumnNames } from './names.js';
 import { checkReadOptions, checkTextList, type ReadOptions } from './options.js';
 import { Report } from './report.js';
-import {
-  rowNumbers,
-  toText,
-  type Column,
-  type NumericColumn,
-  type Role,
-  type Selector,
-  type Table,
-  type TableData,
-} from './table.js';
+import { rowNumbers, type Role, type Selector, type Table, type TableData } from './table.js';
 
 export interface TableOptions extends ReadOptions {
   /** Columns to leave out. Their cells are not looked at. */
@@ -27,6 +19,8 @@ export interface TableOptions extends ReadOptions {
   readonly categorical?: readonly string[];
 }
 
+export const TABLE_CHECKS = { drop: checkTextList, categorical: checkTextList };
+
 /**
  * Reads CSV, .npy, Matrix Market or LIBSVM, plain or gzipped, as numeric and text columns with
  * missing cells marked. A sparse file becomes dense; LIBSVM's labels are its first column, `label`.
@@ -34,7 +28,7 @@ export interface TableOptions extends ReadOptions {
  * @throws InputError if the file is malformed, ambiguous or too large, or lacks a named column.
  */
 export async function readTable(source: ByteSource, options: TableOptions = {}): Promise<Table> {
-  checkTableOptions('readTable', options);
+  checkReadOptions('readTable', options, TABLE_CHECKS);
   return readInRoles(source, options, (names) => rolesOf(names, options));
 }
 
@@ -52,16 +46,6 @@ export async function readInRoles(
     return roles;
   };
   return { ...(await readColumns(source, select, options, report)), warnings: report.warnings };
-}
-
-export function checkTableOptions(
-  owner: string,
-  options: TableOptions,
-  others: string[] = [],
-): void {
-  checkReadOptions(owner, options, [...others, 'drop', 'categorical']);
-  checkTextList('drop', options.drop);
-  checkTextList('categorical', options.categorical);
 }
 
 /** The roles that the `drop` and `categorical` options give. */
@@ -89,11 +73,8 @@ export function* toTable(contents: Contents, select: Selector, report: Report): 
   for (const [i, column] of all.entries()) {
     if (roles[i] !== 'skip') columns.push(roles[i] === 'text' ? yield* toText(column) : column);
   }
-  return {
-    columns,
-    lines: isSparse ? contents.sparse.lines : yield* rowNumbers(contents.grid.shape[0]),
-    hasHeader: false,
-  };
+  const lines = isSparse ? contents.sparse.lines : yield* rowNumbers(contents.grid.shape[0]);
+  return { columns, lines, hasHeader: false };
 }
 
 function zeroColumns(rows: number, count: number, firstName: number): Pausing<NumericColumn[]> {
@@ -117,10 +98,8 @@ function* arrayColumns({ shape, data }: GridLike, report: Report): Pausing<Numer
   return columns;
 }
 
-function* sparseColumns(
-  { matrix, firstIndex, labels }: SparseFile,
-  report: Report,
-): Pausing<NumericColumn[]> {
+function* sparseColumns(file: SparseFile, report: Report): Pausing<NumericColumn[]> {
+  const { matrix, firstIndex, labels } = file;
   const { shape, data, indices, indptr } = matrix;
   checkTableSize(shape[0], shape[1], report);
   const columns = yield* zeroColumns(shape[0], shape[1], firstIndex);

@@ -1,12 +1,10 @@
 /** A regression model as a file, with what it takes to read new data as the old was read. */
 import { checkOptionNames, type Fields } from '../core/checks.js';
 import { asStep } from '../math/pauses.js';
-import { checkModel, checkSource } from '../regression/model.js';
 import type { Coefficient, RegressionModel, RegressionSource } from '../regression/model.js';
+import { checkModel, checkSource } from '../regression/model.js';
 import type { ByteSource } from './bytes/source.js';
 import { encodeDocument, readDocument, type DocumentOptions } from './document.js';
-
-export type { RegressionSource };
 
 export interface SavedRegression extends RegressionModel<Coefficient> {
   /** The weight of the penalty, if the model had one. */

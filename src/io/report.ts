@@ -64,11 +64,6 @@ export class Report {
   }
 }
 
-/** Such as `1 row` or `3 rows`. */
-export function plural(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 /** The first few items, and how many more there are. */
 export function listOf<T>(items: readonly T[], format: (item: T) => string = show): string {
   return listSome(items, MAX_LISTED, format);

@@ -2,7 +2,7 @@
 import { checkOptionNames, fieldsOf, invalidOption, isList, listSome } from '../core/checks.js';
 import { InputError, messageOf } from '../core/errors.js';
 import { compareSettings, decodeContainer } from '../engine/container.js';
-import { type RunInfo, cpuRunLog } from '../engine/run.js';
+import { cpuRunLog, type RunInfo } from '../engine/run.js';
 import { SHARD_FILE, type Merger, type Part } from '../engine/shard.js';
 import type { GraphResult } from '../graphs/methods/catalogue.js';
 import type { Posterior } from '../inference/posterior.js';
@@ -58,34 +58,29 @@ function sortOut(parts: readonly Named[]) {
   const names = Array.from({ length: count }, (): string[] => []);
   ours.forEach((part) => names[part.index - 1].push(part.name));
   const missing = [...names.keys()].filter((k) => names[k].length === 0).map((k) => k + 1);
-  const faults = [
-    ...parts
-      .filter((part) => !belonging.has(part))
-      .map(
-        (part) =>
-          `${part.name} is from another job than ${name}: ${compareSettings(part.settings, settings) ?? `it is one of ${part.count} shards, not ${count}`}`,
-      ),
-    ...names.flatMap((copies, k) =>
-      copies.length > 1
-        ? [`shard ${k + 1} is there more than once, as ${copies.join(' and ')}`]
-        : [],
-    ),
-    ...(missing.length > 0
-      ? [
-          `of ${count} shards, ${missing.length > 1 ? 'these are' : 'this one is'} missing: ${listSome(missing, 100)}`,
-        ]
-      : []),
-  ];
+  const faults: string[] = [];
+  for (const part of parts.filter((other) => !belonging.has(other))) {
+    const reason =
+      compareSettings(part.settings, settings) ?? `it is one of ${part.count} shards, not ${count}`;
+    faults.push(`${part.name} is from another job than ${name}: ${reason}`);
+  }
+  names.forEach((copies, k) => {
+    if (copies.length > 1) {
+      faults.push(`shard ${k + 1} is there more than once, as ${copies.join(' and ')}`);
+    }
+  });
+  if (missing.length > 0) {
+    const which = missing.length > 1 ? 'these are' : 'this one is';
+    faults.push(`of ${count} shards, ${which} missing: ${listSome(missing, 100)}`);
+  }
   return { ours: ours.toSorted((a, b) => a.index - b.index), faults };
 }
 
 function joined<Result>(merger: Merger<Result>, parts: readonly Part[]) {
   const log = cpuRunLog();
   parts.forEach(({ warnings }) => warnings.forEach((warning) => log.warn(warning)));
-  const result = merger.merge(
-    parts.map(({ content }) => content),
-    log,
-  );
+  const contents = parts.map(({ content }) => content);
+  const result = merger.merge(contents, log);
   // A shard of an earlier release has neither of these.
   type Added = 'backendSeconds' | 'threads';
   const runs: (Omit<RunInfo, Added> & Partial<Pick<RunInfo, Added>>)[] = parts.map(
@@ -141,31 +136,19 @@ export async function mergeShards(
     throw new InputError('invalid-file', `Cannot merge: ${[...damaged, ...faults].join('; ')}.`);
   }
   const [{ job }] = ours;
+  const join = <Result>(merger: Merger<Result>) => joined(merger, ours);
   switch (job) {
     case 'simulate':
-      return {
-        job,
-        result: joined((await import('../lattice/simulate.js')).simulationMerger, ours),
-      };
+      return { job, result: join((await import('../lattice/simulate.js')).simulationMerger) };
     case 'scan':
-      return { job, result: joined((await import('../lattice/scan.js')).scanMerger, ours) };
+      return { job, result: join((await import('../lattice/scan.js')).scanMerger) };
     case 'infer':
-      return {
-        job,
-        result: joined((await import('../inference/driver/merge.js')).chainsMerger, ours),
-      };
+      return { job, result: join((await import('../inference/driver/merge.js')).chainsMerger) };
     case 'precompute':
-      return {
-        job,
-        result: joined((await import('../inference/precompute.js')).tableMerger, ours),
-      };
-    case 'graph':
-      return {
-        job,
-        result: joined(
-          (await import('../graphs/selection/bootstrap.js')).bootstrapMerger<GraphResult>(),
-          ours,
-        ),
-      };
+      return { job, result: join((await import('../inference/precompute.js')).tableMerger) };
+    case 'graph': {
+      const { bootstrapMerger } = await import('../graphs/selection/bootstrap.js');
+      return { job, result: join(bootstrapMerger<GraphResult>()) };
+    }
   }
 }

@@ -1,5 +1,6 @@
 /** A grid that is saved as a list of its sites: a line each, with its row, its column and its value. */
 import { show } from '../core/checks.js';
+import { Levels } from '../math/levels.js';
 import {
   COST,
   eachGradually,
@@ -9,13 +10,12 @@ import {
   type Pausing,
 } from '../math/pauses.js';
 import { sortGradually } from '../math/sort.js';
-import type { GridLike } from './grid.js';
+import { holdsNumbers, MISSING_CODE, type Column } from '../table/typed-columns.js';
+import { sizeOf, type GridLike } from './grid.js';
 import { checkArraySize } from './limits.js';
 import { ColumnNames } from './names.js';
 import { listOf, type Report } from './report.js';
-import { holdsNumbers, MISSING_CODE, toNumeric, type Column, type TableData } from './table.js';
-
-import { Levels } from '../math/levels.js';
+import { toNumeric, type TableData } from './table.js';
 
 /** The names of the axes, slowest first, in each convention. The first axis is optional. */
 const CONVENTIONS = [
@@ -54,10 +54,8 @@ function* indicesOf(column: Column, lines: Uint32Array, report: Report) {
   const indices = yield* vectorOf(values.length, (row) => {
     const index = (values[row] - sorted[0]) / step;
     if (!(Math.abs(index - Math.round(index)) < 0.01)) {
-      throw report.invalid(`expected a coordinate on an even grid; got ${show(values[row])}.`, {
-        line: lines[row],
-        column: name,
-      });
+      const place = { line: lines[row], column: name };
+      throw report.invalid(`expected a coordinate on an even grid; got ${values[row]}.`, place);
     }
     return Math.round(index);
   });
@@ -109,20 +107,13 @@ export function* gridOfSites(
   wanted: string | undefined,
   report: Report,
 ): Pausing<GridLike<Float64Array>> {
-  const values = yield* valuesOf(
-    chooseColumn(
-      columns.filter((_, position) => !axes.includes(position)),
-      wanted,
-      report,
-    ),
-    lines,
-    report,
-  );
+  const others = columns.filter((_, position) => !axes.includes(position));
+  const values = yield* valuesOf(chooseColumn(others, wanted, report), lines, report);
   const coordinates = yield* mapPausing(axes, (position) =>
     indicesOf(columns[position], lines, report),
   );
   const shape = coordinates.map(({ size }) => size);
-  const sites = shape.reduce((a, b) => a * b);
+  const sites = sizeOf(shape);
   if (sites > MAX_SITES_PER_LINE * lines.length) {
     throw report.invalid(
       `its ${lines.length} sites would be scattered over a grid of ${shape.join(' × ')}. Are the coordinates those of a grid?`,

@@ -1,24 +1,9 @@
-/** Typed columns: what every tabular format is read into. */
+/** A table of typed columns: what every tabular format is read into. */
 import { show } from '../core/checks.js';
-import {
-  COST,
-  fillGradually,
-  finish,
-  mapGradually,
-  vectorOf,
-  type Pausing,
-} from '../math/pauses.js';
-import { parseBoolean } from '../table/spellings.js';
-import {
-  MISSING_CODE,
-  type Column,
-  type NumericColumn,
-  type TextColumn,
-} from '../table/typed-columns.js';
+import { COST, fillGradually, mapGradually, vectorOf, type Pausing } from '../math/pauses.js';
+import { parseBoolean } from '../table/cells.js';
+import { MISSING_CODE, type Column, type NumericColumn } from '../table/typed-columns.js';
 import type { Report } from './report.js';
-import { Levels } from '../math/levels.js';
-
-export { MISSING_CODE, type Column, type NumericColumn, type TextColumn };
 
 /** A file's columns as they are, before any is made a feature or a target. */
 export interface Table {
@@ -42,19 +27,6 @@ export type Role = 'skip' | 'any' | 'number' | 'text';
 /** Gives each column its role once the names are known, so that a wrong name fails at once. */
 export type Selector = (names: readonly string[]) => readonly Role[];
 
-export function isMissing(column: Column, row: number): boolean {
-  return column.kind === 'numeric'
-    ? Number.isNaN(column.values[row])
-    : column.codes[row] === MISSING_CODE;
-}
-
-/** Whether a column holds numbers, or nothing but TRUE and FALSE. */
-export function holdsNumbers(column: Column): boolean {
-  return (
-    column.kind === 'numeric' || column.levels.every((level) => !Number.isNaN(parseBoolean(level)))
-  );
-}
-
 /** A column as numbers, with TRUE as 1 and FALSE as 0. Any other word is an error. */
 export function* toNumeric(
   column: Column,
@@ -72,30 +44,6 @@ export function* toNumeric(
     throw report.invalid(`expected a number; got ${show(levels[code])}.`, place);
   });
   return { kind: 'numeric', name, values };
-}
-
-export function asNumeric(column: Column, lines: Uint32Array, report: Report): NumericColumn {
-  return finish(toNumeric(column, lines, report));
-}
-
-/** A column as words, with each distinct number as a word of its own. */
-export function* toText(column: Column): Pausing<TextColumn> {
-  if (column.kind === 'text') return column;
-  const { name, values } = column;
-  const distinct = new Levels<number>();
-  const codeAt = (row: number) =>
-    Number.isNaN(values[row]) ? MISSING_CODE : distinct.codeOf(values[row]);
-  const codes = yield* fillGradually(new Int32Array(values.length), codeAt, COST.lookup);
-  return {
-    kind: 'text',
-    name,
-    codes,
-    levels: yield* mapGradually(distinct.all, COST.lookup, String),
-  };
-}
-
-export function asText(column: Column): TextColumn {
-  return finish(toText(column));
 }
 
 /** `1, 2, …, count`: the places of rows that are not lines of text. */

@@ -12,7 +12,7 @@ import {
   vectorOf,
   type Pausing,
 } from '../math/pauses.js';
-import { isEmpty, isLabel, isMissingWord, numberIn, truthIn } from './cells.js';
+import { isEmpty, isLabel, isMissingWord, numberIn, parseBoolean } from './cells.js';
 import { openTable, type Cells, type DataTable } from './forms.js';
 import type { ClassLabel, ColumnInput } from './input.js';
 
@@ -22,7 +22,7 @@ export interface Categories {
   readonly codes: Int32Array;
 }
 
-/** The place of a column, or −1. Case counts only if it tells two columns apart. */
+/** The place of a column, or −1. Failing an exact match, it is the first that differs only in case. */
 export function placeOfColumn({ names }: Pick<DataTable, 'names'>, name: unknown): number {
   const exact = names.findIndex((column) => column === name);
   const folded = typeof name === 'string' ? name.toLowerCase() : undefined;
@@ -30,24 +30,18 @@ export function placeOfColumn({ names }: Pick<DataTable, 'names'>, name: unknown
 }
 
 /** That of the column that an option names. */
-export function findColumn(
-  { names }: Pick<DataTable, 'names'>,
-  option: string,
-  name: unknown,
-): number {
-  const place = placeOfColumn({ names }, name);
+export function findColumn(table: Pick<DataTable, 'names'>, option: string, name: unknown): number {
+  const place = placeOfColumn(table, name);
   if (place < 0) {
-    throw invalidOption(option, `one of the columns ${listSome(names, 20)}`, name);
+    throw invalidOption(option, `one of the columns ${listSome(table.names, 20)}`, name);
   }
   return place;
 }
 
 export function invalidCell(table: DataTable, row: number, column: number, message: string) {
   const place = table.lines ? `Line ${String(table.lines[row])}` : `Row ${row + 1}`;
-  return new InputError(
-    'invalid-value',
-    `${place}, column ${show(table.names[column])}: ${message}`,
-  );
+  const name = show(table.names[column]);
+  return new InputError('invalid-value', `${place}, column ${name}: ${message}`);
 }
 
 /** Numbers the values that `labelOf` makes of the cells. It gives undefined for a missing one. */
@@ -126,7 +120,7 @@ function convert(table: DataTable, row: number, column: number, cell: unknown, r
   const isMissing = isEmpty(cell) || isMissingWord(cell);
   let value = numberIn(cell);
   if (Number.isNaN(value) && (typeof cell === 'string' || typeof cell === 'boolean')) {
-    value = truthIn(cell);
+    value = parseBoolean(String(cell));
   }
   if (rule.accepts(value) && (isMissing || !Number.isNaN(value))) {
     return value;

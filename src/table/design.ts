@@ -54,11 +54,8 @@ export function featureNamesOf(term: DesignTerm): string[] {
 }
 
 /** The numbers of the columns that are features. */
-export function* featureIndicesOf({
-  firstIndex,
-  width,
-  omitted,
-}: SparseDesign): Pausing<Uint32Array> {
+export function* featureIndicesOf(design: SparseDesign): Pausing<Uint32Array> {
+  const { firstIndex, width, omitted } = design;
   const isOmitted = new Set(omitted);
   const indices = new Uint32Array(width);
   let count = 0;

@@ -2,6 +2,7 @@
 import { listSome, show } from '../core/checks.js';
 import * as option from '../core/options.js';
 import { FINITE_OR_MISSING } from '../math/grid.js';
+import { Levels } from '../math/levels.js';
 import {
   COST,
   fillGradually,
@@ -13,12 +14,11 @@ import {
   type Pausing,
 } from '../math/pauses.js';
 import { range } from '../math/vector.js';
-import { isEmpty, isMissingWord, numberIn, truthIn } from './cells.js';
+import { isEmpty, isMissingWord, isValue, normalizeText, numberIn, parseBoolean } from './cells.js';
 import { invalidCell, labelsOf, numbersOf } from './columns.js';
 import type { DesignTerm } from './design.js';
 import type { DataTable } from './forms.js';
 import { matchLevels } from './indicators.js';
-import { isValue, normalizeText } from './spellings.js';
 import { learnTerm, usableColumns, type Warner } from './terms.js';
 import { MISSING_CODE, type Column, type TextColumn } from './typed-columns.js';
 
@@ -33,21 +33,19 @@ export const COLUMN_OPTIONS = {
 /** Among words, "7.0" is the same level as 7. In a column that is declared categorical it is not. */
 function* wordsOf(table: DataTable, j: number, isDeclared: boolean): Pausing<TextColumn> {
   const { labels, codes } = yield* labelsOf(table, j);
-  const places = new Map<string, number>();
+  const levels = new Levels<string>();
   const placeOf = yield* mapGradually(labels, COST.object, (label) => {
     const value = isDeclared ? NaN : numberIn(label);
-    const level = Number.isNaN(value) ? normalizeText(String(label).trim()) : String(value);
-    places.set(level, places.get(level) ?? places.size);
-    return places.get(level) ?? MISSING_CODE;
+    return levels.codeOf(Number.isNaN(value) ? normalizeText(String(label).trim()) : String(value));
   });
   yield* fillGradually(codes, (row) => (codes[row] < 0 ? MISSING_CODE : placeOf[codes[row]]));
-  return { kind: 'text', name: table.names[j], codes, levels: [...places.keys()] };
+  return { kind: 'text', name: table.names[j], codes, levels: levels.all };
 }
 
 /** A slip in a column of numbers, or a currency sign, must not turn it into indicators. */
 function* refuseStrayWord(table: DataTable, j: number, { codes, levels }: TextColumn, row: number) {
   const votes = yield* mapGradually(levels, COST.object, (level) =>
-    isValue(level) && Number.isNaN(truthIn(level)) ? 1 : -1,
+    isValue(level) && Number.isNaN(parseBoolean(level)) ? 1 : -1,
   );
   if ((yield* sumGradually(codes.length, (i) => (codes[i] < 0 ? 0 : votes[codes[i]]))) >= 0) {
     const message = `expected a plain number; got ${show(levels[codes[row]])}. Correct it, or name the column in the categorical option.`;
@@ -61,7 +59,9 @@ function* typedColumn(table: DataTable, j: number, isDeclared: boolean): Pausing
   const firstWord = yield* findGradually(table.rows, COST.lookup, (row) => {
     const cell = cells(row);
     const isText = hasLevels || (typeof cell === 'string' && Number.isNaN(numberIn(cell)));
-    return isText && !isEmpty(cell) && !isMissingWord(cell) && Number.isNaN(truthIn(String(cell)));
+    return (
+      isText && !isEmpty(cell) && !isMissingWord(cell) && Number.isNaN(parseBoolean(String(cell)))
+    );
   });
   if (firstWord < 0 && !isDeclared) {
     const values = yield* numbersOf(table, j, FINITE_OR_MISSING);

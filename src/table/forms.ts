@@ -7,7 +7,7 @@ import { transposeGradually } from '../math/matrix.js';
 import { COST, mapGradually, type Pausing } from '../math/pauses.js';
 import { addRow } from '../math/products.js';
 import type { ArqueroTable, ArrowTable } from './input.js';
-import { readNamesGradually } from './names.js';
+import { arePositionNames, positionNames, readNamesGradually } from './names.js';
 
 /** Gives a column's cell in a row, still to be checked. */
 export type Cells = (row: number) => unknown;
@@ -189,15 +189,13 @@ function* findForm(name: string, input: unknown): Pausing<Found> {
   }
   const { columns, lines, hasHeader } = input;
   if (isList(columns) && isRecord(columns[0])) {
-    const found = fromColumns(name, Array.from(columns, fieldsOf), lines);
-    return hasHeader === false && isNumbered(found.names) ? { ...found, names: undefined } : found;
+    const given = Array.from(columns, fieldsOf);
+    const found = fromColumns(name, given, lines);
+    const isUnnamed = hasHeader === false && arePositionNames(given.map((column) => column.name));
+    return isUnnamed ? { ...found, names: undefined } : found;
   }
   const named = Object.entries(input).map(([key, values]) => ({ name: key, values }));
   return fromColumns(name, named);
-}
-
-function isNumbered(names: unknown): boolean {
-  return isList(names) && Array.from(names).every((name, j) => name === String(j + 1));
 }
 
 /**
@@ -216,6 +214,5 @@ export function* openTable(
   const names =
     (renaming && (yield* readNamesGradually(renaming.option, renaming.names, width))) ??
     (yield* readNamesGradually('The names of the columns', held, width));
-  const numbered = () => Array.from({ length: width }, (_, j) => String(j + 1));
-  return { ...table, names: names ?? numbered(), hasNames: names !== null };
+  return { ...table, names: names ?? positionNames(width), hasNames: names !== null };
 }

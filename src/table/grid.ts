@@ -25,6 +25,14 @@ function* isArrayInput(input: unknown): Pausing<boolean> {
     : !(first instanceof Object);
 }
 
+/** Names that are not numbered in order suggest a table of another kind, or shuffled columns. */
+export function orderWarnings(names: readonly string[]): string[] {
+  const numbers = names.map((name) => Number(/-?[\d.]+$/.exec(name)?.[0]));
+  return numbers.every((number, j) => number > (numbers[j - 1] ?? -Infinity))
+    ? []
+    : [`The columns ${listSome(names, 12)} were read, in this order, as the columns of a grid.`];
+}
+
 /** What math/grid.ts can read. Arrays of any rank are returned as they are. */
 export function* asGridInput(
   name: string,
@@ -40,9 +48,5 @@ export function* asGridInput(
     const message = `The columns ${listSome(names)} look like a list of sites. Give a row for each row of the ${name}, or read the list with readGrid.`;
     throw new InputError('invalid-shape', message);
   }
-  // Names that are not numbered in order suggest a table of another kind, or shuffled columns.
-  const numbers = names.map((column) => Number(/-?[\d.]+$/.exec(column)?.[0]));
-  const isOrdered = numbers.every((number, j) => number > (numbers[j - 1] ?? -Infinity));
-  const warning = `The columns ${listSome(names)} were read, in this order, as the columns of a grid.`;
-  return { grid: yield* matrixOf(table, undefined, rule), warnings: isOrdered ? [] : [warning] };
+  return { grid: yield* matrixOf(table, undefined, rule), warnings: orderWarnings(names) };
 }

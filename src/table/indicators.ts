@@ -43,26 +43,19 @@ export function* fillMatrix(
 type Writer = (rows: Uint32Array, start: number) => number;
 
 function writerOf(column: Column, term: DesignTerm, data: Float64Array, stride: number): Writer {
-  if ('levels' in term && column.kind === 'text')
-    return indicatorWriter(column, term, data, stride);
-  if ('levels' in term || column.kind === 'text')
+  if (column.kind === 'numeric' && !('levels' in term)) {
+    const { values } = column;
+    return (rows, start) => {
+      for (let i = 0; i < rows.length; i++) {
+        const value = values[rows[i]];
+        data[start + i * stride] = Number.isNaN(value) ? term.mean : value;
+      }
+      return 1;
+    };
+  }
+  if (column.kind === 'numeric' || !('levels' in term)) {
     throw new TypeError('A term needs a column of its kind.');
-  const { values } = column;
-  return (rows, start) => {
-    for (let i = 0; i < rows.length; i++) {
-      const value = values[rows[i]];
-      data[start + i * stride] = Number.isNaN(value) ? term.mean : value;
-    }
-    return 1;
-  };
-}
-
-function indicatorWriter(
-  column: TextColumn,
-  term: CategoricalTerm,
-  data: Float64Array,
-  stride: number,
-): Writer {
+  }
   const matches = matchLevels(column, term);
   const shares = term.shares.slice(1);
   return (rows, start) => {

@@ -1,5 +1,5 @@
 /** Learns from a table's columns which of them can be features, and their means and levels. */
-import { caseWarnings, listSome, show } from '../core/checks.js';
+import { caseWarnings, listSome, plural, show } from '../core/checks.js';
 import {
   COST,
   eachGradually,
@@ -10,8 +10,8 @@ import {
   type Pausing,
 } from '../math/pauses.js';
 import { sortByGradually } from '../math/sort.js';
+import type { CategoricalTerm, DesignTerm, NumericTerm } from './design.js';
 import { MISSING_CODE, type Column, type NumericColumn, type TextColumn } from './typed-columns.js';
-import type { CategoricalTerm, NumericTerm, DesignTerm } from './design.js';
 
 export interface Warner {
   warn(message: string): void;
@@ -57,8 +57,7 @@ export function* usableColumns(
     return false;
   });
   if (empty.length > 0) {
-    const noun = empty.length === 1 ? 'column' : 'columns';
-    log.warn(`Left out ${empty.length} ${noun} with no values: ${listSome(empty, 12)}.`);
+    log.warn(`Left out ${plural(empty.length, 'column')} with no values: ${listSome(empty, 12)}.`);
   }
   return columns.filter((_, j) => isUsable[j]);
 }
@@ -79,20 +78,16 @@ function* isRowCounter({ name, values }: NumericColumn): Pausing<boolean> {
 function* numericTerm({ name, values }: NumericColumn, rows: Uint32Array): Pausing<NumericTerm> {
   // Scaling by a power of two is exact, and keeps the sum of huge values finite.
   const scale = 2 ** -32;
-  const { sum, count } = yield* foldRanges(
-    rows.length,
-    4,
-    { sum: 0, count: 0 },
-    (start, end, { sum, count }) => {
-      for (let i = start; i < end; i++) {
-        const value = values[rows[i]];
-        if (Number.isNaN(value)) continue;
-        sum += value * scale;
-        count++;
-      }
-      return { sum, count };
-    },
-  );
+  const addRows = (start: number, end: number, [sum, count]: number[]) => {
+    for (let i = start; i < end; i++) {
+      const value = values[rows[i]];
+      if (Number.isNaN(value)) continue;
+      sum += value * scale;
+      count++;
+    }
+    return [sum, count];
+  };
+  const [sum, count] = yield* foldRanges(rows.length, 4, [0, 0], addRows);
   return { name, mean: count === 0 ? 0 : sum / count / scale };
 }
 
@@ -103,10 +98,8 @@ function* textTerm(column: TextColumn, rows: Uint32Array, log: Warner): Pausing<
     if (codes[row] !== MISSING_CODE) tally[codes[row]].count++;
   });
   // Sorted, so that the baseline depends on neither the order of the rows nor the locale.
-  const seen = yield* sortByGradually(
-    tally.filter(({ count }) => count > 0),
-    (a, b) => compare(a.level, b.level),
-  );
+  const present = tally.filter(({ count }) => count > 0);
+  const seen = yield* sortByGradually(present, (a, b) => compare(a.level, b.level));
   const levels = seen.map(({ level }) => level);
   const total = seen.reduce((sum, { count }) => sum + count, 0);
 
@@ -117,7 +110,7 @@ function* textTerm(column: TextColumn, rows: Uint32Array, log: Warner): Pausing<
     const list = listSome(
       rare,
       12,
-      ({ level, count }) => `${show(level)} (${count} ${count === 1 ? 'row' : 'rows'})`,
+      ({ level, count }) => `${show(level)} (${plural(count, 'row')})`,
     );
     log.warn(`Column ${show(name)} has rare levels, whose effects are uncertain: ${list}.`);
   }

@@ -5,15 +5,16 @@ import type { GraphModel, GraphSample } from '../../graphs/index.js';
 import { SAMPLE_OPTIONS, sampleGraph } from '../../graphs/sampling/sample.js';
 import { encodeRow } from '../../io/csv/write.js';
 import { encodeNpy, readEdges, readGraph, readTable } from '../../io/index.js';
-import { asText } from '../../io/table.js';
+import { finish } from '../../math/pauses.js';
 import { mean, variance } from '../../math/vector.js';
+import { toText } from '../../table/typed-columns.js';
 import { withContext } from '../shared/context.js';
 import { openInput, prepareOutput } from '../shared/files.js';
-import { addCommonFlags, addReadFlags, readOptionsOf } from '../shared/flags.js';
 import type { CommonFlags, ReadFlags } from '../shared/flags.js';
+import { addCommonFlags, addReadFlags, readOptionsOf } from '../shared/flags.js';
 import { addOptionFlags, givenAmong } from '../shared/option-flags.js';
-import { count, describeRun, formatNumber, print, toJson } from '../shared/output.js';
 import type { SummaryBlock } from '../shared/output.js';
+import { count, describeRun, formatNumber, print, toJson } from '../shared/output.js';
 
 interface Flags extends CommonFlags, ReadFlags {
   readonly fields?: string;
@@ -34,7 +35,7 @@ async function readFields(path: string, flags: Flags): Promise<Map<string, numbe
       `${fileName}: expected two columns, of nodes and of their fields.`,
     );
   }
-  const { codes, levels } = asText(columns[0]);
+  const { codes, levels } = finish(toText(columns[0]));
   const fields = new Map<string, number>();
   codes.forEach((code, row) => {
     if (code < 0 || fields.has(levels[code]) || !Number.isFinite(values.values[row])) {

@@ -4,16 +4,22 @@
  * and length, so they are checked here: damaged data must not pass for other numbers.
  */
 import { Gunzip } from 'fflate';
-import type { Report } from '../report.js';
 import { updateCrc } from '../../math/crc32.js';
-import { Pieces } from './pieces.js';
+import { clamp } from '../../math/vector.js';
+import type { Report } from '../report.js';
 import { concatenate, viewOf, type Blocks } from './blocks.js';
 
 const TRAILER_BYTES = 8;
 
+/**
+ * A piece of a block is inflated without a pause. It may grow a thousandfold, but each has a fixed
+ * cost too, so they are short only where the last gave much.
+ */
+const PIECE_BYTES = { least: 2 ** 11, most: 2 ** 14, wantedOutput: 2 ** 20 };
+
 export async function* gunzip(blocks: Blocks, report: Report): Blocks {
   const output: Uint8Array[] = [];
-  const pieces = new Pieces();
+  let pieceLength = PIECE_BYTES.least;
   let crc = 0;
   let length = 0;
   // A member's trailer is found when the next one starts, which may be a block later.
@@ -39,7 +45,6 @@ export async function* gunzip(blocks: Blocks, report: Report): Blocks {
     crc = updateCrc(crc, bytes);
     length += bytes.length;
     output.push(bytes);
-    pieces.noteOutput(bytes);
   });
   inflater.onmember = endMember;
 
@@ -57,7 +62,15 @@ export async function* gunzip(blocks: Blocks, report: Report): Blocks {
     previous = current;
     current = block;
     consumed += block.length;
-    for (const piece of pieces.of(block)) yield* push(piece, false);
+    for (let at = 0; at < block.length;) {
+      const piece = block.subarray(at, at + pieceLength);
+      at += piece.length;
+      const inflated = push(piece, false);
+      const gain = inflated.reduce((total, bytes) => total + bytes.length, 1);
+      const wanted = Math.floor((piece.length * PIECE_BYTES.wantedOutput) / gain);
+      pieceLength = clamp(wanted, PIECE_BYTES.least, PIECE_BYTES.most);
+      yield* inflated;
+    }
   }
   yield* push(new Uint8Array(), true);
 }

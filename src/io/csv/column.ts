@@ -1,5 +1,6 @@
 /** Collects one column of a delimited file, and decides at the end if it is numbers or text. */
 import { show } from '../../core/checks.js';
+import { Levels } from '../../math/levels.js';
 import {
   COST,
   fillGradually,
@@ -7,20 +8,18 @@ import {
   mapGradually,
   type Pausing,
 } from '../../math/pauses.js';
-import { Growing } from '../growing.js';
-import { MAX_LEVELS } from '../limits.js';
-import type { Report } from '../report.js';
-import { MISSING_CODE, type Column } from '../table.js';
-import { COMMA, parseDecimal, parseNumber, POINT } from '../../table/decimals.js';
 import {
   describeFormatting,
   mayBeThousands,
   normalizeText,
   parseGrouped,
-} from '../../table/spellings.js';
+} from '../../table/cells.js';
+import { COMMA, parseDecimal, parseNumber, POINT } from '../../table/decimals.js';
+import { MISSING_CODE, type Column } from '../../table/typed-columns.js';
+import { Growing } from '../growing.js';
+import { MAX_LEVELS } from '../limits.js';
+import type { Report } from '../report.js';
 import type { RecordSplitter } from './records.js';
-
-import { Levels } from '../../math/levels.js';
 
 /** A character code that no text has. */
 const NO_MARK = -1;
@@ -105,16 +104,11 @@ export class ColumnBuilder {
       levels.codeOf(normalizeText(cell)),
     );
     const words = this.codes?.view() ?? [];
-    const codes = yield* fillGradually(
-      new Int32Array(values.length),
-      (row) => {
-        if (!Number.isNaN(values[row])) return levels.codeOf(String(values[row]));
-        return row < words.length && words[row] !== MISSING_CODE
-          ? recoded[words[row]]
-          : MISSING_CODE;
-      },
-      COST.lookup,
-    );
+    const codeAt = (row: number) => {
+      if (!Number.isNaN(values[row])) return levels.codeOf(String(values[row]));
+      return row < words.length && words[row] !== MISSING_CODE ? recoded[words[row]] : MISSING_CODE;
+    };
+    const codes = yield* fillGradually(new Int32Array(values.length), codeAt, COST.lookup);
     return { kind: 'text', name, codes, levels: levels.all };
   }
 

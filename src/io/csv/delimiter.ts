@@ -1,10 +1,10 @@
 /** Finds a table's delimiter: the one that cuts most of the first lines into equally many fields. */
 import { InputError } from '../../core/errors.js';
 import type { Pausing } from '../../math/pauses.js';
+import { isValue } from '../../table/cells.js';
 import { delimiterOf, type ReadOptions } from '../options.js';
 import type { Report } from '../report.js';
 import { isComment, type TextFile } from '../text/lines.js';
-import { isValue } from '../../table/spellings.js';
 import { isRemark, RecordSplitter, WHITESPACE } from './records.js';
 
 /** In order of preference. Commas come late because they are also decimal marks. */
@@ -33,14 +33,8 @@ export function* splitSample(
 ): Pausing<SplitSample> {
   const declared = DECLARATION.exec(file.sample.at(0) ?? '')?.[1];
   function* split(delimiter: string): Pausing<SplitSample> {
-    return {
-      delimiter,
-      rows: yield* sampleRows(
-        file,
-        declared === undefined ? 0 : 1,
-        new RecordSplitter(delimiter, report),
-      ),
-    };
+    const splitter = new RecordSplitter(delimiter, report);
+    return { delimiter, rows: yield* sampleRows(file, declared === undefined ? 0 : 1, splitter) };
   }
   const given = options.delimiter === undefined ? declared : delimiterOf(options.delimiter);
   if (given !== undefined) return yield* split(given);

@@ -3,12 +3,13 @@
  * holds row names. A header is known by having words where the rows below have numbers. Every
  * line that is passed over, other than a comment, is reported.
  */
-import { show } from '../../core/checks.js';
-import { COST, mapGradually, type Pausing } from '../../math/pauses.js';
-import { isConventionalTarget, positionNames } from '../names.js';
+import { plural, show } from '../../core/checks.js';
+import { COST, mapGradually, type Pausing, type ResultOf } from '../../math/pauses.js';
+import { isValue, missingMarkers, normalizeText } from '../../table/cells.js';
+import { positionNames } from '../../table/names.js';
+import { isConventionalTarget } from '../names.js';
 import type { ReadOptions } from '../options.js';
-import { plural, type Report } from '../report.js';
-import { isValue, missingMarkers, normalizeText } from '../../table/spellings.js';
+import type { Report } from '../report.js';
 import { usualWidth, type SampleRow, type SplitSample } from './delimiter.js';
 import { WHITESPACE } from './records.js';
 
@@ -21,58 +22,27 @@ export interface Layout {
 }
 
 /** The sample, seen as a body of regular rows with something yet unknown above it. */
-class Body {
-  readonly rows: readonly SampleRow[];
+function* bodyOf(rows: readonly SampleRow[], missing: ReadonlySet<string>) {
+  const fields = usualWidth(rows);
+  const regular = rows.filter(({ cells }) => cells.length === fields);
   /** The number of fields in a row, without trailing ones that are always empty. */
-  readonly width: number;
-  private readonly isNumeric: readonly boolean[];
-  private readonly missing: ReadonlySet<string>;
-
-  static *of(rows: readonly SampleRow[], missing: ReadonlySet<string>): Pausing<Body> {
-    const fields = usualWidth(rows);
-    const regular = rows.filter(({ cells }) => cells.length === fields);
-    const width = Math.max(...regular.map(({ cells }) => withoutEmptyEnd(cells).length));
-    const lower = regular.slice(Math.floor(regular.length / 2));
-    const isNumeric = yield* mapGradually(
-      { length: width },
-      lower.length * COST.lookup,
-      (_, column) => {
-        const cells = lower.map((row) => row.cells[column]).filter((cell) => !missing.has(cell));
-        return cells.filter(isValue).length > cells.length / 2;
-      },
-    );
-    return new Body(rows, missing, isNumeric);
-  }
-
-  private constructor(
-    rows: readonly SampleRow[],
-    missing: ReadonlySet<string>,
-    isNumeric: readonly boolean[],
-  ) {
-    this.rows = rows;
-    this.missing = missing;
-    this.isNumeric = isNumeric;
-    this.width = isNumeric.length;
-  }
-
-  get hasNumbers(): boolean {
-    return this.isNumeric.includes(true);
-  }
-
-  isWord(cell: string): boolean {
-    return !this.missing.has(cell) && !isValue(cell);
-  }
+  const width = Math.max(...regular.map(({ cells }) => withoutEmptyEnd(cells).length));
+  const lower = regular.slice(Math.floor(regular.length / 2));
+  const isNumeric = yield* mapGradually({ length: width }, lower.length * COST.lookup, (_, j) => {
+    const cells = lower.map((row) => row.cells[j]).filter((cell) => !missing.has(cell));
+    return cells.filter(isValue).length > cells.length / 2;
+  });
+  const isWord = (cell: string) => !missing.has(cell) && !isValue(cell);
 
   /** Whether a row's cell also occurs in the same column of another row. */
-  recurs(row: SampleRow, column: number): boolean {
-    return this.rows.some((other) => other !== row && other.cells[column] === row.cells[column]);
-  }
+  const recurs = (row: SampleRow, column: number) =>
+    rows.some((other) => other !== row && other.cells[column] === row.cells[column]);
 
   /** Whether a row stands out from the numbers below it. */
-  looksLikeNames(row: SampleRow): boolean {
+  function looksLikeNames(row: SampleRow): boolean {
     const { cells } = row;
-    const shift = cells.length === this.width - 1 ? 1 : 0;
-    const above = cells.filter((cell, i) => this.isNumeric[i + shift] && !this.missing.has(cell));
+    const shift = cells.length === width - 1 ? 1 : 0;
+    const above = cells.filter((cell, i) => isNumeric[i + shift] && !missing.has(cell));
     const values = above.filter(isValue).map(Number);
     if (above.length > 0 && values.length <= above.length / 2) return true;
 
@@ -80,12 +50,16 @@ class Body {
     if (!countsUp(values)) return false;
     const isPandas = cells[0] === '' && countsFromZero(cells.slice(1));
     return (
-      (isPandas && this.rows.at(1)?.cells[0] === '0') ||
+      (isPandas && rows.at(1)?.cells[0] === '0') ||
       (values.length >= 3 && values.length < above.length) ||
-      cells.some((cell, i) => isConventionalTarget(cell) && !this.recurs(row, i))
+      cells.some((cell, i) => isConventionalTarget(cell) && !recurs(row, i))
     );
   }
+
+  return { rows, width, hasNumbers: isNumeric.includes(true), isWord, recurs, looksLikeNames };
 }
+
+type Body = ResultOf<typeof bodyOf>;
 
 export function* findLayout(
   sample: SplitSample,
@@ -94,7 +68,7 @@ export function* findLayout(
 ): Pausing<Layout> {
   const rows = sample.rows.filter((row) => !row.isComment);
   if (rows.length === 0) throw report.invalid('there are no data.');
-  const body = yield* Body.of(rows, missingMarkers(options.missingValues));
+  const body = yield* bodyOf(rows, missingMarkers(options.missingValues));
 
   let header = options.header === false ? undefined : findHeader(body, sample.delimiter);
   yield;

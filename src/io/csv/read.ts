@@ -1,13 +1,14 @@
 /** Streams a delimited text file into a table of typed columns. */
-import { show } from '../../core/checks.js';
+import { plural, show } from '../../core/checks.js';
 import { COST, mapGradually, mapPausing, type Pausing } from '../../math/pauses.js';
+import { isValue, missingMarkers } from '../../table/cells.js';
+import type { Column } from '../../table/typed-columns.js';
 import { Growing } from '../growing.js';
 import { checkLimit, checkTableSize } from '../limits.js';
 import type { ReadOptions } from '../options.js';
-import { plural, type Report } from '../report.js';
-import type { Column, Role, Selector, TableData } from '../table.js';
+import type { Report } from '../report.js';
+import type { Role, Selector, TableData } from '../table.js';
 import { isComment, type TextFile } from '../text/lines.js';
-import { isValue, missingMarkers } from '../../table/spellings.js';
 import { ColumnBuilder } from './column.js';
 import { splitSample } from './delimiter.js';
 import { findLayout, type Layout } from './layout.js';
@@ -36,13 +37,9 @@ export async function readCsv(
   const notation = { decimal: options.decimal, missing, hasNumericMarker };
   const kept = names.flatMap((_, column) => (roles[column] === 'skip' ? [] : [column]));
   const fields = kept.map((column) => column + Number(layout.hasRowNames));
-  const builders = await job.drive(
-    mapGradually(
-      kept,
-      COST.object,
-      (column) => new ColumnBuilder(names[column], roles[column] === 'text', notation, report),
-    ),
-  );
+  const builderOf = (column: number) =>
+    new ColumnBuilder(names[column], roles[column] === 'text', notation, report);
+  const builders = await job.drive(mapGradually(kept, COST.object, builderOf));
 
   const record = new RecordSplitter(sample.delimiter, report);
   const lines = new Growing(Uint32Array);

@@ -1,5 +1,5 @@
 /** Builds a sparse design matrix from a LIBSVM or Matrix Market file, reusing its storage. */
-import { show } from '../../core/checks.js';
+import { plural, show } from '../../core/checks.js';
 import type { SparseMatrix } from '../../math/matrix.js';
 import {
   copyInto,
@@ -13,10 +13,10 @@ import {
   vectorOf,
   type Pausing,
 } from '../../math/pauses.js';
-import { LABEL_NAME, type SparseFile } from '../formats/sparse.js';
-import { plural, type Report } from '../report.js';
 import { parseDigits } from '../../table/decimals.js';
 import { featureIndicesOf, type SparseDesign } from '../../table/design.js';
+import { LABEL_NAME, type SparseFile } from '../formats/sparse.js';
+import type { Report } from '../report.js';
 import type { Dataset, DatasetOptions, Features } from './types.js';
 
 const LEFT_OUT = -1;
@@ -39,7 +39,14 @@ export function* sparseToDataset(
   const apart = [...drop, ...extraNames];
   let target: Pick<Dataset, 'y' | 'targetName'> | undefined;
   if (labels && targetName === LABEL_NAME) {
-    target = { y: yield* checkLabels(labels, lines, report), targetName };
+    const row = yield* indexOfGradually(labels, NaN);
+    if (row >= 0) {
+      throw report.invalid('expected a label before the features.', {
+        line: lines[row],
+        column: 1,
+      });
+    }
+    target = { y: labels, targetName };
   } else if (targetName !== null) {
     target = { y: yield* column(targetName), targetName };
     apart.push(targetName);
@@ -94,17 +101,6 @@ function chooseTarget(file: SparseFile, options: DatasetOptions, report: Report)
   );
 }
 
-function* checkLabels(
-  labels: Float64Array,
-  lines: Uint32Array,
-  report: Report,
-): Pausing<Float64Array> {
-  const row = yield* indexOfGradually(labels, NaN);
-  if (row < 0) return labels;
-  const line = lines[row];
-  throw report.invalid('expected a label before the features.', { line, column: 1 });
-}
-
 /** LIBSVM files end at their last non-zero, so their widths differ; other matrices must agree. */
 function* checkFit(file: SparseFile, design: SparseDesign, report: Report): Pausing {
   const { matrix, labels, firstIndex } = file;
@@ -130,18 +126,12 @@ function* checkFit(file: SparseFile, design: SparseDesign, report: Report): Paus
   }
 }
 
-function denseColumn(
-  { shape, data, indices, indptr }: SparseMatrix,
-  column: number,
-): Pausing<Float64Array> {
-  return vectorOf(
-    shape[0],
-    (i) => {
-      const k = indices.subarray(indptr[i], indptr[i + 1]).indexOf(column);
-      return k < 0 ? 0 : data[indptr[i] + k];
-    },
-    COST.lookup + data.length / shape[0],
-  );
+function denseColumn({ shape, data, indices, indptr }: SparseMatrix, column: number) {
+  const valueAt = (i: number) => {
+    const k = indices.subarray(indptr[i], indptr[i + 1]).indexOf(column);
+    return k < 0 ? 0 : data[indptr[i] + k];
+  };
+  return vectorOf(shape[0], valueAt, COST.lookup + data.length / shape[0]);
 }
 
 /** Renumbers the design's features from 0 and removes all other entries, in place. */

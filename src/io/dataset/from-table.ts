@@ -1,5 +1,6 @@
 /** Builds a dense design matrix from typed columns, by a design that is learnt or given. */
 import { show } from '../../core/checks.js';
+import { findRepeat } from '../../math/levels.js';
 import {
   COST,
   fillGradually,
@@ -9,24 +10,22 @@ import {
   vectorOf,
   type Pausing,
 } from '../../math/pauses.js';
-import { checkLimit } from '../limits.js';
-import { listOf, type Report } from '../report.js';
+import { featureNamesOf, type CategoricalTerm } from '../../table/design.js';
+import { fillMatrix, matchLevels } from '../../table/indicators.js';
+import { learnTerm, usableColumns } from '../../table/terms.js';
 import {
   holdsNumbers,
   MISSING_CODE,
-  toNumeric,
   toText,
   type Column,
-  type TableData,
   type TextColumn,
-} from '../table.js';
-import { fillMatrix, matchLevels } from '../../table/indicators.js';
-import { featureNamesOf, type CategoricalTerm } from '../../table/design.js';
+} from '../../table/typed-columns.js';
+import { checkLimit } from '../limits.js';
+import { listOf, type Report } from '../report.js';
+import { toNumeric, type TableData } from '../table.js';
 import { rowsToKeep } from './missing.js';
 import type { ColumnPlan } from './plan.js';
-import { learnTerm, usableColumns } from '../../table/terms.js';
 import type { Dataset, DatasetOptions, Features, MissingPolicy } from './types.js';
-import { findRepeat } from '../../math/levels.js';
 
 export function* tableToDataset(
   { columns, lines }: TableData,
@@ -118,10 +117,6 @@ function* keepKnown(
   report.warn(
     `In column ${show(name)}, levels new to the model count as missing: ${listOf(unseen)}.`,
   );
-  return {
-    ...column,
-    codes: yield* fillGradually(new Int32Array(codes.length), (row) =>
-      isUnseen(codes[row]) ? MISSING_CODE : codes[row],
-    ),
-  };
+  const codeAt = (row: number) => (isUnseen(codes[row]) ? MISSING_CODE : codes[row]);
+  return { ...column, codes: yield* fillGradually(new Int32Array(codes.length), codeAt) };
 }

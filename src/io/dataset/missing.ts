@@ -1,5 +1,5 @@
 /** Applies the policy for missing values, and says what it did. */
-import { show } from '../../core/checks.js';
+import { plural, show } from '../../core/checks.js';
 import {
   copyInto,
   COST,
@@ -9,8 +9,8 @@ import {
   sumGradually,
   type Pausing,
 } from '../../math/pauses.js';
-import { listOf, plural, type Report } from '../report.js';
-import { isMissing, MISSING_CODE, type Column } from '../table.js';
+import { firstMissing, isMissing, type Column } from '../../table/typed-columns.js';
+import { listOf, type Report } from '../report.js';
 import type { MissingPolicy } from './types.js';
 
 /** The columns in use: `required` are the target and the extra columns, never to be made up. */
@@ -62,11 +62,7 @@ export function* rowsToKeep(
 }
 
 function* thoseWithMissing(columns: readonly Column[]): Pausing<Column[]> {
-  const firstRows = yield* mapPausing(columns, (column) =>
-    column.kind === 'numeric'
-      ? indexOfGradually(column.values, NaN)
-      : indexOfGradually(column.codes, MISSING_CODE),
-  );
+  const firstRows = yield* mapPausing(columns, firstMissing);
   return columns.filter((_, j) => firstRows[j] >= 0);
 }
 
@@ -79,10 +75,8 @@ function* refuseInfinite(column: Column, lines: Uint32Array, report: Report): Pa
   ];
   const row = Math.min(...rows.filter((at) => at >= 0));
   if (row < Infinity) {
-    throw report.invalid('the value is infinite. Correct it, or make it a missing value.', {
-      line: lines[row],
-      column: name,
-    });
+    const place = { line: lines[row], column: name };
+    throw report.invalid('the value is infinite. Correct it, or make it a missing value.', place);
   }
 }
 

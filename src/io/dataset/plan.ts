@@ -1,12 +1,13 @@
 /** Decides from a table's names which column is the target, which are extra and which features. */
 import { show } from '../../core/checks.js';
 import { finish } from '../../math/pauses.js';
+import { featureIndicesOf, type Design, type DesignTerm } from '../../table/design.js';
+import { arePositionNames } from '../../table/names.js';
 import { checkLimit } from '../limits.js';
 import { ColumnNames } from '../names.js';
 import { rolesOf } from '../read-table.js';
 import type { Report } from '../report.js';
 import type { Role, Selector } from '../table.js';
-import { featureIndicesOf, type Design, type DesignTerm } from '../../table/design.js';
 import type { DatasetOptions } from './types.js';
 
 /** Its fields are filled in when a reader calls `select`. Names are spelt as in the file. */
@@ -73,17 +74,15 @@ export class ColumnPlan {
   private termsOf(design: Design): readonly DesignTerm[] {
     if (design.kind === 'table') return design.terms;
     checkLimit('columns', design.width, this.report);
-    return Array.from(finish(featureIndicesOf(design)), (index) => ({
-      name: String(index),
-      mean: 0,
-    }));
+    const indices = finish(featureIndicesOf(design));
+    return Array.from(indices, (index) => ({ name: String(index), mean: 0 }));
   }
 
   /** Where names are mere positions, one column more than expected may have shifted them all. */
   private checkPositions(all: readonly string[], { target }: Design): void {
     const known = new Set([...this.features, ...this.extra, target]);
     const last = all[all.length - 1];
-    if (all.every((name, i) => name === String(i + 1)) && !known.has(last)) {
+    if (arePositionNames(all) && !known.has(last)) {
       this.report.warn(
         `The columns have no names and were matched by position. Column ${last} is not used, ` +
           'so check that they are in the same order as when the model was fitted.',

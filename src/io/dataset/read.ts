@@ -1,11 +1,11 @@
 /** Reads a file as a design matrix and a target, for regression and prediction. */
 import { checkChoice } from '../../core/checks.js';
+import { checkDesign } from '../../table/design.js';
 import type { ByteSource } from '../bytes/source.js';
 import { readContents } from '../contents.js';
-import { checkText, checkTextList } from '../options.js';
-import { checkTableOptions, toTable } from '../read-table.js';
+import { checkReadOptions, checkText, checkTextList } from '../options.js';
+import { TABLE_CHECKS, toTable } from '../read-table.js';
 import { Report } from '../report.js';
-import { checkDesign } from '../../table/design.js';
 import { sparseToDataset } from './from-sparse.js';
 import { tableToDataset } from './from-table.js';
 import { ColumnPlan } from './plan.js';
@@ -28,7 +28,13 @@ export async function readDataset(
   source: ByteSource,
   options: DatasetOptions = {},
 ): Promise<Dataset | Features> {
-  checkOptions(options);
+  checkReadOptions('readDataset', options, {
+    target: (name, value) => value === null || checkText(name, value),
+    extra: checkTextList,
+    missing: (name, value) => checkChoice(name, value, ['error', 'drop', 'mean']),
+    design: (_, value) => checkDesign(value),
+    ...TABLE_CHECKS,
+  });
   const report = new Report(options.fileName, options.signal);
   const plan = new ColumnPlan(options, report);
   const contents = await readContents(source, plan.select, options, report);
@@ -38,13 +44,4 @@ export async function readDataset(
   }
   const table = await job.drive(toTable(contents, plan.select, report));
   return job.drive(tableToDataset(table, plan, options, report));
-}
-
-function checkOptions(options: DatasetOptions): void {
-  checkTableOptions('readDataset', options, ['target', 'extra', 'missing', 'design']);
-  const { target, extra, missing, design } = options;
-  if (target !== undefined && target !== null) checkText('target', target);
-  checkTextList('extra', extra);
-  if (missing !== undefined) checkChoice('missing', missing, ['error', 'drop', 'mean']);
-  if (design !== undefined) checkDesign(design);
 }

@@ -2,15 +2,15 @@
  * Reads the Matrix Market exchange format (Boisvert, Pozo and Remington 1996): coordinate files
  * into sparse rows, array files into a dense grid. A symmetric matrix gets both its triangles.
  */
-import { show } from '../../core/checks.js';
+import { plural, show } from '../../core/checks.js';
 import { copyInto, COST, inRanges, repeatGradually, type Pausing } from '../../math/pauses.js';
+import { parseDecimal, parseNumber } from '../../table/decimals.js';
 import type { GridLike } from '../grid.js';
 import { Growing } from '../growing.js';
 import { checkLimit, checkTableSize } from '../limits.js';
-import { plural, type Report } from '../report.js';
+import type { Report } from '../report.js';
 import { rowNumbers } from '../table.js';
 import { skipBlanks, skipWord, type TextFile } from '../text/lines.js';
-import { parseDecimal, parseNumber } from '../../table/decimals.js';
 import { sortRow, type SparseFile } from './sparse.js';
 
 const BANNER =
@@ -22,16 +22,6 @@ const MIRRORS = new Map([
   ['skew-symmetric', -1],
 ]);
 
-interface Header {
-  readonly isSparse: boolean;
-  readonly isPattern: boolean;
-  readonly mirror: number;
-  readonly rows: number;
-  readonly columns: number;
-  /** How many entries the file declares. */
-  readonly entries: number;
-}
-
 export function looksLikeMatrixMarket(sample: readonly string[]): boolean {
   return /^\s*%%?MatrixMarket/i.test(sample.find((text) => text.trim() !== '') ?? '');
 }
@@ -42,19 +32,17 @@ export async function readMatrixMarket(
 ): Promise<SparseFile | GridLike> {
   let banner: string[] | undefined;
   let entries: EntryCollector | undefined;
-  await file.forEachLine(
-    (text, line) => {
-      const start = skipBlanks(text, 0);
-      if (start === text.length) return;
-      if (!banner) banner = parseBanner(text, line, report);
-      else if (text.startsWith('%', start)) return;
-      else if (entries) entries.add(text, line);
-      else entries = new EntryCollector(parseHeader(banner, text, line, report), report);
-    },
-    function* () {
-      if (entries) yield* entries.makeRoom();
-    },
-  );
+  const visit = (text: string, line: number) => {
+    const start = skipBlanks(text, 0);
+    if (start === text.length) return;
+    if (!banner) banner = parseBanner(text, line, report);
+    else if (text.startsWith('%', start)) return;
+    else if (entries) entries.add(text, line);
+    else entries = new EntryCollector(parseHeader(banner, text, line, report), report);
+  };
+  await file.forEachLine(visit, function* () {
+    if (entries) yield* entries.makeRoom();
+  });
   if (!entries) throw report.invalid('the line that gives the size of the matrix is missing.');
   return report.job.drive(entries.finish());
 }
@@ -69,7 +57,10 @@ function parseBanner(text: string, line: number, report: Report): string[] {
   );
 }
 
-function parseHeader(banner: string[], text: string, line: number, report: Report): Header {
+type Header = ReturnType<typeof parseHeader>;
+
+/** `entries` is how many the file declares. */
+function parseHeader(banner: string[], text: string, line: number, report: Report) {
   const [layout, field, symmetry] = banner;
   const isSparse = layout === 'coordinate';
   const mirror = MIRRORS.get(symmetry) ?? 0;

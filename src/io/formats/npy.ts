@@ -5,8 +5,8 @@
 import { show } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import { COST, fillGradually, foldRanges, inRanges, type Pausing } from '../../math/pauses.js';
-import { bytesOfLatin1, latin1, NPY_SIGNATURE } from '../bytes/signatures.js';
 import { concatenate, viewOf, type Peeked } from '../bytes/blocks.js';
+import { bytesOfLatin1, latin1, NPY_SIGNATURE } from '../bytes/signatures.js';
 import { checkGrid, sizeOf, zerosLike, type GridData, type GridLike } from '../grid.js';
 import { checkArraySize } from '../limits.js';
 import type { Report } from '../report.js';
@@ -28,17 +28,6 @@ const NATIVE_TYPES = new Map<string, ArrayType>([
 /** The signature, two bytes of version and, in version 1, two of header length. */
 const PREFIX_BYTES = 10;
 const ALIGNMENT = 64;
-
-interface Header {
-  /** Such as `f8`. */
-  readonly type: string;
-  readonly itemBytes: number;
-  readonly isBigEndian: boolean;
-  readonly isFortran: boolean;
-  readonly shape: number[];
-  /** Where the values start. */
-  readonly offset: number;
-}
 
 /** An array in C order. Booleans become bytes, f16 becomes f32 and 64-bit integers become f64. */
 export async function readNpy({ head, blocks }: Peeked, report: Report): Promise<GridLike> {
@@ -85,7 +74,8 @@ export function encodeNpy(grid: GridLike): Uint8Array<ArrayBuffer> {
   return concatenate([header, new Uint8Array(data.buffer, data.byteOffset, data.byteLength)]);
 }
 
-function parseHeader(head: Uint8Array, report: Report): Header {
+/** `type` is such as `f8`, and `offset` is where the values start. */
+function parseHeader(head: Uint8Array, report: Report) {
   const damaged = () => report.invalid('the .npy header is cut short or damaged.');
   const version = head[NPY_SIGNATURE.length];
   if (head.length < PREFIX_BYTES + 2 || version < 1 || version > 3) throw damaged();

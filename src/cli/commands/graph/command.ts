@@ -12,7 +12,9 @@ import { RESAMPLING_OPTIONS, type GraphOptions } from '../../../graphs/options.j
 import { readTable, type Table } from '../../../io/index.js';
 import { ColumnNames } from '../../../io/names.js';
 import { Report } from '../../../io/report.js';
-import { asNumeric, isMissing } from '../../../io/table.js';
+import { toNumeric } from '../../../io/table.js';
+import { finish } from '../../../math/pauses.js';
+import { isMissing } from '../../../table/typed-columns.js';
 import { withContext } from '../../shared/context.js';
 import { openInput, prepareOutput } from '../../shared/files.js';
 import { addCommonFlags, addReadFlags, readOptionsOf, type ReadFlags } from '../../shared/flags.js';
@@ -55,7 +57,7 @@ function separate(table: Table, flags: Flags, fileName: string) {
         ? -1
         : new ColumnNames(names, report).require(flags.counts, 'of counts')[0];
   const counts =
-    place < 0 ? undefined : asNumeric(table.columns[place], table.lines, report).values;
+    place < 0 ? undefined : finish(toNumeric(table.columns[place], table.lines, report)).values;
   const bad = counts?.findIndex((value) => !(value >= 0 && value < Infinity)) ?? -1;
   if (bad >= 0) {
     throw report.invalid('expected a count of 0 or more.', {
