@@ -1,6 +1,7 @@
 /** Objectives of the form smooth + simple, which is what the first-order methods minimise. */
 import { Job } from '../engine/job.js';
 import { finish, type Pausing } from '../math/pauses.js';
+import { difference, maxAbs } from '../math/vector.js';
 
 /** A smooth function's value and gradient. A value of Infinity means outside its domain. */
 export interface Evaluation {
@@ -63,10 +64,7 @@ export function proximalStep(regularizer: Regularizer, from: Iterate, step: numb
 
 /** ‖x − prox(x − gradient)‖∞, which is 0 exactly at a minimum. */
 export function proximalResidual(regularizer: Regularizer, at: Iterate): number {
-  return proximalStep(regularizer, at, 1).reduce(
-    (most, value, i) => Math.max(most, Math.abs(value - at.x[i])),
-    0,
-  );
+  return maxAbs(difference(proximalStep(regularizer, at, 1), at.x));
 }
 
 /** The length of a step along a gradient while nothing is known of the curvature. */

@@ -69,11 +69,8 @@ export async function* iterateOnGroups(
 ): Iterates {
   const { groups, norm } = penalty;
   if (method === 'qnst' || method === 'bbst') {
-    return yield* iterate(
-      method,
-      { smooth, regularizer: groupRegularizer(groups, norm), job },
-      from,
-    );
+    const regularizer = groupRegularizer(groups, norm);
+    return yield* iterate(method, { smooth, regularizer, job }, from);
   }
   const size = from.length;
   const lifted = new Float64Array(size + groups.length);
@@ -81,11 +78,8 @@ export async function* iterateOnGroups(
   groups.forEach(
     ({ start, end, rows }, g) => (lifted[size + g] = norm.value(from.subarray(start, end), rows)),
   );
-  for await (const { x, gradient, ...values } of iterate(
-    method,
-    { ...coneForm(smooth, groups, norm, size), job },
-    lifted,
-  )) {
+  const objective = { ...coneForm(smooth, groups, norm, size), job };
+  for await (const { x, gradient, ...values } of iterate(method, objective, lifted)) {
     yield { ...values, x: x.subarray(0, size), gradient: gradient.subarray(0, size) };
   }
 }

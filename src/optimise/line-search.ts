@@ -1,6 +1,6 @@
 /** Armijo backtracking along any curve, with cubic interpolation (Schmidt 2010, §2.6.1). */
 import { SUFFICIENT_DECREASE } from '../math/search.js';
-import { difference, dot } from '../math/vector.js';
+import { clamp, difference, dot } from '../math/vector.js';
 import { evaluateAt, type Composite, type Iterate } from './composite.js';
 
 // The thesis's ξ₁ and ξ₂.
@@ -15,7 +15,12 @@ function cubicMinimum(rise: number, startSlope: number, endSlope: number): numbe
   const a = startSlope + endSlope - 3 * rise;
   const b = Math.sqrt(a * a - startSlope * endSlope);
   const place = 1 - (endSlope + b - a) / (endSlope - startSlope + 2 * b);
-  return Number.isFinite(place) ? Math.min(LEAST_SHRINK, Math.max(MOST_SHRINK, place)) : 0.5;
+  return Number.isFinite(place) ? clamp(place, MOST_SHRINK, LEAST_SHRINK) : 0.5;
+}
+
+/** The straight curve, which ends exactly at `to`, with its zeros. */
+export function lineBetween(from: Float64Array, to: Float64Array) {
+  return (length: number) => (length < 1 ? from.map((x, i) => x + length * (to[i] - x)) : to);
 }
 
 /**

@@ -85,12 +85,8 @@ export function* dualBounds(
 ): Generator<number, void> {
   const linear = multiply(inverse, centre).map((value) => -value);
   const constant = dot(linear, centre) / 2;
-  for (const { value } of nonNegativeUpdates(
-    inverse,
-    linear,
-    centre.map(() => start),
-    cap,
-  )) {
+  const first = centre.map(() => start);
+  for (const { value } of nonNegativeUpdates(inverse, linear, first, cap)) {
     yield constant - value;
   }
 }

@@ -2,9 +2,9 @@
 import { factorGradually, solveCholesky } from '../math/cholesky.js';
 import type { Pausing } from '../math/pauses.js';
 import { addScaled, difference, distance, dot, maxAbs, multiply } from '../math/vector.js';
-import { drive, evaluateAt, proximalResidual } from './composite.js';
 import type { Composite, Iterate, Iterates, Regularizer } from './composite.js';
-import { searchCurve } from './line-search.js';
+import { drive, evaluateAt, proximalResidual } from './composite.js';
+import { lineBetween, searchCurve } from './line-search.js';
 
 /** In full, at a point where the smooth part has just been evaluated. */
 export type HessianAt = (x: Float64Array) => Promise<Float64Array>;
@@ -66,15 +66,12 @@ class Splitting {
   }
 }
 
-function extrapolate(
-  now: Float64Array,
-  before: Float64Array,
-  momentum: number,
-  result: Float64Array,
-): void {
+function extrapolate(now: Float64Array, before: Float64Array, momentum: number): Float64Array {
+  const result = new Float64Array(now.length);
   for (let j = 0; j < now.length; j++) {
     result[j] = now[j] + momentum * (now[j] - before[j]);
   }
+  return result;
 }
 
 /** Accelerated proximal gradient steps on the quadratic model, begun anew whenever they turn back. */
@@ -84,7 +81,6 @@ function* minimiseModel(
   from: Iterate,
   enough: number,
 ) {
-  const size = from.x.length;
   let [x, slopes] = [from.x, from.gradient];
   let [ahead, slopesAhead] = [x, slopes];
   let curvature = maxAbs(hessian);
@@ -105,9 +101,8 @@ function* minimiseModel(
     addScaled(change, 1, slopesAhead);
     run = dot(step, difference(next, x)) < 0 ? 0 : run + 1;
     const momentum = run / (run + 3);
-    [ahead, slopesAhead] = [new Float64Array(size), new Float64Array(size)];
-    extrapolate(next, x, momentum, ahead);
-    extrapolate(change, slopes, momentum, slopesAhead);
+    ahead = extrapolate(next, x, momentum);
+    slopesAhead = extrapolate(change, slopes, momentum);
     [x, slopes] = [next, change];
   }
   return x;
@@ -119,7 +114,7 @@ export async function* proximalNewton(
   hessianAt: HessianAt,
   start: Float64Array,
 ): Iterates {
-  const { regularizer } = objective;
+  const { regularizer, job } = objective;
   let current: Iterate | undefined = await evaluateAt(objective, start);
   let hessian: Float64Array | undefined;
   for (let before = Infinity; current;) {
@@ -128,13 +123,8 @@ export async function* proximalNewton(
     const residual = proximalResidual(regularizer, from);
     hessian = hessian && residual < GOOD_STEP * before ? hessian : await hessianAt(from.x);
     before = residual;
-    const target = await drive(
-      minimiseModel(regularizer, hessian, from, FORCING * residual),
-      objective.job,
-    );
-    current = await searchCurve(objective, from, (length) =>
-      length < 1 ? from.x.map((x, j) => x + length * (target[j] - x)) : target,
-    );
+    const target = await drive(minimiseModel(regularizer, hessian, from, FORCING * residual), job);
+    current = await searchCurve(objective, from, lineBetween(from.x, target));
   }
 }
 
@@ -157,10 +147,11 @@ export async function* admm(
   const split = new Splitting(objective.regularizer, first, rho);
   let [theta, loss] = [start, { value: first.value - first.penalty, gradient: first.gradient }];
   let hessian = await hessianAt(start);
-  let system = {
-    rho,
-    factor: await drive(factorWithRidge(hessian, start.length, rho), objective.job),
-  };
+  const factorise = async () => ({
+    rho: split.rho,
+    factor: await drive(factorWithRidge(hessian, start.length, split.rho), objective.job),
+  });
+  let system = await factorise();
   const augment = (x: Float64Array, plain: typeof loss) => ({
     value: plain.value + (split.rho / 2) * distance(x, difference(split.z, split.u)) ** 2,
     gradient: split.gradientAt(x, plain.gradient),
@@ -174,10 +165,7 @@ export async function* admm(
     for (let steps = 0; steps < MAX_NEWTON_STEPS && maxAbs(from.gradient) > enough; steps++) {
       if (steps > 0 || system.rho !== split.rho) {
         hessian = steps > 0 ? await hessianAt(theta) : hessian;
-        system = {
-          rho: split.rho,
-          factor: await drive(factorWithRidge(hessian, theta.length, split.rho), objective.job),
-        };
+        system = await factorise();
       }
       const [origin, step] = [theta, solveCholesky(system.factor, from.gradient.slice())];
       const along = (length: number) => origin.map((x, j) => x - length * step[j]);

@@ -5,13 +5,12 @@ import { Job, JOB_OPTIONS, type JobOptions } from '../engine/job.js';
 import { cpuRunLog, type Reported } from '../engine/run.js';
 import { factorGradually, invertGradually, isFullRank } from '../math/cholesky.js';
 import { FINITE, readGridGradually, readVector, wrongShape } from '../math/grid.js';
-import type { DenseMatrix } from '../math/matrix.js';
 import { measureMatrix, type DenseInput } from '../math/matrix-input.js';
-import { copyGradually, sumGradually } from '../math/pauses.js';
+import { copyGradually, sumGradually, type ResultOf } from '../math/pauses.js';
 import { addRow, multiply } from '../math/products.js';
 import { dot, maxAbs } from '../math/vector.js';
-import { dualBounds, lassoUpdates, nonNegativeUpdates } from './multiplicative.js';
 import type { QuadraticIterate } from './multiplicative.js';
+import { dualBounds, lassoUpdates, nonNegativeUpdates } from './multiplicative.js';
 
 export interface QpOptions extends JobOptions {
   /** The gap to reach, as a fraction of bᵀA⁻¹b/2, the depth of the free minimum. Default: 10⁻⁸. */
@@ -64,13 +63,10 @@ function* readProgram(given: DenseInput, linear: ArrayLike<number>) {
   return { a: { shape, data }, b, inverse, free, lift: LIFT * maxAbs(free) };
 }
 
+type Program = ResultOf<typeof readProgram>;
+
 /** Sets to 0, one after another, the entries whose own minimum is there, which lowers the value. */
-function snap(
-  a: DenseMatrix,
-  b: Float64Array,
-  x: Float64Array,
-  isZero: (slope: number) => boolean,
-) {
+function snap({ a, b }: Program, x: Float64Array, isZero: (slope: number) => boolean) {
   const gradient = multiply(a, x).map((value, i) => value + b[i]);
   for (let i = 0; i < x.length; i++) {
     if (isZero(gradient[i] - a.data[i * x.length + i] * x[i])) {
@@ -82,13 +78,14 @@ function snap(
 }
 
 async function closeGap(
+  { b, free }: Program,
   primal: Generator<QuadraticIterate, never>,
   dual: Generator<number, void>,
-  depth: number,
   finish: (x: Float64Array) => number,
   options: QpOptions,
   job: Job,
 ): Promise<QpMinimum> {
+  const depth = -dot(b, free) / 2;
   const tolerance = depth * checkPositive('tolerance', options.tolerance ?? 1e-8);
   const maxIterations = checkInteger('maxIterations', options.maxIterations ?? 100_000, 1);
 
@@ -99,11 +96,8 @@ async function closeGap(
     await job.checkpoint();
     const bound = Math.max(-depth, Number(dual.next().value));
     const isLast = iterate.value - bound <= tolerance || iterations === maxIterations;
-    job.report({
-      done: iterations,
-      total: isLast ? iterations : maxIterations,
-      unit: 'iterations',
-    });
+    const total = isLast ? iterations : maxIterations;
+    job.report({ done: iterations, total, unit: 'iterations' });
     if (isLast) {
       job.throwIfFailed();
       const value = finish(iterate.x);
@@ -128,10 +122,10 @@ export async function solveNonNegativeQp(
   const program = await job.drive(readProgram(a, b));
   const start = program.free.map((value) => Math.max(0, value) + program.lift);
   return closeGap(
+    program,
     nonNegativeUpdates(program.a, program.b, start),
     dualBounds(program.inverse, program.b, maxAbs(program.b)),
-    -dot(program.b, program.free) / 2,
-    (x) => snap(program.a, program.b, x, (slope) => slope >= 0),
+    (x) => snap(program, x, (slope) => slope >= 0),
     options,
     job,
   );
@@ -149,11 +143,11 @@ export async function solveLassoQp(
   const program = await job.drive(readProgram(a, b));
   const centre = program.b.map((value) => value + lambda);
   return closeGap(
+    program,
     lassoUpdates(program.a, program.b, lambda, program.free, program.lift),
     dualBounds(program.inverse, centre, lambda, 2 * lambda),
-    -dot(program.b, program.free) / 2,
     (x) =>
-      snap(program.a, program.b, x, (slope) => Math.abs(slope) <= lambda) +
+      snap(program, x, (slope) => Math.abs(slope) <= lambda) +
       lambda * x.reduce((total, value) => total + Math.abs(value), 0),
     options,
     job,

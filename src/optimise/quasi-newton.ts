@@ -3,10 +3,10 @@
  * L-BFGS model of the smooth part by a few spectral steps, which never evaluate the smooth part.
  */
 import { addScaled, difference, dot } from '../math/vector.js';
-import { drive, evaluateAt, firstStepLength, proximalStep } from './composite.js';
 import type { Composite, Iterate, Iterates } from './composite.js';
+import { drive, evaluateAt, firstStepLength, proximalStep } from './composite.js';
 import { Lbfgs } from './lbfgs.js';
-import { searchCurve } from './line-search.js';
+import { lineBetween, searchCurve } from './line-search.js';
 import { spectralGradient } from './spectral.js';
 
 /** The thesis's c. */
@@ -32,11 +32,8 @@ async function minimiseModel(
   };
   let best: Iterate | undefined;
   let taken = 0;
-  for await (const iterate of spectralGradient(
-    { smooth, regularizer, job },
-    from.x,
-    length / memory.scale,
-  )) {
+  const model = { smooth, regularizer, job };
+  for await (const iterate of spectralGradient(model, from.x, length / memory.scale)) {
     best = taken <= 1 || iterate.value <= (best?.value ?? Infinity) ? iterate : best;
     if (taken++ === steps) {
       break;
@@ -59,11 +56,9 @@ export async function* proximalQuasiNewton(
     const from = current;
     const solve = (length: number) => minimiseModel(objective, memory, from, length, innerSteps);
     const target = await solve(1);
-    const shorter = (length: number) =>
-      method === 'qnst' ? solve(length) : from.x.map((x, i) => x + length * (target[i] - x));
-    const next = await searchCurve(objective, from, (length) =>
-      length < 1 ? shorter(length) : target,
-    );
+    const line = lineBetween(from.x, target);
+    const curve = (length: number) => (length < 1 && method === 'qnst' ? solve : line)(length);
+    const next = await searchCurve(objective, from, curve);
     if (next) {
       memory.update(difference(next.x, from.x), difference(next.gradient, from.gradient));
       current = next;

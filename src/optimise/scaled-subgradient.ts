@@ -6,8 +6,8 @@ import { Job } from '../engine/job.js';
 import { COST, filterGradually, repeatGradually, vectorOf, type Pausing } from '../math/pauses.js';
 import { sortByGradually } from '../math/sort.js';
 import { difference, softThreshold } from '../math/vector.js';
-import { drive, evaluateAt, firstStepLength } from './composite.js';
 import type { Iterate, Iterates, Regularizer, Smooth } from './composite.js';
+import { drive, evaluateAt, firstStepLength } from './composite.js';
 import { Lbfgs } from './lbfgs.js';
 import { searchCurve } from './line-search.js';
 
@@ -105,12 +105,8 @@ function* directionAt(
       moving[moved++] = i;
     }
   });
-  return yield* RULES[method](
-    memory,
-    gradient,
-    moving.subarray(0, moved),
-    resting.subarray(0, x.length - moved),
-  );
+  const atZero = resting.subarray(0, x.length - moved);
+  return yield* RULES[method](memory, gradient, moving.subarray(0, moved), atZero);
 }
 
 export async function* scaledSubgradient(
@@ -128,15 +124,12 @@ export async function* scaledSubgradient(
   for (;;) {
     const { x } = current;
     const direction = await drive(directionAt(x, gradient, lambdas, memory, method), job);
-    const next = await searchCurve(objective, current, (length) =>
-      drive(
-        vectorOf(x.length, (i) => {
-          const moved = x[i] + length * direction[i];
-          return lambdas[i] > 0 && moved * x[i] < 0 ? 0 : moved;
-        }),
-        job,
-      ),
-    );
+    const inOrthant = (length: number) =>
+      vectorOf(x.length, (i) => {
+        const moved = x[i] + length * direction[i];
+        return lambdas[i] > 0 && moved * x[i] < 0 ? 0 : moved;
+      });
+    const next = await searchCurve(objective, current, (length) => drive(inOrthant(length), job));
     if (next) {
       const nextGradient = await drive(pseudoGradient(next, lambdas), job);
       memory.update(difference(next.x, x), difference(nextGradient, gradient));

@@ -2,9 +2,9 @@
  * Proximal gradient steps of Barzilai and Borwein's length, with a non-monotone line search. With a
  * projection this is SPG, and with a soft threshold BBST (Schmidt 2010, algorithms 6 and 7).
  */
-import { difference, dot } from '../math/vector.js';
-import { evaluateAt, firstStepLength, proximalStep } from './composite.js';
+import { clamp, difference, dot } from '../math/vector.js';
 import type { Composite, Iterates } from './composite.js';
+import { evaluateAt, firstStepLength, proximalStep } from './composite.js';
 import { searchCurve } from './line-search.js';
 
 const WINDOW = 10;
@@ -32,7 +32,7 @@ export async function* spectralGradient(
     }
     const change = difference(next.gradient, current.gradient);
     const length = dot(change, difference(next.x, current.x)) / dot(change, change);
-    spectral = length > 0 ? Math.min(LONGEST, Math.max(SHORTEST, length)) : 1;
+    spectral = length > 0 ? clamp(length, SHORTEST, LONGEST) : 1;
     current = next;
   }
 }

@@ -12,8 +12,8 @@ import { readFolds } from './folds.js';
 import { storeMatrix } from './model-matrix.js';
 import type { Coefficient } from './model.js';
 import { CROSS_VALIDATION_OPTIONS, FAMILY_OPTIONS, GRID_OPTIONS, optionNames } from './options.js';
-import { concludePath, lambdasOf, placeOfLeast, readGrid, walkPath, warnIfLast } from './path.js';
 import type { GridOptions, RegressionPath, Walked } from './path.js';
+import { concludePath, lambdasOf, placeOfLeast, readGrid, walkPath, warnIfLast } from './path.js';
 import { setUp, type Regression } from './setup.js';
 
 export interface CrossValidationOptions
@@ -76,11 +76,8 @@ async function walkAllPaths(
     onShare(share) {
       const total = paths * wanted[0];
       if (whole.length > 0 && share < 1) {
-        job.report({
-          done: wanted[0] + Math.floor(share * (total - wanted[0])),
-          total,
-          unit: 'fits',
-        });
+        const done = wanted[0] + Math.floor(share * (total - wanted[0]));
+        job.report({ done, total, unit: 'fits' });
       }
     },
   });

@@ -124,21 +124,10 @@ export function* readData(
   const { perRow, used } = yield* readPerRow(described, options, table);
   const given = yield* asList(call.y, response.rule !== undefined);
   if (!table) {
-    const featureCount = measureMatrix('x', call.x).columns;
-    const featureNames = yield* readNamesGradually(
-      'featureNames',
-      options.featureNames,
-      featureCount,
-    );
-    return {
-      x: call.x,
-      y: given,
-      perRow,
-      featureCount,
-      featureNames,
-      terms: call.terms,
-      source: {},
-    };
+    const { x, terms } = call;
+    const featureCount = measureMatrix('x', x).columns;
+    const names = yield* readNamesGradually('featureNames', options.featureNames, featureCount);
+    return { x, y: given, perRow, featureCount, featureNames: names, terms, source: {} };
   }
 
   const place = target === undefined ? -1 : findColumn(table, 'target', target);

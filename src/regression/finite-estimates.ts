@@ -4,7 +4,7 @@
  */
 import { factorGradually, solveCholesky, solveLower } from '../math/cholesky.js';
 import { weightedGram } from '../math/gram.js';
-import { COST, vectorOf } from '../math/pauses.js';
+import { COST, vectorOf, type Pausing } from '../math/pauses.js';
 import { addRow } from '../math/products.js';
 import { backtrack } from '../math/search.js';
 import { addScaled, dot, gather, maxAbs } from '../math/vector.js';
@@ -13,7 +13,7 @@ import type { Point } from './point.js';
 import type { Stopping } from './solvers/solver.js';
 
 /** `gap` is the largest entry of the changed score, over `rows`. */
-type Fitting = Generator<void, { point: Point; gap: number }>;
+type Fitting = Pausing<{ point: Point; gap: number }>;
 
 function* information({ problem, curvatures }: Point) {
   const gram = yield* weightedGram(problem.matrix.x, curvatures, problem.columns);
@@ -21,19 +21,13 @@ function* information({ problem, curvatures }: Point) {
 }
 
 function* stepFrom(point: Point, factor: Float64Array, gradient: Float64Array) {
-  const weights = solveCholesky(
-    factor,
-    gradient.map((slope) => -slope),
-  );
+  const downhill = gradient.map((slope) => -slope);
+  const weights = solveCholesky(factor, downhill);
   return { weights, margins: yield* point.problem.multiply(weights) };
 }
 
 /** Firth (1993): the loss less half the log-determinant of the information. */
-export function* fitFirth(
-  start: Point,
-  rows: number,
-  { tolerance, maxIterations }: Stopping,
-): Fitting {
+export function* fitFirth(start: Point, rows: number, stopping: Stopping): Fitting {
   const { problem } = start;
   const { x } = problem.matrix;
   const { size } = problem;
@@ -48,21 +42,16 @@ export function* fitFirth(
   let [point, factor] = [start, yield* information(start)];
   for (let iterations = 0; ; iterations++) {
     const { margins, curvatures } = point;
-    const slopes = yield* vectorOf(
-      margins.length,
-      (i) => {
-        addRow(x.byRow, i, 1, row.fill(0));
-        const whitened = solveLower(factor, gather(row, problem.columns));
-        return (
-          point.slopes[i] +
-          (curvatures[i] * dot(whitened, whitened) * Math.tanh(margins[i] / 2)) / (2 * rows)
-        );
-      },
-      size * size + COST.lookup,
-    );
+    const slopeAt = (i: number) => {
+      addRow(x.byRow, i, 1, row.fill(0));
+      const whitened = solveLower(factor, gather(row, problem.columns));
+      const leverage = curvatures[i] * dot(whitened, whitened);
+      return point.slopes[i] + (leverage * Math.tanh(margins[i] / 2)) / (2 * rows);
+    };
+    const slopes = yield* vectorOf(margins.length, slopeAt, size * size + COST.lookup);
     const gradient = yield* problem.multiplyTransposed(slopes);
     const gap = maxAbs(gradient);
-    if (gap <= tolerance || iterations === maxIterations) {
+    if (gap <= stopping.tolerance || iterations === stopping.maxIterations) {
       return { point, gap };
     }
     const [from, step] = [point, yield* stepFrom(point, factor, gradient)];
@@ -118,16 +107,11 @@ export function* fitCauchy(
     // Far from the mode a full step can throw rare rows much too far.
     point = yield* point.along(step, Math.min(1, 4 / maxAbs(step.margins)));
     const { weights } = point;
-    variances = yield* vectorOf(
-      size,
-      (j) => {
-        const scale = scales[j];
-        const whitened = solveLower(factor, priorRows[j].slice());
-        return (
-          (dot(priorRows[j], weights) ** 2 + dot(whitened, whitened) / rows + scale * scale) / 2
-        );
-      },
-      size * size,
-    );
+    const varianceAt = (j: number) => {
+      const whitened = solveLower(factor, priorRows[j].slice());
+      const secondMoment = dot(priorRows[j], weights) ** 2 + dot(whitened, whitened) / rows;
+      return (secondMoment + scales[j] * scales[j]) / 2;
+    };
+    variances = yield* vectorOf(size, varianceAt, size * size);
   }
 }

@@ -44,15 +44,14 @@ export interface FoldScores {
   readonly converged: boolean[];
 }
 
-function* scorer({ loss, rows }: WholeData, setup: FoldSetup, fold: number) {
+/** The setup, with what a thread makes again from it. */
+type Restored = Omit<FoldSetup, 'matrix' | 'solver'> & WholeData & Settings;
+
+function* scorer(setup: Restored, fold: number) {
+  const { loss, rows } = setup;
   const { foldOf } = setup.folds;
-  const held = Uint32Array.from(
-    yield* filterGradually(
-      range(foldOf.length),
-      COST.call,
-      (i) => foldOf[i] === fold && rows.rowWeights[i] > 0,
-    ),
-  );
+  const isHeld = (i: number) => foldOf[i] === fold && rows.rowWeights[i] > 0;
+  const held = Uint32Array.from(yield* filterGradually(range(foldOf.length), COST.call, isHeld));
   const weights = gather(rows.rowWeights, held);
   const weight = sum(weights);
   const excessAt = yield* loss.heldOut(rows, held);
@@ -73,20 +72,19 @@ function* scorer({ loss, rows }: WholeData, setup: FoldSetup, fold: number) {
 
 /** Undefined if the fold is empty, or the other rows have no fit. */
 async function scoreFold(
-  whole: WholeData & Settings,
-  setup: FoldSetup,
+  setup: Restored,
   fold: number,
   kernels: Kernels,
   onShare?: (share: number) => void,
 ): Promise<FoldScores | undefined> {
   const { job } = kernels;
-  const { weight, score } = await job.drive(scorer(whole, setup, fold));
-  const { problem, constant } = await job.drive(trainingProblem(whole, setup.folds, fold));
+  const { weight, score } = await job.drive(scorer(setup, fold));
+  const { problem, constant } = await job.drive(trainingProblem(setup, setup.folds, fold));
   const { point: start, runaway } = await job.drive(fitFreeWeights(problem));
   if (runaway || weight === 0) {
     return undefined;
   }
-  const follower = new PathFollower(whole, { ...kernels, start, startLambda: setup.lambdaMax });
+  const follower = new PathFollower(setup, { ...kernels, start, startLambda: setup.lambdaMax });
   const result: FoldScores = { weight, constant, scores: [], converged: [] };
   for (let k = 0; k < Atomics.load(setup.wanted, 0); k++) {
     const { point, converged } = await follower.moveTo(setup.lambdas[k], 'internal');
@@ -110,7 +108,7 @@ export const FOLDS = /* @__PURE__ */ problemRoutine(
       outputs,
       count: folds.count,
       isHostBound: solver.isHostBound,
-      solve: (fold, kernels, onShare) => scoreFold(whole, setup, fold, kernels, onShare),
+      solve: (fold, kernels, onShare) => scoreFold(whole, fold, kernels, onShare),
     };
   },
 );

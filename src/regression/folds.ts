@@ -2,6 +2,7 @@
 import { checkInteger, isList } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import { FINITE, readVectorGradually } from '../math/grid.js';
+import { Levels } from '../math/levels.js';
 import { COST, eachGradually, fillGradually, vectorOf, type Pausing } from '../math/pauses.js';
 import { RandomStream } from '../math/random.js';
 import { sortGradually } from '../math/sort.js';
@@ -45,19 +46,14 @@ export function* readFolds(regression: Regression, given: unknown, seed: number)
     return yield* dealFolds(regression, count, seed);
   }
   const names = yield* readVectorGradually('folds', given, rowWeights.length, FINITE);
-  const numbers = new Map<number, number>();
-  yield* eachGradually(yield* sortGradually(names), COST.lookup, (name) =>
-    numbers.set(name, numbers.get(name) ?? numbers.size),
-  );
-  if (numbers.size < 2) {
+  const folds = new Levels<number>();
+  yield* eachGradually(yield* sortGradually(names), COST.lookup, (name) => folds.codeOf(name));
+  if (folds.all.length < 2) {
     throw new InputError('invalid-value', 'folds puts every row in one fold. Use at least two.');
   }
-  const foldOf = yield* fillGradually(
-    new Uint32Array(names.length),
-    (i) => numbers.get(names[i]) ?? 0,
-    COST.lookup,
-  );
-  return { count: numbers.size, foldOf };
+  const foldAt = (i: number) => folds.codeOf(names[i]);
+  const foldOf = yield* fillGradually(new Uint32Array(names.length), foldAt, COST.lookup);
+  return { count: folds.all.length, foldOf };
 }
 
 /**

@@ -44,18 +44,12 @@ export function newtonSettings(
   { tolerance, maxIterations }: Stopping,
   solver: SolverKind = PROXIMAL_NEWTON,
 ): Settings {
-  return {
-    solver,
-    tolerances: { 'duality-gap': tolerance, 'kkt-residual': tolerance },
-    maxIterations,
-  };
+  const tolerances = { 'duality-gap': tolerance, 'kkt-residual': tolerance };
+  return { solver, tolerances, maxIterations };
 }
 
 /** λmax as the batched kernel has it, which is good enough to hang a grid from. Rounding counts as 0. */
-export async function roughLambdaMax(
-  { problem, slopes }: Point,
-  kernel: SharedKernel,
-): Promise<number> {
+export async function roughLambdaMax({ problem, slopes }: Point, kernel: SharedKernel) {
   const gradient = await new ProblemKernel(kernel, problem).multiplyTransposed(slopes);
   const largest = largestEntryLambda(problem.penalty, gradient);
   return largest > 1e-7 ? largest : 0;
@@ -63,10 +57,8 @@ export async function roughLambdaMax(
 
 /** The optimum when only the unpenalised weights may differ from zero. */
 export function* fitFreeWeights(problem: Problem) {
-  return yield* minimiseOver(
-    yield* Point.at(problem, new Float64Array(problem.size)),
-    problem.free,
-  );
+  const zero = yield* Point.at(problem, new Float64Array(problem.size));
+  return yield* minimiseOver(zero, problem.free);
 }
 
 /** Minimises the loss alone over the weights `among`, by default all. */

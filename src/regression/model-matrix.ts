@@ -109,16 +109,10 @@ export function countWeighted(rowWeights: Float64Array): number {
 }
 
 /** The deviation of each feature's column under other weights. */
-export function columnDeviations(
-  { x, features }: ModelMatrix,
-  rowWeights: Float64Array,
-): Pausing<Float64Array> {
+export function columnDeviations({ x, features }: ModelMatrix, rowWeights: Float64Array) {
   const weighted = countWeighted(rowWeights);
-  return vectorOf(
-    features.length,
-    (j) => columnMoments(x.byColumn, j, rowWeights, weighted).deviation,
-    8 * x.columnCost,
-  );
+  const deviationOf = (j: number) => columnMoments(x.byColumn, j, rowWeights, weighted).deviation;
+  return vectorOf(features.length, deviationOf, 8 * x.columnCost);
 }
 
 function standardise(
@@ -136,7 +130,7 @@ function standardise(
 }
 
 /** The chosen rows of `source`, shifted and scaled, and then a row of ones if wanted. */
-function* assemble(source: Matrix, layout: Omit<ModelMatrix, 'x' | 'norms'>): Pausing<Matrix> {
+function* assemble(source: Matrix, layout: Omit<ModelMatrix, 'x' | 'norms'>): Pausing<ModelMatrix> {
   const { features, centres, scales, hasIntercept } = layout;
   const rows = source.shape[1];
   const count = features.length + Number(hasIntercept);
@@ -162,7 +156,8 @@ function* assemble(source: Matrix, layout: Omit<ModelMatrix, 'x' | 'norms'>): Pa
     indices[k] = k - indptr[features.length];
   }
   const shape = [count, rows] as const;
-  return sourceIndices ? { shape, data, indices, indptr } : { shape, data };
+  const columns = sourceIndices ? { shape, data, indices, indptr } : { shape, data };
+  return { x: new TwoWayMatrix(columns, 'column'), norms: yield* rowNorms(columns), ...layout };
 }
 
 function rowNorms(matrix: Matrix): Pausing<Float64Array> {
@@ -182,8 +177,7 @@ export function* plainModelMatrix(columns: Matrix, hasIntercept: boolean): Pausi
   const features = Array.from(range(columns.shape[0]));
   const centres = new Float64Array(features.length);
   const layout = { features, centres, scales: centres.map(() => 1), hasIntercept, constant: [] };
-  const assembled = yield* assemble(yield* inFasterForm(columns), layout);
-  return { x: new TwoWayMatrix(assembled, 'column'), norms: yield* rowNorms(assembled), ...layout };
+  return yield* assemble(yield* inFasterForm(columns), layout);
 }
 
 export function* buildModelMatrix(x: Matrix, options: ModelMatrixOptions): Pausing<ModelMatrix> {
@@ -209,7 +203,5 @@ export function* buildModelMatrix(x: Matrix, options: ModelMatrixOptions): Pausi
     scales[features.length] = standardize ? deviation : 1;
     features.push(feature);
   });
-  const layout = { features, centres, scales, hasIntercept, constant };
-  const columns = yield* assemble(source, layout);
-  return { x: new TwoWayMatrix(columns, 'column'), norms: yield* rowNorms(columns), ...layout };
+  return yield* assemble(source, { features, centres, scales, hasIntercept, constant });
 }

@@ -59,10 +59,8 @@ export function* featureFinder(names: readonly string[] | null, count: number) {
 }
 
 /** The columns that a model was fitted to, if they have names. */
-export function termsOf({
-  design,
-  featureNames,
-}: RegressionModel<Coefficient>): readonly DesignTerm[] | undefined {
+export function termsOf(model: RegressionModel<Coefficient>): readonly DesignTerm[] | undefined {
+  const { design, featureNames } = model;
   return design?.kind === 'table' ? design.terms : featureNames?.map((name) => ({ name, mean: 0 }));
 }
 
@@ -120,10 +118,8 @@ export function checkModel(given: unknown): RegressionModel<Coefficient> {
     throw broken('table of coefficients');
   }
   const entries = Object.entries(fields.coefficients).map(([name, value]: [string, unknown]) => {
-    return [
-      name,
-      readValue(`coefficient of ${show(name)}`, find(name) < 0 ? undefined : value),
-    ] as const;
+    const known = find(name) < 0 ? undefined : value;
+    return [name, readValue(`coefficient of ${show(name)}`, known)] as const;
   });
   return {
     family: family.name,

@@ -1,6 +1,7 @@
 /** Newton's method on some of the weights, with no penalty and the others held still. */
 import { factorGradually, solveCholesky } from '../math/cholesky.js';
 import { conjugateGradients } from '../math/conjugate-gradients.js';
+import type { Pausing } from '../math/pauses.js';
 import { backtrack } from '../math/search.js';
 import { dot, gather, maxAbs, scatter } from '../math/vector.js';
 import type { Point, Step } from './point.js';
@@ -23,24 +24,18 @@ function* solveFactored(point: Point, among: Uint32Array, rhs: Float64Array) {
   const hessian = new Float64Array(size * size);
   const column = problem.zeroMargins();
   for (let a = 0; a < size; a++) {
-    problem.addColumn(among[a], 1, column.fill(0));
-    point.curve(column);
-    yield* problem.dotColumns(
-      among.subarray(0, a + 1),
-      column,
-      hessian.subarray(a * size, a * size + a + 1),
-    );
+    const row = hessian.subarray(a * size, a * size + a + 1);
+    yield* problem.dotColumns(among.subarray(0, a + 1), point.curvedColumn(among[a], column), row);
   }
   return solveCholesky(yield* factorGradually(hessian, size), rhs.slice());
 }
 
 function* solveIteratively(point: Point, among: Uint32Array, rhs: Float64Array) {
   const { problem } = point;
+  const diagonal = gather(yield* point.hessianDiagonal(), among);
   const system = {
     damping: new Float64Array(among.length),
-    preconditioner: gather(yield* point.hessianDiagonal(), among).map(
-      (value) => value && 1 / value,
-    ),
+    preconditioner: diagonal.map((value) => value && 1 / value),
     rhs,
     tolerance: 1e-9,
     maxSteps: 2 * Math.min(among.length, point.margins.length),
@@ -58,7 +53,7 @@ export function* newtonStep(
   point: Point,
   among: Uint32Array,
   slopes = point.slopes,
-): Generator<void, Step & { decrement: number }> {
+): Pausing<Step & { decrement: number }> {
   const { problem } = point;
   const rhs = (yield* problem.dotColumns(among, slopes)).map((slope) => -slope);
   const solve =
@@ -85,7 +80,7 @@ export function* minimiseOver(
   start: Point,
   among: Uint32Array,
   maxSteps = MAX_STEPS,
-): Generator<void, Minimised> {
+): Pausing<Minimised> {
   yield* start.evaluate();
   let point = start;
   let steps = 0;

@@ -8,12 +8,12 @@ import { readCall, type Arguments, type Call, type ManyOutputs, type OneOutput }
 import { followAlone, scaledLambda } from './fit.js';
 import type { Outcome } from './follower.js';
 import type { Coefficient } from './model.js';
-import { FAMILY_OPTIONS, GRID_OPTIONS, MAX_LAMBDAS, optionNames, PATH_OPTIONS } from './options.js';
 import type { RegressionOptions } from './options.js';
+import { FAMILY_OPTIONS, GRID_OPTIONS, MAX_LAMBDAS, optionNames, PATH_OPTIONS } from './options.js';
 import { isConvex } from './penalties/penalty.js';
 import { Point, type SparseWeights } from './point.js';
-import { conclude, describe, SATURATED, warnOfFailures } from './results.js';
 import type { PathPoint, RegressionFit } from './results.js';
+import { conclude, describe, SATURATED, warnOfFailures } from './results.js';
 import { setUp, type Regression } from './setup.js';
 import { PROXIMAL_NEWTON } from './solvers/catalogue.js';
 
@@ -77,20 +77,12 @@ export function defaultGrid(
   return lambdaMax > 0 ? geometricGrid(lambdaMax, ratio, count) : [0];
 }
 
-export function lambdasOf(
-  regression: Regression,
-  { given, lambdaCount, lambdaMinRatio }: Grid,
-): number[] {
+export function lambdasOf(regression: Regression, grid: Grid): number[] {
   const { lambdaMax, model, response } = regression;
-  return given
-    ? Array.from(given, (lambda) => scaledLambda(regression, lambda))
-    : defaultGrid(
-        lambdaMax,
-        response.rows.labels.length,
-        model.featureCount,
-        lambdaCount,
-        lambdaMinRatio,
-      );
+  const rows = response.rows.labels.length;
+  return grid.given
+    ? Array.from(grid.given, (lambda) => scaledLambda(regression, lambda))
+    : defaultGrid(lambdaMax, rows, model.featureCount, grid.lambdaCount, grid.lambdaMinRatio);
 }
 
 function reasonToStop(regression: Regression, grid: Grid, path: PathPoint<Coefficient>[]) {
@@ -123,29 +115,22 @@ export async function walkPath(regression: Regression, grid: Grid, passes = 1): 
   const path: PathPoint<Coefficient>[] = [];
   const weights: SparseWeights[] = [];
   const failures: Outcome[] = [];
-  const stop = await followAlone(
-    regression,
-    { start, startLambda: lambdaMax },
-    async (follower) => {
-      for (const [k, lambda] of lambdas.entries()) {
-        const outcome = await follower.moveTo(lambda, 'reported');
-        const fit = describe(regression, outcome, grid.gamma);
-        path.push(grid.given ? { ...fit, lambda: grid.given[k] } : fit);
-        weights.push(outcome.point.nonZeros());
-        failures.push(...(outcome.converged ? [] : [outcome]));
-        const reason = k + 1 < lambdas.length ? reasonToStop(regression, grid, path) : undefined;
-        job.report({
-          done: k + 1,
-          total: passes * (reason ? k + 1 : lambdas.length),
-          unit: 'fits',
-        });
-        if (reason) {
-          return reason;
-        }
+  const from = { start, startLambda: lambdaMax };
+  const stop = await followAlone(regression, from, async (follower) => {
+    for (const [k, lambda] of lambdas.entries()) {
+      const outcome = await follower.moveTo(lambda, 'reported');
+      const fit = describe(regression, outcome, grid.gamma);
+      path.push(grid.given ? { ...fit, lambda: grid.given[k] } : fit);
+      weights.push(outcome.point.nonZeros());
+      failures.push(...(outcome.converged ? [] : [outcome]));
+      const reason = k + 1 < lambdas.length ? reasonToStop(regression, grid, path) : undefined;
+      job.report({ done: k + 1, total: passes * (reason ? k + 1 : lambdas.length), unit: 'fits' });
+      if (reason) {
+        return reason;
       }
-      return undefined;
-    },
-  );
+    }
+    return undefined;
+  });
   warnOfFailures(regression, failures);
   if (stop) {
     log.warn(
@@ -179,16 +164,10 @@ export async function concludePath(
   return { ...fit, path, selected, stopReason };
 }
 
-export function warnIfLast(
-  regression: Regression,
-  { path, stopReason }: Walked,
-  best: number,
-  by: string,
-) {
+export function warnIfLast({ log }: Regression, walked: Walked, best: number, by: string) {
+  const { path, stopReason } = walked;
   if (path.length > 2 && best === path.length - 1 && stopReason !== 'flat') {
-    regression.log.warn(
-      `${by} is lowest at the end of the path, so its choice of lambda may mean little.`,
-    );
+    log.warn(`${by} is lowest at the end of the path, so its choice of lambda may mean little.`);
   }
 }
 
@@ -221,7 +200,6 @@ export function fitPath(
   ...rest: Arguments<PathOptions>
 ): Promise<RegressionPath<Coefficient>>;
 export async function fitPath(x: unknown, ...rest: unknown[]) {
-  return runPath(
-    readCall('fitPath', optionNames(PATH_OPTIONS, GRID_OPTIONS, FAMILY_OPTIONS), x, rest),
-  );
+  const names = optionNames(PATH_OPTIONS, GRID_OPTIONS, FAMILY_OPTIONS);
+  return runPath(readCall('fitPath', names, x, rest));
 }

@@ -20,12 +20,6 @@ export interface SparseWeights {
 
 type Evaluated = Pick<Point, 'margins' | 'slopes' | 'curvatures' | 'loss'>;
 
-function* evaluateAt(problem: Problem, margins: Float64Array): Pausing<Evaluated> {
-  const [slopes, curvatures] = [problem.zeroMargins(), problem.zeroMargins()];
-  const loss = yield* problem.loss.evaluate(problem.rows, margins, slopes, curvatures);
-  return { margins, slopes, curvatures, loss };
-}
-
 function* evaluateOnce(
   problem: Problem,
   weights: Float64Array,
@@ -100,17 +94,11 @@ export class Point {
     return Point.at(problem, weightsOn(problem, weights));
   }
 
-  static *#withMargins(
-    problem: Problem,
-    weights: Float64Array,
-    margins: Float64Array,
-  ): Pausing<Point> {
-    const evaluated = yield* evaluateAt(problem, margins);
-    return new Point(problem, weights, {
-      loss: evaluated.loss,
-      evaluation: () => evaluated,
-      evaluate: () => [],
-    });
+  static *#withMargins(problem: Problem, weights: Float64Array, margins: Float64Array) {
+    const [slopes, curvatures] = [problem.zeroMargins(), problem.zeroMargins()];
+    const loss = yield* problem.loss.evaluate(problem.rows, margins, slopes, curvatures);
+    const evaluated = { margins, slopes, curvatures, loss };
+    return new Point(problem, weights, { loss, evaluation: () => evaluated, evaluate: () => [] });
   }
 
   /** The same point in another restriction of its problem, which must have all of its non-zeros. */
@@ -169,6 +157,12 @@ export class Point {
   curve(perMargin: Float64Array): Float64Array {
     this.#marginHessian.multiply(perMargin);
     return perMargin;
+  }
+
+  /** The same for weight j's column, which is written into `space`. */
+  curvedColumn(j: number, space: Float64Array): Float64Array {
+    this.problem.addColumn(j, 1, space.fill(0));
+    return this.curve(space);
   }
 
   /** The diagonal of the loss's Hessian in the weights, without any terms that couple two rows. */

@@ -4,8 +4,8 @@ import { InputError } from '../core/errors.js';
 import type { Given } from '../core/options.js';
 import { cpuRunLog, type Reported, type RunLog } from '../engine/run.js';
 import { wrongShape } from '../math/grid.js';
-import type { Matrix } from '../math/matrix.js';
 import { measureMatrix, readMatrixGradually } from '../math/matrix-input.js';
+import type { Matrix } from '../math/matrix.js';
 import { finish, mapPausing, type Pausing } from '../math/pauses.js';
 import { dotRow } from '../math/products.js';
 import { range } from '../math/vector.js';
@@ -13,15 +13,15 @@ import { featureNamesOf, isPosition } from '../table/design.js';
 import { columnFor } from '../table/features.js';
 import { fillMatrix } from '../table/indicators.js';
 import type { ClassLabel, TableInput } from '../table/input.js';
-import { readNames } from '../table/names.js';
+import { positionNames, readNames } from '../table/names.js';
 import { likeliestClass } from './classes.js';
 import { isNumeric, openFeatures, readOffsets, readPerRow } from './data.js';
-import { checkModel, checkSource, familyNamed, featureFinder, isInUse, termsOf } from './model.js';
 import type { Coefficient, RegressionModel } from './model.js';
+import { checkModel, checkSource, familyNamed, featureFinder, isInUse, termsOf } from './model.js';
 import { PREDICT_OPTIONS, type WithColumns } from './options.js';
 import { columnsNamedBy } from './per-row.js';
 
-export type PredictOptions = Given<typeof PREDICT_OPTIONS>;
+export interface PredictOptions extends Given<typeof PREDICT_OPTIONS> {}
 
 export interface Prediction<Value extends Coefficient = number> extends Reported {
   /** For each row, its likeliest class or, if y held numbers, its mean. */
@@ -58,11 +58,8 @@ function* fromMatrix(model: Model, input: unknown, options: Fields): Pausing<New
   const x = yield* readMatrixGradually('x', input);
   const names = readNames('featureNames', options.featureNames, x.shape[1]);
   if (!names && x.shape[1] !== model.featureCount) {
-    throw wrongShape(
-      'x',
-      `the model's ${model.featureCount} columns, or featureNames`,
-      `${x.shape[1]}`,
-    );
+    const expected = `the model's ${model.featureCount} columns, or featureNames`;
+    throw wrongShape('x', expected, `${x.shape[1]}`);
   }
   const { perRow } = yield* readPerRow(PREDICT_OPTIONS, options);
   return { x, names, offsets: perRow.offsets };
@@ -72,17 +69,13 @@ function* fromMatrix(model: Model, input: unknown, options: Fields): Pausing<New
 function* fromTable(model: Model, input: unknown, options: Fields): Pausing<NewRows> {
   const table = yield* openFeatures(input, options);
   const all =
-    termsOf(model) ??
-    Array.from(range(model.featureCount), (j) => ({ name: String(j + 1), mean: 0 }));
+    termsOf(model) ?? positionNames(model.featureCount).map((name) => ({ name, mean: 0 }));
   const fitted = all.map(({ name }) => name);
   const lacksNames = !table.hasNames || (fitted.every(isPosition) && !table.names.some(isPosition));
   const names = lacksNames && table.names.length === fitted.length ? fitted : table.names;
   const terms = all.filter((term) => isInUse(model, term));
-  const places = yield* findAll(
-    terms.map(({ name }) => name),
-    names,
-    names.length,
-  );
+  const wanted = terms.map(({ name }) => name);
+  const places = yield* findAll(wanted, names, names.length);
   const columns = yield* mapPausing(terms, (term, a) => columnFor(term, table, places[a]));
   const offsets = options.offsets ?? (model.hasOffsets ? model.offsetColumns : undefined);
   const { perRow } = yield* readPerRow(PREDICT_OPTIONS, { offsets }, table);
@@ -125,11 +118,8 @@ function* marginsOf(model: Model, { x, names, offsets }: NewRows): Pausing<Float
   const margins = model.hasOffsets
     ? yield* readOffsets(offsets, rows, intercepts.length)
     : new Float64Array(rows * intercepts.length);
-  const places = yield* findAll(
-    Object.keys(model.coefficients),
-    names ?? model.featureNames,
-    columns,
-  );
+  const wanted = Object.keys(model.coefficients);
+  const places = yield* findAll(wanted, names ?? model.featureNames, columns);
   const values = Object.values(model.coefficients).map((value) => [value].flat());
   const weights = new Float64Array(columns);
   intercepts.forEach((intercept, output) => {
@@ -160,9 +150,8 @@ export function predict(
   const model = { ...checkModel(given), ...checkSource(given) };
   const { classes } = model;
   const family = familyNamed(model.family);
-  const data = finish(
-    (holdsFeatures(model, x, options, log) ? fromMatrix : fromTable)(model, x, options),
-  );
+  const read = holdsFeatures(model, x, options, log) ? fromMatrix : fromTable;
+  const data = finish(read(model, x, options));
   const [rows] = data.x.shape;
   const all = finish(marginsOf(model, data));
   const first = Array.from(all.subarray(0, rows));

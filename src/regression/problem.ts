@@ -52,10 +52,8 @@ export class Problem implements ProblemParts {
     this.coordinates = coordinates ?? range(matrix.x.shape[1] * blocks);
     this.columns = blocks === 1 ? this.coordinates : this.coordinates.map((c) => c / blocks);
     this.size = this.coordinates.length;
-    this.free = coordinatesOf(
-      penalty,
-      groupsWhere(penalty, (group) => penalty.isFree(group)),
-    );
+    const freeGroups = groupsWhere(penalty, (group) => penalty.isFree(group));
+    this.free = coordinatesOf(penalty, freeGroups);
   }
 
   /** The problem in which only `groups`, in rising order, may differ from zero. */
@@ -143,10 +141,7 @@ export class Problem implements ProblemParts {
     perMargin: Float64Array,
     result: Float64Array = new Float64Array(among.length),
   ): Pausing<Float64Array> {
-    return fillGradually(
-      result,
-      (a) => this.dotColumn(among[a], perMargin),
-      this.matrix.x.columnCost,
-    );
+    const { columnCost } = this.matrix.x;
+    return fillGradually(result, (a) => this.dotColumn(among[a], perMargin), columnCost);
   }
 }

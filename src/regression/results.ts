@@ -3,8 +3,8 @@ import type { Reported } from '../engine/run.js';
 import { COST, eachGradually, STEP_COST } from '../math/pauses.js';
 import { fitUnpenalised, type Outcome } from './follower.js';
 import { columnDeviations } from './model-matrix.js';
-import { featureFinder, featureName } from './model.js';
 import type { Coefficient, Coefficients, RegressionModel } from './model.js';
+import { featureFinder, featureName } from './model.js';
 import { DEFAULT_GAMMA } from './options.js';
 import { isConvex } from './penalties/penalty.js';
 import type { Point } from './point.js';
@@ -118,11 +118,7 @@ function coefficientsByClass({ family, response, model }: Regression, outcome: O
       });
       return [featureName(model.featureNames, features[column]), values];
     });
-  return {
-    intercept: identify(intercept),
-    coefficients: Object.fromEntries(entries),
-    nonzeros,
-  };
+  return { intercept: identify(intercept), coefficients: Object.fromEntries(entries), nonzeros };
 }
 
 export function describe(
@@ -205,11 +201,7 @@ function* scalesOf(
   const { matrix, rows } = start.problem;
   const deviations = standardize ? matrix.scales : yield* columnDeviations(matrix, rows.rowWeights);
   const columnOf = new Uint32Array(featureCount);
-  yield* eachGradually(
-    matrix.features,
-    COST.call,
-    (feature, column) => (columnOf[feature] = column),
-  );
+  yield* eachGradually(matrix.features, COST.call, (feature, j) => (columnOf[feature] = j));
   const used = new Set<string>();
   yield* eachGradually(path, STEP_COST, ({ coefficients }) =>
     Object.keys(coefficients).forEach((name) => used.add(name)),

@@ -65,12 +65,11 @@ const BYTES_PER_ENTRY = 48;
 const NO_SIGNAL = 1e-14;
 
 function* readRowWeights(given: unknown, rows: number): Pausing<Float64Array> {
-  return given === undefined
-    ? equalRowWeights(rows)
-    : yield* normaliseRowWeights(
-        'rowWeights',
-        yield* readVectorGradually('rowWeights', given, rows, NOT_NEGATIVE),
-      );
+  if (given === undefined) {
+    return equalRowWeights(rows);
+  }
+  const weights = yield* readVectorGradually('rowWeights', given, rows, NOT_NEGATIVE);
+  return yield* normaliseRowWeights('rowWeights', weights);
 }
 
 function* readResponse(
@@ -94,27 +93,17 @@ function* readResponse(
   const offsets =
     perRow.offsets === undefined ? undefined : yield* readOffsets(perRow.offsets, count, outputs);
   const rows = { labels, columns, rowWeights, offsets };
-  const scaled = family.prepare && (yield* family.prepare(rows, hasIntercept));
-  return {
-    rows,
-    centre: 0,
-    scale: 1,
-    ...scaled,
-    loss: family.loss(settings, outputs),
-    classes,
-    settings,
-  };
+  const prepared = family.prepare && (yield* family.prepare(rows, hasIntercept));
+  const scaled = prepared ?? { rows, centre: 0, scale: 1 };
+  return { ...scaled, loss: family.loss(settings, outputs), classes, settings };
 }
 
 function readSolver(options: Fields, rows: number, columns: number) {
   const entry = chooseEntry('solver', readOptions(SOLVER_OPTIONS, options).solver, SOLVERS);
   const solver: SolverKind = entry;
   if (solver.maxOrder && Math.min(rows, columns) > solver.maxOrder) {
-    throw unsuited(
-      solver,
-      'too-large',
-      `at most ${solver.maxOrder} rows or at most that many features`,
-    );
+    const need = `at most ${solver.maxOrder} rows or at most that many features`;
+    throw unsuited(solver, 'too-large', need);
   }
   return { solver, ...readOptions(entry.options, options) };
 }
@@ -183,12 +172,8 @@ function* readRegression(session: Session, call: Call, described: Options): Paus
   const name = readOptions(FAMILY_OPTIONS, options).family;
   const family = familyNamed(name);
   const { intercept, standardize, refit } = readOptions(MODEL_OPTIONS, options);
-  const data = yield* readData(
-    session,
-    call,
-    { ...DATA_OPTIONS, ...family.options, ...described },
-    family.response,
-  );
+  const all = { ...DATA_OPTIONS, ...family.options, ...described };
+  const data = yield* readData(session, call, all, family.response);
   const { featureCount, featureNames, perRow } = data;
   const { rows, columns, entries } = measureMatrix('x', data.x);
   const requireMemory = (outputs: number) =>
@@ -201,39 +186,25 @@ function* readRegression(session: Session, call: Call, described: Options): Paus
   const penalty = yield* readPenalty(options, data);
   const { solver, tolerance, maxIterations } = readSolver(options, rows, columns);
   const response = yield* readResponse(family, data, options, intercept);
-  const {
-    loss,
-    classes,
-    rows: { rowWeights },
-  } = response;
+  const { loss, classes } = response;
+  const { rowWeights } = response.rows;
   requireMemory(loss.outputs);
 
   const scaling = { rowWeights, standardize, intercept, order: penalty.order };
   const matrix = yield* buildModelMatrix(yield* readMatrixGradually('x', data.x), scaling);
   yield* warnOfConstants(session.log, matrix, featureNames);
-  const [kind, layout] = [
-    penaltyNamed(penalty.name),
-    { ...penalty, matrix, outputs: loss.outputs },
-  ];
-  const problem = new Problem({
-    matrix,
-    ...response,
-    penalty: yield* kind.build(layout, penalty.settings),
-  });
+  const kind = penaltyNamed(penalty.name);
+  const layout = { ...penalty, matrix, outputs: loss.outputs };
+  const built = yield* kind.build(layout, penalty.settings);
+  const problem = new Problem({ matrix, ...response, penalty: built });
   const unmet = solver.needs.find((need) => !NEEDS[need](problem));
   if (unmet) {
-    throw unsuited(
-      solver,
-      'invalid-option',
-      `${unmet}, which ${name} regression with the ${penalty.name} penalty lacks`,
-    );
+    const need = `${unmet}, which ${name} regression with the ${penalty.name} penalty lacks`;
+    throw unsuited(solver, 'invalid-option', need);
   }
   const start = yield* findStart(problem, featureNames);
   const forGrid = kind.buildForGrid?.(layout, penalty.settings);
-  const largest = largestEntryLambda(
-    forGrid ? yield* forGrid : problem.penalty,
-    yield* start.gradient(),
-  );
+  const largest = largestEntryLambda(forGrid ? yield* forGrid : built, yield* start.gradient());
   const hasOffsets = perRow.offsets !== undefined;
   return {
     ...session,

@@ -1,8 +1,8 @@
 /** `isinglass predict`. */
 import type { Command } from 'commander';
 import { InputError } from '../../core/errors.js';
-import { encodeCsv, readDataset, readRegression } from '../../io/index.js';
 import type { Design, Features, SavedRegression } from '../../io/index.js';
+import { encodeCsv, readDataset, readRegression } from '../../io/index.js';
 import { isInUse, termsOf, type Coefficient } from '../../regression/model.js';
 import { PREDICT_OPTIONS } from '../../regression/options.js';
 import { predict, type Prediction } from '../../regression/predict.js';
@@ -24,14 +24,11 @@ function neededDesign(model: SavedRegression): Design {
   const { design, featureCount } = model;
   const terms = termsOf(model);
   // Where columns go by position, those that are not used still show that the others are in place.
-  if (
-    !terms ||
-    design?.kind === 'sparse' ||
-    (design && terms.every(({ name }) => isPosition(name)))
-  ) {
-    return (
-      design ?? { kind: 'sparse', target: null, firstIndex: 1, width: featureCount, omitted: [] }
-    );
+  if (design && (design.kind === 'sparse' || design.terms.every(({ name }) => isPosition(name)))) {
+    return design;
+  }
+  if (!terms) {
+    return { kind: 'sparse', target: null, firstIndex: 1, width: featureCount, omitted: [] };
   }
   const used = terms.filter((term) => isInUse(model, term));
   return {
@@ -41,10 +38,8 @@ function neededDesign(model: SavedRegression): Design {
   };
 }
 
-function tableOf(
-  { predictions, probabilities, classes }: Prediction<Coefficient>,
-  { lines }: Features,
-) {
+function tableOf(result: Prediction<Coefficient>, { lines }: Features) {
+  const { predictions, probabilities, classes } = result;
   const scored =
     probabilities && classes ? (Array.isArray(probabilities[0]) ? classes : [classes[1]]) : [];
   return {

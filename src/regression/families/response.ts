@@ -45,10 +45,8 @@ export const TWO_CLASSES = {
   isWide: false,
   allowsClasses: (count) => count === 2,
   *read(y, rowWeights, { positive }) {
-    return yield* withWeightInEach(
-      yield* readTwoClasses(y, rowWeights.length, positive),
-      rowWeights,
-    );
+    const found = yield* readTwoClasses(y, rowWeights.length, positive);
+    return yield* withWeightInEach(found, rowWeights);
   },
 } as const satisfies ResponseKind;
 

@@ -54,13 +54,8 @@ function* scoreApart(loss: Loss, all: Rows, held: Uint32Array) {
   };
 }
 
-export function separable({
-  outputs = 1,
-  evaluate,
-  conjugate,
-  hessianAt,
-  ...rest
-}: RowTerms): Loss {
+export function separable(terms: RowTerms): Loss {
+  const { outputs = 1, evaluate, conjugate, hessianAt, ...rest } = terms;
   const overRows = ({ labels }: Rows, add: (span: Span) => number) =>
     foldRanges(labels.length, MARGIN_COST * outputs, 0, (start, end, total) =>
       add({ start, end, total }),

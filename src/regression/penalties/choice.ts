@@ -10,6 +10,7 @@ import {
 import { InputError } from '../../core/errors.js';
 import { chooseEntry } from '../../core/options.js';
 import { readVector, wrongShape } from '../../math/grid.js';
+import { Levels } from '../../math/levels.js';
 import { COST, fillGradually, mapGradually, type Pausing } from '../../math/pauses.js';
 import { sortByGradually } from '../../math/sort.js';
 import { range, sum } from '../../math/vector.js';
@@ -45,10 +46,8 @@ function* lookUp(option: string, { featureNames, featureCount, terms = [] }: Fea
   return (name: string): number[] => {
     const features = (ofColumn.get(name) ?? [name]).map(find);
     if (features.includes(-1)) {
-      throw new InputError(
-        'invalid-option',
-        `${option} names ${show(name)}, which is not a feature.`,
-      );
+      const message = `${option} names ${show(name)}, which is not a feature.`;
+      throw new InputError('invalid-option', message);
     }
     return features;
   };
@@ -64,10 +63,8 @@ function* labelGroups(lists: readonly string[][], features: Features): Pausing<u
     for (const name of names) {
       for (const j of find(name)) {
         if (typeof labels[j] === 'number' && labels[j] !== list) {
-          throw new InputError(
-            'invalid-option',
-            `groups names ${show(name)} twice. Groups may not overlap.`,
-          );
+          const message = `groups names ${show(name)} twice. Groups may not overlap.`;
+          throw new InputError('invalid-option', message);
         }
         labels[j] = list;
       }
@@ -84,14 +81,13 @@ function* readGroups(given: unknown, features: Features): Pausing<Uint32Array> {
   if (!isList(groups) || groups.length !== featureCount) {
     throw wrongShape('groups', `a name for each of the ${featureCount} features`, show(groups));
   }
-  const numbers = new Map<unknown, number>();
+  const numbers = new Levels<unknown>();
   const numberAt = (j: number) => {
     const name = groups[j];
     if (typeof name !== 'string' && !Number.isFinite(name)) {
       throw invalidOption(`groups[${j}]`, 'a word or a number', name);
     }
-    numbers.set(name, numbers.get(name) ?? numbers.size);
-    return numbers.get(name) ?? 0;
+    return numbers.codeOf(name);
   };
   return yield* fillGradually(new Uint32Array(featureCount), numberAt, COST.lookup);
 }

@@ -30,10 +30,8 @@ export class FixedTangent implements Penalty {
   }
 
   select(groups: Uint32Array): FixedTangent {
-    return new FixedTangent(
-      this.#penalty.select(groups),
-      gather(this.#anchor, coordinatesOf(this, groups)),
-    );
+    const anchor = gather(this.#anchor, coordinatesOf(this, groups));
+    return new FixedTangent(this.#penalty.select(groups), anchor);
   }
 
   tangent(_: Float64Array, lambda: number): ConvexPenalty {

@@ -1,6 +1,6 @@
 /** Every solver, with what it needs of a problem and its defaults. The first is the default. */
 import * as option from '../../core/options.js';
-import { CertifiedIteration, type Method } from './certified-iteration.js';
+import { certifiedIteration, type Method } from './certified-iteration.js';
 import { projectedMethod, proximalMethod, subgradientMethod } from './first-order.js';
 import { InteriorPoint, type NewtonForm } from './interior-point.js';
 import { multiplicativeMethod } from './multiplicative.js';
@@ -38,7 +38,7 @@ function firstOrder(method: Method, ...needs: Need[]) {
   return {
     needs,
     create: (context: SolverContext) =>
-      new WorkingSet(context, new CertifiedIteration(context, method)),
+      new WorkingSet(context, certifiedIteration(context, method)),
     walks: true,
     ...stopsAt(100_000),
   };

@@ -172,7 +172,7 @@ export class CoordinateDescent {
   }
 
   /** Sweeps until no group is further than `tolerance` from its optimality conditions. */
-  *run(tolerance: number): Generator<void, void> {
+  *run(tolerance: number): Pausing {
     const { weights } = this;
     const [model, penalty] = [this.#model, this.#penalty];
     const { hessian } = model;

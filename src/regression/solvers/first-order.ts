@@ -1,6 +1,6 @@
 /** The methods of optimise/ on a regression problem (Schmidt 2010, chapters 2 and 3). */
-import { Job } from '../../engine/job.js';
-import type { Composite, Iterates, Smooth } from '../../optimise/composite.js';
+import type { Job } from '../../engine/job.js';
+import type { Iterates, Smooth } from '../../optimise/composite.js';
 import { iterate, iterateOnGroups } from '../../optimise/groups.js';
 import { NORMS } from '../../optimise/norms.js';
 import { scaledSubgradient, type SubgradientMethod } from '../../optimise/scaled-subgradient.js';
@@ -12,13 +12,14 @@ import type { ProblemKernel } from '../problem-kernel.js';
 import type { Problem } from '../problem.js';
 import type { Method } from './certified-iteration.js';
 
-/** A penalty as Σ factor·‖group‖₂ + Σ ridge·w²/2. The solvers' needs admit no other. */
-function splitPenalty(penalty: Penalty): { factors: Float64Array; ridge?: Float64Array } {
+/** A penalty at λ as Σ price·‖group‖₂ + Σ ridge·w²/2. The solvers' needs admit no other. */
+function splitPenalty(penalty: Penalty, lambda: number) {
+  const atLambda = (factors: Float64Array) => factors.map((factor) => lambda * factor);
   if (penalty instanceof ElasticNet) {
-    return { factors: penalty.l1, ridge: penalty.ridge };
+    return { prices: atLambda(penalty.l1), ridge: atLambda(penalty.ridge) };
   }
   if (penalty instanceof SparseGroup) {
-    return { factors: penalty.l2 };
+    return { prices: atLambda(penalty.l2) };
   }
   throw new Error('This penalty is not a sum of norms.');
 }
@@ -54,39 +55,29 @@ async function* afterStart(iterates: Iterates) {
 }
 
 export function subgradientMethod(name: SubgradientMethod): Method {
-  return ({ problem, weights }, lambda, kernel, _, job) => {
-    const { factors, ridge } = splitPenalty(problem.penalty);
-    const times = (value: number) => lambda * value;
-    const smooth = smoothPart(problem, kernel, job, ridge?.map(times));
-    return afterStart(scaledSubgradient(smooth, weights, factors.map(times), name, job));
+  return ({ problem, weights }, { lambda, kernel, job }) => {
+    const { prices, ridge } = splitPenalty(problem.penalty, lambda);
+    const smooth = smoothPart(problem, kernel, job, ridge);
+    return afterStart(scaledSubgradient(smooth, weights, prices, name, job));
   };
 }
 
 export function proximalMethod(name: 'qnst' | 'bbst'): Method {
-  return ({ problem, weights }, lambda, kernel, _, job) => {
-    const penalty = problem.penalty.tangent(weights, lambda);
-    const objective: Composite = {
-      smooth: smoothPart(problem, kernel, job),
-      regularizer: regularizerOf(penalty, lambda),
-      job,
-    };
-    return afterStart(iterate(name, objective, weights));
+  return ({ problem, weights }, { lambda, kernel, job }) => {
+    const smooth = smoothPart(problem, kernel, job);
+    const regularizer = regularizerOf(problem.penalty.tangent(weights, lambda), lambda);
+    return afterStart(iterate(name, { smooth, regularizer, job }, weights));
   };
 }
 
 export function projectedMethod(name: 'pqn' | 'spg'): Method {
-  return ({ problem, weights }, lambda, kernel, _, job) => {
+  return ({ problem, weights }, { lambda, kernel, job }) => {
     const { starts } = problem.penalty;
-    const { factors, ridge } = splitPenalty(problem.penalty);
-    const groups = Array.from(factors, (factor, g) => {
-      return { start: starts[g], end: starts[g + 1], rows: 1, price: lambda * factor };
+    const { prices, ridge } = splitPenalty(problem.penalty, lambda);
+    const groups = Array.from(prices, (price, g) => {
+      return { start: starts[g], end: starts[g + 1], rows: 1, price };
     }).filter(({ price }) => price > 0);
-    const smooth = smoothPart(
-      problem,
-      kernel,
-      job,
-      ridge?.map((factor) => lambda * factor),
-    );
+    const smooth = smoothPart(problem, kernel, job, ridge);
     return afterStart(iterateOnGroups(name, smooth, { groups, norm: NORMS.l2 }, weights, job));
   };
 }

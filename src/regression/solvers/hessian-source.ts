@@ -4,7 +4,7 @@
  * anew when the iterations lost to its age have cost half as much as that. Costs are multiply-adds.
  */
 import { mirror, weightedGram } from '../../math/gram.js';
-import { repeatGradually } from '../../math/pauses.js';
+import { repeatGradually, type Pausing } from '../../math/pauses.js';
 import { placesIn } from '../../math/vector.js';
 import type { Point } from '../point.js';
 import type { Problem } from '../problem.js';
@@ -25,15 +25,8 @@ const MARGIN_COST = 30;
 /** The factor by which a step with a fresh Hessian typically cuts the error of the objective. */
 const FRESH_CONTRACTION = 1e-3;
 
-interface Costs {
-  readonly iteration: number;
-  readonly sweep: number;
-  /** Of one row of the Gram matrix from the columns, and of all of it from the rows. */
-  readonly row: number;
-  readonly byRows: number;
-}
-
-function costsOf({ matrix: { x }, columns, size, loss }: Problem): Costs {
+/** `row` is that of one row of the Gram matrix from the columns, and `byRows` of all of it from the rows. */
+function costsOf({ matrix: { x }, columns, size, loss }: Problem) {
   const entries = x.entriesIn(columns);
   const margins = x.shape[0] * loss.outputs;
   const byRows = x.isSparse ? entries ** 2 / x.shape[0] + x.entries : (entries * size) / 3;
@@ -54,7 +47,7 @@ function copyKnown(from: Float64Array, places: Int32Array, to: Float64Array): vo
 }
 
 /** The Gram matrix at `basis`, of which `known` may hold a part for other coordinates. */
-function* extend(problem: Problem, basis: Point, known?: Kept): Generator<void, Float64Array> {
+function* extend(problem: Problem, basis: Point, known?: Kept): Pausing<Float64Array> {
   const { size, coordinates } = problem;
   const knownSize = known?.coordinates.length ?? 0;
   const places = placesIn(known?.coordinates ?? new Uint32Array(), coordinates);
@@ -66,6 +59,7 @@ function* extend(problem: Problem, basis: Point, known?: Kept): Generator<void, 
       copyKnown(row, places, matrix.subarray(a * size));
       continue;
     }
+    // The basis may be a point of an earlier working set, which numbers its columns differently.
     column = column?.fill(0) ?? problem.zeroMargins();
     problem.addColumn(a, 1, column);
     const curved = basis.curve(column);
@@ -90,7 +84,7 @@ export function iterationsLost(contraction: number): number {
   return contraction < 0.5 ? Math.max(0, 1 - gained) : Infinity;
 }
 
-function* byColumns(point: Point): Generator<void, Hessian> {
+function* byColumns(point: Point): Pausing<Hessian> {
   const { loss, rows } = point.problem;
   if (loss.shares) {
     const shares = yield* loss.shares(rows, point.curvatures);
@@ -111,9 +105,10 @@ export class HessianSource {
     this.#lost += iterationsLost(contraction);
   }
 
-  *at(point: Point): Generator<void, Hessian> {
+  *at(point: Point): Pausing<Hessian> {
     const { problem } = point;
     const { size, coordinates } = problem;
+    const { x } = problem.matrix;
     if (problem.isSymmetric) {
       return new SymmetricHessian(point, yield* point.hessianDiagonal());
     }
@@ -128,10 +123,7 @@ export class HessianSource {
     if (!kept || (missing ?? 0) * costs.row + 2 * this.#lost * costs.iteration >= build) {
       const matrix =
         build === costs.byRows
-          ? yield* mirror(
-              yield* weightedGram(problem.matrix.x, point.curvatures, coordinates),
-              size,
-            )
+          ? yield* mirror(yield* weightedGram(x, point.curvatures, coordinates), size)
           : yield* extend(problem, point);
       kept = { basis: point, coordinates, matrix };
       this.#lost = 0;

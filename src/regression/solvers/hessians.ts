@@ -86,13 +86,8 @@ export class ColumnHessian extends ImageHessian implements Hessian {
   }
 
   move(j: number, change: number): void {
-    addRowWeighted(
-      this.byColumn,
-      this.basis.problem.columns[j],
-      change,
-      this.basis.curvatures,
-      this.image,
-    );
+    const { problem, curvatures } = this.basis;
+    addRowWeighted(this.byColumn, problem.columns[j], change, curvatures, this.image);
   }
 
   copy(): Hessian {
@@ -145,12 +140,6 @@ export class CoupledHessian extends ImageHessian implements Hessian {
   }
 }
 
-/** Multiplies column j by the Hessian in the margins, in the space `column`. */
-function curvedColumn(basis: Point, j: number, column: Float64Array): Float64Array {
-  basis.problem.addColumn(j, 1, column.fill(0));
-  return basis.curve(column);
-}
-
 /** For any loss, through its own product. A move costs a pass over all the margins. */
 export class ProductHessian extends ImageHessian implements Hessian {
   readonly #column: Float64Array;
@@ -158,7 +147,7 @@ export class ProductHessian extends ImageHessian implements Hessian {
   static *at(basis: Point): Pausing<Hessian> {
     const { problem } = basis;
     const column = problem.zeroMargins();
-    const entryAt = (j: number) => problem.dotColumn(j, curvedColumn(basis, j, column));
+    const entryAt = (j: number) => problem.dotColumn(j, basis.curvedColumn(j, column));
     return new ProductHessian(basis, yield* vectorOf(problem.size, entryAt, 4 * column.length));
   }
 
@@ -172,7 +161,7 @@ export class ProductHessian extends ImageHessian implements Hessian {
   }
 
   move(j: number, change: number): void {
-    addScaled(this.image, change, curvedColumn(this.basis, j, this.#column));
+    addScaled(this.image, change, this.basis.curvedColumn(j, this.#column));
   }
 
   copy(): Hessian {

@@ -182,8 +182,22 @@ export class InteriorPoint implements Solver {
       return 0;
     }
     const noise = lossRounding(point);
+    /** The change of φ − loss along the step, summed as changes so that nothing cancels. */
     const penaltyRise = (length: number) =>
-      this.#penaltyRise(bounds, weightStep, boundStep, length, lambda, t);
+      foldRanges(weights.length, 4 * COST.call, 0, (start, end, rise) => {
+        for (let j = start; j < end && rise !== Infinity; j++) {
+          const [w, dw] = [weights[j], length * weightStep[j]];
+          const [u, du] = [bounds[j], length * boundStep[j]];
+          rise += lambda * (l1[j] * du + ridge[j] * dw * (w + dw / 2));
+          if (l1[j] > 0) {
+            if (!(Math.abs(w + dw) < u + du)) {
+              return Infinity;
+            }
+            rise -= (Math.log1p((du - dw) / (u - w)) + Math.log1p((du + dw) / (u + w))) / t;
+          }
+        }
+        return rise;
+      });
     const { trial, length, isAccepted } = await job.drive(
       backtrack(
         (length) => barrierTrial(point, step, length, penaltyRise(length)),
@@ -196,38 +210,5 @@ export class InteriorPoint implements Solver {
     addScaled(bounds, length, boundStep);
     this.#point = await job.drive(withFreeRefitted(trial.next));
     return length;
-  }
-
-  /** The change of φ − loss along a step, summed as changes so that nothing cancels. */
-  *#penaltyRise(
-    bounds: Float64Array,
-    weightStep: Float64Array,
-    boundStep: Float64Array,
-    length: number,
-    lambda: number,
-    t: number,
-  ): Pausing<number> {
-    const { weights } = this.#point;
-    const { l1, ridge } = this.#penalty;
-    const addRises = (start: number, end: number, rise: number) => {
-      for (let j = start; j < end && rise !== Infinity; j++) {
-        const [w, dw, u, du] = [
-          weights[j],
-          length * weightStep[j],
-          bounds[j],
-          length * boundStep[j],
-        ];
-        rise += lambda * (l1[j] * du + ridge[j] * dw * (w + dw / 2));
-        if (l1[j] > 0) {
-          if (!(Math.abs(w + dw) < u + du)) {
-            return Infinity;
-          }
-          rise -= (Math.log1p((du - dw) / (u - w)) + Math.log1p((du + dw) / (u + w))) / t;
-        }
-      }
-      return rise;
-    };
-    const total = yield* foldRanges(weights.length, 4 * COST.call, 0, addRises);
-    return Number.isNaN(total) ? Infinity : total;
   }
 }

@@ -14,13 +14,8 @@ import type { Method } from './certified-iteration.js';
 /** Both parts start this far above 0, or no weight could enter or change sign. */
 const LIFT = 0.01;
 
-export const multiplicativeMethod: Method = async function* (
-  start,
-  lambda,
-  kernel,
-  tolerance,
-  job,
-) {
+export const multiplicativeMethod: Method = async function* (start, context) {
+  const { lambda, tolerance, kernel, job } = context;
   const { problem } = start;
   const { penalty, loss, rows } = problem;
   if (!(penalty instanceof ElasticNet && loss.majorise)) {
@@ -40,10 +35,8 @@ export const multiplicativeMethod: Method = async function* (
       yield { weights, value: point.objective(lambda) + 2 * lambda * excess };
     }
     const bound = loss.majorise(rows, point.margins);
-    const reach = await kernel().multiply(
-      u.map((part, j) => part + v[j]),
-      'absolute',
-    );
+    const sizes = u.map((part, j) => part + v[j]);
+    const reach = await kernel().multiply(sizes, 'absolute');
     const total = await kernel().multiplyTransposed(scaleEach(reach, bound), 'absolute');
     const signed = await kernel().multiplyTransposed(scaleEach(product, bound));
     const gradient = await kernel().multiplyTransposed(point.slopes);

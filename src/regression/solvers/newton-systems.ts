@@ -3,8 +3,8 @@ import { factorCholesky, factorGradually, solveCholesky } from '../../math/chole
 import { weightedGram } from '../../math/gram.js';
 import { mapGradually, repeatGradually, type Pausing } from '../../math/pauses.js';
 import { addScaled, dot, scatter } from '../../math/vector.js';
-import type { ProblemKernel } from '../problem-kernel.js';
 import type { Point } from '../point.js';
+import type { ProblemKernel } from '../problem-kernel.js';
 
 /** The damping is above 0 exactly at the penalised coordinates. */
 export interface NewtonSystem {
@@ -49,10 +49,8 @@ export function* solveByWoodbury({ point, damping, rhs }: NewtonSystem): Pausing
   yield* factorGradually(k, rows);
 
   // `image` becomes Z·step.
-  const image = solveCholesky(
-    k,
-    timesRoots(yield* problem.multiply(rhs.map((b, j) => b * inverses[j]))),
-  );
+  const scaledRhs = rhs.map((b, j) => b * inverses[j]);
+  const image = solveCholesky(k, timesRoots(yield* problem.multiply(scaledRhs)));
   const freeColumns = Array.from(free, (coordinate) => {
     const column = problem.zeroMargins();
     problem.addColumn(coordinate, 1, column);
@@ -66,9 +64,8 @@ export function* solveByWoodbury({ point, damping, rhs }: NewtonSystem): Pausing
   const freeStep = solveCholesky(factorCholesky(schur, free.length), freeRhs);
   solved.forEach((column, a) => addScaled(image, freeStep[a], column));
 
-  const step = (yield* problem.multiplyTransposed(timesRoots(image))).map(
-    (z, j) => (rhs[j] - z) * inverses[j],
-  );
+  const correlations = yield* problem.multiplyTransposed(timesRoots(image));
+  const step = correlations.map((z, j) => (rhs[j] - z) * inverses[j]);
   free.forEach((coordinate, a) => (step[coordinate] = freeStep[a]));
   return step;
 }
@@ -89,12 +86,6 @@ export async function solveIteratively(
     const total = value + damping[j];
     return total > 0 ? 1 / total : 0;
   });
-  const system = {
-    damping,
-    preconditioner,
-    rhs,
-    tolerance,
-    maxSteps: MAX_CONJUGATE_GRADIENT_STEPS,
-  };
-  return kernel.solve(point.curvatures, system);
+  const maxSteps = MAX_CONJUGATE_GRADIENT_STEPS;
+  return kernel.solve(point.curvatures, { damping, preconditioner, rhs, tolerance, maxSteps });
 }

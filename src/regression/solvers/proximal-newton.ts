@@ -3,14 +3,14 @@
  * quadratic model of the loss, then search along that step. A penalty that is not convex is
  * replaced by its tangent at each step.
  */
-import { copyGradually, COST, foldRanges } from '../../math/pauses.js';
+import { copyGradually, COST, foldRanges, type Pausing } from '../../math/pauses.js';
 import { backtrack, SUFFICIENT_DECREASE } from '../../math/search.js';
-import { difference, dot } from '../../math/vector.js';
+import { clamp, difference, dot } from '../../math/vector.js';
 import { StallWatch } from '../../optimise/stall.js';
 import { dualPoint } from '../certificate.js';
 import { lossRounding } from '../newton.js';
-import { isConvex, largestViolation, penaltyValue } from '../penalties/penalty.js';
 import type { ConvexPenalty } from '../penalties/penalty.js';
+import { isConvex, largestViolation, penaltyValue } from '../penalties/penalty.js';
 import { Point, type Step } from '../point.js';
 import { CoordinateDescent } from './coordinate-descent.js';
 import { HessianSource } from './hessian-source.js';
@@ -41,7 +41,7 @@ export function* proximalNewtonStep(
   gradient: Float64Array,
   hessian: Hessian,
   { penalty, lambda, tolerance }: { penalty: ConvexPenalty; lambda: number; tolerance: number },
-): Generator<void, Step> {
+): Pausing<Step> {
   const { problem, weights } = point;
   // A symmetric problem has an intercept for every node, too many to eliminate.
   const eliminated = problem.isSymmetric ? new Uint32Array() : problem.free;
@@ -80,7 +80,7 @@ function* forecastError(from: Point, step: Step, basis: Point, to: Point) {
   const error = yield* foldRanges(shift.length, COST.call, 0, (start, end, total) => {
     for (let i = start; i < end; i++) {
       const miss = from.slopes[i] + shift[i] - to.slopes[i];
-      shift[i] = miss === 0 ? 0 : Math.max(-radius, Math.min(radius, miss / to.curvatures[i]));
+      shift[i] = miss === 0 ? 0 : clamp(miss / to.curvatures[i], -radius, radius);
       total += (miss * shift[i]) / 2;
     }
     return total;
@@ -116,17 +116,10 @@ export class ProximalNewton implements Refiner {
         return { point, iterations };
       }
 
-      // With a Gram matrix an exact step costs little. Without, it is solved ever more closely.
-      const basis =
-        nearness < 1
-          ? await job.drive(
-              Point.at(
-                problem,
-                point.weights.map((w) => nearness * w),
-              ),
-            )
-          : point;
+      const nearer = nearness < 1 ? point.weights.map((w) => nearness * w) : undefined;
+      const basis = nearer ? await job.drive(Point.at(problem, nearer)) : point;
       const hessian = await job.drive(this.#hessians.at(basis));
+      // With a Gram matrix an exact step costs little. Without, it is solved ever more closely.
       const forcing = hessian instanceof GramHessian ? 0 : Math.min(0.1, residual / lambda);
       const tolerance = Math.max(allowed / 2, forcing * residual, 1e-14 * lambda);
       const options = { penalty, lambda, tolerance };
@@ -140,11 +133,8 @@ export class ProximalNewton implements Refiner {
         );
         this.#hessians.observe(gain > 0 ? error / gain : 0);
         if (mayForecast && tolerance <= allowed && error <= goal.tolerance / 4) {
-          return {
-            point: found.next,
-            duals: await job.drive(dualPoint(found.next, shift)),
-            iterations,
-          };
+          const duals = await job.drive(dualPoint(found.next, shift));
+          return { point: found.next, duals, iterations };
         }
       } else {
         this.#hessians.observe(1);

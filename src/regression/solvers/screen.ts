@@ -5,7 +5,7 @@
  * matrix. Any θ is s·θ₀ + e, so |xᵀθ| ≤ |s·xᵀθ₀| + ‖x‖·‖e‖. Only groups that this bound cannot clear
  * are worked out, in f64. The kernel's own rounding is one more term of the same bound.
  */
-import { Job } from '../../engine/job.js';
+import type { Job } from '../../engine/job.js';
 import type { SharedKernel } from '../../kernels/linear/batcher.js';
 import { COST, fillGradually, filterGradually, mapGradually } from '../../math/pauses.js';
 import { countUpTo, dot } from '../../math/vector.js';
@@ -29,10 +29,8 @@ function project(duals: Float64Array, reference: Float64Array, squares: number) 
   const product = dot(duals, reference);
   const signed = squares > 0 ? product / squares : 0;
   const size = dot(duals, duals);
-  return {
-    signed,
-    distance: Math.sqrt(Math.max(0, size - signed * product) + CANCELLATION * size),
-  };
+  const distance = Math.sqrt(Math.max(0, size - signed * product) + CANCELLATION * size);
+  return { signed, distance };
 }
 
 /** The groups outside `working` with scale·entry + radius·reach above `lambda`. */

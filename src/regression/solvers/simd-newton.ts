@@ -85,9 +85,8 @@ class SimdNewton implements Refiner {
   }
 
   #finishDuals({ free }: Problem): Pausing {
-    const { calls } = this.#context.workspace;
     if (free.length > 0) {
-      calls.centreDuals();
+      this.#context.workspace.calls.centreDuals();
     }
     return this.#set.correlate();
   }
@@ -99,12 +98,8 @@ class SimdNewton implements Refiner {
   }
 
   /** One step. Returns what its forecast duals add to the gap, or undefined if there is no step. */
-  *#step(
-    problem: Problem,
-    lambda: number,
-    tolerance: number,
-    progress: Progress,
-  ): Pausing<number | undefined> {
+  *#step(lambda: number, tolerance: number, progress: Progress): Pausing<number | undefined> {
+    const { problem } = progress.point;
     const { calls } = this.#context.workspace;
     yield* this.#updateGram();
     if (!(yield* this.#set.solveModel(lambda, tolerance))) {
@@ -113,11 +108,7 @@ class SimdNewton implements Refiner {
     yield* this.#set.multiplyChange();
     const before = calls.penaltyAt(lambda, 0);
     const slope = Math.min(0, calls.lossSlope() + calls.penaltyAt(lambda, 1) - before);
-    const {
-      trial: loss,
-      length,
-      isAccepted,
-    } = yield* backtrack(
+    const { trial, length, isAccepted } = yield* backtrack(
       (length) => this.#lossAt(length),
       (loss, length) =>
         loss - progress.loss + calls.penaltyAt(lambda, length) - before <=
@@ -131,12 +122,14 @@ class SimdNewton implements Refiner {
     const error = calls.forecastDuals(Math.min(WIDEST_RADIUS, problem.loss.trustRadius));
     yield* this.#finishDuals(problem);
     this.#lost += iterationsLost(length < 1 ? 1 : error / calls.lastGain() || 0);
-    Object.assign(progress, { loss, iterations: progress.iterations + 1, hasDuals: length === 1 });
+    progress.loss = trial;
+    progress.iterations++;
+    progress.hasDuals = length === 1;
     return length === 1 ? error : Infinity;
   }
 
   /** Returns whether it reached the goal. */
-  *#iterate(problem: Problem, lambda: number, goal: Goal, progress: Progress): Pausing<boolean> {
+  *#iterate(lambda: number, goal: Goal, progress: Progress): Pausing<boolean> {
     const { onIteration, workspace } = this.#context;
     const { calls } = workspace;
     for (;;) {
@@ -147,7 +140,7 @@ class SimdNewton implements Refiner {
       }
       const isHopeful = progress.iterations < MAX_ITERATIONS && this.#isGramWorthIt(goal);
       const error = isHopeful
-        ? yield* this.#step(problem, lambda, Math.max(allowed / 2, 1e-14 * lambda), progress)
+        ? yield* this.#step(lambda, Math.max(allowed / 2, 1e-14 * lambda), progress)
         : undefined;
       if (error === undefined) {
         return false;
@@ -167,24 +160,12 @@ class SimdNewton implements Refiner {
     }
     const { duals, correlations } = this.#set.readDuals();
     const conjugate = point.problem.loss.simd === 'log-odds' ? calls.logisticConjugate : undefined;
-    return {
-      point,
-      duals,
-      iterations,
-      proof: {
-        correlations,
-        bound: yield* lowerBound(point, duals, correlations, lambda, conjugate),
-      },
-    };
+    const bound = yield* lowerBound(point, duals, correlations, lambda, conjugate);
+    return { point, duals, iterations, proof: { correlations, bound } };
   }
 
   /** Takes `progress` as far as the workspace can. Without a proof, the plain refiner has to go on. */
-  *#refine(
-    penalty: ElasticNet,
-    lambda: number,
-    goal: Goal,
-    progress: Progress,
-  ): Pausing<Refined | undefined> {
+  *#refine(penalty: ElasticNet, lambda: number, goal: Goal, progress: Progress) {
     const { problem, weights, evaluation } = progress.point;
     if (!this.#set.holds(evaluation)) {
       yield* progress.point.evaluate();
@@ -197,7 +178,7 @@ class SimdNewton implements Refiner {
       this.#context.workspace.calls.clearFactor();
     }
     this.#lambda = lambda;
-    const isDone = yield* this.#iterate(problem, lambda, goal, progress);
+    const isDone = yield* this.#iterate(lambda, goal, progress);
     progress.point = Point.withLoss(problem, this.#set.readWeights(), progress.loss);
     this.#set.markAs(progress.point.evaluation);
     return isDone ? yield* this.#proof(progress.point, lambda, progress) : undefined;

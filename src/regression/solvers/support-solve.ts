@@ -70,7 +70,7 @@ export class Support {
     });
   }
 
-  *solveByCholesky(gram: Float64Array): Generator<void, void> {
+  *solveByCholesky(gram: Float64Array): Pausing {
     const model = this.#model;
     for (let round = 0, isBlocked = true; isBlocked && round < MAX_FACTORINGS; round++) {
       const { members, rhs, added } = yield* this.#system();
@@ -91,7 +91,7 @@ export class Support {
   }
 
   /** Conjugate gradients, scaled by the diagonal and begun anew whenever a weight is lost. */
-  *solveIteratively(tolerance: number): Generator<void, void> {
+  *solveIteratively(tolerance: number): Pausing {
     const { members, rhs: residual, added } = yield* this.#system();
     const multiply = this.#model.operatorOn(members);
     const inverses = added.map((ridge, a) => 1 / (ridge + this.#model.curvatures[members[a]]));

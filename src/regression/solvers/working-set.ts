@@ -109,13 +109,11 @@ export class WorkingSet implements Solver {
     const room = () => GROWTH.least + Math.floor(GROWTH.share * kept.length);
     const solveWith = async (entering: Candidate[], isCrowded: boolean) => {
       const isRough = mayBeRough && isCrowded && goal.tolerance < ROUGH_TOLERANCE;
+      const tightened = goal.tolerance / 10 ** tightenings;
       this.#regroup(kept, entering);
       [kept, mayBeRough] = [this.#groups, true];
       const refined = await this.#refiner.refine(this.#point, lambda, {
-        tolerance: Math.min(
-          ROUGH_TOLERANCE,
-          isRough ? Infinity : goal.tolerance / 10 ** tightenings,
-        ),
+        tolerance: isRough ? ROUGH_TOLERANCE : Math.min(ROUGH_TOLERANCE, tightened),
         maxIterations: goal.maxIterations - iterations,
         use: isRough ? 'internal' : goal.use,
       });

@@ -57,10 +57,8 @@ function placeNames(nodes: Node[], size: number) {
     .toSorted((a, b) => b.degree - a.degree)
     .slice(0, MOST_NAMES)
     .map(({ name, x, y }) => {
-      const [halfWidth, halfHeight] = [
-        (shortened(name).length * CHARACTER_WIDTH * size) / 23,
-        size / 2,
-      ];
+      const halfWidth = (shortened(name).length * CHARACTER_WIDTH * size) / 23;
+      const halfHeight = size / 2;
       const sides = [
         [0, -1],
         [0, 1],
@@ -152,41 +150,38 @@ function plotNetwork({ nodes: names, edges: all }: NodesAndEdges, isDirected: bo
     all.length > edges.length && `The strongest ${edges.length} of ${all.length} edges are shown.`,
     nodes.length < names.length && `${names.length - nodes.length} nodes without one are left out.`,
   ];
-  const drawn = figure(
-    'The network',
-    ['Thicker edges are stronger.', ...left].filter(Boolean).join(' '),
-    {
-      width: WIDTH,
-      height,
-      marginLeft: 0,
-      marginRight: 0,
-      marginTop: 0,
-      marginBottom: 0,
-      x: { type: 'identity', axis: null },
-      y: { type: 'identity', axis: null, grid: false },
-      opacity: { type: 'identity' },
-      marks: [
-        ...(['unidentified', 'assumed', 'identified'] as const).map(lines),
-        dot(nodes, {
-          x: 'x',
-          y: 'y',
-          r: nodes.length > MOST_NAMES ? 2 : 4,
-          fill: COLOURS.at(-1),
-          stroke: 'white',
-          strokeWidth: 1,
-        }),
-        text(nodes.length > 2 * MOST_NAMES ? [] : placeNames(nodes, fontSize), {
-          x: 'x',
-          y: 'y',
-          text: 'name',
-          fontSize,
-          fill: 'currentColor',
-          stroke: 'white',
-          strokeWidth: 2.5,
-        }),
-      ],
-    },
-  );
+  const caption = ['Thicker edges are stronger.', ...left].filter(Boolean).join(' ');
+  const drawn = figure('The network', caption, {
+    width: WIDTH,
+    height,
+    marginLeft: 0,
+    marginRight: 0,
+    marginTop: 0,
+    marginBottom: 0,
+    x: { type: 'identity', axis: null },
+    y: { type: 'identity', axis: null, grid: false },
+    opacity: { type: 'identity' },
+    marks: [
+      ...(['unidentified', 'assumed', 'identified'] as const).map(lines),
+      dot(nodes, {
+        x: 'x',
+        y: 'y',
+        r: nodes.length > MOST_NAMES ? 2 : 4,
+        fill: COLOURS.at(-1),
+        stroke: 'white',
+        strokeWidth: 1,
+      }),
+      text(nodes.length > 2 * MOST_NAMES ? [] : placeNames(nodes, fontSize), {
+        x: 'x',
+        y: 'y',
+        text: 'name',
+        fontSize,
+        fill: 'currentColor',
+        stroke: 'white',
+        strokeWidth: 2.5,
+      }),
+    ],
+  });
   // The first two colours are those of the signs.
   return withLegend(drawn, ['positive', 'negative']);
 }

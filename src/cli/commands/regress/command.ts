@@ -8,6 +8,7 @@ import { readDataset } from '../../../io/dataset/read.js';
 import { encodeRegression } from '../../../io/regression-file.js';
 import type { EntryRule } from '../../../math/grid.js';
 import { FAMILIES } from '../../../regression/families/catalogue.js';
+import type { RegressionFamily } from '../../../regression/families/family.js';
 import { LOGISTIC } from '../../../regression/families/logistic.js';
 import { familyNamed } from '../../../regression/model.js';
 import {
@@ -61,12 +62,7 @@ async function readData(file: string, flags: RegressFlags, given: Fields) {
   return { data, options, offsetColumns: named.find(({ name }) => name === 'offsets')?.columns };
 }
 
-async function regress(
-  file: string,
-  flags: RegressFlags,
-  command: Command,
-  fixed: Fields,
-): Promise<void> {
+async function regress(file: string, flags: RegressFlags, command: Command, fixed: Fields) {
   const { run, options: given } = chooseCall(command, flags);
   const output = await prepareOutput(flags.out, ['.json', '.csv'], [file]);
   const { data, options, offsetColumns } = await readData(file, flags, { ...given, ...fixed });
@@ -89,25 +85,20 @@ async function regress(
   );
 }
 
+/** With one family there is no choice of it. */
+function addCommand(command: Command, families: readonly RegressionFamily[]): void {
+  const fixed = families.length === 1 ? { family: families[0].name } : {};
+  command.argument('<file>', 'CSV, TSV, LIBSVM, Matrix Market or .npy; - for standard input');
+  addRegressFlags(command, families);
+  addCommonFlags(command, 'the model (.json), or its coefficients or path (.csv)');
+  addReadFlags(command).action((file: string, flags: RegressFlags) =>
+    regress(file, flags, command, fixed),
+  );
+}
+
 export function addRegress(program: Command): void {
-  const commands = [
-    {
-      name: 'logistic',
-      subject: 'logistic regression',
-      families: [LOGISTIC],
-      fixed: { family: LOGISTIC.name },
-    },
-    { name: 'regress', subject: 'regression of any family', families: FAMILIES, fixed: {} },
-  ];
-  for (const { name, subject, families, fixed } of commands) {
-    const command = program
-      .command(name)
-      .description(`fit a sparse ${subject}`)
-      .argument('<file>', 'CSV, TSV, LIBSVM, Matrix Market or .npy; - for standard input');
-    addRegressFlags(command, families);
-    addCommonFlags(command, 'the model (.json), or its coefficients or path (.csv)');
-    addReadFlags(command).action((file: string, flags: RegressFlags) =>
-      regress(file, flags, command, fixed),
-    );
-  }
+  const named = (name: string, description: string) =>
+    program.command(name).description(description);
+  addCommand(named('logistic', 'fit a sparse logistic regression'), [LOGISTIC]);
+  addCommand(named('regress', 'fit a sparse regression of any family'), FAMILIES);
 }

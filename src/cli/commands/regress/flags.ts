@@ -31,55 +31,40 @@ import {
 
 export interface RegressFlags extends CommonFlags, DatasetFlags {}
 
-const [COLUMNS, MODEL, LAMBDA, SOLVER] = [
-  'Columns:',
-  'The model:',
-  'The choice of λ:',
-  'The solver:',
-];
+const COLUMNS = 'Columns:';
+const MODEL = 'The model:';
+const LAMBDA = 'The choice of λ:';
+const SOLVER = 'The solver:';
 
 /** With one family there is no `--family`. */
 export function addRegressFlags(command: Command, families: readonly RegressionFamily[]): void {
   addOptionFlags(command, COLUMNS, DATA_OPTIONS).addOption(missingFlag());
   if (families.length > 1) {
-    addOptionFlags(command, MODEL, FAMILY_OPTIONS).addHelpText(
-      'after',
-      listEntries('Families:', families),
-    );
+    addOptionFlags(command, MODEL, FAMILY_OPTIONS);
+    command.addHelpText('after', listEntries('Families:', families));
   }
   addCatalogueFlags(command, MODEL, families, peekAt('--family'));
-  addOptionFlags(command, MODEL, MODEL_OPTIONS).addHelpText(
-    'after',
-    listEntries('Penalties:', PENALTIES),
-  );
+  addOptionFlags(command, MODEL, MODEL_OPTIONS);
+  command.addHelpText('after', listEntries('Penalties:', PENALTIES));
   addCatalogueFlags(command, MODEL, PENALTIES, peekAt('--penalty'));
-  addOptionFlags(command, LAMBDA, { ...FIT_OPTIONS, ...GRID_OPTIONS }).option(
-    '--path',
-    'Fit a grid of λ, and choose one by an information criterion.',
-  );
+  addOptionFlags(command, LAMBDA, { ...FIT_OPTIONS, ...GRID_OPTIONS });
+  command.option('--path', 'Fit a grid of λ, and choose one by an information criterion.');
   addCatalogueFlags(command, LAMBDA, [
     { name: 'a path', options: PATH_OPTIONS },
     { name: 'cross-validation', options: CROSS_VALIDATION_OPTIONS },
   ]).addOption(
     new Option('--fold-column <column>', 'Cross-validate with these folds.').conflicts('cv'),
   );
-  addOptionFlags(command, SOLVER, SOLVER_OPTIONS).addHelpText(
-    'after',
-    listEntries('Solvers:', SOLVERS),
-  );
+  addOptionFlags(command, SOLVER, SOLVER_OPTIONS);
+  command.addHelpText('after', listEntries('Solvers:', SOLVERS));
   addCatalogueFlags(command, SOLVER, SOLVERS, peekAt('--solver') ?? SOLVERS[0].name);
 }
 
 /** One fit, a path or a cross-validation, whichever the flags call for, and the library's options for it. */
 export function chooseCall(command: Command, { seed }: RegressFlags) {
   const shared = givenAmong(command, [COLUMNS, MODEL, SOLVER]);
-  const {
-    lambdaRatio,
-    lambdas,
-    foldColumn,
-    folds = foldColumn,
-    ...ofPath
-  } = givenAmong(command, [LAMBDA]);
+  const ofLambda = givenAmong(command, [LAMBDA]);
+  const { lambdaRatio, lambdas, foldColumn, folds = foldColumn, ...ofPath } = ofLambda;
   aliasFlags({ lambda: '--lambda', folds: foldColumn === undefined ? '--cv' : '--fold-column' });
   if (folds === undefined && ofPath.measure !== undefined) {
     throw new InputError('invalid-option', '--measure needs --cv.');

@@ -21,14 +21,10 @@ function summarisePath(result: RegressionPath<Coefficient> | CrossValidation<Coe
       ? [`${formatNumber(cv.mean[k], 4)} ± ${formatNumber(cv.standardError[k], 2)}`]
       : [formatNumber(fit.bic), formatNumber(fit.ebic)];
     const explained = `${(100 * fit.devianceExplained).toFixed(1)}%`;
-    const row = [
-      formatNumber(fit.lambda, 4),
-      String(fit.nonzeros),
-      explained,
-      ...score,
-      marks.join(', '),
-    ];
-    return k % every === 0 || k === path.length - 1 || marks.length > 0 ? [row] : [];
+    const row = [formatNumber(fit.lambda, 4), String(fit.nonzeros), explained, ...score];
+    return k % every === 0 || k === path.length - 1 || marks.length > 0
+      ? [[...row, marks.join(', ')]]
+      : [];
   });
   const scores = cv ? [`${cv.folds}-fold ${cv.measure}`] : ['BIC', 'EBIC'];
   return [
