@@ -1,4 +1,5 @@
 /** Opens any file: undoes gzip, recognises the format by the content, and calls its reader. */
+import { peek, reblock, type Peeked } from './bytes/blocks.js';
 import {
   GZIP_SIGNATURE,
   NPY_SIGNATURE,
@@ -7,7 +8,6 @@ import {
   startsWith,
   TIFF_SIGNATURES,
 } from './bytes/signatures.js';
-import { peek, reblock, type Peeked } from './bytes/blocks.js';
 import { readBlocks, type ByteSource } from './bytes/source.js';
 import { readCsv } from './csv/read.js';
 import { looksLikeLibsvm, readLibsvm } from './formats/libsvm.js';
@@ -75,11 +75,7 @@ export function readContents(
   });
 }
 
-function binaryFormat(
-  head: Uint8Array,
-  { format }: ReadOptions,
-  report: Report,
-): FileFormat | undefined {
+function binaryFormat(head: Uint8Array, { format }: ReadOptions, report: Report) {
   const found = BINARY_FORMATS.find(([, signature]) => startsWith(head, signature))?.[0];
   const asked = BINARY_FORMATS.find(([name]) => name === format)?.[0];
   if (asked && report.isText) {

@@ -70,10 +70,8 @@ export async function runFit(call: Call): Promise<RegressionFit<Coefficient>> {
   const unit = lambda === undefined ? regression.lambdaMax * regression.response.scale : 1;
   const outcome = await solveAt(regression, scaledLambda(regression, given * unit));
   warnOfFailures(regression, [outcome]);
-  return {
-    ...(await conclude(regression, describe(regression, outcome), outcome.point)),
-    lambda: given * unit,
-  };
+  const fit = await conclude(regression, describe(regression, outcome), outcome.point);
+  return { ...fit, lambda: given * unit };
 }
 
 /**

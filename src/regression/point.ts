@@ -1,7 +1,7 @@
 /** Weights of a problem, with the loss and its derivatives there. A point never changes. */
 import { copyGradually, finish, type Pausing } from '../math/pauses.js';
 import { dotSquaredRow } from '../math/products.js';
-import { addScaled, placesIn, range } from '../math/vector.js';
+import { addScaled, gather, placesIn, range } from '../math/vector.js';
 import type { MarginHessian } from './losses/loss.js';
 import { penaltyValue } from './penalties/penalty.js';
 import type { Problem } from './problem.js';
@@ -140,12 +140,8 @@ export class Point {
         places.push(j);
       }
     }
-    const [coordinates, values] = [new Uint32Array(places.length), new Float64Array(places.length)];
-    places.forEach((j, a) => {
-      coordinates[a] = problem.coordinates[j];
-      values[a] = weights[j];
-    });
-    return { coordinates, values };
+    const kept = new Uint32Array(places);
+    return { coordinates: kept.map((j) => problem.coordinates[j]), values: gather(weights, kept) };
   }
 
   get #marginHessian(): MarginHessian {

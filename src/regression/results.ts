@@ -51,7 +51,7 @@ export interface RegressionFit<Value extends Coefficient = number>
 /** A fit that explains this share of the deviance reproduces its data. */
 export const SATURATED = 0.999;
 
-/** Each column's weights in all outputs, unless all are 0. `identify` settles those that no penalty does. */
+/** Each column's weights in all outputs, unless all are 0. `identify` picks among equivalent weights of an unpenalised column. */
 function weightsByColumn(
   { point, unpenalised = point.problem.free }: Outcome,
   identify: (values: number[]) => number[],

@@ -72,18 +72,13 @@ function renderBlock(block: SummaryBlock): string {
 }
 
 /** One HTML page, with no script and no link. */
-export function renderReport({
-  title,
-  summary = [],
-  warnings = [],
-  figures = [],
-  command,
-  seed,
-}: ReportContent): string {
+export function renderReport(content: ReportContent): string {
+  const { title, summary = [], warnings = [], figures = [], command, seed } = content;
   const [lead, rest] =
     typeof summary[0] === 'string' ? [summary.slice(0, 1), summary.slice(1)] : [[], summary];
   const section = (name: string, parts: string[]) =>
     parts.length > 0 ? [tag('h2', name), ...parts] : [];
+  const items = warnings.map((warning) => tag('li', warning)).join('');
   return [
     '<!doctype html>',
     '<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -91,11 +86,7 @@ export function renderReport({
     `${tag('title', title)}<style>${PAGE_STYLE}</style></head><body><main>`,
     tag('h1', title),
     ...lead.map(renderBlock),
-    ...(warnings.length > 0
-      ? [
-          `<ul class="warnings" aria-label="Warnings">${warnings.map((warning) => tag('li', warning)).join('')}</ul>`,
-        ]
-      : []),
+    ...(items ? [`<ul class="warnings" aria-label="Warnings">${items}</ul>`] : []),
     ...section('Plots', figures.length > 0 ? [renderFigures(figures)] : []),
     ...section('Summary', rest.map(renderBlock)),
     ...section('To make it again', [

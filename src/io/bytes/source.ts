@@ -78,10 +78,8 @@ function* encodeText(text: string, report: Report): Generator<Uint8Array, void> 
   const buffer = new Uint8Array(BLOCK_BYTES);
   while (start < text.length) {
     // The buffer is full before the slice's last unit, which may be half of a character.
-    const { read, written } = encoder.encodeInto(
-      text.slice(start, start + BLOCK_BYTES + 1),
-      buffer,
-    );
+    const slice = text.slice(start, start + BLOCK_BYTES + 1);
+    const { read, written } = encoder.encodeInto(slice, buffer);
     start += read;
     yield buffer.subarray(0, written);
   }

@@ -41,10 +41,7 @@ async function pagesOf(bytes: Uint8Array<ArrayBuffer>): Promise<GeoTIFFImage[]> 
 }
 
 /** The decoder would pad a file that was cut short with zeros. */
-async function checkExtent(
-  { fileDirectory, isTiled }: GeoTIFFImage,
-  length: number,
-): Promise<void> {
+async function checkExtent({ fileDirectory, isTiled }: GeoTIFFImage, length: number) {
   const [offsets, counts] = await Promise.all(
     isTiled
       ? [fileDirectory.loadValue('TileOffsets'), fileDirectory.loadValue('TileByteCounts')]
@@ -63,12 +60,9 @@ async function samplesReaderOf(page: GeoTIFFImage, channels: number) {
     page.getBitsPerSample() > 8 &&
     (await fileDirectory.loadValue(PREDICTOR)) === DIFFERENCES;
   if (isOurs) fileDirectory.actualizedFields.set(PREDICTOR, NO_PREDICTOR);
+  const samples = Array.from(range(channels));
   return async (window: number[]) => {
-    const data = await page.readRasters({
-      window,
-      interleave: true,
-      samples: Array.from(range(channels)),
-    });
+    const data = await page.readRasters({ window, interleave: true, samples });
     const sums = data instanceof Float32Array ? new Uint32Array(data.buffer) : data;
     const [width, tileWidth] = [page.getWidth(), page.getTileWidth()];
     for (let at = 0; isOurs && at < sums.length; at++) {

@@ -1,6 +1,6 @@
 /** What all plots share: a size, colours that every viewer can tell apart, and their form as text. */
 import { plotDocument } from '#document';
-import { plot, type PlotOptions } from '@observablehq/plot';
+import { axisY, plot, type Markish, type PlotOptions } from '@observablehq/plot';
 import { escapeMarkup } from '../../io/markup.js';
 
 /** One picture. `title` and `caption` are plain text. In `markup`, whatever came from the user is escaped. */
@@ -43,10 +43,16 @@ export function marginFor(names: readonly string[]): number {
   return 14 + CHARACTER_WIDTH * Math.max(2, ...names.map((name) => shortened(name).length));
 }
 
-/** The layout of a plot with a row for each name. */
-export function namedRows(names: readonly string[]): PlotOptions {
-  const y = { type: 'band', grid: false } as const;
-  return { height: 50 + 17 * names.length, marginLeft: marginFor(names), marginTop: 8, y };
+/** A plot with a row for each name. The y of its marks is the place of the name. */
+export function namedRows(names: readonly string[], marks: Markish[]): PlotOptions {
+  const tickFormat = (place: number) => shortened(names[place]);
+  return {
+    height: 50 + 17 * names.length,
+    marginLeft: marginFor(names),
+    marginTop: 8,
+    y: { type: 'band', grid: false },
+    marks: [axisY({ tickFormat, tickSize: 0, label: null }), ...marks],
+  };
 }
 
 export function brief(value: number, digits = 3): string {

@@ -24,34 +24,24 @@ function plotProfile({ name, unit, values, observed, lower, upper, median }: Fit
   const x = ({ value }: (typeof rows)[number]) => Math.min(value, apart);
   const ticks = rows.map(x).filter((tick) => tick % step === 0);
   const outside = rows.filter(({ seen, low, high }) => seen < low || seen > high).length;
-  return figure(
-    `Fit: ${name}`,
-    `The line is the data, and the bars hold 95% of the simulations. The data are outside ${outside} of the ${rows.length} bars.`,
-    {
-      x: {
-        label: name,
-        ticks,
-        inset: 8,
-        tickFormat: (tick: number) => (tick === apart ? 'none' : String(tick)),
-      },
-      y: { label: unit, type: 'sqrt', tickFormat: '~s', zero: true },
-      marks: [
-        ruleX(rows, {
-          x,
-          y1: 'low',
-          y2: 'high',
-          stroke: FAINT,
-          strokeWidth: Math.min(9, 200 / span),
-        }),
-        dot(rows, { x, y: 'middle', r: 1.5, fill: MUTED }),
-        line(
-          rows.filter(({ value }) => value < Infinity),
-          { x, y: 'seen', stroke: NEGATIVE },
-        ),
-        dot(rows, { x, y: 'seen', r: 2, fill: NEGATIVE }),
-      ],
+  const caption = `The line is the data, and the bars hold 95% of the simulations. The data are outside ${outside} of the ${rows.length} bars.`;
+  const strokeWidth = Math.min(9, 200 / span);
+  const finite = rows.filter(({ value }) => value < Infinity);
+  return figure(`Fit: ${name}`, caption, {
+    x: {
+      label: name,
+      ticks,
+      inset: 8,
+      tickFormat: (tick: number) => (tick === apart ? 'none' : String(tick)),
     },
-  );
+    y: { label: unit, type: 'sqrt', tickFormat: '~s', zero: true },
+    marks: [
+      ruleX(rows, { x, y1: 'low', y2: 'high', stroke: FAINT, strokeWidth }),
+      dot(rows, { x, y: 'middle', r: 1.5, fill: MUTED }),
+      line(finite, { x, y: 'seen', stroke: NEGATIVE }),
+      dot(rows, { x, y: 'seen', r: 2, fill: NEGATIVE }),
+    ],
+  });
 }
 
 /** A figure for each distribution, with counts on a square-root scale. */

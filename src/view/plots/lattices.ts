@@ -62,17 +62,11 @@ function againstBeta(
 }
 
 /** The Binder cumulant, and then the other observables, with a curve for each of the largest sizes. */
-export function plotScan({
-  sizes,
-  points,
-  critical,
-}: Pick<Scan, 'sizes' | 'points' | 'critical'>): Figure[] {
+export function plotScan(scan: Pick<Scan, 'sizes' | 'points' | 'critical'>): Figure[] {
+  const { sizes, points, critical } = scan;
   const shown = sizes.slice(-COLOURS.length);
-  const figures = againstBeta(
-    shown.map((size) => points.filter((point) => point.size === size)),
-    critical?.beta,
-    'crossing',
-  );
+  const curves = shown.map((size) => points.filter((point) => point.size === size));
+  const figures = againstBeta(curves, critical?.beta, 'crossing');
   const names = shown.map((size) => `size ${size}`);
   return [...figures.slice(-1), ...figures.slice(0, -1)].map((drawn) => withLegend(drawn, names));
 }

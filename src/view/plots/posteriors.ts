@@ -54,35 +54,22 @@ function densityMarkup(name: string, { parameters, draws }: Posterior): string {
   }).markup;
 }
 
-function plotLatent([title, { mean, sd }]: [string, Latent]): Figure {
-  if (title.endsWith('inclusion')) {
-    return figure(
-      title,
-      'The probability that each Moran vector is in the model, the smoothest first.',
-      {
-        x: { label: 'vector' },
-        y: { label: 'probability', domain: [0, 1] },
-        marks: [
-          ruleX(
-            Array.from(mean, (probability, k) => [k + 1, probability]),
-            { x: '0', y: '1', stroke: POSITIVE, strokeWidth: 2 },
-          ),
-          ruleY([0]),
-        ],
-      },
-    );
-  }
+function plotInclusion(title: string, { mean }: Latent): Figure {
+  const points = Array.from(mean, (probability, k) => [k + 1, probability]);
+  const caption = 'The probability that each Moran vector is in the model, the smoothest first.';
+  return figure(title, caption, {
+    x: { label: 'vector' },
+    y: { label: 'probability', domain: [0, 1] },
+    marks: [ruleX(points, { x: '0', y: '1', stroke: POSITIVE, strokeWidth: 2 }), ruleY([0])],
+  });
+}
+
+function plotEffects(title: string, { mean, sd }: Latent): Figure {
   const order = Array.from(mean.keys()).sort((a, b) => mean[a] - mean[b]);
+  const every = Math.ceil(order.length / MOST_REGIONS);
   const rows = order
-    .map((region, rank) => [
-      rank + 1,
-      mean[region],
-      mean[region] - 2 * sd[region],
-      mean[region] + 2 * sd[region],
-    ])
-    .filter(
-      (_, rank) => rank % Math.ceil(order.length / MOST_REGIONS) === 0 || rank === order.length - 1,
-    );
+    .map((k, rank) => [rank + 1, mean[k], mean[k] - 2 * sd[k], mean[k] + 2 * sd[k]])
+    .filter((_, rank) => rank % every === 0 || rank === order.length - 1);
   return figure(title, "The regions' effects in rising order, with two posterior sds each way.", {
     x: { label: 'rank of the region' },
     y: { label: 'effect' },
@@ -96,7 +83,10 @@ function plotLatent([title, { mean, sd }]: [string, Latent]): Figure {
 
 /** A density above the chains' traces for each of the first parameters, and then any spatial effects. */
 export function plotPosterior(posterior: Posterior): Figure[] {
-  return [...plotParameters(posterior), ...Object.entries(posterior.latent ?? {}).map(plotLatent)];
+  const latent = Object.entries(posterior.latent ?? {}).map(([title, values]) =>
+    (title.endsWith('inclusion') ? plotInclusion : plotEffects)(title, values),
+  );
+  return [...plotParameters(posterior), ...latent];
 }
 
 function plotParameters(posterior: Posterior): Figure[] {
@@ -124,25 +114,19 @@ function plotClasses({ parameters, labels, classes }: Segmentation, values: Floa
   const curves = cssColours(classes).map((stroke, k) => {
     const [mean, sd] = [parameters[`mean[${k}]`].mean, parameters[`sd[${k}]`].mean];
     const share = labels.reduce((total, label) => total + Number(label === k), 0) / labels.length;
-    const points = curve(
-      mean - 3.5 * sd,
-      mean + 3.5 * sd,
-      (x) => (share * normalDensity((x - mean) / sd)) / sd,
-    );
+    const density = (x: number) => (share * normalDensity((x - mean) / sd)) / sd;
+    const points = curve(mean - 3.5 * sd, mean + 3.5 * sd, density);
     return [
       line(points, { stroke: MUTED, strokeWidth: 3.2 }),
       line(points, { stroke, strokeWidth: 2 }),
     ];
   });
-  return figure(
-    'Values and classes',
-    "Each curve is a class's normal distribution, times its share of the pixels.",
-    {
-      x: { label: 'value' },
-      y: { label: 'density' },
-      marks: [histogramMarks(values, FAINT), curves],
-    },
-  );
+  const caption = "Each curve is a class's normal distribution, times its share of the pixels.";
+  return figure('Values and classes', caption, {
+    x: { label: 'value' },
+    y: { label: 'density' },
+    marks: [histogramMarks(values, FAINT), curves],
+  });
 }
 
 /** The image, its labels and their uncertainty. Of a volume, the middle layer is shown. */
@@ -166,25 +150,13 @@ export async function plotSegmentation(
   );
   const mask = labels.map((label, site) => Number(probabilities[site * classes + label] > 0));
   const most = Math.max(0.5, max(flatPart({ shape, data: uncertainty }).data));
+  const kept = mask.includes(0) ? mask : undefined;
+  const greys = `Black is ${brief(black)} and white is ${brief(white)}.`;
+  const doubts = `The probability that a label is wrong: white is 0 and black is ${brief(most, 2)}.`;
   return [
-    await greyPicture(
-      'The image',
-      `Black is ${brief(black)} and white is ${brief(white)}.`,
-      image,
-      [black, white],
-    ),
-    await labelPicture(
-      'The most probable classes',
-      { shape, data: labels },
-      names,
-      mask.includes(0) ? mask : undefined,
-    ),
-    await greyPicture(
-      'Uncertainty',
-      `The probability that a label is wrong: white is 0 and black is ${brief(most, 2)}.`,
-      { shape, data: uncertainty },
-      [most, 0],
-    ),
+    await greyPicture('The image', greys, image, [black, white]),
+    await labelPicture('The most probable classes', { shape, data: labels }, names, kept),
+    await greyPicture('Uncertainty', doubts, { shape, data: uncertainty }, [most, 0]),
     plotClasses(result, values),
   ];
 }

@@ -1,5 +1,5 @@
 /** Plots of a regression: its coefficients, their paths, and the curve by which λ was chosen. */
-import { areaY, axisY, barX, line, ruleX, ruleY, text } from '@observablehq/plot';
+import { areaY, barX, line, ruleX, ruleY, text } from '@observablehq/plot';
 import type {
   Coefficient,
   CrossValidation,
@@ -60,30 +60,20 @@ export function signedBars(
   const bars = entries
     .filter(([, value]) => value !== 0)
     .sort((a, b) => Math.abs(b[1]) - Math.abs(a[1]));
-  const shown = bars.slice(0, BARS).map(([name, value], place) => ({ name, value, place }));
+  const shown = bars.slice(0, BARS);
   const rest =
     bars.length > BARS
       ? ` The largest ${BARS} of ${bars.length}.`
       : bars.length === 0
         ? ' All are 0.'
         : '';
+  const names = shown.map(([name]) => name);
+  const rows = shown.map(([, value], place) => ({ value, place }));
+  const fill = ({ value }: { value: number }) => (value > 0 ? POSITIVE : NEGATIVE);
   return figure(title, caption + rest, {
-    ...namedRows(shown.map(({ name }) => name)),
+    ...namedRows(names, [barX(rows, { x: 'value', y: 'place', fill }), ruleX([0])]),
     height: 56 + 17 * Math.max(2, shown.length),
     x: { label, nice: true, grid: true, ticks: 4 },
-    marks: [
-      axisY({
-        tickFormat: (place: number) => shortened(shown[place].name),
-        tickSize: 0,
-        label: null,
-      }),
-      barX(shown, {
-        x: 'value',
-        y: 'place',
-        fill: ({ value }: { value: number }) => (value > 0 ? POSITIVE : NEGATIVE),
-      }),
-      ruleX([0]),
-    ],
   });
 }
 
@@ -117,34 +107,31 @@ function plotPaths(result: Path): Figure {
     named.map((name) => last.get(name) ?? 0),
     span / 20,
   );
-  const isCut = fits.length < result.path.length;
-  return figure(
-    'Coefficient paths',
-    `Each is ${SCALED}.${isCut ? ' The path is shown to a tenth of the chosen λ.' : ''}`,
-    {
-      width: 700,
-      height: 360,
-      marginRight: marginFor(named),
-      x: LAMBDA_AXIS,
-      y: { label: 'coefficient', nice: true },
-      marks: [
-        ruleY([0]),
-        names
-          .slice(named.length)
-          .map((name) => line(pointsOf(name), { stroke: FAINT, strokeWidth: 1 })),
-        named.map((name, k) => line(pointsOf(name), { stroke: COLOURS[k], strokeWidth: 1.8 })),
-        named.map((name, k) =>
-          text([[fits[fits.length - 1].lambda, heights[k]]], {
-            text: () => shortened(name),
-            fill: COLOURS[k],
-            textAnchor: 'start',
-            dx: 6,
-          }),
-        ),
-        result.lambda > 0 ? marker(result.lambda, 'chosen') : [],
-      ],
-    },
-  );
+  const cut =
+    fits.length < result.path.length ? ' The path is shown to a tenth of the chosen λ.' : '';
+  return figure('Coefficient paths', `Each is ${SCALED}.${cut}`, {
+    width: 700,
+    height: 360,
+    marginRight: marginFor(named),
+    x: LAMBDA_AXIS,
+    y: { label: 'coefficient', nice: true },
+    marks: [
+      ruleY([0]),
+      names
+        .slice(named.length)
+        .map((name) => line(pointsOf(name), { stroke: FAINT, strokeWidth: 1 })),
+      named.map((name, k) => line(pointsOf(name), { stroke: COLOURS[k], strokeWidth: 1.8 })),
+      named.map((name, k) =>
+        text([[fits[fits.length - 1].lambda, heights[k]]], {
+          text: () => shortened(name),
+          fill: COLOURS[k],
+          textAnchor: 'start',
+          dx: 6,
+        }),
+      ),
+      result.lambda > 0 ? marker(result.lambda, 'chosen') : [],
+    ],
+  });
 }
 
 function plotChoice(result: Path): Figure {
@@ -165,21 +152,18 @@ function plotChoice(result: Path): Figure {
   }
   const { mean, standardError, lambdaMin, lambda1se, folds, measure } = result.cv;
   const at = (errors: number) => points.map(({ k }) => mean[k] + errors * standardError[k]);
-  return figure(
-    `${folds}-fold cross-validation`,
-    `The band is one standard error. The least ${measure} is at λ = ${brief(lambdaMin)}.`,
-    {
-      x: LAMBDA_AXIS,
-      y: { label: measure, nice: true },
-      marks: [
-        areaY(points, { x: 'lambda', y1: at(-1), y2: at(1), fill: POSITIVE, fillOpacity: 0.18 }),
-        line(points, { x: 'lambda', y: at(0), stroke: POSITIVE }),
-        lambdaMin > 0
-          ? [marker(lambda1se, '1 se ', 'end'), marker(lambdaMin, ' least', 'start')]
-          : [],
-      ],
-    },
-  );
+  const caption = `The band is one standard error. The least ${measure} is at λ = ${brief(lambdaMin)}.`;
+  return figure(`${folds}-fold cross-validation`, caption, {
+    x: LAMBDA_AXIS,
+    y: { label: measure, nice: true },
+    marks: [
+      areaY(points, { x: 'lambda', y1: at(-1), y2: at(1), fill: POSITIVE, fillOpacity: 0.18 }),
+      line(points, { x: 'lambda', y: at(0), stroke: POSITIVE }),
+      lambdaMin > 0
+        ? [marker(lambda1se, '1 se ', 'end'), marker(lambdaMin, ' least', 'start')]
+        : [],
+    ],
+  });
 }
 
 /** For a single fit, a path or a cross-validation. */
@@ -195,11 +179,8 @@ export function plotRegression(result: RegressionFit<Coefficient> | Path): Figur
 }
 
 /** The distribution of the predictions. */
-export function plotPrediction({
-  predictions,
-  probabilities,
-  classes,
-}: Prediction<Coefficient>): Figure[] {
+export function plotPrediction(prediction: Prediction<Coefficient>): Figure[] {
+  const { predictions, probabilities, classes } = prediction;
   const isWide = Array.isArray(probabilities?.[0]);
   const values =
     probabilities?.map((probability) => Math.max(...[probability].flat())) ??

@@ -1,42 +1,35 @@
 /** Plots of draws from a network. */
-import { axisY, barX, dot, ruleY } from '@observablehq/plot';
+import { barX, dot, ruleY } from '@observablehq/plot';
 import type { GraphSample } from '../../graphs/sampling/sample.js';
 import { quantile } from '../../math/vector.js';
-import {
-  COLOURS,
-  figure,
-  namedRows,
-  POSITIVE,
-  shortened,
-  withLegend,
-  type Figure,
-} from './figure.js';
+import { COLOURS, figure, namedRows, POSITIVE, withLegend, type Figure } from './figure.js';
 
 const SAMPLED_NODES = 30;
 
-function plotMeasurements(
-  { nodes, data, shape: [draws] }: GraphSample,
-  measured: number[],
-): Figure {
-  const shown = measured.slice(0, SAMPLED_NODES);
-  const ranges = shown.map((node) => {
-    const values = new Float64Array(draws)
+/** The first few of some nodes, with their names and a note if there are more. */
+function firstOf({ nodes }: GraphSample, some: number[]) {
+  const shown = some.slice(0, SAMPLED_NODES);
+  const note =
+    some.length > shown.length ? `The first ${shown.length} of ${some.length} nodes.` : '';
+  return { shown, names: shown.map((node) => nodes[node]), note };
+}
+
+function plotMeasurements(sample: GraphSample, measured: number[]): Figure {
+  const { nodes, data, shape } = sample;
+  const { shown, names, note } = firstOf(sample, measured);
+  const ranges = shown.map((node, place) => {
+    const values = new Float64Array(shape[0])
       .map((_, draw) => data[draw * nodes.length + node])
       .sort();
     const [low, middle, high] = [0.025, 0.5, 0.975].map((share) => quantile(values, share));
-    return { node, low, middle, high };
+    return { place, low, middle, high };
   });
-  const more =
-    measured.length > shown.length ? ` The first ${shown.length} of ${measured.length} nodes.` : '';
-  return figure('Values', `The median and the central 95% of the draws.${more}`, {
-    ...namedRows(shown.map((node) => nodes[node])),
-    x: { label: 'value' },
-    marks: [
-      axisY({ tickFormat: (node: number) => shortened(nodes[node]), tickSize: 0, label: null }),
-      ruleY(ranges, { x1: 'low', x2: 'high', y: 'node', stroke: POSITIVE }),
-      dot(ranges, { x: 'middle', y: 'node', fill: POSITIVE }),
-    ],
-  });
+  const marks = [
+    ruleY(ranges, { x1: 'low', x2: 'high', y: 'place', stroke: POSITIVE }),
+    dot(ranges, { x: 'middle', y: 'place', fill: POSITIVE }),
+  ];
+  const caption = `The median and the central 95% of the draws. ${note}`.trim();
+  return figure('Values', caption, { ...namedRows(names, marks), x: { label: 'value' } });
 }
 
 /** The distribution of each node. */
@@ -50,36 +43,24 @@ export function plotSample(sample: GraphSample): Figure[] {
   ];
 }
 
-function plotShares(
-  { nodes, levels, data, shape: [draws] }: GraphSample,
-  discrete: number[],
-): Figure {
-  const shown = discrete.slice(0, SAMPLED_NODES);
-  const names = [...new Set(shown.flatMap((node) => levels[node] ?? []).map(String))];
-  const bars = shown.flatMap((node) => {
+function plotShares(sample: GraphSample, discrete: number[]): Figure {
+  const { nodes, levels, data, shape } = sample;
+  const { shown, names, note } = firstOf(sample, discrete);
+  const words = [...new Set(shown.flatMap((node) => levels[node] ?? []).map(String))];
+  const bars = shown.flatMap((node, place) => {
     const shares = (levels[node] ?? []).map((level) => ({
-      node,
+      place,
       share: 0,
-      colour: COLOURS[names.indexOf(String(level)) % COLOURS.length],
+      colour: COLOURS[words.indexOf(String(level)) % COLOURS.length],
     }));
     for (let at = node; at < data.length && shares.length > 0; at += nodes.length) {
-      shares[data[at]].share += 1 / draws;
+      shares[data[at]].share += 1 / shape[0];
     }
     return shares;
   });
-  const drawn = figure(
-    'Share of each level',
-    discrete.length > shown.length
-      ? `The first ${shown.length} of ${discrete.length} nodes.`
-      : undefined,
-    {
-      ...namedRows(shown.map((node) => nodes[node])),
-      x: { label: 'share of draws', domain: [0, 1] },
-      marks: [
-        axisY({ tickFormat: (node: number) => shortened(nodes[node]), tickSize: 0, label: null }),
-        barX(bars, { x: 'share', y: 'node', fill: 'colour' }),
-      ],
-    },
-  );
-  return withLegend(drawn, names.slice(0, COLOURS.length));
+  const drawn = figure('Share of each level', note || undefined, {
+    ...namedRows(names, [barX(bars, { x: 'share', y: 'place', fill: 'colour' })]),
+    x: { label: 'share of draws', domain: [0, 1] },
+  });
+  return withLegend(drawn, words.slice(0, COLOURS.length));
 }

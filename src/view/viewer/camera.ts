@@ -73,11 +73,8 @@ export class Camera {
   /** Keeps in place what is `right` and `down` pixels from the middle. */
   zoom(factor: number, right = 0, down = 0, width = 1, height = 1): void {
     const old = this.#zoom;
-    this.#zoom = clamp(
-      old * factor,
-      1 / ZOOM.margin,
-      Math.max(1, Math.max(...this.#size) / ZOOM.sites),
-    );
+    const closest = Math.max(1, Math.max(...this.#size) / ZOOM.sites);
+    this.#zoom = clamp(old * factor, 1 / ZOOM.margin, closest);
     this.pan(right * (1 - this.#zoom / old), down * (1 - this.#zoom / old), width, height);
   }
 

@@ -75,11 +75,8 @@ export function attachControls(
     return true;
   });
   on('wheel', ({ deltaY, deltaMode, clientX, clientY }) => {
-    zoomAt(
-      Math.exp(-ZOOM.wheelPixel * deltaY * (deltaMode === 0 ? 1 : ZOOM.pixelsPerLine)),
-      clientX,
-      clientY,
-    );
+    const pixelsPerUnit = deltaMode === 0 ? 1 : ZOOM.pixelsPerLine;
+    zoomAt(Math.exp(-ZOOM.wheelPixel * deltaY * pixelsPerUnit), clientX, clientY);
     return true;
   });
   on('keydown', ({ key, shiftKey, ctrlKey, metaKey }) => {

@@ -125,13 +125,8 @@ export class Viewer {
     const density = sides[0] === canvas.width && sides[1] === canvas.height ? 1 : devicePixelRatio;
     const scale = Math.min(density, MAX_SIDE[gpu?.adapter.kind ?? 'software'] / Math.max(...sides));
     const [width, height] = sides.map((side) => Math.max(1, Math.round(side * scale)));
-    const frame = {
-      spec: lattice.spec,
-      scene: camera.scene(width, height),
-      colours,
-      width,
-      height,
-    };
+    const scene = camera.scene(width, height);
+    const frame = { spec: lattice.spec, scene, colours, width, height };
     await lattice.inspect(chain, gpu !== undefined, (held) =>
       gpu ? this.#drawOnGpu(gpu, frame, held) : this.#drawOnCpu(frame, held),
     );
@@ -181,10 +176,8 @@ export class Viewer {
     await gpu.guard(() => {
       this.#resize(frame);
       const encoder = device.createCommandEncoder();
-      encoder.copyBufferToTexture(picture, { texture: context.getCurrentTexture() }, [
-        frame.width,
-        frame.height,
-      ]);
+      const texture = context.getCurrentTexture();
+      encoder.copyBufferToTexture(picture, { texture }, [frame.width, frame.height]);
       device.queue.submit([encoder.finish()]);
     });
   }
