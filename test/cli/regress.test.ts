@@ -168,3 +168,9 @@ test('the columns of a sparse file can be grouped and weighted by number', () =>
     '2',
   ]);
 });
+
+test('a list of λ overrides --lambda-ratio, with a warning', () => {
+  const { path, warnings } = report([...COMMAND, '--lambda', '0.1,0.05', '--lambda-ratio', '0.5']);
+  expect(path.map(({ lambda }) => lambda)).toEqual([0.1, 0.05]);
+  expect(warnings).toContain('--lambda-ratio is ignored beside --lambda.');
+});

@@ -63,7 +63,7 @@ async function readData(file: string, flags: RegressFlags, given: Fields) {
 }
 
 async function regress(file: string, flags: RegressFlags, command: Command, fixed: Fields) {
-  const { run, options: given } = chooseCall(command, flags);
+  const { run, options: given, warnings } = chooseCall(command, flags);
   const output = await prepareOutput(flags.out, ['.json', '.csv'], [file]);
   const { data, options, offsetColumns } = await readData(file, flags, { ...given, ...fixed });
   const { x, y, design } = data;
@@ -76,7 +76,7 @@ async function regress(file: string, flags: RegressFlags, command: Command, fixe
       ? encodeRegression(result.refit ?? result, { design, offsetColumns })
       : encodeCoefficients(result),
   );
-  const report = { ...result, warnings: [...data.warnings, ...result.warnings] };
+  const report = { ...result, warnings: [...warnings, ...data.warnings, ...result.warnings] };
   await print(
     flags,
     report,

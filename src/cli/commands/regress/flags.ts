@@ -70,16 +70,18 @@ export function chooseCall(command: Command, { seed }: RegressFlags) {
     throw new InputError('invalid-option', '--measure needs --cv.');
   }
   const values = isList(lambdas) ? Array.from(lambdas) : [];
-  if (folds === undefined && values.length < 2 && Object.keys(ofPath).length === 0) {
+  const asksForPath = folds !== undefined || Object.keys(ofPath).length > 0;
+  if (!asksForPath && values.length < 2) {
     const options: Fields = { ...shared, lambda: values.at(0), lambdaRatio };
-    return { run: runFit, options };
+    return { run: runFit, options, warnings: [] };
   }
-  if (lambdaRatio !== undefined) {
+  if (asksForPath && lambdaRatio !== undefined) {
     throw new InputError(
       'invalid-option',
       '--lambda-ratio is for one fit, and cannot be used with a path or --cv.',
     );
   }
   const options: Fields = { ...shared, ...ofPath, lambdas, folds, seed };
-  return { run: folds === undefined ? runPath : runCrossValidation, options };
+  const warnings = lambdaRatio === undefined ? [] : ['--lambda-ratio is ignored beside --lambda.'];
+  return { run: folds === undefined ? runPath : runCrossValidation, options, warnings };
 }
