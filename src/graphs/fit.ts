@@ -41,11 +41,8 @@ function readResampling(given: Fields) {
   } as const;
 }
 
-function readSource(
-  { labelColumn: option }: GraphMethod,
-  table: unknown,
-  given: Fields,
-): DataSource {
+function readSource(method: GraphMethod, table: unknown, given: Fields): DataSource {
+  const option = method.labelColumn;
   const name = option && given[option];
   const labelColumn = option && name !== undefined && name !== null ? { option, name } : undefined;
   return { table, labelColumn, ...readOptions(DATA_OPTIONS, given) };

@@ -8,6 +8,17 @@ export function sum(values: Float64Array): number {
   return total;
 }
 
+/** Σ term(item), added in order. */
+export function sumOf<T>(items: readonly T[], term: (item: T, index: number) => number): number {
+  return items.reduce((total, item, index) => total + term(item, index), 0);
+}
+
+/** Where each of some parts starts if they lie one after another from `first`, and where the last ends. */
+export function partStarts(sizes: readonly number[], first = 0): number[] {
+  let end = first;
+  return [first].concat(sizes.map((size) => (end += size)));
+}
+
 export function mean(values: Float64Array): number {
   return sum(values) / values.length;
 }

@@ -8,6 +8,7 @@ import { encodeNpy, readEdges, readGraph, readTable } from '../../io/index.js';
 import { finish } from '../../math/pauses.js';
 import { mean, variance } from '../../math/vector.js';
 import { toText } from '../../table/typed-columns.js';
+import type { ClassLabel } from '../../table/input.js';
 import { withContext } from '../shared/context.js';
 import { openInput, prepareOutput } from '../shared/files.js';
 import type { CommonFlags, ReadFlags } from '../shared/flags.js';
@@ -79,19 +80,13 @@ function rowsOf({ data, levels }: GraphSample, start: number, end: number) {
   );
 }
 
-function encodeDraws(format: '.csv' | '.npy', sample: GraphSample) {
-  function* chunks() {
-    yield encodeRow(sample.nodes);
-    for (let start = 0; start < sample.shape[0]; start += ROWS_PER_CHUNK) {
-      const rows = rowsOf(sample, start, Math.min(start + ROWS_PER_CHUNK, sample.shape[0]));
-      yield rows
-        .map((row) =>
-          encodeRow(row.map((cell) => (typeof cell === 'boolean' ? String(cell) : cell))),
-        )
-        .join('');
-    }
+function* csvChunks(sample: GraphSample) {
+  const encodeCell = (cell: ClassLabel) => (typeof cell === 'boolean' ? String(cell) : cell);
+  yield encodeRow(sample.nodes);
+  for (let start = 0; start < sample.shape[0]; start += ROWS_PER_CHUNK) {
+    const rows = rowsOf(sample, start, Math.min(start + ROWS_PER_CHUNK, sample.shape[0]));
+    yield rows.map((row) => encodeRow(row.map(encodeCell))).join('');
   }
-  return format === '.npy' ? encodeNpy(sample) : chunks();
 }
 
 function summarise({ nodes, levels, data, shape, checksum, run }: GraphSample): SummaryBlock[] {
@@ -100,11 +95,8 @@ function summarise({ nodes, levels, data, shape, checksum, run }: GraphSample): 
     const share = (a: number) =>
       formatNumber(values.filter((value) => value === a).length / shape[0], 2);
     const shares = levels[node]?.map((level, a) => `${String(level)}: ${share(a)}`).join(', ');
-    return [
-      name,
-      shares ??
-        `mean ${formatNumber(mean(values), 3)}, sd ${formatNumber(Math.sqrt(variance(values)), 3)}`,
-    ];
+    const [centre, sd] = [mean(values), Math.sqrt(variance(values))];
+    return [name, shares ?? `mean ${formatNumber(centre, 3)}, sd ${formatNumber(sd, 3)}`];
   });
   return [
     `${count(shape[0], 'draw')} of ${count(nodes.length, 'node')}, with checksum ${checksum}. Use --out to keep them.`,
@@ -127,9 +119,8 @@ async function sample(file: string, flags: Flags, command: Command): Promise<voi
     draws: wantsRows ? rowsOf(result, 0, result.shape[0]) : undefined,
     warnings: [...(network.warnings ?? []), ...result.warnings],
   };
-  await output?.write(
-    output.format === '.json' ? toJson(report) : encodeDraws(output.format, result),
-  );
+  const encoders = { '.json': () => toJson(report), '.npy': encodeNpy, '.csv': csvChunks };
+  await output?.write(encoders[output.format](result));
   await print(
     flags,
     report,

@@ -2,13 +2,13 @@
 import { listSome, show } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import { normalQuantile } from '../../math/normal.js';
-import { COST, fillGradually, keepGradually, vectorOf, type Pausing } from '../../math/pauses.js';
+import { asStep, COST, fillGradually, keepGradually, vectorOf } from '../../math/pauses.js';
+import type { Pausing } from '../../math/pauses.js';
 import { sortGradually } from '../../math/sort.js';
 import { countUpTo, sum } from '../../math/vector.js';
 import { bestLaw, looksLikeLevels, type Histogram } from './guess-type.js';
-import { hardlyVaries, namesRows, orderLevels, tally } from './levels.js';
+import { hardlyVaries, hasWords, namesRows, orderLevels, tally, type Column } from './levels.js';
 import { hasLevels, type NodeType, type NodeTypeName } from './node-types.js';
-import type { Column } from './rows.js';
 
 export interface DataNode {
   readonly name: string;
@@ -56,31 +56,13 @@ function cellsFrom(
   );
 }
 
-function* refuseValue(
-  name: string,
-  cells: Float64Array,
-  expected: string,
-  accepts: (value: number) => boolean,
-) {
-  yield;
-  const row = cells.findIndex((value) => !Number.isNaN(value) && !accepts(value));
-  if (row >= 0) {
-    throw new InputError(
-      'invalid-value',
-      `Column ${show(name)} has ${cells[row]} in row ${row + 1}, where it must be ${expected}.`,
-    );
-  }
-}
-
-/** The normal quantile at the middle of each value's ranks. */
-function normalScores({ totals }: Histogram): Pausing<Float64Array> {
+/** Under `rank`, a value becomes the normal quantile at the middle of its ranks. */
+function* transformed({ values, totals }: Histogram, transform: ColumnOptions['transform']) {
   const rows = sum(totals);
   let below = 0;
-  return vectorOf(
-    totals.length,
-    (k) => normalQuantile(((below += totals[k]) - totals[k] / 2) / rows),
-    COST.lookup,
-  );
+  const normalScore = (k: number) => normalQuantile(((below += totals[k]) - totals[k] / 2) / rows);
+  const scoreAt = transform === 'log' ? (k: number) => Math.log(values[k]) : normalScore;
+  return transform === 'none' ? values : yield* vectorOf(values.length, scoreAt, COST.lookup);
 }
 
 export const TRANSFORMS = ['none', 'log', 'rank'] as const;
@@ -104,23 +86,14 @@ export class ColumnReader {
     this.#transform = transform;
   }
 
-  *#levels(
-    column: Column,
-    totals: Float64Array,
-    allowed: readonly NodeTypeName[],
-    asked?: NodeTypeName,
-  ) {
+  *#levels(column: Column, allowed: readonly NodeTypeName[], asked?: NodeTypeName) {
     const { name } = column;
-    const ordered = yield* orderLevels(column.labels, totals);
+    const ordered = yield* orderLevels(column, this.#counts);
     const { levels } = ordered;
     const type = asked ?? (levels.length === 2 ? 'bernoulli' : 'categorical');
     const most = type === 'categorical' && allowed.includes(type) ? this.#maxLevels : 2;
     if (levels.length > most) {
-      if (
-        !asked &&
-        levels.some((level) => Number.isNaN(Number(level))) &&
-        namesRows(levels.length, this.#counts.length)
-      ) {
+      if (!asked && hasWords(levels) && namesRows(levels.length, this.#counts.length)) {
         return undefined;
       }
       const remedy =
@@ -132,12 +105,8 @@ export class ColumnReader {
     const isRecoded = !allowed.includes(type) && !isConstant;
     this.recoded.push(...(isRecoded ? [column] : []));
     const law: NodeType = isRecoded ? { type: 'gaussian' } : { type, levels };
-    return {
-      name,
-      law,
-      isConstant,
-      columns: [yield* cellsFrom(column, this.#counts, (k) => ordered.placeOf[k])],
-    };
+    const cells = yield* cellsFrom(column, this.#counts, (k) => ordered.placeOf[k]);
+    return { name, law, isConstant, columns: [cells] };
   }
 
   *#numbers(
@@ -151,26 +120,23 @@ export class ColumnReader {
     const cellsOf = (ofPlace: Float64Array) =>
       cellsFrom(column, this.#counts, (k) => ofPlace[placeOf[k]]);
     const [cells, support] = [yield* cellsOf(values), SUPPORTS[law.type]];
-    yield* refuseValue(
-      name,
-      cells,
-      `at most ${MAX_SIZE} in size. Scale it`,
-      (value) => Math.abs(value) <= MAX_SIZE,
-    );
+    const requireAll = asStep((expected: string, accepts: (value: number) => boolean) => {
+      const row = cells.findIndex((value) => !Number.isNaN(value) && !accepts(value));
+      if (row >= 0) {
+        const message = `Column ${show(name)} has ${cells[row]} in row ${row + 1}, where it must be ${expected}.`;
+        throw new InputError('invalid-value', message);
+      }
+    });
+    yield* requireAll(`at most ${MAX_SIZE} in size. Scale it`, (x) => Math.abs(x) <= MAX_SIZE);
     if (support) {
       const accepts = (value: number) => support[1](value) || law.atoms?.includes(value) === true;
-      yield* refuseValue(name, cells, `${support[0]}, since the node is ${law.type}`, accepts);
+      yield* requireAll(`${support[0]}, since the node is ${law.type}`, accepts);
     }
     const transform = isCovariate ? 'none' : this.#transform;
     if (transform === 'log') {
-      yield* refuseValue(name, cells, 'above 0 to have a logarithm', (value) => value > 0);
+      yield* requireAll('above 0 to have a logarithm', (value) => value > 0);
     }
-    const scores =
-      transform === 'none'
-        ? values
-        : yield* transform === 'log'
-            ? vectorOf(values.length, (k) => Math.log(values[k]))
-            : normalScores(numbers);
+    const scores = yield* transformed(numbers, transform);
     const isConstant = hardlyVaries(numbers.totals);
     if (!isConstant && scores[scores.length - 1] - scores[0] < 1 / MAX_SIZE) {
       throw new InputError(
@@ -178,12 +144,8 @@ export class ColumnReader {
         `The values of column ${show(name)} span less than ${1 / MAX_SIZE}. Scale it.`,
       );
     }
-    return {
-      name,
-      law,
-      isConstant,
-      columns: [transform === 'none' ? cells : yield* cellsOf(scores)],
-    };
+    const columns = [scores === values ? cells : yield* cellsOf(scores)];
+    return { name, law, isConstant, columns };
   }
 
   /** Undefined for a column that only names its rows. */
@@ -216,6 +178,6 @@ export class ColumnReader {
           !looksLikeLevels(numbers, this.#maxLevels, allowed.includes('poisson'))));
     return yield* isMeasured
       ? this.#numbers(column, numbers, yield* bestLaw(numbers, allowed), isCovariate)
-      : this.#levels(column, totals, allowed, asked?.type);
+      : this.#levels(column, allowed, asked?.type);
   }
 }

@@ -18,10 +18,8 @@ const FEW = 5;
 const MANY_ZEROS = 0.05;
 
 function* average({ values, totals }: Histogram, of: (value: number) => number): Pausing<number> {
-  return (
-    (yield* sumGradually(values.length, (k) => totals[k] * of(values[k]), COST.lookup)) /
-    sum(totals)
-  );
+  const total = yield* sumGradually(values.length, (k) => totals[k] * of(values[k]), COST.lookup);
+  return total / sum(totals);
 }
 
 function* withoutZero({ values, totals }: Histogram): Pausing<Histogram> {
@@ -36,9 +34,8 @@ function* withoutZero({ values, totals }: Histogram): Pausing<Histogram> {
 const FITS = {
   *gaussian(histogram: Histogram): Pausing<number> {
     const mean = yield* average(histogram, (x) => x);
-    return (
-      -0.5 * Math.log(yield* average(histogram, (x) => (x - mean) ** 2)) - LOG_ROOT_TWO_PI - 0.5
-    );
+    const variance = yield* average(histogram, (x) => (x - mean) ** 2);
+    return -0.5 * Math.log(variance) - LOG_ROOT_TWO_PI - 0.5;
   },
   *gamma(histogram: Histogram): Pausing<number> {
     const mean = yield* average(histogram, (x) => x);
@@ -55,9 +52,8 @@ const FITS = {
       rate = -mean * Math.expm1(-rate);
     }
     const kept = isTruncated ? Math.log(-Math.expm1(-rate)) : 0;
-    return (
-      mean * Math.log(rate) - rate - (yield* average(histogram, (x) => logGamma(x + 1))) - kept
-    );
+    const meanLogFactorial = yield* average(histogram, (x) => logGamma(x + 1));
+    return mean * Math.log(rate) - rate - meanLogFactorial - kept;
   },
 };
 
@@ -100,11 +96,9 @@ export function* bestLaw(all: Histogram, allowed: readonly NodeTypeName[]): Paus
     [{ type: 'poisson' }, 1, isCount ? yield* FITS.poisson(all) : NaN],
     [{ type: 'poisson', atoms: [0] }, 2, isCount ? inflated(yield* FITS.poisson(rest, true)) : NaN],
   ];
+  const price = Math.log(Math.max(rows, 2));
   const scored = candidates
-    .map(([law, freedom, fit]) => ({
-      law,
-      bic: freedom * Math.log(Math.max(rows, 2)) - 2 * rows * fit,
-    }))
+    .map(([law, freedom, fit]) => ({ law, bic: freedom * price - 2 * rows * fit }))
     .filter(({ bic }) => Number.isFinite(bic));
   return scored.sort((a, b) => a.bic - b.bic).at(0)?.law ?? { type: 'gaussian' };
 }

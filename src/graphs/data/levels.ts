@@ -11,6 +11,13 @@ export const MISSING = 255;
 /** A measurement with too many values is cut into at most this many ranges. */
 const RANGES = 4;
 
+/** A column's distinct cells, and for each row its place among them, or −1 if it is missing. */
+export interface Column {
+  readonly name: string;
+  readonly labels: ClassLabel[];
+  readonly codes: Int32Array;
+}
+
 export interface Variable {
   readonly name: string;
   readonly levels: ClassLabel[];
@@ -39,6 +46,10 @@ export function hardlyVaries(totals: Float64Array): boolean {
   return others === 0 || (others === 1 && totals.every(Number.isInteger));
 }
 
+export function hasWords(labels: readonly ClassLabel[]): boolean {
+  return labels.some((label) => Number.isNaN(Number(label)));
+}
+
 /** Whether so many different words can only be the names of the rows. */
 export function namesRows(words: number, rows: number): boolean {
   return words >= 8 && 2 * words > rows;
@@ -59,9 +70,9 @@ export function balancedCuts(totals: Float64Array, ranges: number): number[] {
 }
 
 /** The levels that occur in rows with weight, and for each distinct cell its place among them. */
-export function* orderLevels(labels: ClassLabel[], totals: Float64Array) {
+export function* orderLevels({ labels, codes }: Column, counts: Float64Array) {
   const sorted = yield* sortClasses(labels, labels.length);
-  const all = tally(sorted.codes, sorted.classes.length, totals);
+  const all = tally(sorted.codes, sorted.classes.length, tally(codes, labels.length, counts));
   const order = yield* filterGradually(range(all.length), COST.call, (level) => all[level] > 0);
   if (order.length === 2 && isPositiveFirst(order.map((level) => sorted.classes[level]))) {
     order.reverse();
@@ -79,17 +90,14 @@ export function* orderLevels(labels: ClassLabel[], totals: Float64Array) {
 
 /** The node for a column, or undefined if the column only names its rows. */
 export function* toVariable(
-  name: string,
-  cells: { labels: ClassLabel[]; codes: Int32Array },
+  column: Column,
   counts: Float64Array,
   limit: { maxLevels: number; remedy: string },
 ): Pausing<(Variable & { isCut: boolean }) | undefined> {
-  const { levels, totals, placeOf } = yield* orderLevels(
-    cells.labels,
-    tally(cells.codes, cells.labels.length, counts),
-  );
+  const { name } = column;
+  const { levels, totals, placeOf } = yield* orderLevels(column, counts);
   const isCut = levels.length > limit.maxLevels;
-  if (isCut && levels.some((level) => Number.isNaN(Number(level)))) {
+  if (isCut && hasWords(levels)) {
     if (namesRows(levels.length, counts.length)) {
       return undefined;
     }
@@ -108,7 +116,7 @@ export function* toVariable(
   );
   const codes = new Uint8Array(counts.length);
   for (let i = 0; i < codes.length; i++) {
-    codes[i] = cells.codes[i] < 0 ? MISSING : codeOf[cells.codes[i]];
+    codes[i] = column.codes[i] < 0 ? MISSING : codeOf[column.codes[i]];
   }
   return { name, levels: ranges, codes, isCut };
 }

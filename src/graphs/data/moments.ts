@@ -1,6 +1,7 @@
 /** The means and covariances of columns with missing values. */
 import { factorGradually, isFullRank } from '../../math/cholesky.js';
 import { mirror, weightedGram } from '../../math/gram.js';
+import type { DenseMatrix } from '../../math/matrix.js';
 import {
   copyGradually,
   filterGradually,
@@ -12,7 +13,8 @@ import {
 import type { Pausing } from '../../math/pauses.js';
 import { TwoWayMatrix } from '../../math/two-way-matrix.js';
 import { mean, sum } from '../../math/vector.js';
-import { columnMoments, countWeighted, type Moments } from '../../regression/model-matrix.js';
+import { columnMoments, countWeighted, plainModelMatrix } from '../../regression/model-matrix.js';
+import type { Moments } from '../../regression/model-matrix.js';
 import type { DataNode } from './column-reader.js';
 
 export interface Correlations {
@@ -44,12 +46,8 @@ export function momentsWith(column: Float64Array, counts: Float64Array): Moments
     data[i] = seen[i] > 0 ? column[i] : 0;
     weights[i] = seen[i] / total;
   }
-  const moments = columnMoments(
-    { shape: [1, data.length], data },
-    0,
-    weights,
-    countWeighted(weights),
-  );
+  const matrix = { shape: [1, data.length] as const, data };
+  const moments = columnMoments(matrix, 0, weights, countWeighted(weights));
   return moments.deviation > 0
     ? moments
     : { mean: data[seen.findIndex((count) => count > 0)], deviation: 0 };
@@ -65,11 +63,27 @@ export function standardised(column: Float64Array, { mean, deviation }: Moments)
 /** The cost of either of those two for one row. */
 export const MOMENT_COST = 30;
 
+export function momentsOfAll(columns: readonly Float64Array[], counts: Float64Array) {
+  return mapGradually(columns, MOMENT_COST * counts.length, (cells) => momentsWith(cells, counts));
+}
+
+export function standardiseAll(columns: readonly Float64Array[], moments: readonly Moments[]) {
+  const cost = MOMENT_COST * (columns.at(0)?.length ?? 0);
+  return mapGradually(columns, cost, (column, j) => standardised(column, moments[j]));
+}
+
+/** A matrix with a row for each of the columns. */
+function* stacked(columns: readonly Float64Array[], rows: number): Pausing<DenseMatrix> {
+  return { shape: [columns.length, rows], data: yield* joinGradually(columns) };
+}
+
+/** The columns as they are, and then one of ones. */
+export function* withIntercept(columns: readonly Float64Array[], rows: number) {
+  return yield* plainModelMatrix(yield* stacked(columns, rows), true);
+}
+
 function* gramOf(columns: readonly Float64Array[], weights: Float64Array) {
-  const x = new TwoWayMatrix(
-    { shape: [columns.length, weights.length], data: yield* joinGradually(columns) },
-    'column',
-  );
+  const x = new TwoWayMatrix(yield* stacked(columns, weights.length), 'column');
   return yield* mirror(yield* weightedGram(x, weights), columns.length);
 }
 
@@ -84,18 +98,13 @@ export function* correlate(
   const columns = nodes.map((node) => node.columns[0]);
   const [size, rows] = [columns.length, sum(counts)];
   const cost = MOMENT_COST * counts.length;
-  const moments = yield* mapGradually(columns, cost, (column) => momentsWith(column, counts));
+  const moments = yield* momentsOfAll(columns, counts);
   const weights = counts.map((count) => count / rows);
   const withOnes = (matrix: Float64Array) => {
     moments.forEach((_, j) => (matrix[j * (size + 1)] = 1));
     return matrix;
   };
-  let matrix = withOnes(
-    yield* gramOf(
-      yield* mapGradually(columns, cost, (column, j) => standardised(column, moments[j])),
-      weights,
-    ),
-  );
+  let matrix = withOnes(yield* gramOf(yield* standardiseAll(columns, moments), weights));
   const hasGaps = (column: Float64Array) =>
     column.includes(NaN) && column.some((value, i) => Number.isNaN(value) && counts[i] > 0);
   if ((yield* filterGradually(columns, cost, hasGaps)).length > 0) {
@@ -154,20 +163,12 @@ function copyRows(
 }
 
 /** The rows and columns `chosen` of a square matrix. */
-export function submatrix(
-  matrix: Float64Array,
-  size: number,
-  chosen: ArrayLike<number>,
-): Float64Array {
+export function submatrix(matrix: Float64Array, size: number, chosen: ArrayLike<number>) {
   return copyRows(matrix, size, chosen, new Float64Array(chosen.length ** 2), 0, chosen.length);
 }
 
 /** The same where they may be thousands. */
-export function* submatrixGradually(
-  matrix: Float64Array,
-  size: number,
-  chosen: ArrayLike<number>,
-): Pausing<Float64Array> {
+export function* submatrixGradually(matrix: Float64Array, size: number, chosen: ArrayLike<number>) {
   const result = new Float64Array(chosen.length ** 2);
   yield* inRanges(chosen.length, 8 * chosen.length, (start, end) =>
     copyRows(matrix, size, chosen, result, start, end),

@@ -5,8 +5,7 @@ import type { ClassLabel } from '../../table/input.js';
 import { readNames } from '../../table/names.js';
 import { perNode, readLevels } from '../graph.js';
 
-export type NodeTypeName =
-  'bernoulli' | 'categorical' | 'gaussian' | 'poisson' | 'gamma' | 'dirichlet';
+export type NodeTypeName = (typeof NODE_TYPES)[number];
 
 export interface NodeType {
   readonly type: NodeTypeName;

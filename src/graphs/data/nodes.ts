@@ -5,10 +5,9 @@ import type { Session } from '../../engine/session.js';
 import { mapPausing, type Pausing } from '../../math/pauses.js';
 import { findColumn } from '../../table/columns.js';
 import { ColumnReader, type ColumnOptions, type DataNode } from './column-reader.js';
-import { tally } from './levels.js';
+import { tally, type Column } from './levels.js';
 import { readTypeChoice, type NodeType, type NodeTypeName } from './node-types.js';
-import { findColumns, readRows, reportColumns, warnOfColumns } from './rows.js';
-import type { Column, RowRules } from './rows.js';
+import { findColumns, readRows, reportColumns, warnOfColumns, type RowRules } from './rows.js';
 import type { DataSource } from './source.js';
 import { joinParts, readVectors } from './vectors.js';
 
@@ -51,6 +50,10 @@ function entriesOf(name: string, given: unknown, expected: string) {
   return Object.entries(fieldsOf(given));
 }
 
+function splitByConstancy(nodes: DataNode[]) {
+  return [nodes.filter(({ isConstant }) => isConstant), nodes.filter((node) => !node.isConstant)];
+}
+
 export function* readNodes(
   session: Session,
   source: DataSource,
@@ -64,30 +67,31 @@ export function* readNodes(
   );
   const allowedAt = (j: number) => (given.has(j) ? COVARIATE_TYPES : rules.types);
   const names = columns.map(({ name }) => name);
-  const asked = new Map(
-    entriesOf('types', options.types, 'an object with a type for some columns').map(
-      ([name, type]) => {
-        const place = findColumn({ names }, 'types', name);
-        const allowed = allowedAt(place).filter((candidate) => candidate !== 'dirichlet');
-        const choice = readTypeChoice(name, type, allowed);
-        if (choice.atoms && !allowed.includes('poisson')) {
-          throw new InputError('invalid-option', 'Only the mixed method has atoms.');
-        }
-        return [names[place], choice];
-      },
-    ),
-  );
+  const asked = new Map<string, NodeType>();
+  const types = entriesOf('types', options.types, 'an object with a type for some columns');
+  for (const [name, type] of types) {
+    const place = findColumn({ names }, 'types', name);
+    const allowed = allowedAt(place).filter((candidate) => candidate !== 'dirichlet');
+    const choice = readTypeChoice(name, type, allowed);
+    if (choice.atoms && !allowed.includes('poisson')) {
+      throw new InputError('invalid-option', 'Only the mixed method has atoms.');
+    }
+    asked.set(names[place], choice);
+  }
   const named = entriesOf('vectors', options.vectors, 'an object of lists of columns');
   const vectors = yield* readVectors(columns, named, rules.vectors, (name) => asked.has(name));
   const vectorOf = new Map([...vectors].flatMap((vector) => vector[1].map((j) => [j, vector])));
-  const [all, covariates]: DataNode[][] = [[], []];
+  const [all, readCovariates]: DataNode[][] = [[], []];
   const rowNames: Column[] = [];
   for (const [j, column] of columns.entries()) {
     const [name, places] = vectorOf.get(j) ?? [];
     if (name === undefined || !places) {
       const node = yield* reader.read(column, allowedAt(j), asked.get(column.name), given.has(j));
-      rowNames.push(...(node ? [] : [column]));
-      (given.has(j) ? covariates : all).push(...(node ? [node] : []));
+      if (node) {
+        (given.has(j) ? readCovariates : all).push(node);
+      } else {
+        rowNames.push(column);
+      }
     } else if (j === places[0]) {
       const type = rules.vectors ?? 'gaussian';
       const parts = yield* mapPausing(places, (k) => reader.read(columns[k], [type], { type }));
@@ -95,29 +99,16 @@ export function* readNodes(
       all.push(yield* joinParts(name, read, type));
     }
   }
-  const nodes = all.filter(({ isConstant }) => !isConstant);
-  reportColumns(session, {
-    varying: nodes.length,
-    rowNames,
-    constant: all.filter(({ isConstant }) => isConstant),
-  });
+  const [constant, nodes] = splitByConstancy(all);
+  const [idle, covariates] = splitByConstancy(readCovariates);
+  reportColumns(session, { varying: nodes.length, rowNames, constant });
   warnOfColumns(
     session,
     reader.recoded,
     'These columns have two words, which were taken as 0 and 1',
   );
-  warnOfColumns(
-    session,
-    covariates.filter(({ isConstant }) => isConstant),
-    'These covariates are constant or nearly so, and were left out',
-  );
-  return {
-    counts,
-    all,
-    nodes,
-    labelColumn,
-    covariates: covariates.filter(({ isConstant }) => !isConstant),
-  };
+  warnOfColumns(session, idle, 'These covariates are constant or nearly so, and were left out');
+  return { counts, all, nodes, labelColumn, covariates };
 }
 
 /** A list for all nodes, from one for those that vary. */

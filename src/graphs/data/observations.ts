@@ -23,11 +23,16 @@ export interface Observations {
 }
 
 /** Every column that is a node. Those that hardly vary have no `place` among the variables. */
-export interface NodeInfo {
+interface NodeInfo {
   readonly name: string;
   readonly levels: ClassLabel[];
   readonly shares: Float64Array;
   readonly place: number | undefined;
+}
+
+export interface DiscreteTable {
+  readonly data: Observations;
+  readonly nodes: NodeInfo[];
 }
 
 /** Each level's share of the rows in which the node was seen. */
@@ -100,33 +105,23 @@ function* mergeRows(variables: readonly Variable[], given: Float64Array): Pausin
       counts[place] = (counts.at(place) ?? 0) + count;
     }
   });
-  const kept = (codes: Uint8Array) =>
-    new Uint8Array(firsts.length).map((_, row) => codes[firsts[row]]);
-  return {
-    variables: yield* mapGradually(
-      variables,
-      COST.call * firsts.length,
-      ({ name, levels, codes }) => ({ name, levels, codes: kept(codes) }),
-    ),
-    counts: Float64Array.from(counts),
-  };
+  const merged = yield* mapGradually(variables, COST.call * firsts.length, (variable) => ({
+    ...variable,
+    codes: new Uint8Array(firsts.length).map((_, row) => variable.codes[firsts[row]]),
+  }));
+  return { variables: merged, counts: Float64Array.from(counts) };
 }
 
 export function* readObservations(
   session: Session,
   source: DataSource,
   limit: { maxLevels: number; remedy: string; canImpute?: boolean },
-): Pausing<{ data: Observations; nodes: NodeInfo[] }> {
+): Pausing<DiscreteTable> {
   const { columns, counts } = yield* readRows(session, source, limit);
-  const read = yield* mapPausing(columns, (column) =>
-    toVariable(column.name, column, counts, limit),
-  );
+  const read = yield* mapPausing(columns, (column) => toVariable(column, counts, limit));
   const all = read.filter((variable) => variable !== undefined);
-  const varying = yield* filterGradually(
-    all,
-    4 * counts.length,
-    (variable) => !isNearlyConstant(variable, counts),
-  );
+  const cost = 4 * counts.length;
+  const varying = yield* filterGradually(all, cost, (node) => !isNearlyConstant(node, counts));
   const places = new Map<Variable, number>(varying.map((variable, place) => [variable, place]));
   reportColumns(session, {
     varying: varying.length,
@@ -138,7 +133,7 @@ export function* readObservations(
     all.filter(({ isCut }) => isCut),
     `These columns have more than ${limit.maxLevels} values, and were ${limit.maxLevels === 2 ? 'split at their median' : 'cut at their quantiles'}`,
   );
-  const nodes = yield* mapGradually(all, 4 * counts.length, (variable) => {
+  const nodes = yield* mapGradually(all, cost, (variable) => {
     const { name, levels } = variable;
     return { name, levels, shares: sharesOf(variable, counts), place: places.get(variable) };
   });

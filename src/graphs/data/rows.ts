@@ -5,16 +5,8 @@ import type { Session } from '../../engine/session.js';
 import { NOT_NEGATIVE, readVectorGradually } from '../../math/grid.js';
 import { mapPausing, type Pausing } from '../../math/pauses.js';
 import { categoriesOf, findColumn, labelsOf, numbersOf } from '../../table/columns.js';
-import type { ClassLabel } from '../../table/input.js';
-import { namesRows, orderLevels, tally } from './levels.js';
+import { hasWords, namesRows, orderLevels, type Column } from './levels.js';
 import { openSource, type DataSource } from './source.js';
-
-/** A column's distinct cells, and for each row its place among them, or −1 if it is missing. */
-export interface Column {
-  readonly name: string;
-  readonly labels: ClassLabel[];
-  readonly codes: Int32Array;
-}
 
 export interface RowRules {
   /** Whether the method can do with missing values. If not, their rows are dropped by default. */
@@ -114,16 +106,13 @@ function* handleMissing(
 
 /** A word in a row or two, among others that are common, is often a slip of the hand. */
 function* warnOfRareWords({ log }: Session, columns: Column[], counts: Float64Array): Pausing {
-  for (const { name, labels, codes } of columns) {
+  for (const column of columns) {
     yield;
-    if (
-      labels.length < 3 ||
-      namesRows(labels.length, codes.length) ||
-      labels.every((label) => !Number.isNaN(Number(label)))
-    ) {
+    const { name, labels } = column;
+    if (labels.length < 3 || namesRows(labels.length, counts.length) || !hasWords(labels)) {
       continue;
     }
-    const { levels, totals } = yield* orderLevels(labels, tally(codes, labels.length, counts));
+    const { levels, totals } = yield* orderLevels(column, counts);
     const rare = levels.filter((_, k) => totals[k] <= RARE_ROWS);
     if (rare.length > 0 && totals.some((total) => total > 5 * RARE_ROWS)) {
       log.warn(

@@ -3,8 +3,9 @@ import { show } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import { COST, eachGradually, mapPausing, vectorOf, type Pausing } from '../../math/pauses.js';
 import type { DataNode } from './column-reader.js';
+import type { Column } from './levels.js';
 import type { NodeTypeName } from './node-types.js';
-import { findColumns, type Column } from './rows.js';
+import { findColumns } from './rows.js';
 
 /** Shares that were written with two decimals add up to 1 within this, for each of them. */
 const ROUNDING = 0.005;

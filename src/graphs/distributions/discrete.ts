@@ -43,6 +43,8 @@ const POTENTIAL = {
   accepts: (value: number) => Math.abs(value) <= MAX_POTENTIAL,
 };
 
+const spinTable = (weight: number) => Float64Array.of(weight, -weight, -weight, weight);
+
 function readTerms(terms: unknown, nodes: string[], levels: ClassLabel[][]): Factor[] {
   if (!isList(terms)) {
     throw invalidOption('terms', 'a list of { nodes, table }', terms);
@@ -87,11 +89,7 @@ export function* readDiscreteModel(model: unknown, coding: 'binary' | 'spin' = '
         `needs a table or, between binary nodes, a weight that is ${POTENTIAL.expected}`,
       );
     }
-    return {
-      i,
-      j,
-      table: isSpin ? Float64Array.of(weight, -weight, -weight, weight) : binaryTable(weight),
-    };
+    return { i, j, table: isSpin ? spinTable(weight) : binaryTable(weight) };
   });
   const network: Network = { fields, couplings };
   return { nodes, levels, network, terms: readTerms(terms, nodes, levels) };

@@ -10,12 +10,16 @@ export interface Sampler {
   readonly levels: (ClassLabel[] | null)[];
   /** Whether one step forgets the state, so that there is nothing to warm up or thin. */
   readonly isExact: boolean;
+  /** Whether all nodes have levels, so that the draws are kept as bytes. */
+  readonly isDiscrete?: boolean;
   /** Work that waits until the memory is known to suffice, and what it allocates. */
   prepare?(): Pausing;
   readonly bytes?: number;
   /** Fills in a chain's first `state`, and returns the function that moves it on by a sweep. */
   start(random: RandomStream, state: Float64Array): () => void;
 }
+
+export type Draws = Uint8Array | Float64Array;
 
 export interface ChainPlan {
   readonly draws: number;
@@ -30,10 +34,10 @@ export function* drawChains(
   sampler: Sampler,
   { draws, chains, warmup, thin, seed }: ChainPlan,
   onShare: (share: number) => void,
-): Pausing<Float64Array> {
+): Pausing<Draws> {
   yield* sampler.prepare?.() ?? [];
   const width = sampler.columns.length;
-  const data = new Float64Array(draws * width);
+  const data = new (sampler.isDiscrete ? Uint8Array : Float64Array)(draws * width);
   for (let chain = 0; chain < chains; chain++) {
     const state = new Float64Array(width);
     const sweep = sampler.start(new RandomStream(seed, chain), state);

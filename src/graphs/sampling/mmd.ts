@@ -53,7 +53,7 @@ export interface Mmd extends Reported {
 export const BANDWIDTHS = Array.from({ length: 15 }, (_, k) => 10 ** (-2 + 0.2 * k));
 
 /** The mean of each feature under each pair, as its real and imaginary part. */
-export interface Embedding {
+interface Embedding {
   readonly means: Float64Array;
   readonly rows: number;
 }
@@ -78,14 +78,12 @@ export class PairComplements {
   }
 
   /** `byColumn` has a row for each column of the sample. */
-  *embed(byColumn: Matrix, counts: Float64Array): Pausing<Embedding> {
+  *embed(byColumn: Matrix, counts: Float64Array = new Float64Array(byColumn.shape[1]).fill(1)) {
     const rows = sum(counts);
-    const used = [...new Set(this.pairs.flat())];
-    const codings = new Map(
-      yield* mapPausing(used, function* (j) {
-        return [j, yield* distinctValues(byColumn, j)] as const;
-      }),
-    );
+    const codings = new Map<number, Coded>();
+    for (const j of new Set(this.pairs.flat())) {
+      codings.set(j, yield* distinctValues(byColumn, j));
+    }
     const means = new Float64Array(
       2 * this.pairs.length * BANDWIDTHS.length * this.#frequencies.length,
     );
@@ -205,15 +203,9 @@ export async function pairComplementMmd(
   }
   const complements = new PairComplements(columns, pairs, features, new RandomStream(seed));
   const embed = async (x: Matrix) =>
-    job.drive(
-      complements.embed(
-        await job.drive(transposeGradually(x)),
-        new Float64Array(x.shape[0]).fill(1),
-      ),
-    );
-  const squares = await job.drive(
-    complements.squares(await embed(samples[0]), await embed(samples[1])),
-  );
+    job.drive(complements.embed(await job.drive(transposeGradually(x))));
+  const embeddings = [await embed(samples[0]), await embed(samples[1])] as const;
+  const squares = await job.drive(complements.squares(...embeddings));
   const roots = Float64Array.from(squares, (square) => Math.sqrt(Math.max(0, square)));
   return { pairs: complements.pairs, squares, mean: mean(roots), ...log.finish(seed) };
 }

@@ -10,13 +10,7 @@ import { lastSweep } from '../../kernels/network/kernel.js';
 import { compileNetwork } from '../../kernels/network/program.js';
 import { sampleNetwork } from '../../kernels/network/scheduled.js';
 import { checksumGradually } from '../../math/crc32.js';
-import {
-  COST,
-  eachGradually,
-  fillGradually,
-  filterGradually,
-  repeatGradually,
-} from '../../math/pauses.js';
+import { COST, eachGradually, filterGradually, repeatGradually } from '../../math/pauses.js';
 import type { Pausing } from '../../math/pauses.js';
 import { randomSeed } from '../../math/threefry.js';
 import { dot, maxAbs, mean } from '../../math/vector.js';
@@ -25,7 +19,7 @@ import { readDiscreteModel } from '../distributions/discrete.js';
 import { asFactor, factorChain } from '../distributions/factors.js';
 import { kindOf, type GraphModel } from '../distributions/kinds.js';
 import type { Network } from '../distributions/potentials.js';
-import { drawChains, type ChainPlan, type Sampler } from './chains.js';
+import { drawChains, type ChainPlan, type Draws, type Sampler } from './chains.js';
 
 export const SAMPLE_OPTIONS = {
   draws: option.integer({ min: 1, default: 1000, help: 'How many rows to draw.' }),
@@ -87,7 +81,7 @@ function* requireModerate({ fields, couplings }: Network, nodes: string[]): Paus
 }
 
 /** Whether a node's draws repeat within chains more than its marginal explains, by Cohen's κ. */
-function isSticky(data: GraphSample['data'], nodes: number, node: number, chains: number): boolean {
+function isSticky(data: Draws, nodes: number, node: number, chains: number): boolean {
   const draws = data.length / nodes;
   const counts = new Float64Array(256);
   let repeats = 0;
@@ -98,20 +92,12 @@ function isSticky(data: GraphSample['data'], nodes: number, node: number, chains
   const chance = counts.reduce((total, count) => total + (count / draws) ** 2, 0);
   const pairs = draws - chains;
   const expectedChanges = pairs * (1 - chance);
-  return (
-    expectedChanges > 0 &&
-    1 - (pairs - repeats) / expectedChanges >
-      NOTICEABLE_CORRELATION + 3 / Math.sqrt(expectedChanges)
-  );
+  const kappa = 1 - (pairs - repeats) / expectedChanges;
+  return expectedChanges > 0 && kappa > NOTICEABLE_CORRELATION + 3 / Math.sqrt(expectedChanges);
 }
 
 /** The same for a number, by its correlation with the draw before. */
-function isSluggish(
-  data: GraphSample['data'],
-  nodes: number,
-  node: number,
-  chains: number,
-): boolean {
+function isSluggish(data: Draws, nodes: number, node: number, chains: number): boolean {
   const values = new Float64Array(data.length / nodes).map((_, draw) => data[draw * nodes + node]);
   const centre = mean(values);
   const centred = values.map((value) => value - centre);
@@ -134,16 +120,6 @@ function readPlan(
   return { draws, chains, warmup, thin, seed: checkInteger('seed', seed ?? randomSeed(), 0) };
 }
 
-/** A model that is ready to be drawn from. */
-interface PreparedModel extends Pick<Sampler, 'columns' | 'levels' | 'isExact' | 'bytes'> {
-  readonly bytesPerCell: number;
-  draw(
-    session: Session,
-    plan: ChainPlan,
-    onShare: (share: number) => void,
-  ): Promise<GraphSample['data']>;
-}
-
 /** By graph-coloured Gibbs sampling. */
 async function drawPairwise(
   session: Session,
@@ -151,21 +127,11 @@ async function drawPairwise(
   plan: ChainPlan,
   onShare: (share: number) => void,
 ) {
-  const { draws, chains, seed, warmup, thin } = plan;
-  const schedule = {
-    seed,
-    warmup,
-    thin,
-    kept: Math.ceil(draws / chains),
-    quads: Math.ceil(chains / 4),
-  };
+  const { draws, chains } = plan;
+  const schedule = { ...plan, kept: Math.ceil(draws / chains), quads: Math.ceil(chains / 4) };
   const [nodes, width] = [network.fields.length, 4 * schedule.quads];
-  const labels = await sampleNetwork(
-    session,
-    await session.job.drive(compileNetwork(network)),
-    schedule,
-    onShare,
-  );
+  const program = await session.job.drive(compileNetwork(network));
+  const labels = await sampleNetwork(session, program, schedule, onShare);
   const data = new Uint8Array(draws * nodes);
   await session.job.drive(
     repeatGradually(draws, 4 * nodes, (draw) => {
@@ -178,38 +144,25 @@ async function drawPairwise(
   return data;
 }
 
+/** A pairwise discrete field gives its `network` instead of a chain. */
+type PreparedModel = Sampler | (Omit<Sampler, 'start'> & { readonly network: Network });
+
 function* prepareDiscreteModel(graph: unknown, coding: 'binary' | 'spin'): Pausing<PreparedModel> {
   const { nodes, levels, network, terms } = yield* readDiscreteModel(graph, coding);
   const { couplings } = network;
   // A column that had no values at all has no levels. It is drawn as a constant.
   const fields = network.fields.map((field) => (field.length > 0 ? field : Float64Array.of(0)));
-  const outline = { columns: nodes, levels, isExact: false };
+  const outline = { columns: nodes, levels, isExact: false, isDiscrete: true };
   yield* requireModerate(network, nodes);
-  if (terms.length === 0) {
-    return {
-      ...outline,
-      bytesPerCell: 4,
-      draw: (session, plan, onShare) => drawPairwise(session, { fields, couplings }, plan, onShare),
-    };
-  }
-  const sampler = {
-    ...outline,
-    start: factorChain(fields, [...couplings.map(asFactor), ...terms]),
-  };
-  return {
-    ...outline,
-    bytesPerCell: 9,
-    async draw({ job }, plan, onShare) {
-      const cells = await job.drive(drawChains(sampler, plan, onShare));
-      return job.drive(fillGradually(new Uint8Array(cells.length), (at) => cells[at]));
-    },
-  };
+  return terms.length === 0
+    ? { ...outline, network: { fields, couplings } }
+    : { ...outline, start: factorChain(fields, [...couplings.map(asFactor), ...terms]) };
 }
 
-function* prepareModel(graph: unknown, coding: 'binary' | 'spin'): Pausing<PreparedModel> {
+function prepareModel(graph: unknown, coding: 'binary' | 'spin'): Pausing<PreparedModel> {
   const kind = kindOf(graph);
   if (kind.name === 'discrete') {
-    return yield* prepareDiscreteModel(graph, coding);
+    return prepareDiscreteModel(graph, coding);
   }
   if (!kind.sampler || coding === 'spin') {
     const message = kind.sampler
@@ -217,12 +170,7 @@ function* prepareModel(graph: unknown, coding: 'binary' | 'spin'): Pausing<Prepa
       : `A graph of the kind "${kind.name}" is no one distribution, so it cannot be drawn from.`;
     throw new InputError('invalid-value', message);
   }
-  const sampler = yield* kind.sampler(graph);
-  return {
-    ...sampler,
-    bytesPerCell: 8,
-    draw: ({ job }, plan, onShare) => job.drive(drawChains(sampler, plan, onShare)),
-  };
+  return kind.sampler(graph);
 }
 
 /** Draws from a fitted graph, or from one written by hand. */
@@ -244,24 +192,22 @@ export async function sampleGraph(
   const { draws, chains } = plan;
   engine.requireMemory(
     `${draws} draws of ${nodes.length} nodes`,
-    model.bytesPerCell * draws * nodes.length + (model.bytes ?? 0),
+    (model.isDiscrete ? 4 : 8) * draws * nodes.length + (model.bytes ?? 0),
     'Make fewer draws.',
   );
 
   const total = model.isExact ? draws : lastSweep({ ...plan, kept: Math.ceil(draws / chains) });
   const report = (share: number) =>
     job.report({ done: Math.floor(share * total), total, unit: 'sweeps' });
-  const data = await model.draw(session, plan, report);
+  const data = await ('network' in model
+    ? drawPairwise(session, model.network, plan, report)
+    : job.drive(drawChains(model, plan, report)));
   report(1);
   job.throwIfFailed();
-  const sticky = await job.drive(
-    filterGradually(
-      nodes,
-      COST.object + 2 * COST.call * draws,
-      (_, node) =>
-        !model.isExact && (levels[node] ? isSticky : isSluggish)(data, nodes.length, node, chains),
-    ),
-  );
+  const isSlow = (_: string, node: number) =>
+    !model.isExact && (levels[node] ? isSticky : isSluggish)(data, nodes.length, node, chains);
+  const cost = COST.object + 2 * COST.call * draws;
+  const sticky = await job.drive(filterGradually(nodes, cost, isSlow));
   if (sticky.length > 0) {
     log.warn(
       `The chains mix slowly, so the draws are not independent and may be biased, at ${listSome(sticky)}. Raise thin and warmup.`,

@@ -1,6 +1,6 @@
 /** What the bootstrap says of an edge, from one run or from its shards. */
 import type { Merger } from '../../engine/shard.js';
-import { quantile } from '../../math/vector.js';
+import { quantile, sumOf } from '../../math/vector.js';
 import type { Edge, Graph } from '../graph.js';
 
 /** From an edge's weights in those of `count` resamples that have it. */
@@ -26,7 +26,7 @@ export function bootstrapMerger<G extends Graph>(): Merger<G> {
   const nameOf = ({ from, to }: Edge) => JSON.stringify([from, to]);
   return {
     merge(parts: readonly BootstrapPart<G>[]) {
-      const count = parts.reduce((all, part) => all + part.count, 0);
+      const count = sumOf(parts, (part) => part.count);
       const byName = parts.map(
         ({ graph, weights }) => new Map(graph.edges.map((edge, e) => [nameOf(edge), weights[e]])),
       );

@@ -1,6 +1,6 @@
 /** Resamples of the rows, as new counts on the same distinct rows. */
 import { InputError } from '../../core/errors.js';
-import { COST, repeatGradually, type Pausing } from '../../math/pauses.js';
+import { COST, repeatGradually } from '../../math/pauses.js';
 import type { RandomStream } from '../../math/random.js';
 import { countUpTo, sum } from '../../math/vector.js';
 
@@ -14,10 +14,7 @@ export function requireWholeCounts(counts: Float64Array, purpose: string): void 
 }
 
 /** As many rows again, drawn with replacement. */
-export function* bootstrapCounts(
-  counts: Float64Array,
-  random: RandomStream,
-): Pausing<Float64Array> {
+export function* bootstrapCounts(counts: Float64Array, random: RandomStream) {
   let total = 0;
   const ends = counts.map((count) => (total += count));
   const drawn = new Float64Array(counts.length);
@@ -26,11 +23,7 @@ export function* bootstrapCounts(
 }
 
 /** A `share` of the rows, drawn without replacement. */
-export function* subsampleCounts(
-  counts: Float64Array,
-  share: number,
-  random: RandomStream,
-): Pausing<Float64Array> {
+export function* subsampleCounts(counts: Float64Array, share: number, random: RandomStream) {
   let left = sum(counts);
   let wanted = Math.floor(share * left);
   const drawn = new Float64Array(counts.length);

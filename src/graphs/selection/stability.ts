@@ -1,5 +1,6 @@
 /** What the resamples say of each edge: a bootstrap interval, or stability selection (Meinshausen and Bühlmann 2010). */
 import { COST, repeatGradually } from '../../math/pauses.js';
+import { sumOf } from '../../math/vector.js';
 import type { EdgeStability, NodePair } from '../methods/method.js';
 import { bootstrapFigures } from './bootstrap.js';
 import type { ResampleFit } from './resample-fits.js';
@@ -32,7 +33,7 @@ export function* edgeStability(fits: readonly ResampleFit[], minStability: numbe
         keeps: () => true,
         figures: (pair) => (count > 0 ? bootstrapFigures(weightsOf(pair), count) : {}),
       };
-  const selected = fits.reduce((total, { edges }) => total + edges.length / 3, 0) / count;
+  const selected = sumOf(fits, ({ edges }) => edges.length / 3) / count;
   return {
     ...stability,
     /** A pair's weights in the resamples that have it. */

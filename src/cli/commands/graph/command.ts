@@ -83,10 +83,10 @@ function separate(table: Table, flags: Flags, fileName: string) {
   return { columns, counts, warnings: [...table.warnings, ...report.warnings] };
 }
 
-/** Numbers in a column of interventions count the columns of the file, so none may have gone. */
+/** The option, if the table has such a column. Numbers in it count the columns of the file, so none may have gone. */
 function interventionsOf(
   method: GraphMethod,
-  { columns, counts }: ReturnType<typeof separate>,
+  { columns, counts, warnings }: ReturnType<typeof separate>,
   flags: Flags,
 ) {
   const column = columns.find(({ name }) =>
@@ -95,10 +95,7 @@ function interventionsOf(
       : name === flags.interventions,
   );
   if (!('interventions' in method.options) || !column) {
-    return {
-      options: flags.interventions === '' ? { interventions: undefined } : {},
-      warnings: [],
-    };
+    return flags.interventions === '' ? { interventions: undefined } : {};
   }
   if (
     column.kind === 'numeric' &&
@@ -108,11 +105,12 @@ function interventionsOf(
     const message = `Column ${show(column.name)} gives nodes by number, which is ambiguous when columns are dropped or hold counts. Give the nodes' names in it.`;
     throw new InputError('invalid-value', message);
   }
-  const warning = `Column ${show(column.name)} is taken as the nodes that were set in each row. Give --interventions "" to make it a node.`;
-  return {
-    options: { interventions: column.name },
-    warnings: flags.interventions === undefined ? [warning] : [],
-  };
+  if (flags.interventions === undefined) {
+    warnings.push(
+      `Column ${show(column.name)} is taken as the nodes that were set in each row. Give --interventions "" to make it a node.`,
+    );
+  }
+  return { interventions: column.name };
 }
 
 async function graph(file: string, flags: Flags, command: Command): Promise<void> {
@@ -127,10 +125,9 @@ async function graph(file: string, flags: Flags, command: Command): Promise<void
   const table = await readTable(source, { ...readOptionsOf(flags), fileName, drop: flags.drop });
   const separated = separate(table, flags, fileName);
   const { columns, counts, warnings } = separated;
-  const interventions = interventionsOf(method, separated, flags);
   const options = {
     ...givenAmong(command, [GROUPS.method, GROUPS.resampling]),
-    ...interventions.options,
+    ...interventionsOf(method, separated, flags),
     counts,
     missing: flags.missing,
     seed: flags.seed,
@@ -139,10 +136,9 @@ async function graph(file: string, flags: Flags, command: Command): Promise<void
   const result = await withContext(flags, (context) =>
     learnGraph<GraphMethodName>({ columns }, { ...options, ...context, method: method.name }),
   );
-  const earlier = [...warnings, ...interventions.warnings];
   await (shard
-    ? shard.finish(result, earlier)
-    : presentGraph({ ...result, warnings: [...earlier, ...result.warnings] }, flags, output));
+    ? shard.finish(result, warnings)
+    : presentGraph({ ...result, warnings: [...warnings, ...result.warnings] }, flags, output));
 }
 
 export function addGraph(program: Command): void {

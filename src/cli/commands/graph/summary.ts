@@ -1,7 +1,7 @@
 /** What `isinglass graph` prints. */
 import { listSome } from '../../../core/checks.js';
-import type { Certificate } from '../../../graphs/graph.js';
-import type { Edge, Graph, InterventionDagGraph, LogLinearGraph } from '../../../graphs/index.js';
+import type { Certificate, Edge } from '../../../graphs/graph.js';
+import type { InterventionDagGraph, LogLinearGraph, NodeType } from '../../../graphs/index.js';
 import { GRAPH_METHODS, type GraphResult } from '../../../graphs/methods/catalogue.js';
 import { count, describeRun, formatNumber, type SummaryBlock } from '../../shared/output.js';
 
@@ -26,11 +26,9 @@ const CERTIFICATES: Record<Certificate, [string, string]> = {
   none: ['Residual', 'Nothing is proved about this graph, and a better one may exist.'],
 };
 
-function someRows(header: string[], rows: string[][], rest: string): SummaryBlock[] {
-  const more =
-    rows.length > ROWS_SHOWN
-      ? [`  … and ${rows.length - ROWS_SHOWN} ${rest}: use --json or --out.`]
-      : [];
+function someRows(header: string[], rows: string[][], rest = 'more'): SummaryBlock[] {
+  const hidden = rows.length - ROWS_SHOWN;
+  const more = hidden > 0 ? [`  … and ${hidden} ${rest}: use --json or --out.`] : [];
   return rows.length > 0 ? [[header, ...rows.slice(0, ROWS_SHOWN)], ...more] : [];
 }
 
@@ -58,19 +56,11 @@ function describeEdges(graph: Result): SummaryBlock[] {
   return someRows(header, rows, 'weaker ones');
 }
 
-function describeTypes(
-  { nodes }: Graph,
-  types: Extract<Result, { types: unknown }>['types'],
-): SummaryBlock[] {
+function describeTypes(nodes: string[], types: NodeType[]): SummaryBlock {
   const names = types.map(({ type, atoms = [] }) => [type, ...atoms].join('@'));
-  const byType = [...new Set(names)].map((type) => [
-    type,
-    listSome(
-      nodes.filter((_, node) => names[node] === type),
-      12,
-    ),
-  ]);
-  return [[['type', 'columns (set with --types)'], ...byType]];
+  const nodesOf = (type: string) => nodes.filter((_, node) => names[node] === type);
+  const byType = [...new Set(names)].map((type) => [type, listSome(nodesOf(type), 12)]);
+  return [['type', 'columns (set with --types)'], ...byType];
 }
 
 /** What only some methods find. */
@@ -81,35 +71,24 @@ function describeExtras(graph: Result): SummaryBlock[] {
   );
   // Where there are targets, the option is for the covariates alone.
   if ('types' in graph && canSetTypes && !graph.targets) {
-    blocks.push(...describeTypes(graph, graph.types));
+    blocks.push(describeTypes(graph.nodes, graph.types));
   }
-  if (graph.terms) {
-    const terms = graph.terms.map(({ nodes, table }) => [
-      nodes.join(' × '),
-      formatNumber(Math.max(...table.map(Math.abs)), 3),
-    ]);
-    const path = graph.path?.map(({ nodes, lambda }) => [
-      nodes.join(' × '),
-      formatNumber(lambda, 5),
-    ]);
-    blocks.push(
-      ...someRows(['higher term', 'largest potential'], terms, 'more'),
-      ...someRows(['term', 'enters at'], path ?? [], 'more'),
-    );
-  }
-  if (graph.targets) {
-    blocks.push(
-      ...someRows(
-        ['covariate', 'acts on'],
-        graph.targets.map(({ covariate, nodes }) => [covariate, listSome(nodes) || 'nothing']),
-        'more',
-      ),
-    );
-  }
+  const { terms = [], path = [], targets = [] } = graph;
+  const largestOf = (table: readonly number[]) => formatNumber(Math.max(...table.map(Math.abs)), 3);
+  const termRows = terms.map(({ nodes, table }) => [nodes.join(' × '), largestOf(table)]);
+  const pathRows = path.map(({ nodes, lambda }) => [nodes.join(' × '), formatNumber(lambda, 5)]);
+  const targetRows = targets.map(({ covariate, nodes }) => [
+    covariate,
+    listSome(nodes) || 'nothing',
+  ]);
+  blocks.push(
+    ...someRows(['higher term', 'largest potential'], termRows),
+    ...someRows(['term', 'enters at'], pathRows),
+    ...someRows(['covariate', 'acts on'], targetRows),
+  );
   if (graph.kind === 'fused-dags') {
-    blocks.push(
-      `${count(graph.edges.filter((edge: Edge & { changed?: boolean }) => edge.changed).length, 'edge')} changed between groups.`,
-    );
+    const changed = graph.edges.filter((edge: Edge & { changed?: boolean }) => edge.changed);
+    blocks.push(`${count(changed.length, 'edge')} changed between groups.`);
   }
   const edges: readonly Edge[] = graph.edges;
   for (const [kind, text] of [

@@ -5,11 +5,11 @@ import * as option from '../../../../core/options.js';
 import { COST, mapGradually, mapPausing, STEP_COST } from '../../../../math/pauses.js';
 import type { ResultOf } from '../../../../math/pauses.js';
 import { sum } from '../../../../math/vector.js';
-import { orderLevels, tally } from '../../../data/levels.js';
+import { orderLevels, type Column } from '../../../data/levels.js';
 import { correlate, momentsWith, rescaled, submatrix } from '../../../data/moments.js';
 import type { Correlations } from '../../../data/moments.js';
 import { BY_COVARIANCES, forAllNodes, readNodes, type NodeTable } from '../../../data/nodes.js';
-import { requireAtMost, type Column } from '../../../data/rows.js';
+import { requireAtMost } from '../../../data/rows.js';
 import { byEnds, inTurn, nameEdges } from '../../method.js';
 import type { Fit, GraphMethod, SampleBatch } from '../../method.js';
 import * as shared from '../../options.js';
@@ -68,15 +68,13 @@ const SHORTFALLS = {
   budgets: 'was still gaining at the largest budget that is tried. Give budget',
 };
 
-function* readGroups({ name, labels, codes }: Column, counts: Float64Array) {
+function* readGroups(column: Column, counts: Float64Array) {
+  const { name, codes } = column;
   const row = codes.findIndex((code, i) => code < 0 && counts[i] > 0);
   if (row >= 0) {
     throw new InputError('invalid-value', `Column ${show(name)} has no group in row ${row + 1}.`);
   }
-  const { levels, totals, placeOf } = yield* orderLevels(
-    labels,
-    tally(codes, labels.length, counts),
-  );
+  const { levels, totals, placeOf } = yield* orderLevels(column, counts);
   if (
     levels.length < 2 ||
     levels.length > MAX_GROUPS ||

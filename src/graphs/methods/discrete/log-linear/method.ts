@@ -1,9 +1,8 @@
 /** Hierarchical log-linear models, with a penalty on overlapping groups (Schmidt 2010, chapter 6). */
 import * as option from '../../../../core/options.js';
-import type { ResultOf } from '../../../../math/pauses.js';
 import { sum } from '../../../../math/vector.js';
 import { normaliseRowWeights } from '../../../../regression/row-weights.js';
-import { readObservations, sharesOfAll } from '../../../data/observations.js';
+import { readObservations, sharesOfAll, type DiscreteTable } from '../../../data/observations.js';
 import type { DiscreteGraph, Term } from '../../../distributions/discrete.js';
 import { followPath } from '../../../selection/tuning.js';
 import { certify, inTurn, type Fit, type GraphMethod, type SampleBatch } from '../../method.js';
@@ -55,7 +54,7 @@ const FEW_STATES = 2 ** 16;
 const BYTES_PER_CELL = 200;
 
 async function fitSample(
-  observed: ResultOf<typeof readObservations>,
+  observed: DiscreteTable,
   counts: Float64Array,
   batch: SampleBatch,
   options: option.Checked<typeof OPTIONS>,

@@ -5,7 +5,7 @@ import { COST, eachGradually, mapGradually, mapPausing } from '../../../../math/
 import type { Pausing } from '../../../../math/pauses.js';
 import { sortByGradually } from '../../../../math/sort.js';
 import { readObservations, sharesOfAll } from '../../../data/observations.js';
-import type { NodeInfo, Observations } from '../../../data/observations.js';
+import type { DiscreteTable, Observations } from '../../../data/observations.js';
 import type { DataSource } from '../../../data/source.js';
 import type { DiscreteGraph } from '../../../distributions/discrete.js';
 import {
@@ -31,11 +31,6 @@ export interface NetworkEstimate extends FitDiagnostics {
 
 export interface DiscreteBatch extends SampleBatch {
   readonly data: Observations;
-}
-
-interface DiscreteTable {
-  readonly data: Observations;
-  readonly nodes: NodeInfo[];
 }
 
 /** The network with only the edges that pass, whose fields take up the mean effect of the others. */
