@@ -7,7 +7,7 @@ import {
   meanField,
 } from '../../src/graphs/methods/discrete/pairwise/variational.js';
 import { sweep } from '../../src/graphs/methods/discrete/pseudo-likelihood/cma.js';
-import { JointLikelihood } from '../../src/graphs/methods/discrete/pseudo-likelihood/problem.js';
+import { jointLikelihood } from '../../src/graphs/methods/discrete/pseudo-likelihood/problem.js';
 import { learnPairwise, learnPseudoLikelihood, sampleGraph } from '../../src/index.js';
 import { finish } from '../../src/math/pauses.js';
 import { NORMS } from '../../src/optimise/norms.js';
@@ -85,7 +85,7 @@ describe('the joint pseudo-likelihood', () => {
       codes: Uint8Array.from(rows, (row) => row[j]),
     }));
     const counts = new Float64Array(400).fill(1);
-    let point = finish(finish(JointLikelihood.of({ variables, counts }, true)).start(counts));
+    let point = finish(finish(jointLikelihood({ variables, counts }, true)).start(counts));
     for (let k = 0; k < 15; k++) {
       const next = finish(sweep(point, point.problem.penalty, 0.02));
       expect(next.objective(0.02)).toBeLessThan(point.objective(0.02));

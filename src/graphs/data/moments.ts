@@ -62,9 +62,19 @@ export function standardised(column: Float64Array, { mean, deviation }: Moments)
 
 /** The cost of either of those two for one row. */
 export const MOMENT_COST = 30;
+const AS_GIVEN: Moments = { mean: 0, deviation: 1 };
 
 export function momentsOfAll(columns: readonly Float64Array[], counts: Float64Array) {
   return mapGradually(columns, MOMENT_COST * counts.length, (cells) => momentsWith(cells, counts));
+}
+
+/** Those moments, or unless `standardize`, ones that change nothing. */
+export function* scalingOf(
+  columns: readonly Float64Array[],
+  counts: Float64Array,
+  standardize: boolean,
+) {
+  return standardize ? yield* momentsOfAll(columns, counts) : columns.map(() => AS_GIVEN);
 }
 
 export function standardiseAll(columns: readonly Float64Array[], moments: readonly Moments[]) {

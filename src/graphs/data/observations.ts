@@ -115,9 +115,15 @@ function* mergeRows(variables: readonly Variable[], given: Float64Array): Pausin
 export function* readObservations(
   session: Session,
   source: DataSource,
-  limit: { maxLevels: number; remedy: string; canImpute?: boolean },
+  maxLevels: number | 'binary',
+  canImpute = true,
 ): Pausing<DiscreteTable> {
-  const { columns, counts } = yield* readRows(session, source, limit);
+  const isBinary = maxLevels === 'binary';
+  const limit = {
+    maxLevels: isBinary ? 2 : maxLevels,
+    remedy: `Leave it out, or ${isBinary ? 'use a method for more than two levels, such as pairwise' : 'raise maxLevels'}.`,
+  };
+  const { columns, counts } = yield* readRows(session, source, { canImpute });
   const read = yield* mapPausing(columns, (column) => toVariable(column, counts, limit));
   const all = read.filter((variable) => variable !== undefined);
   const cost = 4 * counts.length;

@@ -1,4 +1,5 @@
 /** Log-potentials on any number of nodes. */
+import { COST, mapGradually } from '../../math/pauses.js';
 import { softmax } from '../../math/vector.js';
 import type { Sampler } from '../sampling/chains.js';
 import type { Coupling } from './potentials.js';
@@ -11,6 +12,11 @@ export interface Factor {
 
 export function asFactor({ i, j, table }: Coupling): Factor {
   return { nodes: [i, j], table };
+}
+
+/** A table of zeros in the shape of each of these. */
+export function zeroTables(factors: readonly Pick<Factor, 'table'>[]) {
+  return mapGradually(factors, COST.lookup, ({ table }) => new Float64Array(table.length));
 }
 
 /** How far in a table each of its nodes' next level is. */

@@ -3,7 +3,7 @@ import { invalidOption } from '../../../core/checks.js';
 import * as option from '../../../core/options.js';
 import type { Fit, GraphMethod } from '../method.js';
 import * as shared from '../options.js';
-import { LINEAR_DAG_OPTIONS, prepareLinearDag } from './gaussian-dag/fit.js';
+import { LINEAR_DAG_OPTIONS, prepareLinearDag } from './gaussian-dag/method.js';
 import type { DagGraph } from './shared/model.js';
 
 const OPTIONS = {

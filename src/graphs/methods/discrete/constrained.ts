@@ -6,7 +6,7 @@
 import { InputError } from '../../../core/errors.js';
 import * as option from '../../../core/options.js';
 import { COST, mapGradually, mapPausing, type Pausing } from '../../../math/pauses.js';
-import { dot, maxAbs, mean, range, scatter, sum } from '../../../math/vector.js';
+import { dot, maxAbs, mean, partStarts, range, scatter, sum, sumOf } from '../../../math/vector.js';
 import type { Iterate, Regularizer } from '../../../optimise/composite.js';
 import { mirrorDescent } from '../../../optimise/mirror-descent.js';
 import { groupNorms, projectOntoGroupBall } from '../../../optimise/norms.js';
@@ -77,8 +77,7 @@ function* codingOf(data: Observations, { width, constraint }: Options): Pausing<
   }
   const isSpins = most === 2 && constraint !== 'l21';
   const scores = data.variables.map((variable) => (isSpins ? [[-1, 1]] : indicators(variable)));
-  const firstColumns = [0];
-  scores.forEach(({ length }, node) => firstColumns.push(firstColumns[node] + length));
+  const firstColumns = partStarts(scores.map(({ length }) => length));
   const matrix = yield* plainModelMatrix(yield* encode(data, (node) => scores[node]), true);
   return { matrix, scores, firstColumns, radius: 2 * width * (isSpins ? 1 : Math.sqrt(most)) };
 }
@@ -89,16 +88,20 @@ interface Contrast {
   readonly low: number;
 }
 
+interface ContrastSetup extends Omit<Coding, 'matrix'> {
+  readonly matrix: StoredMatrix;
+  readonly variables: Observations['variables'];
+  readonly samples: DiscreteBatch['samples'];
+  readonly contrasts: readonly Contrast[];
+  readonly options: Options;
+}
+
 /** The regression of level `high` against level `low`. Its weights are by column, and 0 for the node's own. */
-async function regress(
-  coding: Coding,
-  { node, high, low }: Contrast,
-  codes: Uint8Array,
-  sample: Float64Array,
-  kernels: Kernels,
-  options: Options,
-) {
-  const { matrix, firstColumns, radius } = coding;
+async function regress(setup: ContrastSetup, matrix: ModelMatrix, index: number, kernels: Kernels) {
+  const { variables, samples, contrasts, firstColumns, radius, options } = setup;
+  const { node, high, low } = contrasts[index % contrasts.length];
+  const sample = samples[Math.floor(index / contrasts.length)];
+  const { codes } = variables[node];
   const weights = new Float64Array(matrix.x.shape[1]);
   const counts = sample.map((count, i) => (codes[i] === high || codes[i] === low ? count : 0));
   if (sum(counts) === 0) {
@@ -127,13 +130,10 @@ async function regress(
     value: () => 0,
     prox: (x) => projectOntoGroupBall(x, starts, radius),
   };
-  const run = (from: Float64Array, isExact: boolean) =>
-    proximalQuasiNewton(
-      { smooth: smoothOn(isExact), regularizer, job: kernels.job },
-      from,
-      'pqn',
-      INNER_STEPS,
-    );
+  const run = (from: Float64Array, isExact: boolean) => {
+    const objective = { smooth: smoothOn(isExact), regularizer, job: kernels.job };
+    return proximalQuasiNewton(objective, from, 'pqn', INNER_STEPS);
+  };
   const { tolerance = TOLERANCES[options.solver] } = options;
   const x =
     options.solver === 'pqn'
@@ -145,22 +145,21 @@ async function regress(
 
 /** A node's law from its contrasts: each level's potential is its mean log odds against all levels. */
 function conditionalOf(
-  coding: Coding,
-  data: Observations,
+  { variables, contrasts, scores, firstColumns }: ContrastSetup,
   node: number,
-  fits: (Contrast & { weights: Float64Array })[],
+  fits: { weights: Float64Array }[],
 ): Conditional {
-  const { scores, firstColumns } = coding;
-  const levels = data.variables[node].levels.length;
+  const levels = variables[node].levels.length;
   const field = new Float64Array(levels);
   const tables = new Map<number, Float64Array>();
-  for (const { high, low, weights } of fits.filter((fit) => fit.node === node)) {
+  for (const k of range(contrasts.length).filter((at) => contrasts[at].node === node)) {
+    const [{ high, low }, { weights }] = [contrasts[k], fits[k]];
     let constant = weights[weights.length - 1];
     scores.forEach((lists, other) => {
       const slopes = weights.subarray(firstColumns[other], firstColumns[other + 1]);
       if (maxAbs(slopes) > 0) {
         const effects = Float64Array.from(lists[0], (_, b) =>
-          slopes.reduce((total, w, c) => total + w * lists[c][b], 0),
+          sumOf(lists, (ofLevel, c) => slopes[c] * ofLevel[b]),
         );
         const table = tables.get(other) ?? new Float64Array(levels * effects.length);
         const centre = mean(effects);
@@ -184,33 +183,16 @@ function noiseCoupling(tableSize: number, rows: number, nodes: number, sampleSiz
   return 2.6 * Math.sqrt((2 * Math.log(entries * nodes * nodes) * entries) / sampleSize);
 }
 
-interface ContrastSetup extends Omit<Coding, 'matrix'> {
-  readonly matrix: StoredMatrix;
-  readonly variables: Observations['variables'];
-  readonly samples: DiscreteBatch['samples'];
-  readonly contrasts: readonly Contrast[];
-  readonly options: Options;
-}
-
 const CONTRASTS = /* @__PURE__ */ problemRoutine(
   'contrasts',
   graphScript,
   (setup: ContrastSetup) => {
-    const { variables, samples, contrasts, options } = setup;
-    const coding = { ...setup, matrix: restoreMatrix(setup.matrix) };
+    const matrix = restoreMatrix(setup.matrix);
     return {
-      x: coding.matrix.x,
+      x: matrix.x,
       outputs: 1,
-      count: samples.length * contrasts.length,
-      async solve(index, kernels) {
-        const contrast = contrasts[index % contrasts.length];
-        const sample = samples[Math.floor(index / contrasts.length)];
-        const { codes } = variables[contrast.node];
-        return {
-          ...contrast,
-          ...(await regress(coding, contrast, codes, sample, kernels, options)),
-        };
-      },
+      count: setup.samples.length * setup.contrasts.length,
+      solve: (index, kernels) => regress(setup, matrix, index, kernels),
     };
   },
 );
@@ -235,7 +217,7 @@ async function fitSamples(batch: DiscreteBatch, options: Options): Promise<Netwo
     mapPausing(bySample(batch, all), function* (fits, s) {
       const sample = samples[s];
       const conditionals = yield* mapGradually(variables, COST.object * fits.length, (_, node) =>
-        conditionalOf(coding, data, node, fits),
+        conditionalOf(setup, node, fits),
       );
       const sampleSize = sum(sample);
       const keep = (table: Float64Array, _: number, rows: number) => {

@@ -19,11 +19,10 @@ import { joinConditionals, RULES } from '../../distributions/potentials.js';
 import { BestFit } from '../../selection/tuning.js';
 import { worstOf, type GraphMethod } from '../method.js';
 import * as shared from '../options.js';
-import { prepareDiscrete } from './shared/discrete-method.js';
-import type { DiscreteBatch, NetworkEstimate } from './shared/discrete-method.js';
+import { prepareDiscrete, type DiscreteBatch } from './shared/discrete-method.js';
 import {
   conditionalAt,
-  isolatedConditional,
+  conditionalsOf,
   nodeRoutine,
   regressNodes,
 } from './shared/node-regressions.js';
@@ -46,8 +45,7 @@ const OPTIONS = {
 /** The fits that are only compared are solved until their objective is this close, in units of deviance. */
 const SCORE_ERROR = 0.002;
 
-/** With what a node's fit needs to know of its batch. */
-type Options = option.Checked<typeof OPTIONS> & { predictors: number; isResample: boolean };
+type Options = option.Checked<typeof OPTIONS> & { predictors: number };
 
 /** The λ of least EBIC on glmnet's grid, and the fit there. */
 async function tune(node: NodeRegression, lambdaMax: number, options: Options) {
@@ -85,16 +83,10 @@ async function fitNode(node: NodeRegression, options: Options) {
       : { point: node.start, lambda: lambdaMax };
   const lambda = options.lambda ?? chosen.lambda;
   let outcome = { point: chosen.point, gap: 0, converged: true };
-  if (options.lambda !== undefined || (!options.isResample && chosen.point !== node.start)) {
-    const from = {
-      ...node,
-      start: chosen.point.on(node.start.problem),
-      startLambda: chosen.lambda,
-    };
-    outcome = await new PathFollower(settings, from).moveTo(
-      lambda,
-      options.isResample ? 'internal' : 'final',
-    );
+  if (options.lambda !== undefined || (!node.isResample && chosen.point !== node.start)) {
+    const start = chosen.point.on(node.start.problem);
+    const follower = new PathFollower(settings, { ...node, start, startLambda: chosen.lambda });
+    outcome = await follower.moveTo(lambda, node.isResample ? 'internal' : 'final');
   }
   const { point } = outcome;
   const refit = options.refit
@@ -102,13 +94,8 @@ async function fitNode(node: NodeRegression, options: Options) {
     : undefined;
   const isSeparable = refit?.runaway !== undefined;
   const { gap, converged } = refit && !isSeparable && !refit.converged ? refit : outcome;
-  return {
-    conditional: conditionalAt(refit && !isSeparable ? refit.point : point),
-    lambda,
-    gap,
-    converged,
-    isSeparable,
-  };
+  const conditional = conditionalAt(refit && !isSeparable ? refit.point : point);
+  return { conditional, lambda, gap, converged, isSeparable };
 }
 
 const ELASSO_NODES = /* @__PURE__ */ nodeRoutine({
@@ -117,22 +104,16 @@ const ELASSO_NODES = /* @__PURE__ */ nodeRoutine({
   fit: fitNode,
 });
 
-async function fitSamples(
-  batch: DiscreteBatch,
-  options: option.Checked<typeof OPTIONS>,
-): Promise<NetworkEstimate[]> {
-  const { data, isResample } = batch;
+async function fitSamples(batch: DiscreteBatch, options: option.Checked<typeof OPTIONS>) {
+  const { data } = batch;
   const predictors = data.variables.length - 1;
-  const samples = await regressNodes(batch, ELASSO_NODES, { ...options, predictors, isResample });
+  const samples = await regressNodes(batch, ELASSO_NODES, { ...options, predictors });
   return batch.job.drive(
     mapPausing(samples, function* (fits) {
       const separable = data.variables.filter((_, node) => fits[node]?.isSeparable);
       const warning = `These nodes are separable by their neighbours, and were not refitted: ${listSome(separable.map(({ name }) => name))}.`;
-      const conditionals = fits.map(
-        (fit, node) => fit?.conditional ?? isolatedConditional(data, node),
-      );
       return {
-        network: yield* joinConditionals(conditionals, RULES[options.rule]),
+        network: yield* joinConditionals(conditionalsOf(data, fits), RULES[options.rule]),
         lambda: options.lambda ?? null,
         nodeLambdas: fits.map((fit) => fit?.lambda ?? null),
         warnings: separable.length > 0 ? [warning] : [],

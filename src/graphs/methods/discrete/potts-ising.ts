@@ -8,13 +8,13 @@ import * as option from '../../../core/options.js';
 import { compileNetwork } from '../../../kernels/network/program.js';
 import { sampleNetwork } from '../../../kernels/network/scheduled.js';
 import { COST, eachGradually, mapGradually, mapPausing } from '../../../math/pauses.js';
-import type { Pausing } from '../../../math/pauses.js';
+import type { Pausing, ResultOf } from '../../../math/pauses.js';
 import { RandomStream } from '../../../math/random.js';
 import { difference, sum } from '../../../math/vector.js';
 import { fitCauchy, fitFirth } from '../../../regression/finite-estimates.js';
 import { newtonSettings, PathFollower, roughLambdaMax } from '../../../regression/follower.js';
 import { geometricGrid } from '../../../regression/path.js';
-import { balancedCuts, MISSING } from '../../data/levels.js';
+import { balancedCuts, MISSING, type Variable } from '../../data/levels.js';
 import { sharesOf, sharesOfAll, type Observations } from '../../data/observations.js';
 import type { DiscreteGraph } from '../../distributions/discrete.js';
 import { joinConditionals, type Network } from '../../distributions/potentials.js';
@@ -26,7 +26,7 @@ import { prepareDiscrete } from './shared/discrete-method.js';
 import type { DiscreteBatch, NetworkEstimate } from './shared/discrete-method.js';
 import {
   conditionalAt,
-  isolatedConditional,
+  conditionalsOf,
   nodeRoutine,
   regressNodes,
 } from './shared/node-regressions.js';
@@ -64,81 +64,53 @@ const MAX_DENSE_NODES = 400;
 type Options = option.Checked<typeof OPTIONS>;
 
 /** The data with each node as low or high, and the probability of each level within its state. */
-class States {
-  readonly binary: Observations;
-  readonly #data: Observations;
+function* statesOf(observations: Observations, split: Options['split']) {
+  const { variables, counts } = observations;
+  const marginals = yield* sharesOfAll(variables, counts);
   /** Each node's first high level. */
-  readonly #cuts: number[];
-  readonly #within: Float64Array[];
-
-  static *of(data: Observations, split: Options['split']): Pausing<States> {
-    const shares = yield* sharesOfAll(data.variables, data.counts);
-    const cuts = shares.map((ofNode) => (split === 'first' ? 1 : balancedCuts(ofNode, 2)[0]));
-    const variables = yield* mapGradually(
-      data.variables,
-      COST.call * data.counts.length,
-      ({ name, codes }, node) => ({
-        name,
-        levels: [0, 1],
-        codes: codes.map((code) => (code === MISSING ? code : Number(code >= cuts[node]))),
-      }),
-    );
-    return new States(data, { variables, counts: data.counts }, shares, cuts);
-  }
-
-  private constructor(
-    data: Observations,
-    binary: Observations,
-    shares: Float64Array[],
-    cuts: number[],
-  ) {
-    this.binary = binary;
-    this.#data = data;
-    this.#cuts = cuts;
-    this.#within = shares.map((ofNode, node) => {
-      const totals = [sum(ofNode.subarray(0, cuts[node])), sum(ofNode.subarray(cuts[node]))];
-      return ofNode.map((share, level) => share / totals[Number(level >= cuts[node])]);
-    });
-  }
+  const cuts = marginals.map((shares) => (split === 'first' ? 1 : balancedCuts(shares, 2)[0]));
+  const stateOf = (node: number, level: number) => Number(level >= cuts[node]);
+  const withinStates = marginals.map((shares, node) => {
+    const totals = [sum(shares.subarray(0, cuts[node])), sum(shares.subarray(cuts[node]))];
+    return shares.map((share, level) => share / totals[stateOf(node, level)]);
+  });
+  const asState = ({ name, codes }: Variable, node: number) => ({
+    name,
+    levels: [0, 1],
+    codes: codes.map((code) => (code === MISSING ? code : stateOf(node, code))),
+  });
+  const binary = yield* mapGradually(variables, COST.call * counts.length, asState);
 
   /** The network of levels that an Ising network of states stands for. */
-  *expand({ fields, couplings }: Network): Pausing<Network> {
-    const stateOf = (node: number, level: number) => Number(level >= this.#cuts[node]);
+  function* expand({ fields, couplings }: Network): Pausing<Network> {
     return {
-      fields: this.#within.map((shares, node) =>
+      fields: withinStates.map((shares, node) =>
         shares.map((share, level) => Math.log(share) + fields[node][stateOf(node, level)]),
       ),
       couplings: yield* mapGradually(couplings, COST.object, ({ i, j, table }) => {
-        const columns = this.#within[j].length;
-        const full = new Float64Array(this.#within[i].length * columns);
-        return {
-          i,
-          j,
-          table: full.map(
-            (_, at) => table[2 * stateOf(i, Math.floor(at / columns)) + stateOf(j, at % columns)],
-          ),
-        };
+        const columns = withinStates[j].length;
+        const cellAt = (at: number) =>
+          table[2 * stateOf(i, Math.floor(at / columns)) + stateOf(j, at % columns)];
+        const full = new Float64Array(withinStates[i].length * columns);
+        return { i, j, table: full.map((_, at) => cellAt(at)) };
       }),
     };
   }
 
   /** Draws states by Gibbs sampling, and only then their levels. The result has a row for each node. */
-  async draw(batch: DiscreteBatch, ising: Network) {
-    const nodes = this.#cuts.length;
+  async function draw(batch: DiscreteBatch, ising: Network) {
+    const nodes = cuts.length;
     const chains = 4 * DRAWS.quads;
-    const states = await sampleNetwork(
-      batch,
-      await batch.job.drive(compileNetwork(ising)),
-      { ...DRAWS, seed: batch.seed() },
-      () => undefined,
-    );
+    const program = await batch.job.drive(compileNetwork(ising));
+    const schedule = { ...DRAWS, seed: batch.seed() };
+    const states = await sampleNetwork(batch, program, schedule, () => undefined);
     const random = new RandomStream(batch.seed(), -2);
     const rows = DRAWS.kept * chains;
     const data = new Float64Array(nodes * rows);
     await batch.job.drive(
       eachGradually(states, COST.lookup, (state, at) => {
         const node = Math.floor(at / chains) % nodes;
-        const [within, cut] = [this.#within[node], this.#cuts[node]];
+        const [within, cut] = [withinStates[node], cuts[node]];
         const level = state
           ? cut + random.choose(within.subarray(cut))
           : random.choose(within.subarray(0, cut));
@@ -149,8 +121,7 @@ class States {
   }
 
   /** The observed levels in the same form. A missing one is drawn from its column. */
-  *observed(random: RandomStream) {
-    const { variables, counts } = this.#data;
+  function* observed(random: RandomStream) {
     const data = new Float64Array(variables.length * counts.length);
     yield* eachGradually(variables, COST.call * counts.length, (variable, node) => {
       const shares = sharesOf(variable, counts);
@@ -161,14 +132,15 @@ class States {
     });
     return { shape: [variables.length, counts.length] as const, data };
   }
+
+  return { binary: { variables: binary, counts }, expand, draw, observed };
 }
 
-async function fitNode(
-  node: NodeRegression,
-  options: Options & { lambdas: number[]; isResample: boolean },
-) {
-  const { lambdas, isResample } = options;
-  const { start, rows, job, kernel } = node;
+type States = ResultOf<typeof statesOf>;
+
+async function fitNode(node: NodeRegression, options: Options & { lambdas: number[] }) {
+  const { lambdas } = options;
+  const { start, rows, isResample, job, kernel } = node;
   if (options.penalty !== 'lasso') {
     const scales = start.weights
       .map(() => PRIOR_SCALES.coefficient)
@@ -180,16 +152,12 @@ async function fitNode(
     );
     return [{ conditional: conditionalAt(point), gap, converged: gap <= options.tolerance }];
   }
-  const follower = new PathFollower(newtonSettings(options), {
-    ...node,
-    startLambda: await roughLambdaMax(start, kernel),
-  });
+  const startLambda = await roughLambdaMax(start, kernel);
+  const follower = new PathFollower(newtonSettings(options), { ...node, startLambda });
+  const use = isResample || lambdas.length > 1 ? 'internal' : 'final';
   const fits = [];
   for (const lambda of lambdas) {
-    const { point, gap, converged } = await follower.moveTo(
-      lambda,
-      isResample || lambdas.length > 1 ? 'internal' : 'final',
-    );
+    const { point, gap, converged } = await follower.moveTo(lambda, use);
     fits.push({ conditional: conditionalAt(point), gap, converged });
   }
   return fits;
@@ -203,28 +171,16 @@ const POTTS_ISING_NODES = /* @__PURE__ */ nodeRoutine({
 });
 
 /** The Ising networks of the states, as [sample][λ]. */
-async function fitStates(
-  batch: DiscreteBatch,
-  data: Observations,
-  options: Options,
-  lambdas: number[],
-) {
-  const { isResample } = batch;
-  const samples = await regressNodes({ ...batch, data }, POTTS_ISING_NODES, {
-    ...options,
-    lambdas,
-    isResample,
-  });
+async function fitStates(batch: DiscreteBatch, options: Options, lambdas: number[]) {
+  const { data } = batch;
+  const samples = await regressNodes(batch, POTTS_ISING_NODES, { ...options, lambdas });
   return batch.job.drive(
     mapPausing(samples, function* (nodes, s) {
       const shares = yield* sharesOfAll(data.variables, batch.samples[s]);
       return yield* mapPausing(lambdas, function* (_, k) {
         const fits = nodes.map((path) => path?.[k]);
-        const conditionals = fits.map(
-          (fit, node) => fit?.conditional ?? isolatedConditional(data, node),
-        );
         return {
-          network: yield* joinConditionals(conditionals, (mean) => mean, shares),
+          network: yield* joinConditionals(conditionalsOf(data, fits), (mean) => mean, shares),
           ...worstOf(options.penalty === 'lasso' ? 'duality-gap' : 'stationary-point', fits),
         };
       });
@@ -236,7 +192,8 @@ async function fitStates(
 async function tune(batch: DiscreteBatch, states: States, options: Options): Promise<number> {
   const { data, job } = batch;
   requireWholeCounts(data.counts, 'Tuning lambda');
-  if (data.variables.length < 4 || sum(data.counts) < 20) {
+  const nodes = data.variables.length;
+  if (nodes < 4 || sum(data.counts) < 20) {
     throw new InputError(
       'invalid-option',
       'Tuning needs at least 4 nodes and 20 rows. Give lambda.',
@@ -244,27 +201,14 @@ async function tune(batch: DiscreteBatch, states: States, options: Options): Pro
   }
   const random = new RandomStream(batch.seed(), -1);
   const training = await job.drive(subsampleCounts(data.counts, TUNING.training, random));
-  const complements = new PairComplements(
-    data.variables.length,
-    TUNING.pairs,
-    TUNING.features,
-    random,
-  );
-  const heldOut = await job.drive(
-    complements.embed(await job.drive(states.observed(random)), difference(data.counts, training)),
-  );
-  const [fits] = await fitStates(
-    { ...batch, samples: [training], onShare: () => undefined },
-    states.binary,
-    options,
-    TUNING.lambdas,
-  );
+  const complements = new PairComplements(nodes, TUNING.pairs, TUNING.features, random);
+  const observed = await job.drive(states.observed(random));
+  const heldOut = await job.drive(complements.embed(observed, difference(data.counts, training)));
+  const toTrain = { ...batch, data: states.binary, samples: [training], onShare: () => undefined };
+  const [fits] = await fitStates(toTrain, options, TUNING.lambdas);
   const scores = [];
   for (const { network } of fits) {
-    const draws = await states.draw(batch, network);
-    const embedding = await job.drive(
-      complements.embed(draws, new Float64Array(draws.shape[1]).fill(1)),
-    );
+    const embedding = await job.drive(complements.embed(await states.draw(batch, network)));
     scores.push((await job.drive(complements.squares(heldOut, embedding))).reduce((a, b) => a + b));
     batch.onShare(scores.length / (fits.length + 1));
   }
@@ -279,12 +223,12 @@ async function fitSamples(batch: DiscreteBatch, options: Options): Promise<Netwo
       `The ${penalty} penalty takes up to ${MAX_DENSE_NODES} nodes. Use lasso.`,
     );
   }
-  const states = await batch.job.drive(States.of(batch.data, options.split));
+  const states = await batch.job.drive(statesOf(batch.data, options.split));
   const lambda =
     penalty === 'lasso'
       ? (options.lambda ?? batch.wholeLambda ?? (await tune(batch, states, options)))
       : null;
-  const samples = await fitStates(batch, states.binary, options, [lambda ?? 0]);
+  const samples = await fitStates({ ...batch, data: states.binary }, options, [lambda ?? 0]);
   return batch.job.drive(
     mapPausing(samples, function* ([fit]) {
       return { ...fit, network: yield* states.expand(fit.network), lambda };

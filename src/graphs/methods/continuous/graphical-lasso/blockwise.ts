@@ -35,12 +35,8 @@ function* layOut(blocks: readonly unknown[], normName: 'l2' | 'linf') {
   const groups = yield* mapGradually([...members.values()], COST.lookup, (list): Group => {
     const { length } = list;
     cells.set(list, end);
-    return {
-      start: end,
-      end: (end += length),
-      rows: 1,
-      price: normName === 'l2' ? Math.sqrt(length) : length,
-    };
+    const price = normName === 'l2' ? Math.sqrt(length) : length;
+    return { start: end, end: (end += length), rows: 1, price };
   });
   return { cells, groups };
 }
@@ -65,11 +61,7 @@ export function* blockwiseSolver(
     return square;
   };
 
-  async function solve(
-    from: PrecisionFit,
-    lambda: number,
-    goal: PrecisionGoal,
-  ): Promise<PrecisionFit> {
+  async function solve(from: PrecisionFit, lambda: number, goal: PrecisionGoal) {
     const penalty = groupRegularizer(
       groups.map((group) => ({ ...group, price: lambda * unit * group.price })),
       norm,
@@ -107,14 +99,8 @@ export function* blockwiseSolver(
         (total, _, j) => total + shift[j * (size + 1)] * precision[j * (size + 1)],
         loss + 2 * penalty.value(sparse),
       );
-      return {
-        lambda,
-        precision,
-        shift,
-        loss,
-        objective,
-        gap: Math.max(0, objective - size + 2 * value),
-      };
+      const gap = Math.max(0, objective - size + 2 * value);
+      return { lambda, precision, shift, loss, objective, gap };
     }
     const start = gather(from.shift, cells).map(
       (entry) => entry * Math.min(1, lambda / from.lambda),

@@ -52,12 +52,8 @@ export interface PrecisionSolver {
 /** Changes of W below this are rounding. */
 const FINEST = 1e-15;
 
-export function diagonalShift(
-  { units, penalizeDiagonal }: PrecisionProblem,
-  lambda: number,
-  j: number,
-): number {
-  return penalizeDiagonal ? lambda * units[j] ** 2 : 0;
+export function diagonalShift(problem: PrecisionProblem, lambda: number, j: number): number {
+  return problem.penalizeDiagonal ? lambda * problem.units[j] ** 2 : 0;
 }
 
 /** The fit at a λ that leaves no edge. */
@@ -75,10 +71,7 @@ export function* diagonalFit(problem: PrecisionProblem, lambda: number): Pausing
   return { lambda, precision, shift, loss, objective, gap: 0 };
 }
 
-function* components(
-  { size, matrix, units }: PrecisionProblem,
-  lambda: number,
-): Pausing<number[][]> {
+function* components({ size, matrix, units }: PrecisionProblem, lambda: number) {
   const isSeen = new Uint8Array(size);
   const all = [];
   const addNeighbours = (i: number, members: number[]) => {

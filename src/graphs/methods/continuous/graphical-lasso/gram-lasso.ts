@@ -12,6 +12,9 @@ export interface GramLasso {
   readonly prices: Float64Array;
 }
 
+/** The same on the weights in use, with the slope of the smooth part in each. */
+type ActiveSystem = Readonly<Record<'gram' | 'slopes' | 'prices' | 'b', Float64Array>>;
+
 /** Sweeps over the non-zeros before their system is solved outright. */
 const PATIENCE = 30;
 export const MAX_LASSO_ROUNDS = 200;
@@ -23,12 +26,7 @@ function addColumn(gram: Float64Array, k: number, scale: number, product: Float6
 }
 
 /** Coordinate descent on a system of its own, which is small enough to stay in the cache. Returns the largest change. */
-function sweep(
-  gram: Float64Array,
-  slopes: Float64Array,
-  prices: Float64Array,
-  b: Float64Array,
-): number {
+function sweep({ gram, slopes, prices, b }: ActiveSystem): number {
   let largest = 0;
   for (let a = 0; a < b.length; a++) {
     const curvature = gram[a * (b.length + 1)];
@@ -43,12 +41,7 @@ function sweep(
 }
 
 /** Newton's step on the non-zeros, as far as the first of them that reaches 0. */
-function* jump(
-  gram: Float64Array,
-  slopes: Float64Array,
-  prices: Float64Array,
-  b: Float64Array,
-): Pausing {
+function* jump({ gram, slopes, prices, b }: ActiveSystem): Pausing {
   const members = [...b.keys()].filter((a) => b[a] !== 0);
   const step = solveCholesky(
     yield* factorGradually(yield* submatrixGradually(gram, b.length, members), members.length),
@@ -97,14 +90,15 @@ export function* solveGramLasso(lasso: GramLasso, b: Float64Array, tolerance: nu
       values[a] = b[k];
     });
     const small = yield* submatrixGradually(gram, b.length, members);
+    const system = { gram: small, slopes, prices: costs, b: values };
     const isSettled = yield* foldRanges(PATIENCE, small.length, false, (start, end, isDone) => {
       for (let taken = start; taken < end && !isDone; taken++) {
-        isDone = sweep(small, slopes, costs, values) <= tolerance / 4;
+        isDone = sweep(system) <= tolerance / 4;
       }
       return isDone;
     });
     if (!isSettled) {
-      yield* jump(small, slopes, costs, values);
+      yield* jump(system);
     }
     members.forEach((k, a) => (b[k] = values[a]));
   }

@@ -1,5 +1,4 @@
 /** The four estimators of a kernel field's weights (Yuan, Li and Zhang 2013, §3 and §5.1). */
-import type { Job } from '../../../../engine/job.js';
 import { rowsOf } from '../../../../math/covariance.js';
 import { COST, mapPausing, sumGradually, vectorOf, type Pausing } from '../../../../math/pauses.js';
 import { softmax, sum } from '../../../../math/vector.js';
@@ -32,12 +31,8 @@ export interface Estimator {
 
 const sharesOf = (counts: Float64Array) => normaliseRowWeights('counts', counts);
 
-async function meansOf(
-  { space, nodes }: Points,
-  counts: Float64Array,
-  job: Job,
-): Promise<Float64Array> {
-  return job.drive(meanInteractions(space, nodes, await job.drive(sharesOf(counts))));
+function* meansOf({ space, nodes }: Points, counts: Float64Array) {
+  return yield* meanInteractions(space, nodes, yield* sharesOf(counts));
 }
 
 /** The mean of φ between a free node and some weighted points. */
@@ -49,16 +44,13 @@ function againstFree(
 ): Pausing<number> {
   const { phi, dimension } = space;
   const shares = softmax(logWeights);
-  return sumGradually(
-    shares.length,
-    (g) =>
-      shares[g] *
-      weights.reduce(
-        (total, weight, i) => total + weight * phi(points, g * dimension, others, i * dimension),
-        0,
-      ),
-    COST.call * others.length,
-  );
+  const meanAt = (at: number) =>
+    weights.reduce(
+      (total, weight, i) => total + weight * phi(points, at, others, i * dimension),
+      0,
+    );
+  const cost = COST.call * others.length;
+  return sumGradually(shares.length, (g) => shares[g] * meanAt(g * dimension), cost);
 }
 
 /** Of the two estimates of each weight, the smaller in size. */
@@ -80,7 +72,7 @@ const logDet: Estimator = {
   fit: (data, goal) =>
     inTurn(async (counts, { job }) => {
       const size = data.nodes.length;
-      const means = await meansOf(data, counts, job);
+      const means = await job.drive(meansOf(data, counts));
       const units = new Float64Array(size).map((_, s) => 1 / Math.sqrt(means[s * (size + 1)] || 1));
       const unitAt = (at: number) => units[Math.floor(at / size)] * units[at % size];
       const matrix = await job.drive(
@@ -105,14 +97,13 @@ const lasso: Estimator = {
   fit: (data, { lambda, tolerance }) =>
     inTurn(async (counts, { job }) => {
       const size = data.nodes.length;
-      const gram = await meansOf(data, counts, job);
+      const gram = await job.drive(meansOf(data, counts));
       const prices = new Float64Array(size).fill(lambda);
       const rows = rowsOf(new Float64Array(size * size), size);
       let gap = 0;
       for (const [node, target] of rowsOf(gram, size).entries()) {
-        const { residual } = await job.drive(
-          solveGramLasso({ gram, node, target, prices }, rows[node], tolerance),
-        );
+        const problem = { gram, node, target, prices };
+        const { residual } = await job.drive(solveGramLasso(problem, rows[node], tolerance));
         gap = Math.max(gap, residual);
         rows[node].forEach((b, k) => (rows[node][k] = 2 * b));
       }
@@ -145,7 +136,7 @@ const nodewise: Estimator = {
     const x = await job.drive(tabulate(data.space, quadrature, data.nodes));
     const means: Float64Array[] = [];
     for (const counts of samples) {
-      means.push(...rowsOf(await meansOf(data, counts, job), size));
+      means.push(...rowsOf(await job.drive(meansOf(data, counts)), size));
     }
     const shares = await job.drive(mapPausing(samples, sharesOf));
     const { logWeights } = quadrature;
@@ -173,7 +164,7 @@ const joint: Estimator = {
     inTurn(async (counts, batch): Promise<KernelFit> => {
       const { space } = data;
       const size = data.nodes.length;
-      const means = await meansOf(data, counts, batch.job);
+      const means = await batch.job.drive(meansOf(data, counts));
       const ones = means.map(() => 1);
       const pairs = await batch.job.drive(edgesOf(ones, size));
       const seen = Float64Array.from(pairs, ({ i, j }) => means[i * size + j]);

@@ -5,7 +5,7 @@
 import type { Job } from '../../../../engine/job.js';
 import { rowsOf } from '../../../../math/covariance.js';
 import { RandomStream } from '../../../../math/random.js';
-import { addScaled, dot, maxAbs, softThreshold } from '../../../../math/vector.js';
+import { addScaled, difference, dot, maxAbs, softThreshold } from '../../../../math/vector.js';
 import { proximalResidual } from '../../../../optimise/composite.js';
 import { descend } from '../../../../optimise/precision.js';
 import { proximalQuasiNewton } from '../../../../optimise/quasi-newton.js';
@@ -57,7 +57,7 @@ export async function fitBySums(problem: JointProblem, quadrature: Quadrature, j
   const regularizer = regularizerOf(new ElasticNet(seen.map(() => 1)), lambda);
   const smooth = async (theta: Float64Array) => {
     const { value, means } = await job.drive(sumOverStates(problem, quadrature, theta));
-    return { value: value - dot(seen, theta), gradient: means.map((mean, e) => mean - seen[e]) };
+    return { value: value - dot(seen, theta), gradient: difference(means, seen) };
   };
   const { x, value, residual } = await descend(new Float64Array(seen.length), {
     ...problem,
@@ -68,36 +68,24 @@ export async function fitBySums(problem: JointProblem, quadrature: Quadrature, j
   return { theta: x, objective: value, ...certify('kkt-residual', residual, tolerance) };
 }
 
-/** Chains that go on from one θ to the next. */
-class Chains {
-  readonly #problem: JointProblem;
-  readonly #random: RandomStream;
-  readonly #nodes: Float64Array[];
-
-  constructor(problem: JointProblem, seed: number) {
-    const { space, size } = problem;
-    const all = new Float64Array(size * CHAINS * space.dimension);
-    this.#problem = problem;
-    this.#random = new RandomStream(seed);
-    this.#nodes = rowsOf(all, all.length / size);
-    rowsOf(all, space.dimension).forEach((point) => space.draw(this.#random, point));
-  }
-
-  /** After a sweep: the gradient, and the variance of each φ. */
-  *step(theta: Float64Array) {
-    const { space, size, pairs, seen } = this.#problem;
-    const { phi, dimension } = space;
+/** Chains that go on from one θ to the next. After a sweep, a step gives the gradient and the variance of each φ. */
+function startChains({ space, size, pairs, seen }: JointProblem, random: RandomStream) {
+  const { phi, dimension } = space;
+  const all = new Float64Array(size * CHAINS * dimension);
+  const nodes = rowsOf(all, all.length / size);
+  rowsOf(all, dimension).forEach((point) => space.draw(random, point));
+  return function* (theta: Float64Array) {
     const edges = pairs.flatMap((ends, e) =>
       theta[e] === 0 ? [] : [{ ...ends, weight: theta[e] }],
     );
     const sweep = sweeper(space, size, edges);
     for (let chain = 0; chain < CHAINS; chain++) {
-      sweep(this.#nodes, chain * dimension, this.#random);
+      sweep(nodes, chain * dimension, random);
       yield;
     }
     const [gradient, variances] = [seen.slice(), seen.slice()];
     for (const [e, { i, j }] of pairs.entries()) {
-      const [x, y] = [this.#nodes[i], this.#nodes[j]];
+      const [x, y] = [nodes[i], nodes[j]];
       let [total, squares] = [0, 0];
       for (let at = 0; at < x.length; at += dimension) {
         const value = phi(x, at, y, at);
@@ -109,7 +97,7 @@ class Chains {
       yield;
     }
     return { gradient, variances };
-  }
+  };
 }
 
 /**
@@ -122,7 +110,7 @@ export function* fitByChains(
   onShare: (share: number) => void,
 ) {
   const { seen, lambda, rows } = problem;
-  const chains = new Chains(problem, seed);
+  const stepChains = startChains(problem, new RandomStream(seed));
   const [meanTheta, meanGradient] = [new Float64Array(seen.length), new Float64Array(seen.length)];
   let [theta, scales] = [meanTheta.slice(), meanTheta.slice()];
   const stepFrom = (from: Float64Array, gradient: Float64Array, share: number) =>
@@ -131,7 +119,7 @@ export function* fitByChains(
         softThreshold((weight * scales[e]) / share - gradient[e], lambda) * (share / scales[e]),
     );
   for (let step = 0; step < 2 * STEPS; step++) {
-    const { gradient, variances } = yield* chains.step(theta);
+    const { gradient, variances } = yield* stepChains(theta);
     if (step < STEPS) {
       scales = scales.map((scale, e) => Math.max(scale, variances[e], 1e-12));
     } else {

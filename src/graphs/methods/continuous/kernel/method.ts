@@ -1,8 +1,14 @@
 /** Pairwise fields whose nodes interact through a kernel function (Yuan, Li and Zhang 2013). */
 import * as option from '../../../../core/options.js';
-import { COST, eachGradually, mapPausing, vectorOf } from '../../../../math/pauses.js';
+import {
+  COST,
+  eachGradually,
+  fillGradually,
+  mapPausing,
+  vectorOf,
+} from '../../../../math/pauses.js';
 import { RandomStream } from '../../../../math/random.js';
-import { clamp, quantile, sum } from '../../../../math/vector.js';
+import { clamp, maxAbs, quantile, sum } from '../../../../math/vector.js';
 import { equalRowWeights } from '../../../../regression/row-weights.js';
 import { readNodes } from '../../../data/nodes.js';
 import { requireWholeCounts } from '../../../selection/resample.js';
@@ -54,50 +60,35 @@ const SHUFFLES = { work: 3e7, least: 3, most: 19 };
 const SHUFFLE_STREAM = 2 ** 24;
 
 /** The median, over shuffles of each column, of the largest gradient at θ = 0. */
-async function noiseLambda(
+function* noiseLambda(
   data: Points,
   counts: Float64Array,
   estimator: Estimator,
   batch: SampleBatch,
-): Promise<number> {
+) {
   const { space, nodes } = data;
   const [size, rows, { dimension }] = [nodes.length, sum(counts), space];
   requireWholeCounts(counts, 'The choice of lambda');
-  batch.engine.requireMemory(
-    'The choice of lambda',
-    8 * rows * (size * dimension + 2),
-    'Give lambda.',
-  );
-  const { job } = batch;
+  const bytes = 8 * rows * (size * dimension + 2);
+  batch.engine.requireMemory('The choice of lambda', bytes, 'Give lambda.');
   const order = new Uint32Array(rows);
   let filled = 0;
-  await job.drive(
-    eachGradually(counts, COST.lookup, (count, i) => order.fill(i, filled, (filled += count))),
-  );
-  const baselines = await job.drive(estimator.baselines(data, counts));
+  yield* eachGradually(counts, COST.lookup, (count, i) => order.fill(i, filled, (filled += count)));
+  const baselines = yield* estimator.baselines(data, counts);
   const random = new RandomStream(batch.seed(), SHUFFLE_STREAM);
+  function* shuffle(points: Float64Array) {
+    yield* random.shuffleGradually(order);
+    const placeOf = (at: number) =>
+      order[Math.floor(at / dimension)] * dimension + (at % dimension);
+    return yield* vectorOf(rows * dimension, (at) => points[placeOf(at)]);
+  }
   const wanted = Math.ceil(SHUFFLES.work / ((rows * size * size) / 2));
   const largest = new Float64Array(clamp(wanted, SHUFFLES.least, SHUFFLES.most));
   for (const k of largest.keys()) {
-    const shuffled = await job.drive(
-      mapPausing(nodes, function* (points) {
-        yield* random.shuffleGradually(order);
-        return yield* vectorOf(
-          rows * dimension,
-          (at) => points[order[Math.floor(at / dimension)] * dimension + (at % dimension)],
-        );
-      }),
-    );
-    const means = await batch.job.drive(meanInteractions(space, shuffled, equalRowWeights(rows)));
-    largest[k] = 1e-9;
-    await job.drive(
-      eachGradually(means, COST.call, (mean, at) => {
-        largest[k] = Math.max(
-          largest[k],
-          at % (size + 1) === 0 ? 0 : Math.abs(mean - baselines[at % size]),
-        );
-      }),
-    );
+    const shuffled = yield* mapPausing(nodes, shuffle);
+    const means = yield* meanInteractions(space, shuffled, equalRowWeights(rows));
+    const gradientAt = (at: number) => (at % (size + 1) ? means[at] - baselines[at % size] : 0);
+    largest[k] = Math.max(1e-9, maxAbs(yield* fillGradually(means, gradientAt)));
   }
   return quantile(largest.sort(), 0.5);
 }
@@ -108,7 +99,7 @@ export const kernelField: GraphMethod<'kernel', typeof OPTIONS, KernelGraph> = {
   options: OPTIONS,
   routines: [CONDITIONALS],
   *prepare(session, source, options) {
-    const { lambda, tolerance, maxIterations } = options;
+    const { tolerance, maxIterations } = options;
     const estimator = ESTIMATORS[options.estimator];
     const table = yield* readNodes(session, source, options, {
       types: ['gaussian'],
@@ -126,18 +117,17 @@ export const kernelField: GraphMethod<'kernel', typeof OPTIONS, KernelGraph> = {
       counts,
       size: nodes.length,
       async fit(batch) {
-        const goal = {
-          tolerance,
-          maxIterations,
-          lambda:
-            lambda ?? batch.wholeLambda ?? (await noiseLambda(data, counts, estimator, batch)),
-        };
+        const lambda =
+          options.lambda ??
+          batch.wholeLambda ??
+          (await batch.job.drive(noiseLambda(data, counts, estimator, batch)));
+        const goal = { tolerance, maxIterations, lambda };
         return (await estimator.fit(data, goal)(batch)).map((fit) => {
           const edges = fit.edges.filter(({ weight }) => Math.abs(weight) > LEAST_WEIGHT);
           return {
             ...fit,
             edges,
-            lambda: goal.lambda,
+            lambda,
             *describe(stability) {
               return {
                 kind: 'kernel',

@@ -24,20 +24,17 @@ export interface KernelModel extends NodesAndEdges, Given<typeof KERNEL_FUNCTION
 
 export interface KernelGraph extends Graph, Required<Omit<KernelModel, keyof NodesAndEdges>> {}
 
-export const MAX_DIMENSION = 1024;
+const MAX_DIMENSION = 1024;
 /** Every other proposal is a step of about this share of the domain. The rest are uniform. */
 const STEP = 0.04;
 
 export function* readKernelModel(model: unknown) {
   const { given, nodes, edges } = yield* readSkeleton(model);
   const dimension = checkInteger('dimension', given.dimension ?? 1, 1, MAX_DIMENSION);
+  const kernelFunction = readOptions(KERNEL_FUNCTION_OPTIONS, given);
   return {
     nodes,
-    space: new Space(
-      readOptions(KERNEL_FUNCTION_OPTIONS, given),
-      readDomain(given.domain),
-      dimension,
-    ),
+    space: new Space(kernelFunction, readDomain(given.domain), dimension),
     edges: yield* readWeights(edges),
     centres: readPerNode('centres', given.centres, nodes.length * dimension, FINITE, 0),
     scales: readPerNode('scales', given.scales, nodes.length * dimension, POSITIVE, 1),

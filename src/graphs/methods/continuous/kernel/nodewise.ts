@@ -2,7 +2,7 @@
 import type { Matrix } from '../../../../math/matrix.js';
 import { COST, foldRanges, repeatGradually, type Pausing } from '../../../../math/pauses.js';
 import { TwoWayMatrix } from '../../../../math/two-way-matrix.js';
-import { dot, gather, range } from '../../../../math/vector.js';
+import { difference, dot, gather, range } from '../../../../math/vector.js';
 import { proximalQuasiNewton } from '../../../../optimise/quasi-newton.js';
 import { problemRoutine, type Kernels } from '../../../../regression/batch.js';
 import { ElasticNet } from '../../../../regression/penalties/elastic-net.js';
@@ -30,12 +30,10 @@ export function* tabulate(
   return new TwoWayMatrix({ shape: [nodes.length, rows], data }, 'column');
 }
 
+type NodeData = Record<'means' | 'logWeights' | 'rowWeights', Float64Array>;
+
 /** Returns the weighted mean of the rows' log normalisers, and turns `energies` into weighted probabilities. */
-function normaliseRows(
-  energies: Float64Array,
-  logWeights: Float64Array,
-  rowWeights: Float64Array,
-): Pausing<number> {
+function normaliseRows(energies: Float64Array, { logWeights, rowWeights }: NodeData) {
   const count = logWeights.length;
   return foldRanges(rowWeights.length, COST.call * count, 0, (start, end, value) => {
     for (let i = start, first = start * count; i < end; i++, first += count) {
@@ -55,10 +53,10 @@ function normaliseRows(
   });
 }
 
-/** The lasso of node `own` on the others, in their order. `means` is its row of Φ. */
+/** The lasso of a node on the others, in their order. `means` is its row of Φ. */
 export function conditionalProblem(
   node: number,
-  data: { means: Float64Array; logWeights: Float64Array; rowWeights: Float64Array },
+  data: NodeData,
   kernels: Kernels,
   stopping: Stopping,
 ): SparseProblem {
@@ -74,13 +72,10 @@ export function conditionalProblem(
       return {
         async smooth(x) {
           const [energies] = (await kernel.multiply([{ columns, vector: x }], 'plain')).vectors;
-          const value =
-            (await kernels.job.drive(normaliseRows(energies, data.logWeights, data.rowWeights))) -
-            dot(seen, x);
-          const [expected] = (
-            await kernel.multiplyTransposed([{ columns, vector: energies }], 'plain')
-          ).vectors;
-          return { value, gradient: expected.map((mean, a) => mean - seen[a]) };
+          const logZ = await kernels.job.drive(normaliseRows(energies, data));
+          const sums = await kernel.multiplyTransposed([{ columns, vector: energies }], 'plain');
+          const value = logZ - dot(seen, x);
+          return { value, gradient: difference(sums.vectors[0], seen) };
         },
         run: (objective, start) => proximalQuasiNewton(objective, start, 'qnst'),
       };
@@ -109,11 +104,8 @@ export const CONDITIONALS = /* @__PURE__ */ problemRoutine(
     async solve(index, kernels) {
       const [size] = columns.shape;
       const node = index % size;
-      const data = {
-        logWeights,
-        means: means[index],
-        rowWeights: shares[Math.floor(index / size)],
-      };
+      const rowWeights = shares[Math.floor(index / size)];
+      const data = { logWeights, rowWeights, means: means[index] };
       const problem = conditionalProblem(node, data, kernels, goal);
       const fit = await fitSparse(problem, goal.lambda, isResample);
       return { ...fit, row: Float64Array.from([...fit.x].toSpliced(node, 0, 0)) };

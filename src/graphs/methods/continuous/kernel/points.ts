@@ -2,13 +2,12 @@
 import { show } from '../../../../core/checks.js';
 import { InputError } from '../../../../core/errors.js';
 import { rowsOf } from '../../../../math/covariance.js';
-import { joinColumns } from '../../../../math/matrix.js';
-import { COST, eachGradually, mapGradually } from '../../../../math/pauses.js';
+import { joinColumnsGradually } from '../../../../math/matrix.js';
+import { COST, eachGradually, mapPausing } from '../../../../math/pauses.js';
 import type { Pausing, ResultOf } from '../../../../math/pauses.js';
 import { clamp } from '../../../../math/vector.js';
-import type { Moments } from '../../../../regression/model-matrix.js';
-import { MOMENT_COST, momentsWith, standardised } from '../../../data/moments.js';
-import type { DataNode, NodeTable } from '../../../data/nodes.js';
+import { scalingOf, standardiseAll } from '../../../data/moments.js';
+import type { NodeTable } from '../../../data/nodes.js';
 import { normalise, readDomain, Space, type Domain, type KernelFunction } from './space.js';
 
 /** With no more different values than this, the data's own are the domain. */
@@ -41,12 +40,7 @@ function* domainOf(
     : { low, high };
 }
 
-function requireWithin(
-  domain: Domain,
-  { name }: DataNode,
-  points: Float64Array,
-  counts: Float64Array,
-): void {
+function requireWithin(domain: Domain, name: string, points: Float64Array, counts: Float64Array) {
   const dimension = points.length / counts.length;
   const isInside = (z: number) =>
     domain === 'sphere' ||
@@ -56,6 +50,17 @@ function requireWithin(
     const message = `${show(name)} has ${points[at]} in row ${Math.floor(at / dimension) + 1}, which is outside the domain.`;
     throw new InputError('invalid-value', message);
   }
+}
+
+function defaultPoints(domain: Domain, dimension: number, bandwidth: number): number {
+  if (dimension > 1 || domain === 'sphere') {
+    return POINTS.forVectors;
+  }
+  if ('values' in domain) {
+    return domain.values.length;
+  }
+  const wanted = Math.ceil((POINTS_PER_BANDWIDTH * (domain.high - domain.low)) / bandwidth);
+  return clamp(wanted, POINTS.least, POINTS.most);
 }
 
 interface PointOptions extends KernelFunction {
@@ -74,56 +79,31 @@ export function* readPoints(table: NodeTable, options: PointOptions) {
     const message = `The nodes of a kernel field must have equally many columns; ${show(all[0].name)} has ${dimension}, and ${show(odd.name)} has ${odd.columns.length}.`;
     throw new InputError('invalid-value', message);
   }
-  const moments = new Map(
-    yield* mapGradually(
-      all.flatMap(({ columns }) => columns),
-      MOMENT_COST * counts.length,
-      (column): [Float64Array, Moments] => {
-        const { mean, deviation } = standardize
-          ? momentsWith(column, counts)
-          : { mean: 0, deviation: 1 };
-        return [column, { mean, deviation: deviation || 1 }];
-      },
-    ),
-  );
-  const nodes = yield* mapGradually(
-    table.nodes,
-    MOMENT_COST * dimension * counts.length,
-    ({ columns }) =>
-      joinColumns(
-        columns.map((column) =>
-          standardised(column, moments.get(column) ?? { mean: 0, deviation: 1 }),
-        ),
-      ).data,
-  );
+  const columns = all.flatMap((node) => node.columns);
+  const scaling = yield* scalingOf(columns, counts, standardize);
+  const moments = scaling.map(({ mean, deviation }) => ({ mean, deviation: deviation || 1 }));
+  const nodes = yield* mapPausing(table.nodes, function* (node) {
+    const ofNode = moments.slice(all.indexOf(node) * dimension);
+    return (yield* joinColumnsGradually(yield* standardiseAll(node.columns, ofNode))).data;
+  });
   const domain = given ?? (yield* domainOf(nodes, counts, dimension));
   yield* eachGradually(nodes, COST.call * nodes[0].length, (points, s) =>
     domain === 'sphere'
       ? rowsOf(points, dimension).forEach(normalise)
-      : requireWithin(domain, table.nodes[s], points, counts),
+      : requireWithin(domain, table.nodes[s].name, points, counts),
   );
-  const byDefault =
-    dimension > 1 || domain === 'sphere'
-      ? POINTS.forVectors
-      : 'values' in domain
-        ? domain.values.length
-        : clamp(
-            Math.ceil((POINTS_PER_BANDWIDTH * (domain.high - domain.low)) / bandwidth),
-            POINTS.least,
-            POINTS.most,
-          );
   return {
     nodes,
     space: new Space(options, domain, dimension),
-    points: options.points ?? byDefault,
+    points: options.points ?? defaultPoints(domain, dimension, bandwidth),
     model: {
       kernel,
       bandwidth,
       degree,
       domain,
       dimension,
-      centres: Array.from(moments.values(), ({ mean }) => mean),
-      scales: Array.from(moments.values(), ({ deviation }) => deviation),
+      centres: moments.map(({ mean }) => mean),
+      scales: moments.map(({ deviation }) => deviation),
     },
   };
 }

@@ -2,7 +2,8 @@
 import { fieldsOf, invalidOption, isList } from '../../../../core/checks.js';
 import { parseNumbers } from '../../../../core/flag-values.js';
 import * as option from '../../../../core/options.js';
-import { FINITE, readVector } from '../../../../math/grid.js';
+import { rowsOf } from '../../../../math/covariance.js';
+import { FINITE, POSITIVE, readVector } from '../../../../math/grid.js';
 import { COST, repeatGradually, type Pausing } from '../../../../math/pauses.js';
 import { gaussLegendre } from '../../../../math/quadrature.js';
 import { RandomStream } from '../../../../math/random.js';
@@ -46,12 +47,7 @@ export function readDomain(given: unknown): Domain {
   if (isList(values) && values.length >= 2 && values.length <= MAX_POINTS) {
     return { values: [...readVector('domain.values', values, values.length, FINITE)] };
   }
-  if (
-    typeof low === 'number' &&
-    typeof high === 'number' &&
-    high - low > 0 &&
-    high - low < Infinity
-  ) {
+  if (typeof low === 'number' && typeof high === 'number' && POSITIVE.accepts(high - low)) {
     return { low, high };
   }
   if (given !== 'sphere') {
@@ -64,10 +60,7 @@ export function readDomain(given: unknown): Domain {
   return given;
 }
 
-export function interactionOf(
-  { kernel, bandwidth, degree }: KernelFunction,
-  dimension: number,
-): Interaction {
+function interactionOf({ kernel, bandwidth, degree }: KernelFunction, dimension: number) {
   const rate = -1 / bandwidth ** 2;
   const heat: Interaction = (x, i, y, j) => {
     let total = 0;
@@ -132,9 +125,7 @@ export class Space {
     let weights = new Float64Array(count).fill(1 / count);
     if (dimension > 1 || domain === 'sphere') {
       const random = new RandomStream(0);
-      weights.forEach((_, g) =>
-        this.draw(random, points.subarray(g * dimension, (g + 1) * dimension)),
-      );
+      rowsOf(points, dimension).forEach((point) => this.draw(random, point));
     } else if ('values' in domain) {
       points = Float64Array.from(domain.values);
       weights = points.map(() => 1);

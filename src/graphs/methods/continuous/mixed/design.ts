@@ -1,17 +1,10 @@
 /** The statistics of all nodes of a mixed field, as the matrix that their fits share. */
 import { rowsOf } from '../../../../math/covariance.js';
 import type { Matrix } from '../../../../math/matrix.js';
-import {
-  COST,
-  joinGradually,
-  mapGradually,
-  mapPausing,
-  repeatGradually,
-} from '../../../../math/pauses.js';
+import { COST, mapGradually, mapPausing, repeatGradually } from '../../../../math/pauses.js';
 import type { Pausing } from '../../../../math/pauses.js';
 import { TwoWayMatrix } from '../../../../math/two-way-matrix.js';
-import { plainModelMatrix } from '../../../../regression/model-matrix.js';
-import { MOMENT_COST, momentsWith } from '../../../data/moments.js';
+import { MOMENT_COST, momentsWith, withIntercept } from '../../../data/moments.js';
 import type { NodeType } from '../../../data/node-types.js';
 import type { DataNode } from '../../../data/nodes.js';
 import type { ExponentialFamily } from './exponential-families.js';
@@ -76,41 +69,26 @@ export function* designOf(
 ): Pausing<MixedDesign> {
   let width = 0;
   const nodes = yield* mapPausing(data, function* (node): Pausing<MixedNode> {
-    const centre = () =>
-      momentsWith(
-        node.columns[0].map((x) => (node.law.atoms?.includes(x) ? NaN : x)),
-        counts,
-      ).mean;
+    const withoutAtoms = () => node.columns[0].map((x) => (node.law.atoms?.includes(x) ? NaN : x));
+    const centre = () => momentsWith(withoutAtoms(), counts).mean;
     const law =
       node.law.type === 'gaussian' ? { ...node.law, centre: standardize ? centre() : 0 } : node.law;
     const family = familyOf(law);
+    const first = width;
     width += family.size;
-    return {
-      law,
-      family,
-      first: width - family.size,
-      statistics: yield* statisticsOf(node, family),
-    };
+    return { law, family, first, statistics: yield* statisticsOf(node, family) };
   });
   const [means, scales, shifts] = rowsOf(new Float64Array(3 * width), width);
-  const columns = yield* mapGradually(
-    nodes.flatMap(({ statistics }) => statistics),
-    MOMENT_COST * counts.length,
-    (column, c) => {
-      const { mean, deviation } = momentsWith(column, counts);
-      const offset =
-        2 * column.reduce((zeros, value) => zeros + Number(value === 0), 0) > column.length
-          ? 0
-          : mean;
-      means[c] = mean;
-      scales[c] = (standardize && deviation) || 1;
-      shifts[c] = (mean - offset) / scales[c];
-      return column.map((value) => ((Number.isNaN(value) ? mean : value) - offset) / scales[c]);
-    },
-  );
-  const { x } = yield* plainModelMatrix(
-    { shape: [width, counts.length], data: yield* joinGradually(columns) },
-    true,
-  );
+  const statistics = nodes.flatMap((node) => node.statistics);
+  const columns = yield* mapGradually(statistics, MOMENT_COST * counts.length, (column, c) => {
+    const { mean, deviation } = momentsWith(column, counts);
+    const zeros = column.reduce((count, value) => count + Number(value === 0), 0);
+    const offset = 2 * zeros > column.length ? 0 : mean;
+    means[c] = mean;
+    scales[c] = (standardize && deviation) || 1;
+    shifts[c] = (mean - offset) / scales[c];
+    return column.map((value) => ((Number.isNaN(value) ? mean : value) - offset) / scales[c]);
+  });
+  const { x } = yield* withIntercept(columns, counts.length);
   return { nodes, x, means, scales, shifts };
 }

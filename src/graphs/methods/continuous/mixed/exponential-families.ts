@@ -80,12 +80,8 @@ export function gaussian(centre: number): ExponentialFamily {
       mean[0] = middle;
       mean[1] = middle * middle + variance;
       if (covariance) {
-        fillPair(
-          covariance,
-          variance,
-          2 * middle * variance,
-          2 * variance * (variance + 2 * middle * middle),
-        );
+        const ofSquare = 2 * variance * (variance + 2 * middle * middle);
+        fillPair(covariance, variance, 2 * middle * variance, ofSquare);
       }
       return eta[1] < 0 ? (eta[0] * middle + Math.log(variance)) / 2 : Infinity;
     },

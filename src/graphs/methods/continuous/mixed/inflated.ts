@@ -1,14 +1,7 @@
 /** Point-inflated families (Tansey et al. 2015, §5.2), and the family of each type of node. */
 import { dot, sum } from '../../../../math/vector.js';
 import type { NodeType } from '../../../data/node-types.js';
-import {
-  categorical,
-  dirichlet,
-  gamma,
-  gaussian,
-  LEAST_SHARE,
-  poisson,
-} from './exponential-families.js';
+import * as families from './exponential-families.js';
 import type { ExponentialFamily } from './exponential-families.js';
 
 /**
@@ -16,7 +9,7 @@ import type { ExponentialFamily } from './exponential-families.js';
  * probability has that multiplied by e^η. Any other has the mass e^η beside the base's e^A, and its
  * own statistics are 0.
  */
-export function inflated(base: ExponentialFamily, atoms: readonly number[]): ExponentialFamily {
+function inflated(base: ExponentialFamily, atoms: readonly number[]): ExponentialFamily {
   const [inner, size] = [base.size, base.size + atoms.length];
   const logBases = atoms.map((atom) => base.logBase?.(atom) ?? -Infinity);
   const points = atoms.map((atom, k) => {
@@ -115,12 +108,8 @@ export function inflated(base: ExponentialFamily, atoms: readonly number[]): Exp
       const whole = base.partition(first, baseMean);
       const lift = (k: number) =>
         logBases[k] > -Infinity ? dot(first, points[k]) + logBases[k] : 0;
-      return Float64Array.of(
-        ...first,
-        ...shares.map(
-          (share, k) => Math.log(Math.max(share, LEAST_SHARE) / rest) + whole - lift(k),
-        ),
-      );
+      const logOdds = shares.map((share) => Math.log(Math.max(share, families.LEAST_SHARE) / rest));
+      return Float64Array.of(...first, ...logOdds.map((odds, k) => odds + whole - lift(k)));
     },
     draw(eta, random, value) {
       weigh(eta, false);
@@ -134,20 +123,15 @@ export function inflated(base: ExponentialFamily, atoms: readonly number[]): Exp
   };
 }
 
-export function familyOf({
-  type,
-  levels = [],
-  atoms = [],
-  centre = 0,
-  columns = [],
-}: NodeType): ExponentialFamily {
+export function familyOf(law: NodeType): ExponentialFamily {
+  const { type, levels = [], atoms = [], centre = 0, columns = [] } = law;
   const base = {
-    bernoulli: () => categorical(levels.length),
-    categorical: () => categorical(levels.length),
-    gaussian: () => gaussian(centre),
-    poisson: () => poisson,
-    gamma: () => gamma,
-    dirichlet: () => dirichlet(columns.length),
+    bernoulli: () => families.categorical(levels.length),
+    categorical: () => families.categorical(levels.length),
+    gaussian: () => families.gaussian(centre),
+    poisson: () => families.poisson,
+    gamma: () => families.gamma,
+    dirichlet: () => families.dirichlet(columns.length),
   }[type]();
   return atoms.length > 0 ? inflated(base, atoms) : base;
 }

@@ -63,27 +63,23 @@ export class NodeLoss {
     const weights = this.#weights;
     const slopes = margins.map(({ length }) => new Float64Array(length));
     const [eta, mean] = [new Float64Array(family.size), new Float64Array(family.size)];
-    const value = yield* foldRanges(
-      weights.length,
-      COST.lookup * family.size,
-      0,
-      (start, end, total) => {
-        for (let i = start; i < end && total < Infinity; i++) {
-          if (weights[i] > 0) {
-            for (let a = 0; a < eta.length; a++) {
-              eta[a] = margins[a][i];
-            }
-            let rowLoss = family.partition(eta, mean);
-            for (let a = 0; a < eta.length; a++) {
-              rowLoss -= eta[a] * statistics[a][i];
-              slopes[a][i] = (weights[i] * (mean[a] - statistics[a][i])) / this.#scales[a];
-            }
-            total += weights[i] * rowLoss;
+    const cost = COST.lookup * family.size;
+    const value = yield* foldRanges(weights.length, cost, 0, (start, end, total) => {
+      for (let i = start; i < end && total < Infinity; i++) {
+        if (weights[i] > 0) {
+          for (let a = 0; a < eta.length; a++) {
+            eta[a] = margins[a][i];
           }
+          let rowLoss = family.partition(eta, mean);
+          for (let a = 0; a < eta.length; a++) {
+            rowLoss -= eta[a] * statistics[a][i];
+            slopes[a][i] = (weights[i] * (mean[a] - statistics[a][i])) / this.#scales[a];
+          }
+          total += weights[i] * rowLoss;
         }
-        return total;
-      },
-    );
+      }
+      return total;
+    });
     return { value, slopes };
   }
 

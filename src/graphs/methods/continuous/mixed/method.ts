@@ -15,9 +15,9 @@ import {
   RULES,
   tableRows,
 } from '../../../distributions/potentials.js';
-import type { Coupling, Network } from '../../../distributions/potentials.js';
+import type { Coupling } from '../../../distributions/potentials.js';
 import { byEnds, bySample, EDGE_COST, nameEdges, worstOf } from '../../method.js';
-import type { EdgeStability, Fit, FittedModel, GraphMethod } from '../../method.js';
+import type { Fit, GraphMethod } from '../../method.js';
 import * as shared from '../../options.js';
 import { designOf, storeDesign, type MixedDesign, type MixedNode } from './design.js';
 import { familyOf } from './inflated.js';
@@ -75,10 +75,8 @@ function strengthOf({ i, j, table }: Coupling, spreads: ResultOf<typeof spreadOf
     const turned = Float64Array.from(second.covariance, (covariances) => dot(covariances, row));
     return total + dot(first.covariance[a], multiply(table, turned));
   }, 0);
-  return (
-    Math.sqrt(Math.max(0, variance)) *
-    (dot(first.trend, multiply(table, second.trend)) < 0 ? -1 : 1)
-  );
+  const sign = dot(first.trend, multiply(table, second.trend)) < 0 ? -1 : 1;
+  return sign * Math.sqrt(Math.max(0, variance));
 }
 
 /** Joins the fits of the nodes into that of a graph. */
@@ -95,34 +93,15 @@ function* fitJoiner(
   const spreads = yield* mapPausing(design.nodes, (node, i) =>
     spreadOf(node, nodes[i].columns[0], counts),
   );
-  function* describe(
-    { fields, couplings }: Network,
-    stability: EdgeStability,
-  ): Pausing<FittedModel<MixedGraph>> {
-    couplings
-      .filter((coupling) => !stability.keeps(coupling))
-      .forEach((coupling) => addMeanEffects(fields, coupling, means, 1));
-    return {
-      kind: 'mixed',
-      directed: false,
-      nodes: table.all.map(({ name }) => name),
-      edges: yield* nameEdges(nodes, couplings.toSorted(byEnds), stability, (coupling) => ({
-        weight: strengthOf(coupling, spreads),
-        table: tableRows(coupling.table, means[coupling.j].length),
-      })),
-      ...typesAndFields(table, laws, fields),
-    };
-  }
+  const withWeight = (edge: Coupling) => ({ ...edge, weight: strengthOf(edge, spreads) });
   return function* (fits: NodeFit[]): Pausing<Fit<MixedGraph>> {
     const alone = (i: number) => ({
       field: design.nodes[i].family.start(means[i]),
       tables: new Map(),
     });
-    const network = yield* joinConditionals(
-      fits.map((fit, i) => fit?.conditional ?? alone(i)),
-      RULES[options.rule],
-      means,
-    );
+    const conditionals = fits.map((fit, i) => fit?.conditional ?? alone(i));
+    const { fields, couplings } = yield* joinConditionals(conditionals, RULES[options.rule], means);
+    const edges = yield* mapGradually(couplings, EDGE_COST, withWeight);
     const lambdas = fits.map((fit) => fit?.lambda ?? null);
     const stuck = nodes.filter((_, i) => fits[i]?.converged === false).map(({ name }) => name);
     const shortfall = `The fits of ${listSome(stuck)} did not converge. Their types may not suit them, or their neighbours may all but determine them. Set types, or raise lambda or maxIterations.`;
@@ -131,11 +110,21 @@ function* fitJoiner(
       lambda: options.lambda ?? null,
       nodeLambdas: forAllNodes(table, lambdas, () => null),
       shortfall,
-      edges: yield* mapGradually(network.couplings, EDGE_COST, (coupling) => ({
-        ...coupling,
-        weight: strengthOf(coupling, spreads),
-      })),
-      describe: (stability) => describe(network, stability),
+      edges,
+      *describe(stability) {
+        const dropped = edges.filter((edge) => !stability.keeps(edge));
+        dropped.forEach((edge) => addMeanEffects(fields, edge, means, 1));
+        return {
+          kind: 'mixed',
+          directed: false,
+          nodes: table.all.map(({ name }) => name),
+          edges: yield* nameEdges(nodes, edges.toSorted(byEnds), stability, (edge) => ({
+            weight: edge.weight,
+            table: tableRows(edge.table, means[edge.j].length),
+          })),
+          ...typesAndFields(table, laws, fields),
+        };
+      },
     };
   };
 }

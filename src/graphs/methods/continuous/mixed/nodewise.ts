@@ -1,11 +1,10 @@
 /** One node of a mixed field, fitted with the sparse-group lasso (Tansey et al. 2015, §4). */
-import { mapGradually } from '../../../../math/pauses.js';
-import { norm, sum } from '../../../../math/vector.js';
+import { norm, partStarts, sum } from '../../../../math/vector.js';
 import { admm, proximalNewton } from '../../../../optimise/newton.js';
 import { problemRoutine, type Kernels } from '../../../../regression/batch.js';
 import { SparseGroup } from '../../../../regression/penalties/sparse-group.js';
 import type { Stopping } from '../../../../regression/solvers/solver.js';
-import { countsWith, MOMENT_COST, momentsWith } from '../../../data/moments.js';
+import { countsWith, momentsOfAll } from '../../../data/moments.js';
 import { transposeTable, type Conditional } from '../../../distributions/potentials.js';
 import { graphScript } from '../../../workers/script.js';
 import type { SampleBatch } from '../../method.js';
@@ -24,19 +23,18 @@ const GRID = { ratio: 0.8, length: 30 };
 const SOLVERS = { 'proximal-newton': proximalNewton, admm };
 
 /** The bias is a free group, and each other node is a group after it. */
-function penaltyFor(
-  { family }: MixedNode,
-  others: readonly MixedNode[],
-  alpha: number,
-): SparseGroup {
+function penaltyFor({ family }: MixedNode, others: readonly MixedNode[], alpha: number) {
   const sizes = [1, ...others.map((other) => other.family.size)].map((size) => size * family.size);
-  let end = 0;
-  const starts = Uint32Array.of(0, ...sizes.map((size) => (end += size)));
+  const starts = Uint32Array.from(partStarts(sizes));
   // A group with no weight on its norm would count as free.
   const l2 = Float64Array.from(sizes, (size, g) =>
     g === 0 ? 0 : Math.max(1e-12, 1 - alpha) * Math.sqrt(size),
   );
-  return new SparseGroup(starts, l2, new Float64Array(end).fill(alpha, family.size));
+  return new SparseGroup(
+    starts,
+    l2,
+    new Float64Array(starts[sizes.length]).fill(alpha, family.size),
+  );
 }
 
 /** A group counts as one parameter, and its other non-zeros by how little they are shrunk (Yuan and Lin 2006). */
@@ -50,11 +48,8 @@ function freedomOf({ starts, l2 }: SparseGroup, { x }: SparseFit, lambda: number
 }
 
 /** In the data's units. */
-function conditionalOf(
-  { nodes, means, scales }: MixedDesign,
-  node: MixedNode,
-  x: Float64Array,
-): Conditional {
+function conditionalOf(design: MixedDesign, node: MixedNode, x: Float64Array): Conditional {
+  const { nodes, means, scales } = design;
   const { size } = node.family;
   const field = x.slice(0, size).map((bias, a) => bias / scales[node.first + a]);
   const tables = new Map<number, Float64Array>();
@@ -83,11 +78,10 @@ async function fitNode(
   options: NodeOptions,
 ) {
   const { family, statistics, first } = node;
+  const { job } = kernels;
   const counts = countsWith(statistics[0], sample.counts);
   const rows = sum(counts);
-  const moments = await kernels.job.drive(
-    mapGradually(statistics, MOMENT_COST * counts.length, (column) => momentsWith(column, counts)),
-  );
+  const moments = await job.drive(momentsOfAll(statistics, counts));
   const bias = family.start(Float64Array.from(moments, ({ mean }) => mean));
   if (
     moments.every(({ deviation }) => deviation === 0) ||
@@ -107,14 +101,10 @@ async function fitNode(
     restrict(groups, isExact) {
       const neighbours = Array.from(groups.subarray(1), (g) => others[g - 1]);
       const loss = new NodeLoss(design, node, neighbours, rowWeights, kernels);
+      const hessianAt = (x: Float64Array) => job.drive(loss.hessian(x));
       return {
         smooth: (x) => loss.evaluate(x, isExact),
-        run: (objective, start) =>
-          SOLVERS[options.solver](
-            { ...objective, job: kernels.job },
-            (x) => kernels.job.drive(loss.hessian(x)),
-            start,
-          ),
+        run: (objective, start) => SOLVERS[options.solver]({ ...objective, job }, hessianAt, start),
       };
     },
   };

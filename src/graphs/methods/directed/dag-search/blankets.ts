@@ -1,6 +1,5 @@
 /** L1MB (Schmidt 2010, algorithm 10): each node's likely neighbours, as the support of least BIC on its lasso path. */
-import { joinGradually } from '../../../../math/pauses.js';
-import { range } from '../../../../math/vector.js';
+import { partStarts, range } from '../../../../math/vector.js';
 import { problemRoutine, shareProblems, type Kernels } from '../../../../regression/batch.js';
 import { leastSquares } from '../../../../regression/families/gaussian.js';
 import {
@@ -9,15 +8,12 @@ import {
   PathFollower,
   roughLambdaMax,
 } from '../../../../regression/follower.js';
-import {
-  plainModelMatrix,
-  restoreMatrix,
-  storeMatrix,
-} from '../../../../regression/model-matrix.js';
+import { restoreMatrix, storeMatrix } from '../../../../regression/model-matrix.js';
 import type { ModelMatrix, StoredMatrix } from '../../../../regression/model-matrix.js';
 import { ElasticNet } from '../../../../regression/penalties/elastic-net.js';
 import { SparseGroup } from '../../../../regression/penalties/sparse-group.js';
 import { Problem } from '../../../../regression/problem.js';
+import { withIntercept } from '../../../data/moments.js';
 import { BestFit } from '../../../selection/tuning.js';
 import { graphScript } from '../../../workers/script.js';
 import type { SampleBatch } from '../../method.js';
@@ -36,35 +32,26 @@ const STEPS = { least: 20, most: 100, halvings: 5 };
 const SETTINGS = newtonSettings({ tolerance: 1e-6, maxIterations: 200 });
 
 /** The weights on one parent are a group. */
-function problemOf(
-  matrix: ModelMatrix,
-  all: readonly Predictors[],
-  { node, fits, among }: BlanketTask,
-): Problem {
+function problemOf(matrix: ModelMatrix, all: readonly Predictors[], task: BlanketTask): Problem {
+  const { node, fits, among } = task;
   const { levels, codes, columns } = all[node];
   const loss = levels > 0 ? lossFor(levels) : leastSquares;
-  let end = 0;
-  const spans = all.map((predictors) =>
-    range(predictors.columns.length * loss.outputs).map(() => end++),
-  );
-  const groups = [...among.map((other) => spans[other]), range(loss.outputs).map(() => end++)];
-  const coordinates = Uint32Array.from(groups.flatMap((span) => [...span]));
+  const firsts = partStarts(all.map((predictors) => predictors.columns.length * loss.outputs));
+  const spanFrom = (first: number, length: number) => Array.from(range(length), (k) => first + k);
+  const groups = among.map((other) => spanFrom(firsts[other], firsts[other + 1] - firsts[other]));
+  groups.push(spanFrom(firsts[all.length], loss.outputs));
+  const coordinates = Uint32Array.from(groups.flat());
   const factors = Float64Array.from(groups, ({ length }, g) =>
     g < among.length ? Math.sqrt(length) : 0,
   );
-  end = 0;
-  const starts = Uint32Array.of(0, ...groups.map(({ length }) => (end += length)));
+  const starts = Uint32Array.from(partStarts(groups.map(({ length }) => length)));
   const labels = levels > 0 ? Float64Array.from(codes, (code) => code % levels) : columns[0];
-  return new Problem({
-    matrix,
-    loss,
-    coordinates,
-    rows: { labels, rowWeights: fits.counts.map((count) => count / fits.rows) },
-    penalty:
-      end === groups.length
-        ? new ElasticNet(factors)
-        : new SparseGroup(starts, factors, new Float64Array(end)),
-  });
+  const rows = { labels, rowWeights: fits.counts.map((count) => count / fits.rows) };
+  const penalty =
+    coordinates.length === groups.length
+      ? new ElasticNet(factors)
+      : new SparseGroup(starts, factors, new Float64Array(coordinates.length));
+  return new Problem({ matrix, loss, coordinates, rows, penalty });
 }
 
 async function blanketOf(
@@ -147,16 +134,15 @@ export async function findBlankets(
   onShare: (share: number) => void,
 ) {
   const columns = all.flatMap((predictors) => predictors.columns);
-  const data = await batch.job.drive(joinGradually(columns));
-  const matrix = await batch.job.drive(
-    plainModelMatrix({ shape: [columns.length, columns[0].length], data }, true),
-  );
+  const matrix = await batch.job.drive(withIntercept(columns, columns[0].length));
   const setup = {
     matrix: storeMatrix(matrix),
     all,
     tasks: tasks.map(({ fits, ...task }) => ({ ...task, counts: fits.counts })),
   };
   const found = await shareProblems(batch, BLANKETS, setup, { onShare });
-  found.forEach(({ scores }, index) => tasks[index].fits.adopt(scores));
+  found.forEach(({ scores }, index) =>
+    scores.forEach((deviance, parents) => tasks[index].fits.scores.set(parents, deviance)),
+  );
   return found.map(({ blanket }) => blanket);
 }

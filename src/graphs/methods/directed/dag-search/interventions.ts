@@ -5,13 +5,6 @@ import type { ClassLabel } from '../../../../table/input.js';
 import type { NodeTable } from '../../../data/nodes.js';
 import type { NodePair } from '../../method.js';
 
-export interface Interventions {
-  /** `counts` without the rows in which this node was set. */
-  countsWhereFree(node: number, counts: Float64Array): Float64Array;
-  /** Whether some experiment set just one of two nodes, which shows the direction between them. */
-  readonly separates: (ends: NodePair) => boolean;
-}
-
 const NONE = /^(0|none|-)$/i;
 
 /** Nodes by name, or by their numbers from 1, joined by "+" or ";". */
@@ -35,14 +28,17 @@ function targetsOf(label: ClassLabel, { all, nodes }: NodeTable, column: string)
   return new Set(targets);
 }
 
-export function readInterventions(table: NodeTable): Interventions {
+export function readInterventions(table: NodeTable) {
   const { name, labels, codes } = table.labelColumn ?? { name: '', labels: [], codes: [] };
   const experiments = labels.map((label) => targetsOf(label, table, name));
   return {
-    countsWhereFree: (node, counts) =>
+    /** `counts` without the rows in which this node was set. */
+    countsWhereFree: (node: number, counts: Float64Array) =>
       experiments.some((targets) => targets.has(node))
         ? counts.map((count, i) => (codes[i] >= 0 && experiments[codes[i]].has(node) ? 0 : count))
         : counts,
-    separates: ({ i, j }) => experiments.some((targets) => targets.has(i) !== targets.has(j)),
+    /** Whether some experiment set just one of two nodes, which shows the direction between them. */
+    separates: ({ i, j }: NodePair) =>
+      experiments.some((targets) => targets.has(i) !== targets.has(j)),
   };
 }

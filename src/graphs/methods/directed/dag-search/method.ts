@@ -2,16 +2,18 @@
 import { listSome } from '../../../../core/checks.js';
 import { InputError } from '../../../../core/errors.js';
 import * as option from '../../../../core/options.js';
-import { COST, filterGradually, mapGradually, mapPausing } from '../../../../math/pauses.js';
+import { COST, findGradually, mapGradually, mapPausing } from '../../../../math/pauses.js';
 import type { Pausing } from '../../../../math/pauses.js';
 import { RandomStream } from '../../../../math/random.js';
-import { sum } from '../../../../math/vector.js';
+import { sum, sumOf } from '../../../../math/vector.js';
 import { countsWith } from '../../../data/moments.js';
 import { readNodes, type NodeTable } from '../../../data/nodes.js';
 import { requireAtMost } from '../../../data/rows.js';
-import { bySample, type Fit, type GraphMethod, type SampleBatch } from '../../method.js';
+import { bySample } from '../../method.js';
+import type { Fit, GraphMethod, NodePair, SampleBatch } from '../../method.js';
 import * as shared from '../../options.js';
 import { dagFit, readOrder } from '../shared/dag-fit.js';
+import type { NodeLists } from '../shared/dag.js';
 import { fixedArrows } from '../shared/essential.js';
 import { DAG_TYPES, type DagGraph } from '../shared/model.js';
 import {
@@ -25,7 +27,7 @@ import {
 } from '../shared/search.js';
 import type { Scorer, SearchResult } from '../shared/search.js';
 import { BLANKETS, findBlankets, type BlanketTask } from './blankets.js';
-import { readInterventions, type Interventions } from './interventions.js';
+import { readInterventions } from './interventions.js';
 import { asPredictors, NodeFits } from './node-fits.js';
 
 const OPTIONS = {
@@ -62,11 +64,7 @@ const RESTART_STREAM = 2 ** 24;
 type Options = option.Checked<typeof OPTIONS>;
 
 /** EBIC's own part is paid once for each edge, however many weights that has. */
-function scorerOf(
-  tasks: readonly BlanketTask[],
-  candidates: readonly (readonly number[])[],
-  gamma: number,
-): Scorer {
+function scorerOf(tasks: readonly BlanketTask[], candidates: NodeLists, gamma: number): Scorer {
   const surcharge = 2 * gamma * Math.log(tasks.length);
   return function* (node, parents) {
     const { fits, price } = tasks[node];
@@ -83,7 +81,7 @@ function scorerOf(
 
 function* search(
   tasks: readonly BlanketTask[],
-  blankets: readonly (readonly number[])[],
+  blankets: NodeLists,
   options: Options,
   random: () => RandomStream,
 ): Pausing<SearchResult> {
@@ -91,11 +89,9 @@ function* search(
     [...blankets.keys()].filter((i) => blanket.includes(i) || blankets[i].includes(j)),
   );
   const scorer = scorerOf(tasks, candidates, options.gamma);
-  let best = yield* settle(
-    scorer,
-    blankets.map(() => ({ parents: [] })),
-  );
-  const spent = () => tasks.reduce((all, { fits }) => all + fits.evaluations, 0);
+  const empty = blankets.map(() => ({ parents: [] }));
+  let best = yield* settle(scorer, empty);
+  const spent = () => sumOf(tasks, ({ fits }) => fits.scores.size);
   const { restarts, maxEvaluations } = options;
   for (let k = 0, stream: RandomStream | undefined; k < restarts; k++) {
     if (spent() >= maxEvaluations) {
@@ -109,11 +105,7 @@ function* search(
 }
 
 /** With a known order, each blanket needs only to lose what is not worth its price. */
-function* inOrder(
-  tasks: readonly BlanketTask[],
-  blankets: readonly (readonly number[])[],
-  options: Options,
-): Pausing<SearchResult> {
+function* inOrder(tasks: readonly BlanketTask[], blankets: NodeLists, options: Options) {
   const scorer = scorerOf(tasks, blankets, options.gamma);
   const families = yield* mapPausing(blankets, function* (blanket, node) {
     const first = yield* scorer(node, options.pruning === 'none' ? [] : blanket);
@@ -126,7 +118,7 @@ function* fitOf(
   table: NodeTable,
   tasks: readonly BlanketTask[],
   { families, cap }: SearchResult,
-  { separates }: Interventions,
+  separates: (ends: NodePair) => boolean,
   isOrdered: boolean,
 ): Pausing<Fit<DagGraph>> {
   const parents = families.map((family) => family.parents);
@@ -165,28 +157,23 @@ export const dagSearch: GraphMethod<'dag-search', typeof OPTIONS, DagGraph> = {
     const { nodes } = table;
     const size = nodes.length;
     requireAtMost('The dag-search method', MAX_NODES, size);
-    const width = nodes.reduce((total, { law }) => total + (law.levels?.length ?? 1), 0);
+    const width = sumOf(nodes, ({ law }) => law.levels?.length ?? 1);
     session.engine.requireMemory(
       `A DAG of ${size} nodes`,
       48 * table.counts.length * width,
       'Use fewer rows or columns.',
     );
-    const interventions = readInterventions(table);
+    const { countsWhereFree, separates } = readInterventions(table);
     const order = options.order === undefined ? undefined : readOrder(options.order, table);
     const all = yield* mapPausing(nodes, (node) => asPredictors(node, table.counts));
     const countsOf = (node: number, counts: Float64Array) =>
-      countsWith(nodes[node].columns[0], interventions.countsWhereFree(node, counts));
+      countsWith(nodes[node].columns[0], countsWhereFree(node, counts));
     const cost = COST.call * (table.counts.length + size);
-    const always = (yield* filterGradually(
-      nodes,
-      cost,
-      (_, node) => sum(countsOf(node, table.counts)) === 0,
-    )).at(0);
-    if (always) {
-      throw new InputError(
-        'invalid-value',
-        `${JSON.stringify(always.name)} is set in every row, so nothing shows what it depends on. Add rows in which it is not.`,
-      );
+    const isAlwaysSet = (node: number) => sum(countsOf(node, table.counts)) === 0;
+    const always = yield* findGradually(size, cost, isAlwaysSet);
+    if (always >= 0) {
+      const message = `${JSON.stringify(nodes[always].name)} is set in every row, so nothing shows what it depends on. Add rows in which it is not.`;
+      throw new InputError('invalid-value', message);
     }
     const tasksOf = (counts: Float64Array) =>
       mapGradually(nodes, cost, (_, node): BlanketTask => {
@@ -210,7 +197,7 @@ export const dagSearch: GraphMethod<'dag-search', typeof OPTIONS, DagGraph> = {
           order ? inOrder(ofSample, near[s], options) : search(ofSample, near[s], options, random),
         );
         fits.push(
-          await batch.job.drive(fitOf(table, ofSample, found, interventions, order !== undefined)),
+          await batch.job.drive(fitOf(table, ofSample, found, separates, order !== undefined)),
         );
         batch.onShare(0.5 + (s + 1) / (2 * batch.samples.length));
       }

@@ -1,18 +1,17 @@
 /** Each node's regression on some parents, linear, logistic or multinomial, and its BIC (Schmidt 2010, §4.3). */
 import { LOG_ROOT_TWO_PI } from '../../../../math/normal.js';
-import { fillGradually, joinGradually, mapGradually, vectorOf } from '../../../../math/pauses.js';
-import type { Pausing } from '../../../../math/pauses.js';
+import { fillGradually, mapGradually, vectorOf, type Pausing } from '../../../../math/pauses.js';
 import { dotRowWeighted } from '../../../../math/products.js';
-import { dot, gather, range, sum } from '../../../../math/vector.js';
+import { dot, gather, range, sum, sumOf } from '../../../../math/vector.js';
 import { logistic } from '../../../../regression/families/logistic.js';
 import { multinomial } from '../../../../regression/families/multinomial.js';
 import type { Loss } from '../../../../regression/losses/loss.js';
-import { plainModelMatrix, type Moments } from '../../../../regression/model-matrix.js';
+import type { Moments } from '../../../../regression/model-matrix.js';
 import { minimiseOver } from '../../../../regression/newton.js';
 import { ElasticNet } from '../../../../regression/penalties/elastic-net.js';
 import { Point } from '../../../../regression/point.js';
 import { Problem } from '../../../../regression/problem.js';
-import { MOMENT_COST, momentsWith, standardised } from '../../../data/moments.js';
+import { momentsOfAll, standardiseAll, withIntercept } from '../../../data/moments.js';
 import { predictorsOf, type DataNode } from '../../../data/nodes.js';
 import type { LocalModel } from '../shared/dag-fit.js';
 import { EXACT_FIT, regress } from '../shared/least-squares.js';
@@ -32,12 +31,11 @@ export function* asPredictors(node: DataNode, counts: Float64Array): Pausing<Pre
   const levels = node.law.levels?.length ?? 0;
   const raw = predictorsOf(node).map(({ values }) => values);
   const [cells] = node.columns;
-  const cost = MOMENT_COST * counts.length;
-  const moments = yield* mapGradually(raw, cost, (column) => momentsWith(column, counts));
+  const moments = yield* momentsOfAll(raw, counts);
   return {
     levels,
     moments,
-    columns: yield* mapGradually(raw, cost, (column, k) => standardised(column, moments[k])),
+    columns: yield* standardiseAll(raw, moments),
     codes: yield* fillGradually(new Uint8Array(levels > 0 ? cells.length : 0), (i) =>
       Number.isNaN(cells[i]) ? levels : cells[i],
     ),
@@ -104,9 +102,11 @@ function mergeRows(nodes: readonly Predictors[], counts: Float64Array) {
 export class NodeFits {
   readonly counts: Float64Array;
   readonly rows: number;
+  /** The deviance of each family that has been scored, by its parents. */
+  readonly scores = new Map<string, number>();
   readonly #all: readonly Predictors[];
   readonly #child: Predictors;
-  readonly #scores = new Map<string, number>();
+
   readonly #products = new Map<Float64Array, Map<Float64Array | undefined, number>>();
 
   constructor(all: readonly Predictors[], node: number, counts: Float64Array) {
@@ -114,21 +114,6 @@ export class NodeFits {
     this.#child = all[node];
     this.counts = counts;
     this.rows = sum(counts);
-  }
-
-  /** How many families have been scored. */
-  get evaluations(): number {
-    return this.#scores.size;
-  }
-
-  /** The deviance of each family that has been scored, by its parents. */
-  get scores(): ReadonlyMap<string, number> {
-    return this.#scores;
-  }
-
-  /** Takes over the `scores` of another object for the same node and rows. */
-  adopt(scores: NodeFits['scores']): void {
-    scores.forEach((deviance, parents) => this.#scores.set(parents, deviance));
   }
 
   /** The mean over the rows of the product of two columns, or of one alone. */
@@ -153,28 +138,25 @@ export class NodeFits {
       return this.#mean(a, b) - this.#mean(a) * this.#mean(b);
     };
     const matrix = yield* vectorOf(all.length ** 2, covarianceAt, this.counts.length);
-    const { weights, variance } = regress({ size: all.length, matrix }, columns.length, [
-      ...columns.keys(),
-    ]);
+    const covariances = { size: all.length, matrix };
+    const { weights, variance } = regress(covariances, columns.length, [...columns.keys()]);
     const intercept = columns.reduce(
       (left, column, k) => left - weights[k] * this.#mean(column),
       this.#mean(this.#child.columns[0]),
     );
     const [{ mean, deviation }] = this.#child.moments;
     const sd = deviation * Math.sqrt(Math.max(variance, EXACT_FIT));
+    const slopes = weights.map((weight) => weight * deviation);
     return {
       deviance: this.rows * (2 * Math.log(sd) + 2 * LOG_ROOT_TWO_PI + 1),
-      weights: Float64Array.of(
-        ...weights.map((weight) => weight * deviation),
-        mean + intercept * deviation,
-      ),
+      weights: Float64Array.of(...slopes, mean + intercept * deviation),
       sd,
       isSeparable: false,
     };
   }
 
   /** The first level's weights stay 0. */
-  *#logistic(parents: Predictors[], isSmoothed = false): Pausing<Regression> {
+  *#logistic(parents: Predictors[], isSmoothed: boolean): Pausing<Regression> {
     const { codes, levels } = this.#child;
     const unmerged = () => {
       const seen = range(this.counts.length).filter((i) => this.counts[i] > 0);
@@ -188,10 +170,7 @@ export class NodeFits {
       4 * rows.length,
       (column) => gather(column, rows),
     );
-    const matrix = yield* plainModelMatrix(
-      { shape: [columns.length, rows.length], data: yield* joinGradually(columns) },
-      true,
-    );
+    const matrix = yield* withIntercept(columns, rows.length);
     const loss = isSmoothed ? smoothed(lossFor(levels), 1 / (1 + this.rows)) : lossFor(levels);
     const zeros = new Float64Array((columns.length + 1) * loss.outputs);
     const problem = new Problem({
@@ -213,37 +192,27 @@ export class NodeFits {
     };
   }
 
-  #fit(parents: readonly number[]): Pausing<Regression> {
+  #fit(parents: readonly number[], isSmoothed = false): Pausing<Regression> {
     const predictors = parents.map((parent) => this.#all[parent]);
     return this.#child.levels > 0
-      ? this.#logistic(predictors)
+      ? this.#logistic(predictors, isSmoothed)
       : this.#linear(predictors.flatMap(({ columns }) => columns));
   }
 
   /** The deviance, and `price` for each weight. */
   *score(parents: readonly number[], price: number): Pausing<number> {
     const deviance =
-      this.#scores.get(parents.join()) ??
-      (this.rows > 0 ? (yield* this.#fit(parents)).deviance : 0);
-    this.#scores.set(parents.join(), deviance);
-    return (
-      deviance +
-      price *
-        this.#child.columns.length *
-        parents.reduce((all, parent) => all + this.#all[parent].columns.length, 1)
-    );
+      this.scores.get(parents.join()) ?? (this.rows > 0 ? (yield* this.#fit(parents)).deviance : 0);
+    this.scores.set(parents.join(), deviance);
+    const predictors = 1 + sumOf(parents, (parent) => this.#all[parent].columns.length);
+    return deviance + price * this.#child.columns.length * predictors;
   }
 
   /** Where the likeliest weights are infinite, one more row is spread over all levels. */
   *model(parents: readonly number[]): Pausing<LocalModel & { isSeparable: boolean }> {
     const fit = yield* this.#fit(parents);
     const { sd, isSeparable } = fit;
-    const { weights } = isSeparable
-      ? yield* this.#logistic(
-          parents.map((parent) => this.#all[parent]),
-          true,
-        )
-      : fit;
+    const { weights } = isSeparable ? yield* this.#fit(parents, true) : fit;
     const outputs = this.#child.columns.length;
     const field = weights.slice(-outputs);
     let at = 0;

@@ -4,14 +4,16 @@ import { InputError } from '../../../../core/errors.js';
 import * as option from '../../../../core/options.js';
 import { COST, mapGradually, mapPausing, STEP_COST } from '../../../../math/pauses.js';
 import type { ResultOf } from '../../../../math/pauses.js';
-import { sum } from '../../../../math/vector.js';
+import { sum, sumOf } from '../../../../math/vector.js';
+import type { DataNode } from '../../../data/column-reader.js';
 import { orderLevels, type Column } from '../../../data/levels.js';
 import { correlate, momentsWith, rescaled, submatrix } from '../../../data/moments.js';
 import type { Correlations } from '../../../data/moments.js';
 import { BY_COVARIANCES, forAllNodes, readNodes, type NodeTable } from '../../../data/nodes.js';
 import { requireAtMost } from '../../../data/rows.js';
+import type { Direction } from '../../../graph.js';
 import { byEnds, inTurn, nameEdges } from '../../method.js';
-import type { Fit, GraphMethod, SampleBatch } from '../../method.js';
+import type { Fit, GraphMethod, NodePair, SampleBatch } from '../../method.js';
 import * as shared from '../../options.js';
 import { readOrder } from '../shared/dag-fit.js';
 import { fixedArrows } from '../shared/essential.js';
@@ -92,13 +94,9 @@ function* readGroups(column: Column, counts: Float64Array) {
 
 /** Each group's covariances, in units of the deviations within groups. */
 function* pooled(groups: readonly Correlations[]) {
-  const rows = groups.reduce((all, group) => all + group.rows, 0);
-  const scales = groups[0].deviations.map(
-    (_, j) =>
-      Math.sqrt(
-        groups.reduce((all, group) => all + group.rows * group.deviations[j] ** 2, 0) / rows,
-      ) || 1,
-  );
+  const rows = sumOf(groups, (group) => group.rows);
+  const squaresOf = (j: number) => sumOf(groups, (group) => group.rows * group.deviations[j] ** 2);
+  const scales = groups[0].deviations.map((_, j) => Math.sqrt(squaresOf(j) / rows) || 1);
   const matrices = yield* mapPausing(groups, ({ matrix, deviations }) => {
     const ratios = deviations.map((deviation, j) => deviation / scales[j]);
     return rescaled(matrix, ratios);
@@ -153,13 +151,8 @@ async function fitSample(
       Array.from(pattern, ([k, labels]) => {
         const [i, j] = [order[k], order[place]];
         const weights = labels.map((_, l) => (all[l * place + k] * scales[j]) / scales[i]);
-        return {
-          i,
-          j,
-          weights,
-          changed: new Set(labels).size > 1,
-          weight: weights.reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a)),
-        };
+        const weight = weights.reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a));
+        return { i, j, weights, changed: new Set(labels).size > 1, weight };
       }),
     );
 
@@ -186,23 +179,20 @@ async function fitSample(
       const incoming = yield* mapGradually(nodes, COST.call * edges.length, (_, node) =>
         edges.filter(({ j }) => j === node),
       );
-      const areFixed = groups.map((_, l) =>
-        fixedArrows(
-          incoming.map((arrows) =>
-            arrows.filter(({ weights }) => weights[l] !== 0).map(({ i }) => i),
-          ),
-          () => false,
-        ),
-      );
+      const parentsIn = (l: number) =>
+        incoming.map((arrows) =>
+          arrows.filter(({ weights }) => weights[l] !== 0).map(({ i }) => i),
+        );
+      const areFixed = groups.map((_, l) => fixedArrows(parentsIn(l), () => false));
+      const directionOf = (ends: NodePair): Direction =>
+        areFixed.some((isFixed) => isFixed(ends)) ? 'identified' : 'assumed';
       return {
         kind: 'fused-dags',
         directed: true,
         nodes: table.all.map(({ name }) => name),
         edges: yield* nameEdges(nodes, edges, stability, ({ i, j, ...arrow }) => ({
           ...arrow,
-          direction: areFixed.some((isFixed) => isFixed({ i, j }))
-            ? ('identified' as const)
-            : ('assumed' as const),
+          direction: directionOf({ i, j }),
         })),
         groups: groups.map(({ name, among }, l) => {
           const { means } = moments[l];
@@ -212,13 +202,10 @@ async function fitSample(
           const sds = nodes.map(
             (_, j) => scales[j] * Math.sqrt(kept[order.indexOf(j)].variances[l]),
           );
+          const meanOf = ({ columns }: DataNode) => momentsWith(columns[0], among(counts)).mean;
           return {
             name,
-            fields: forAllNodes(
-              table,
-              fields,
-              ({ columns }) => momentsWith(columns[0], among(counts)).mean,
-            ),
+            fields: forAllNodes(table, fields, meanOf),
             sds: forAllNodes(table, sds, () => 0),
           };
         }),

@@ -1,6 +1,7 @@
 /** One node's regressions in several groups, sparse and with few differences (Yuan 2015, §3.2). */
 import { factorCholesky, solveCholesky } from '../../../../math/cholesky.js';
 import type { Pausing } from '../../../../math/pauses.js';
+import { sumOf } from '../../../../math/vector.js';
 import { BestFit } from '../../../selection/tuning.js';
 import { EXACT_FIT } from '../shared/least-squares.js';
 import { CAPS, fusedStep, type FusedRegression } from './step.js';
@@ -64,51 +65,34 @@ export function refit(
       const { matrix, rows } = groups[group];
       const scale = rows / variances[group];
       solution[weight] += scale * matrix[predictor * size + count];
-      inGroup[group].forEach(
-        (other) =>
-          (normal[weight * free + other.weight] +=
-            scale * matrix[predictor * size + other.predictor]),
-      );
+      for (const other of inGroup[group]) {
+        normal[weight * free + other.weight] += scale * matrix[predictor * size + other.predictor];
+      }
     }
     const found = solveCholesky(factorCholesky(normal, free), solution);
     variances = groups.map(({ matrix }, l) => {
       const fitted = (row: number) =>
-        inGroup[l].reduce(
-          (all, slot) => all + found[slot.weight] * matrix[row * size + slot.predictor],
-          0,
-        );
+        sumOf(inGroup[l], (slot) => found[slot.weight] * matrix[row * size + slot.predictor]);
       const left = inGroup[l].reduce(
         (all, slot) => all + found[slot.weight] * fitted(slot.predictor),
         matrix[size * size - 1] - 2 * fitted(count),
       );
       return Math.max(left, EXACT_FIT);
     });
-    [before, deviance] = [
-      deviance,
-      groups.reduce((all, { rows }, l) => all + rows * Math.log(variances[l]), 0),
-    ];
+    before = deviance;
+    deviance = sumOf(groups, ({ rows }, l) => rows * Math.log(variances[l]));
   }
   const weights = new Float64Array(groups.length * count);
   slots.forEach(
     ({ group, predictor, weight }) => (weights[group * count + predictor] = solution[weight]),
   );
   const gap = Math.max(0, before - deviance);
-  return {
-    pattern,
-    weights,
-    variances,
-    deviance,
-    gap,
-    cap: gap < SETTLED ? undefined : 'iterations',
-  };
+  const cap = gap < SETTLED ? undefined : 'iterations';
+  return { pattern, weights, variances, deviance, gap, cap };
 }
 
 /** Weights that are `near` 0 are 0, and those of a pair that are near each other are one. */
-function patternOf(
-  { groups, pairs, kappa }: FusedRegression,
-  weights: Float64Array,
-  near: number,
-): Pattern {
+function patternOf({ groups, pairs, kappa }: FusedRegression, weights: Float64Array, near: number) {
   const count = groups[0].size - 1;
   const pattern = new Map<number, number[]>();
   for (let j = 0; j < count; j++) {
@@ -150,11 +134,8 @@ function* descend(
   for (let [fit, steps] = [start, 0]; ; steps++) {
     const radius =
       truncation * Math.max(0, budget - costOf(problem, patternOf(problem, fit.weights, near)));
-    const ball = {
-      radius,
-      isFree: (value: number) => Math.abs(value) >= near,
-      error: 0.005 * truncation,
-    };
+    const isFree = (value: number) => Math.abs(value) >= near;
+    const ball = { radius, isFree, error: 0.005 * truncation };
     // The step only proposes a pattern, so it need not be exact.
     const { weights } = yield* fusedStep(problem, fit.variances, fit.weights, ball);
     const next = refit(problem, patternOf(problem, weights, near));
@@ -208,16 +189,16 @@ export function* fitFusedNode(
 ): Pausing<FusedFit> {
   const { groups, pairs, kappa } = problem;
   const empty = refit(problem, new Map());
-  const count = groups[0].size - 1;
-  if (count === 0 || budget !== undefined) {
-    const given = count === 0 ? 0 : (budget ?? 0);
-    return given === 0
-      ? empty
-      : yield* truncation === Infinity
-          ? convexFit(problem, empty, given)
-          : descend(problem, empty, given, truncation);
+  const isConvex = truncation === Infinity;
+  if (groups[0].size === 1) {
+    return empty;
   }
-  const rows = groups.reduce((all, group) => all + group.rows, 0);
+  if (budget !== undefined) {
+    return yield* isConvex
+      ? convexFit(problem, empty, budget)
+      : descend(problem, empty, budget, truncation);
+  }
+  const rows = sumOf(groups, (group) => group.rows);
   const fewest = Math.min(...groups.map((group) => group.rows));
   const price = Math.max(1, Math.log(rows));
   // Each weight pays BIC's price, each predictor EBIC's, and each change between groups half of both.
@@ -238,14 +219,11 @@ export function* fitFusedNode(
   };
   const withParentsCap = (fit: FusedFit): FusedFit =>
     isTooLarge(fit.pattern.size + 1) && bestRefused < score(fit) ? { ...fit, cap: 'parents' } : fit;
-  if (truncation === Infinity) {
+  if (isConvex) {
     const best = new BestFit(empty, score(empty), price);
     for (let k = 0, isWorthIt = true; k < CONVEX_BUDGETS.count && isWorthIt; k++) {
-      const fit = yield* convexFit(
-        problem,
-        best.fit,
-        CONVEX_BUDGETS.first * CONVEX_BUDGETS.ratio ** k,
-      );
+      const radius = CONVEX_BUDGETS.first * CONVEX_BUDGETS.ratio ** k;
+      const fit = yield* convexFit(problem, best.fit, radius);
       isWorthIt = best.offer(score(fit), () =>
         k + 1 < CONVEX_BUDGETS.count ? fit : { ...fit, cap: 'budgets' },
       );
@@ -254,12 +232,8 @@ export function* fitFusedNode(
   }
   const stride = Math.max(groups.length, 1 + kappa * pairs.length) + 0.5;
   for (let [best, reach] = [empty, 1]; ;) {
-    let fit = yield* descend(
-      problem,
-      best,
-      costOf(problem, best.pattern) + reach * stride,
-      truncation,
-    );
+    const raised = costOf(problem, best.pattern) + reach * stride;
+    let fit = yield* descend(problem, best, raised, truncation);
     for (let before = undefined; fit !== before;) {
       before = fit;
       for (const pattern of neighboursOf(before.pattern, kappa > 0)) {

@@ -3,7 +3,7 @@
  * difference α to its two weights, and pairwise coordinate descent keeps Σ|β| + κΣ|α| within a radius.
  */
 import type { Pausing } from '../../../../math/pauses.js';
-import { addScaled, maxAbs } from '../../../../math/vector.js';
+import { addScaled, maxAbs, sumOf } from '../../../../math/vector.js';
 import { pairwiseDescent, type Quadratic } from '../../../../optimise/pairwise-descent.js';
 import type { Covariances } from '../shared/least-squares.js';
 
@@ -44,7 +44,7 @@ class Lagrangian implements Quadratic {
     isTied: (first: number, second: number) => boolean,
   ) {
     const { groups, pairs } = problem;
-    const rows = groups.reduce((all, group) => all + group.rows, 0);
+    const rows = sumOf(groups, (group) => group.rows);
     const count = groups[0].size - 1;
     this.#problem = problem;
     this.#scales = groups.map((group, l) => group.rows / rows / variances[l]);
@@ -114,11 +114,8 @@ export function* fusedStep(
 ): Pausing<{ weights: Float64Array; isCut: boolean }> {
   const { groups, kappa, maxIterations } = problem;
   const { radius, isFree, error } = ball;
-  const lagrangian = new Lagrangian(
-    problem,
-    variances,
-    (j, k) => kappa > 0 && !isFree(from[j] - from[k]),
-  );
+  const isTied = (j: number, k: number) => kappa > 0 && !isFree(from[j] - from[k]);
+  const lagrangian = new Lagrangian(problem, variances, isTied);
   const { size, ties } = lagrangian;
   const [x, gradient, multipliers] = [size, size, ties.length].map(
     (length) => new Float64Array(length),

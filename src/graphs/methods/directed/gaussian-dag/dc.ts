@@ -7,7 +7,7 @@ import { factorGradually, solveCholesky } from '../../../../math/cholesky.js';
 import { rowsOf } from '../../../../math/covariance.js';
 import { eachGradually, mapPausing, repeatGradually } from '../../../../math/pauses.js';
 import type { Pausing } from '../../../../math/pauses.js';
-import { maxAbs, range, sum } from '../../../../math/vector.js';
+import { addScaled, difference, maxAbs, range, sum } from '../../../../math/vector.js';
 import { waterLevel } from '../../../../optimise/norms.js';
 import type { Stopping } from '../../../../regression/solvers/solver.js';
 import type { Convergence } from '../../method.js';
@@ -150,16 +150,10 @@ export class DcStep {
       sizes[i * size + j] = Math.max(0, sizes[i * size + j] + total / nodes) / 2;
     });
     const kindOf = (at: number) => Number(at % size >= nodes);
+    const bounded = (kind: number) =>
+      sizes.filter((magnitude, at) => magnitude > 0 && !this.#isFree[at] && kindOf(at) === kind);
     const levels = this.#room.map((room, kind) =>
-      room === Infinity
-        ? 0
-        : waterLevel(
-            sizes.filter(
-              (magnitude, at) => magnitude > 0 && !this.#isFree[at] && kindOf(at) === kind,
-            ),
-            room,
-            0,
-          ),
+      room === Infinity ? 0 : waterLevel(bounded(kind), room, 0),
     );
     let change = 0;
     wanted.forEach((weight, at) => {
@@ -206,8 +200,8 @@ export class DcStep {
     const change = yield* this.#updateB();
     yield* this.#updateLambda();
     const broken = yield* this.#updateSlacks();
-    const apart = this.#a.map((weight, at) => weight - this.b[at]);
-    apart.forEach((excess, at) => (this.#u[at] += excess));
+    const apart = difference(this.#a, this.b);
+    addScaled(this.#u, 1, apart);
     return Math.max(change, broken, maxAbs(apart));
   }
 
@@ -222,10 +216,8 @@ export class DcStep {
 }
 
 /** The weights that have reached τ, the largest first, as far as they are acyclic and within the budgets. */
-function* graphOf(
-  { covariances: { size }, nodes, truncation, budgets }: ConstrainedDag,
-  b: Float64Array,
-): Pausing<Dag> {
+function* graphOf({ covariances, nodes, truncation, budgets }: ConstrainedDag, b: Float64Array) {
+  const { size } = covariances;
   const dag = new Dag(size);
   const left = [...budgets];
   const large = [...b.keys()].filter((at) => Math.abs(b[at]) >= NEARLY * truncation);

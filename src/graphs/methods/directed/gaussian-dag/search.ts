@@ -1,6 +1,6 @@
 /** The search for a linear Gaussian DAG, with or without equal variances, and with or without covariates. */
 import { mapPausing, type Pausing } from '../../../../math/pauses.js';
-import { mean, range } from '../../../../math/vector.js';
+import { mean, range, sumOf } from '../../../../math/vector.js';
 import { linearScorer, type Covariances, type LinearFamily } from '../shared/least-squares.js';
 import {
   certifySearch,
@@ -46,7 +46,7 @@ export function devianceOf(problem: LinearProblem, families: readonly LinearFami
   const { nodes, rows, hasEqualVariances } = problem;
   return hasEqualVariances
     ? rows * nodes * Math.log(meanVariance(problem, families))
-    : rows * families.slice(0, nodes).reduce((all, { variance }) => all + Math.log(variance), 0);
+    : rows * sumOf(families.slice(0, nodes), ({ variance }) => Math.log(variance));
 }
 
 /** Under equal variances a score is a sum over the nodes only for a fixed variance, which is that of `near`. */
@@ -67,16 +67,12 @@ export function scorerFor(
  * Places next the node that has the least variance left, given a sparse choice of those already
  * placed (Chen, Drton and Wang 2019). `scales` turns each node's variance into the data's units.
  */
-export function* orderByVariance(
-  problem: LinearProblem,
-  price: number,
-  scales?: Float64Array,
-): Pausing<LinearFamily[]> {
+export function* orderByVariance(problem: LinearProblem, price: number, scales: Float64Array) {
   const { covariances, nodes } = problem;
   const scorer = scorerFor(problem, price);
   const families = yield* mapPausing(range(covariances.size), (node) => scorer(node, []));
   const waiting = new Set([...families.keys()].slice(0, nodes));
-  const left = (node: number) => families[node].variance * (scales?.[node] ?? 1);
+  const left = (node: number) => families[node].variance * scales[node];
   while (waiting.size > 0) {
     for (const node of waiting) {
       families[node] = yield* select(scorer, node, families[node], (other) => !waiting.has(other));
@@ -89,11 +85,7 @@ export function* orderByVariance(
 }
 
 /** A local minimum of the deviance plus `price` for each edge. */
-function* searchAt(
-  problem: LinearProblem,
-  price: number,
-  start: readonly LinearFamily[],
-): Pausing<SearchResult<LinearFamily>> {
+function* searchAt(problem: LinearProblem, price: number, start: readonly LinearFamily[]) {
   const { most, warning } = capOn('rounds', problem);
   for (let [families, round] = [start, 1]; ; round++) {
     const scorer = scorerFor(problem, price, families);
@@ -108,11 +100,7 @@ function* searchAt(
 }
 
 /** Takes away the edges that matter least, until `most` are left. */
-export function* trim(
-  problem: LinearProblem,
-  start: readonly LinearFamily[],
-  most: number,
-): Pausing<LinearFamily[]> {
+export function* trim(problem: LinearProblem, start: readonly LinearFamily[], most: number) {
   const scorer = scorerFor(problem, 0, start);
   const families = yield* scoreAll(scorer, start);
   while (countEdges(families) > most) {
@@ -138,11 +126,8 @@ function* searchWithin(
   let best: LinearFamily[] | undefined;
   for (let step = 0; ; step++) {
     ({ families } = yield* searchAt(problem, price, families));
-    const fitted = yield* climb(
-      scorerFor(problem, 0, families),
-      yield* trim(problem, families, maxEdges),
-      maxEdges,
-    );
+    const trimmed = yield* trim(problem, families, maxEdges);
+    const fitted = yield* climb(scorerFor(problem, 0, families), trimmed, maxEdges);
     const gain: number = best ? devianceOf(problem, best) - devianceOf(problem, fitted) : Infinity;
     best = best && gain <= 0 ? best : fitted;
     // The number of edges may jump over maxEdges, so that no price gives it.

@@ -6,6 +6,7 @@ import { findColumns } from '../../../data/rows.js';
 import { strengthOf, tableRows } from '../../../distributions/potentials.js';
 import type { Direction } from '../../../graph.js';
 import { byEnds, nameEdges, type Fit, type IndexedEdge, type NodePair } from '../../method.js';
+import type { NodeLists } from './dag.js';
 import type { DagGraph } from './model.js';
 
 /** A node given its parents, in the data's units. Each parent has a table of its predictors by the node's. */
@@ -38,19 +39,15 @@ function weightOf(table: Float64Array, columns: number): number {
 
 export interface FoundDag {
   readonly table: NodeTable;
-  readonly parents: readonly (readonly number[])[];
+  readonly parents: NodeLists;
   readonly fitNode: (node: number, parents: readonly number[]) => Pausing<LocalModel>;
   readonly directionOf: (ends: NodePair) => Direction;
 }
 
 /** A node that loses edges to stability selection is fitted again without them. */
-export function* dagFit({
-  table,
-  parents,
-  fitNode,
-  directionOf,
-}: FoundDag): Pausing<Pick<Fit<DagGraph>, 'edges' | 'describe'>> {
-  function* fitAll(lists: FoundDag['parents']) {
+export function* dagFit(found: FoundDag): Pausing<Pick<Fit<DagGraph>, 'edges' | 'describe'>> {
+  const { table, parents, fitNode, directionOf } = found;
+  function* fitAll(lists: NodeLists) {
     const models = yield* mapPausing(lists, (ofNode, j) => fitNode(j, ofNode));
     const edges = models.flatMap(({ field, tables }, j) =>
       tables.map((cells, k): IndexedEdge & { rows: number[][] } => ({

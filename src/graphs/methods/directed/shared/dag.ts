@@ -1,5 +1,8 @@
 /** A directed acyclic graph that knows its ancestors, so that a move is checked at once (Schmidt 2010, appendix A). */
-import { COST, eachGradually, mapGradually, type Pausing } from '../../../../math/pauses.js';
+import { COST, eachGradually, type Pausing } from '../../../../math/pauses.js';
+
+/** Some nodes for each node, such as its parents. */
+export type NodeLists = readonly (readonly number[])[];
 
 export class Dag {
   readonly size: number;
@@ -15,7 +18,7 @@ export class Dag {
   }
 
   /** The lists must have no cycle. */
-  static *of(parents: readonly (readonly number[])[]): Pausing<Dag> {
+  static *of(parents: NodeLists): Pausing<Dag> {
     const dag = new Dag(parents.length);
     for (const [j, list] of parents.entries()) {
       for (const i of list) {
@@ -76,13 +79,10 @@ export class Dag {
 
   /** Some nodes, by default all, with each after its ancestors, which it has more of than any of them. */
   *order(nodes = [...this.parents.keys()]): Pausing<number[]> {
-    const depths = new Map(
-      yield* mapGradually(
-        nodes,
-        COST.call * this.size,
-        (v) => [v, this.#ancestors[v].reduce((a, b) => a + b, 0)] as const,
-      ),
-    );
-    return nodes.toSorted((a, b) => (depths.get(a) ?? 0) - (depths.get(b) ?? 0));
+    const depths = new Uint32Array(this.size);
+    yield* eachGradually(nodes, COST.call * this.size, (v) => {
+      depths[v] = this.#ancestors[v].reduce((a, b) => a + b, 0);
+    });
+    return nodes.toSorted((a, b) => depths[a] - depths[b]);
   }
 }

@@ -1,20 +1,16 @@
 /** Which arrows all equivalent DAGs share (Meek 1995; with interventions, Hauser and Bühlmann 2012). */
 import type { NodePair } from '../../method.js';
+import type { NodeLists } from './dag.js';
 
 /** `isKnown` marks the arrows that experiments fix. Returns a test of whether an edge of the DAG is fixed. */
-export function fixedArrows(
-  parents: readonly (readonly number[])[],
-  isKnown: (ends: NodePair) => boolean,
-): (ends: NodePair) => boolean {
+export function fixedArrows(parents: NodeLists, isKnown: (ends: NodePair) => boolean) {
   const neighbours = parents.map((ofNode) => new Set(ofNode));
   parents.forEach((ofNode, j) => ofNode.forEach((i) => neighbours[i].add(j)));
   const areApart = (a: number, b: number) => a !== b && !neighbours[a].has(b);
   // For each node, the parents whose arrows are fixed: at first the known ones, and those of colliders.
+  const isCollider = (i: number, j: number) => parents[j].some((other) => areApart(i, other));
   const fixed = parents.map(
-    (ofNode, j) =>
-      new Set(
-        ofNode.filter((i) => isKnown({ i, j }) || ofNode.some((other) => areApart(i, other))),
-      ),
+    (ofNode, j) => new Set(ofNode.filter((i) => isKnown({ i, j }) || isCollider(i, j))),
   );
   const follows = (a: number, b: number) => {
     const [intoA, intoB] = [[...fixed[a]], [...fixed[b]]];
@@ -37,5 +33,5 @@ export function fixedArrows(
       }
     }
   }
-  return ({ i, j }) => fixed[j].has(i);
+  return ({ i, j }: NodePair) => fixed[j].has(i);
 }

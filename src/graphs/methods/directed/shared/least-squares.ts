@@ -25,10 +25,8 @@ export const EXACT_FIT = 1e-12;
 
 export function regress({ size, matrix }: Covariances, node: number, parents: readonly number[]) {
   const factor = factorCholesky(submatrix(matrix, size, parents), parents.length);
-  const projected = solveLower(
-    factor,
-    Float64Array.from(parents, (parent) => matrix[parent * size + node]),
-  );
+  const covariances = Float64Array.from(parents, (parent) => matrix[parent * size + node]);
+  const projected = solveLower(factor, covariances);
   const whole = matrix[node * (size + 1)];
   return {
     factor,
@@ -61,23 +59,20 @@ export function linearScorer(
     const { factor, projected, weights, variance } = regress(covariances, node, parents);
     const [current, floor] = [deviance(variance), EXACT_FIT * matrix[node * (size + 1)]];
     const column = new Float64Array(parents.length);
-    yield* inRanges(
-      parents.length < maxParents ? size : 0,
-      50 + parents.length ** 2,
-      (start, end) => {
-        for (let other = start; other < end; other++) {
-          for (let a = 0; a < column.length; a++) {
-            column[a] = matrix[parents[a] * size + other];
-          }
-          solveLower(factor, column);
-          const left = matrix[other * (size + 1)] - dot(column, column);
-          if (other !== node && left > 100 * EXACT_FIT * matrix[other * (size + 1)]) {
-            const gain = (matrix[node * size + other] - dot(column, projected)) ** 2 / left;
-            changes[other] = deviance(Math.max(variance - gain, floor)) - current + price;
-          }
+    const candidates = parents.length < maxParents ? size : 0;
+    yield* inRanges(candidates, 50 + parents.length ** 2, (start, end) => {
+      for (let other = start; other < end; other++) {
+        for (let a = 0; a < column.length; a++) {
+          column[a] = matrix[parents[a] * size + other];
         }
-      },
-    );
+        solveLower(factor, column);
+        const left = matrix[other * (size + 1)] - dot(column, column);
+        if (other !== node && left > 100 * EXACT_FIT * matrix[other * (size + 1)]) {
+          const gain = (matrix[node * size + other] - dot(column, projected)) ** 2 / left;
+          changes[other] = deviance(Math.max(variance - gain, floor)) - current + price;
+        }
+      }
+    });
     const inverse = yield* invertGradually(submatrix(matrix, size, parents), parents.length);
     parents.forEach((parent, a) => {
       const loss = weights[a] && weights[a] ** 2 / inverse[a * (parents.length + 1)];

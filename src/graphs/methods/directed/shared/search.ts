@@ -1,9 +1,9 @@
 /** Local searches for the DAG whose families have the least sum of scores. */
 import { eachGradually, mapPausing, type Pausing } from '../../../../math/pauses.js';
 import type { RandomStream } from '../../../../math/random.js';
-import { range } from '../../../../math/vector.js';
+import { range, sumOf } from '../../../../math/vector.js';
 import type { Convergence } from '../../method.js';
-import { Dag } from './dag.js';
+import { Dag, type NodeLists } from './dag.js';
 
 /** A node with some parents. */
 export interface Family {
@@ -12,6 +12,9 @@ export interface Family {
   /** For each node, how the score changes if it is added or taken away. Infinity where it may not be. */
   readonly changes: Float64Array;
 }
+
+/** A graph, as each node with its parents. */
+type Parentage = readonly Pick<Family, 'parents'>[];
 
 export interface SearchResult<F extends Family = Family> {
   readonly families: F[];
@@ -26,10 +29,7 @@ export type Scorer<F extends Family = Family> = (
 ) => Pausing<F>;
 
 /** Each node's family with the parents that it has. */
-export function scoreAll<F extends Family>(
-  scorer: Scorer<F>,
-  nodes: readonly Pick<Family, 'parents'>[],
-): Pausing<F[]> {
+export function scoreAll<F extends Family>(scorer: Scorer<F>, nodes: Parentage): Pausing<F[]> {
   return mapPausing(nodes, ({ parents }, node) => scorer(node, parents));
 }
 
@@ -43,11 +43,11 @@ export function toggled(parents: readonly number[], other: number): number[] {
 }
 
 export function totalOf(families: readonly Family[]): number {
-  return families.reduce((total, { score }) => total + score, 0);
+  return sumOf(families, ({ score }) => score);
 }
 
-export function countEdges(families: readonly Pick<Family, 'parents'>[]): number {
-  return families.reduce((total, { parents }) => total + parents.length, 0);
+export function countEdges(families: Parentage): number {
+  return sumOf(families, ({ parents }) => parents.length);
 }
 
 /** The allowed node whose addition or removal gains most, or −1. */
@@ -85,22 +85,6 @@ function placesOf(order: readonly number[]): Int32Array {
   const places = new Int32Array(order.length);
   order.forEach((node, place) => (places[node] = place));
   return places;
-}
-
-/** Each node's parents, chosen among those before it. */
-export function* selectInOrder<F extends Family>(
-  scorer: Scorer<F>,
-  order: readonly number[],
-  start?: readonly Family[],
-): Pausing<F[]> {
-  const places = placesOf(order);
-  const families = [];
-  for (const node of places.keys()) {
-    const first = yield* scorer(node, start?.[node].parents ?? []);
-    families.push(yield* select(scorer, node, first, (other) => places[other] < places[node]));
-    yield;
-  }
-  return families;
 }
 
 /** The addition, removal or reversal of an edge that lowers the score most. Its `change` is 0 if none does. */
@@ -142,7 +126,7 @@ export function* certifySearch(
 /** Takes the best addition, removal or reversal of an edge, until none gains (Schmidt 2010, §4.4). */
 export function* climb<F extends Family>(
   scorer: Scorer<F>,
-  start: readonly Pick<Family, 'parents'>[],
+  start: Parentage,
   maxEdges = Infinity,
 ): Pausing<F[]> {
   const dag = yield* Dag.of(start.map(({ parents }) => parents));
@@ -201,9 +185,15 @@ function* slide<F extends Family>(
  * Moves one node at a time to its best place in the order, choosing parents anew where that changes
  * what they may be (after Andrews, Ramsey and others 2023). One move may turn many arrows.
  */
-export function* reorder<F extends Family>(scorer: Scorer<F>, start: readonly F[]): Pausing<F[]> {
+function* reorder<F extends Family>(scorer: Scorer<F>, start: readonly F[]): Pausing<F[]> {
   const order = yield* (yield* Dag.of(start.map(({ parents }) => parents))).order();
-  const families = yield* selectInOrder(scorer, order, start);
+  const places = placesOf(order);
+  const families: F[] = [];
+  for (const [node, { parents }] of start.entries()) {
+    const isEarlier = (other: number) => places[other] < places[node];
+    families.push(yield* select(scorer, node, yield* scorer(node, parents), isEarlier));
+    yield;
+  }
   for (let hasMoved = true; hasMoved;) {
     hasMoved = false;
     for (const node of order.slice()) {
@@ -221,10 +211,7 @@ export function* reorder<F extends Family>(scorer: Scorer<F>, start: readonly F[
 }
 
 /** Both searches in turn, until neither gains. */
-export function* settle<F extends Family>(
-  scorer: Scorer<F>,
-  start: readonly Pick<Family, 'parents'>[],
-): Pausing<F[]> {
+export function* settle<F extends Family>(scorer: Scorer<F>, start: Parentage): Pausing<F[]> {
   let families = yield* climb(scorer, start);
   for (let before = Infinity; totalOf(families) < before - GAIN;) {
     before = totalOf(families);
@@ -234,7 +221,7 @@ export function* settle<F extends Family>(
 }
 
 /** A random order, with each of the `candidates` that it allows kept by a fair coin. */
-export function randomStart(candidates: readonly (readonly number[])[], random: RandomStream) {
+export function randomStart(candidates: NodeLists, random: RandomStream) {
   const places = random.shuffle(range(candidates.length));
   return candidates.map((neighbours, j) => ({
     parents: neighbours.filter((i) => places[i] < places[j] && random.uniform() < 0.5),

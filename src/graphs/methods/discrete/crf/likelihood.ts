@@ -6,18 +6,15 @@ import type { Job } from '../../../../engine/job.js';
 import type { SharedKernel } from '../../../../kernels/linear/batcher.js';
 import { rowsOf } from '../../../../math/covariance.js';
 import { COST, eachGradually, mapGradually, type Pausing } from '../../../../math/pauses.js';
-import { addScaled, concatenated, dot, maxAbs, range } from '../../../../math/vector.js';
+import { addScaled, concatenated, dot, maxAbs, range, sumOf } from '../../../../math/vector.js';
 import type { Smooth } from '../../../../optimise/composite.js';
-import { softmaxSlopes } from '../../../../regression/families/multinomial.js';
 import type { Variable } from '../../../data/levels.js';
-import type { Normaliser } from '../pairwise/likelihood.js';
+import { conditionalLosses, type Normaliser } from '../pairwise/likelihood.js';
 import type { Pair } from '../pairwise/parameters.js';
 
 /** An array over the rows for each level of each node, and for each cell of each pair. Zeros may be left out. */
-interface Potentials {
-  readonly fields: (Float64Array | undefined)[][];
-  readonly tables: (Float64Array | undefined)[][];
-}
+type Cells = (Float64Array | undefined)[];
+type Potentials = Readonly<Record<'fields' | 'tables', Cells[]>>;
 
 export interface Outputs {
   readonly variables: readonly Variable[];
@@ -33,30 +30,30 @@ export type RowLoss = (
 
 export function pseudoLoss({ variables, rowWeights }: Outputs): RowLoss {
   const rows = rowWeights.length;
-  const labels = variables.map(({ codes }) => new Float64Array(codes));
+  const lossesAt = conditionalLosses(variables, rowWeights);
 
   /** Adds each cell to the margins of the rows in which the other end is at its level, or the reverse. */
-  function pass(
-    { i, j }: Pair,
-    cells: Potentials['tables'][number],
-    margins: Float64Array[],
-    isForward: boolean,
-  ) {
+  function pass({ i, j }: Pair, cells: Cells, margins: Float64Array[], isForward: boolean) {
     const width = variables[j].levels.length;
+    const passTo = (
+      node: number,
+      level: number,
+      other: number,
+      seen: number,
+      cell: Float64Array,
+    ) => {
+      const part = margins[node].subarray(level * rows, (level + 1) * rows);
+      const { codes } = variables[other];
+      const [from, to] = isForward ? [cell, part] : [part, cell];
+      for (let row = 0; row < rows; row++) {
+        to[row] += codes[row] === seen ? from[row] : 0;
+      }
+    };
     cells.forEach((cell, at) => {
       const [a, b] = [Math.floor(at / width), at % width];
-      for (const [node, level, other, otherLevel] of cell
-        ? [
-            [i, a, j, b],
-            [j, b, i, a],
-          ]
-        : []) {
-        const part = margins[node].subarray(level * rows, (level + 1) * rows);
-        const { codes } = variables[other];
-        const [from, to] = isForward ? [cell ?? part, part] : [part, cell ?? part];
-        for (let row = 0; row < rows; row++) {
-          to[row] += codes[row] === otherLevel ? from[row] : 0;
-        }
+      if (cell) {
+        passTo(i, a, j, b, cell);
+        passTo(j, b, i, a, cell);
       }
     });
   }
@@ -70,17 +67,10 @@ export function pseudoLoss({ variables, rowWeights }: Outputs): RowLoss {
     yield* eachGradually(pairs, COST.call * rows, (pair, e) =>
       pass(pair, tables[e], margins, true),
     );
-    let value = 0;
-    const residuals: Float64Array[] = [];
-    for (const [node, ofNode] of margins.entries()) {
-      const { loss, slopes: result } = yield* softmaxSlopes(
-        { labels: labels[node], rowWeights },
-        ofNode,
-      );
-      value += loss;
-      rowsOf(result, rows).forEach((part, a) => slopes.fields[node][a]?.set(part));
-      residuals.push(result);
-    }
+    const { value, slopes: residuals } = yield* lossesAt(margins);
+    yield* eachGradually(residuals, 4 * rows, (ofNode, node) =>
+      rowsOf(ofNode, rows).forEach((part, a) => slopes.fields[node][a]?.set(part)),
+    );
     yield* eachGradually(pairs, COST.call * rows, (pair, e) =>
       pass(pair, slopes.tables[e], residuals, false),
     );
@@ -97,40 +87,27 @@ export function normalisedLoss(
     const sized = ({ length }: unknown[]) => new Float64Array(length);
     const [fields, tables] = [potentials.fields.map(sized), potentials.tables.map(sized)];
     const network = { fields, couplings: pairs.map(({ i, j }, e) => ({ i, j, table: tables[e] })) };
+    const [allCells, allSlopes] = [potentials, slopes].map((of) => [...of.fields, ...of.tables]);
+    const blocks = [...fields, ...tables];
     let value = 0;
     for (const [row, weight] of rowWeights.entries()) {
       if (weight > 0) {
-        fields.forEach((field, node) =>
-          field.forEach((_, a) => (field[a] = potentials.fields[node][a]?.[row] ?? 0)),
-        );
-        tables.forEach((table, e) =>
-          table.forEach((_, at) => (table[at] = potentials.tables[e][at]?.[row] ?? 0)),
+        blocks.forEach((block, k) =>
+          block.forEach((_, at) => (block[at] = allCells[k][at]?.[row] ?? 0)),
         );
         const model = yield* normaliser(network);
         let rowLoss = model.value;
-        const take = (
-          marginal: Float64Array,
-          seen: number,
-          potential: Float64Array,
-          targets: Potentials['fields'][number],
-        ) => {
-          rowLoss -= potential[seen];
-          targets.forEach(
-            (target, at) =>
-              target && (target[row] += weight * (marginal[at] - Number(at === seen))),
+        const take = (k: number, marginal: Float64Array, seen: number) => {
+          rowLoss -= blocks[k][seen];
+          allSlopes[k].forEach(
+            (slope, at) => slope && (slope[row] += weight * (marginal[at] - Number(at === seen))),
           );
         };
-        variables.forEach(({ codes }, node) =>
-          take(model.fields[node], codes[row], fields[node], slopes.fields[node]),
-        );
-        pairs.forEach(({ i, j }, e) =>
-          take(
-            model.tables[e],
-            variables[i].codes[row] * fields[j].length + variables[j].codes[row],
-            tables[e],
-            slopes.tables[e],
-          ),
-        );
+        variables.forEach(({ codes }, node) => take(node, model.fields[node], codes[row]));
+        pairs.forEach(({ i, j }, e) => {
+          const seen = variables[i].codes[row] * fields[j].length + variables[j].codes[row];
+          take(fields.length + e, model.tables[e], seen);
+        });
         value += weight * rowLoss;
       }
     }
@@ -175,26 +152,21 @@ export function conditionalLoss(
   const { variables, width, ridge, loss, job } = problem;
   const rows = problem.rowWeights.length;
   const columns = range(width);
-  const head = width * variables.reduce((all, { levels }) => all + levels.length - 1, 0);
+  const productOf = (vector: Float64Array) => ({ columns, vector });
+  const head = width * sumOf(variables, ({ levels }) => levels.length - 1);
   return async (x) => {
     const weights = rowsOf(x, width);
     const acting = weights.filter((vector, k) => k === 0 || maxAbs(vector) > 0);
-    const { vectors } = await kernel.multiply(
-      acting.map((vector) => ({ columns, vector })),
-      'plain',
-    );
+    const { vectors } = await kernel.multiply(acting.map(productOf), 'plain');
     const potentials = new Map(acting.map((vector, k) => [vector, vectors[k]]));
     const slopes = await job.drive(
       mapGradually(weights, COST.object + rows, () => new Float64Array(rows)),
     );
-    const sorted = (items: (Float64Array | undefined)[]) => arrange(variables, pairs, width, items);
+    const sorted = (items: Cells) => arrange(variables, pairs, width, items);
     let value = await job.drive(
       loss(pairs, sorted(weights.map((vector) => potentials.get(vector))), sorted(slopes)),
     );
-    const sums = await kernel.multiplyTransposed(
-      slopes.map((vector) => ({ columns, vector })),
-      'plain',
-    );
+    const sums = await kernel.multiplyTransposed(slopes.map(productOf), 'plain');
     const gradient = concatenated(sums.vectors);
     const shrunk = x.subarray(0, head).map((weight, j) => (j % width === width - 1 ? 0 : weight));
     addScaled(gradient.subarray(0, head), 2 * ridge, shrunk);

@@ -6,20 +6,19 @@ import { rowsOf } from '../../../../math/covariance.js';
 import { joinColumnsGradually, type DenseMatrix } from '../../../../math/matrix.js';
 import {
   COST,
-  filterGradually,
-  joinGradually,
+  findGradually,
   mapGradually,
   mapPausing,
   vectorOf,
 } from '../../../../math/pauses.js';
 import type { Pausing, ResultOf } from '../../../../math/pauses.js';
-import { concatenated, dot, maxAbs, multiply, sum } from '../../../../math/vector.js';
+import { concatenated, dot, maxAbs, multiply, sum, sumOf } from '../../../../math/vector.js';
 import { NORMS, type Norm } from '../../../../optimise/norms.js';
 import { bytesPerProblem, solveTogether, type Kernels } from '../../../../regression/batch.js';
-import { plainModelMatrix } from '../../../../regression/model-matrix.js';
 import { normaliseRowWeights } from '../../../../regression/row-weights.js';
+import type { DataNode } from '../../../data/column-reader.js';
 import type { Variable } from '../../../data/levels.js';
-import { MOMENT_COST, momentsWith, standardised } from '../../../data/moments.js';
+import { scalingOf, standardiseAll, withIntercept } from '../../../data/moments.js';
 import { asLevels, forAllNodes, predictorsOf, readNodes } from '../../../data/nodes.js';
 import type { NodeTable } from '../../../data/nodes.js';
 import { strengthOf } from '../../../distributions/potentials.js';
@@ -64,6 +63,10 @@ const OPTIONS = {
   types: shared.types,
 };
 
+function asVariable({ name, law, columns }: DataNode): Variable {
+  return { name, levels: law.levels?.slice() ?? [], codes: new Uint8Array(columns[0]) };
+}
+
 function clipped(x: Float64Array): Float64Array {
   x.forEach((weight, j) => (x[j] = Math.max(0, weight)));
   return x;
@@ -85,37 +88,28 @@ function* readFeatures(
   { associative, standardize }: option.Checked<typeof OPTIONS>,
 ) {
   const predictors = covariates.flatMap(predictorsOf);
-  const cost = MOMENT_COST * counts.length;
+  const raw = predictors.map(({ values }) => values);
+  const isNegative = (f: number) => raw[f].some((value) => value < 0);
+  const negative = yield* findGradually(raw.length, COST.call * counts.length, isNegative);
   const odd =
-    (yield* filterGradually(predictors, cost, ({ values }) =>
-      values.some((value) => value < 0),
-    )).at(0) ?? nodes.find(({ law }) => law.type !== 'bernoulli');
+    negative >= 0 ? predictors[negative] : nodes.find(({ law }) => law.type !== 'bernoulli');
   if (associative && odd) {
     const message = `An associative field needs binary nodes and covariates of 0 or more, which ${show(odd.name)} is not.`;
     throw new InputError('invalid-value', message);
   }
-  const moments = yield* mapGradually(predictors, cost, ({ values }) => {
-    const { mean, deviation } = standardize
-      ? momentsWith(values, counts)
-      : { mean: 0, deviation: 1 };
-    return { mean: associative ? 0 : mean, deviation };
-  });
-  const columns = yield* mapGradually(predictors, cost, ({ values }, f) =>
-    standardised(values, moments[f]),
-  );
+  const moments = (yield* scalingOf(raw, counts, standardize)).map(({ mean, deviation }) => ({
+    mean: associative ? 0 : mean,
+    deviation,
+  }));
+  const columns = yield* standardiseAll(raw, moments);
   return {
-    x: (yield* plainModelMatrix(
-      { shape: [columns.length, counts.length], data: yield* joinGradually(columns) },
-      true,
-    )).x,
+    x: (yield* withIntercept(columns, counts.length)).x,
     rows: yield* joinColumnsGradually([...columns, counts.map(() => 1)]),
     /** The intercept, and then a coefficient for each predictor in its own units. */
-    inUnits(weights: Float64Array | undefined): number[] {
+    inUnits: (weights: Float64Array | undefined): number[] => {
       const slopes = moments.map(({ deviation }, f) => (weights?.[f] ?? 0) / deviation);
-      return [
-        slopes.reduce((left, slope, f) => left - slope * moments[f].mean, weights?.at(-1) ?? 0),
-        ...slopes,
-      ];
+      const bias = weights?.at(-1) ?? 0;
+      return [slopes.reduce((left, slope, f) => left - slope * moments[f].mean, bias), ...slopes];
     },
   };
 }
@@ -156,7 +150,11 @@ function* describer(
       const levels = variables[edge.i].levels.length;
       return { ...edge, weight: yield* weightOver(features.rows, rowWeights, edge.cells, levels) };
     });
-    const alone = (intercept: number) => features.inUnits(undefined).with(0, intercept);
+    const inUnits = (cells: (Float64Array | undefined)[]) => cells.map(features.inUnits);
+    const alone = (node: DataNode) =>
+      [0, ...asLevels(node, table.counts).field]
+        .slice(0, node.law.levels?.length)
+        .map((intercept) => features.inUnits(undefined).with(0, intercept));
     return {
       edges,
       *describe(stability) {
@@ -166,21 +164,14 @@ function* describer(
           nodes: table.all.map(({ name }) => name),
           edges: yield* nameEdges(variables, edges, stability, ({ weight, cells }) => ({
             weight,
-            table: cells.map((cell) => features.inUnits(cell)),
+            table: inUnits(cells),
           })),
           levels: table.all.map(({ law }) => law.levels?.slice() ?? []),
           covariates: table.covariates.map(({ name, law: { levels } }) => ({
             name,
             ...(levels && { levels }),
           })),
-          fields: forAllNodes(
-            table,
-            fields.map((ofNode) => ofNode.map((weights) => features.inUnits(weights))),
-            (node) =>
-              [0, ...asLevels(node, table.counts).field]
-                .slice(0, node.law.levels?.length)
-                .map(alone),
-          ),
+          fields: forAllNodes(table, fields.map(inUnits), alone),
         };
       },
     };
@@ -204,15 +195,7 @@ export const crf: GraphMethod<'crf', typeof OPTIONS, CrfGraph> = {
       types: ['bernoulli', 'categorical'],
       canImpute: false,
     });
-    const variables = yield* mapGradually(
-      table.nodes,
-      4 * table.counts.length,
-      (node): Variable => ({
-        name: node.name,
-        levels: node.law.levels?.slice() ?? [],
-        codes: new Uint8Array(node.columns[0]),
-      }),
-    );
+    const variables = yield* mapGradually(table.nodes, 4 * table.counts.length, asVariable);
     const levels = variables.map((variable) => variable.levels.length);
     if (name === 'exact') {
       requireEnumerable(levels);
@@ -231,7 +214,7 @@ export const crf: GraphMethod<'crf', typeof OPTIONS, CrfGraph> = {
       freedom: pair.freedom * width,
     }));
     const head = (total - levels.length) * width;
-    const outputs = pairs.reduce((all, { size }) => all + size, head) / width;
+    const outputs = (head + sumOf(pairs, ({ size }) => size)) / width;
     const describe = yield* describer(table, variables, features);
     async function fitSample(batch: SampleBatch, index: number, kernels: Kernels) {
       const rows = sum(batch.samples[index]);

@@ -37,26 +37,19 @@ function* readPredictors(table: DataTable, { name, levels }: Covariate): Pausing
   const column = findColumn(table, 'A covariate of the model', name);
   const { labels, codes } = yield* categoriesOf(table, column);
   const keys = levels?.map(keyOf);
-  const values = yield* vectorOf(
-    codes.length,
-    (row) => {
-      const code = codes[row];
-      const value =
-        code < 0 ? NaN : keys ? keys.indexOf(keyOf(labels[code])) : Number(labels[code]);
-      if (!Number.isFinite(value) || (keys && value < 0)) {
-        const expected = levels ? `one of ${listSome(levels)}` : 'a number';
-        const got = code < 0 ? 'no value' : show(labels[code]);
-        throw invalidCell(table, row, column, `expected ${expected}; got ${got}.`);
-      }
-      return value;
-    },
-    COST.lookup,
-  );
-  return predictorsOf({
-    name,
-    law: { type: levels ? 'categorical' : 'gaussian', levels },
-    columns: [values],
-  }).map((predictor) => predictor.values);
+  const valueAt = (row: number) => {
+    const code = codes[row];
+    const value = code < 0 ? NaN : keys ? keys.indexOf(keyOf(labels[code])) : Number(labels[code]);
+    if (!Number.isFinite(value) || (keys && value < 0)) {
+      const expected = levels ? `one of ${listSome(levels)}` : 'a number';
+      const got = code < 0 ? 'no value' : show(labels[code]);
+      throw invalidCell(table, row, column, `expected ${expected}; got ${got}.`);
+    }
+    return value;
+  };
+  const columns = [yield* vectorOf(codes.length, valueAt, COST.lookup)];
+  const law = { type: levels ? 'categorical' : 'gaussian', levels } as const;
+  return predictorsOf({ name, law, columns }).map(({ values }) => values);
 }
 
 function* likeliestState({ fields, couplings }: Network): Pausing<number[]> {
@@ -84,18 +77,14 @@ export async function predictCrf(
   const table = await job.drive(
     openSource({ table: data, ...readOptions(CRF_PREDICT_OPTIONS, options) }),
   );
-  const columns = [
-    new Float64Array(table.rows).fill(1),
-    ...(
-      await job.drive(mapPausing(covariates, (covariate) => readPredictors(table, covariate)))
-    ).flat(),
-  ];
+  const predictors = await job.drive(
+    mapPausing(covariates, (covariate) => readPredictors(table, covariate)),
+  );
+  const columns = [new Float64Array(table.rows).fill(1), ...predictors.flat()];
   const isSmall = levels.reduce((all, { length }) => all * Math.max(1, length), 1) <= FEW_STATES;
   const normaliser = isSmall ? enumerate : beliefPropagation(1, false);
-  const result: Pick<CrfPrediction, 'probabilities' | 'predictions'> = {
-    probabilities: [],
-    predictions: [],
-  };
+  const probabilities: number[][][] = [];
+  const predictions: ClassLabel[][] = [];
   for (let done = 0; done < table.rows; done++) {
     const row = Float64Array.from(columns, (column) => column[done]);
     const network = {
@@ -116,8 +105,8 @@ export async function predictCrf(
         'The states are too many to search, so each label is the likeliest of its own node.',
       );
     }
-    result.probabilities.push(marginals.map((marginal) => [...marginal]));
-    result.predictions.push(state.map((level, node) => levels[node].at(level) ?? ''));
+    probabilities.push(marginals.map((marginal) => [...marginal]));
+    predictions.push(state.map((level, node) => levels[node].at(level) ?? ''));
     job.report({ done: done + 1, total: table.rows, unit: 'fits' });
     await job.checkpoint();
   }
@@ -126,5 +115,5 @@ export async function predictCrf(
       'The states are too many to sum, so the probabilities are those of belief propagation.',
     );
   }
-  return { nodes, levels, ...result, ...log.finish() };
+  return { nodes, levels, probabilities, predictions, ...log.finish() };
 }

@@ -5,7 +5,7 @@
 import type { Job } from '../../../../engine/job.js';
 import { COST, mapGradually } from '../../../../math/pauses.js';
 import { sortByGradually } from '../../../../math/sort.js';
-import { norm, range } from '../../../../math/vector.js';
+import { norm, range, sumOf } from '../../../../math/vector.js';
 import { proximalResidual, type Smooth } from '../../../../optimise/composite.js';
 import { iterate } from '../../../../optimise/groups.js';
 import { overlappingGroups } from '../../../../optimise/overlap.js';
@@ -92,28 +92,19 @@ async function solveOn(
   const active = terms.closure(goal.areAllActive ? layout.blocks : layout.inUse(x));
   const boundary = await job.drive(terms.boundary(active));
   const wider = new Layout(head, [...boundary, ...active]);
-  const { value: loss, gradient } = await smoothOn(
-    problem,
-    wider,
-  )(await job.drive(layout.carry(x, wider)));
-  const entries = await job.drive(
-    mapGradually(boundary, COST.object, (block, e) => ({
-      block,
-      entry: norm(wider.weightsOf(gradient, e)) / block.price,
-    })),
-  );
-  return {
-    layout,
-    x,
-    loss,
-    residual,
-    objective: value,
-    entries: await job.drive(sortByGradually(entries, (a, b) => b.entry - a.entry)),
-  };
+  const widened = await job.drive(layout.carry(x, wider));
+  const { value: loss, gradient } = await smoothOn(problem, wider)(widened);
+  const entryOf = (block: Block, e: number) => ({
+    block,
+    entry: norm(wider.weightsOf(gradient, e)) / block.price,
+  });
+  const unsorted = await job.drive(mapGradually(boundary, COST.object, entryOf));
+  const entries = await job.drive(sortByGradually(unsorted, (a, b) => b.entry - a.entry));
+  return { layout, x, loss, residual, objective: value, entries };
 }
 
 export function independentFit(problem: TermProblem): Promise<TermFit> {
-  const head = problem.terms.shares.reduce((all, { length }) => all + length, 0);
+  const head = sumOf(problem.terms.shares, ({ length }) => length);
   const empty = { layout: new Layout<Block>(head, []), x: new Float64Array(head) };
   return solveOn(problem, empty, [], { lambda: 0, tolerance: problem.tolerance });
 }
@@ -141,41 +132,27 @@ export async function fitTerms(
 export async function tracePath(problem: TermProblem, start: TermFit, end: number) {
   const path: { block: Block; lambda: number }[] = [];
   const solveAt = async (from: TermFit, lambda: number) => {
-    const goal = {
-      lambda,
-      tolerance: Math.min(problem.tolerance, ENTRY_ERROR * lambda),
-      areAllActive: true,
-    };
-    const fit = await solveOn(
-      problem,
-      from,
-      path.map(({ block }) => block),
-      goal,
-    );
+    const tolerance = Math.min(problem.tolerance, ENTRY_ERROR * lambda);
+    const blocks = path.map(({ block }) => block);
+    const fit = await solveOn(problem, from, blocks, { lambda, tolerance, areAllActive: true });
     return { fit, lambda, excess: (fit.entries.at(0)?.entry ?? 0) / lambda - 1 };
   };
   let at = await solveAt(start, Math.max(end, start.entries.at(0)?.entry ?? 0));
   for (;;) {
     let before = at;
     while (at.excess < -ENTRY_ERROR && at.lambda > end) {
-      [before, at] = [
-        at,
-        await solveAt(at.fit, Math.max(end, at.lambda * Math.max(0.8, 0.99 + at.excess))),
-      ];
+      before = at;
+      at = await solveAt(at.fit, Math.max(end, at.lambda * Math.max(0.8, 0.99 + at.excess)));
     }
     if (at.excess < -ENTRY_ERROR) {
       return { path, fit: at.fit };
     }
     // Regula falsi, between a λ at which nothing wants to enter and one at which something does.
-    for (
-      let [high, low, steps] = [before, at, 0];
-      high !== low && Math.abs(at.excess) > ENTRY_ERROR && steps < MAX_SECANT_STEPS;
-      steps++
-    ) {
-      at = await solveAt(
-        at.fit,
-        low.lambda + ((high.lambda - low.lambda) * low.excess) / (low.excess - high.excess),
-      );
+    let [high, low] = [before, at];
+    const isOpen = () => high !== low && Math.abs(at.excess) > ENTRY_ERROR;
+    for (let steps = 0; isOpen() && steps < MAX_SECANT_STEPS; steps++) {
+      const shift = ((high.lambda - low.lambda) * low.excess) / (low.excess - high.excess);
+      at = await solveAt(at.fit, low.lambda + shift);
       [high, low] = at.excess < 0 ? [at, low] : [high, at];
     }
     path.push({ block: at.fit.entries[0].block, lambda: at.lambda });

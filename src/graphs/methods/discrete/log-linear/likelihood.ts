@@ -2,20 +2,15 @@
 import { rowsOf } from '../../../../math/covariance.js';
 import { COST, filterGradually, mapGradually, type Pausing } from '../../../../math/pauses.js';
 import { dot, maxAbs, sum } from '../../../../math/vector.js';
-import { softmaxSlopes } from '../../../../regression/families/multinomial.js';
 import { tally, type Variable } from '../../../data/levels.js';
-import { stridesOf, type Factor } from '../../../distributions/factors.js';
+import { stridesOf, zeroTables, type Factor } from '../../../distributions/factors.js';
 import { enumerateFactors } from '../pairwise/exact.js';
-import type { Derivatives } from '../pairwise/likelihood.js';
+import { conditionalLosses, type Derivatives } from '../pairwise/likelihood.js';
 
 export type FactorLikelihood = (fields: Float64Array[], factors: Factor[]) => Pausing<Derivatives>;
 
 /** Each row's cell of the table on `nodes`. */
-function cellsOf(
-  variables: readonly Variable[],
-  nodes: readonly number[],
-  cells: Int32Array,
-): Int32Array {
+function cellsOf(variables: readonly Variable[], nodes: readonly number[], cells: Int32Array) {
   cells.fill(0);
   for (const node of nodes) {
     const { codes, levels } = variables[node];
@@ -58,7 +53,7 @@ export function pseudoLikelihood(
 ): FactorLikelihood {
   const rows = rowWeights.length;
   const cells = new Int32Array(rows);
-  const labels = new Array<Float64Array | undefined>(variables.length);
+  const lossesAt = conditionalLosses(variables, rowWeights);
 
   /** Adds a table to its nodes' margins, or those to the table. */
   function pass({ nodes, table }: Factor, margins: Float64Array[], isForward: boolean): void {
@@ -85,40 +80,18 @@ export function pseudoLikelihood(
       ofNode.forEach((field, a) => all.fill(field, a * rows, (a + 1) * rows));
       return all;
     });
-    for (const factor of yield* filterGradually(
-      factors,
-      COST.lookup,
-      ({ table }) => maxAbs(table) > 0,
-    )) {
+    const acting = yield* filterGradually(factors, COST.lookup, ({ table }) => maxAbs(table) > 0);
+    for (const factor of acting) {
       pass(factor, margins, true);
       yield;
     }
-    let value = 0;
-    const slopes: Float64Array[] = [];
-    for (const [node, ofNode] of margins.entries()) {
-      const seen = {
-        labels: (labels[node] ??= new Float64Array(variables[node].codes)),
-        rowWeights,
-      };
-      const { loss, slopes: result } = yield* softmaxSlopes(seen, ofNode);
-      value += loss;
-      slopes.push(result);
-    }
-    const tables = yield* mapGradually(
-      factors,
-      COST.lookup,
-      ({ table }) => new Float64Array(table.length),
-    );
+    const { value, slopes } = yield* lossesAt(margins);
+    const tables = yield* zeroTables(factors);
     for (const [e, { nodes }] of factors.entries()) {
       pass({ nodes, table: tables[e] }, slopes, false);
       yield;
     }
-    return {
-      value,
-      tables,
-      fields: yield* mapGradually(slopes, 4 * rows, (ofNode) =>
-        Float64Array.from(rowsOf(ofNode, rows), sum),
-      ),
-    };
+    const totalsOf = (ofNode: Float64Array) => Float64Array.from(rowsOf(ofNode, rows), sum);
+    return { value, tables, fields: yield* mapGradually(slopes, 4 * rows, totalsOf) };
   };
 }

@@ -63,18 +63,11 @@ async function fitSample(
   const { tolerance } = options;
   const { job } = batch;
   const rows = sum(counts);
-  const terms = new Terms(
-    await job.drive(sharesOfAll(variables, counts)),
-    options.potentials,
-    options.maxOrder,
-  );
+  const shares = await job.drive(sharesOfAll(variables, counts));
+  const terms = new Terms(shares, options.potentials, options.maxOrder);
   const likelihoodOf = options.likelihood === 'exact' ? exactLikelihood : pseudoLikelihood;
-  const problem = {
-    ...options,
-    terms,
-    job,
-    likelihood: likelihoodOf(variables, await job.drive(normaliseRowWeights('counts', counts))),
-  };
+  const rowWeights = await job.drive(normaliseRowWeights('counts', counts));
+  const problem = { ...options, terms, job, likelihood: likelihoodOf(variables, rowWeights) };
   const start = await independentFit(problem);
   const bic = {
     score: ({ loss, layout, x }: TermFit) =>
@@ -125,14 +118,12 @@ async function fitSample(
   return {
     ...pairwise,
     *describe(stability) {
+      const areAllKept = (nodes: readonly number[]) =>
+        nodes.every((j, m) => nodes.slice(0, m).every((i) => stability.keeps({ i, j })));
       return {
         ...(yield* pairwise.describe(stability)),
         terms: centred
-          .filter(
-            ({ nodes }) =>
-              nodes.length > 2 &&
-              nodes.every((j, m) => nodes.slice(0, m).every((i) => stability.keeps({ i, j }))),
-          )
+          .filter(({ nodes }) => nodes.length > 2 && areAllKept(nodes))
           .map(({ nodes, table }) => ({ nodes: namesOf(nodes), table: [...table] })),
         ...(options.path && {
           path: (traced?.path ?? []).map(({ block, lambda }) => ({
@@ -150,12 +141,7 @@ export const logLinear: GraphMethod<'log-linear', typeof OPTIONS, LogLinearGraph
   summary: 'For levels that interact in threes or more: a hierarchical log-linear model.',
   options: OPTIONS,
   *prepare(session, source, options) {
-    const limit = {
-      maxLevels: options.maxLevels,
-      remedy: 'Leave it out, or raise maxLevels.',
-      canImpute: false,
-    };
-    const observed = yield* readObservations(session, source, limit);
+    const observed = yield* readObservations(session, source, options.maxLevels, false);
     const { variables, counts } = observed.data;
     const levels = variables.map((variable) => variable.levels.length);
     const width = levels.reduce((a, b) => a + b);

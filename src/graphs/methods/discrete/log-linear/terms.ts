@@ -3,7 +3,7 @@ import { COST, eachGradually, mapGradually, type Pausing } from '../../../../mat
 import { dot } from '../../../../math/vector.js';
 import { stridesOf, type Factor } from '../../../distributions/factors.js';
 import type { Derivatives } from '../pairwise/likelihood.js';
-import { fieldsAt, fieldScales, headOfGradient, type Potentials } from '../pairwise/parameters.js';
+import { fieldCoding, tableAt, type FieldCoding, type Potentials } from '../pairwise/parameters.js';
 import type { Layout } from '../shared/layout.js';
 
 export interface Block {
@@ -22,20 +22,20 @@ export interface Block {
 }
 
 /** No term has a larger table. */
-export const MAX_CELLS = 4096;
+const MAX_CELLS = 4096;
 
 export class Terms {
   readonly shares: readonly Float64Array[];
   readonly #potentials: Potentials;
   readonly #maxOrder: number;
-  readonly #scales: Float64Array[];
+  readonly #coding: FieldCoding;
   readonly #made = new Map<string, Block>();
 
   constructor(shares: readonly Float64Array[], potentials: Potentials, maxOrder: number) {
     this.shares = shares;
     this.#potentials = potentials;
     this.#maxOrder = maxOrder;
-    this.#scales = fieldScales(shares);
+    this.#coding = fieldCoding(shares);
   }
 
   #make(nodes: readonly number[]): Block {
@@ -53,25 +53,15 @@ export class Terms {
         ),
       ),
     );
-    const size = { full: cells, 'generalized-ising': Math.min(...levels), ising: 1 }[
-      this.#potentials
-    ];
+    const sizes = { full: cells, 'generalized-ising': Math.min(...levels), ising: 1 };
+    const size = sizes[this.#potentials];
     const tied = (cell: number) =>
       digits.every((ofNode) => ofNode[cell] === digits[0][cell]) ? digits[0][cell] % size : -1;
-    return {
-      nodes,
-      size,
-      digits,
-      others,
-      price: 2 ** (nodes.length - 2),
-      weightOf: new Int32Array(cells).map((_, cell) =>
-        this.#potentials === 'full' ? cell : tied(cell),
-      ),
-      freedom: Math.min(
-        size,
-        levels.reduce((all, count) => all * (count - 1), 1),
-      ),
-    };
+    const isFull = this.#potentials === 'full';
+    const weightOf = new Int32Array(cells).map((_, cell) => (isFull ? cell : tied(cell)));
+    const identifiable = levels.reduce((all, count) => all * (count - 1), 1);
+    const freedom = Math.min(size, identifiable);
+    return { nodes, size, digits, others, weightOf, freedom, price: 2 ** (nodes.length - 2) };
   }
 
   /** The one block on these nodes. */
@@ -96,19 +86,15 @@ export class Terms {
   /** The blocks that are not `active`, although all that are below them are. */
   *boundary(active: ReadonlySet<Block>): Pausing<Block[]> {
     const keys = new Set(Array.from(active, ({ nodes }) => nodes.join()));
+    const size = this.shares.length;
     const stems = [
       ...this.shares.map((_, node) => [node]),
       ...Array.from(active, ({ nodes }) => nodes),
-    ];
+    ].filter(({ length }) => length < this.#maxOrder);
     const found: Block[] = [];
-    yield* eachGradually(stems, 4 * COST.object * this.shares.length, (stem) => {
+    yield* eachGradually(stems, 4 * COST.object * size, (stem) => {
       const cells = stem.reduce((all, node) => all * this.shares[node].length, 1);
-
-      for (
-        let node = stem[stem.length - 1] + 1;
-        node < this.shares.length && stem.length < this.#maxOrder;
-        node++
-      ) {
+      for (let node = stem[stem.length - 1] + 1; node < size; node++) {
         const nodes = [...stem, node];
         const isHeld =
           stem.length === 1 || stem.every((_, m) => keys.has(nodes.toSpliced(m, 1).join()));
@@ -122,30 +108,20 @@ export class Terms {
 
   /** As for a pairwise field, the fields are measured from the mean effect of the terms. */
   *model({ blocks, starts }: Layout<Block>, x: Float64Array) {
-    const fields = fieldsAt(x, this.shares, this.#scales);
-    const factors = yield* mapGradually(
-      blocks,
-      4 * COST.object,
-      ({ nodes, weightOf, digits, others }, e): Factor => {
-        const table = new Float64Array(weightOf.length).map((_, cell) =>
-          weightOf[cell] < 0 ? 0 : x[starts[e] + weightOf[cell]],
-        );
-        nodes.forEach((node, m) =>
-          table.forEach(
-            (potential, cell) => (fields[node][digits[m][cell]] -= potential * others[m][cell]),
-          ),
-        );
-        return { nodes, table };
-      },
-    );
+    const fields = this.#coding.fieldsAt(x);
+    const factors = yield* mapGradually(blocks, 4 * COST.object, (block, e): Factor => {
+      const { nodes, digits, others } = block;
+      const table = tableAt(block.weightOf, x, starts[e]);
+      nodes.forEach((node, m) =>
+        table.forEach((value, cell) => (fields[node][digits[m][cell]] -= value * others[m][cell])),
+      );
+      return { nodes, table };
+    });
     return { fields, factors };
   }
 
-  *gradient(
-    { blocks, starts, size }: Layout<Block>,
-    { fields, tables }: Derivatives,
-  ): Pausing<Float64Array> {
-    const result = headOfGradient(fields, this.#scales, size);
+  *gradient({ blocks, starts, size }: Layout<Block>, { fields, tables }: Derivatives) {
+    const result = this.#coding.gradientFrom(fields, size);
     yield* eachGradually(blocks, 4 * COST.object, ({ nodes, weightOf, digits, others }, e) =>
       weightOf.forEach((weight, cell) => {
         if (weight >= 0) {
@@ -173,10 +149,8 @@ export class Terms {
         target.forEach((_, cell) => {
           const first =
             Math.floor(cell / strides[m]) * strides[m] * shares.length + (cell % strides[m]);
-          const mean = dot(
-            shares,
-            shares.map((__, a) => table[first + a * strides[m]]),
-          );
+          const along = shares.map((__, a) => table[first + a * strides[m]]);
+          const mean = dot(shares, along);
           shares.forEach((__, a) => (table[first + a * strides[m]] -= mean));
           target[cell] += mean;
         });

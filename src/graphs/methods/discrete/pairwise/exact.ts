@@ -57,10 +57,7 @@ function layOut(fields: readonly Float64Array[], factors: readonly Factor[]) {
 }
 
 /** The log-potential of every state, whose number has node 0 as its lowest digit. Each factor's nodes rise. */
-export function* energiesOf(
-  fields: readonly Float64Array[],
-  factors: readonly Factor[],
-): Pausing<Float64Array> {
+export function* energiesOf(fields: readonly Float64Array[], factors: readonly Factor[]) {
   const { strides, endingAt } = layOut(fields, factors);
   const all = new Float64Array(strides[fields.length]);
   for (const [node, field] of fields.entries()) {

@@ -1,9 +1,11 @@
 /** What the fit of a pairwise field needs of a likelihood, and how one follows from a normaliser. */
 import type { Job } from '../../../../engine/job.js';
 import { mirror, weightedGram } from '../../../../math/gram.js';
-import { COST, mapGradually, type Pausing } from '../../../../math/pauses.js';
-import { dot, sum } from '../../../../math/vector.js';
+import { COST, mapGradually, mapPausing, type Pausing } from '../../../../math/pauses.js';
+import { dot, partStarts, sum, sumOf } from '../../../../math/vector.js';
+import { softmaxSlopes } from '../../../../regression/families/multinomial.js';
 import { plainModelMatrix } from '../../../../regression/model-matrix.js';
+import type { Variable } from '../../../data/levels.js';
 import { encode, indicators, sharesOfAll, type Observations } from '../../../data/observations.js';
 import type { Network } from '../../../distributions/potentials.js';
 
@@ -19,6 +21,19 @@ export type Likelihood = (network: Network, isExact: boolean) => Promise<Derivat
 
 /** log Z or an approximation of it. Its derivatives are the marginals. */
 export type Normaliser = (network: Network) => Pausing<Derivatives>;
+
+/** The sum of the nodes' softmax losses and their slopes, from each node's margins, level after level. */
+export function conditionalLosses(variables: readonly Variable[], rowWeights: Float64Array) {
+  const labels = new Array<Float64Array | undefined>(variables.length);
+  const rowsFor = (node: number) => ({
+    labels: (labels[node] ??= new Float64Array(variables[node].codes)),
+    rowWeights,
+  });
+  return function* (margins: readonly Float64Array[]) {
+    const losses = yield* mapPausing(margins, (all, node) => softmaxSlopes(rowsFor(node), all));
+    return { value: sumOf(losses, ({ loss }) => loss), slopes: losses.map(({ slopes }) => slopes) };
+  };
+}
 
 /** log Z less the mean of the data's log-potentials. */
 export async function likelihoodFrom(
@@ -37,8 +52,7 @@ export async function likelihoodFrom(
   const gram = await job.drive(weightedGram(x, rowWeights));
   const together = await job.drive(mirror(gram, size));
   const shares = await job.drive(sharesOfAll(variables, sample));
-  const firsts = [0];
-  shares.forEach(({ length }, node) => firsts.push(firsts[node] + length));
+  const firsts = partStarts(shares.map(({ length }) => length));
 
   return async (network) => {
     const model = await job.drive(normaliser(network));

@@ -1,7 +1,6 @@
 /** Pairwise discrete fields with one group penalty for each edge (Schmidt 2010, chapter 5). */
 import * as option from '../../../../core/options.js';
 import { maxAbs, sum } from '../../../../math/vector.js';
-import type { Smooth } from '../../../../optimise/composite.js';
 import { NORMS } from '../../../../optimise/norms.js';
 import { bytesPerProblem, solveTogether } from '../../../../regression/batch.js';
 import { sharesOfAll } from '../../../data/observations.js';
@@ -15,8 +14,8 @@ import { fitPairs } from './active-set.js';
 import { requireEnumerable } from './exact.js';
 import { likelihoodFrom, type Likelihood } from './likelihood.js';
 import { certifyUnder, LIKELIHOODS, normaliserOf } from './normalisers.js';
-import { allPairs, Parameters, type Pair } from './parameters.js';
-import { PseudoLikelihood } from './pseudo.js';
+import { allPairs, fieldCoding, gradientOf, networkAt, type Pair } from './parameters.js';
+import { preparePseudoLikelihood } from './pseudo.js';
 
 const OPTIONS = {
   potentials: shared.potentials,
@@ -58,16 +57,11 @@ async function fitSamples(batch: DiscreteBatch, options: Options): Promise<Netwo
   const pairs = await job.drive(allPairs(data.variables, options.potentials));
 
   const fitSample = async (index: number, likelihood: Likelihood): Promise<NetworkEstimate> => {
-    const shares = await job.drive(sharesOfAll(data.variables, samples[index]));
-    const smoothOn = (layout: Layout<Pair>, isExact: boolean): Smooth => {
-      const parameters = new Parameters(shares, layout);
-      return async (x) => {
-        const derivatives = await likelihood(await job.drive(parameters.network(x)), isExact);
-        return {
-          value: derivatives.value,
-          gradient: await job.drive(parameters.gradient(derivatives)),
-        };
-      };
+    const coding = fieldCoding(await job.drive(sharesOfAll(data.variables, samples[index])));
+    const smoothOn = (layout: Layout<Pair>, isExact: boolean) => async (x: Float64Array) => {
+      const derivatives = await likelihood(await job.drive(networkAt(coding, layout, x)), isExact);
+      const gradient = await job.drive(gradientOf(coding, layout, derivatives));
+      return { value: derivatives.value, gradient };
     };
     const { layout, x, diagnostics } = await fitPairs(
       { ...options, norm: NORMS[options.penalty], head: width, pairs, smoothOn, job },
@@ -75,7 +69,7 @@ async function fitSamples(batch: DiscreteBatch, options: Options): Promise<Netwo
       options.lambda,
       (share) => batch.onShare((index + share) / samples.length),
     );
-    const { fields, couplings } = await job.drive(new Parameters(shares, layout).network(x));
+    const { fields, couplings } = await job.drive(networkAt(coding, layout, x));
     return {
       ...certifyUnder(name, diagnostics),
       network: { fields, couplings: couplings.filter(({ table }) => maxAbs(table) > 0) },
@@ -83,7 +77,7 @@ async function fitSamples(batch: DiscreteBatch, options: Options): Promise<Netwo
   };
 
   if (name === 'pseudo') {
-    const pseudo = await job.drive(PseudoLikelihood.of(data));
+    const pseudo = await job.drive(preparePseudoLikelihood(data));
     const shape = { x: pseudo.x, outputs: width - levels.length, count: samples.length };
     return solveTogether(batch, shape, async (index, kernels) =>
       fitSample(index, await job.drive(pseudo.on(samples[index], kernels))),

@@ -4,10 +4,11 @@
  * Fields are measured from the mean effect of a node's edges and scaled by the rarity of each level.
  * That changes no optimum, but all but decouples them from the edges, which is worth many iterations.
  */
-import { COST, eachGradually, mapGradually, type Pausing } from '../../../../math/pauses.js';
-import { sum } from '../../../../math/vector.js';
+import { COST, eachGradually, mapGradually, repeatGradually } from '../../../../math/pauses.js';
+import type { Pausing } from '../../../../math/pauses.js';
+import { concatenated, mean, scaleEach, sumOf } from '../../../../math/vector.js';
 import type { Variable } from '../../../data/levels.js';
-import { addMeanEffects, type Network } from '../../../distributions/potentials.js';
+import { addMeanEffects } from '../../../distributions/potentials.js';
 import type { Layout } from '../shared/layout.js';
 import type { Derivatives } from './likelihood.js';
 
@@ -37,104 +38,91 @@ function matchingCells(first: Variable, second: Variable): number[] {
   return byName.length >= 2 ? byName : cells((a) => a);
 }
 
+function pairOf(
+  variables: readonly Variable[],
+  i: number,
+  j: number,
+  potentials: Potentials,
+): Pair {
+  const [rows, columns] = [variables[i].levels.length, variables[j].levels.length];
+  const weightOf = new Int32Array(rows * columns).map((_, at) => (potentials === 'full' ? at : -1));
+  const most = (rows - 1) * (columns - 1);
+  if (potentials === 'full') {
+    return { i, j, weightOf, size: weightOf.length, rows, freedom: most };
+  }
+  const cells = matchingCells(variables[i], variables[j]);
+  cells.forEach((at, k) => (weightOf[at] = potentials === 'ising' ? 0 : k));
+  const size = potentials === 'ising' ? 1 : cells.length;
+  return { i, j, weightOf, size, rows: 1, freedom: Math.min(size, most) };
+}
+
 export function* allPairs(variables: readonly Variable[], potentials: Potentials): Pausing<Pair[]> {
   const pairs: Pair[] = [];
-  yield* eachGradually(variables, COST.object * variables.length, (first, i) =>
-    pairs.push(
-      ...variables.slice(i + 1).map((second, offset) => {
-        const [j, rows, columns] = [i + 1 + offset, first.levels.length, second.levels.length];
-        const weightOf = new Int32Array(rows * columns).map((_, at) =>
-          potentials === 'full' ? at : -1,
-        );
-        const most = (rows - 1) * (columns - 1);
-        if (potentials === 'full') {
-          return { i, j, weightOf, size: weightOf.length, rows, freedom: most };
-        }
-        const cells = matchingCells(first, second);
-        cells.forEach((at, k) => (weightOf[at] = potentials === 'ising' ? 0 : k));
-        const size = potentials === 'ising' ? 1 : cells.length;
-        return { i, j, weightOf, size, rows: 1, freedom: Math.min(size, most) };
-      }),
-    ),
-  );
+  yield* repeatGradually(variables.length, COST.object * variables.length, (i) => {
+    for (let j = i + 1; j < variables.length; j++) {
+      pairs.push(pairOf(variables, i, j, potentials));
+    }
+  });
   return pairs;
 }
 
-/** The scale of each field: that which gives it the curvature of a typical weight. */
-export function fieldScales(shares: readonly Float64Array[]): Float64Array[] {
-  const variance =
-    shares.reduce((all, ofNode) => all + sum(ofNode.map((p) => p * (1 - p))) / ofNode.length, 0) /
-    shares.length;
-  return shares.map((ofNode) => ofNode.map((p) => variance / Math.sqrt(p * (1 - p) + 1e-4)));
+/** How the head of the vector stands for the fields. Each is scaled to have the curvature of a typical weight. */
+export function fieldCoding(shares: readonly Float64Array[]) {
+  const variances = shares.map((ofNode) => ofNode.map((p) => p * (1 - p)));
+  const typical = sumOf(variances, mean) / shares.length;
+  const scales = concatenated(variances).map((variance) => typical / Math.sqrt(variance + 1e-4));
+  return {
+    shares,
+    /** Zeros are the independent fit. A level that the sample lacks is all but impossible. */
+    fieldsAt(x: Float64Array): Float64Array[] {
+      let at = 0;
+      return shares.map((ofNode) => ofNode.map((p) => Math.log(p + 1e-15) + scales[at] * x[at++]));
+    },
+    /** A gradient of `size` whose head is filled in from the slopes in the fields. */
+    gradientFrom(slopes: readonly Float64Array[], size: number): Float64Array {
+      const gradient = new Float64Array(size);
+      gradient.set(scaleEach(concatenated(slopes), scales));
+      return gradient;
+    },
+  };
 }
 
-/** The fields at the head of x. Zeros are the independent fit. A level that the sample lacks is all but impossible. */
-export function fieldsAt(
-  x: Float64Array,
-  shares: readonly Float64Array[],
-  scales: readonly Float64Array[],
-): Float64Array[] {
-  let at = 0;
-  return shares.map((ofNode, node) =>
-    ofNode.map((p, a) => Math.log(p + 1e-15) + scales[node][a] * x[at++]),
-  );
+export type FieldCoding = ReturnType<typeof fieldCoding>;
+
+/** The table of a block whose weights begin at `x[start]`. */
+export function tableAt(weightOf: Int32Array, x: Float64Array, start: number): Float64Array {
+  const table = new Float64Array(weightOf.length);
+  weightOf.forEach((weight, cell) => (table[cell] = weight < 0 ? 0 : x[start + weight]));
+  return table;
 }
 
-/** A gradient of `size` whose head is filled in from the slopes in the fields. */
-export function headOfGradient(
-  slopes: readonly Float64Array[],
-  scales: readonly Float64Array[],
-  size: number,
-): Float64Array {
-  const result = new Float64Array(size);
-  let at = 0;
-  slopes.forEach((ofNode, node) =>
-    ofNode.forEach((slope, a) => (result[at++] = scales[node][a] * slope)),
-  );
+export function* networkAt(coding: FieldCoding, { blocks, starts }: Layout<Pair>, x: Float64Array) {
+  const fields = coding.fieldsAt(x);
+  const couplings = yield* mapGradually(blocks, COST.object, ({ i, j, weightOf }, e) => {
+    const coupling = { i, j, table: tableAt(weightOf, x, starts[e]) };
+    addMeanEffects(fields, coupling, coding.shares, -1);
+    return coupling;
+  });
+  return { fields, couplings };
+}
+
+export function* gradientOf(
+  coding: FieldCoding,
+  layout: Layout<Pair>,
+  { fields, tables }: Derivatives,
+) {
+  const { shares } = coding;
+  const result = coding.gradientFrom(fields, layout.size);
+  yield* eachGradually(layout.blocks, COST.object, ({ i, j, weightOf }, e) => {
+    const columns = shares[j].length;
+    weightOf.forEach((weight, cell) => {
+      const a = Math.floor(cell / columns);
+      const b = cell % columns;
+      if (weight >= 0) {
+        result[layout.starts[e] + weight] +=
+          tables[e][cell] - fields[i][a] * shares[j][b] - shares[i][a] * fields[j][b];
+      }
+    });
+  });
   return result;
-}
-
-/** Between a layout's vector and the network that it stands for. */
-export class Parameters {
-  readonly #layout: Layout<Pair>;
-  readonly #shares: readonly Float64Array[];
-  readonly #scales: Float64Array[];
-
-  constructor(shares: readonly Float64Array[], layout: Layout<Pair>) {
-    this.#layout = layout;
-    this.#shares = shares;
-    this.#scales = fieldScales(shares);
-  }
-
-  *network(x: Float64Array): Pausing<Network> {
-    const { blocks, starts } = this.#layout;
-    const fields = fieldsAt(x, this.#shares, this.#scales);
-    const couplings = yield* mapGradually(blocks, COST.object, ({ i, j, weightOf }, e) => {
-      const table = new Float64Array(weightOf.length);
-      weightOf.forEach((weight, cell) => (table[cell] = weight < 0 ? 0 : x[starts[e] + weight]));
-      return { i, j, table };
-    });
-    yield* eachGradually(couplings, COST.lookup, (coupling) =>
-      addMeanEffects(fields, coupling, this.#shares, -1),
-    );
-    return { fields, couplings };
-  }
-
-  *gradient({ fields, tables }: Derivatives): Pausing<Float64Array> {
-    const { blocks, starts, size } = this.#layout;
-    const result = headOfGradient(fields, this.#scales, size);
-    const shares = this.#shares;
-    yield* eachGradually(blocks, COST.object, ({ i, j, weightOf }, e) => {
-      const columns = shares[j].length;
-      weightOf.forEach((weight, cell) => {
-        const a = Math.floor(cell / columns);
-        const b = cell % columns;
-        if (weight >= 0) {
-          result[starts[e] + weight] +=
-            tables[e][cell] - fields[i][a] * shares[j][b] - shares[i][a] * fields[j][b];
-        }
-      });
-    });
-    return result;
-  }
 }

@@ -3,9 +3,8 @@
  * each node's commonest level, which needs no column and no product, and leaves the matrix sparse.
  */
 import { COST, eachGradually, mapGradually, mapPausing } from '../../../../math/pauses.js';
-import type { Pausing } from '../../../../math/pauses.js';
-import type { TwoWayMatrix } from '../../../../math/two-way-matrix.js';
-import { sum } from '../../../../math/vector.js';
+import type { Pausing, ResultOf } from '../../../../math/pauses.js';
+import { max, partStarts, sum } from '../../../../math/vector.js';
 import type { Kernels } from '../../../../regression/batch.js';
 import { logistic } from '../../../../regression/families/logistic.js';
 import { softmaxSlopes } from '../../../../regression/families/multinomial.js';
@@ -14,6 +13,7 @@ import { plainModelMatrix } from '../../../../regression/model-matrix.js';
 import { MISSING } from '../../../data/levels.js';
 import { countsWhereSeen, encode, indicators, sharesOfAll } from '../../../data/observations.js';
 import type { Observations } from '../../../data/observations.js';
+import { zeroTables } from '../../../distributions/factors.js';
 import { withReferences, type Network } from '../../../distributions/potentials.js';
 import type { Likelihood } from './likelihood.js';
 
@@ -30,101 +30,74 @@ function* applyLoss(rows: Rows, margins: Float64Array[]): Pausing<number> {
   return loss;
 }
 
-interface NodeTerms {
-  readonly columns: Uint32Array;
-  readonly edges: number[];
-  readonly cells: number[][];
-}
-
-export class PseudoLikelihood {
-  /** An indicator for every level that is not a reference, and then a column of ones. */
-  readonly x: TwoWayMatrix;
-  readonly #data: Observations;
-  readonly #references: number[];
+export function* preparePseudoLikelihood(data: Observations) {
+  const { variables, counts } = data;
+  const marginals = yield* sharesOfAll(variables, counts);
+  const references = marginals.map((shares) => shares.indexOf(max(shares)));
   /** For each node, its other levels and the column of the first. */
-  readonly #others: number[][];
-  readonly #firsts = [0];
-
-  static *of(data: Observations): Pausing<PseudoLikelihood> {
-    const { variables, counts } = data;
-    const references = (yield* sharesOfAll(variables, counts)).map((shares) =>
-      shares.indexOf(Math.max(...shares)),
-    );
-    const columns = yield* encode(data, (node) =>
-      indicators(variables[node]).toSpliced(references[node], 1),
-    );
-    return new PseudoLikelihood(data, references, (yield* plainModelMatrix(columns, true)).x);
-  }
-
-  private constructor(data: Observations, references: number[], x: TwoWayMatrix) {
-    this.x = x;
-    this.#data = data;
-    this.#references = references;
-    this.#others = data.variables.map(({ levels }, node) =>
-      [...levels.keys()].toSpliced(references[node], 1),
-    );
-    this.#others.forEach(({ length }, node) => this.#firsts.push(this.#firsts[node] + length));
-  }
+  const others = marginals.map((shares, node) => [...shares.keys()].toSpliced(references[node], 1));
+  const firsts = partStarts(others.map(({ length }) => length));
+  const scoresOf = (node: number) => indicators(variables[node]).toSpliced(references[node], 1);
+  /** An indicator for every level that is not a reference, and then a column of ones. */
+  const { x } = yield* plainModelMatrix(yield* encode(data, scoresOf), true);
+  const columnCount = x.shape[1];
+  type NodeTerms = ResultOf<typeof termsOf>;
 
   /** For each node, the columns of its neighbours, and for each of its levels where their weights are. */
-  *#terms({ fields, couplings }: Network) {
-    const terms = this.#others.map((levels) => ({
-      columns: [this.x.shape[1] - 1],
+  function* termsOf({ fields, couplings }: Network) {
+    const terms = others.map((levels) => ({
+      columns: [columnCount - 1],
       edges: new Array<number>(),
       cells: levels.map((): number[] => []),
     }));
     yield* eachGradually(couplings, COST.object, ({ i, j }, e) => {
       const width = fields[j].length;
-      for (const [node, other] of [
-        [i, j],
-        [j, i],
-      ]) {
-        this.#others[other].forEach((b, column) => {
-          terms[node].columns.push(this.#firsts[other] + column);
+      const addArm = (node: number, other: number) =>
+        others[other].forEach((b, column) => {
+          terms[node].columns.push(firsts[other] + column);
           terms[node].edges.push(e);
-          this.#others[node].forEach((a, k) =>
+          others[node].forEach((a, k) =>
             terms[node].cells[k].push(node === i ? a * width + b : b * width + a),
           );
         });
-      }
+      addArm(i, j);
+      addArm(j, i);
     });
-    return yield* mapGradually(terms, COST.call * this.x.shape[1], (term) => ({
+    return yield* mapGradually(terms, COST.call * columnCount, (term) => ({
       ...term,
       columns: Uint32Array.from(term.columns),
     }));
   }
 
   /** Fills in the derivatives at the reference levels, which follow from the others. */
-  #complete({ couplings }: Network, fields: Float64Array[], tables: Float64Array[]): Pausing {
-    fields.forEach((field, node) => (field[this.#references[node]] = -sum(field)));
+  function complete(
+    { couplings }: Network,
+    fields: Float64Array[],
+    tables: Float64Array[],
+  ): Pausing {
+    fields.forEach((field, node) => (field[references[node]] = -sum(field)));
     return eachGradually(couplings, COST.object, ({ i, j }, e) => {
       const table = tables[e];
-      const r = this.#references[i];
-      const s = this.#references[j];
+      const r = references[i];
+      const s = references[j];
       const width = fields[j].length;
       table[r * width + s] = fields[i][r] + fields[j][s] + sum(table);
-      this.#others[i].forEach(
-        (a) =>
-          (table[a * width + s] = this.#others[j].reduce(
-            (left, b) => left - table[a * width + b],
-            fields[i][a],
-          )),
-      );
-      this.#others[j].forEach(
-        (b) =>
-          (table[r * width + b] = this.#others[i].reduce(
-            (left, a) => left - table[a * width + b],
-            fields[j][b],
-          )),
-      );
+      for (const a of others[i]) {
+        const cells = a * width;
+        table[cells + s] = others[j].reduce((left, b) => left - table[cells + b], fields[i][a]);
+      }
+      for (const b of others[j]) {
+        const rest = others[i].reduce((left, a) => left - table[a * width + b], fields[j][b]);
+        table[r * width + b] = rest;
+      }
     });
   }
 
   /** For each level of each node, the product that gives its margins. */
-  *#products(network: Network, terms: NodeTerms[]) {
-    const cost = COST.lookup * this.x.shape[1];
+  function* productsOf(network: Network, terms: NodeTerms) {
+    const cost = COST.lookup * columnCount;
     const byNode = yield* mapGradually(terms, cost, ({ columns, edges, cells }, node) =>
-      this.#others[node].map((a, k) => ({
+      others[node].map((a, k) => ({
         columns,
         vector: Float64Array.from([
           network.fields[node][a],
@@ -136,46 +109,42 @@ export class PseudoLikelihood {
   }
 
   /** The derivatives, from the slopes' products with the columns of each of those. */
-  *#derivatives(network: Network, terms: NodeTerms[], sums: Float64Array[]) {
+  function* derivativesOf(network: Network, terms: NodeTerms, sums: Float64Array[]) {
     const fields = network.fields.map(({ length }) => new Float64Array(length));
-    const tables = yield* mapGradually(
-      network.couplings,
-      COST.lookup,
-      ({ table }) => new Float64Array(table.length),
-    );
-    yield* eachGradually(terms, COST.lookup * this.x.shape[1], ({ edges, cells }, node) =>
-      this.#others[node].forEach((a, k) => {
-        const slopes = sums[this.#firsts[node] + k];
+    const tables = yield* zeroTables(network.couplings);
+    yield* eachGradually(terms, COST.lookup * columnCount, ({ edges, cells }, node) =>
+      others[node].forEach((a, k) => {
+        const slopes = sums[firsts[node] + k];
         fields[node][a] = slopes[0];
         edges.forEach((e, at) => (tables[e][cells[k][at]] += slopes[at + 1]));
       }),
     );
-    yield* this.#complete(network, fields, tables);
+    yield* complete(network, fields, tables);
     return { fields, tables };
   }
 
-  *on(sample: Float64Array, kernels: Kernels): Pausing<Likelihood> {
+  function* on(sample: Float64Array, kernels: Kernels): Pausing<Likelihood> {
     const { job } = kernels;
     const total = sum(sample);
     const rows = yield* mapGradually(
-      this.#data.variables,
+      variables,
       4 * COST.call * sample.length,
       (variable, node): Rows => ({
         labels: new Float64Array(variable.codes).map((code) =>
-          code === MISSING ? 0 : this.#others[node].indexOf(code) + 1,
+          code === MISSING ? 0 : others[node].indexOf(code) + 1,
         ),
         rowWeights: countsWhereSeen(variable, sample).map((count) => count / total),
       }),
     );
     return async (given, isExact) => {
       const kernel = isExact ? kernels.exactKernel : kernels.kernel;
-      const network = await job.drive(withReferences(given, this.#references));
-      const terms = await job.drive(this.#terms(network));
-      const products = await job.drive(this.#products(network, terms));
+      const network = await job.drive(withReferences(given, references));
+      const terms = await job.drive(termsOf(network));
+      const products = await job.drive(productsOf(network, terms));
       const { vectors } = await kernel.multiply(products, 'plain');
       const losses = await job.drive(
         mapPausing(rows, (seen, node) =>
-          applyLoss(seen, vectors.slice(this.#firsts[node], this.#firsts[node + 1])),
+          applyLoss(seen, vectors.slice(firsts[node], firsts[node + 1])),
         ),
       );
       const sums = await kernel.multiplyTransposed(
@@ -183,7 +152,9 @@ export class PseudoLikelihood {
         'plain',
       );
       const value = losses.reduce((all, loss) => all + loss, 0);
-      return { value, ...(await job.drive(this.#derivatives(network, terms, sums.vectors))) };
+      return { value, ...(await job.drive(derivativesOf(network, terms, sums.vectors))) };
     };
   }
+
+  return { x, on };
 }

@@ -1,7 +1,7 @@
 /** Variational approximations of log Z (Wainwright and Jordan 2008), as Schmidt (2010, §5.3) uses them. */
 import { COST, eachGradually, filterGradually, mapGradually } from '../../../../math/pauses.js';
 import type { Pausing } from '../../../../math/pauses.js';
-import { addScaled, dot, maxAbs, softmax, sum } from '../../../../math/vector.js';
+import { addScaled, dot, max, maxAbs, softmax, sum } from '../../../../math/vector.js';
 import { xLogX } from '../../../../regression/losses/loss.js';
 import { transposeTable, type Coupling, type Network } from '../../../distributions/potentials.js';
 import type { Derivatives, Normaliser } from './likelihood.js';
@@ -30,10 +30,7 @@ function* freeEnergy(
   rho: number,
 ): Pausing<Derivatives> {
   const entropies = nodes.map(entropy);
-  let value = nodes.reduce(
-    (total, marginal, i) => total + dot(marginal, fields[i]) + entropies[i],
-    0,
-  );
+  let value = nodes.reduce((total, shares, i) => total + dot(shares, fields[i]) + entropies[i], 0);
   yield* eachGradually(couplings, COST.object, ({ i, j, table }, e) => {
     value += dot(tables[e], table) - rho * (entropies[i] + entropies[j] - entropy(tables[e]));
   });
@@ -79,14 +76,9 @@ export function* meanField(network: Network): Pausing<Derivatives> {
       }
       yield;
     }
-    results.push(
-      yield* freeEnergy(
-        network,
-        nodes,
-        yield* mapGradually(couplings, COST.object, ({ i, j }) => outer(nodes[i], nodes[j])),
-        0,
-      ),
-    );
+    const independent = ({ i, j }: Coupling) => outer(nodes[i], nodes[j]);
+    const tables = yield* mapGradually(couplings, COST.object, independent);
+    results.push(yield* freeEnergy(network, nodes, tables, 0));
   }
   return results.reduce((best, result) => (result.value > best.value ? result : best));
 }
@@ -102,22 +94,15 @@ export function beliefPropagation(rho: number, isConvex: boolean): Normaliser {
     const beliefs = fields.map((field) => field.slice());
     const keyOf = (from: number, to: number) => from * fields.length + to;
     const messages = new Map<number, Float64Array>();
-    const arms = yield* mapGradually(
-      yield* directions(network),
-      COST.object,
-      ({ from, to, table }) => {
-        const top = Math.max(...table);
-        const message = kept.get(keyOf(from, to))?.slice() ?? new Float64Array(fields[to].length);
-        messages.set(keyOf(from, to), message);
-        addScaled(beliefs[to], rho, message);
-        return {
-          from,
-          to,
-          message,
-          factors: table.map((potential) => Math.exp(Math.max(-300, (potential - top) / rho))),
-        };
-      },
-    );
+    const directed = yield* directions(network);
+    const arms = yield* mapGradually(directed, COST.object, ({ from, to, table }) => {
+      const top = max(table);
+      const factors = table.map((potential) => Math.exp(Math.max(-300, (potential - top) / rho)));
+      const message = kept.get(keyOf(from, to))?.slice() ?? new Float64Array(fields[to].length);
+      messages.set(keyOf(from, to), message);
+      addScaled(beliefs[to], rho, message);
+      return { from, to, message, factors };
+    });
     const scratch = fields.map((field) => field.slice());
     /** The law of `from` without the message that `to` sends it. */
     const cavity = (from: number, back: Float64Array | undefined) => {
@@ -151,11 +136,7 @@ export function beliefPropagation(rho: number, isConvex: boolean): Normaliser {
       );
       return softmax(apart.map((share, at) => Math.log(share) + table[at] / rho));
     });
-    return yield* freeEnergy(
-      network,
-      beliefs.map((belief) => softmax(belief)),
-      tables,
-      rho,
-    );
+    const marginals = beliefs.map((belief) => softmax(belief));
+    return yield* freeEnergy(network, marginals, tables, rho);
   };
 }

@@ -7,7 +7,6 @@ import * as option from '../../../../core/options.js';
 import { sum } from '../../../../math/vector.js';
 import { bytesPerProblem, solveTogether, type Kernels } from '../../../../regression/batch.js';
 import { newtonSettings, PathFollower, roughLambdaMax } from '../../../../regression/follower.js';
-import type { Settings } from '../../../../regression/follower.js';
 import { geometricGrid } from '../../../../regression/path.js';
 import { FixedTangent } from '../../../../regression/penalties/fixed-tangent.js';
 import type { Penalty } from '../../../../regression/penalties/penalty.js';
@@ -20,7 +19,7 @@ import type { GraphMethod } from '../../method.js';
 import { prepareDiscrete } from '../shared/discrete-method.js';
 import type { DiscreteBatch, NetworkEstimate } from '../shared/discrete-method.js';
 import { coordinateAscent, MAX_SWEEPS } from './cma.js';
-import { JointLikelihood } from './problem.js';
+import { jointLikelihood } from './problem.js';
 
 const NEWTON_ITERATIONS = 1000;
 
@@ -55,119 +54,94 @@ const PATH_TOLERANCE = 1e-5;
 /** No real table has an odds ratio of e to this power. */
 const DIVERGING_WEIGHT = 15;
 
-function withSettings(options: option.Checked<typeof OPTIONS>) {
-  const solver =
-    options.solver === 'proximal-newton' ? undefined : coordinateAscent(options.solver);
-  const { tolerance, maxIterations = solver?.maxIterations ?? NEWTON_ITERATIONS } = options;
-  const pathStopping = { tolerance: Math.max(PATH_TOLERANCE, tolerance), maxIterations };
-  return {
-    ...options,
-    settings: newtonSettings({ tolerance, maxIterations }, solver),
-    pathSettings: newtonSettings(pathStopping, solver),
-  };
-}
+type Options = option.Checked<typeof OPTIONS>;
 
 interface Fit {
   readonly point: Point;
   readonly lambda: number;
 }
 
-/** The estimators for one sample. */
-class Stages {
-  readonly #options: ReturnType<typeof withSettings>;
-  readonly #kernels: Kernels;
-  readonly #empty: Fit;
-  readonly #rows: number;
+function bicOf({ loss, weights, problem }: Point, rows: number): number {
+  const edges = weights.filter((weight, j) => weight !== 0 && problem.isMirrored(j)).length;
+  return 2 * rows * loss + Math.log(rows) * edges;
+}
 
-  constructor(options: option.Checked<typeof OPTIONS>, kernels: Kernels, empty: Fit, rows: number) {
-    this.#options = withSettings(options);
-    this.#kernels = kernels;
-    this.#empty = empty;
-    this.#rows = rows;
-  }
+/** The stages of the estimator, for one sample. `empty` is its fit with no edges. */
+async function estimate(
+  options: Options,
+  kernels: Kernels,
+  empty: Fit,
+  rows: number,
+  use: Goal['use'],
+) {
+  const solver =
+    options.solver === 'proximal-newton' ? undefined : coordinateAscent(options.solver);
+  const { estimator, lambda: fixed, tolerance } = options;
+  const { maxIterations = solver?.maxIterations ?? NEWTON_ITERATIONS } = options;
+  const { problem } = empty.point;
 
-  #follower(settings: Settings, penalty: Penalty, { point, lambda }: Fit): PathFollower {
-    const start = point.on(this.#empty.point.problem.withPenalty(penalty));
-    return new PathFollower(settings, { ...this.#kernels, start, startLambda: lambda });
-  }
-
-  #bic({ loss, weights, problem }: Point): number {
-    const edges = weights.reduce(
-      (count, weight, j) => count + Number(weight !== 0 && problem.isMirrored(j)),
-      0,
-    );
-    return 2 * this.#rows * loss + Math.log(this.#rows) * edges;
+  function follower(penalty: Penalty, { point, lambda }: Fit, leastTolerance = PATH_TOLERANCE) {
+    const stopping = { tolerance: Math.max(leastTolerance, tolerance), maxIterations };
+    const start = point.on(problem.withPenalty(penalty));
+    return new PathFollower(newtonSettings(stopping, solver), {
+      ...kernels,
+      start,
+      startLambda: lambda,
+    });
   }
 
   /** The best fit by BIC down to `least`. Each starts `from` there if that is given, and else from the one before. */
-  async #tune(penalty: Penalty, least = 0, from?: Point): Promise<Fit> {
-    const { lambda: fixed, pathSettings } = this.#options;
-    const empty = this.#empty;
-    const path = this.#follower(pathSettings, penalty, empty);
+  async function tune(penalty: Penalty, least = 0, from?: Point): Promise<Fit> {
+    const path = follower(penalty, empty);
     const solve = async (lambda: number): Promise<Fit> =>
-      (from ? this.#follower(pathSettings, penalty, { point: from, lambda }) : path).moveTo(
-        lambda,
-        'internal',
-      );
+      (from ? follower(penalty, { point: from, lambda }) : path).moveTo(lambda, 'internal');
     if (fixed !== undefined || empty.lambda === 0) {
       return fixed === undefined ? empty : solve(fixed);
     }
     // Edges enter many at a time, the more so the more nodes there are.
-    const price = Math.log(this.#rows) * Math.max(1, empty.point.problem.blocks / 25);
-    const best = new BestFit(empty, this.#bic(empty.point), price);
+    const price = Math.log(rows) * Math.max(1, problem.blocks / 25);
+    const best = new BestFit(empty, bicOf(empty.point, rows), price);
     for (const lambda of geometricGrid(empty.lambda, GRID_RATIO, GRID_LENGTH).slice(1)) {
       const fit = lambda < least ? undefined : await solve(lambda);
-      if (!fit || !best.offer(this.#bic(fit.point), () => fit)) {
+      if (!fit || !best.offer(bicOf(fit.point, rows), () => fit)) {
         break;
       }
     }
     return best.fit;
   }
 
-  async estimate(use: Goal['use']) {
-    const { estimator, settings } = this.#options;
-    const { problem } = this.#empty.point;
-    const factors = new Float64Array(problem.size).map((_, j) => Number(problem.isMirrored(j)));
-    const scad = new Scad(
-      factors,
-      factors.map(() => 1),
-      DEFAULT_CONCAVITY,
-    );
-    let { penalty } = problem;
-    let fit = await this.#tune(penalty);
-    // The pseudo-likelihood counts each edge twice, so below the lasso's λ BIC would take unshrunk noise.
-    const least = fit.lambda;
-    if (estimator === 'scad1') {
-      fit = await this.#tune((penalty = scad), least, fit.point);
-    }
-    for (let step = 0; step < 2 && (estimator === 'scad2' || estimator === 'scad'); step++) {
-      penalty = new FixedTangent(scad, fit.point.on(problem).weights);
-      fit = await this.#tune(penalty, least);
-    }
-    // An empty graph is optimal from λmax up, and λmax itself is known only roughly.
-    const lambda = fit === this.#empty ? 1.001 * fit.lambda : fit.lambda;
-    return this.#follower(settings, estimator === 'scad' ? scad : penalty, fit).moveTo(lambda, use);
+  const factors = new Float64Array(problem.size).map((_, j) => Number(problem.isMirrored(j)));
+  const scad = new Scad(factors, factors.slice().fill(1), DEFAULT_CONCAVITY);
+  let { penalty } = problem;
+  let fit = await tune(penalty);
+  // The pseudo-likelihood counts each edge twice, so below the lasso's λ BIC would take unshrunk noise.
+  const least = fit.lambda;
+  if (estimator === 'scad1') {
+    fit = await tune((penalty = scad), least, fit.point);
   }
+  for (let step = 0; step < 2 && (estimator === 'scad2' || estimator === 'scad'); step++) {
+    penalty = new FixedTangent(scad, fit.point.on(problem).weights);
+    fit = await tune(penalty, least);
+  }
+  // An empty graph is optimal from λmax up, and λmax itself is known only roughly.
+  const lambda = fit === empty ? 1.001 * fit.lambda : fit.lambda;
+  return follower(estimator === 'scad' ? scad : penalty, fit, 0).moveTo(lambda, use);
 }
 
-async function fitSamples(
-  batch: DiscreteBatch,
-  options: option.Checked<typeof OPTIONS>,
-): Promise<NetworkEstimate[]> {
+async function fitSamples(batch: DiscreteBatch, options: Options): Promise<NetworkEstimate[]> {
   const { data, samples, engine } = batch;
   const outputs = data.variables.length;
   const bytes = bytesPerProblem([data.counts.length, outputs], outputs);
   engine.requireMemory(`A joint fit of ${outputs} nodes`, bytes, 'Use the elasso method.');
-  const likelihood = await batch.job.drive(JointLikelihood.of(data, options.fields));
+  const likelihood = await batch.job.drive(jointLikelihood(data, options.fields));
   const shape = { x: likelihood.matrix.x, outputs, count: samples.length, isHostBound: true };
   let done = 0;
   return solveTogether(batch, shape, async (index, kernels) => {
     const start = await batch.job.drive(likelihood.start(samples[index]));
     const empty = { point: start, lambda: await roughLambdaMax(start, kernels.kernel) };
-    const stages = new Stages(options, kernels, empty, sum(samples[index]));
-    const { point, lambda, objective, gap, certificate, converged } = await stages.estimate(
-      batch.isResample ? 'internal' : 'final',
-    );
+    const use = batch.isResample ? 'internal' : 'final';
+    const fit = await estimate(options, kernels, empty, sum(samples[index]), use);
+    const { point, lambda, objective, gap, certificate, converged } = fit;
     const network = likelihood.networkAt(point);
     const diverging = network.couplings
       .filter(({ table }) => Math.abs(table[3]) > DIVERGING_WEIGHT)

@@ -2,10 +2,11 @@
  * The joint pseudo-likelihood of an Ising model as one symmetric regression. Its weights are the β of
  * p(x) ∝ exp(Σ β·x·x′/2) for x = ±1, and its loss is a mean over rows and a sum over nodes.
  */
+import { rowsOf } from '../../../../math/covariance.js';
 import { COST, eachGradually, filterGradually, type Pausing } from '../../../../math/pauses.js';
 import { mean, range, sum } from '../../../../math/vector.js';
 import { logistic } from '../../../../regression/families/logistic.js';
-import { plainModelMatrix, type ModelMatrix } from '../../../../regression/model-matrix.js';
+import { plainModelMatrix } from '../../../../regression/model-matrix.js';
 import { ElasticNet } from '../../../../regression/penalties/elastic-net.js';
 import { Point } from '../../../../regression/point.js';
 import { Problem } from '../../../../regression/problem.js';
@@ -35,86 +36,48 @@ function* scoresOf({ variables, counts }: Observations, hasFields: boolean): Pau
   });
 }
 
-export class JointLikelihood {
-  readonly matrix: ModelMatrix;
-  readonly #data: Observations;
-  readonly #scores: number[][];
-  readonly #labels: Float64Array;
-
-  static *of(data: Observations, hasFields: boolean): Pausing<JointLikelihood> {
-    const rows = data.counts.length;
-    const scores = yield* scoresOf(data, hasFields);
-    const matrix = yield* plainModelMatrix(
-      yield* encode(data, (node) => [scores[node]]),
-      hasFields,
-    );
-    const labels = new Float64Array(rows * data.variables.length);
-    yield* eachGradually(data.variables, COST.call * rows, ({ codes }, node) =>
-      labels.set(
-        codes.map((code) => Number(code === 1)),
-        node * rows,
-      ),
-    );
-    return new JointLikelihood(data, scores, matrix, labels);
-  }
-
-  private constructor(
-    data: Observations,
-    scores: number[][],
-    matrix: ModelMatrix,
-    labels: Float64Array,
-  ) {
-    this.#data = data;
-    this.#scores = scores;
-    this.matrix = matrix;
-    this.#labels = labels;
-  }
+export function* jointLikelihood(data: Observations, hasFields: boolean) {
+  const { variables, counts } = data;
+  const scores = yield* scoresOf(data, hasFields);
+  const matrix = yield* plainModelMatrix(yield* encode(data, (node) => [scores[node]]), hasFields);
+  const labels = new Float64Array(counts.length * variables.length);
+  const labelRows = rowsOf(labels, counts.length);
+  yield* eachGradually(variables, COST.call * counts.length, ({ codes }, node) =>
+    labelRows[node].set(codes.map((code) => Number(code === 1))),
+  );
 
   /** The fit of the fields alone, under the lasso. Nodes that hardly vary in the sample are left out. */
-  *start(sample: Float64Array): Pausing<Point> {
-    const { variables } = this.#data;
-    const { matrix } = this;
+  function* start(sample: Float64Array): Pausing<Point> {
     const nodes = variables.length;
-    const varying = Uint32Array.from(
-      yield* filterGradually(
-        range(nodes),
-        4 * sample.length,
-        (node) => !isNearlyConstant(variables[node], sample),
-      ),
-    );
+    const varies = (node: number) => !isNearlyConstant(variables[node], sample);
+    const varying = yield* filterGradually(range(nodes), 4 * sample.length, varies);
     const total = sum(sample);
-    const rowWeights = new Float64Array(this.#labels.length);
-    yield* eachGradually(varying, COST.call * sample.length, (node) =>
-      rowWeights.set(
-        countsWhereSeen(variables[node], sample).map((count) => count / total),
-        node * sample.length,
-      ),
-    );
+    const rowWeights = new Float64Array(labels.length);
+    yield* eachGradually(varying, COST.call * sample.length, (node) => {
+      const shares = countsWhereSeen(variables[node], sample).map((count) => count / total);
+      rowWeights.set(shares, node * sample.length);
+    });
 
     const pairs = (varying.length * (varying.length - 1)) / 2;
-    const coordinates = new Uint32Array(pairs + (matrix.hasIntercept ? varying.length : 0));
+    const coordinates = new Uint32Array(pairs + (hasFields ? varying.length : 0));
     const weights = new Float64Array(coordinates.length);
     yield* eachGradually(varying, 4 * sample.length + COST.call * nodes, (node, a) => {
-      coordinates.set(
-        varying.subarray(0, a).map((block) => node * nodes + block),
-        (a * (a - 1)) / 2,
-      );
-      if (matrix.hasIntercept) {
+      const withEarlier = varying.slice(0, a).map((block) => node * nodes + block);
+      coordinates.set(withEarlier, (a * (a - 1)) / 2);
+      if (hasFields) {
         const [first, second] = sharesOf(variables[node], sample);
         coordinates[pairs + a] = nodes * nodes + node;
         weights[pairs + a] = Math.log(second / first);
       }
     });
     const penalty = new ElasticNet(new Float64Array(weights.length).fill(1, 0, pairs));
-    const rows = { labels: this.#labels, rowWeights };
-    return yield* Point.at(
-      new Problem({ matrix, loss: logistic, rows, penalty, coordinates, isSymmetric: true }),
-      weights,
-    );
+    const rows = { labels, rowWeights };
+    const model = { matrix, loss: logistic, rows, penalty, coordinates, isSymmetric: true };
+    return yield* Point.at(new Problem(model), weights);
   }
 
-  networkAt({ problem, weights }: Point): Network {
-    const fields = this.#scores.map(() => new Float64Array(2));
+  function networkAt({ problem, weights }: Point): Network {
+    const fields = scores.map(() => new Float64Array(2));
     const couplings: Coupling[] = [];
     weights.forEach((weight, at) => {
       const [i, j] = [problem.blockOf(at), problem.columns[at]];
@@ -122,10 +85,12 @@ export class JointLikelihood {
         fields[i][1] += weight;
       } else if (weight !== 0) {
         couplings.push({ i, j, table: binaryTable(2 * weight) });
-        fields[i][1] += weight * this.#scores[j][0];
-        fields[j][1] += weight * this.#scores[i][0];
+        fields[i][1] += weight * scores[j][0];
+        fields[j][1] += weight * scores[i][0];
       }
     });
     return { fields, couplings };
   }
+
+  return { matrix, start, networkAt };
 }

@@ -34,11 +34,7 @@ export interface DiscreteBatch extends SampleBatch {
 }
 
 /** The network with only the edges that pass, whose fields take up the mean effect of the others. */
-function* keepEdges(
-  network: Network,
-  data: Observations,
-  { keeps }: EdgeStability,
-): Pausing<Network> {
+function* keepEdges(network: Network, data: Observations, { keeps }: EdgeStability) {
   const shares = yield* sharesOfAll(data.variables, data.counts);
   const fields = network.fields.map((field) => field.slice());
   const couplings: Coupling[] = [];
@@ -48,11 +44,8 @@ function* keepEdges(
   return { fields, couplings };
 }
 
-function* describeNetwork(
-  network: Network,
-  { data, nodes }: DiscreteTable,
-  stability: EdgeStability,
-) {
+function* describeNetwork(network: Network, observed: DiscreteTable, stability: EdgeStability) {
+  const { data, nodes } = observed;
   const { fields, couplings } = yield* withReferences(
     yield* keepEdges(network, data, stability),
     network.fields.map(() => 0),
@@ -102,11 +95,7 @@ export function* prepareDiscrete(
   maxLevels: number | 'binary',
   fitSamples: (batch: DiscreteBatch) => Promise<NetworkEstimate[]>,
 ): Pausing<PreparedProblem<DiscreteGraph>> {
-  const isBinary = maxLevels === 'binary';
-  const observed = yield* readObservations(session, source, {
-    maxLevels: isBinary ? 2 : maxLevels,
-    remedy: `Leave it out, or ${isBinary ? 'use a method for more than two levels, such as pairwise' : 'raise maxLevels'}.`,
-  });
+  const observed = yield* readObservations(session, source, maxLevels);
   const { data } = observed;
   return {
     counts: data.counts,

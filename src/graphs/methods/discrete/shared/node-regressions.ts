@@ -1,6 +1,6 @@
 /** The logistic regression of each binary node on all others, for all nodes and samples in one batch. */
 import { transposeDense } from '../../../../math/matrix.js';
-import type { Pausing } from '../../../../math/pauses.js';
+import type { Pausing, ResultOf } from '../../../../math/pauses.js';
 import { dot, range, sum } from '../../../../math/vector.js';
 import { problemRoutine, shareProblems } from '../../../../regression/batch.js';
 import type { Kernels, ProblemRoutine } from '../../../../regression/batch.js';
@@ -28,6 +28,7 @@ export interface NodeRegression extends Kernels {
   readonly start: Point;
   /** The rows in which the node was seen, by their counts. */
   readonly rows: number;
+  readonly isResample: boolean;
 }
 
 /** The node's law at a point of its regression, in 0/1 coding. */
@@ -47,12 +48,15 @@ export function conditionalAt({ problem, weights }: Point): Conditional {
   return { field: Float64Array.of(0, intercept), tables };
 }
 
-/** The law of a node that a resample left without variation. */
-export function isolatedConditional(
+/** A node that a resample left without variation has no fit, and keeps its marginal law. */
+export function conditionalsOf(
   { variables, counts }: Observations,
-  node: number,
-): Conditional {
-  return { field: sharesOf(variables[node], counts).map(Math.log), tables: new Map() };
+  fits: readonly ({ conditional: Conditional } | undefined)[],
+): Conditional[] {
+  const marginalOf = (node: number) => sharesOf(variables[node], counts).map(Math.log);
+  return fits.map(
+    (fit, node) => fit?.conditional ?? { field: marginalOf(node), tables: new Map() },
+  );
 }
 
 function startOf(
@@ -76,12 +80,6 @@ function* predictorsOfNodes(data: Observations): Pausing<ModelMatrix> {
   return yield* buildModelMatrix(x, { rowWeights, standardize: false, intercept: true });
 }
 
-/** What the regressions on one set of rows share. */
-interface Weighed {
-  readonly rowWeights: Float64Array;
-  readonly factors: Float64Array;
-}
-
 /** A method's regression of one node. It must be a function of its arguments alone. */
 export interface NodeMethod<Options, Result> {
   readonly name: string;
@@ -90,24 +88,23 @@ export interface NodeMethod<Options, Result> {
   fit(node: NodeRegression, options: Options): Promise<Result>;
 }
 
-interface NodeSetup<Options> extends Pick<DiscreteBatch, 'data' | 'samples'> {
+interface NodeSetup<Options> extends Pick<DiscreteBatch, 'data' | 'samples' | 'isResample'> {
   readonly matrix: StoredMatrix;
   readonly options: Options;
 }
 
-export type NodeRoutine<Options, Result> = ProblemRoutine<NodeSetup<Options>, Result | undefined>;
+type NodeRoutine<Options, Result> = ProblemRoutine<NodeSetup<Options>, Result | undefined>;
 
 /** `Options` and `Result` must be plain data. */
-export function nodeRoutine<Options, Result>(
-  method: NodeMethod<Options, Result>,
-): NodeRoutine<Options, Result> {
+export function nodeRoutine<Options, Result>(method: NodeMethod<Options, Result>) {
   return problemRoutine(method.name, graphScript, (setup: NodeSetup<Options>) => {
-    const { data, samples, options } = setup;
+    const { data, samples, isResample, options } = setup;
     const { variables } = data;
     const nodes = variables.length;
     const matrix = restoreMatrix(setup.matrix);
-    const shared = new Map<Float64Array, Weighed>();
-    function* weigh(counts: Float64Array): Pausing<Weighed> {
+    /** What the regressions on all the rows of a sample have in common. */
+    const shared = new Map<Float64Array, ResultOf<typeof weigh>>();
+    function* weigh(counts: Float64Array) {
       const rowWeights = yield* normaliseRowWeights('counts', counts);
       const deviations = yield* columnDeviations(matrix, rowWeights);
       const factors = deviations.map((deviation) => deviation && method.factorOf(deviation));
@@ -129,7 +126,7 @@ export function nodeRoutine<Options, Result>(
       const start = await job.drive(
         startOf(matrix, node, { labels, rowWeights: weighed.rowWeights }, weighed.factors),
       );
-      return method.fit({ ...kernels, start, rows: sum(counts) }, options);
+      return method.fit({ ...kernels, start, rows: sum(counts), isResample }, options);
     }
     return { x: matrix.x, outputs: 1, count: samples.length * nodes, isHostBound: true, solve };
   });
@@ -141,8 +138,8 @@ export async function regressNodes<Options, Result>(
   routine: NodeRoutine<Options, Result>,
   options: Options,
 ): Promise<(Result | undefined)[][]> {
-  const { data, samples, job } = batch;
+  const { data, samples, isResample, job } = batch;
   const matrix = storeMatrix(await job.drive(predictorsOfNodes(data)));
-  const setup = { data, samples, matrix, options };
+  const setup = { data, samples, isResample, matrix, options };
   return bySample(batch, await shareProblems(batch, routine, setup, batch));
 }
