@@ -177,3 +177,45 @@ describe('a cap is named, and its remedy works', () => {
     ]);
   });
 });
+
+describe('tuning that ends at a cap says so', () => {
+  // So many rows show an edge that is too weak to enter anywhere on a grid.
+  const states = Array.from({ length: 8 }, (_, k) => [k & 1, (k >> 1) & 1, k >> 2]);
+  const counts = states.map(([a, b, c]) => 1e12 * Math.exp(3 * (a === b) + 5e-5 * (b === c)));
+
+  test.each(['elasso', 'pseudo-likelihood', 'pairwise', 'log-linear', 'graphical-lasso', 'mixed'])(
+    'the grid of %s, unless nothing is left to enter',
+    async (method) => {
+      const tuned = await learnGraph(states, { method, counts });
+      const [, end] = /smallest λ that tuning tries, (.*?), .*Give lambda/.exec(tuned.warnings[0]);
+      const further = await learnGraph(states, { method, counts, lambda: end / 1000 });
+      expect(further.edges.length).toBeGreaterThan(tuned.edges.length);
+      expect(further.warnings).toEqual([]);
+      const pairs = states.map((state) => state.slice(0, 2));
+      expect((await learnGraph(pairs, { method, counts })).warnings).toEqual([]);
+    },
+  );
+
+  test('the lasso that prunes for dag-search', async () => {
+    const rows = populationRows(4, [
+      [0, 3, 90],
+      [1, 3, 30],
+      [2, 3, 10],
+    ]);
+    const job = (count, options) =>
+      learnGraph(rows, {
+        method: 'dag-search',
+        order: ['1', '2', '3', '4'],
+        types: { 1: 'gaussian', 2: 'gaussian', 3: 'gaussian', 4: 'gaussian' },
+        counts: rows.map(() => count / rows.length),
+        ...options,
+      });
+    const cut = await job(5);
+    expect(cut.edges).toHaveLength(2);
+    expect(cut.warnings).toEqual([expect.stringMatching(/missing at "4". Set pruning to none/)]);
+    for (const whole of [await job(5, { pruning: 'none' }), await job(50)]) {
+      expect(whole.edges).toHaveLength(3);
+      expect(whole.warnings).toEqual([]);
+    }
+  });
+});

@@ -13,10 +13,11 @@ import {
   roughLambdaMax,
 } from '../../../regression/follower.js';
 import { defaultGrid } from '../../../regression/path.js';
+import type { Point } from '../../../regression/point.js';
 import { SATURATED } from '../../../regression/results.js';
 import type { DiscreteGraph } from '../../distributions/discrete.js';
 import { joinConditionals, RULES } from '../../distributions/potentials.js';
-import { BestFit } from '../../selection/tuning.js';
+import { gridWarnings, searchGrid, type Tuned } from '../../selection/tuning.js';
 import { worstOf, type GraphMethod } from '../method.js';
 import * as shared from '../options.js';
 import { prepareDiscrete, type DiscreteBatch } from './shared/discrete-method.js';
@@ -57,34 +58,30 @@ async function tune(node: NodeRegression, lambdaMax: number, options: Options) {
     ...node,
     startLambda: lambdaMax,
   });
-  const best = new BestFit({ point: start, lambda: lambdaMax }, 2 * rows * start.loss, price);
-  for (const lambda of defaultGrid(lambdaMax, rows, predictors).slice(1)) {
-    const { point } = await follower.moveTo(lambda, 'internal');
-    const neighbours = point.weights
-      .subarray(0, -1)
-      .reduce((count, weight) => count + Number(weight !== 0), 0);
-    const isWorthIt = best.offer(2 * rows * point.loss + price * neighbours, () => ({
-      point,
-      lambda,
-    }));
-    if (!isWorthIt || point.loss < (1 - SATURATED) * start.loss) {
-      break;
-    }
-  }
-  return best.fit;
+  const neighboursAt = ({ weights }: Point) =>
+    weights.subarray(0, -1).reduce((count, weight) => count + Number(weight !== 0), 0);
+  const step = async (_: Point, lambda: number) =>
+    (await follower.moveTo(lambda, 'internal')).point;
+  const lambdas = defaultGrid(lambdaMax, rows, predictors).slice(1);
+  return searchGrid({ fit: start, lambda: lambdaMax }, lambdas, step, {
+    price,
+    score: (point) => 2 * rows * point.loss + price * neighboursAt(point),
+    isComplete: (point) => neighboursAt(point) === predictors,
+    isFinal: (point) => point.loss < (1 - SATURATED) * start.loss,
+  });
 }
 
 async function fitNode(node: NodeRegression, options: Options) {
   const settings = newtonSettings(options);
   const lambdaMax = await roughLambdaMax(node.start, node.kernel);
-  const chosen =
+  const chosen: Tuned<Point> =
     options.lambda === undefined
       ? await tune(node, lambdaMax, options)
-      : { point: node.start, lambda: lambdaMax };
+      : { fit: node.start, lambda: lambdaMax };
   const lambda = options.lambda ?? chosen.lambda;
-  let outcome = { point: chosen.point, gap: 0, converged: true };
-  if (options.lambda !== undefined || (!node.isResample && chosen.point !== node.start)) {
-    const start = chosen.point.on(node.start.problem);
+  let outcome = { point: chosen.fit, gap: 0, converged: true };
+  if (options.lambda !== undefined || (!node.isResample && chosen.fit !== node.start)) {
+    const start = chosen.fit.on(node.start.problem);
     const follower = new PathFollower(settings, { ...node, start, startLambda: chosen.lambda });
     outcome = await follower.moveTo(lambda, node.isResample ? 'internal' : 'final');
   }
@@ -95,7 +92,7 @@ async function fitNode(node: NodeRegression, options: Options) {
   const isSeparable = refit?.runaway !== undefined;
   const { gap, converged } = refit && !isSeparable && !refit.converged ? refit : outcome;
   const conditional = conditionalAt(refit && !isSeparable ? refit.point : point);
-  return { conditional, lambda, gap, converged, isSeparable };
+  return { conditional, lambda, gap, converged, isSeparable, isCut: chosen.isCut };
 }
 
 const ELASSO_NODES = /* @__PURE__ */ nodeRoutine({
@@ -116,7 +113,7 @@ async function fitSamples(batch: DiscreteBatch, options: option.Checked<typeof O
         network: yield* joinConditionals(conditionalsOf(data, fits), RULES[options.rule]),
         lambda: options.lambda ?? null,
         nodeLambdas: fits.map((fit) => fit?.lambda ?? null),
-        warnings: separable.length > 0 ? [warning] : [],
+        warnings: [...(separable.length > 0 ? [warning] : []), ...gridWarnings(fits)],
         ...worstOf('duality-gap', fits),
       };
     }),

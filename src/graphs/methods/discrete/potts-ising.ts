@@ -20,6 +20,7 @@ import type { DiscreteGraph } from '../../distributions/discrete.js';
 import { joinConditionals, type Network } from '../../distributions/potentials.js';
 import { PairComplements } from '../../sampling/mmd.js';
 import { requireWholeCounts, subsampleCounts } from '../../selection/resample.js';
+import { gridWarnings } from '../../selection/tuning.js';
 import { worstOf, type GraphMethod } from '../method.js';
 import * as shared from '../options.js';
 import { prepareDiscrete } from './shared/discrete-method.js';
@@ -189,7 +190,7 @@ async function fitStates(batch: DiscreteBatch, options: Options, lambdas: number
 }
 
 /** The λ whose draws are nearest to held-out rows. All share their random numbers. */
-async function tune(batch: DiscreteBatch, states: States, options: Options): Promise<number> {
+async function tune(batch: DiscreteBatch, states: States, options: Options) {
   const { data, job } = batch;
   requireWholeCounts(data.counts, 'Tuning lambda');
   const nodes = data.variables.length;
@@ -212,7 +213,12 @@ async function tune(batch: DiscreteBatch, states: States, options: Options): Pro
     scores.push((await job.drive(complements.squares(heldOut, embedding))).reduce((a, b) => a + b));
     batch.onShare(scores.length / (fits.length + 1));
   }
-  return TUNING.lambdas[scores.indexOf(Math.min(...scores))];
+  const best = scores.indexOf(Math.min(...scores));
+  const lambda = TUNING.lambdas[best];
+  // Below the standard error of a gradient, whatever else would enter is noise.
+  const isAboveNoise = lambda > 0.5 / Math.sqrt(sum(training));
+  const isComplete = 2 * fits[best].network.couplings.length === nodes * (nodes - 1);
+  return { lambda, isCut: best === fits.length - 1 && isAboveNoise && !isComplete };
 }
 
 async function fitSamples(batch: DiscreteBatch, options: Options): Promise<NetworkEstimate[]> {
@@ -224,14 +230,15 @@ async function fitSamples(batch: DiscreteBatch, options: Options): Promise<Netwo
     );
   }
   const states = await batch.job.drive(statesOf(batch.data, options.split));
-  const lambda =
-    penalty === 'lasso'
-      ? (options.lambda ?? batch.wholeLambda ?? (await tune(batch, states, options)))
-      : null;
+  const given = options.lambda ?? batch.wholeLambda;
+  const tuned =
+    penalty === 'lasso' && given === undefined ? await tune(batch, states, options) : undefined;
+  const lambda = given ?? tuned?.lambda ?? null;
+  const warnings = gridWarnings([tuned]);
   const samples = await fitStates({ ...batch, data: states.binary }, options, [lambda ?? 0]);
   return batch.job.drive(
     mapPausing(samples, function* ([fit]) {
-      return { ...fit, network: yield* states.expand(fit.network), lambda };
+      return { ...fit, network: yield* states.expand(fit.network), lambda, warnings };
     }),
   );
 }

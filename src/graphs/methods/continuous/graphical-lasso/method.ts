@@ -7,11 +7,12 @@ import { wrongShape } from '../../../../math/grid.js';
 import { correlate, scaledCovariances } from '../../../data/moments.js';
 import { BY_COVARIANCES, readNodes, type NodeTable } from '../../../data/nodes.js';
 import { findColumns } from '../../../data/rows.js';
+import { gridWarnings } from '../../../selection/tuning.js';
 import { certify, inTurn, type Fit, type GraphMethod, type SampleBatch } from '../../method.js';
 import * as shared from '../../options.js';
 import { gaussianFit } from '../shared/gaussian-fit.js';
 import { blockwiseSolver } from './blockwise.js';
-import { glassoSolver } from './glasso.js';
+import { glassoSolver, type PrecisionFit } from './glasso.js';
 import type { GaussianGraph } from './model.js';
 import { fitPrecision } from './path.js';
 
@@ -92,20 +93,18 @@ async function fitSample(
   const solver = await job.drive(
     blocks ? blockwiseSolver(problem, blocks, penalty, job) : glassoSolver(problem, job),
   );
-  const { precision, lambda, objective, gap } = await fitPrecision(
-    problem,
-    solver,
-    options,
-    options.lambda ?? {
-      price,
-      grid: GRID,
-      score: (fit) => rows * fit.loss + price * countEdges(fit.precision, size),
-      onShare: batch.onShare,
-    },
-    job,
-  );
+  const ebic = {
+    ...GRID,
+    price,
+    score: (fit: PrecisionFit) => rows * fit.loss + price * countEdges(fit.precision, size),
+    isComplete: (fit: PrecisionFit) => 2 * countEdges(fit.precision, size) === size * (size - 1),
+    onShare: batch.onShare,
+  };
+  const fit = await fitPrecision(problem, solver, options, options.lambda ?? ebic, job);
+  const { precision, lambda, objective, gap } = fit;
   return {
     lambda,
+    warnings: gridWarnings([fit]),
     objective: units.reduce((total, unit) => total - 2 * Math.log(unit), objective),
     ...certify('duality-gap', gap, options.tolerance),
     ...(await job.drive(gaussianFit(table, counts, { precision, scales, means: moments.means }))),

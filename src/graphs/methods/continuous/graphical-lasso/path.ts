@@ -1,7 +1,7 @@
 /** The path of a penalised precision matrix, from λmax down. */
 import type { Job } from '../../../../engine/job.js';
 import type { Stopping } from '../../../../regression/solvers/solver.js';
-import { followPath, type Criterion } from '../../../selection/tuning.js';
+import { followPath, type LambdaChoice } from '../../../selection/tuning.js';
 import { diagonalFit } from './glasso.js';
 import type { PrecisionFit, PrecisionProblem, PrecisionSolver } from './glasso.js';
 
@@ -13,15 +13,16 @@ export async function fitPrecision(
   problem: PrecisionProblem,
   solver: PrecisionSolver,
   goal: Stopping,
-  choice: number | Criterion<PrecisionFit>,
+  choice: LambdaChoice<PrecisionFit>,
   job: Job,
-): Promise<PrecisionFit> {
+) {
   const { lambdaMax } = solver;
   const rough = { ...goal, tolerance: Math.max(goal.tolerance, ROUGH), isRough: true };
   const step = (from: PrecisionFit, lambda: number) => solver.solve(from, lambda, rough);
   const start = await job.drive(diagonalFit(problem, lambdaMax));
-  const { fit, lambda } = await followPath({ start, lambdaMax, step }, choice);
-  return lambda >= lambdaMax
+  const { fit, lambda, isCut } = await followPath({ start, lambdaMax, step }, choice);
+  const solved = await (lambda >= lambdaMax
     ? job.drive(diagonalFit(problem, lambda))
-    : solver.solve(fit, lambda, { ...goal, isRough: false });
+    : solver.solve(fit, lambda, { ...goal, isRough: false }));
+  return { ...solved, isCut };
 }

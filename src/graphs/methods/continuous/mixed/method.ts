@@ -16,6 +16,7 @@ import {
   tableRows,
 } from '../../../distributions/potentials.js';
 import type { Coupling } from '../../../distributions/potentials.js';
+import { gridWarnings } from '../../../selection/tuning.js';
 import { byEnds, bySample, EDGE_COST, nameEdges, worstOf } from '../../method.js';
 import type { Fit, GraphMethod } from '../../method.js';
 import * as shared from '../../options.js';
@@ -110,6 +111,7 @@ function* fitJoiner(
       lambda: options.lambda ?? null,
       nodeLambdas: forAllNodes(table, lambdas, () => null),
       shortfall,
+      warnings: gridWarnings(fits),
       edges,
       *describe(stability) {
         const dropped = edges.filter((edge) => !stability.keeps(edge));

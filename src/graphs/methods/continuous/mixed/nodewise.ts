@@ -2,6 +2,7 @@
 import { norm, partStarts, sum } from '../../../../math/vector.js';
 import { admm, proximalNewton } from '../../../../optimise/newton.js';
 import { problemRoutine, type Kernels } from '../../../../regression/batch.js';
+import { isZero } from '../../../../regression/penalties/penalty.js';
 import { SparseGroup } from '../../../../regression/penalties/sparse-group.js';
 import type { Stopping } from '../../../../regression/solvers/solver.js';
 import { countsWith, momentsOfAll } from '../../../data/moments.js';
@@ -111,11 +112,9 @@ async function fitNode(
   const price = Math.log(rows) + 2 * options.gamma * Math.log(others.length);
   const score = (fit: SparseFit, lambda: number) =>
     2 * rows * fit.loss + price * freedomOf(penalty, fit, lambda);
-  const fit = await fitSparse(
-    problem,
-    options.lambda ?? { score, price, grid: GRID },
-    sample.isResample,
-  );
+  const isComplete = ({ x }: SparseFit) => others.every((_, g) => !isZero(penalty, g + 1, x));
+  const goal = options.lambda ?? { ...GRID, score, price, isComplete };
+  const fit = await fitSparse(problem, goal, sample.isResample);
   return { ...fit, conditional: conditionalOf(design, node, fit.x) };
 }
 

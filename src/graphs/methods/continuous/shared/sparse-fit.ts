@@ -14,7 +14,7 @@ import {
 } from '../../../../regression/penalties/penalty.js';
 import type { SparseGroup } from '../../../../regression/penalties/sparse-group.js';
 import type { Stopping } from '../../../../regression/solvers/solver.js';
-import { followPath, type Criterion } from '../../../selection/tuning.js';
+import { followPath, type LambdaChoice } from '../../../selection/tuning.js';
 
 export interface Restriction {
   readonly smooth: Smooth;
@@ -113,7 +113,7 @@ async function fitAt(
 /** The fit at a given λ, or at that which a criterion prefers. A resample's is left rough. */
 export async function fitSparse(
   problem: SparseProblem,
-  goal: number | Criterion<SparseFit>,
+  goal: LambdaChoice<SparseFit>,
   isResample: boolean,
 ) {
   const { origin, tolerance, penalty } = problem;
@@ -123,13 +123,10 @@ export async function fitSparse(
   const start = await rough(unknown, Number.MAX_VALUE, SETTLED);
   const lambdaMax = largestEntryLambda(penalty, start.gradient);
   const near = await followPath({ start, lambdaMax, step: rough }, goal);
-  const { lambda } = near;
+  const { lambda, isCut } = near;
   const fit = await (isResample
     ? rough(near.fit, lambda)
     : fitAt(problem, near.fit, lambda, { tolerance, isRough: false }));
-  return {
-    ...fit,
-    lambda,
-    converged: fit.gap <= (isResample ? Math.max(tolerance, ROUGH * lambda) : tolerance),
-  };
+  const converged = fit.gap <= (isResample ? Math.max(tolerance, ROUGH * lambda) : tolerance);
+  return { ...fit, lambda, isCut, converged };
 }

@@ -27,6 +27,12 @@ export interface BlanketTask {
   readonly price: number;
 }
 
+export interface Blanket {
+  readonly members: readonly number[];
+  /** Whether its path ended at a cap, on λ or on the number of weights, just after gaining. */
+  readonly isCut?: boolean;
+}
+
 /** The thesis takes as many steps as there are nodes, which among few would pass weak edges by. */
 const STEPS = { least: 20, most: 100, halvings: 5 };
 const SETTINGS = newtonSettings({ tolerance: 1e-6, maxIterations: 200 });
@@ -59,16 +65,16 @@ async function blanketOf(
   all: readonly Predictors[],
   task: BlanketTask,
   kernels: Kernels,
-): Promise<readonly number[]> {
+): Promise<Blanket> {
   const { fits, among, price, node } = task;
   const { job } = kernels;
   if (among.length === 0 || fits.rows === 0) {
-    return [];
+    return { members: [] };
   }
   const { point: start, runaway } = await job.drive(fitFreeWeights(problemOf(matrix, all, task)));
   // A level that the sample lacks leaves no lasso to follow, and then every other node stays a candidate.
   if (runaway) {
-    return among;
+    return { members: among };
   }
   const lambdaMax = await roughLambdaMax(start, kernels.kernel);
   const owners = all.flatMap(({ columns }, owner) => columns.map(() => owner));
@@ -78,25 +84,25 @@ async function blanketOf(
     ...Array.from({ length: STEPS.halvings }, (_, k) => 2 ** -(k + 1) / steps),
   ];
   const follower = new PathFollower(SETTINGS, { ...kernels, start, startLambda: lambdaMax });
-  const best = new BestFit<number[]>(
-    [],
-    await job.drive(fits.score([], price)),
-    price * all[node].columns.length,
-  );
+  let latest: number[] = [];
+  const scoreOf = (support: number[]) => job.drive(fits.score(support, price));
+  const best = new BestFit(latest, await scoreOf(latest), price * all[node].columns.length);
   for (const share of lambdaMax > 0 ? shares : []) {
     const { point } = await follower.moveTo(share * lambdaMax, 'internal');
     const columns = point.problem.columns.filter(
       (column, j) => point.weights[j] !== 0 && column < owners.length,
     );
-    const support = [...new Set(Array.from(columns, (column) => owners[column]))];
-    if (
-      2 * columns.length > fits.rows ||
-      !best.offer(await job.drive(fits.score(support, price)), () => support)
-    ) {
+    if (2 * columns.length > fits.rows) {
+      return { members: best.fit, isCut: latest.length > 0 && latest.join() === best.fit.join() };
+    }
+    latest = [...new Set(Array.from(columns, (column) => owners[column]))];
+    if (!best.offer(await scoreOf(latest), latest)) {
       break;
     }
   }
-  return best.fit;
+  // They are one list only if the very last step gained.
+  const isCut = lambdaMax > 0 && latest === best.fit && latest.length < among.length;
+  return { members: best.fit, isCut };
 }
 
 export interface BlanketSetup {

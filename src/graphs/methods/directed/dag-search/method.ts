@@ -9,8 +9,7 @@ import { sum, sumOf } from '../../../../math/vector.js';
 import { countsWith } from '../../../data/moments.js';
 import { readNodes, type NodeTable } from '../../../data/nodes.js';
 import { requireAtMost } from '../../../data/rows.js';
-import { bySample } from '../../method.js';
-import type { Fit, GraphMethod, NodePair, SampleBatch } from '../../method.js';
+import { bySample, type GraphMethod, type NodePair, type SampleBatch } from '../../method.js';
 import * as shared from '../../options.js';
 import { dagFit, readOrder } from '../shared/dag-fit.js';
 import type { NodeLists } from '../shared/dag.js';
@@ -26,7 +25,7 @@ import {
   totalOf,
 } from '../shared/search.js';
 import type { Scorer, SearchResult } from '../shared/search.js';
-import { BLANKETS, findBlankets, type BlanketTask } from './blankets.js';
+import { BLANKETS, findBlankets, type Blanket, type BlanketTask } from './blankets.js';
 import { readInterventions } from './interventions.js';
 import { asPredictors, NodeFits } from './node-fits.js';
 
@@ -114,13 +113,24 @@ function* inOrder(tasks: readonly BlanketTask[], blankets: NodeLists, options: O
   return { families };
 }
 
+/** A blanket that was cut short matters only if the search had a use for all of it. */
+function pruningWarnings({ nodes }: NodeTable, blankets: Blanket[], { families }: SearchResult) {
+  const areJoined = (i: number, j: number) =>
+    families[j].parents.includes(i) || families[i].parents.includes(j);
+  const names = blankets.flatMap(({ members, isCut }, j) =>
+    isCut && members.every((i) => areJoined(i, j)) ? nodes[j].name : [],
+  );
+  const warning = `The lasso that finds candidates reached its cap while still gaining, so edges may be missing at ${listSome(names)}. Set pruning to none, or use more rows.`;
+  return names.length > 0 ? [warning] : [];
+}
+
 function* fitOf(
   table: NodeTable,
   tasks: readonly BlanketTask[],
   { families, cap }: SearchResult,
   separates: (ends: NodePair) => boolean,
   isOrdered: boolean,
-): Pausing<Fit<DagGraph>> {
+) {
   const parents = families.map((family) => family.parents);
   const isFixed = fixedArrows(parents, separates);
   const separable = new Set<string>();
@@ -184,21 +194,25 @@ export const dagSearch: GraphMethod<'dag-search', typeof OPTIONS, DagGraph> = {
         return { node, fits, among, price: Math.max(1, Math.log(fits.rows)) };
       });
     async function fit(batch: SampleBatch) {
-      const tasks = (await batch.job.drive(mapPausing(batch.samples, tasksOf))).flat();
+      const { job } = batch;
+      const tasks = (await job.drive(mapPausing(batch.samples, tasksOf))).flat();
       const blankets =
         options.pruning === 'none'
-          ? tasks.map(({ among }) => among)
+          ? tasks.map(({ among }) => ({ members: among }))
           : await findBlankets(batch, all, tasks, (share) => batch.onShare(share / 2));
       const fits = [];
       const near = bySample(batch, blankets);
       for (const [s, ofSample] of bySample(batch, tasks).entries()) {
         const random = () => new RandomStream(batch.seed(), RESTART_STREAM);
-        const found = await batch.job.drive(
-          order ? inOrder(ofSample, near[s], options) : search(ofSample, near[s], options, random),
+        const lists = near[s].map(({ members }) => members);
+        const found = await job.drive(
+          order ? inOrder(ofSample, lists, options) : search(ofSample, lists, options, random),
         );
-        fits.push(
-          await batch.job.drive(fitOf(table, ofSample, found, separates, order !== undefined)),
-        );
+        const dag = await job.drive(fitOf(table, ofSample, found, separates, order !== undefined));
+        fits.push({
+          ...dag,
+          warnings: [...dag.warnings, ...pruningWarnings(table, near[s], found)],
+        });
         batch.onShare(0.5 + (s + 1) / (2 * batch.samples.length));
       }
       return fits;

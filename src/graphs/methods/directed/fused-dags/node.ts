@@ -224,9 +224,8 @@ export function* fitFusedNode(
     for (let k = 0, isWorthIt = true; k < CONVEX_BUDGETS.count && isWorthIt; k++) {
       const radius = CONVEX_BUDGETS.first * CONVEX_BUDGETS.ratio ** k;
       const fit = yield* convexFit(problem, best.fit, radius);
-      isWorthIt = best.offer(score(fit), () =>
-        k + 1 < CONVEX_BUDGETS.count ? fit : { ...fit, cap: 'budgets' },
-      );
+      const isLast = k + 1 === CONVEX_BUDGETS.count;
+      isWorthIt = best.offer(score(fit), isLast ? { ...fit, cap: 'budgets' } : fit);
     }
     return withParentsCap(best.fit);
   }

@@ -12,6 +12,7 @@ import { overlappingGroups } from '../../../../optimise/overlap.js';
 import { descend } from '../../../../optimise/precision.js';
 import { growWorkingSet } from '../../../../optimise/working-set.js';
 import type { Stopping } from '../../../../regression/solvers/solver.js';
+import type { BlockFit } from '../shared/block-path.js';
 import { Layout } from '../shared/layout.js';
 import type { FactorLikelihood } from './likelihood.js';
 import type { Block, Terms } from './terms.js';
@@ -23,16 +24,8 @@ export interface TermProblem extends Stopping {
   readonly job: Job;
 }
 
-/** Its `loss` and λ are means over the rows. */
-export interface TermFit {
-  readonly layout: Layout<Block>;
-  readonly x: Float64Array;
-  readonly loss: number;
-  readonly objective: number;
-  readonly residual: number;
-  /** The boundary, with each term's entry λ, the largest first. */
-  readonly entries: readonly { readonly block: Block; readonly entry: number }[];
-}
+/** Its `entries` are those of the boundary, the largest first. */
+type TermFit = BlockFit<Block>;
 
 const LEAST_GROWTH = 20;
 /** A path's entries are found to this share of λ. */

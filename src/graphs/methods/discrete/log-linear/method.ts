@@ -4,13 +4,12 @@ import { sum } from '../../../../math/vector.js';
 import { normaliseRowWeights } from '../../../../regression/row-weights.js';
 import { readObservations, sharesOfAll, type DiscreteTable } from '../../../data/observations.js';
 import type { DiscreteGraph, Term } from '../../../distributions/discrete.js';
-import { followPath } from '../../../selection/tuning.js';
 import { certify, inTurn, type Fit, type GraphMethod, type SampleBatch } from '../../method.js';
 import * as shared from '../../options.js';
-import { GRID, ROUGH } from '../pairwise/active-set.js';
 import { requireEnumerable } from '../pairwise/exact.js';
+import { approach } from '../shared/block-path.js';
 import { networkFit } from '../shared/discrete-method.js';
-import { fitTerms, independentFit, tracePath, type TermFit } from './active-set.js';
+import { fitTerms, independentFit, tracePath } from './active-set.js';
 import { exactLikelihood, pseudoLikelihood } from './likelihood.js';
 import { Terms } from './terms.js';
 
@@ -69,28 +68,17 @@ async function fitSample(
   const rowWeights = await job.drive(normaliseRowWeights('counts', counts));
   const problem = { ...options, terms, job, likelihood: likelihoodOf(variables, rowWeights) };
   const start = await independentFit(problem);
-  const bic = {
-    score: ({ loss, layout, x }: TermFit) =>
-      2 * rows * loss +
-      Math.log(rows) * layout.inUse(x).reduce((all, { freedom }) => all + freedom, 0),
-    price:
-      (Math.log(rows) * start.entries.reduce((all, { block }) => all + block.freedom, 0)) /
-      start.entries.length,
-    isComplete: ({ entries }: TermFit) => entries.length === 0,
-    grid: GRID,
-    onShare: (share: number) => batch.onShare(share),
-  };
-  const step = (from: TermFit, lambda: number) => fitTerms(problem, from, lambda, ROUGH * lambda);
-  const near = await followPath(
-    { start, step, lambdaMax: start.entries[0].entry },
-    options.lambda === undefined ? bic : options.lambda / rows,
-  );
+  const fitAt = fitTerms.bind(undefined, problem);
+  const near = await approach(start, fitAt, {
+    rows,
+    fixed: options.lambda,
+    onShare: batch.onShare,
+  });
   const traced =
     options.path && !batch.isResample && near.lambda > 0
       ? await tracePath(problem, start, near.lambda)
       : undefined;
-  const { layout, x, objective, residual } = await fitTerms(
-    problem,
+  const { layout, x, objective, residual } = await fitAt(
     traced?.fit ?? near.fit,
     near.lambda,
     tolerance,
@@ -102,18 +90,14 @@ async function fitSample(
   const couplings = centred
     .filter(({ nodes }) => nodes.length === 2)
     .map(({ nodes: [i, j], table }) => ({ i, j, table }));
-  const diagnostics = {
-    lambda: options.lambda ?? near.lambda * rows,
+  const certificate = options.maxOrder > 2 ? 'restricted-kkt-residual' : 'kkt-residual';
+  const estimate = {
+    ...near.tuning,
+    ...certify(certificate, residual, tolerance),
     objective: objective * rows,
-    ...certify(
-      options.maxOrder > 2 ? 'restricted-kkt-residual' : 'kkt-residual',
-      residual,
-      tolerance,
-    ),
+    network: { fields, couplings },
   };
-  const pairwise = await job.drive(
-    networkFit({ ...diagnostics, network: { fields, couplings } }, observed),
-  );
+  const pairwise = await job.drive(networkFit(estimate, observed));
   const namesOf = (nodes: readonly number[]) => nodes.map((node) => variables[node].name);
   return {
     ...pairwise,

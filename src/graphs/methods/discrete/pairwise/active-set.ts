@@ -1,5 +1,5 @@
 /** Fits a group of weights for each pair at one λ after another, on the pairs in use and those that want to enter. */
-import { Job } from '../../../../engine/job.js';
+import type { Job } from '../../../../engine/job.js';
 import { COST, eachGradually, filterGradually } from '../../../../math/pauses.js';
 import { difference, maxAbs } from '../../../../math/vector.js';
 import { proximalResidual, type Smooth } from '../../../../optimise/composite.js';
@@ -9,16 +9,12 @@ import type { Norm } from '../../../../optimise/norms.js';
 import { descend } from '../../../../optimise/precision.js';
 import { growWorkingSet } from '../../../../optimise/working-set.js';
 import type { Stopping } from '../../../../regression/solvers/solver.js';
-import { followPath } from '../../../selection/tuning.js';
 import { certify } from '../../method.js';
+import { approach, type BlockFit } from '../shared/block-path.js';
 import { Layout } from '../shared/layout.js';
 import type { Pair } from './parameters.js';
 
 const LEAST_GROWTH = 50;
-/** The thesis's grid. */
-export const GRID = { ratio: 2 ** -0.25, length: 48 };
-/** The residual, as a share of λ, that is enough on the way. */
-export const ROUGH = 2e-3;
 
 export interface FieldProblem extends Stopping {
   /** The number of weights that belong to no pair. */
@@ -31,16 +27,7 @@ export interface FieldProblem extends Stopping {
   smoothOn(layout: Layout<Pair>, isExact: boolean): Smooth;
 }
 
-/** Weights on some of the pairs. Its `loss` and λ are means over the rows. */
-export interface FieldFit {
-  readonly layout: Layout<Pair>;
-  readonly x: Float64Array;
-  readonly loss: number;
-  readonly objective: number;
-  readonly residual: number;
-  /** The pairs that are not in use, each with its entry λ. */
-  readonly entries: readonly { readonly pair: Pair; readonly entry: number }[];
-}
+type FieldFit = BlockFit<Pair>;
 
 function groupsOf({ blocks, starts }: Layout<Pair>, price: number) {
   return blocks.map(({ rows }, e) => ({ start: starts[e], end: starts[e + 1], rows, price }));
@@ -57,14 +44,14 @@ async function review(
   const all = new Layout(head, pairs);
   const x = await job.drive(at.layout.carry(at.x, all));
   const { value: loss, gradient } = await problem.smoothOn(all, isExact)(x);
-  const entries: { pair: Pair; entry: number }[] = [];
+  const entries: { block: Pair; entry: number }[] = [];
   let [penalty, residual] = [0, 0];
   // Both the penalty and its proximal map take one group at a time.
   const takeIn = (pair: Pair, e: number) => {
     const [weights, slopes] = [all.weightsOf(x, e), all.weightsOf(gradient, e)];
     if (maxAbs(weights) === 0) {
       const descent = slopes.map((slope) => -slope);
-      entries.push({ pair, entry: norm.dual(descent, pair.rows) });
+      entries.push({ block: pair, entry: norm.dual(descent, pair.rows) });
     }
     penalty += lambda * norm.value(weights, pair.rows);
     const stepped = difference(weights, slopes);
@@ -86,18 +73,14 @@ async function fitField(
   const { head, norm, solver, job } = problem;
   let { maxIterations } = problem;
   const tried = new Set(from.layout.inUse(from.x));
-  const waitingAt = ({ entries }: FieldFit) =>
-    job.drive(
-      filterGradually(
-        entries,
-        COST.lookup,
-        ({ pair, entry }) => entry > lambda && !tried.has(pair),
-      ),
-    );
+  const isWaiting = ({ block, entry }: FieldFit['entries'][number]) =>
+    entry > lambda && !tried.has(block);
+  const waitingAt = (at: FieldFit) =>
+    job.drive(filterGradually(at.entries, COST.lookup, isWaiting));
   const room = () => Math.max(LEAST_GROWTH, tried.size);
   let fit = from;
   await growWorkingSet(await waitingAt(from), room, async (entering) => {
-    entering.forEach(({ pair }) => tried.add(pair));
+    entering.forEach(({ block }) => tried.add(block));
     const layout = new Layout(head, [...tried]);
     const groups = groupsOf(layout, lambda);
     const regularizer = groupRegularizer(groups, norm);
@@ -125,35 +108,17 @@ export async function fitPairs(
   fixed: number | undefined,
   onShare: (share: number) => void,
 ) {
-  const { head, pairs, tolerance } = problem;
+  const { head, tolerance } = problem;
   const unknown = { loss: NaN, objective: NaN, residual: NaN, entries: [] };
   const empty = { ...unknown, layout: new Layout<Pair>(head, []), x: new Float64Array(head) };
-  const start = await fitField(problem, empty, Number.MAX_VALUE, {
-    tolerance: SETTLED,
-    isRough: true,
-  });
-  const lambdaMax = start.entries.reduce((most, { entry }) => Math.max(most, entry), 0);
-  const step = (from: FieldFit, lambda: number) =>
-    fitField(problem, from, lambda, { tolerance: ROUGH * lambda, isRough: true });
-  const priceOf = (some: readonly Pair[]) =>
-    Math.log(rows) * some.reduce((all, { freedom }) => all + freedom, 0);
-  const bic = {
-    score: ({ loss, layout, x }: FieldFit) => 2 * rows * loss + priceOf(layout.inUse(x)),
-    price: priceOf(pairs) / pairs.length,
-    isComplete: ({ entries }: FieldFit) => entries.length === 0,
-    grid: GRID,
-    onShare,
-  };
-  const near = await followPath(
-    { start, lambdaMax, step },
-    fixed === undefined ? bic : fixed / rows,
-  );
-  const { layout, x, objective, residual } = await fitField(problem, near.fit, near.lambda, {
-    tolerance,
-    isRough: false,
-  });
+  const rough = (from: FieldFit, lambda: number, enough: number) =>
+    fitField(problem, from, lambda, { tolerance: enough, isRough: true });
+  const start = await rough(empty, Number.MAX_VALUE, SETTLED);
+  const near = await approach(start, rough, { rows, fixed, onShare });
+  const goal = { tolerance, isRough: false };
+  const { layout, x, objective, residual } = await fitField(problem, near.fit, near.lambda, goal);
   const diagnostics = {
-    lambda: fixed ?? near.lambda * rows,
+    ...near.tuning,
     objective: objective * rows,
     ...certify('kkt-residual', residual, tolerance),
   };

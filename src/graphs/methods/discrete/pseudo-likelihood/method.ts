@@ -14,7 +14,7 @@ import { DEFAULT_CONCAVITY, Scad } from '../../../../regression/penalties/scad.j
 import type { Point } from '../../../../regression/point.js';
 import type { Goal } from '../../../../regression/solvers/solver.js';
 import type { DiscreteGraph } from '../../../distributions/discrete.js';
-import { BestFit } from '../../../selection/tuning.js';
+import { gridWarnings, searchGrid, type Tuned } from '../../../selection/tuning.js';
 import type { GraphMethod } from '../../method.js';
 import { prepareDiscrete } from '../shared/discrete-method.js';
 import type { DiscreteBatch, NetworkEstimate } from '../shared/discrete-method.js';
@@ -61,9 +61,8 @@ interface Fit {
   readonly lambda: number;
 }
 
-function bicOf({ loss, weights, problem }: Point, rows: number): number {
-  const edges = weights.filter((weight, j) => weight !== 0 && problem.isMirrored(j)).length;
-  return 2 * rows * loss + Math.log(rows) * edges;
+function countEdges({ weights, problem }: Point): number {
+  return weights.filter((weight, j) => weight !== 0 && problem.isMirrored(j)).length;
 }
 
 /** The stages of the estimator, for one sample. `empty` is its fit with no edges. */
@@ -91,41 +90,42 @@ async function estimate(
   }
 
   /** The best fit by BIC down to `least`. Each starts `from` there if that is given, and else from the one before. */
-  async function tune(penalty: Penalty, least = 0, from?: Point): Promise<Fit> {
+  async function tune(penalty: Penalty, least = 0, from?: Point): Promise<Tuned<Fit>> {
     const path = follower(penalty, empty);
     const solve = async (lambda: number): Promise<Fit> =>
       (from ? follower(penalty, { point: from, lambda }) : path).moveTo(lambda, 'internal');
+    const start = { fit: empty, lambda: empty.lambda };
     if (fixed !== undefined || empty.lambda === 0) {
-      return fixed === undefined ? empty : solve(fixed);
+      return fixed === undefined ? start : { fit: await solve(fixed), lambda: fixed };
     }
-    // Edges enter many at a time, the more so the more nodes there are.
-    const price = Math.log(rows) * Math.max(1, problem.blocks / 25);
-    const best = new BestFit(empty, bicOf(empty.point, rows), price);
-    for (const lambda of geometricGrid(empty.lambda, GRID_RATIO, GRID_LENGTH).slice(1)) {
-      const fit = lambda < least ? undefined : await solve(lambda);
-      if (!fit || !best.offer(bicOf(fit.point, rows), () => fit)) {
-        break;
-      }
-    }
-    return best.fit;
+    const grid = geometricGrid(empty.lambda, GRID_RATIO, GRID_LENGTH);
+    const lambdas = grid.slice(1).filter((lambda) => lambda >= least);
+    return searchGrid(start, lambdas, (_, lambda) => solve(lambda), {
+      score: ({ point }) => 2 * rows * point.loss + Math.log(rows) * countEdges(point),
+      // Edges enter many at a time, the more so the more nodes there are.
+      price: Math.log(rows) * Math.max(1, problem.blocks / 25),
+      isComplete: ({ point }) => 2 * countEdges(point) === problem.blocks * (problem.blocks - 1),
+    });
   }
 
   const factors = new Float64Array(problem.size).map((_, j) => Number(problem.isMirrored(j)));
   const scad = new Scad(factors, factors.slice().fill(1), DEFAULT_CONCAVITY);
   let { penalty } = problem;
-  let fit = await tune(penalty);
+  const lasso = await tune(penalty);
+  let { fit } = lasso;
   // The pseudo-likelihood counts each edge twice, so below the lasso's λ BIC would take unshrunk noise.
   const least = fit.lambda;
   if (estimator === 'scad1') {
-    fit = await tune((penalty = scad), least, fit.point);
+    ({ fit } = await tune((penalty = scad), least, fit.point));
   }
   for (let step = 0; step < 2 && (estimator === 'scad2' || estimator === 'scad'); step++) {
     penalty = new FixedTangent(scad, fit.point.on(problem).weights);
-    fit = await tune(penalty, least);
+    ({ fit } = await tune(penalty, least));
   }
   // An empty graph is optimal from λmax up, and λmax itself is known only roughly.
   const lambda = fit === empty ? 1.001 * fit.lambda : fit.lambda;
-  return follower(estimator === 'scad' ? scad : penalty, fit, 0).moveTo(lambda, use);
+  const last = follower(estimator === 'scad' ? scad : penalty, fit, 0);
+  return { ...(await last.moveTo(lambda, use)), warnings: gridWarnings([lasso]) };
 }
 
 async function fitSamples(batch: DiscreteBatch, options: Options): Promise<NetworkEstimate[]> {
@@ -155,7 +155,7 @@ async function fitSamples(batch: DiscreteBatch, options: Options): Promise<Netwo
       gap,
       certificate: ['scad', 'scad1'].includes(options.estimator) ? 'stationary-point' : certificate,
       converged,
-      warnings: diverging.length > 0 ? [warning] : [],
+      warnings: [...(diverging.length > 0 ? [warning] : []), ...fit.warnings],
     };
   });
 }
