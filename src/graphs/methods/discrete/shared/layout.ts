@@ -1,6 +1,6 @@
 /** The vector that an optimiser sees: some free weights, and then those of each block in use. */
 import { COST, eachGradually, type Pausing } from '../../../../math/pauses.js';
-import { maxAbs } from '../../../../math/vector.js';
+import { maxAbs, partStarts } from '../../../../math/vector.js';
 
 export class Layout<Block extends { readonly size: number }> {
   readonly blocks: readonly Block[];
@@ -9,10 +9,10 @@ export class Layout<Block extends { readonly size: number }> {
   readonly size: number;
 
   constructor(head: number, blocks: readonly Block[]) {
-    let end = head;
+    const sizes = blocks.map(({ size }) => size);
     this.blocks = blocks;
-    this.starts = [head].concat(blocks.map(({ size }) => (end += size)));
-    this.size = end;
+    this.starts = partStarts(sizes, head);
+    this.size = this.starts[blocks.length];
   }
 
   weightsOf(x: Float64Array, e: number): Float64Array {
