@@ -1,6 +1,5 @@
 /** Conway-Maxwell-Poisson regression: independent counts with a linear predictor and one dispersion ν. */
 import * as option from '../../core/options.js';
-import { checkOptions, type GivenWith } from '../../core/options.js';
 import { logFactorial, logTerm, Series } from '../../math/com-poisson.js';
 import { rowsOf } from '../../math/covariance.js';
 import { checksumOf } from '../../math/crc32.js';
@@ -43,7 +42,7 @@ const OPTIONS = {
   }),
 };
 
-export type ComPoissonOptions = GivenWith<typeof OPTIONS, 'target'>;
+export interface ComPoissonOptions extends option.GivenWith<typeof OPTIONS, 'target'> {}
 
 export const comPoissonRegression = {
   name: 'com-poisson',
@@ -105,7 +104,7 @@ function slackOf(design: Design): (coefficients: Float64Array, most: number) => 
 
 /** Coefficients have normal priors of sd 10, and `nu` a log-uniform one over its range. */
 export function comPoissonModel(data: TableInput, options: ComPoissonOptions): Model {
-  const checked = checkOptions('comPoissonModel', OPTIONS, options);
+  const checked = option.checkOptions('comPoissonModel', OPTIONS, options);
   const [table, link] = [openCounts(data, checked.columnNames), linkOf(checked.link)];
   const fixed = checkNu(link, checked.nu);
   const [counts, design] = [countsIn(table, checked.target), new Design(table, checked)];

@@ -2,14 +2,19 @@
 import { caseWarnings, listSome, show } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import * as option from '../../core/options.js';
-import type { Given } from '../../core/options.js';
 import { dependentColumns } from '../../math/cholesky.js';
 import { MAX_MODE } from '../../math/com-poisson.js';
 import { rowsOf } from '../../math/covariance.js';
 import { POSITIVE, type EntryRule } from '../../math/grid.js';
 import { finish } from '../../math/pauses.js';
 import { addOuter, addScaled, multiply } from '../../math/vector.js';
-import { categoriesOf, findColumn, invalidCell, numbersOf, type Categories } from '../../table/columns.js';
+import {
+  categoriesOf,
+  findColumn,
+  invalidCell,
+  numbersOf,
+  type Categories,
+} from '../../table/columns.js';
 import { openTable, type DataTable } from '../../table/forms.js';
 import type { Cell, ColumnInput } from '../../table/input.js';
 import type { Parameter } from '../model.js';
@@ -33,7 +38,7 @@ export const PREDICTOR_OPTIONS = {
   }),
 };
 
-export type PredictorOptions = Given<typeof PREDICTOR_OPTIONS>;
+export interface PredictorOptions extends option.Given<typeof PREDICTOR_OPTIONS> {}
 
 /** Those of a model of one column of counts. */
 export const REGRESSION_OPTIONS = {
@@ -157,7 +162,10 @@ function columnsOf(table: CountTable, name: string): { name: string; at(row: num
     (label) => typeof label === 'string' && !Number.isFinite(Number(label)),
   );
   // A few words among many numbers are slips, not categories.
-  if (labels.every((label) => typeof label !== 'string') || (words.length > 0 && 2 * words.length < labels.length)) {
+  if (
+    labels.every((label) => typeof label !== 'string') ||
+    (words.length > 0 && 2 * words.length < labels.length)
+  ) {
     const values = numbersIn(table, 'A covariate', name);
     return [{ name, at: (row) => values[row] }];
   }

@@ -2,7 +2,6 @@
 import { show } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import * as option from '../../core/options.js';
-import { checkOptions, type GivenWith } from '../../core/options.js';
 import { dyadsOf, statisticsOf } from '../../kernels/ergm/kernel.js';
 import { checksumOf } from '../../math/crc32.js';
 import { once } from '../../math/pauses.js';
@@ -28,7 +27,7 @@ const OPTIONS = {
   ),
 };
 
-export type ErgmOptions = GivenWith<typeof OPTIONS, 'terms'>;
+export interface ErgmOptions extends option.GivenWith<typeof OPTIONS, 'terms'> {}
 
 export const ergm = {
   name: 'ergm',
@@ -67,7 +66,7 @@ function readStatistics(terms: unknown, network: CheckedNetwork): Statistic[] {
 
 /** Each coefficient has a normal prior with mean 0 and sd 10. The network may be an adjacency matrix. */
 export function ergmModel(network: AnyNetwork, options: ErgmOptions): Model {
-  const { terms } = checkOptions('ergmModel', OPTIONS, options);
+  const { terms } = option.checkOptions('ergmModel', OPTIONS, options);
   const checked = checkNetwork(partsOf(network, MAX_NODES), MAX_NODES);
   const statistics = readStatistics(terms, checked);
   const names = statistics.map(({ name }) => name);

@@ -1,12 +1,11 @@
 /**
- * The second-order autonormal field (Besag 1974) on a rectangle with free boundaries. Given the rest,
+ * The second-order autonormal field (Besag 1974) on a rectangle with free boundaries. option.Given the rest,
  * a value is normal around a weighted sum of its eight neighbours.
  *
  * The sine transform makes its precision diagonal, which gives the normaliser and exact draws.
  */
 import { InputError } from '../../core/errors.js';
 import * as option from '../../core/options.js';
-import { checkOptions, type Given } from '../../core/options.js';
 import { Field, shapeOf } from '../../lattice/field.js';
 import { invert } from '../../math/cholesky.js';
 import { rowsOf } from '../../math/covariance.js';
@@ -36,7 +35,7 @@ const OPTIONS = {
   }),
 };
 
-export type AutonormalOptions = Given<typeof OPTIONS>;
+export interface AutonormalOptions extends option.Given<typeof OPTIONS> {}
 
 export const autonormal = {
   name: 'autonormal',
@@ -185,7 +184,7 @@ export function autonormalModel(
   field: GridInput | TableInput,
   options: AutonormalOptions = {},
 ): Model {
-  const { centre: isCentred } = checkOptions('autonormalModel', OPTIONS, options);
+  const { centre: isCentred } = option.checkOptions('autonormalModel', OPTIONS, options);
   const { grid, warnings } = finish(asGridInput('field', field, FINITE));
   const { shape, sites } = Field.read({ shape: shapeOf('The field', grid), q: 2 }).layout;
   if (shape.length !== 2 || Math.min(...shape) < 2) {

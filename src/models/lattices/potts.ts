@@ -2,7 +2,6 @@
 import { listSome } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import * as option from '../../core/options.js';
-import { checkOptions, type Checked, type Given } from '../../core/options.js';
 import { Field, shapeOf } from '../../lattice/field.js';
 import { FINITE_OR_MISSING, readGridInto, type GridInput } from '../../math/grid.js';
 import { finish, type Pausing } from '../../math/pauses.js';
@@ -42,8 +41,8 @@ const POTTS_OPTIONS = {
   ...LATTICE_OPTIONS,
 };
 
-export type LatticeModelOptions = Given<typeof LATTICE_OPTIONS>;
-export type PottsModelOptions = Given<typeof POTTS_OPTIONS>;
+export interface LatticeModelOptions extends option.Given<typeof LATTICE_OPTIONS> {}
+export interface PottsModelOptions extends option.Given<typeof POTTS_OPTIONS> {}
 
 const OFFERS = [
   'simulation',
@@ -139,7 +138,7 @@ export function pottsModelOn(
 }
 
 /** Any numbers serve as labels, in rising order. A site that is NaN is left out like a masked one. */
-function readLattice(input: unknown, options: Checked<typeof POTTS_OPTIONS>): Lattice {
+function readLattice(input: unknown, options: option.Checked<typeof POTTS_OPTIONS>): Lattice {
   const { grid, warnings } = finish(asGridInput('lattice', input, FINITE_OR_MISSING));
   const given = Field.read({ ...options, shape: shapeOf('The lattice', grid), q: 2 });
   const { sites, shape } = given.layout;
@@ -178,7 +177,7 @@ export function pottsModel(
   lattice: GridInput | TableInput,
   options: PottsModelOptions = {},
 ): Model {
-  const read = readLattice(lattice, checkOptions('pottsModel', POTTS_OPTIONS, options));
+  const read = readLattice(lattice, option.checkOptions('pottsModel', POTTS_OPTIONS, options));
   return finish(latticeModel(pottsForm(read.field), read));
 }
 

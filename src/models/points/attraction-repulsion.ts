@@ -4,7 +4,6 @@
  */
 import { InputError } from '../../core/errors.js';
 import * as option from '../../core/options.js';
-import { checkOptions, type Given } from '../../core/options.js';
 import { asStep, COST, finish } from '../../math/pauses.js';
 import { bisect } from '../../math/search.js';
 import type { TableInput } from '../../table/input.js';
@@ -39,7 +38,7 @@ const OPTIONS = {
   }),
 };
 
-export type AttractionRepulsionOptions = Given<typeof OPTIONS>;
+export interface AttractionRepulsionOptions extends option.Given<typeof OPTIONS> {}
 
 export const attractionRepulsion = {
   name: 'attraction-repulsion',
@@ -134,7 +133,7 @@ export function attractionRepulsionModel(
   points: PointsInput | TableInput,
   options: AttractionRepulsionOptions = {},
 ): Model {
-  const { hardCore } = checkOptions('attractionRepulsionModel', OPTIONS, options);
+  const { hardCore } = option.checkOptions('attractionRepulsionModel', OPTIONS, options);
   const pattern = readPattern(points, options, MAX_POINTS);
   const { window, warnings } = pattern;
   const close = finish(closePairs({ window, radius: hardCore }, pattern.points));

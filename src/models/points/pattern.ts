@@ -2,7 +2,6 @@
 import { fieldsOf, invalidOption, isList, listSome } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import * as option from '../../core/options.js';
-import type { Given } from '../../core/options.js';
 import { FINITE, readVector, wrongShape } from '../../math/grid.js';
 import { finish } from '../../math/pauses.js';
 import type { RandomStream } from '../../math/random.js';
@@ -21,7 +20,7 @@ export const PATTERN_OPTIONS = {
   }),
 };
 
-export type PointProcessOptions = Given<typeof PATTERN_OPTIONS>;
+export interface PointProcessOptions extends option.Given<typeof PATTERN_OPTIONS> {}
 
 export interface Point {
   readonly x: number;

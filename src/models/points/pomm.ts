@@ -5,7 +5,6 @@
  */
 import { InputError } from '../../core/errors.js';
 import * as option from '../../core/options.js';
-import { readOptions } from '../../core/options.js';
 import {
   asStep,
   COST,
@@ -170,7 +169,7 @@ export function straussDensities(strauss: Strauss, count: number): Simulation['a
     };
   }
   return (options) => {
-    const { density, cells } = readOptions(DENSITY_OPTIONS, options);
+    const { density, cells } = option.readOptions(DENSITY_OPTIONS, options);
     if (cells !== undefined && !density.startsWith('pomm')) {
       throw new InputError('invalid-option', `The density ${density} has no cells.`);
     }

@@ -1,6 +1,5 @@
 /** The Strauss (1975) process: h = betaⁿ·gammaˢ, for n points of which s pairs are within a radius. */
 import * as option from '../../core/options.js';
-import { checkOptions, type GivenWith } from '../../core/options.js';
 import { COST, finish } from '../../math/pauses.js';
 import type { TableInput } from '../../table/input.js';
 import type { Walker } from '../abilities.js';
@@ -35,7 +34,7 @@ const OPTIONS = {
   ...PATTERN_OPTIONS,
 };
 
-export type StraussOptions = GivenWith<typeof OPTIONS, 'radius'>;
+export interface StraussOptions extends option.GivenWith<typeof OPTIONS, 'radius'> {}
 
 export const strauss = {
   name: 'strauss',
@@ -90,7 +89,7 @@ function walkerOf({ points: data, window }: Pattern, radius: number): Walker {
 
 /** By default `gamma` is uniform from 0 to 1, and `beta` up to 50 times the points' density. */
 export function straussModel(points: PointsInput | TableInput, options: StraussOptions): Model {
-  const { radius } = checkOptions('straussModel', OPTIONS, options);
+  const { radius } = option.checkOptions('straussModel', OPTIONS, options);
   const pattern = readPattern(points, options, MAX_POINTS);
   const { window, warnings } = pattern;
   const [geometry, count] = [{ window, radius }, pattern.points.length];

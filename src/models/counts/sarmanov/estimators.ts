@@ -2,7 +2,6 @@
 import { checkInteger, type Fields } from '../../../core/checks.js';
 import { InputError } from '../../../core/errors.js';
 import * as option from '../../../core/options.js';
-import { readOptions } from '../../../core/options.js';
 import { stateIn, together } from '../../../core/state.js';
 import type { Session } from '../../../engine/session.js';
 import { Envelope } from '../../../kernels/counts/envelope.js';
@@ -46,7 +45,7 @@ function estimatorOf(sarmanov: Sarmanov, session: Session, seed: number, options
     const message = `This method serves up to ${MAX_GROUPS} different rates, and the covariates make ${sarmanov.groups.length}. Use exact-likelihood.`;
     throw new InputError('too-large', message);
   }
-  const { ratio: method, ratioDraws: draws } = readOptions(RATIO_OPTIONS, options);
+  const { ratio: method, ratioDraws: draws } = option.readOptions(RATIO_OPTIONS, options);
   const random = new RandomStream(seed);
   const kernel = new ScheduledCounts(session, random.seed());
   async function estimate(theta: Float64Array): Promise<Point> {
@@ -125,7 +124,7 @@ export function ratioEstimatorsOf(
     async pseudoMarginal(session, seed, options) {
       const { job } = session;
       const guess = await job.drive(initialEstimate());
-      const { draws: wanted } = readOptions(PSEUDO_MARGINAL_OPTIONS, options);
+      const { draws: wanted } = option.readOptions(PSEUDO_MARGINAL_OPTIONS, options);
       const draws = await job.drive(drawsForNormalizers(sarmanov, guess.estimate, wanted));
       const { kernel, random, estimate } = estimatorOf(sarmanov, session, seed, options);
       async function logLikelihood(theta: Float64Array): Promise<number> {

@@ -2,7 +2,6 @@
 import { checkOptionNames, fieldsOf, invalidOption, isList } from '../../../core/checks.js';
 import { parseList } from '../../../core/flag-values.js';
 import * as option from '../../../core/options.js';
-import { checkOptions, type Checked, type GivenWith } from '../../../core/options.js';
 import { factorCholesky, invert, isFullRank } from '../../../math/cholesky.js';
 import { rowsOf } from '../../../math/covariance.js';
 import { checksumOf } from '../../../math/crc32.js';
@@ -43,7 +42,10 @@ const OPTIONS = {
   }),
 };
 
-export type MultivariateComPoissonOptions = GivenWith<typeof OPTIONS, 'targets'>;
+export interface MultivariateComPoissonOptions extends option.GivenWith<
+  typeof OPTIONS,
+  'targets'
+> {}
 
 export const multivariateComPoissonRegression = {
   name: 'multivariate-com-poisson',
@@ -134,7 +136,7 @@ function* guessOf(
   return { estimate: concatenated([margins, inside]), covariance };
 }
 
-function readDesigns(table: CountTable, options: Checked<typeof OPTIONS>): Design[] {
+function readDesigns(table: CountTable, options: option.Checked<typeof OPTIONS>): Design[] {
   const { targets, covariates = [] } = options;
   if (
     new Set(targets).size < targets.length ||
@@ -159,7 +161,7 @@ export function multivariateComPoissonModel(
   data: TableInput,
   options: MultivariateComPoissonOptions,
 ): Model {
-  const checked = checkOptions('multivariateComPoissonModel', OPTIONS, options);
+  const checked = option.checkOptions('multivariateComPoissonModel', OPTIONS, options);
   const table = openCounts(data, checked.columnNames);
   const [designs, { targets }] = [readDesigns(table, checked), checked];
   const columns = targets.map((target) => countsIn(table, target));

@@ -5,7 +5,6 @@
 import { checkInteger, listSome, show } from '../../../core/checks.js';
 import { InputError } from '../../../core/errors.js';
 import * as option from '../../../core/options.js';
-import { checkOptions, type GivenWith } from '../../../core/options.js';
 import { stateIn, together } from '../../../core/state.js';
 import { mapGradually, once, STEP_COST } from '../../../math/pauses.js';
 import { clamp, range } from '../../../math/vector.js';
@@ -73,7 +72,7 @@ const LENGTH = {
   }),
 };
 
-export type SpatialComPoissonOptions = GivenWith<typeof OPTIONS, 'target'>;
+export interface SpatialComPoissonOptions extends option.GivenWith<typeof OPTIONS, 'target'> {}
 
 export const spatialComPoisson = {
   name: 'spatial-com-poisson',
@@ -155,7 +154,7 @@ export function spatialComPoissonModel(
   map: AnyNetwork,
   options: SpatialComPoissonOptions,
 ): Model {
-  const checked = checkOptions('spatialComPoissonModel', OPTIONS, options);
+  const checked = option.checkOptions('spatialComPoissonModel', OPTIONS, options);
   const { inclusion, rho, intercept, covariates, riskCovariates } = checked;
   const [table, spline] = [openCounts(data, checked.columnNames), new RateSpline()];
   const link = linkOf('mean', spline);
