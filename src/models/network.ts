@@ -149,10 +149,10 @@ function endsOf(edges: unknown): { pair: string[]; line: unknown }[] {
   return from.map((end, k) => ({ pair: [end, to[k]], line: lines?.[k] }));
 }
 
-/** Text in a caller's own lists stays text, so that it names and orders the levels as it is written. */
-function attributesIn(table: DataTable): CheckedNetwork['attributes'] {
-  const read = table.isParsedText ? categoriesOf : labelsOf;
-  return new Map(table.names.map((name, j) => [name, () => cellsIn(finish(read(table, j)))]));
+/** In `attributes` as an object of plain lists, text names and orders the levels as it is written. */
+function isPlainLists(attributes: unknown): boolean {
+  const isPlain = (column: unknown) => isList(column) && !(column[0] instanceof Object);
+  return !isList(attributes) && Object.values(fieldsOf(attributes)).every(isPlain);
 }
 
 /** The nodes' names, and the tables of their attributes. */
@@ -160,17 +160,19 @@ function nodesOf({ nodes, attributes }: Fields, named: () => string[]) {
   if (nodes === undefined && attributes !== undefined) {
     throw invalidOption('nodes', 'given, as the order of the attributes', undefined);
   }
-  const tables =
-    Object.keys(fieldsOf(attributes)).length > 0
-      ? [finish(openTable('attributes', attributes))]
-      : [];
+  const hasAttributes = Object.keys(fieldsOf(attributes)).length > 0;
+  const read = isPlainLists(attributes) ? labelsOf : categoriesOf;
+  const tables = hasAttributes ? [{ ...finish(openTable('attributes', attributes)), read }] : [];
   const listed = nodes ?? named();
   if (isList(listed) && !(listed[0] instanceof Object)) {
     return { listed, tables };
   }
   const table = finish(openTable('nodes', listed));
   const column = ID_NAMES.map((name) => placeOfColumn(table, name)).find((place) => place >= 0);
-  return { listed: idsIn(table, column ?? 0), tables: [table, ...tables] };
+  return {
+    listed: idsIn(table, column ?? 0),
+    tables: [{ ...table, read: categoriesOf }, ...tables],
+  };
 }
 
 /** From its `partsOf`. Refuses more than `most` nodes. Ties of a node to itself are left out, with a warning. */
@@ -193,31 +195,33 @@ export function checkNetwork(network: Fields, most: number, noun = 'node'): Chec
   byNumber.delete(NaN);
   const placeOf = (node: string) => places.get(node) ?? byNumber.get(Number(node));
   const ties = new Map<number, [number, number]>();
+  const placeOfEnd = (end: string, k: number) => {
+    const [place, { line }] = [placeOf(end), ends[k]];
+    if (place === undefined) {
+      const where = typeof line === 'number' ? `Line ${line} of the edges` : `edges[${k}]`;
+      throw new InputError('invalid-value', `${where} names ${show(end)}, which is no ${noun}.`);
+    }
+    return place;
+  };
   let loops = 0;
-  ends.forEach(({ pair, line }, k) => {
-    const [i, j] = pair
-      .map((end) => {
-        const place = placeOf(end);
-        if (place === undefined) {
-          const where = typeof line === 'number' ? `Line ${line} of the edges` : `edges[${k}]`;
-          throw new InputError(
-            'invalid-value',
-            `${where} names ${show(end)}, which is no ${noun}.`,
-          );
-        }
-        return place;
-      })
-      .sort((a, b) => a - b);
+  ends.forEach(({ pair }, k) => {
+    const [i, j] = pair.map((end) => placeOfEnd(end, k)).sort((a, b) => a - b);
     loops += Number(i === j);
     if (i !== j) {
       ties.set(i * nodes.length + j, [i, j]);
     }
   });
+  const attributes: CheckedNetwork['attributes'] = new Map();
+  for (const table of tables) {
+    table.names.forEach((name, j) =>
+      attributes.set(name, () => cellsIn(finish(table.read(table, j)))),
+    );
+  }
   return {
     nodes,
     ties: [...ties.values()],
     placeOf,
-    attributes: new Map(tables.flatMap((table) => [...attributesIn(table)])),
+    attributes,
     warnings: loops > 0 ? [`Ties of a node to itself were left out: there were ${loops}.`] : [],
   };
 }

@@ -147,6 +147,27 @@ describe('a network', () => {
     expect(results).toEqual(results.map(() => [5, 151, 2]));
   });
 
+  it('reads the numerals of a factor as numbers, but in plain lists of attributes, which warn', () => {
+    const grade = ['9', '10', '9', '10', '10'];
+    const rows = grade.map((value, k) => ({ id: k + 1, grade: value }));
+    const read = (parts) => {
+      const network = { edges: ends, nodes: nodes.id, ...parts };
+      const model = isinglass.ergmModel(network, { terms: 'edges, nodefactor(grade)' });
+      const isWarned = model.warnings.some((warning) => warning.includes('numbers as text'));
+      return [model.parameters[1].name, model.observed[1], isWarned];
+    };
+    for (const parts of [
+      { attributes: { grade: grade.map(Number) } },
+      { attributes: rows },
+      { attributes: { columns: [{ name: 'grade', values: grade }] } },
+      { nodes: rows },
+      { nodes: { id: nodes.id, grade } },
+    ]) {
+      expect(read(parts)).toEqual(['nodefactor.grade.10', 5, false]);
+    }
+    expect(read({ attributes: { grade } })).toEqual(['nodefactor.grade.9', 5, true]);
+  });
+
   it('as a table alone is an edge list only if it names its ends', async () => {
     const use = (table) => observedIn(table, 'edges, triangle');
     const isTie = (i, j) => ends.from.some((from, k) => from === i + 1 && ends.to[k] === j + 1);

@@ -1,6 +1,7 @@
 /** The terms of an exponential random graph model, with statnet's names and definitions. */
 import {
   caseWarnings,
+  checkBoolean,
   checkChoice,
   checkInteger,
   checkNumber,
@@ -55,13 +56,11 @@ function levelsOf<Value extends string | number>(all: readonly Value[]): Levels<
 /** An attribute as numbers if it has nothing else, and otherwise as words. */
 function attributeOf({ attr }: Given, { attributes, nodes, warnings }: CheckedNetwork) {
   const names = [...attributes.keys()];
-  const place = placeOfColumn({ names }, String(attr ?? ''));
+  const wanted = String(attr ?? '');
+  const place = placeOfColumn({ names }, wanted);
   if (place < 0) {
     const known = names.length > 0 ? `They have ${listSome(names, 12)}.` : 'Give a table of nodes.';
-    throw new InputError(
-      'invalid-option',
-      `The nodes have no attribute ${show(String(attr ?? ''))}. ${known}`,
-    );
+    throw new InputError('invalid-option', `The nodes have no attribute ${show(wanted)}. ${known}`);
   }
   const name = names[place];
   const all = attributes.get(name)?.() ?? [];
@@ -82,6 +81,21 @@ function numericAttributeOf(given: Given, network: CheckedNetwork) {
     throw new InputError('invalid-value', message);
   }
   return { name, values: values.map(Number) };
+}
+
+/** Warns where numerals as text give other statistics than numbers would. Their order counts if `namesLevels`. */
+function factorOf(given: Given, network: CheckedNetwork, namesLevels: boolean) {
+  const { name, values } = attributeOf(given, network);
+  const levels = levelsOf(values);
+  const numbers = levelsOf(values.map(numberIn)).values;
+  const areAlike = namesLevels
+    ? String(numbers) === String(levels.values)
+    : numbers.length === levels.values.length;
+  if (numbers.every(Number.isFinite) && !areAlike) {
+    const warning = `The attribute ${show(name)} has numbers as text, so its levels are ${listSome(levels.values)}. To order and name them by value, give numbers.`;
+    network.warnings.push(warning);
+  }
+  return { name, values, levels };
 }
 
 function wholeNumbers(name: string, given: Argument | undefined, least: number, most: number) {
@@ -164,8 +178,7 @@ const TERMS: Record<string, Term> = {
   nodefactor: {
     arguments: ['attr'],
     statistics(given, network) {
-      const { name, values } = attributeOf(given, network);
-      const levels = levelsOf(values);
+      const { name, values, levels } = factorOf(given, network, true);
       if (levels.values.length < 2) {
         throw new InputError('invalid-value', `All nodes have the same value of ${show(name)}.`);
       }
@@ -178,9 +191,9 @@ const TERMS: Record<string, Term> = {
   nodematch: {
     arguments: ['attr', 'diff'],
     statistics(given, network) {
-      const { name, values } = attributeOf(given, network);
-      const levels = levelsOf(values);
-      return checkChoice('In nodematch, diff', given.diff ?? false, [true, false])
+      const isByLevel = checkBoolean('In nodematch, diff', given.diff ?? false);
+      const { name, levels } = factorOf(given, network, isByLevel);
+      return isByLevel
         ? levels.values.map((level, rank) => ({
             name: `nodematch.${name}.${level}`,
             match: { levels, of: (other) => Number(other === rank) },
