@@ -108,24 +108,13 @@ async function byLatentSampler(context: LongContext, method: string, plan: Plan)
   const { session, model, prior } = context;
   const { iterations, warmup, chains } = plan;
   const { randoms } = streamsOf(plan, context.firstChain);
-  const run = await need(model, 'latent-sampler').start(session, {
-    method,
-    priors: prior.densities,
-    randoms,
-    warmup,
-  });
-  const draws = await runChains(context, plan, {
-    ...run,
-    names: [...parameterNames(model), ...run.extras],
-    randoms,
-  });
+  const start = need(model, 'latent-sampler');
+  const run = await start(session, { method, priors: prior.densities, randoms, warmup });
+  const names = [...parameterNames(model), ...run.extras];
+  const draws = await runChains(context, plan, { ...run, names, randoms });
   const { acceptance, latent } = run.finish();
-  return {
-    draws,
-    latent,
-    fixed: run.extras,
-    sampler: { exact: true, acceptance, iterations, warmup, chains },
-  };
+  const sampler = { exact: true, acceptance, iterations, warmup, chains };
+  return { draws, latent, fixed: run.extras, sampler };
 }
 
 /** Draws from the posterior of a model's parameters. */

@@ -10,6 +10,14 @@ export function rowsOf(flat: Float64Array, size: number): Float64Array[] {
   );
 }
 
+/** The square matrix with this diagonal, row after row. */
+export function diagonal(entries: ArrayLike<number>): Float64Array {
+  const { length } = entries;
+  return new Float64Array(length ** 2).map((_, at) =>
+    at % (length + 1) ? 0 : entries[at % length],
+  );
+}
+
 export function* momentsGradually(vectors: readonly Float64Array[]) {
   const size = vectors[0].length;
   const mean = new Float64Array(size);

@@ -4,7 +4,7 @@ import type { Resumable } from '../core/state.js';
 import type { Session } from '../engine/session.js';
 import type { WindowOptions } from '../lattice/oca/windows.js';
 import type { Pausing } from '../math/pauses.js';
-import { RandomStream } from '../math/random.js';
+import type { RandomStream } from '../math/random.js';
 import type { Density } from './prior.js';
 
 /** Each with its words in a refusal. */
@@ -96,23 +96,21 @@ export interface Latent {
   readonly sd: Float64Array;
 }
 
+/** What the driver gives the chains of a model with latent variables. */
+export interface LatentRun {
+  readonly method: string;
+  readonly priors: readonly Density[];
+  readonly randoms: readonly RandomStream[];
+  readonly warmup: number;
+}
+
 /** The Gibbs sampler of a model with latent variables, which no random walk on θ could serve. */
 export interface LatentGibbsSampler {
-  start(
-    session: Session,
-    run: {
-      method: string;
-      priors: readonly Density[];
-      randoms: readonly RandomStream[];
-      warmup: number;
-    },
-  ): Promise<{
-    /** The names of what each draw has after the parameters. */
-    readonly extras: readonly string[];
-    readonly state: Resumable;
-    iterate(iteration: number): Promise<Float64Array[]>;
-    finish(): { acceptance: number; latent: Record<string, Latent> };
-  }>;
+  /** The names of what each draw has after the parameters. */
+  readonly extras: readonly string[];
+  readonly state: Resumable;
+  iterate(iteration: number): Promise<Float64Array[]>;
+  finish(): { acceptance: number; latent: Record<string, Latent> };
 }
 
 /** Roughly where a posterior is, and how wide. */

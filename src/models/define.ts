@@ -7,6 +7,7 @@ import {
   invalidOption,
   isList,
 } from '../core/checks.js';
+import { diagonal } from '../math/covariance.js';
 import { FINITE, readVector } from '../math/grid.js';
 import { asStep } from '../math/pauses.js';
 import { clamp } from '../math/vector.js';
@@ -49,6 +50,7 @@ export interface ModelDefinition<State> {
   readonly start?: ArrayLike<number>;
 }
 
+const FIELDS = ['name', 'parameters', 'data', 'sweeps', 'start'] as const;
 const FUNCTIONS = ['summarize', 'logDensity', 'sweep', 'propose', 'draw', 'logNormalizer'] as const;
 
 /** A sweep of the caller's own proposals, whose number of parts is unknown. */
@@ -84,14 +86,7 @@ function readSummary(given: unknown, length: number): Float64Array {
 
 /** Any sampler whose needs the definition meets can run on it. */
 export function defineModel<State>(definition: ModelDefinition<State>): Model {
-  checkOptionNames('defineModel', definition, [
-    'name',
-    'parameters',
-    'data',
-    'sweeps',
-    'start',
-    ...FUNCTIONS,
-  ]);
+  checkOptionNames('defineModel', definition, [...FIELDS, ...FUNCTIONS]);
   const { name = 'model', parameters, data, start } = definition;
   FUNCTIONS.filter((key) => key === 'summarize' || fieldsOf(definition)[key] !== undefined).forEach(
     (key) => checkFunction(key, fieldsOf(definition)[key]),
@@ -99,25 +94,19 @@ export function defineModel<State>(definition: ModelDefinition<State>): Model {
   if (!isList(parameters) || parameters.length === 0) {
     throw invalidOption('parameters', 'a list of { name, prior }', parameters);
   }
-  const names = readNames(
-    'The names of the parameters',
-    parameters.map((parameter) => fieldsOf(parameter).name),
-    parameters.length,
-  );
+  const size = parameters.length;
+  const given = parameters.map((parameter) => fieldsOf(parameter).name);
+  const names = readNames('The names of the parameters', given, size);
   const bulks = parameters.map(
     (parameter) => readPrior(parameter.name, parameter.prior, parameter).bulk,
   );
   const first: unknown = definition.summarize(data);
-  const length = definition.logDensity && isList(first) ? first.length : parameters.length;
+  const length = definition.logDensity && isList(first) ? first.length : size;
   const summarize = (state: State) => readSummary(definition.summarize(state), length);
-  const size = parameters.length;
   const estimate = start
     ? readVector('start', start, size, FINITE)
     : Float64Array.from(bulks, ([low, high]) => (low + high) / 2);
-  const covariance = new Float64Array(size * size);
-  bulks.forEach(
-    ([low, high], a) => (covariance[a * size + a] = clamp((high - low) / 12, 0, 1) ** 2),
-  );
+  const covariance = diagonal(bulks.map(([low, high]) => clamp((high - low) / 12, 0, 1) ** 2));
 
   const draw = definition.draw?.bind(definition);
   const sweep =

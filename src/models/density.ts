@@ -1,6 +1,6 @@
 /** log h of a model's summaries, its gradient, and what they cost. */
 import { numericalGradient } from '../math/differences.js';
-import { COST, mapRows, type Pausing } from '../math/pauses.js';
+import { COST, mapRows } from '../math/pauses.js';
 import { dot, multiply } from '../math/vector.js';
 import type { UnnormalizedDensity } from './abilities.js';
 import type { Model } from './model.js';
@@ -22,21 +22,14 @@ export function coefficientsOf(model: Model, theta: Float64Array): Float64Array 
 }
 
 /** log h of the summaries that lie one after another in `flat`. */
-export function* logDensitiesOf(
-  model: Model,
-  theta: Float64Array,
-  flat: Float64Array,
-): Pausing<Float64Array> {
+export function* logDensitiesOf(model: Model, theta: Float64Array, flat: Float64Array) {
   const coefficients = coefficientsOf(model, theta);
   if (coefficients) {
     yield;
     return multiply(flat, coefficients);
   }
-  return Float64Array.from(
-    yield* mapRows(flat, model.observed.length, densityCost(model), (summary) =>
-      logDensityOf(model, theta, summary),
-    ),
-  );
+  const logOf = (summary: Float64Array) => logDensityOf(model, theta, summary);
+  return Float64Array.from(yield* mapRows(flat, model.observed.length, densityCost(model), logOf));
 }
 
 /** That of log h, which without sufficient statistics is about that of a sweep. */
@@ -56,11 +49,7 @@ export function scoreOf(model: Model, theta: Float64Array, summary: Float64Array
 }
 
 /** Those of the summaries that lie one after another in `flat`. */
-export function scoresOf(
-  model: Model,
-  theta: Float64Array,
-  flat: Float64Array,
-): Pausing<Float64Array[]> {
+export function scoresOf(model: Model, theta: Float64Array, flat: Float64Array) {
   return mapRows(flat, model.observed.length, scoreCost(model), (summary) =>
     scoreOf(model, theta, summary),
   );

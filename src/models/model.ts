@@ -7,6 +7,7 @@
  */
 import { InputError } from '../core/errors.js';
 import type { Described, Options } from '../core/options.js';
+import type { Session } from '../engine/session.js';
 import type { Pausing } from '../math/pauses.js';
 import {
   ABILITIES,
@@ -15,6 +16,7 @@ import {
   type Constraints,
   type FitChecks,
   type LatentGibbsSampler,
+  type LatentRun,
   type Likelihood,
   type NormalApproximation,
   type Simulation,
@@ -78,7 +80,7 @@ export interface Model {
   /** @internal */
   readonly fitChecks?: FitChecks;
   /** @internal */
-  readonly latentSampler?: LatentGibbsSampler;
+  readonly latentSampler?: (session: Session, run: LatentRun) => Promise<LatentGibbsSampler>;
 }
 
 export function parameterNames({ parameters }: Model): string[] {
@@ -137,9 +139,7 @@ export function seedFrom(seed: number, first = 0): number {
 
 export function checkModel(model: unknown): asserts model is Model {
   if (!(model instanceof Object && 'initialEstimate' in model && 'signature' in model)) {
-    throw new InputError(
-      'invalid-option',
-      'The model must come from defineModel, pottsModel or the like.',
-    );
+    const message = 'The model must come from defineModel, pottsModel or the like.';
+    throw new InputError('invalid-option', message);
   }
 }

@@ -7,6 +7,7 @@ import {
   fieldsOf,
 } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
+import { clamp } from '../math/vector.js';
 
 interface Bounds {
   readonly lower?: number;
@@ -30,18 +31,14 @@ export interface Density {
   log(value: number): number;
 }
 
+const TYPES = ['uniform', 'log-uniform', 'normal', 'gamma'] as const;
 const FIELDS = { uniform: [], 'log-uniform': [], normal: ['mean', 'sd'], gamma: ['shape', 'rate'] };
 const LARGEST = 1e100;
 
 /** A checked prior, cut to the `bounds` within which the parameter means anything. */
 export function readPrior(name: string, given: unknown, bounds: Bounds): Density {
   const owner = `The prior of ${name}`;
-  const type = checkChoice(`${owner}'s type`, fieldsOf(given).type, [
-    'uniform',
-    'log-uniform',
-    'normal',
-    'gamma',
-  ]);
+  const type = checkChoice(`${owner}'s type`, fieldsOf(given).type, TYPES);
   checkOptionNames(owner, given, ['type', 'lower', 'upper', ...FIELDS[type]]);
   const isFlat = type === 'uniform' || type === 'log-uniform';
   const number = (field: string, byDefault?: number) =>
@@ -49,28 +46,18 @@ export function readPrior(name: string, given: unknown, bounds: Bounds): Density
   const positive = (field: string) => checkPositive(`${owner}'s ${field}`, given[field]);
   const least =
     type === 'log-uniform' ? positive('lower') : type === 'gamma' ? Number.MIN_VALUE : -LARGEST;
-  const lower = Math.max(
-    number('lower', isFlat ? undefined : -LARGEST),
-    least,
-    bounds.lower ?? -LARGEST,
-  );
-  const upper = Math.min(number('upper', isFlat ? undefined : LARGEST), bounds.upper ?? LARGEST);
+  const end = (field: string, far: number) => number(field, isFlat ? undefined : far);
+  const lower = Math.max(end('lower', -LARGEST), least, bounds.lower ?? -LARGEST);
+  const upper = Math.min(end('upper', LARGEST), bounds.upper ?? LARGEST);
   if (!(lower < upper)) {
-    throw new InputError(
-      'invalid-option',
-      `${owner} leaves no values: it runs from ${lower} to ${upper}.`,
-    );
+    const message = `${owner} leaves no values: it runs from ${lower} to ${upper}.`;
+    throw new InputError('invalid-option', message);
   }
   const flatSd = (upper - lower) / Math.sqrt(12);
   const around = (centre: number, sd: number, log: Density['log']): Density => {
-    const middle = Math.min(upper, Math.max(lower, centre));
-    return {
-      lower,
-      upper,
-      bulk: [Math.max(lower, middle - 6 * sd), Math.min(upper, middle + 6 * sd)],
-      sd: Math.min(sd, flatSd),
-      log,
-    };
+    const middle = clamp(centre, lower, upper);
+    const bulk = [Math.max(lower, middle - 6 * sd), Math.min(upper, middle + 6 * sd)] as const;
+    return { lower, upper, bulk, sd: Math.min(sd, flatSd), log };
   };
   if (type === 'normal') {
     const [mean, sd] = [number('mean'), positive('sd')];
@@ -78,19 +65,11 @@ export function readPrior(name: string, given: unknown, bounds: Bounds): Density
   }
   if (type === 'gamma') {
     const [shape, rate] = [positive('shape'), positive('rate')];
-    return around(
-      shape / rate,
-      Math.sqrt(shape + 1) / rate,
-      (value) => (shape - 1) * Math.log(value) - rate * value,
-    );
+    const log = (value: number) => (shape - 1) * Math.log(value) - rate * value;
+    return around(shape / rate, Math.sqrt(shape + 1) / rate, log);
   }
-  return {
-    lower,
-    upper,
-    bulk: [lower, upper],
-    sd: flatSd,
-    log: type === 'uniform' ? () => 0 : (value) => -Math.log(value),
-  };
+  const log = type === 'uniform' ? () => 0 : (value: number) => -Math.log(value);
+  return { lower, upper, bulk: [lower, upper], sd: flatSd, log };
 }
 
 /** The joint log density of the first of `values`, one for each prior, but for a constant. */

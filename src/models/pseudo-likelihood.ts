@@ -1,8 +1,9 @@
 /** The pseudo-likelihood of an exponential family (Besag 1975): the product of each part's law given the rest. */
 import { factorCholesky, invert, solveCholesky } from '../math/cholesky.js';
+import { diagonal, rowsOf } from '../math/covariance.js';
 import { COST, eachGradually, sumGradually, type Pausing } from '../math/pauses.js';
 import { backtrack } from '../math/search.js';
-import { addScaled, dot, logSumExp, softmax } from '../math/vector.js';
+import { addScaled, difference, dot, logSumExp, softmax } from '../math/vector.js';
 import type { NormalApproximation } from './abilities.js';
 
 /** Parts that are alike: how many there are, and what each of their choices adds to the statistics. */
@@ -17,13 +18,14 @@ const MAX_STEPS = 100;
 /** A very weak normal prior, which keeps the estimate finite when the data are at an extreme. */
 const RIDGE = 1e-8;
 
-export function logPseudoLikelihood(
-  choices: readonly Choice[],
-  theta: Float64Array,
-): Pausing<number> {
+function logitsOf(options: Choice['options'], theta: Float64Array): Float64Array {
+  return Float64Array.from(options, (change) => dot(change, theta));
+}
+
+export function logPseudoLikelihood(choices: readonly Choice[], theta: Float64Array) {
   const termOf = (k: number) => {
     const { count, options, taken } = choices[k];
-    const logits = Float64Array.from(options, (change) => dot(change, theta));
+    const logits = logitsOf(options, theta);
     return count * (logits[taken] - logSumExp(logits));
   };
   return sumGradually(choices.length, termOf, COST.object);
@@ -40,32 +42,19 @@ export function* maximisePseudoLikelihood(
   let estimate = new Float64Array(size);
   for (let steps = 0; ; steps++) {
     const gradient = estimate.map((value) => -RIDGE * value);
-    const curvature = new Float64Array(size * size).map((_, at) =>
-      at % (size + 1) === 0 ? RIDGE : 0,
-    );
-    yield* eachGradually(
-      choices,
-      COST.object + COST.call * size * size,
-      ({ count, options, taken }) => {
-        const probabilities = softmax(
-          Float64Array.from(options, (change) => dot(change, estimate)),
-        );
-        const mean = new Float64Array(size);
-        options.forEach((change, k) => addScaled(mean, probabilities[k], change));
-        addScaled(
-          gradient,
-          count,
-          options[taken].map((value, a) => value - mean[a]),
-        );
-        options.forEach((change, k) => {
-          for (let at = 0; at < curvature.length; at++) {
-            const [a, b] = [Math.floor(at / size), at % size];
-            curvature[at] +=
-              count * probabilities[k] * (change[a] - mean[a]) * (change[b] - mean[b]);
-          }
-        });
-      },
-    );
+    const curvature = diagonal(estimate.map(() => RIDGE));
+    const rows = rowsOf(curvature, size);
+    const cost = COST.object + COST.call * size * size;
+    yield* eachGradually(choices, cost, ({ count, options, taken }) => {
+      const probabilities = softmax(logitsOf(options, estimate));
+      const mean = new Float64Array(size);
+      options.forEach((change, k) => addScaled(mean, probabilities[k], change));
+      addScaled(gradient, count, difference(options[taken], mean));
+      options.forEach((change, k) => {
+        const centred = difference(change, mean);
+        rows.forEach((row, a) => addScaled(row, count * probabilities[k] * centred[a], centred));
+      });
+    });
     const step = solveCholesky(factorCholesky(curvature.slice(), size), gradient.slice());
     if (!(dot(step, gradient) > 1e-12) || steps === MAX_STEPS) {
       return { estimate, covariance: invert(curvature, size) };

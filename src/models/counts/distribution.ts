@@ -10,7 +10,7 @@ import { InputError } from '../../core/errors.js';
 import type { Engine } from '../../engine/engine.js';
 import type { JobOptions } from '../../engine/job.js';
 import type { Reported } from '../../engine/run.js';
-import { openSession, SESSION_OPTIONS, type Session } from '../../engine/session.js';
+import { openSession, SESSION_OPTIONS } from '../../engine/session.js';
 import { COUNT_MASK, type CountBatch } from '../../kernels/counts/kernel.js';
 import { ScheduledCounts } from '../../kernels/counts/scheduled.js';
 import {
@@ -72,7 +72,7 @@ const KINDS = ['rate', 'logRate', 'mean'] as const;
 export const PARAMETER_NAMES = [...KINDS, 'nu'] as const;
 const MAX_MEAN = 0.999 * MAX_MODE;
 const LEAST_LOG_RATE = -700;
-export const MAX_DRAWS = 2 ** 28;
+const MAX_DRAWS = 2 ** 28;
 
 function checkNu(name: string, nu: unknown): number {
   if (typeof nu === 'number' && (nu === 0 || (nu >= NU_RANGE.least && nu <= NU_RANGE.most))) {
@@ -138,11 +138,8 @@ export function comPoisson(parameters: ComPoissonParameters): ComPoisson {
   checkOptionNames('comPoisson', parameters, PARAMETER_NAMES);
   const list = Object.values(parameters).find(isList);
   if (list) {
-    throw invalidOption(
-      'A parameter of comPoisson',
-      'one number; comPoissonMoments takes lists',
-      list,
-    );
+    const expected = 'one number; comPoissonMoments takes lists';
+    throw invalidOption('A parameter of comPoisson', expected, list);
   }
   const batch = finish(readBatch(parameters));
   const [logRate, nu] = [batch.logRates[0], batch.nus[0]];
@@ -152,27 +149,21 @@ export function comPoisson(parameters: ComPoissonParameters): ComPoisson {
   return { logRate, nu, logZ, mean, variance, logProbability };
 }
 
-export async function withCounts<T>(
-  session: Session,
-  seed: number,
-  work: (kernel: ScheduledCounts) => Promise<T>,
-): Promise<T> {
-  const kernel = new ScheduledCounts(session, seed);
-  try {
-    return await work(kernel);
-  } finally {
-    kernel.destroy();
-  }
+/** How a call on a batch begins. `others` are its options besides the parameters and the session's. */
+export async function openBatch(call: string, options: ComPoissonSampleOptions, others: string[]) {
+  checkOptionNames(call, options, [...PARAMETER_NAMES, ...others, ...SESSION_OPTIONS]);
+  const session = openSession(options);
+  const seed = checkInteger('seed', options.seed ?? randomSeed(), 0);
+  return { session, seed, batch: await session.job.drive(readBatch(options)) };
 }
 
 /** On a device these are in f32: log Z is good to 10⁻⁴, and the moments to 10⁻⁴ of the sd and the variance. */
 export async function comPoissonMoments(
   options: ComPoissonBatchOptions,
 ): Promise<ComPoissonMoments> {
-  checkOptionNames('comPoissonMoments', options, [...PARAMETER_NAMES, ...SESSION_OPTIONS]);
-  const session = openSession(options);
-  const batch = await session.job.drive(readBatch(options));
-  const all = await withCounts(session, 0, (kernel) => kernel.moments(batch));
+  const { session, batch } = await openBatch('comPoissonMoments', options, []);
+  const kernel = new ScheduledCounts(session, 0);
+  const all = await kernel.moments(batch).finally(() => kernel.destroy());
   const [logZ, mean, variance] = await session.job.drive(
     mapPausing([0, 1, 2], (part) => vectorOf(batch.nus.length, (k) => all[3 * k + part])),
   );
@@ -183,25 +174,12 @@ export async function comPoissonMoments(
 export async function sampleComPoisson(
   options: ComPoissonSampleOptions,
 ): Promise<ComPoissonSample> {
-  checkOptionNames('sampleComPoisson', options, [
-    ...PARAMETER_NAMES,
-    'draws',
-    'seed',
-    ...SESSION_OPTIONS,
-  ]);
-  const session = openSession(options);
-  const seed = checkInteger('seed', options.seed ?? randomSeed(), 0);
-  const batch = await session.job.drive(readBatch(options));
-  const draws = checkInteger(
-    'draws',
-    options.draws ?? 1,
-    1,
-    Math.floor(MAX_DRAWS / batch.nus.length),
-  );
+  const { session, seed, batch } = await openBatch('sampleComPoisson', options, ['draws', 'seed']);
+  const most = Math.floor(MAX_DRAWS / batch.nus.length);
+  const draws = checkInteger('draws', options.draws ?? 1, 1, most);
   session.engine.requireMemory('The draws', 12 * draws * batch.nus.length, 'Make fewer draws.');
-  const words = await withCounts(session, seed, (kernel) => kernel.draw(batch, draws));
-  return {
-    counts: await session.job.drive(fillGradually(words, (at) => words[at] & COUNT_MASK)),
-    ...session.log.finish(seed),
-  };
+  const kernel = new ScheduledCounts(session, seed);
+  const words = await kernel.draw(batch, draws).finally(() => kernel.destroy());
+  const counts = await session.job.drive(fillGradually(words, (at) => words[at] & COUNT_MASK));
+  return { counts, ...session.log.finish(seed) };
 }

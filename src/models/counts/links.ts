@@ -15,7 +15,7 @@ import { PRIOR_SD, type Design } from './table.js';
 export const LINK_NAMES = ['mode', 'rate', 'mean'] as const;
 export type LinkName = (typeof LINK_NAMES)[number];
 
-export interface Link {
+interface Link {
   /** The range of ν. */
   readonly lower: number;
   readonly upper: number;
@@ -23,7 +23,7 @@ export interface Link {
   /** The largest predictor that is supported. */
   most(nu: number): number;
   /** If log λ is the predictor times a function of ν. */
-  scale?(nu: number): number;
+  readonly scale?: (nu: number) => number;
 }
 
 /** That of summing one series. It grows with the root of the mean. */
@@ -39,11 +39,8 @@ export function linkOf(name: LinkName, spline = new RateSpline()): Link {
       most: () => MAX_LOG_MEAN,
       logRates(predictors, nu) {
         const slice = spline.at(nu);
-        return vectorOf(
-          predictors.length,
-          (row) => slice.moveTo(predictors[row]).logRate,
-          COST.lookup,
-        );
+        const logRateAt = (row: number) => slice.moveTo(predictors[row]).logRate;
+        return vectorOf(predictors.length, logRateAt, COST.lookup);
       },
     };
   }
@@ -78,10 +75,8 @@ function* scoring({ design, counts, link }: Regression, theta: Float64Array) {
   const [coefficients, nu] = [theta.subarray(0, -1), theta[size - 1]];
   const predictors = design.predict(coefficients);
   const logRates = yield* link.logRates(predictors, nu);
-  const lower = yield* link.logRates(
-    predictors.map((predictor) => predictor - DIFFERENCE),
-    nu,
-  );
+  const lowered = predictors.map((predictor) => predictor - DIFFERENCE);
+  const lower = yield* link.logRates(lowered, nu);
   const flatter = yield* link.logRates(predictors, nu * (1 - DIFFERENCE));
   const series = new Series(nu);
   const gradient = theta.map((value, a) => (a < size - 1 ? -value / PRIOR_SD ** 2 : 0));
@@ -97,13 +92,9 @@ function* scoring({ design, counts, link }: Regression, theta: Float64Array) {
     addScaled(gradient, counts[i] - moments.mean, slopes);
     gradient[size - 1] += moments.factorialMean + logTerm(counts[i], 0, 1);
     rows.forEach((row, a) => {
-      addScaled(
-        row,
-        moments.variance * slopes[a] - (a === size - 1 ? moments.covariance : 0),
-        slopes,
-      );
-      row[size - 1] +=
-        (a === size - 1 ? moments.factorialVariance : 0) - moments.covariance * slopes[a];
+      const isNu = a === size - 1;
+      addScaled(row, moments.variance * slopes[a] - (isNu ? moments.covariance : 0), slopes);
+      row[size - 1] += (isNu ? moments.factorialVariance : 0) - moments.covariance * slopes[a];
     });
   });
   return { gradient, information };

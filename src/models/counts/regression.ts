@@ -115,16 +115,14 @@ export function comPoissonModel(data: TableInput, options: ComPoissonOptions): M
 
   const nuOf = (theta: Float64Array) => fixed ?? theta[size];
   // The last θ is asked for again and again, once for each auxiliary draw.
-  let last: { theta: Float64Array; at: CountsAt } | undefined;
+  let last: (CountsAt & { theta: Float64Array }) | undefined;
   function* at(theta: Float64Array): Pausing<CountsAt> {
     if (last?.theta !== theta) {
       const nu = nuOf(theta);
-      last = {
-        theta,
-        at: { nu, logRates: yield* link.logRates(design.predict(theta.subarray(0, size)), nu) },
-      };
+      const logRates = yield* link.logRates(design.predict(theta.subarray(0, size)), nu);
+      last = { theta, nu, logRates };
     }
-    return last.at;
+    return last;
   }
   function* logZs(theta: Float64Array, most?: number) {
     const { logRates, nu } = yield* at(theta);
@@ -135,7 +133,7 @@ export function comPoissonModel(data: TableInput, options: ComPoissonOptions): M
     const { logRates, nu } = yield* at(theta);
     return yield* vectorOf(logRates.length, (row) => logTerm(seen[row], logRates[row], nu));
   }
-  const scale = link.scale?.bind(link);
+  const { scale } = link;
   const summarize = (seen: Float64Array) => (scale ? statisticsOf(design, seen) : seen);
   const simulate: Batch<Simulator> = (session, _, seed, first) =>
     countSimulator(session, seedFrom(seed, first), at, summarize);

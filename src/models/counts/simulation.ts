@@ -70,9 +70,8 @@ export function countSimulator(
       while (results.length < thetas.length) {
         const first = await job.drive(at(thetas[results.length]));
         const more = Math.floor(COUNTS_PER_CALL / first.logRates.length);
-        const others = await job.drive(
-          mapPausing(thetas.slice(results.length + 1, results.length + more), at),
-        );
+        const rest = thetas.slice(results.length + 1, results.length + more);
+        const others = await job.drive(mapPausing(rest, at));
         results.push(...(await drawFor([first, ...others], draws)));
       }
       return results;

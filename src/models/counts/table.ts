@@ -8,13 +8,7 @@ import { rowsOf } from '../../math/covariance.js';
 import { POSITIVE, type EntryRule } from '../../math/grid.js';
 import { finish } from '../../math/pauses.js';
 import { addOuter, addScaled, multiply } from '../../math/vector.js';
-import {
-  categoriesOf,
-  findColumn,
-  invalidCell,
-  numbersOf,
-  type Categories,
-} from '../../table/columns.js';
+import { categoriesOf, findColumn, invalidCell, numbersOf } from '../../table/columns.js';
 import { openTable, type DataTable } from '../../table/forms.js';
 import type { Cell, ColumnInput } from '../../table/input.js';
 import type { Parameter } from '../model.js';
@@ -47,7 +41,8 @@ export const REGRESSION_OPTIONS = {
   nu: option.positive({ byDefault: 'it is inferred', help: 'Holds the dispersion at this value.' }),
 };
 
-export const MAX_COUNT = MAX_MODE / 4;
+const MAX_COUNT = MAX_MODE / 4;
+export const PRIOR_SD = 10;
 const MAX_COEFFICIENTS = 200;
 const MAX_ENTRIES = 2 ** 26;
 
@@ -67,7 +62,7 @@ export function openCounts(data: unknown, names: unknown): CountTable {
 }
 
 /** The different cells of a column, of which none may be missing, and each row's place among them. */
-export function completeLevels(table: DataTable, column: number, read = categoriesOf): Categories {
+export function completeLevels(table: DataTable, column: number, read = categoriesOf) {
   const levels = finish(read(table, column));
   if (levels.codes.includes(-1)) {
     throw invalidCell(table, levels.codes.indexOf(-1), column, 'the value is missing.');
@@ -89,7 +84,7 @@ export function countsIn(table: DataTable, name: string): Float64Array {
 
 /** A linear predictor. */
 export class Design {
-  readonly names: string[] = [];
+  readonly names: string[];
   /** Row after row. */
   readonly x: Float64Array;
   readonly offsets: Float64Array;
@@ -154,18 +149,14 @@ export class Design {
   }
 }
 
-export const PRIOR_SD = 10;
-
 function columnsOf(table: CountTable, name: string): { name: string; at(row: number): number }[] {
   const { labels, codes } = completeLevels(table, findColumn(table, 'A covariate', name));
   const words = labels.filter(
     (label) => typeof label === 'string' && !Number.isFinite(Number(label)),
   );
   // A few words among many numbers are slips, not categories.
-  if (
-    labels.every((label) => typeof label !== 'string') ||
-    (words.length > 0 && 2 * words.length < labels.length)
-  ) {
+  const hasSlips = words.length > 0 && 2 * words.length < labels.length;
+  if (hasSlips || labels.every((label) => typeof label !== 'string')) {
     const values = numbersIn(table, 'A covariate', name);
     return [{ name, at: (row) => values[row] }];
   }
@@ -181,11 +172,10 @@ function columnsOf(table: CountTable, name: string): { name: string; at(row: num
 }
 
 export function refuseSharedNames(parameters: readonly Parameter[]): void {
-  const doubled = parameters.find(
-    ({ name }, a) => parameters.findIndex((other) => other.name === name) < a,
-  );
-  if (doubled) {
-    const message = `Two parameters would be named ${show(doubled.name)}. Rename that column.`;
+  const names = parameters.map(({ name }) => name);
+  const doubled = names.find((name, a) => names.indexOf(name) < a);
+  if (doubled !== undefined) {
+    const message = `Two parameters would be named ${show(doubled)}. Rename that column.`;
     throw new InputError('invalid-option', message);
   }
 }

@@ -27,10 +27,8 @@ function logChoose(count: number, size: number): number {
 
 /** No more graphs are like the data than have as many ties. One complete graph may outweigh them all. */
 function* isCompleteHeavier({ program, data }: Ergm, theta: Float64Array): Pausing<boolean> {
-  const gap = difference(
-    yield* completeStatistics(program),
-    statisticsOf(program, data.state.tallies),
-  );
+  const observed = statisticsOf(program, data.state.tallies);
+  const gap = difference(yield* completeStatistics(program), observed);
   const dyads = dyadsOf(program.nodes);
   return data.ties < dyads / 2 && dot(theta, gap) > logChoose(dyads, data.ties) + Math.log(dyads);
 }

@@ -4,7 +4,7 @@ import { InputError } from '../../core/errors.js';
 import * as option from '../../core/options.js';
 import { dyadsOf, statisticsOf } from '../../kernels/ergm/kernel.js';
 import { checksumOf } from '../../math/crc32.js';
-import { once } from '../../math/pauses.js';
+import { mapPausing, once } from '../../math/pauses.js';
 import { concatenated } from '../../math/vector.js';
 import type { Model, ModelKind } from '../model.js';
 import { checkNetwork, partsOf, type AnyNetwork, type CheckedNetwork } from '../network.js';
@@ -14,7 +14,7 @@ import { compile, graphOf } from './compile.js';
 import { reviewErgm } from './degeneracy.js';
 import { parseTerms } from './formula.js';
 import { profilesOf } from './profiles.js';
-import { drawGraphs, ergmSimulator, ergmWalker } from './simulation.js';
+import { drawGraphs, ergmChains, ergmWalker } from './simulation.js';
 import { statisticsFor, type Statistic } from './terms.js';
 
 const OPTIONS = {
@@ -90,10 +90,7 @@ export function ergmModel(network: AnyNetwork, options: ErgmOptions): Model {
     size: UPDATES_PER_PROPOSAL * compiled.sweep,
     warnings: [...checked.warnings, ...boundaryWarnings(statistics, observed, choices)],
     initialEstimate: once(() => maximisePseudoLikelihood(choices, names.length)),
-    simulation: {
-      chains: (...batch) => ergmSimulator(compiled, ...batch),
-      walker: () => ergmWalker(compiled),
-    },
+    simulation: { chains: ergmChains(compiled), walker: () => ergmWalker(compiled) },
     likelihood: {
       logNormalizerAtZero: dyadsOf(nodes) * Math.LN2,
       pseudo: () => () => Promise.resolve((theta) => logPseudoLikelihood(choices, theta)),
@@ -102,10 +99,10 @@ export function ergmModel(network: AnyNetwork, options: ErgmOptions): Model {
       review: (session, theta, seed) => reviewErgm(compiled, session, theta, seed),
       async profiles(session, thetas, seed) {
         const run = { start: data.state, thetas, proposals: 2 * SWEEPS * compiled.sweep, seed };
-        const all = [];
-        for (const graph of [data, ...(await drawGraphs(session, program, run))]) {
-          all.push(await session.job.drive(profilesOf(graph, nodes)));
-        }
+        const graphs = [data, ...(await drawGraphs(session, program, run))];
+        const all = await session.job.drive(
+          mapPausing(graphs, (graph) => profilesOf(graph, nodes)),
+        );
         return { observed: all[0], simulated: all.slice(1) };
       },
     },

@@ -11,7 +11,7 @@ import {
   type Program,
 } from '../../kernels/ergm/kernel.js';
 import { ScheduledErgm } from '../../kernels/ergm/scheduled.js';
-import type { Simulator, Walker } from '../abilities.js';
+import type { Batch, Simulator, Walker } from '../abilities.js';
 import { addChange } from './changes.js';
 
 /** A compiled model with its data. */
@@ -22,39 +22,30 @@ export interface Ergm {
   readonly sweep: number;
 }
 
-export function ergmSimulator(
-  { program, data, sweep }: Ergm,
-  session: Session,
-  chains: number,
-  seed: number,
-  firstChain?: number,
-): Simulator {
-  const kernel = new ScheduledErgm(session, {
-    program,
-    chains,
-    firstChain,
-    seed,
-    start: data.state,
-  });
-  const [size, stride] = [program.empty.length, sizesOf(program).tallies];
-  return {
-    state: kernel.state,
-    restart() {
-      kernel.restart();
-      return Promise.resolve();
-    },
-    async run(given, { warmup, thin, draws }) {
-      const thetas = [...given];
-      const results = thetas.map(() => new Float64Array(draws * size));
-      for (let draw = 0; draw < draws; draw++) {
-        const tallies = await kernel.advance(thetas, sweep * (draw === 0 ? warmup : thin));
-        results.forEach((result, c) =>
-          result.set(statisticsOf(program, tallies, c * stride), draw * size),
-        );
-      }
-      return results;
-    },
-    destroy: () => kernel.destroy(),
+export function ergmChains({ program, data, sweep }: Ergm): Batch<Simulator> {
+  return (session, chains, seed, firstChain) => {
+    const start = data.state;
+    const kernel = new ScheduledErgm(session, { program, chains, firstChain, seed, start });
+    const [size, stride] = [program.empty.length, sizesOf(program).tallies];
+    return {
+      state: kernel.state,
+      restart() {
+        kernel.restart();
+        return Promise.resolve();
+      },
+      async run(given, { warmup, thin, draws }) {
+        const thetas = [...given];
+        const results = thetas.map(() => new Float64Array(draws * size));
+        for (let draw = 0; draw < draws; draw++) {
+          const tallies = await kernel.advance(thetas, sweep * (draw === 0 ? warmup : thin));
+          results.forEach((result, c) =>
+            result.set(statisticsOf(program, tallies, c * stride), draw * size),
+          );
+        }
+        return results;
+      },
+      destroy: () => kernel.destroy(),
+    };
   };
 }
 

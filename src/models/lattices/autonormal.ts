@@ -89,11 +89,11 @@ class Plot {
   }
 
   *sweep(x: Float64Array, theta: Float64Array, random: RandomStream): Pausing<Float64Array> {
-    const [horizontal, vertical, diagonal] = theta;
+    const [horizontal, vertical, diagonal, variance] = theta;
     const { sites } = this;
     const noise = yield* random.normalsGradually(
       new Float64Array(sites.length),
-      Math.sqrt(theta[3]),
+      Math.sqrt(variance),
     );
     yield* inRanges(sites.length, COST.call, (start, end) => {
       for (let site = start; site < end; site++) {

@@ -16,7 +16,7 @@ import {
   type Choice,
 } from '../pseudo-likelihood.js';
 import { pottsSurrogate } from './potts-surrogate.js';
-import { LatticeSimulator, latticeWalker, type AuxiliarySweeps, type Coding } from './simulator.js';
+import { latticeChains, latticeWalker, type AuxiliarySweeps, type Coding } from './simulator.js';
 
 const AUXILIARY_SWEEPS = 50;
 
@@ -44,19 +44,15 @@ function* choicesOf(field: Field, form: Parameterization, labels: Uint8Array): P
     const around = table.subarray(site * neighbours, (site + 1) * neighbours);
     around.forEach((other) => other !== NONE && equal[labels[other]]++);
     const taken = labels[site];
-    const key =
-      around.reduce(
-        (code, other) => code + (other === NONE ? 0 : 18 * 9 ** equal[labels[other]]),
-        0,
-      ) +
-      2 * equal[taken] +
-      (q === 2 ? taken : 0);
+    const codeOf = (other: number) => (other === NONE ? 0 : 18 * 9 ** equal[labels[other]]);
+    const pattern = around.reduce((code, other) => code + codeOf(other), 0);
+    const key = pattern + 2 * equal[taken] + (q === 2 ? taken : 0);
     const choice = choices.get(key) ?? {
       count: 0,
       options: Array.from(equal, (matches, label) =>
         Float64Array.from(form.statisticsOf(matches, Number(label === 1))),
       ),
-      taken: taken,
+      taken,
     };
     choice.count += Number(field.has(site));
     choices.set(key, choice);
@@ -125,8 +121,7 @@ export function* latticeModel(
     warnings: isUniform ? [...warnings, unbounded] : warnings,
     settings: { sweepMethod },
     simulation: {
-      chains: (session, chains, seed, first) =>
-        new LatticeSimulator(session, field, form, sweepMethod, { chains, seed, first }),
+      chains: latticeChains(field, form, sweepMethod),
       walker: () => latticeWalker(field, form, labels),
       exact,
       isExactQuick({ estimate, covariance }) {

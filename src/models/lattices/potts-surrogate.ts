@@ -6,7 +6,7 @@
 import { criticalBeta } from '../../lattice/observables.js';
 import { numericalGradient } from '../../math/differences.js';
 import { logNormalCdf } from '../../math/normal.js';
-import { clamp, max } from '../../math/vector.js';
+import { clamp, max, sum } from '../../math/vector.js';
 import { minimizeProjected } from '../../optimise/minimize.js';
 import type { Moments, ParametricLikelihood } from '../abilities.js';
 
@@ -41,11 +41,8 @@ export function surrogateMoments({ q, edges }: SquareLattice, cusp: Cusp, beta: 
     at * base +
     (heightBelow - base) * (integral(decayBelow, critical) - integral(decayBelow, critical - at));
   if (beta < critical) {
-    return {
-      mean: edges * meanBelow(beta),
-      variance:
-        edges * (base + (heightBelow - base) * Math.exp(-decayBelow * Math.sqrt(critical - beta))),
-    };
+    const excess = (heightBelow - base) * Math.exp(-decayBelow * Math.sqrt(critical - beta));
+    return { mean: edges * meanBelow(beta), variance: edges * (base + excess) };
   }
   const { height, mean } = jump ?? { height: heightBelow, mean: meanBelow(critical) };
   return {
@@ -82,12 +79,8 @@ export async function fitSurrogate(
   const critical = criticalBeta(lattice.q);
   const cuspOf = (logs: Float64Array): Cusp => {
     const [decayBelow, decayAbove, heightBelow, height, mean] = logs.map(Math.exp);
-    return {
-      decayBelow,
-      decayAbove,
-      heightBelow,
-      jump: lattice.q > 4 ? { height, mean } : undefined,
-    };
+    const jump = lattice.q > 4 ? { height, mean } : undefined;
+    return { decayBelow, decayAbove, heightBelow, jump };
   };
   const loss = (logs: Float64Array) => {
     const cusp = cuspOf(logs);
@@ -96,9 +89,9 @@ export async function fitSurrogate(
         ? 0
         : surrogateLogDensity(lattice, cusp, beta, means[k], variances[k]),
     );
-    return -terms.reduce((a, b) => a + b) / places.length;
+    return -sum(terms) / places.length;
   };
-  const height = Math.max(0.5, Math.min(3, max(variances) / lattice.edges));
+  const height = clamp(max(variances) / lattice.edges, 0.5, 3);
   const start = [5, 5.5, height, height, 0.7].slice(0, lattice.q > 4 ? 5 : 3).map(Math.log);
   const { x } = await minimizeProjected(
     (logs) => ({ value: loss(logs), gradient: numericalGradient(loss, logs) }),

@@ -83,20 +83,17 @@ export const autologistic = {
 } satisfies ModelKind;
 
 /** Within these the exact tools' arithmetic holds, and far beyond them nothing changes any more. */
-const MAX_COUPLING = 10;
+const BOUNDS = { lower: -10, upper: 10 };
+
+function uniform(name: string, lower: number, upper: number): Parameter {
+  return { name, prior: { type: 'uniform', lower, upper }, ...BOUNDS };
+}
 
 function pottsForm({ roughCriticalBeta }: Field): Parameterization {
   const upper = Math.max(2, Math.ceil(16 * roughCriticalBeta) / 10);
   return {
     kind: potts,
-    parameters: [
-      {
-        name: 'beta',
-        prior: { type: 'uniform', lower: 0, upper },
-        lower: -MAX_COUPLING,
-        upper: MAX_COUPLING,
-      },
-    ],
+    parameters: [uniform('beta', 0, upper)],
     parametersOf: ([beta]) => ({ beta, labelField: undefined, siteCosts: undefined }),
     statisticsOf: (matches) => [matches],
     logShift: () => 0,
@@ -105,18 +102,11 @@ function pottsForm({ roughCriticalBeta }: Field): Parameterization {
 
 function spinForm(field: Field, hasField: boolean): Parameterization {
   const [edges, { sites }] = [finish(field.edges()), field];
-  const bounds = { lower: -MAX_COUPLING, upper: MAX_COUPLING };
-  const coupling: Parameter = {
-    name: 'coupling',
-    prior: { type: 'uniform', lower: 0, upper: 1 },
-    ...bounds,
-  };
+  const coupling = uniform('coupling', 0, 1);
   const couplingOf = (theta: Float64Array) => theta[theta.length - 1];
   return {
     kind: hasField ? autologistic : ising,
-    parameters: hasField
-      ? [{ name: 'field', prior: { type: 'uniform', lower: -3, upper: 3 }, ...bounds }, coupling]
-      : [coupling],
+    parameters: hasField ? [uniform('field', -3, 3), coupling] : [coupling],
     parametersOf: (theta) => ({
       beta: 2 * couplingOf(theta),
       labelField: hasField && theta[0] !== 0 ? Float64Array.of(-theta[0], theta[0]) : undefined,
@@ -155,12 +145,8 @@ function readLattice(input: unknown, options: option.Checked<typeof POTTS_OPTION
     const message = `The lattice has ${distinct.length} different values (${listSome(distinct)}), and the model has ${labelCount} labels. For a noisy image, use segment.`;
     throw new InputError('invalid-value', message);
   }
-  const field = Field.read({
-    ...options,
-    shape,
-    q: labelCount,
-    mask: mask.includes(0) ? mask : undefined,
-  });
+  const region = mask.includes(0) ? mask : undefined;
+  const field = Field.read({ ...options, shape, q: labelCount, mask: region });
   if (finish(field.edges()) === 0) {
     throw new InputError('invalid-value', 'No two sites of the lattice are neighbours.');
   }
@@ -182,7 +168,10 @@ export function pottsModel(
 }
 
 function spinModel(name: string, lattice: unknown, options: unknown, hasField: boolean): Model {
-  const read = readLattice(lattice, { ...checkOptions(name, LATTICE_OPTIONS, options), q: 2 });
+  const read = readLattice(lattice, {
+    ...option.checkOptions(name, LATTICE_OPTIONS, options),
+    q: 2,
+  });
   return finish(latticeModel(spinForm(read.field, hasField), read));
 }
 

@@ -19,13 +19,7 @@ import {
   type Point,
   type PointsInput,
 } from './pattern.js';
-import {
-  birthsAndDeaths,
-  filled,
-  pseudoLikelihoodOf,
-  pseudoLikelihoodParts,
-  type Interaction,
-} from './process.js';
+import { birthsAndDeaths, filled, processParts, type Interaction } from './process.js';
 import { closePairs } from './strauss-draws.js';
 
 const OPTIONS = {
@@ -135,7 +129,7 @@ export function attractionRepulsionModel(
 ): Model {
   const { hardCore } = option.checkOptions('attractionRepulsionModel', OPTIONS, options);
   const pattern = readPattern(points, options, MAX_POINTS);
-  const { window, warnings } = pattern;
+  const { window } = pattern;
   const close = finish(closePairs({ window, radius: hardCore }, pattern.points));
   if (close > 0) {
     const message = `No two points may be within hardCore, which is ${hardCore}, but ${close} pairs are.`;
@@ -163,10 +157,9 @@ export function attractionRepulsionModel(
     parameters,
     observed: summarize(data),
     state: data,
-    warnings,
     size: 4 * count ** 2,
     sweeps: SWEEPS,
-    ...pseudoLikelihoodParts(pseudoLikelihoodOf(pattern, interactionAt), search),
+    ...processParts(pattern, interactionAt, search),
     signature: `attraction-repulsion, ${String(window)}, hard core ${hardCore}, up to ${most} points`,
     density: { log: (theta, summary) => logDensityOf(theta, summary, hardCore) },
     simulation: { chains: hostChains(data, sweep, asStep(summarize)) },

@@ -213,5 +213,5 @@ export function readPattern(given: unknown, options: PointProcessOptions, most: 
   }
   const shown = Array.from(bounds, (bound) => Number(bound.toPrecision(6))).join(', ');
   const warning = `No window was given, so it is taken to be ${shown}, a little beyond the points.`;
-  return { points, window, warnings: options.window === undefined ? [warning] : [] };
+  return { points, window, warnings: options.window ? [] : [warning] };
 }

@@ -142,11 +142,8 @@ function lookUp(strauss: Strauss, pomm: Pomm, count: number, seed: number) {
       const theta = Float64Array.of(Math.exp(i * logStep), Math.min(1, (j + 0.5) * step));
       const pooled = new Float64Array(3 + MAX_EARLIER);
       for (let draw = 0; draw < TABLE_DRAWS; draw++) {
-        addScaled(
-          pooled,
-          1,
-          yield* pomm.statisticsOf(yield* drawStrauss(strauss, theta, random), random),
-        );
+        const points = yield* drawStrauss(strauss, theta, random);
+        addScaled(pooled, 1, yield* pomm.statisticsOf(points, random));
       }
       table.set(key, (fitted = fit(pooled)));
     }

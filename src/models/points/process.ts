@@ -37,36 +37,27 @@ export function birthsAndDeaths(
   at: InteractionAt,
   most: number,
 ) {
-  return function* (
-    state: Float64Array,
-    theta: Float64Array,
-    random: RandomStream,
-  ): Pausing<Float64Array> {
+  const proposals = PROPOSALS_PER_POINT * Math.max(10, data.length);
+  return function* (state: Float64Array, theta: Float64Array, random: RandomStream) {
     const points = pointsIn(state);
     const interaction = yield* filled(at(theta), points);
     const odds = (point: Point) =>
       (Math.exp(interaction.gain(point)) * window.area) / (points.length + 1);
-    yield* repeatGradually(
-      PROPOSALS_PER_POINT * Math.max(10, data.length),
-      interaction.cost,
-      () => {
-        const isBirth = random.word() < 2 ** 31;
-        if (points.length === (isBirth ? most : 0)) {
-          return;
-        }
-        const point = isBirth
-          ? window.draw(random)
-          : takeOut(points, random.integer(points.length));
-        if (!isBirth) {
-          interaction.remove(point);
-        }
-        const uniform = random.uniform();
-        if (isBirth ? uniform < odds(point) : uniform * odds(point) >= 1) {
-          points.push(point);
-          interaction.add(point);
-        }
-      },
-    );
+    yield* repeatGradually(proposals, interaction.cost, () => {
+      const isBirth = random.word() < 2 ** 31;
+      if (points.length === (isBirth ? most : 0)) {
+        return;
+      }
+      const point = isBirth ? window.draw(random) : takeOut(points, random.integer(points.length));
+      if (!isBirth) {
+        interaction.remove(point);
+      }
+      const uniform = random.uniform();
+      if (isBirth ? uniform < odds(point) : uniform * odds(point) >= 1) {
+        points.push(point);
+        interaction.add(point);
+      }
+    });
     return flatten(points);
   };
 }
@@ -82,17 +73,16 @@ function quadratureOf(window: Window, count: number): Point[] {
  * Besag's (1977) pseudo-likelihood. If the number of points is fixed, each is taken to lie anywhere
  * in proportion to the conditional intensity of the whole pattern.
  */
-export function pseudoLikelihoodOf(pattern: Pattern, at: InteractionAt, isCountFixed = false) {
+function pseudoLikelihoodOf(pattern: Pattern, at: InteractionAt, isCountFixed: boolean) {
   const { window } = pattern;
   const places = quadratureOf(window, pattern.points.length);
   return function* (theta: Float64Array): Pausing<number> {
     // An interaction may keep state in the points, and another job may run during a pause.
     const points = pattern.points.map((point) => ({ ...point }));
     const interaction = yield* filled(at(theta), points);
-    const logIntegral =
-      logSumExp(
-        yield* vectorOf(places.length, (k) => interaction.gain(places[k]), interaction.cost),
-      ) + Math.log(window.area / places.length);
+    const gainAt = (k: number) => interaction.gain(places[k]);
+    const gains = yield* vectorOf(places.length, gainAt, interaction.cost);
+    const logIntegral = logSumExp(gains) + Math.log(window.area / places.length);
     let total = isCountFixed ? -points.length * logIntegral : -Math.exp(logIntegral);
     yield* eachGradually(points, interaction.cost, (point) => {
       interaction.remove(point);
@@ -122,20 +112,14 @@ function* maximise(
   const isInside = (logs: Float64Array) =>
     logs.every((log, a) => log > Math.log(search.lower[a]) && log < Math.log(search.upper[a]));
   const start = Float64Array.from(search.start, Math.log);
-  const best = yield* nelderMead(
-    function* (logs) {
-      return isInside(logs) ? yield* inLogs(logs) : Infinity;
-    },
-    start,
-    start.map(() => 0.1),
-    1e-6,
-  );
+  function* inBox(logs: Float64Array) {
+    return isInside(logs) ? yield* inLogs(logs) : Infinity;
+  }
+  const best = yield* nelderMead(inBox, start, new Float64Array(size).fill(0.1), 1e-6);
   const { hessian } = yield* differentiateGradually(inLogs, best, 0.1);
   const isDiagonal = (at: number) => at % (size + 1) === 0;
-  const inverse = invert(
-    hessian.map((entry, at) => entry + Number(isDiagonal(at))),
-    size,
-  );
+  const ridged = hessian.map((entry, at) => entry + Number(isDiagonal(at)));
+  const inverse = invert(ridged, size);
   const isSound = inverse.every((entry, at) =>
     isDiagonal(at) ? entry > 0 : Number.isFinite(entry),
   );
@@ -149,12 +133,16 @@ function* maximise(
   return { estimate, covariance };
 }
 
-/** The parts of a model that stand on its pseudo-likelihood. */
-export function pseudoLikelihoodParts(
-  objective: (theta: Float64Array) => Pausing<number>,
+/** The parts of a model that follow from its pattern and its pseudo-likelihood. */
+export function processParts(
+  pattern: Pattern,
+  at: InteractionAt,
   search: SearchBox,
+  isCountFixed = false,
 ) {
+  const objective = pseudoLikelihoodOf(pattern, at, isCountFixed);
   return {
+    warnings: pattern.warnings,
     initialEstimate: once(() => maximise(objective, search)),
     likelihood: { pseudo: () => () => Promise.resolve(objective) },
   };

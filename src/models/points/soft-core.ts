@@ -21,12 +21,7 @@ import {
   type PointProcessOptions,
   type PointsInput,
 } from './pattern.js';
-import {
-  filled,
-  pseudoLikelihoodOf,
-  pseudoLikelihoodParts,
-  type InteractionAt,
-} from './process.js';
+import { filled, processParts, type InteractionAt } from './process.js';
 
 export const softCore = {
   name: 'soft-core',
@@ -108,7 +103,7 @@ export function softCoreModel(
 ): Model {
   checkOptions('softCoreModel', PATTERN_OPTIONS, options);
   const pattern = readPattern(points, options, MAX_POINTS);
-  const { window, warnings } = pattern;
+  const { window } = pattern;
   const count = pattern.points.length;
   const [observed, interactionAt] = [summarize(pattern.points), interactionOf(pattern)];
   if (logDensityOf(count / window.area, observed) === -Infinity) {
@@ -122,10 +117,9 @@ export function softCoreModel(
     name: softCore.name,
     observed,
     state: observed,
-    warnings,
     size: UPDATES_PER_MOVE * count,
     sweeps: SWEEPS,
-    ...pseudoLikelihoodParts(pseudoLikelihoodOf(pattern, interactionAt, true), search),
+    ...processParts(pattern, interactionAt, search, true),
     parameters: [{ name: 'theta', prior: PRIOR, lower: Number.MIN_VALUE }],
     signature: `soft-core, ${String(window)}, ${count} points`,
     density: { log: ([theta], summary) => logDensityOf(count / window.area / theta, summary) },

@@ -20,9 +20,8 @@ import {
 import { DENSITY_OPTIONS, straussDensities } from './pomm.js';
 import {
   birthsAndDeaths,
+  processParts,
   PROPOSALS_PER_POINT,
-  pseudoLikelihoodOf,
-  pseudoLikelihoodParts,
   type InteractionAt,
 } from './process.js';
 import { closePairs, drawStrauss } from './strauss-draws.js';
@@ -52,8 +51,8 @@ const SWEEPS = 20;
 const UPDATES_PER_PROPOSAL = 20;
 /** The default prior of beta ends at this multiple of the points' density. */
 const MOST_CROWDING = 50;
-/** At 0 its logarithm would be infinite. */
-const LEAST_GAMMA = 1e-12;
+/** At 0 the logarithm of gamma would be infinite. */
+const GAMMAS = { lower: 1e-12, upper: 1 };
 /** Coupling is quick while a point would lose fewer neighbours than this to repulsion. */
 const QUICK = { repelled: 1.5, points: 2000 };
 
@@ -91,7 +90,7 @@ function walkerOf({ points: data, window }: Pattern, radius: number): Walker {
 export function straussModel(points: PointsInput | TableInput, options: StraussOptions): Model {
   const { radius } = option.checkOptions('straussModel', OPTIONS, options);
   const pattern = readPattern(points, options, MAX_POINTS);
-  const { window, warnings } = pattern;
+  const { window } = pattern;
   const [geometry, count] = [{ window, radius }, pattern.points.length];
   function* summarize(drawn: readonly Point[]) {
     return Float64Array.of(drawn.length, yield* closePairs(geometry, drawn));
@@ -108,29 +107,19 @@ export function straussModel(points: PointsInput | TableInput, options: StraussO
   };
   const [density, data] = [count / window.area, flatten(pattern.points)];
   const upper = MOST_CROWDING * density;
-  const parts = pseudoLikelihoodParts(pseudoLikelihoodOf(pattern, interactionAt), {
-    start: [density, 0.7],
-    lower: [0, 0.1 / count],
-    upper: [upper, 1],
-  });
+  const search = { start: [density, 0.7], lower: [0, 0.1 / count], upper: [upper, 1] };
   return {
     kind: strauss,
     name: strauss.name,
     observed: finish(summarize(pattern.points)),
     state: data,
-    warnings,
     size: UPDATES_PER_PROPOSAL * PROPOSALS_PER_POINT * count,
     sweeps: SWEEPS,
     density: curvedExponential((theta) => theta.map(Math.log)),
-    ...parts,
+    ...processParts(pattern, interactionAt, search),
     parameters: [
       { name: 'beta', prior: { type: 'uniform', lower: 0, upper }, lower: Number.MIN_VALUE },
-      {
-        name: 'gamma',
-        prior: { type: 'uniform', lower: 0, upper: 1 },
-        lower: LEAST_GAMMA,
-        upper: 1,
-      },
+      { name: 'gamma', prior: { type: 'uniform', lower: 0, upper: 1 }, ...GAMMAS },
     ],
     signature: `strauss, ${String(window)}, radius ${radius}`,
     simulation: {

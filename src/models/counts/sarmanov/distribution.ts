@@ -7,17 +7,17 @@ import {
   isList,
 } from '../../../core/checks.js';
 import type { Reported } from '../../../engine/run.js';
-import { openSession, SESSION_OPTIONS } from '../../../engine/session.js';
 import { Envelope } from '../../../kernels/counts/envelope.js';
+import { ScheduledCounts } from '../../../kernels/counts/scheduled.js';
 import { logTerm, Series } from '../../../math/com-poisson.js';
 import { FINITE, readVector } from '../../../math/grid.js';
 import { finish } from '../../../math/pauses.js';
 import { RandomStream } from '../../../math/random.js';
 import { randomSeed } from '../../../math/threefry.js';
 import {
+  openBatch,
   PARAMETER_NAMES,
   readBatch,
-  withCounts,
   type ComPoissonParameters,
   type ComPoissonSampleOptions,
 } from '../distribution.js';
@@ -70,30 +70,20 @@ export function multivariateComPoisson(
   const size = checkInteger('The number of margins', nus.length, 2, MAX_MARGINS);
   const omega = checkNumber('omega', parameters.omega, OMEGAS.lower, OMEGAS.upper);
   const [places, { delta = 0 }] = [pairsAmong(size), parameters];
-  const deltas = readVector(
-    'delta',
-    isList(delta) ? delta : places.map(() => delta),
-    places.length,
-    FINITE,
-  );
+  const listed = isList(delta) ? delta : places.map(() => delta);
+  const deltas = readVector('delta', listed, places.length, FINITE);
   const margins = Array.from(nus, (nu, k) => {
     const [plain, tilted] = [0, omega].map((shift) => new Series(nu).moments(logRates[k] - shift));
     const ratio = Math.exp(tilted.logZ - plain.logZ);
     // The covariance of x and φ, over the sd of x.
-    return {
-      ...plain,
-      ratio,
-      lean: (ratio * (tilted.mean - plain.mean)) / Math.sqrt(plain.variance),
-    };
+    const lean = (ratio * (tilted.mean - plain.mean)) / Math.sqrt(plain.variance);
+    return { ...plain, ratio, lean };
   });
   const pairs = places.map(([j, k], at): MarginPair => {
     const [lower, upper] = deltaBounds(margins[j].ratio, margins[k].ratio);
     if (!(deltas[at] >= lower && deltas[at] <= upper)) {
-      throw invalidOption(
-        `The delta of margins ${j} and ${k}`,
-        `from ${lower} to ${upper}`,
-        deltas[at],
-      );
+      const name = `The delta of margins ${j} and ${k}`;
+      throw invalidOption(name, `from ${lower} to ${upper}`, deltas[at]);
     }
     const scale = (margins[j].lean * margins[k].lean) / places.length;
     return {
@@ -122,9 +112,8 @@ export function multivariateComPoisson(
     },
     sample(draws, seed = randomSeed()) {
       const random = new RandomStream(checkInteger('seed', seed, 0));
-      const columns = margins.map(
-        () => new Float64Array(checkInteger('draws', draws, 1, MAX_DRAWS)),
-      );
+      checkInteger('draws', draws, 1, MAX_DRAWS);
+      const columns = margins.map(() => new Float64Array(draws));
       const envelopes = margins.map((_, k) => new Envelope().set(logRates[k], nus[k]));
       const row = new Float64Array(size);
       for (let draw = 0; draw < draws; draw++) {
@@ -140,21 +129,22 @@ export function multivariateComPoisson(
 export async function estimateComPoissonRatio(
   options: ComPoissonRatioOptions,
 ): Promise<Reported & { readonly ratios: Float64Array }> {
-  const known = [...PARAMETER_NAMES, 'omega', 'method', 'draws', 'seed', ...SESSION_OPTIONS];
-  checkOptionNames('estimateComPoissonRatio', options, known);
-  const session = openSession(options);
-  const seed = checkInteger('seed', options.seed ?? randomSeed(), 0);
-  const { logRates, nus } = await session.job.drive(readBatch(options));
+  const others = ['omega', 'method', 'draws', 'seed'];
+  const { session, seed, batch } = await openBatch('estimateComPoissonRatio', options, others);
+  const { logRates, nus } = batch;
   const settings = {
     omega: checkNumber('omega', options.omega, OMEGAS.lower, OMEGAS.upper),
     method: RATIO_METHOD.read('method', options.method),
     draws: checkInteger('draws', options.draws ?? RATIO_DRAWS, 1, MAX_DRAWS),
   };
   const [random, ratios] = [new RandomStream(seed), new Float64Array(nus.length)];
-  await withCounts(session, seed, async (kernel) => {
+  const kernel = new ScheduledCounts(session, seed);
+  try {
     for (const [k, nu] of nus.entries()) {
       ratios[k] = await estimateRatio(kernel, { logRate: logRates[k], nu }, settings, random);
     }
-  });
+  } finally {
+    kernel.destroy();
+  }
   return { ratios, ...session.log.finish(seed) };
 }

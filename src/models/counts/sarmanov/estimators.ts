@@ -51,13 +51,9 @@ function estimatorOf(sarmanov: Sarmanov, session: Session, seed: number, options
   async function estimate(theta: Float64Array): Promise<Point> {
     const parts = finish(sarmanov.read(theta));
     const ratios = new Float64Array(parts.margins.length);
+    const settings = { omega: parts.omega, method, draws };
     for (const [k, margin] of parts.margins.entries()) {
-      ratios[k] = await estimateRatio(
-        kernel,
-        margin,
-        { omega: parts.omega, method, draws },
-        random,
-      );
+      ratios[k] = await estimateRatio(kernel, margin, settings, random);
     }
     return { ...parts, ratios };
   }
@@ -96,16 +92,15 @@ function keeping<Held>(
  * The draws for each group's 1/Z. The variance is Σ rows²·(1 − acceptance)/draws, which is least for a
  * given total if they go by rows·√(1 − acceptance).
  */
-export function* drawsForNormalizers(
+function* drawsForNormalizers(
   sarmanov: Sarmanov,
   theta: Float64Array,
   total: number | undefined,
 ): Pausing<number[]> {
   const { margins, logZs } = yield* sarmanov.exactly(theta);
   const shares = logZs.map((logZ, k) => {
-    const acceptance = Math.exp(
-      logZ - new Envelope().set(margins[k].logRate, margins[k].nu).logMass,
-    );
+    const { logMass } = new Envelope().set(margins[k].logRate, margins[k].nu);
+    const acceptance = Math.exp(logZ - logMass);
     return sarmanov.groups[k].size * Math.sqrt(Math.max(0.01, 1 - acceptance));
   });
   const draws = checkInteger('draws', total ?? Math.ceil((sum(shares) / NOISE) ** 2), 1, MAX_DRAWS);
@@ -126,7 +121,8 @@ export function ratioEstimatorsOf(
       const guess = await job.drive(initialEstimate());
       const { draws: wanted } = option.readOptions(PSEUDO_MARGINAL_OPTIONS, options);
       const draws = await job.drive(drawsForNormalizers(sarmanov, guess.estimate, wanted));
-      const { kernel, random, estimate } = estimatorOf(sarmanov, session, seed, options);
+      const { estimate, ...source } = estimatorOf(sarmanov, session, seed, options);
+      const { kernel } = source;
       async function logLikelihood(theta: Float64Array): Promise<number> {
         const point = await estimate(theta);
         let total = await job.drive(logDensity(point, counts));
@@ -135,32 +131,22 @@ export function ratioEstimatorsOf(
         }
         return total;
       }
-      return keeping(
-        logLikelihood,
-        (current, proposed) => proposed - current,
-        { kernel, random },
-        0.5,
-      );
+      return keeping(logLikelihood, (current, proposed) => proposed - current, source, 0.5);
     },
     noisyExchange(session, seed, options) {
-      const { kernel, random, estimate } = estimatorOf(sarmanov, session, seed, options);
+      const { estimate, ...source } = estimatorOf(sarmanov, session, seed, options);
       function* logRatio(current: Point, proposed: Point): Pausing<number> {
         // The estimated ratios have bounds of their own, outside which nothing can be drawn.
         if ((yield* sarmanov.slacksAt(proposed)).some((slack) => slack <= 0)) {
           return -Infinity;
         }
-        const other = yield* sarmanov.draw(proposed, random);
+        const other = yield* sarmanov.draw(proposed, source.random);
         function* gain(seen: Float64Array) {
           return (yield* logDensity(proposed, seen)) - (yield* logDensity(current, seen));
         }
         return (yield* gain(counts)) - (yield* gain(other));
       }
-      return keeping(
-        estimate,
-        (current, proposed) => session.job.drive(logRatio(current, proposed)),
-        { kernel, random },
-        0.75,
-      );
+      return keeping(estimate, (from, to) => session.job.drive(logRatio(from, to)), source, 0.75);
     },
   };
 }

@@ -8,7 +8,7 @@ import { checksumOf } from '../../../math/crc32.js';
 import { differentiateGradually } from '../../../math/differences.js';
 import { asStep, finish, mapPausing, once, type Pausing } from '../../../math/pauses.js';
 import { RandomStream } from '../../../math/random.js';
-import { concatenated, dot, max, sum } from '../../../math/vector.js';
+import { concatenated, dot, max, range, scatter, sum } from '../../../math/vector.js';
 import { nelderMead } from '../../../optimise/nelder-mead.js';
 import type { TableInput } from '../../../table/input.js';
 import type { FitChecks, NormalApproximation } from '../../abilities.js';
@@ -98,12 +98,8 @@ function* guessOf(
     return -(yield* logPosterior(concatenated([margins, rest])));
   }
   const start = new Float64Array(pairs + 1).fill(1, pairs);
-  const best = yield* nelderMead(
-    cost,
-    start,
-    start.map(() => ROUGH_SD),
-    1e-3,
-  );
+  const steps = start.map(() => ROUGH_SD);
+  const best = yield* nelderMead(cost, start, steps, 1e-3);
   const { hessian } = yield* differentiateGradually(cost, best, 1e-3);
   const isCurved =
     hessian.every(Number.isFinite) && isFullRank(factorCholesky(hessian.slice(), pairs + 1));
@@ -113,24 +109,16 @@ function* guessOf(
 
   const size = margins.length + best.length;
   const covariance = new Float64Array(size * size);
-  const place = (block: Float64Array, places: number[]) =>
-    block.forEach(
-      (entry, at) =>
-        (covariance[places[Math.floor(at / places.length)] * size + places[at % places.length]] =
-          entry),
-    );
+  const rows = rowsOf(covariance, size);
+  const place = (block: Float64Array, places: Uint32Array) =>
+    rowsOf(block, places.length).forEach((row, a) => scatter(row, places, rows[places[a]]));
   let first = 0;
   fits.forEach(({ estimate, covariance: block }, k) => {
     const nuAt = margins.length - fits.length + k;
-    place(
-      block,
-      Array.from(estimate, (_, a) => (a < estimate.length - 1 ? first++ : nuAt)),
-    );
+    const places = Uint32Array.from(estimate, (_, a) => (a < estimate.length - 1 ? first++ : nuAt));
+    place(block, places);
   });
-  place(
-    last,
-    Array.from(best, (_, a) => margins.length + a),
-  );
+  place(last, range(size).subarray(margins.length));
   // A mode on a bound of δ is drawn inside.
   const inside = best.map((value, a) => (isCurved || a === pairs ? value : 0.9 * value));
   return { estimate: concatenated([margins, inside]), covariance };
@@ -138,11 +126,8 @@ function* guessOf(
 
 function readDesigns(table: CountTable, options: option.Checked<typeof OPTIONS>): Design[] {
   const { targets, covariates = [] } = options;
-  if (
-    new Set(targets).size < targets.length ||
-    targets.length < 2 ||
-    targets.length > MAX_MARGINS
-  ) {
+  const { length } = targets;
+  if (new Set(targets).size < length || length < 2 || length > MAX_MARGINS) {
     throw invalidOption('targets', `the names of 2 to ${MAX_MARGINS} columns`, targets);
   }
   if (!isList(covariates)) {
@@ -209,12 +194,11 @@ export function multivariateComPoissonModel(
     function* simulate(theta: Float64Array) {
       return profilesOf(yield* draw(theta, random));
     }
-    return {
-      observed: profilesOf(counts),
-      simulated: await job.drive(mapPausing(thetas, simulate)),
-    };
+    const simulated = await job.drive(mapPausing(thetas, simulate));
+    return { observed: profilesOf(counts), simulated };
   };
   const sweep = (_: Float64Array, theta: Float64Array, random: RandomStream) => draw(theta, random);
+  const summarize = asStep((drawn: Float64Array) => drawn);
   const parts = designs.flatMap(({ x, offsets }) =>
     [x, offsets].map(({ buffer }) => new Uint8Array(buffer)),
   );
@@ -236,14 +220,7 @@ export function multivariateComPoissonModel(
       slacks: (theta) => finish(sarmanov.slacks(theta)),
       prepare: (theta) => sarmanov.slacks(theta),
     },
-    simulation: {
-      chains: hostChains(
-        counts,
-        sweep,
-        asStep((drawn) => drawn),
-      ),
-      exact: hostDraws(draw),
-    },
+    simulation: { chains: hostChains(counts, sweep, summarize), exact: hostDraws(draw) },
     likelihood: {
       logNormalizer: () =>
         function* (theta) {

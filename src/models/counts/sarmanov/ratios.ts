@@ -20,16 +20,9 @@ export interface Margin {
 /** The trapezium's rungs are ω·(i/R)⁵, with R = ω over this step. */
 const RUNGS = { power: 5, step: 0.05, least: 20 };
 
-function drawAt(
-  kernel: ScheduledCounts,
-  { logRate, nu }: Margin,
-  shifts: Float64Array,
-  draws: number,
-) {
-  return kernel.draw(
-    { logRates: shifts.map((shift) => logRate - shift), nus: shifts.map(() => nu) },
-    draws,
-  );
+function drawAt(kernel: ScheduledCounts, margin: Margin, shifts: Float64Array, draws: number) {
+  const logRates = shifts.map((shift) => margin.logRate - shift);
+  return kernel.draw({ logRates, nus: shifts.map(() => margin.nu) }, draws);
 }
 
 function meanOf(words: Uint32Array, of: (count: number) => number): number {
@@ -49,9 +42,8 @@ export async function estimateRatio(
   random: RandomStream,
 ): Promise<number> {
   if (method === 'importance') {
-    return meanOf(await drawAt(kernel, margin, Float64Array.of(0), draws), (drawn) =>
-      Math.exp(-omega * drawn),
-    );
+    const words = await drawAt(kernel, margin, Float64Array.of(0), draws);
+    return meanOf(words, (drawn) => Math.exp(-omega * drawn));
   }
   if (method === 'uniform') {
     const shifts = new Float64Array(draws).map(() => omega * random.uniform());
@@ -82,7 +74,6 @@ export async function estimateInversePower(
   const words = await drawAt(kernel, margin, Float64Array.of(0), draws);
   const trials = words.reduce((total, word) => total + (word >>> COUNT_BITS), 0);
   const rising = (from: number) => logGamma(from + power) - logGamma(from);
-  return (
-    rising(trials) - rising(draws) - power * new Envelope().set(margin.logRate, margin.nu).logMass
-  );
+  const { logMass } = new Envelope().set(margin.logRate, margin.nu);
+  return rising(trials) - rising(draws) - power * logMass;
 }

@@ -11,7 +11,7 @@ import {
   type Pausing,
 } from '../../../math/pauses.js';
 import type { RandomStream } from '../../../math/random.js';
-import { dot } from '../../../math/vector.js';
+import { dot, gather } from '../../../math/vector.js';
 import { SERIES_COST } from '../links.js';
 import type { Design } from '../table.js';
 import { deltaBounds, Dependence, OMEGAS, pairsAmong } from './dependence.js';
@@ -41,18 +41,17 @@ export class Sarmanov {
   readonly groups: Group[] = [];
   readonly pairs: [number, number][];
   /** The group of each count. */
-  readonly #groupOf: Int32Array;
+  readonly #groupOf: Uint32Array;
   /** Where each different row of groups first starts. */
   readonly #patterns: number[];
   readonly #starts = [0];
   readonly #exact = new WeakMap<Float64Array, Point & { logZs: Float64Array }>();
-
   readonly #slacks = new WeakMap<Float64Array, number[]>();
 
   constructor(designs: readonly Design[]) {
     const size = (this.size = designs.length);
     this.pairs = pairsAmong(size);
-    this.#groupOf = new Int32Array(size * designs[0].offsets.length);
+    this.#groupOf = new Uint32Array(size * designs[0].offsets.length);
     designs.forEach(({ x: all, names, offsets }, margin) => {
       const known = new Map<string, number>();
       this.#starts.push(this.#starts[margin] + names.length);
@@ -90,22 +89,14 @@ export class Sarmanov {
     if (!point) {
       const parts = yield* this.read(theta);
       let series = new Series(1);
-      const logZsAt = (shift: number) =>
-        vectorOf(
-          parts.margins.length,
-          (k) => {
-            const { logRate, nu } = parts.margins[k];
-            series = series.withNu(nu);
-            return series.logZ(logRate - shift);
-          },
-          SERIES_COST,
-        );
-      const logZs = yield* logZsAt(0);
-      point = {
-        ...parts,
-        logZs,
-        ratios: (yield* logZsAt(parts.omega)).map((value, k) => Math.exp(value - logZs[k])),
+      const logZAt = (k: number, shift = 0) => {
+        const { logRate, nu } = parts.margins[k];
+        series = series.withNu(nu);
+        return series.logZ(logRate - shift);
       };
+      const logZs = yield* vectorOf(this.groups.length, logZAt, SERIES_COST);
+      const ratioAt = (k: number) => Math.exp(logZAt(k, parts.omega) - logZs[k]);
+      point = { ...parts, logZs, ratios: yield* vectorOf(logZs.length, ratioAt, SERIES_COST) };
       this.#exact.set(theta, point);
     }
     return point;
@@ -113,18 +104,15 @@ export class Sarmanov {
 
   /** How far each δ is from its two bounds, at the rows where they are nearest. */
   *slacksAt({ deltas, ratios }: Point): Pausing<number[]> {
-    const byPair = yield* mapGradually(
-      this.pairs,
-      COST.call * this.#patterns.length,
-      ([j, k], pair) => {
-        let [lower, upper] = [-Infinity, Infinity];
-        for (const at of this.#patterns) {
-          const bounds = deltaBounds(ratios[this.#groupOf[at + j]], ratios[this.#groupOf[at + k]]);
-          [lower, upper] = [Math.max(lower, bounds[0]), Math.min(upper, bounds[1])];
-        }
-        return [deltas[pair] - lower, upper - deltas[pair]];
-      },
-    );
+    const cost = COST.call * this.#patterns.length;
+    const byPair = yield* mapGradually(this.pairs, cost, ([j, k], pair) => {
+      let [lower, upper] = [-Infinity, Infinity];
+      for (const at of this.#patterns) {
+        const bounds = deltaBounds(ratios[this.#groupOf[at + j]], ratios[this.#groupOf[at + k]]);
+        [lower, upper] = [Math.max(lower, bounds[0]), Math.min(upper, bounds[1])];
+      }
+      return [deltas[pair] - lower, upper - deltas[pair]];
+    });
     return byPair.flat();
   }
 
@@ -144,21 +132,11 @@ export class Sarmanov {
     return slacks;
   }
 
-  #ratiosOfCounts({ ratios }: Point): Float64Array {
-    const all = new Float64Array(this.#groupOf.length);
-    for (let at = 0; at < all.length; at++) {
-      all[at] = ratios[this.#groupOf[at]];
-    }
-    return all;
-  }
-
   /** For each row, its log probability but for the `logZs` of the groups, if they are left out. */
   *logTerms(point: Point, counts: Float64Array, logZs?: Float64Array): Pausing<Float64Array> {
     const { size } = this;
-    const [dependence, ratios] = [
-      new Dependence(size, point.omega, point.deltas),
-      this.#ratiosOfCounts(point),
-    ];
+    const dependence = new Dependence(size, point.omega, point.deltas);
+    const ratios = gather(point.ratios, this.#groupOf);
     const terms = new Float64Array(counts.length / size);
     yield* inRanges(terms.length, COST.lookup * size, (start, end) => {
       for (let row = start, at = start * size; row < end; row++) {
@@ -174,10 +152,8 @@ export class Sarmanov {
   }
 
   *draw(point: Point, random: RandomStream): Pausing<Float64Array> {
-    const [dependence, ratios] = [
-      new Dependence(this.size, point.omega, point.deltas),
-      this.#ratiosOfCounts(point),
-    ];
+    const dependence = new Dependence(this.size, point.omega, point.deltas);
+    const ratios = gather(point.ratios, this.#groupOf);
     const envelopes = yield* mapGradually(point.margins, COST.object, ({ logRate, nu }) =>
       new Envelope().set(logRate, nu),
     );

@@ -52,21 +52,16 @@ export class SpatialChain {
     const { counts, spline, start, means, risks } = setting;
     const first = new Predictor(means, start.means, random);
     const second = risks && new Predictor(risks, start.risks, random);
-    const from = {
-      logMeans: first.predictors,
-      slice: spline.at(start.nu),
-      logits: second?.predictors,
-    };
+    const slice = spline.at(start.nu);
+    const from = { logMeans: first.predictors, slice, logits: second?.predictors };
     this.#setting = setting;
     this.#random = random;
     this.#likelihood = new CountLikelihood(counts, from, random);
     this.#nuStep = 3 / Math.sqrt(counts.length);
-    this.parts = [
-      { predictor: first, response: this.#likelihood.ofMeans, structure: means },
-      ...(second
-        ? [{ predictor: second, response: this.#likelihood.ofRisks, structure: risks }]
-        : []),
-    ];
+    this.parts = [{ predictor: first, response: this.#likelihood.ofMeans, structure: means }];
+    if (second) {
+      this.parts.push({ predictor: second, response: this.#likelihood.ofRisks, structure: risks });
+    }
   }
 
   get nu(): number {
@@ -75,12 +70,8 @@ export class SpatialChain {
 
   save() {
     const predictors = this.parts.map(({ predictor }) => predictor.save());
-    return {
-      predictors,
-      nu: this.nu,
-      nuStep: this.#nuStep,
-      indicators: this.#likelihood.indicators,
-    };
+    const { nu, indicators } = this.#likelihood;
+    return { predictors, nu, nuStep: this.#nuStep, indicators };
   }
 
   restore({ predictors, nu, nuStep, indicators }: ReturnType<SpatialChain['save']>): void {
@@ -94,10 +85,8 @@ export class SpatialChain {
     this.#nuStep = nuStep;
   }
 
-  *#measure(): Generator<void, void> {
-    for (const { predictor, response } of this.parts) {
-      yield* predictor.measure(response);
-    }
+  #measure(): Pausing<unknown> {
+    return mapPausing(this.parts, ({ predictor, response }) => predictor.measure(response));
   }
 
   /** The means are held, and they are orthogonal to ν, so it moves well alone. */
@@ -115,12 +104,8 @@ export class SpatialChain {
     this.#nuStep *= Math.exp(gain * (probability - ACCEPTANCE.nu));
   }
 
-  *#update(
-    { predictor, response, structure }: Part,
-    iteration: number,
-    gain: number,
-    isNoisy: boolean,
-  ): Pausing<number> {
+  *#update(part: Part, iteration: number, gain: number, isNoisy: boolean): Pausing<number> {
+    const { predictor, response, structure } = part;
     const factor = yield* predictor.factor();
     const moves = isNoisy ? EXCHANGE_MOVES : 1;
     let acceptance = 0;
@@ -129,12 +114,9 @@ export class SpatialChain {
     }
     const miss = acceptance - (isNoisy ? ACCEPTANCE.exchange : ACCEPTANCE.exact);
     predictor.stepSize = clamp(predictor.stepSize * Math.exp(gain * miss), 1e-3, 1);
-    const period = Math.min(FLIP_PERIOD, predictor.included.length);
-    for (
-      let j = iteration % period;
-      structure.inclusion < 1 && j < predictor.included.length;
-      j += period
-    ) {
+    const { length } = predictor.included;
+    const period = Math.min(FLIP_PERIOD, length);
+    for (let j = iteration % period; structure.inclusion < 1 && j < length; j += period) {
       predictor.flip(response, j);
       yield;
     }
@@ -143,7 +125,7 @@ export class SpatialChain {
   }
 
   /** The first half of the warm-up always goes by the likelihood, which finds the posterior far sooner. */
-  *iterate(iteration: number): Generator<void, void> {
+  *iterate(iteration: number): Pausing {
     const { warmup, isExchange, nuPrior } = this.#setting;
     for (let step = 0; iteration === 0 && step < NEWTON_STEPS; step++) {
       yield* this.#measure();

@@ -66,7 +66,7 @@ export class CountLikelihood {
   #rates: Rates;
   #risks: Float64Array | undefined;
   /** Under exchange, 1 for each row that is at risk. */
-  #indicators: Float64Array | undefined;
+  indicators: Float64Array | undefined;
   /** The present log-likelihood, once it is known. */
   #total: number | undefined;
   /** Those of the means and of the risks, likewise. */
@@ -87,15 +87,11 @@ export class CountLikelihood {
     return this.#rates.slice.nu;
   }
 
-  get indicators(): Float64Array | undefined {
-    return this.#indicators;
-  }
-
   /** Puts it at another state. */
   moveTo({ logMeans, slice, logits }: Place, indicators: Float64Array | undefined): void {
     this.#rates = this.#ratesAt(logMeans, slice);
     this.#held = this.#rates.means.buffer;
-    [this.#risks, this.#indicators] = [logits && risksOf(logits), indicators];
+    [this.#risks, this.indicators] = [logits && risksOf(logits), indicators];
     [this.#total, this.#residuals] = [undefined, {}];
   }
 
@@ -118,7 +114,7 @@ export class CountLikelihood {
 
   /** With the indicators summed out, or under exchange, that of the indicators alone. */
   #logLikelihood({ logProbabilities }: Rates, risks: Float64Array | undefined): number {
-    const [counts, indicators] = [this.#counts, this.#indicators];
+    const [counts, indicators] = [this.#counts, this.indicators];
     let total = 0;
     let product = 1;
     for (let row = 0; row < counts.length; row++) {
@@ -142,8 +138,8 @@ export class CountLikelihood {
 
   /** The probability that a row is at risk, given its count. */
   #atRisk(row: number, rates: Rates, risks: Float64Array | undefined): number {
-    if (this.#indicators || !risks || this.#counts[row] > 0) {
-      return this.#indicators?.[row] ?? 1;
+    if (this.indicators || !risks || this.#counts[row] > 0) {
+      return this.indicators?.[row] ?? 1;
     }
     const joint = risks[row] * Math.exp(rates.logProbabilities[row]);
     return joint / (1 - risks[row] + joint);
@@ -174,8 +170,8 @@ export class CountLikelihood {
     return {
       residuals: () => (residuals ??= residualsOf()),
       logRatio: () => {
-        if (this.#indicators && kind === 'means') {
-          return this.#exchangeRatio(rates, this.#indicators);
+        if (this.indicators && kind === 'means') {
+          return this.#exchangeRatio(rates, this.indicators);
         }
         total = this.#logLikelihood(rates, risks);
         return total - (this.#total ??= this.#logLikelihood(this.#rates, this.#risks));
@@ -191,10 +187,8 @@ export class CountLikelihood {
   #countResiduals(rates: Rates): Float64Array {
     const residuals = new Float64Array(this.#counts.length);
     for (let row = 0; row < residuals.length; row++) {
-      residuals[row] =
-        this.#atRisk(row, rates, this.#risks) *
-        (this.#counts[row] - rates.means[row]) *
-        rates.slopes[row];
+      const atRisk = this.#atRisk(row, rates, this.#risks);
+      residuals[row] = atRisk * (this.#counts[row] - rates.means[row]) * rates.slopes[row];
     }
     return residuals;
   }
@@ -236,7 +230,7 @@ export class CountLikelihood {
       weights: () =>
         present().map((risk, row) => {
           const { means, slopes } = this.#rates;
-          const zero = this.#indicators ? 0 : Math.exp(-means[row] * Math.min(1, slopes[row]));
+          const zero = this.indicators ? 0 : Math.exp(-means[row] * Math.min(1, slopes[row]));
           return (risk * (1 - risk) ** 2 * (1 - zero)) / (1 - risk + risk * zero);
         }),
     };
@@ -244,22 +238,23 @@ export class CountLikelihood {
 
   /** From now on moves are judged by exchange. */
   startExchange(): void {
-    this.#indicators = this.#counts.map((_, row) =>
+    this.indicators = this.#counts.map((_, row) =>
       Number(this.#random.uniform() < this.#atRisk(row, this.#rates, this.#risks)),
     );
     [this.#total, this.#residuals] = [undefined, {}];
   }
 
   updateIndicators(): void {
-    const [indicators, risks, { means, logRates }] = [this.#indicators, this.#risks, this.#rates];
-    for (let row = 0; indicators && risks && row < risks.length; row++) {
+    const [indicators, risks, { means, logRates }] = [this.indicators, this.#risks, this.#rates];
+    if (!indicators || !risks) {
+      return;
+    }
+    for (let row = 0; row < risks.length; row++) {
       if (this.#counts[row] === 0) {
         const zero = { risk: risks[row], mean: means[row], logRate: logRates[row], nu: this.nu };
         indicators[row] = Number(exchangeRisk(indicators[row] === 1, zero, this.#random));
       }
     }
-    if (indicators && risks) {
-      [this.#total, this.#residuals] = [undefined, {}];
-    }
+    [this.#total, this.#residuals] = [undefined, {}];
   }
 }

@@ -6,11 +6,12 @@ import { checkInteger, listSome, show } from '../../../core/checks.js';
 import { InputError } from '../../../core/errors.js';
 import * as option from '../../../core/options.js';
 import { stateIn, together } from '../../../core/state.js';
+import type { Session } from '../../../engine/session.js';
 import { mapGradually, once, STEP_COST } from '../../../math/pauses.js';
 import { clamp, range } from '../../../math/vector.js';
 import { findColumn, invalidCell, labelsOf, placeOfColumn } from '../../../table/columns.js';
 import type { TableInput } from '../../../table/input.js';
-import type { Latent, LatentGibbsSampler } from '../../abilities.js';
+import type { Latent, LatentRun } from '../../abilities.js';
 import type { Model, ModelKind, Parameter } from '../../model.js';
 import { checkNetwork, partsOf, type AnyNetwork } from '../../network.js';
 import { checkNu, fitCounts, linkOf, nuParameter } from '../links.js';
@@ -109,20 +110,16 @@ function readMap(table: CountTable, map: unknown, given: string | undefined) {
   const tied = new Set(network.ties.flat());
   const alone = network.nodes.filter((_, place) => !tied.has(place));
   const warning = `These regions have no neighbours, and next to no spatial effect: ${listSome(alone)}.`;
-  return {
-    ...network,
-    regionOf,
-    warnings: [...network.warnings, ...(alone.length > 0 ? [warning] : [])],
-  };
+  if (alone.length > 0) {
+    network.warnings.push(warning);
+  }
+  return { ...network, regionOf };
 }
 
 /** The mean and sd of some numbers over all kept draws. */
 function tally(labels: string[]) {
-  const totals = {
-    count: 0,
-    sums: new Float64Array(labels.length),
-    squares: new Float64Array(labels.length),
-  };
+  const zeros = new Float64Array(labels.length);
+  const totals = { count: 0, sums: zeros, squares: zeros.slice() };
   return {
     ...stateIn(totals),
     add(values: ArrayLike<number>) {
@@ -136,11 +133,8 @@ function tally(labels: string[]) {
     summary(): Latent {
       const { count, sums, squares } = totals;
       const mean = sums.map((total) => total / count);
-      return {
-        labels,
-        mean,
-        sd: squares.map((square, k) => Math.sqrt(Math.max(0, square / count - mean[k] ** 2))),
-      };
+      const sd = squares.map((square, k) => Math.sqrt(Math.max(0, square / count - mean[k] ** 2)));
+      return { labels, mean, sd };
     },
   };
 }
@@ -183,26 +177,18 @@ export function spatialComPoissonModel(
   refuseSharedNames([...parameters, ...sizes.map(precisionParameter)]);
   const initialEstimate = once(() => fitCounts({ design, counts, link }, fixed));
 
-  const start: LatentGibbsSampler['start'] = async (
-    { engine, job, log },
-    { method, priors, randoms, warmup },
-  ) => {
-    engine.requireMemory(
-      'The basis',
-      40 * (wanted + 20) * nodes.length + 300 * randoms.length * counts.length,
-      'Use fewer vectors.',
-    );
+  async function latentSampler({ engine, job, log }: Session, run: LatentRun) {
+    const { method, priors, randoms, warmup } = run;
+    const bytes = 40 * (wanted + 20) * nodes.length + 300 * randoms.length * counts.length;
+    engine.requireMemory('The basis', bytes, 'Use fewer vectors.');
     const basis = await job.drive(moranBasis(nodes.length, ties, wanted, rho));
-    if (basis.vectors.length < wanted) {
-      if (basis.vectors.length === 0) {
-        throw new InputError(
-          'invalid-value',
-          'The map has no smooth pattern. Check its ties, or set basis to 0.',
-        );
-      }
-      log.warn(
-        `The map has only ${basis.vectors.length} smooth patterns, so the basis has that many vectors.`,
-      );
+    const found = basis.vectors.length;
+    if (found === 0 && wanted > 0) {
+      const message = 'The map has no smooth pattern. Check its ties, or set basis to 0.';
+      throw new InputError('invalid-value', message);
+    }
+    if (found < wanted) {
+      log.warn(`The map has only ${found} smooth patterns, so the basis has that many vectors.`);
     }
     const priorOf = (name: string) =>
       priors[parameters.findIndex((parameter) => parameter.name === name)];
@@ -215,10 +201,8 @@ export function spatialComPoissonModel(
       priors: predictor.names.map((name) => priorOf(prefix + name)),
       precisionPrior: wanted > 0 ? priorOf(precision) : undefined,
     });
-    const [means, risks] = [
-      structureOf(design, '', 'tau'),
-      riskDesign && structureOf(riskDesign, RISK, 'kappa'),
-    ];
+    const means = structureOf(design, '', 'tau');
+    const risks = riskDesign && structureOf(riskDesign, RISK, 'kappa');
     const { estimate } = await job.drive(initialEstimate());
     const nuPrior = fixed === undefined ? priorOf('nu') : undefined;
     const setting = {
@@ -241,7 +225,7 @@ export function spatialComPoissonModel(
     const chains = await job.drive(
       mapGradually(randoms, STEP_COST, (random) => new SpatialChain(setting, random)),
     );
-    const vectors = Array.from(range(basis.vectors.length), (j) => String(j + 1));
+    const vectors = Array.from(range(found), (j) => String(j + 1));
     const tallies = prefixes.map(() => ({ effect: tally(nodes), inclusion: tally(vectors) }));
     const accepted = tally(['']);
     const valuesOf = (chain: SpatialChain) => {
@@ -260,7 +244,7 @@ export function spatialComPoissonModel(
         tallies: together(tallies.map(together)),
         accepted,
       }),
-      async iterate(iteration) {
+      async iterate(iteration: number) {
         for (const chain of chains) {
           await job.drive(chain.iterate(iteration));
           if (iteration >= warmup) {
@@ -273,19 +257,18 @@ export function spatialComPoissonModel(
         }
         return chains.map(valuesOf);
       },
-      finish: () => ({
-        acceptance: accepted.summary().mean[0],
-        latent: Object.fromEntries(
-          prefixes.flatMap((prefix, k) => [
-            ...(wanted > 0 ? [[`${prefix}effect`, tallies[k].effect.summary()] as const] : []),
-            ...(sizes.length > 0
-              ? [[`${prefix}inclusion`, tallies[k].inclusion.summary()] as const]
-              : []),
-          ]),
-        ),
-      }),
+      finish() {
+        const latent: Record<string, Latent> = {};
+        for (const [k, prefix] of wanted > 0 ? prefixes.entries() : []) {
+          latent[`${prefix}effect`] = tallies[k].effect.summary();
+          if (inclusion < 1) {
+            latent[`${prefix}inclusion`] = tallies[k].inclusion.summary();
+          }
+        }
+        return { acceptance: accepted.summary().mean[0], latent };
+      },
     };
-  };
+  }
   const predictors = [design.x, design.offsets, riskDesign?.x];
   return {
     kind: spatialComPoisson,
@@ -301,6 +284,6 @@ export function spatialComPoissonModel(
     settings: { ties, regionOf, wanted, inclusion, rho, fixed, covariates: predictors },
     simulation: {},
     likelihood: {},
-    latentSampler: { start },
+    latentSampler,
   };
 }

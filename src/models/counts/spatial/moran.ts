@@ -1,6 +1,6 @@
 /** The Moran basis of a map (Hughes and Haran 2013): the smoothest patterns over its regions that have mean 0. */
 import { leadingEigenpairs } from '../../../math/leading-eigenvectors.js';
-import { fillGradually, vectorOf } from '../../../math/pauses.js';
+import { fillGradually, mapPausing, vectorOf, type Pausing } from '../../../math/pauses.js';
 import { concatenated, dot, mean } from '../../../math/vector.js';
 
 export interface Basis {
@@ -21,7 +21,7 @@ export function* moranBasis(
   ties: readonly (readonly [number, number])[],
   count: number,
   rho: number,
-): Generator<void, Basis> {
+): Pausing<Basis> {
   const ends = yield* fillGradually(new Int32Array(2 * ties.length), (at) => ties[at >> 1][at & 1]);
   const degrees = new Float64Array(regions);
   ends.forEach((region) => degrees[region]++);
@@ -46,22 +46,12 @@ export function* moranBasis(
   const found = count > 0 ? yield* leadingEigenpairs({ size: regions, radius, apply }, count) : [];
   const pairs = found.filter(({ value }) => value > LEAST_VALUE * radius);
   const vectors = pairs.map(({ vector }) => vector);
-  const rows = [];
-  for (const [a, vector] of vectors.entries()) {
+  const rows = yield* mapPausing(vectors, (vector, a) => {
     const around = new Float64Array(regions);
     spread(vector, around, 0);
     const image = vector.map((value, i) => degrees[i] * value - rho * around[i]);
-    rows.push(
-      yield* vectorOf(
-        vectors.length,
-        (b) => dot(image, vectors[b]) + (a === b ? RIDGE : 0),
-        regions,
-      ),
-    );
-  }
-  return {
-    values: Float64Array.from(pairs, ({ value }) => value),
-    vectors,
-    precision: concatenated(rows),
-  };
+    return vectorOf(vectors.length, (b) => dot(image, vectors[b]) + (a === b ? RIDGE : 0), regions);
+  });
+  const values = Float64Array.from(pairs, ({ value }) => value);
+  return { values, vectors, precision: concatenated(rows) };
 }

@@ -15,7 +15,7 @@ import { rowsOf } from '../../../math/covariance.js';
 import { asStep, type Pausing } from '../../../math/pauses.js';
 import type { RandomStream } from '../../../math/random.js';
 import { backtrack } from '../../../math/search.js';
-import { addScaled, clamp, concatenated, dot, multiply } from '../../../math/vector.js';
+import { addScaled, clamp, concatenated, dot, multiply, scaleEach } from '../../../math/vector.js';
 import { logPriorOf, type Density } from '../../prior.js';
 import type { Design } from '../table.js';
 import type { Basis } from './moran.js';
@@ -70,13 +70,13 @@ export class Predictor {
   predictors: Float64Array;
   /** From 0 to 1, where a proposal forgets the present. */
   stepSize = 0.5;
+  /** The Fisher information of all values, and for each vector the β that comes nearest to it. */
+  information: Float64Array[] = [];
+  nearest: Float64Array[] = [];
   readonly #structure: Structure;
   readonly #random: RandomStream;
   readonly #size: number;
   readonly #priorRows: Float64Array[];
-  /** The Fisher information of all values, and for each vector the β that comes nearest to it. */
-  #information: Float64Array[] = [];
-  #nearest: Float64Array[] = [];
   #totals: Record<'byRow' | 'byRegion' | 'byCovariate', Float64Array> | undefined;
 
   constructor(structure: Structure, coefficients: Float64Array, random: RandomStream) {
@@ -95,21 +95,12 @@ export class Predictor {
   }
 
   save() {
-    const { values, included, precision, predictors, stepSize } = this;
-    return {
-      values,
-      included,
-      precision,
-      predictors,
-      stepSize,
-      information: this.#information,
-      nearest: this.#nearest,
-    };
+    const { values, included, precision, predictors, stepSize, information, nearest } = this;
+    return { values, included, precision, predictors, stepSize, information, nearest };
   }
 
-  restore({ information, nearest, ...rest }: ReturnType<Predictor['save']>): void {
-    Object.assign(this, rest);
-    [this.#information, this.#nearest] = [information, nearest];
+  restore(saved: ReturnType<Predictor['save']>): void {
+    Object.assign(this, saved);
   }
 
   /** Of each region. */
@@ -153,10 +144,11 @@ export class Predictor {
   #gather(byRow: Float64Array, included: ArrayLike<number>): Float64Array {
     const { byCovariate, byRegion } = this.#totalsOf(byRow);
     const { vectors } = this.#structure.basis;
-    return concatenated([
-      byCovariate,
-      Float64Array.from(vectors, (vector, j) => included[j] && dot(vector, byRegion)),
-    ]);
+    const byVector = Float64Array.from(
+      vectors,
+      (vector, j) => included[j] && dot(vector, byRegion),
+    );
+    return concatenated([byCovariate, byVector]);
   }
 
   /** aᵀ·Q·b, for the weights' prior precision Q. */
@@ -182,31 +174,22 @@ export class Predictor {
   }
 
   /** Measures the information again. Proposals depend on it, so this is for the warm-up only. */
-  *measure(response: Response): Generator<void, void> {
-    const { design, priors } = this.#structure;
+  *measure(response: Response): Pausing {
+    const { design, priors, basis, regions } = this.#structure;
     const [size, weights, all] = [this.#size, response.weights(), this.included.map(() => 1)];
     const information = [];
     for (let a = 0; a < this.values.length; a++) {
       const unit = this.values.map((_, b) => Number(a === b));
-      const column = this.#addEffects(
-        multiply(design.x, unit.subarray(0, size)),
-        this.#structure.basis.vectors[a - size] ?? new Float64Array(this.#structure.regions),
-      );
-      information.push(
-        this.#gather(
-          column.map((entry, row) => entry * weights[row]),
-          all,
-        ),
-      );
+      const effects = basis.vectors[a - size] ?? new Float64Array(regions);
+      const column = this.#addEffects(multiply(design.x, unit.subarray(0, size)), effects);
+      information.push(this.#gather(scaleEach(column, weights), all));
       information[a][a] += a < size ? priors[a].sd ** -2 : 0;
       yield;
     }
-    const inverse = invert(
-      concatenated(information.slice(0, size).map((row) => row.subarray(0, size))),
-      size,
-    );
-    this.#information = information;
-    this.#nearest = information.slice(size).map((row) => multiply(inverse, row.subarray(0, size)));
+    const ofCoefficients = information.slice(0, size).map((row) => row.subarray(0, size));
+    const inverse = invert(concatenated(ofCoefficients), size);
+    this.information = information;
+    this.nearest = information.slice(size).map((row) => multiply(inverse, row.subarray(0, size)));
   }
 
   /** The Cholesky factor of the posterior's approximate precision. */
@@ -217,7 +200,7 @@ export class Predictor {
     for (let a = 0; a < length; a++) {
       for (let b = 0; b <= a; b++) {
         matrix[a * length + b] =
-          (isSeen(a) && isSeen(b) ? this.#information[a][b] : 0) +
+          (isSeen(a) && isSeen(b) ? this.information[a][b] : 0) +
           (b >= size ? this.precision * this.#priorRows[a - size][b - size] : 0);
       }
     }
@@ -237,10 +220,8 @@ export class Predictor {
 
   /** A step of Newton's method, halved until it gains. */
   *climb(response: Response): Pausing {
-    const step = solveCholesky(
-      yield* this.factor(),
-      this.#gradient(this.values, response.residuals()),
-    );
+    const factor = yield* this.factor();
+    const step = solveCholesky(factor, this.#gradient(this.values, response.residuals()));
     const pointAt = (share: number) => this.values.map((value, a) => value + share * step[a]);
     const { trial, isAccepted } = yield* backtrack(
       asStep((share) => this.#candidateAt(pointAt(share), response)),
@@ -299,17 +280,14 @@ export class Predictor {
    */
   #approximate(j: number, prior: Normal, residuals: Float64Array) {
     const { basis, inclusion } = this.#structure;
-    const [row, nearest] = [this.#information[this.#size + j], this.#nearest[j]];
+    const [row, nearest] = [this.information[this.#size + j], this.nearest[j]];
     const { byCovariate, byRegion } = this.#totalsOf(residuals);
     const precision = prior.precision + Math.max(0, row[this.#size + j] - dot(nearest, row));
     const slope = dot(basis.vectors[j], byRegion) - dot(nearest, byCovariate);
     const posterior = { mean: (slope + prior.precision * prior.mean) / precision, precision };
     const logPrior = Math.log(inclusion / (1 - inclusion));
-    return {
-      posterior,
-      logPrior,
-      logOdds: logPrior + logNormal(0, prior) - logNormal(0, posterior),
-    };
+    const logOdds = logPrior + logNormal(0, prior) - logNormal(0, posterior);
+    return { posterior, logPrior, logOdds };
   }
 
   /**
@@ -318,7 +296,7 @@ export class Predictor {
    */
   flip(response: Response, j: number): void {
     const { design, basis, priors } = this.#structure;
-    const [at, nearest, prior] = [this.#size + j, this.#nearest[j], this.#conditional(j)];
+    const [at, nearest, prior] = [this.#size + j, this.nearest[j], this.#conditional(j)];
     const sign = this.included[j] === 1 ? -1 : 1;
     const forward = sign > 0 ? this.#approximate(j, prior, response.residuals()) : undefined;
     if (forward && !this.#passes(forward.logOdds)) {
@@ -335,14 +313,9 @@ export class Predictor {
     if (!next || !flip || (!forward && !this.#passes(-flip.logOdds))) {
       return;
     }
-    const logOdds =
-      next.candidate.logRatio() +
-      (logPriorOf(priors, values) - logPriorOf(priors, this.values)) +
-      sign *
-        (flip.logPrior +
-          logNormal(weight, prior) -
-          logNormal(weight, flip.posterior) -
-          flip.logOdds);
+    const logEntry = flip.logPrior + logNormal(weight, prior) - logNormal(weight, flip.posterior);
+    const logPrior = logPriorOf(priors, values) - logPriorOf(priors, this.values);
+    const logOdds = next.candidate.logRatio() + logPrior + sign * (logEntry - flip.logOdds);
     if (this.#passes(logOdds)) {
       next.accept();
       this.included[j] ^= 1;
@@ -375,12 +348,12 @@ export class Predictor {
       : this.precision;
 
     const count = this.included.reduce((a, b) => a + b);
-    const logDensity = (precision: number) =>
-      logWeight(precision) +
-      (count * Math.log(precision) -
-        precision * forms[0] -
-        Math.sqrt(precision * first) * forms[1]) /
-        2;
+    const logDensity = (precision: number) => {
+      const cross = Math.sqrt(precision * first) * forms[1];
+      return (
+        logWeight(precision) + (count * Math.log(precision) - precision * forms[0] - cross) / 2
+      );
+    };
     this.precision = first;
     for (let move = 0; move < SCALE_MOVES; move++) {
       const next = this.precision * Math.exp((3 * this.#random.normal()) / Math.sqrt(count + 0.5));
