@@ -1,10 +1,9 @@
 /** Quantities of a model that need no posterior. */
 import * as option from '../core/options.js';
-import { checkOptions, type Given } from '../core/options.js';
 import { cpuRunLog, type Reported } from '../engine/run.js';
 import { FINITE, readVector } from '../math/grid.js';
-import { COST, finish, mapPausing, vectorOf } from '../math/pauses.js';
-import { difference, dot } from '../math/vector.js';
+import { COST, finish, mapPausing, mapRows } from '../math/pauses.js';
+import { difference, dot, plusScaled } from '../math/vector.js';
 import { byParameter, checkModel, lacking, need, type Model } from '../models/model.js';
 import { CONTEXT_OPTIONS, openContext, type ContextOptions } from './driver/context.js';
 import { simulateAt } from './driver/simulation.js';
@@ -26,7 +25,7 @@ export const LOG_NORMALIZER_OPTIONS = {
 };
 
 export interface LogNormalizerOptions
-  extends ContextOptions, Given<typeof LOG_NORMALIZER_OPTIONS> {}
+  extends ContextOptions, option.Given<typeof LOG_NORMALIZER_OPTIONS> {}
 
 export interface LogNormalizer extends Reported {
   readonly logZ: number;
@@ -56,7 +55,7 @@ export async function estimateLogNormalizer(
   options: LogNormalizerOptions = {},
 ): Promise<LogNormalizer> {
   checkModel(model);
-  const checked = checkOptions(
+  const checked = option.checkOptions(
     'estimateLogNormalizer',
     LOG_NORMALIZER_OPTIONS,
     options,
@@ -64,33 +63,23 @@ export async function estimateLogNormalizer(
   );
   const base = checked.from ? 0 : model.likelihood.logNormalizerAtZero;
   if (model.density || base === undefined) {
-    const what = model.density
-      ? 'sufficient statistics'
-      : 'a known normaliser at 0 or the option from';
-    throw lacking(model, what);
+    const what = 'a known normaliser at 0 or the option from';
+    throw lacking(model, model.density ? 'sufficient statistics' : what);
   }
   const { context, finish: report } = openContext(model, options);
   const size = model.parameters.length;
   const from = readVector('from', checked.from ?? new Float64Array(size), size, FINITE);
   const direction = difference(readVector('theta', theta, size, FINITE), from);
   const effort = effortOf(model, checked);
+  const { job } = context.session;
+  function* along(flat: Float64Array) {
+    return Float64Array.from(yield* mapRows(flat, size, COST.lookup, (row) => dot(row, direction)));
+  }
   const knots = await coverRange(0, 1, DENSE_WAVES, async (places) => {
-    const points = places.map((t) => from.map((origin, a) => origin + t * direction[a]));
-    const draws = await simulateAt(context, points, effort);
-    return context.session.job.drive(
-      mapPausing(draws, (flat) =>
-        vectorOf(
-          flat.length / size,
-          (k) => dot(flat.subarray(k * size, (k + 1) * size), direction),
-          COST.lookup,
-        ),
-      ),
-    );
+    const points = places.map((t) => plusScaled(from, t, direction));
+    return job.drive(mapPausing(await simulateAt(context, points, effort), along));
   });
   const curve = new MomentCurve(knots);
-  return {
-    logZ: base + curve.integral(1),
-    standardError: await context.session.job.drive(curve.integralError()),
-    ...report(),
-  };
+  const standardError = await job.drive(curve.integralError());
+  return { logZ: base + curve.integral(1), standardError, ...report() };
 }

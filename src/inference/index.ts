@@ -13,12 +13,8 @@ export type {
 export { infer } from './infer.js';
 export type { InferOptions, InferOptionsFor } from './options.js';
 export { precompute, type Precomputation, type PrecomputeOptions } from './precompute.js';
-export {
-  compareModels,
-  leaveOneOut,
-  type LeaveOneOut,
-  type ModelComparison,
-} from './diagnostics/leave-one-out.js';
+export { compareModels, leaveOneOut } from './diagnostics/leave-one-out.js';
+export type { LeaveOneOut, ModelComparison } from './diagnostics/leave-one-out.js';
 export { maximumLikelihood } from './maximum-likelihood/estimate.js';
 export type {
   LikelihoodEstimate,

@@ -51,6 +51,10 @@ type Outcome = Pick<Posterior, 'draws' | 'table' | 'latent'> & {
   readonly fixed?: readonly string[];
 };
 
+function reportOf({ iterations, warmup, chains }: Plan, exact: boolean, acceptance: number) {
+  return { exact, acceptance, iterations, warmup, chains };
+}
+
 async function byChains(
   context: LongContext,
   create: () => Promise<Sampler> | Sampler,
@@ -67,15 +71,9 @@ async function byChains(
   const { randoms } = streamsOf(plan, context.firstChain);
   const sampler = await create();
   try {
-    const { iterations, warmup } = plan;
-    const tuning = { warmup, starts: start && randoms.map(() => start), proposalSd };
-    const chains = new Metropolis(
-      sampler,
-      prior,
-      sampler.guess ?? (await session.job.drive(model.initialEstimate())),
-      randoms,
-      tuning,
-    );
+    const tuning = { warmup: plan.warmup, starts: start && randoms.map(() => start), proposalSd };
+    const guess = sampler.guess ?? (await session.job.drive(model.initialEstimate()));
+    const chains = new Metropolis(sampler, prior, guess, randoms, tuning);
     const data = new Array<ChainData>(plan.chains).fill(observedData(model));
     const draws = await runChains(context, plan, {
       names,
@@ -84,37 +82,36 @@ async function byChains(
       iterate: () => chains.iterate(data, session.job).then(() => chains.thetas),
     });
     chains.review(session.log);
-    const [exact, { acceptance }] = [sampler.isExact, chains];
     return {
       draws,
       table: sampler.table,
-      sampler: { exact, acceptance, iterations, warmup, chains: plan.chains },
+      sampler: reportOf(plan, sampler.isExact, chains.acceptance),
     };
   } finally {
     sampler.destroy?.();
   }
 }
 
-function byParticles(model: Model, particles: Float64Array[], { iterations }: Plan): Outcome {
+function byParticles(model: Model, particles: Float64Array[], plan: Plan): Outcome {
   const draws = model.parameters.map((_, a) => [Float64Array.from(particles, (theta) => theta[a])]);
-  const lengths = { iterations, warmup: 0, chains: 1, particles: particles.length };
-  return {
-    draws: byParameter(model, draws),
-    sampler: { exact: false, acceptance: NaN, ...lengths },
-  };
+  const report = reportOf({ ...plan, warmup: 0, chains: 1 }, false, NaN);
+  return { draws: byParameter(model, draws), sampler: { ...report, particles: particles.length } };
 }
 
 async function byLatentSampler(context: LongContext, method: string, plan: Plan): Promise<Outcome> {
   const { session, model, prior } = context;
-  const { iterations, warmup, chains } = plan;
   const { randoms } = streamsOf(plan, context.firstChain);
   const start = need(model, 'latent-sampler');
-  const run = await start(session, { method, priors: prior.densities, randoms, warmup });
+  const run = await start(session, {
+    method,
+    priors: prior.densities,
+    randoms,
+    warmup: plan.warmup,
+  });
   const names = [...parameterNames(model), ...run.extras];
   const draws = await runChains(context, plan, { ...run, names, randoms });
   const { acceptance, latent } = run.finish();
-  const sampler = { exact: true, acceptance, iterations, warmup, chains };
-  return { draws, latent, fixed: run.extras, sampler };
+  return { draws, latent, fixed: run.extras, sampler: reportOf(plan, true, acceptance) };
 }
 
 /** Draws from the posterior of a model's parameters. */

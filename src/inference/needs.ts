@@ -32,12 +32,11 @@ export function offerOf(model: Model): Offer {
 }
 
 export function describeNeed(need: Need): string {
-  return need === 'observed-data'
-    ? 'data that are observed'
-    : [need]
-        .flat()
-        .map((ability) => ABILITIES[ability])
-        .join(', or ');
+  if (need === 'observed-data') {
+    return 'data that are observed';
+  }
+  const phrases = [need].flat().map((ability) => ABILITIES[ability]);
+  return phrases.join(', or ');
 }
 
 /** Why the model cannot take the method, if it cannot. */
@@ -56,10 +55,7 @@ function objection({ name, needs, maxParameters = Infinity }: Method, model: Off
   return parameterCount > maxParameters ? ({ code: 'too-large', reason } as const) : undefined;
 }
 
-export function methodsFor<Entry extends Method>(
-  model: Offer,
-  catalogue: readonly Entry[],
-): Entry[] {
+export function methodsFor<Entry extends Method>(model: Offer, catalogue: readonly Entry[]) {
   return catalogue.filter((method) => !objection(method, model));
 }
 

@@ -1,6 +1,5 @@
 /** The options of `infer`. Those of each sampler are in its own file. */
 import * as option from '../core/options.js';
-import type { Given, Options } from '../core/options.js';
 import type { ShardOptions } from '../engine/shard.js';
 import { offersOf, type Model } from '../models/model.js';
 import { MAX_CHAINS, MAX_ITERATIONS, WARMUP, type RunOptions } from './driver/chains.js';
@@ -44,7 +43,7 @@ export const INFER_OPTIONS = {
   }),
 };
 
-interface CommonOptions extends RunOptions, ShardOptions, Given<typeof INFER_OPTIONS> {}
+interface CommonOptions extends RunOptions, ShardOptions, option.Given<typeof INFER_OPTIONS> {}
 
 /** With the options of every sampler. One that the chosen sampler lacks is refused when the call runs. */
 export interface InferOptions extends CommonOptions, SamplerOptions {}
@@ -58,7 +57,7 @@ export function defaultIterations({ parameters }: Model): number {
 }
 
 /** Those that mean something for this model and method. */
-export function inferOptionsFor(model: Offer, method?: Method): Options {
+export function inferOptionsFor(model: Offer, method?: Method): option.Options {
   const { warmup, chains, diagnose, method: name, priors, iterations } = INFER_OPTIONS;
   const always = { method: name, priors, iterations };
   if (model.offers.includes('latent-sampler')) {

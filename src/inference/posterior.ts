@@ -81,9 +81,8 @@ export function summarizeDraws(chains: readonly ArrayLike<number>[]): ParameterS
     throw invalidOption('chains', 'a list of lists of draws', chains);
   }
   const { length } = chains[0];
-  return finish(
-    summaryOf(chains.map((chain, c) => readVector(`chains[${c}]`, chain, length, FINITE))),
-  );
+  const checked = chains.map((chain, c) => readVector(`chains[${c}]`, chain, length, FINITE));
+  return finish(summaryOf(checked));
 }
 
 /** Particles are no Markov chain, so its diagnostics do not apply. */
@@ -97,10 +96,7 @@ export function* summarizeParticles(draws: Posterior['draws']): Pausing<Posterio
 }
 
 /** The draws of each chain as vectors of the parameters `names`. */
-export function vectorsOf(
-  draws: Posterior['draws'],
-  names: readonly string[],
-): Pausing<Float64Array[][]> {
+export function vectorsOf(draws: Posterior['draws'], names: readonly string[]) {
   return mapPausing(draws[names[0]], (first, chain) =>
     mapGradually(first, COST.object, (_, i) =>
       Float64Array.from(names, (name) => draws[name][chain][i]),
@@ -151,12 +147,9 @@ export function* readDraws(given: unknown, names: readonly string[]): Pausing<Fl
     if (!isList(chains) || chains.length !== count || !length) {
       throw invalidOption(`draws[${show(name)}]`, 'a list of draws for each chain', chains);
     }
-    return [
-      name,
-      yield* mapPausing(chains, (chain) =>
-        readVectorGradually(`A chain of ${name}`, chain, length, FINITE),
-      ),
-    ];
+    const read = (chain: unknown) =>
+      readVectorGradually(`A chain of ${name}`, chain, length, FINITE);
+    return [name, yield* mapPausing(chains, read)];
   });
   return yield* vectorsOf(Object.fromEntries(checked), names);
 }

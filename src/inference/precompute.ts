@@ -4,7 +4,6 @@
  */
 import { InputError } from '../core/errors.js';
 import * as option from '../core/options.js';
-import { readOptions, type Given } from '../core/options.js';
 import { Checkpoint } from '../engine/checkpoint.js';
 import type { Reported } from '../engine/run.js';
 import { decisiveAmong, openSession } from '../engine/session.js';
@@ -17,6 +16,7 @@ import {
   type ShardOptions,
 } from '../engine/shard.js';
 import { RandomStream } from '../math/random.js';
+import { clamp } from '../math/vector.js';
 import { checkModel, type Model } from '../models/model.js';
 import { RUN_OPTIONS, settingsOf, streamsOf, type RunOptions } from './driver/chains.js';
 import { JointPrior, PRIORS } from './driver/joint-prior.js';
@@ -50,7 +50,7 @@ export interface PrecomputeOptions
   extends
     RunOptions,
     ShardOptions,
-    Given<typeof PRECOMPUTE_OPTIONS>,
+    option.Given<typeof PRECOMPUTE_OPTIONS>,
     Pick<SamplerOptions, keyof typeof GRID_OPTIONS> {}
 
 export interface Precomputation extends Reported, Sharded {
@@ -81,14 +81,12 @@ export async function precompute(
   const { method, fields, options: tuning } = readRequest(call, offerOf(model), options);
   const { name } = method;
   if (fields.table) {
-    throw new InputError(
-      'invalid-option',
-      `There is nothing to pre-compute for ${name} with a table.`,
-    );
+    const message = `There is nothing to pre-compute for ${name} with a table.`;
+    throw new InputError('invalid-option', message);
   }
   const session = openSession(options);
   const shard = readShard(fields, BLOCKS, 'blocks of points');
-  const effort = effortOf(model, readOptions(EFFORT_OPTIONS, fields));
+  const effort = effortOf(model, option.readOptions(EFFORT_OPTIONS, fields));
   const prior = new JointPrior(model, options.priors);
   const checkpoint = await Checkpoint.open(session, options);
   const { seed } = checkpoint;
@@ -97,10 +95,8 @@ export async function precompute(
 
   const { random } = streamsOf({ seed, chains: 1 });
   const context = { session, model, prior, checkpoint, chains: 1, random };
-  const draws = Math.min(
-    effort.draws,
-    Math.max(LEAST_PILOT_DRAWS, Math.round(effortOf(model, {}).draws / 10)),
-  );
+  const tenth = Math.round(effortOf(model, {}).draws / 10);
+  const draws = clamp(tenth, LEAST_PILOT_DRAWS, effort.draws);
   const pilot = await method.table.make(context, { ...tuning, draws });
   const blocks = shareOf(shard, BLOCKS);
   const [points, summaries]: Float64Array[][] = [[], []];
@@ -108,23 +104,16 @@ export async function precompute(
     const { first, count } = shareOf({ index: block + 1, count: BLOCKS }, pilot.points.length);
     const some = pilot.points.slice(first, first + count);
     points.push(...some);
-    summaries.push(
-      ...(await simulateAt({ ...context, random: new RandomStream(seed, block) }, some, effort)),
-    );
+    const ofBlock = { ...context, random: new RandomStream(seed, block) };
+    summaries.push(...(await simulateAt(ofBlock, some, effort)));
     session.job.report({ done: block + 1 - blocks.first, total: blocks.count, unit: 'iterations' });
   }
   session.job.throwIfFailed();
   const table = { model: pilot.model, points, summaries };
   const reported = session.log.finish(seed);
   // Shards whose pilots differ, as on backends that round differently, must not be merged.
-  return {
-    table,
-    ...reported,
-    ...partOf(shard, 'precompute', reported, () => ({
-      settings: { ...settings(), points: pilot.points },
-      content: table,
-    })),
-  };
+  const part = () => ({ settings: { ...settings(), points: pilot.points }, content: table });
+  return { table, ...reported, ...partOf(shard, 'precompute', reported, part) };
 }
 
 export const tableMerger: Merger<Pick<Precomputation, 'table'>> = {

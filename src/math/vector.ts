@@ -73,6 +73,11 @@ export function scaleEach(values: Float64Array, factors: Float64Array): Float64A
   return values;
 }
 
+/** from + scale · step, as a new vector. */
+export function plusScaled(from: Float64Array, scale: number, step: Float64Array): Float64Array {
+  return from.map((value, i) => value + scale * step[i]);
+}
+
 export function difference(a: Float64Array, b: Float64Array): Float64Array {
   const result = a.slice();
   addScaled(result, -1, b);

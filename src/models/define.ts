@@ -129,6 +129,6 @@ export function defineModel<State>(definition: ModelDefinition<State>): Model {
       exact: draw && hostDraws(asStep((theta, random) => summarize(draw(theta, random)))),
       walker: propose && (() => walkerOf(data, propose, summarize)),
     },
-    likelihood: { logNormalizer: logNormalizer && (() => asStep(logNormalizer)) },
+    likelihood: { logNormalizer: logNormalizer && (() => asStep((theta) => logNormalizer(theta))) },
   };
 }

@@ -3,7 +3,7 @@ import { factorCholesky, invert, solveCholesky } from '../math/cholesky.js';
 import { diagonal, rowsOf } from '../math/covariance.js';
 import { COST, eachGradually, sumGradually, type Pausing } from '../math/pauses.js';
 import { backtrack } from '../math/search.js';
-import { addScaled, difference, dot, logSumExp, softmax } from '../math/vector.js';
+import { addScaled, difference, dot, logSumExp, plusScaled, softmax } from '../math/vector.js';
 import type { NormalApproximation } from './abilities.js';
 
 /** Parts that are alike: how many there are, and what each of their choices adds to the statistics. */
@@ -39,7 +39,7 @@ export function* maximisePseudoLikelihood(
   function* objective(theta: Float64Array) {
     return (yield* logPseudoLikelihood(choices, theta)) - (RIDGE * dot(theta, theta)) / 2;
   }
-  let estimate = new Float64Array(size);
+  let estimate: Float64Array = new Float64Array(size);
   for (let steps = 0; ; steps++) {
     const gradient = estimate.map((value) => -RIDGE * value);
     const curvature = diagonal(estimate.map(() => RIDGE));
@@ -60,7 +60,7 @@ export function* maximisePseudoLikelihood(
       return { estimate, covariance: invert(curvature, size) };
     }
     const [from, before] = [estimate, yield* objective(estimate)];
-    const pointAt = (length: number) => from.map((value, a) => value + length * step[a]);
+    const pointAt = (length: number) => plusScaled(from, length, step);
     const holds = (value: number) => value >= before - 1e-12 * Math.abs(before);
     const found = yield* backtrack((length) => objective(pointAt(length)), holds, 1e-9);
     estimate = pointAt(found.length);

@@ -22,7 +22,6 @@ export interface CouplingPlan {
   readonly options: Checked<Options>;
   readonly randoms: readonly RandomStream[];
   readonly warmup: number;
-  readonly start: number;
   /** The model of some labels. */
   modelOf(labels: unknown): Promise<Model>;
 }
@@ -34,92 +33,65 @@ interface Handover {
   readonly random: number;
 }
 
-export class Coupling {
-  chains: Metropolis;
-  readonly #plan: CouplingPlan;
+export type Coupling = Awaited<ReturnType<typeof startCoupling>>;
+
+export async function startCoupling(plan: CouplingPlan, beta: number) {
+  const { context, method, options, randoms, warmup } = plan;
+  const { prior, random } = context;
+  const roughVariance = 1 / context.model.size;
+  const roughTable = async () =>
+    (await givenTable(context, options)) ?? spanPrior(context, {}, 'rough');
+  const first = method.needsPilot
+    ? curveSampler(context, await roughTable())
+    : await method.create(context, options);
+  const start = { estimate: Float64Array.of(beta), covariance: Float64Array.of(roughVariance) };
+  const pilotLength = warmup >> 1;
+  const tuning = { warmup: method.needsPilot ? pilotLength : warmup };
+  let chains = new Metropolis(first, prior, start, randoms, tuning);
   /** The draws of the pilot, while it lasts. */
-  #pilot: Float64Array[][] | undefined;
+  let pilot: Float64Array[][] | undefined = method.needsPilot ? [] : undefined;
+  let handover: Handover | undefined;
 
-  #handover: Handover | undefined;
-
-  private constructor(plan: CouplingPlan, chains: Metropolis) {
-    this.#plan = plan;
-    this.chains = chains;
-    this.#pilot = plan.method.needsPilot ? [] : undefined;
-  }
-
-  static async create(plan: CouplingPlan): Promise<Coupling> {
-    const { context, method, options, randoms, warmup, start } = plan;
-    const sampler = method.needsPilot
-      ? curveSampler(
-          context,
-          (await givenTable(context, options)) ?? (await spanPrior(context, {}, 'rough')),
-        )
-      : await method.create(context, options);
-    const guess = {
-      estimate: Float64Array.of(start),
-      covariance: Float64Array.of(1 / context.model.size),
-    };
-    return new Coupling(
-      plan,
-      new Metropolis(sampler, context.prior, guess, randoms, {
-        warmup: method.needsPilot ? warmup >> 1 : warmup,
-      }),
-    );
-  }
-
-  /** A resumed run that is past its pilot makes the second sampler again, as it was made before. */
-  get state(): Resumable<{ pilot?: Float64Array[][]; handover?: Handover; chains: unknown }> {
-    return {
-      save: async () => ({
-        pilot: this.#pilot,
-        handover: this.#handover,
-        chains: await this.chains.state.save(),
-      }),
-      restore: async ({ pilot, handover, chains }) => {
-        if (handover) {
-          await this.#handOver(handover);
-        }
-        this.#pilot = pilot;
-        await this.chains.state.restore(chains);
-      },
-    };
-  }
-
-  #guessFrom(draws: Float64Array[][]): NormalApproximation {
-    const { mean, covariance } = momentsOf([
-      ...draws.slice(draws.length >> 1).flat(),
-      ...this.chains.thetas,
-    ]);
-    return {
-      estimate: mean,
-      covariance: covariance.map((variance) => variance || 1 / this.#plan.context.model.size),
-    };
-  }
-
-  async #handOver(handover: Handover): Promise<void> {
-    const { context, method, options, randoms, warmup } = this.#plan;
-    const { thetas, sampler: rough } = this.chains;
-    const { guess } = handover;
-    const model = await this.#plan.modelOf(handover.labels);
-    context.random.restore(handover.random);
-    const sampler = await method.create(
-      { ...context, model, pilot: rough.table && { guess, table: rough.table } },
+  async function handOver(given: Handover): Promise<void> {
+    const [{ guess }, { table }] = [given, chains.sampler];
+    const model = await plan.modelOf(given.labels);
+    random.restore(given.random);
+    const second = await method.create(
+      { ...context, model, pilot: table && { guess, table } },
       options,
     );
-    this.chains = new Metropolis(sampler, context.prior, guess, randoms, {
-      warmup: warmup - (warmup >> 1),
-      starts: thetas,
-    });
-    [this.#pilot, this.#handover] = [undefined, handover];
+    const rest = { warmup: warmup - pilotLength, starts: chains.thetas };
+    chains = new Metropolis(second, prior, guess, randoms, rest);
+    [pilot, handover] = [undefined, given];
   }
-
-  async iterate(data: readonly ChainData[]): Promise<void> {
-    if (this.#pilot?.length === this.#plan.warmup >> 1) {
-      const [guess, labels] = [this.#guessFrom(this.#pilot), await data[0].state()];
-      await this.#handOver({ guess, labels, random: this.#plan.context.random.save() });
-    }
-    await this.chains.iterate(data, this.#plan.context.session.job);
-    this.#pilot?.push([...this.chains.thetas]);
-  }
+  /** A resumed run that is past its pilot makes the second sampler again, as it was made before. */
+  const state: Resumable<{ pilot?: Float64Array[][]; handover?: Handover; chains: unknown }> = {
+    save: async () => ({ pilot, handover, chains: await chains.state.save() }),
+    async restore(saved) {
+      if (saved.handover) {
+        await handOver(saved.handover);
+      }
+      pilot = saved.pilot;
+      await chains.state.restore(saved.chains);
+    },
+  };
+  return {
+    state,
+    get chains() {
+      return chains;
+    },
+    async iterate(data: readonly ChainData[]): Promise<void> {
+      if (pilot?.length === pilotLength) {
+        const later = [...pilot.slice(pilotLength >> 1).flat(), ...chains.thetas];
+        const { mean, covariance } = momentsOf(later);
+        const guess = {
+          estimate: mean,
+          covariance: covariance.map((entry) => entry || roughVariance),
+        };
+        await handOver({ guess, labels: await data[0].state(), random: random.save() });
+      }
+      await chains.iterate(data, context.session.job);
+      pilot?.push([...chains.thetas]);
+    },
+  };
 }

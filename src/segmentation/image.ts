@@ -1,6 +1,6 @@
 /** The forms in which `segment` takes an image. */
 import { checkInteger, isList, type Unchecked } from '../core/checks.js';
-import { RunLog } from '../engine/run.js';
+import type { RunLog } from '../engine/run.js';
 import { shapeOf } from '../lattice/field.js';
 import { brightness } from '../math/brightness.js';
 import {
@@ -36,7 +36,7 @@ function isImageData(image: unknown): image is Unchecked<ImageDataInput> {
 }
 
 /** The last axis of `shape` holds the channels of a pixel. */
-function* greyOf(image: unknown, shape: readonly number[], log: Pick<RunLog, 'warn'>) {
+function* greyOf(image: unknown, shape: readonly number[], log: RunLog) {
   const channels = shape[shape.length - 1];
   if (![1, 2, 3, 4].includes(channels)) {
     throw wrongShape('The image', '1 to 4 values for each pixel', String(channels));
@@ -50,29 +50,21 @@ function* greyOf(image: unknown, shape: readonly number[], log: Pick<RunLog, 'wa
 }
 
 /** Grey levels, as math/grid.ts reads them. Colours and alpha count as they do in a PNG file. */
-export function* asGreyImage(
-  image: unknown,
-  hasChannels: boolean,
-  log: Pick<RunLog, 'warn'>,
-): Pausing<unknown> {
+export function* asGreyImage(image: unknown, hasChannels: boolean, log: RunLog): Pausing<unknown> {
   if (isImageData(image)) {
-    const [height, width] = [
-      checkInteger('image.height', image.height, 1),
-      checkInteger('image.width', image.width, 1),
-    ];
+    const height = checkInteger('image.height', image.height, 1);
+    const width = checkInteger('image.width', image.width, 1);
     const length = isList(image.data) ? image.data.length : 0;
     return yield* greyOf(image.data, [height, width, length / (height * width)], log);
   }
   const { grid, warnings } = yield* asGridInput('image', image, FINITE_OR_MISSING);
   warnings.forEach((warning) => log.warn(warning));
   const shape = shapeOf('image', grid);
-  return hasChannels && isList(shape) && shape.length > 2
-    ? yield* greyOf(
-        grid,
-        Array.from(shape, (side, axis) => checkInteger(`shape[${axis}]`, side, 1)),
-        log,
-      )
-    : grid;
+  if (!hasChannels || !isList(shape) || shape.length <= 2) {
+    return grid;
+  }
+  const sides = Array.from(shape, (side, axis) => checkInteger(`shape[${axis}]`, side, 1));
+  return yield* greyOf(grid, sides, log);
 }
 
 /** A volume of bytes that is 3 or 4 deep is more likely a colour picture. */

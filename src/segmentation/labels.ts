@@ -40,11 +40,9 @@ function* totalsOf({ field, pixels }: Scene, labels: Uint8Array): Pausing<Int32A
   const { q } = field.layout;
   const totals = new Int32Array(1 + pixels.values.length * q);
   totals[0] = yield* field.matches(labels);
-  yield* eachGradually(
-    labels,
-    COST.call,
-    (label, site) => (totals[1 + pixels.bins[site] * q + label] += Number(field.has(site))),
-  );
+  yield* eachGradually(labels, COST.call, (label, site) => {
+    totals[1 + pixels.bins[site] * q + label] += Number(field.has(site));
+  });
   return totals;
 }
 
@@ -116,28 +114,20 @@ export function orderedLabels(
   const windows = new Windows(field, options);
   const kept = { visits: new Float32Array(sites * q) };
   const labels: Uint8Array[] = [];
+  function* draw(current: ClassParameters, chain: number, isKept: boolean) {
+    const values = logLikelihoods(pixels.values, current).map(Math.exp);
+    const rowOf = (site: number) => pixels.bins[site];
+    labels[chain] = yield* drawOrdered(windows, current.beta, randoms[chain], { values, rowOf });
+    if (isKept) {
+      const { visits } = kept;
+      yield* eachGradually(labels[chain], COST.call, (label, site) => visits[site * q + label]++);
+    }
+    return yield* totalsOf(scene, labels[chain]);
+  }
   return {
     state: stateIn(kept),
-    async sweep(parameters, isKept) {
-      const { visits } = kept;
-      for (const [chain, current] of parameters.entries()) {
-        const values = logLikelihoods(pixels.values, current).map(Math.exp);
-        labels[chain] = await session.job.drive(
-          drawOrdered(windows, current.beta, randoms[chain], {
-            values,
-            rowOf: (site) => pixels.bins[site],
-          }),
-        );
-        await session.job.drive(
-          eachGradually(
-            labels[chain],
-            COST.call,
-            (label, site) => (visits[site * q + label] += Number(isKept)),
-          ),
-        );
-      }
-      return session.job.drive(mapPausing(labels, (ofChain) => totalsOf(scene, ofChain)));
-    },
+    sweep: (parameters, isKept) =>
+      session.job.drive(mapPausing(parameters, (current, chain) => draw(current, chain, isKept))),
     read: () => Promise.resolve([...labels]),
     readVisits: () => Promise.resolve(kept.visits),
     destroy: () => undefined,

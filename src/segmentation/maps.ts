@@ -1,6 +1,6 @@
 /** What a segmentation says of each pixel. */
 import type { Field } from '../lattice/field.js';
-import { COST, eachGradually, repeatGradually, vectorOf, type Pausing } from '../math/pauses.js';
+import { COST, repeatGradually, vectorOf, type Pausing } from '../math/pauses.js';
 import type { Posterior } from '../inference/posterior.js';
 import type { Pixels } from './pixels.js';
 
@@ -20,41 +20,31 @@ export interface Maps {
   };
 }
 
+type Summaries = Posterior['parameters'];
+
 function* predict(
   field: Field,
   pixels: Pixels,
   probabilities: Float32Array,
-  parameters: Posterior['parameters'],
+  parameters: Summaries,
 ) {
   const { q } = field.layout;
   const classes = Array.from({ length: q }, (_, k) => {
     const [centre, spread] = [parameters[`mean[${k}]`], parameters[`sd[${k}]`]];
-    return {
-      centre: centre.mean,
-      variance: spread.mean ** 2 + (spread.sd ** 2 + centre.sd ** 2 || 0),
-    };
+    const variance = spread.mean ** 2 + (spread.sd ** 2 + centre.sd ** 2 || 0);
+    return { centre: centre.mean, variance };
   });
+  const isMissing = (site: number) => pixels.bins[site] === pixels.counts.length && field.has(site);
   const missing: number[] = [];
-  yield* eachGradually(
-    pixels.bins,
-    COST.call,
-    (bin, site) => bin === pixels.counts.length && field.has(site) && missing.push(site),
-  );
+  yield* repeatGradually(pixels.bins.length, COST.call, (at) => isMissing(at) && missing.push(at));
   const sites = new Uint32Array(missing);
   const expect = (site: number, of: (summary: (typeof classes)[number]) => number) =>
     classes.reduce((total, summary, k) => total + probabilities[site * q + k] * of(summary), 0);
-  const mean = yield* vectorOf(
-    sites.length,
-    (i) => expect(sites[i], ({ centre }) => centre),
-    COST.call * q,
-  );
-  const sd = yield* vectorOf(
-    sites.length,
-    (i) =>
-      Math.sqrt(expect(sites[i], ({ centre, variance }) => variance + (centre - mean[i]) ** 2)),
-    COST.call * q,
-  );
-  return { sites, mean, sd };
+  const meanAt = (i: number) => expect(sites[i], ({ centre }) => centre);
+  const mean = yield* vectorOf(sites.length, meanAt, COST.call * q);
+  const sdAt = (i: number) =>
+    Math.sqrt(expect(sites[i], ({ centre, variance }) => variance + (centre - mean[i]) ** 2));
+  return { sites, mean, sd: yield* vectorOf(sites.length, sdAt, COST.call * q) };
 }
 
 /** `visits`, out of `draws`, become the probabilities. */
@@ -63,7 +53,7 @@ export function* mapsOf(
   pixels: Pixels,
   visits: Float32Array,
   draws: number,
-  parameters: Posterior['parameters'],
+  parameters: Summaries,
 ): Pausing<Maps> {
   const { sites, q } = field.layout;
   const [labels, uncertainty] = [new Uint8Array(sites), new Float32Array(sites)];

@@ -1,6 +1,5 @@
 /** The options of `segment`, and the samplers that it takes for β. */
 import * as option from '../core/options.js';
-import type { GivenWith } from '../core/options.js';
 import { MAX_CHAINS, WARMUP, type RunOptions } from '../inference/driver/chains.js';
 import type { Offer } from '../inference/needs.js';
 import { INFER_OPTIONS } from '../inference/options.js';
@@ -75,5 +74,5 @@ export const SEGMENT_OPTIONS = { ...HIDDEN_MODEL_OPTIONS, ...HIDDEN_CHAIN_OPTION
 export interface SegmentOptions
   extends
     RunOptions,
-    GivenWith<typeof SEGMENT_OPTIONS, 'classes'>,
+    option.GivenWith<typeof SEGMENT_OPTIONS, 'classes'>,
     Omit<SamplerOptions, keyof typeof DENSITY_OPTIONS | keyof typeof RATIO_OPTIONS | 'maxCount'> {}

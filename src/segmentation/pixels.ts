@@ -70,24 +70,20 @@ export function* readPixels(image: unknown, field: Field): Pausing<Pixels> {
   const parts = ends.map((end, bin) => sorted.subarray(ends[bin - 1] ?? 0, end));
   if (parts.length < q) {
     const values = parts.length > 0 ? ` (${listSome(parts.map(([value]) => value))})` : '';
-    throw new InputError(
-      'invalid-value',
-      `The image has ${parts.length} different values${values}, which is too few for ${q} classes.`,
-    );
+    const message = `The image has ${parts.length} different values${values}, which is too few for ${q} classes.`;
+    throw new InputError('invalid-value', message);
   }
   const firsts = Float64Array.from(parts, ([first]) => first);
   const binOf = (site: number) =>
     !field.has(site) || Number.isNaN(given[site])
       ? parts.length
       : countUpTo(firsts, given[site]) - 1;
+  const centres = yield* mapGradually(parts, STEP_COST, (part) => (isExact ? part[0] : mean(part)));
   return {
     bins: yield* fillGradually(new Uint16Array(sites), binOf, COST.lookup),
     isExact,
     missing: field.sites - sorted.length,
-    values: Float64Array.of(
-      ...(yield* mapGradually(parts, STEP_COST, (part) => (isExact ? part[0] : mean(part)))),
-      NaN,
-    ),
+    values: Float64Array.of(...centres, NaN),
     counts: Float64Array.from(parts, ({ length }) => length),
   };
 }

@@ -20,11 +20,10 @@ import { readRequest } from '../inference/samplers/request.js';
 import type { SamplingMethod } from '../inference/samplers/sampler.js';
 import { MAX_TOTAL_COUPLING } from '../kernels/hidden/kernel.js';
 import { Field, shapeOf } from '../lattice/field.js';
-import type { RandomStream } from '../math/random.js';
 import { clamp } from '../math/vector.js';
 import { potts, pottsModelOn } from '../models/lattices/potts.js';
-import { ClassModel, type Classes } from './classes.js';
-import { Coupling } from './coupling.js';
+import { classModelOf } from './classes.js';
+import { startCoupling, type Coupling } from './coupling.js';
 import { asGreyImage, warnOfColours, type ImageInput } from './image.js';
 import { orderedLabels, sweptLabels, type HiddenLabels } from './labels.js';
 import { mapsOf, type Maps } from './maps.js';
@@ -51,50 +50,33 @@ function lengthsFor(
   const { chains = usualChains, iterations = usualIterations } = options;
   const plan = { iterations, warmup: warmupOf(iterations, options.warmup), chains };
   requireDrawMemory(engine, plan, 1 + 2 * q);
-  engine.requireMemory(
-    'The segmentation',
-    sites * (45 + 16 * q + 5 * plan.chains),
-    'Segment a part of the image, or use fewer classes.',
-  );
+  const bytes = sites * (45 + 16 * q + 5 * chains);
+  const remedy = 'Segment a part of the image, or use fewer classes.';
+  engine.requireMemory('The segmentation', bytes, remedy);
   return plan;
 }
 
-/** One iteration of all chains. `betas` are theirs. */
-async function sweep(
-  labels: HiddenLabels,
-  model: ClassModel,
-  { classes, randoms }: { classes: Classes[]; randoms: RandomStream[] },
-  betas: number[],
-  step: { isKept: boolean; left: number },
-) {
-  const totals = await labels.sweep(
-    classes.map((current, c) => ({ ...current, beta: betas[c] })),
-    step.isKept,
-    step.left,
-  );
+/** Each chain's labels as the data of β. They are read back once, and only if a sampler asks. */
+function dataOf(labels: HiddenLabels, totals: readonly Int32Array[]) {
   let states: Promise<Uint8Array[]> | undefined;
-  return randoms.map((random, c) => {
-    classes[c] = model.update(classes[c], totals[c].subarray(1), random);
-    return {
-      summary: Float64Array.of(totals[c][0]),
-      state: async () => (await (states ??= labels.read()))[c],
-    };
-  });
+  return totals.map(([matches], c) => ({
+    summary: Float64Array.of(matches),
+    state: async () => (await (states ??= labels.read()))[c],
+  }));
 }
 
 /** Divides an image or a volume into classes, by its grey levels. NaN marks a missing pixel, whose class and value are inferred. */
 export async function segment(image: ImageInput, options: SegmentOptions): Promise<Segmentation> {
   const others = [...Object.keys(SEGMENT_OPTIONS), ...RUN_OPTIONS];
   const call = { name: 'segment', catalogue: SAMPLERS, byDefault: potts.defaultSampler, others };
-  const {
-    method,
-    fields,
-    options: tuning,
-  } = readRequest<SamplingMethod>(call, HIDDEN_POTTS, options);
+  const request = readRequest<SamplingMethod>(call, HIDDEN_POTTS, options);
+  const { method, fields, options: tuning } = request;
   if ('transport' in method) {
     throw new Error('A method that moves particles must need observed data.');
   }
   const { name } = method;
+  // That sampler of β has a sampler of the labels to go with it.
+  const isOrdered = name === 'oca';
   const checked = readOptions(SEGMENT_OPTIONS, fields);
   const { classes: q, neighbours, mask, sweepMethod, lastAxis, diagnose: isDiagnosed } = checked;
   const session = openSession(options);
@@ -113,17 +95,15 @@ export async function segment(image: ImageInput, options: SegmentOptions): Promi
   const fixed =
     checked.beta === undefined ? undefined : checkNumber('beta', checked.beta, 0, maxBeta);
   const forBeta = [
-    isDiagnosed || undefined,
     priors.beta,
     options.table,
     options.reusable,
-    name === 'oca' ? undefined : options.method,
+    isOrdered ? undefined : fields.method,
   ];
-  if (fixed !== undefined && forBeta.some((given) => given !== undefined)) {
-    throw new InputError(
-      'invalid-option',
-      'With beta fixed there is no method, table, prior or diagnosis for it. Leave out one or the other.',
-    );
+  if (fixed !== undefined && (isDiagnosed || forBeta.some((given) => given !== undefined))) {
+    const message =
+      'With beta fixed there is no method, table, prior or diagnosis for it. Leave out one or the other.';
+    throw new InputError('invalid-option', message);
   }
   const pixels = await job.drive(readPixels(grey, field));
   if (!lastAxis) {
@@ -132,7 +112,7 @@ export async function segment(image: ImageInput, options: SegmentOptions): Promi
   if ((await job.drive(field.edges())) === 0) {
     throw invalidOption('mask', 'a region in which some pixels are neighbours', options.mask);
   }
-  const classModel = new ClassModel(pixels, q, priors, checked);
+  const classModel = classModelOf(pixels, q, priors, checked);
   await checkpoint.confirm('segment', () => ({
     image: [pixels.values, pixels.bins],
     shape: field.layout.shape,
@@ -155,38 +135,23 @@ export async function segment(image: ImageInput, options: SegmentOptions): Promi
   };
   const model = await modelOf(start.labels);
   const prior = new JointPrior(model, { beta: priors.beta });
-  const labels =
-    name === 'oca'
-      ? orderedLabels(scene, randoms, options)
-      : await job.drive(
-          sweptLabels(
-            scene,
-            randoms.map(() => start.labels),
-            random.seed(),
-          ),
-        );
+  const starts = randoms.map(() => start.labels);
+  const labels = isOrdered
+    ? orderedLabels(scene, randoms, options)
+    : await job.drive(sweptLabels(scene, starts, random.seed()));
   let coupling: Coupling | undefined;
   try {
-    const { chains } = plan;
+    const { chains, iterations, warmup } = plan;
     const context = { session, model, prior, chains, random, checkpoint, isHidden: true };
-    coupling =
-      fixed === undefined
-        ? await Coupling.create({
-            context,
-            method,
-            options: tuning,
-            randoms,
-            warmup: plan.warmup,
-            start: FIRST_BETA * field.roughCriticalBeta,
-            modelOf,
-          })
-        : undefined;
+    if (fixed === undefined) {
+      const ofBeta = { context, method, options: tuning, randoms, warmup, modelOf };
+      coupling = await startCoupling(ofBeta, FIRST_BETA * field.roughCriticalBeta);
+    }
     const now = {
       classes: randoms.map(() => start.classes),
       summaries: randoms.map((): Float64Array[] => []),
     };
-    const betas = () =>
-      coupling?.chains.thetas.map(([beta]) => beta) ?? randoms.map(() => fixed ?? 0);
+    const betaOf = (chain: number) => coupling?.chains.thetas[chain][0] ?? fixed ?? 0;
     const names = ['mean', 'sd'].flatMap((kind) =>
       Array.from({ length: q }, (_, k) => `${kind}[${k}]`),
     );
@@ -195,17 +160,20 @@ export async function segment(image: ImageInput, options: SegmentOptions): Promi
       randoms,
       state: together({ labels: labels.state, coupling: coupling?.state, now: stateIn(now) }),
       async iterate(iteration) {
-        const data = await sweep(labels, classModel, { ...now, randoms }, betas(), {
-          isKept: iteration >= plan.warmup,
-          left: plan.iterations - iteration,
-        });
+        const isKept = iteration >= warmup;
+        const current = now.classes.map((classes, c) => ({ ...classes, beta: betaOf(c) }));
+        const totals = await labels.sweep(current, isKept, iterations - iteration);
+        now.classes = now.classes.map((old, c) =>
+          classModel.update(old, totals[c].subarray(1), randoms[c]),
+        );
+        const data = dataOf(labels, totals);
         await coupling?.iterate(data);
-        if (isDiagnosed && iteration >= plan.warmup) {
+        if (isDiagnosed && isKept) {
           data.forEach(({ summary }, c) => now.summaries[c].push(summary));
         }
         await options.onIteration?.({
           iteration: iteration + 1,
-          beta: betas()[0],
+          beta: betaOf(0),
           labels: data[0].state,
         });
         return now.classes.map(({ means, sds }, c) =>
@@ -220,13 +188,17 @@ export async function segment(image: ImageInput, options: SegmentOptions): Promi
       coupling.chains.review(session.log);
       prior.review(parameters, session.log);
     }
-    const exact = pixels.isExact && name !== 'oca' && (coupling?.chains.sampler.isExact ?? true);
+    const exact = pixels.isExact && !isOrdered && (coupling?.chains.sampler.isExact ?? true);
     const sampler = {
-      method: coupling || name === 'oca' ? name : 'gibbs',
+      method: coupling || isOrdered ? name : 'gibbs',
       exact,
       acceptance: coupling?.chains.acceptance ?? 1,
       ...lengths,
     };
+    const thetas = isDiagnosed && (await job.drive(vectorsOf(draws, ['beta'])));
+    const diagnosis =
+      thetas && (await diagnoseDraws(context, { thetas, summaries: now.summaries, sampler }));
+    const [visits, kept] = [await labels.readVisits(), chains * (iterations - warmup)];
     return {
       model: 'hidden-potts',
       shape: field.layout.shape,
@@ -235,22 +207,8 @@ export async function segment(image: ImageInput, options: SegmentOptions): Promi
       draws,
       table: coupling?.chains.sampler.table,
       sampler,
-      ...(isDiagnosed && {
-        diagnosis: await diagnoseDraws(context, {
-          thetas: await job.drive(vectorsOf(draws, ['beta'])),
-          summaries: now.summaries,
-          sampler,
-        }),
-      }),
-      ...(await job.drive(
-        mapsOf(
-          field,
-          pixels,
-          await labels.readVisits(),
-          plan.chains * (plan.iterations - plan.warmup),
-          parameters,
-        ),
-      )),
+      ...(diagnosis && { diagnosis }),
+      ...(await job.drive(mapsOf(field, pixels, visits, kept, parameters))),
       ...session.log.finish(seed),
     };
   } finally {

@@ -50,10 +50,8 @@ function nearest(values: Float64Array, means: Float64Array): Pausing<Uint8Array>
 }
 
 function* blur(field: Field, values: Float64Array): Pausing {
-  const [changes, counts] = [
-    new Float32Array(values.length),
-    new Uint8Array(values.length).fill(1),
-  ];
+  const changes = new Float32Array(values.length);
+  const counts = new Uint8Array(values.length).fill(1);
   yield* field.eachEdge((site, other) => {
     const step = values[other] - values[site];
     if (!Number.isNaN(step)) {
@@ -73,48 +71,31 @@ function* blur(field: Field, values: Float64Array): Pausing {
 /** The k-means of values from 0 to 1, if they are different enough to have any. */
 function* centresOf(values: Float64Array, classes: number): Pausing<Float64Array | undefined> {
   const counts = new Float64Array(BINS + 1);
-  yield* eachGradually(
-    values,
-    COST.call,
-    (value) => value >= 0 && counts[Math.round(value * BINS)]++,
-  );
+  const tally = (value: number) => value >= 0 && counts[Math.round(value * BINS)]++;
+  yield* eachGradually(values, COST.call, tally);
   const places = counts.map((_, bin) => bin / BINS).filter((_, bin) => counts[bin] > 0);
   return places.length < classes
     ? undefined
     : kMeans(places, counts.filter(Boolean), classes).centres;
 }
 
-function* candidates(
-  { field, pixels }: Scene,
-  { start, isStartGiven }: ClassModel,
-): Pausing<Start[]> {
-  const [least, span] = [
-    pixels.values[0],
-    pixels.values[pixels.counts.length - 1] - pixels.values[0],
-  ];
-  const values = yield* vectorOf(
-    pixels.bins.length,
-    (site) => (pixels.values[pixels.bins[site]] - least) / span,
+function* candidates({ field, pixels }: Scene, model: ClassModel): Pausing<Start[]> {
+  const { start, isStartGiven } = model;
+  const least = pixels.values[0];
+  const span = pixels.values[pixels.counts.length - 1] - least;
+  const scaled = (value: number) => (value - least) / span;
+  const values = yield* vectorOf(pixels.bins.length, (at) =>
+    scaled(pixels.values[pixels.bins[at]]),
   );
-  const all = [
-    {
-      classes: start,
-      labels: yield* nearest(
-        values,
-        start.means.map((mean) => (mean - least) / span),
-      ),
-    },
-  ];
+  const all = [{ classes: start, labels: yield* nearest(values, start.means.map(scaled)) }];
   for (const passes of isStartGiven ? [] : BLURS) {
     for (let pass = 0; pass < passes; pass++) {
       yield* blur(field, values);
     }
     const centres = yield* centresOf(values, start.means.length);
     if (centres) {
-      all.push({
-        classes: { ...start, means: centres.map((centre) => least + span * centre) },
-        labels: yield* nearest(values, centres),
-      });
+      const means = centres.map((centre) => least + span * centre);
+      all.push({ classes: { ...start, means }, labels: yield* nearest(values, centres) });
     }
   }
   return all;
@@ -167,32 +148,21 @@ export async function chooseStart(
   if (starts.length === 1) {
     return starts[0];
   }
-  const trial = await session.job.drive(
-    sweptLabels(
-      scene,
-      starts.map(({ labels }) => labels),
-      random.seed(),
-    ),
-  );
+  const firsts = starts.map(({ labels }) => labels);
+  const trial = await session.job.drive(sweptLabels(scene, firsts, random.seed()));
+  const beta = TRIAL.beta * field.roughCriticalBeta;
   try {
     let classes = starts.map((candidate) => candidate.classes);
     for (let left = TRIAL.iterations; left > 0; left--) {
       await session.job.checkpoint();
-      const totals = await trial.sweep(
-        classes.map((current) => ({ ...current, beta: TRIAL.beta * field.roughCriticalBeta })),
-        false,
-        left,
-      );
+      const parameters = classes.map((current) => ({ ...current, beta }));
+      const totals = await trial.sweep(parameters, false, left);
       classes = classes.map((current, c) => model.update(current, totals[c].subarray(1), random));
     }
-    const scores = Float64Array.from(
-      await session.job.drive(
-        mapPausing(await trial.read(), (labels, c) =>
-          scoreOf(field, pixels, { classes: classes[c], labels }),
-        ),
-      ),
-    );
-    return starts[Math.max(0, scores.indexOf(max(scores)))];
+    const score = (labels: Uint8Array, c: number) =>
+      scoreOf(field, pixels, { classes: classes[c], labels });
+    const scores = await session.job.drive(mapPausing(await trial.read(), score));
+    return starts[Math.max(0, scores.indexOf(max(Float64Array.from(scores))))];
   } finally {
     trial.destroy();
   }

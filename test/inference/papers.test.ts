@@ -12,7 +12,7 @@ import {
 import { doubleMetropolis } from '../../src/inference/samplers/exchange.js';
 import { curveOf } from '../../src/inference/tables/line.js';
 import { fitSurrogate, surrogateMoments } from '../../src/models/lattices/potts-surrogate.js';
-import { NormalizerRatios } from '../../src/inference/tables/ratios.js';
+import { normalizerRatios } from '../../src/inference/tables/ratios.js';
 import { finish } from '../../src/math/pauses.js';
 import { RandomStream } from '../../src/math/random.js';
 import { engineOn } from '../support/engines.js';
@@ -68,7 +68,7 @@ describe('pre-computed ratios', () => {
       // The paths use no point beyond these.
       const used = points.slice(3, 32);
       const ratios = finish(
-        NormalizerRatios.of(model, {
+        normalizerRatios(model, {
           points: used,
           summaries: used.map(([own]) =>
             new Float64Array(10).map(() => -(normal() ** 2) / own / 2),

@@ -22,7 +22,7 @@ import {
   type SamplerFlags,
 } from '../shared/sampler-flags.js';
 import { addModelCommand, inputsOf, loadModel, modelsToList } from './infer/models.js';
-import type { DataFlags } from './infer/reader.js';
+import type { DataFlags } from './infer/readers.js';
 
 export async function presentTable(
   { table, run, warnings }: Precomputation,

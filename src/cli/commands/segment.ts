@@ -44,7 +44,8 @@ interface Flags extends SamplerFlags, ReadFlags {
   readonly filled?: string;
 }
 
-const PICTURES = ['.png', '.npy', '.csv'] as const;
+const ARRAYS = ['.npy', '.csv'];
+const PICTURES = ['.png', ...ARRAYS];
 
 /** The image with each missing pixel at its predictive mean. */
 function filledIn({ shape, data }: Grid, { predictions }: Segmentation) {
@@ -56,14 +57,11 @@ function filledIn({ shape, data }: Grid, { predictions }: Segmentation) {
 /** Checks the outputs, and returns a function that writes them. */
 async function prepareMaps(flags: Flags, inputs: readonly (string | undefined)[]) {
   const out = await prepareOutput(flags.out, [...PICTURES, '.json'], inputs);
-  const probabilities = await prepareOutput(
-    flags.probabilities,
-    ['.npy', '.csv'],
-    inputs,
-    '--probabilities',
-  );
-  const uncertainty = await prepareOutput(flags.uncertainty, PICTURES, inputs, '--uncertainty');
-  const filled = await prepareOutput(flags.filled, ['.npy', '.csv'], inputs, '--filled');
+  const prepare = (name: 'probabilities' | 'uncertainty' | 'filled', formats: readonly string[]) =>
+    prepareOutput(flags[name], formats, inputs, `--${name}`);
+  const probabilities = await prepare('probabilities', ARRAYS);
+  const uncertainty = await prepare('uncertainty', PICTURES);
+  const filled = await prepare('filled', ARRAYS);
   return async (result: Segmentation, report: object, image: Grid, mask?: Uint8Array) => {
     const { shape, classes } = result;
     await out?.write(
@@ -71,20 +69,14 @@ async function prepareMaps(flags: Flags, inputs: readonly (string | undefined)[]
         ? toJson(report)
         : await encodeLabels(out.format, { shape, data: result.labels }, classes, mask),
     );
-    await probabilities?.write(
-      await encodeValues(probabilities.format, {
-        shape: [...shape, classes],
-        data: result.probabilities,
-      }),
-    );
-    // In a picture, white is the most that uncertainty can be.
-    const scale = uncertainty?.format === '.png' ? classes / (classes - 1) : 1;
-    await uncertainty?.write(
-      await encodeValues(uncertainty.format, {
-        shape,
-        data: result.uncertainty.map((doubt) => scale * doubt),
-      }),
-    );
+    const byClass = { shape: [...shape, classes], data: result.probabilities };
+    await probabilities?.write(await encodeValues(probabilities.format, byClass));
+    if (uncertainty) {
+      // In a picture, white is the most that uncertainty can be.
+      const scale = uncertainty.format === '.png' ? classes / (classes - 1) : 1;
+      const data = result.uncertainty.map((doubt) => scale * doubt);
+      await uncertainty.write(await encodeValues(uncertainty.format, { shape, data }));
+    }
     await filled?.write(await encodeValues(filled.format, filledIn(image, result)));
   };
 }
@@ -98,9 +90,12 @@ async function run(file: string, flags: Flags, command: Command): Promise<void> 
     throw new InputError('invalid-option', '--prior can be given only for beta here.');
   }
   const { source, fileName } = await openInput(file);
-  const image = await (
-    await import('../../io/index.js')
-  ).readImage(source, { ...readOptionsOf(flags), column: flags.column, fileName });
+  const { readImage } = await import('../../io/index.js');
+  const image = await readImage(source, {
+    ...readOptionsOf(flags),
+    column: flags.column,
+    fileName,
+  });
   const warnings = [...image.warnings];
   const mask = await readMask(flags.mask, flags, warnings);
   const { classes, prior: priors } = flags;
@@ -114,29 +109,20 @@ async function run(file: string, flags: Flags, command: Command): Promise<void> 
   result.labels.forEach((label, site) => (counts[label] += mask?.data[site] ?? 1));
   const pixels = counts.reduce((a, b) => a + b);
   const meanUncertainty = result.uncertainty.reduce((a, b) => a + b) / pixels;
-  const report = {
-    shape: result.shape,
-    classes,
-    counts,
-    meanUncertainty,
-    ...reportOf(result, warnings),
-  };
+  const { shape } = result;
+  const report = { shape, classes, counts, meanUncertainty, ...reportOf(result, warnings) };
   await writeMaps(result, report, image, mask?.data);
   await save(result);
   const percent = (share: number) => `${(100 * share).toFixed(1)}%`;
-  await print(
-    flags,
-    report,
-    () => [
-      `Hidden Potts model of ${formatShape(result.shape)} pixels in ${classes} classes: ${counts.map((size) => percent(size / pixels)).join(', ')}.`,
-      `The model expects ${percent(meanUncertainty)} of the labels to be wrong.`,
-      ...describePosterior(report),
-    ],
-    async (view) => [
-      ...(await view.plotSegmentation(result, image)),
-      ...view.plotPosterior(result),
-    ],
-  );
+  const summary = () => [
+    `Hidden Potts model of ${formatShape(shape)} pixels in ${classes} classes: ${counts.map((size) => percent(size / pixels)).join(', ')}.`,
+    `The model expects ${percent(meanUncertainty)} of the labels to be wrong.`,
+    ...describePosterior(report),
+  ];
+  await print(flags, report, summary, async (view) => [
+    ...(await view.plotSegmentation(result, image)),
+    ...view.plotPosterior(result),
+  ]);
 }
 
 export function addSegment(program: Command): void {
@@ -159,9 +145,7 @@ export function addSegment(program: Command): void {
     sharedBy: () => HIDDEN_CHAIN_OPTIONS,
   });
   addPosteriorFlags(command, shown);
-  addCommonFlags(
-    addCheckpointFlags(command),
-    'the labels (.png, .npy or .csv) or the report (.json)',
-  );
+  addCheckpointFlags(command);
+  addCommonFlags(command, 'the labels (.png, .npy or .csv) or the report (.json)');
   addReadFlags(command).action(run);
 }

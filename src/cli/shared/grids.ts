@@ -29,13 +29,11 @@ export async function readGridFile(
 
 /** Whatever is not 0 is kept, since an image's mask is usually black and white. */
 export async function readMask(path: string | undefined, flags: ReadFlags, warnings: string[]) {
-  const region = path === undefined ? undefined : await readGridFile(path, flags, warnings);
-  return (
-    region && {
-      shape: region.shape,
-      data: Uint8Array.from(region.data, (value) => Number(value !== 0)),
-    }
-  );
+  if (path === undefined) {
+    return undefined;
+  }
+  const { shape, data } = await readGridFile(path, flags, warnings);
+  return { shape, data: Uint8Array.from(data, (value) => Number(value !== 0)) };
 }
 
 export function readNeighbours(given: number | undefined) {

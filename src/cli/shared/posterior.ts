@@ -35,15 +35,10 @@ function describeLoo({ elpd, standardError, looic, parameters }: LooSummary): st
   return `Leaving one out: elpd ${elpd.toFixed(1)} ± ${standardError.toFixed(1)}, LOOIC ${looic.toFixed(1)}, ${parameters.toFixed(1)} effective parameters.`;
 }
 
-export function describePosterior({
-  parameters,
-  sampler,
-  diagnosis,
-  loo,
-  run,
-}: Pick<Posterior, 'parameters' | 'sampler' | 'diagnosis' | 'run'> & {
-  loo?: LooSummary;
-}): SummaryBlock[] {
+export function describePosterior(
+  report: Pick<Posterior, 'parameters' | 'sampler' | 'diagnosis' | 'run'> & { loo?: LooSummary },
+): SummaryBlock[] {
+  const { parameters, sampler, diagnosis, loo, run } = report;
   const all = Object.entries(parameters);
   const rows = all
     .slice(0, PARAMETERS_SHOWN)
@@ -51,15 +46,9 @@ export function describePosterior({
       // As many digits as the posterior's width gives meaning to.
       const digits = Math.min(8, Math.max(3, Math.ceil(Math.log10(Math.abs(mean) / sd)) + 2)) || 4;
       const sizes = [ess, essTail].map((size) => formatNumber(Math.round(size)));
-      return [
-        name,
-        formatNumber(mean, digits),
-        formatNumber(sd, 2),
-        formatNumber(lower, digits),
-        formatNumber(upper, digits),
-        ...sizes,
-        Number.isFinite(rhat) ? rhat.toFixed(3) : 'n/a',
-      ];
+      const [centre, low, high] = [mean, lower, upper].map((value) => formatNumber(value, digits));
+      const agreement = Number.isFinite(rhat) ? rhat.toFixed(3) : 'n/a';
+      return [name, centre, formatNumber(sd, 2), low, high, ...sizes, agreement];
     });
   return [
     [['', 'mean', 'sd', '2.5%', '97.5%', 'bulk ESS', 'tail ESS', 'R-hat'], ...rows],

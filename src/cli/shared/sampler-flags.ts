@@ -32,12 +32,8 @@ export const SAMPLER = 'The method:';
 export const MODEL = 'The model:';
 
 function parsePrior(text: string, earlier: Record<string, Prior> = {}): Record<string, Prior> {
-  const [, name, type, values] = /^\s*(.+?)\s*[=~]\s*([a-z-]+)\s*\((.*)\)\s*$/.exec(text) ?? [
-    '',
-    '',
-    '',
-    '0',
-  ];
+  const pattern = /^\s*(.+?)\s*[=~]\s*([a-z-]+)\s*\((.*)\)\s*$/;
+  const [, name, type, values] = pattern.exec(text) ?? ['', '', '', '0'];
   const [a, b, ...bounds] = parseNumbers(values);
   const cut = bounds.length === 2 ? { lower: bounds[0], upper: bounds[1] } : {};
   const priors = new Map<string, Prior>([
@@ -102,25 +98,24 @@ export function addMethodFlags(command: Command, flags: MethodFlags): Method[] {
   return shown;
 }
 
+export function hasPosterior(methods: readonly Method[]): boolean {
+  return methods.some((method) => !('maximize' in method));
+}
+
 /** Those of a posterior's priors and files. */
 export function addPosteriorFlags(command: Command, methods: readonly Method[]): void {
-  const hasPosterior = methods.some((method) => !('maximize' in method));
-  listedIf(hasPosterior, command, () =>
-    addPriorFlag(command).option(
+  listedIf(hasPosterior(methods), command, () => {
+    addPriorFlag(command);
+    command.option(
       '--save-draws <file>',
       "write the draws (.csv), as R's posterior package reads them",
-    ),
-  );
-  listedIf(
-    methods.some((method) => 'table' in method),
-    command,
-    () =>
-      command
-        .option('--table <file>', 'use a saved pre-computation')
-        .option(
-          '--save-table <file>',
-          'save a pre-computation that other data can use too (.json)',
-        ),
+    );
+  });
+  const hasTable = methods.some((method) => 'table' in method);
+  listedIf(hasTable, command, () =>
+    command
+      .option('--table <file>', 'use a saved pre-computation')
+      .option('--save-table <file>', 'save a pre-computation that other data can use too (.json)'),
   );
 }
 

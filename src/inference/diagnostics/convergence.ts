@@ -109,13 +109,9 @@ export function meanEss(chains: Chains): Pausing<number> {
 }
 
 export function* tailEss(chains: Chains, sorted: Float64Array): Pausing<number> {
-  let least = Infinity;
-  for (const tail of TAILS) {
+  const sizes = yield* mapPausing(TAILS, function* (tail) {
     const cut = quantile(sorted, tail);
-    least = Math.min(
-      least,
-      yield* meanEss(yield* mapDraws(chains, (value) => Number(value <= cut))),
-    );
-  }
-  return least;
+    return yield* meanEss(yield* mapDraws(chains, (value) => Number(value <= cut)));
+  });
+  return Math.min(...sizes);
 }

@@ -50,44 +50,28 @@ export async function derivativesAt(
 ): Promise<Derivatives[][]> {
   const { model, prior, session } = context;
   const twice = draws.flatMap(({ theta }) => [theta, theta]);
-  const simulated = lengths && (await simulateAt(context, twice, lengths));
-  const compute = simulated ? undefined : need(model, 'normalizer')();
-  const all = [];
-  for (const [k, { theta, summary }] of draws.entries()) {
-    const { points, step } = stencilOf(context, whitening, theta);
-    const known = await session.job.drive(
-      mapGradually(
-        points,
-        densityCost(model),
-        (point) => prior.log(point) + logDensityOf(model, point, summary),
-      ),
-    );
-    const exact: number[] = [];
-    for (const point of points) {
-      exact.push(compute ? await session.job.drive(compute(point)) : NaN);
-    }
-    const logZs = simulated
-      ? await session.job.drive(
-          mapPausing(simulated.slice(2 * k, 2 * k + 2), function* (flat) {
-            const base = yield* logDensitiesOf(model, theta, flat);
-            return yield* mapPausing(points, function* (point) {
-              return logSumExp(difference(yield* logDensitiesOf(model, point, flat), base));
-            });
-          }),
-        )
-      : [exact, exact];
-    all.push(
-      logZs.map((logZ) =>
-        derivativesFrom(
-          known.map((height, at) => height - logZ[at]),
-          theta.length,
-          step,
-        ),
-      ),
-    );
-    await session.job.checkpoint();
+  const simulated = lengths ? await simulateAt(context, twice, lengths) : [];
+  const compute = lengths ? undefined : need(model, 'normalizer')();
+  /** log Z at `points`, less that at θ, from draws there. */
+  function* sampled(theta: Float64Array, points: Float64Array[], flat: Float64Array) {
+    const base = yield* logDensitiesOf(model, theta, flat);
+    return yield* mapPausing(points, function* (point) {
+      return logSumExp(difference(yield* logDensitiesOf(model, point, flat), base));
+    });
   }
-  return all;
+  function* derivativesOf({ theta, summary }: Draw, k: number) {
+    const { points, step } = stencilOf(context, whitening, theta);
+    const heightAt = (point: Float64Array) =>
+      prior.log(point) + logDensityOf(model, point, summary);
+    const known = yield* mapGradually(points, densityCost(model), heightAt);
+    const exact = compute && (yield* mapPausing(points, compute));
+    return yield* mapPausing([2 * k, 2 * k + 1], function* (chain) {
+      const logZs = exact ?? (yield* sampled(theta, points, simulated[chain]));
+      const heights = known.map((height, at) => height - logZs[at]);
+      return derivativesFrom(heights, theta.length, step);
+    });
+  }
+  return session.job.drive(mapPausing(draws, derivativesOf));
 }
 
 /**

@@ -2,7 +2,6 @@
 import { fieldsOf } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import * as option from '../../core/options.js';
-import { checkOptions, readOptions, type Given } from '../../core/options.js';
 import type { Reported } from '../../engine/run.js';
 import { autocovariance } from '../../math/autocorrelation.js';
 import { momentsGradually } from '../../math/covariance.js';
@@ -65,7 +64,7 @@ export const DIAGNOSE_OPTIONS = {
   sweeps: { ...SPACED_SWEEPS, byDefault: "twice the model's" },
 };
 
-export interface DiagnoseOptions extends ContextOptions, Given<typeof DIAGNOSE_OPTIONS> {}
+export interface DiagnoseOptions extends ContextOptions, option.Given<typeof DIAGNOSE_OPTIONS> {}
 
 export type Diagnosed = Diagnosis & Reported;
 
@@ -92,9 +91,7 @@ function* thinningOf(chains: Sample['thetas']): Pausing<number> {
     for (const draws of series) {
       addScaled(covariances, 1 / series.length, yield* autocovariance(draws));
     }
-    const lag = covariances.findIndex(
-      (covariance) => covariance < MAX_CORRELATION * covariances[0],
-    );
+    const lag = covariances.findIndex((value) => value < MAX_CORRELATION * covariances[0]);
     return lag < 0 ? length : lag;
   });
   return Math.max(...lags);
@@ -109,9 +106,8 @@ function remedyFor(model: Model, sampler: unknown): string {
   if (!entry) {
     return 'Raise the effort of the sampler, such as its sweeps.';
   }
-  const efforts = Object.keys(optionsOf(entry, offerOf(model))).filter((name) =>
-    EFFORTS.includes(name),
-  );
+  const names = Object.keys(optionsOf(entry, offerOf(model)));
+  const efforts = names.filter((name) => EFFORTS.includes(name));
   return efforts.length > 0
     ? `Raise ${efforts.join(' or ')}, to four times as many at first.`
     : `${entry.name} has no effort to raise, so choose another method.`;
@@ -120,16 +116,17 @@ function remedyFor(model: Model, sampler: unknown): string {
 export async function diagnoseDraws(
   context: Context,
   { thetas, summaries, sampler }: Sample,
-  options = readOptions(DIAGNOSE_OPTIONS, {}),
+  options = option.readOptions(DIAGNOSE_OPTIONS, {}),
 ): Promise<Diagnosis> {
-  const { model, prior, session, random } = context;
+  const { model, prior, random } = context;
+  const { job, log } = context.session;
   const terms = (model.parameters.length * (model.parameters.length + 1)) / 2;
   const { exact = !model.simulation.chains, batch } = options;
   const byDefault = Math.min(POINTS.most, Math.max(POINTS.usual, POINTS.perTerm * terms));
   const most = batch * (options.points ?? byDefault);
   const isUnthinned = batch > 1 || fieldsOf(sampler).particles !== undefined;
   const thin = Math.max(
-    options.thin ?? (isUnthinned ? 1 : await session.job.drive(thinningOf(thetas))),
+    options.thin ?? (isUnthinned ? 1 : await job.drive(thinningOf(thetas))),
     Math.floor((thetas.length * thetas[0].length) / most),
   );
   const lengths = spacedDraws(options.sweeps ?? 2 * model.sweeps, options.draws);
@@ -143,7 +140,7 @@ export async function diagnoseDraws(
     .slice(0, most);
   const conclude = (curvature: TestResult, stein: TestResult, advice: string | null): Diagnosis => {
     if (advice !== null) {
-      session.log.warn(advice);
+      log.warn(advice);
     }
     return { passed: advice === null, curvature, stein, points: draws.length, thin, exact, advice };
   };
@@ -154,21 +151,19 @@ export async function diagnoseDraws(
     return conclude(UNTESTED, UNTESTED, advice);
   }
 
-  const { mean: centre, covariance } = await session.job.drive(momentsGradually(joinLists(thetas)));
+  const { mean: centre, covariance } = await job.drive(momentsGradually(joinLists(thetas)));
   const whitening = new Whitening(centre, covariance);
   const taper = prior.taper(whitening);
   const places = draws.map(({ theta }) => whitening.placeOf(theta));
   const derivatives = await derivativesAt(context, whitening, draws, exact ? undefined : lengths);
   const cost = 4 * COST.object * terms;
-  const bends = await session.job.drive(
-    mapGradually(places, cost, (place, k) => curvatureTerm(place, taper, derivatives[k])),
-  );
-  const curvature = await session.job.drive(curvatureTest(bends, batch, random));
+  const bendAt = (place: Float64Array, k: number) => curvatureTerm(place, taper, derivatives[k]);
+  const bends = await job.drive(mapGradually(places, cost, bendAt));
+  const curvature = await job.drive(curvatureTest(bends, batch, random));
   const firsts = [...places.keys()].filter((k) => k % batch === 0);
-  const points = await session.job.drive(
-    mapGradually(firsts, cost, (k) => steinPoint(places[k], taper, derivatives[k])),
-  );
-  const stein = await session.job.drive(steinTest(points, random));
+  const pointAt = (k: number) => steinPoint(places[k], taper, derivatives[k]);
+  const points = await job.drive(mapGradually(firsts, cost, pointAt));
+  const stein = await job.drive(steinTest(points, random));
   const failed = [
     ...(curvature.passed ? [] : ['the curvature diagnostic']),
     ...(stein.passed ? [] : ['the Stein discrepancy']),
@@ -187,7 +182,7 @@ export async function diagnose(
   options: DiagnoseOptions = {},
 ): Promise<Diagnosed> {
   checkModel(model);
-  const checked = checkOptions('diagnose', DIAGNOSE_OPTIONS, options, CONTEXT_OPTIONS);
+  const checked = option.checkOptions('diagnose', DIAGNOSE_OPTIONS, options, CONTEXT_OPTIONS);
   const { context, finish } = openContext(model, options);
   const { job } = context.session;
   const thetas = await job.drive(readDraws(posterior, parameterNames(model)));

@@ -1,7 +1,6 @@
 /** The data beside draws from the fitted model, in features that it was not fitted to. */
 import { fieldsOf } from '../../core/checks.js';
 import * as option from '../../core/options.js';
-import { checkOptions, type Given } from '../../core/options.js';
 import type { Reported } from '../../engine/run.js';
 import { FINITE, readVector } from '../../math/grid.js';
 import { joinLists, quantile, range } from '../../math/vector.js';
@@ -16,7 +15,7 @@ export const GOODNESS_OF_FIT_OPTIONS = {
 };
 
 export interface GoodnessOfFitOptions
-  extends ContextOptions, Given<typeof GOODNESS_OF_FIT_OPTIONS> {}
+  extends ContextOptions, option.Given<typeof GOODNESS_OF_FIT_OPTIONS> {}
 
 /** A distribution, such as that of the degrees. All arrays have an entry for each of `values`. */
 export interface FitProfile {
@@ -36,13 +35,13 @@ export interface GoodnessOfFit extends Reported {
   readonly profiles: FitProfile[];
 }
 
-function compare({ name, unit, counts }: Profile, simulated: readonly Profile[]): FitProfile {
-  const all = [counts, ...simulated.map((draw) => draw.counts)].flatMap((tally) => [
-    ...tally.keys(),
-  ]);
+/** `simulated` has each draw's profiles, of which this is number `k`. */
+function compare({ name, unit, counts }: Profile, k: number, simulated: Profile[][]): FitProfile {
+  const tallies = simulated.map((profiles) => profiles[k].counts);
+  const all = [counts, ...tallies].flatMap((tally) => [...tally.keys()]);
   const values = Array.from(Float64Array.from(new Set(all)).sort());
   const sorted = values.map((value) =>
-    Float64Array.from(simulated, (draw) => draw.counts.get(value) ?? 0).sort(),
+    Float64Array.from(tallies, (tally) => tally.get(value) ?? 0).sort(),
   );
   const [lower, upper, median] = [0.025, 0.975, 0.5].map((share) =>
     sorted.map((column) => quantile(column, share)),
@@ -58,7 +57,7 @@ export async function goodnessOfFit(
   options: GoodnessOfFitOptions = {},
 ): Promise<GoodnessOfFit> {
   checkModel(model);
-  const { draws: count } = checkOptions(
+  const { draws: count } = option.checkOptions(
     'goodnessOfFit',
     GOODNESS_OF_FIT_OPTIONS,
     options,
@@ -74,11 +73,6 @@ export async function goodnessOfFit(
     : joinLists(await context.session.job.drive(readDraws(fit, names)));
   const thetas = Array.from(range(count), (k) => all[Math.floor((k * all.length) / count)]);
   const { observed, simulated } = await profilesAt(context.session, thetas, context.random.seed());
-  const profiles = observed.map((profile, k) =>
-    compare(
-      profile,
-      simulated.map((draw) => draw[k]),
-    ),
-  );
+  const profiles = observed.map((profile, k) => compare(profile, k, simulated));
   return { profiles, ...finish() };
 }

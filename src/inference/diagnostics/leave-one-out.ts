@@ -4,6 +4,7 @@ import { InputError } from '../../core/errors.js';
 import type { Reported } from '../../engine/run.js';
 import { openSession, SESSION_OPTIONS } from '../../engine/session.js';
 import { FINITE, readVector } from '../../math/grid.js';
+import { mapPausing } from '../../math/pauses.js';
 import {
   difference,
   joinLists,
@@ -73,10 +74,8 @@ function leaveOut(logLikelihoods: Float64Array) {
   const sorted = logLikelihoods.toSorted().reverse();
   const logWeights = sorted.map((height) => sorted[sorted.length - 1] - height);
   const count = Math.ceil(Math.min(sorted.length / 5, 3 * Math.sqrt(sorted.length)));
-  const [tail, cut] = [
-    logWeights.subarray(-count),
-    Math.exp(logWeights[sorted.length - count - 1]),
-  ];
+  const tail = logWeights.subarray(-count);
+  const cut = Math.exp(logWeights[sorted.length - count - 1]);
   const { shape, scale } = fitPareto(tail.map((logWeight) => Math.exp(logWeight) - cut));
   if (Number.isFinite(shape)) {
     tail.forEach((_, k) => {
@@ -108,17 +107,13 @@ export async function leaveOneOut(
   const byRow = need(model, 'rows');
   const all = joinLists(await job.drive(readDraws(posterior, parameterNames(model))));
   if (all.length < DRAWS.least) {
-    throw new InputError(
-      'invalid-value',
-      `Leaving one out needs ${DRAWS.least} draws; got ${all.length}.`,
-    );
+    const message = `Leaving one out needs ${DRAWS.least} draws; got ${all.length}.`;
+    throw new InputError('invalid-value', message);
   }
   const [count, rows] = [Math.min(all.length, DRAWS.most), (await job.drive(byRow(all[0]))).length];
   engine.requireMemory('The log-likelihoods', 8 * count * rows, 'Give fewer draws.');
-  const columns: Float64Array[] = [];
-  while (columns.length < count) {
-    columns.push(await job.drive(byRow(all[Math.floor((columns.length * all.length) / count)])));
-  }
+  const columnAt = (k: number) => byRow(all[Math.floor((k * all.length) / count)]);
+  const columns = await job.drive(mapPausing(range(count), columnAt));
   const [pointwise, paretoK, fitted] = [0, 0, 0].map(() => new Float64Array(rows));
   for (let row = 0; row < rows; row++) {
     const ofRow = Float64Array.from(columns, (column) => column[row]);
@@ -126,9 +121,7 @@ export async function leaveOneOut(
     fitted[row] = logSumExp(ofRow) - Math.log(count);
     await job.checkpoint();
   }
-  const doubtful = Array.from(range(rows), (row) => row + 1).filter(
-    (row) => paretoK[row - 1] > MAX_SHAPE,
-  );
+  const doubtful = Array.from(paretoK).flatMap((shape, row) => (shape > MAX_SHAPE ? row + 1 : []));
   if (doubtful.length > 0) {
     log.warn(
       `The posterior leans so much on row ${listSome(doubtful)} that leaving it out is poorly estimated: the Pareto shape is above ${MAX_SHAPE}.`,

@@ -47,9 +47,8 @@ function* distanceFromZero(terms: readonly Float64Array[], isCentred: boolean): 
       ? entry
       : entry * (1 - 1 / terms.length) + mean[at % size] * mean[Math.floor(at / size)],
   );
-  return (
-    terms.length * dot(mean, solveCholesky(yield* factorGradually(spread, size), mean.slice()))
-  );
+  const factor = yield* factorGradually(spread, size);
+  return terms.length * dot(mean, solveCholesky(factor, mean.slice()));
 }
 
 /**
@@ -63,7 +62,7 @@ export function* curvatureTest(
   terms: readonly Float64Array[],
   batch: number,
   random: RandomStream,
-): Generator<void, TestResult> {
+): Pausing<TestResult> {
   const means = yield* mapPausing(range(Math.floor(terms.length / batch)), function* (k) {
     return (yield* momentsGradually(terms.slice(k * batch, (k + 1) * batch))).mean;
   });
@@ -103,7 +102,7 @@ export function steinKernel(x: SteinPoint, y: SteinPoint): number {
 export function* steinTest(
   points: readonly SteinPoint[],
   random: RandomStream,
-): Generator<void, TestResult> {
+): Pausing<TestResult> {
   const count = points.length;
   const gram = new Float64Array(count * count);
   for (let i = 0; i < count; i++) {
@@ -122,8 +121,6 @@ export function* steinTest(
     );
     replicates[k] = dot(weights, product);
   }
-  return resultOf(
-    (yield* sumGradually(gram.length, (at) => gram[at])) / (count * (count - 1)),
-    quantile(replicates.sort(), LEVEL),
-  );
+  const total = yield* sumGradually(gram.length, (at) => gram[at]);
+  return resultOf(total / (count * (count - 1)), quantile(replicates.sort(), LEVEL));
 }

@@ -45,17 +45,11 @@ export function streamsOf({ seed, chains }: Pick<Plan, 'seed' | 'chains'>, first
   };
 }
 
-export function requireDrawMemory(
-  engine: Engine,
-  { iterations, chains }: Omit<Plan, 'seed'>,
-  parameters: number,
-): void {
+export function requireDrawMemory(engine: Engine, plan: Omit<Plan, 'seed'>, parameters: number) {
+  const { iterations, chains } = plan;
   const bytes = iterations * chains * (BYTES_PER_DRAW.summary + BYTES_PER_DRAW.kept * parameters);
-  engine.requireMemory(
-    `${chains} chains of ${iterations} iterations`,
-    bytes,
-    'Run fewer iterations.',
-  );
+  const what = `${chains} chains of ${iterations} iterations`;
+  engine.requireMemory(what, bytes, 'Run fewer iterations.');
 }
 
 export function settingsOf(model: Model): object {
@@ -82,12 +76,13 @@ export async function runChains(
   const draws = names.map(() => randoms.map(() => new Float64Array(iterations - warmup)));
   let done = 0;
   const kept: Resumable<{ done: number; draws: Float64Array[][] }> = {
-    save: () => ({
-      done,
-      draws: draws.map((byChain) =>
-        byChain.map((chain) => chain.subarray(0, Math.max(0, done - warmup))),
-      ),
-    }),
+    save() {
+      const count = Math.max(0, done - warmup);
+      return {
+        done,
+        draws: draws.map((byChain) => byChain.map((chain) => chain.subarray(0, count))),
+      };
+    },
     restore(saved) {
       done = saved.done;
       saved.draws.forEach((byChain, a) => byChain.forEach((chain, c) => draws[a][c].set(chain)));
@@ -95,18 +90,15 @@ export async function runChains(
   };
   // The streams come last, since putting the rest back may draw from them.
   const state = together({ kept, chains: run.state, random, randoms: together(randoms) });
-  await checkpoint.repeat(
-    state,
-    () => done < iterations,
-    async () => {
-      const values = await run.iterate(done);
-      if (done >= warmup) {
-        values.forEach((ofChain, chain) =>
-          ofChain.forEach((value, a) => (draws[a][chain][done - warmup] = value)),
-        );
-      }
-      session.job.report({ done: ++done, total: iterations, unit: 'iterations' });
-    },
-  );
+  async function step() {
+    const values = await run.iterate(done);
+    if (done >= warmup) {
+      values.forEach((ofChain, chain) =>
+        ofChain.forEach((value, a) => (draws[a][chain][done - warmup] = value)),
+      );
+    }
+    session.job.report({ done: ++done, total: iterations, unit: 'iterations' });
+  }
+  await checkpoint.repeat(state, () => done < iterations, step);
   return Object.fromEntries(names.map((name, a) => [name, draws[a]]));
 }

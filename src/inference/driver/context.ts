@@ -1,7 +1,7 @@
 /** What a method runs within. */
 import { checkInteger, type Unchecked } from '../../core/checks.js';
-import { Checkpoint } from '../../engine/checkpoint.js';
-import { Engine } from '../../engine/engine.js';
+import type { Checkpoint } from '../../engine/checkpoint.js';
+import type { Engine } from '../../engine/engine.js';
 import type { JobOptions } from '../../engine/job.js';
 import { openSession, SESSION_OPTIONS, type Session } from '../../engine/session.js';
 import { RandomStream } from '../../math/random.js';

@@ -118,15 +118,10 @@ export class JointPrior {
     const scales = this.densities.map(({ bulk }, a) =>
       Math.min(1, (bulk[1] - bulk[0]) / 6 / Math.sqrt(covariance[a * size + a])),
     );
-    return {
-      estimate: this.toward(
-        estimate,
-        estimate.map((value, a) => clamp(value, ...this.densities[a].bulk)),
-      ),
-      covariance: covariance.map(
-        (entry, at) => entry * scales[at % size] * scales[Math.floor(at / size)],
-      ),
-    };
+    const inBulk = estimate.map((value, a) => clamp(value, ...this.densities[a].bulk));
+    const scale = (entry: number, at: number) =>
+      entry * scales[at % size] * scales[Math.floor(at / size)];
+    return { estimate: this.toward(estimate, inBulk), covariance: covariance.map(scale) };
   }
 
   /** Warns where the data want what a default prior forbids. */

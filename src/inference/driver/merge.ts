@@ -13,43 +13,33 @@ export interface ChainsPart extends Pick<
   readonly fixed: readonly string[] | undefined;
 }
 
-function pool(parts: readonly Latent[], shares: readonly number[]): Latent {
-  const [{ labels, mean: first }] = parts;
-  const average = (of: (part: Latent) => number) =>
-    parts.reduce((all, part, s) => all + shares[s] * of(part), 0);
-  const mean = first.map((_, k) => average((part) => part.mean[k]));
-  return {
-    labels,
-    mean,
-    sd: mean.map((centre, k) =>
-      Math.sqrt(average((part) => part.sd[k] ** 2 + (part.mean[k] - centre) ** 2)),
-    ),
-  };
+function pool(parts: readonly Latent[], average: (of: (shard: number) => number) => number) {
+  const mean = parts[0].mean.map((_, k) => average((s) => parts[s].mean[k]));
+  const sd = mean.map((centre, k) =>
+    Math.sqrt(average((s) => parts[s].sd[k] ** 2 + (parts[s].mean[k] - centre) ** 2)),
+  );
+  return { labels: parts[0].labels, mean, sd };
 }
 
 export const chainsMerger: Merger<Omit<Posterior, keyof Reported>> = {
   merge(parts: readonly ChainsPart[], log) {
     const [{ fixed, latent, ...first }] = parts;
     const chains = parts.reduce((all, { sampler }) => all + sampler.chains, 0);
-    const shares = parts.map(({ sampler }) => sampler.chains / chains);
-    const acceptance = parts.reduce(
-      (all, { sampler }, s) => all + shares[s] * sampler.acceptance,
-      0,
-    );
+    const average = (of: (shard: number) => number) =>
+      parts.reduce((all, { sampler }, s) => all + (sampler.chains / chains) * of(s), 0);
     const draws = Object.fromEntries(
       Object.keys(first.draws).map((name) => [name, parts.flatMap((part) => part.draws[name])]),
     );
-    const pooled = (name: string): [string, Latent] => [
-      name,
-      pool(
-        parts.flatMap((part) => part.latent?.[name] ?? []),
-        shares,
-      ),
-    ];
+    const ofShards = (name: string) => parts.flatMap((part) => part.latent?.[name] ?? []);
+    const pooled = (name: string): [string, Latent] => [name, pool(ofShards(name), average)];
     return {
       ...first,
       draws,
-      sampler: { ...first.sampler, chains, acceptance },
+      sampler: {
+        ...first.sampler,
+        chains,
+        acceptance: average((s) => parts[s].sampler.acceptance),
+      },
       ...(latent && { latent: Object.fromEntries(Object.keys(latent).map(pooled)) }),
       parameters: finish(summarizeAll(draws, log, fixed)),
     };

@@ -1,15 +1,14 @@
 /** A batch of Metropolis chains for θ, whose moves a sampler judges. */
 import { stateIn, together, type Resumable } from '../../core/state.js';
-import { Job } from '../../engine/job.js';
+import type { Job } from '../../engine/job.js';
 import type { RunLog } from '../../engine/run.js';
-import { factorCholesky } from '../../math/cholesky.js';
 import { drawNormal } from '../../math/covariance.js';
 import { mapPausing, type Pausing } from '../../math/pauses.js';
 import type { RandomStream } from '../../math/random.js';
 import type { NormalApproximation } from '../../models/abilities.js';
 import type { ChainData, Move, Sampler } from '../samplers/sampler.js';
 import type { JointPrior } from './joint-prior.js';
-import { RandomWalk } from './random-walk.js';
+import { RandomWalk, spreadOf } from './random-walk.js';
 
 export interface Tuning {
   /** The iterations in which proposals adapt. */
@@ -43,9 +42,7 @@ export class Metropolis {
     tuning: Tuning,
   ) {
     const { estimate, covariance } = prior.confine(guess);
-    const factor = factorCholesky(covariance.slice(), estimate.length).map((entry) =>
-      entry === Infinity ? 0 : entry,
-    );
+    const factor = spreadOf(covariance);
     const { starts, proposalSd } = tuning;
     this.sampler = sampler;
     const thetas = randoms.map(
@@ -69,45 +66,39 @@ export class Metropolis {
 
   get state(): Resumable {
     const [now, counts] = [stateIn(this.#now), stateIn(this.#counts)];
-    return together({ sampler: this.sampler.state, walks: together(this.#walks), now, counts });
+    const walks = together(this.#walks.map((walk) => walk.state));
+    return together({ sampler: this.sampler.state, walks, now, counts });
   }
 
   get acceptance(): number {
     return this.#counts.accepted / this.#counts.moves;
   }
 
-  /** Chain c's move. It fills in the chain's entry of `priorRatios`. */
-  *#propose(
-    current: Float64Array,
-    c: number,
-    data: ChainData,
-    priorRatios: number[],
-  ): Pausing<Move> {
-    const random = this.#randoms[c];
-    const proposed = this.#walks[c].propose(current, random);
+  /** A chain's move, with the log of its prior ratio. */
+  *#propose(chain: number, data: ChainData): Pausing<Move & { priorRatio: number }> {
+    const [current, random] = [this.thetas[chain], this.#randoms[chain]];
+    const proposed = this.#walks[chain].propose(current, random);
     yield* this.#prior.prepare(current);
     yield* this.#prior.prepare(proposed);
-    priorRatios[c] = this.#prior.log(proposed) - this.#prior.log(current);
+    const priorRatio = this.#prior.log(proposed) - this.#prior.log(current);
     yield;
-    return { current, proposed: priorRatios[c] > -Infinity ? proposed : current, data, random };
+    return {
+      current,
+      proposed: priorRatio > -Infinity ? proposed : current,
+      data,
+      random,
+      priorRatio,
+    };
   }
 
   /** One move of every chain. Returns the probabilities with which they were accepted. */
   async #move(data: readonly ChainData[], job: Job): Promise<number[]> {
-    const priorRatios: number[] = [];
-    const moves = await job.drive(
-      mapPausing(this.thetas, (current, c) => this.#propose(current, c, data[c], priorRatios)),
+    const moves = await job.drive(mapPausing(this.thetas, (_, c) => this.#propose(c, data[c])));
+    const probabilities = (await this.sampler.logRatios(moves)).map(
+      (ratio, c) => Math.min(1, Math.exp(ratio + moves[c].priorRatio)) || 0,
     );
-    const ratios = await this.sampler.logRatios(moves);
-    const probabilities = ratios.map(
-      (ratio, c) => Math.min(1, Math.exp(ratio + priorRatios[c])) || 0,
-    );
-    const accepted = probabilities.map(
-      (probability, c) => this.#randoms[c].uniform() < probability,
-    );
-    moves.forEach(
-      ({ current, proposed }, c) => (this.thetas[c] = accepted[c] ? proposed : current),
-    );
+    const accepted = moves.map(({ random }, c) => random.uniform() < probabilities[c]);
+    moves.forEach((move, c) => (this.thetas[c] = accepted[c] ? move.proposed : move.current));
     this.sampler.settle?.(accepted);
     if (this.#now.iteration > this.#tuning.warmup) {
       this.#counts.moves += accepted.length;
@@ -132,9 +123,8 @@ export class Metropolis {
     }
     if (iteration > warmup) {
       this.#counts.draws += this.thetas.length;
-      this.#counts.uncovered += this.thetas.filter(
-        (theta) => this.sampler.covers?.(theta) === false,
-      ).length;
+      const uncovered = this.thetas.filter((theta) => this.sampler.covers?.(theta) === false);
+      this.#counts.uncovered += uncovered.length;
     }
   }
 

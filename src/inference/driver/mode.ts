@@ -16,6 +16,7 @@ import {
   difference,
   dot,
   multiply,
+  plusScaled,
 } from '../../math/vector.js';
 import type { NormalApproximation } from '../../models/abilities.js';
 import { scoreOf, scoresOf } from '../../models/density.js';
@@ -34,26 +35,19 @@ const CHAINS = 8;
 const UPDATES_PER_STEP = 2e6;
 
 /** The gradient of the log posterior at θ and the covariance of the scores, from draws there. */
-export function* gradientAt(
-  { model, prior }: Context,
-  theta: Float64Array,
-  summaries: Float64Array,
-) {
+export function* gradientAt(context: Context, theta: Float64Array, summaries: Float64Array) {
+  const { model, prior } = context;
   const { mean, covariance } = yield* momentsGradually(yield* scoresOf(model, theta, summaries));
-  const fromPrior = prior.gradient(theta);
-  const gradient = scoreOf(model, theta, model.observed).map(
-    (score, a) => score - mean[a] + fromPrior[a],
-  );
+  const gradient = difference(scoreOf(model, theta, model.observed), mean);
+  addScaled(gradient, 1, prior.gradient(theta));
   return { gradient, information: covariance };
 }
 
 /** A step cannot slide along a bound that joins parameters, so the log of each slack keeps it away. */
 function addBarrier({ model }: Context, theta: Float64Array, at: ResultOf<typeof gradientAt>) {
   model.constraints?.slacks(theta).forEach((slack, k) => {
-    const slope = numericalGradient(
-      (point) => (model.constraints?.slacks(point)[k] ?? 0) / slack,
-      theta,
-    );
+    const share = (point: Float64Array) => (model.constraints?.slacks(point)[k] ?? 0) / slack;
+    const slope = numericalGradient(share, theta);
     addScaled(at.gradient, 1, slope);
     addOuter(at.information, slope);
   });
@@ -61,28 +55,24 @@ function addBarrier({ model }: Context, theta: Float64Array, at: ResultOf<typeof
 }
 
 async function searchForMode(context: Context): Promise<NormalApproximation> {
-  const { model, prior, session } = context;
+  const { model, prior } = context;
+  const { job } = context.session;
   const size = model.parameters.length;
   const draws = Math.round(clamp(UPDATES_PER_STEP / CHAINS / model.size, 10, 200)) + 2 * size;
+  const lengths = { warmup: model.sweeps, thin: 1, draws };
   const simulator = simulatorOf(context, CHAINS);
-  const first = prior.confine(await session.job.drive(model.initialEstimate()));
+  const first = prior.confine(await job.drive(model.initialEstimate()));
 
   const firstPrecision = invert(first.covariance, size);
   let theta = first.estimate;
   let last: Float64Array = new Float64Array(size);
   try {
     for (let steps = 1, gain = 1, radius = FIRST_RADIUS, rise = 0; ; steps++) {
-      await session.job.checkpoint();
+      await job.checkpoint();
       // A chain that an early step has sent to another phase would never come back.
       await simulator.restart(new Array<unknown>(CHAINS).fill(model.state));
-      const summaries = await simulator.run(new Array<Float64Array>(CHAINS).fill(theta), {
-        warmup: model.sweeps,
-        thin: 1,
-        draws,
-      });
-      const simulated = await session.job.drive(
-        gradientAt(context, theta, concatenated(summaries)),
-      );
+      const summaries = await simulator.run(new Array<Float64Array>(CHAINS).fill(theta), lengths);
+      const simulated = await job.drive(gradientAt(context, theta, concatenated(summaries)));
       const { gradient, information } = addBarrier(context, theta, simulated);
       // By the slopes at its two ends, the last step has lost height: take most of it back.
       if (dot(gradient, last) + rise < -LOSS && steps < MAX_STEPS) {
@@ -103,10 +93,7 @@ async function searchForMode(context: Context): Promise<NormalApproximation> {
       const metric = information.map((entry, at) => entry + (isWild ? firstPrecision[at] : 0));
       const newton = multiply(invert(metric, size), gradient);
       const scale = Math.min(gain, radius / lengthIn(metric, newton));
-      const estimate = prior.toward(
-        theta,
-        theta.map((value, a) => value + scale * newton[a]),
-      );
+      const estimate = prior.toward(theta, plusScaled(theta, scale, newton));
       last = difference(estimate, theta);
       rise = dot(gradient, last);
       if (lengthIn(metric, last) < CLOSE * gain || steps === MAX_STEPS) {
@@ -148,11 +135,9 @@ export async function findReference(context: Context, given: unknown) {
     return { guess, reference: guess.estimate };
   }
   const reference = readVector('reference', given, model.parameters.length, FINITE);
-  return {
-    guess: pilot?.guess ?? {
-      ...(await context.session.job.drive(model.initialEstimate())),
-      estimate: reference,
-    },
-    reference,
-  };
+  if (pilot) {
+    return { guess: pilot.guess, reference };
+  }
+  const { covariance } = await context.session.job.drive(model.initialEstimate());
+  return { guess: { estimate: reference, covariance }, reference };
 }

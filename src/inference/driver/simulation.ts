@@ -25,6 +25,10 @@ export function chainSimulator(context: Context) {
   return simulatorOf(context, context.chains, context.firstChain);
 }
 
+export function oneDraw(sweeps: number): Lengths {
+  return { warmup: sweeps, thin: 1, draws: 1 };
+}
+
 /** Draws a tenth of the warm-up apart, which leaves them nearly independent. */
 export function spacedDraws(warmup: number, draws: number): Lengths {
   return { warmup, thin: Math.ceil(warmup / 10), draws };
@@ -37,11 +41,8 @@ export async function simulateAt(
   lengths: Lengths,
 ): Promise<Float64Array[]> {
   const { model, session } = context;
-  session.engine.requireMemory(
-    'The table',
-    16 * points.length * lengths.draws * model.observed.length,
-    'Make fewer draws.',
-  );
+  const bytes = 16 * points.length * lengths.draws * model.observed.length;
+  session.engine.requireMemory('The table', bytes, 'Make fewer draws.');
   const batch = clamp(Math.floor(UPDATES_PER_BATCH / model.size), 1, MAX_BATCH);
   const results: Float64Array[] = [];
   while (results.length < points.length) {

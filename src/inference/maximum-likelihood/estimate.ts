@@ -56,24 +56,14 @@ export async function maximumLikelihood(
   options: MaximumLikelihoodOptions = {},
 ): Promise<LikelihoodEstimate> {
   checkModel(model);
-  const method = chooseMethod(
-    offerOf(model),
-    ESTIMATORS,
-    fieldsOf(options).method ?? ESTIMATORS[0].name,
-  );
-  const checked = checkOptions('maximumLikelihood', method.options, options, [
-    'method',
-    ...CONTEXT_OPTIONS,
-  ]);
+  const name = fieldsOf(options).method ?? ESTIMATORS[0].name;
+  const method = chooseMethod(offerOf(model), ESTIMATORS, name);
+  const others = ['method', ...CONTEXT_OPTIONS];
+  const checked = checkOptions('maximumLikelihood', method.options, options, others);
   const { context: opened, finish } = openContext(model, options);
   const { session, random } = opened;
-  const prior = new JointPrior(
-    model,
-    byParameter(
-      model,
-      model.parameters.map(() => FLAT),
-    ),
-  );
+  const flat = model.parameters.map(() => FLAT);
+  const prior = new JointPrior(model, byParameter(model, flat));
   const context = { ...opened, prior };
   const spacing = spacedDraws(checked.sweeps ?? model.sweeps, 1);
   const byDefault = clamp(UPDATES / (model.size * spacing.thin), DRAWS.least, DRAWS.most);
@@ -101,11 +91,8 @@ export async function maximumLikelihood(
       'The search did not settle. The maximum may be at a bound of the model, or at infinity if a statistic is at an extreme. Otherwise raise draws or sweeps.',
     );
   }
-  await model.fitChecks?.review?.(
-    session,
-    converged ? found.estimate : guess.estimate,
-    random.seed(),
-  );
+  const reviewed = converged ? found : guess;
+  await model.fitChecks?.review?.(session, reviewed.estimate, random.seed());
   return {
     model: model.name,
     method: method.name,

@@ -9,14 +9,7 @@ import { concatenated, difference, distance, dot, joinLists, multiply } from '..
 import { Whitening } from '../../math/whitening.js';
 import { scoresOf } from '../../models/density.js';
 import { Archive } from '../particles/archive.js';
-import {
-  everyChainAt,
-  SEARCH_OPTIONS,
-  stepFrom,
-  type LikelihoodEstimator,
-  type Maximum,
-  type Search,
-} from './search.js';
+import { BY_SIMULATION, everyChainAt, stepFrom, type Maximum, type Search } from './search.js';
 
 const MAX_ROUNDS = 40;
 const MAX_FULL_ROUNDS = 3;
@@ -55,9 +48,8 @@ async function maximize({ context, simulator, start, lengths }: Search): Promise
     let [estimate, slope] = [theta, Infinity];
     for (let steps = 0; steps < MAX_STEPS && slope > FLAT; steps++) {
       await job.checkpoint();
-      const gradient = await job.drive(
-        archive.gradient(estimate, await job.drive(archive.weigh(estimate))),
-      );
+      const weighing = await job.drive(archive.weigh(estimate));
+      const gradient = await job.drive(archive.gradient(estimate, weighing));
       const step = multiply(covariance, gradient);
       slope = Math.sqrt(dot(step, gradient));
       estimate = await job.drive(stepFrom(estimate, step, isTrusted));
@@ -74,10 +66,9 @@ async function maximize({ context, simulator, start, lengths }: Search): Promise
   }
 }
 
-export const mcmle: LikelihoodEstimator<'mcmle'> = {
+export const mcmle = {
   name: 'mcmle',
   summary: 'Maximum likelihood, by importance sampling again and again.',
-  options: SEARCH_OPTIONS,
-  needs: ['simulation'],
+  ...BY_SIMULATION,
   maximize,
-};
+} as const;

@@ -7,17 +7,11 @@
  */
 import { momentsOf } from '../../math/covariance.js';
 import { asStep, mapGradually } from '../../math/pauses.js';
-import { addScaled, difference, norm } from '../../math/vector.js';
+import { difference, norm, plusScaled } from '../../math/vector.js';
 import { Whitening } from '../../math/whitening.js';
 import { scoreCost, scoreOf } from '../../models/density.js';
-import {
-  everyChainAt,
-  SEARCH_OPTIONS,
-  stepFrom,
-  type LikelihoodEstimator,
-  type Maximum,
-  type Search,
-} from './search.js';
+import { oneDraw } from '../driver/simulation.js';
+import { BY_SIMULATION, everyChainAt, stepFrom, type Maximum, type Search } from './search.js';
 
 /** The gain and the longest step are constant for this many iterations, and then fall by these powers. */
 const STEADY = 100;
@@ -37,7 +31,7 @@ async function maximize({ context, simulator, start, lengths }: Search): Promise
   const isAllowed = asStep((next: Float64Array) => prior.log(next) > -Infinity);
   for (let k = 1; k <= total; k++) {
     await session.job.checkpoint();
-    const draws = await simulator.run(everyChainAt(theta), { warmup, thin: 1, draws: 1 });
+    const draws = await simulator.run(everyChainAt(theta), oneDraw(warmup));
     const scores = await session.job.drive(
       mapGradually(draws, scoreCost(model), (summary) => scoreOf(model, theta, summary)),
     );
@@ -48,8 +42,7 @@ async function maximize({ context, simulator, start, lengths }: Search): Promise
     }
     const fall = Math.min(1, STEADY / k);
     const step = slope.map((value) => value * GAIN.first * fall ** GAIN.power);
-    const place = whitening.placeOf(theta);
-    addScaled(place, 1, step);
+    const place = plusScaled(whitening.placeOf(theta), 1, step);
     const isWild =
       norm(step) > (restarts + 1) * LONGEST.first * fall ** LONGEST.power ||
       norm(place) > (restarts + 1) * RADIUS;
@@ -71,10 +64,9 @@ async function maximize({ context, simulator, start, lengths }: Search): Promise
   };
 }
 
-export const samcmc: LikelihoodEstimator<'samcmc'> = {
+export const samcmc = {
   name: 'samcmc',
   summary: 'Maximum likelihood, by stochastic approximation with varying truncation.',
-  options: SEARCH_OPTIONS,
-  needs: ['simulation'],
+  ...BY_SIMULATION,
   maximize,
-};
+} as const;

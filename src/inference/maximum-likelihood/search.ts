@@ -2,11 +2,10 @@
 import * as option from '../../core/options.js';
 import type { Pausing } from '../../math/pauses.js';
 import { backtrack } from '../../math/search.js';
-import { norm } from '../../math/vector.js';
+import { norm, plusScaled } from '../../math/vector.js';
 import type { Lengths, NormalApproximation, Simulator } from '../../models/abilities.js';
 import type { Context } from '../driver/context.js';
 import { SPACED_SWEEPS } from '../driver/simulation.js';
-import type { Method } from '../needs.js';
 
 /** They run as one batch, and their differences give the Monte Carlo error. */
 export const CHAINS = 16;
@@ -27,12 +26,8 @@ export const SEARCH_OPTIONS = {
   }),
 };
 
-export interface LikelihoodEstimator<Name extends string> extends Method<
-  Name,
-  typeof SEARCH_OPTIONS
-> {
-  maximize(search: Search): Promise<Maximum>;
-}
+/** What the estimators' descriptions share. */
+export const BY_SIMULATION = { options: SEARCH_OPTIONS, needs: ['simulation'] } as const;
 
 export interface Search {
   /** Its prior is flat wherever the model is defined. */
@@ -63,7 +58,7 @@ export function* stepFrom(
   if (!(norm(step) < Infinity)) {
     return from;
   }
-  const pointAt = (share: number) => from.map((value, a) => value + share * step[a]);
+  const pointAt = (share: number) => plusScaled(from, share, step);
   const found = yield* backtrack((share) => isAllowed(pointAt(share)), Boolean, 1e-3);
   return found.isAccepted ? pointAt(found.length) : from;
 }

@@ -66,15 +66,13 @@ export class Archive {
   }
 
   save() {
-    const summaries = this.#summaries.subarray(
-      0,
-      this.#offsets.length * this.#model.observed.length,
-    );
-    return {
-      summaries,
-      offsets: Float64Array.from(this.#offsets),
-      counts: Float64Array.from(this.#counts),
-    };
+    const [offsets, counts] = [Float64Array.from(this.#offsets), Float64Array.from(this.#counts)];
+    return { summaries: this.#used, offsets, counts };
+  }
+
+  /** The summaries, without the room for more. */
+  get #used(): Float64Array {
+    return this.#summaries.subarray(0, this.#offsets.length * this.#model.observed.length);
   }
 
   restore({ summaries, offsets, counts }: ReturnType<Archive['save']>): this {
@@ -111,8 +109,7 @@ export class Archive {
   }
 
   *weigh(theta: Float64Array): Pausing<Weighing> {
-    const used = this.#summaries.subarray(0, this.#offsets.length * this.#model.observed.length);
-    return this.#normalise(yield* logDensitiesOf(this.#model, theta, used));
+    return this.#normalise(yield* logDensitiesOf(this.#model, theta, this.#used));
   }
 
   /** Turns the draws' log densities into their weights. */

@@ -2,23 +2,22 @@
 import { checkInteger } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import * as option from '../../core/options.js';
-import type { Checked } from '../../core/options.js';
 import { momentsOf } from '../../math/covariance.js';
 import { COST, mapGradually, mapPausing, type Pausing } from '../../math/pauses.js';
 import { chainStreams, type RandomStream } from '../../math/random.js';
-import { distance, max, norm, range } from '../../math/vector.js';
+import { distance, max, norm, plusScaled, range } from '../../math/vector.js';
 import { Whitening } from '../../math/whitening.js';
 import type { NormalApproximation } from '../../models/abilities.js';
 import type { Context } from '../driver/context.js';
 import { Metropolis } from '../driver/metropolis.js';
 import { gradientAt, locatePosterior } from '../driver/mode.js';
-import { simulateAt, simulatorOf } from '../driver/simulation.js';
+import { oneDraw, simulateAt, simulatorOf } from '../driver/simulation.js';
 import { exactLikelihood } from '../samplers/exact-likelihood.js';
 import { doubleMetropolis } from '../samplers/exchange.js';
 import { observedData, type Sampler } from '../samplers/sampler.js';
 
 const DESIGN_NAMES = ['dmh', 'abc', 'approximation'] as const;
-export type ParticleDesign = (typeof DESIGN_NAMES)[number];
+type Points = readonly Float64Array[];
 
 /** Past this, no affordable number of particles is near enough to each other to share draws. */
 export const MAX_PARAMETERS = 6;
@@ -34,7 +33,7 @@ const SPREAD = 2;
 
 /** A method's defaults. */
 export interface Placing {
-  readonly design: ParticleDesign;
+  readonly design: (typeof DESIGN_NAMES)[number];
   readonly perParameter: number;
 }
 
@@ -54,7 +53,7 @@ export function particleOptions({ design, perParameter }: Placing) {
 }
 
 /** Starts with the first, and keeps adding the point farthest from those it has (Liang et al. 2016, §2.3). */
-export function* maxMin(points: readonly Float64Array[], count: number): Pausing<Float64Array[]> {
+export function* maxMin(points: Points, count: number): Pausing<Float64Array[]> {
   const whitening = Whitening.of(points);
   const places = yield* mapGradually(points, COST.lookup, (point) => whitening.placeOf(point));
   let gaps = new Float64Array(points.length).fill(Infinity);
@@ -120,12 +119,7 @@ async function whiteningAtMode(context: Context): Promise<Whitening> {
 }
 
 /** At each θ, the gradient of the log posterior by one draw, in whitened coordinates: about the way to the mode. */
-function gapsOf(
-  context: Context,
-  whitening: Whitening,
-  thetas: Float64Array[],
-  draws: Float64Array[],
-) {
+function gapsOf(context: Context, whitening: Whitening, thetas: Points, draws: Points) {
   function* gapOf(theta: Float64Array, k: number) {
     return whitening.slopeOf((yield* gradientAt(context, theta, draws[k])).gradient);
   }
@@ -133,17 +127,8 @@ function gapsOf(
 }
 
 /** The points whose draws come near the data, or if those are few, the `count` that come nearest. */
-async function nearest(
-  context: Context,
-  whitening: Whitening,
-  points: Float64Array[],
-  count: number,
-) {
-  const draws = await simulateAt(context, points, {
-    warmup: context.model.sweeps,
-    thin: 1,
-    draws: 1,
-  });
+async function nearest(context: Context, whitening: Whitening, points: Points, count: number) {
+  const draws = await simulateAt(context, points, oneDraw(context.model.sweeps));
   const gaps = await gapsOf(context, whitening, points, draws);
   return points
     .map((point, k) => ({ point, miss: norm(gaps[k]) }))
@@ -169,13 +154,8 @@ async function byAbc(context: Context, count: number): Promise<Float64Array[]> {
 }
 
 /** Moves `points` away from their mean by `factor`, and that mean to `centre`, as far as the prior allows. */
-export function stretch(
-  { prior }: Context,
-  points: Float64Array[],
-  factor: number,
-  centre?: Float64Array,
-) {
-  const mean = Whitening.of(points).centre;
+export function stretch({ prior }: Context, points: Points, factor: number, centre?: Float64Array) {
+  const { mean } = momentsOf(points);
   return points.map((point) => {
     const moved = point.map((value, a) => (centre ?? mean)[a] + factor * (value - mean[a]));
     return prior.toward(point, moved);
@@ -197,13 +177,12 @@ async function byApproximation(context: Context, count: number): Promise<Float64
   const simulator = simulatorOf(context, points.length);
   try {
     for (let step = 0; step < steps; step++) {
-      const draws = await simulator.run(points, { warmup: model.sweeps, thin: 1, draws: 1 });
+      const draws = await simulator.run(points, oneDraw(model.sweeps));
       const gaps = await gapsOf(context, whitening, points, draws);
       points = points.map((point, k) => {
         const move = gaps[k];
         const scale = Math.min(gain, (longest * Math.sqrt(move.length)) / norm(move));
-        const place = whitening.placeOf(point).map((value, a) => value + scale * move[a]);
-        const next = whitening.pointOf(place);
+        const next = whitening.pointOf(plusScaled(whitening.placeOf(point), scale, move));
         // Stopped at a bound, particles would gather there.
         return prior.log(next) > -Infinity ? next : prior.drawNear(whitening, random);
       });
@@ -218,16 +197,16 @@ async function byApproximation(context: Context, count: number): Promise<Float64
 const DESIGNS = { dmh: byFractionalDmh, abc: byAbc, approximation: byApproximation };
 
 export interface Particles {
-  readonly points: readonly Float64Array[];
+  readonly points: Points;
   /** That of the particles themselves, and their places under it. */
   readonly whitening: Whitening;
-  readonly places: readonly Float64Array[];
+  readonly places: Points;
   readonly guess: NormalApproximation;
 }
 
 export async function placeParticles(
   context: Context,
-  options: Checked<ReturnType<typeof particleOptions>>,
+  options: option.Checked<ReturnType<typeof particleOptions>>,
   defaults: Placing,
 ): Promise<Particles> {
   const { model, pilot } = context;

@@ -45,18 +45,12 @@ export function* krige(places: readonly Float64Array[], values: Float64Array) {
   function* fitAt(logs: Float64Array) {
     const reach = clamp(Math.exp(logs[0]), RANGE.least, RANGE.most);
     const nugget = clamp(Math.exp(logs[1]), NUGGET.least, NUGGET.most);
-    const factor = yield* factorGradually(
-      yield* vectorOf(
-        gaps.length,
-        (at) => correlation(gaps[at], reach) + (at % (count + 1) === 0 ? nugget : 0),
-      ),
-      count,
-    );
+    const entryAt = (at: number) =>
+      correlation(gaps[at], reach) + (at % (count + 1) === 0 ? nugget : 0);
+    const factor = yield* factorGradually(yield* vectorOf(gaps.length, entryAt), count);
+    const columnOf = (term: number) => Float64Array.from(rows, (row) => row[term]);
     const columns = yield* mapGradually(range(terms), count * count, (term) =>
-      solveLower(
-        factor,
-        Float64Array.from(rows, (row) => row[term]),
-      ),
+      solveLower(factor, columnOf(term)),
     );
     const residuals = solveLower(factor, values.slice());
     const gram = Float64Array.from(columns.flatMap((a) => columns.map((b) => dot(a, b))));
@@ -74,9 +68,8 @@ export function* krige(places: readonly Float64Array[], values: Float64Array) {
   }
 
   const start = Float64Array.of(RANGE.first, NUGGET.first).map(Math.log);
-  const { reach, trend, weights } = yield* fitAt(
-    yield* nelderMead(devianceAt, start, Float64Array.of(1, 3), 0.1),
-  );
+  const best = yield* nelderMead(devianceAt, start, Float64Array.of(1, 3), 0.1);
+  const { reach, trend, weights } = yield* fitAt(best);
   return (place: Float64Array): number => {
     let total = dot(trend, trendOf(place));
     for (let k = 0; k < count; k++) {

@@ -13,11 +13,7 @@ const MAX_ITERATIONS = 2000;
 const TOLERANCE = 1e-5;
 
 /** `draws` has equally many summaries for each reference. */
-export function* pool(
-  model: Model,
-  references: readonly Float64Array[],
-  draws: readonly Float64Array[],
-): Generator<void, Archive> {
+export function* pool(model: Model, references: Float64Array[], draws: Float64Array[]) {
   const logDensities = logDensitiesAt(model, references);
   // Measured against the data's, the densities stay within the range of f64.
   const ofData = logDensities(model.observed);

@@ -4,7 +4,6 @@
  */
 import { checkInteger } from '../../core/checks.js';
 import * as option from '../../core/options.js';
-import type { Checked } from '../../core/options.js';
 import { together, type Resumable } from '../../core/state.js';
 import type { RunLog } from '../../engine/run.js';
 import { concatenated, max, multiply, sum } from '../../math/vector.js';
@@ -12,7 +11,7 @@ import type { Simulator } from '../../models/abilities.js';
 import { coefficientsOf, logDensityOf } from '../../models/density.js';
 import type { Model } from '../../models/model.js';
 import type { Context } from '../driver/context.js';
-import { simulatorOf, SWEEPS } from '../driver/simulation.js';
+import { oneDraw, simulatorOf, SWEEPS } from '../driver/simulation.js';
 
 export const WALKERS = 32;
 const DRAWS_PER_PARTICLE = 150;
@@ -80,7 +79,7 @@ export class Tempering {
   constructor(
     context: Context,
     points: readonly Float64Array[],
-    options: Checked<typeof TEMPERING_OPTIONS>,
+    options: option.Checked<typeof TEMPERING_OPTIONS>,
   ) {
     const { model, session } = context;
     const draws = options.draws ?? DRAWS_PER_PARTICLE * points.length;
@@ -110,7 +109,7 @@ export class Tempering {
   /** Sweeps each walker at its particle. */
   async sweep(): Promise<Visit[]> {
     await this.#context.session.job.checkpoint();
-    const lengths = { warmup: this.#warmup + this.#sweeps, thin: 1, draws: 1 };
+    const lengths = oneDraw(this.#warmup + this.#sweeps);
     this.#warmup = 0;
     const thetas = this.homes.map((home) => this.#points[home]);
     return (await this.#simulator.run(thetas, lengths)).map((summary) => ({
@@ -134,7 +133,7 @@ export class Tempering {
 export async function withTempering<T>(
   context: Context,
   points: readonly Float64Array[],
-  options: Checked<typeof TEMPERING_OPTIONS>,
+  options: option.Checked<typeof TEMPERING_OPTIONS>,
   build: (walkers: Tempering) => Promise<T>,
 ): Promise<T> {
   const walkers = new Tempering(context, points, options);

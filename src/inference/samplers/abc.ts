@@ -3,10 +3,10 @@
  * normal with interpolated moments, and a move can be accepted only if it falls near the data's.
  */
 import * as option from '../../core/options.js';
-import { locate, logLikelihoodOf, posteriorCurve } from '../tables/line.js';
+import { curveOf, posteriorTable } from '../tables/line.js';
 import { TABLE_OPTIONS } from '../tables/options.js';
 import { curveSampler, pathSampling, PRIOR_TABLE } from './path-sampling.js';
-import { defineSampler } from './sampler.js';
+import { defineSampler, type Move } from './sampler.js';
 
 /** In standard deviations of the statistic. It widens the posterior's variance by a third of its square. */
 const TOLERANCE = 0.3;
@@ -28,20 +28,20 @@ export const abc = defineSampler({
   needsPilot: true,
   table: PRIOR_TABLE,
   async create(context, options) {
-    const { table, curve } = await posteriorCurve(context, options);
-    const [centre] = locate(context, logLikelihoodOf(curve)).estimate;
+    const table = await posteriorTable(context, options);
+    const curve = curveOf(table);
+    const sampler = curveSampler(context, table, curve);
+    const [centre] = sampler.guess.estimate;
     const tolerance = options.tolerance ?? TOLERANCE * Math.sqrt(curve.variance(centre));
+    function logRatio({ proposed: [place], data, random }: Move) {
+      const drawn = curve.mean(place) + Math.sqrt(curve.variance(place)) * random.normal();
+      return Math.abs(drawn - data.summary[0]) <= tolerance ? 0 : -Infinity;
+    }
     return {
-      ...curveSampler(context, table, curve),
+      ...sampler,
       steps: STEPS,
       efficiency: EFFICIENCY,
-      logRatios: (moves) =>
-        Promise.resolve(
-          moves.map(({ proposed: [place], data, random }) => {
-            const drawn = curve.mean(place) + Math.sqrt(curve.variance(place)) * random.normal();
-            return Math.abs(drawn - data.summary[0]) <= tolerance ? 0 : -Infinity;
-          }),
-        ),
+      logRatios: (moves) => Promise.resolve(moves.map(logRatio)),
     };
   },
 });

@@ -94,12 +94,8 @@ export const adaptiveExchange = defineSampler({
     const { points, places, guess } = await placeParticles(context, options, PLACING);
     return withTempering(context, points, options, async (walkers) => {
       const made = { steps: 0, calls: 0 };
-      const advance = stochasticApproximation(
-        context,
-        walkers,
-        await session.job.drive(neighboursOf(places)),
-        made,
-      );
+      const neighbours = await session.job.drive(neighboursOf(places));
+      const advance = stochasticApproximation(context, walkers, neighbours, made);
       const [archive, visits] = [new Archive(model), new Float64Array(points.length)];
       for (let done = -BURN_IN * points.length; done < walkers.draws; done += WALKERS) {
         addScaled(visits, Number(done >= 0), await advance(done >= 0 ? archive : undefined));

@@ -2,12 +2,12 @@
 import * as option from '../../core/options.js';
 import type { Session } from '../../engine/session.js';
 import { WINDOW_OPTIONS } from '../../lattice/oca/windows.js';
-import { mapPausing, type Pausing } from '../../math/pauses.js';
+import type { Pausing } from '../../math/pauses.js';
 import type { Surrogate } from '../../models/abilities.js';
 import { need } from '../../models/model.js';
 import { defineSampler, type ChainData, type Sampler } from './sampler.js';
 
-function samplerOn(surrogate: Surrogate, session: Session): Sampler {
+function samplerOn(surrogate: Surrogate, { job }: Session): Sampler {
   const known = new WeakMap<ChainData, (theta: Float64Array) => Pausing<number>>();
   return {
     isExact: false,
@@ -17,9 +17,8 @@ function samplerOn(surrogate: Surrogate, session: Session): Sampler {
       for (const { current, proposed, data } of moves) {
         const logLikelihood = known.get(data) ?? (await surrogate(await data.state()));
         known.set(data, logLikelihood);
-        const [after, before] = await session.job.drive(
-          mapPausing([proposed, current], logLikelihood),
-        );
+        const after = await job.drive(logLikelihood(proposed));
+        const before = await job.drive(logLikelihood(current));
         ratios.push(after - before);
       }
       return ratios;

@@ -1,11 +1,11 @@
-/** One auxiliary draw for each chain: perfect, or the end of a run of sweeps. */
+/** Auxiliary draws for each chain: perfect, or from a run of sweeps. */
 import { checkInteger } from '../../core/checks.js';
 import { parseNumber } from '../../core/flag-values.js';
 import * as option from '../../core/options.js';
-import type { ExactSimulator } from '../../models/abilities.js';
+import type { ExactSimulator, Lengths } from '../../models/abilities.js';
 import { need } from '../../models/model.js';
 import type { Context } from '../driver/context.js';
-import { chainSimulator, SWEEPS } from '../driver/simulation.js';
+import { chainSimulator, oneDraw, SWEEPS } from '../driver/simulation.js';
 
 export const SWEEPS_OR_PERFECT = option.custom<number | 'perfect'>(
   {
@@ -20,11 +20,19 @@ export const SWEEPS_OR_PERFECT = option.custom<number | 'perfect'>(
   },
 );
 
-/** Unless the draws are perfect, each chain goes on from its last. */
+export type AuxiliaryDraws = ExactSimulator & { readonly isExact: boolean };
+
+/** Each chain goes on from its last draw, unless it is restarted. */
+export function sweptDraws(context: Context, lengths: Lengths) {
+  const simulator = chainSimulator(context);
+  const draw = (thetas: readonly Float64Array[]) => simulator.run(thetas, lengths);
+  return { ...simulator, draw, isExact: false };
+}
+
 export async function auxiliaryDraws(
   context: Context,
   sweeps: number | 'perfect' | undefined,
-): Promise<ExactSimulator & { isExact: boolean }> {
+): Promise<AuxiliaryDraws> {
   const { model, session, chains, firstChain, random, isHidden } = context;
   const { exact, isExactQuick } = model.simulation;
   const isQuick = async () =>
@@ -35,12 +43,5 @@ export async function auxiliaryDraws(
     const simulator = need(model, 'exact-draws')(session, chains, random.seed(), firstChain);
     return { ...simulator, isExact: true };
   }
-  const lengths = { warmup: sweeps ?? model.sweeps, thin: 1, draws: 1 };
-  const simulator = chainSimulator(context);
-  return {
-    isExact: false,
-    state: simulator.state,
-    draw: (thetas) => simulator.run(thetas, lengths),
-    destroy: () => simulator.destroy(),
-  };
+  return sweptDraws(context, oneDraw(sweeps ?? model.sweeps));
 }

@@ -5,7 +5,6 @@
  */
 import { InputError } from '../../core/errors.js';
 import * as option from '../../core/options.js';
-import type { Checked } from '../../core/options.js';
 import { stateIn, together } from '../../core/state.js';
 import type { WeighedSimulator } from '../../models/abilities.js';
 import { logDensityOf } from '../../models/density.js';
@@ -13,7 +12,7 @@ import { seedFrom } from '../../models/model.js';
 import type { Context } from '../driver/context.js';
 import { findReference, REFERENCE } from '../driver/mode.js';
 import { auxiliaryDraws, SWEEPS_OR_PERFECT } from './auxiliary-draws.js';
-import { defineSampler, type Sampler } from './sampler.js';
+import { defineSampler, gainOf, type Sampler } from './sampler.js';
 
 const EFFICIENCY = 0.6;
 
@@ -34,7 +33,10 @@ interface Source extends WeighedSimulator, Pick<Sampler, 'isExact' | 'guess' | '
   readonly renew?: (thetas: readonly Float64Array[]) => Promise<number[]>;
 }
 
-async function atReference(context: Context, options: Checked<typeof OPTIONS>): Promise<Source> {
+async function atReference(
+  context: Context,
+  options: option.Checked<typeof OPTIONS>,
+): Promise<Source> {
   const { model } = context;
   const source = await auxiliaryDraws(context, options.sweeps);
   // The chain sticks unless the reference is near the posterior, and a pseudo-likelihood may miss that.
@@ -43,31 +45,23 @@ async function atReference(context: Context, options: Checked<typeof OPTIONS>): 
     (await source.draw(from)).map(
       (x, c) => logDensityOf(model, reference, x) - logDensityOf(model, thetas[c], x),
     );
-  return {
-    ...source,
-    guess,
-    draw: weigh,
-    renew: source.isExact
-      ? (thetas) =>
-          weigh(
-            thetas,
-            thetas.map(() => reference),
-          )
-      : undefined,
-  };
+  const renew = (thetas: readonly Float64Array[]) =>
+    weigh(thetas, new Array<Float64Array>(thetas.length).fill(reference));
+  return { ...source, guess, draw: weigh, renew: source.isExact ? renew : undefined };
 }
 
-async function sourceOf(context: Context, options: Checked<typeof OPTIONS>): Promise<Source> {
+async function sourceOf(
+  context: Context,
+  options: option.Checked<typeof OPTIONS>,
+): Promise<Source> {
   const { model, session, random } = context;
   const density = model.simulation.auxiliaryDensity?.(options);
   if (!density) {
     return atReference(context, options);
   }
   if (options.reference !== undefined || (options.sweeps ?? 'perfect') !== 'perfect') {
-    throw new InputError(
-      'invalid-option',
-      `The density ${String(options.density)} takes no reference or sweeps.`,
-    );
+    const message = `The density ${String(options.density)} takes no reference or sweeps.`;
+    throw new InputError('invalid-option', message);
   }
   return { ...density(session, seedFrom(random.seed(), context.firstChain)), isExact: true };
 }
@@ -98,12 +92,7 @@ export const auxiliaryVariable = defineSampler({
         // A first draw from f itself would have a weight that no later one could match.
         const held = (kept.held ??= await source.draw(currents));
         offered = await source.draw(moves.map(({ proposed }) => proposed));
-        return moves.map(({ current, proposed, data }, c) => {
-          const gain =
-            logDensityOf(model, proposed, data.summary) -
-            logDensityOf(model, current, data.summary);
-          return gain + offered[c] - held[c];
-        });
+        return moves.map((move, c) => gainOf(model, move) + offered[c] - held[c]);
       },
       settle(accepted) {
         kept.held = kept.held?.map((weight, c) => (accepted[c] ? offered[c] : weight));

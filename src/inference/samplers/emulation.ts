@@ -6,8 +6,7 @@
  * The paper draws at one reference, whose weights fail two sds away. Here many are pooled.
  */
 import * as option from '../../core/options.js';
-import type { Checked } from '../../core/options.js';
-import { vectorOf } from '../../math/pauses.js';
+import { mapPausing, vectorOf } from '../../math/pauses.js';
 import { RecentCache } from '../../math/recent-cache.js';
 import { clamp, max, norm } from '../../math/vector.js';
 import { coefficientsOf, densityCost, logDensityOf } from '../../models/density.js';
@@ -52,12 +51,9 @@ const OPTIONS = {
   }),
   sweeps: SPACED_SWEEPS,
 };
+type Options = option.Checked<typeof OPTIONS>;
 
-async function sampledLogZ(
-  context: Context,
-  { points, places }: Particles,
-  options: Checked<typeof OPTIONS>,
-) {
+async function sampledLogZ(context: Context, { points, places }: Particles, options: Options) {
   const { model, session } = context;
   const outer = await session.job.drive(maxMin(points, REFERENCES * model.parameters.length));
   const references = [...outer, ...stretch(context, outer, INWARDS)];
@@ -81,35 +77,20 @@ async function sampledLogZ(
       `Near the posterior, log Z rests on fewer than ${LEAST_ESS} effective draws. Raise draws.`,
     );
   }
-  return Float64Array.from(weighings, ({ logZ }) => logZ);
-}
-
-/** For a likelihood that can be computed, but slowly. */
-async function computedLogZ({ model, session }: Context, { points }: Particles) {
-  const compute = need(model, 'normalizer')();
-  const values = [];
-  for (const point of points) {
-    values.push(await session.job.drive(compute(point)));
-  }
-  return Float64Array.from(values);
+  return weighings.map(({ logZ }) => logZ);
 }
 
 /** The process goes through the whole log-likelihood, or else through log Z alone. */
-async function emulator(
-  context: Context,
-  options: Checked<typeof OPTIONS>,
-  isWhole: boolean,
-): Promise<Sampler> {
+async function emulator(context: Context, options: Options, isWhole: boolean): Promise<Sampler> {
   const { model } = context;
   const { job } = context.session;
   const placing: Placing = model.simulation.chains ? PLACING : { ...PLACING, design: 'dmh' };
   const particles = await placeParticles(context, options, placing);
   const { points, places, whitening, guess } = particles;
-  const logZ = await (model.simulation.chains ? sampledLogZ : computedLogZ)(
-    context,
-    particles,
-    options,
-  );
+  // A model that cannot be simulated has a normaliser that can be computed, but slowly.
+  const logZ = model.simulation.chains
+    ? await sampledLogZ(context, particles, options)
+    : await job.drive(mapPausing(points, need(model, 'normalizer')()));
   const heightAt = (k: number) =>
     (isWhole ? logDensityOf(model, points[k], model.observed) : 0) - logZ[k];
   const heights = await job.drive(vectorOf(logZ.length, heightAt, densityCost(model)));

@@ -5,13 +5,17 @@
 import * as option from '../../core/options.js';
 import { itemsPerStep, mapPausing, type Pausing } from '../../math/pauses.js';
 import { logSumExp } from '../../math/vector.js';
-import type { NormalApproximation } from '../../models/abilities.js';
 import { densityCost, logDensityOf } from '../../models/density.js';
 import type { Model } from '../../models/model.js';
 import type { Context } from '../driver/context.js';
 import { locatePosterior } from '../driver/mode.js';
-import { chainSimulator, SPACED_SWEEPS, spacedDraws, SWEEPS } from '../driver/simulation.js';
-import { auxiliaryDraws, SWEEPS_OR_PERFECT } from './auxiliary-draws.js';
+import { oneDraw, SPACED_SWEEPS, spacedDraws, SWEEPS } from '../driver/simulation.js';
+import {
+  auxiliaryDraws,
+  SWEEPS_OR_PERFECT,
+  sweptDraws,
+  type AuxiliaryDraws,
+} from './auxiliary-draws.js';
 import { estimatedSampler } from './pseudo-marginal.js';
 import { defineSampler, type Move, type Sampler } from './sampler.js';
 
@@ -48,13 +52,18 @@ export function exchangeRatios(
   );
 }
 
-function proposals(moves: readonly Move[]): Float64Array[] {
-  return moves.map(({ proposed }) => proposed);
-}
-
-/** A chain learns the shape of many parameters slowly, so simulation at the mode gives it a start. */
-async function shapeOf(context: Context): Promise<NormalApproximation | undefined> {
-  return context.model.parameters.length > 2 ? locatePosterior(context) : undefined;
+/** Exchange on the draws of `source` at the proposals. */
+export async function exchangeOn(context: Context, source: AuxiliaryDraws, efficiency: number) {
+  return {
+    isExact: source.isExact,
+    efficiency,
+    // A chain learns the shape of many parameters slowly, so simulation at the mode gives it a start.
+    guess: context.model.parameters.length > 2 ? await locatePosterior(context) : undefined,
+    state: source.state,
+    logRatios: async (moves) =>
+      exchangeRatios(context, moves, await source.draw(moves.map(({ proposed }) => proposed))),
+    destroy: () => source.destroy(),
+  } satisfies Sampler;
 }
 
 export const exchange = defineSampler({
@@ -63,18 +72,8 @@ export const exchange = defineSampler({
     'One auxiliary draw at each proposal cancels the normalisers. It is exact with perfect draws.',
   options: { sweeps: SWEEPS_OR_PERFECT },
   needs: ['simulation'],
-  async create(context, { sweeps }) {
-    const source = await auxiliaryDraws(context, sweeps);
-    return {
-      isExact: source.isExact,
-      efficiency: EFFICIENCY.single,
-      guess: await shapeOf(context),
-      state: source.state,
-      logRatios: async (moves) =>
-        exchangeRatios(context, moves, await source.draw(proposals(moves))),
-      destroy: () => source.destroy(),
-    };
-  },
+  create: async (context, { sweeps }) =>
+    exchangeOn(context, await auxiliaryDraws(context, sweeps), EFFICIENCY.single),
 });
 
 /** Double Metropolis-Hastings (Liang 2010): y is a few sweeps away from the data. */
@@ -90,48 +89,20 @@ export const doubleMetropolis = defineSampler({
   },
   needs: ['simulation'],
   async create(context, { sweeps = Math.min(DMH_SWEEPS, context.model.sweeps) }) {
-    const lengths = { warmup: sweeps, thin: 1, draws: 1 };
-    const simulator = chainSimulator(context);
+    const source = sweptDraws(context, oneDraw(sweeps));
+    const sampler = await exchangeOn(context, source, EFFICIENCY.single);
     return {
-      isExact: false,
-      efficiency: EFFICIENCY.single,
-      guess: await shapeOf(context),
-      state: simulator.state,
+      ...sampler,
       async logRatios(moves) {
-        await simulator.restart(await Promise.all(moves.map(({ data }) => data.state())));
-        return exchangeRatios(context, moves, await simulator.run(proposals(moves), lengths));
+        await source.restart(await Promise.all(moves.map(({ data }) => data.state())));
+        return sampler.logRatios(moves);
       },
-      destroy: () => simulator.destroy(),
     };
   },
 });
 
-/** Many draws for each chain, a tenth of the warm-up apart, and a sampler's parts that go with them. */
-export async function manyDraws(context: Context, sweeps: number, draws: number) {
-  const lengths = spacedDraws(sweeps, draws);
-  const simulator = chainSimulator(context);
-  return {
-    draw: (thetas: readonly Float64Array[]) => simulator.run(thetas, lengths),
-    parts: {
-      isExact: false,
-      state: simulator.state,
-      guess: await shapeOf(context),
-      destroy: () => simulator.destroy(),
-    },
-  };
-}
-
-export async function averagedExchange(
-  context: Context,
-  sweeps: number,
-  draws: number,
-): Promise<Sampler> {
-  const { draw, parts } = await manyDraws(context, sweeps, draws);
-  return {
-    ...parts,
-    efficiency: EFFICIENCY.averaged,
-    logRatios: async (moves) => exchangeRatios(context, moves, await draw(proposals(moves))),
-  };
+export function averagedExchange(context: Context, sweeps: number, draws: number) {
+  return exchangeOn(context, sweptDraws(context, spacedDraws(sweeps, draws)), EFFICIENCY.averaged);
 }
 
 /** Noisy exchange (Alquier, Friel, Everitt and Boland 2016). */

@@ -5,8 +5,9 @@
  */
 import * as option from '../../core/options.js';
 import { stateIn, together } from '../../core/state.js';
-import { SPACED_SWEEPS } from '../driver/simulation.js';
-import { averagedExchange, exchangeRatios, manyDraws, MAX_DRAWS } from './exchange.js';
+import { SPACED_SWEEPS, spacedDraws } from '../driver/simulation.js';
+import { sweptDraws } from './auxiliary-draws.js';
+import { averagedExchange, exchangeOn, exchangeRatios, MAX_DRAWS } from './exchange.js';
 import { defineSampler } from './sampler.js';
 
 const USUAL_SWEEPS = 20;
@@ -35,26 +36,21 @@ export const mcmh = defineSampler({
     if (form === 3) {
       return averagedExchange(context, sweeps, draws);
     }
-    const { draw, parts } = await manyDraws(context, sweeps, draws);
+    const source = sweptDraws(context, spacedDraws(sweeps, draws));
     const kept: { held: Float64Array[]; isStale: readonly boolean[] } = {
       held: [],
       isStale: new Array<boolean>(context.chains).fill(true),
     };
     return {
-      ...parts,
-      efficiency: EFFICIENCY,
-      state: together({ source: parts.state, kept: stateIn(kept) }),
+      ...(await exchangeOn(context, source, EFFICIENCY)),
+      state: together({ source: source.state, kept: stateIn(kept) }),
       async logRatios(moves) {
         const { held, isStale } = kept;
         if (isStale.includes(true)) {
-          const fresh = await draw(moves.map(({ current }) => current));
+          const fresh = await source.draw(moves.map(({ current }) => current));
           kept.held = fresh.map((drawn, c) => (isStale[c] ? drawn : held[c]));
         }
-        const back = moves.map((move) => ({
-          ...move,
-          current: move.proposed,
-          proposed: move.current,
-        }));
+        const back = moves.map((to) => ({ ...to, current: to.proposed, proposed: to.current }));
         return (await exchangeRatios(context, back, kept.held)).map((ratio) => -ratio);
       },
       settle(accepted) {

@@ -1,24 +1,25 @@
 /** Metropolis on log Z from path sampling (Gelman and Meng 1998), for models with one parameter. */
 import type { Context } from '../driver/context.js';
-import { curveOf, locate, logLikelihoodOf, posteriorCurve, spanPrior } from '../tables/line.js';
+import { curveOf, locate, logLikelihoodOf, posteriorTable, spanPrior } from '../tables/line.js';
 import { EFFORT_OPTIONS, TABLE_OPTIONS, type TableOptions } from '../tables/options.js';
 import type { PrecomputedTable } from '../tables/table.js';
 import { CHEAP_STEPS, defineSampler, ratiosOf, type Sampler } from './sampler.js';
 
+/** By default on the curve's own likelihood, which covers its whole range. */
 export function curveSampler(
   context: Context,
   table: PrecomputedTable,
   curve = curveOf(table),
-): Sampler {
-  const logLikelihood = logLikelihoodOf(curve);
+  { logLikelihood, upper } = { logLikelihood: logLikelihoodOf(curve), upper: curve.upper },
+) {
   return {
     isExact: false,
     steps: CHEAP_STEPS,
     table,
     guess: locate(context, logLikelihood),
     logRatios: ratiosOf(context.session.job, logLikelihood),
-    covers: ([place]) => place >= curve.lower && place <= curve.upper,
-  };
+    covers: ([place]) => place >= curve.lower && place <= upper,
+  } satisfies Sampler;
 }
 
 export const PRIOR_TABLE = {
@@ -33,8 +34,5 @@ export const pathSampling = defineSampler({
   needs: ['one-statistic', 'simulation'],
   needsPilot: true,
   table: PRIOR_TABLE,
-  async create(context, options) {
-    const { table, curve } = await posteriorCurve(context, options);
-    return curveSampler(context, table, curve);
-  },
+  create: async (context, options) => curveSampler(context, await posteriorTable(context, options)),
 });

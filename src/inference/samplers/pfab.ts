@@ -1,9 +1,10 @@
 /** PFAB (Moores, Nicholls, Pettitt and Mengersen 2020): Metropolis on a surrogate fitted to a table. */
 import { need } from '../../models/model.js';
 import type { Context } from '../driver/context.js';
-import { curveOf, locate, spanPrior } from '../tables/line.js';
+import { curveOf, spanPrior } from '../tables/line.js';
 import { EFFORT_OPTIONS, givenTable, TABLE_OPTIONS, type TableOptions } from '../tables/options.js';
-import { CHEAP_STEPS, defineSampler, ratiosOf } from './sampler.js';
+import { curveSampler } from './path-sampling.js';
+import { defineSampler } from './sampler.js';
 
 /** The paper has 375 draws at each of 36 points. The fit pools them, so each needs fewer than a curve does. */
 const DRAWS = 300;
@@ -27,13 +28,6 @@ export const pfab = defineSampler({
     const curve = curveOf(table);
     const logLikelihood = await surrogate.fit(curve);
     const upper = Math.min(curve.upper, surrogate.upper);
-    return {
-      isExact: false,
-      steps: CHEAP_STEPS,
-      table,
-      guess: locate(context, logLikelihood),
-      logRatios: ratiosOf(context.session.job, logLikelihood),
-      covers: ([beta]) => beta >= curve.lower && beta <= upper,
-    };
+    return curveSampler(context, table, curve, { logLikelihood, upper });
   },
 });

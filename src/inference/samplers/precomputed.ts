@@ -1,11 +1,10 @@
 /** Pre-computing Metropolis (Boland, Friel and Maire 2018, algorithm 2). Nothing is simulated after the table. */
 import * as option from '../../core/options.js';
 import { mapPausing } from '../../math/pauses.js';
-import { logDensityOf } from '../../models/density.js';
 import { adaptedGrid, GRID_OPTIONS } from '../tables/grid.js';
 import { givenTable, TABLE_OPTIONS } from '../tables/options.js';
-import { NormalizerRatios, PATH_ESTIMATORS } from '../tables/ratios.js';
-import { defineSampler, type Move } from './sampler.js';
+import { normalizerRatios, PATH_ESTIMATORS } from '../tables/ratios.js';
+import { defineSampler, gainOf, type Move } from './sampler.js';
 
 export const precomputed = defineSampler({
   name: 'precomputed',
@@ -25,17 +24,17 @@ export const precomputed = defineSampler({
     const { model } = context;
     const { job } = context.session;
     const table = (await givenTable(context, options)) ?? (await adaptedGrid(context, options));
-    const ratios = await job.drive(NormalizerRatios.of(model, table));
-    function* ratioOf({ current, proposed, data: { summary } }: Move) {
-      const gain = logDensityOf(model, proposed, summary) - logDensityOf(model, current, summary);
-      return gain + (yield* ratios.logRatio(current, proposed, options.estimator));
+    const ratios = await job.drive(normalizerRatios(model, table));
+    function* ratioOf(move: Move) {
+      const logRatio = yield* ratios.logRatio(move.current, move.proposed, options.estimator);
+      return gainOf(model, move) + logRatio;
     }
     return {
       isExact: false,
       steps: 2,
       table,
       logRatios: (moves) => job.drive(mapPausing(moves, ratioOf)),
-      covers: (theta) => ratios.covers(theta),
+      covers: ratios.covers,
     };
   },
 });

@@ -26,24 +26,15 @@ export function readRequest<Entry extends SamplingMethod>(
   // A table stands in for simulation.
   const hasTable = 'table' in fields && !model.offers.includes('latent-sampler');
   const offers: readonly Ability[] = hasTable ? [...model.offers, 'simulation'] : model.offers;
-  const method = chooseMethod(
-    { ...model, offers },
-    call.catalogue,
-    fields.method ?? call.byDefault,
-  );
+  const name = fields.method ?? call.byDefault;
+  const method = chooseMethod({ ...model, offers }, call.catalogue, name);
   if (!method.table && ('table' in fields || 'reusable' in fields)) {
-    throw new InputError(
-      'invalid-option',
-      `The method ${method.name} has no table to read or to save.`,
-    );
+    const message = `The method ${method.name} has no table to read or to save.`;
+    throw new InputError('invalid-option', message);
   }
   const isRecord = given instanceof Object && !isList(given);
   const owner = `${call.name} by ${method.name}`;
-  const options = checkOptions(
-    owner,
-    optionsOf(method, model),
-    isRecord ? fields : given,
-    call.others,
-  );
+  const described = optionsOf(method, model);
+  const options = checkOptions(owner, described, isRecord ? fields : given, call.others);
   return { method, fields, options };
 }

@@ -4,10 +4,11 @@
  */
 import type { Checked, Options } from '../../core/options.js';
 import type { Resumable } from '../../core/state.js';
-import { Job } from '../../engine/job.js';
+import type { Job } from '../../engine/job.js';
 import { mapGradually, mapPausing, STEP_COST, type Pausing } from '../../math/pauses.js';
 import type { RandomStream } from '../../math/random.js';
 import type { NormalApproximation } from '../../models/abilities.js';
+import { logDensityOf } from '../../models/density.js';
 import type { Model } from '../../models/model.js';
 import type { Context, LongContext } from '../driver/context.js';
 import type { Method } from '../needs.js';
@@ -91,20 +92,19 @@ export function observedData(model: Model): ChainData {
   return { summary: observed, state: () => Promise.resolve(state) };
 }
 
+/** What a move adds to log h of the data. */
+export function gainOf(model: Model, { current, proposed, data: { summary } }: Move): number {
+  return logDensityOf(model, proposed, summary) - logDensityOf(model, current, summary);
+}
+
 /** A sampler's `logRatios`, from a log-likelihood or a stand-in for one. */
 export function ratiosOf(
   job: Job,
   logLikelihood: (theta: Float64Array, summary: Float64Array) => number,
 ): Sampler['logRatios'] {
-  return (moves) =>
-    job.drive(
-      mapGradually(
-        moves,
-        STEP_COST,
-        ({ current, proposed, data }) =>
-          logLikelihood(proposed, data.summary) - logLikelihood(current, data.summary),
-      ),
-    );
+  const ratioOf = ({ current, proposed, data: { summary } }: Move) =>
+    logLikelihood(proposed, summary) - logLikelihood(current, summary);
+  return (moves) => job.drive(mapGradually(moves, STEP_COST, ratioOf));
 }
 
 /** The same from one that pauses. */

@@ -6,12 +6,11 @@
  * bandwidth is the squared median distance: divided by log n, as usual, it loses variance quickly.
  */
 import * as option from '../../core/options.js';
-import type { Checked } from '../../core/options.js';
 import { stateIn, together } from '../../core/state.js';
 import { momentsOf } from '../../math/covariance.js';
 import { numericalGradient } from '../../math/differences.js';
 import { COST, mapGradually, repeatGradually, type Pausing } from '../../math/pauses.js';
-import { clamp, distance, norm, quantile, range } from '../../math/vector.js';
+import { clamp, distance, norm, plusScaled, quantile, range } from '../../math/vector.js';
 import { Whitening } from '../../math/whitening.js';
 import type { Lengths } from '../../models/abilities.js';
 import type { Model } from '../../models/model.js';
@@ -19,7 +18,7 @@ import { MAX_ITERATIONS } from '../driver/chains.js';
 import type { LongContext } from '../driver/context.js';
 import { findMode } from '../driver/mode.js';
 import { SPACED_SWEEPS, spacedDraws } from '../driver/simulation.js';
-import { ScoreCache } from '../particles/score-cache.js';
+import { scoreCache } from '../particles/score-cache.js';
 import type { ParticleMethod } from './sampler.js';
 
 const PARTICLES = { perParameter: 30, least: 100, most: 4096 };
@@ -93,23 +92,21 @@ function hasSettled(before: readonly Float64Array[], after: readonly Float64Arra
   });
 }
 
-function lengthsFor(model: Model, options: Checked<typeof OPTIONS>): Lengths {
+function lengthsFor(model: Model, options: option.Checked<typeof OPTIONS>): Lengths {
   const lengths = spacedDraws(options.sweeps ?? model.sweeps, 1);
-  const affordable = Math.min(
-    DRAWS.most / model.parameters.length,
-    DRAWS.updates / (model.size * lengths.thin),
-  );
-  const { draws = Math.round(clamp(affordable, DRAWS.least, DRAWS.most)) } = options;
-  return { ...lengths, draws };
+  const affordable = DRAWS.updates / (model.size * lengths.thin);
+  const wanted = Math.min(DRAWS.most / model.parameters.length, affordable);
+  return { ...lengths, draws: options.draws ?? Math.round(clamp(wanted, DRAWS.least, DRAWS.most)) };
 }
 
-async function transport(context: LongContext, options: Checked<typeof OPTIONS>) {
-  const { model, prior, random, session, checkpoint } = context;
+async function transport(context: LongContext, options: option.Checked<typeof OPTIONS>) {
+  const { model, prior, random, checkpoint } = context;
+  const { job, log } = context.session;
   const byDefault = Math.max(PARTICLES.least, PARTICLES.perParameter * model.parameters.length);
   const { iterations, particles: count = byDefault } = options;
   const { estimate, covariance } = await findMode(context);
   const whitening = new Whitening(estimate, covariance);
-  const cache = new ScoreCache(context, whitening, lengthsFor(model, options));
+  const cache = scoreCache(context, whitening, lengthsFor(model, options));
   // A single particle has nothing to repel it, and finds the mode.
   const taper = count > 1 ? prior.taper(whitening) : () => 1;
   const first = Array.from(range(count), () => prior.drawNear(whitening, random));
@@ -117,32 +114,22 @@ async function transport(context: LongContext, options: Checked<typeof OPTIONS>)
   const step = async () => {
     const { thetas } = made;
     const places = thetas.map((theta) => whitening.placeOf(theta));
-    const tapers = await session.job.drive(mapGradually(places, 4 * COST.object, taper));
-    const pulls = await session.job.drive(
-      mapGradually(
-        await cache.gradients(thetas),
-        8 * COST.object * estimate.length,
-        (gradient, k) =>
-          numericalGradient(taper, places[k]).map((slope, a) => slope + tapers[k] * gradient[a]),
-      ),
-    );
-    made.thetas = (await session.job.drive(steinDirections(places, tapers, pulls))).map(
-      (direction, k) => {
-        const scale = Math.min(STEP, LONGEST_MOVE / norm(direction));
-        const place = places[k].map((value, a) => value + scale * direction[a]);
-        return prior.toward(thetas[k], whitening.pointOf(place));
-      },
-    );
+    const tapers = await job.drive(mapGradually(places, 4 * COST.object, taper));
+    const pullOf = (gradient: Float64Array, k: number) =>
+      plusScaled(numericalGradient(taper, places[k]), tapers[k], gradient);
+    const cost = 8 * COST.object * estimate.length;
+    const pulls = await job.drive(mapGradually(await cache.gradients(thetas), cost, pullOf));
+    made.thetas = (await job.drive(steinDirections(places, tapers, pulls))).map((direction, k) => {
+      const scale = Math.min(STEP, LONGEST_MOVE / norm(direction));
+      return prior.toward(thetas[k], whitening.pointOf(plusScaled(places[k], scale, direction)));
+    });
     made.earlier = ++made.iterations <= 0.8 * iterations ? made.thetas : made.earlier;
-    session.job.report({ done: made.iterations, total: iterations, unit: 'iterations' });
+    job.report({ done: made.iterations, total: iterations, unit: 'iterations' });
   };
-  await checkpoint.repeat(
-    together({ cache, random, made: stateIn(made) }),
-    () => made.iterations < iterations,
-    step,
-  );
+  const state = together({ cache, random, made: stateIn(made) });
+  await checkpoint.repeat(state, () => made.iterations < iterations, step);
   if (!hasSettled(made.earlier, made.thetas)) {
-    session.log.warn('The particles are still moving. Run more iterations.');
+    log.warn('The particles are still moving. Run more iterations.');
   }
   return made.thetas;
 }

@@ -8,7 +8,7 @@ import { InputError } from '../../core/errors.js';
 import * as option from '../../core/options.js';
 import { mapPausing } from '../../math/pauses.js';
 import { Svd } from '../../math/svd.js';
-import { addScaled, difference, dot, norm } from '../../math/vector.js';
+import { difference, dot, norm, plusScaled } from '../../math/vector.js';
 import type { Context } from '../driver/context.js';
 import { findMode, gradientAt } from '../driver/mode.js';
 import { simulateAt } from '../driver/simulation.js';
@@ -70,8 +70,7 @@ export async function adaptedGrid(
     axes.flatMap((axis, k) =>
       [-1, 1].flatMap((side) => {
         const steps = parent.steps.with(k, parent.steps[k] + side);
-        const theta = parent.theta.slice();
-        addScaled(theta, side, axis);
+        const theta = plusScaled(parent.theta, side, axis);
         if (norm(steps) > radius || seen.has(String(steps)) || prior.log(theta) === -Infinity) {
           return [];
         }
@@ -82,26 +81,18 @@ export async function adaptedGrid(
   let wave: Node[] = [{ steps: origin, theta: estimate, gradient: origin, logPosterior: 0 }];
   for (const node of wave) {
     if (wave.push(...childrenOf(node, (BALL * widening) / spacing)) > MAX_POINTS) {
-      throw new InputError(
-        'too-large',
-        `A grid may have ${MAX_POINTS} points, and ${estimate.length} parameters need more. Use a larger spacing or another method.`,
-      );
+      const message = `A grid may have ${MAX_POINTS} points, and ${estimate.length} parameters need more. Use a larger spacing or another method.`;
+      throw new InputError('too-large', message);
     }
   }
 
   const points: Float64Array[] = [];
   const summaries: Float64Array[] = [];
-  for (
-    let waves = 0;
-    wave.length > 0 && waves < MAX_WAVES && points.length + wave.length <= MAX_POINTS;
-    waves++
-  ) {
-    const draws = await simulateAt(
-      context,
-      wave.map(({ theta }) => theta),
-      effort,
-    );
-    points.push(...wave.map(({ theta }) => theta));
+  const fits = () => wave.length > 0 && points.length + wave.length <= MAX_POINTS;
+  for (let waves = 0; waves < MAX_WAVES && fits(); waves++) {
+    const thetas = wave.map(({ theta }) => theta);
+    const draws = await simulateAt(context, thetas, effort);
+    points.push(...thetas);
     summaries.push(...draws);
     const slopes = await context.session.job.drive(
       mapPausing(wave, ({ theta }, k) => gradientAt(context, theta, draws[k])),

@@ -68,11 +68,8 @@ function tableOf({ model }: Context, { knots }: MomentCurve): PrecomputedTable {
 }
 
 function simulateOnLine(context: Context, places: number[], effort: Lengths) {
-  return simulateAt(
-    context,
-    places.map((place) => Float64Array.of(place)),
-    effort,
-  );
+  const points = places.map((place) => Float64Array.of(place));
+  return simulateAt(context, points, effort);
 }
 
 /** A table over the prior, or over its part up to `limit`. A rough one serves to find the posterior. */
@@ -83,22 +80,13 @@ export async function spanPrior(
   limit = Infinity,
 ): Promise<PrecomputedTable> {
   const full = effortOf(context.model, options);
-  const effort =
-    quality === 'dense'
-      ? full
-      : {
-          ...full,
-          warmup: Math.ceil(full.warmup / 2),
-          draws: Math.max(4, Math.round(ROUGH_SHARE * full.draws)),
-        };
+  const draws = Math.max(4, Math.round(ROUGH_SHARE * full.draws));
+  const rough = { ...full, warmup: Math.ceil(full.warmup / 2), draws };
+  const [effort, waves] = quality === 'dense' ? [full, DENSE_WAVES] : [rough, ROUGH_WAVES];
   const [lower, upper] = context.prior.densities[0].bulk;
-  const waves = quality === 'dense' ? DENSE_WAVES : ROUGH_WAVES;
-  const knots = await coverRange(
-    lower,
-    limit > lower ? Math.min(upper, limit) : upper,
-    waves,
-    (places) => simulateOnLine(context, places, effort),
-  );
+  const simulate = (places: number[]) => simulateOnLine(context, places, effort);
+  const end = limit > lower ? Math.min(upper, limit) : upper;
+  const knots = await coverRange(lower, end, waves, simulate);
   return tableOf(context, new MomentCurve(knots));
 }
 
@@ -167,18 +155,16 @@ async function focus(context: Context, options: TableOptions): Promise<Precomput
     }
     const draws = await simulateOnLine(context, places, effort);
     fine = [...fine, ...draws.map((drawn, k) => ({ place: places[k], draws: drawn }))];
-    curve = new MomentCurve([
-      ...fine,
-      ...curve.knots.filter(({ place }) => !isNear(place, fine, 0.99)),
-    ]);
+    const rough = curve.knots.filter(({ place }) => !isNear(place, fine, 0.99));
+    curve = new MomentCurve([...fine, ...rough]);
   }
   return tableOf(context, curve);
 }
 
-/** The curve of the given table, or of one made for this posterior. */
-export async function posteriorCurve(context: Context, options: TableOptions) {
-  const table =
-    (await givenTable(context, options)) ??
-    (await (options.reusable ? spanPrior(context, options, 'dense') : focus(context, options)));
-  return { table, curve: curveOf(table) };
+/** The given table, or one made for this posterior. */
+export async function posteriorTable(context: Context, options: TableOptions) {
+  const given = await givenTable(context, options);
+  return (
+    given ?? (options.reusable ? spanPrior(context, options, 'dense') : focus(context, options))
+  );
 }

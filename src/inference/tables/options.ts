@@ -2,7 +2,6 @@
 import { show } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import * as option from '../../core/options.js';
-import type { Checked } from '../../core/options.js';
 import { clamp } from '../../math/vector.js';
 import type { Lengths } from '../../models/abilities.js';
 import type { Model } from '../../models/model.js';
@@ -41,7 +40,7 @@ export const TABLE_OPTIONS = {
   }),
 };
 
-export type TableOptions = Partial<Checked<typeof TABLE_OPTIONS>>;
+export type TableOptions = Partial<option.Checked<typeof TABLE_OPTIONS>>;
 
 /** How long to simulate at each point. */
 export function effortOf(model: Model, { sweeps, draws }: TableOptions): Lengths {
@@ -53,10 +52,7 @@ export function effortOf(model: Model, { sweeps, draws }: TableOptions): Lengths
 }
 
 /** The table among `options`, if there is one, which must be for this model. */
-export async function givenTable(
-  { model, session }: Context,
-  options: TableOptions,
-): Promise<PrecomputedTable | undefined> {
+export async function givenTable({ model, session }: Context, options: TableOptions) {
   if (options.table === undefined) {
     return undefined;
   }
@@ -65,11 +61,11 @@ export async function givenTable(
   const fits =
     table.points[0].length === model.parameters.length &&
     table.summaries.every((flat) => flat.length % length === 0 && flat.length >= 2 * length);
-  if (table.model !== model.signature || !fits) {
-    const message =
-      fits || table.model !== model.signature
-        ? `The table is for "${table.model}", and the model is "${model.signature}".`
-        : `The table for ${show(table.model)} is damaged.`;
+  const isAnother = table.model !== model.signature;
+  if (isAnother || !fits) {
+    const message = isAnother
+      ? `The table is for "${table.model}", and the model is "${model.signature}".`
+      : `The table for ${show(table.model)} is damaged.`;
     throw new InputError('invalid-option', `${message} Pre-compute another.`);
   }
   return table;

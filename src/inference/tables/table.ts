@@ -22,11 +22,8 @@ export function* checkTable(given: unknown): Pausing<PrecomputedTable> {
     points.length < 2 ||
     points.length !== summaries.length
   ) {
-    throw invalidOption(
-      'table',
-      'a table from precompute, with summaries for each of two or more points',
-      given,
-    );
+    const expected = 'a table from precompute, with summaries for each of two or more points';
+    throw invalidOption('table', expected, given);
   }
   const lengthOf = (list: unknown) => Math.max(1, isList(list) ? list.length : 0);
   const table = {

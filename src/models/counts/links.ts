@@ -6,7 +6,16 @@ import { logTerm, MAX_MODE, maxLogRate, Series } from '../../math/com-poisson.js
 import { rowsOf } from '../../math/covariance.js';
 import { COST, repeatGradually, sumGradually, vectorOf, type Pausing } from '../../math/pauses.js';
 import { backtrack } from '../../math/search.js';
-import { addScaled, clamp, dot, logSumExp, max, multiply, sum } from '../../math/vector.js';
+import {
+  addScaled,
+  clamp,
+  dot,
+  logSumExp,
+  max,
+  multiply,
+  plusScaled,
+  sum,
+} from '../../math/vector.js';
 import type { NormalApproximation } from '../abilities.js';
 import type { Parameter } from '../model.js';
 import { MAX_LOG_MEAN, RateSpline, SPLINE_NUS } from './rate-spline.js';
@@ -137,7 +146,7 @@ function* climb(
     }
     const [from, before] = [theta, height];
     const pointAt = (share: number) => {
-      const next = from.map((value, a) => value + share * step[a]);
+      const next = plusScaled(from, share, step);
       next[size - 1] = clamp(next[size - 1], Math.max(lower, from[size - 1] / 3), upper);
       return next;
     };

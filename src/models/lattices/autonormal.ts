@@ -1,5 +1,5 @@
 /**
- * The second-order autonormal field (Besag 1974) on a rectangle with free boundaries. option.Given the rest,
+ * The second-order autonormal field (Besag 1974) on a rectangle with free boundaries. Given the rest,
  * a value is normal around a weighted sum of its eight neighbours.
  *
  * The sine transform makes its precision diagonal, which gives the normaliser and exact draws.

@@ -23,6 +23,7 @@ import type { Plotter } from '../../shared/report.js';
 import {
   addMethodFlags,
   addPosteriorFlags,
+  hasPosterior,
   listedIf,
   prepareSampler,
   SAMPLER,
@@ -30,7 +31,7 @@ import {
 } from '../../shared/sampler-flags.js';
 import { describeEstimate, refusePosteriorFlags, reportOfEstimate } from './estimate.js';
 import { addModelCommand, inputsOf, loadModel, modelsToList } from './models.js';
-import type { DataFlags } from './reader.js';
+import type { DataFlags } from './readers.js';
 
 const METHODS: readonly Method[] = [...SAMPLERS, ...ESTIMATORS];
 
@@ -105,10 +106,8 @@ function addModel(parent: Command, kind: ModelKind): void {
     command.option('--loo', 'leave-one-out cross-validation, for comparing models');
   }
   if (kind.offers.includes('latent-sampler')) {
-    command.option(
-      '--effects <file>',
-      "write each region's effect and each vector's inclusion (.csv)",
-    );
+    const help = "write each region's effect and each vector's inclusion (.csv)";
+    command.option('--effects <file>', help);
   }
   const shown = addMethodFlags(command, {
     model: kind,
@@ -121,16 +120,9 @@ function addModel(parent: Command, kind: ModelKind): void {
     [INFER_OPTIONS, ...added].forEach((options = {}) => addOptionFlags(command, SAMPLER, options)),
   );
   addPosteriorFlags(command, shown);
-  listedIf(
-    shown.some((method) => !('maximize' in method)),
-    command,
-    () => addCheckpointFlags(command),
-  );
-  listedIf(
-    shown.some((method) => 'create' in method),
-    command,
-    () => addShardFlags(command, 'the chains'),
-  );
+  const hasChains = shown.some((method) => 'create' in method);
+  listedIf(hasPosterior(shown), command, () => addCheckpointFlags(command));
+  listedIf(hasChains, command, () => addShardFlags(command, 'the chains'));
   addCommonFlags(command, 'the draws (.csv) or the report (.json)');
   addReadFlags(command).action((file: string) => run(kind, file, command));
 }

@@ -5,7 +5,7 @@ import { checkReadOptions } from '../../../io/options.js';
 import { openInput } from '../../shared/files.js';
 import { readOptionsOf } from '../../shared/flags.js';
 import { count } from '../../shared/output.js';
-import type { DataFlags, ModelReader } from './reader.js';
+import type { DataFlags, ModelReader } from './readers.js';
 
 function namesIn(...given: unknown[]): string[] {
   return given.flat().filter((name) => typeof name === 'string');
@@ -57,9 +57,8 @@ async function readCounts(file: string, flags: DataFlags, warnings: string[], gi
 async function readMap(flags: DataFlags, warnings: string[]) {
   const { source, fileName } = await openInput(flags.edges ?? '');
   const { delimiter, encoding } = flags;
-  const map = await (
-    await import('../../../io/index.js')
-  ).readEdges(source, { delimiter, encoding, fileName });
+  const { readEdges } = await import('../../../io/index.js');
+  const map = await readEdges(source, { delimiter, encoding, fileName });
   warnings.push(...map.warnings);
   const edges = map.edges.filter(({ weight }) => weight !== 0);
   // Only a file that names regions without neighbours can be taken to name them all.
@@ -77,10 +76,8 @@ export const countsReader: ModelReader = {
 export const mappedCountsReader: ModelReader = {
   ...countsReader,
   addFlags(command) {
-    command.requiredOption(
-      '--edges <file>',
-      'pairs of neighbouring regions, or an adjacency matrix',
-    );
+    const help = 'pairs of neighbouring regions, or an adjacency matrix';
+    command.requiredOption('--edges <file>', help);
     countsReader.addFlags?.(command);
   },
   async read(file, flags, warnings, options) {

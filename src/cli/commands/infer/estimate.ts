@@ -27,25 +27,14 @@ export function refusePosteriorFlags(method: string, flags: SamplerFlags): void 
 
 /** `parameters` is the normal approximation, under the keys that a posterior has. */
 export function reportOfEstimate(fit: LikelihoodEstimate, earlier: readonly string[]) {
-  const { model, method, estimate, standardError, mcse, converged, warnings, run } = fit;
-  const parameters = Object.fromEntries(
-    Object.entries(estimate).map(([name, mean]) => {
-      const sd = standardError[name];
-      return [
-        name,
-        { mean, sd, lower: mean - REACH * sd, upper: mean + REACH * sd, mcse: mcse[name] },
-      ];
-    }),
-  );
-  return {
-    model,
-    method,
-    estimate,
-    parameters,
-    converged,
-    warnings: [...earlier, ...warnings],
-    run,
+  const { model, method, estimate, standardError, converged, run } = fit;
+  const summaryOf = (name: string) => {
+    const [mean, sd] = [estimate[name], standardError[name]];
+    return { mean, sd, lower: mean - REACH * sd, upper: mean + REACH * sd, mcse: fit.mcse[name] };
   };
+  const parameters = Object.fromEntries(Object.keys(estimate).map((key) => [key, summaryOf(key)]));
+  const warnings = [...earlier, ...fit.warnings];
+  return { model, method, estimate, parameters, converged, warnings, run };
 }
 
 export function describeEstimate(report: ReturnType<typeof reportOfEstimate>): SummaryBlock[] {

@@ -5,8 +5,14 @@ import type { ModelKind } from '../../../models/model.js';
 import { addOptionFlags, givenAmong } from '../../shared/option-flags.js';
 import { MODEL, type SamplerFlags } from '../../shared/sampler-flags.js';
 import { countsReader, mappedCountsReader } from './counts.js';
-import type { DataFlags, ModelReader } from './reader.js';
-import { fieldReader, labelsReader, networkReader, pointsReader } from './readers.js';
+import {
+  fieldReader,
+  labelsReader,
+  networkReader,
+  pointsReader,
+  type DataFlags,
+  type ModelReader,
+} from './readers.js';
 
 const READERS: Record<ModelKind['data'], ModelReader> = {
   labels: labelsReader,

@@ -1,11 +1,37 @@
-/** The readers of lattices, networks and points. */
+/** All that the command line adds to a model's description: how its file is read. */
+import type { Command } from 'commander';
+import type { Fields } from '../../../core/checks.js';
 import { formatShape } from '../../../math/grid.js';
 import type { Model } from '../../../models/model.js';
 import { openInput } from '../../shared/files.js';
-import { readOptionsOf } from '../../shared/flags.js';
+import { readOptionsOf, type ReadFlags } from '../../shared/flags.js';
 import { addColumnFlag, addMaskFlag, readGridFile, readMask } from '../../shared/grids.js';
 import { count } from '../../shared/output.js';
-import type { ModelReader } from './reader.js';
+
+/** The flags that say where a model's data are, each of some readers. */
+export interface DataFlags extends ReadFlags {
+  readonly column?: string;
+  readonly mask?: string;
+  readonly nodes?: string;
+  readonly edges?: string;
+  readonly categorical?: string[];
+}
+
+interface ModelData {
+  readonly data: unknown;
+  /** Options of the model that come from files, or that a flag gives in another form. */
+  readonly options?: Fields;
+  /** What follows the model's title in the first line of the summary. */
+  describe(model: Model): string;
+}
+
+export interface ModelReader {
+  /** What the file is, for the help. */
+  readonly file: string;
+  addFlags?(command: Command): void;
+  /** `options` are the model's, from its flags. */
+  read(file: string, flags: DataFlags, warnings: string[], options: Fields): Promise<ModelData>;
+}
 
 const io = () => import('../../../io/index.js');
 
@@ -13,10 +39,8 @@ export const labelsReader: ModelReader = {
   file: 'a lattice as CSV, .npy, PNG or TIFF',
   addFlags: (command) => addMaskFlag(addColumnFlag(command)),
   async read(file, flags, warnings) {
-    const grid = await readGridFile(file, flags, warnings, {
-      column: flags.column,
-      missing: 'keep',
-    });
+    const { column } = flags;
+    const grid = await readGridFile(file, flags, warnings, { column, missing: 'keep' });
     return {
       data: grid,
       options: { mask: await readMask(flags.mask, flags, warnings) },

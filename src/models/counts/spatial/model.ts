@@ -259,9 +259,11 @@ export function spatialComPoissonModel(
       },
       finish() {
         const latent: Record<string, Latent> = {};
-        for (const [k, prefix] of wanted > 0 ? prefixes.entries() : []) {
-          latent[`${prefix}effect`] = tallies[k].effect.summary();
-          if (inclusion < 1) {
+        for (const [k, prefix] of prefixes.entries()) {
+          if (wanted > 0) {
+            latent[`${prefix}effect`] = tallies[k].effect.summary();
+          }
+          if (sizes.length > 0) {
             latent[`${prefix}inclusion`] = tallies[k].inclusion.summary();
           }
         }
