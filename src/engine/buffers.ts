@@ -1,7 +1,7 @@
 /** The buffers of one kernel, freed together. */
 import { formatBytes } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
-import type { Gpu, Words } from './gpu.js';
+import type { Gpu } from './gpu.js';
 
 /** No binding may be shorter than one element of its array; the longest is a mat4x4f. */
 const MIN_BYTES = 64;
@@ -36,8 +36,9 @@ export class BufferSet {
     });
   }
 
-  async upload(label: string, data: Words): Promise<GPUBuffer> {
-    const buffer = await this.zeros(label, data.length);
+  /** `data` must be a whole number of words long. */
+  async upload(label: string, data: ArrayBufferView): Promise<GPUBuffer> {
+    const buffer = await this.zeros(label, data.byteLength / 4);
     await this.#gpu.write(buffer, data);
     return buffer;
   }
@@ -55,5 +56,11 @@ export class BufferSet {
       buffers.destroy();
       throw error;
     }
+  }
+
+  /** Runs `work` with a new set, which is freed when it ends. */
+  static during<T>(gpu: Gpu, work: (buffers: BufferSet) => Promise<T>): Promise<T> {
+    const buffers = new BufferSet(gpu);
+    return work(buffers).finally(() => buffers.destroy());
   }
 }

@@ -46,7 +46,8 @@ export interface Pipeline extends ShaderInterface {
   readonly layout: GPUBindGroupLayout;
 }
 
-export type Words = Int32Array | Uint32Array | Float32Array;
+/** By the names that a shader gives them. */
+export type Buffers = Readonly<Record<string, GPUBuffer>>;
 
 export class Gpu {
   readonly device: GPUDevice;
@@ -127,12 +128,10 @@ export class Gpu {
     const { params, buffers } = reflect(code);
     const entries: GPUBindGroupLayoutEntry[] = [
       { binding: 0, visibility: COMPUTE_STAGE, buffer: { hasDynamicOffset: true } },
-      ...buffers.map(({ binding, type }) => ({
-        binding,
-        visibility: COMPUTE_STAGE,
-        buffer: { type },
-      })),
     ];
+    for (const { binding, type } of buffers) {
+      entries.push({ binding, visibility: COMPUTE_STAGE, buffer: { type } });
+    }
     const compiling = this.#compiling;
     if (compiling.count++ === 0) {
       compiling.since = performance.now();
@@ -145,9 +144,8 @@ export class Gpu {
         const compute = { module, entryPoint: name };
         return { layout: bindings, descriptor: { label: name, layout: whole, compute } };
       });
-      const made = await this.#watch(
-        device.createComputePipelineAsync(descriptor).catch(messageOf),
-      );
+      const making = device.createComputePipelineAsync(descriptor).catch(messageOf);
+      const made = await this.#watch(making);
       if (typeof made === 'string') {
         throw new EngineError('device-error', `${this.adapter.name} failed: ${made}`);
       }
@@ -181,7 +179,13 @@ export class Gpu {
     return { pipeline, params, bindGroup: this.device.createBindGroup({ label, layout, entries }) };
   }
 
-  async write(buffer: GPUBuffer, data: Words, byteOffset = 0): Promise<void> {
+  /** Compiles a shader and binds its buffers. */
+  async prepare(shader: Shader, buffers: Buffers): Promise<BoundKernel> {
+    const pipeline = await this.compile(shader);
+    return this.guard(() => this.bind(pipeline, buffers));
+  }
+
+  async write(buffer: GPUBuffer, data: ArrayBufferView, byteOffset = 0): Promise<void> {
     const { queue } = this.device;
     for (let done = 0; done < data.byteLength; done += TRANSFER_BYTES) {
       const bytes = Math.min(TRANSFER_BYTES, data.byteLength - done);
@@ -258,7 +262,7 @@ export class Gpu {
   }
 
   /** Fills `target` from the start of `buffer`. Reads that are made together share one wait. */
-  async read(buffer: GPUBuffer, target: Words): Promise<void> {
+  async read<Target extends ArrayBufferView>(buffer: GPUBuffer, target: Target): Promise<Target> {
     const bytes = new Uint8Array(target.buffer, target.byteOffset, target.byteLength);
     for (let done = 0; done < bytes.length; done += TRANSFER_BYTES) {
       const size = Math.min(TRANSFER_BYTES, bytes.length - done);
@@ -277,6 +281,7 @@ export class Gpu {
         staging.destroy();
       }
     }
+    return target;
   }
 
   /**

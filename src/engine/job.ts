@@ -129,28 +129,25 @@ export class Job {
     millisecondsHeld(this.#lastYield);
   }
 
-  /** Runs a generator to its end, with a `checkpoint` wherever it pauses. */
-  async drive<T>(work: Generator<void, T>): Promise<T> {
+  async #runWithPauses<T>(work: Generator<void, T>, pause: () => Promise<void>): Promise<T> {
     for (let state = work.next(); ; state = work.next()) {
       if (state.done) {
         return state.value;
       }
       if (this.needsBreath) {
-        await this.checkpoint();
+        await pause();
       }
     }
   }
 
+  /** Runs a generator to its end, with a `checkpoint` wherever it pauses. */
+  drive<T>(work: Generator<void, T>): Promise<T> {
+    return this.#runWithPauses(work, () => this.checkpoint());
+  }
+
   /** The same for work that must not be left half done: it gives way, but never stops. */
-  async driveToEnd<T>(work: Generator<void, T>): Promise<T> {
-    for (let state = work.next(); ; state = work.next()) {
-      if (state.done) {
-        return state.value;
-      }
-      if (this.needsBreath) {
-        await this.breathe();
-      }
-    }
+  driveToEnd<T>(work: Generator<void, T>): Promise<T> {
+    return this.#runWithPauses(work, () => this.breathe());
   }
 
   /** For work that can be abandoned anywhere: gives way if it is time, and throws if stopped. */

@@ -24,9 +24,9 @@ export interface PlacedKernel {
 
 export interface Implementations<Kernel> {
   /** Each of these two starts from the state that the host holds. */
-  onCpu(): Promise<Kernel>;
-  onGpu(gpu: Gpu): Promise<Kernel>;
-  /** A kernel that runs both and throws when they differ. */
+  onCpu(): Kernel | Promise<Kernel>;
+  onGpu(gpu: Gpu): Kernel | Promise<Kernel>;
+  /** A kernel that runs both and throws when they differ. The placement frees the two. */
   verified(gpu: Kernel, cpu: Kernel): Kernel;
   /** Brings the host's state up to date before a healthy kernel is given up. */
   save?(kernel: Kernel): Promise<void>;
@@ -77,6 +77,8 @@ export class Placement<Kernel extends PlacedKernel> {
   readonly #timings: Timings;
   readonly #chooser: Chooser;
   #current: { kernel: Kernel; gpu: Gpu | undefined } | undefined;
+  /** The present kernel or, under `verify`, the two that it runs. */
+  readonly #built: Kernel[] = [];
   /** Where a call that ended early wanted to go. */
   #wanted: Side | undefined;
   #losses = 0;
@@ -130,7 +132,7 @@ export class Placement<Kernel extends PlacedKernel> {
 
   /** Drops the kernel, so that the next run builds one from the host's state. */
   evict(): void {
-    this.#current?.kernel.destroy?.();
+    this.#built.splice(0).forEach((kernel) => kernel.destroy?.());
     this.#current = undefined;
   }
 
@@ -154,9 +156,8 @@ export class Placement<Kernel extends PlacedKernel> {
 
   /** Where a seed's draws go must not depend on whether another job has opened the device. */
   get #knownGpu(): Gpu | undefined {
-    return this.#implementations.isSeedSensitive && !this.#hasOpened
-      ? undefined
-      : this.#engine.openGpu;
+    const isHidden = this.#implementations.isSeedSensitive && !this.#hasOpened;
+    return isHidden ? undefined : this.#engine.openGpu;
   }
 
   get #conditions(): Conditions {
@@ -183,13 +184,8 @@ export class Placement<Kernel extends PlacedKernel> {
     if (!workload) {
       return held;
     }
-    const choose = () =>
-      this.#chooser.choose(
-        sideOf(held),
-        workload,
-        this.#conditions,
-        this.#implementations.mobility,
-      );
+    const { mobility } = this.#implementations;
+    const choose = () => this.#chooser.choose(sideOf(held), workload, this.#conditions, mobility);
     const side = this.#wanted ?? choose();
     this.#wanted = undefined;
     if (side === 'cpu') {
@@ -252,19 +248,21 @@ export class Placement<Kernel extends PlacedKernel> {
     const start = clockOf(gpu);
     if (old) {
       await this.#implementations.save?.(old.kernel);
-      this.evict();
     }
-    const kernel = gpu ? await this.#buildOnGpu(gpu) : await this.#implementations.onCpu();
+    this.evict();
+    let kernel = await this.#build(gpu);
+    if (gpu && this.#engine.verify) {
+      kernel = this.#implementations.verified(kernel, await this.#build(undefined));
+    }
     this.#current = { kernel, gpu };
     this.#chooser.moved(sideOf(gpu), workload, clockOf(gpu) - start, old === undefined);
     return kernel;
   }
 
-  async #buildOnGpu(gpu: Gpu): Promise<Kernel> {
-    const kernel = await this.#implementations.onGpu(gpu);
-    return this.#engine.verify
-      ? this.#implementations.verified(kernel, await this.#implementations.onCpu())
-      : kernel;
+  async #build(gpu: Gpu | undefined): Promise<Kernel> {
+    const kernel = await (gpu ? this.#implementations.onGpu(gpu) : this.#implementations.onCpu());
+    this.#built.push(kernel);
+    return kernel;
   }
 
   /** Returns if the work should be tried again, and throws otherwise. */

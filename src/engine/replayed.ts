@@ -10,10 +10,9 @@ import { Placement, type Implementations, type PlacedKernel, type Watch } from '
 import type { RunLog } from './run.js';
 import type { Workload } from './workload.js';
 
-export interface SteppedImplementations<Kernel, State, Step> extends Pick<
-  Implementations<Kernel>,
-  'verified' | 'mobility'
-> {
+export interface Stepping<Kernel, State, Step> {
+  readonly verified: Implementations<Kernel>['verified'];
+  readonly mobility?: Implementations<Kernel>['mobility'];
   onCpu(state: State): Promise<Kernel>;
   onGpu(gpu: Gpu, state: State): Promise<Kernel>;
   read(kernel: Kernel): Promise<State>;
@@ -35,17 +34,13 @@ interface Made<Step, Result> {
 export const MAX_REPLAY_SECONDS = 60;
 
 export class Replayed<Kernel extends PlacedKernel, State, Step> {
-  readonly #implementations: SteppedImplementations<Kernel, State, Step>;
+  readonly #implementations: Stepping<Kernel, State, Step>;
   readonly #placement: Placement<Kernel>;
   #saved: State;
   #steps: Step[] = [];
   #replaySeconds = 0;
 
-  constructor(
-    engine: Engine,
-    implementations: SteppedImplementations<Kernel, State, Step>,
-    state: State,
-  ) {
+  constructor(engine: Engine, state: State, implementations: Stepping<Kernel, State, Step>) {
     this.#implementations = implementations;
     this.#saved = state;
     this.#placement = new Placement<Kernel>(engine, {

@@ -6,14 +6,16 @@ import momentsSource from '../../../shaders/counts/moments.wgsl';
 import terms from '../../../shaders/counts/terms.wgsl';
 import { BufferSet } from '../../engine/buffers.js';
 import { Pacer, type Dispatch } from '../../engine/commands.js';
-import type { Gpu, Words } from '../../engine/gpu.js';
+import type { Gpu } from '../../engine/gpu.js';
 import type { Job } from '../../engine/job.js';
 import type { Shader } from '../../engine/shader.js';
 import { logTerm, modeOf } from '../../math/com-poisson.js';
-import { Threefry } from '../../math/threefry.js';
+import { keyParams } from '../../math/threefry.js';
 import { STEEPEST } from './envelope.js';
 import { COUNT_BITS, MAX_TRIALS, PURPOSE_COUNTS } from './kernel.js';
 import type { CountBatch, CountKernel } from './kernel.js';
+
+type Launch = Omit<Dispatch, 'kernel'>;
 
 const DRAWS: Shader = {
   name: 'countDraws',
@@ -36,43 +38,27 @@ function pack({ logRates, nus }: CountBatch, first: number, end: number): Float3
 }
 
 export function gpuCounts(gpu: Gpu, job: Job): CountKernel {
-  const pacers = new Map([DRAWS, MOMENTS].map((shader) => [shader, new Pacer()]));
+  const pacers = { [DRAWS.name]: new Pacer(), [MOMENTS.name]: new Pacer() };
   /** The invocations whose input and output each fit a buffer. */
   const most = Math.floor(gpu.maxBufferBytes / 16);
-  async function run(
-    shader: Shader,
-    packed: Float32Array,
-    target: Words,
-    dispatch: Omit<Dispatch, 'kernel'>,
-  ) {
-    const pipeline = await gpu.compile(shader);
-    const buffers = new BufferSet(gpu);
-    try {
-      const distributions = await buffers.upload('distributions', packed);
-      const results = await buffers.zeros('results', target.length);
-      const kernel = await gpu.guard(() => gpu.bind(pipeline, { distributions, results }));
-      await gpu.execute([{ ...dispatch, kernel }], pacers.get(shader) ?? new Pacer(), () =>
-        job.throwIfStopped(),
-      );
+  const run = (shader: Shader, input: Float32Array, target: ArrayBufferView, launch: Launch) =>
+    BufferSet.during(gpu, async (buffers) => {
+      const distributions = await buffers.upload('distributions', input);
+      const results = await buffers.zeros('results', target.byteLength / 4);
+      const kernel = await gpu.prepare(shader, { distributions, results });
+      await gpu.execute([{ ...launch, kernel }], pacers[shader.name], () => job.throwIfStopped());
       await gpu.read(results, target);
-    } finally {
-      buffers.destroy();
-    }
-  }
+    });
   return {
     async draw(request) {
       const { draws, index, nus, seed } = request;
-      const [keyLow, keyHigh] = Threefry.fromSeed(seed).key;
       const words = new Uint32Array(nus.length * draws);
       for (let firstDraw = 0; firstDraw < words.length; firstDraw += most) {
         const part = words.subarray(firstDraw, firstDraw + most);
         const firstDistribution = Math.floor(firstDraw / draws);
-        const packed = pack(
-          request,
-          firstDistribution,
-          Math.ceil((firstDraw + part.length) / draws),
-        );
-        const params = { firstDraw, firstDistribution, draws, index, keyLow, keyHigh };
+        const endDistribution = Math.ceil((firstDraw + part.length) / draws);
+        const packed = pack(request, firstDistribution, endDistribution);
+        const params = { firstDraw, firstDistribution, draws, index, ...keyParams(seed) };
         await run(DRAWS, packed, part, { params, invocations: part.length, cost: COSTS.draw });
       }
       return words;
@@ -82,10 +68,8 @@ export function gpuCounts(gpu: Gpu, job: Job): CountKernel {
       const results = new Float64Array(3 * nus.length);
       for (let first = 0; first < nus.length; first += most) {
         const invocations = Math.min(most, nus.length - first);
-        const [packed, sums] = [
-          pack(batch, first, first + invocations),
-          new Float32Array(4 * invocations),
-        ];
+        const packed = pack(batch, first, first + invocations);
+        const sums = new Float32Array(4 * invocations);
         await run(MOMENTS, packed, sums, { params: {}, invocations, cost: COSTS.moments });
         for (let k = 0, at = 3 * first; k < invocations; k++) {
           const [mode, others] = [packed[3 * k], sums[4 * k]];
@@ -98,6 +82,5 @@ export function gpuCounts(gpu: Gpu, job: Job): CountKernel {
       }
       return results;
     },
-    destroy: () => undefined,
   };
 }

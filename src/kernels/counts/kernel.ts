@@ -2,6 +2,8 @@
  * Batches of Conway-Maxwell-Poisson distributions. The CPU works in f64 and the GPU in f32, from the
  * same random numbers, so their draws differ only where a trial is within rounding of its bound.
  */
+import type { PlacedKernel } from '../../engine/placement.js';
+
 export const PURPOSE_COUNTS = 68;
 
 /** A draw's word has its count in these bits, and above them the trials that it took. */
@@ -23,10 +25,9 @@ export interface DrawRequest extends CountBatch {
   readonly index: number;
 }
 
-export interface CountKernel {
+export interface CountKernel extends PlacedKernel {
   /** Words as [distribution][draw]. One is 0 if all its trials failed. */
   draw(request: DrawRequest): Promise<Uint32Array>;
   /** log Z, the mean and the variance of one distribution after another. */
   moments(batch: CountBatch): Promise<Float64Array>;
-  destroy(): void;
 }

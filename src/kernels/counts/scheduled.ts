@@ -2,6 +2,7 @@
 import { stateIn } from '../../core/state.js';
 import { EngineError, VerificationError } from '../../core/errors.js';
 import { Placement } from '../../engine/placement.js';
+import type { RunLog } from '../../engine/run.js';
 import type { Session } from '../../engine/session.js';
 import { CpuCounts } from './cpu.js';
 import { COUNT_MASK, MAX_TRIALS, type CountBatch, type CountKernel } from './kernel.js';
@@ -11,6 +12,7 @@ const CPU_NANOSECONDS = { draw: 70, envelope: 100, term: 8 };
 const SHADER_NANOSECONDS = { draw: 90, term: 12 };
 /** A call on the device makes its buffers anew, which takes about as long as this many dispatches. */
 const CALL_IN_DISPATCHES = 25;
+const EVERY_CALL = { threads: Infinity, dispatches: CALL_IN_DISPATCHES, waits: 1 };
 /** A sum has about this many terms for each sd, and at most this many on the device. */
 const TERMS = { perSd: 18, most: 200 };
 
@@ -36,11 +38,8 @@ function verified(gpu: CountKernel, cpu: CountKernel): CountKernel {
         const isNear = gap === 0 || (gap === 1 && roughSd(logRates[k], nus[k]) > TOLERANCES.wide);
         if (!isNear && --left < 0) {
           const detail = `${word & COUNT_MASK} against ${expected[at] & COUNT_MASK}, like too many before it`;
-          throw new VerificationError(
-            'count-draws',
-            `draw ${at % draws} of distribution ${k}`,
-            detail,
-          );
+          const element = `draw ${at % draws} of distribution ${k}`;
+          throw new VerificationError('count-draws', element, detail);
         }
       });
       return actual;
@@ -52,31 +51,27 @@ function verified(gpu: CountKernel, cpu: CountKernel): CountKernel {
         const scale = [1, Math.sqrt(variance) + 1e-9 * Math.abs(moment), variance][at % 3];
         if (!(Math.abs(moment - expected[at]) <= TOLERANCES.moments * scale)) {
           const element = `${MOMENT_NAMES[at % 3]} of distribution ${Math.floor(at / 3)}`;
-          throw new VerificationError(
-            'count-moments',
-            element,
-            `${moment} against ${expected[at]}`,
-          );
+          const detail = `${moment} against ${expected[at]}`;
+          throw new VerificationError('count-moments', element, detail);
         }
       });
       return actual;
     },
-    destroy: () => [gpu, cpu].forEach((kernel) => kernel.destroy()),
   };
 }
 
 export class ScheduledCounts {
-  readonly #session: Session;
+  readonly #log: RunLog;
   readonly #seed: number;
   readonly #placement: Placement<CountKernel>;
   readonly #next = { index: 0 };
   readonly state = stateIn(this.#next);
 
   constructor(session: Session, seed = 0) {
-    this.#session = session;
+    this.#log = session.log;
     this.#seed = seed;
     this.#placement = new Placement<CountKernel>(session.engine, {
-      onCpu: () => Promise.resolve(new CpuCounts(session.job, session.engine.threads)),
+      onCpu: () => new CpuCounts(session.job, session.engine.threads),
       onGpu: async (gpu) => (await import('./gpu.js')).gpuCounts(gpu, session.job),
       verified,
       isSeedSensitive: true,
@@ -89,15 +84,11 @@ export class ScheduledCounts {
     const request = { ...batch, draws, seed: this.#seed, index: this.#next.index++ };
     const workload = {
       kind: 'count-draws',
-      threads: Infinity,
       cpuSeconds: 1e-9 * length * (CPU_NANOSECONDS.envelope + draws * CPU_NANOSECONDS.draw),
       shaderSeconds: 1e-9 * length * draws * SHADER_NANOSECONDS.draw,
-      dispatches: CALL_IN_DISPATCHES,
-      waits: 1,
+      ...EVERY_CALL,
     };
-    const words = await this.#placement.run(this.#session.log, workload, (kernel) =>
-      kernel.draw(request),
-    );
+    const words = await this.#placement.run(this.#log, workload, (kernel) => kernel.draw(request));
     if (words.includes(0)) {
       throw new EngineError('device-error', `A count was rejected ${MAX_TRIALS} times in a row.`);
     }
@@ -111,13 +102,11 @@ export class ScheduledCounts {
       1e-9 * each * terms.reduce((total, count) => total + Math.min(count, most), 0);
     const workload = {
       kind: 'count-moments',
-      threads: Infinity,
       cpuSeconds: seconds(CPU_NANOSECONDS.term, Infinity),
       shaderSeconds: seconds(SHADER_NANOSECONDS.term, TERMS.most),
-      dispatches: CALL_IN_DISPATCHES,
-      waits: 1,
+      ...EVERY_CALL,
     };
-    return this.#placement.run(this.#session.log, workload, (kernel) => kernel.moments(batch));
+    return this.#placement.run(this.#log, workload, (kernel) => kernel.moments(batch));
   }
 
   destroy(): void {

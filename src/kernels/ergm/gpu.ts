@@ -9,7 +9,8 @@ import { BufferSet } from '../../engine/buffers.js';
 import { Pacer, type Command, type Dispatch } from '../../engine/commands.js';
 import type { Gpu } from '../../engine/gpu.js';
 import type { Job } from '../../engine/job.js';
-import { Threefry } from '../../math/threefry.js';
+import type { Shader } from '../../engine/shader.js';
+import { keyParams } from '../../math/threefry.js';
 import { FRACTION_BITS } from '../constants.js';
 import { POWERS } from '../weights.js';
 import { PURPOSE_ERGM } from './constants.js';
@@ -26,25 +27,19 @@ const NANOSECONDS_PER_TURN = { core: 5, loneInvocation: 2000 };
 const DISPATCHES_PER_READ = 512;
 const PARTS = ['graphs', 'tallies'] as const;
 
-type Parts = Record<keyof GraphState, GPUBuffer>;
+const CHAINS: Shader = {
+  name: 'ergmChains',
+  sources: [threefry, bits, weights, graphSource, chainsSource],
+  constants: { FRACTION_BITS, PURPOSE_ERGM },
+};
 
-/** Some of the chains, few enough that their graphs fit one buffer. */
-interface Group extends Parts {
-  readonly first: number;
-  readonly count: number;
-  readonly costs: GPUBuffer;
-  readonly dispatch: Dispatch;
-}
-
-function paramsOf({ program, seed }: ErgmSpec, mostTurns: number) {
+function paramsOf({ program, seed }: ErgmSpec) {
   const { nodes, nodeSlots, matches, features, degrees, edgewise, dyadwise } = program;
-  const [keyLow, keyHigh] = Threefry.fromSeed(seed).key;
   return {
     nodes,
     matches,
-    mostTurns,
-    keyLow,
-    keyHigh,
+    mostTurns: MOST_TURNS,
+    ...keyParams(seed),
     triadicBit: Number(hasTriads(program)),
     words: sizesOf(program).words,
     slots: features.length,
@@ -58,146 +53,102 @@ function paramsOf({ program, seed }: ErgmSpec, mostTurns: number) {
   };
 }
 
-function partOf({ first, count }: Pick<Group, 'first' | 'count'>, all: Int32Array, chains: number) {
-  return all.subarray((first * all.length) / chains, ((first + count) * all.length) / chains);
-}
-
+/** Groups of chains, each few enough that their graphs fit one buffer. */
 async function groupsOf(gpu: Gpu, buffers: BufferSet, spec: ErgmSpec, state: GraphState) {
-  const { program, chains } = spec;
-  const pipeline = await gpu.compile({
-    name: 'ergmChains',
-    sources: [threefry, bits, weights, graphSource, chainsSource],
-    constants: { FRACTION_BITS, PURPOSE_ERGM },
-  });
+  const { program, chains, firstChain = 0 } = spec;
   const shared = {
     tables: await buffers.upload('powers', POWERS),
     nodeSlots: await buffers.upload('attributes', program.nodeSlots),
   };
   const sizes = sizesOf(program);
-  const params = paramsOf(spec, MOST_TURNS);
   const most = Math.floor(gpu.maxBufferBytes / (4 * Math.max(sizes.graph, 2 * sizes.tallies))) || 1;
-  const groups: Group[] = [];
+  const groups = [];
   for (let first = 0; first < chains; first += most) {
-    const range = { first, count: Math.min(most, chains - first) };
-    const ofGroup = {
-      graphs: await buffers.upload('graphs', partOf(range, state.graphs, chains)),
-      tallies: await buffers.upload('tallies', partOf(range, state.tallies, chains)),
-      costs: await buffers.zeros('costs', 2 * range.count * sizes.tallies),
+    const count = Math.min(most, chains - first);
+    const partOf = (all: Int32Array) =>
+      all.subarray((first * all.length) / chains, ((first + count) * all.length) / chains);
+    const bound = {
+      graphs: await buffers.upload('graphs', partOf(state.graphs)),
+      tallies: await buffers.upload('tallies', partOf(state.tallies)),
+      costs: await buffers.zeros('costs', 2 * count * sizes.tallies),
     };
-    const kernel = await gpu.guard(() => gpu.bind(pipeline, { ...shared, ...ofGroup }));
-    groups.push({
-      ...range,
-      ...ofGroup,
-      dispatch: {
-        kernel,
-        params: { ...params, firstChain: (spec.firstChain ?? 0) + first },
-        invocations: range.count,
-        cost: NANOSECONDS_PER_TURN.core * MOST_TURNS,
-        loneCost: NANOSECONDS_PER_TURN.loneInvocation * MOST_TURNS,
-      },
-    });
+    const dispatch: Dispatch = {
+      kernel: await gpu.prepare(CHAINS, { ...shared, ...bound }),
+      params: { ...paramsOf(spec), firstChain: firstChain + first },
+      invocations: count,
+      cost: NANOSECONDS_PER_TURN.core * MOST_TURNS,
+      loneCost: NANOSECONDS_PER_TURN.loneInvocation * MOST_TURNS,
+    };
+    groups.push({ ...bound, count, partOf, dispatch });
   }
   return groups;
 }
 
-export class GpuErgm implements ErgmKernel {
-  readonly #gpu: Gpu;
-  readonly #spec: ErgmSpec;
-  readonly #job: Job;
-  readonly #held: { buffers: BufferSet; groups: Group[]; start: Parts };
-  readonly #pacer = new Pacer();
-  #thetas: ErgmStep['thetas'] = [];
-  /** The proposals that the slowest chain makes in a dispatch. */
-  #pace = 100;
+export function gpuErgm(gpu: Gpu, spec: ErgmSpec, state: GraphState, job: Job) {
+  return BufferSet.build<ErgmKernel>(gpu, async (buffers) => {
+    const { program, chains, start } = spec;
+    const startBuffers = {
+      graphs: await buffers.upload('one graph', start.graphs),
+      tallies: await buffers.upload('tallies', start.tallies),
+    };
+    const groups = await groupsOf(gpu, buffers, spec, spread(state, blankState(program, chains)));
+    const pacer = new Pacer();
+    let lastThetas: ErgmStep['thetas'] = [];
+    /** The proposals that the slowest chain makes in a dispatch. */
+    let pace = 100;
 
-  private constructor(
-    gpu: Gpu,
-    spec: ErgmSpec,
-    job: Job,
-    held: { buffers: BufferSet; groups: Group[]; start: Parts },
-  ) {
-    this.#gpu = gpu;
-    this.#spec = spec;
-    this.#job = job;
-    this.#held = held;
-  }
-
-  static create(gpu: Gpu, spec: ErgmSpec, state: GraphState, job: Job): Promise<GpuErgm> {
-    return BufferSet.build(gpu, async (buffers) => {
-      const start = {
-        graphs: await buffers.upload('one graph', spec.start.graphs),
-        tallies: await buffers.upload('tallies', spec.start.tallies),
-      };
-      const groups = await groupsOf(
-        gpu,
-        buffers,
-        spec,
-        spread(state, blankState(spec.program, spec.chains)),
-      );
-      return new GpuErgm(gpu, spec, job, { buffers, groups, start });
-    });
-  }
-
-  *#commands(step: ErgmStep, isFirst: boolean, dispatches: number): Generator<Command> {
-    const { groups, start } = this.#held;
-    const { index, proposals, isRestart } = step;
-    for (const group of groups) {
-      for (let chain = 0; isFirst && isRestart && chain < group.count; chain++) {
-        yield* PARTS.map((part) => {
-          const bytes = this.#spec.start[part].byteLength;
-          return { from: start[part], fromByte: 0, to: group[part], toByte: chain * bytes, bytes };
-        });
-      }
-      for (let k = 0; k < dispatches; k++) {
-        const step = { index, proposals, isFirst: Number(isFirst && k === 0) };
-        yield { ...group.dispatch, step };
+    function* commands(step: ErgmStep, isFirst: boolean, dispatches: number): Generator<Command> {
+      const { index, proposals, isRestart } = step;
+      for (const group of groups) {
+        for (let chain = 0; isFirst && isRestart && chain < group.count; chain++) {
+          yield* PARTS.map((part) => {
+            const [from, bytes] = [startBuffers[part], start[part].byteLength];
+            return { from, fromByte: 0, to: group[part], toByte: chain * bytes, bytes };
+          });
+        }
+        for (let k = 0; k < dispatches; k++) {
+          const step = { index, proposals, isFirst: Number(isFirst && k === 0) };
+          yield { ...group.dispatch, step };
+        }
       }
     }
-  }
 
-  async #read(part: keyof GraphState): Promise<Int32Array> {
-    const { chains, start } = this.#spec;
-    const all = new Int32Array(chains * start[part].length);
-    await Promise.all(
-      this.#held.groups.map((group) => this.#gpu.read(group[part], partOf(group, all, chains))),
-    );
-    return all;
-  }
-
-  async step(step: ErgmStep): Promise<Int32Array> {
-    const { program, chains, start } = this.#spec;
-    if (step.thetas !== this.#thetas) {
-      const costs = costsOf(program, (this.#thetas = step.thetas));
-      for (const group of this.#held.groups) {
-        await this.#gpu.write(group.costs, partOf(group, costs, chains));
-      }
+    async function readPart(part: keyof GraphState): Promise<Int32Array> {
+      const all = new Int32Array(chains * start[part].length);
+      await Promise.all(groups.map((group) => gpu.read(group[part], group.partOf(all))));
+      return all;
     }
-    for (let left = step.proposals, isFirst = true; ; isFirst = false) {
-      const dispatches = Math.min(DISPATCHES_PER_READ, Math.ceil(left / this.#pace) + 1);
-      await this.#gpu.execute(this.#commands(step, isFirst, dispatches), this.#pacer, () =>
-        this.#job.throwIfStopped(),
-      );
-      const tallies = await this.#read('tallies');
-      const lefts = tallies.filter((_, at) => (at + 1) % start.tallies.length === 0).sort();
-      if (lefts[0] < 0) {
-        const message = `A simulated network became too dense for the loops of ${this.#gpu.adapter.name}. Use the cpu backend.`;
-        throw new InputError('too-large', message);
-      }
-      if (lefts[chains - 1] === 0) {
-        this.#pace = Math.min(1.02 * this.#pace, MOST_TURNS);
-        return tallies;
-      }
-      this.#pace = (0.9 * (left - lefts[chains - 1])) / dispatches;
-      left = lefts[chains - 1];
-    }
-  }
 
-  async read(): Promise<GraphState> {
-    const [graphs, tallies] = await Promise.all(PARTS.map((part) => this.#read(part)));
-    return { graphs, tallies };
-  }
-
-  destroy(): void {
-    this.#held.buffers.destroy();
-  }
+    return {
+      async step(step) {
+        if (step.thetas !== lastThetas) {
+          const costs = costsOf(program, (lastThetas = step.thetas));
+          for (const group of groups) {
+            await gpu.write(group.costs, group.partOf(costs));
+          }
+        }
+        for (let left = step.proposals, isFirst = true; ; isFirst = false) {
+          const dispatches = Math.min(DISPATCHES_PER_READ, Math.ceil(left / pace) + 1);
+          await gpu.execute(commands(step, isFirst, dispatches), pacer, () => job.throwIfStopped());
+          const tallies = await readPart('tallies');
+          const lefts = tallies.filter((_, at) => (at + 1) % start.tallies.length === 0).sort();
+          if (lefts[0] < 0) {
+            const message = `A simulated network became too dense for the loops of ${gpu.adapter.name}. Use the cpu backend.`;
+            throw new InputError('too-large', message);
+          }
+          if (lefts[chains - 1] === 0) {
+            pace = Math.min(1.02 * pace, MOST_TURNS);
+            return tallies;
+          }
+          pace = (0.9 * (left - lefts[chains - 1])) / dispatches;
+          left = lefts[chains - 1];
+        }
+      },
+      async read() {
+        const [graphs, tallies] = await Promise.all(PARTS.map(readPart));
+        return { graphs, tallies };
+      },
+      destroy: () => buffers.destroy(),
+    };
+  });
 }

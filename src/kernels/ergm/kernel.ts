@@ -7,6 +7,7 @@
  * them in integers, and every statistic is a linear function of the tallies. So the change in log h
  * is a sum over that list, and statistics never drift.
  */
+import type { PlacedKernel } from '../../engine/placement.js';
 import { addScaled, clamp, dot } from '../../math/vector.js';
 import { costOf } from '../weights.js';
 import { DEGREES_AT } from './constants.js';
@@ -63,11 +64,10 @@ export interface ErgmStep {
   readonly proposals: number;
 }
 
-export interface ErgmKernel {
+export interface ErgmKernel extends PlacedKernel {
   /** Returns the tallies. */
   step(step: ErgmStep): Promise<Int32Array>;
   read(): Promise<GraphState>;
-  destroy(): void;
 }
 
 /**

@@ -5,7 +5,7 @@ import type { RunLog } from '../../engine/run.js';
 import type { Session } from '../../engine/session.js';
 import type { Workload } from '../../engine/workload.js';
 import { requireEqual } from '../compare.js';
-import { CpuErgm } from './cpu.js';
+import { cpuErgm } from './cpu.js';
 import { sizesOf } from './kernel.js';
 import type { ErgmKernel, ErgmSpec, ErgmStep, GraphState } from './kernel.js';
 
@@ -28,7 +28,6 @@ function verified(gpu: ErgmKernel, cpu: ErgmKernel): ErgmKernel {
       return requireEqual(NAME, `tally of step ${step.index}`, actual, expected);
     },
     read: () => cpu.read(),
-    destroy: () => [gpu, cpu].forEach((kernel) => kernel.destroy()),
   };
 }
 
@@ -48,18 +47,13 @@ export class ScheduledErgm {
     );
     this.#spec = spec;
     this.#log = session.log;
-    this.#kernel = new Replayed(
-      engine,
-      {
-        onCpu: (state): Promise<ErgmKernel> => CpuErgm.create(spec, state, job, engine.threads),
-        onGpu: async (gpu, state) =>
-          (await import('./gpu.js')).GpuErgm.create(gpu, spec, state, job),
-        verified,
-        redo: (kernel, step) => kernel.step(step),
-        read: (kernel) => kernel.read(),
-      },
-      start,
-    );
+    this.#kernel = new Replayed(engine, start, {
+      onCpu: (state) => cpuErgm(spec, state, session),
+      onGpu: async (gpu, state) => (await import('./gpu.js')).gpuErgm(gpu, spec, state, job),
+      verified,
+      redo: (kernel, step) => kernel.step(step),
+      read: (kernel) => kernel.read(),
+    });
   }
 
   #workload(proposals: number): Workload {

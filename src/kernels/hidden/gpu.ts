@@ -5,8 +5,8 @@ import sweepSource from '../../../shaders/hidden/sweep.wgsl';
 import tallySource from '../../../shaders/hidden/tally.wgsl';
 import { BufferSet } from '../../engine/buffers.js';
 import { Pacer, type Dispatch } from '../../engine/commands.js';
-import type { Gpu } from '../../engine/gpu.js';
-import { Threefry } from '../../math/threefry.js';
+import type { Buffers, Gpu } from '../../engine/gpu.js';
+import { keyParams } from '../../math/threefry.js';
 import {
   ABSENT,
   buildTables,
@@ -14,15 +14,14 @@ import {
   EXPONENT_MASK,
   PURPOSE_HIDDEN,
   shiftFor,
+  tableLength,
 } from './kernel.js';
-import type { HiddenKernel, HiddenSpec, HiddenState, HiddenStep } from './kernel.js';
+import type { HiddenKernel, HiddenSpec, HiddenState } from './kernel.js';
 
 /** Words for each invocation. Hardware wants many short ones, and software a few long ones. */
 const RUNS = { hardware: 1, software: 8 };
 
-type Bound = Record<'offsets' | 'bins' | 'tables' | 'labels' | 'totals', GPUBuffer>;
-
-async function passesOf(gpu: Gpu, spec: HiddenSpec, bound: Bound): Promise<Dispatch[]> {
+async function passesOf(gpu: Gpu, spec: HiddenSpec, bound: Buffers): Promise<Dispatch[]> {
   const { layout, classes, chains, values } = spec;
   const { layers, rows, neighbours } = layout.geometry;
   const RUN = RUNS[gpu.tuning];
@@ -36,107 +35,72 @@ async function passesOf(gpu: Gpu, spec: HiddenSpec, bound: Bound): Promise<Dispa
     EXPONENT_MASK,
     PURPOSE_HIDDEN,
   };
-  const pipeline = await gpu.compile({
-    name: 'hiddenSweep',
-    sources: [threefry, bits, sweepSource],
-    constants,
-  });
-  const kernel = await gpu.guard(() => gpu.bind(pipeline, bound));
-  const [keyLow, keyHigh] = Threefry.fromSeed(spec.seed).key;
-  const { wordsPerHalf, paddedRows } = layout;
-  const runsPerLine = Math.ceil((wordsPerHalf - 1) / RUN);
-  const lengths = {
+  const sources = [threefry, bits, sweepSource];
+  const kernel = await gpu.prepare({ name: 'hiddenSweep', sources, constants }, bound);
+  const runsPerLine = Math.ceil((layout.wordsPerHalf - 1) / RUN);
+  const params = {
+    ...keyParams(spec.seed),
     wordsPerChain: layout.length / 4,
-    tableLength: COUPLINGS + values.length * classes,
+    tableLength: tableLength(spec),
     totalsLength: 1 + values.length * classes,
+    runsPerLine,
+    rows: rows.size,
+    paddedRows: layout.paddedRows,
+    wordsPerHalf: layout.wordsPerHalf,
   };
   return Array.from({ length: neighbours === 8 ? 4 : 2 }, (_, colour) => {
     const linesPerChain =
       neighbours === 8 ? (layers.size + 1 - (colour >> 1)) >> 1 : layers.size * rows.size;
-    const params = {
-      ...lengths,
-      runsPerLine,
-      linesPerChain,
-      rows: rows.size,
-      paddedRows,
-      wordsPerHalf,
-      colour,
-      keyLow,
-      keyHigh,
-    };
     return {
       kernel,
-      params,
+      params: { ...params, linesPerChain, colour },
       invocations: chains * linesPerChain * runsPerLine,
       cost: 25 * RUN * classes,
     };
   });
 }
 
-async function talliesOf(
-  gpu: Gpu,
-  { layout, chains }: HiddenSpec,
-  labels: GPUBuffer,
-  visits: GPUBuffer[],
-): Promise<Dispatch[]> {
+async function tallyOf(gpu: Gpu, { layout, chains }: HiddenSpec, label: number, bound: Buffers) {
   const RUN = RUNS[gpu.tuning];
-  const pipeline = await gpu.compile({
-    name: 'hiddenTally',
-    sources: [tallySource],
-    constants: { RUN },
-  });
+  const shader = { name: 'hiddenTally', sources: [tallySource], constants: { RUN } };
   const wordsPerChain = layout.length / 4;
-  return gpu.guard(() =>
-    visits.map((buffer, label) => ({
-      kernel: gpu.bind(pipeline, { labels, visits: buffer }),
-      params: { wordsPerChain, chains, label },
-      invocations: Math.ceil(wordsPerChain / RUN),
-      cost: 3 * RUN * (chains + 2),
-    })),
-  );
+  return {
+    kernel: await gpu.prepare(shader, bound),
+    params: { wordsPerChain, chains, label },
+    invocations: Math.ceil(wordsPerChain / RUN),
+    cost: 3 * RUN * (chains + 2),
+  };
 }
 
-export function createGpuHidden(
-  gpu: Gpu,
-  spec: HiddenSpec,
-  state: HiddenState,
-): Promise<HiddenKernel> {
-  return BufferSet.build(gpu, async (buffers) => {
-    const { layout, values, classes, chains } = spec;
+export function gpuHidden(gpu: Gpu, spec: HiddenSpec, state: HiddenState): Promise<HiddenKernel> {
+  return BufferSet.build<HiddenKernel>(gpu, async (buffers) => {
+    const { layout, chains } = spec;
     const bound = {
       offsets: await buffers.upload('offsets', layout.offsets),
-      bins: await buffers.upload('pixels', new Uint32Array(spec.bins.buffer)),
-      tables: await buffers.zeros('tables', chains * (COUPLINGS + values.length * classes)),
-      labels: await buffers.upload('labels', new Uint32Array(state.labels.buffer)),
+      bins: await buffers.upload('pixels', spec.bins),
+      tables: await buffers.zeros('tables', chains * tableLength(spec)),
+      labels: await buffers.upload('labels', state.labels),
       totals: await buffers.upload('totals', state.totals),
     };
-    const visits: GPUBuffer[] = [];
-    for (const counts of state.visits) {
-      visits.push(await buffers.upload('visits', counts));
-    }
     const passes = await passesOf(gpu, spec, bound);
-    const tallies = await talliesOf(gpu, spec, bound.labels, visits);
+    const visits: GPUBuffer[] = [];
+    const tallies: Dispatch[] = [];
+    for (const [label, counts] of state.visits.entries()) {
+      visits.push(await buffers.upload('visits', counts));
+      tallies.push(await tallyOf(gpu, spec, label, { ...bound, visits: visits[label] }));
+    }
     const pacer = new Pacer();
-    const read = async <T extends Int32Array | Uint32Array>(buffer: GPUBuffer, target: T) => {
-      await gpu.read(buffer, target);
-      return target;
-    };
     const totalsLength = state.totals.length;
     return {
-      async step({ sweep, parameters, isKept }: HiddenStep) {
+      async step({ sweep, parameters, isKept }) {
         await gpu.write(bound.tables, buildTables(spec, parameters));
-        await gpu.execute(
-          [...passes.map((pass) => ({ ...pass, step: { sweep } })), ...(isKept ? tallies : [])],
-          pacer,
-        );
-        return read(bound.totals, new Int32Array(totalsLength));
+        const sweeping = passes.map((pass) => ({ ...pass, step: { sweep } }));
+        await gpu.execute(isKept ? [...sweeping, ...tallies] : sweeping, pacer);
+        return gpu.read(bound.totals, new Int32Array(totalsLength));
       },
-      readLabels: async () =>
-        new Uint8Array(
-          (await read(bound.labels, new Uint32Array((chains * layout.length) / 4))).buffer,
-        ),
+      readLabels: () => gpu.read(bound.labels, new Uint8Array(chains * layout.length)),
       readVisits: () =>
-        Promise.all(visits.map((buffer) => read(buffer, new Uint32Array(layout.length)))),
+        Promise.all(visits.map((buffer) => gpu.read(buffer, new Uint32Array(layout.length)))),
       destroy: () => buffers.destroy(),
     };
   });

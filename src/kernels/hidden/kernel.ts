@@ -5,6 +5,7 @@
  * writes whole words that no other reads. Absent sites pad every half, every layer and both ends, so
  * a neighbour is always at a fixed offset. A pixel's value is known only as its *bin*.
  */
+import type { PlacedKernel } from '../../engine/placement.js';
 import { COST, repeatGradually, type Pausing } from '../../math/pauses.js';
 import { DIRECTIONS, type Geometry } from '../lattice/geometry.js';
 
@@ -96,12 +97,11 @@ export interface HiddenStep {
   readonly isKept: boolean;
 }
 
-export interface HiddenKernel {
+export interface HiddenKernel extends PlacedKernel {
   /** Returns the totals after the sweep. */
   step(step: HiddenStep): Promise<Int32Array>;
   readLabels(): Promise<Uint8Array>;
   readVisits(): Promise<Uint32Array[]>;
-  destroy(): void;
 }
 
 /** By this many bits, the weights of all classes are small enough to be added in a word. */
@@ -139,18 +139,20 @@ function packWeight(logWeight: number): number {
   return (mantissa << 6) | exponent;
 }
 
-export function buildTables(
-  { values, classes, layout }: HiddenSpec,
-  chains: readonly ClassParameters[],
-): Int32Array {
-  const length = COUPLINGS + values.length * classes;
+/** The words of one chain's table. */
+export function tableLength({ values, classes }: HiddenSpec): number {
+  return COUPLINGS + values.length * classes;
+}
+
+export function buildTables(spec: HiddenSpec, chains: readonly ClassParameters[]): Int32Array {
+  const length = tableLength(spec);
   const tables = new Int32Array(chains.length * length);
-  const { neighbours } = layout.geometry;
+  const { neighbours } = spec.layout.geometry;
   chains.forEach((parameters, chain) => {
     for (let equal = 0; equal <= neighbours; equal++) {
       tables[chain * length + equal] = packWeight(parameters.beta * (equal - neighbours));
     }
-    const logs = logLikelihoods(values, parameters);
+    const logs = logLikelihoods(spec.values, parameters);
     for (let at = 0; at < logs.length; at++) {
       tables[chain * length + COUPLINGS + at] = packWeight(logs[at]);
     }

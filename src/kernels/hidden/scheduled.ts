@@ -5,14 +5,8 @@ import type { RunLog } from '../../engine/run.js';
 import type { Session } from '../../engine/session.js';
 import type { Workload } from '../../engine/workload.js';
 import { requireEqual } from '../compare.js';
-import { CpuHidden, mostThreads } from './cpu.js';
-import type {
-  ClassParameters,
-  HiddenKernel,
-  HiddenSpec,
-  HiddenState,
-  HiddenStep,
-} from './kernel.js';
+import { cpuHidden, mostThreads } from './cpu.js';
+import type { HiddenKernel, HiddenSpec, HiddenState, HiddenStep } from './kernel.js';
 
 const NAME = 'hidden-potts';
 /** Nanoseconds of one core for each site, and for each of its classes. */
@@ -34,7 +28,6 @@ function verified(gpu: HiddenKernel, cpu: HiddenKernel): HiddenKernel {
         requireEqual(NAME, `count of class ${label}`, visits, expected[label]),
       );
     },
-    destroy: () => [gpu, cpu].forEach((kernel) => kernel.destroy()),
   };
 }
 
@@ -48,21 +41,16 @@ export class ScheduledHidden {
     this.#spec = spec;
     this.#last = { totals: start.totals, sweeps: 0 };
     this.#log = session.log;
-    this.#kernel = new Replayed(
-      session.engine,
-      {
-        onCpu: (state): Promise<HiddenKernel> =>
-          CpuHidden.create(spec, state, session.job, session.engine.threads),
-        onGpu: async (gpu, state) => (await import('./gpu.js')).createGpuHidden(gpu, spec, state),
-        verified,
-        redo: (kernel, step) => kernel.step(step),
-        read: async (kernel) => {
-          const [labels, visits] = await Promise.all([kernel.readLabels(), kernel.readVisits()]);
-          return { labels, visits, totals: this.#last.totals };
-        },
+    this.#kernel = new Replayed(session.engine, start, {
+      onCpu: (state) => cpuHidden(spec, state, session),
+      onGpu: async (gpu, state) => (await import('./gpu.js')).gpuHidden(gpu, spec, state),
+      verified,
+      redo: (kernel, step) => kernel.step(step),
+      read: async (kernel) => {
+        const [labels, visits] = await Promise.all([kernel.readLabels(), kernel.readVisits()]);
+        return { labels, visits, totals: this.#last.totals };
       },
-      start,
-    );
+    });
   }
 
   #workload(sweepsLeft: number): Workload {
@@ -82,17 +70,10 @@ export class ScheduledHidden {
   }
 
   /** One sweep, of `left` that are still to come. Returns the totals. */
-  async sweep(
-    parameters: readonly ClassParameters[],
-    isKept: boolean,
-    left: number,
-  ): Promise<Int32Array> {
+  async sweep(parameters: HiddenStep['parameters'], isKept: boolean, left: number) {
     const step = { sweep: this.#last.sweeps++, parameters, isKept };
-    return (this.#last.totals = await this.#kernel.step(
-      this.#log,
-      this.#workload(left),
-      async (kernel) => ({ step, result: await kernel.step(step) }),
-    ));
+    const make = async (kernel: HiddenKernel) => ({ step, result: await kernel.step(step) });
+    return (this.#last.totals = await this.#kernel.step(this.#log, this.#workload(left), make));
   }
 
   get state(): Resumable {

@@ -92,12 +92,9 @@ class HiddenSweeper {
     const firstOffset = half * layout.geometry.neighbours;
     const endOffset = firstOffset + layout.geometry.neighbours;
     const table = (chain * (tables.length / chains)) | 0;
-    const ownTotals = (chain * (totals.length / chains)) | 0;
-    for (
-      let place = 4 * firstWord, end = place + 4 * (layout.wordsPerHalf - 1);
-      place < end;
-      place++
-    ) {
+    const totalsAt = (chain * (totals.length / chains)) | 0;
+    const end = 4 * (firstWord + layout.wordsPerHalf - 1);
+    for (let place = 4 * firstWord; place < end; place++) {
       if ((place & 3) === 0) {
         this.#generator.draw(place >> 2, sweep, chain, PURPOSE_HIDDEN);
       }
@@ -112,9 +109,9 @@ class HiddenSweeper {
       const row = bins[place] * classes;
       const chosen = this.#choose(tables, table, table + COUPLINGS + row, block[place & 3]);
       labels[at] = chosen;
-      totals[ownTotals] += equal[chosen] - equal[old];
-      totals[ownTotals + 1 + row + old]--;
-      totals[ownTotals + 1 + row + chosen]++;
+      totals[totalsAt] += equal[chosen] - equal[old];
+      totals[totalsAt + 1 + row + old]--;
+      totals[totalsAt + 1 + row + chosen]++;
       for (let label = 0; label < classes; label++) {
         equal[label] = 0;
       }
@@ -124,11 +121,8 @@ class HiddenSweeper {
   #tally(start: number, end: number): void {
     const { labels, visits, chains } = this.#store;
     for (let chain = 0; chain < chains; chain++) {
-      for (
-        let place = start, at = chain * this.#layout.length + start;
-        place < end;
-        place++, at++
-      ) {
+      const first = chain * this.#layout.length;
+      for (let place = start, at = first + start; place < end; place++, at++) {
         if (labels[at] !== ABSENT) {
           visits[labels[at]][place]++;
         }
@@ -145,12 +139,8 @@ class HiddenSweeper {
       const row = line % rows.size;
       if (!hasDiagonals || (layer & 1) === colour >> 1) {
         const half = (hasDiagonals ? colour : layer + row + colour) & 1;
-        this.#sweepHalf(
-          Math.floor(line / lines),
-          sweep,
-          this.#layout.firstWord(layer, row, half),
-          half,
-        );
+        const firstWord = this.#layout.firstWord(layer, row, half);
+        this.#sweepHalf(Math.floor(line / lines), sweep, firstWord, half);
       }
     }
   }
@@ -159,11 +149,8 @@ class HiddenSweeper {
     const [sweep, colour, units] = Array.from(round);
     const { chains, geometry } = this.#store;
     const isTally = colour === TALLY;
-    const [start, end] = partOfRange(
-      isTally ? this.#layout.length : chains * geometry.lines,
-      unit,
-      units,
-    );
+    const count = isTally ? this.#layout.length : chains * geometry.lines;
+    const [start, end] = partOfRange(count, unit, units);
     const step = Math.ceil(SITES_PER_PAUSE / (isTally ? 1 : geometry.columns.size));
     for (let first = start; first < end; first += step) {
       if (isTally) {

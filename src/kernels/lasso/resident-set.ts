@@ -87,11 +87,8 @@ export class ResidentSet {
       this.#slots.size,
     );
     if (wanted > this.#capacity || wanted > 1.5 * columns.length + 8) {
-      this.#capacity = Math.max(
-        this.#capacity,
-        LEAST_CAPACITY,
-        8 * Math.ceil((1.3 * columns.length) / 8) + 2,
-      );
+      const withRoomToGrow = 8 * Math.ceil((1.3 * columns.length) / 8) + 2;
+      this.#capacity = Math.max(this.#capacity, LEAST_CAPACITY, withRoomToGrow);
       this.#slotsAt = space.room(`slots of ${this.#lane}`, 8 * this.#slotsLength) / 8;
       [this.#slots, this.#entries, this.#covered] = [new Map<number, number>(), 0, 0];
       this.#longest = 0;
@@ -175,12 +172,8 @@ export class ResidentSet {
       yield;
     }
     const first = yield* this.#assign(columns);
-    space.calls.useRows(
-      8 * this.#rowsAt,
-      space.rows,
-      Number(this.#isLogistic),
-      8 * this.#marginsAt,
-    );
+    const isLogistic = Number(this.#isLogistic);
+    space.calls.useRows(8 * this.#rowsAt, space.rows, isLogistic, 8 * this.#marginsAt);
     space.calls.useSlots(8 * this.#slotsAt, this.#capacity, this.#slots.size);
     if (point !== this.#point) {
       const { margins, slopes, curvatures } = point();

@@ -23,14 +23,14 @@ export interface Pass {
 
 type Range = readonly [start: number, end: number];
 
+/** A range in two, if `at` lies within it. */
+function cut([start, end]: Range, at: number): Range[] {
+  const before: Range = [start, at];
+  return start < at && at < end ? [before, [at, end]] : [[start, end]];
+}
+
 function ranges(axis: Axis): Range[] {
-  const last = axis.size - 1;
-  return hasOddWrap(axis)
-    ? [
-        [0, last],
-        [last, axis.size],
-      ]
-    : [[0, axis.size]];
+  return hasOddWrap(axis) ? cut([0, axis.size], axis.size - 1) : [[0, axis.size]];
 }
 
 /**
@@ -38,15 +38,8 @@ function ranges(axis: Axis): Range[] {
  * that cell have column 0's colour. Giving the cell its own pass changes no result, and keeps the
  * GPU from reading it while it is written.
  */
-function splitAtLastWord([start, end]: Range, geometry: Geometry): Range[] {
-  const cut = 64 * (geometry.words - 1);
-  const needsCut = hasOddWrap(geometry.columns) && start < cut && cut < end;
-  return needsCut
-    ? [
-        [start, cut],
-        [cut, end],
-      ]
-    : [[start, end]];
+function splitAtLastWord(range: Range, { columns, words }: Geometry): Range[] {
+  return hasOddWrap(columns) ? cut(range, 64 * (words - 1)) : [range];
 }
 
 /** Whether a sweep can count each edge when it updates the later end, and needs no `measuring`. */

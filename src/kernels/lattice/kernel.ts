@@ -1,5 +1,6 @@
 /** The lattice kernels' contract. The CPU and the GPU implement it, with identical results. */
 import type { Job } from '../../engine/job.js';
+import type { PlacedKernel } from '../../engine/placement.js';
 import type { Layout } from './geometry.js';
 import type { ChainParameters } from './tables.js';
 
@@ -47,7 +48,7 @@ export interface DeviceSlab {
   readonly layers: number;
 }
 
-export interface LatticeKernel {
+export interface LatticeKernel extends PlacedKernel {
   /** Returns how many sweeps it made: fewer than asked only if it was stopped. */
   sweep(request: SweepRequest): Promise<number>;
   /** Changes β and the label fields. A change of site fields needs a new kernel. */
@@ -57,7 +58,6 @@ export interface LatticeKernel {
   /** Replaces the packed labels. */
   writeCells(cells: Int32Array): Promise<void>;
   slabsOf?(chain: number): DeviceSlab[];
-  destroy(): void;
 }
 
 /** The words of one sweep in a trace. */

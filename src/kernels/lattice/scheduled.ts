@@ -15,7 +15,7 @@ import {
   type SweepMethod,
 } from './kernel.js';
 import type { ChainParameters } from './tables.js';
-import { VerifiedLattice } from './verified.js';
+import { verified } from './verified.js';
 import { sweepWorkload } from './workload.js';
 
 /** Each logged call may hold other parameters for every chain. */
@@ -46,20 +46,16 @@ export class ScheduledLattice {
     this.spec = spec;
     this.#parameters = parameters;
     const stateWith = (saved: Int32Array) => ({ cells: saved, parameters: this.#parameters });
-    this.#kernel = new Replayed(
-      engine,
-      {
-        onCpu: (saved): Promise<LatticeKernel> => CpuLattice.create(spec, stateWith(saved), engine),
-        onGpu: async (gpu, saved) =>
-          (await import('./gpu/kernel.js')).GpuLattice.create(gpu, spec, stateWith(saved)),
-        verified: (gpu, cpu) => new VerifiedLattice(spec, gpu, cpu),
-        read: (kernel) => kernel.readCells(),
-        redo: (kernel, sweeps) => this.#redo(kernel, sweeps),
-        maxSteps: 1 + Math.floor(MAX_LOGGED_CHAINS / spec.chains),
-        mobility: 'continues',
-      },
-      cells,
-    );
+    this.#kernel = new Replayed(engine, cells, {
+      onCpu: (saved): Promise<LatticeKernel> => CpuLattice.create(spec, stateWith(saved), engine),
+      onGpu: async (gpu, saved) =>
+        (await import('./gpu/kernel.js')).GpuLattice.create(gpu, spec, stateWith(saved)),
+      verified: (gpu, cpu) => verified(spec, gpu, cpu),
+      read: (kernel) => kernel.readCells(),
+      redo: (kernel, sweeps) => this.#redo(kernel, sweeps),
+      maxSteps: 1 + Math.floor(MAX_LOGGED_CHAINS / spec.chains),
+      mobility: 'continues',
+    });
   }
 
   get parameters(): readonly ChainParameters[] {

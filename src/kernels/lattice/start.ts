@@ -37,16 +37,13 @@ export async function startingCells(spec: LatticeSpec, starts: readonly Start[],
     cells: new Int32Array(spec.chains * chainLength(layout)),
     totals: new Uint32Array(),
   });
+  const lineCost = COST.lookup + 4 * layout.planes * layout.columns.size;
   const fill = (start: Start, index: number) => {
     chain.select(index, 0);
-    return repeatGradually(
-      layout.lines,
-      COST.lookup + 4 * layout.planes * layout.columns.size,
-      (line) => {
-        fillLine(chain, start, line);
-        clearAbsentInLine(layout, presence, line, chain.cells, chain.cellsAt);
-      },
-    );
+    return repeatGradually(layout.lines, lineCost, (line) => {
+      fillLine(chain, start, line);
+      clearAbsentInLine(layout, presence, line, chain.cells, chain.cellsAt);
+    });
   };
   await job.drive(mapPausing(starts, fill));
   return chain.cells;

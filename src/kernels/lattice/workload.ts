@@ -63,12 +63,9 @@ export function sweepWorkload(
   const tasks = isGibbs ? parameters.map((chain) => ruleFor(layout, chain)) : clusterTasks;
   // A cell that is partly empty takes about as long as a full one.
   const sites = 32 * layout.cells * (isGibbs ? 1 : chains);
-  const [cpuSeconds, shaderSeconds] = [0, 1].map(
-    (backend) =>
-      1e-9 *
-      sites *
-      tasks.reduce<number>((sum, task) => sum + nanoseconds(layout, task)[backend], 0),
-  );
+  const [cpuSeconds, shaderSeconds] = [0, 1]
+    .map((side) => tasks.reduce<number>((sum, task) => sum + nanoseconds(layout, task)[side], 0))
+    .map((perSite) => 1e-9 * sites * perSite);
   const kind = `${name},${[...new Set<Task>(tasks)].sort().join()}`;
   return (count) => ({
     kind,

@@ -7,7 +7,7 @@ import type { RunLog } from '../../engine/run.js';
 import type { DampedSolution, DampedSystem } from '../../math/conjugate-gradients.js';
 import { CpuLinear } from './cpu.js';
 import type { Entries, LinearKernel, LinearSpec, Product } from './kernel.js';
-import type { LinearWork, ScheduledLinear } from './scheduled.js';
+import type { ScheduledLinear } from './scheduled.js';
 
 export interface Products {
   readonly vectors: Float64Array[];
@@ -143,10 +143,6 @@ export class Batcher implements SharedKernel {
     return result;
   }
 
-  #place<T>(work: LinearWork, task: (kernel: LinearKernel) => Promise<T>): Promise<T> {
-    return this.#linear.run(this.#log, work, task);
-  }
-
   #product(
     operation: 'multiply' | 'multiplyTransposed',
     products: readonly Product[],
@@ -156,7 +152,7 @@ export class Batcher implements SharedKernel {
       const all = requests.flat();
       const { x } = this.#linear.spec;
       const entries = all.reduce((total, { columns }) => total + x.entriesIn(columns), 0);
-      return this.#place({ products: 1, entries }, async (kernel) => {
+      return this.#linear.run(this.#log, { products: 1, entries }, async (kernel) => {
         const { relativeError } = kernel;
         const results = await kernel[operation](all, taken, this.#job);
         return requests.map(({ length }) => ({
@@ -173,7 +169,8 @@ export class Batcher implements SharedKernel {
 
   async #serveSolves(requests: NewtonRequest[]): Promise<DampedSolution[]> {
     const work = { products: 2 * this.#solveSteps };
-    const solutions = await this.#place(work, (kernel) => solveAll(kernel, requests, this.#job));
+    const solve = (kernel: LinearKernel) => solveAll(kernel, requests, this.#job);
+    const solutions = await this.#linear.run(this.#log, work, solve);
     this.#solveSteps = solutions[0].steps;
     return solutions;
   }

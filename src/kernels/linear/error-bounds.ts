@@ -84,10 +84,8 @@ export class ErrorBounds {
   ): Pausing<Float64Array> {
     const roundings = this.#roundings('column', entries) + moreRoundings;
     const underflow = errorAfter(roundings) * perRow.sizes.length * FLOOR;
-    const errors = yield* multiplyTransposed(
-      yield* this.#entrySizes(entries),
-      errorsAfter(perRow, roundings),
-    );
+    const sizes = yield* this.#entrySizes(entries);
+    const errors = yield* multiplyTransposed(sizes, errorsAfter(perRow, roundings));
     return errors.map((error) => error + underflow);
   }
 

@@ -5,6 +5,7 @@
  * problem, and gives its results in the same order.
  */
 import type { Job } from '../../engine/job.js';
+import type { PlacedKernel } from '../../engine/placement.js';
 import type { DampedSolution, DampedSystem } from '../../math/conjugate-gradients.js';
 import type { Rows } from '../../math/logistic.js';
 import type { TwoWayMatrix } from '../../math/two-way-matrix.js';
@@ -40,7 +41,7 @@ export interface Product {
 /** What a product takes for each entry of X. */
 export type Entries = 'plain' | 'absolute' | 'squared';
 
-export interface LinearKernel {
+export interface LinearKernel extends PlacedKernel {
   /**
    * A bound on the error of an entry of Xᵀ·v, relative to the norms of its column and of v. It holds
    * at any scale of either, and is 0 for f64.
@@ -63,7 +64,6 @@ export interface LinearKernel {
   hessianDiagonal(at: Curvatures, job: Job): Promise<Float64Array[]>;
   /** Conjugate gradients on each damped Hessian, many steps to a read-back. */
   solve(at: Curvatures, systems: readonly DampedSystem[], job: Job): Promise<DampedSolution[]>;
-  destroy(): void;
 }
 
 export function logisticRows({ logistic }: LinearSpec): readonly Rows[] {

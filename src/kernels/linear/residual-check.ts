@@ -68,11 +68,8 @@ async function retrace(solve: Solve, problem: number, last: DampedSolution, last
   const { gpu, at, systems, job } = solve;
   let travel = new Float64Array(last.solution.length);
   let before: Float64Array = travel;
-  for (
-    let maxSteps = 1;
-    !(lastNorm <= (await residualBound(solve, problem, last, travel)));
-    maxSteps++
-  ) {
+  const isWithinBound = async () => lastNorm <= (await residualBound(solve, problem, last, travel));
+  for (let maxSteps = 1; !(await isWithinBound()); maxSteps++) {
     const shortened = systems.map((system) => ({ ...system, maxSteps }));
     const results = await gpu.solve(at, shortened, job);
     const { solution } = results[problem];
@@ -92,12 +89,8 @@ export async function checkResiduals(solve: Solve, results: DampedSolution[]): P
   const norms = await trueResiduals(solve, results);
   for (const [problem, result] of results.entries()) {
     // The travel is at least the solution's size, and that is nearly always enough.
-    if (
-      !(
-        norms[problem] <=
-        (await residualBound(solve, problem, result, result.solution.map(Math.abs)))
-      )
-    ) {
+    const bound = await residualBound(solve, problem, result, result.solution.map(Math.abs));
+    if (!(norms[problem] <= bound)) {
       await retrace(solve, problem, result, norms[problem]);
     }
   }

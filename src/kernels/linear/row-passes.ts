@@ -48,11 +48,9 @@ function passOver(
 ) {
   const { x, logistic, blocks } = setup;
   const problem = Math.floor(item / blocks);
-  const [input, curvatures, sums] = [
-    setup.inputs[problem],
-    setup.curvatures[problem],
-    setup.sums[item],
-  ];
+  const input = setup.inputs[problem];
+  const curvatures = setup.curvatures[problem];
+  const sums = setup.sums[item];
   if (pass === 'hessianDiagonal') {
     for (let i = start; i < end; i++) {
       addSquaredRow(x, i, curvatures[i], sums);

@@ -77,7 +77,7 @@ export class ScheduledLinear {
   constructor(engine: Engine, spec: LinearSpec) {
     this.spec = spec;
     this.#placement = new Placement<LinearKernel>(engine, {
-      onCpu: () => Promise.resolve(new CpuLinear(spec, engine.threads)),
+      onCpu: () => new CpuLinear(spec, engine.threads),
       onGpu: async (gpu) => (await import('./gpu/kernel.js')).GpuLinear.create(gpu, spec),
       verified: (gpu, cpu) => new VerifiedLinear(spec, gpu, cpu),
     });

@@ -57,31 +57,23 @@ export class VerifiedLinear implements LinearKernel {
   }
 
   async multiply(products: readonly Product[], entries: Entries, job: Job) {
-    return compare(
-      'product',
-      await this.#gpu.multiply(products, entries, job),
-      await this.#cpu.multiply(products, entries, job),
-      job,
-      (b) => {
-        const { vector, columns } = products[b];
-        const whole = scatter(vector, columns, new Float64Array(this.#columns));
-        return this.#bounds.product(whole, entries);
-      },
-    );
+    const actual = await this.#gpu.multiply(products, entries, job);
+    const expected = await this.#cpu.multiply(products, entries, job);
+    return compare('product', actual, expected, job, (b) => {
+      const { vector, columns } = products[b];
+      const whole = scatter(vector, columns, new Float64Array(this.#columns));
+      return this.#bounds.product(whole, entries);
+    });
   }
 
   async multiplyTransposed(products: readonly Product[], entries: Entries, job: Job) {
     const bounds = this.#bounds;
-    return compare(
-      'transposed-product',
-      await this.#gpu.multiplyTransposed(products, entries, job),
-      await this.#cpu.multiplyTransposed(products, entries, job),
-      job,
-      function* (b) {
-        const { vector, columns } = products[b];
-        return gather(yield* bounds.transposedProduct(vector, entries), columns);
-      },
-    );
+    const actual = await this.#gpu.multiplyTransposed(products, entries, job);
+    const expected = await this.#cpu.multiplyTransposed(products, entries, job);
+    return compare('transposed-product', actual, expected, job, function* (b) {
+      const { vector, columns } = products[b];
+      return gather(yield* bounds.transposedProduct(vector, entries), columns);
+    });
   }
 
   async loss(weights: Vectors, job: Job) {
@@ -101,23 +93,17 @@ export class VerifiedLinear implements LinearKernel {
   }
 
   async hessianVector(at: Curvatures, directions: Vectors, job: Job) {
-    return compare(
-      'hessian-vector',
-      await this.#gpu.hessianVector(at, directions, job),
-      await this.#cpu.hessianVector(at, directions, job),
-      job,
-      (b) => this.#bounds.hessianVector(at, b, directions[b]),
-    );
+    const actual = await this.#gpu.hessianVector(at, directions, job);
+    const expected = await this.#cpu.hessianVector(at, directions, job);
+    const boundsOf = (b: number) => this.#bounds.hessianVector(at, b, directions[b]);
+    return compare('hessian-vector', actual, expected, job, boundsOf);
   }
 
   async hessianDiagonal(at: Curvatures, job: Job) {
-    return compare(
-      'hessian-diagonal',
-      await this.#gpu.hessianDiagonal(at, job),
-      await this.#cpu.hessianDiagonal(at, job),
-      job,
-      (b) => this.#bounds.hessianDiagonal(at, b),
-    );
+    const actual = await this.#gpu.hessianDiagonal(at, job);
+    const expected = await this.#cpu.hessianDiagonal(at, job);
+    const boundsOf = (b: number) => this.#bounds.hessianDiagonal(at, b);
+    return compare('hessian-diagonal', actual, expected, job, boundsOf);
   }
 
   async solve(at: Curvatures, systems: readonly DampedSystem[], job: Job) {
@@ -125,10 +111,5 @@ export class VerifiedLinear implements LinearKernel {
     const results = await gpu.solve(at, systems, job);
     await checkResiduals({ gpu, cpu, bounds, at, systems, job }, results);
     return results;
-  }
-
-  destroy(): void {
-    this.#gpu.destroy();
-    this.#cpu.destroy();
   }
 }

@@ -1,5 +1,6 @@
 /** The network sampler's contract. The CPU and the GPU implement it, with identical results. */
 import type { Job } from '../../engine/job.js';
+import type { PlacedKernel } from '../../engine/placement.js';
 
 export interface Schedule {
   readonly seed: number;
@@ -11,17 +12,12 @@ export interface Schedule {
   readonly kept: number;
 }
 
-export interface NetworkKernel {
+export interface NetworkKernel extends PlacedKernel {
   /** Labels as [kept][node][chain]. `onSweeps` is told the share of the work that is done. */
   sample(schedule: Schedule, job: Job, onSweeps: (share: number) => void): Promise<Uint8Array>;
-  destroy?(): void;
 }
 
-export function lastSweep({
-  warmup,
-  thin,
-  kept,
-}: Pick<Schedule, 'warmup' | 'thin' | 'kept'>): number {
+export function lastSweep({ warmup, thin, kept }: Omit<Schedule, 'seed' | 'quads'>): number {
   return warmup + thin * (kept - 1);
 }
 

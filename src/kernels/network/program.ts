@@ -68,11 +68,10 @@ export function* compileNetwork({ fields, couplings }: Network): Pausing<Program
   yield* eachGradually(couplings, COST.lookup, (coupling) =>
     [coupling.i, coupling.j].forEach((node) => incident[node].push(coupling)),
   );
-  const classes = yield* colour(
-    yield* mapGradually(incident, COST.object, (touching, node) =>
-      touching.map(({ i, j }) => i + j - node),
-    ),
+  const neighbours = yield* mapGradually(incident, COST.object, (touching, node) =>
+    touching.map(({ i, j }) => i + j - node),
   );
+  const classes = yield* colour(neighbours);
   const [nodes, links, costs]: number[][] = [[], [], []];
   const addList = (levels: number, potential: (level: number) => number) => {
     for (let level = 1; level < levels; level++) {
@@ -82,13 +81,8 @@ export function* compileNetwork({ fields, couplings }: Network): Pausing<Program
   const cost = COST.object * (1 + couplings.length / fields.length);
   yield* eachGradually(classes.flat(), cost, (node) => {
     const levels = fields[node].length;
-    nodes.push(
-      node,
-      levels,
-      costs.length / 2,
-      links.length / 2,
-      links.length / 2 + incident[node].length,
-    );
+    const firstLink = links.length / 2;
+    nodes.push(node, levels, costs.length / 2, firstLink, firstLink + incident[node].length);
     addList(levels, (level) => fields[node][level]);
     for (const { i, j, table } of incident[node]) {
       const other = i + j - node;

@@ -37,7 +37,6 @@ function verified({ nodeCount }: Program, gpu: NetworkKernel, cpu: NetworkKernel
       };
       return requireEqual('network-gibbs', describe, actual, expected);
     },
-    destroy: () => gpu.destroy?.(),
   };
 }
 
@@ -52,8 +51,8 @@ export async function sampleNetwork(
   onSweeps: (share: number) => void,
 ): Promise<Uint8Array> {
   const placement = new Placement<NetworkKernel>(engine, {
-    onCpu: () => Promise.resolve(new CpuNetwork(program, engine.threads)),
-    onGpu: async (gpu) => (await import('./gpu.js')).GpuNetwork.create(gpu, program),
+    onCpu: () => new CpuNetwork(program, engine.threads),
+    onGpu: async (gpu) => (await import('./gpu.js')).gpuNetwork(gpu, program),
     verified: (gpu, cpu) => verified(program, gpu, cpu),
     mobility: 'restarts',
   });

@@ -63,40 +63,27 @@ function* countOnCpu({ patterns, q, terms }: Work): Generator<void, Uint32Array>
   return counts;
 }
 
-async function countOnGpu(
-  gpu: Gpu,
-  { patterns, q, variables, terms }: Work,
-  job: Job,
-): Promise<Uint32Array> {
-  const words = new Uint32Array(patterns.length * 2 * (variables + 1));
+function countOnGpu(gpu: Gpu, { patterns, q, variables, terms }: Work, job: Job) {
+  const stride = 2 * (variables + 1);
+  const words = new Uint32Array(patterns.length * stride);
   patterns.forEach((pattern, site) =>
-    words.set(
-      [pattern.length / 2, q ** (pattern.length / 2), ...pattern],
-      site * 2 * (variables + 1),
-    ),
+    words.set([pattern.length / 2, q ** (pattern.length / 2), ...pattern], site * stride),
   );
   const result = new Uint32Array(patterns.length * 2 * terms);
   const constants = { VARIABLES: variables, VARIABLE, NO_NEIGHBOUR, RUN };
-  const pipeline = await gpu.compile({ name: 'countLabellings', sources: [source], constants });
-  const buffers = new BufferSet(gpu);
-  try {
+  const shader = { name: 'countLabellings', sources: [source], constants };
+  const runs = Math.ceil(q ** variables / RUN);
+  const cost = RUN * variables * NANOSECONDS_PER_VARIABLE.shader;
+  return BufferSet.during(gpu, async (buffers) => {
     const bound = {
       patterns: await buffers.upload('patterns', words),
       counts: await buffers.zeros('counts', result.length),
     };
-    const kernel = await gpu.guard(() => gpu.bind(pipeline, bound));
-    const runs = Math.ceil(q ** variables / RUN);
-    const cost = RUN * variables * NANOSECONDS_PER_VARIABLE.shader;
-    await gpu.execute(
-      [{ kernel, params: { runs, q }, invocations: runs * patterns.length, cost }],
-      new Pacer(),
-      () => job.throwIfStopped(),
-    );
-    await gpu.read(bound.counts, result);
-    return result;
-  } finally {
-    buffers.destroy();
-  }
+    const kernel = await gpu.prepare(shader, bound);
+    const dispatch = { kernel, params: { runs, q }, invocations: runs * patterns.length, cost };
+    await gpu.execute([dispatch], new Pacer(), () => job.throwIfStopped());
+    return gpu.read(bound.counts, result);
+  });
 }
 
 async function compare(gpu: Counter, cpu: Counter, { terms }: Work): Promise<Uint32Array> {
@@ -114,8 +101,8 @@ export async function countLabellings(
   const terms = 2 * variables + 1;
   const work = { patterns, q, variables, terms };
   const placement = new Placement<Counter>(engine, {
-    onCpu: () => Promise.resolve({ count: () => job.drive(countOnCpu(work)) }),
-    onGpu: (gpu) => Promise.resolve({ count: () => countOnGpu(gpu, work, job) }),
+    onCpu: () => ({ count: () => job.drive(countOnCpu(work)) }),
+    onGpu: (gpu) => ({ count: () => countOnGpu(gpu, work, job) }),
     verified: (gpu, cpu) => ({ count: () => compare(gpu, cpu, work) }),
   });
   const steps = 1e-9 * patterns.length * q ** variables * variables;

@@ -2,7 +2,7 @@
 import source from '../../../shaders/view/paint.wgsl';
 import { BufferSet } from '../../engine/buffers.js';
 import { Pacer, type Command } from '../../engine/commands.js';
-import type { Gpu, Words } from '../../engine/gpu.js';
+import type { Gpu } from '../../engine/gpu.js';
 import type { DeviceSlab } from '../../kernels/lattice/kernel.js';
 import type { Frame } from './paint-cpu.js';
 
@@ -32,7 +32,7 @@ export class GpuPainter {
     return buffer;
   }
 
-  async #upload(name: string, data: Words): Promise<GPUBuffer> {
+  async #upload(name: string, data: ArrayBufferView): Promise<GPUBuffer> {
     const buffer = await this.#room(name, data.length);
     await this.gpu.write(buffer, data);
     return buffer;

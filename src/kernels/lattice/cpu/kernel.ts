@@ -33,11 +33,7 @@ export class CpuLattice implements LatticeKernel {
   /** For each method, the sweeps that make a round of whole chains. */
   readonly #paces: number[];
 
-  private constructor(
-    spec: LatticeSpec,
-    parameters: readonly ChainParameters[],
-    resources: Resources,
-  ) {
+  private constructor(spec: LatticeSpec, { parameters }: LatticeState, resources: Resources) {
     const firstPace = Math.ceil(SITES_PER_PIECE / (32 * spec.layout.cells * spec.chains));
     this.#spec = spec;
     this.#division = divide(spec, resources);
@@ -46,13 +42,9 @@ export class CpuLattice implements LatticeKernel {
     this.#workers = this.#setUp(false);
   }
 
-  static async create(
-    spec: LatticeSpec,
-    { cells, parameters }: LatticeState,
-    resources: Resources,
-  ) {
-    const kernel = new CpuLattice(spec, parameters, resources);
-    await kernel.#fill(cells);
+  static async create(spec: LatticeSpec, state: LatticeState, resources: Resources) {
+    const kernel = new CpuLattice(spec, state, resources);
+    await kernel.#fill(state.cells);
     return kernel;
   }
 

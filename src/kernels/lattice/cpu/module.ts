@@ -1,7 +1,6 @@
 /** The compiled module of assembly/lattice/. */
 import code from '../../../../assembly/lattice.wasm';
-import { WasmModule, type WasmInstance } from '../../../math/wasm.js';
-import type { Layout } from '../geometry.js';
+import { WasmModule } from '../../../math/wasm.js';
 
 export const NAMES = [
   'setKey',
@@ -17,15 +16,7 @@ export const NAMES = [
   'relabel',
 ] as const;
 export type Name = (typeof NAMES)[number];
-const MODULE = /* @__PURE__ */ new WasmModule(code, NAMES);
+export const SIMD = /* @__PURE__ */ new WasmModule(code, NAMES);
 
 /** A cell's planes must fit a vector. */
-const MAX_SIMD_LABELS = 16;
-
-export function acquireSimd({ q }: Layout, threads: number): WasmInstance<Name> | undefined {
-  return q <= MAX_SIMD_LABELS ? MODULE.acquire(threads) : undefined;
-}
-
-export function releaseSimd(instance: WasmInstance<Name>): void {
-  MODULE.release(instance);
-}
+export const MAX_SIMD_LABELS = 16;

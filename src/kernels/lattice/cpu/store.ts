@@ -9,7 +9,7 @@ import { DIRECTIONS } from '../geometry.js';
 import { chainLength, recordLength, type LatticeSpec } from '../kernel.js';
 import { tableLength } from '../tables.js';
 import type { Division } from './division.js';
-import { acquireSimd, releaseSimd } from './module.js';
+import { MAX_SIMD_LABELS, SIMD } from './module.js';
 
 /** What Swendsen-Wang needs for one chain at a time. */
 export interface Forest {
@@ -66,7 +66,7 @@ export function createStore(spec: LatticeSpec, division: Division, hasForests: b
   const forestLengths = new Array<number[]>(forestCount).fill(ofForest).flat();
   forestLengths.push(...(hasForests ? forEachThread(layout.columns.size) : []));
 
-  const instance = acquireSimd(layout, threads);
+  const instance = q <= MAX_SIMD_LABELS ? SIMD.acquire(threads) : undefined;
   const allocate = (words: number[]) => instance?.allocate(...words.map((count) => 4 * count));
   const loan = instance?.lend(threads);
   const addresses = loan && allocate(lengths);
@@ -77,10 +77,8 @@ export function createStore(spec: LatticeSpec, division: Division, hasForests: b
         ? new Int32Array(instance.buffer, starts[k], count)
         : arrayFor(threads, Int32Array, count),
     );
-  const [cells, tables, hasFields, trace, presence, steps, ...totals] = arraysAt(
-    addresses,
-    lengths,
-  );
+  const arrays = arraysAt(addresses, lengths);
+  const [cells, tables, hasFields, trace, presence, steps, ...totals] = arrays;
   const forestArrays = arraysAt(forestAddresses, forestLengths);
   const forests = Array.from({ length: forestCount }, (): Forest => {
     const [parents, bonds, vetoes] = forestArrays.splice(0, ofForest.length);
@@ -99,5 +97,5 @@ export function createStore(spec: LatticeSpec, division: Division, hasForests: b
     simd: addresses && { loan, steps, roots: forestAddresses && forestArrays },
   };
   const bytes = [...lengths, ...forestLengths].reduce((total, words) => total + 4 * words, 0);
-  return { store, bytes, release: () => instance && releaseSimd(instance) };
+  return { store, bytes, release: () => instance && SIMD.release(instance) };
 }

@@ -89,11 +89,8 @@ export class Sweeper {
             totals.fill(0);
           }
         }
-        for (
-          let k = 0, at = (sweep * spec.chains + index) * totals.length;
-          k < totals.length;
-          k++
-        ) {
+        const at = (sweep * spec.chains + index) * totals.length;
+        for (let k = 0; k < totals.length; k++) {
           trace[at + k] = totals[k];
         }
       }

@@ -1,20 +1,18 @@
 /** The buffers of one group of chains, slab by slab, and the traffic between them and the host. */
 import type { BufferSet } from '../../../engine/buffers.js';
 import { Pacer, type Copy, type Dispatch } from '../../../engine/commands.js';
-import type { Gpu } from '../../../engine/gpu.js';
+import type { Buffers, Gpu } from '../../../engine/gpu.js';
 import type { Shader } from '../../../engine/shader.js';
-import { Threefry } from '../../../math/threefry.js';
+import { keyParams } from '../../../math/threefry.js';
 import { NONE, type Layout } from '../geometry.js';
 import { chainLength, type LatticeSpec, type LatticeState } from '../kernel.js';
 import { buildTables, type ChainParameters } from '../tables.js';
 import type { Plan, Slab } from './plan.js';
 
-type Buffers = Readonly<Record<string, GPUBuffer>>;
 type Params = Dispatch['params'];
 
 /** One slab of one group: what a dispatch works on. */
 export interface Part extends Slab {
-  /** By the names that the shaders give them. */
   readonly buffers: Buffers;
   readonly params: Params;
 }
@@ -82,7 +80,7 @@ export class Group {
 
   static async create(
     context: GroupContext,
-    { start, chains }: Plan['groups'][number],
+    [start, chains]: Plan['groups'][number],
     slabs: readonly Slab[],
     state: LatticeState,
   ): Promise<Group> {
@@ -104,7 +102,6 @@ export class Group {
     const presence = spec.hasMask ? withGhosts(layout, slab, spec.presence) : new Int32Array();
     const mask = await buffers.upload('mask', presence);
     const siteCosts = await uploadSiteCosts(this.context, slab, parameters);
-    const [keyLow, keyHigh] = Threefry.fromSeed(spec.seed).key;
     return {
       ...slab,
       buffers: { labels, mask, tables: this.#tables, siteCosts: siteCosts.buffer },
@@ -119,8 +116,7 @@ export class Group {
         firstChain: spec.firstChain + this.start,
         cellsPerChain,
         costsPerChain: siteCosts.costsPerChain,
-        keyLow,
-        keyHigh,
+        ...keyParams(spec.seed),
       },
     };
   }
@@ -182,9 +178,7 @@ export class Group {
   }
 
   async launcher(shader: Shader, part: Part, buffers: Buffers): Promise<Launcher> {
-    const { gpu } = this.context;
-    const pipeline = await gpu.compile(shader);
-    const kernel = await gpu.guard(() => gpu.bind(pipeline, { ...part.buffers, ...buffers }));
+    const kernel = await this.context.gpu.prepare(shader, { ...part.buffers, ...buffers });
     return (perChain, cost, params) => ({
       kernel,
       params: { ...part.params, ...params, invocationsPerChain: perChain },

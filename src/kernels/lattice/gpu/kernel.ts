@@ -58,10 +58,8 @@ export class GpuLattice implements LatticeKernel {
       for (const chains of plan.groups) {
         groups.push(await Group.create({ gpu, spec, buffers }, chains, plan.slabs, state));
       }
-      await gpu.execute(
-        groups.flatMap((group) => group.ghostCopies()),
-        new Pacer(),
-      );
+      const copies = groups.flatMap((group) => group.ghostCopies());
+      await gpu.execute(copies, new Pacer());
       return new GpuLattice(groups, new LatticeShaders(gpu, spec, hasSiteField), state);
     });
   }
@@ -141,8 +139,7 @@ export class GpuLattice implements LatticeKernel {
     const perChain = spec.layout.q + 1;
     const readGroup = async ({ group, trace }: Recorder) => {
       const length = group.chains * perChain;
-      const records = new Uint32Array(sweeps * length);
-      await gpu.read(trace, records);
+      const records = await gpu.read(trace, new Uint32Array(sweeps * length));
       for (let sweep = 0; sweep < sweeps; sweep++) {
         const record = records.subarray(sweep * length, (sweep + 1) * length);
         target.set(record, sweep * recordLength(spec) + group.start * perChain);

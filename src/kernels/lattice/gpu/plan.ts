@@ -23,8 +23,7 @@ export interface Slab {
 }
 
 export interface Plan {
-  /** The first chain and the number of chains of each group. */
-  readonly groups: readonly { readonly start: number; readonly chains: number }[];
+  readonly groups: readonly [firstChain: number, chains: number][];
   readonly slabs: readonly Slab[];
 }
 
@@ -56,10 +55,7 @@ export function planLattice(gpu: Gpu, spec: LatticeSpec, hasSiteField: boolean):
     Math.floor(limit / (perLayer * layers.size)),
     Math.floor((limit - POWER_COUNT) / tableLength(q)),
   );
-  const groups = divide(spec.chains, Math.max(1, chainsPerGroup)).map(([start, chains]) => ({
-    start,
-    chains,
-  }));
+  const groups = divide(spec.chains, Math.max(1, chainsPerGroup));
   if (perLayer * layers.size <= limit) {
     const [layerBefore, layerAfter] = layers.wraps ? [layers.size - 1, 0] : [NONE, NONE];
     const whole = { firstLayer: 0, layers: layers.size, storedLayers: layers.size };

@@ -2,16 +2,26 @@
 import type { Command } from '../../../engine/commands.js';
 import type { Rows } from '../../../math/logistic.js';
 import type { Entries } from '../kernel.js';
-import { FOLD_SEGMENTS, RUN_LENGTH, uploadFolds, type Folds } from './fold.js';
+import { FOLD_SEGMENTS, RUN_LENGTH, uploadFolds } from './fold.js';
 import type { Operator } from './operators.js';
 import { lossSum, roundUpToFour } from './plan.js';
-import { APPLY_LOSS } from './shaders.js';
-import { ENTRY_COST, type Block, type Destination, type Workspace } from './workspace.js';
+import { addSegments, APPLY_LOSS } from './shaders.js';
+import { ENTRY_COST, type Block, type Workspace } from './workspace.js';
 
 export type Operation = 'loss' | 'gradient' | 'hessianVector' | 'multiply' | 'multiplyTransposed';
 
 /** `curvatures` also takes the results of `multiply`, and gives the input of `multiplyTransposed`. */
 type RowBuffers = Readonly<Record<'labels' | 'rowWeights' | 'curvatures', GPUBuffer>>;
+
+/** Where the sums of segments go. */
+interface Destination {
+  readonly output: GPUBuffer;
+  readonly firstOutput?: number;
+  readonly accumulates?: boolean;
+  readonly scales?: GPUBuffer;
+}
+
+type Segments = Omit<Operator, 'shader' | 'tasks' | 'cost' | 'longestSum'>;
 
 export class Group {
   readonly workspace: Workspace;
@@ -46,10 +56,8 @@ export class Group {
           return workspace.scratch.unused;
         }
         const buffer = await zeros(field);
-        await workspace.write(
-          buffer,
-          problems.map((problem) => problem[field].subarray(...range)),
-        );
+        const parts = problems.map((problem) => problem[field].subarray(...range));
+        await workspace.write(buffer, parts);
         return buffer;
       };
       rows.push({
@@ -75,11 +83,8 @@ export class Group {
     const length = blocks[blocks.length - 1].rows[1];
     const results = Array.from({ length: problems }, () => new Float64Array(length));
     for (const [i, { rows }] of blocks.entries()) {
-      const parts = await this.workspace.read(
-        this.#rows[i].curvatures,
-        problems,
-        rows[1] - rows[0],
-      );
+      const { curvatures } = this.#rows[i];
+      const parts = await this.workspace.read(curvatures, problems, rows[1] - rows[0]);
       parts.forEach((part, problem) => results[problem].set(part, rows[0]));
     }
     return results;
@@ -118,17 +123,27 @@ export class Group {
     ];
   }
 
-  async #fold(folds: Folds | undefined) {
-    if (!folds) {
-      return [];
+  /** The commands that add up the segments which a dispatch has left in the scratch buffer. */
+  async #addUp(source: Segments, { output, firstOutput = 0, accumulates, scales }: Destination) {
+    const { workspace } = this;
+    const { folds, outputs, segments } = source;
+    const { unused } = workspace.scratch;
+    const commands = [];
+    if (folds) {
+      const size = { tasks: folds.count, cost: 2 * ENTRY_COST * RUN_LENGTH, params: {} };
+      commands.push(await workspace.dispatch(FOLD_SEGMENTS, { runs: folds.runs }, size));
     }
-    const size = { tasks: folds.count, cost: 2 * ENTRY_COST * RUN_LENGTH, params: {} };
-    return [await this.workspace.dispatch(FOLD_SEGMENTS, { runs: folds.runs }, size)];
+    const shader = addSegments(source.isRagged, scales !== undefined);
+    const bound = { firstSegments: unused, ...source.buffers, output, scales: scales ?? unused };
+    const params = { ...source.params, firstOutput, accumulates: accumulates ? 1 : 0 };
+    const size = { tasks: outputs, cost: ENTRY_COST * (2 + segments / outputs), params };
+    return [...commands, await workspace.dispatch(shader, bound, size)];
   }
 
-  async #multiply(operator: Operator, input: GPUBuffer, to: Destination, entries?: Entries) {
-    const [segments, totals] = await this.workspace.multiply(operator, input, to, entries);
-    return [segments, ...(await this.#fold(operator.folds)), totals];
+  async #multiply(operator: Operator, input: GPUBuffer, to: Destination, taken: Entries = 'plain') {
+    const bound = { ...operator.buffers, input };
+    const product = await this.workspace.dispatch(operator.shader(taken), bound, operator);
+    return [product, ...(await this.#addUp(operator, to))];
   }
 
   async #applyLoss(block: Block, rows: RowBuffers, accumulates: boolean) {
@@ -137,13 +152,14 @@ export class Group {
     const params = { inputs, segments };
     const cost = 4 * ENTRY_COST * length;
     const folds = await uploadFolds(this.workspace.buffers, 1, (sum) => sum * segments);
+    const losses = { buffers: {}, params, isRagged: false, outputs: 1, segments, folds };
     return [
       await this.workspace.dispatch(APPLY_LOSS, rows, { tasks: segments, cost, params }),
-      ...(await this.#fold(folds)),
-      await this.workspace.addSegments(
-        { buffers: {}, params, isRagged: false, outputs: 1, segments },
-        { output: this.output, firstOutput: this.lossAt, accumulates },
-      ),
+      ...(await this.#addUp(losses, {
+        output: this.output,
+        firstOutput: this.lossAt,
+        accumulates,
+      })),
     ];
   }
 }

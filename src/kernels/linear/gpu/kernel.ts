@@ -3,7 +3,7 @@ import { InputError } from '../../../core/errors.js';
 import { BufferSet } from '../../../engine/buffers.js';
 import type { Gpu } from '../../../engine/gpu.js';
 import { Job } from '../../../engine/job.js';
-import type { DampedSolution, DampedSystem } from '../../../math/conjugate-gradients.js';
+import type { DampedSystem } from '../../../math/conjugate-gradients.js';
 import { gather, maxAbs, scatter } from '../../../math/vector.js';
 import {
   isSamePoint,
@@ -19,9 +19,9 @@ import type { Depths } from '../rounding.js';
 import { depthsOf } from './depths.js';
 import { Group, type Operation } from './group.js';
 import { planLinear, type Range } from './plan.js';
-import { GroupSolver } from './solver.js';
+import { groupSolver, type GroupSolver } from './solver.js';
 import { columnSizes, magnify, normwiseError } from './underflow.js';
-import { Workspace } from './workspace.js';
+import { createWorkspace, type Workspace } from './workspace.js';
 
 /** Overflow is indeterminate in WGSL, so sums are kept below this, a tenth of f32's range. */
 const LARGEST_SUM = 3e37;
@@ -42,7 +42,7 @@ function largest(vectors: Vectors): number {
 interface Member {
   readonly problems: Range;
   readonly group: Group;
-  solver?: GroupSolver;
+  solve?: GroupSolver;
 }
 
 export class GpuLinear implements LinearKernel {
@@ -54,17 +54,12 @@ export class GpuLinear implements LinearKernel {
   /** The weights whose curvatures the device holds. */
   #point: Vectors | undefined;
 
-  private constructor(
-    spec: LinearSpec,
-    workspace: Workspace,
-    members: Member[],
-    sizes: Float64Array,
-  ) {
+  private constructor(rows: number, workspace: Workspace, members: Member[], sizes: Float64Array) {
     this.#workspace = workspace;
     this.#members = members;
     this.#largestEntry = largest([sizes]);
     this.depths = depthsOf(workspace);
-    this.relativeError = normwiseError(this.depths, spec.x.shape[0], sizes);
+    this.relativeError = normwiseError(this.depths, rows, sizes);
   }
 
   static async create(gpu: Gpu, spec: LinearSpec): Promise<GpuLinear> {
@@ -74,13 +69,13 @@ export class GpuLinear implements LinearKernel {
     const sizes = await job.drive(columnSizes(x));
     const plan = planLinear(gpu, spec);
     return BufferSet.build(gpu, async (buffers) => {
-      const workspace = await Workspace.create(gpu, buffers, x, plan, job);
+      const workspace = await createWorkspace(gpu, buffers, x, plan);
       const members = [];
       for (const problems of plan.groups) {
         const group = await Group.create(workspace, spec.logistic?.slice(...problems));
         members.push({ problems, group });
       }
-      return new GpuLinear(spec, workspace, members, sizes);
+      return new GpuLinear(x.shape[0], workspace, members, sizes);
     });
   }
 
@@ -186,17 +181,13 @@ export class GpuLinear implements LinearKernel {
     return this.#vectorsIn(await this.#run('multiplyTransposed', problems, job, 'squared'));
   }
 
-  async solve(
-    at: Curvatures,
-    systems: readonly DampedSystem[],
-    job: Job,
-  ): Promise<DampedSolution[]> {
+  async solve(at: Curvatures, systems: readonly DampedSystem[], job: Job) {
     const diagonals = systems.flatMap(({ damping, preconditioner }) => [damping, preconditioner]);
     requireRange('A Newton system', largest(diagonals));
     await this.#moveTo(at, this.#largestEntry, job);
     return this.#eachGroup(systems, async (member, share) => {
-      member.solver ??= await GroupSolver.create(member.group);
-      return member.solver.solve(share, job);
+      member.solve ??= await groupSolver(member.group);
+      return member.solve(share, job);
     });
   }
 

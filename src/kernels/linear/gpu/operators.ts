@@ -1,6 +1,7 @@
 /** A block of the matrix on the device, as two operators: X and its transpose. */
 import type { BufferSet } from '../../../engine/buffers.js';
-import type { Job } from '../../../engine/job.js';
+import type { Buffers } from '../../../engine/gpu.js';
+import { Job } from '../../../engine/job.js';
 import type { Shader } from '../../../engine/shader.js';
 import {
   isSparse,
@@ -18,7 +19,7 @@ import { denseProduct, sparseProduct } from './shaders.js';
 /** All that is needed to dispatch a product and then add up its segments. */
 export interface Operator {
   shader(entries: Entries): Shader;
-  readonly buffers: Readonly<Record<string, GPUBuffer>>;
+  readonly buffers: Buffers;
   readonly params: Readonly<Record<string, number>>;
   readonly isRagged: boolean;
   /** For each quad of problems: invocations of the product, segments made, and entries made. */
@@ -52,11 +53,8 @@ function* toBlocks({ shape: [rows, columns], data }: DenseMatrix): Pausing<Float
 async function uploadDense(buffers: BufferSet, matrix: DenseMatrix, job: Job): Promise<Operators> {
   const entries = await buffers.upload('matrix entries', await job.drive(toBlocks(matrix)));
   const [rows, columns] = matrix.shape;
-  const operator = async (
-    isTransposed: boolean,
-    sums: number,
-    terms: number,
-  ): Promise<Operator> => {
+  const operator = async (isTransposed: boolean): Promise<Operator> => {
+    const [sums, terms] = isTransposed ? [columns, rows] : [rows, columns];
     const [outputs, inputs] = [sums, terms].map(roundUpToFour);
     const length = segmentLength(inputs);
     const segments = Math.ceil(inputs / length);
@@ -73,10 +71,7 @@ async function uploadDense(buffers: BufferSet, matrix: DenseMatrix, job: Job): P
       folds: await uploadFolds(buffers, sums, (sum) => sum * segments),
     };
   };
-  return {
-    forward: await operator(false, rows, columns),
-    transposed: await operator(true, columns, rows),
-  };
+  return { forward: await operator(false), transposed: await operator(true) };
 }
 
 async function uploadSparse(buffers: BufferSet, matrix: SparseMatrix, job: Job): Promise<Operator> {
@@ -125,11 +120,9 @@ async function uploadSparse(buffers: BufferSet, matrix: SparseMatrix, job: Job):
   };
 }
 
-export async function uploadOperators(
-  buffers: BufferSet,
-  block: Matrix,
-  job: Job,
-): Promise<Operators> {
+export async function uploadOperators(buffers: BufferSet, block: Matrix): Promise<Operators> {
+  // The upload serves all later calls, so no one call's signal may stop it.
+  const job = new Job();
   if (!isSparse(block)) {
     return uploadDense(buffers, block, job);
   }
