@@ -64,12 +64,12 @@ async function blocksPerCell(cpu) {
 async function generator(name, gpu, sitesEach, constants): Promise<Contender> {
   const outputs = SITES / 2 / sitesEach;
   const output = await new BufferSet(gpu).zeros('output', outputs);
-  const pipeline = await gpu.compile({
+  const shader = {
     name: 'generator',
     sources: [threefry, generatorSource],
     constants,
-  });
-  const kernel = await gpu.guard(() => gpu.bind(pipeline, { output }));
+  };
+  const kernel = await gpu.prepare(shader, { output });
   const commands = Array.from({ length: 2 * GENERATOR_SWEEPS }, (_, sweep) => ({
     kernel,
     params: { sweep },

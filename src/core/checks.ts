@@ -23,12 +23,8 @@ export function listSome<T>(
   format: (value: T) => string = show,
 ): string {
   const more = values.length > most ? ` and ${values.length - most} more` : '';
-  return (
-    values
-      .slice(0, most)
-      .map((value) => format(value))
-      .join(', ') + more
-  );
+  const shown = values.slice(0, most).map((value) => format(value));
+  return shown.join(', ') + more;
 }
 
 /** Such as `1 row` or `3 rows`. */
@@ -114,7 +110,8 @@ export function checkOptionNames<const Name extends string>(
   if (typeof options !== 'object' || options === null || isList(options)) {
     throw invalidOption(`The options of ${owner}`, 'an object', options);
   }
-  const unknown = Object.keys(options).find((name) => !known.some((own) => own === name));
+  const names: readonly string[] = known;
+  const unknown = Object.keys(options).find((name) => !names.includes(name));
   if (unknown !== undefined) {
     throw new InputError(
       'invalid-option',

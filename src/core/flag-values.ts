@@ -5,7 +5,7 @@ import { InputError } from './errors.js';
 /** `earlier` is the value so far, if the flag is repeated. */
 export type FlagParser = (text: string, earlier?: unknown) => unknown;
 
-export function unreadable(expected: string): InputError {
+function unreadable(expected: string): InputError {
   return new InputError('invalid-option', `Expected ${expected}.`);
 }
 

@@ -57,11 +57,8 @@ function refusal(name: string, reason: string): InputError {
 }
 
 async function decode(session: Session, name: string, bytes: Uint8Array): Promise<Fields> {
-  return fieldsOf(
-    await session.job.driveToEnd(
-      decodeGradually(CHECKPOINT_FILE, bytes, (reason) => refusal(name, reason)),
-    ),
-  );
+  const decoding = decodeGradually(CHECKPOINT_FILE, bytes, (reason) => refusal(name, reason));
+  return fieldsOf(await session.job.driveToEnd(decoding));
 }
 
 export class Checkpoint {
@@ -84,8 +81,7 @@ export class Checkpoint {
     this.#session = session;
     this.#store = store;
     this.#name = nameOf(options);
-    this.#contents = { settings: {}, seconds: 0, recalled: [] };
-    Object.assign(this.#contents, saved);
+    this.#contents = { settings: {}, seconds: 0, recalled: [], ...saved };
     this.everySeconds = checkNumber('checkpointEvery', options.checkpointEvery ?? 60, 0, 1e9);
     this.seed = checkInteger('seed', options.seed ?? this.#contents.seed ?? randomSeed(), 0);
   }
@@ -104,22 +100,15 @@ export class Checkpoint {
     }
     const store = typeof given === 'string' && given !== '' ? platform.fileStore(given) : given;
     if (!isStore(store)) {
-      throw invalidOption(
-        'checkpoint',
-        'the name of a file, or an object with the functions read and write',
-        given,
-      );
+      const expected = 'the name of a file, or an object with the functions read and write';
+      throw invalidOption('checkpoint', expected, given);
     }
     const bytes: unknown = (await store.read()) ?? undefined;
     if (bytes !== undefined && !(bytes instanceof Uint8Array)) {
       throw invalidOption('What checkpoint.read gives', 'a Uint8Array or undefined', bytes);
     }
-    return new Checkpoint(
-      session,
-      options,
-      store,
-      bytes && (await decode(session, nameOf(options), bytes)),
-    );
+    const saved = bytes && (await decode(session, nameOf(options), bytes));
+    return new Checkpoint(session, options, store, saved);
   }
 
   get isSaving(): boolean {
@@ -215,11 +204,8 @@ export class Checkpoint {
       await job.holding(true, async () => {
         await step();
         await job.checkpoint();
-        if (
-          job.isAborted ||
-          !more() ||
-          performance.now() - this.#lastSave >= 1000 * this.everySeconds
-        ) {
+        const isDue = performance.now() - this.#lastSave >= 1000 * this.everySeconds;
+        if (job.isAborted || !more() || isDue) {
           await this.#take(state);
           await (job.isAborted ? this.#writeOrExplain() : this.#writeOrWarn());
         }

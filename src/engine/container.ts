@@ -5,7 +5,7 @@
 import { fieldsOf, formatBytes, isList } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import { checksumGradually, crcGradually } from '../math/crc32.js';
-import { copyInto, finish, mapPausing, type Pausing } from '../math/pauses.js';
+import { copyInto, mapPausing, type Pausing } from '../math/pauses.js';
 
 export interface ContainerKind {
   readonly format: string;
@@ -31,6 +31,8 @@ const ARRAYS = {
 };
 const ARRAY_TYPES = new Map(Object.entries(ARRAYS));
 
+const utf8 = (text: string) => new TextEncoder().encode(text);
+
 function isNested(value: unknown): boolean {
   return value !== null && !['undefined', 'number', 'string', 'boolean'].includes(typeof value);
 }
@@ -43,10 +45,8 @@ function* mapNested(
 ): Pausing<unknown[]> {
   const results = [];
   for (const item of items) {
-    if (
-      results.push(isNested(item) ? yield* ofNested(item) : ofSingle(item)) % ITEMS_PER_STEP ===
-      1
-    ) {
+    results.push(isNested(item) ? yield* ofNested(item) : ofSingle(item));
+    if (results.length % ITEMS_PER_STEP === 1) {
       yield;
     }
   }
@@ -108,6 +108,9 @@ function* flatten(root: unknown, isStrict: boolean) {
 function revive(text: string, blob: Uint8Array): Pausing<unknown> {
   const known = new Map<string, unknown>();
   const fullList = (values: readonly unknown[]) => mapNested(values, (value) => value, full);
+  function* fullPair(pair: ArrayLike<unknown>): Pausing<[unknown, unknown]> {
+    return [yield* full(pair[0]), yield* full(pair[1])];
+  }
   function* full(value: unknown): Pausing<unknown> {
     if (typeof value !== 'object' || value === null || Array.isArray(value)) {
       return Array.isArray(value) ? yield* fullList(value) : value;
@@ -132,11 +135,7 @@ function revive(text: string, blob: Uint8Array): Pausing<unknown> {
     if ($ === 'Set') {
       return new Set(yield* fullList(list));
     }
-    const pairs = yield* mapPausing(list.filter(isList), function* (pair): Pausing<
-      [unknown, unknown]
-    > {
-      return [yield* full(pair[0]), yield* full(pair[1])];
-    });
+    const pairs = yield* mapPausing(list.filter(isList), fullPair);
     return $ === 'Map'
       ? new Map(pairs)
       : Object.fromEntries(pairs.map(([key, entry]) => [String(key), entry]));
@@ -144,18 +143,12 @@ function revive(text: string, blob: Uint8Array): Pausing<unknown> {
   return full(JSON.parse(text));
 }
 
-export function encodeContainer(kind: ContainerKind, content: unknown): Uint8Array {
-  return finish(encodeGradually(kind, content));
-}
-
 export function* encodeGradually(
   { format, version, noun }: ContainerKind,
   content: unknown,
 ): Pausing<Uint8Array> {
   const { text, blobs } = yield* flatten(content, true);
-  const [line, json] = [`${format} ${version}\n`, text].map((part) =>
-    new TextEncoder().encode(part),
-  );
+  const [line, json] = [`${format} ${version}\n`, text].map(utf8);
   const blobBytes = blobs.reduce((all, { length }) => all + length, 0);
   const total = line.length + LENGTHS_BYTES + json.length + blobBytes + CRC_BYTES;
   if (total > MAX_BYTES) {
@@ -175,14 +168,6 @@ export function* encodeGradually(
 }
 
 /** `refuse` makes the error for a reason. */
-export function decodeContainer(
-  kind: ContainerKind,
-  bytes: Uint8Array,
-  refuse: (reason: string) => Error,
-): unknown {
-  return finish(decodeGradually(kind, bytes, refuse));
-}
-
 export function* decodeGradually(
   { format, version, noun }: ContainerKind,
   bytes: Uint8Array,
@@ -212,16 +197,12 @@ export function* decodeGradually(
   if (bytes.length < total) {
     throw refuse(`it is cut short, at ${bytes.length} of at least ${total} bytes`);
   }
-  if (
-    bytes.length > total ||
-    view.getUint32(total - CRC_BYTES, true) !== (yield* crcGradually(bytes.subarray(0, -CRC_BYTES)))
-  ) {
+  const stored = view.getUint32(total - CRC_BYTES, true);
+  if (bytes.length > total || stored !== (yield* crcGradually(bytes.subarray(0, -CRC_BYTES)))) {
     throw refuse('it is damaged, since its checksum does not match');
   }
-  return yield* revive(
-    new TextDecoder().decode(bytes.subarray(start, start + jsonBytes)),
-    bytes.subarray(start + jsonBytes),
-  );
+  const json = new TextDecoder().decode(bytes.subarray(start, start + jsonBytes));
+  return yield* revive(json, bytes.subarray(start + jsonBytes));
 }
 
 /** What decides a job's result, each as a short text. A long one stands as its checksum. */
@@ -232,16 +213,9 @@ export function* describeGradually(values: object): Pausing<Settings> {
   const described = yield* mapPausing(given, function* ([name, value]): Pausing<[string, string]> {
     const { text, blobs } = yield* flatten(value, false);
     const isShort = blobs.length === 0 && text.length <= 80;
-    return [
-      name,
-      isShort ? text : `#${yield* checksumGradually([new TextEncoder().encode(text), ...blobs])}`,
-    ];
+    return [name, isShort ? text : `#${yield* checksumGradually([utf8(text), ...blobs])}`];
   });
   return Object.fromEntries(described);
-}
-
-export function describeSettings(values: object): Settings {
-  return finish(describeGradually(values));
 }
 
 /** How `theirs` differ from `ours`, if they do. */

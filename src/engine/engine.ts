@@ -87,10 +87,8 @@ export class Engine {
     const { backend = isChosen ? 'webgpu' : 'auto', verify = false } = options;
     this.backend = checkChoice('backend', backend, BACKENDS);
     this.verify = checkBoolean('verify', verify);
-    this.memoryLimit = checkPositive(
-      'memoryLimit',
-      options.memoryLimit ?? 0.75 * platform.memoryBytes(),
-    );
+    const memoryLimit = options.memoryLimit ?? 0.75 * platform.memoryBytes();
+    this.memoryLimit = checkPositive('memoryLimit', memoryLimit);
     const cores = Math.min(MAX_THREADS, threadHost.cores());
     const threads = checkInteger('threads', options.threads ?? cores, 1, MAX_THREADS);
     this.threads = threadHost.canShareMemory() ? threads : 1;

@@ -40,8 +40,7 @@ export interface GpuOverrides {
   readonly tuning?: AdapterInfo['kind'];
 }
 
-export interface Pipeline extends ShaderInterface {
-  readonly name: string;
+interface Pipeline extends ShaderInterface {
   readonly pipeline: GPUComputePipeline;
   readonly layout: GPUBindGroupLayout;
 }
@@ -113,8 +112,8 @@ export class Gpu {
     await awaitAtMost(measure(), 1000 * TIMER_LATENCY.threshold);
   }
 
-  /** Compiles a shader, once for each set of constants. */
-  compile(shader: Shader): Promise<Pipeline> {
+  /** A shader is compiled once for each set of constants. */
+  #pipelineFor(shader: Shader): Promise<Pipeline> {
     const key = JSON.stringify([shader.name, shader.constants]);
     const pipeline = this.#pipelines.get(key) ?? this.#compile(shader);
     this.#pipelines.set(key, pipeline);
@@ -149,7 +148,7 @@ export class Gpu {
       if (typeof made === 'string') {
         throw new EngineError('device-error', `${this.adapter.name} failed: ${made}`);
       }
-      return { name, pipeline: made, layout, params, buffers };
+      return { pipeline: made, layout, params, buffers };
     } finally {
       if (--compiling.count === 0) {
         this.compileSeconds += (performance.now() - compiling.since) / 1000;
@@ -158,31 +157,29 @@ export class Gpu {
   }
 
   /** A zeroed storage buffer. Call it inside `guard`; most code wants a `BufferSet`. */
-  createBuffer(label: string, bytes: number): GPUBuffer {
+  createBuffer(label: string, size: number): GPUBuffer {
     const usage = USAGE.storage | USAGE.copySource | USAGE.copyTarget;
-    return this.device.createBuffer({ label, size: bytes, usage });
+    return this.device.createBuffer({ label, size, usage });
   }
 
-  /** Binds buffers by the names that the shader gives them. Call it inside `guard`. */
-  bind(compiled: Pipeline, buffers: Readonly<Partial<Record<string, GPUBuffer>>>): BoundKernel {
-    const { name: label, pipeline, layout, params } = compiled;
+  /** Compiles a shader, and binds buffers by the names that it gives them. */
+  async prepare(shader: Shader, bound: Partial<Buffers>): Promise<BoundKernel> {
+    const label = shader.name;
+    const { pipeline, layout, params, buffers } = await this.#pipelineFor(shader);
     const entries: GPUBindGroupEntry[] = [
       { binding: 0, resource: { buffer: this.#params, size: PARAMS_BYTES } },
     ];
-    for (const { name, binding } of compiled.buffers) {
-      const buffer = buffers[name];
+    for (const { name, binding } of buffers) {
+      const buffer = bound[name];
       if (!buffer) {
         throw new Error(`The ${label} kernel was not given its buffer ${name}.`);
       }
       entries.push({ binding, resource: { buffer } });
     }
-    return { pipeline, params, bindGroup: this.device.createBindGroup({ label, layout, entries }) };
-  }
-
-  /** Compiles a shader and binds its buffers. */
-  async prepare(shader: Shader, buffers: Buffers): Promise<BoundKernel> {
-    const pipeline = await this.compile(shader);
-    return this.guard(() => this.bind(pipeline, buffers));
+    const bindGroup = await this.guard(() =>
+      this.device.createBindGroup({ label, layout, entries }),
+    );
+    return { pipeline, params, bindGroup };
   }
 
   async write(buffer: GPUBuffer, data: ArrayBufferView, byteOffset = 0): Promise<void> {

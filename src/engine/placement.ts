@@ -28,6 +28,8 @@ export interface Implementations<Kernel> {
   onGpu(gpu: Gpu): Kernel | Promise<Kernel>;
   /** A kernel that runs both and throws when they differ. The placement frees the two. */
   verified(gpu: Kernel, cpu: Kernel): Kernel;
+  /** Brings a new kernel up to date, if the host's state is an earlier one. */
+  catchUp?(kernel: Kernel): Promise<void>;
   /** Brings the host's state up to date before a healthy kernel is given up. */
   save?(kernel: Kernel): Promise<void>;
   /** Default: `fixed`. Otherwise a call reports its progress, and ends early when it is told to. */
@@ -262,6 +264,7 @@ export class Placement<Kernel extends PlacedKernel> {
   async #build(gpu: Gpu | undefined): Promise<Kernel> {
     const kernel = await (gpu ? this.#implementations.onGpu(gpu) : this.#implementations.onCpu());
     this.#built.push(kernel);
+    await this.#implementations.catchUp?.(kernel);
     return kernel;
   }
 

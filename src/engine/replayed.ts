@@ -45,22 +45,15 @@ export class Replayed<Kernel extends PlacedKernel, State, Step> {
     this.#saved = state;
     this.#placement = new Placement<Kernel>(engine, {
       ...implementations,
-      onCpu: async () => this.#replay(await implementations.onCpu(this.#saved)),
-      onGpu: async (gpu) => this.#replay(await implementations.onGpu(gpu, this.#saved)),
+      onCpu: () => implementations.onCpu(this.#saved),
+      onGpu: (gpu) => implementations.onGpu(gpu, this.#saved),
+      catchUp: async (kernel) => {
+        for (const step of this.#steps) {
+          await implementations.redo(kernel, step);
+        }
+      },
       save: (kernel) => this.#save(kernel),
     });
-  }
-
-  async #replay(kernel: Kernel): Promise<Kernel> {
-    try {
-      for (const step of this.#steps) {
-        await this.#implementations.redo(kernel, step);
-      }
-      return kernel;
-    } catch (error) {
-      kernel.destroy?.();
-      throw error;
-    }
   }
 
   #startFrom(state: State): void {

@@ -91,14 +91,15 @@ export class RunLog {
       this.warn('Nothing was verified, because all of the work ran on the CPU.');
     }
     const { seconds } = this;
-    const webgpu = Math.min(this.#deviceSeconds, seconds - this.#earlierSeconds);
+    const sinceResumed = seconds - this.#earlierSeconds;
+    const webgpu = Math.min(this.#deviceSeconds, sinceResumed);
     return {
       warnings: this.warnings,
       run: {
         backend: adapter === null ? 'cpu' : 'webgpu',
         adapter,
         seconds,
-        backendSeconds: { cpu: seconds - this.#earlierSeconds - webgpu, webgpu },
+        backendSeconds: { cpu: sinceResumed - webgpu, webgpu },
         threads: this.#threads,
         seed,
         verified: verify && adapter !== null,

@@ -20,14 +20,9 @@ export function openSession(
   return { engine, job: new Job(options), log: new RunLog(engine) };
 }
 
+const INCIDENTAL = [...SESSION_OPTIONS, ...CHECKPOINT_OPTIONS, 'seed', 'shard', 'onIteration'];
+
 /** The options that decide a result, which are all but those of where and how it is worked out. */
 export function decisiveAmong(options: Fields): Fields {
-  const incidental: readonly string[] = [
-    ...SESSION_OPTIONS,
-    ...CHECKPOINT_OPTIONS,
-    'seed',
-    'shard',
-    'onIteration',
-  ];
-  return Object.fromEntries(Object.entries(options).filter(([name]) => !incidental.includes(name)));
+  return Object.fromEntries(Object.entries(options).filter(([name]) => !INCIDENTAL.includes(name)));
 }

@@ -29,17 +29,11 @@ const PARAMS = /struct Params ?\{([^}]*)\}/;
 const FIELD = /(\w+): ?u32,/g;
 const STORAGE = /@binding\((\d+)\) ?var<storage, ?(read|read_write)> ?(\w+)/g;
 
-function declareConstants({ constants }: Shader): string {
-  return Object.entries<number | boolean>({ WORKGROUP_SIZE, ...constants })
-    .map(
-      ([name, value]) =>
-        `const ${name} = ${String(value)}${typeof value === 'number' ? 'u' : ''};\n`,
-    )
-    .join('');
-}
-
-export function assemble(shader: Shader): string {
-  return [declareConstants(shader), ...shader.sources].join('\n');
+export function assemble({ constants, sources }: Shader): string {
+  const declarations = Object.entries<number | boolean>({ WORKGROUP_SIZE, ...constants }).map(
+    ([name, value]) => `const ${name} = ${String(value)}${typeof value === 'number' ? 'u' : ''};\n`,
+  );
+  return [declarations.join(''), ...sources].join('\n');
 }
 
 export function reflect(code: string): ShaderInterface {

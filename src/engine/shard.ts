@@ -1,7 +1,8 @@
 /** One of several shares of a job, which run apart and are merged. */
 import type { Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
-import { describeSettings, encodeContainer, type Settings } from './container.js';
+import { finish } from '../math/pauses.js';
+import { describeGradually, encodeGradually, type Settings } from './container.js';
 import { resolveEngine } from './engine.js';
 import type { Reported, RunLog } from './run.js';
 import { checkShard, type Shard } from './shard-index.js';
@@ -63,25 +64,18 @@ export function shareOf(shard: Shard | undefined, units: number): { first: numbe
   return { first, count: end - first };
 }
 
-/** The settings are those of the whole job. `reported` has only the warnings that hold for the whole too. */
+/** The settings are those of the whole job. Give only the warnings that hold for the whole too. */
 export function partOf(
   shard: Shard | undefined,
   job: ShardedJob,
-  reported: Reported,
+  { warnings, run }: Reported,
   describe: () => { settings: object; content: unknown },
 ): Sharded {
   if (!shard) {
     return {};
   }
-  const { settings, content } = describe();
-  const { warnings, run } = reported;
-  const part: Part = {
-    ...shard,
-    job,
-    warnings,
-    run,
-    content,
-    settings: describeSettings({ job, ...settings, seed: run.seed }),
-  };
-  return { part: encodeContainer(SHARD_FILE, part) };
+  const { settings: given, content } = describe();
+  const settings = finish(describeGradually({ job, ...given, seed: run.seed }));
+  const part: Part = { ...shard, job, warnings, run, content, settings };
+  return { part: finish(encodeGradually(SHARD_FILE, part)) };
 }

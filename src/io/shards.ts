@@ -1,7 +1,7 @@
 /** Joins the parts of a job that ran in shards. */
 import { checkOptionNames, fieldsOf, invalidOption, isList, listSome } from '../core/checks.js';
 import { InputError, messageOf } from '../core/errors.js';
-import { compareSettings, decodeContainer } from '../engine/container.js';
+import { compareSettings, decodeGradually } from '../engine/container.js';
 import { cpuRunLog, type RunInfo } from '../engine/run.js';
 import { SHARD_FILE, type Merger, type Part } from '../engine/shard.js';
 import type { GraphResult } from '../graphs/methods/catalogue.js';
@@ -9,6 +9,7 @@ import type { Posterior } from '../inference/posterior.js';
 import type { Precomputation } from '../inference/precompute.js';
 import type { Scan } from '../lattice/scan.js';
 import type { Simulation } from '../lattice/simulate.js';
+import { finish } from '../math/pauses.js';
 import { readBytes, type ByteSource } from './bytes/source.js';
 import { Report } from './report.js';
 
@@ -107,7 +108,7 @@ async function readPart(source: ByteSource, report: Report): Promise<Named | str
   const bytes = await readBytes(source, report);
   if (report.isText) throw report.mismatch('a shard is binary. Pass its bytes, not text.');
   try {
-    const part = decodeContainer(SHARD_FILE, bytes, (reason) => new Error(reason));
+    const part = finish(decodeGradually(SHARD_FILE, bytes, (reason) => new Error(reason)));
     if (!isPart(part)) throw new Error('it is not a shard');
     return { ...part, name: report.name };
   } catch (error) {

@@ -22,9 +22,8 @@ export function addSweeps(
   return mapPausing(matches, (series, chain) =>
     inRanges(series.length, COST.call * q, (start, end) => {
       for (let k = Math.max(start, warmup - first); k < end; k++) {
-        const at =
-          chain * CHAIN_SUMS +
-          BLOCK_SUMS * Math.floor(((first + k - warmup) * BLOCKS) / (sweeps - warmup));
+        const block = Math.floor(((first + k - warmup) * BLOCKS) / (sweeps - warmup));
+        const at = chain * CHAIN_SUMS + block * BLOCK_SUMS;
         const order = orderOf(counts[chain], k, q, sites);
         sums[at]++;
         sums[at + 1] += series[k];

@@ -37,6 +37,7 @@ export interface ExactNormalizer extends Reported {
   readonly covariance: [[number, number], [number, number]];
 }
 
+const OPTIONS = [...GEOMETRY_OPTIONS, 'beta', 'labelField', ...JOB_OPTIONS];
 const MAX_STATES = 2 ** 22;
 const MAX_SITES = 2 ** 20;
 /** The sums that are carried: of the weights, and of those times S, N, S², S·N and N². */
@@ -106,11 +107,8 @@ export class TransferMatrix {
       for (let k = 0; k < places.length; k++) {
         equal[((state / places[k]) | 0) % q]++;
       }
-      for (
-        let label = 0, next = ((state * q) % states) * moments;
-        label < q;
-        label++, next += moments
-      ) {
+      let next = ((state * q) % states) * moments;
+      for (let label = 0; label < q; label++, next += moments) {
         const s = equal[label];
         const factor = factors[s * q + label];
         equal[label] = 0;
@@ -141,10 +139,8 @@ export class TransferMatrix {
     for (const reaches of this.#reaches) {
       const scale = yield* foldRanges(from.length, 4, -Infinity, (start, end, largest) => {
         to.fill(0, start, end);
-        return Math.max(
-          largest,
-          max(end - start === from.length ? from : from.subarray(start, end)),
-        );
+        const part = end - start === from.length ? from : from.subarray(start, end);
+        return Math.max(largest, max(part));
       });
       const scaled = factors.map((factor) => factor / scale);
       yield* inRanges(from.length / moments, COST.call + 4 * q * moments, (start, end) =>
@@ -165,12 +161,7 @@ export class TransferMatrix {
 
 /** For lattices that are narrow enough: q to the power of the shorter side may be 2²². */
 export async function exactNormalizer(options: ExactNormalizerOptions): Promise<ExactNormalizer> {
-  checkOptionNames('exactNormalizer', options, [
-    ...GEOMETRY_OPTIONS,
-    'beta',
-    'labelField',
-    ...JOB_OPTIONS,
-  ]);
+  checkOptionNames('exactNormalizer', options, OPTIONS);
   const [job, log] = [new Job(options), cpuRunLog()];
   const field = await job.drive(Field.readGradually(options));
   const beta = checkNumber('beta', options.beta, -30, 30);

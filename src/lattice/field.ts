@@ -8,9 +8,7 @@ import {
   type Layout,
 } from '../kernels/lattice/geometry.js';
 import type { LatticeSpec } from '../kernels/lattice/kernel.js';
-import { packPresence } from '../kernels/lattice/packing.js';
-import { countOneBits } from '../math/bits.js';
-import { readGridGradually } from '../math/grid.js';
+import { countSites, packPresence } from '../kernels/lattice/packing.js';
 import {
   COST,
   finish,
@@ -20,13 +18,10 @@ import {
   sumGradually,
   type Pausing,
 } from '../math/pauses.js';
-import { readLayout, readMask, type LatticeOptions } from './options.js';
+import { readLabels, readLayout, readMask, type LatticeOptions } from './options.js';
 
-export type GeometryOptions = Pick<
-  LatticeOptions,
-  'shape' | 'q' | 'boundary' | 'neighbours' | 'mask'
->;
 export const GEOMETRY_OPTIONS = ['shape', 'q', 'boundary', 'neighbours', 'mask'] as const;
+export type GeometryOptions = Pick<LatticeOptions, (typeof GEOMETRY_OPTIONS)[number]>;
 
 export class Field {
   readonly layout: Layout;
@@ -43,9 +38,7 @@ export class Field {
     this.layout = layout;
     this.mask = mask;
     this.#presence = presence;
-    this.sites = mask
-      ? presence.reduce((total, lanes) => total + countOneBits(lanes), 0)
-      : layout.sites;
+    this.sites = mask ? countSites(presence) : layout.sites;
   }
 
   static *readGradually(options: Unchecked<GeometryOptions>): Pausing<Field> {
@@ -75,10 +68,9 @@ export class Field {
     const { sites, neighbours } = this.layout;
     const table = new Int32Array(sites * neighbours);
     yield* inRanges(table.length, 2, (start, end) => table.fill(NONE, start, end));
-    yield* this.#eachNeighbour(
-      neighbours,
-      (site, other, d) => (table[site * neighbours + d] = other),
-    );
+    yield* this.#eachNeighbour(neighbours, (site, other, d) => {
+      table[site * neighbours + d] = other;
+    });
     return (this.#table = table);
   }
 
@@ -127,23 +119,13 @@ export class Field {
   }
 
   spec(chains: number, seed: number, firstChain = 0): LatticeSpec {
-    const { layout, mask } = this;
-    return {
-      layout,
-      presence: this.#presence,
-      hasMask: mask !== undefined,
-      chains,
-      firstChain,
-      seed,
-    };
+    const { layout } = this;
+    const hasMask = this.mask !== undefined;
+    return { layout, presence: this.#presence, hasMask, chains, firstChain, seed };
   }
 
   readLabels(name: string, given: unknown): Pausing<Uint8Array> {
-    const { sites, shape, q } = this.layout;
-    return readGridGradually(new Uint8Array(sites), name, given, shape, {
-      expected: `a label from 0 to ${q - 1}`,
-      accepts: (value) => Number.isInteger(value) && value >= 0 && value < q,
-    });
+    return readLabels(this.layout, name, given);
   }
 }
 

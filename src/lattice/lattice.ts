@@ -19,10 +19,9 @@ import {
   type LatticeSpec,
   type SweepMethod,
 } from '../kernels/lattice/kernel.js';
-import { packPresence, unpackLabels } from '../kernels/lattice/packing.js';
+import { countSites, packPresence, unpackLabels } from '../kernels/lattice/packing.js';
 import { ScheduledLattice } from '../kernels/lattice/scheduled.js';
 import { startingCells } from '../kernels/lattice/start.js';
-import { countOneBits } from '../math/bits.js';
 import { COST, inRanges, mapGradually, mapPausing, type Pausing } from '../math/pauses.js';
 import { randomSeed } from '../math/threefry.js';
 import { range } from '../math/vector.js';
@@ -119,9 +118,7 @@ export class Lattice {
     this.shape = layout.shape;
     this.q = layout.q;
     this.chains = chains;
-    this.sites = batch.spec.hasMask
-      ? presence.reduce((total, lanes) => total + countOneBits(lanes), 0)
-      : layout.sites;
+    this.sites = batch.spec.hasMask ? countSites(presence) : layout.sites;
     this.seed = seed;
     this.engine = engine;
     this.#batch = batch;
@@ -179,12 +176,10 @@ export class Lattice {
     });
     const siteFields = countDistinct(chains.map((chain) => chain.siteField));
     requireLatticeMemory(this.engine, { ...spec, siteFields });
-    await this.#quietly(async (log) =>
-      this.#batch.setParameters(
-        await new Job().drive(readParameters(spec.layout, chains, this.#batch.parameters)),
-        log,
-      ),
-    );
+    await this.#quietly(async (log) => {
+      const reading = readParameters(spec.layout, chains, this.#batch.parameters);
+      await this.#batch.setParameters(await new Job().drive(reading), log);
+    });
   }
 
   /** A copy of each chain's labels, one byte a site in row-major order. */
@@ -270,14 +265,9 @@ function* readBatch(
   checkMethodFits(run?.method ?? 'gibbs', parameters);
   const starts = yield* readStarts(layout, chains);
   const mask = options.mask === undefined ? undefined : yield* readMask(layout, options.mask);
-  const spec = {
-    layout,
-    presence: yield* packPresence(layout, mask),
-    hasMask: mask !== undefined,
-    chains: chains.length,
-    firstChain,
-    seed,
-  };
+  const presence = yield* packPresence(layout, mask);
+  const hasMask = mask !== undefined;
+  const spec = { layout, presence, hasMask, chains: chains.length, firstChain, seed };
   return { spec, parameters, starts };
 }
 

@@ -15,21 +15,15 @@ export function partsOf({ job, log }: Session, checkpoint: Checkpoint, run: Swee
   return async (lattice: Lattice, onSweeps: (done: number) => void): Promise<Trace> => {
     const { sweepsDone, chains, q } = lattice;
     const most = Math.ceil(MAX_TRACE_WORDS / (chains * (q + 1)));
-    const sweeps = Math.min(
-      run.sweeps - sweepsDone,
-      most,
-      sweepsDone === 0 && checkpoint.isSaving ? 1 : pace,
-    );
+    const paced = sweepsDone === 0 && checkpoint.isSaving ? 1 : pace;
+    const sweeps = Math.min(run.sweeps - sweepsDone, most, paced);
+    const part = job.quiet(({ done }) => onSweeps(sweepsDone + done));
     const start = performance.now();
-    const trace = await lattice.advance(
-      { ...run, sweeps },
-      job.quiet(({ done }) => onSweeps(sweepsDone + done)),
-      log,
-    );
-    const wanted = 1000 * Math.min(PART_SECONDS, checkpoint.everySeconds);
-    pace = checkpoint.isSaving
-      ? Math.floor(clamp((sweeps * wanted) / (performance.now() - start), 1, 4 * sweeps))
-      : pace;
+    const trace = await lattice.advance({ ...run, sweeps }, part, log);
+    if (checkpoint.isSaving) {
+      const wanted = 1000 * Math.min(PART_SECONDS, checkpoint.everySeconds);
+      pace = Math.floor(clamp((sweeps * wanted) / (performance.now() - start), 1, 4 * sweeps));
+    }
     return trace;
   };
 }

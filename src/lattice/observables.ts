@@ -70,10 +70,8 @@ function* estimateMean(series: Float64Array, scale: number): Pausing<Estimate> {
 
 function* estimateVariance(series: Float64Array, scale: number): Pausing<Estimate> {
   const centre = mean(series);
-  return yield* estimateMean(
-    yield* vectorOf(series.length, (i) => (series[i] - centre) ** 2),
-    scale,
-  );
+  const squares = yield* vectorOf(series.length, (i) => (series[i] - centre) ** 2);
+  return yield* estimateMean(squares, scale);
 }
 
 function* estimateBinder(order: Float64Array): Pausing<Estimate> {
@@ -117,11 +115,8 @@ export function* observeGradually(
   const allMatches = yield* readVectorGradually('matches', matches, sweeps, FINITE);
   const kept = allMatches.subarray(warmup);
   const sites = sum(Float64Array.from({ length: q }, (_, label) => counts[label]));
-  const order = yield* vectorOf(
-    kept.length,
-    (i) => orderOf(counts, warmup + i, q, sites),
-    COST.call + q,
-  );
+  const orderAt = (i: number) => orderOf(counts, warmup + i, q, sites);
+  const order = yield* vectorOf(kept.length, orderAt, COST.call + q);
   return {
     energy: yield* estimateMean(kept, -1 / sites),
     orderParameter: yield* estimateMean(order, 1),

@@ -91,11 +91,8 @@ export function readLayout(options: Unchecked<LatticeOptions>): Layout {
   }
   const shape = Array.from(given, (side, axis) => checkInteger(`shape[${axis}]`, side, 1));
   const choices = shape.length === 2 ? ([4, 8] as const) : ([6] as const);
-  const neighbours = checkChoice(
-    `neighbours in ${shape.length}-D`,
-    options.neighbours ?? choices[0],
-    choices,
-  );
+  const asked = options.neighbours ?? choices[0];
+  const neighbours = checkChoice(`neighbours in ${shape.length}-D`, asked, choices);
   const boundary = checkChoice('boundary', options.boundary ?? 'free', ['free', 'periodic']);
   const geometry = createGeometry(shape, neighbours, boundary === 'periodic');
   const limit = Math.min(MAX_SITES, Math.floor(MAX_EDGES / (neighbours / 2)));
@@ -112,6 +109,13 @@ export function* readMask({ shape, sites }: Layout, mask: unknown): Pausing<Uint
     throw new InputError('invalid-value', 'mask leaves out every site. Mark sites to keep with 1.');
   }
   return values;
+}
+
+export function readLabels({ shape, sites, q }: Layout, name: string, given: unknown) {
+  return readGridGradually<Uint8Array>(new Uint8Array(sites), name, given, shape, {
+    expected: `a label from 0 to ${q - 1}`,
+    accepts: (value) => Number.isInteger(value) && value >= 0 && value < q,
+  });
 }
 
 /** Each chain's options, with those of the lattice filled in. */
@@ -156,16 +160,11 @@ export function readLabelField({ q }: Layout, field: unknown): Float64Array | un
 }
 
 function* readSiteCosts({ shape, sites, q }: Layout, field: unknown): Pausing<Float32Array> {
-  const values = yield* readGridGradually(
-    new Float64Array(sites * q),
-    'siteField',
-    field,
-    [...shape, q],
-    {
-      expected: `a number from −${MAX_PARAMETER} to ${MAX_PARAMETER}, or -Infinity`,
-      accepts: (value) => Math.abs(value) <= MAX_PARAMETER || value === -Infinity,
-    },
-  );
+  const values = new Float64Array(sites * q);
+  yield* readGridGradually(values, 'siteField', field, [...shape, q], {
+    expected: `a number from −${MAX_PARAMETER} to ${MAX_PARAMETER}, or -Infinity`,
+    accepts: (value) => Math.abs(value) <= MAX_PARAMETER || value === -Infinity,
+  });
   const costs = new Float32Array(values.length);
   yield* inRanges(sites, COST.call * q, (start, end) => {
     const part = siteCostsOf(values.subarray(start * q, end * q), q);
@@ -199,17 +198,14 @@ export function readParameters(
 }
 
 export function readStarts(
-  { shape, sites, q }: Layout,
+  layout: Layout,
   chains: readonly Unchecked<ChainOptions>[],
 ): Pausing<Start[]> {
   const read = shared(function* (start): Pausing<Start> {
     if (typeof start === 'string') {
       return checkChoice('start', start, ['random', 'uniform']) === 'random' ? 'random' : 0;
     }
-    return yield* readGridGradually(new Uint8Array(sites), 'start', start, shape, {
-      expected: `a label from 0 to ${q - 1}`,
-      accepts: (value) => Number.isInteger(value) && value >= 0 && value < q,
-    });
+    return yield* readLabels(layout, 'start', start);
   });
   return mapPausing(chains, (chain) => read(chain.start ?? 'random'));
 }

@@ -40,6 +40,7 @@ export interface LabelDraws extends Reported {
   readonly labels: Uint8Array[];
 }
 
+const OPTIONS = [...GEOMETRY_OPTIONS, 'beta', 'labelField', 'draws', 'seed', ...SESSION_OPTIONS];
 /** Giving up on a slow draw and trying again would bias the draws, so this is an error. */
 const MAX_SWEEPS = 2 ** 18;
 const DRAWS_PER_SEED = 2 ** 32 / MAX_SWEEPS - 1;
@@ -65,11 +66,8 @@ export class PerfectSampler {
   readonly #next = { draw: 0, span: 8 };
 
   constructor(session: Session, field: Field, chains: number, seed: number, firstChain = 0) {
-    requireLatticeMemory(session.engine, {
-      layout: field.layout,
-      chains: 2 * chains + 32,
-      siteFields: 0,
-    });
+    const size = { layout: field.layout, chains: 2 * chains + 32, siteFields: 0 };
+    requireLatticeMemory(session.engine, size);
     this.#session = { ...session, job: session.job.quiet() };
     this.#field = field;
     this.#spec = field.spec(chains, seed, firstChain);
@@ -102,20 +100,14 @@ export class PerfectSampler {
         const line = Math.floor(site / columns.size);
         return (Math.floor(line / rows.size) + (line % rows.size) + (site % columns.size)) % 2;
       };
+      const { job } = this.#session;
       const cells = [];
       for (const label of [0, 1]) {
         const board = signs.includes('1')
-          ? await this.#session.job.drive(
-              fillGradually(new Uint8Array(sites), (site) => colour(site) ^ label),
-            )
+          ? await job.drive(fillGradually(new Uint8Array(sites), (site) => colour(site) ^ label))
           : label;
-        cells.push(
-          await startingCells(
-            this.#spec,
-            parameters.map(({ beta }) => (beta < 0 ? board : label)),
-            this.#session.job,
-          ),
-        );
+        const starts = parameters.map(({ beta }) => (beta < 0 ? board : label));
+        cells.push(await startingCells(this.#spec, starts, job));
       }
       this.#extremes = { signs, cells };
     }
@@ -155,31 +147,24 @@ export class PerfectSampler {
     throw tooSlow();
   }
 
+  #drawByClusters(beta: number, random: RandomStream) {
+    return (this.#clusters ??= new RandomCluster(this.#field)).draw(beta, random, MAX_SWEEPS);
+  }
+
   /** One draw for each chain. */
   async draw(parameters: readonly ChainParameters[]): Promise<Uint8Array[]> {
     const { layout } = this.#field;
     const byClusters = parameters.map((chain) => this.#needsClusters(chain));
     const draw = this.#next.draw++;
-    const cells =
-      byClusters.includes(false) &&
-      (await this.#sandwich(
-        parameters.map((chain, c) => (byClusters[c] ? IDLE : chain)),
-        draw,
-      ));
+    const sandwiched = parameters.map((chain, c) => (byClusters[c] ? IDLE : chain));
+    const cells = byClusters.includes(false) && (await this.#sandwich(sandwiched, draw));
     const draws = [];
     for (const [chain, { beta }] of parameters.entries()) {
-      const labels =
+      const labels = await this.#session.job.drive(
         cells && !byClusters[chain]
-          ? await this.#session.job.drive(
-              unpackLabels(layout, cells.subarray(chain * chainLength(layout))),
-            )
-          : await this.#session.job.drive(
-              (this.#clusters ??= new RandomCluster(this.#field)).draw(
-                beta,
-                this.#randoms[chain],
-                MAX_SWEEPS,
-              ),
-            );
+          ? unpackLabels(layout, cells.subarray(chain * chainLength(layout)))
+          : this.#drawByClusters(beta, this.#randoms[chain]),
+      );
       if (!labels) {
         throw tooSlow();
       }
@@ -195,37 +180,23 @@ export class PerfectSampler {
 
 /** Independent draws from exactly the Potts distribution. They are slow near a first-order transition. */
 export async function samplePerfect(options: PerfectSampleOptions): Promise<LabelDraws> {
-  checkOptionNames('samplePerfect', options, [
-    ...GEOMETRY_OPTIONS,
-    'beta',
-    'labelField',
-    'draws',
-    'seed',
-    ...SESSION_OPTIONS,
-  ]);
+  checkOptionNames('samplePerfect', options, OPTIONS);
   const session = openSession(options);
   const field = await session.job.drive(Field.readGradually(options));
   const { layout } = field;
   const total = checkInteger('draws', options.draws ?? 1, 1);
   const seed = checkInteger('seed', options.seed ?? randomSeed(), 0);
   const beta = checkNumber('beta', options.beta, -1e6, 1e6);
-  const parameters = {
-    ...IDLE,
-    beta,
-    labelField: options.labelField && readLabelField(layout, options.labelField),
-  };
+  const labelField = options.labelField && readLabelField(layout, options.labelField);
   session.engine.requireMemory(`${total} draws`, total * (layout.sites + 100), 'Make fewer draws.');
   const chains = Math.min(total, DRAWS_PER_BATCH, Math.ceil(2 ** 22 / layout.sites));
   const sampler = new PerfectSampler(session, field, chains, seed);
+  const parameters = new Array<ChainParameters>(chains).fill({ ...IDLE, beta, labelField });
   const labels: Uint8Array[] = [];
   try {
     while (labels.length < total) {
-      labels.push(
-        ...(await sampler.draw(new Array<ChainParameters>(chains).fill(parameters))).slice(
-          0,
-          total - labels.length,
-        ),
-      );
+      const draws = await sampler.draw(parameters);
+      labels.push(...draws.slice(0, total - labels.length));
       session.job.report({ done: labels.length, total, unit: 'iterations' });
       session.job.throwIfFailed();
     }

@@ -12,7 +12,7 @@ export class RandomCluster {
   readonly #field: Field;
   readonly #degree: number;
   readonly #opposites: number[];
-  /** Which of two searches last reached each site, and their two queues from either end. */
+  /** Which of two searches last reached each site, and a queue for each search. */
   readonly #marks: Float64Array;
   readonly #queues: [Int32Array, Int32Array];
   #mark = 0;
@@ -70,11 +70,8 @@ export class RandomCluster {
         const u = (generator.block[d] >>> 0) / 2 ** 32;
         for (let c = 0; c < chains.length && table[at] !== NONE; c++) {
           this.#set(chains[c], at, false);
-          this.#set(
-            chains[c],
-            at,
-            u < apart || (u < joined && this.#areJoined(chains[c], site, table[at])),
-          );
+          const isOpen = u < apart || (u < joined && this.#areJoined(chains[c], site, table[at]));
+          this.#set(chains[c], at, isOpen);
         }
       }
     });
@@ -83,12 +80,8 @@ export class RandomCluster {
   *#colour(bonds: Uint8Array, random: RandomStream): Pausing<Uint8Array> {
     const { table, layout } = this.#field;
     const labels = new Uint8Array(layout.sites);
-    const [marks, [queue], degree, mark] = [
-      this.#marks,
-      this.#queues,
-      this.#degree,
-      (this.#mark += 2),
-    ];
+    const [marks, queue, degree] = [this.#marks, this.#queues[0], this.#degree];
+    const mark = (this.#mark += 2);
     yield* repeatGradually(layout.sites, COST.lookup, (root) => {
       if (marks[root] !== mark && this.#field.has(root)) {
         const label = random.integer(layout.q);
@@ -107,11 +100,7 @@ export class RandomCluster {
   }
 
   /** Gives undefined if the chains have not met after `maxSweeps`. */
-  *draw(
-    beta: number,
-    random: RandomStream,
-    maxSweeps: number,
-  ): Generator<void, Uint8Array | undefined> {
+  *draw(beta: number, random: RandomStream, maxSweeps: number): Pausing<Uint8Array | undefined> {
     const generator = Threefry.fromSeed(random.seed());
     const table = yield* this.#field.buildTable();
     const full = yield* fillGradually(new Uint8Array(table.length), (at) =>

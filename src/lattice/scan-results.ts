@@ -103,24 +103,13 @@ function* crossingOf(beta: readonly number[], [small, large]: Float64Array[][][]
   }
   const first = clamp(last - 1, 0, Math.max(0, beta.length - 4));
   const [xs, near] = [beta.slice(first, first + 4), gaps.slice(first, first + 4)];
-  const gapAt = (x: number) =>
-    interpolate(
-      xs,
-      near.map(({ gap }) => gap),
-      x,
-    );
-  const { low } = bisect([beta[last], beta[last + 1]], (x) => gapAt(x) < 0, { halvings: 50 });
+  const ys = near.map(({ gap }) => gap);
+  const isBelow = (x: number) => interpolate(xs, ys, x) < 0;
+  const { low } = bisect([beta[last], beta[last + 1]], isBelow, { halvings: 50 });
   // The slope over all the points is steadier than that of the cubic at one place.
-  const slope = (near[near.length - 1].gap - near[0].gap) / (xs[xs.length - 1] - xs[0]);
-  const errors = near.map(
-    ({ error }, a) =>
-      error *
-      interpolate(
-        xs,
-        xs.map((_, b) => Number(a === b)),
-        low,
-      ),
-  );
+  const slope = (ys[ys.length - 1] - ys[0]) / (xs[xs.length - 1] - xs[0]);
+  const onlyAt = (a: number) => xs.map((_, b) => Number(a === b));
+  const errors = near.map(({ error }, a) => error * interpolate(xs, onlyAt(a), low));
   return { beta: low, standardError: Math.hypot(...errors) / Math.abs(slope) };
 }
 
@@ -138,17 +127,12 @@ export function* summarizeScan(parts: readonly ScanPart[], log: RunLog): Pausing
   });
   const points: ScanPoint[] = [];
   for (const [s, size] of sizes.entries()) {
-    yield* eachGradually(
-      blocks[s],
-      cost,
-      (sums, b) =>
-        sums.length > 0 &&
-        points.push({
-          size,
-          beta: beta[b],
-          ...observablesOf(sums, beta[b], size ** plan.dimensions),
-        }),
-    );
+    const sites = size ** plan.dimensions;
+    yield* eachGradually(blocks[s], cost, (sums, b) => {
+      if (sums.length > 0) {
+        points.push({ size, beta: beta[b], ...observablesOf(sums, beta[b], sites) });
+      }
+    });
   }
   const isWhole = blocks[0].every(({ length }) => length === BLOCKS * replicas);
   const crossings: Crossing[] = [];
@@ -173,10 +157,6 @@ export function* summarizeScan(parts: readonly ScanPart[], log: RunLog): Pausing
       `The errors are too small where the chains are too short: ${listSome(names)}. Make more sweeps.`,
     );
   }
-  return {
-    ...plan,
-    points,
-    crossings,
-    critical: crossings.find((crossing) => crossing.sizes[1] === sizes.at(-1)) ?? null,
-  };
+  const critical = crossings.find((crossing) => crossing.sizes[1] === sizes.at(-1)) ?? null;
+  return { ...plan, points, crossings, critical };
 }

@@ -97,22 +97,12 @@ function readScan(options: ScanOptions) {
   const [{ q, neighbours }] = layouts;
   const around = () => Array.from({ length: 11 }, (_, k) => criticalBeta(q) * (0.95 + 0.01 * k));
   const beta = readRising('beta', options.beta ?? (neighbours === 4 ? around() : undefined));
-  const replicas = checkInteger(
-    'replicas',
-    options.replicas ?? 4,
-    1,
-    Math.floor(MAX_CHAINS / (sizes.length * beta.length)),
-  );
-  const { sweeps, method } = readSweeps(
-    checkInteger('sweeps', options.sweeps ?? 4000, 2 * BLOCKS),
-    options.method ?? 'swendsen-wang',
-  );
-  const warmup = checkInteger(
-    'warmup',
-    options.warmup ?? Math.floor(sweeps / 4),
-    0,
-    sweeps - BLOCKS,
-  );
+  const mostReplicas = Math.floor(MAX_CHAINS / (sizes.length * beta.length));
+  const replicas = checkInteger('replicas', options.replicas ?? 4, 1, mostReplicas);
+  const sweeps = checkInteger('sweeps', options.sweeps ?? 4000, 2 * BLOCKS);
+  const { method } = readSweeps(sweeps, options.method ?? 'swendsen-wang');
+  const quarter = Math.floor(sweeps / 4);
+  const warmup = checkInteger('warmup', options.warmup ?? quarter, 0, sweeps - BLOCKS);
   return {
     layouts,
     plan: { q, dimensions, neighbours, boundary, method, sizes, beta, replicas, sweeps, warmup },
@@ -139,11 +129,8 @@ export async function scanPotts(options: ScanOptions): Promise<Scan> {
       count: Math.min(most, share.count - k * most),
     }));
   });
-  engine.requireMemory(
-    'The scan',
-    32 * CHAIN_SUMS * layouts.length * share.count,
-    'Use fewer replicas.',
-  );
+  const bytes = 32 * CHAIN_SUMS * layouts.length * share.count;
+  engine.requireMemory('The scan', bytes, 'Use fewer replicas.');
   const checkpoint = await Checkpoint.open(session, options);
   const { seed } = checkpoint;
   await checkpoint.confirm('scan', () => ({ ...plan, shard }));
@@ -156,6 +143,7 @@ export async function scanPotts(options: ScanOptions): Promise<Scan> {
       { length: count },
       (_, k) => plan.beta[Math.floor((share.first + first + k) / replicas)],
     );
+    const firstChain = s * perSize + share.first + first;
     const ofBatch = {
       shape: layout.shape,
       q,
@@ -164,7 +152,7 @@ export async function scanPotts(options: ScanOptions): Promise<Scan> {
       beta,
       seed,
       engine,
-      firstChain: s * perSize + share.first + first,
+      firstChain,
     };
     // Order melts quickly, but would take long to form.
     return (lattice ??= await buildLattice({ ...ofBatch, start: 'uniform' }, job));
@@ -178,29 +166,20 @@ export async function scanPotts(options: ScanOptions): Promise<Scan> {
   };
   const advance = partsOf(session, checkpoint, plan);
   const total = batches.length * sweeps;
-  try {
-    await checkpoint.repeat(
-      state,
-      () => made.batches < batches.length,
-      async () => {
-        const [running, { s, first }] = [await present(), batches[made.batches]];
-        const { sweepsDone } = running;
-        const trace = await advance(running, (done) =>
-          job.report({ done: made.batches * sweeps + done, total, unit: 'sweeps' }),
-        );
-        await job.drive(
-          addSweeps(made.sums[s].subarray(first * CHAIN_SUMS), trace, {
-            ...plan,
-            sites: running.sites,
-            first: sweepsDone,
-          }),
-        );
-        if (running.sweepsDone === sweeps) {
-          running.destroy();
-          [lattice, made.batches] = [undefined, made.batches + 1];
-        }
-      },
+  const step = async () => {
+    const [running, { s, first }] = [await present(), batches[made.batches]];
+    const part = { ...plan, sites: running.sites, first: running.sweepsDone };
+    const trace = await advance(running, (done) =>
+      job.report({ done: made.batches * sweeps + done, total, unit: 'sweeps' }),
     );
+    await job.drive(addSweeps(made.sums[s].subarray(first * CHAIN_SUMS), trace, part));
+    if (running.sweepsDone === sweeps) {
+      running.destroy();
+      [lattice, made.batches] = [undefined, made.batches + 1];
+    }
+  };
+  try {
+    await checkpoint.repeat(state, () => made.batches < batches.length, step);
   } finally {
     lattice?.destroy();
   }

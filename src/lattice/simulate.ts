@@ -1,5 +1,5 @@
 /** The everyday call: make chains, sweep them, and report labels and observables. */
-import { checkInteger, checkOptionNames, fieldsOf } from '../core/checks.js';
+import { checkInteger, checkOptionNames, fieldsOf, type Unchecked } from '../core/checks.js';
 import { together, type Resumable } from '../core/state.js';
 import { Checkpoint, CHECKPOINT_OPTIONS, type CheckpointOptions } from '../engine/checkpoint.js';
 import { JOB_OPTIONS } from '../engine/job.js';
@@ -27,7 +27,8 @@ import {
 import { partsOf } from './long-run.js';
 import type { SweepSize } from './memory.js';
 import { observeGradually, type Observables } from './observables.js';
-import { CHAIN_OPTIONS, LATTICE_OPTIONS, listChains, type LatticeOptions } from './options.js';
+import { CHAIN_OPTIONS, LATTICE_OPTIONS, listChains } from './options.js';
+import type { ChainOptions, LatticeOptions } from './options.js';
 
 export interface SimulateOptions
   extends LatticeOptions, SweepOptions, CheckpointOptions, ShardOptions {
@@ -104,22 +105,17 @@ function* summarize(
     observeGradually(matches[chain], counts[chain], { beta: chainBeta, warmup }),
   );
   warnOfMixing(observables, matches[0].length - warmup, method === 'gibbs', log);
-  return {
-    ...parts[0],
-    beta,
-    labels,
-    checksum: yield* checksumGradually(labels),
-    matches,
-    counts,
-    observables,
-  };
+  const checksum = yield* checksumGradually(labels);
+  return { ...parts[0], beta, labels, checksum, matches, counts, observables };
 }
 
 export const simulationMerger: Merger<Omit<Simulation, keyof Reported>> = {
   merge: (parts: readonly SimulationPart[], log) => finish(summarize(parts, log)),
 };
 
-function sharedOrEach(values: unknown[]): unknown {
+/** One value if all chains have the same, and otherwise each chain's. */
+function settingOf(chains: Unchecked<ChainOptions>[], name: keyof ChainOptions): unknown {
+  const values = chains.map((chain) => chain[name] ?? (name === 'start' ? 'random' : undefined));
   return values.every((value) => value === values[0]) ? values[0] : values;
 }
 
@@ -146,17 +142,13 @@ async function sweepWithSaves(
     restore: (saved) => put(saved, 0),
   };
   const advance = partsOf(session, checkpoint, run);
+  const report = (done: number) => session.job.report({ done, total: run.sweeps, unit: 'sweeps' });
   await checkpoint.repeat(
     together({ lattice: lattice.state(session.log), trace }),
     () => lattice.sweepsDone < run.sweeps,
     async () => {
       const { sweepsDone } = lattice;
-      put(
-        await advance(lattice, (done) =>
-          session.job.report({ done, total: run.sweeps, unit: 'sweeps' }),
-        ),
-        sweepsDone,
-      );
+      put(await advance(lattice, report), sweepsDone);
     },
   );
   return whole;
@@ -200,26 +192,14 @@ export async function simulatePotts(options: SimulateOptions): Promise<Simulatio
       chains: chains.length,
       firstChain: options.firstChain ?? 0,
       mask: spec.hasMask ? spec.presence : undefined,
-      ...Object.fromEntries(
-        CHAIN_OPTIONS.map((name) => [
-          name,
-          sharedOrEach(
-            chains.map((chain) => chain[name] ?? (name === 'start' ? 'random' : undefined)),
-          ),
-        ]),
-      ),
+      ...Object.fromEntries(CHAIN_OPTIONS.map((name) => [name, settingOf(chains, name)])),
     });
     await checkpoint.confirm('simulate', () => ({ ...settings(), shard }));
     const trace = await (checkpoint.isSaving
       ? sweepWithSaves(session, checkpoint, lattice, run)
       : lattice.advance(run, job, log));
-    const content: SimulationPart = {
-      ...model,
-      beta,
-      sites,
-      labels: await lattice.readLabels(job, log),
-      ...trace,
-    };
+    const labels = await lattice.readLabels(job, log);
+    const content: SimulationPart = { ...model, beta, sites, labels, ...trace };
     const part =
       shard &&
       partOf(shard, 'simulate', log.finish(seed), () => ({ settings: settings(), content }));

@@ -24,7 +24,9 @@ export function* brightness<Data extends ArrayLike<number>>(
   { shape, channels, data, palette, blank }: Bitmap<Data>,
   report: { warn(message: string): void },
 ): Pausing<{ shape: readonly number[]; data: Data | Float64Array }> {
-  if (channels === 1 && !palette && !blank) return { shape, data };
+  if (channels === 1 && !palette && !blank) {
+    return { shape, data };
+  }
   const values = new Float64Array(data.length / channels);
   const [green, blue] = channels >= 3 ? [1, 2] : [0, 0];
   const seen = { hasColour: false, blanks: 0 };
@@ -46,12 +48,13 @@ export function* brightness<Data extends ArrayLike<number>>(
       }
     }
   });
-  const { hasColour, blanks } = seen;
-  if (hasColour)
+  if (seen.hasColour) {
     report.warn('The image has colour, and was read as 0.299 red + 0.587 green + 0.114 blue.');
-  if (blanks > 0)
+  }
+  if (seen.blanks > 0) {
     report.warn(
-      `${blanks} pixels are transparent or marked as having no data, and were read as missing.`,
+      `${seen.blanks} pixels are transparent or marked as having no data, and were read as missing.`,
     );
+  }
   return { shape, data: values };
 }

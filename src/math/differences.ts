@@ -24,11 +24,8 @@ export function stencilAround(x: Float64Array, step: number): Float64Array[] {
   const points = [x];
   for (let a = 0; a < x.length; a++) {
     for (let b = 0; b <= a; b++) {
-      points.push(
-        ...[step, -step].map((shift) =>
-          x.map((value, k) => value + (k === a || k === b ? shift : 0)),
-        ),
-      );
+      const moved = (by: number) => x.map((value, k) => value + (k === a || k === b ? by : 0));
+      points.push(moved(step), moved(-step));
     }
   }
   return points;

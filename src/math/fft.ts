@@ -1,5 +1,6 @@
 /** The radix-2 fast Fourier transform, in place. The length must be a power of two. */
 import { COST, foldRanges, inRanges, type Pausing } from './pauses.js';
+
 export function* fft(real: Float64Array, imaginary: Float64Array): Pausing {
   const n = real.length;
   // In a long transform nearly every swap misses the cache.
@@ -28,10 +29,8 @@ export function* fft(real: Float64Array, imaginary: Float64Array): Pausing {
   // The butterflies of all stages are numbered through, so that a short transform is one range.
   yield* inRanges(pairs * Math.log2(n), COST.call, (start, end) => {
     for (let stage = Math.floor(start / pairs); stage * pairs < end; stage++) {
-      const [first, last] = [
-        Math.max(0, start - stage * pairs),
-        Math.min(pairs, end - stage * pairs),
-      ];
+      const first = Math.max(0, start - stage * pairs);
+      const last = Math.min(pairs, end - stage * pairs);
       butterflies(real, imaginary, cosines, sines, 1 << stage, first, last);
     }
   });

@@ -1,8 +1,8 @@
 /** Checks a caller's matrix once, and puts it in one of the two forms of matrix.ts. */
 import { checkInteger, invalidOption, isList } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
-import { FINITE, formatShape, invalidEntry, readGridGradually, wrongShape } from './grid.js';
-import type { EntryRule } from './grid.js';
+import { FINITE, formatShape, invalidEntry, wrongShape, type EntryRule } from './grid.js';
+import { readGridGradually, readVectorGradually } from './grid.js';
 import {
   MAX_MATRIX_ENTRIES,
   MAX_MATRIX_SIDE,
@@ -12,7 +12,7 @@ import {
   type Matrix,
   type SparseMatrix,
 } from './matrix.js';
-import { finish, foldRanges, type Pausing } from './pauses.js';
+import { foldRanges, type Pausing } from './pauses.js';
 
 /** A list of rows, or the entries row after row with their shape. */
 export type DenseInput =
@@ -64,12 +64,7 @@ export function measureMatrix(name: string, input: unknown) {
   return { rows, columns, entries };
 }
 
-function readIndices(
-  name: string,
-  given: unknown,
-  length: number,
-  max: number,
-): Pausing<Uint32Array> {
+function readIndices(name: string, given: unknown, length: number, max: number) {
   return readGridGradually(new Uint32Array(length), name, given, [length], {
     expected: `a whole number from 0 to ${max}`,
     accepts: (value) => Number.isInteger(value) && value >= 0 && value <= max,
@@ -112,13 +107,7 @@ function* readSparse(
   const given = 'indices' in input ? input.indices : undefined;
   const matrix = {
     shape: [rows, columns] as const,
-    data: yield* readGridGradually(
-      new Float64Array(entries),
-      `${name}.data`,
-      input.data,
-      [entries],
-      FINITE,
-    ),
+    data: yield* readVectorGradually(`${name}.data`, input.data, entries, FINITE),
     indices: yield* readIndices(`${name}.indices`, given, entries, columns - 1),
     indptr,
   };
@@ -141,14 +130,8 @@ export function* readMatrixGradually(name: string, input: unknown): Pausing<Matr
   }
   const { rows, columns } = measureMatrix(name, input);
   const shape = [rows, columns] as const;
-  return {
-    shape,
-    data: yield* readGridGradually(new Float64Array(rows * columns), name, input, shape, FINITE),
-  };
-}
-
-export function readMatrix(name: string, input: unknown): Matrix {
-  return finish(readMatrixGradually(name, input));
+  const data = new Float64Array(rows * columns);
+  return { shape, data: yield* readGridGradually(data, name, input, shape, FINITE) };
 }
 
 /** How many columns a dense matrix has. A plain list of numbers is one column. */
@@ -165,13 +148,8 @@ export function* readColumns(
 ): Pausing<Float64Array[]> {
   const [rows, columns] = shape;
   const isVector = columns === 1 && isList(input) && !isList(input[0]);
-  const data = yield* readGridGradually(
-    new Float64Array(rows * columns),
-    name,
-    input,
-    isVector ? [rows] : shape,
-    rule,
-  );
+  const data = new Float64Array(rows * columns);
+  yield* readGridGradually(data, name, input, isVector ? [rows] : shape, rule);
   const byColumn = (yield* transposeDense({ shape, data })).data;
   return Array.from({ length: columns }, (_, j) => byColumn.subarray(j * rows, (j + 1) * rows));
 }

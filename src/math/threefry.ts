@@ -19,8 +19,7 @@ export class Threefry {
 
   /** The generator whose key is the low and high word of `seed`, then two zeros. */
   static fromSeed(seed: number): Threefry {
-    const { keyLow, keyHigh } = keyParams(seed);
-    return new Threefry([keyLow, keyHigh, 0, 0]);
+    return new Threefry([seed % 2 ** 32, Math.floor(seed / 2 ** 32), 0, 0]);
   }
 
   /** Fills `block` from the counter (c0, c1, c2, c3). Unrolled: it is the hottest CPU function. */
@@ -111,7 +110,8 @@ export class Threefry {
 
 /** A seed's key, as the two parameters that a shader takes it in. */
 export function keyParams(seed: number) {
-  return { keyLow: seed % 2 ** 32, keyHigh: Math.floor(seed / 2 ** 32) };
+  const [keyLow, keyHigh] = Threefry.fromSeed(seed).key;
+  return { keyLow, keyHigh };
 }
 
 /** A seed for a caller who gave none. It is short, so that it is easy to type again. */

@@ -4,10 +4,13 @@ import { Job } from '../../src/engine/job.js';
 import { RunLog } from '../../src/engine/run.js';
 import { createLogisticBatch } from '../../src/index.js';
 import { ScheduledLinear } from '../../src/kernels/linear/scheduled.js';
-import { readMatrix } from '../../src/math/matrix-input.js';
+import { readMatrixGradually } from '../../src/math/matrix-input.js';
+import { finish } from '../../src/math/pauses.js';
 import { TwoWayMatrix } from '../../src/math/two-way-matrix.js';
 import { ADAPTERS, BACKENDS, engineOn, engineWithBug } from '../support/engines.js';
 import { normalMatrix, toRows, toSparse, uniforms } from '../support/random.js';
+
+const readMatrix = (name, input) => finish(readMatrixGradually(name, input));
 
 const FORMS = { dense: (rows) => rows, sparse: toSparse };
 

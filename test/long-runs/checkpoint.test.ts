@@ -2,11 +2,15 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { decodeContainer, encodeContainer } from '../../src/engine/container.js';
+import { decodeGradually, encodeGradually } from '../../src/engine/container.js';
 import { infer, pottsModel } from '../../src/index.js';
+import { finish } from '../../src/math/pauses.js';
 import { engineOn } from '../support/engines.js';
 import { essenceOf, JOBS, recorder } from '../support/long-runs.js';
 import { scratchFolder } from '../support/processes.js';
+
+const encodeContainer = (...values) => finish(encodeGradually(...values));
+const decodeContainer = (...values) => finish(decodeGradually(...values));
 
 test('a container gives back what it was given', () => {
   const kind = { format: 'isinglass-test', version: 1, noun: 'test' };

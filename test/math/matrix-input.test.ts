@@ -1,5 +1,8 @@
 import { expect, test } from 'vitest';
-import { readMatrix } from '../../src/math/matrix-input.js';
+import { readMatrixGradually } from '../../src/math/matrix-input.js';
+import { finish } from '../../src/math/pauses.js';
+
+const readMatrix = (name, input) => finish(readMatrixGradually(name, input));
 
 const sparse = { shape: [2, 3], data: [1, 2, 3], indices: [0, 2, 1], indptr: [0, 2, 3] };
 

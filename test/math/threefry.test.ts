@@ -24,8 +24,8 @@ test.each(KNOWN_ANSWERS)('the CPU gives the known block for words of %i', (word,
 test.each(ADAPTERS)('%s gives the known blocks, on both sides of a pair', async (adapter) => {
   const gpu = await (await engineOn(adapter)).open();
   const output = await new BufferSet(gpu).zeros('output', 8);
-  const pipeline = await gpu.compile({ name: 'probe', sources: [source, probe] });
-  const kernel = await gpu.guard(() => gpu.bind(pipeline, { output }));
+  const shader = { name: 'probe', sources: [source, probe] };
+  const kernel = await gpu.prepare(shader, { output });
   for (const [word, expected] of KNOWN_ANSWERS) {
     await gpu.execute([{ kernel, params: { word }, invocations: 1, cost: 1 }], new Pacer());
     const words = new Uint32Array(8);

@@ -1,6 +1,6 @@
 /** Every call of the graphs that takes data takes every form of table, and gives one result. */
 import { describe, expect, test } from 'vitest';
-import { decodeContainer } from '../../src/engine/container.js';
+import { decodeGradually } from '../../src/engine/container.js';
 import { SHARD_FILE } from '../../src/engine/shard.js';
 import { plainTable } from '../../src/graphs/data/source.js';
 import { GRAPH_METHODS } from '../../src/graphs/methods/catalogue.js';
@@ -121,7 +121,7 @@ describe("a shard's hash of its data", () => {
       seed: 1,
       engine,
     });
-    return decodeContainer(SHARD_FILE, part, Error).settings.data;
+    return finish(decodeGradually(SHARD_FILE, part, Error)).settings.data;
   }
 
   test('is the same for the same table, and differs if one cell does', async () => {

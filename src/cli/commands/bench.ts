@@ -55,42 +55,24 @@ async function rateOf(seconds: number, run: (steps: number) => Promise<Reported>
 async function measureLattice(
   { engine, cpu, seed, seconds, signal }: Bench,
   side: number,
-  own: (typeof LATTICES)[number],
+  [kernel, q, method]: (typeof LATTICES)[number],
 ): Promise<Measured> {
   const { createLattice, criticalBeta } = await import('../../lattice/index.js');
-  const [kernel, q, method] = own;
-  const results = [];
-  for (const where of [engine, cpu]) {
-    const lattice = await createLattice({
-      shape: [side, side],
-      q,
-      beta: criticalBeta(q),
-      boundary: 'periodic',
-      seed,
-      engine: where,
-    });
+  const model = { shape: [side, side], q, beta: criticalBeta(q), seed };
+  const measure = async (where: Engine) => {
+    const lattice = await createLattice({ ...model, boundary: 'periodic', engine: where });
+    const sweep = (sweeps: number) => lattice.sweep(sweeps, { method, signal });
     try {
-      const { matches } = await lattice.sweep(CHECKED_SWEEPS, { method, signal });
+      const { matches } = await sweep(CHECKED_SWEEPS);
       const state = `${String(matches)} ${checksumOf(await lattice.labels())}`;
-      results.push({
-        state,
-        rate:
-          side *
-          side *
-          (await rateOf(seconds, (sweeps) => lattice.sweep(sweeps, { method, signal }))),
-      });
+      return { state, rate: side * side * (await rateOf(seconds, sweep)) };
     } finally {
       lattice.destroy();
     }
-  }
-  const [ours, host] = results;
-  return {
-    kernel,
-    size: `${side} × ${side}`,
-    updatesPerNs: ours.rate,
-    cpuUpdatesPerNs: host.rate,
-    agrees: ours.state === host.state,
   };
+  const [ours, host] = [await measure(engine), await measure(cpu)];
+  const [size, agrees] = [`${side} × ${side}`, ours.state === host.state];
+  return { kernel, size, updatesPerNs: ours.rate, cpuUpdatesPerNs: host.rate, agrees };
 }
 
 /** All problems are the same, so the CPU need do only a few. */
@@ -109,11 +91,8 @@ async function measureGradient(
       shape: [length, problems],
       data: new Float64Array(length * problems).map((_, at) => value(Math.floor(at / problems))),
     });
-    const batch = await createLogisticBatch(
-      x,
-      filled(rows, (row) => row % 2),
-      { engine: where },
-    );
+    const labels = filled(rows, (row) => row % 2);
+    const batch = await createLogisticBatch(x, labels, { engine: where });
     const weights = filled(FEATURES, (row) => Math.sin(row) / 10);
     try {
       const { data } = (await batch.gradient(weights, { signal })).gradient;
@@ -134,18 +113,13 @@ async function measureGradient(
   };
   const [ours, host] = [await measure(engine, PROBLEMS), await measure(cpu, CHECKED_PROBLEMS)];
   const agrees = maxAbs(difference(ours.last, host.last)) < GRADIENT_TOLERANCE;
-  return {
-    kernel: `gradient, ${PROBLEMS} problems`,
-    size: `${rows} × ${FEATURES}`,
-    updatesPerNs: ours.rate,
-    cpuUpdatesPerNs: host.rate,
-    agrees,
-  };
+  const [kernel, size] = [`gradient, ${PROBLEMS} problems`, `${rows} × ${FEATURES}`];
+  return { kernel, size, updatesPerNs: ours.rate, cpuUpdatesPerNs: host.rate, agrees };
 }
 
 async function measureAll(bench: Bench, sizes: number[]): Promise<Measured[]> {
   const jobs = [
-    ...LATTICES.flatMap((own) => sizes.map((side) => () => measureLattice(bench, side, own))),
+    ...LATTICES.flatMap((kind) => sizes.map((side) => () => measureLattice(bench, side, kind))),
     ...sizes.map((side) => () => measureGradient(bench, 4 * side)),
   ];
   const results = [];
@@ -171,19 +145,21 @@ async function run(flags: Flags): Promise<void> {
   );
   const passed = results.every(({ agrees }) => agrees);
   const report = {
-    ...{ adapter: adapter ?? null, results, passed },
+    adapter: adapter ?? null,
+    results,
+    passed,
     warnings: passed
       ? []
       : ['The adapter disagrees with the CPU. Use --backend cpu, and run isinglass doctor.'],
     run: runOfChecks(adapter, start, seed, passed),
   };
   await output?.write(toJson(report));
-  const rows = results.map((own) => [
-    own.kernel,
-    own.size,
-    formatNumber(own.updatesPerNs, 3),
-    formatNumber(own.cpuUpdatesPerNs, 3),
-    own.agrees ? 'ok' : 'FAILED',
+  const rows = results.map((row) => [
+    row.kernel,
+    row.size,
+    formatNumber(row.updatesPerNs, 3),
+    formatNumber(row.cpuUpdatesPerNs, 3),
+    row.agrees ? 'ok' : 'FAILED',
   ]);
   await print(
     flags,
@@ -196,11 +172,11 @@ async function run(flags: Flags): Promise<void> {
     ],
     (view) =>
       [...new Set(results.map(({ kernel }) => kernel))].map((title) => {
-        const own = results.filter(({ kernel }) => kernel === title);
-        const x = own.map(({ size }) => parseInt(size));
+        const ofKernel = results.filter(({ kernel }) => kernel === title);
+        const x = ofKernel.map(({ size }) => parseInt(size));
         const series = [
-          { name: backend, x, y: own.map((row) => row.updatesPerNs) },
-          { name: 'one CPU thread', x, y: own.map((row) => row.cpuUpdatesPerNs) },
+          { name: backend, x, y: ofKernel.map((row) => row.updatesPerNs) },
+          { name: 'one CPU thread', x, y: ofKernel.map((row) => row.cpuUpdatesPerNs) },
         ];
         return view.plotSeries(series, {
           title,

@@ -16,7 +16,7 @@ interface Check {
 
 type Examined = AdapterReport & { readonly checks: Check[] };
 
-/** Small jobs that between them reach every family of kernels, by the kernel's name. */
+/** Small jobs that between them reach every kernel, by its name. */
 async function selfChecks(engine: Engine, seed: number) {
   const { ocaLogLikelihood, simulatePotts } = await import('../../lattice/index.js');
   const { createLogisticBatch } = await import('../../regression/index.js');
@@ -29,6 +29,7 @@ async function selfChecks(engine: Engine, seed: number) {
   };
   const lattice = { shape: [48, 130], beta: 1, sweeps: 4, seed, engine };
   const x = Array.from({ length: 300 }, (_, i) => [1, Math.sin(i), Math.cos(3 * i)]);
+  const signs = x.map((row) => row.map((value) => value > 0));
   const weights = [0.1, -2, 0.7];
   return {
     'gibbs, two states': () => simulatePotts({ ...lattice, q: 2 }),
@@ -36,11 +37,7 @@ async function selfChecks(engine: Engine, seed: number) {
     'gibbs with a field': () => simulatePotts({ ...lattice, q: 3, labelField: [0, 0.2, -1] }),
     'swendsen-wang': () => simulatePotts({ ...lattice, q: 2, method: 'swendsen-wang' }),
     'hidden labels': () => segment(x, { classes: 3, beta: 1, iterations: 4, seed, engine }),
-    'ordered likelihood': () =>
-      ocaLogLikelihood(
-        x.map((row) => row.map((value) => value > 0)),
-        { q: 2, beta: 1, engine },
-      ),
+    'ordered likelihood': () => ocaLogLikelihood(signs, { q: 2, beta: 1, engine }),
     network: () => sampleGraph(triangle, { draws: 64, warmup: 8, thin: 2, seed, engine }),
     'random graphs': () => {
       const edges = x.slice(0, 80).map((_, i) => [i % 40, (i + 1 + Math.floor(i / 40)) % 40]);
@@ -53,11 +50,8 @@ async function selfChecks(engine: Engine, seed: number) {
       await comPoissonMoments(options);
     },
     logistic: async () => {
-      const batch = await createLogisticBatch(
-        x,
-        x.map((_, i) => i % 2),
-        { engine },
-      );
+      const labels = x.map((_, i) => i % 2);
+      const batch = await createLogisticBatch(x, labels, { engine });
       await batch.gradient(weights);
       await batch.hessianVector(weights, weights);
       await batch.hessianDiagonal(weights);

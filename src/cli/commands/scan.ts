@@ -1,7 +1,7 @@
 /** `isinglass scan`. */
 import { InvalidArgumentError, type Command } from 'commander';
 import { SWEEP_METHODS } from '../../kernels/lattice/kernel.js';
-import type { Scan } from '../../lattice/index.js';
+import type { Crossing, Scan } from '../../lattice/index.js';
 import { withContext } from '../shared/context.js';
 import { prepareOutput, type Output } from '../shared/files.js';
 import {
@@ -53,18 +53,18 @@ function parseBetas(text: string): number[] {
 function summarise(scan: Scan): SummaryBlock[] {
   const { q, dimensions, boundary, method, replicas, sweeps, warmup, points, crossings, critical } =
     scan;
-  const at = ({ beta, standardError }: (typeof crossings)[number]) =>
+  const at = ({ beta, standardError }: Crossing) =>
     `${formatNumber(beta, 6)} ± ${formatNumber(standardError, 2)}`;
   const rows = points
     .slice(0, POINTS_SHOWN)
-    .map((own) => [String(own.size), formatNumber(own.beta), ...formatObservables(own)]);
+    .map((point) => [String(point.size), formatNumber(point.beta), ...formatObservables(point)]);
   return [
     `Potts scan in ${dimensions}-D, q = ${q}, ${boundary} boundary: ${count(replicas, 'replica')} of ${count(sweeps, `${method} sweep`)}, the first ${warmup.toLocaleString('en-US')} as warm-up.`,
     [['size', 'beta', ...OBSERVABLE_HEADER], ...rows],
     ...(points.length > rows.length
       ? [`  … and ${points.length - rows.length} more: use --json or --out.`]
       : []),
-    ...crossings.map((own) => `Sizes ${own.sizes.join(' and ')} cross at beta ${at(own)}.`),
+    ...crossings.map((pair) => `Sizes ${pair.sizes.join(' and ')} cross at beta ${at(pair)}.`),
     ...(critical
       ? [`The critical beta is about ${at(critical)}, apart from the drift with size.`]
       : []),

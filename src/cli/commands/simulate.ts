@@ -109,7 +109,7 @@ function summarise(result: Simulation): SummaryBlock[] {
   const sweeps = result.matches[0].length;
   const rows = observables
     .slice(0, CHAINS_SHOWN)
-    .map((own, chain) => [String(chain), formatNumber(beta[chain]), ...formatObservables(own)]);
+    .map((ofChain, c) => [String(c), formatNumber(beta[c]), ...formatObservables(ofChain)]);
   const header = ['chain', 'beta', ...OBSERVABLE_HEADER];
   const rate = (sites * beta.length * sweeps) / run.seconds / 1e6;
   return [
@@ -158,14 +158,8 @@ async function simulate(flags: Flags): Promise<void> {
   };
   const { simulatePotts } = await import('../../lattice/index.js');
   const result = await withContext(flags, (context) => simulatePotts({ ...options, ...context }));
-  await (shard
-    ? shard.finish(result, warnings)
-    : presentSimulation(
-        { ...result, warnings: [...warnings, ...result.warnings] },
-        flags,
-        output,
-        options.mask,
-      ));
+  const warned = { ...result, warnings: [...warnings, ...result.warnings] };
+  await (shard ? shard.finish(warned) : presentSimulation(warned, flags, output, options.mask));
 }
 
 export function addSimulate(program: Command): void {

@@ -17,13 +17,8 @@ function showProgress({ done, total, unit }: Progress): void {
 
 export async function withContext<T>(flags: LongRunFlags, work: (context: Context) => Promise<T>) {
   const { backend, adapter, verify, threads } = flags;
-  const engine = await createEngine({
-    backend,
-    adapter,
-    verify,
-    threads,
-    shard: shardForGpu(flags),
-  });
+  const shard = shardForGpu(flags);
+  const engine = await createEngine({ backend, adapter, verify, threads, shard });
   const controller = new AbortController();
   const { isTTY } = process.stderr;
   const cancel = () => controller.abort();
@@ -37,12 +32,8 @@ export async function withContext<T>(flags: LongRunFlags, work: (context: Contex
       flags.checkpoint !== undefined &&
       error instanceof CancelledError &&
       error.cause === controller.signal.reason;
-    throw isSaved
-      ? new CancelledError(
-          error.cause,
-          `The job was stopped, and is saved in ${flags.checkpoint}. The same command goes on from there.`,
-        )
-      : error;
+    const message = `The job was stopped, and is saved in ${flags.checkpoint ?? ''}. The same command goes on from there.`;
+    throw isSaved ? new CancelledError(error.cause, message) : error;
   } finally {
     process.off('SIGINT', cancel).off('SIGTERM', cancel);
     engine.destroy();

@@ -41,7 +41,7 @@ export async function prepareOutput<const Format extends string>(
   if (path === undefined) {
     return undefined;
   }
-  const format = formats.find((own) => own === extname(path).toLowerCase());
+  const format = formats.find((ending) => ending === extname(path).toLowerCase());
   if (format === undefined) {
     throw invalidOption(flag, `a file name that ends in ${formats.join(', ')}`, path);
   }

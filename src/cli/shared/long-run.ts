@@ -81,12 +81,8 @@ export async function prepareCheckpoint(
   { checkpoint, checkpointEvery }: LongRunFlags,
   inputs: readonly (string | undefined)[],
 ): Promise<CheckpointOptions> {
-  await prepareOutput(
-    checkpoint,
-    [extname(checkpoint ?? '').toLowerCase()],
-    inputs,
-    '--checkpoint',
-  );
+  const anyFormat = [extname(checkpoint ?? '').toLowerCase()];
+  await prepareOutput(checkpoint, anyFormat, inputs, '--checkpoint');
   return { checkpoint, checkpointEvery };
 }
 

@@ -12,20 +12,12 @@ let pending: { output: Output<'.html'>; title: string } | undefined;
 
 /** Checks the file before the command does any work. */
 export async function prepareReport(command: Command): Promise<void> {
-  const output = await prepareOutput(
-    command.opts<CommonFlags>().report,
-    ['.html'],
-    command.args,
-    '--report',
-  );
-  const names = [command.parent?.parent ? command.parent.name() : '', command.name()]
-    .join(' ')
-    .trim();
+  const { report } = command.opts<CommonFlags>();
+  const output = await prepareOutput(report, ['.html'], command.args, '--report');
+  const group = command.parent?.parent ? `${command.parent.name()} ` : '';
   const file = command.args.at(-1);
-  pending = output && {
-    output,
-    title: `isinglass ${names}${file && file !== '-' ? `: ${basename(file)}` : ''}`,
-  };
+  const subject = file && file !== '-' ? `: ${basename(file)}` : '';
+  pending = output && { output, title: `isinglass ${group}${command.name()}${subject}` };
 }
 
 function quoted(word: string): string {

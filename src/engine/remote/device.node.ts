@@ -7,6 +7,13 @@ import { isObject } from './protocol.js';
 type Methods = Record<string, (...args: unknown[]) => unknown>;
 
 const DEBUG_METHODS = ['pushDebugGroup', 'popDebugGroup', 'insertDebugMarker'];
+const PASS_METHODS = [
+  'setPipeline',
+  'setBindGroup',
+  'dispatchWorkgroups',
+  'dispatchWorkgroupsIndirect',
+  'end',
+];
 
 /** A copy, since the caller may change the data as soon as `writeBuffer` returns. */
 function bytesOf(data: GPUAllowSharedBufferSource, offset = 0, size?: number): Uint8Array {
@@ -21,86 +28,58 @@ function bytesOf(data: GPUAllowSharedBufferSource, offset = 0, size?: number): U
   return all.slice(start, end);
 }
 
-/** Makes the stand-ins for one connection's objects. */
-class StandIns {
-  readonly #connection: Connection;
-
-  constructor(connection: Connection) {
-    this.#connection = connection;
-  }
-
+/** The stand-ins for a device and its queue. */
+function standInsOn(connection: Connection) {
   /** `commands` are its methods that return nothing, and `makers` give the stand-in for what the others return. */
-  #object(commands: readonly string[] = [], makers: Record<string, () => object> = {}): Methods {
+  function object(commands: readonly string[] = [], makers: Record<string, () => object> = {}) {
     const standIn: Methods = {};
     for (const method of commands) {
-      standIn[method] = (...args) => this.#connection.call(standIn, method, args);
+      standIn[method] = (...args) => connection.call(standIn, method, args);
     }
     for (const [method, result] of Object.entries(makers)) {
-      standIn[method] = (...args) => this.#connection.make(result(), standIn, method, args);
+      standIn[method] = (...args) => connection.make(result(), standIn, method, args);
     }
     return standIn;
   }
-
-  #opaque = () => this.#object();
-
-  #pipeline = () => this.#object([], { getBindGroupLayout: this.#opaque });
-
-  #module = () => {
-    const module = {
-      getCompilationInfo: () => this.#connection.request('compilationInfo', [module]),
-    };
-    return module;
+  const pipeline = () => object([], { getBindGroupLayout: object });
+  const module = () => {
+    const standIn = { getCompilationInfo: () => connection.request('compilationInfo', [standIn]) };
+    return standIn;
   };
-
-  #pass = () =>
-    this.#object([
-      'setPipeline',
-      'setBindGroup',
-      'dispatchWorkgroups',
-      'dispatchWorkgroupsIndirect',
-      'end',
-      ...DEBUG_METHODS,
-    ]);
-
-  #encoder = () =>
-    this.#object(['copyBufferToBuffer', 'clearBuffer', ...DEBUG_METHODS], {
-      beginComputePass: this.#pass,
-      finish: this.#opaque,
+  const encoder = () =>
+    object(['copyBufferToBuffer', 'clearBuffer', ...DEBUG_METHODS], {
+      beginComputePass: () => object([...PASS_METHODS, ...DEBUG_METHODS]),
+      finish: object,
     });
 
-  queue(): object {
-    const connection = this.#connection;
-    const queue = this.#object(['submit']);
-    return Object.assign(queue, {
-      onSubmittedWorkDone: () => connection.ask(queue, 'onSubmittedWorkDone', []),
-      writeBuffer: (buffer: GPUBuffer, offset: number, ...data: Parameters<typeof bytesOf>) =>
-        connection.call(queue, 'writeBuffer', [buffer, offset, bytesOf(...data)]),
-    });
-  }
+  const queue = object(['submit']);
+  Object.assign(queue, {
+    onSubmittedWorkDone: () => connection.ask(queue, 'onSubmittedWorkDone', []),
+    writeBuffer: (buffer: GPUBuffer, offset: number, ...data: Parameters<typeof bytesOf>) =>
+      connection.call(queue, 'writeBuffer', [buffer, offset, bytesOf(...data)]),
+  });
 
-  device(): object {
-    const connection = this.#connection;
-    const device = this.#object(['pushErrorScope', 'destroy'], {
-      createShaderModule: this.#module,
-      createBindGroupLayout: this.#opaque,
-      createPipelineLayout: this.#opaque,
-      createBindGroup: this.#opaque,
-      createComputePipeline: this.#pipeline,
-      createCommandEncoder: this.#encoder,
-    });
-    return Object.assign(device, {
-      createBuffer: (descriptor: GPUBufferDescriptor) =>
-        connection.make(new RemoteBuffer(connection, descriptor), device, 'createBuffer', [
-          descriptor,
-        ]),
-      createComputePipelineAsync: async (descriptor: GPUComputePipelineDescriptor) => {
-        const pipeline = this.#pipeline();
-        await connection.ask(device, 'createComputePipelineAsync', [descriptor], pipeline);
-        return pipeline;
-      },
-      popErrorScope: () => connection.request('popErrorScope', [device]),
-    });
-  }
+  const device = object(['pushErrorScope', 'destroy'], {
+    createShaderModule: module,
+    createBindGroupLayout: object,
+    createPipelineLayout: object,
+    createBindGroup: object,
+    createComputePipeline: pipeline,
+    createCommandEncoder: encoder,
+  });
+  Object.assign(device, {
+    createBuffer(descriptor: GPUBufferDescriptor) {
+      const buffer = new RemoteBuffer(connection, descriptor);
+      return connection.make(buffer, device, 'createBuffer', [descriptor]);
+    },
+    async createComputePipelineAsync(descriptor: GPUComputePipelineDescriptor) {
+      const standIn = pipeline();
+      await connection.ask(device, 'createComputePipelineAsync', [descriptor], standIn);
+      return standIn;
+    },
+    popErrorScope: () => connection.request('popErrorScope', [device]),
+  });
+  return { device, queue };
 }
 
 function isDevice(value: unknown): value is GPUDevice {
@@ -113,8 +92,7 @@ export async function requestRemoteDevice(
   adapter: object,
   descriptor?: GPUDeviceDescriptor,
 ): Promise<GPUDevice> {
-  const standIns = new StandIns(connection);
-  const [device, queue] = [standIns.device(), standIns.queue()];
+  const { device, queue } = standInsOn(connection);
   await connection.ask(adapter, 'requestDevice', [descriptor], device);
   connection.tell('queueOf', [device], queue);
   const lost = connection

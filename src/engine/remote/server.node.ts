@@ -78,11 +78,8 @@ function invoke({ target, method, args }: Call): unknown {
   }
   const objectOf = (part: object) =>
     'remoteObject' in part ? objects.get(Number(part.remoteObject)) : undefined;
-  return Reflect.apply(
-    action,
-    receiver,
-    args.map((argument) => substitute(argument, objectOf)),
-  );
+  const values = args.map((argument) => substitute(argument, objectOf));
+  return Reflect.apply(action, receiver, values);
 }
 
 function send(reply: Reply): void {

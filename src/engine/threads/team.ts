@@ -149,10 +149,8 @@ export class Team<Setup, Mate extends Teammate = Teammate> {
         for (let isDone = failure !== undefined; !isDone;) {
           isDone = steps.next().done === true;
           if (!this.#assignment?.isOpen) {
-            this.#millisecondsAlone += Math.min(
-              performance.now() - lastLook,
-              LONGEST_STEP_MILLISECONDS,
-            );
+            const taken = performance.now() - lastLook;
+            this.#millisecondsAlone += Math.min(taken, LONGEST_STEP_MILLISECONDS);
             if (this.#wantsWorkers) {
               // Without the memory to share its set-up, a team goes on alone.
               await this.#enlist(board, job).catch(() => (this.#isRefused = true));
@@ -207,22 +205,16 @@ export class Team<Setup, Mate extends Teammate = Teammate> {
   }
 
   async #enlist(board: Board, job: Job): Promise<void> {
-    const plan = this.#plan;
+    const { routine, threads, setup, bytes } = this.#plan;
+    const brief = { setup, words: board.words };
+    const onLoss = (reason: string, thread: number) => {
+      if (board.isHeldBy(thread)) {
+        this.#losses.set(thread, reason);
+      }
+    };
     this.#millisecondsAlone = 0;
-    this.#assignment = await pool.assign(
-      {
-        routine: plan.routine,
-        workers: plan.threads - 1,
-        brief: { setup: plan.setup, words: board.words },
-        bytes: plan.bytes,
-        onLoss: (reason, thread) => {
-          if (board.isHeldBy(thread)) {
-            this.#losses.set(thread, reason);
-          }
-        },
-      },
-      job,
-    );
+    const request = { routine, workers: threads - 1, brief, bytes, onLoss };
+    this.#assignment = await pool.assign(request, job);
   }
 
   #markBusy(isBusy: boolean): void {

@@ -1,4 +1,5 @@
 /** Converts between a byte a site, in row-major order, and the cells of geometry.ts. */
+import { countOneBits } from '../../math/bits.js';
 import { inRanges, repeatGradually, type Pausing } from '../../math/pauses.js';
 import { lanesBefore, type Geometry, type Layout } from './geometry.js';
 
@@ -88,6 +89,11 @@ export function* packPresence(
     presence.copyWithin(filled, 0, filled);
   }
   return presence;
+}
+
+/** The number of sites that take part. */
+export function countSites(presence: Int32Array): number {
+  return presence.reduce((total, lanes) => total + countOneBits(lanes), 0);
 }
 
 /** The label in one lane of the cell whose planes start at `cells[at]`. */

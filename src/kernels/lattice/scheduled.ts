@@ -4,7 +4,7 @@ import type { Engine } from '../../engine/engine.js';
 import { Job } from '../../engine/job.js';
 import { MAX_REPLAY_SECONDS, Replayed } from '../../engine/replayed.js';
 import type { RunLog } from '../../engine/run.js';
-import { CpuLattice } from './cpu/kernel.js';
+import { cpuLattice } from './cpu/kernel.js';
 import {
   chainLength,
   recordLength,
@@ -47,9 +47,9 @@ export class ScheduledLattice {
     this.#parameters = parameters;
     const stateWith = (saved: Int32Array) => ({ cells: saved, parameters: this.#parameters });
     this.#kernel = new Replayed(engine, cells, {
-      onCpu: (saved): Promise<LatticeKernel> => CpuLattice.create(spec, stateWith(saved), engine),
+      onCpu: (saved) => cpuLattice(spec, stateWith(saved), engine),
       onGpu: async (gpu, saved) =>
-        (await import('./gpu/kernel.js')).GpuLattice.create(gpu, spec, stateWith(saved)),
+        (await import('./gpu/kernel.js')).gpuLattice(gpu, spec, stateWith(saved)),
       verified: (gpu, cpu) => verified(spec, gpu, cpu),
       read: (kernel) => kernel.readCells(),
       redo: (kernel, sweeps) => this.#redo(kernel, sweeps),

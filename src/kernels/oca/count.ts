@@ -25,9 +25,8 @@ export interface Polynomials {
 const RUN = 256;
 const NANOSECONDS_PER_VARIABLE = { cpu: 6, shader: 6 };
 
-interface Counter extends PlacedKernel {
-  count(): Promise<Uint32Array>;
-}
+/** It holds nothing between calls, so it is only a function. */
+type Counter = PlacedKernel & (() => Promise<Uint32Array>);
 
 interface Work {
   readonly patterns: readonly Uint8Array[];
@@ -86,12 +85,6 @@ function countOnGpu(gpu: Gpu, { patterns, q, variables, terms }: Work, job: Job)
   });
 }
 
-async function compare(gpu: Counter, cpu: Counter, { terms }: Work): Promise<Uint32Array> {
-  const describe = (at: number) =>
-    `count ${at % (2 * terms)} of pattern ${Math.floor(at / (2 * terms))}`;
-  return requireEqual('oca', describe, await gpu.count(), await cpu.count());
-}
-
 export async function countLabellings(
   { engine, job, log }: Session,
   patterns: readonly Uint8Array[],
@@ -100,10 +93,12 @@ export async function countLabellings(
   const variables = patterns.reduce((most, { length }) => Math.max(most, length / 2), 1);
   const terms = 2 * variables + 1;
   const work = { patterns, q, variables, terms };
+  const describe = (at: number) =>
+    `count ${at % (2 * terms)} of pattern ${Math.floor(at / (2 * terms))}`;
   const placement = new Placement<Counter>(engine, {
-    onCpu: () => ({ count: () => job.drive(countOnCpu(work)) }),
-    onGpu: (gpu) => ({ count: () => countOnGpu(gpu, work, job) }),
-    verified: (gpu, cpu) => ({ count: () => compare(gpu, cpu, work) }),
+    onCpu: () => () => job.drive(countOnCpu(work)),
+    onGpu: (gpu) => () => countOnGpu(gpu, work, job),
+    verified: (gpu, cpu) => async () => requireEqual('oca', describe, await gpu(), await cpu()),
   });
   const steps = 1e-9 * patterns.length * q ** variables * variables;
   const { cpu, shader } = NANOSECONDS_PER_VARIABLE;
@@ -115,7 +110,7 @@ export async function countLabellings(
     dispatches: 1,
     waits: 1,
   };
-  const counts = await placement.run(log, workload, (kernel) => kernel.count());
+  const counts = await placement.run(log, workload, (count) => count());
   return patterns.map((_, site) => ({
     withLabel: counts.subarray(2 * site * terms, (2 * site + 1) * terms),
     all: counts.subarray((2 * site + 1) * terms, (2 * site + 2) * terms),

@@ -82,15 +82,10 @@ export async function ocaHiddenLogLikelihood(
 ): Promise<OcaLikelihood> {
   checkOptionNames('ocaHiddenLogLikelihood', options, ['means', 'sds', ...COMMON]);
   const [job, log] = [new Job(options), cpuRunLog()];
-  const q = checkInteger(
-    'The number of means',
-    isList(options.means) ? options.means.length : 0,
-    2,
-  );
-  const [means, sds] = [
-    readVector('means', options.means, q, FINITE),
-    readVector('sds', options.sds, q, POSITIVE),
-  ];
+  const given = isList(options.means) ? options.means.length : 0;
+  const q = checkInteger('The number of means', given, 2);
+  const means = readVector('means', options.means, q, FINITE);
+  const sds = readVector('sds', options.sds, q, POSITIVE);
   const field = Field.read({ shape: shapeOf('image', image), q });
   const windows = new Windows(field, options);
   windows.requireSummable(windows.past + 1 + windows.future);
@@ -118,12 +113,8 @@ export async function sampleOca(options: OcaSampleOptions): Promise<LabelDraws> 
   const field = Field.read({ shape: options.shape, q: options.q });
   const windows = new Windows(field, options);
   const beta = checkNumber('beta', options.beta, -MAX_BETA, MAX_BETA);
-  const total = checkInteger(
-    'draws',
-    options.draws ?? 1,
-    1,
-    Math.floor(2 ** 31 / (windows.sites + 100)),
-  );
+  const most = Math.floor(2 ** 31 / (windows.sites + 100));
+  const total = checkInteger('draws', options.draws ?? 1, 1, most);
   const seed = checkInteger('seed', options.seed ?? randomSeed(), 0);
   const labels = [];
   for (let draw = 0; draw < total; draw++) {

@@ -78,12 +78,8 @@ export class OrderedLikelihood {
       }),
     );
     const terms = pairs.flat();
-    return (beta) =>
-      sumGradually(
-        terms.length,
-        (k) =>
-          terms[k].count * logSumExp(terms[k].logs.map((log, matches) => log + beta * matches)),
-        COST.object,
-      );
+    const termAt = (beta: number, { count, logs }: (typeof terms)[number]) =>
+      count * logSumExp(logs.map((log, matches) => log + beta * matches));
+    return (beta) => sumGradually(terms.length, (k) => termAt(beta, terms[k]), COST.object);
   }
 }

@@ -58,20 +58,17 @@ export function* drawOrdered(
   const labels = new Uint8Array(windows.sites);
   const summation = new Summation(windows.q, beta, data?.values ?? new Float64Array());
   const { totals } = summation;
-  yield* repeatGradually(
-    labels.length,
-    COST.lookup + 8 * windows.q ** (windows.future + 1),
-    (site) => {
-      const window = windows.at(site);
-      for (let place = 0; place < window.offsets.length; place++) {
-        summation.labels[place] = labels[site + window.offsets[place]];
-        summation.rows[place] = data ? data.rowOf(site + window.offsets[place]) : -1;
-      }
-      totals.fill(0);
-      summation.over(window, window.centre, 1);
-      labels[site] = random.choose(totals, sum(totals));
-    },
-  );
+  const siteCost = COST.lookup + 8 * windows.q ** (windows.future + 1);
+  yield* repeatGradually(labels.length, siteCost, (site) => {
+    const window = windows.at(site);
+    for (let place = 0; place < window.offsets.length; place++) {
+      summation.labels[place] = labels[site + window.offsets[place]];
+      summation.rows[place] = data ? data.rowOf(site + window.offsets[place]) : -1;
+    }
+    totals.fill(0);
+    summation.over(window, window.centre, 1);
+    labels[site] = random.choose(totals, sum(totals));
+  });
   return labels;
 }
 
@@ -84,10 +81,8 @@ export function* hiddenLogLikelihood(
   const { q, sites } = windows;
   const values = new Float64Array(logDensities.length);
   yield* repeatGradually(sites, COST.lookup, (site) => {
-    softmax(
-      logDensities.subarray(site * q, (site + 1) * q),
-      values.subarray(site * q, (site + 1) * q),
-    );
+    const [start, end] = [site * q, (site + 1) * q];
+    softmax(logDensities.subarray(start, end), values.subarray(start, end));
   });
   const summation = new Summation(q, beta, values);
   const { totals } = summation;

@@ -26,7 +26,7 @@ export const WINDOW_OPTIONS = {
   }),
 };
 
-export type WindowOptions = Given<typeof WINDOW_OPTIONS>;
+export interface WindowOptions extends Given<typeof WINDOW_OPTIONS> {}
 
 export interface Window {
   /** From the site's own index, in rising order. */
@@ -53,13 +53,8 @@ export class Windows {
   readonly #known = new Map<number, Window>();
 
   constructor({ layout, mask }: Field, options: Unchecked<WindowOptions>) {
-    if (
-      layout.neighbours !== 4 ||
-      mask ||
-      layout.layers.wraps ||
-      layout.columns.wraps ||
-      layout.q > MAX_LABELS
-    ) {
+    const wraps = layout.layers.wraps || layout.columns.wraps;
+    if (layout.neighbours !== 4 || mask || wraps || layout.q > MAX_LABELS) {
       const message = `The ordered conditional approximation needs a whole rectangle, with 4 neighbours, a free boundary and at most ${MAX_LABELS} labels.`;
       throw new InputError('invalid-option', message);
     }
@@ -96,11 +91,8 @@ export class Windows {
       .map(([down, across]) => [-down, -across])
       .filter(isInside)
       .slice(0, this.past);
-    const members = [
-      ...earlier,
-      [0, 0],
-      ...this.#steps.filter(isInside).slice(0, this.future),
-    ].sort(([a, b], [c, d]) => a - c || b - d);
+    const later = this.#steps.filter(isInside).slice(0, this.future);
+    const members = [...earlier, [0, 0], ...later].sort(([a, b], [c, d]) => a - c || b - d);
     const placeOf = (down: number, across: number) =>
       members.findIndex(([a, b]) => a === down && b === across);
     return {

@@ -33,7 +33,7 @@ export class GpuPainter {
   }
 
   async #upload(name: string, data: ArrayBufferView): Promise<GPUBuffer> {
-    const buffer = await this.#room(name, data.length);
+    const buffer = await this.#room(name, data.byteLength / 4);
     await this.gpu.write(buffer, data);
     return buffer;
   }
@@ -59,10 +59,9 @@ export class GpuPainter {
       colours: await this.#upload('colours', colours),
       pixels: await this.#room('pixels', pitch * height),
     };
-    const pipeline = await gpu.compile({ name: 'paint', sources: [source] });
-    const dispatches = await gpu.guard(() =>
-      slabs.map(({ labels, mask, ...place }): Command => ({
-        kernel: gpu.bind(pipeline, { ...bound, labels, mask }),
+    const dispatches = await Promise.all(
+      slabs.map(async ({ labels, mask, ...place }): Promise<Command> => ({
+        kernel: await gpu.prepare({ name: 'paint', sources: [source] }, { ...bound, labels, mask }),
         params: { ...place, pitch, words, stride, planes, hasMask: Number(spec.hasMask) },
         invocations: pitch * height,
         cost: NANOSECONDS_PER_PIXEL,
