@@ -69,10 +69,16 @@ export class Clusters {
     for (let direction = 0; direction < directions; direction++) {
       const equal = sameLabel(chain.cells, at, around.labels, direction * planes, planes);
       comparison.reset();
-      const lanes = equal & chain.presence[around.cell] & around.present[direction];
-      comparison.add(lanes, chain.table(BOND_AT));
-      const bonds = comparison.decide(chain, around.site, PURPOSE_BOND + direction);
-      this.#bonds[around.cell * directions + direction] = bonds;
+      comparison.add(
+        equal & chain.presence[around.cell] & around.present[direction],
+        chain.table(BOND_AT),
+      );
+      const purpose = PURPOSE_BOND + direction;
+      this.#bonds[around.cell * directions + direction] = comparison.decide(
+        chain,
+        around.site,
+        purpose,
+      );
     }
   }
 
@@ -96,8 +102,10 @@ export class Clusters {
         const bonds = this.#bonds[this.#cellOf(line, firstColumn) * directions + direction];
         for (let left = bonds; left !== 0; left &= left - 1) {
           const column = firstColumn + 2 * firstTrailingBit(left);
-          const otherColumn = stepAlong(columns, column, step);
-          visit(line * columns.size + column, other * columns.size + otherColumn);
+          visit(
+            line * columns.size + column,
+            other * columns.size + stepAlong(columns, column, step),
+          );
         }
       }
     }

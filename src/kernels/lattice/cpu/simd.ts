@@ -42,9 +42,12 @@ export class SimdSweeps {
       this.calls.clearPlanes();
       this.#isCleared = true;
     }
-    const cellsAddress = cells.byteOffset + 4 * cellsAt;
-    const tableAddress = tables.byteOffset + 4 * tableAt;
-    this.calls.selectChain(cellsAddress, tableAddress, counter, sweep);
+    this.calls.selectChain(
+      cells.byteOffset + 4 * cellsAt,
+      tables.byteOffset + 4 * tableAt,
+      counter,
+      sweep,
+    );
   }
 
   walk(pass: Pass, isUpdating: boolean): void {

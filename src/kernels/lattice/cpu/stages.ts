@@ -45,8 +45,10 @@ function heatBathOf(chain: Chain, rule: Rule): HeatBath {
   if (rule === RULE_TWO_STATE) {
     return new TwoStateRule(chain);
   }
-  const siteRule = rule === RULE_WEIGHTED ? new WeightedRule(chain) : new CopyRule(chain);
-  const siteBySite = new SiteBySite(chain, siteRule);
+  const siteBySite = new SiteBySite(
+    chain,
+    rule === RULE_WEIGHTED ? new WeightedRule(chain) : new CopyRule(chain),
+  );
   return rule === RULE_SQUARE ? new SquareRule(chain, siteBySite) : siteBySite;
 }
 
