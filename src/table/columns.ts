@@ -22,11 +22,16 @@ export interface Categories {
   readonly codes: Int32Array;
 }
 
-/** The place of a column, or −1. Failing an exact match, it is the first that differs only in case. */
+/** The place of a column, or −1. Failing an exact match, it is the one that differs only in case. */
 export function placeOfColumn({ names }: Pick<DataTable, 'names'>, name: unknown): number {
-  const exact = names.findIndex((column) => column === name);
   const folded = typeof name === 'string' ? name.toLowerCase() : undefined;
-  return exact >= 0 ? exact : names.findIndex((column) => column.toLowerCase() === folded);
+  const alike = names.filter((column) => column.toLowerCase() === folded);
+  const found = alike.find((column) => column === name);
+  if (found === undefined && alike.length > 1) {
+    const message = `The column ${show(name)} could be any of ${listSome(alike)}. Match its case.`;
+    throw new InputError('invalid-option', message);
+  }
+  return names.indexOf(found ?? alike[0]);
 }
 
 /** That of the column that an option names. */

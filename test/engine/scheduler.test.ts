@@ -38,14 +38,15 @@ describe('auto', () => {
 
   test('moves a lattice once many small calls have added up, with no change of result', async () => {
     const lattice = await createLattice({ ...LARGE, engine: await ownEngine(ONE_THREAD) });
-    const backends = [];
+    // One sweep is too short to be moved while it runs, however loaded the machine is.
+    const backends = [(await lattice.sweep(1)).run.backend];
     while (!backends.includes('webgpu') && backends.length < 100) {
       backends.push((await lattice.sweep(10)).run.backend);
     }
     expect([...new Set(backends)]).toEqual(['cpu', 'webgpu']);
     const unbroken = await simulatePotts({
       ...LARGE,
-      sweeps: 10 * backends.length,
+      sweeps: 1 + 10 * (backends.length - 1),
       engine: await engineOn('llvmpipe'),
     });
     expect(Buffer.compare((await lattice.labels())[0], unbroken.labels[0])).toBe(0);
@@ -239,7 +240,7 @@ describe('a device that answers 100 ms late', () => {
     const engine = await lateEngine({ backend: 'auto', ...ONE_THREAD });
     await engine.device();
     Object.assign(engine.openGpu.adapter, { kind: 'hardware' });
-    const image = { shape: [200, 200], data: new Float64Array(4e4).map((_, i) => Math.sin(i)) };
+    const image = { shape: [100, 100], data: new Float64Array(1e4).map((_, i) => Math.sin(i)) };
     const options = { classes: 2, beta: 0.5, iterations: 300, chains: 1, seed: 1, engine };
     expect((await segment(image, options)).run.backend).toBe('cpu');
   });

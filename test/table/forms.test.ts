@@ -1,7 +1,7 @@
 import { csvParse } from 'd3-dsv';
 import { expect, test } from 'vitest';
 import { finish } from '../../src/math/pauses.js';
-import { categoriesOf, labelsOf, numbersOf } from '../../src/table/columns.js';
+import { categoriesOf, findColumn, labelsOf, numbersOf } from '../../src/table/columns.js';
 import { openTable } from '../../src/table/forms.js';
 import { matrixOf } from '../../src/table/matrix.js';
 import { formsOf } from '../support/table-forms.js';
@@ -57,6 +57,12 @@ test('text is a number only if its whole column is, and never among levels', () 
   ]);
   const coded = { columns: [{ name: 'zip', codes: [1, 0], levels: ['01', '1'] }] };
   expect(cellsOf(open(coded))).toEqual([['1', '01']]);
+});
+
+test('a column is found in any case, unless that is ambiguous', () => {
+  const table = open({ Ab: [1], AB: [2], c: [3] });
+  expect(['AB', 'C'].map((name) => findColumn(table, 'target', name))).toEqual([1, 2]);
+  expect(() => findColumn(table, 'target', 'ab')).toThrow(/any of "Ab", "AB"/);
 });
 
 test('columns may be named shape, data and columns', () => {
