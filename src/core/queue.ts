@@ -15,6 +15,9 @@ export class TaskQueue {
 /** Resolves with `promise`, or after `milliseconds` if that is sooner. */
 export async function awaitAtMost(promise: Promise<void>, milliseconds: number): Promise<void> {
   let timer: ReturnType<typeof setTimeout> | undefined;
-  await Promise.race([promise, new Promise((resolve) => (timer = setTimeout(resolve, milliseconds)))]);
+  await Promise.race([
+    promise,
+    new Promise((resolve) => (timer = setTimeout(resolve, milliseconds))),
+  ]);
   clearTimeout(timer);
 }
