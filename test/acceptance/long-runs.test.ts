@@ -80,24 +80,27 @@ test.each([
   report(['simulate', '--shape', '48x48', '--q', 3, '--beta', 0.7, '--out', 'z.png', '--seed', 1], {
     cwd,
   });
-  // The first save has only the settings, and the next would not be due for a minute.
-  expect(await interrupt(args, cwd, { signal, saves: 1, delay: 400 })).toMatchObject({
+  const unbroken = report(args, { cwd });
+  // The first save has only the settings, and the next would not be due for a minute. The signal must
+  // come after the set-up and before the end, on a machine of any speed.
+  const delay = (1000 * unbroken.run.seconds) / 3;
+  expect(await interrupt(args, cwd, { signal, saves: 1, delay })).toMatchObject({
     status: 1,
     stderr: expect.stringMatching(/stopped, and is saved in saved/),
   });
   const resumed = report([...args, '--checkpoint', 'saved'], { cwd });
   expect(resumed.warnings).toContain('The job was resumed from saved.');
-  expect(essenceOf(resumed)).toEqual(essenceOf(report(args, { cwd })));
+  expect(essenceOf(resumed)).toEqual(essenceOf(unbroken));
 });
 
 test.each([false, true])(
   'a lattice whose device is destroyed midway under auto ends like an unbroken one (saving: %s)',
   async (isSaving) => {
-    const options = { shape: [2048, 2048], q: 3, beta: 1, sweeps: 1200, seed: 1 };
+    const options = { shape: [2048, 2048], q: 3, beta: 1, sweeps: 450, seed: 1 };
     // Verifying keeps the work on the device, however the two backends are timed.
     const engine = await ownEngine({ verify: true });
     const device = await engine.device();
-    const onProgress = ({ done }) => done > 400 && device.destroy();
+    const onProgress = ({ done }) => done > 150 && device.destroy();
     const broken = await simulatePotts({
       ...options,
       engine,

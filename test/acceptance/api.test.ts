@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { ESLint } from 'eslint';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
-import { ROOT, run } from './support/processes.js';
+import { ROOT, run } from '../support/processes.js';
 
 const { exports } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 const ENTRIES = Object.entries(exports).filter(([, entry]) => entry.types);
