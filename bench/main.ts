@@ -8,6 +8,7 @@ import { countRows } from './counts.js';
 import { footprintRows, growthRows } from './footprint.js';
 import { generatorRows, latticeRows, sweepRows } from './lattice.js';
 import { logisticRows } from './logistic.js';
+import { glmnetFoldRows, glmnetPathRows } from './glmnet.js';
 import { pathRows, singleRows } from './paths.js';
 import { autoRows, latencyRows, threadRows } from './placement.js';
 import { networkRows, samplerRows } from './samplers.js';
@@ -20,6 +21,8 @@ const SECTIONS = {
   generator: generatorRows,
   sweeps: sweepRows,
   logistic: logisticRows,
+  glmnet: glmnetPathRows,
+  folds: glmnetFoldRows,
   paths: pathRows,
   single: singleRows,
   graph: graphRows,
@@ -68,7 +71,7 @@ if (adapter) {
   console.log(`webgpu is ${adapter.name}, a ${adapter.kind} adapter`);
 }
 console.log(
-  'The CPU path has one thread, except in the sections auto, latency, threads and stalls',
+  'The CPU path has one thread, except in the sections glmnet, folds, auto, latency, threads and stalls',
 );
 
 const results = {};

@@ -13,19 +13,21 @@ import {
   gram,
   indicesOf,
   lengths,
+  partFor,
   rowOf,
   rows,
   size,
   slopes,
+  span,
   step,
   valuesOf,
 } from './state';
 
 /** The gradient and the correlations of some slots, in one pass. */
 export function correlate(first: i32, end: i32): void {
-  const a = slopes;
-  const b = duals;
   for (let slot = first; slot < end; slot++) {
+    const a = partFor(slopes, slot);
+    const b = partFor(duals, slot);
     const values: usize = wordAt(valuesOf, slot);
     const indices: usize = wordAt(indicesOf, slot);
     const length = wordAt(lengths, slot);
@@ -88,16 +90,16 @@ function dotColumn(slot: i32, vector: usize): f64 {
 /** The step in the margins, from the change of weights. */
 export function multiplyChange(first: i32, end: i32): void {
   if (first === 0) {
-    memory.fill(step, 0, 8 * rows);
+    memory.fill(step, 0, 8 * span);
   }
   for (let slot = first; slot < end; slot++) {
     if (at(change, slot) !== 0) {
-      addColumn(slot, at(change, slot), step);
+      addColumn(slot, at(change, slot), partFor(step, slot));
     }
   }
 }
 
-/** The entries of the Gram matrix between slot `a` and some that are not after it. */
+/** The entries of the Gram matrix between slot `a` and some that are not after it, if there is one class. */
 export function gramByColumns(a: i32, first: i32, end: i32): void {
   if (first === 0) {
     memory.fill(step, 0, 8 * rows);
@@ -113,7 +115,7 @@ export function gramByColumns(a: i32, first: i32, end: i32): void {
   }
 }
 
-function rowOfEntry(indices: usize, k: i32): i32 {
+export function rowOfEntry(indices: usize, k: i32): i32 {
   return indices === 0 ? k : wordAt(indices, k);
 }
 

@@ -1,5 +1,6 @@
 /** The steps of a proximal Newton method for an elastic net. src/kernels/lasso/ drives them. */
 export { beginModel, solveModel } from './active-set';
+export { multiplyCoarse } from './coarse';
 export {
   correlate,
   countByRow,
@@ -9,7 +10,8 @@ export {
   placeByRow,
 } from './columns';
 export { clearFactor } from './factor';
-export { logisticConjugate, tryStep } from './losses';
+export { conjugate, tryStep } from './losses';
+export { addPanelProducts, fillPanel, gramByPanel } from './panels';
 export {
   acceptStep,
   centreDuals,
@@ -20,6 +22,7 @@ export {
   penaltyAt,
   plainDuals,
 } from './points';
+export { interceptSystem, lowerIntercepts } from './softmax';
 export { marginsAddress, useRows, useSlots } from './state';
 
 export function firstFreeByte(): usize {

@@ -1,16 +1,19 @@
-/** The logistic and the squared loss. Their twins are src/math/logistic.ts and src/regression/losses/. */
+/** The squared, logistic and Poisson losses. Their twins are in src/regression/families/. */
+import { LOG_ODDS, SOFTMAX, SQUARES } from '../../src/kernels/lasso/constants';
 import { addProduct, pairAt, setPair, sumOf } from '../doubles';
 import { exp, log, log1p } from '../elementary';
+import { softmaxConjugate, softmaxLoss } from './softmax';
 import {
   duals,
-  isLogistic,
   labels,
+  loss,
   margins,
   nextCurvatures,
   nextMargins,
   nextSlopes,
   rows,
   rowWeights,
+  span,
   step,
 } from './state';
 
@@ -61,16 +64,61 @@ function logisticLoss(): f64 {
   return sumOf(total);
 }
 
-/** Makes the trial point `length` of the way along the step, and returns its loss. */
-export function tryStep(length: f64): f64 {
+function poissonLoss(): f64 {
+  const bound = f64x2.splat(LARGEST_MARGIN);
+  let total = f64x2.splat(0);
   for (let i = 0; i < rows; i += 2) {
-    setPair(nextMargins, i, addProduct(pairAt(margins, i), f64x2.splat(length), pairAt(step, i)));
+    const margin = pairAt(nextMargins, i);
+    const mean = inline.always(exp(f64x2.pmax(f64x2.pmin(margin, bound), f64x2.neg(bound))));
+    const expected = f64x2.mul(pairAt(rowWeights, i), mean);
+    const seen = f64x2.mul(pairAt(rowWeights, i), pairAt(labels, i));
+    total = f64x2.add(total, f64x2.sub(expected, f64x2.mul(seen, margin)));
+    setPair(nextSlopes, i, f64x2.sub(expected, seen));
+    setPair(nextCurvatures, i, expected);
   }
-  return isLogistic ? logisticLoss() : squaredLoss();
+  return sumOf(total);
 }
 
-/** The logistic loss's convex conjugate at `scale` times the duals. */
-export function logisticConjugate(scale: f64): f64 {
+/** Makes the trial point `length` of the way along the step, and returns its loss. */
+export function tryStep(length: f64): f64 {
+  for (let i = 0; i < span; i += 2) {
+    setPair(nextMargins, i, addProduct(pairAt(margins, i), f64x2.splat(length), pairAt(step, i)));
+  }
+  if (loss === SQUARES || loss === SOFTMAX) {
+    return loss === SQUARES ? squaredLoss() : softmaxLoss();
+  }
+  return loss === LOG_ODDS ? logisticLoss() : poissonLoss();
+}
+
+/** The duals of two rows, times `scale`, for a unit of their weights. It is 0 for a row with none. */
+function unitDuals(i: i32, scale: f64): v128 {
+  const shares = f64x2.div(f64x2.mul(f64x2.splat(scale), pairAt(duals, i)), pairAt(rowWeights, i));
+  return v128.and(shares, f64x2.gt(pairAt(rowWeights, i), f64x2.splat(0)));
+}
+
+function squaredConjugate(scale: f64): f64 {
+  let total = f64x2.splat(0);
+  for (let i = 0; i < rows; i += 2) {
+    const dual = unitDuals(i, scale);
+    const halfway = addProduct(pairAt(labels, i), dual, f64x2.splat(0.5));
+    total = addProduct(total, f64x2.mul(pairAt(rowWeights, i), dual), halfway);
+  }
+  return sumOf(total);
+}
+
+function poissonConjugate(scale: f64): f64 {
+  let least = f64x2.splat(0);
+  let total = least;
+  for (let i = 0; i < rows; i += 2) {
+    const mean = f64x2.add(pairAt(labels, i), unitDuals(i, scale));
+    const logLessOne = f64x2.sub(inline.always(log(f64x2.abs(mean))), f64x2.splat(1));
+    total = addProduct(total, f64x2.mul(pairAt(rowWeights, i), mean), logLessOne);
+    least = f64x2.pmin(least, mean);
+  }
+  return sumOf(least) < 0 ? Infinity : sumOf(total);
+}
+
+function logisticConjugate(scale: f64): f64 {
   const ones = f64x2.splat(1);
   const zeros = f64x2.splat(0);
   const wrong = nextMargins;
@@ -97,4 +145,12 @@ export function logisticConjugate(scale: f64): f64 {
     }
   }
   return sumOf(least) < 0 ? Infinity : sumOf(total);
+}
+
+/** The loss's convex conjugate at `scale` times the duals. */
+export function conjugate(scale: f64): f64 {
+  if (loss === SQUARES || loss === SOFTMAX) {
+    return loss === SQUARES ? squaredConjugate(scale) : softmaxConjugate(scale);
+  }
+  return loss === LOG_ODDS ? logisticConjugate(scale) : poissonConjugate(scale);
 }

@@ -1,8 +1,10 @@
 /** What a Newton iteration asks of a point. Its twins are in src/regression/solvers/proximal-newton.ts. */
 import { add, addProduct, addScaled, at, dot, pairAt, setPair, sumOf } from '../doubles';
+import { forecastSoftmax } from './softmax';
 import {
   basis,
   change,
+  classes,
   curvatures,
   duals,
   gradient,
@@ -12,6 +14,7 @@ import {
   rows,
   size,
   slopes,
+  span,
   step,
   swapPoints,
   weights,
@@ -61,6 +64,11 @@ export function lastGain(): f64 {
  * margins from the true ones. Returns what their distance from those adds to the gap.
  */
 export function forecastDuals(radius: f64): f64 {
+  if (classes > 1) {
+    const sums = forecastSoftmax(radius);
+    gain = f64x2.extract_lane(sums, 0) / 2;
+    return f64x2.extract_lane(sums, 1) / 2;
+  }
   let gains = f64x2.splat(0);
   let errors = gains;
   for (let i = 0; i < rows; i += 2) {
@@ -81,10 +89,10 @@ export function forecastDuals(radius: f64): f64 {
 }
 
 export function plainDuals(): void {
-  memory.copy(duals, slopes, 8 * rows);
+  memory.copy(duals, slopes, 8 * span);
 }
 
-/** Makes the duals orthogonal to the intercept, as a Newton step on it would. */
+/** With one class, makes the duals orthogonal to the intercept, as a Newton step on it would. */
 export function centreDuals(): void {
   let total = f64x2.splat(0);
   let curvature = total;

@@ -5,7 +5,10 @@
 import * as layout from '../../src/kernels/lasso/constants';
 
 export let rows = 0;
-export let isLogistic = false;
+/** The margins lie class after class, and `span` counts them all. Most losses have one class. */
+export let classes = 1;
+export let span = 0;
+export let loss = layout.SQUARES;
 export let labels: usize = 0;
 export let rowWeights: usize = 0;
 /** The curvatures at which the Gram matrix was made. */
@@ -31,6 +34,8 @@ export let correlations: usize = 0;
 export let valuesOf: usize = 0;
 export let indicesOf: usize = 0;
 export let lengths: usize = 0;
+/** Words: the class that each slot acts in. */
+export let classOf: usize = 0;
 export let change: usize = 0;
 export let signs: usize = 0;
 export let residual: usize = 0;
@@ -43,10 +48,12 @@ export let gram: usize = 0;
 export let factor: usize = 0;
 
 /** There are two places for a point, and `current` is one of them. */
-export function useRows(address: usize, count: i32, logistic: bool, current: usize): void {
-  const bytes = 8 * count;
+export function useRows(address: usize, count: i32, outputs: i32, kind: i32, current: usize): void {
   rows = count;
-  isLogistic = logistic;
+  classes = outputs;
+  span = rows * classes;
+  const bytes = 8 * span;
+  loss = kind;
   labels = address + bytes * layout.LABELS;
   rowWeights = address + bytes * layout.ROW_WEIGHTS;
   basis = address + bytes * layout.BASIS;
@@ -75,6 +82,7 @@ export function useSlots(address: usize, capacity: i32, count: i32): void {
   valuesOf = address + bytes * layout.VALUES;
   indicesOf = address + bytes * layout.INDICES;
   lengths = address + bytes * layout.LENGTHS;
+  classOf = address + bytes * layout.CLASSES;
   change = address + bytes * layout.CHANGE;
   signs = address + bytes * layout.SIGNS;
   residual = address + bytes * layout.RESIDUAL;
@@ -90,11 +98,11 @@ export function useSlots(address: usize, capacity: i32, count: i32): void {
 export function swapPoints(): void {
   const old = margins;
   margins = nextMargins;
-  slopes = margins + 8 * rows;
-  curvatures = slopes + 8 * rows;
+  slopes = margins + 8 * span;
+  curvatures = slopes + 8 * span;
   nextMargins = old;
-  nextSlopes = old + 8 * rows;
-  nextCurvatures = nextSlopes + 8 * rows;
+  nextSlopes = old + 8 * span;
+  nextCurvatures = nextSlopes + 8 * span;
 }
 
 /** The slopes and the curvatures follow them. */
@@ -104,4 +112,9 @@ export function marginsAddress(): usize {
 
 export function rowOf(square: usize, row: i32): usize {
   return square + 8 * row * pitch;
+}
+
+/** The part of an array of margins that a slot acts in. */
+export function partFor(perMargin: usize, slot: i32): usize {
+  return perMargin + 8 * rows * load<i32>(classOf + 4 * slot);
 }

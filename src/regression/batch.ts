@@ -115,6 +115,20 @@ function oneAtATime<T>(problems: Problems<T>, job: Job): Tasks<T> {
   };
 }
 
+/** One problem on a matrix of its own, within a batch that runs on the CPU. */
+export async function solveOnHost<T>(
+  shape: Pick<BatchShape, 'x' | 'outputs'>,
+  job: Job,
+  solve: (kernels: Kernels) => Promise<T>,
+): Promise<T> {
+  const tasks = oneAtATime({ ...shape, count: 1, solve: (_, kernels) => solve(kernels) }, job);
+  try {
+    return await tasks.run(0);
+  } finally {
+    tasks.close();
+  }
+}
+
 /** For problems that only the caller's thread can set up. */
 export async function solveTogether<T>(
   session: Session,

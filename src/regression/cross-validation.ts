@@ -7,13 +7,22 @@ import { randomSeed } from '../math/threefry.js';
 import type { TableInput } from '../table/input.js';
 import { shareProblems } from './batch.js';
 import { readCall, type Arguments, type Call, type ManyOutputs, type OneOutput } from './call.js';
+import { crossProductsOf, isCompressible } from './compression.js';
 import { FOLDS, type FoldSetup } from './fold-scores.js';
 import { readFolds } from './folds.js';
 import { storeMatrix } from './model-matrix.js';
 import type { Coefficient } from './model.js';
 import { CROSS_VALIDATION_OPTIONS, FAMILY_OPTIONS, GRID_OPTIONS, optionNames } from './options.js';
 import type { GridOptions, RegressionPath, Walked } from './path.js';
-import { concludePath, lambdasOf, placeOfLeast, readGrid, walkPath, warnIfLast } from './path.js';
+import {
+  concludePath,
+  fullFitsOf,
+  lambdasOf,
+  placeOfLeast,
+  readGrid,
+  walkPath,
+  warnIfLast,
+} from './path.js';
 import { setUp, type Regression } from './setup.js';
 
 export interface CrossValidationOptions
@@ -46,12 +55,18 @@ async function walkAllPaths(
   choices: Pick<FoldSetup, 'folds' | 'measure'>,
 ) {
   const { engine, job, model, solver, response, penalty, standardize, lambdaMax } = regression;
-  const { matrix, loss, rows } = regression.start.problem;
+  const { problem } = regression.start;
+  const { matrix, loss, rows } = problem;
   const lambdas = lambdasOf(regression, grid);
   const wanted = arrayFor(engine.threads, Int32Array, 1).fill(lambdas.length);
   const paths = choices.folds.count + 1;
+  const fits = paths * fullFitsOf(regression, grid);
+  const parts = isCompressible(regression, problem, fits, choices.folds.count)
+    ? await job.drive(crossProductsOf(problem, choices.folds))
+    : undefined;
   const setup: FoldSetup = {
     ...choices,
+    parts,
     matrix: storeMatrix(matrix),
     family: model.family,
     settings: response.settings,
@@ -70,7 +85,7 @@ async function walkAllPaths(
   const whole: Walked[] = [];
   const results = await shareProblems(regression, FOLDS, setup, {
     async prelude() {
-      whole.push(await walkPath(regression, grid, paths));
+      whole.push(await walkPath(regression, grid, parts, paths));
       Atomics.store(wanted, 0, whole[0].lambdas.length);
     },
     onShare(share) {

@@ -1,12 +1,14 @@
 /** The path of each fold of a cross-validation, scored on the rows that the fold holds out. */
 import type { Fields } from '../core/checks.js';
 import { chooseEntry, type Checked } from '../core/options.js';
-import { COST, filterGradually } from '../math/pauses.js';
+import { poolCrossProducts, type CrossProducts } from '../kernels/lasso/cross-products.js';
+import { asStep, COST, filterGradually, type Pausing } from '../math/pauses.js';
 import { addScaled, gather, range, sum } from '../math/vector.js';
-import { problemRoutine, type Kernels } from './batch.js';
+import { problemRoutine, solveOnHost, type Kernels } from './batch.js';
 import { likeliestClass } from './classes.js';
+import { compress, lossOn } from './compression.js';
 import type { Family } from './families/catalogue.js';
-import { trainingProblem, type Folds, type WholeData } from './folds.js';
+import { trainingProblem, trainingWeights, type Folds, type WholeData } from './folds.js';
 import { fitFreeWeights, PathFollower, type Settings } from './follower.js';
 import { restoreMatrix, type StoredMatrix } from './model-matrix.js';
 import { familyNamed } from './model.js';
@@ -24,6 +26,8 @@ export interface FoldSetup extends Omit<WholeData, 'matrix' | 'loss'>, Omit<Sett
   readonly scale: number;
   readonly solver: string;
   readonly folds: Folds;
+  /** Each fold's cross-products, if the folds are to be compressed. */
+  readonly parts?: readonly CrossProducts[];
   readonly measure: Checked<typeof CROSS_VALIDATION_OPTIONS>['measure'];
   readonly lambdaMax: number;
   readonly lambdas: readonly number[];
@@ -70,16 +74,42 @@ function* scorer(setup: Restored, fold: number) {
   return { weight, score };
 }
 
+interface FoldData {
+  /** The training rows are those with a weight. */
+  readonly data: WholeData;
+  readonly rowWeights: Float64Array;
+  readonly weight: number;
+  readonly score: (point: Point) => Pausing<number>;
+}
+
+function* plainFold(setup: Restored, fold: number): Pausing<FoldData> {
+  const rowWeights = yield* trainingWeights(setup.rows, setup.folds, fold);
+  return { data: setup, rowWeights, ...(yield* scorer(setup, fold)) };
+}
+
+function* compressedFold(setup: Restored, fold: number): Pausing<FoldData | undefined> {
+  const { parts } = setup;
+  const others = parts && (yield* poolCrossProducts(parts.filter((_, k) => k !== fold)));
+  const small = others && (yield* compress(setup.matrix, others));
+  return (
+    small && {
+      data: { ...setup, ...small },
+      rowWeights: small.rows.rowWeights,
+      weight: parts[fold].weight,
+      score: asStep((point) => 2 * setup.scale ** 2 * lossOn(parts[fold], point)),
+    }
+  );
+}
+
 /** Undefined if the fold is empty, or the other rows have no fit. */
 async function scoreFold(
   setup: Restored,
-  fold: number,
+  { data, rowWeights, weight, score }: FoldData,
   kernels: Kernels,
   onShare?: (share: number) => void,
 ): Promise<FoldScores | undefined> {
   const { job } = kernels;
-  const { weight, score } = await job.drive(scorer(setup, fold));
-  const { problem, constant } = await job.drive(trainingProblem(setup, setup.folds, fold));
+  const { problem, constant } = await job.drive(trainingProblem(data, rowWeights));
   const { point: start, runaway } = await job.drive(fitFreeWeights(problem));
   if (runaway || weight === 0) {
     return undefined;
@@ -108,7 +138,15 @@ export const FOLDS = /* @__PURE__ */ problemRoutine(
       outputs,
       count: folds.count,
       isHostBound: solver.isHostBound,
-      solve: (fold, kernels, onShare) => scoreFold(whole, fold, kernels, onShare),
+      async solve(fold, kernels, onShare) {
+        const { job } = kernels;
+        const small = await job.drive(compressedFold(whole, fold));
+        return small
+          ? solveOnHost({ x: small.data.matrix.x, outputs }, job, (forSmall) =>
+              scoreFold(whole, small, forSmall, onShare),
+            )
+          : scoreFold(whole, await job.drive(plainFold(whole, fold)), kernels, onShare);
+      },
     };
   },
 );

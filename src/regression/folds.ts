@@ -7,6 +7,7 @@ import { COST, eachGradually, fillGradually, vectorOf, type Pausing } from '../m
 import { RandomStream } from '../math/random.js';
 import { sortGradually } from '../math/sort.js';
 import { range } from '../math/vector.js';
+import type { Rows } from './losses/loss.js';
 import { columnDeviations, countWeighted } from './model-matrix.js';
 import { penaltyNamed } from './penalties/choice.js';
 import { groupsWhere } from './penalties/penalty.js';
@@ -56,14 +57,18 @@ export function* readFolds(regression: Regression, given: unknown, seed: number)
   return { count: folds.all.length, foldOf };
 }
 
+/** The weights of the rows outside a fold. */
+export function* trainingWeights({ rowWeights }: Rows, { foldOf }: Folds, fold: number) {
+  const kept = yield* vectorOf(foldOf.length, (i) => (foldOf[i] === fold ? 0 : rowWeights[i]));
+  return yield* normaliseRowWeights(`The weights outside fold ${fold + 1}`, kept);
+}
+
 /**
- * The problem on the rows outside a fold. It shares the matrix, and so is standardised afresh
- * through its penalty. `constant` counts the columns that do not vary there.
+ * The problem under other weights. It shares the matrix, and so is standardised afresh through its
+ * penalty. `constant` counts the columns that then do not vary.
  */
-export function* trainingProblem(data: WholeData, { foldOf }: Folds, fold: number) {
+export function* trainingProblem(data: WholeData, rowWeights: Float64Array) {
   const { matrix, loss, rows } = data;
-  const kept = yield* vectorOf(foldOf.length, (i) => (foldOf[i] === fold ? 0 : rows.rowWeights[i]));
-  const rowWeights = yield* normaliseRowWeights(`The weights outside fold ${fold + 1}`, kept);
   const deviations = yield* columnDeviations(matrix, rowWeights);
   const scales = data.standardize ? deviations : undefined;
   const layout = { ...data.penalty, matrix, outputs: loss.outputs, scales };

@@ -12,10 +12,21 @@ import {
   rowStart,
   transposeGradually,
   type Matrix,
+  type SparseMatrix,
 } from '../math/matrix.js';
-import { COST, eachGradually, repeatGradually, vectorOf, type Pausing } from '../math/pauses.js';
+import {
+  COST,
+  eachGradually,
+  fillGradually,
+  keepGradually,
+  mapGradually,
+  repeatGradually,
+  vectorOf,
+  type Pausing,
+} from '../math/pauses.js';
+import { sortGradually } from '../math/sort.js';
 import { TwoWayMatrix } from '../math/two-way-matrix.js';
-import { range } from '../math/vector.js';
+import { countUpTo, range } from '../math/vector.js';
 
 export interface ModelMatrix {
   readonly x: TwoWayMatrix;
@@ -26,8 +37,6 @@ export interface ModelMatrix {
   readonly centres: Float64Array;
   readonly scales: Float64Array;
   readonly hasIntercept: boolean;
-  /** The features that were left out because they have the same value in every row. */
-  readonly constant: readonly number[];
 }
 
 /** The same as plain data, which can be posted to a worker. `columns` has a row for each column. */
@@ -157,7 +166,15 @@ function* assemble(source: Matrix, layout: Omit<ModelMatrix, 'x' | 'norms'>): Pa
   }
   const shape = [count, rows] as const;
   const columns = sourceIndices ? { shape, data, indices, indptr } : { shape, data };
-  return { x: new TwoWayMatrix(columns, 'column'), norms: yield* rowNorms(columns), ...layout };
+  return yield* withColumns(layout, columns);
+}
+
+/** `columns` has a row for each column. */
+export function* withColumns(
+  layout: Omit<ModelMatrix, 'x' | 'norms'>,
+  columns: Matrix,
+): Pausing<ModelMatrix> {
+  return { ...layout, x: new TwoWayMatrix(columns, 'column'), norms: yield* rowNorms(columns) };
 }
 
 function rowNorms(matrix: Matrix): Pausing<Float64Array> {
@@ -176,26 +193,46 @@ function rowNorms(matrix: Matrix): Pausing<Float64Array> {
 export function* plainModelMatrix(columns: Matrix, hasIntercept: boolean): Pausing<ModelMatrix> {
   const features = Array.from(range(columns.shape[0]));
   const centres = new Float64Array(features.length);
-  const layout = { features, centres, scales: centres.map(() => 1), hasIntercept, constant: [] };
+  const layout = { features, centres, scales: centres.map(() => 1), hasIntercept };
   return yield* assemble(yield* inFasterForm(columns), layout);
 }
 
+/** The columns that store anything, and the matrix of those alone. */
+function* occupiedColumns(x: SparseMatrix) {
+  const sorted = yield* sortGradually(yield* vectorOf(x.indices.length, (k) => x.indices[k]));
+  const occupied = yield* keepGradually(sorted, (k) => k === 0 || sorted[k] !== sorted[k - 1]);
+  const placeOf = (k: number) => countUpTo(occupied, x.indices[k]) - 1;
+  const indices = yield* fillGradually(new Uint32Array(sorted.length), placeOf, COST.lookup);
+  return { occupied, x: { ...x, shape: [x.shape[0], occupied.length] as const, indices } };
+}
+
+/** Time and memory follow the stored entries, however many columns are empty. */
 export function* buildModelMatrix(x: Matrix, options: ModelMatrixOptions): Pausing<ModelMatrix> {
+  if (!isSparse(x) || options.order || x.shape[1] <= x.data.length || x.data.length === 0) {
+    return yield* standardiseColumns(x, options, (column) => column);
+  }
+  const { occupied, x: narrow } = yield* occupiedColumns(x);
+  return yield* standardiseColumns(narrow, options, (column) => occupied[column]);
+}
+
+function* standardiseColumns(
+  x: Matrix,
+  options: ModelMatrixOptions,
+  featureOf: (column: number) => number,
+): Pausing<ModelMatrix> {
   const { rowWeights, standardize, intercept: hasIntercept } = options;
   const source = yield* transposeGradually(yield* inFasterForm(x));
   const weighted = countWeighted(rowWeights);
   const features: number[] = [];
-  const constant: number[] = [];
   const centres = new Float64Array(x.shape[1]);
   const scales = new Float64Array(x.shape[1]);
   yield* eachGradually(options.order ?? range(x.shape[1]), 8 * rowCost(source), (feature) => {
     const { mean, deviation } = columnMoments(source, feature, rowWeights, weighted);
     if (!Number.isFinite(deviation)) {
-      const message = `The values of feature ${feature + 1} span more than 10³⁰⁸. Scale them.`;
+      const message = `The values of feature ${featureOf(feature) + 1} span more than 10³⁰⁸. Scale them.`;
       throw new InputError('invalid-value', message);
     }
     if (deviation === 0) {
-      constant.push(feature);
       return;
     }
     const isFull = rowStart(source, feature + 1) - rowStart(source, feature) === x.shape[0];
@@ -203,5 +240,6 @@ export function* buildModelMatrix(x: Matrix, options: ModelMatrixOptions): Pausi
     scales[features.length] = standardize ? deviation : 1;
     features.push(feature);
   });
-  return yield* assemble(source, { features, centres, scales, hasIntercept, constant });
+  const matrix = yield* assemble(source, { features, centres, scales, hasIntercept });
+  return { ...matrix, features: yield* mapGradually(features, COST.call, featureOf) };
 }

@@ -13,9 +13,13 @@ const MAX_FACTORED = 400;
 const FLAT = 1e-8;
 const RUNAWAY_STEPS = 3;
 
-/** A loss is a long sum, and changes smaller than this are rounding. */
-export function lossRounding({ loss }: Pick<Point, 'loss'>): number {
-  return 1e-14 * Math.max(1, Math.abs(loss));
+/**
+ * A loss is a long sum, and changes smaller than this are rounding. Where its terms are alike, as with
+ * an intercept alone, their errors all go one way, and so grow with the number of rows.
+ */
+export function lossRounding({ loss, problem }: Pick<Point, 'loss' | 'problem'>): number {
+  const terms = problem.rows.labels.length;
+  return Math.max(1e-14, (terms * Number.EPSILON) / 4) * Math.max(1, Math.abs(loss));
 }
 
 function* solveFactored(point: Point, among: Uint32Array, rhs: Float64Array) {

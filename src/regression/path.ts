@@ -2,9 +2,12 @@
 import { invalidOption, isList, type Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import { readOptions, type Given } from '../core/options.js';
+import { poolCrossProducts, type CrossProducts } from '../kernels/lasso/cross-products.js';
 import { NOT_NEGATIVE, readVector } from '../math/grid.js';
+import type { Pausing } from '../math/pauses.js';
 import type { TableInput } from '../table/input.js';
 import { readCall, type Arguments, type Call, type ManyOutputs, type OneOutput } from './call.js';
+import { compress, crossProductsOf, isCompressible } from './compression.js';
 import { followAlone, scaledLambda } from './fit.js';
 import type { Outcome } from './follower.js';
 import type { Coefficient } from './model.js';
@@ -12,6 +15,7 @@ import type { RegressionOptions } from './options.js';
 import { FAMILY_OPTIONS, GRID_OPTIONS, MAX_LAMBDAS, optionNames, PATH_OPTIONS } from './options.js';
 import { isConvex } from './penalties/penalty.js';
 import { Point, type SparseWeights } from './point.js';
+import { Problem } from './problem.js';
 import type { PathPoint, RegressionFit } from './results.js';
 import { conclude, describe, SATURATED, warnOfFailures } from './results.js';
 import { setUp, type Regression } from './setup.js';
@@ -108,9 +112,32 @@ export interface Walked extends Pick<RegressionPath<Coefficient>, 'path' | 'stop
   readonly weights: SparseWeights[];
 }
 
-/** Fits the whole data along the grid. Progress counts `passes` fits for each λ. */
-export async function walkPath(regression: Regression, grid: Grid, passes = 1): Promise<Walked> {
-  const { start, lambdaMax, job, log } = regression;
+/** How many fits a path should take to reach most features. One that ends early has no use for them all. */
+export function fullFitsOf(regression: Regression, grid: Grid): number {
+  const isCutShort = (grid.maxNonzeros ?? Infinity) < regression.start.problem.size / 2;
+  return isCutShort ? 0 : lambdasOf(regression, grid).length;
+}
+
+/** The start on a compressed problem, if that can be made. */
+function* compressedStart({ start }: Regression, parts?: readonly CrossProducts[]): Pausing<Point> {
+  const { problem } = start;
+  const small = parts && (yield* compress(problem.matrix, yield* poolCrossProducts(parts)));
+  const { loss, penalty } = problem;
+  return small ? yield* Point.at(new Problem({ ...small, loss, penalty }), start.weights) : start;
+}
+
+/**
+ * Fits the whole data along the grid. Progress counts `passes` fits for each λ. `parts` are the
+ * cross-products of all its rows, if it is to be compressed.
+ */
+export async function walkPath(
+  regression: Regression,
+  grid: Grid,
+  parts: readonly CrossProducts[] | undefined,
+  passes = 1,
+): Promise<Walked> {
+  const { lambdaMax, job, log } = regression;
+  const start = await job.drive(compressedStart(regression, parts));
   const lambdas = lambdasOf(regression, grid);
   const path: PathPoint<Coefficient>[] = [];
   const weights: SparseWeights[] = [];
@@ -180,7 +207,11 @@ export async function runPath(call: Call): Promise<RegressionPath<Coefficient>> 
   const criterion = readOptions(PATH_OPTIONS, call.options).select;
   const grid = readGrid(call.options);
   const regression = await setUp(call);
-  const walked = await walkPath(regression, grid);
+  const { problem } = regression.start;
+  const parts = isCompressible(regression, problem, fullFitsOf(regression, grid))
+    ? await regression.job.drive(crossProductsOf(problem))
+    : undefined;
+  const walked = await walkPath(regression, grid, parts);
   const selected = placeOfLeast(walked.path.map((fit) => fit[criterion]));
   warnIfLast(regression, walked, selected, criterion.toUpperCase());
   return concludePath(regression, walked, { selected, gamma: grid.gamma });

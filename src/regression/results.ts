@@ -200,15 +200,19 @@ function* scalesOf(
 ) {
   const { matrix, rows } = start.problem;
   const deviations = standardize ? matrix.scales : yield* columnDeviations(matrix, rows.rowWeights);
-  const columnOf = new Uint32Array(featureCount);
-  yield* eachGradually(matrix.features, COST.call, (feature, j) => (columnOf[feature] = j));
   const used = new Set<string>();
   yield* eachGradually(path, STEP_COST, ({ coefficients }) =>
     Object.keys(coefficients).forEach((name) => used.add(name)),
   );
   const featureOf = yield* featureFinder(featureNames, featureCount);
+  const columnOf = new Map(Array.from(used, (name) => [featureOf(name), 0]));
+  yield* eachGradually(
+    matrix.features,
+    COST.lookup,
+    (feature, j) => columnOf.has(feature) && columnOf.set(feature, j),
+  );
   return Object.fromEntries(
-    Array.from(used, (name) => [name, deviations[columnOf[featureOf(name)]]]),
+    Array.from(used, (name) => [name, deviations[columnOf.get(featureOf(name)) ?? 0]]),
   );
 }
 

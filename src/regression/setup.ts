@@ -6,7 +6,7 @@ import type { RunLog } from '../engine/run.js';
 import { openSession, type Session } from '../engine/session.js';
 import { NOT_NEGATIVE, readVectorGradually } from '../math/grid.js';
 import { measureMatrix, readMatrixGradually } from '../math/matrix-input.js';
-import { COST, mapGradually, type Pausing } from '../math/pauses.js';
+import type { Pausing } from '../math/pauses.js';
 import type { ClassLabel } from '../table/input.js';
 import { bytesPerProblem } from './batch.js';
 import type { Call } from './call.js';
@@ -63,6 +63,7 @@ export interface Regression extends Session, Settings {
 const BYTES_PER_ENTRY = 48;
 /** On standardised features, a λmax below this is the rounding of a gradient that is 0. */
 const NO_SIGNAL = 1e-14;
+const CONSTANTS_NAMED = 6;
 
 function* readRowWeights(given: unknown, rows: number): Pausing<Float64Array> {
   if (given === undefined) {
@@ -126,15 +127,23 @@ function scaleTolerance(
   return { 'duality-gap': scaled, 'kkt-residual': scaled };
 }
 
-function* warnOfConstants(log: RunLog, matrix: ModelMatrix, names: string[] | null): Pausing {
-  const { constant } = matrix;
-  const list = listSome(
-    yield* mapGradually(constant, COST.lookup, (feature) => featureName(names, feature)),
-  );
-  if (constant.length === 1) {
+/** The matrix has the other features, in the order in which they were offered to it. */
+function warnOfConstants(log: RunLog, { features }: ModelMatrix, data: Data, order?: Uint32Array) {
+  const count = (order?.length ?? data.featureCount) - features.length;
+  const names = [];
+  for (let a = 0, kept = 0; names.length < Math.min(count, CONSTANTS_NAMED); a++) {
+    const feature = order?.[a] ?? a;
+    if (features[kept] === feature) {
+      kept++;
+    } else {
+      names.push(featureName(data.featureNames, feature));
+    }
+  }
+  const list = listSome(names) + (count > names.length ? ` and ${count - names.length} more` : '');
+  if (count === 1) {
     log.warn(`The feature ${list} is constant, so its coefficient is 0.`);
-  } else if (constant.length > 1) {
-    log.warn(`${constant.length} features are constant, so their coefficients are 0: ${list}.`);
+  } else if (count > 1) {
+    log.warn(`${count} features are constant, so their coefficients are 0: ${list}.`);
   }
 }
 
@@ -179,7 +188,7 @@ function* readRegression(session: Session, call: Call, described: Options): Paus
   const requireMemory = (outputs: number) =>
     session.engine.requireMemory(
       `A fit to ${rows} × ${columns} data`,
-      BYTES_PER_ENTRY * entries + 2 * bytesPerProblem([rows, columns], outputs),
+      BYTES_PER_ENTRY * entries + 2 * bytesPerProblem([rows, Math.min(columns, entries)], outputs),
       'Use fewer rows, features or classes.',
     );
   requireMemory(1);
@@ -192,7 +201,7 @@ function* readRegression(session: Session, call: Call, described: Options): Paus
 
   const scaling = { rowWeights, standardize, intercept, order: penalty.order };
   const matrix = yield* buildModelMatrix(yield* readMatrixGradually('x', data.x), scaling);
-  yield* warnOfConstants(session.log, matrix, featureNames);
+  warnOfConstants(session.log, matrix, data, penalty.order);
   const kind = penaltyNamed(penalty.name);
   const layout = { ...penalty, matrix, outputs: loss.outputs };
   const built = yield* kind.build(layout, penalty.settings);

@@ -18,6 +18,7 @@ async function bothWays(run) {
 }
 
 const uniform = uniforms(1);
+const WEIGHTS = Array.from({ length: 121 }, (_, i) => (i + 1) % 5);
 
 test.each([
   ['logistic', { rows: 121, features: 9 }, {}],
@@ -33,6 +34,12 @@ test.each([
   ],
   ['gaussian', { rows: 50, features: 80, zeros: 0.8 }, {}],
   ['gaussian', { rows: 200, features: 20 }, { alpha: 0.1, standardize: false }],
+  ['poisson', { rows: 121, features: 30 }, { rowWeights: WEIGHTS }],
+  ['poisson', { rows: 60, features: 90, zeros: 0.8 }, { alpha: 0.6, intercept: false }],
+  ['multinomial', { rows: 121, features: 14 }, { rowWeights: WEIGHTS }],
+  ['multinomial', { rows: 50, features: 60, zeros: 0.8 }, { alpha: 0.5, intercept: false }],
+  // Large enough to be screened by rounded columns.
+  ['logistic', { rows: 61, features: 1200, zeros: 0 }, {}],
 ])('the SIMD steps find the optima of the plain ones: %s, %j', async (family, size, options) => {
   const { x, y } = regressionData(family, size);
   const twinned = x.map((row) => [...row, row[0], row[0] + row[1]]);
@@ -63,5 +70,5 @@ test('folds that share a workspace do not disturb each other', async () => {
     }),
   );
   expect(fast.lambda).toBeCloseTo(plain.lambda, 12);
-  expect(fast.cv.mean).toEqual(plain.cv.mean.map((own) => expect.closeTo(own, 4)));
+  expect(fast.cv.mean).toEqual(plain.cv.mean.map((mean) => expect.closeTo(mean, 4)));
 });

@@ -30,7 +30,13 @@ const NAMES = [
   'lastGain',
   'plainDuals',
   'centreDuals',
-  'logisticConjugate',
+  'conjugate',
+  'interceptSystem',
+  'lowerIntercepts',
+  'fillPanel',
+  'gramByPanel',
+  'addPanelProducts',
+  'multiplyCoarse',
 ] as const;
 const MODULE = new WasmModule(code, NAMES);
 

@@ -41,6 +41,7 @@ export function multinomial(classes: number): Loss {
   return separable({
     outputs: classes,
     trustRadius: 0.25,
+    simd: 'softmax',
     hessianAt,
     shares,
 

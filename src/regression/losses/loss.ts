@@ -3,6 +3,7 @@
  * or a penalty. With several outputs, margin k of row i is at k·rows + i. It need not be a sum over
  * rows; separable.ts makes those that are.
  */
+import type { SimdLoss } from '../../kernels/lasso/resident-set.js';
 import type { Pausing } from '../../math/pauses.js';
 
 export interface Rows {
@@ -58,7 +59,7 @@ export interface Loss {
   /** If the Hessian has only a block diag(c) − s·cᵀ for each row, with c its curvatures: every s. */
   readonly shares?: (rows: Rows, curvatures: Float64Array) => Pausing<Float64Array>;
   /** Its twin in the `lasso` module of WebAssembly. */
-  readonly simd?: 'squares' | 'log-odds';
+  readonly simd?: SimdLoss;
 }
 
 /** The loss of a perfect fit. Twice the excess over it is the mean deviance. */

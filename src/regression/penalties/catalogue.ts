@@ -63,8 +63,12 @@ function* sparseGroup(layout: Layout, alpha: number): Pausing<Penalty> {
   const starts = [0];
   const l2 = [];
   for (let first = 0, j = 0, total = 0; j < features.length; j++) {
-    total += factors[features[j]];
-    if (j + 1 === features.length || groupOf[features[j + 1]] !== groupOf[features[j]]) {
+    total += factors?.[features[j]] ?? 1;
+    if (
+      j + 1 === features.length ||
+      !groupOf ||
+      groupOf[features[j + 1]] !== groupOf[features[j]]
+    ) {
       starts.push((j + 1) * outputs);
       l2.push(((1 - alpha) * total) / Math.sqrt(j + 1 - first));
       [first, total] = [j + 1, 0];

@@ -24,8 +24,8 @@ import type { Layout, PenaltyKind } from './layout.js';
 export interface PenaltyChoice extends Pick<Layout, 'factors' | 'groupOf'> {
   readonly name: string;
   readonly settings: Fields;
-  /** The features to use, those of a group side by side. */
-  readonly order: Uint32Array;
+  /** The features to use, those of a group side by side. Default: all, in their order. */
+  readonly order?: Uint32Array;
 }
 
 export interface Features {
@@ -104,9 +104,6 @@ function* listFactors(byName: Fields, features: Features): Pausing<unknown[]> {
 /** As in glmnet, a feature that is left out counts as 1 towards the mean. */
 function* readFactors(given: unknown, features: Features): Pausing<Float64Array> {
   const count = features.featureCount;
-  if (given === undefined) {
-    return new Float64Array(count).fill(1);
-  }
   const fields = isList(given) ? {} : fieldsOf(given);
   const isByName = Object.keys(fields).length > 0 && !isList(fields.shape);
   const list = isByName ? yield* listFactors(fields, features) : given;
@@ -130,12 +127,16 @@ function impliedPenalty(options: Fields): string | undefined {
 export function* readPenalty(options: Fields, features: Features): Pausing<PenaltyChoice> {
   const kind = penaltyNamed(options.penalty ?? impliedPenalty(options));
   const { groups, ...settings } = settingsOf('penalty', kind, PENALTIES, options);
-  const factors = yield* readFactors(options.penaltyFactors ?? undefined, features);
-  const all = range(features.featureCount);
+  const given = options.penaltyFactors ?? undefined;
+  const factors = given === undefined ? undefined : yield* readFactors(given, features);
   const hasGroups = 'groups' in kind.options && (groups ?? features.terms) !== undefined;
-  const groupOf = hasGroups ? yield* readGroups(groups, features) : all;
-  const order = factors.includes(Infinity) ? all.filter((j) => factors[j] < Infinity) : all;
-  if (hasGroups) {
+  const groupOf = hasGroups ? yield* readGroups(groups, features) : undefined;
+  if (!factors?.includes(Infinity) && !groupOf) {
+    return { name: kind.name, settings, factors };
+  }
+  const all = range(features.featureCount);
+  const order = factors ? all.filter((j) => factors[j] < Infinity) : all;
+  if (groupOf) {
     const listed = yield* mapGradually(order, COST.call, (feature) => feature);
     order.set(yield* sortByGradually(listed, (i, j) => groupOf[i] - groupOf[j]));
   }

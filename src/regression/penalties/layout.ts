@@ -7,9 +7,9 @@ import type { Penalty } from './penalty.js';
 export interface Layout {
   readonly matrix: ModelMatrix;
   readonly outputs: number;
-  /** For each feature. */
-  readonly factors: Float64Array;
-  readonly groupOf: Uint32Array;
+  /** For each feature. By default its factor is 1, and it is a group of its own. */
+  readonly factors?: Float64Array;
+  readonly groupOf?: Uint32Array;
   /** For each column. The penalty is on the weights times these, but group penalties ignore them. */
   readonly scales?: Float64Array;
 }
@@ -27,7 +27,7 @@ export function* perCoordinate(
 ): Pausing<Float64Array> {
   const values = new Float64Array(matrix.x.shape[1] * outputs);
   yield* eachGradually(matrix.features, COST.call * outputs, (feature, j) => {
-    const value = valueOf(factors[feature], scales ? scales[j] : 1);
+    const value = valueOf(factors?.[feature] ?? 1, scales ? scales[j] : 1);
     for (let at = j * outputs; at < (j + 1) * outputs; at++) {
       values[at] = value;
     }

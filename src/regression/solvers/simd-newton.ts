@@ -1,10 +1,10 @@
 /**
- * The steps of proximal-newton.ts in WebAssembly, for the commonest problems: logistic or squared
- * loss, a lasso or elastic net, and a working set small enough for a Gram matrix. The model is
+ * The steps of proximal-newton.ts in WebAssembly, for the commonest problems: squared, logistic,
+ * Poisson or multinomial loss, a lasso or elastic net, and a working set small enough for a Gram matrix. The model is
  * minimised exactly, on a Cholesky factor that lasts from step to step and from λ to λ. Whatever does
  * not fit or does not converge is handed to the plain refiner, from the point reached.
  */
-import { ResidentSet } from '../../kernels/lasso/resident-set.js';
+import { ResidentSet, type SimdLoss } from '../../kernels/lasso/resident-set.js';
 import { OutOfRoom } from '../../kernels/lasso/workspace.js';
 import type { Pausing } from '../../math/pauses.js';
 import { backtrack, SUFFICIENT_DECREASE } from '../../math/search.js';
@@ -28,16 +28,16 @@ const SHORTEST_STEP = 2 ** -10;
 /** Stands for no bound, without making NaN of a curvature of 0. */
 const WIDEST_RADIUS = 1e100;
 
-function isSuitable({ loss, penalty, blocks, free, columns, matrix }: Problem): boolean {
+function isSuitable({ penalty, isSymmetric, free, columns, matrix }: Problem): boolean {
   const isOnlyIntercept = free.every((j) => columns[j] === matrix.features.length);
-  return (
-    loss.simd !== undefined && penalty instanceof ElasticNet && blocks === 1 && isOnlyIntercept
-  );
+  return penalty instanceof ElasticNet && !isSymmetric && isOnlyIntercept;
 }
 
 export function newtonRefiner(context: SolverContext): Refiner {
   const plain = new ProximalNewton(context);
-  return isSuitable(context.start.problem) ? new SimdNewton(context, plain) : plain;
+  const { problem } = context.start;
+  const { simd } = problem.loss;
+  return simd && isSuitable(problem) ? new SimdNewton(context, plain, simd) : plain;
 }
 
 interface Progress {
@@ -58,11 +58,11 @@ class SimdNewton implements Refiner {
   /** With a ridge, the factor holds for one λ only. */
   #lambda = NaN;
 
-  constructor(context: SolverContext, plain: Refiner) {
-    const { rows, loss } = context.start.problem;
+  constructor(context: SolverContext, plain: Refiner, loss: SimdLoss) {
+    const { rows, blocks } = context.start.problem;
     this.#context = context;
     this.#plain = plain;
-    this.#set = new ResidentSet(context.workspace, context.lane, rows, loss.simd === 'log-odds');
+    this.#set = new ResidentSet(context.workspace, context.lane, rows, loss, blocks);
   }
 
   #isGramWorthIt({ tolerance }: Goal): boolean {
@@ -86,7 +86,7 @@ class SimdNewton implements Refiner {
 
   #finishDuals({ free }: Problem): Pausing {
     if (free.length > 0) {
-      this.#context.workspace.calls.centreDuals();
+      this.#set.centreDuals();
     }
     return this.#set.correlate();
   }
@@ -112,7 +112,7 @@ class SimdNewton implements Refiner {
       (length) => this.#lossAt(length),
       (loss, length) =>
         loss - progress.loss + calls.penaltyAt(lambda, length) - before <=
-        SUFFICIENT_DECREASE * length * slope + lossRounding(progress),
+        SUFFICIENT_DECREASE * length * slope + lossRounding({ problem, loss: progress.loss }),
       SHORTEST_STEP,
     );
     if (!isAccepted) {
@@ -159,8 +159,7 @@ class SimdNewton implements Refiner {
       yield* this.#finishDuals(point.problem);
     }
     const { duals, correlations } = this.#set.readDuals();
-    const conjugate = point.problem.loss.simd === 'log-odds' ? calls.logisticConjugate : undefined;
-    const bound = yield* lowerBound(point, duals, correlations, lambda, conjugate);
+    const bound = yield* lowerBound(point, duals, correlations, lambda, calls.conjugate);
     return { point, duals, iterations, proof: { correlations, bound } };
   }
 
@@ -171,7 +170,7 @@ class SimdNewton implements Refiner {
       yield* progress.point.evaluate();
     }
     yield* this.#set.load(
-      { columns: problem.columns, weights, l1: penalty.l1, ridge: penalty.ridge },
+      { coordinates: problem.coordinates, weights, l1: penalty.l1, ridge: penalty.ridge },
       evaluation,
     );
     if (lambda !== this.#lambda && penalty.ridge.some((factor) => factor > 0)) {

@@ -45,7 +45,8 @@ export class WorkingSet implements Solver {
     const { penalty } = problem;
     this.#context = context;
     this.#refiner = refiner;
-    this.#screen = new Screen(context.kernel, problem, context.job);
+    const { kernel, exactKernel, workspace, job } = context;
+    this.#screen = new Screen(kernel, problem, job, kernel === exactKernel ? workspace : undefined);
     this.#groups = groupsWhere(penalty, (g) => penalty.isFree(g) || !isZero(penalty, g, weights));
     this.#point = context.start.on(problem.restrict(this.#groups));
     this.#lambda = context.startLambda;
@@ -80,7 +81,7 @@ export class WorkingSet implements Solver {
 
   async #violators(duals: Float64Array, lambda: number, goal: Goal): Promise<Candidate[]> {
     const found = await this.#screen.violators(duals, lambda, this.#groups);
-    if (found.length > 0 || goal.use === 'internal' || this.#screen.isExact) {
+    if (found.length > 0 || goal.use === 'internal' || this.#screen.isCertain) {
       return found;
     }
     const { exactKernel, start, job } = this.#context;

@@ -1,0 +1,43 @@
+/** Tall least squares is solved on a few rows with the same cross-products. Without WebAssembly it is not. */
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { crossValidate } from '../../src/index.js';
+import { enableWasm } from '../../src/math/wasm.js';
+import { WorkingSet } from '../../src/regression/solvers/working-set.js';
+import { engineOn } from '../support/engines.js';
+import { regressionData, violationOf } from '../support/regression.js';
+
+const ROWS = 1001;
+const { x, y } = regressionData('gaussian', { rows: ROWS, features: 22, zeros: 0 });
+const folds = y.map((_, i) => i % 4);
+const withColumn = (valueOf) => x.map((row, i) => [...row, valueOf(row, i)]);
+
+test.each([
+  ['a lasso', x, {}, true],
+  ['weights', x, { rowWeights: y.map((_, i) => i % 3), alpha: 0.3 }, true],
+  ['no intercept', x, { intercept: false, standardize: false, tolerance: 1e-5 }, true],
+  ['groups', x, { penalty: 'group', groups: x[0].map((_, j) => j >> 1) }, true],
+  ['a column that is constant outside a fold', withColumn((_, i) => (i % 4 ? 0.1 : y[i])), {}, true],
+  ['a column that fits y exactly', withColumn((_, i) => 3 * y[i]), {}, true],
+  ['dependent columns', withColumn((row) => row[0] - row[1]), {}, false],
+])('the path and the folds are those of the rows, with %s', async (_, data, given, isCompressed) => {
+  const solve = vi.spyOn(WorkingSet.prototype, 'solve');
+  onTestFinished(() => (enableWasm(true), solve.mockRestore()));
+  const options = { folds, lambdaCount: 12, lambdaMinRatio: 0.01, tolerance: 1e-7, ...given };
+  const engine = await engineOn('cpu', { threads: 1 });
+  const fast = await crossValidate(data, y, { ...options, engine });
+  const onAllRows = solve.mock.settledResults.filter(
+    ({ value }) => value.point.problem.rows.labels.length === ROWS,
+  );
+  // The chosen fit is always finished on the rows themselves.
+  expect(onAllRows.length === 1).toBe(isCompressed);
+
+  enableWasm(false);
+  const plain = await crossValidate(data, y, { ...options, engine });
+  expect(fast.warnings).toEqual(plain.warnings);
+  expect(fast.selected).toBe(plain.selected);
+  fast.path.forEach((fit, k) => {
+    expect(Math.abs(fit.objective - plain.path[k].objective)).toBeLessThan(options.tolerance);
+    expect(violationOf({ x: data, y }, options, { ...fast, ...fit })).toBeLessThan(1e-4);
+    expect(fast.cv.mean[k] / plain.cv.mean[k]).toBeCloseTo(1, 4);
+  });
+});
