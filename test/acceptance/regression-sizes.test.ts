@@ -39,7 +39,9 @@ test('a far index in a sparse matrix costs no memory', () => {
   const { near, far, megabytes } = JSON.parse(stdout);
   expect(far.coefficients).toEqual({ 2: near.coefficients[2], 60_000_000: near.coefficients[4] });
   expect(Object.values(far.scales)).toEqual(Object.values(near.scales));
-  expect(far.warnings).toEqual([expect.stringMatching(/^59999996 features.*"4", "5".*59999990 more/)]);
+  expect(far.warnings).toEqual([
+    expect.stringMatching(/^59999996 features.*"4", "5".*59999990 more/),
+  ]);
   // One byte for each column would be 60 MB more.
   expect(megabytes).toBeLessThan(150);
 });

@@ -23,7 +23,9 @@ test.each(Object.keys(VECTORS))('rounded products with a %s column keep their bo
   const space = new LassoWorkspace(new TwoWayMatrix({ shape: [1, ROWS], data: column }, 'column'));
   const coarse = new CoarseColumns(space);
   for (const vector of Object.values(VECTORS)) {
-    const { products, relativeError } = finish(coarse.multiplyTransposed(Uint32Array.of(0), vector));
+    const { products, relativeError } = finish(
+      coarse.multiplyTransposed(Uint32Array.of(0), vector),
+    );
     const exact = column.reduce((total, value, i) => total + value * vector[i], 0);
     const bound = relativeError * Math.hypot(...column) * Math.hypot(...vector);
     expect(Math.abs(products[0] - exact)).toBeLessThanOrEqual(bound);

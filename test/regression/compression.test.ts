@@ -16,28 +16,36 @@ test.each([
   ['weights', x, { rowWeights: y.map((_, i) => i % 3), alpha: 0.3 }, true],
   ['no intercept', x, { intercept: false, standardize: false, tolerance: 1e-5 }, true],
   ['groups', x, { penalty: 'group', groups: x[0].map((_, j) => j >> 1) }, true],
-  ['a column that is constant outside a fold', withColumn((_, i) => (i % 4 ? 0.1 : y[i])), {}, true],
+  [
+    'a column that is constant outside a fold',
+    withColumn((_, i) => (i % 4 ? 0.1 : y[i])),
+    {},
+    true,
+  ],
   ['a column that fits y exactly', withColumn((_, i) => 3 * y[i]), {}, true],
   ['dependent columns', withColumn((row) => row[0] - row[1]), {}, false],
-])('the path and the folds are those of the rows, with %s', async (_, data, given, isCompressed) => {
-  const solve = vi.spyOn(WorkingSet.prototype, 'solve');
-  onTestFinished(() => (enableWasm(true), solve.mockRestore()));
-  const options = { folds, lambdaCount: 12, lambdaMinRatio: 0.01, tolerance: 1e-7, ...given };
-  const engine = await engineOn('cpu', { threads: 1 });
-  const fast = await crossValidate(data, y, { ...options, engine });
-  const onAllRows = solve.mock.settledResults.filter(
-    ({ value }) => value.point.problem.rows.labels.length === ROWS,
-  );
-  // The chosen fit is always finished on the rows themselves.
-  expect(onAllRows.length === 1).toBe(isCompressed);
+])(
+  'the path and the folds are those of the rows, with %s',
+  async (_, data, given, isCompressed) => {
+    const solve = vi.spyOn(WorkingSet.prototype, 'solve');
+    onTestFinished(() => (enableWasm(true), solve.mockRestore()));
+    const options = { folds, lambdaCount: 12, lambdaMinRatio: 0.01, tolerance: 1e-7, ...given };
+    const engine = await engineOn('cpu', { threads: 1 });
+    const fast = await crossValidate(data, y, { ...options, engine });
+    const onAllRows = solve.mock.settledResults.filter(
+      ({ value }) => value.point.problem.rows.labels.length === ROWS,
+    );
+    // The chosen fit is always finished on the rows themselves.
+    expect(onAllRows.length === 1).toBe(isCompressed);
 
-  enableWasm(false);
-  const plain = await crossValidate(data, y, { ...options, engine });
-  expect(fast.warnings).toEqual(plain.warnings);
-  expect(fast.selected).toBe(plain.selected);
-  fast.path.forEach((fit, k) => {
-    expect(Math.abs(fit.objective - plain.path[k].objective)).toBeLessThan(options.tolerance);
-    expect(violationOf({ x: data, y }, options, { ...fast, ...fit })).toBeLessThan(1e-4);
-    expect(fast.cv.mean[k] / plain.cv.mean[k]).toBeCloseTo(1, 4);
-  });
-});
+    enableWasm(false);
+    const plain = await crossValidate(data, y, { ...options, engine });
+    expect(fast.warnings).toEqual(plain.warnings);
+    expect(fast.selected).toBe(plain.selected);
+    fast.path.forEach((fit, k) => {
+      expect(Math.abs(fit.objective - plain.path[k].objective)).toBeLessThan(options.tolerance);
+      expect(violationOf({ x: data, y }, options, { ...fast, ...fit })).toBeLessThan(1e-4);
+      expect(fast.cv.mean[k] / plain.cv.mean[k]).toBeCloseTo(1, 4);
+    });
+  },
+);
