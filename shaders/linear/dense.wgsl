@@ -1,5 +1,6 @@
 // Segments of X v or of X' v for a dense X, stored in blocks of 4 x 4 so that both read it alike.
 // An invocation keeps four outputs of four problems in registers. Sizes are counted in blocks.
+// This is the form for software adapters.
 
 @group(0) @binding(1) var<storage, read> entries: array<mat4x4f>;
 @group(0) @binding(3) var<storage, read> input: array<vec4f>;

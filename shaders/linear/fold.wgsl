@@ -7,17 +7,19 @@
 @group(0) @binding(2) var<storage, read_write> partials: array<vec4f>;
 
 @compute @workgroup_size(WORKGROUP_SIZE)
-fn foldSegments(@builtin(global_invocation_id) id: vec3u) {
-  let task = taskOf(id);
-  if (!task.exists) {
-    return;
-  }
-  let run = runs[task.index];
+fn foldSegments(@builtin(workgroup_id) group: vec3u, lane: Lane) {
+  let share = shareOf(group, lane);
   var sum = vec4f();
-  for (var segment = run.x; segment < run.y; segment++) {
-    let at = segment * params.quads + task.quad;
-    sum += partials[at];
-    partials[at] = vec4f();
+  if (share.exists) {
+    let run = runs[share.index];
+    for (var segment = run.x + share.rank; segment < run.y; segment += share.ranks) {
+      let at = segment * params.quads + share.quad;
+      sum += partials[at];
+      partials[at] = vec4f();
+    }
   }
-  partials[run.x * params.quads + task.quad] = sum;
+  sum = addShares(group, lane, sum);
+  if (share.exists && share.rank == 0u) {
+    partials[runs[share.index].x * params.quads + share.quad] = sum;
+  }
 }

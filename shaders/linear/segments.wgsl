@@ -10,27 +10,37 @@
 
 const FAN_OUT = 32u;
 
-@compute @workgroup_size(WORKGROUP_SIZE)
-fn addSegments(@builtin(global_invocation_id) id: vec3u) {
-  let task = taskOf(id);
-  if (!task.exists) {
-    return;
-  }
-  var start = task.index * params.segments;
+fn partOf(share: Share) -> vec4f {
+  var start = share.index * params.segments;
   var end = start + params.segments;
   if (RAGGED) {
-    start = firstSegments[task.index];
-    end = firstSegments[task.index + 1u];
+    start = firstSegments[share.index];
+    end = firstSegments[share.index + 1u];
   }
+  let span = FAN_OUT * share.ranks;
   var total = vec4f();
-  for (var branch = start; branch < end; branch += FAN_OUT) {
+  for (var branch = start + share.rank; branch < end; branch += span) {
     var sum = vec4f();
-    for (var segment = branch; segment < min(branch + FAN_OUT, end); segment++) {
-      sum += partials[segment * params.quads + task.quad];
+    for (var segment = branch; segment < min(branch + span, end); segment += share.ranks) {
+      sum += partials[segment * params.quads + share.quad];
     }
     total += sum;
   }
-  let at = (params.firstOutput + task.index) * params.quads + task.quad;
+  return total;
+}
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn addSegments(@builtin(workgroup_id) group: vec3u, lane: Lane) {
+  let share = shareOf(group, lane);
+  var total = vec4f();
+  if (share.exists) {
+    total = partOf(share);
+  }
+  total = addShares(group, lane, total);
+  if (!share.exists || share.rank != 0u) {
+    return;
+  }
+  let at = (params.firstOutput + share.index) * params.quads + share.quad;
   if (SCALED) {
     total *= scales[at];
   }

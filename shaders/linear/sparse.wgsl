@@ -1,5 +1,5 @@
 // Segments of X v for a sparse X. X' is stored as a matrix of its own, so no float is ever added
-// atomically. Segments all have about the same length, however uneven the rows are.
+// atomically. A long row is cut into segments, so that a column of ones holds nothing up.
 
 struct Entry {
   column: u32,
@@ -12,18 +12,20 @@ struct Entry {
 @group(0) @binding(4) var<storage, read_write> partials: array<vec4f>;
 
 @compute @workgroup_size(WORKGROUP_SIZE)
-fn sparseProduct(@builtin(global_invocation_id) id: vec3u) {
-  let task = taskOf(id);
-  if (!task.exists) {
-    return;
-  }
+fn sparseProduct(@builtin(workgroup_id) group: vec3u, lane: Lane) {
+  let share = shareOf(group, lane);
   let quads = params.quads;
-  let end = segmentStarts[task.index + 1u];
   var sum = vec4f();
-  for (var k = segmentStarts[task.index]; k < end; k++) {
-    let entry = entries[k];
-    let value = select(entry.value, abs(entry.value), ABSOLUTE) * select(1.0, entry.value, SQUARED);
-    sum += input[entry.column * quads + task.quad] * value;
+  if (share.exists) {
+    let end = segmentStarts[share.index + 1u];
+    for (var k = segmentStarts[share.index] + share.rank; k < end; k += share.ranks) {
+      let entry = entries[k];
+      let value = select(entry.value, abs(entry.value), ABSOLUTE) * select(1.0, entry.value, SQUARED);
+      sum += input[entry.column * quads + share.quad] * value;
+    }
   }
-  partials[task.index * quads + task.quad] = sum;
+  sum = addShares(group, lane, sum);
+  if (share.exists && share.rank == 0u) {
+    partials[share.index * quads + share.quad] = sum;
+  }
 }

@@ -19,6 +19,9 @@ const SIZE_LIMITS = [
   'maxComputeWorkgroupsPerDimension',
 ] as const;
 
+/** A device gets those that its adapter has. Every kernel has a form that needs none. */
+const USED_FEATURES = ['subgroups'] as const;
+
 const SHOWN_LIMITS = [
   ...SIZE_LIMITS,
   'maxComputeInvocationsPerWorkgroup',
@@ -35,7 +38,8 @@ async function deviceOn(found: FoundAdapter): Promise<GPUDevice> {
   }
   const adapter = await found.request();
   const requiredLimits = limitsOf(found, SIZE_LIMITS);
-  return adapter.requestDevice({ label: 'isinglass', requiredLimits });
+  const requiredFeatures = USED_FEATURES.filter((feature) => found.features.has(feature));
+  return adapter.requestDevice({ label: 'isinglass', requiredLimits, requiredFeatures });
 }
 
 export async function openDevice({ name, turn }: Omit<AdapterWish, 'allotment'>) {

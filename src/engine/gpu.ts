@@ -38,6 +38,7 @@ export interface GpuOverrides {
   readonly maxBufferBytes?: number;
   readonly maxWorkgroups?: number;
   readonly tuning?: AdapterInfo['kind'];
+  readonly hidesSubgroups?: boolean;
 }
 
 interface Pipeline extends ShaderInterface {
@@ -53,6 +54,7 @@ export class Gpu {
   readonly adapter: AdapterInfo;
   /** Which variant of a kernel to use where hardware and software want different shapes. */
   readonly tuning: AdapterInfo['kind'];
+  readonly hasSubgroups: boolean;
   /** The largest buffer that can be bound whole. */
   readonly maxBufferBytes: number;
   /** Totals since the device was opened. */
@@ -73,6 +75,7 @@ export class Gpu {
     this.device = device;
     this.adapter = describeAdapter(device.adapterInfo);
     this.tuning = overrides.tuning ?? this.adapter.kind;
+    this.hasSubgroups = device.features.has('subgroups') && !overrides.hidesSubgroups;
     this.maxBufferBytes = Math.min(
       limits.maxBufferSize,
       limits.maxStorageBufferBindingSize,
@@ -114,7 +117,7 @@ export class Gpu {
 
   /** A shader is compiled once for each set of constants. */
   #pipelineFor(shader: Shader): Promise<Pipeline> {
-    const key = JSON.stringify([shader.name, shader.constants]);
+    const key = JSON.stringify([shader.name, shader.constants, shader.usesSubgroups]);
     const pipeline = this.#pipelines.get(key) ?? this.#compile(shader);
     this.#pipelines.set(key, pipeline);
     return pipeline;

@@ -13,9 +13,15 @@ export async function probeNavigator(reach: Reach, remedy: string): Promise<Prob
       const request = { ...ADAPTER_REQUEST, powerPreference };
       const adapter = 'gpu' in navigator && (await navigator.gpu.requestAdapter(request));
       if (adapter) {
-        const { info, limits } = adapter;
+        const { info, limits, features } = adapter;
         const key = [info.vendor, info.architecture, info.device, info.description].join();
-        const found = { info, limits, api: 'webgpu', request: () => Promise.resolve(adapter) };
+        const found = {
+          info,
+          limits,
+          features,
+          api: 'webgpu',
+          request: () => Promise.resolve(adapter),
+        };
         adapters.set(key, adapters.get(key) ?? found);
       }
     } catch (error) {

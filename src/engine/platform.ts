@@ -11,6 +11,7 @@ export type Environment = Readonly<Partial<Record<string, string>>>;
 export interface FoundAdapter {
   readonly info: GPUAdapterInfo;
   readonly limits: GPUSupportedLimits;
+  readonly features: ReadonlySet<string>;
   /** The graphics API that serves it. One GPU may be found once for each API. */
   readonly api: string;
   /** Its address on the PCI bus, where that is known. */

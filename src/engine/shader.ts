@@ -17,6 +17,8 @@ export interface Shader {
   readonly sources: readonly string[];
   /** Declared ahead of the sources, as u32 or bool. Unlike overrides, they can size any array. */
   readonly constants?: Readonly<Record<string, number | boolean>>;
+  /** Only for a device that `hasSubgroups`. */
+  readonly usesSubgroups?: boolean;
 }
 
 export interface ShaderInterface {
@@ -29,11 +31,12 @@ const PARAMS = /struct Params ?\{([^}]*)\}/;
 const FIELD = /(\w+): ?u32,/g;
 const STORAGE = /@binding\((\d+)\) ?var<storage, ?(read|read_write)> ?(\w+)/g;
 
-export function assemble({ constants, sources }: Shader): string {
+export function assemble({ constants, sources, usesSubgroups }: Shader): string {
   const declarations = Object.entries<number | boolean>({ WORKGROUP_SIZE, ...constants }).map(
     ([name, value]) => `const ${name} = ${String(value)}${typeof value === 'number' ? 'u' : ''};\n`,
   );
-  return [declarations.join(''), ...sources].join('\n');
+  const directives = usesSubgroups ? 'enable subgroups;\n' : '';
+  return [directives + declarations.join(''), ...sources].join('\n');
 }
 
 export function reflect(code: string): ShaderInterface {

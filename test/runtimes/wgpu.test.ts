@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { bundle } from '../../scripts/bundle.js';
 import { compactWgsl } from '../../scripts/compact-wgsl.js';
+import { CASES } from '../support/linear-forms.js';
 import { ROOT, scratchFolder } from '../support/processes.js';
 import { deno } from '../support/runtimes.js';
 import { shaderVariants } from '../support/shader-variants.js';
@@ -46,7 +47,12 @@ test.each(TUNINGS)('every family of kernels passes verify, tuned for %s', async 
   expect(compiled.join()).toContain(`TALLY_IN_WORKGROUP = ${tuning === 'hardware'}`);
 });
 
-test('every .wgsl file is in some shader that naga has compiled', async () => {
+test('the hardware forms of the linear kernels stay within their error bounds', async () => {
+  const passed = Object.keys(CASES).length;
+  expect(await outputOf('linear-forms')).toEqual({ passed, failures: {}, hasSubgroups: false });
+});
+
+test('every .wgsl file that wgpu can use is in some shader that naga has compiled', async () => {
   const texts = [...new Set(shaderVariants().flatMap(({ sources }) => sources))].map(compactWgsl);
   for (const tuning of TUNINGS) {
     texts.push(...(await familiesIn(tuning)).compiled);
@@ -57,5 +63,6 @@ test('every .wgsl file is in some shader that naga has compiled', async () => {
       const source = compactWgsl(readFileSync(join(ROOT, 'shaders', file), 'utf8'));
       return !texts.some((text) => text.includes(source));
     });
-  expect(unreached).toEqual([]);
+  // wgpu does not offer subgroups, so it is never given this one.
+  expect(unreached).toEqual([join('linear', 'tree-subgroups.wgsl')]);
 });

@@ -31,8 +31,8 @@ export async function ownEngine(options) {
 }
 
 /** A verifying engine whose real device compiles every shader with `from` replaced by `to`. */
-export async function engineWithBug(adapter, from, to) {
-  const engine = await ownEngine({ adapter, verify: true });
+export async function engineWithBug(adapter, from, to, overrides = {}) {
+  const engine = await ownEngine({ adapter, verify: true, overrides });
   const device = await engine.device();
   const compile = device.createShaderModule.bind(device);
   device.createShaderModule = ({ code, ...rest }) =>

@@ -4,7 +4,7 @@ import threefry from '../../shaders/common/threefry.wgsl';
 import { createGeometry, createLayout } from '../../src/kernels/lattice/geometry.js';
 import { LatticeShaders, TUNINGS } from '../../src/kernels/lattice/gpu/shaders.js';
 import { ruleFor } from '../../src/kernels/lattice/tables.js';
-import { FOLD_SEGMENTS } from '../../src/kernels/linear/gpu/fold.js';
+import { TILES } from '../../src/kernels/linear/gpu/forms.js';
 import * as linear from '../../src/kernels/linear/gpu/shaders.js';
 
 const BOTH = [false, true];
@@ -62,15 +62,21 @@ function latticeVariants() {
   });
 }
 
+/** wgpu has no subgroups, so the variants that use them are left to Dawn's tests. */
 function linearVariants() {
+  const sharings = ['alone', 'workgroup'];
   return [
     ...['plain', 'absolute', 'squared'].flatMap((entries) => [
-      ...BOTH.map((isTransposed) => linear.denseProduct(isTransposed, entries)),
-      linear.sparseProduct(entries),
+      ...[undefined, ...TILES].flatMap((tile) =>
+        BOTH.map((isTransposed) => linear.denseProduct(isTransposed, entries, tile)),
+      ),
+      ...sharings.map((sharing) => linear.sparseProduct(entries, sharing)),
     ]),
-    ...BOTH.flatMap((isRagged) => BOTH.map((isScaled) => linear.addSegments(isRagged, isScaled))),
+    ...combinations({ isRagged: BOTH, isScaled: BOTH, sharing: sharings }).map(
+      ({ isRagged, isScaled, sharing }) => linear.addSegments(isRagged, isScaled, sharing),
+    ),
     linear.APPLY_LOSS,
-    FOLD_SEGMENTS,
+    ...sharings.map(linear.foldSegments),
     ...linear.CONJUGATE_GRADIENT_STEP,
   ];
 }

@@ -84,8 +84,8 @@ class DawnApi {
     return found;
   }
 
-  #found({ info, limits }: GPUAdapter, request: FoundAdapter['request']): FoundAdapter {
-    return { info, limits, api: this.#api, request };
+  #found({ info, limits, features }: GPUAdapter, request: FoundAdapter['request']): FoundAdapter {
+    return { info, limits, features, api: this.#api, request };
   }
 
   async #require(gpu: ListedGpu): Promise<GPUAdapter> {

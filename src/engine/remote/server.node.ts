@@ -30,9 +30,10 @@ function attributesOf(source: object | null): Record<string, unknown> | null {
 const SERVICES = {
   probe: probeDawn,
   describeProbe({ adapters, messages, remedy }: Probe) {
-    const described = adapters.map(({ info, limits, api, address, obstacle }) => ({
+    const described = adapters.map(({ info, limits, features, api, address, obstacle }) => ({
       info: attributesOf(info),
       limits: attributesOf(limits),
+      features: new Set(features),
       api,
       address,
       obstacle,

@@ -1,4 +1,7 @@
-/** The depths of the device's sums, from how they are cut into segments and blocks. */
+/**
+ * The depths of the device's sums, from how they are cut into segments and blocks. They allow any
+ * order of additions within a dispatch, and so hold for lone invocations, tiles and teams alike.
+ */
 import type { Depths } from '../rounding.js';
 import { MOST_UNFOLDED } from './fold.js';
 import { lossSum, type SegmentedSum } from './plan.js';
@@ -6,7 +9,7 @@ import type { Workspace } from './workspace.js';
 
 /**
  * Of a sum with a part in each of some blocks. A block's segments are added to the total so far by
- * one invocation, so that total may pass through all of their additions.
+ * one dispatch, so that total may pass through all of their additions.
  */
 function depthOf(parts: readonly SegmentedSum[]): number {
   let longest = 1;

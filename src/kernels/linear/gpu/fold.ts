@@ -1,11 +1,8 @@
 /** A pass between the segments of a very long sum and their total, which keeps the sum shallow. */
-import fold from '../../../../shaders/linear/fold.wgsl';
-import linear from '../../../../shaders/linear/linear.wgsl';
 import type { BufferSet } from '../../../engine/buffers.js';
-import type { Shader } from '../../../engine/shader.js';
+import type { Form } from './forms.js';
 import { MAX_SEGMENTS } from './plan.js';
-
-export const FOLD_SEGMENTS: Shader = { name: 'foldSegments', sources: [linear, fold] };
+import { scheduleSums, type Schedule } from './schedule.js';
 
 /** No sum has more runs than a run has segments. */
 export const RUN_LENGTH = Math.sqrt(MAX_SEGMENTS);
@@ -16,16 +13,17 @@ export const MOST_UNFOLDED = 2 * RUN_LENGTH;
 /** The runs of segments to fold. */
 export interface Folds {
   readonly runs: GPUBuffer;
-  readonly count: number;
+  readonly schedule: Schedule;
 }
 
 /** `firstSegment` says where a sum's segments start. With no long sum there is nothing to fold. */
 export async function uploadFolds(
   buffers: BufferSet,
+  form: Form,
   sums: number,
   firstSegment: (sum: number) => number,
 ): Promise<Folds | undefined> {
-  const runs = [];
+  const runs: number[] = [];
   for (let sum = 0; sum < sums; sum++) {
     const first = firstSegment(sum);
     const end = firstSegment(sum + 1);
@@ -40,6 +38,11 @@ export async function uploadFolds(
   }
   return {
     runs: await buffers.upload('runs of segments', Uint32Array.from(runs)),
-    count: runs.length / 2,
+    schedule: await scheduleSums(
+      buffers,
+      form,
+      runs.length / 2,
+      (run) => runs[2 * run + 1] - runs[2 * run],
+    ),
   };
 }

@@ -2,10 +2,11 @@
 import type { Command } from '../../../engine/commands.js';
 import type { Rows } from '../../../math/logistic.js';
 import type { Entries } from '../kernel.js';
-import { FOLD_SEGMENTS, RUN_LENGTH, uploadFolds } from './fold.js';
+import { RUN_LENGTH, uploadFolds } from './fold.js';
 import type { Operator } from './operators.js';
 import { lossSum, roundUpToFour } from './plan.js';
-import { addSegments, APPLY_LOSS } from './shaders.js';
+import { scheduleSums } from './schedule.js';
+import { addSegments, APPLY_LOSS, foldSegments } from './shaders.js';
 import { ENTRY_COST, type Block, type Workspace } from './workspace.js';
 
 export type Operation = 'loss' | 'gradient' | 'hessianVector' | 'multiply' | 'multiplyTransposed';
@@ -126,24 +127,46 @@ export class Group {
   /** The commands that add up the segments which a dispatch has left in the scratch buffer. */
   async #addUp(source: Segments, { output, firstOutput = 0, accumulates, scales }: Destination) {
     const { workspace } = this;
-    const { folds, outputs, segments } = source;
+    const { folds, totals, outputs, segments } = source;
     const { unused } = workspace.scratch;
     const commands = [];
     if (folds) {
-      const size = { tasks: folds.count, cost: 2 * ENTRY_COST * RUN_LENGTH, params: {} };
-      commands.push(await workspace.dispatch(FOLD_SEGMENTS, { runs: folds.runs }, size));
+      const { runs, schedule } = folds;
+      const size = { ...schedule, cost: 2 * ENTRY_COST * RUN_LENGTH * schedule.share, params: {} };
+      commands.push(
+        await workspace.dispatch(
+          foldSegments(schedule.sharing),
+          { ...schedule.buffers, runs },
+          size,
+        ),
+      );
     }
-    const shader = addSegments(source.isRagged, scales !== undefined);
-    const bound = { firstSegments: unused, ...source.buffers, output, scales: scales ?? unused };
+    const shader = addSegments(source.isRagged, scales !== undefined, totals.sharing);
+    const bound = {
+      firstSegments: unused,
+      ...source.buffers,
+      ...totals.buffers,
+      output,
+      scales: scales ?? unused,
+    };
     const params = { ...source.params, firstOutput, accumulates: accumulates ? 1 : 0 };
-    const size = { tasks: outputs, cost: ENTRY_COST * (2 + segments / outputs), params };
+    const size = {
+      ...totals,
+      cost: ENTRY_COST * (2 + (totals.share * segments) / outputs),
+      params,
+    };
     return [...commands, await workspace.dispatch(shader, bound, size)];
   }
 
   async #multiply(operator: Operator, input: GPUBuffer, to: Destination, taken: Entries = 'plain') {
-    const bound = { ...operator.buffers, input };
+    // With one segment for each output, the segments are the result, and are laid out as it is.
+    const { longestSum, segments, outputs } = operator;
+    const isWhole = longestSum.terms <= longestSum.length && segments === outputs;
+    const isDirect = isWhole && !to.scales && !to.accumulates && !to.firstOutput;
+    const partials = isDirect ? to.output : this.workspace.scratch.partials;
+    const bound = { ...operator.buffers, input, partials };
     const product = await this.workspace.dispatch(operator.shader(taken), bound, operator);
-    return [product, ...(await this.#addUp(operator, to))];
+    return isDirect ? [product] : [product, ...(await this.#addUp(operator, to))];
   }
 
   async #applyLoss(block: Block, rows: RowBuffers, accumulates: boolean) {
@@ -151,8 +174,10 @@ export class Group {
     const segments = Math.ceil(inputs / length);
     const params = { inputs, segments };
     const cost = 4 * ENTRY_COST * length;
-    const folds = await uploadFolds(this.workspace.buffers, 1, (sum) => sum * segments);
-    const losses = { buffers: {}, params, isRagged: false, outputs: 1, segments, folds };
+    const { buffers, form } = this.workspace;
+    const folds = await uploadFolds(buffers, form, 1, (sum) => sum * segments);
+    const totals = await scheduleSums(buffers, form, 1, () => segments);
+    const losses = { buffers: {}, params, isRagged: false, outputs: 1, segments, folds, totals };
     return [
       await this.workspace.dispatch(APPLY_LOSS, rows, { tasks: segments, cost, params }),
       ...(await this.#addUp(losses, {

@@ -2,7 +2,7 @@
 import type { BufferSet } from '../../../engine/buffers.js';
 import type { Buffers } from '../../../engine/gpu.js';
 import { Job } from '../../../engine/job.js';
-import type { Shader } from '../../../engine/shader.js';
+import { WORKGROUP_SIZE, type Shader } from '../../../engine/shader.js';
 import {
   isSparse,
   transposeSparseGradually,
@@ -13,7 +13,9 @@ import {
 import { inRanges, repeatGradually, type Pausing } from '../../../math/pauses.js';
 import type { Entries } from '../kernel.js';
 import { uploadFolds, type Folds } from './fold.js';
-import { roundUpToFour, segmentLength, type SegmentedSum } from './plan.js';
+import { TILE_OUTPUTS, type Form } from './forms.js';
+import { denseSegmentLength, roundUpToFour, segmentLength, type SegmentedSum } from './plan.js';
+import { scheduleSums, type Schedule } from './schedule.js';
 import { denseProduct, sparseProduct } from './shaders.js';
 
 /** All that is needed to dispatch a product and then add up its segments. */
@@ -22,14 +24,18 @@ export interface Operator {
   readonly buffers: Buffers;
   readonly params: Readonly<Record<string, number>>;
   readonly isRagged: boolean;
-  /** For each quad of problems: invocations of the product, segments made, and entries made. */
+  /** The invocations of the product for every `tileQuads` quads of problems, by default one. */
   readonly tasks: number;
+  readonly tileQuads?: number;
+  /** For each problem: segments made, and entries made. */
   readonly segments: number;
   readonly outputs: number;
   /** Of one invocation of the product. */
   readonly cost: number;
   readonly longestSum: SegmentedSum;
   readonly folds: Folds | undefined;
+  /** For adding up each output's segments. */
+  readonly totals: Schedule;
 }
 
 export interface Operators {
@@ -50,31 +56,46 @@ function* toBlocks({ shape: [rows, columns], data }: DenseMatrix): Pausing<Float
   return blocks;
 }
 
-async function uploadDense(buffers: BufferSet, matrix: DenseMatrix, job: Job): Promise<Operators> {
+async function uploadDense(
+  buffers: BufferSet,
+  form: Form,
+  matrix: DenseMatrix,
+  job: Job,
+): Promise<Operators> {
   const entries = await buffers.upload('matrix entries', await job.drive(toBlocks(matrix)));
   const [rows, columns] = matrix.shape;
+  const { tile } = form;
   const operator = async (isTransposed: boolean): Promise<Operator> => {
     const [sums, terms] = isTransposed ? [columns, rows] : [rows, columns];
     const [outputs, inputs] = [sums, terms].map(roundUpToFour);
-    const length = segmentLength(inputs);
+    const length = denseSegmentLength(form, outputs, inputs);
     const segments = Math.ceil(inputs / length);
+    const tasksPerSegment = tile ? WORKGROUP_SIZE * Math.ceil(outputs / TILE_OUTPUTS) : outputs / 4;
+    const blocksPerTask = tile ? (tile.quads * TILE_OUTPUTS) / 4 / WORKGROUP_SIZE : 1;
     return {
-      shader: (taken) => denseProduct(isTransposed, taken),
+      shader: (taken) => denseProduct(isTransposed, taken, tile),
       buffers: { entries },
       params: { outputs: outputs / 4, inputs: inputs / 4, segments, segmentLength: length / 4 },
       isRagged: false,
-      tasks: (outputs / 4) * segments,
+      tasks: tasksPerSegment * segments,
+      tileQuads: tile?.quads,
       segments: outputs * segments,
       outputs,
-      cost: 6 * Math.min(length, inputs),
+      cost: 6 * blocksPerTask * Math.min(length, inputs),
       longestSum: { terms, length },
-      folds: await uploadFolds(buffers, sums, (sum) => sum * segments),
+      folds: await uploadFolds(buffers, form, sums, (sum) => sum * segments),
+      totals: await scheduleSums(buffers, form, outputs, () => segments),
     };
   };
   return { forward: await operator(false), transposed: await operator(true) };
 }
 
-async function uploadSparse(buffers: BufferSet, matrix: SparseMatrix, job: Job): Promise<Operator> {
+async function uploadSparse(
+  buffers: BufferSet,
+  form: Form,
+  matrix: SparseMatrix,
+  job: Job,
+): Promise<Operator> {
   const { data, indices, indptr } = matrix;
   const [rows, columns] = matrix.shape;
   const length = segmentLength(columns);
@@ -102,32 +123,55 @@ async function uploadSparse(buffers: BufferSet, matrix: SparseMatrix, job: Job):
       }
     }),
   );
+  const products = await scheduleSums(
+    buffers,
+    form,
+    segments,
+    (s) => segmentStarts[s + 1] - segmentStarts[s],
+  );
   return {
-    shader: sparseProduct,
+    shader: (taken) => sparseProduct(taken, products.sharing),
     buffers: {
+      ...products.buffers,
       entries: await buffers.upload('matrix entries', entries),
       segmentStarts: await buffers.upload('segments', segmentStarts),
       firstSegments: await buffers.upload('segments', firstSegments),
     },
     params: {},
     isRagged: true,
-    tasks: segments,
+    tasks: products.tasks,
+    tileQuads: products.tileQuads,
     segments,
     outputs: rows,
-    cost: 7 * (1 + data.length / (1 + segments)),
+    cost: 7 * (1 + (products.share * data.length) / (1 + segments)),
     longestSum: { terms: mostTerms, length },
-    folds: await uploadFolds(buffers, rows, (row) => firstSegments[row]),
+    folds: await uploadFolds(buffers, form, rows, (row) => firstSegments[row]),
+    totals: await scheduleSums(
+      buffers,
+      form,
+      rows,
+      (row) => firstSegments[row + 1] - firstSegments[row],
+    ),
   };
 }
 
-export async function uploadOperators(buffers: BufferSet, block: Matrix): Promise<Operators> {
+export async function uploadOperators(
+  buffers: BufferSet,
+  form: Form,
+  block: Matrix,
+): Promise<Operators> {
   // The upload serves all later calls, so no one call's signal may stop it.
   const job = new Job();
   if (!isSparse(block)) {
-    return uploadDense(buffers, block, job);
+    return uploadDense(buffers, form, block, job);
   }
   return {
-    forward: await uploadSparse(buffers, block, job),
-    transposed: await uploadSparse(buffers, await job.drive(transposeSparseGradually(block)), job),
+    forward: await uploadSparse(buffers, form, block, job),
+    transposed: await uploadSparse(
+      buffers,
+      form,
+      await job.drive(transposeSparseGradually(block)),
+      job,
+    ),
   };
 }

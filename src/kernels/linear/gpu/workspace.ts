@@ -29,13 +29,13 @@ function eachTile(
 export type Workspace = Awaited<ReturnType<typeof createWorkspace>>;
 
 export async function createWorkspace(gpu: Gpu, buffers: BufferSet, x: Matrix, plan: Plan) {
-  const { quads } = plan;
+  const { quads, form } = plan;
   const width = 4 * quads;
   const blocks: Block[] = [];
   let mostRows = 0;
   let mostSegments = 0;
   for (const rows of plan.blocks) {
-    const block = { rows, ...(await uploadOperators(buffers, sliceRows(x, ...rows))) };
+    const block = { rows, ...(await uploadOperators(buffers, form, sliceRows(x, ...rows))) };
     mostRows = Math.max(mostRows, roundUpToFour(rows[1] - rows[0]));
     mostSegments = Math.max(mostSegments, block.forward.segments, block.transposed.segments);
     blocks.push(block);
@@ -49,6 +49,7 @@ export async function createWorkspace(gpu: Gpu, buffers: BufferSet, x: Matrix, p
   const pacer = new Pacer();
   return {
     buffers,
+    form,
     columns: x.shape[1],
     blocks,
     scratch,
@@ -84,14 +85,20 @@ export async function createWorkspace(gpu: Gpu, buffers: BufferSet, x: Matrix, p
       await gpu.execute(commands, pacer, () => job.throwIfStopped());
     },
 
-    /** A dispatch of `tasks` invocations for each quad. */
+    /** A dispatch of `tasks` invocations for each quad, or for every `tileQuads` of them. */
     async dispatch(
       shader: Shader,
       bound: Buffers,
-      { tasks, cost, params }: Pick<Operator, 'tasks' | 'cost' | 'params'>,
+      {
+        tasks,
+        tileQuads = 1,
+        cost,
+        params,
+      }: Pick<Operator, 'tasks' | 'tileQuads' | 'cost' | 'params'>,
     ): Promise<Dispatch> {
       const kernel = await gpu.prepare(shader, { ...scratch, ...bound });
-      return { kernel, params: { ...params, quads }, invocations: tasks * quads, cost };
+      const invocations = tasks * Math.ceil(quads / tileQuads);
+      return { kernel, params: { ...params, quads, tileQuads }, invocations, cost };
     },
   };
 }
