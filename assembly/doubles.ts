@@ -54,3 +54,25 @@ export function addScaled(target: usize, scale: f64, source: usize, length: i32)
     add(target, i, scale * at(source, i));
   }
 }
+
+/** Adds four scaled arrays, whose scales fill both lanes. An odd `length` is rounded up. */
+export function addFourScaled(
+  target: usize,
+  length: i32,
+  scale0: v128,
+  source0: usize,
+  scale1: v128,
+  source1: usize,
+  scale2: v128,
+  source2: usize,
+  scale3: v128,
+  source3: usize,
+): void {
+  for (let offset: usize = 0, end: usize = 8 * length; offset < end; offset += 16) {
+    let total = f64x2.mul(scale0, v128.load(source0 + offset));
+    total = addProduct(total, scale1, v128.load(source1 + offset));
+    total = addProduct(total, scale2, v128.load(source2 + offset));
+    total = addProduct(total, scale3, v128.load(source3 + offset));
+    v128.store(target + offset, f64x2.add(v128.load(target + offset), total));
+  }
+}

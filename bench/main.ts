@@ -8,12 +8,13 @@ import { countRows } from './counts.js';
 import { footprintRows, growthRows } from './footprint.js';
 import { generatorRows, latticeRows, sweepRows } from './lattice.js';
 import { logisticRows } from './logistic.js';
+import { glassoRows } from './glasso.js';
 import { glmnetFoldRows, glmnetPathRows } from './glmnet.js';
 import { pathRows, singleRows } from './paths.js';
 import { autoRows, latencyRows, threadRows } from './placement.js';
 import { networkRows, samplerRows } from './samplers.js';
 import { stallRows } from './stalls.js';
-import { glassoRows, recoveryRows } from './structures.js';
+import { recoveryRows } from './structures.js';
 import { trafficRows } from './traffic.js';
 
 const SECTIONS = {

@@ -1,4 +1,4 @@
-/** The graphical lasso against scikit-learn, and what each method for mixed, higher-order and directed graphs recovers. */
+/** What each method for mixed, higher-order and directed graphs recovers. */
 import { readFileSync } from 'node:fs';
 import {
   learnCrf,
@@ -14,54 +14,9 @@ import {
 } from '../src/index.js';
 import { readTable } from '../src/io/index.js';
 import { compareEdges } from '../test/support/networks.js';
-import { uniforms } from '../test/support/random.js';
 import { dataFile } from '../test/support/reference.js';
 import * as recipes from '../test/support/structures.js';
-import { round, seconds, versus, type Row } from './harness.js';
-import { inPython } from './peers.js';
-
-const SKLEARN = `
-import time, warnings, numpy as np
-from sklearn.covariance import graphical_lasso
-warnings.simplefilter('ignore')
-x = np.array(given['rows'])
-def once():
-    start = time.perf_counter()
-    graphical_lasso(np.corrcoef(x.T), given['lambda'])
-    return time.perf_counter() - start
-result = float(np.median([once() for _ in range(3)]))`;
-
-function sparseRows(count: number, rows: number) {
-  const uniform = uniforms(1);
-  const arrows = recipes
-    .allPairs(count)
-    .flatMap(([i, j]) => (uniform() < 2 / count ? [[i, j, 0.5]] : []));
-  return recipes.linearRows(count, arrows, rows, 1);
-}
-
-/** Both stop at a duality gap of 10⁻⁴, which is scikit-learn's default. */
-export async function glassoRows(): Promise<Row[]> {
-  const rows = [];
-  for (const [count, size] of [
-    [100, 500],
-    [500, 500],
-  ]) {
-    const data = sparseRows(count, size);
-    const [ours] = await seconds(() =>
-      learnGraphicalLasso(data, { lambda: 0.15, tolerance: 1e-4 }),
-    );
-    rows.push(
-      versus(
-        `${count} nodes, ${size} rows`,
-        's',
-        ours,
-        'scikit-learn',
-        inPython('sklearn', SKLEARN, { rows: data, lambda: 0.15 }),
-      ),
-    );
-  }
-  return rows;
-}
+import { round, type Row } from './harness.js';
 
 /** The mean of a figure and of the seconds, over the seeds from 1. */
 async function measure(job: string, figure: string, runs: number, run): Promise<Row> {

@@ -1,4 +1,5 @@
 /** Solves symmetric positive semidefinite systems, held as the lower triangle of a row-major square. */
+import { DEPENDENT } from './constants.js';
 import {
   copyGradually,
   finish,
@@ -8,22 +9,57 @@ import {
   type Pausing,
 } from './pauses.js';
 
-/** A pivot this small beside its diagonal entry is rounding error. */
-const DEPENDENT = 1e-13;
+/** Finishes row `i` of the factor, from column `first` on. */
+function finishRow(a: Float64Array, size: number, i: number, first: number): void {
+  const row = i * size;
+  for (let j = first; j <= i; j++) {
+    let value = a[row + j];
+    for (let k = 0; k < j; k++) {
+      value -= a[row + k] * a[j * size + k];
+    }
+    if (j < i) {
+      a[row + j] = value / a[j * size + j];
+    } else {
+      a[row + j] = value > DEPENDENT * a[row + j] ? Math.sqrt(value) : Infinity;
+    }
+  }
+}
 
+/** The columns before `i` of the four rows from `i` on. Four sums at once need not wait for each other. */
+function startFourRows(a: Float64Array, size: number, i: number): void {
+  const row0 = i * size;
+  const row1 = row0 + size;
+  const row2 = row1 + size;
+  const row3 = row2 + size;
+  for (let j = 0, other = 0; j < i; j++, other += size) {
+    let value0 = a[row0 + j];
+    let value1 = a[row1 + j];
+    let value2 = a[row2 + j];
+    let value3 = a[row3 + j];
+    for (let k = 0; k < j; k++) {
+      const entry = a[other + k];
+      value0 -= a[row0 + k] * entry;
+      value1 -= a[row1 + k] * entry;
+      value2 -= a[row2 + k] * entry;
+      value3 -= a[row3 + k] * entry;
+    }
+    const pivot = a[other + j];
+    a[row0 + j] = value0 / pivot;
+    a[row1 + j] = value1 / pivot;
+    a[row2 + j] = value2 / pivot;
+    a[row3 + j] = value3 / pivot;
+  }
+}
+
+/** The range counts groups of four rows. */
 function factorRows(a: Float64Array, size: number, start: number, end: number): void {
-  for (let i = start; i < end; i++) {
-    const row = i * size;
-    for (let j = 0; j <= i; j++) {
-      let value = a[row + j];
-      for (let k = 0; k < j; k++) {
-        value -= a[row + k] * a[j * size + k];
-      }
-      if (j < i) {
-        a[row + j] = value / a[j * size + j];
-      } else {
-        a[row + j] = value > DEPENDENT * a[row + j] ? Math.sqrt(value) : Infinity;
-      }
+  for (let first = 4 * start; first < 4 * end; first += 4) {
+    const isWhole = first + 4 <= size;
+    if (isWhole) {
+      startFourRows(a, size, first);
+    }
+    for (let i = first; i < Math.min(size, first + 4); i++) {
+      finishRow(a, size, i, isWhole ? first : 0);
     }
   }
 }
@@ -33,13 +69,15 @@ function factorRows(a: Float64Array, size: number, start: number, end: number): 
  * pivot, which leaves it out: its entry of any solution is 0.
  */
 export function factorCholesky(a: Float64Array, size: number): Float64Array {
-  factorRows(a, size, 0, size);
+  factorRows(a, size, 0, Math.ceil(size / 4));
   return a;
 }
 
 /** The same for a matrix that may be large. */
 export function* factorGradually(a: Float64Array, size: number): Pausing<Float64Array> {
-  yield* inRanges(size, (size * size) / 2, (start, end) => factorRows(a, size, start, end));
+  yield* inRanges(Math.ceil(size / 4), size * size, (start, end) =>
+    factorRows(a, size, start, end),
+  );
   return a;
 }
 

@@ -2,3 +2,6 @@
 
 /** Threefry's fifth key word is this, xor the other four. */
 export const KEY_PARITY = 0x1bd11bda;
+
+/** A pivot of Cholesky's that is this small beside its diagonal entry is rounding error. */
+export const DEPENDENT = 1e-13;

@@ -20,7 +20,7 @@ export interface DataNode {
 }
 
 /** The squares of larger values, or of smaller ranges, are not safe in f64. */
-const MAX_SIZE = 1e60;
+export const MAX_SIZE = 1e60;
 
 const SUPPORTS: Partial<Record<NodeTypeName, [string, (value: number) => boolean]>> = {
   poisson: ['a whole number of 0 or more', (value) => Number.isInteger(value) && value >= 0],

@@ -1,31 +1,10 @@
-/** The means and covariances of columns with missing values. */
-import { factorGradually, isFullRank } from '../../math/cholesky.js';
-import { mirror, weightedGram } from '../../math/gram.js';
+/** The means and deviations of columns with missing values, and parts of square matrices. */
 import type { DenseMatrix } from '../../math/matrix.js';
-import {
-  copyGradually,
-  filterGradually,
-  inRanges,
-  joinGradually,
-  mapGradually,
-  vectorOf,
-} from '../../math/pauses.js';
+import { inRanges, joinGradually, mapGradually, vectorOf } from '../../math/pauses.js';
 import type { Pausing } from '../../math/pauses.js';
-import { TwoWayMatrix } from '../../math/two-way-matrix.js';
-import { mean, sum } from '../../math/vector.js';
+import { sum } from '../../math/vector.js';
 import { columnMoments, countWeighted, plainModelMatrix } from '../../regression/model-matrix.js';
 import type { Moments } from '../../regression/model-matrix.js';
-import type { DataNode } from './column-reader.js';
-
-export interface Correlations {
-  readonly size: number;
-  /** The number of rows, by their counts. */
-  readonly rows: number;
-  readonly means: Float64Array;
-  /** With divisor n. One that is 0 goes with a row of the identity. */
-  readonly deviations: Float64Array;
-  readonly matrix: Float64Array;
-}
 
 /** `counts` without the rows in which a column is missing. */
 export function countsWith(column: Float64Array, counts: Float64Array): Float64Array {
@@ -92,52 +71,6 @@ export function* withIntercept(columns: readonly Float64Array[], rows: number) {
   return yield* plainModelMatrix(yield* stacked(columns, rows), true);
 }
 
-function* gramOf(columns: readonly Float64Array[], weights: Float64Array) {
-  const x = new TwoWayMatrix(yield* stacked(columns, weights.length), 'column');
-  return yield* mirror(yield* weightedGram(x, weights), columns.length);
-}
-
-/**
- * Each entry comes from the rows that have both columns. If those do not make a positive definite
- * matrix, missing values stand at their means, which always do.
- */
-export function* correlate(
-  nodes: readonly DataNode[],
-  counts: Float64Array,
-): Pausing<Correlations> {
-  const columns = nodes.map((node) => node.columns[0]);
-  const [size, rows] = [columns.length, sum(counts)];
-  const cost = MOMENT_COST * counts.length;
-  const moments = yield* momentsOfAll(columns, counts);
-  const weights = counts.map((count) => count / rows);
-  const withOnes = (matrix: Float64Array) => {
-    moments.forEach((_, j) => (matrix[j * (size + 1)] = 1));
-    return matrix;
-  };
-  let matrix = withOnes(yield* gramOf(yield* standardiseAll(columns, moments), weights));
-  const hasGaps = (column: Float64Array) =>
-    column.includes(NaN) && column.some((value, i) => Number.isNaN(value) && counts[i] > 0);
-  if ((yield* filterGradually(columns, cost, hasGaps)).length > 0) {
-    const seen = yield* mapGradually(columns, cost, (column) =>
-      column.map((value) => Number(!Number.isNaN(value))),
-    );
-    const shares = yield* gramOf(seen, weights);
-    const pairwise = withOnes(
-      yield* vectorOf(size * size, (at) => matrix[at] && matrix[at] / shares[at]),
-    );
-    matrix = isFullRank(yield* factorGradually(yield* copyGradually(pairwise), size))
-      ? pairwise
-      : matrix;
-  }
-  return {
-    size,
-    rows,
-    matrix,
-    means: Float64Array.from(moments, ({ mean }) => mean),
-    deviations: Float64Array.from(moments, ({ deviation }) => deviation),
-  };
-}
-
 /** A square matrix with each row and each column multiplied by its ratio. */
 export function rescaled(matrix: Float64Array, ratios: Float64Array): Pausing<Float64Array> {
   const { length } = ratios;
@@ -145,14 +78,6 @@ export function rescaled(matrix: Float64Array, ratios: Float64Array): Pausing<Fl
     matrix.length,
     (at) => matrix[at] * ratios[Math.floor(at / length)] * ratios[at % length],
   );
-}
-
-/** The covariances once each column is divided by its deviation or, if they must share a scale, by the mean of those. */
-export function* scaledCovariances({ matrix, deviations }: Correlations, shareScale: boolean) {
-  const sds = deviations.map((sd) => sd || 1);
-  const scales = shareScale ? sds.map(() => mean(sds)) : sds;
-  const ratios = sds.map((sd, j) => sd / scales[j]);
-  return { scales, matrix: yield* rescaled(matrix, ratios) };
 }
 
 function copyRows(

@@ -68,40 +68,47 @@ export function reportColumns(
   );
 }
 
-/** Applies the policy for missing values to `counts`. An empty column does not count. */
-function* handleMissing(
-  { log }: Session,
-  columns: Column[],
+/** A column's first missing value from a row on, or −1. */
+interface Gaps extends Named {
+  readonly nextGap: (row: number) => number;
+}
+
+/** `counts` under the policy for missing values, and what to say of them. */
+export function* handleMissing(
+  columns: readonly Gaps[],
   counts: Float64Array,
   policy: string,
   { canImpute = true, imputation = IMPUTATION }: RowRules,
-) {
+): Pausing<{ counts: Float64Array; warning?: string }> {
   const isIncomplete = new Uint8Array(counts.length);
-  let missing = 0;
-  for (const { name, labels, codes } of columns) {
-    for (let i = codes.indexOf(-1); i >= 0 && labels.length > 0; i = codes.indexOf(-1, i + 1)) {
+  let [missing, incomplete] = [0, 0];
+  for (const { name, nextGap } of columns) {
+    for (let i = nextGap(0); i >= 0; i = nextGap(i + 1)) {
       if (policy === 'error') {
         const message = `Column ${show(name)} has no value in row ${i + 1}. Fill it in, or set missing to ${canImpute ? 'mean or ' : ''}drop.`;
         throw new InputError('invalid-value', message);
       }
+      incomplete += 1 - isIncomplete[i];
       isIncomplete[i] = 1;
       missing++;
     }
     yield;
   }
-  const incomplete = isIncomplete.reduce((a, b) => a + b, 0);
-  if (policy === 'drop' && incomplete === counts.length) {
+  if (missing === 0) {
+    return { counts };
+  }
+  if (policy !== 'drop') {
+    const warning = `${missing} values are missing, in ${incomplete} of ${counts.length} rows. ${imputation}`;
+    return { counts, warning };
+  }
+  if (incomplete === counts.length) {
     const remedy = canImpute ? 'Set missing to mean' : 'Leave out the columns that have most';
     throw new InputError('invalid-value', `Every row has a missing value. ${remedy}.`);
   }
-  if (missing > 0) {
-    log.warn(
-      policy === 'drop'
-        ? `Left out ${incomplete} of ${counts.length} rows, which have missing values.`
-        : `${missing} values are missing, in ${incomplete} of ${counts.length} rows. ${imputation}`,
-    );
-  }
-  return policy === 'drop' ? counts.map((count, i) => (isIncomplete[i] ? 0 : count)) : counts;
+  return {
+    counts: counts.map((count, i) => (isIncomplete[i] ? 0 : count)),
+    warning: `Left out ${incomplete} of ${counts.length} rows, which have missing values.`,
+  };
 }
 
 /** A word in a row or two, among others that are common, is often a slip of the hand. */
@@ -122,7 +129,8 @@ function* warnOfRareWords({ log }: Session, columns: Column[], counts: Float64Ar
   }
 }
 
-export function* readRows(session: Session, source: DataSource, rules: RowRules) {
+/** The table within its limits, with the counts as given and the `places` of the columns that may be nodes. */
+export function* openRows(session: Session, source: DataSource, rules: RowRules) {
   const policies = ['mean', 'drop', 'error'].slice(rules.canImpute === false ? 1 : 0);
   const policy = checkChoice('missing', source.missing ?? policies[0], policies);
   const table = yield* openSource(source);
@@ -144,15 +152,26 @@ export function* readRows(session: Session, source: DataSource, rules: RowRules)
       : yield* countsAt < 0
           ? readVectorGradually('counts', source.counts, rows, NOT_NEGATIVE)
           : numbersOf(table, countsAt, NOT_NEGATIVE);
-  const columns = yield* mapPausing(
-    [...names.keys()].filter((j) => j !== countsAt && j !== labelsAt),
-    function* (j): Pausing<Column> {
-      return { name: names[j], ...(yield* categoriesOf(table, j)) };
-    },
-  );
+  const places = [...names.keys()].filter((j) => j !== countsAt && j !== labelsAt);
+  return { table, places, labelsAt, given, policy };
+}
+
+export function* readRows(session: Session, source: DataSource, rules: RowRules) {
+  const { table, places, labelsAt, given, policy } = yield* openRows(session, source, rules);
+  const { names } = table;
+  const columns = yield* mapPausing(places, function* (j): Pausing<Column> {
+    return { name: names[j], ...(yield* categoriesOf(table, j)) };
+  });
   const labelColumn =
     labelsAt < 0 ? undefined : { name: names[labelsAt], ...(yield* labelsOf(table, labelsAt)) };
-  const counts = yield* handleMissing(session, columns, given, policy, rules);
+  // An empty column costs no row.
+  const gaps = columns
+    .filter(({ labels }) => labels.length > 0)
+    .map(({ name, codes }) => ({ name, nextGap: (row: number) => codes.indexOf(-1, row) }));
+  const { counts, warning } = yield* handleMissing(gaps, given, policy, rules);
+  if (warning) {
+    session.log.warn(warning);
+  }
   yield* warnOfRareWords(session, columns, counts);
   return { columns, labelColumn, counts };
 }

@@ -13,8 +13,8 @@ import { groupRegularizer, type Group } from '../../../../optimise/groups.js';
 import { NORMS } from '../../../../optimise/norms.js';
 import { proximalQuasiNewton } from '../../../../optimise/quasi-newton.js';
 import { StallWatch } from '../../../../optimise/stall.js';
-import { diagonalShift } from './glasso.js';
-import type { PrecisionFit, PrecisionGoal, PrecisionProblem, PrecisionSolver } from './glasso.js';
+import { countEdges, diagonalShift } from './problem.js';
+import type { PrecisionFit, PrecisionGoal, PrecisionProblem, PrecisionSolver } from './problem.js';
 
 /** The entries above the diagonal, group after group. Equal entries cost what they do under the lasso. */
 function* layOut(blocks: readonly unknown[], normName: 'l2' | 'linf') {
@@ -100,7 +100,8 @@ export function* blockwiseSolver(
         loss + 2 * penalty.value(sparse),
       );
       const gap = Math.max(0, objective - size + 2 * value);
-      return { lambda, precision, shift, loss, objective, gap };
+      const edgeCount = yield* countEdges(precision, size);
+      return { lambda, precision, shift, edgeCount, loss, objective, gap };
     }
     const start = gather(from.shift, cells).map(
       (entry) => entry * Math.min(1, lambda / from.lambda),

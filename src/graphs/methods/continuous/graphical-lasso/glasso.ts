@@ -14,62 +14,12 @@ import {
 } from '../../../../math/pauses.js';
 import type { Pausing } from '../../../../math/pauses.js';
 import { clamp, dot } from '../../../../math/vector.js';
-import type { Stopping } from '../../../../regression/solvers/solver.js';
 import { submatrixGradually } from '../../../data/moments.js';
+import { CHANGE_RATIO, FINEST, PRICE_SHARE } from './constants.js';
 import { solveGramLasso } from './gram-lasso.js';
-
-export interface PrecisionProblem {
-  readonly size: number;
-  /** S. Its diagonal is about 1. */
-  readonly matrix: Float64Array;
-  /** The price of entry (i, j) is λ·units[i]·units[j]. */
-  readonly units: Float64Array;
-  readonly penalizeDiagonal: boolean;
-}
-
-export interface PrecisionFit {
-  readonly lambda: number;
-  readonly precision: Float64Array;
-  /** The dual point less S. */
-  readonly shift: Float64Array;
-  /** −log det Θ + tr(SΘ). */
-  readonly loss: number;
-  readonly objective: number;
-  readonly gap: number;
-}
-
-/** A rough fit has no certificate. */
-export interface PrecisionGoal extends Stopping {
-  readonly isRough: boolean;
-}
-
-export interface PrecisionSolver {
-  readonly lambdaMax: number;
-  /** The fit at a λ below that of `from`. */
-  solve(from: PrecisionFit, lambda: number, goal: PrecisionGoal): Promise<PrecisionFit>;
-}
-
-/** Changes of W below this are rounding. */
-const FINEST = 1e-15;
-
-export function diagonalShift(problem: PrecisionProblem, lambda: number, j: number): number {
-  return problem.penalizeDiagonal ? lambda * problem.units[j] ** 2 : 0;
-}
-
-/** The fit at a λ that leaves no edge. */
-export function* diagonalFit(problem: PrecisionProblem, lambda: number): Pausing<PrecisionFit> {
-  const { size, matrix } = problem;
-  const precision = new Float64Array(size * size);
-  const shift = yield* vectorOf(matrix.length, (at) => -matrix[at]);
-  let [loss, objective] = [0, size];
-  for (let j = 0, at = 0; j < size; j++, at += size + 1) {
-    shift[at] = diagonalShift(problem, lambda, j);
-    precision[at] = 1 / (matrix[at] + shift[at]);
-    loss += matrix[at] * precision[at] - Math.log(precision[at]);
-    objective -= Math.log(precision[at]);
-  }
-  return { lambda, precision, shift, loss, objective, gap: 0 };
-}
+import { countEdges, diagonalShift } from './problem.js';
+import type { PrecisionFit, PrecisionGoal, PrecisionProblem, PrecisionSolver } from './problem.js';
+import { SimdSolver } from './simd-solver.js';
 
 function* components({ size, matrix, units }: PrecisionProblem, lambda: number) {
   const isSeen = new Uint8Array(size);
@@ -198,7 +148,6 @@ class Component {
 
   *solve({ tolerance, maxIterations, isRough }: PrecisionGoal, share: number) {
     const size = this.#size;
-    // An inexact column may take W out of the cone, so the error stays well within the smallest price.
     const prices = this.#prices;
     const leastPrice = yield* foldRanges(prices.length, 2, 1, (start, end, least) => {
       for (let at = start; at < end; at++) {
@@ -206,7 +155,7 @@ class Component {
       }
       return least;
     });
-    let inner = 1e-3 * leastPrice;
+    let inner = PRICE_SHARE * leastPrice;
     for (let sweeps = 1, enough = tolerance; ; sweeps++) {
       const change = yield* this.sweep(inner);
       const isLast = sweeps >= maxIterations || enough < FINEST;
@@ -218,7 +167,7 @@ class Component {
         }
         enough /= 10;
       }
-      inner = Math.max(FINEST, Math.min(inner, change / 30));
+      inner = Math.max(FINEST, Math.min(inner, change / CHANGE_RATIO));
     }
   }
 }
@@ -246,7 +195,7 @@ function* solveGlasso(
     total.objective += fit.objective;
     total.gap += fit.gap;
   }
-  return { lambda, precision, shift, ...total };
+  return { lambda, precision, shift, edgeCount: yield* countEdges(precision, size), ...total };
 }
 
 export function* glassoSolver(problem: PrecisionProblem, job: Job): Pausing<PrecisionSolver> {
@@ -259,8 +208,10 @@ export function* glassoSolver(problem: PrecisionProblem, job: Job): Pausing<Prec
     }
     return most;
   });
+  const simd = yield* SimdSolver.of(problem);
   return {
     lambdaMax,
-    solve: (from, lambda, goal) => job.drive(solveGlasso(problem, from, lambda, goal)),
+    solve: (...step) => job.drive(simd ? simd.solve(...step) : solveGlasso(problem, ...step)),
+    release: () => simd?.release(),
   };
 }

@@ -3,6 +3,7 @@ import { factorGradually, solveCholesky } from '../../../../math/cholesky.js';
 import { foldRanges, type Pausing } from '../../../../math/pauses.js';
 import { softThreshold } from '../../../../math/vector.js';
 import { submatrixGradually } from '../../../data/moments.js';
+import { MAX_LASSO_ROUNDS, PATIENCE, SETTLED } from './constants.js';
 
 /** Minimises bᵀGb/2 − targetᵀb + Σ prices·|b|, with b[node] = 0. */
 export interface GramLasso {
@@ -14,10 +15,6 @@ export interface GramLasso {
 
 /** The same on the weights in use, with the slope of the smooth part in each. */
 type ActiveSystem = Readonly<Record<'gram' | 'slopes' | 'prices' | 'b', Float64Array>>;
-
-/** Sweeps over the non-zeros before their system is solved outright. */
-const PATIENCE = 30;
-export const MAX_LASSO_ROUNDS = 200;
 
 function addColumn(gram: Float64Array, k: number, scale: number, product: Float64Array): void {
   for (let a = 0, at = k * product.length; a < product.length; a++) {
@@ -93,7 +90,7 @@ export function* solveGramLasso(lasso: GramLasso, b: Float64Array, tolerance: nu
     const system = { gram: small, slopes, prices: costs, b: values };
     const isSettled = yield* foldRanges(PATIENCE, small.length, false, (start, end, isDone) => {
       for (let taken = start; taken < end && !isDone; taken++) {
-        isDone = sweep(system) <= tolerance / 4;
+        isDone = sweep(system) <= SETTLED * tolerance;
       }
       return isDone;
     });

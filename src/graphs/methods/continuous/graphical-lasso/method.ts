@@ -4,17 +4,19 @@ import { InputError } from '../../../../core/errors.js';
 import { parseList } from '../../../../core/flag-values.js';
 import * as option from '../../../../core/options.js';
 import { wrongShape } from '../../../../math/grid.js';
-import { correlate, scaledCovariances } from '../../../data/moments.js';
-import { BY_COVARIANCES, readNodes, type NodeTable } from '../../../data/nodes.js';
+import { readMeasurements } from '../../../data/measurements.js';
+import { correlate, scaledCovariances } from '../../../data/correlations.js';
+import type { NodeTable } from '../../../data/nodes.js';
 import { findColumns } from '../../../data/rows.js';
 import { gridWarnings } from '../../../selection/tuning.js';
 import { certify, inTurn, type Fit, type GraphMethod, type SampleBatch } from '../../method.js';
 import * as shared from '../../options.js';
 import { gaussianFit } from '../shared/gaussian-fit.js';
 import { blockwiseSolver } from './blockwise.js';
-import { glassoSolver, type PrecisionFit } from './glasso.js';
+import { glassoSolver } from './glasso.js';
 import type { GaussianGraph } from './model.js';
 import { fitPrecision } from './path.js';
+import type { PrecisionFit } from './problem.js';
 
 const BLOCK_NORMS = ['l2', 'linf'] as const;
 
@@ -65,16 +67,6 @@ function readBlocks(blocks: unknown, { all, nodes }: NodeTable): number[] {
   return nodes.map((node, j) => blockOf.get(node) ?? places.length + j);
 }
 
-function countEdges(square: Float64Array, size: number): number {
-  let count = 0;
-  for (let i = 0; i < size; i++) {
-    for (let j = i + 1; j < size; j++) {
-      count += Number(square[i * size + j] !== 0);
-    }
-  }
-  return count;
-}
-
 async function fitSample(
   table: NodeTable,
   counts: Float64Array,
@@ -96,8 +88,8 @@ async function fitSample(
   const ebic = {
     ...GRID,
     price,
-    score: (fit: PrecisionFit) => rows * fit.loss + price * countEdges(fit.precision, size),
-    isComplete: (fit: PrecisionFit) => 2 * countEdges(fit.precision, size) === size * (size - 1),
+    score: (fit: PrecisionFit) => rows * fit.loss + price * fit.edgeCount,
+    isComplete: (fit: PrecisionFit) => 2 * fit.edgeCount === size * (size - 1),
     onShare: batch.onShare,
   };
   const fit = await fitPrecision(problem, solver, options, options.lambda ?? ebic, job);
@@ -119,7 +111,7 @@ export const graphicalLasso: GraphMethod<'graphical-lasso', typeof OPTIONS, Gaus
     if (options.penalty !== undefined && options.blocks === undefined) {
       throw new InputError('invalid-option', 'penalty needs blocks.');
     }
-    const table = yield* readNodes(session, source, options, BY_COVARIANCES);
+    const table = yield* readMeasurements(session, source, options);
     const size = table.nodes.length;
     const blocks = options.blocks === undefined ? undefined : readBlocks(options.blocks, table);
     const bytes = BYTES_PER_ENTRY[blocks ? 'blockwise' : 'lasso'] * size ** 2;

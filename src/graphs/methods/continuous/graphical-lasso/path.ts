@@ -2,13 +2,13 @@
 import type { Job } from '../../../../engine/job.js';
 import type { Stopping } from '../../../../regression/solvers/solver.js';
 import { followPath, type LambdaChoice } from '../../../selection/tuning.js';
-import { diagonalFit } from './glasso.js';
-import type { PrecisionFit, PrecisionProblem, PrecisionSolver } from './glasso.js';
+import { diagonalFit } from './problem.js';
+import type { PrecisionFit, PrecisionProblem, PrecisionSolver } from './problem.js';
 
 /** The tolerance of the fits on the way. */
 const ROUGH = 1e-4;
 
-/** The fit at a given λ, or at that which a criterion prefers. */
+/** The fit at a given λ, or at that which a criterion prefers. It uses up the solver. */
 export async function fitPrecision(
   problem: PrecisionProblem,
   solver: PrecisionSolver,
@@ -24,5 +24,6 @@ export async function fitPrecision(
   const solved = await (lambda >= lambdaMax
     ? job.drive(diagonalFit(problem, lambda))
     : solver.solve(fit, lambda, { ...goal, isRough: false }));
+  solver.release?.();
   return { ...solved, isCut };
 }

@@ -5,7 +5,7 @@ import * as option from '../../../../core/options.js';
 import type { Session } from '../../../../engine/session.js';
 import { chiSquareCdf } from '../../../../math/gamma.js';
 import type { Pausing } from '../../../../math/pauses.js';
-import { correlate, scaledCovariances } from '../../../data/moments.js';
+import { correlate, scaledCovariances } from '../../../data/correlations.js';
 import { BY_COVARIANCES, predictorsOf, readNodes } from '../../../data/nodes.js';
 import type { DataNode, NodeTable } from '../../../data/nodes.js';
 import { requireAtMost } from '../../../data/rows.js';
