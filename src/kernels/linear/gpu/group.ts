@@ -2,27 +2,17 @@
 import type { Command } from '../../../engine/commands.js';
 import type { Rows } from '../../../math/logistic.js';
 import type { Entries } from '../kernel.js';
-import { RUN_LENGTH, uploadFolds } from './fold.js';
-import type { Operator } from './operators.js';
+import { uploadFolds } from './fold.js';
 import { lossSum, roundUpToFour } from './plan.js';
+import { productCommands, totalCommands } from './products.js';
 import { scheduleSums } from './schedule.js';
-import { addSegments, APPLY_LOSS, foldSegments } from './shaders.js';
+import { APPLY_LOSS } from './shaders.js';
 import { ENTRY_COST, type Block, type Workspace } from './workspace.js';
 
 export type Operation = 'loss' | 'gradient' | 'hessianVector' | 'multiply' | 'multiplyTransposed';
 
 /** `curvatures` also takes the results of `multiply`, and gives the input of `multiplyTransposed`. */
 type RowBuffers = Readonly<Record<'labels' | 'rowWeights' | 'curvatures', GPUBuffer>>;
-
-/** Where the sums of segments go. */
-interface Destination {
-  readonly output: GPUBuffer;
-  readonly firstOutput?: number;
-  readonly accumulates?: boolean;
-  readonly scales?: GPUBuffer;
-}
-
-type Segments = Omit<Operator, 'shader' | 'tasks' | 'cost' | 'longestSum'>;
 
 export class Group {
   readonly workspace: Workspace;
@@ -111,62 +101,19 @@ export class Group {
     const [block, rows, accumulates] = [workspace.blocks[index], this.#rows[index], index > 0];
     const total = { output, accumulates };
     if (operation === 'multiply') {
-      return this.#multiply(block.forward, input, { output: rows.curvatures }, entries);
+      return productCommands(workspace, block.forward, input, { output: rows.curvatures }, entries);
     }
     if (operation === 'multiplyTransposed') {
-      return this.#multiply(block.transposed, rows.curvatures, total, entries);
+      return productCommands(workspace, block.transposed, rows.curvatures, total, entries);
     }
     const scales = operation === 'hessianVector' ? rows.curvatures : undefined;
     return [
-      ...(await this.#multiply(block.forward, input, { output: margins, scales })),
+      ...(await productCommands(workspace, block.forward, input, { output: margins, scales })),
       ...(scales ? [] : await this.#applyLoss(block, rows, accumulates)),
-      ...(operation === 'loss' ? [] : await this.#multiply(block.transposed, margins, total)),
+      ...(operation === 'loss'
+        ? []
+        : await productCommands(workspace, block.transposed, margins, total)),
     ];
-  }
-
-  /** The commands that add up the segments which a dispatch has left in the scratch buffer. */
-  async #addUp(source: Segments, { output, firstOutput = 0, accumulates, scales }: Destination) {
-    const { workspace } = this;
-    const { folds, totals, outputs, segments } = source;
-    const { unused } = workspace.scratch;
-    const commands = [];
-    if (folds) {
-      const { runs, schedule } = folds;
-      const size = { ...schedule, cost: 2 * ENTRY_COST * RUN_LENGTH * schedule.share, params: {} };
-      commands.push(
-        await workspace.dispatch(
-          foldSegments(schedule.sharing),
-          { ...schedule.buffers, runs },
-          size,
-        ),
-      );
-    }
-    const shader = addSegments(source.isRagged, scales !== undefined, totals.sharing);
-    const bound = {
-      firstSegments: unused,
-      ...source.buffers,
-      ...totals.buffers,
-      output,
-      scales: scales ?? unused,
-    };
-    const params = { ...source.params, firstOutput, accumulates: accumulates ? 1 : 0 };
-    const size = {
-      ...totals,
-      cost: ENTRY_COST * (2 + (totals.share * segments) / outputs),
-      params,
-    };
-    return [...commands, await workspace.dispatch(shader, bound, size)];
-  }
-
-  async #multiply(operator: Operator, input: GPUBuffer, to: Destination, taken: Entries = 'plain') {
-    // With one segment for each output, the segments are the result, and are laid out as it is.
-    const { longestSum, segments, outputs } = operator;
-    const isWhole = longestSum.terms <= longestSum.length && segments === outputs;
-    const isDirect = isWhole && !to.scales && !to.accumulates && !to.firstOutput;
-    const partials = isDirect ? to.output : this.workspace.scratch.partials;
-    const bound = { ...operator.buffers, input, partials };
-    const product = await this.workspace.dispatch(operator.shader(taken), bound, operator);
-    return isDirect ? [product] : [product, ...(await this.#addUp(operator, to))];
   }
 
   async #applyLoss(block: Block, rows: RowBuffers, accumulates: boolean) {
@@ -180,7 +127,7 @@ export class Group {
     const losses = { buffers: {}, params, isRagged: false, outputs: 1, segments, folds, totals };
     return [
       await this.workspace.dispatch(APPLY_LOSS, rows, { tasks: segments, cost, params }),
-      ...(await this.#addUp(losses, {
+      ...(await totalCommands(this.workspace, losses, {
         output: this.output,
         firstOutput: this.lossAt,
         accumulates,

@@ -56,14 +56,13 @@ function* toBlocks({ shape: [rows, columns], data }: DenseMatrix): Pausing<Float
   return blocks;
 }
 
-async function uploadDense(
+/** Of a dense matrix whose `entries` are on the device, in blocks. */
+export async function denseOperators(
   buffers: BufferSet,
   form: Form,
-  matrix: DenseMatrix,
-  job: Job,
+  entries: GPUBuffer,
+  [rows, columns]: Matrix['shape'],
 ): Promise<Operators> {
-  const entries = await buffers.upload('matrix entries', await job.drive(toBlocks(matrix)));
-  const [rows, columns] = matrix.shape;
   const { tile } = form;
   const operator = async (isTransposed: boolean): Promise<Operator> => {
     const [sums, terms] = isTransposed ? [columns, rows] : [rows, columns];
@@ -163,7 +162,8 @@ export async function uploadOperators(
   // The upload serves all later calls, so no one call's signal may stop it.
   const job = new Job();
   if (!isSparse(block)) {
-    return uploadDense(buffers, form, block, job);
+    const entries = await buffers.upload('matrix entries', await job.drive(toBlocks(block)));
+    return denseOperators(buffers, form, entries, block.shape);
   }
   return {
     forward: await uploadSparse(buffers, form, block, job),

@@ -26,6 +26,17 @@ function eachTile(
   return new Job().drive(inRanges(vectors[0].length, 8 * vectors.length, copyAll));
 }
 
+/** One of a workspace's dispatches, for vectors that are laid out for fewer quads. */
+export function forQuads(dispatch: Dispatch, quads: number): Dispatch {
+  const { params, invocations } = dispatch;
+  const tasks = invocations / Math.ceil(params.quads / params.tileQuads);
+  return {
+    ...dispatch,
+    params: { ...params, quads },
+    invocations: tasks * Math.ceil(quads / params.tileQuads),
+  };
+}
+
 export type Workspace = Awaited<ReturnType<typeof createWorkspace>>;
 
 export async function createWorkspace(gpu: Gpu, buffers: BufferSet, x: Matrix, plan: Plan) {
