@@ -116,10 +116,22 @@ export function* denseGram(
   const { values, gram } = sums;
   values.fill(0);
   yield* inRanges(gram.length, 4, (start, end) => gram.fill(0, start, end));
-  for (let first = 0; first < rowWeights.length; first += BLOCK) {
-    const count = fillBlock(sums, size, rowWeights, first, copy);
-    yield* inRanges(pitch / 2, count * size, (from, to) => sums.add(count, from, to));
-  }
+  const pairs = pitch / 2;
+  let count = 0;
+  // A unit is one pair of rows of the result, for one block.
+  yield* inRanges(
+    Math.ceil(rowWeights.length / BLOCK) * pairs,
+    BLOCK * (size + 8),
+    (start, end) => {
+      for (let block = Math.floor(start / pairs); block * pairs < end; block++) {
+        const first = Math.max(0, start - block * pairs);
+        if (first === 0) {
+          count = fillBlock(sums, size, rowWeights, BLOCK * block, copy);
+        }
+        sums.add(count, first, Math.min(pairs, end - block * pairs));
+      }
+    },
+  );
   const result = new Float64Array(size * size);
   yield* repeatGradually(size, 4 * size, (a) =>
     result.set(gram.subarray(a * pitch, a * pitch + a + 1), a * size),

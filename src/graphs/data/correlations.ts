@@ -28,7 +28,11 @@ function sharesOf(counts: Float64Array, total: number): Float64Array {
 /** A column's mean and its share of the weight, over the rows that have a value, and whether any that counts has none. */
 function centreOf(column: Float64Array, weights: Float64Array) {
   // Measuring from a value that counts makes a constant's mean exact.
-  const first = column.find((value, i) => weights[i] > 0 && !Number.isNaN(value)) ?? 0;
+  let start = 0;
+  while (start < column.length - 1 && (weights[start] === 0 || Number.isNaN(column[start]))) {
+    start++;
+  }
+  const first = column[start];
   let total = 0;
   let share = 0;
   let lost = 0;
