@@ -6,9 +6,9 @@ import { race, versus, type Row } from './harness.js';
 
 const [ROWS, FEATURES, PROBLEMS] = [8192, 512, 64];
 
-export function denseProblem() {
+function denseProblem() {
   const signs = normalMatrix(ROWS, PROBLEMS, 2);
-  const labels = { ...signs, data: signs.data.map((own) => Number(own > 0)) };
+  const labels = { ...signs, data: signs.data.map((sign) => Number(sign > 0)) };
   return {
     x: normalMatrix(ROWS, FEATURES, 1),
     labels,
@@ -29,12 +29,10 @@ async function inJax({ x, labels, weights }) {
   defaultDevice('webgpu');
   const upload = ({ shape, data }) => np.array(Float32Array.from(data), { shape });
   const [matrix, targets] = [upload(x), upload(labels)];
-  const gradient = jit((own, y, w) =>
-    np.matmul(own.ref.transpose(), nn.sigmoid(np.matmul(own, w)).sub(y)).div(ROWS),
+  const gradient = jit((a, y, w) =>
+    np.matmul(a.ref.transpose(), nn.sigmoid(np.matmul(a, w)).sub(y)).div(ROWS),
   );
-  const product = jit((own, c, v) =>
-    np.matmul(own.ref.transpose(), np.matmul(own, v).mul(c)).div(ROWS),
-  );
+  const product = jit((a, c, v) => np.matmul(a.ref.transpose(), np.matmul(a, v).mul(c)).div(ROWS));
   const probabilities = nn.sigmoid(np.matmul(matrix.ref, upload(weights)));
   const curvatures = probabilities.ref.mul(np.subtract(1, probabilities));
   return {
@@ -59,8 +57,8 @@ export async function logisticRows({ engines }): Promise<Row[]> {
   };
   const rows = [];
   for (const [name, run] of Object.entries(ours)) {
-    const [own, theirs] = [await run(), await peer[name]()];
-    if (!own.every((value, at) => Math.abs(value - theirs[at]) < 1e-5)) {
+    const [result, theirs] = [await run(), await peer[name]()];
+    if (!result.every((value, at) => Math.abs(value - theirs[at]) < 1e-5)) {
       throw new Error(`The two sides disagree on the ${name}.`);
     }
     const work = 4e-9 * ROWS * FEATURES * PROBLEMS;

@@ -1,7 +1,9 @@
 /**
  * What each kernel asks of a device, which is the same on any: dispatches, read-backs and bytes. A
- * dispatch counts each buffer that is bound to it once, and twice if it may write to it.
+ * dispatch counts each buffer that is bound to it once, and twice if it may write to it. Those of
+ * linear models share scratch buffers and read tiles more than once, and have a model of their own.
  */
+import { assemble, reflect } from '../src/engine/shader.js';
 import {
   createEngine,
   createLattice,
@@ -10,32 +12,45 @@ import {
   sampleGraph,
   segment,
 } from '../src/index.js';
-import { normalMatrix } from '../test/support/random.js';
+import { sum } from '../src/math/vector.js';
+import { normalMatrix, wordCounts } from '../test/support/random.js';
 import { round, type Row } from './harness.js';
-import { denseProblem } from './logistic.js';
+import { linearTraffic } from './linear-traffic.js';
 
 /** That of a mid-range card, in bytes a nanosecond. */
 const BANDWIDTH = 500;
 
+/** The same card's multiply-adds a nanosecond. */
+const ARITHMETIC = 10_000;
+
 function meter(gpu) {
-  const [sizes, totals] = [new WeakMap(), { bytes: 0 }];
-  const { bind, execute } = gpu;
-  gpu.bind = (pipeline, buffers) => {
-    const kernel = bind.call(gpu, pipeline, buffers);
-    sizes.set(
-      kernel,
-      pipeline.buffers.reduce(
-        (total, { name, type }) => total + buffers[name].size * (type === 'storage' ? 2 : 1),
-        0,
-      ),
-    );
+  const [kernels, totals] = [new WeakMap(), { dispatches: 0, least: 0, most: 0 }];
+  const { prepare, execute } = gpu;
+  const ofLinear = linearTraffic();
+  gpu.prepare = async (shader, bound) => {
+    const kernel = await prepare.call(gpu, shader, bound);
+    const { buffers } = reflect(assemble(shader));
+    kernels.set(kernel, {
+      name: shader.name,
+      sizes: Object.fromEntries(buffers.map(({ name }) => [name, bound[name].size])),
+      bytes: sum(buffers.map(({ name, type }) => bound[name].size * (type === 'storage' ? 2 : 1))),
+    });
     return kernel;
   };
+  function trafficOf(command) {
+    if (!command.kernel) {
+      return { least: 2 * command.bytes || command.clear.size };
+    }
+    const { name, sizes, bytes } = kernels.get(command.kernel);
+    return ofLinear(name, sizes, command) ?? { least: bytes };
+  }
   function* counted(commands) {
     for (const command of commands) {
-      totals.bytes += command.kernel
-        ? sizes.get(command.kernel)
-        : 2 * command.bytes || command.clear.size;
+      const { least, most = 0 } = trafficOf(command);
+      // The device's own count includes the cuts that a slow adapter needs.
+      totals.dispatches += command.kernel ? 1 : 0;
+      totals.least += least;
+      totals.most += most;
       yield command;
     }
   }
@@ -49,19 +64,29 @@ async function sweeps(engine, q, method) {
   return { steps: 20, updates: 1024 ** 2, run: () => lattice.sweep(20, { method }) };
 }
 
-async function product(engine, call) {
-  const { x, labels, weights } = denseProblem();
-  const batch = await createLogisticBatch(x, labels, { engine });
-  await batch.gradient(weights);
-  return { steps: 1, updates: x.data.length * weights.shape[1], run: () => call(batch, weights) };
+/** An update is one stored entry in one problem, and takes a multiply-add in each direction. */
+async function product(engine, x, problems, operation = 'gradient') {
+  const [rows, columns] = x.shape;
+  const data = new Uint8Array(rows * problems).map((_, at) => at % 2);
+  const batch = await createLogisticBatch(x, { shape: [rows, problems], data }, { engine });
+  const weights = normalMatrix(columns, problems, 3, 0.05);
+  const run = () =>
+    operation === 'gradient' ? batch.gradient(weights) : batch.hessianVector(weights, weights);
+  // The batch keeps the curvatures at these weights.
+  await batch.loss(weights);
+  return { steps: 1, updates: x.data.length * problems, multiplyAdds: 2, run };
 }
+
+const tall = () => normalMatrix(8192, 512, 1);
+const words = () => wordCounts(10_000, 5000, 50, 1).x;
 
 const JOBS = {
   'Gibbs, q = 2 (a site)': (engine) => sweeps(engine, 2, 'gibbs'),
   'Gibbs, q = 5 (a site)': (engine) => sweeps(engine, 5, 'gibbs'),
   'Swendsen-Wang, q = 2 (a site)': (engine) => sweeps(engine, 2, 'swendsen-wang'),
   'hidden labels, 5 classes (a site)': (engine) => ({
-    ...{ steps: 20, updates: 512 ** 2 },
+    steps: 20,
+    updates: 512 ** 2,
     run: () =>
       segment(normalMatrix(512, 512, 1), {
         classes: 5,
@@ -87,15 +112,19 @@ const JOBS = {
       updates: 256 ** 2,
       run: () =>
         ocaLogLikelihood(
-          { shape, data: data.map((own) => own > 0) },
+          { shape, data: data.map((value) => value > 0) },
           { q: 2, beta: 1, future: 6, engine },
         ),
     };
   },
-  'gradient (an entry of a problem)': (engine) =>
-    product(engine, (batch, weights) => batch.gradient(weights)),
-  'Hessian-vector product (the same)': (engine) =>
-    product(engine, (batch, weights) => batch.hessianVector(weights, weights)),
+  'gradient, 8192 × 512, 12 problems (an entry of a problem)': (engine) =>
+    product(engine, tall(), 12),
+  'the same, 64 problems': (engine) => product(engine, tall(), 64),
+  'Hessian-vector product, the same': (engine) => product(engine, tall(), 64, 'hessianVector'),
+  'gradient, 1024 × 256, 2048 problems': (engine) =>
+    product(engine, normalMatrix(1024, 256, 1), 2048),
+  'gradient, word counts, 12 problems': (engine) => product(engine, words(), 12),
+  'the same, 128 problems': (engine) => product(engine, words(), 128),
 };
 
 export async function trafficRows({ engines }): Promise<Row[]> {
@@ -106,20 +135,21 @@ export async function trafficRows({ engines }): Promise<Row[]> {
   const read = meter(await engine.open());
   const rows = [];
   for (const [job, prepare] of Object.entries(JOBS)) {
-    const { steps, updates, run } = await prepare(engine);
+    const { steps, updates, multiplyAdds = 0, run } = await prepare(engine);
     const before = read();
     await run();
     const used = (name) => read()[name] - before[name];
-    const bytes = used('bytes') / steps / updates;
+    const [least, most] = ['least', 'most'].map((name) => used(name) / steps / updates);
     rows.push({
-      ...{
-        job,
-        steps,
-        dispatches: used('dispatches'),
-        'read-backs': used('readBacks'),
-        'bytes an update': round(bytes),
-      },
-      [`model: updates/ns at ${BANDWIDTH} GB/s`]: round(BANDWIDTH / bytes),
+      job,
+      steps,
+      dispatches: used('dispatches'),
+      'read-backs': used('readBacks'),
+      'bytes an update': round(least),
+      'with no cache': most > 0 ? round(most) : '',
+      [`model: updates/ns at ${BANDWIDTH} GB/s`]: round(
+        Math.min(BANDWIDTH / least, ARITHMETIC / multiplyAdds),
+      ),
     });
   }
   engine.destroy();

@@ -16,6 +16,7 @@ test('doctor lists both adapters, best first, and checks each', () => {
     expect(choice).toBe(name);
     expect(limits.maxStorageBufferBindingSize).toBeGreaterThanOrEqual(2 ** 27);
     expect(checks).toContainEqual({ kernel: 'swendsen-wang', passed: true });
+    expect(checks).toContainEqual({ kernel: 'sparse logistic', passed: true });
   }
 });
 

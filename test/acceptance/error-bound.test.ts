@@ -113,6 +113,14 @@ describe.each(ADAPTERS)('%s', (adapter) => {
       await expectVerified(await verifying(), FORMS[form](shape, vanishingTerms(70_001)));
     });
 
+    test.each([
+      ['a long column', [70_001, 1]],
+      ['a long row', [1, 70_001]],
+    ])('with vanishing terms in %s, in the form for hardware', async (_, shape) => {
+      const engine = await verifying({ tuning: 'hardware' });
+      await expectVerified(engine, FORMS[form](shape, vanishingTerms(70_001)));
+    });
+
     test('with a term that vanishes from each of 512 blocks', async () => {
       const engine = await verifying({ maxBufferBytes: 128 });
       const rowsInBlock = { dense: 8, sparse: 4 }[form];
@@ -187,6 +195,18 @@ describe.each(ADAPTERS)('%s', (adapter) => {
     );
     await expect(solve).rejects.toMatchObject({ kernel: 'conjugate-gradients' });
   });
+});
+
+test('the bound grows with the long segments of tiles, on a device that rounds them up', async () => {
+  // Each of a block's four terms is added in turn, and raises a sum of 1 or more by a unit.
+  const roundedUp =
+    'sums00[0] += select(vec4f(), vec4f(4.0 / 8388608.0), sums00[0] >= vec4f(1.0)); $&';
+  const engine = await engineWithBug('llvmpipe', 'sums00 += inputs0', roundedUp, {
+    tuning: 'hardware',
+  });
+  const x = FORMS.dense([2 ** 20, 1], filled(2 ** 20, 1e-20).fill(1, 0, 1));
+  const { error, relativeError } = await columnError(engine, x, filled(2 ** 20, 1));
+  expect(error).toSatisfy((size) => size > 0.75 * relativeError && size < relativeError);
 });
 
 test('a residual may drift by the rounding of a long detour, but not without one', async () => {

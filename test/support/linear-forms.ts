@@ -40,7 +40,7 @@ export const CASES = {
   'sparse, one problem': [() => uneven(1301, 290), 1],
   'sparse, a dozen problems': [() => uneven(300, 290), 11],
   'sparse, 37 problems': [() => uneven(270, 41), 37],
-  'sparse, in blocks and groups': [() => uneven(70, 45), 45, SPLIT],
+  'sparse, in blocks and groups': [() => uneven(203, 45), 45, SPLIT],
 };
 
 /** Every product of a case. It throws if one is further from f64's than its error bound. */

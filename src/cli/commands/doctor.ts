@@ -4,6 +4,8 @@ import { formatBytes } from '../../core/checks.js';
 import { messageOf } from '../../core/errors.js';
 import { surveyAdapters, type AdapterReport } from '../../engine/devices.js';
 import { createEngine, type Engine } from '../../engine/engine.js';
+import type { DenseMatrix, Matrix, SparseMatrix } from '../../math/matrix.js';
+import { partStarts, range } from '../../math/vector.js';
 import { prepareOutput } from '../shared/files.js';
 import { addCommonFlags, type CommonFlags } from '../shared/flags.js';
 import { type SummaryBlock, print, runOfChecks, toJson } from '../shared/output.js';
@@ -16,10 +18,43 @@ interface Check {
 
 type Examined = AdapterReport & { readonly checks: Check[] };
 
+/** Rows, columns and problems that reach each width of tile, and sums that are long enough to fold. */
+const BATCHES = [
+  [9000, 5, 3],
+  [150, 70, 20],
+  [150, 70, 40],
+];
+
+function denseWaves(rows: number, columns: number): DenseMatrix {
+  const data = Float64Array.from({ length: rows * columns }, (_, at) => Math.sin(at * at));
+  return { shape: [rows, columns], data };
+}
+
+/** Rows of every length. */
+function sparseWaves(rows: number, columns: number): SparseMatrix {
+  const lengths = Array.from({ length: rows }, (_, i) => i % (columns + 1));
+  const indices = Uint32Array.from(lengths.flatMap((length) => [...range(length)]));
+  const indptr = Uint32Array.from(partStarts(lengths));
+  return { shape: [rows, columns], data: denseWaves(1, indices.length).data, indices, indptr };
+}
+
+async function checkDerivatives(engine: Engine, matrix: (rows: number, columns: number) => Matrix) {
+  const { createLogisticBatch } = await import('../../regression/index.js');
+  for (const [rows, columns, problems] of BATCHES) {
+    const { shape, data } = denseWaves(rows, problems);
+    const labels = { shape, data: data.map((value) => Number(value > 0)) };
+    const weights = denseWaves(columns, problems);
+    const batch = await createLogisticBatch(matrix(rows, columns), labels, { engine });
+    await batch.gradient(weights);
+    await batch.hessianVector(weights, weights);
+    await batch.hessianDiagonal(weights);
+    batch.destroy();
+  }
+}
+
 /** Small jobs that between them reach every kernel, by its name. */
 async function selfChecks(engine: Engine, seed: number) {
   const { ocaLogLikelihood, simulatePotts } = await import('../../lattice/index.js');
-  const { createLogisticBatch } = await import('../../regression/index.js');
   const { sampleGraph } = await import('../../graphs/sampling/sample.js');
   const { infer, segment } = await import('../../inference.js');
   const { comPoissonMoments, ergmModel, sampleComPoisson } = await import('../../models/index.js');
@@ -30,7 +65,6 @@ async function selfChecks(engine: Engine, seed: number) {
   const lattice = { shape: [48, 130], beta: 1, sweeps: 4, seed, engine };
   const x = Array.from({ length: 300 }, (_, i) => [1, Math.sin(i), Math.cos(3 * i)]);
   const signs = x.map((row) => row.map((value) => value > 0));
-  const weights = [0.1, -2, 0.7];
   return {
     'gibbs, two states': () => simulatePotts({ ...lattice, q: 2 }),
     'gibbs, five states': () => simulatePotts({ ...lattice, q: 5 }),
@@ -49,13 +83,8 @@ async function selfChecks(engine: Engine, seed: number) {
       await sampleComPoisson({ ...options, draws: 500, seed });
       await comPoissonMoments(options);
     },
-    logistic: async () => {
-      const labels = x.map((_, i) => i % 2);
-      const batch = await createLogisticBatch(x, labels, { engine });
-      await batch.gradient(weights);
-      await batch.hessianVector(weights, weights);
-      await batch.hessianDiagonal(weights);
-    },
+    logistic: () => checkDerivatives(engine, denseWaves),
+    'sparse logistic': () => checkDerivatives(engine, sparseWaves),
   };
 }
 
