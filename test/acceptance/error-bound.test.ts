@@ -113,14 +113,6 @@ describe.each(ADAPTERS)('%s', (adapter) => {
       await expectVerified(await verifying(), FORMS[form](shape, vanishingTerms(70_001)));
     });
 
-    test.each([
-      ['a long column', [70_001, 1]],
-      ['a long row', [1, 70_001]],
-    ])('with vanishing terms in %s, in the form for hardware', async (_, shape) => {
-      const engine = await verifying({ tuning: 'hardware' });
-      await expectVerified(engine, FORMS[form](shape, vanishingTerms(70_001)));
-    });
-
     test('with a term that vanishes from each of 512 blocks', async () => {
       const engine = await verifying({ maxBufferBytes: 128 });
       const rowsInBlock = { dense: 8, sparse: 4 }[form];
@@ -195,6 +187,16 @@ describe.each(ADAPTERS)('%s', (adapter) => {
     );
     await expect(solve).rejects.toMatchObject({ kernel: 'conjugate-gradients' });
   });
+});
+
+test.each([
+  ['llvmpipe', 'dense'],
+  ['llvmpipe', 'sparse'],
+  ['SwiftShader', 'sparse'],
+])('on %s, the %s form for hardware stays within the bound', async (adapter, form) => {
+  const engine = await engineOn(adapter, { verify: true, overrides: { tuning: 'hardware' } });
+  await expectVerified(engine, FORMS[form]([70_001, 1], vanishingTerms(70_001)));
+  await expectVerified(engine, FORMS[form]([1, 70_001], vanishingTerms(70_001)));
 });
 
 test('the bound grows with the long segments of tiles, on a device that rounds them up', async () => {

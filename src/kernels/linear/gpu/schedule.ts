@@ -6,7 +6,7 @@ import type { BufferSet } from '../../../engine/buffers.js';
 import type { Buffers } from '../../../engine/gpu.js';
 import { Job } from '../../../engine/job.js';
 import { WORKGROUP_SIZE } from '../../../engine/shader.js';
-import { inRanges, type Pausing } from '../../../math/pauses.js';
+import { inRanges } from '../../../math/pauses.js';
 import { partStarts } from '../../../math/vector.js';
 import type { Form, Sharing } from './forms.js';
 
@@ -35,7 +35,7 @@ function bitsFor(count: number): number {
 function* arrange(sums: number, termsOf: (sum: number) => number, ranks: number) {
   const narrowest = bitsFor(ranks);
   const classOf = (sum: number) => Math.max(0, narrowest - bitsFor(termsOf(sum) / TERMS_PER_LANE));
-  const eachSum = (visit: (sum: number) => void): Pausing<void> =>
+  const eachSum = (visit: (sum: number) => void) =>
     inRanges(sums, 10, (start, end) => {
       for (let sum = start; sum < end; sum++) {
         visit(sum);
