@@ -62,8 +62,9 @@ export async function verifiedProducts(gpu, name) {
   const products = (vectors) => vectors.map((vector) => ({ columns: range(columns), vector }));
   try {
     const results = [];
-    // SwiftShader takes seconds to compile a wide tile, and all tiles copy entries by the same code.
-    const isSlow = gpu.adapter.name === 'SwiftShader' && !x.indptr && size > 16;
+    // SwiftShader takes a second to compile each tile, and all tiles copy entries by the same code.
+    const isSlow =
+      gpu.adapter.name === 'SwiftShader' && !x.indptr && name !== 'dense, a dozen problems';
     for (const entries of isSlow ? ['plain'] : ['plain', 'absolute', 'squared']) {
       results.push(await kernel.multiply(products(weights), entries, job));
       results.push(await kernel.multiplyTransposed(products(perRow), entries, job));
