@@ -5,7 +5,7 @@ import { addProduct } from './doubles';
 const LN2_HIGH = 0.6931471803691238;
 const LN2_LOW = 1.9082149292705877e-10;
 /** Adding this leaves a number rounded to an integer in the low bits. */
-const SHIFTER = 6755399441055744.0;
+export const SHIFTER = 6755399441055744.0;
 
 function linear(x: v128, constant: f64, slope: f64): v128 {
   return addProduct(f64x2.splat(constant), x, f64x2.splat(slope));

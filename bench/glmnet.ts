@@ -1,11 +1,9 @@
 /** Paths and cross-validations against glmnet, each side at its defaults. Ours therefore has every core. */
 import { createEngine, crossValidate, fitPath } from '../src/index.js';
-import { loadDataset } from '../test/support/reference.js';
 import { median, versus, type Row } from './harness.js';
 import { inR } from './peers.js';
-import { generatedProblem, RESPONSES, SHAPES } from './regression-problems.js';
+import { PROBLEMS } from './regression-problems.js';
 
-const REAL = ['ionosphere', 'colon', 'leukemia_train', 'spambase', 'a9a_train', 'rcv1_small_train'];
 const CALLS = { path: ['glmnet', fitPath], '10-fold': ['cv.glmnet', crossValidate] };
 /** A job is repeated for about so long. One that takes longer runs once. */
 const SECONDS = 1;
@@ -21,7 +19,7 @@ async function warmSeconds(run) {
   return median(times.slice(Number(times.length > 1)));
 }
 
-function glmnetSeconds(call, family, data) {
+export function glmnetSeconds(call, family, data) {
   const code = `run <- function() once(suppressWarnings(${call}(x, y, family = family)))
     invisible(glmnet(x[, 1:2], y, family = family, nlambda = 3))
     times <- run()
@@ -47,13 +45,6 @@ async function rowsOf(calls, problems): Promise<Row[]> {
   const theirs = meanOf('theirs') || undefined;
   return [...rows, versus('geometric mean', 's', meanOf('ours'), 'glmnet', theirs, TARGET.mean)];
 }
-
-const PROBLEMS = [
-  ...Object.keys(RESPONSES).flatMap((family) =>
-    Object.keys(SHAPES).map((shape) => [shape, family, () => generatedProblem(family, shape)]),
-  ),
-  ...REAL.map((name) => [name, 'logistic', () => loadDataset('logistic', name)]),
-];
 
 export const glmnetPathRows = () => rowsOf(['path'], PROBLEMS);
 export const glmnetFoldRows = () => rowsOf(['10-fold'], PROBLEMS);

@@ -2,39 +2,36 @@
  * Minimises the quadratic model plus an elastic net by a primal active-set method (Osborne, Presnell
  * and Turlach 2000). With the members' signs held, the objective is a quadratic. A step towards its
  * minimum ends early where a member reaches 0 and leaves; after a full one, violators enter.
+ *
+ * The model's Hessian is a multiple of the Gram matrix, its `stiffness`, and all is divided by that.
  */
-import { FOUND, PAUSED, STUCK } from '../../src/kernels/lasso/constants';
+import { FOUND, PAUSED, SPARE, STUCK } from '../../src/kernels/lasso/constants';
 import { add, at, dot, set } from '../doubles';
-import { appendMember, memberAt, memberCount, removeMember, solveFactored } from './factor';
+import { setWord } from '../words';
 import {
-  change,
-  direction,
-  gradient,
-  gram,
-  l1,
-  residual,
-  ridge,
-  rowOf,
-  signs,
-  size,
-  weights,
-} from './state';
+  appendMembers,
+  factorLambda,
+  halfSolved,
+  memberAt,
+  memberCount,
+  removeMember,
+  solveLower,
+  solveUpper,
+} from './factor';
+import { gramRow } from './gram';
+import { change, gradient, l1, ridge, signs, size, slotArray, weights } from './state';
 
 /** Violators enter together if they are within this share of the worst. */
-const COMPANY = 0.3;
-
-function leave(place: i32): void {
-  const slot = memberAt(place);
-  set(change, slot, -at(weights, slot));
-  set(signs, slot, 0);
-  removeMember(place);
-}
+const COMPANY = 0.1;
 
 const LEAVING = 0;
 const JOINING = 1;
 const ADVANCING = 2;
 const ADMITTING = 3;
 
+let lambda: f64 = 0;
+let tolerance: f64 = 0;
+let inverseStiffness: f64 = 1;
 /** Where a paused solve goes on: its phase, the place or slot within that, and its round. */
 let phase = LEAVING;
 let cursor = 0;
@@ -43,25 +40,75 @@ let round = 0;
 let most: f64 = 0;
 /** The changes of the factor, and solves with it, that are left before a pause. */
 let movesLeft = 0;
+/** Words: slots that wait to be appended, of which the first `forced` must be. */
+const waiting = memory.data(4 * 4, 4);
+let waitingCount = 0;
+let forced = 0;
 
-export function beginModel(): void {
-  memory.fill(change, 0, 8 * size);
-  memory.fill(signs, 0, 8 * size);
-  phase = LEAVING;
-  cursor = memberCount() - 1;
-  round = 0;
+/** For each member. */
+function direction(): usize {
+  return slotArray(SPARE);
 }
 
-/** Makes the members those weights that are free or not 0. Only members have a sign. Returns whether it is done. */
-function chooseMembers(lambda: f64): bool {
+/** For each slot: how far it is from its optimality condition, in the direction in which it should move. */
+function pull(): usize {
+  return slotArray(SPARE + 1);
+}
+
+export function beginActiveSet(ofPenalty: f64, violation: f64, stiffness: f64): void {
+  inverseStiffness = 1 / stiffness;
+  lambda = ofPenalty / stiffness;
+  tolerance = violation / stiffness;
+  memory.fill(change, 0, 8 * size);
+  memory.fill(pull(), 0, 8 * size);
+  memory.fill(halfSolved(), 0, 8 * size);
+  phase = LEAVING;
+  cursor = memberCount - 1;
+  round = waitingCount = forced = 0;
+}
+
+function leave(place: i32): void {
+  const slot = memberAt(place);
+  set(change, slot, -at(weights, slot));
+  set(signs, slot, 0);
+  removeMember(place);
+  movesLeft--;
+}
+
+function appendWaiting(): void {
+  if (waitingCount > 0) {
+    appendMembers(waiting, waitingCount, forced, pull());
+    movesLeft--;
+  }
+  waitingCount = forced = 0;
+}
+
+function enter(slot: i32, sign: f64, isForced: bool): void {
+  set(signs, slot, copysign<f64>(1, sign));
+  setWord(waiting, waitingCount++, slot);
+  forced += i32(isForced);
+  if (waitingCount === 4) {
+    appendWaiting();
+  }
+}
+
+/** Of the smooth part, before any change. */
+function slopeOf(slot: i32): f64 {
+  return inverseStiffness * at(gradient, slot) + lambda * at(ridge, slot) * at(weights, slot);
+}
+
+function belongs(slot: i32): bool {
+  return at(weights, slot) !== 0 || at(l1, slot) === 0;
+}
+
+/** Makes the members those weights that are free or not 0. Returns whether it is done. */
+function chooseMembers(): bool {
   if (phase === LEAVING) {
     for (; cursor >= 0; cursor--) {
-      const slot = memberAt(cursor);
-      set(signs, slot, 1);
-      if (at(weights, slot) === 0 && at(l1, slot) > 0) {
-        if (movesLeft-- === 0) {
-          return false;
-        }
+      if (movesLeft <= 0) {
+        return false;
+      }
+      if (!belongs(memberAt(cursor))) {
         leave(cursor);
       }
     }
@@ -69,124 +116,117 @@ function chooseMembers(lambda: f64): bool {
     cursor = 0;
   }
   for (; cursor < size; cursor++) {
-    const slot = cursor;
-    const weight = at(weights, slot);
-    if (weight !== 0 || at(l1, slot) === 0) {
-      if (at(signs, slot) === 0) {
-        if (movesLeft-- === 0) {
-          return false;
-        }
-        appendMember(slot, lambda, true);
-      }
-      set(signs, slot, copysign<f64>(1, weight));
-      set(
-        residual,
-        slot,
-        -at(gradient, slot) - lambda * (copysign(at(l1, slot), weight) + at(ridge, slot) * weight),
-      );
+    if (movesLeft <= 0) {
+      return false;
+    }
+    if (belongs(cursor) && at(signs, cursor) === 0) {
+      enter(cursor, 1, true);
     }
   }
+  appendWaiting();
+  for (let place = 0; place < memberCount; place++) {
+    const slot = memberAt(place);
+    set(signs, slot, copysign<f64>(1, at(weights, slot)));
+    set(halfSolved(), place, -slopeOf(slot) - lambda * at(l1, slot) * at(signs, slot));
+  }
+  solveLower(halfSolved());
   phase = ADVANCING;
   return true;
 }
 
-/** How far along `direction` a member reaches 0. */
+/** How far along the direction a member reaches 0. */
 function reachOf(place: i32): f64 {
   const slot = memberAt(place);
-  const isFalling = at(direction, place) * at(signs, slot) < 0 && at(l1, slot) > 0;
-  return isFalling ? abs((at(weights, slot) + at(change, slot)) / at(direction, place)) : Infinity;
+  const speed = at(direction(), place);
+  const reach = abs((at(weights, slot) + at(change, slot)) / speed);
+  return select(reach, Infinity, speed * at(signs, slot) * at(l1, slot) < 0);
 }
 
 /** Returns whether the step was a full one. */
 function advance(): bool {
-  const count = memberCount();
-  for (let place = 0; place < count; place++) {
-    set(direction, place, at(residual, memberAt(place)));
-  }
-  solveFactored(direction);
+  const count = memberCount;
+  const reaches = slotArray(SPARE + 7);
+  memory.copy(direction(), halfSolved(), 8 * count);
+  solveUpper(direction());
+  movesLeft--;
   let length: f64 = 1;
   for (let place = 0; place < count; place++) {
-    length = min(length, reachOf(place));
-  }
-  let isFull = true;
-  for (let place = count - 1; place >= 0; place--) {
-    const slot = memberAt(place);
-    if (reachOf(place) <= length) {
-      leave(place);
-      isFull = false;
-    } else {
-      add(change, slot, length * at(direction, place));
-      set(residual, slot, (1 - length) * at(residual, slot));
+    set(reaches, place, inline.always(reachOf(place)));
+    if (at(reaches, place) < length) {
+      length = at(reaches, place);
     }
   }
-  return isFull;
-}
-
-function enter(slot: i32, lambda: f64, isForced: bool): void {
-  const slope = at(direction, slot);
-  if (appendMember(slot, lambda, isForced)) {
-    set(signs, slot, copysign<f64>(1, -slope));
-    set(residual, slot, copysign(abs(slope) - lambda * at(l1, slot), -slope));
+  for (let place = 0; place < count; place++) {
+    add(change, memberAt(place), length * at(direction(), place));
+    set(halfSolved(), place, (1 - length) * at(halfSolved(), place));
   }
+  for (let place = count - 1; place >= 0; place--) {
+    if (at(reaches, place) <= length) {
+      leave(place);
+    }
+  }
+  return memberCount === count;
 }
 
 /** Returns whether there were violators. */
-function admitWorst(lambda: f64, tolerance: f64): bool {
+function admitWorst(): bool {
   let worst = -1;
   most = tolerance;
   for (let slot = 0; slot < size; slot++) {
-    if (at(signs, slot) === 0 && at(l1, slot) < Infinity) {
-      set(direction, slot, at(gradient, slot) + dot(rowOf(gram, slot), change, size));
-      if (abs(at(direction, slot)) - lambda * at(l1, slot) > most) {
-        most = abs(at(direction, slot)) - lambda * at(l1, slot);
+    if (at(signs, slot) === 0) {
+      const bend =
+        dot(gramRow(slot), change, size) + factorLambda * at(ridge, slot) * at(change, slot);
+      const slope = slopeOf(slot) + bend;
+      const excess = max(0, abs(slope) - lambda * at(l1, slot));
+      set(pull(), slot, copysign(excess, -slope));
+      if (excess > most) {
+        most = excess;
         worst = slot;
       }
     }
   }
-  if (worst < 0) {
-    return false;
+  if (worst >= 0) {
+    enter(worst, at(pull(), worst), true);
   }
-  enter(worst, lambda, true);
-  return true;
+  return worst >= 0;
 }
 
 /** Returns whether it is done. */
-function admitCompany(lambda: f64, tolerance: f64): bool {
+function admitCompany(): bool {
+  const least = max(tolerance, COMPANY * most);
   for (; cursor < size; cursor++) {
-    if (
-      at(signs, cursor) === 0 &&
-      abs(at(direction, cursor)) - lambda * at(l1, cursor) > max(tolerance, COMPANY * most)
-    ) {
-      if (movesLeft-- === 0) {
+    if (at(signs, cursor) === 0 && abs(at(pull(), cursor)) > least) {
+      if (movesLeft <= 0) {
         return false;
       }
-      enter(cursor, lambda, false);
+      enter(cursor, at(pull(), cursor), false);
     }
   }
+  appendWaiting();
   return true;
 }
 
-/** Goes on from `beginModel` or a pause, for so many `moves` of about size² each. It leaves the step in `change`. */
-export function solveModel(lambda: f64, tolerance: f64, moves: i32): i32 {
+/** Goes on from `beginActiveSet` or a pause, for about so many `moves` of size² each. It leaves the step in `change`. */
+export function solveByActiveSet(moves: i32): i32 {
   movesLeft = moves;
-  if (phase < ADVANCING && !chooseMembers(lambda)) {
+  if (phase < ADVANCING && !chooseMembers()) {
     return PAUSED;
   }
   for (; round < 50 + 4 * size; round++) {
     if (phase === ADVANCING) {
-      if (movesLeft-- === 0) {
+      if (movesLeft <= 0) {
         return PAUSED;
       }
       if (!advance()) {
         continue;
       }
-      if (!admitWorst(lambda, tolerance)) {
+      if (!admitWorst()) {
         return FOUND;
       }
       phase = ADMITTING;
       cursor = 0;
     }
-    if (!admitCompany(lambda, tolerance)) {
+    if (!admitCompany()) {
       return PAUSED;
     }
     phase = ADVANCING;

@@ -1,181 +1,174 @@
 /**
- * Products with the columns of the working set, and their Gram matrix. Most take the slots from `first`
- * up to `end`, so that the host can pause between the parts of a pass.
+ * Products with the columns of the working set. A pass takes the slots from `first` up to `end` in their
+ * `order`, so that the host can pause between its parts. Dense columns of one class go four at a time.
  */
-import { add, addProduct, addScaled, at, dot, pairAt, set, setPair, sumOf } from '../doubles';
-import { addToWord, setWord, wordAt } from '../words';
+import { add, addScaled, at, dot, set } from '../doubles';
+import { setWord, wordAt } from '../words';
 import {
-  basis,
-  change,
-  correlations,
-  duals,
-  gradient,
-  gram,
+  columnStarts,
+  denseColumns,
   indicesOf,
-  lengths,
-  partFor,
-  rowOf,
+  lengthOf,
+  offsetOf,
+  order,
   rows,
-  size,
-  slopes,
-  span,
-  step,
+  sparseRows,
+  sparseValues,
   valuesOf,
 } from './state';
+import { addFour, fourByOne, tile } from './tiles';
 
-/** The gradient and the correlations of some slots, in one pass. */
-export function correlate(first: i32, end: i32): void {
-  for (let slot = first; slot < end; slot++) {
-    const a = partFor(slopes, slot);
-    const b = partFor(duals, slot);
-    const values: usize = wordAt(valuesOf, slot);
-    const indices: usize = wordAt(indicesOf, slot);
-    const length = wordAt(lengths, slot);
-    let withSlopes = f64x2.splat(0);
-    let withDuals = withSlopes;
-    // A column is padded with a zero, in row 0 if it is sparse.
-    if (indices === 0) {
-      for (let i = 0; i < length; i += 2) {
-        withSlopes = addProduct(withSlopes, pairAt(values, i), pairAt(a, i));
-        withDuals = addProduct(withDuals, pairAt(values, i), pairAt(b, i));
-      }
-    } else {
-      for (let k = 0; k < length; k += 2) {
-        const i = wordAt(indices, k);
-        const j = wordAt(indices + 4, k);
-        withSlopes = addProduct(withSlopes, pairAt(values, k), gather(a, i, j));
-        withDuals = addProduct(withDuals, pairAt(values, k), gather(b, i, j));
-      }
+function dotSparse(values: usize, indices: usize, length: i32, vector: usize): f64 {
+  let even: f64 = 0;
+  let odd: f64 = 0;
+  for (const end = indices + 4 * (length & -2); indices < end; indices += 8, values += 16) {
+    even += load<f64>(values) * load<f64>(vector + load<u32>(indices));
+    odd += load<f64>(values, 8) * load<f64>(vector + load<u32>(indices, 4));
+  }
+  if (length & 1) {
+    even += load<f64>(values) * load<f64>(vector + load<u32>(indices));
+  }
+  return even + odd;
+}
+
+function addSparse(values: usize, indices: usize, length: i32, scale: f64, target: usize): void {
+  for (const end = indices + 4 * (length & -2); indices < end; indices += 8, values += 16) {
+    add(target + load<u32>(indices), 0, scale * load<f64>(values));
+    add(target + load<u32>(indices, 4), 0, scale * load<f64>(values, 8));
+  }
+  if (length & 1) {
+    add(target + load<u32>(indices), 0, scale * load<f64>(values));
+  }
+}
+
+/** For any column that the memory has. */
+export function dotColumn(column: i32, vector: usize): f64 {
+  const dense: usize = wordAt(denseColumns, column);
+  if (dense !== 0) {
+    return dot(dense, vector, rows);
+  }
+  const start = wordAt(columnStarts, column);
+  const length = wordAt(columnStarts + 4, column) - start;
+  return inline.always(dotSparse(sparseValues + 8 * start, sparseRows + 4 * start, length, vector));
+}
+
+export function addSlot(slot: i32, scale: f64, perMargin: usize): void {
+  const target = perMargin + offsetOf(slot);
+  if (indicesOf(slot) === 0) {
+    addScaled(target, scale, valuesOf(slot), rows);
+  } else {
+    addSparse(valuesOf(slot), indicesOf(slot), lengthOf(slot), scale, target);
+  }
+}
+
+/** Words: dense slots that wait until there are four. */
+const waiting = memory.data(4 * 4, 4);
+
+function waitingValues(place: i32): usize {
+  return valuesOf(wordAt(waiting, place));
+}
+
+function addWaiting(count: i32, scales: usize, perMargin: usize): void {
+  for (let a = 0; a < count; a++) {
+    const slot = wordAt(waiting, a);
+    set(tile, a, at(scales, slot));
+    if (count < 4) {
+      addSlot(slot, at(scales, slot), perMargin);
     }
-    set(gradient, slot, sumOf(withSlopes));
-    set(correlations, slot, sumOf(withDuals));
   }
-}
-
-function gather(array: usize, i: i32, j: i32): v128 {
-  return v128.load64_lane(array + 8 * j, v128.load64_zero(array + 8 * i), 1);
-}
-
-function addColumn(slot: i32, scale: f64, target: usize): void {
-  const values: usize = wordAt(valuesOf, slot);
-  const indices: usize = wordAt(indicesOf, slot);
-  const length = wordAt(lengths, slot);
-  if (indices === 0) {
-    addScaled(target, scale, values, length);
-    return;
-  }
-  for (let k = 0; k < length; k++) {
-    add(target, wordAt(indices, k), scale * at(values, k));
-  }
-}
-
-function dotColumn(slot: i32, vector: usize): f64 {
-  const values: usize = wordAt(valuesOf, slot);
-  const indices: usize = wordAt(indicesOf, slot);
-  const length = wordAt(lengths, slot);
-  if (indices === 0) {
-    return dot(values, vector, length);
-  }
-  let total = f64x2.splat(0);
-  for (let k = 0; k < length; k += 2) {
-    total = addProduct(
-      total,
-      pairAt(values, k),
-      gather(vector, wordAt(indices, k), wordAt(indices + 4, k)),
+  if (count === 4) {
+    const target = perMargin + offsetOf(wordAt(waiting, 0));
+    addFour(
+      waitingValues(0),
+      waitingValues(1),
+      waitingValues(2),
+      waitingValues(3),
+      target,
+      8 * rows,
     );
   }
-  return sumOf(total);
 }
 
-/** The step in the margins, from the change of weights. */
-export function multiplyChange(first: i32, end: i32): void {
-  if (first === 0) {
-    memory.fill(step, 0, 8 * span);
-  }
-  for (let slot = first; slot < end; slot++) {
-    if (at(change, slot) !== 0) {
-      addColumn(slot, at(change, slot), partFor(step, slot));
+function isRunOver(count: i32, slot: i32): bool {
+  return count === 4 || (count > 0 && offsetOf(slot) !== offsetOf(wordAt(waiting, 0)));
+}
+
+/** Adds the slots' columns to `perMargin`, each times its entry of `scales`. */
+export function multiply(scales: usize, perMargin: usize, first: i32, end: i32): void {
+  let count = 0;
+  for (let position = first; position < end; position++) {
+    const slot = wordAt(order, position);
+    const scale = at(scales, slot);
+    if (scale === 0) {
+      continue;
     }
-  }
-}
-
-/** The entries of the Gram matrix between slot `a` and some that are not after it, if there is one class. */
-export function gramByColumns(a: i32, first: i32, end: i32): void {
-  if (first === 0) {
-    memory.fill(step, 0, 8 * rows);
-    addColumn(a, 1, step);
-    for (let i = 0; i < rows; i += 2) {
-      setPair(step, i, f64x2.mul(pairAt(step, i), pairAt(basis, i)));
+    if (indicesOf(slot) !== 0) {
+      const target = perMargin + offsetOf(slot);
+      inline.always(addSparse(valuesOf(slot), indicesOf(slot), lengthOf(slot), scale, target));
+      continue;
     }
-  }
-  for (let b = first; b < end; b++) {
-    const entry = dotColumn(b, step);
-    set(rowOf(gram, a), b, entry);
-    set(rowOf(gram, b), a, entry);
-  }
-}
-
-export function rowOfEntry(indices: usize, k: i32): i32 {
-  return indices === 0 ? k : wordAt(indices, k);
-}
-
-/** The first half of sorting the entries by row. After the last slot, `ends` has where each row's start. */
-export function countByRow(ends: usize, first: i32, end: i32): void {
-  if (first === 0) {
-    memory.fill(ends, 0, 4 * (rows + 1));
-  }
-  for (let slot = first; slot < end; slot++) {
-    for (
-      let k = 0, indices = wordAt(indicesOf, slot), length = wordAt(lengths, slot);
-      k < length;
-      k++
-    ) {
-      addToWord(ends + 4, rowOfEntry(indices, k), 1);
+    if (isRunOver(count, slot)) {
+      addWaiting(count, scales, perMargin);
+      count = 0;
     }
+    setWord(waiting, count++, slot);
   }
-  for (let i = 0; end === size && i < rows; i++) {
-    addToWord(ends, i + 1, wordAt(ends, i));
+  addWaiting(count, scales, perMargin);
+}
+
+function correlateWaiting(count: i32, perMargin: usize, results: usize): void {
+  if (count === 4) {
+    const vector = perMargin + offsetOf(wordAt(waiting, 0));
+    fourByOne(
+      waitingValues(0),
+      waitingValues(1),
+      waitingValues(2),
+      waitingValues(3),
+      vector,
+      8 * rows,
+    );
+  }
+  for (let a = 0; a < count; a++) {
+    const slot = wordAt(waiting, a);
+    set(
+      results,
+      slot,
+      count === 4 ? at(tile, a) : dot(valuesOf(slot), perMargin + offsetOf(slot), rows),
+    );
   }
 }
 
-/** The second half. After the last slot, `ends` has where each row's entries end. */
-export function placeByRow(ends: usize, slots: usize, entries: usize, first: i32, end: i32): void {
-  for (let slot = first; slot < end; slot++) {
-    const values = wordAt(valuesOf, slot);
-    for (
-      let k = 0, indices = wordAt(indicesOf, slot), length = wordAt(lengths, slot);
-      k < length;
-      k++
-    ) {
-      const place = wordAt(ends, rowOfEntry(indices, k));
-      setWord(ends, rowOfEntry(indices, k), place + 1);
-      setWord(slots, place, 8 * slot);
-      set(entries, place, at(values, k));
+/** Each slot's inner product with `perMargin`. */
+export function correlate(perMargin: usize, results: usize, first: i32, end: i32): void {
+  let count = 0;
+  for (let position = first; position < end; position++) {
+    const slot = wordAt(order, position);
+    if (indicesOf(slot) !== 0) {
+      const vector = perMargin + offsetOf(slot);
+      set(
+        results,
+        slot,
+        inline.always(dotSparse(valuesOf(slot), indicesOf(slot), lengthOf(slot), vector)),
+      );
+      continue;
     }
+    if (isRunOver(count, slot)) {
+      correlateWaiting(count, perMargin, results);
+      count = 0;
+    }
+    setWord(waiting, count++, slot);
   }
+  correlateWaiting(count, perMargin, results);
 }
 
-/** All of the Gram matrix, as the sum of the sorted rows' outer products. Here the range is of rows. */
-export function gramByRows(ends: usize, slots: usize, entries: usize, first: i32, last: i32): void {
-  for (let a = 0; first === 0 && a < size; a++) {
-    memory.fill(rowOf(gram, a), 0, 8 * (a + 1));
-  }
-  for (
-    let i = first, start = first === 0 ? 0 : wordAt(ends, first - 1);
-    i < last;
-    start = wordAt(ends, i++)
-  ) {
-    for (let k = start, end = wordAt(ends, i); k < end; k++) {
-      const scale = at(basis, i) * at(entries, k);
-      const row = rowOf(gram, wordAt(slots, k) >> 3);
-      for (let other = start; other <= k; other++) {
-        add(row + wordAt(slots, other), 0, scale * at(entries, other));
-      }
-    }
-  }
-  for (let a = 0; last === rows && a < size; a++) {
-    for (let b = 0; b < a; b++) {
-      set(rowOf(gram, b), a, at(rowOf(gram, a), b));
-    }
+/** The row of a slot's entry `k`, times 8. */
+export function rowOffset(indices: usize, k: i32): usize {
+  return indices === 0 ? 8 * k : wordAt(indices, k);
+}
+
+/** Turns a range of the sparse matrix's row numbers into offsets. */
+export function scaleRows(first: i32, end: i32): void {
+  for (let k = first; k < end; k++) {
+    setWord(sparseRows, k, 8 * wordAt(sparseRows, k));
   }
 }

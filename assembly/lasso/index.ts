@@ -1,29 +1,55 @@
-/** The steps of a proximal Newton method for an elastic net. src/kernels/lasso/ drives them. */
-export { beginModel, solveModel } from './active-set';
-export { multiplyCoarse } from './coarse';
+/** The steps of a proximal Newton method on a working set. src/kernels/lasso/ drives them. */
+export { beginActiveSet, solveByActiveSet } from './active-set';
+export { roundColumns } from './coarse';
+export { correlate, multiply, scaleRows } from './columns';
 export {
-  correlate,
-  countByRow,
-  gramByColumns,
-  gramByRows,
-  multiplyChange,
-  placeByRow,
-} from './columns';
-export { clearFactor } from './factor';
-export { conjugate, tryStep } from './losses';
-export { addPanelProducts, fillPanel, gramByPanel } from './panels';
+  advanceAlong,
+  beginDescent,
+  bendsAddress,
+  imageAddress,
+  motionAddress,
+  pushedAddress,
+  scaleSlots,
+  turn,
+} from './descent';
+export { clearFactor, placeFactor } from './factor';
+export { chooseDuals, copyGradient, lastGain, marginTerms, weightTerms, worstInside } from './gap';
+export {
+  beginGram,
+  countCovered,
+  coverAll,
+  gramByTiles,
+  growGram,
+  packSlots,
+  takeRoots,
+} from './gram';
+export { compareWeights, tryStep } from './losses';
+export { addCrossProducts } from './moments';
 export {
   acceptStep,
-  centreDuals,
-  forecastDuals,
+  continueStride,
   largestViolation,
-  lastGain,
   lossSlope,
+  markStride,
   penaltyAt,
-  plainDuals,
+  stiffnessAlongStep,
 } from './points';
-export { interceptSystem, lowerIntercepts } from './softmax';
-export { marginsAddress, useRows, useSlots } from './state';
+export {
+  adoptProducts,
+  clearPlaces,
+  firstMissing,
+  keepLikeliest,
+  listedEntries,
+  listLikely,
+  listOutside,
+  listSuspects,
+  siftCoarsely,
+  siftExactly,
+  worstOutside,
+} from './screen';
+export { admit, countIdle, dropIdle, growSlots, listInside, makeNoise, sortSlots } from './slots';
+export { countByRow, gramByRows, placeByRow } from './sparse-gram';
+export { marginsAddress, useMatrix, usePlaces, useRows, useSparse } from './state';
 
 export function firstFreeByte(): usize {
   return __heap_base;

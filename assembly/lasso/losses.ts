@@ -1,10 +1,10 @@
 /** The squared, logistic and Poisson losses. Their twins are in src/regression/families/. */
 import { LOG_ODDS, SOFTMAX, SQUARES } from '../../src/kernels/lasso/constants';
-import { addProduct, pairAt, setPair, sumOf } from '../doubles';
+import { addProduct, at, pairAt, setPair, sumOf } from '../doubles';
 import { exp, log, log1p } from '../elementary';
-import { softmaxConjugate, softmaxLoss } from './softmax';
+import { curveSoftmax, softmaxLoss } from './softmax';
 import {
-  duals,
+  classes,
   labels,
   loss,
   margins,
@@ -18,6 +18,8 @@ import {
 } from './state';
 
 const LARGEST_MARGIN = 700;
+/** So many rows stay in the nearest cache, and the product of their 1 + odds cannot overflow. */
+const BLOCK = 512;
 
 function squaredLoss(): f64 {
   let total = f64x2.splat(0);
@@ -30,36 +32,69 @@ function squaredLoss(): f64 {
   return sumOf(total) / 2;
 }
 
-/** In three short loops, so that the processor can overlap the turns of each. */
+/** The weight of every row that has any, if they are alike; else 0. */
+let commonWeight: f64 = 0;
+
+export function compareWeights(): void {
+  commonWeight = 0;
+  for (let i = 0; i < rows; i++) {
+    const weight = at(rowWeights, i);
+    if (weight > 0 && weight !== commonWeight) {
+      if (commonWeight > 0) {
+        commonWeight = 0;
+        return;
+      }
+      commonWeight = weight;
+    }
+  }
+}
+
+/** Σ weight·log(1 + odds) over some rows. Rows of one weight share a logarithm. */
+function sumLogs(odds: usize, weights: usize, count: i32): v128 {
+  const ones = f64x2.splat(1);
+  if (commonWeight > 0) {
+    let product = ones;
+    for (let i = 0; i < count; i += 2) {
+      const isSeen = f64x2.gt(pairAt(weights, i), f64x2.splat(0));
+      product = f64x2.mul(product, f64x2.add(ones, v128.and(pairAt(odds, i), isSeen)));
+    }
+    return f64x2.mul(f64x2.splat(commonWeight), log(product));
+  }
+  let total = f64x2.splat(0);
+  for (let i = 0; i < count; i += 2) {
+    total = addProduct(total, pairAt(weights, i), inline.always(log1p(pairAt(odds, i))));
+  }
+  return total;
+}
+
+/** In three short loops for each block of rows, so that the processor can overlap the turns of each. */
 function logisticLoss(): f64 {
   const ones = f64x2.splat(1);
   const odds = nextCurvatures;
   const trial = nextMargins;
-  const end = rows;
+  const ofRows = rowWeights;
+  const seen = labels;
+  const slopes = nextSlopes;
   let total = f64x2.splat(0);
-  for (let i = 0; i < end; i += 2) {
-    setPair(
-      odds,
-      i,
-      inline.always(
-        exp(f64x2.neg(f64x2.pmin(f64x2.abs(pairAt(trial, i)), f64x2.splat(LARGEST_MARGIN)))),
-      ),
-    );
-  }
-  for (let i = 0; i < end; i += 2) {
-    total = addProduct(total, pairAt(rowWeights, i), inline.always(log1p(pairAt(odds, i))));
-  }
-  for (let i = 0; i < end; i += 2) {
-    const margin = pairAt(trial, i);
-    const weight = pairAt(rowWeights, i);
-    const likely = f64x2.div(ones, f64x2.add(ones, pairAt(odds, i)));
-    const unlikely = f64x2.mul(pairAt(odds, i), likely);
-    const isUp = f64x2.ge(margin, f64x2.splat(0));
-    const miss = v128.bitselect(f64x2.sub(ones, pairAt(labels, i)), pairAt(labels, i), isUp);
-    const slope = f64x2.mul(weight, f64x2.sub(miss, unlikely));
-    total = addProduct(total, weight, f64x2.mul(miss, f64x2.abs(margin)));
-    setPair(nextSlopes, i, v128.bitselect(slope, f64x2.neg(slope), isUp));
-    setPair(nextCurvatures, i, f64x2.mul(weight, f64x2.mul(unlikely, likely)));
+  for (let first = 0; first < rows; first += BLOCK) {
+    const end = min(rows, first + BLOCK);
+    for (let i = first; i < end; i += 2) {
+      const size = f64x2.pmin(f64x2.abs(pairAt(trial, i)), f64x2.splat(LARGEST_MARGIN));
+      setPair(odds, i, inline.always(exp(f64x2.neg(size))));
+    }
+    total = f64x2.add(total, sumLogs(odds + 8 * first, ofRows + 8 * first, end - first));
+    for (let i = first; i < end; i += 2) {
+      const margin = pairAt(trial, i);
+      const weight = pairAt(ofRows, i);
+      const likely = f64x2.div(ones, f64x2.add(ones, pairAt(odds, i)));
+      const unlikely = f64x2.mul(pairAt(odds, i), likely);
+      const sign = v128.and(margin, f64x2.splat(-0.0));
+      const isUp = i64x2.eq(sign, i64x2.splat(0));
+      const miss = f64x2.abs(f64x2.sub(pairAt(seen, i), v128.and(ones, isUp)));
+      total = addProduct(total, weight, f64x2.mul(miss, v128.xor(margin, sign)));
+      setPair(slopes, i, v128.xor(f64x2.mul(weight, f64x2.sub(miss, unlikely)), sign));
+      setPair(odds, i, f64x2.mul(weight, f64x2.mul(unlikely, likely)));
+    }
   }
   return sumOf(total);
 }
@@ -90,67 +125,20 @@ export function tryStep(length: f64): f64 {
   return loss === LOG_ODDS ? logisticLoss() : poissonLoss();
 }
 
-/** The duals of two rows, times `scale`, for a unit of their weights. It is 0 for a row with none. */
-function unitDuals(i: i32, scale: f64): v128 {
-  const shares = f64x2.div(f64x2.mul(f64x2.splat(scale), pairAt(duals, i)), pairAt(rowWeights, i));
-  return v128.and(shares, f64x2.gt(pairAt(rowWeights, i), f64x2.splat(0)));
-}
-
-function squaredConjugate(scale: f64): f64 {
-  let total = f64x2.splat(0);
-  for (let i = 0; i < rows; i += 2) {
-    const dual = unitDuals(i, scale);
-    const halfway = addProduct(pairAt(labels, i), dual, f64x2.splat(0.5));
-    total = addProduct(total, f64x2.mul(pairAt(rowWeights, i), dual), halfway);
+/** Writes the Hessian at the curvatures `under` times `shifts` into `target`. Returns its product with `shifts`. */
+export function curve(under: usize, shifts: usize, target: usize): f64 {
+  if (classes > 1) {
+    return curveSoftmax(under, shifts, target);
   }
-  return sumOf(total);
-}
-
-function poissonConjugate(scale: f64): f64 {
-  let least = f64x2.splat(0);
-  let total = least;
-  for (let i = 0; i < rows; i += 2) {
-    const mean = f64x2.add(pairAt(labels, i), unitDuals(i, scale));
-    const logLessOne = f64x2.sub(inline.always(log(f64x2.abs(mean))), f64x2.splat(1));
-    total = addProduct(total, f64x2.mul(pairAt(rowWeights, i), mean), logLessOne);
-    least = f64x2.pmin(least, mean);
+  let low = f64x2.splat(0);
+  let high = low;
+  for (let i = 0, end = rows; i < end; i += 4) {
+    const first = f64x2.mul(pairAt(under, i), pairAt(shifts, i));
+    const second = f64x2.mul(pairAt(under + 16, i), pairAt(shifts + 16, i));
+    low = addProduct(low, first, pairAt(shifts, i));
+    high = addProduct(high, second, pairAt(shifts + 16, i));
+    setPair(target, i, first);
+    setPair(target + 16, i, second);
   }
-  return sumOf(least) < 0 ? Infinity : sumOf(total);
-}
-
-function logisticConjugate(scale: f64): f64 {
-  const ones = f64x2.splat(1);
-  const zeros = f64x2.splat(0);
-  const wrong = nextMargins;
-  const right = nextSlopes;
-  let least = zeros;
-  let total = zeros;
-  for (let i = 0; i < rows; i += 2) {
-    const signed = f64x2.mul(
-      addProduct(f64x2.splat(scale), pairAt(labels, i), f64x2.splat(-2 * scale)),
-      pairAt(duals, i),
-    );
-    const share = v128.and(
-      f64x2.div(signed, pairAt(rowWeights, i)),
-      f64x2.gt(pairAt(rowWeights, i), zeros),
-    );
-    setPair(wrong, i, share);
-    setPair(right, i, f64x2.sub(ones, share));
-    least = f64x2.pmin(least, f64x2.pmin(share, pairAt(right, i)));
-  }
-  for (let side = 0; side < 2; side++) {
-    for (let i = 0, shares = side ? right : wrong; i < rows; i += 2) {
-      const share = f64x2.abs(pairAt(shares, i));
-      total = addProduct(total, f64x2.mul(pairAt(rowWeights, i), share), inline.always(log(share)));
-    }
-  }
-  return sumOf(least) < 0 ? Infinity : sumOf(total);
-}
-
-/** The loss's convex conjugate at `scale` times the duals. */
-export function conjugate(scale: f64): f64 {
-  if (loss === SQUARES || loss === SOFTMAX) {
-    return loss === SQUARES ? squaredConjugate(scale) : softmaxConjugate(scale);
-  }
-  return loss === LOG_ODDS ? logisticConjugate(scale) : poissonConjugate(scale);
+  return sumOf(f64x2.add(low, high));
 }

@@ -1,19 +1,18 @@
 /** What a Newton iteration asks of a point. Its twins are in src/regression/solvers/proximal-newton.ts. */
-import { add, addProduct, addScaled, at, dot, pairAt, setPair, sumOf } from '../doubles';
-import { forecastSoftmax } from './softmax';
+import { BASIS, EARLIER_MARGINS, EARLIER_WEIGHTS } from '../../src/kernels/lasso/constants';
+import { addScaled, at, dot, pairAt, set, setPair } from '../doubles';
+import { curve } from './losses';
 import {
-  basis,
   change,
-  classes,
   curvatures,
-  duals,
   gradient,
   l1,
-  nextSlopes,
+  margins,
+  nextMargins,
   ridge,
-  rows,
+  rowArray,
   size,
-  slopes,
+  slotArray,
   span,
   step,
   swapPoints,
@@ -25,18 +24,22 @@ export function penaltyAt(lambda: f64, length: f64): f64 {
   let total: f64 = 0;
   for (let slot = 0; slot < size; slot++) {
     const weight = abs(at(weights, slot) + (length > 0 ? length * at(change, slot) : 0));
-    total += weight === 0 ? 0 : weight * (at(l1, slot) + (at(ridge, slot) * weight) / 2);
+    total += weight * (at(l1, slot) + 0.5 * at(ridge, slot) * weight);
   }
   return lambda * total;
 }
 
+/** It is NaN if any slope is. */
 export function largestViolation(lambda: f64): f64 {
   let largest: f64 = 0;
   for (let slot = 0; slot < size; slot++) {
     const weight = at(weights, slot);
     const slope = at(gradient, slot) + lambda * at(ridge, slot) * weight;
     const kink = lambda * at(l1, slot);
-    largest = max(largest, weight === 0 ? abs(slope) - kink : abs(slope + copysign(kink, weight)));
+    const violation = weight === 0 ? abs(slope) - kink : abs(slope + copysign(kink, weight));
+    if (!(violation <= largest)) {
+      largest = max(largest, violation);
+    }
   }
   return largest;
 }
@@ -47,58 +50,38 @@ export function lossSlope(): f64 {
 }
 
 export function acceptStep(length: f64): void {
-  for (let slot = 0; slot < size; slot++) {
-    add(weights, slot, length * at(change, slot));
-  }
+  addScaled(weights, length, change, size);
   swapPoints();
 }
 
-let gain: f64 = 0;
+/** The loss's curvature along the last step, over that which the Gram matrix gives it. */
+export function stiffnessAlongStep(): f64 {
+  return curve(curvatures, step, nextMargins) / curve(rowArray(BASIS), step, nextMargins);
+}
 
-export function lastGain(): f64 {
-  return gain;
+export function markStride(): void {
+  memory.copy(slotArray(EARLIER_WEIGHTS), weights, 8 * size);
+  memory.copy(rowArray(EARLIER_MARGINS), margins, 8 * span);
 }
 
 /**
- * After a full step, makes the duals the slopes that the model foretold, within a `radius` of
- * margins from the true ones. Returns what their distance from those adds to the gap.
+ * Makes the change `ratio` times that since the last call or `markStride`, but no weight crosses 0. The step in the margins
+ * is `carried` times theirs, and still lacks the product with `rest`.
  */
-export function forecastDuals(radius: f64): f64 {
-  if (classes > 1) {
-    const sums = forecastSoftmax(radius);
-    gain = f64x2.extract_lane(sums, 0) / 2;
-    return f64x2.extract_lane(sums, 1) / 2;
+export function continueStride(ratio: f64, carried: f64, rest: usize): void {
+  const earlier = slotArray(EARLIER_WEIGHTS);
+  for (let slot = 0; slot < size; slot++) {
+    const weight = at(weights, slot);
+    const stride = weight - at(earlier, slot);
+    const isStopped = weight * (weight + ratio * stride) <= 0 && at(l1, slot) > 0;
+    set(change, slot, isStopped ? -weight : ratio * stride);
+    set(rest, slot, at(change, slot) - carried * stride);
+    set(earlier, slot, weight);
   }
-  let gains = f64x2.splat(0);
-  let errors = gains;
-  for (let i = 0; i < rows; i += 2) {
-    const bend = f64x2.mul(pairAt(basis, i), pairAt(step, i));
-    const miss = f64x2.sub(f64x2.add(pairAt(nextSlopes, i), bend), pairAt(slopes, i));
-    const bound = f64x2.mul(f64x2.splat(radius), pairAt(curvatures, i));
-    const allowed = f64x2.pmax(f64x2.pmin(miss, bound), f64x2.neg(bound));
-    const shift = v128.and(
-      f64x2.div(allowed, pairAt(curvatures, i)),
-      f64x2.gt(bound, f64x2.splat(0)),
-    );
-    gains = addProduct(gains, bend, pairAt(step, i));
-    errors = addProduct(errors, miss, shift);
-    setPair(duals, i, f64x2.add(pairAt(slopes, i), allowed));
+  const before = rowArray(EARLIER_MARGINS);
+  for (let i = 0, end = span; i < end; i += 2) {
+    const stride = f64x2.sub(pairAt(margins, i), pairAt(before, i));
+    setPair(step, i, f64x2.mul(f64x2.splat(carried), stride));
+    setPair(before, i, pairAt(margins, i));
   }
-  gain = sumOf(gains) / 2;
-  return sumOf(errors) / 2;
-}
-
-export function plainDuals(): void {
-  memory.copy(duals, slopes, 8 * span);
-}
-
-/** With one class, makes the duals orthogonal to the intercept, as a Newton step on it would. */
-export function centreDuals(): void {
-  let total = f64x2.splat(0);
-  let curvature = total;
-  for (let i = 0; i < rows; i += 2) {
-    total = f64x2.add(total, pairAt(duals, i));
-    curvature = f64x2.add(curvature, pairAt(curvatures, i));
-  }
-  addScaled(duals, -sumOf(total) / sumOf(curvature), curvatures, rows);
 }

@@ -123,7 +123,7 @@ export class WasmModule<const Name extends string> {
   readonly #code: string;
   readonly #names: readonly Name[];
   #idle: WasmInstance<Name>[] = [];
-  /** The collector is not told how large a shared memory is, so without reuse large ones would pile up. */
+  /** Fresh pages are slow. And the collector is not told how large a shared memory is, so those would pile up. */
   #lastLarge: WeakRef<WasmInstance<Name>> | undefined;
   /** By whether its memory is shared. It is null if compiling was refused. */
   readonly #modules = new Map<boolean, WebAssembly.Module | null>();
@@ -145,8 +145,8 @@ export class WasmModule<const Name extends string> {
   }
 
   #reuse(isShared: boolean): WasmInstance<Name> | undefined {
-    const large = isShared ? this.#lastLarge?.deref() : undefined;
-    if (large) {
+    const large = this.#lastLarge?.deref();
+    if (large?.isShared === isShared) {
       this.#lastLarge = undefined;
       return large;
     }
@@ -178,7 +178,7 @@ export class WasmModule<const Name extends string> {
     instance.reset();
     if (instance.buffer.byteLength <= POOL.bytes) {
       this.#idle = [...this.#idle, instance].slice(-POOL.instances);
-    } else if (instance.isShared) {
+    } else {
       this.#lastLarge = new WeakRef(instance);
     }
   }

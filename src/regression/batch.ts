@@ -92,7 +92,7 @@ async function sideBySide<T>(session: Session, problems: Problems<T>): Promise<T
   const kernels = {
     kernel: turns.around(kernel),
     exactKernel: exactKernel(spec, job),
-    workspace: new LassoWorkspace(x),
+    workspace: new LassoWorkspace(),
     job,
   };
   try {
@@ -108,7 +108,7 @@ async function sideBySide<T>(session: Session, problems: Problems<T>): Promise<T
 function oneAtATime<T>(problems: Problems<T>, job: Job): Tasks<T> {
   const { x, outputs } = problems;
   const kernel = exactKernel({ x, size: outputs }, job);
-  const kernels = { kernel, exactKernel: kernel, workspace: new LassoWorkspace(x), lane: 0, job };
+  const kernels = { kernel, exactKernel: kernel, workspace: new LassoWorkspace(), lane: 0, job };
   return {
     run: (index) => problems.solve(index, kernels),
     close: () => kernels.workspace.destroy(),

@@ -47,7 +47,6 @@ export function* lowerBound(
   duals: Float64Array,
   correlations: Float64Array,
   lambda: number,
-  knownConjugate?: (scale: number) => number,
 ): Pausing<number> {
   const { rows } = point.problem;
   const penalty = point.problem.penalty.tangent(point.weights, lambda);
@@ -66,12 +65,10 @@ export function* lowerBound(
     }
   });
   const offsets = rows.offsets ? scale * dot(duals, rows.offsets) : 0;
-  const ofLoss = knownConjugate?.(scale) ?? (yield* conjugateAt(point, duals, scale));
+  const ofLoss = yield* conjugateAt(point, duals, scale);
   const bound = offsets - ofLoss - conjugates;
   // The loss of a perfect fit is a bound too, for a dual point outside the conjugate's domain.
-  return bound > -Infinity
-    ? bound
-    : -(knownConjugate?.(0) ?? (yield* conjugateAt(point, duals, 0)));
+  return bound > -Infinity ? bound : -(yield* conjugateAt(point, duals, 0));
 }
 
 /** Weights with their proof. */

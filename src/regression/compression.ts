@@ -73,7 +73,7 @@ export function* crossProductsOf(
     ...matrix.features.map((_, j) => data.subarray(j * count, (j + 1) * count)),
     rows.labels,
   ];
-  const space = new LassoWorkspace(matrix.x);
+  const space = new LassoWorkspace();
   try {
     return yield* mapPausing(parts, (part) =>
       crossProducts(space, columns, rows.rowWeights, Uint32Array.from(part)),

@@ -2,7 +2,7 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { crossValidate } from '../../src/index.js';
 import { enableWasm } from '../../src/math/wasm.js';
-import { WorkingSet } from '../../src/regression/solvers/working-set.js';
+import { PathFollower } from '../../src/regression/follower.js';
 import { engineOn } from '../support/engines.js';
 import { regressionData, violationOf } from '../support/regression.js';
 
@@ -27,7 +27,7 @@ test.each([
 ])(
   'the path and the folds are those of the rows, with %s',
   async (_, data, given, isCompressed) => {
-    const solve = vi.spyOn(WorkingSet.prototype, 'solve');
+    const solve = vi.spyOn(PathFollower.prototype, 'moveTo');
     onTestFinished(() => (enableWasm(true), solve.mockRestore()));
     const options = { folds, lambdaCount: 12, lambdaMinRatio: 0.01, tolerance: 1e-7, ...given };
     const engine = await engineOn('cpu', { threads: 1 });

@@ -1,36 +1,58 @@
 /** The layout of a problem. assembly/lasso/ reads this file too, so it holds only plain numbers. */
 
+/** Rows are padded to a multiple of this, with rows of weight 0. */
+export const ROW_MULTIPLE = 8;
+
 /** The places of the arrays that have an entry for each row and class, and then their number. */
 export const LABELS = 0;
 export const ROW_WEIGHTS = 1;
-export const BASIS = 2;
-export const DUALS = 3;
+export const NOISE = 2;
+export const BASIS = 3;
+export const ROOTS = 4;
+export const CROSS_ROOTS = 5;
+export const DUALS = 6;
+export const REFERENCE = 7;
+export const STEP = 8;
+export const EARLIER_MARGINS = 9;
 /** There are two points, each its margins, slopes and curvatures. */
-export const MARGINS = 4;
+export const MARGINS = 10;
 export const OTHER_MARGINS = MARGINS + 3;
-export const STEP = OTHER_MARGINS + 3;
-export const ROW_ARRAYS = STEP + 1;
+export const ROW_ARRAYS = OTHER_MARGINS + 3;
 
-/** The same for slots. The Gram matrix and its factor follow them. */
+/** The same for the weights of the whole problem. */
+export const COORDINATES = 0;
+export const ALL_L1 = 1;
+export const ALL_RIDGE = 2;
+export const ALL_NORMS = 3;
+export const UPPERS = 4;
+export const GUESSES = 5;
+export const SLOTS = 6;
+export const LIST = 7;
+export const PLACE_ARRAYS = LIST + 1;
+
+/** The same for slots. A slot that moves takes along its entries of those before `SLOT_RECORD`. */
 export const WEIGHTS = 0;
-export const L1 = 1;
-export const RIDGE = 2;
-export const GRADIENT = 3;
+export const EARLIER_WEIGHTS = 1;
+export const L1 = 2;
+export const RIDGE = 3;
 export const CORRELATIONS = 4;
-export const VALUES = 5;
-export const INDICES = 6;
-export const LENGTHS = 7;
-export const CHANGE = 8;
-export const SIGNS = 9;
-export const RESIDUAL = 10;
-export const DIRECTION = 11;
-export const COSINES = 12;
-export const SINES = 13;
-export const CLASSES = 14;
-export const MEMBERS = 15;
-export const SLOT_ARRAYS = MEMBERS + 1;
+export const SIGNS = 5;
+export const ADDRESSES = 6;
+export const EXTENTS = 7;
+export const IDENTITIES = 8;
+export const KEYS = 9;
+export const GRADIENT = 10;
+export const SLOT_RECORD = GRADIENT + 1;
+export const CHANGE = SLOT_RECORD;
+export const ORDER = SLOT_RECORD + 1;
+export const MEMBERS = SLOT_RECORD + 2;
+export const SHELVES = SLOT_RECORD + 3;
+export const TWINS = SLOT_RECORD + 4;
+/** Each solver of the model has its own uses for these. */
+export const SPARE = TWINS + 2;
+export const SLOT_ARRAYS = SPARE + 9;
 
-/** What `solveModel` returns. */
+/** What the solvers of the model return. */
 export const STUCK = 0;
 export const FOUND = 1;
 export const PAUSED = 2;

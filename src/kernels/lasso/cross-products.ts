@@ -33,7 +33,7 @@ function pack(
   at: number,
 ) {
   for (let a = 0; a < rows.length; a++) {
-    to[at + 4 * a] = roots[a] * (column[rows[a]] - mean);
+    to[at + a] = roots[a] * (column[rows[a]] - mean);
   }
 }
 
@@ -56,24 +56,18 @@ export function* crossProducts(
   const pitch = 4 * panels;
   const panelsAt = space.room('panels', 8 * pitch * CHUNK);
   const squareAt = space.room('cross-products', 8 * pitch * pitch);
-  const { calls, doubles } = space;
+  const [calls, { doubles }] = [space.callsOf(0), space];
   const square = doubles.subarray(squareAt / 8, squareAt / 8 + pitch * pitch).fill(0);
-  doubles.fill(0, panelsAt / 8, panelsAt / 8 + pitch * CHUNK);
   for (let first = 0; first < rows.length; first += CHUNK) {
     const chunk = rows.subarray(first, first + CHUNK);
     const roots = weights.slice(first, first + CHUNK).map(Math.sqrt);
+    const length = chunk.length + (chunk.length % 2);
+    doubles.fill(0, panelsAt / 8, panelsAt / 8 + pitch * length);
     columns.forEach((column, j) =>
-      pack(
-        column,
-        means[j],
-        chunk,
-        roots,
-        doubles,
-        panelsAt / 8 + (j & ~3) * chunk.length + (j & 3),
-      ),
+      pack(column, means[j], chunk, roots, doubles, panelsAt / 8 + j * length),
     );
-    yield* inRanges(panels, chunk.length * size, (start, end) =>
-      calls.addPanelProducts(panelsAt, chunk.length, squareAt, pitch, start, end),
+    yield* inRanges(panels, length * size, (start, end) =>
+      calls.addCrossProducts(panelsAt, 8 * length, squareAt, pitch, start, end),
     );
     yield;
   }

@@ -6,7 +6,7 @@ import { InteriorPoint, type NewtonForm } from './interior-point.js';
 import { multiplicativeMethod } from './multiplicative.js';
 import type { Need } from './needs.js';
 import { MAX_DIRECT_ORDER } from './newton-systems.js';
-import { newtonRefiner } from './simd-newton.js';
+import { newtonSolver } from './resident/solver.js';
 import type { SolverContext, SolverKind } from './solver.js';
 import { WorkingSet } from './working-set.js';
 
@@ -48,7 +48,7 @@ export const PROXIMAL_NEWTON = {
   name: 'proximal-newton',
   summary: 'Newton steps on a working set, with screening and warm starts.',
   needs: [],
-  create: (context) => new WorkingSet(context, newtonRefiner(context)),
+  create: newtonSolver,
   walks: true,
   isHostBound: true,
   ...stopsAt(1000),

@@ -6,8 +6,6 @@
  * are worked out, in f64. The kernel's own rounding is one more term of the same bound.
  */
 import type { Job } from '../../engine/job.js';
-import { CoarseColumns } from '../../kernels/lasso/coarse-columns.js';
-import { OutOfRoom, type LassoWorkspace } from '../../kernels/lasso/workspace.js';
 import type { SharedKernel } from '../../kernels/linear/batcher.js';
 import { COST, fillGradually, filterGradually, mapGradually } from '../../math/pauses.js';
 import { countUpTo, dot } from '../../math/vector.js';
@@ -17,12 +15,6 @@ import type { Problem } from '../problem.js';
 
 /** A new reference is due when the groups worked out since the last have cost this part of one. */
 const REFRESH_SHARE = 0.5;
-
-/** Rounding a dense matrix costs a few products, and each product with it then this part of one. */
-const COARSE = { afterProducts: 3, leastEntries: 2 ** 16, cost: 0.2 };
-
-/** All problems of a workspace share one. */
-const coarseColumns = /* @__PURE__ */ new WeakMap<LassoWorkspace, CoarseColumns>();
 
 /** A bound on the rounding of a difference of long sums, relative to either. */
 const CANCELLATION = 1e-11;
@@ -76,17 +68,11 @@ export class Screen {
   #reference: Float64Array | undefined;
   #squares = 0;
   #spent = 0;
-  #products = 0;
-  /** That of the reference's products. */
-  #relativeError = 0;
-  /** If it is set, later references come from coarse columns in it. */
-  #workspace: LassoWorkspace | undefined;
   /** At the last dual point: the scale of the reference, and the groups that were worked out. */
   #scale = 0;
   #known: Candidate[] = [];
 
-  /** With a `workspace`, the kernel's products are made on the host. */
-  constructor(kernel: SharedKernel, problem: Problem, job: Job, workspace?: LassoWorkspace) {
+  constructor(kernel: SharedKernel, problem: Problem, job: Job) {
     const { matrix, columns, penalty } = problem;
     this.#problem = problem;
     this.#job = job;
@@ -95,35 +81,10 @@ export class Screen {
     this.#reach = new Float64Array(countGroups(penalty));
     this.#atReference = new Float64Array(this.#reach.length);
     this.#budget = REFRESH_SHARE * matrix.x.entriesIn(columns);
-    const isLargeAndDense = !matrix.x.isSparse && matrix.x.entries >= COARSE.leastEntries;
-    this.#workspace = isLargeAndDense && problem.blocks === 1 ? workspace : undefined;
   }
 
-  /** Whether it rests on no product that a device has made. */
-  get isCertain(): boolean {
+  get isExact(): boolean {
     return this.#kernel.relativeError === 0;
-  }
-
-  get #isCoarse(): boolean {
-    return this.#workspace !== undefined && this.#products >= COARSE.afterProducts;
-  }
-
-  async #multiply(duals: Float64Array) {
-    if (this.#workspace && this.#isCoarse) {
-      const coarse = coarseColumns.get(this.#workspace) ?? new CoarseColumns(this.#workspace);
-      coarseColumns.set(this.#workspace, coarse);
-      try {
-        return await this.#job.drive(coarse.multiplyTransposed(this.#problem.columns, duals));
-      } catch (error) {
-        if (!(error instanceof OutOfRoom)) {
-          throw error;
-        }
-        this.#workspace = undefined;
-      }
-    }
-    this.#products++;
-    const products = await this.#kernel.multiplyTransposed(duals);
-    return { products, relativeError: this.#kernel.relativeError };
   }
 
   #entries(result: Float64Array): Promise<Float64Array> {
@@ -138,7 +99,7 @@ export class Screen {
     const { signed, distance } =
       duals === reference ? { signed: 1, distance: 0 } : project(duals, reference, this.#squares);
     const scale = (this.#scale = Math.abs(signed));
-    const radius = distance + this.#relativeError * scale * Math.sqrt(this.#squares);
+    const radius = distance + this.#kernel.relativeError * scale * Math.sqrt(this.#squares);
     return groupsAbove(this.#atReference, scale, this.#reach, radius, lambda, working);
   }
 
@@ -164,9 +125,8 @@ export class Screen {
       await this.#job.checkpoint();
     }
     this.#spent += suspects ? this.#cost(suspects) : 0;
-    if (!suspects || this.#spent > this.#budget * (this.#isCoarse ? COARSE.cost : 1)) {
-      const { products, relativeError } = await this.#multiply(duals);
-      [this.#correlations, this.#relativeError] = [products, relativeError];
+    if (!suspects || this.#spent > this.#budget) {
+      this.#correlations = await this.#kernel.multiplyTransposed(duals);
       await this.#entries(this.#atReference);
       this.#reference = duals;
       this.#squares = dot(duals, duals);
@@ -175,7 +135,7 @@ export class Screen {
     }
     const problem = this.#problem;
     const { penalty } = problem;
-    const isFresh = duals === this.#reference && this.#relativeError === 0;
+    const isFresh = duals === this.#reference && this.isExact;
     const cost = isFresh
       ? COST.lookup
       : (problem.matrix.x.columnCost * problem.size) / countGroups(penalty);

@@ -30,6 +30,8 @@ export interface Goal extends Stopping {
 /** Its point may be on a restriction of the problem. The certificate is for the whole. */
 export interface Solution extends Certified {
   readonly iterations: number;
+  /** The point's margins, if the solver has them at hand. They must be read before it or another goes on. */
+  readonly margins?: () => Float64Array;
 }
 
 export interface Solver {
@@ -53,8 +55,6 @@ export interface Refined {
   readonly point: Point;
   /** A dual point that is better than the point's own. */
   readonly duals?: Float64Array;
-  /** The duals' correlations with the working set, and the lower bound that they give there. */
-  readonly proof?: { readonly correlations: Float64Array; readonly bound: number };
   readonly iterations: number;
 }
 

@@ -6,7 +6,7 @@
  */
 import type { Pausing } from '../../math/pauses.js';
 import { growWorkingSet } from '../../optimise/working-set.js';
-import { certify, certifyByBound, dualPoint } from '../certificate.js';
+import { certify, dualPoint } from '../certificate.js';
 import { groupsWhere, isZero } from '../penalties/penalty.js';
 import type { Point } from '../point.js';
 import { Screen, type Candidate } from './screen.js';
@@ -19,9 +19,20 @@ const ON_THE_EDGE = 0.999;
 /** The strong rule lets in everything once λ halves, so its threshold stops at this part of λ. */
 const LOWEST_THRESHOLD = 0.7;
 /** The gap that is enough while more groups are known to be waiting. A larger one lets in too many. */
-const ROUGH_TOLERANCE = 1e-3;
+export const ROUGH_TOLERANCE = 1e-3;
 /** How often to ask a refiner for ten times more, when its result fails the certificate. */
 const MAX_TIGHTENINGS = 4;
+
+/** How many groups may enter a set of this size at once. */
+export function roomBeside(size: number): number {
+  return GROWTH.least + Math.floor(GROWTH.share * size);
+}
+
+/** The entry λ at the optimum for `last` above which a group is expected to enter by `lambda`. */
+export function strongThreshold(lambda: number, last: number) {
+  const threshold = Math.max(2 * lambda - last, LOWEST_THRESHOLD * lambda);
+  return { threshold, isLongStep: threshold === LOWEST_THRESHOLD * lambda };
+}
 
 function* slopesAt(point: Point): Pausing<Float64Array> {
   yield* point.evaluate();
@@ -45,8 +56,7 @@ export class WorkingSet implements Solver {
     const { penalty } = problem;
     this.#context = context;
     this.#refiner = refiner;
-    const { kernel, exactKernel, workspace, job } = context;
-    this.#screen = new Screen(kernel, problem, job, kernel === exactKernel ? workspace : undefined);
+    this.#screen = new Screen(context.kernel, problem, context.job);
     this.#groups = groupsWhere(penalty, (g) => penalty.isFree(g) || !isZero(penalty, g, weights));
     this.#point = context.start.on(problem.restrict(this.#groups));
     this.#lambda = context.startLambda;
@@ -81,7 +91,7 @@ export class WorkingSet implements Solver {
 
   async #violators(duals: Float64Array, lambda: number, goal: Goal): Promise<Candidate[]> {
     const found = await this.#screen.violators(duals, lambda, this.#groups);
-    if (found.length > 0 || goal.use === 'internal' || this.#screen.isCertain) {
+    if (found.length > 0 || goal.use === 'internal' || this.#screen.isExact) {
       return found;
     }
     const { exactKernel, start, job } = this.#context;
@@ -91,7 +101,7 @@ export class WorkingSet implements Solver {
   async solve(lambda: number, goal: Goal): Promise<Solution> {
     const { job } = this.#context;
     await job.checkpoint();
-    const threshold = Math.max(2 * lambda - this.#lambda, LOWEST_THRESHOLD * lambda);
+    const { threshold, isLongStep } = strongThreshold(lambda, this.#lambda);
     let waiting = this.#correlations
       ? this.#screen.likely(threshold, this.#groups)
       : await this.#screen.violators(
@@ -102,12 +112,12 @@ export class WorkingSet implements Solver {
     const review = this.#review(threshold);
     let kept: Uint32Array = review.kept;
     waiting = waiting.concat(review.idle);
-    let mayBeRough = threshold === LOWEST_THRESHOLD * lambda;
+    let mayBeRough = isLongStep;
     let iterations = 0;
     let tightenings = 0;
     this.#lambda = lambda;
 
-    const room = () => GROWTH.least + Math.floor(GROWTH.share * kept.length);
+    const room = () => roomBeside(kept.length);
     const solveWith = async (entering: Candidate[], isCrowded: boolean) => {
       const isRough = mayBeRough && isCrowded && goal.tolerance < ROUGH_TOLERANCE;
       const tightened = goal.tolerance / 10 ** tightenings;
@@ -122,17 +132,13 @@ export class WorkingSet implements Solver {
       iterations += refined.iterations;
       const duals = refined.duals ?? (await job.drive(dualPoint(refined.point)));
       waiting = await this.#violators(duals, lambda, goal);
-      return { waiting, isRough, isSpent: iterations >= goal.maxIterations, refined, duals };
+      return { waiting, isRough, isSpent: iterations >= goal.maxIterations, duals };
     };
     for (;;) {
-      const { refined, duals, isSpent } = await growWorkingSet(waiting, room, solveWith);
+      const { duals, isSpent } = await growWorkingSet(waiting, room, solveWith);
       this.#regroup(this.#groups, waiting);
-      const proof = waiting.length === 0 ? refined.proof : undefined;
-      this.#correlations =
-        proof?.correlations ?? (await job.drive(this.#point.problem.multiplyTransposed(duals)));
-      const certified = proof
-        ? certifyByBound(this.#point, lambda, proof.bound)
-        : await job.drive(certify(this.#point, lambda, duals, this.#correlations));
+      this.#correlations = await job.drive(this.#point.problem.multiplyTransposed(duals));
+      const certified = await job.drive(certify(this.#point, lambda, duals, this.#correlations));
       if (certified.gap <= goal.tolerance || isSpent || tightenings++ === MAX_TIGHTENINGS) {
         return { ...certified, iterations };
       }

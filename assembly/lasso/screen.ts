@@ -1,0 +1,243 @@
+/**
+ * Finds the places outside the working set that the duals say should enter. Its twin, with the bound
+ * that it rests on, is src/regression/solvers/screen.ts. A list of suspects is made and then sifted.
+ */
+import { REFERENCE } from '../../src/kernels/lasso/constants';
+import { addProduct, at, dot, pairAt, set, sumOf } from '../doubles';
+import { setWord, wordAt } from '../words';
+import { dotCoarse, round } from './coarse';
+import { dotColumn } from './columns';
+import {
+  allL1,
+  allNorms,
+  columnAt,
+  columnStarts,
+  denseColumns,
+  duals,
+  guesses,
+  list,
+  norms,
+  offsetAt,
+  rowArray,
+  rowCount,
+  rows,
+  slotOf,
+  span,
+  uppers,
+  width,
+} from './state';
+
+/** What `slotOf` has for a place with no slot. */
+export const OUTSIDE = -1;
+export const TWIN = -2;
+
+/** A bound on the rounding of a difference of long sums, relative to either. */
+const CANCELLATION = 1e-11;
+const UNKNOWN = 1e300;
+
+/** The squared norms of the reference and of the duals, and the multiple of the one that is nearest the other. */
+let referenceSquares: f64 = 0;
+let dualSquares: f64 = 0;
+let scale: f64 = 1;
+/** Whether the duals are the reference, so that sifting makes the bounds. */
+let isFresh = false;
+/** The length of the sifted list, and the largest correlation that was let pass, over its limit. */
+let kept = 0;
+let worst: f64 = 1;
+
+export function clearPlaces(): void {
+  memory.fill(slotOf, 0xff, 4 * width);
+  for (let place = 0; place < width; place++) {
+    set(allNorms, place, at(norms, columnAt(place)));
+  }
+}
+
+export function noteOutside(place: i32, correlation: f64): void {
+  set(uppers, place, UNKNOWN);
+  set(guesses, place, abs(correlation) / scale);
+}
+
+/** Lists the places with a `slotOf` from `least` up to `OUTSIDE`, and scale·size + radius·norm above λ·l1. */
+function listAbove(sizes: usize, radius: f64, lambda: f64, least: i32): i32 {
+  const scales = f64x2.splat(scale);
+  const radii = f64x2.splat(radius);
+  const lambdas = f64x2.splat(lambda);
+  const ofNorms = allNorms;
+  const ofL1 = allL1;
+  let count = 0;
+  for (let first = 0, end = width; first < end; first += 2) {
+    const bound = addProduct(
+      f64x2.mul(scales, pairAt(sizes, first)),
+      radii,
+      pairAt(ofNorms, first),
+    );
+    const cleared = i64x2.bitmask(f64x2.le(bound, f64x2.mul(lambdas, pairAt(ofL1, first))));
+    for (let place = first; cleared !== 3 && place < min(first + 2, end); place++) {
+      const slot = wordAt(slotOf, place);
+      setWord(list, count, place);
+      count +=
+        i32(((cleared >> (place & 1)) & 1) === 0) & i32(slot <= OUTSIDE) & i32(slot >= least);
+    }
+  }
+  return count;
+}
+
+/** Those that seemed above λ at the last look. */
+export function listLikely(lambda: f64): i32 {
+  return listAbove(guesses, 0, lambda, OUTSIDE);
+}
+
+/** Those that the bound from the reference does not clear. */
+export function listSuspects(lambda: f64): i32 {
+  const reference = rowArray(REFERENCE);
+  let products = f64x2.splat(0);
+  let squares = products;
+  for (let i = 0, end = span; i < end; i += 2) {
+    products = addProduct(products, pairAt(duals, i), pairAt(reference, i));
+    squares = addProduct(squares, pairAt(duals, i), pairAt(duals, i));
+  }
+  const signed = referenceSquares > 0 ? sumOf(products) / referenceSquares : 0;
+  dualSquares = sumOf(squares);
+  scale = abs(signed);
+  isFresh = false;
+  worst = 1;
+  const left = max(0, dualSquares - signed * sumOf(products));
+  return listAbove(uppers, sqrt(left + CANCELLATION * dualSquares), lambda, TWIN);
+}
+
+/** Makes the duals the reference, and lists all that are outside. */
+export function listOutside(): i32 {
+  memory.copy(rowArray(REFERENCE), duals, 8 * span);
+  referenceSquares = dualSquares = dot(duals, duals, span);
+  scale = worst = 1;
+  isFresh = true;
+  let count = 0;
+  for (let place = 0; place < width; place++) {
+    setWord(list, count, place);
+    count += i32(wordAt(slotOf, place) < 0);
+  }
+  return count;
+}
+
+/** After that, makes the bounds from products that the host has put among the guesses. */
+export function adoptProducts(relativeError: f64): void {
+  const error = relativeError * sqrt(dualSquares);
+  for (let place = 0; place < width; place++) {
+    set(guesses, place, abs(at(guesses, place)));
+    set(uppers, place, at(guesses, place) + error * at(allNorms, place));
+  }
+}
+
+/** Those of a sparse matrix's columns in the list. */
+export function listedEntries(count: i32): f64 {
+  let total: f64 = 0;
+  for (let a = 0; a < count; a++) {
+    const column = columnAt(wordAt(list, a));
+    total += wordAt(columnStarts + 4, column) - wordAt(columnStarts, column);
+  }
+  return total;
+}
+
+/** The first from `a` on in the list whose column has no dense copy, or `count`. */
+export function firstMissing(a: i32, count: i32): i32 {
+  while (a < count && wordAt(denseColumns, columnAt(wordAt(list, a))) !== 0) {
+    a++;
+  }
+  return a;
+}
+
+let dualUnit: f64 = 0;
+
+/**
+ * Keeps those of a range of the list that coarse products cannot clear, and returns how many are kept so
+ * far. Each entry of a column or of the duals is within half its unit.
+ */
+export function siftCoarsely(
+  columns: usize,
+  units: usize,
+  vector: usize,
+  lambda: f64,
+  first: i32,
+  end: i32,
+): i32 {
+  if (first === 0) {
+    dualUnit = round(duals, span, vector);
+    kept = 0;
+  }
+  const root = sqrt(f64(rowCount));
+  const perNorm = 0.5001 * root * dualUnit;
+  const perUnit = 0.5001 * root * (sqrt(dualSquares) + perNorm);
+  const inverse = 1 / scale;
+  let count = kept;
+  for (let a = first; a < end; a++) {
+    const place = wordAt(list, a);
+    const column = columnAt(place);
+    const unit = at(units, column);
+    const product = inline.always(
+      dotCoarse(columns + 2 * rows * column, vector + (offsetAt(place) >> 2)),
+    );
+    const guess = abs(product) * unit * dualUnit;
+    const upper = guess + perUnit * unit + perNorm * at(allNorms, place);
+    set(guesses, place, guess * inverse);
+    if (isFresh) {
+      set(uppers, place, upper);
+    }
+    setWord(list, count, place);
+    count += i32(!(upper <= lambda * at(allL1, place)));
+  }
+  return (kept = count);
+}
+
+/** The same in f64. It lets pass a correlation that is up to `leeway` times its limit. */
+export function siftExactly(lambda: f64, leeway: f64, first: i32, end: i32): i32 {
+  const inverse = 1 / scale;
+  let count = first === 0 ? 0 : kept;
+  for (let a = first; a < end; a++) {
+    const place = wordAt(list, a);
+    const size = abs(inline.always(dotColumn(columnAt(place), duals + offsetAt(place))));
+    const limit = lambda * at(allL1, place);
+    set(guesses, place, size * inverse);
+    if (isFresh) {
+      set(uppers, place, size);
+    }
+    if (size > leeway * limit) {
+      setWord(list, count++, place);
+    } else if (size > limit) {
+      worst = max(worst, size / limit);
+    }
+  }
+  return (kept = count);
+}
+
+export function worstOutside(): f64 {
+  return worst;
+}
+
+/** The leading bits of a listed place's entry λ, which are in the same order. */
+function rankAt(a: i32): i32 {
+  const place = wordAt(list, a);
+  return i32(reinterpret<u64>(abs(at(guesses, place) / at(allL1, place))) >> 40);
+}
+
+/** Cuts the list down to the `room` of largest entry λ. `ranks` is room for a word for each. */
+export function keepLikeliest(count: i32, room: i32, ranks: usize): void {
+  for (let a = 0; a < count; a++) {
+    setWord(ranks, a, rankAt(a));
+  }
+  // Bit by bit, the largest cut that leaves enough.
+  let cut = 0;
+  let above = 0;
+  for (let bit = 1 << 22; bit > 0; bit >>= 1) {
+    let reaching = 0;
+    for (let a = 0; a < count; a++) {
+      reaching += i32(wordAt(ranks, a) >= cut + bit);
+    }
+    cut += reaching >= room ? bit : 0;
+    above = reaching >= room ? above : reaching;
+  }
+  for (let a = 0, length = 0, ties = room - above; a < count; a++) {
+    if (wordAt(ranks, a) > cut || (wordAt(ranks, a) === cut && ties-- > 0)) {
+      setWord(list, length++, wordAt(list, a));
+    }
+  }
+}
