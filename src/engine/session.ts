@@ -1,7 +1,7 @@
 /** What one public call runs within. */
 import type { Fields } from '../core/checks.js';
 import { CHECKPOINT_OPTIONS } from './checkpoint-options.js';
-import { resolveEngine, type Engine } from './engine.js';
+import { Engine, resolveEngine } from './engine.js';
 import { Job, JOB_OPTIONS } from './job.js';
 import { RunLog } from './run.js';
 
@@ -18,6 +18,12 @@ export function openSession(
 ): Session {
   const engine = resolveEngine(options.engine);
   return { engine, job: new Job(options), log: new RunLog(engine) };
+}
+
+/** The same call, for a part of its work that must stay on the CPU. */
+export function onCpu<S extends Session>(session: S): S {
+  const { memoryLimit, threads } = session.engine;
+  return { ...session, engine: new Engine({ backend: 'cpu', memoryLimit, threads }) };
 }
 
 const INCIDENTAL = [...SESSION_OPTIONS, ...CHECKPOINT_OPTIONS, 'seed', 'shard', 'onIteration'];

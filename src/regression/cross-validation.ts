@@ -2,28 +2,17 @@
 import { checkChoice, isList } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import { readOptions, type Checked, type Given } from '../core/options.js';
-import { arrayFor } from '../math/shared.js';
 import { randomSeed } from '../math/threefry.js';
+import { sumOf } from '../math/vector.js';
 import type { TableInput } from '../table/input.js';
-import { shareProblems } from './batch.js';
 import { readCall, type Arguments, type Call, type ManyOutputs, type OneOutput } from './call.js';
-import { crossProductsOf, isCompressible } from './compression.js';
-import { FOLDS, type FoldSetup } from './fold-scores.js';
+import { walkAllPaths, type Validated } from './fold-paths.js';
 import { readFolds } from './folds.js';
-import { storeMatrix } from './model-matrix.js';
 import type { Coefficient } from './model.js';
 import { CROSS_VALIDATION_OPTIONS, FAMILY_OPTIONS, GRID_OPTIONS, optionNames } from './options.js';
-import type { GridOptions, RegressionPath, Walked } from './path.js';
-import {
-  concludePath,
-  fullFitsOf,
-  lambdasOf,
-  placeOfLeast,
-  readGrid,
-  walkPath,
-  warnIfLast,
-} from './path.js';
-import { setUp, type Regression } from './setup.js';
+import { concludePath, readGrid, warnIfLast } from './path.js';
+import type { GridOptions, RegressionPath } from './path.js';
+import { setUp } from './setup.js';
 
 export interface CrossValidationOptions
   extends GridOptions, Given<typeof CROSS_VALIDATION_OPTIONS> {}
@@ -48,85 +37,13 @@ export interface CrossValidation<Value extends Coefficient = number> extends Reg
   readonly cv: CrossValidationCurve;
 }
 
-/** Fits the path of the whole data, and those of the folds as far as that one goes. */
-async function walkAllPaths(
-  regression: Regression,
-  grid: ReturnType<typeof readGrid>,
-  choices: Pick<FoldSetup, 'folds' | 'measure'>,
-) {
-  const { engine, job, model, solver, response, penalty, standardize, lambdaMax } = regression;
-  const { problem } = regression.start;
-  const { matrix, loss, rows } = problem;
-  const lambdas = lambdasOf(regression, grid);
-  const wanted = arrayFor(engine.threads, Int32Array, 1).fill(lambdas.length);
-  const paths = choices.folds.count + 1;
-  const fits = paths * fullFitsOf(regression, grid);
-  const parts = isCompressible(regression, problem, fits, choices.folds.count)
-    ? await job.drive(crossProductsOf(problem, choices.folds))
-    : undefined;
-  const setup: FoldSetup = {
-    ...choices,
-    parts,
-    matrix: storeMatrix(matrix),
-    family: model.family,
-    settings: response.settings,
-    solver: solver.name,
-    outputs: loss.outputs,
-    rows,
-    scale: response.scale,
-    penalty,
-    standardize,
-    tolerances: regression.tolerances,
-    maxIterations: regression.maxIterations,
-    lambdaMax,
-    lambdas,
-    wanted,
-  };
-  const whole: Walked[] = [];
-  const results = await shareProblems(regression, FOLDS, setup, {
-    async prelude() {
-      whole.push(await walkPath(regression, grid, parts, paths));
-      Atomics.store(wanted, 0, whole[0].lambdas.length);
-    },
-    onShare(share) {
-      const total = paths * wanted[0];
-      if (whole.length > 0 && share < 1) {
-        const done = wanted[0] + Math.floor(share * (total - wanted[0]));
-        job.report({ done, total, unit: 'fits' });
-      }
-    },
-  });
-  const [length] = wanted;
-  job.report({ done: paths * length, total: paths * length, unit: 'fits' });
-  const scored = results
-    .filter((fold) => fold !== undefined)
-    .map(({ scores, converged, ...fold }) => ({
-      ...fold,
-      scores: scores.slice(0, length),
-      failures: converged.slice(0, length).filter((isConverged) => !isConverged).length,
-    }));
-  return { walked: whole[0], scored };
-}
-
-type Scored = Awaited<ReturnType<typeof walkAllPaths>>['scored'];
-
-function summarise(scored: Scored) {
-  const total = scored.reduce((all, { weight }) => all + weight, 0);
-  const average = (of: (scores: number[]) => number) =>
-    scored.reduce((all, { weight, scores }) => all + weight * of(scores), 0) / total;
-  const mean = scored[0].scores.map((_, k) => average((scores) => scores[k]));
-  const standardError = mean.map((centre, k) =>
-    Math.sqrt(average((scores) => (scores[k] - centre) ** 2) / (scored.length - 1)),
-  );
-  return { mean, standardError };
-}
-
-function countTroubles({ log }: Regression, scored: Scored, folds: number) {
+/** The curve, with what went wrong in making it. */
+function reviewFolds({ regression: { log }, scored, curve }: Validated, folds: number) {
   const skippedFolds = folds - scored.length;
   const foldsWithConstants = scored.filter(({ constant }) => constant > 0).length;
-  const failures = scored.reduce((all, fold) => all + fold.failures, 0);
+  const failures = sumOf(scored, ({ converged }) => converged.filter((is) => !is).length);
   const skipped = `${skippedFolds} of ${folds} folds had to be left out, because the other rows lack a class or have no fit.`;
-  if (scored.length < 2) {
+  if (!curve) {
     throw new InputError(
       'invalid-value',
       `${skipped} Use more folds, or more rows of the rare class.`,
@@ -145,7 +62,7 @@ function countTroubles({ log }: Regression, scored: Scored, folds: number) {
       `${failures} fits within the folds did not converge. Raise maxIterations or tolerance.`,
     );
   }
-  return { skippedFolds, foldsWithConstants };
+  return { ...curve, troubles: { skippedFolds, foldsWithConstants } };
 }
 
 export async function runCrossValidation(call: Call): Promise<CrossValidation<Coefficient>> {
@@ -159,14 +76,9 @@ export async function runCrossValidation(call: Call): Promise<CrossValidation<Co
   const given = regression.perRow.folds ?? asked.folds;
   const folds = await regression.job.drive(readFolds(regression, given, seed));
 
-  const { walked, scored } = await walkAllPaths(regression, grid, { folds, measure });
-  const troubles = countTroubles(regression, scored, folds.count);
-  const { mean, standardError } = summarise(scored);
-  const least = placeOfLeast(mean);
-  const within = Math.max(
-    0,
-    mean.findIndex((value) => value <= mean[least] + standardError[least]),
-  );
+  const validated = await walkAllPaths(regression, grid, { folds, measure });
+  const { walked } = validated;
+  const { mean, standardError, least, within, troubles } = reviewFolds(validated, folds.count);
   warnIfLast(regression, walked, least, 'The cross-validated error');
   const cv = {
     folds: folds.count,
@@ -180,7 +92,7 @@ export async function runCrossValidation(call: Call): Promise<CrossValidation<Co
   };
   const selected = select === 'min' ? least : within;
   const choice = { selected, gamma: grid.gamma, seed: isList(given) ? undefined : seed };
-  return { ...(await concludePath(regression, walked, choice)), cv };
+  return { ...(await concludePath(validated.regression, walked, choice)), cv };
 }
 
 /** Fits a path, scores each of its λ on rows that were held out, and returns the chosen fit. */

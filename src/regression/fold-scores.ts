@@ -8,14 +8,17 @@ import { problemRoutine, solveOnHost, type Kernels } from './batch.js';
 import { likeliestClass } from './classes.js';
 import { compress, lossOn } from './compression.js';
 import type { Family } from './families/catalogue.js';
-import { trainingProblem, trainingWeights, type Folds, type WholeData } from './folds.js';
-import { fitFreeWeights, PathFollower, type Settings } from './follower.js';
+import { foldSpreads, trainingProblem, trainingWeights } from './folds.js';
+import type { Folds, WholeData } from './folds.js';
+import { fitFreeWeights, PathFollower, type Outcome, type Settings } from './follower.js';
 import { restoreMatrix, type StoredMatrix } from './model-matrix.js';
 import { familyNamed } from './model.js';
 import type { CROSS_VALIDATION_OPTIONS } from './options.js';
-import type { Point } from './point.js';
+import { Point, type SparseWeights } from './point.js';
+import type { Problem } from './problem.js';
 import { SOLVERS } from './solvers/catalogue.js';
 import type { SolverKind } from './solvers/solver.js';
+import type { Spreads } from './spreads.js';
 
 export interface FoldSetup extends Omit<WholeData, 'matrix' | 'loss'>, Omit<Settings, 'solver'> {
   readonly matrix: StoredMatrix;
@@ -36,20 +39,38 @@ export interface FoldSetup extends Omit<WholeData, 'matrix' | 'loss'>, Omit<Sett
    * time a worker may have gone further.
    */
   readonly wanted: Int32Array;
+  /** The number of rows of equal weight that the data are worth. Without it, scores have no errors. */
+  readonly effectiveRows?: number;
+  /** If only some fits are wanted, as exactly as a reported one: each fold's steps, and the whole data's fits there. */
+  readonly settling?: {
+    readonly steps: readonly (readonly number[] | undefined)[];
+    readonly starts: readonly SparseWeights[];
+  };
 }
 
 export interface FoldScores {
+  readonly fold: number;
   /** The fold's share of all the weight. */
   readonly weight: number;
   /** The features that are constant outside the fold. */
   readonly constant: number;
-  /** For each λ. */
+  /** For each λ: the score, and how far it may be from the exact optimum's. */
   readonly scores: number[];
+  readonly errors: number[];
   readonly converged: boolean[];
 }
 
+/** A margin may move by this many times a fit's distance from its optimum, and a loss by this many times the estimate. */
+const SAFETY = { margin: 10, loss: 2 };
+
 /** The setup, with what a thread makes again from it. */
 type Restored = Omit<FoldSetup, 'matrix' | 'solver'> & WholeData & Settings;
+
+interface Score {
+  readonly value: number;
+  /** Of classes: the share of the rows whose margins are within `blur` of the boundary. */
+  readonly doubtful?: number;
+}
 
 function* scorer(setup: Restored, fold: number) {
   const { loss, rows } = setup;
@@ -59,7 +80,7 @@ function* scorer(setup: Restored, fold: number) {
   const weights = gather(rows.rowWeights, held);
   const weight = sum(weights);
   const excessAt = yield* loss.heldOut(rows, held);
-  function* score(point: Point) {
+  function* score(point: Point, blur: number): Pausing<Score> {
     // The solver may not have evaluated the point, and the loss of the other rows is not needed.
     const margins = yield* point.problem.multiply(point.weights);
     if (rows.offsets) {
@@ -67,9 +88,14 @@ function* scorer(setup: Restored, fold: number) {
     }
     if (setup.measure === 'error') {
       const isWrong = (i: number) => likeliestClass(margins, foldOf.length, i) !== rows.labels[i];
-      return sum(weights.map((rowWeight, a) => (isWrong(held[a]) ? rowWeight / weight : 0)));
+      const shareWhere = (test: (i: number) => boolean) =>
+        sum(weights.map((rowWeight, a) => (test(held[a]) ? rowWeight / weight : 0)));
+      return {
+        value: shareWhere(isWrong),
+        doubtful: shareWhere((i) => Math.abs(margins[i]) < blur),
+      };
     }
-    return 2 * setup.scale ** 2 * (yield* excessAt(margins));
+    return { value: 2 * setup.scale ** 2 * (yield* excessAt(margins)) };
   }
   return { weight, score };
 }
@@ -78,13 +104,14 @@ interface FoldData {
   /** The training rows are those with a weight. */
   readonly data: WholeData;
   readonly rowWeights: Float64Array;
+  readonly spreads?: Spreads;
   readonly weight: number;
-  readonly score: (point: Point) => Pausing<number>;
+  readonly score: (point: Point, blur: number) => Pausing<Score>;
 }
 
-function* plainFold(setup: Restored, fold: number): Pausing<FoldData> {
+function* plainFold(setup: Restored, fold: number, spreads: Spreads): Pausing<FoldData> {
   const rowWeights = yield* trainingWeights(setup.rows, setup.folds, fold);
-  return { data: setup, rowWeights, ...(yield* scorer(setup, fold)) };
+  return { data: setup, rowWeights, spreads, ...(yield* scorer(setup, fold)) };
 }
 
 function* compressedFold(setup: Restored, fold: number): Pausing<FoldData | undefined> {
@@ -96,33 +123,79 @@ function* compressedFold(setup: Restored, fold: number): Pausing<FoldData | unde
       data: { ...setup, ...small },
       rowWeights: small.rows.rowWeights,
       weight: parts[fold].weight,
-      score: asStep((point) => 2 * setup.scale ** 2 * lossOn(parts[fold], point)),
+      score: asStep((point) => ({ value: 2 * setup.scale ** 2 * lossOn(parts[fold], point) })),
     }
   );
+}
+
+/**
+ * A function that scores the fits of a fold in turn, each with its error. A fit is within √(2·gap) of
+ * its optimum under the Hessian. Along the path, that is a share of the last step, and moves the score
+ * by that share of its last change. Across the path, it meets only the sampling noise of the rows.
+ */
+function judgeOf(setup: Restored, { weight, score }: FoldData) {
+  const { effectiveRows, settling, scale, loss } = setup;
+  let last: { lambda: number; loss: number; value: number } | undefined;
+  return function* ({ point, lambda, gap, converged }: Outcome) {
+    // A fit that has failed would only fail again.
+    const distance = effectiveRows && converged && !settling ? Math.sqrt(2 * gap) : 0;
+    const { value, doubtful } = yield* score(point, SAFETY.margin * distance);
+    const stride = last ? Math.sqrt((last.loss - point.loss) * Math.log(last.lambda / lambda)) : 0;
+    const along = last && stride > 0 ? Math.abs(value - last.value) / stride : 0;
+    const dispersion = loss.simd === 'log-odds' ? Math.max(1, value) : value / scale ** 2;
+    const across = 2 * scale ** 2 * Math.sqrt(dispersion / (weight * (effectiveRows ?? 1)));
+    const error = doubtful ?? SAFETY.loss * distance * (along + across);
+    last = { lambda, loss: point.loss, value };
+    return { value, error: error < Infinity ? error : 0 };
+  };
 }
 
 /** Undefined if the fold is empty, or the other rows have no fit. */
 async function scoreFold(
   setup: Restored,
-  { data, rowWeights, weight, score }: FoldData,
+  fold: number,
+  foldData: FoldData,
   kernels: Kernels,
   onShare?: (share: number) => void,
 ): Promise<FoldScores | undefined> {
   const { job } = kernels;
-  const { problem, constant } = await job.drive(trainingProblem(data, rowWeights));
+  const { lambdas, lambdaMax, settling, wanted } = setup;
+  const { data, rowWeights, spreads, weight } = foldData;
+  const { problem, constant } = await job.drive(trainingProblem(data, rowWeights, spreads));
+  const result: FoldScores = { fold, weight, constant, scores: [], errors: [], converged: [] };
+  const judge = judgeOf(setup, foldData);
+  const keep = async (k: number, outcome: Outcome) => {
+    const { value, error } = await job.drive(judge(outcome));
+    [result.scores[k], result.errors[k], result.converged[k]] = [value, error, outcome.converged];
+  };
+  if (settling) {
+    let follower: PathFollower | undefined;
+    for (const k of settling.steps[fold] ?? []) {
+      if (!follower || !(k - 1 in result.scores)) {
+        const start = await job.drive(settlingStart(problem, settling.starts[k]));
+        follower = new PathFollower(setup, { ...kernels, start, startLambda: lambdas[k] });
+      }
+      await keep(k, await follower.moveTo(lambdas[k], 'final'));
+    }
+    return result;
+  }
   const { point: start, runaway } = await job.drive(fitFreeWeights(problem));
   if (runaway || weight === 0) {
     return undefined;
   }
-  const follower = new PathFollower(setup, { ...kernels, start, startLambda: setup.lambdaMax });
-  const result: FoldScores = { weight, constant, scores: [], converged: [] };
-  for (let k = 0; k < Atomics.load(setup.wanted, 0); k++) {
-    const { point, converged } = await follower.moveTo(setup.lambdas[k], 'internal');
-    result.scores.push(await job.drive(score(point)));
-    result.converged.push(converged);
-    onShare?.((k + 1) / setup.wanted[0]);
+  const follower = new PathFollower(setup, { ...kernels, start, startLambda: lambdaMax });
+  for (let k = 0; k < Atomics.load(wanted, 0); k++) {
+    await keep(k, await follower.moveTo(lambdas[k], 'internal'));
+    onShare?.((k + 1) / wanted[0]);
   }
   return result;
+}
+
+/** Null models are made exactly, so that values of λ which all give one tie exactly. */
+function* settlingStart(problem: Problem, weights: SparseWeights): Pausing<Point> {
+  return weights.values.length > problem.free.length
+    ? yield* Point.from(problem, weights)
+    : (yield* fitFreeWeights(problem)).point;
 }
 
 export const FOLDS = /* @__PURE__ */ problemRoutine(
@@ -133,6 +206,7 @@ export const FOLDS = /* @__PURE__ */ problemRoutine(
     const loss = familyNamed(family).loss(settings, outputs);
     const solver: SolverKind = chooseEntry('solver', setup.solver, SOLVERS);
     const whole = { ...setup, matrix: restoreMatrix(setup.matrix), loss, solver };
+    const spreadsOutside = foldSpreads(whole, folds);
     return {
       x: whole.matrix.x,
       outputs,
@@ -140,12 +214,19 @@ export const FOLDS = /* @__PURE__ */ problemRoutine(
       isHostBound: solver.isHostBound,
       async solve(fold, kernels, onShare) {
         const { job } = kernels;
+        if (setup.settling && !setup.settling.steps[fold]?.length) {
+          return undefined;
+        }
         const small = await job.drive(compressedFold(whole, fold));
-        return small
-          ? solveOnHost({ x: small.data.matrix.x, outputs }, job, (forSmall) =>
-              scoreFold(whole, small, forSmall, onShare),
-            )
-          : scoreFold(whole, await job.drive(plainFold(whole, fold)), kernels, onShare);
+        if (small) {
+          return solveOnHost({ x: small.data.matrix.x, outputs }, job, (forSmall) =>
+            scoreFold(whole, fold, small, forSmall, onShare),
+          );
+        }
+        const plain = await job.drive(
+          plainFold(whole, fold, await job.drive(spreadsOutside(fold))),
+        );
+        return scoreFold(whole, fold, plain, kernels, onShare);
       },
     };
   },

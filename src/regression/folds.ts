@@ -6,14 +6,16 @@ import { Levels } from '../math/levels.js';
 import { COST, eachGradually, fillGradually, vectorOf, type Pausing } from '../math/pauses.js';
 import { RandomStream } from '../math/random.js';
 import { sortGradually } from '../math/sort.js';
-import { range } from '../math/vector.js';
+import { addScaled, range } from '../math/vector.js';
 import type { Rows } from './losses/loss.js';
-import { columnDeviations, countWeighted } from './model-matrix.js';
+import { countWeighted } from './model-matrix.js';
 import { penaltyNamed } from './penalties/choice.js';
+import { ElasticNet } from './penalties/elastic-net.js';
 import { groupsWhere } from './penalties/penalty.js';
 import { Problem } from './problem.js';
 import { normaliseRowWeights } from './row-weights.js';
 import type { Regression } from './setup.js';
+import { ColumnSums, laterTwins, type Spreads, type Sums } from './spreads.js';
 
 export interface Folds {
   readonly count: number;
@@ -24,6 +26,9 @@ export interface Folds {
 /** The regression on all rows. */
 export type WholeData = Pick<Problem, 'matrix' | 'loss' | 'rows'> &
   Pick<Regression, 'penalty' | 'standardize'>;
+
+/** One pass over the matrix gives the sums of this many folds. */
+const FOLDS_PER_PASS = 32;
 
 /** Deals the shuffled rows out like cards, one class after another, so each fold has its share of each. */
 function* dealFolds({ response }: Regression, count: number, seed: number): Pausing<Folds> {
@@ -63,24 +68,67 @@ export function* trainingWeights({ rowWeights }: Rows, { foldOf }: Folds, fold: 
   return yield* normaliseRowWeights(`The weights outside fold ${fold + 1}`, kept);
 }
 
+/** A function that gives the spreads of the columns outside a fold. */
+export function foldSpreads({ matrix, rows }: WholeData, folds: Folds) {
+  const columns = new ColumnSums(matrix);
+  let known: { first: number; parts: Sums[]; all: Sums } | undefined;
+  function* sumsFrom(first: number) {
+    const count = Math.min(FOLDS_PER_PASS, folds.count - first);
+    // The rows of all other folds are one more part.
+    const partOf = (i: number) => Math.min(count, (folds.foldOf[i] - first) >>> 0);
+    const ofRow = yield* fillGradually(new Uint8Array(folds.foldOf.length), partOf);
+    const parts = yield* columns.byPart(rows.rowWeights, ofRow, count + 1);
+    const all = new Float64Array(parts[0].length);
+    yield* eachGradually(parts, all.length, (part) => addScaled(all, 1, part));
+    return { first, parts, all };
+  }
+  return function* (fold: number): Pausing<Spreads> {
+    const first = fold - (fold % FOLDS_PER_PASS);
+    const { all, parts } = (known = known?.first === first ? known : yield* sumsFrom(first));
+    return yield* columns.spreads(all, parts[fold - first], () =>
+      trainingWeights(rows, folds, fold),
+    );
+  };
+}
+
 /**
- * The problem under other weights. It shares the matrix, and so is standardised afresh through its
- * penalty. `constant` counts the columns that then do not vary.
+ * The penalty on rows that have these spreads. They share the matrix, and so are standardised afresh
+ * through it. Columns are left out if they are `constant` there, or twins of earlier ones.
  */
-export function* trainingProblem(data: WholeData, rowWeights: Float64Array) {
-  const { matrix, loss, rows } = data;
-  const deviations = yield* columnDeviations(matrix, rowWeights);
+export function* trainingPenalty(data: WholeData, spreads: Spreads) {
+  const { matrix, loss } = data;
+  const { deviations } = spreads;
   const scales = data.standardize ? deviations : undefined;
   const layout = { ...data.penalty, matrix, outputs: loss.outputs, scales };
   const penalty = yield* penaltyNamed(data.penalty.name).build(layout, data.penalty.settings);
+  const isLeftOut = new Uint8Array(matrix.x.shape[1]);
+  let constant = 0;
+  yield* eachGradually(deviations, COST.call, (deviation, j) => {
+    constant += isLeftOut[j] = Number(deviation === 0);
+  });
+  if (penalty instanceof ElasticNet && loss.outputs === 1) {
+    const { l1, ridge } = penalty;
+    const twins = yield* laterTwins(spreads, (j) => (ridge[j] > 0 ? 0 : l1[j]));
+    twins.forEach((j) => (isLeftOut[j] = 1));
+  }
+  return { penalty, isLeftOut, constant };
+}
+
+/** The problem under other weights, whose spreads may be known. */
+export function* trainingProblem(data: WholeData, rowWeights: Float64Array, known?: Spreads) {
+  const { matrix, loss, rows } = data;
+  const spreads = known ?? (yield* new ColumnSums(matrix).spreadsUnder(rowWeights));
+  const { penalty, isLeftOut, constant } = yield* trainingPenalty(data, spreads);
   const whole = new Problem({ matrix, loss, rows: { ...rows, rowWeights }, penalty });
   yield;
-  const isVarying = (column: number) => column === deviations.length || deviations[column] > 0;
-  const varying = groupsWhere(penalty, (group) => {
+  if (!isLeftOut.includes(1)) {
+    return { problem: whole, constant };
+  }
+  const isUsed = (column: number) => isLeftOut[column] === 0;
+  const used = groupsWhere(penalty, (group) => {
     const [start, end] = [penalty.starts[group], penalty.starts[group + 1]];
-    return isVarying(whole.columns[start]) || whole.columns.subarray(start, end).some(isVarying);
+    return isUsed(whole.columns[start]) || whole.columns.subarray(start, end).some(isUsed);
   });
   yield;
-  const constant = deviations.reduce((count, deviation) => count + Number(deviation === 0), 0);
-  return { problem: constant > 0 ? whole.restrict(varying) : whole, constant };
+  return { problem: whole.restrict(used), constant };
 }

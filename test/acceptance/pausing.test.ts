@@ -33,17 +33,20 @@ test.each(Object.keys(SMALL_JOBS))('a pause at every chance changes no bit: %s',
   expect(results[1]).toBe(results[0]);
 });
 
+// A tolerance below the default keeps these fits on the host, with their products on the device.
+const STRICT = { tolerance: 1e-10 };
+
 test.each(['cross-validation, square', 'eLasso, bootstrap'])(
   'lanes side by side on a device give the same bits as one lane: %s',
   async (name) => {
     const [start, engine] = [await SMALL_JOBS[name](), await engineOn('llvmpipe')];
-    const together = timeless(await start({ engine }));
+    const together = timeless(await start({ ...STRICT, engine }));
     const { run } = Batcher.prototype;
     const spy = vi.spyOn(Batcher.prototype, 'run').mockImplementation(function (count, _, task) {
       return run.call(this, count, 1, task);
     });
     onTestFinished(() => spy.mockRestore());
-    expect(timeless(await start({ engine }))).toBe(together);
+    expect(timeless(await start({ ...STRICT, engine }))).toBe(together);
     expect(spy.mock.calls.some(([, width]) => width > 1)).toBe(true);
   },
 );
@@ -61,7 +64,7 @@ test('only one fold of a batch waits for the event loop at a time', async () => 
   const x = noiseMatrix(100, 5);
   const y = Array.from({ length: 100 }, (_, i) => x.data[5 * i] + (i % 3));
   const engine = await engineOn('llvmpipe');
-  await crossValidate(x, y, { lambdaCount: 5, seed: 1, engine });
+  await crossValidate(x, y, { ...STRICT, lambdaCount: 5, seed: 1, engine });
   expect(most).toBe(1);
 });
 

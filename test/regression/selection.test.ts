@@ -128,11 +128,18 @@ test('unequal folds count by their weight, and are scored with their offsets', a
   expect(cv.mean[0]).toBeCloseTo(deviance / 240, 5);
 });
 
-test('folds share their read-backs', async () => {
+test('folds that are solved on the host share the read-backs of their products', async () => {
   const data = regressionData('logistic', { rows: 100, features: 150 });
   const readBacks = async (folds) => {
     const engine = await ownEngine({ adapter: 'llvmpipe' });
-    await crossValidate(data.x, data.y, { ...logistic, folds, lambdaCount: 20, seed: 1, engine });
+    await crossValidate(data.x, data.y, {
+      ...logistic,
+      tolerance: 1e-9,
+      folds,
+      lambdaCount: 20,
+      seed: 1,
+      engine,
+    });
     return (await engine.open()).counters.readBacks;
   };
   expect(await readBacks(20)).toBeLessThan(1.3 * (await readBacks(3)));

@@ -6,6 +6,8 @@ import { LatticeShaders, TUNINGS } from '../../src/kernels/lattice/gpu/shaders.j
 import { ruleFor } from '../../src/kernels/lattice/tables.js';
 import { TILES } from '../../src/kernels/linear/gpu/forms.js';
 import * as linear from '../../src/kernels/linear/gpu/shaders.js';
+import { pathShaders } from '../../src/kernels/paths/gpu/shaders.js';
+import { PATH_LOSSES } from '../../src/kernels/paths/kernel.js';
 
 const BOTH = [false, true];
 
@@ -81,6 +83,10 @@ function linearVariants() {
   ];
 }
 
+function pathVariants() {
+  return PATH_LOSSES.flatMap((loss) => Object.values(pathShaders(loss)));
+}
+
 function benchmarkVariants() {
   const steps = [1, ...Object.values(TUNINGS).map(({ maxLines }) => maxLines)];
   return combinations({ STEPS: steps, BLOCKS: [1, 2, 8] }).map((constants) => ({
@@ -94,7 +100,12 @@ function benchmarkVariants() {
 export function shaderVariants() {
   const variants = new Map();
   const namesIn = new Map();
-  for (const shader of [...latticeVariants(), ...linearVariants(), ...benchmarkVariants()]) {
+  for (const shader of [
+    ...latticeVariants(),
+    ...linearVariants(),
+    ...pathVariants(),
+    ...benchmarkVariants(),
+  ]) {
     const names = shader.sources.map((source) => {
       namesIn.set(source, namesIn.get(source) ?? new Set(source.match(/\w+/g)));
       return namesIn.get(source);

@@ -1,7 +1,6 @@
 /** Fits a method to resamples of the rows: in batches on a device, and otherwise one at a time in every thread. */
 import type { Checked, Options } from '../../core/options.js';
-import { Engine } from '../../engine/engine.js';
-import type { Session } from '../../engine/session.js';
+import { onCpu, type Session } from '../../engine/session.js';
 import { shareTasks, taskRoutine } from '../../engine/threads/tasks.js';
 import { COST, fillGradually, mapPausing, type Pausing } from '../../math/pauses.js';
 import { RandomStream } from '../../math/random.js';
@@ -96,7 +95,7 @@ export async function fitResamples(
   plan: ResamplePlan,
   onDone: (resamples: number) => void,
 ): Promise<ResampleFit[]> {
-  const { engine, job, log } = session;
+  const { job, log } = session;
   if (log.hasUsedDevice || plan.count === 0) {
     const fits = [];
     for (let start = 0; start < plan.count; start += RESAMPLES_PER_BATCH) {
@@ -107,8 +106,7 @@ export async function fitResamples(
     return fits;
   }
   // Workers have no device, and a resample must come out the same in any thread.
-  const { memoryLimit, threads } = engine;
-  const onCpu = { engine: new Engine({ backend: 'cpu', memoryLimit, threads }), job, log };
+  const host = onCpu(session);
   const tableBytes = BYTES.cell * problem.counts.length * problem.size;
   let [done, furthest] = [0, 0];
   const report = (share: number) => onDone((furthest = Math.max(furthest, done + share)));
@@ -120,7 +118,7 @@ export async function fitResamples(
     routine: resampleRoutine([call.method]),
     count: plan.count,
     async run(k) {
-      const [fit] = await fitRange(onCpu, problem, plan, [k, k + 1], report);
+      const [fit] = await fitRange(host, problem, plan, [k, k + 1], report);
       countDone();
       return fit;
     },

@@ -1,7 +1,7 @@
 /** The choice of a fit on a path, by an information criterion. */
 
 /** Once a criterion is this many parameters' worth above its least, it will not come back. */
-const TURNED = 10;
+export const TURNED = 10;
 
 /** Keeps the best fit of a path, and says when to go no further. */
 export class BestFit<T> {

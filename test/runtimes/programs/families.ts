@@ -1,10 +1,10 @@
 /** For Deno: runs every family of kernels under `verify`, and prints how each fared and what was compiled. */
-import { sampleGraph } from '../../../src/graphs/index.js';
+import { learnElasso, sampleGraph } from '../../../src/graphs/index.js';
 import { createEngine, createLattice, fitLogistic } from '../../../src/index.js';
 import { infer, segment } from '../../../src/inference.js';
 import { ocaLogLikelihood, simulatePotts } from '../../../src/lattice/index.js';
 import { comPoissonMoments, ergmModel, sampleComPoisson } from '../../../src/models/index.js';
-import { createLogisticBatch } from '../../../src/regression/index.js';
+import { createLogisticBatch, crossValidate } from '../../../src/regression/index.js';
 import { Camera } from '../../../src/view/viewer/camera.js';
 import { paintOnCpu } from '../../../src/view/viewer/paint-cpu.js';
 import { GpuPainter } from '../../../src/view/viewer/paint-gpu.js';
@@ -92,6 +92,7 @@ async function picture() {
 }
 
 const counts = { mean: [0.3, 7, 40, 2e4], nu: [1, 0.2, 6, 0.7], engine };
+const folds = { folds: 3, lambdaCount: 4, lambdaMinRatio: 0.3, seed, engine };
 const signs = table(12, 12, (i, j) => noise(i, j) > 0);
 const ring = list(80, (at) => [at % 40, (at + 1 + Math.floor(at / 40)) % 40]);
 
@@ -126,6 +127,19 @@ const JOBS = [
   [
     'conjugate gradients',
     () => fitLogistic(x, y, { lambdaRatio: 0.3, solver: 'interior-point', engine }),
+  ],
+  ...['gaussian', 'logistic', 'poisson'].map((family) => [
+    `folds, ${family}`,
+    () => crossValidate(family === 'poisson' ? sparseX : x, y, { ...folds, family }),
+  ]),
+  ['folds on a working set', () => crossValidate(table(20, 520, noise), y.slice(0, 20), folds)],
+  [
+    'a search by EBIC',
+    () =>
+      learnElasso(
+        x.map((row) => row.map(Boolean)),
+        { engine },
+      ),
   ],
   ['the viewer', picture],
 ];

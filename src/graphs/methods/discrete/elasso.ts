@@ -12,22 +12,28 @@ import {
   PathFollower,
   roughLambdaMax,
 } from '../../../regression/follower.js';
-import { defaultGrid } from '../../../regression/path.js';
-import type { Point } from '../../../regression/point.js';
-import { SATURATED } from '../../../regression/results.js';
+import type { ModelMatrix } from '../../../regression/model-matrix.js';
+import { Point } from '../../../regression/point.js';
 import type { DiscreteGraph } from '../../distributions/discrete.js';
 import { joinConditionals, RULES } from '../../distributions/potentials.js';
-import { gridWarnings, searchGrid, type Tuned } from '../../selection/tuning.js';
+import { gridWarnings } from '../../selection/tuning.js';
 import { worstOf, type GraphMethod } from '../method.js';
 import * as shared from '../options.js';
 import { prepareDiscrete, type DiscreteBatch } from './shared/discrete-method.js';
+import { tune, type Survey } from './shared/ebic-search.js';
+import { GRID_LENGTH, planWalk, reviewWalk } from './shared/ebic-walks.js';
 import {
   conditionalAt,
+  conditionalOf,
   conditionalsOf,
   nodeRoutine,
   regressNodes,
 } from './shared/node-regressions.js';
-import type { NodeRegression } from './shared/node-regressions.js';
+import type { NodeRegression, Scouted } from './shared/node-regressions.js';
+import type { NodeScaling } from './shared/node-samples.js';
+import type { NodeWalker } from './shared/node-walks.js';
+
+const STOPPING = { tolerance: 1e-8, maxIterations: 1000 };
 
 const OPTIONS = {
   gamma: shared.gamma(0.25),
@@ -40,71 +46,77 @@ const OPTIONS = {
     default: false,
     help: "Fit each node's chosen neighbours again with no penalty.",
   }),
-  ...shared.stopping(1e-8, 1000),
+  ...shared.stopping(STOPPING.tolerance, STOPPING.maxIterations),
 };
 
-/** The fits that are only compared are solved until their objective is this close, in units of deviance. */
-const SCORE_ERROR = 0.002;
+const SCALING: NodeScaling = { factorOf: (deviation) => deviation, dropsTwins: true };
 
 type Options = option.Checked<typeof OPTIONS> & { predictors: number };
 
-/** The λ of least EBIC on glmnet's grid, and the fit there. */
-async function tune(node: NodeRegression, lambdaMax: number, options: Options) {
-  const { gamma, predictors } = options;
-  const { start, rows } = node;
-  const price = Math.log(rows) + 2 * gamma * Math.log(predictors);
-  const tolerance = Math.max(options.tolerance, SCORE_ERROR / (2 * rows));
-  const follower = new PathFollower(newtonSettings({ ...options, tolerance }), {
-    ...node,
-    startLambda: lambdaMax,
-  });
-  const neighboursAt = ({ weights }: Point) =>
-    weights.subarray(0, -1).reduce((count, weight) => count + Number(weight !== 0), 0);
-  const step = async (_: Point, lambda: number) =>
-    (await follower.moveTo(lambda, 'internal')).point;
-  const lambdas = defaultGrid(lambdaMax, rows, predictors).slice(1);
-  return searchGrid({ fit: start, lambda: lambdaMax }, lambdas, step, {
-    price,
-    score: (point) => 2 * rows * point.loss + price * neighboursAt(point),
-    isComplete: (point) => neighboursAt(point) === predictors,
-    isFinal: (point) => point.loss < (1 - SATURATED) * start.loss,
-  });
+async function fitAt(lambda: number, node: NodeRegression<Survey>, options: Options) {
+  const { start, hint, kernel, job } = node;
+  const from = hint
+    ? { start: await job.drive(Point.from(start.problem, hint.weights)), startLambda: lambda }
+    : { start, startLambda: await roughLambdaMax(start, kernel) };
+  const follower = new PathFollower(newtonSettings(options), { ...node, ...from });
+  return { ...(await follower.moveTo(lambda, 'final')), isCut: undefined };
 }
 
-async function fitNode(node: NodeRegression, options: Options) {
+async function fitNode(node: NodeRegression<Survey>, options: Options) {
   const settings = newtonSettings(options);
-  const lambdaMax = await roughLambdaMax(node.start, node.kernel);
-  const chosen: Tuned<Point> =
+  const outcome =
     options.lambda === undefined
-      ? await tune(node, lambdaMax, options)
-      : { fit: node.start, lambda: lambdaMax };
-  const lambda = options.lambda ?? chosen.lambda;
-  let outcome = { point: chosen.fit, gap: 0, converged: true };
-  if (options.lambda !== undefined || (!node.isResample && chosen.fit !== node.start)) {
-    const start = chosen.fit.on(node.start.problem);
-    const follower = new PathFollower(settings, { ...node, start, startLambda: chosen.lambda });
-    outcome = await follower.moveTo(lambda, node.isResample ? 'internal' : 'final');
-  }
-  const { point } = outcome;
+      ? await tune(node, await roughLambdaMax(node.start, node.kernel), options)
+      : await fitAt(options.lambda, node, options);
+  const { point, lambda, isCut } = outcome;
   const refit = options.refit
     ? await fitUnpenalised(point, settings, node.job, point.support())
     : undefined;
   const isSeparable = refit?.runaway !== undefined;
   const { gap, converged } = refit && !isSeparable && !refit.converged ? refit : outcome;
   const conditional = conditionalAt(refit && !isSeparable ? refit.point : point);
-  return { conditional, lambda, gap, converged, isSeparable, isCut: chosen.isCut };
+  return { conditional, lambda, gap, converged, isSeparable, isCut };
 }
 
-const ELASSO_NODES = /* @__PURE__ */ nodeRoutine({
-  name: 'elasso',
-  factorOf: (deviation) => deviation,
-  fit: fitNode,
-});
+type NodeFit = Awaited<ReturnType<typeof fitNode>>;
 
-async function fitSamples(batch: DiscreteBatch, options: option.Checked<typeof OPTIONS>) {
-  const { data } = batch;
-  const predictors = data.variables.length - 1;
-  const samples = await regressNodes(batch, ELASSO_NODES, { ...options, predictors });
+const ELASSO_NODES = /* @__PURE__ */ nodeRoutine({ name: 'elasso', ...SCALING, fit: fitNode });
+
+/** A device's weights are the result if they are not reported, and it is certain of their support. */
+function scoutOf(matrix: ModelMatrix, options: Options, isResample: boolean) {
+  const isSearch = options.lambda === undefined;
+  return {
+    ...SCALING,
+    steps: isSearch ? GRID_LENGTH : 1,
+    plan: (sample) => planWalk(sample, options, options.lambda),
+    review(trail, sample) {
+      const hint = reviewWalk(trail, sample, options, isSearch);
+      if (!hint?.isCertain || !isResample || options.refit) {
+        return hint && { hint };
+      }
+      const conditional = conditionalOf(matrix, hint.weights);
+      const proof = { gap: 0, converged: true, isSeparable: false, isCut: false };
+      return { result: { conditional, lambda: hint.lambda, ...proof } };
+    },
+  } satisfies NodeWalker<Scouted<NodeFit, Survey>>;
+}
+
+/** A tolerance or a limit on iterations that is stricter than the default asks for the CPU's solver. */
+function suitsDevice({ tolerance, maxIterations, lambda = 1 }: Options): boolean {
+  const isTame = lambda > 1e-12 && lambda < 1e12;
+  return tolerance >= STOPPING.tolerance && maxIterations >= STOPPING.maxIterations && isTame;
+}
+
+async function fitSamples(batch: DiscreteBatch, given: option.Checked<typeof OPTIONS>) {
+  const { data, isResample } = batch;
+  const options = { ...given, predictors: data.variables.length - 1 };
+  const scout = (matrix: ModelMatrix) => scoutOf(matrix, options, isResample);
+  const samples = await regressNodes(
+    batch,
+    ELASSO_NODES,
+    options,
+    suitsDevice(options) ? scout : undefined,
+  );
   return batch.job.drive(
     mapPausing(samples, function* (fits) {
       const separable = data.variables.filter((_, node) => fits[node]?.isSeparable);
