@@ -1,7 +1,8 @@
 /** The squared, logistic and Poisson losses. Their twins are in src/regression/families/. */
-import { LOG_ODDS, SOFTMAX, SQUARES } from '../../src/kernels/lasso/constants';
+import { LOG_ODDS, PROBITS, SOFTMAX, SQUARES } from '../../src/kernels/lasso/constants';
 import { addProduct, at, pairAt, setPair, sumOf } from '../doubles';
 import { exp, log, log1p } from '../elementary';
+import { probitLoss } from './probit';
 import { curveSoftmax, softmaxLoss } from './softmax';
 import {
   classes,
@@ -121,6 +122,9 @@ export function tryStep(length: f64): f64 {
   }
   if (loss === SQUARES || loss === SOFTMAX) {
     return loss === SQUARES ? squaredLoss() : softmaxLoss();
+  }
+  if (loss === PROBITS) {
+    return probitLoss();
   }
   return loss === LOG_ODDS ? logisticLoss() : poissonLoss();
 }

@@ -38,6 +38,13 @@ test.each([
   ['poisson', { rows: 60, features: 90, zeros: 0.8 }, { alpha: 0.6, intercept: false }],
   ['multinomial', { rows: 121, features: 14 }, { rowWeights: WEIGHTS }],
   ['multinomial', { rows: 50, features: 60, zeros: 0.8 }, { alpha: 0.5, intercept: false }],
+  ['probit', { rows: 121, features: 30 }, { rowWeights: WEIGHTS }],
+  ['probit', { rows: 40, features: 150, zeros: 0.8 }, { alpha: 0.7 }],
+  [
+    'probit',
+    { rows: 75, features: 12 },
+    { offsets: Array.from({ length: 75 }, (_, i) => 12 * Math.sin(i) ** 9) },
+  ],
   // Large enough to be screened by rounded columns.
   ['logistic', { rows: 61, features: 1200, zeros: 0 }, {}],
 ])('the SIMD steps find the optima of the plain ones: %s, %j', async (family, size, options) => {

@@ -62,6 +62,7 @@ export const SQUARES = 0;
 export const LOG_ODDS = 1;
 export const LOG_MEANS = 2;
 export const SOFTMAX = 3;
+export const PROBITS = 4;
 
 /** Coarse entries are integers up to this size. The products of a run of them fit four 32-bit sums. */
 export const COARSE_LEVELS = 4095;

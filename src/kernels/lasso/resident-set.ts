@@ -10,6 +10,7 @@ const LOSSES = {
   'log-odds': layout.LOG_ODDS,
   'log-means': layout.LOG_MEANS,
   softmax: layout.SOFTMAX,
+  probits: layout.PROBITS,
 };
 
 export type SimdLoss = keyof typeof LOSSES;

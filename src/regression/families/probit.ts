@@ -39,7 +39,9 @@ function conjugateAt(hazard: number, start: number): number {
 }
 
 const probit = /* @__PURE__ */ separable({
+  // The curvature falls by at most hazard + z for a unit of slope. Past z = 20 a row's loss is below 10⁻⁸⁸.
   trustRadius: 0.025,
+  simd: 'probits',
 
   evaluate({ labels, rowWeights }, margins, slopes, curvatures, { start, end, total }) {
     for (let i = start; i < end; i++) {
