@@ -2,6 +2,7 @@
 export { beginActiveSet, solveByActiveSet } from './active-set';
 export { roundColumns } from './coarse';
 export { correlate, multiply, scaleRows } from './columns';
+export { gramByTiles } from './dense-gram';
 export {
   advanceAlong,
   beginDescent,
@@ -18,10 +19,7 @@ export {
   beginGram,
   countCovered,
   coverAll,
-  gramByTiles,
   growGram,
-  packSlots,
-  takeRoots,
 } from './gram';
 export { compareWeights, tryStep } from './losses';
 export { addCrossProducts } from './moments';
@@ -48,7 +46,7 @@ export {
   worstOutside,
 } from './screen';
 export { admit, countIdle, dropIdle, growSlots, listInside, makeNoise, sortSlots } from './slots';
-export { countByRow, gramByRows, placeByRow } from './sparse-gram';
+export { countByRow, gramByPanel, gramByRows, placeByRow } from './sparse-gram';
 export { marginsAddress, useMatrix, usePlaces, useRows, useSparse } from './state';
 
 export function firstFreeByte(): usize {

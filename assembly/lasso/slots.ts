@@ -5,7 +5,7 @@
  */
 import * as layout from '../../src/kernels/lasso/constants';
 import { addScaled, at, set } from '../doubles';
-import { setWord, wordAt } from '../words';
+import { addToWord, setWord, wordAt } from '../words';
 import { dotColumn } from './columns';
 import { renumberMembers } from './factor';
 import { moveGram } from './gram';
@@ -99,9 +99,6 @@ export function growSlots(address: usize, room: i32): void {
     memory.copy(address + 8 * room * which, address + 8 * before * which, 8 * before);
   }
   placeSlots(address, room);
-  for (let slot = before; slot < room; slot++) {
-    setWord(slotArray(layout.SHELVES), slot, slot);
-  }
   indexKeys();
 }
 
@@ -164,7 +161,6 @@ export function countIdle(threshold: f64): i32 {
 
 /** Closes the gaps that they leave, in the Gram matrix too. Returns the number of slots. */
 export function dropIdle(threshold: f64): i32 {
-  const shelves = slotArray(layout.SHELVES);
   const sources = slotArray(layout.SPARE);
   const targets = slotArray(layout.SPARE + 1);
   let kept = 0;
@@ -179,9 +175,6 @@ export function dropIdle(threshold: f64): i32 {
     for (let which = 0; which < layout.SLOT_RECORD; which++) {
       store<i64>(slotArray(which) + 8 * kept, load<i64>(slotArray(which) + 8 * slot));
     }
-    const freed = wordAt(shelves, kept);
-    setWord(shelves, kept, wordAt(shelves, slot));
-    setWord(shelves, slot, freed);
     setWord(sources, kept, slot);
     setWord(targets, slot, kept++);
     keptInGram += i32(slot < covered);
@@ -193,20 +186,36 @@ export function dropIdle(threshold: f64): i32 {
   return size;
 }
 
-function sortByClass(first: i32, end: i32): void {
-  for (let k = 0, position = first; k < classes; k++) {
-    for (let slot = first; slot < end; slot++) {
-      if (offsetOf(slot) === usize(8 * rows * k)) {
-        setWord(order, position++, slot);
-      }
+/** Columns of this many entries or more count as equally long. */
+const LONG = 31;
+/** Words. */
+const cursors = memory.data(4 * (LONG + 2), 4);
+
+/** Sorts one class's slots by length into the order, from `first` on. Returns where they end. */
+function sortClass(offset: usize, first: i32): i32 {
+  memory.fill(cursors, 0, 4 * (LONG + 2));
+  setWord(cursors, 0, first);
+  for (let slot = 0; slot < size; slot++) {
+    addToWord(cursors + 4, min(LONG, lengthOf(slot)), i32(offsetOf(slot) === offset));
+  }
+  for (let length = 0; length <= LONG; length++) {
+    addToWord(cursors + 4, length, wordAt(cursors, length));
+  }
+  for (let slot = 0; slot < size; slot++) {
+    if (offsetOf(slot) === offset) {
+      const cursor = cursors + 4 * min(LONG, lengthOf(slot));
+      setWord(order, wordAt(cursor, 0), slot);
+      addToWord(cursor, 0, 1);
     }
   }
+  return wordAt(cursors, LONG + 1);
 }
 
 /** Makes their `order`, and returns the entries of all their columns. */
 export function sortSlots(): f64 {
-  sortByClass(0, covered);
-  sortByClass(covered, size);
+  for (let k = 0, position = 0; k < classes; k++) {
+    position = sortClass(8 * rows * k, position);
+  }
   let total: f64 = 0;
   for (let slot = 0; slot < size; slot++) {
     total += lengthOf(slot);

@@ -1,9 +1,12 @@
-/** The Gram matrix of sparse columns, from the rows in which each has an entry. */
+/**
+ * The Gram matrix of sparse columns, in two ways: four slots at a time, by a pass over the others; or one at
+ * a time, from the rows in which it has an entry.
+ */
 import { BASIS } from '../../src/kernels/lasso/constants';
-import { add, addScaled, at, set } from '../doubles';
+import { add, addProduct, addScaled, at, set } from '../doubles';
 import { addToWord, setWord, wordAt } from '../words';
 import { rowOffset } from './columns';
-import { gramRow } from './gram';
+import { couplingAt, setEntry } from './gram';
 import {
   classes,
   columnOf,
@@ -13,16 +16,68 @@ import {
   indicesOf,
   lengthOf,
   offsetOf,
+  order,
   placeOf,
   rowArray,
   rowCount,
   rows,
-  rowWeights,
   size,
   sparseRows,
   sparseValues,
   valuesOf,
 } from './state';
+import { tile } from './tiles';
+
+/** Writes a slot's column into every fourth number of `target`, times its couplings with a class. An offset of −1 writes zeros. */
+function spread(slot: i32, offset: isize, target: usize): void {
+  const values = valuesOf(slot);
+  const indices = indicesOf(slot);
+  for (let k = 0, length = lengthOf(slot); k < length; k++) {
+    const row = rowOffset(indices, k);
+    const coupling = offset < 0 ? 0 : inline.always(couplingAt(row, offsetOf(slot), offset));
+    set(target + 4 * row, 0, coupling * at(values, k));
+  }
+}
+
+/** Leaves a slot's products with the panel's four columns in `tile`. */
+function gatherPanel(panel: usize, slot: i32): void {
+  const values = valuesOf(slot);
+  const indices = indicesOf(slot);
+  let low = f64x2.splat(0);
+  let high = low;
+  for (let k = 0, length = lengthOf(slot); k < length; k++) {
+    const entry = v128.load64_splat(values + 8 * k);
+    const four = panel + 4 * rowOffset(indices, k);
+    low = addProduct(low, v128.load(four), entry);
+    high = addProduct(high, v128.load(four, 16), entry);
+  }
+  v128.store(tile, low);
+  v128.store(tile, high, 16);
+}
+
+/**
+ * The entries of up to four slots with those that are not later.
+ * `panel` has four zeros for each row, before and after.
+ */
+export function gramByPanel(panel: usize, first: i32, end: i32): void {
+  for (let position = 0, offset: isize = -1; position < size; position++) {
+    const b = wordAt(order, position);
+    if (b >= end) {
+      continue;
+    }
+    for (let a = first; a < end && isize(offsetOf(b)) !== offset; a++) {
+      spread(a, offsetOf(b), panel + 8 * (a - first));
+    }
+    offset = offsetOf(b);
+    gatherPanel(panel, b);
+    for (let a = first; a < end; a++) {
+      setEntry(a, b, at(tile, a - first));
+    }
+  }
+  for (let a = first; a < end; a++) {
+    spread(a, -1, panel + 8 * (a - first));
+  }
+}
 
 /** The first half of sorting the matrix by row: a range of its entries is counted. */
 export function countByRow(rowStarts: usize, first: i32, end: i32): void {
@@ -47,41 +102,29 @@ export function placeByRow(rowStarts: usize, entries: usize, first: i32, end: i3
   }
 }
 
-/** A row's second derivatives between the class at `offset` and each, times `scale`. */
-function rowCouplings(row: usize, offset: usize, scale: f64, couplings: usize): void {
-  const basis = rowArray(BASIS) + row;
-  const curvature = scale * at(basis + offset, 0);
-  const share = curvature / at(rowWeights + row, 0);
-  for (let k = 0; k < classes; k++) {
-    const isSame = usize(8 * rows * k) === offset;
-    set(couplings, k, (isSame ? curvature : 0) - share * at(basis, rows * k));
-  }
-}
-
 /** Adds to `sums`, for each coordinate up to those of the `last` column, its entry with a slot. */
 function sumRows(rowStarts: usize, entries: usize, sums: usize, slot: i32, last: i32): void {
-  const basis = rowArray(BASIS) + offsetOf(slot);
+  const offset = offsetOf(slot);
+  const basis = rowArray(BASIS) + offset;
   const couplings = sums - 8 * classes;
+  const values = valuesOf(slot);
   const indices = indicesOf(slot);
-  for (let k = 0, length = min(rowCount, lengthOf(slot)); k < length; k++) {
+  for (let k = 0, length = min(rowCount, lengthOf(slot)), count = classes; k < length; k++) {
     const row = rowOffset(indices, k);
-    if (at(basis + row, 0) === 0) {
-      continue;
-    }
+    const scale = at(values, k) * at(basis + row, 0);
     let entry = entries + 12 * wordAt(rowStarts + (row >> 1), 0);
-    const end = entries + 12 * wordAt(rowStarts + (row >> 1), 1);
-    if (classes === 1) {
-      const scale = at(valuesOf(slot), k) * at(basis + row, 0);
+    const end = scale === 0 ? entry : entries + 12 * wordAt(rowStarts + (row >> 1), 1);
+    if (count === 1) {
       for (; entry < end && wordAt(entry, 2) <= last; entry += 12) {
         add(sums, wordAt(entry, 2), scale * at(entry, 0));
       }
-    } else {
-      rowCouplings(row, offsetOf(slot), at(valuesOf(slot), k), couplings);
-      for (; entry < end && wordAt(entry, 2) <= last; entry += 12) {
-        inline.always(
-          addScaled(sums + 8 * classes * wordAt(entry, 2), at(entry, 0), couplings, classes),
-        );
-      }
+      continue;
+    }
+    for (let other = 0; other < count; other++) {
+      set(couplings, other, at(values, k) * inline.always(couplingAt(row, offset, 8 * rows * other)));
+    }
+    for (; entry < end && wordAt(entry, 2) <= last; entry += 12) {
+      inline.always(addScaled(sums + 8 * count * wordAt(entry, 2), at(entry, 0), couplings, count));
     }
   }
 }
@@ -90,13 +133,7 @@ function sumRows(rowStarts: usize, entries: usize, sums: usize, slot: i32, last:
  * The entries of a range of slots. `room` has a number for each class, and then one for each coordinate of
  * the matrix. When all slots are new, each need only go as far as its own column.
  */
-export function gramByRows(
-  rowStarts: usize,
-  entries: usize,
-  room: usize,
-  first: i32,
-  end: i32,
-): void {
+export function gramByRows(rowStarts: usize, entries: usize, room: usize, first: i32, end: i32): void {
   const sums = room + 8 * classes;
   for (let a = first; a < end; a++) {
     const last = covered === 0 ? columnOf(a) : i32.MAX_VALUE;
@@ -106,8 +143,7 @@ export function gramByRows(
     sumRows(rowStarts, entries, sums, a, last);
     for (let b = 0; b < size; b++) {
       if (columnOf(b) <= last) {
-        set(gramRow(a), b, at(sums, wordAt(coordinates, placeOf(b))));
-        set(gramRow(b), a, at(gramRow(a), b));
+        setEntry(a, b, at(sums, wordAt(coordinates, placeOf(b))));
       }
     }
   }

@@ -131,7 +131,7 @@ export let correlations: usize = 0;
 export let change: usize = 0;
 /** Only the members of the factor have one that is not 0. */
 export let signs: usize = 0;
-/** Words: the covered slots by class, and then the others by class. */
+/** Words: the slots by class, and within that by length, which lets the processor foresee their loops. */
 export let order: usize = 0;
 /** Pairs of words. */
 export let addresses: usize = 0;

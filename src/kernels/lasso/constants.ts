@@ -8,14 +8,12 @@ export const LABELS = 0;
 export const ROW_WEIGHTS = 1;
 export const NOISE = 2;
 export const BASIS = 3;
-export const ROOTS = 4;
-export const CROSS_ROOTS = 5;
-export const DUALS = 6;
-export const REFERENCE = 7;
-export const STEP = 8;
-export const EARLIER_MARGINS = 9;
+export const DUALS = 4;
+export const REFERENCE = 5;
+export const STEP = 6;
+export const EARLIER_MARGINS = 7;
 /** There are two points, each its margins, slopes and curvatures. */
-export const MARGINS = 10;
+export const MARGINS = 8;
 export const OTHER_MARGINS = MARGINS + 3;
 export const ROW_ARRAYS = OTHER_MARGINS + 3;
 
@@ -46,8 +44,7 @@ export const SLOT_RECORD = GRADIENT + 1;
 export const CHANGE = SLOT_RECORD;
 export const ORDER = SLOT_RECORD + 1;
 export const MEMBERS = SLOT_RECORD + 2;
-export const SHELVES = SLOT_RECORD + 3;
-export const TWINS = SLOT_RECORD + 4;
+export const TWINS = SLOT_RECORD + 3;
 /** Each solver of the model has its own uses for these. */
 export const SPARE = TWINS + 2;
 export const SLOT_ARRAYS = SPARE + 9;

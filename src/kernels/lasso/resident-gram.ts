@@ -1,158 +1,143 @@
 /** The Gram matrix of a resident working set, and the active-set method on its factor. Costs are about nanoseconds. */
-import { inRanges, itemsPerStep, type Pausing } from '../../math/pauses.js';
+import { inRanges, itemsPerStep, repeatGradually, type Pausing } from '../../math/pauses.js';
 import { FOUND, PAUSED } from './constants.js';
 import type { ResidentSet } from './resident-set.js';
 
 const MAX_ORDER = 4000;
-const MAX_PACKED_BYTES = 2 ** 29;
-/** That of a multiply-add: in a tile of f32 or of f64, and of sparse rows. */
-const COST = { single: 0.06, double: 0.12, scattered: 0.8 };
-/** Tiles go in panels of so many slots, which then share one reading of the others. */
-const PANEL = 16;
+/** That of a multiply-add in a tile of f32 or of f64; of a sparse entry with a panel; and of one in a row. */
+const COST = { single: 0.065, double: 0.13, panel: 1, scattered: 0.7 };
+/** So many slots go through the tiles together, and share one reading of the others. */
+const BAND = 16;
 
 export class ResidentGram {
   readonly #set: ResidentSet;
-  /** Whether tiles may be in f32. */
+  /** Whether the next one may be in f32, and this one is. */
   mayBeSingle: boolean;
-  #form: 'rows' | 'single' | 'double' | undefined;
+  isSingle = false;
+  exists = false;
   #pitch = 0;
-  #packedBytes = 0;
-  #hasSums = false;
+  readonly #zeroed = new Set<string>();
 
   constructor(set: ResidentSet) {
     this.#set = set;
-    this.mayBeSingle = set.problem.loss !== 'squares';
+    this.mayBeSingle = set.problem.loss !== 'squares' && !set.matrix.x.isSparse;
   }
 
-  get exists(): boolean {
-    return this.#form !== undefined;
-  }
-
-  get isSingle(): boolean {
-    return this.#form === 'single';
-  }
-
-  #slotBytes(form: string): number {
-    const { matrix, problem } = this.#set;
-    return matrix.rows * Math.min(2, problem.classes) * (form === 'single' ? 4 : 8);
-  }
-
-  /** That of one slot's entries with all. */
-  #rowCost(form: 'rows' | 'single' | 'double'): number {
+  /** That of making the entries of `count` new slots, by columns and by rows. */
+  #coverCosts(count: number) {
     const { matrix, problem, size, entries } = this.#set;
     const { x, rows } = matrix;
-    if (form !== 'rows') {
-      const fits = size * this.#slotBytes(form) <= MAX_PACKED_BYTES;
-      return fits ? rows * (COST[form] * size + 1) : Infinity;
+    const [fours, classes] = [Math.ceil(count / 4), problem.classes];
+    // Entries between two new slots are made only once.
+    const share = 1 - count / size / 2;
+    if (!x.isSparse) {
+      const product = this.mayBeSingle ? COST.single : COST.double;
+      const curving = classes > 1 ? 0.7 * classes : 0.4;
+      return { byColumns: rows * (4 * fours * share * size * product + count * curving), byRows: Infinity };
     }
-    const perRow = 10 + COST.scattered * (x.entries / x.shape[0]) * (0.5 + problem.classes / 2);
-    return x.isSparse ? (entries / size) * perRow + 4 * size : Infinity;
-  }
-
-  get #bestForm() {
-    const tiled = this.mayBeSingle ? 'single' : 'double';
-    return this.#rowCost('rows') < this.#rowCost(tiled) ? 'rows' : tiled;
+    const ofNew = (count * entries) / size;
+    const perRow = 8 + 3 * (classes - 1) + (share * COST.scattered * x.entries * (1 + classes)) / 2 / rows;
+    return {
+      byColumns: fours * share * (COST.panel * entries + 10 * size) + 2 * ofNew * (1 + classes),
+      byRows: ofNew * perRow + 4 * count * size + (matrix.hasRows ? 0 : x.entries),
+    };
   }
 
   /** Of making the matrix anew, and its factor; of `count` more slots; and of solving one model. */
   costs(count: number) {
-    const { size, matrix } = this.#set;
-    const form = this.#bestForm;
-    const sorting = form === 'rows' && !matrix.hasRows ? 4 * matrix.x.entries : 0;
+    const { size } = this.#set;
+    const covering = (slots: number) => {
+      const { byColumns, byRows } = this.#coverCosts(Math.min(size, slots));
+      return size > MAX_ORDER ? Infinity : Math.min(byColumns, byRows);
+    };
     const appending = (COST.double * size * size) / 2 + 8 * size;
     const factor = (size * appending) / 3;
-    const building = size > MAX_ORDER ? Infinity : (size * this.#rowCost(form)) / 2 + sorting;
-    const rowCost = size > MAX_ORDER ? Infinity : this.#rowCost(this.#form ?? form);
     return {
-      build: building + factor,
+      build: covering(size) + factor,
       factor,
       // Some slots leave again, which costs more than to come.
-      extension: count > 0 ? count * (rowCost + 4 * appending) : 0,
+      extension: count > 0 ? covering(count) + 2 * count * appending : 0,
       solve: 8 * appending,
     };
   }
 
   discard(): void {
     const { calls } = this.#set;
-    this.#form = undefined;
+    this.exists = false;
     calls.beginGram(0);
     calls.clearFactor(0);
   }
 
   /** Makes it anew at the current point. Its factor will have the ridge of this λ. */
-  *build(lambda: number): Pausing {
-    const { calls, size } = this.#set;
-    this.#form = this.#bestForm;
-    this.#packedBytes = 0;
+  build(lambda: number): Pausing {
+    const { calls } = this.#set;
+    this.exists = true;
+    this.isSingle = this.mayBeSingle;
     calls.beginGram(Number(this.isSingle));
     calls.clearFactor(lambda);
-    calls.sortSlots();
-    if (this.#form !== 'rows') {
-      calls.takeRoots();
-    }
-    yield* this.#cover(0, size);
+    return this.extend();
   }
 
   /** Adds the new slots, at the point where it was made. */
-  extend(): Pausing {
-    const { calls, size } = this.#set;
-    return this.#cover(calls.countCovered(), size);
+  *extend(): Pausing {
+    const { calls, size, matrix } = this.#set;
+    const first = calls.countCovered();
+    if (first === size) {
+      return;
+    }
+    if (size > this.#pitch) {
+      this.#makeRoom();
+    }
+    const { byColumns, byRows } = this.#coverCosts(size - first);
+    if (byRows < byColumns) {
+      yield* this.#byRows(first, byRows);
+    } else {
+      yield* matrix.x.isSparse ? this.#byPanels(first) : this.#byTiles(first);
+    }
+    calls.coverAll();
   }
 
   #makeRoom(): void {
     const set = this.#set;
     const before = this.#pitch;
     const pitch = (this.#pitch = Math.min(MAX_ORDER, 32 + 8 * Math.ceil(set.size / 5)) + 2);
+    const factorBytes = (order: number) => 4 * order * (order + 2);
     set.calls.growGram(set.room('gram', 8 * pitch ** 2, 8 * before ** 2), pitch);
-    set.calls.placeFactor(
-      set.room('factor', 4 * (pitch + 1) ** 2, 4 * (before + 1) ** 2 * Math.sign(before)),
-    );
+    set.calls.placeFactor(set.room('factor', factorBytes(pitch), factorBytes(before)));
   }
 
-  *#cover(first: number, size: number): Pausing {
-    if (size > this.#pitch) {
-      this.#makeRoom();
+  /** A room of so many numbers, which are zeros the first time. */
+  #zeros(name: string, length: number): number {
+    const address = this.#set.room(name, 8 * length);
+    if (!this.#zeroed.has(name)) {
+      this.#zeroed.add(name);
+      this.#set.matrix.space.doubles.fill(0, address / 8, address / 8 + length);
     }
-    if (first < size) {
-      yield* this.#form === 'rows' ? this.#byRows(first, size) : this.#byTiles(first, size);
-    }
-    this.#set.calls.coverAll();
+    return address;
   }
 
-  *#byRows(first: number, size: number): Pausing {
-    const set = this.#set;
-    const { calls, matrix } = set;
+  *#byRows(first: number, cost: number): Pausing {
+    const { calls, matrix, problem, size } = this.#set;
     const { starts, entries } = yield* matrix.byRow(calls);
-    const length = (matrix.x.shape[1] + 1) * set.problem.classes;
-    const sums = set.room('sums', 8 * length);
-    if (!this.#hasSums) {
-      matrix.space.doubles.fill(0, sums / 8, sums / 8 + length);
-      this.#hasSums = true;
-    }
-    const cost = Math.max(this.#rowCost('rows'), matrix.x.entries / 16);
-    yield* inRanges(size - first, cost, (start, end) =>
+    const sums = this.#zeros('sums', (matrix.x.shape[1] + 1) * problem.classes);
+    yield* inRanges(size - first, cost / (size - first), (start, end) =>
       calls.gramByRows(starts, entries, sums, first + start, first + end),
     );
   }
 
-  *#byTiles(first: number, size: number): Pausing {
-    const set = this.#set;
-    const { calls, matrix, problem } = set;
-    const slotBytes = this.#slotBytes(this.#form ?? 'double');
-    // Room that is never touched costs nothing, and a tall problem is likely to use all of its columns.
-    const likely = Math.min(problem.coordinates.length, matrix.rows, MAX_ORDER) * slotBytes;
-    const bytes = Math.max(set.mostSlots * slotBytes, Math.min(likely, MAX_PACKED_BYTES));
-    const packed = set.room('packed', bytes, this.#packedBytes);
-    this.#packedBytes = set.mostSlots * slotBytes;
-    yield* inRanges(size - first, matrix.rows, (start, end) =>
-      calls.packSlots(packed, first + start, first + end),
+  #byPanels(first: number): Pausing {
+    const { calls, matrix, size, entries } = this.#set;
+    const panel = this.#zeros('panel', 4 * matrix.rows);
+    return repeatGradually(Math.ceil((size - first) / 4), entries, (four) =>
+      calls.gramByPanel(panel, first + 4 * four, Math.min(size, first + 4 * four + 4)),
     );
-    const panel = matrix.rows * size > 2 ** 24 ? 4 : PANEL;
-    yield* inRanges(
-      Math.ceil((size - first) / panel),
-      (panel * matrix.rows * size) / 16,
-      (start, end) =>
-        calls.gramByTiles(packed, first + panel * start, Math.min(size, first + panel * end)),
+  }
+
+  #byTiles(first: number): Pausing {
+    const { calls, size, entries } = this.#set;
+    const band = entries > 2 ** 24 ? 4 : BAND;
+    return inRanges(Math.ceil((size - first) / band), entries, (start, end) =>
+      calls.gramByTiles(first + band * start, Math.min(size, first + band * end)),
     );
   }
 

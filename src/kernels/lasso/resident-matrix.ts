@@ -70,10 +70,11 @@ export class ResidentMatrix {
     });
   }
 
-  /** Makes the exact copy of a column that has every row. */
+  /** Makes the exact copy of a column that has every row, with the room that dense-gram.ts needs after it. */
   fetch(column: number): void {
     const { space, rows, x } = this;
-    const at = space.allocate(8 * rows) / 8;
+    const at = space.allocate(12 * rows + 4) / 8;
+    space.words[2 * at + 3 * rows] = 0;
     const start = rowStart(x.byColumn, column);
     space.doubles
       .fill(0, at + x.shape[0], at + rows)

@@ -46,9 +46,8 @@ export class ResidentSet {
   /** The slots, and the entries of their columns. */
   size = 0;
   entries = 0;
-  /** How many slots there have been in all, and at one time. */
+  /** How many slots there have been in all. */
   admitted = 0;
-  mostSlots = 0;
   readonly #lane: number;
   readonly #rowsAt: number;
   readonly #placesAt: number;
@@ -181,7 +180,6 @@ export class ResidentSet {
     });
     if (this.size > size) {
       this.admitted += this.size - size;
-      this.mostSlots = Math.max(this.mostSlots, this.size);
       this.#noteChange();
     }
   }

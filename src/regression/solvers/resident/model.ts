@@ -12,6 +12,8 @@ import { clamp } from '../../../math/vector.js';
 
 /** A Gram matrix that has to be made anew serves about so many steps. */
 const STEPS_SERVED = 8;
+/** A renewal that costs no more than this is always made. */
+const TRIFLE = 5000;
 const MAX_TURNS = 5000;
 
 export interface Accuracy {
@@ -86,7 +88,7 @@ export class ModelSolver {
     const decades = Math.log10(violation / (this.#isQuadratic ? tolerance : enough));
     const turns = 3 + this.#slowness * this.#turnsPerDecade * decades;
     const renewal = this.#isQuadratic ? factor : build;
-    const isDue = (this.#isQuadratic ? 0 : extension) + (this.#lost + 1) * iteration >= renewal;
+    const isDue = (this.#isQuadratic ? 0 : extension) + this.#lost * iteration + TRIFLE >= renewal;
     let isByGram = build < Infinity;
     if (this.#gram.exists) {
       const direct = solve + (isDue ? renewal : extension);
