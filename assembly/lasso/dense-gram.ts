@@ -75,10 +75,26 @@ function multiplyPanel(first: i32, end: i32, b0: i32, b1: i32, row: i32, count: 
   const second = panel + CHUNK;
   if (isSingle) {
     const shift = 8 * rows + 4 * row;
-    fourByTwo<f32>(panel, second, second + CHUNK, second + 2 * CHUNK, valuesOf(b0) + shift, valuesOf(b1) + shift, 4 * count);
+    fourByTwo<f32>(
+      panel,
+      second,
+      second + CHUNK,
+      second + 2 * CHUNK,
+      valuesOf(b0) + shift,
+      valuesOf(b1) + shift,
+      4 * count,
+    );
   } else {
     const shift = 8 * row;
-    fourByTwo<f64>(panel, second, second + CHUNK, second + 2 * CHUNK, valuesOf(b0) + shift, valuesOf(b1) + shift, 8 * count);
+    fourByTwo<f64>(
+      panel,
+      second,
+      second + CHUNK,
+      second + 2 * CHUNK,
+      valuesOf(b0) + shift,
+      valuesOf(b1) + shift,
+      8 * count,
+    );
   }
   for (let a = first; a < end; a++) {
     add(gramRow(a), b0, at(tile, a - first));

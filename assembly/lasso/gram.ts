@@ -2,7 +2,16 @@
 import { BASIS } from '../../src/kernels/lasso/constants';
 import { at, pairAt, set } from '../doubles';
 import { wordAt } from '../words';
-import { classes, countSlots, covered, curvatures, rowArray, rowWeights, size, span } from './state';
+import {
+  classes,
+  countSlots,
+  covered,
+  curvatures,
+  rowArray,
+  rowWeights,
+  size,
+  span,
+} from './state';
 
 let gram: usize = 0;
 let pitch = 0;

@@ -15,13 +15,9 @@ export {
 } from './descent';
 export { clearFactor, placeFactor } from './factor';
 export { chooseDuals, copyGradient, lastGain, marginTerms, weightTerms, worstInside } from './gap';
-export {
-  beginGram,
-  countCovered,
-  coverAll,
-  growGram,
-} from './gram';
-export { compareWeights, tryStep } from './losses';
+export { beginGram, countCovered, coverAll, growGram } from './gram';
+export { listHeavyRows } from './logs';
+export { tryStep } from './losses';
 export { addCrossProducts } from './moments';
 export {
   acceptStep,

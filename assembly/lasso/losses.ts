@@ -1,7 +1,8 @@
 /** The squared, logistic and Poisson losses. Their twins are in src/regression/families/. */
 import { LOG_ODDS, PROBITS, SOFTMAX, SQUARES } from '../../src/kernels/lasso/constants';
-import { addProduct, at, pairAt, setPair, sumOf } from '../doubles';
-import { exp, log, log1p } from '../elementary';
+import { addProduct, pairAt, setPair, sumOf } from '../doubles';
+import { exp } from '../elementary';
+import { sumLogs } from './logs';
 import { probitLoss } from './probit';
 import { curveSoftmax, softmaxLoss } from './softmax';
 import {
@@ -19,8 +20,6 @@ import {
 } from './state';
 
 const LARGEST_MARGIN = 700;
-/** So many rows stay in the nearest cache, and the product of their 1 + odds cannot overflow. */
-const BLOCK = 512;
 
 function squaredLoss(): f64 {
   let total = f64x2.splat(0);
@@ -33,42 +32,7 @@ function squaredLoss(): f64 {
   return sumOf(total) / 2;
 }
 
-/** The weight of every row that has any, if they are alike; else 0. */
-let commonWeight: f64 = 0;
-
-export function compareWeights(): void {
-  commonWeight = 0;
-  for (let i = 0; i < rows; i++) {
-    const weight = at(rowWeights, i);
-    if (weight > 0 && weight !== commonWeight) {
-      if (commonWeight > 0) {
-        commonWeight = 0;
-        return;
-      }
-      commonWeight = weight;
-    }
-  }
-}
-
-/** Σ weight·log(1 + odds) over some rows. Rows of one weight share a logarithm. */
-function sumLogs(odds: usize, weights: usize, count: i32): v128 {
-  const ones = f64x2.splat(1);
-  if (commonWeight > 0) {
-    let product = ones;
-    for (let i = 0; i < count; i += 2) {
-      const isSeen = f64x2.gt(pairAt(weights, i), f64x2.splat(0));
-      product = f64x2.mul(product, f64x2.add(ones, v128.and(pairAt(odds, i), isSeen)));
-    }
-    return f64x2.mul(f64x2.splat(commonWeight), log(product));
-  }
-  let total = f64x2.splat(0);
-  for (let i = 0; i < count; i += 2) {
-    total = addProduct(total, pairAt(weights, i), inline.always(log1p(pairAt(odds, i))));
-  }
-  return total;
-}
-
-/** In three short loops for each block of rows, so that the processor can overlap the turns of each. */
+/** In short loops, so that the processor can overlap the turns of each. */
 function logisticLoss(): f64 {
   const ones = f64x2.splat(1);
   const odds = nextCurvatures;
@@ -76,26 +40,23 @@ function logisticLoss(): f64 {
   const ofRows = rowWeights;
   const seen = labels;
   const slopes = nextSlopes;
-  let total = f64x2.splat(0);
-  for (let first = 0; first < rows; first += BLOCK) {
-    const end = min(rows, first + BLOCK);
-    for (let i = first; i < end; i += 2) {
-      const size = f64x2.pmin(f64x2.abs(pairAt(trial, i)), f64x2.splat(LARGEST_MARGIN));
-      setPair(odds, i, inline.always(exp(f64x2.neg(size))));
-    }
-    total = f64x2.add(total, sumLogs(odds + 8 * first, ofRows + 8 * first, end - first));
-    for (let i = first; i < end; i += 2) {
-      const margin = pairAt(trial, i);
-      const weight = pairAt(ofRows, i);
-      const likely = f64x2.div(ones, f64x2.add(ones, pairAt(odds, i)));
-      const unlikely = f64x2.mul(pairAt(odds, i), likely);
-      const sign = v128.and(margin, f64x2.splat(-0.0));
-      const isUp = i64x2.eq(sign, i64x2.splat(0));
-      const miss = f64x2.abs(f64x2.sub(pairAt(seen, i), v128.and(ones, isUp)));
-      total = addProduct(total, weight, f64x2.mul(miss, v128.xor(margin, sign)));
-      setPair(slopes, i, v128.xor(f64x2.mul(weight, f64x2.sub(miss, unlikely)), sign));
-      setPair(odds, i, f64x2.mul(weight, f64x2.mul(unlikely, likely)));
-    }
+  const end = rows;
+  for (let i = 0; i < end; i += 2) {
+    const size = f64x2.pmin(f64x2.abs(pairAt(trial, i)), f64x2.splat(LARGEST_MARGIN));
+    setPair(odds, i, inline.always(exp(f64x2.neg(size))));
+  }
+  let total = f64x2(sumLogs(1, odds), 0);
+  for (let i = 0; i < end; i += 2) {
+    const margin = pairAt(trial, i);
+    const weight = pairAt(ofRows, i);
+    const likely = f64x2.div(ones, f64x2.add(ones, pairAt(odds, i)));
+    const unlikely = f64x2.mul(pairAt(odds, i), likely);
+    const sign = v128.and(margin, f64x2.splat(-0.0));
+    const isUp = i64x2.eq(sign, i64x2.splat(0));
+    const miss = f64x2.abs(f64x2.sub(pairAt(seen, i), v128.and(ones, isUp)));
+    total = addProduct(total, weight, f64x2.mul(miss, v128.xor(margin, sign)));
+    setPair(slopes, i, v128.xor(f64x2.mul(weight, f64x2.sub(miss, unlikely)), sign));
+    setPair(odds, i, f64x2.mul(weight, f64x2.mul(unlikely, likely)));
   }
   return sumOf(total);
 }

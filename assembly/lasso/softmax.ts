@@ -3,7 +3,8 @@
  * diag(c) − c·cᵀ/weight of the Hessian, for its curvatures c. Two rows go at a time.
  */
 import { addProduct, pairAt, setPair, sumOf } from '../doubles';
-import { exp, log } from '../elementary';
+import { exp } from '../elementary';
+import { sumLogs } from './logs';
 import {
   classes,
   labels,
@@ -22,36 +23,46 @@ export function shareOf(a: v128, b: v128): v128 {
   return v128.and(f64x2.div(a, b), f64x2.gt(b, f64x2.splat(0)));
 }
 
-function isOfClass(i: i32, k: i32): v128 {
-  return f64x2.eq(pairAt(labels, i), f64x2.splat(k));
-}
-
+/** Until the last loop, the first two classes' slopes hold each row's largest margin and its sum of odds. */
 export function softmaxLoss(): f64 {
+  const end = rows;
+  const largests = nextSlopes;
+  const sums = nextSlopes + 8 * end;
+  const weights = rowWeights;
+  const seen = labels;
   let total = f64x2.splat(0);
-  for (let i = 0; i < rows; i += 2) {
-    let largest = pairAt(nextMargins, i);
-    for (let place = i + rows; place < span; place += rows) {
-      largest = f64x2.pmax(largest, pairAt(nextMargins, place));
+  memory.copy(largests, nextMargins, 8 * end);
+  memory.fill(sums, 0, 8 * end);
+  for (let k = 1; k < classes; k++) {
+    for (let i = 0, trial = nextMargins + 8 * end * k; i < end; i += 2) {
+      setPair(largests, i, f64x2.pmax(pairAt(largests, i), pairAt(trial, i)));
     }
-    let sum = f64x2.splat(0);
-    let seen = sum;
-    for (let k = 0, place = i; k < classes; k++, place += rows) {
-      const margin = f64x2.sub(pairAt(nextMargins, place), largest);
-      const odds = inline.always(exp(f64x2.pmax(margin, f64x2.splat(LOWEST_MARGIN))));
-      setPair(nextCurvatures, place, odds);
-      sum = f64x2.add(sum, odds);
-      seen = v128.or(seen, v128.and(margin, isOfClass(i, k)));
-    }
-    const weight = pairAt(rowWeights, i);
-    const share = f64x2.div(weight, sum);
-    for (let k = 0, place = i; k < classes; k++, place += rows) {
-      const curvature = f64x2.mul(share, pairAt(nextCurvatures, place));
-      setPair(nextCurvatures, place, curvature);
-      setPair(nextSlopes, place, f64x2.sub(curvature, v128.and(weight, isOfClass(i, k))));
-    }
-    total = addProduct(total, weight, f64x2.sub(inline.always(log(sum)), seen));
   }
-  return sumOf(total);
+  for (let k = 0; k < classes; k++) {
+    const odds = nextCurvatures + 8 * end * k;
+    for (let i = 0, trial = nextMargins + 8 * end * k; i < end; i += 2) {
+      const margin = f64x2.sub(pairAt(trial, i), pairAt(largests, i));
+      const isSeen = f64x2.eq(pairAt(seen, i), f64x2.splat(k));
+      setPair(odds, i, inline.always(exp(f64x2.pmax(margin, f64x2.splat(LOWEST_MARGIN)))));
+      setPair(sums, i, f64x2.add(pairAt(sums, i), pairAt(odds, i)));
+      total = addProduct(total, pairAt(weights, i), v128.and(margin, isSeen));
+    }
+  }
+  const logs = sumLogs(0, sums);
+  const shares = largests;
+  for (let i = 0; i < end; i += 2) {
+    setPair(shares, i, f64x2.div(pairAt(weights, i), pairAt(sums, i)));
+  }
+  for (let k = classes - 1; k >= 0; k--) {
+    const odds = nextCurvatures + 8 * end * k;
+    for (let i = 0, slopes = nextSlopes + 8 * end * k; i < end; i += 2) {
+      const curvature = f64x2.mul(pairAt(shares, i), pairAt(odds, i));
+      const isSeen = f64x2.eq(pairAt(seen, i), f64x2.splat(k));
+      setPair(odds, i, curvature);
+      setPair(slopes, i, f64x2.sub(curvature, v128.and(pairAt(weights, i), isSeen)));
+    }
+  }
+  return logs - sumOf(total);
 }
 
 /** The mean of two rows' `values` under their curvatures. */

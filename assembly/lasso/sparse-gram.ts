@@ -121,7 +121,11 @@ function sumRows(rowStarts: usize, entries: usize, sums: usize, slot: i32, last:
       continue;
     }
     for (let other = 0; other < count; other++) {
-      set(couplings, other, at(values, k) * inline.always(couplingAt(row, offset, 8 * rows * other)));
+      set(
+        couplings,
+        other,
+        at(values, k) * inline.always(couplingAt(row, offset, 8 * rows * other)),
+      );
     }
     for (; entry < end && wordAt(entry, 2) <= last; entry += 12) {
       inline.always(addScaled(sums + 8 * count * wordAt(entry, 2), at(entry, 0), couplings, count));
@@ -133,7 +137,13 @@ function sumRows(rowStarts: usize, entries: usize, sums: usize, slot: i32, last:
  * The entries of a range of slots. `room` has a number for each class, and then one for each coordinate of
  * the matrix. When all slots are new, each need only go as far as its own column.
  */
-export function gramByRows(rowStarts: usize, entries: usize, room: usize, first: i32, end: i32): void {
+export function gramByRows(
+  rowStarts: usize,
+  entries: usize,
+  room: usize,
+  first: i32,
+  end: i32,
+): void {
   const sums = room + 8 * classes;
   for (let a = first; a < end; a++) {
     const last = covered === 0 ? columnOf(a) : i32.MAX_VALUE;

@@ -12,8 +12,9 @@ export const DUALS = 4;
 export const REFERENCE = 5;
 export const STEP = 6;
 export const EARLIER_MARGINS = 7;
+export const HEAVY_ROWS = 8;
 /** There are two points, each its margins, slopes and curvatures. */
-export const MARGINS = 8;
+export const MARGINS = 9;
 export const OTHER_MARGINS = MARGINS + 3;
 export const ROW_ARRAYS = OTHER_MARGINS + 3;
 

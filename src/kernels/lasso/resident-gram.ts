@@ -33,10 +33,14 @@ export class ResidentGram {
     if (!x.isSparse) {
       const product = this.mayBeSingle ? COST.single : COST.double;
       const curving = classes > 1 ? 0.7 * classes : 0.4;
-      return { byColumns: rows * (4 * fours * share * size * product + count * curving), byRows: Infinity };
+      return {
+        byColumns: rows * (4 * fours * share * size * product + count * curving),
+        byRows: Infinity,
+      };
     }
     const ofNew = (count * entries) / size;
-    const perRow = 8 + 3 * (classes - 1) + (share * COST.scattered * x.entries * (1 + classes)) / 2 / rows;
+    const perRow =
+      8 + 3 * (classes - 1) + (share * COST.scattered * x.entries * (1 + classes)) / 2 / rows;
     return {
       byColumns: fours * share * (COST.panel * entries + 10 * size) + 2 * ofNew * (1 + classes),
       byRows: ofNew * perRow + 4 * count * size + (matrix.hasRows ? 0 : x.entries),

@@ -136,7 +136,7 @@ export class ResidentSet {
     } else {
       this.clearRows(layout.MARGINS);
     }
-    calls.compareWeights();
+    calls.listHeavyRows();
     calls.makeNoise();
     yield;
     space.words.set(coordinates, this.placeArray(layout.COORDINATES) / 4);

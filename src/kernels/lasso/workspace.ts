@@ -31,7 +31,7 @@ const NAMES = [
   'countCovered',
   'coverAll',
   'growGram',
-  'compareWeights',
+  'listHeavyRows',
   'tryStep',
   'addCrossProducts',
   'acceptStep',
