@@ -63,6 +63,26 @@ test.each([
   });
 });
 
+test.each([
+  ['gaussian', { rows: 200, features: 30 }, { standardize: false }],
+  ['gaussian', { rows: 50, features: 80, zeros: 0.8 }, { concavity: 2.5, lambdaMinRatio: 0.1 }],
+  ['logistic', { rows: 300, features: 20 }, { penaltyFactors: WEIGHTS.slice(0, 20) }],
+  ['probit', { rows: 300, features: 40, zeros: 0.8 }, { intercept: false, lambdaMinRatio: 0.1 }],
+  ['poisson', { rows: 121, features: 30 }, { rowWeights: WEIGHTS }],
+  ['multinomial', { rows: 300, features: 10 }, {}],
+])('SCAD takes the same way with SIMD as without: %s, %j', async (family, size, options) => {
+  const { x, y } = regressionData(family, size);
+  const [fast, plain, fallbacks] = await bothWays((engine) =>
+    fitPath(x, y, { family, penalty: 'scad', lambdaCount: 30, ...options, engine }),
+  );
+  expect(fallbacks).toBe(0);
+  expect(
+    fast.path.map(({ converged, nonzeros, objective }) => [converged, nonzeros, objective]),
+  ).toEqual(
+    plain.path.map(({ nonzeros, objective }) => [true, nonzeros, expect.closeTo(objective, 9)]),
+  );
+});
+
 test('folds that share a workspace do not disturb each other', async () => {
   const { x, y } = regressionData('logistic', { rows: 200, features: 50 });
   const [fast, plain] = await bothWays((engine) =>

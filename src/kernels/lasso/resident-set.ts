@@ -248,6 +248,17 @@ export class ResidentSet {
     }
     return weights;
   }
+
+  /** Gives the slots new factors of the lasso, one for each of `places`. */
+  writeL1(factors: Float64Array): void {
+    const { places } = this;
+    const { doubles, words } = this.matrix.space;
+    const slotsAt = this.placeArray(layout.SLOTS) / 4;
+    const l1At = this.slotArray(layout.L1) / 8;
+    for (let a = 0; a < places.length; a++) {
+      doubles[l1At + words[slotsAt + places[a]]] = factors[a];
+    }
+  }
 }
 
 /** The free ones, and then the others with a weight. */

@@ -18,7 +18,7 @@ import { GramHessian, type Hessian } from './hessians.js';
 import { QuadraticModel } from './quadratic-model.js';
 import type { Goal, Refined, Refiner, SolverContext } from './solver.js';
 
-const PATIENCE = 5;
+export const PATIENCE = 5;
 
 /**
  * The violation of the optimality conditions that a gap of `tolerance` allows. A dual point that
@@ -33,6 +33,11 @@ export function allowedViolation(point: Point, lambda: number, tolerance: number
   return isConvex(penalty)
     ? violationAllowedBy(penaltyValue(penalty, point.weights, lambda), lambda, tolerance)
     : tolerance;
+}
+
+/** The share of the violation that a step may leave, if an exact one is dear. */
+export function forcingAt(violation: number, lambda: number): number {
+  return Math.min(0.1, violation / lambda);
 }
 
 /** The step to the minimum of the model, found to within a violation of `tolerance`. */
@@ -120,7 +125,7 @@ export class ProximalNewton implements Refiner {
       const basis = nearer ? await job.drive(Point.at(problem, nearer)) : point;
       const hessian = await job.drive(this.#hessians.at(basis));
       // With a Gram matrix an exact step costs little. Without, it is solved ever more closely.
-      const forcing = hessian instanceof GramHessian ? 0 : Math.min(0.1, residual / lambda);
+      const forcing = hessian instanceof GramHessian ? 0 : forcingAt(residual, lambda);
       const tolerance = Math.max(allowed / 2, forcing * residual, 1e-14 * lambda);
       const options = { penalty, lambda, tolerance };
       const step = await job.drive(proximalNewtonStep(point, gradient, hessian, options));

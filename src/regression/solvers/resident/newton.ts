@@ -29,7 +29,7 @@ export class ResidentNewton {
   iterations = 0;
   readonly #set: ResidentSet;
   readonly #problem: Problem;
-  readonly #model: ModelSolver;
+  protected readonly model: ModelSolver;
   readonly #radius: number;
   readonly #onIteration: (() => void) | undefined;
   /** The set's count of admissions when the gradient was worked out at this point. */
@@ -43,7 +43,7 @@ export class ResidentNewton {
   constructor(set: ResidentSet, problem: Problem, onIteration?: () => void) {
     this.#set = set;
     this.#problem = problem;
-    this.#model = new ModelSolver(set);
+    this.model = new ModelSolver(set);
     this.#radius = Math.min(WIDEST_RADIUS, problem.loss.trustRadius);
     this.#onIteration = onIteration;
   }
@@ -65,7 +65,7 @@ export class ResidentNewton {
     const set = this.#set;
     const { calls } = set;
     const rest = set.slotArray(layout.SPARE);
-    if (!(ratio > 0 && this.#model.gainsByPrediction)) {
+    if (!(ratio > 0 && this.model.gainsByPrediction)) {
       calls.markStride();
       return;
     }
@@ -92,10 +92,39 @@ export class ResidentNewton {
     return ofMargins + calls.weightTerms(lambda, scale);
   }
 
-  #plainGap(lambda: number, tolerance: number): Pausing<number> {
+  penaltyAt(lambda: number): number {
+    return this.#set.calls.penaltyAt(lambda, 0);
+  }
+
+  /** How many times its limit a correlation outside the working set may be, at little cost to the gap. */
+  leeway(lambda: number, tolerance: number): number {
+    return this.#set.calls.worstInside(lambda) + tolerance / (8 * (this.penaltyAt(lambda) + 1e-3));
+  }
+
+  protected *updateGradient(): Pausing {
+    const set = this.#set;
+    if (this.#gradientFor !== set.admitted) {
+      yield* set.correlate(
+        set.calls.marginsAddress() + 8 * set.span,
+        set.slotArray(layout.GRADIENT),
+      );
+      this.#gradientFor = set.admitted;
+    }
+  }
+
+  /** Makes the duals the slopes that a full step foretold. Returns what the margins then add to the gap. */
+  protected forecastDuals({ stiffness, isByGram }: Solved): number {
+    return this.#set.calls.chooseDuals(this.#radius, stiffness, Number(isByGram));
+  }
+
+  protected useSlopesAsDuals(): void {
     const { calls } = this.#set;
     this.#error = calls.chooseDuals(this.#radius, 0, 0);
     calls.copyGradient();
+  }
+
+  #plainGap(lambda: number, tolerance: number): Pausing<number> {
+    this.useSlopesAsDuals();
     return this.gap(lambda, tolerance);
   }
 
@@ -106,9 +135,9 @@ export class ResidentNewton {
   }
 
   /** Returns how the model was solved, if a full step was taken; null for a shorter one, and undefined for none. */
-  *#step(lambda: number, accuracy: Accuracy): Pausing<Solved | null | undefined> {
+  protected *step(lambda: number, accuracy: Accuracy): Pausing<Solved | null | undefined> {
     const { calls } = this.#set;
-    const solved = yield* this.#model.solve(lambda, accuracy);
+    const solved = yield* this.model.solve(lambda, accuracy);
     if (!solved) {
       return undefined;
     }
@@ -140,10 +169,7 @@ export class ResidentNewton {
     const mayStopEarly = use !== 'final';
     let expected = isQuadratic ? 0 : this.#firstError;
     for (let steps = 0, strictness = 1; steps < MAX_STEPS; steps++) {
-      if (this.#gradientFor !== set.admitted) {
-        yield* set.correlate(calls.marginsAddress() + 8 * set.span, set.slotArray(layout.GRADIENT));
-        this.#gradientFor = set.admitted;
-      }
+      yield* this.updateGradient();
       const violation = calls.largestViolation(lambda);
       const usual = violationAllowedBy(calls.penaltyAt(lambda, 0), lambda, tolerance);
       const isMet = violation <= usual * strictness;
@@ -160,17 +186,17 @@ export class ResidentNewton {
       const target = Math.max((usual * strictness) / 2, LEAST_VIOLATION * lambda);
       const isLast = isQuadratic || (mayStopEarly && expected <= tolerance / 2);
       const enough = isLast ? target : Math.max(target, FORCING * violation);
-      this.#model.lose(steps > 0 ? 1 : 0);
-      const solved = yield* this.#step(lambda, { violation, tolerance: target, enough });
+      this.model.lose(steps > 0 ? 1 : 0);
+      const solved = yield* this.step(lambda, { violation, tolerance: target, enough });
       if (solved === undefined || steps === MAX_SINGLE_STEPS) {
-        if (!this.#model.sharpen() && solved === undefined) {
+        if (!this.model.sharpen() && solved === undefined) {
           return false;
         }
       }
       if (!solved) {
-        this.#model.lose(Infinity);
+        this.model.lose(Infinity);
       } else if (!isQuadratic) {
-        const error = calls.chooseDuals(this.#radius, solved.stiffness, Number(solved.isByGram));
+        const error = this.forecastDuals(solved);
         const contraction = error / calls.lastGain();
         this.#error = error;
         this.#firstError = steps === 0 ? error : this.#firstError;
@@ -181,7 +207,7 @@ export class ResidentNewton {
             return true;
           }
         }
-        this.#model.lose(contraction > 0.25 ? Infinity : 0);
+        this.model.lose(contraction > 0.25 ? Infinity : 0);
       }
     }
     return false;

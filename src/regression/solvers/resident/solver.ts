@@ -8,6 +8,7 @@ import { ResidentSet, type LassoProblem } from '../../../kernels/lasso/resident-
 import { OutOfRoom } from '../../../kernels/lasso/workspace.js';
 import type { Pausing } from '../../../math/pauses.js';
 import { ElasticNet } from '../../penalties/elastic-net.js';
+import { Scad } from '../../penalties/scad.js';
 import type { Point } from '../../point.js';
 import type { Problem } from '../../problem.js';
 import { ProximalNewton } from '../proximal-newton.js';
@@ -16,7 +17,12 @@ import { WorkingSet } from '../working-set.js';
 import { ResidentWorkingSet } from './working-set.js';
 
 function describe(problem: Problem): LassoProblem | undefined {
-  const { penalty, loss, matrix, blocks, columns, free } = problem;
+  const { loss, matrix, blocks, columns, free } = problem;
+  // Outside the working set the weights are 0, where SCAD's tangent is the same at every λ.
+  const penalty =
+    problem.penalty instanceof Scad
+      ? problem.penalty.tangent(new Float64Array(problem.size), 1)
+      : problem.penalty;
   if (!loss.simd || problem.isSymmetric || !(penalty instanceof ElasticNet)) {
     return undefined;
   }

@@ -3,12 +3,14 @@ import { DUALS } from '../../../kernels/lasso/constants.js';
 import { ResidentScreen } from '../../../kernels/lasso/resident-screen.js';
 import type { ResidentSet } from '../../../kernels/lasso/resident-set.js';
 import type { Pausing } from '../../../math/pauses.js';
+import { Scad } from '../../penalties/scad.js';
 import { Point } from '../../point.js';
 import { ProblemKernel } from '../../problem-kernel.js';
 import type { Problem } from '../../problem.js';
 import type { Goal, Solution, SolverContext } from '../solver.js';
 import { ROUGH_TOLERANCE, roomBeside, strongThreshold } from '../working-set.js';
 import { ResidentNewton } from './newton.js';
+import { TangentNewton } from './tangent-newton.js';
 
 /** A step of λ that is longer than the last by more than this is not foretold from it. */
 const LONGEST_RATIO = 1.5;
@@ -27,7 +29,11 @@ export class ResidentWorkingSet {
     this.set = set;
     this.#context = context;
     this.#screen = new ResidentScreen(set);
-    this.newton = new ResidentNewton(set, context.start.problem, context.onIteration);
+    const { problem } = context.start;
+    this.newton =
+      problem.penalty instanceof Scad
+        ? new TangentNewton(set, problem, problem.penalty, context.onIteration)
+        : new ResidentNewton(set, problem, context.onIteration);
     this.#lambda = lambda;
   }
 
@@ -97,18 +103,16 @@ export class ResidentWorkingSet {
         return undefined;
       }
       const isSpent = newton.iterations >= goal.maxIterations;
-      const penalty = calls.penaltyAt(lambda, 0);
-      const leeway = isSpent
-        ? Infinity
-        : calls.worstInside(lambda) + tolerance / (8 * (penalty + 1e-3));
+      const leeway = isSpent ? Infinity : newton.leeway(lambda, tolerance);
       const suspects = await this.#suspects(lambda, goal.use !== 'internal');
       waiting = await job.drive(screen.sift(suspects, lambda, leeway));
       if (isSpent || (waiting === 0 && !isRough)) {
         const gap = await job.drive(newton.gap(lambda, goal.tolerance, calls.worstOutside()));
-        const { loss, iterations } = newton;
+        const { iterations } = newton;
+        const objective = newton.loss + newton.penaltyAt(lambda);
         const margins = () => set.viewRows(calls.marginsAddress());
         return gap <= goal.tolerance
-          ? { point: this.point(), objective: loss + penalty, gap, iterations, margins }
+          ? { point: this.point(), objective, gap, iterations, margins }
           : undefined;
       }
     }
