@@ -16,6 +16,11 @@ export function pairAt(array: usize, index: i32): v128 {
   return v128.load(array + 8 * index);
 }
 
+/** The numbers at two offsets in bytes. */
+export function gather(array: usize, first: usize, second: usize): v128 {
+  return v128.load64_lane(array + second, v128.load64_zero(array + first), 1);
+}
+
 export function setPair(array: usize, index: i32, values: v128): void {
   v128.store(array + 8 * index, values);
 }

@@ -46,14 +46,6 @@ function logRatio(s: v128): v128 {
   return f64x2.mul(s, addProduct(low, z4, addProduct(middle, z4, linear(z, 2.0 / 17, 2.0 / 19))));
 }
 
-/** log(1 + x) for x from 0 to 1. */
-export function log1p(x: v128): v128 {
-  const isLarge = f64x2.gt(x, f64x2.splat(Math.SQRT2 - 1));
-  const one = v128.and(isLarge, f64x2.splat(1));
-  const s = f64x2.div(f64x2.sub(x, one), f64x2.add(f64x2.add(x, one), f64x2.splat(2)));
-  return f64x2.add(logRatio(s), v128.and(isLarge, f64x2.splat(Math.LN2)));
-}
-
 /** For normal numbers above 0. At 0 it is finite. */
 export function log(x: v128): v128 {
   const ones = f64x2.splat(1);

@@ -52,6 +52,13 @@ export function dotColumn(column: i32, vector: usize): f64 {
   return inline.always(dotSparse(sparseValues + 8 * start, sparseRows + 4 * start, length, vector));
 }
 
+export function dotSlot(slot: i32, perMargin: usize): f64 {
+  const vector = perMargin + offsetOf(slot);
+  return indicesOf(slot) === 0
+    ? dot(valuesOf(slot), vector, rows)
+    : inline.always(dotSparse(valuesOf(slot), indicesOf(slot), lengthOf(slot), vector));
+}
+
 export function addSlot(slot: i32, scale: f64, perMargin: usize): void {
   const target = perMargin + offsetOf(slot);
   if (indicesOf(slot) === 0) {

@@ -1,231 +1,211 @@
 /**
  * Minimises the same model with no Gram matrix, by conjugate gradients that follow the kinks of the penalty:
  * a weight that crosses 0 stops there, and one at 0 sets off when it is pulled. The directions are those of
- * Polak and Ribière, which need no restart for that. Columns are scaled, and centred through their class's
- * intercept, their *anchor*: without that, sparse columns converge slowly.
+ * Polak and Ribière, which need no restart for that.
  *
- * The host makes the two products of each turn: `turn`, X·`motion` into `image`, `advanceAlong`, and then
- * Xᵀ·`pushed` into `bends`.
+ * A turn is a sweep forth, a sweep back and an advance. The sweeps make its two products, and on the short
+ * columns they are also coordinate descent, as the preconditioner (Björck and Elfving 1979). Long columns are
+ * only scaled, since many that are correlated slow coordinate descent down.
  */
-import { SPARE } from '../../src/kernels/lasso/constants';
-import { add, addScaled, at, pairAt, set, setPair } from '../doubles';
-import { setWord, wordAt } from '../words';
-import { addSlot, rowOffset } from './columns';
+import { PAIR_BYTES, RECORD_BYTES } from '../../src/kernels/lasso/constants';
+import { add, addProduct, addScaled, at, gather, pairAt, set, sumOf } from '../doubles';
+import { wordAt } from '../words';
+import { addSlot, dotSlot } from './columns';
 import { curve } from './losses';
-import {
-  change,
-  classes,
-  columnOf,
-  curvatures,
-  gradient,
-  indicesOf,
-  l1,
-  lengthOf,
-  nextCurvatures,
-  nextMargins,
-  nextSlopes,
-  offsetOf,
-  onesColumn,
-  ridge,
-  rows,
-  rowWeights,
-  size,
-  slotArray,
-  span,
-  step,
-  valuesOf,
-  weights,
-} from './state';
+import { change, classes, curvatures, nextMargins, nextSlopes, onesColumn, span, step, weights } from './state';
+import * as plan from './sweep-plan';
 
-/** What is left of a column that its anchor explains is rounding, and may be negative. */
-const LEAST_CURVATURE = 1e-12;
-
-const MOTION = SPARE;
-const BENDS = SPARE + 1;
-const MEANS = SPARE + 2;
-const INVERSES = SPARE + 3;
-const PULLS = SPARE + 4;
-const DIRECTION = SPARE + 5;
-const ANCHORS = SPARE + 6;
-
-let lambda: f64 = 0;
-/** The squared pulls of the last turn, scaled; and the model's fall and the ridge's curvature along its direction. */
+let tolerance: f64 = 0;
+/** Of the pulls in this sweep: their scaled squares, and products with the last sweep's; and the largest. */
 let strength: f64 = 0;
+let overlap: f64 = 0;
+let largest: f64 = 0;
+let lastStrength: f64 = 0;
+/** The share of the last direction that the next keeps. */
+let kept: f64 = 0;
+/** The model's fall and the ridge's curvature along the direction. */
 let fall: f64 = 0;
 let ridgeCurvature: f64 = 0;
 
-export function motionAddress(): usize {
-  return slotArray(MOTION);
-}
-
-export function bendsAddress(): usize {
-  return slotArray(BENDS);
-}
-
-export function imageAddress(): usize {
-  return nextMargins;
-}
-
-export function pushedAddress(): usize {
-  return nextSlopes;
-}
-
-/** The Hessian's diagonal in the margins. */
-function diagonal(): usize {
-  return classes === 1 ? curvatures : nextCurvatures;
-}
-
-export function beginDescent(ofPenalty: f64): void {
-  lambda = ofPenalty;
+export function beginDescent(violation: f64): void {
+  tolerance = violation;
   strength = Infinity;
-  memory.fill(change, 0, 8 * size);
-  memory.fill(slotArray(BENDS), 0, 8 * size);
-  memory.fill(slotArray(PULLS), 0, 8 * size);
-  memory.fill(slotArray(DIRECTION), 0, 8 * size);
   memory.fill(step, 0, 8 * span);
-  memory.fill(nextSlopes, 0, 8 * span);
-  for (let first = 0; classes > 1 && first < span; first += rows) {
-    for (let i = 0; i < rows; i += 2) {
-      const curvature = pairAt(curvatures, first + i);
-      const left = f64x2.sub(f64x2.splat(1), f64x2.div(curvature, pairAt(rowWeights, i)));
-      setPair(nextCurvatures, first + i, f64x2.mul(curvature, f64x2.pmax(f64x2.splat(0), left)));
-    }
+}
+
+/** Some pairs' product with a vector. `which` is 0 for their values, and 2 for those times the curvatures. */
+function dotPairs(pair: usize, end: usize, which: i32, vector: usize): f64 {
+  let total = f64x2.splat(0);
+  for (; pair < end; pair += PAIR_BYTES) {
+    total = addProduct(total, pairAt(pair, which), gather(vector, wordAt(pair, 8), wordAt(pair, 9)));
+  }
+  return sumOf(total);
+}
+
+function addPairs(pair: usize, end: usize, which: i32, scale: f64, target: usize): void {
+  for (; pair < end; pair += PAIR_BYTES) {
+    const first = target + wordAt(pair, 8);
+    const second = target + wordAt(pair, 9);
+    const sums = addProduct(gather(0, first, second), f64x2.splat(scale), pairAt(pair, which));
+    v128.store64_lane(first, sums, 0);
+    v128.store64_lane(second, sums, 1);
   }
 }
 
-/** The intercepts are among the first slots, and are never dropped. A slot that has none is its own anchor. */
-function anchorOf(slot: i32, free: i32): i32 {
-  for (let other = free - 1; other >= 0 && columnOf(other) === onesColumn; other--) {
-    if (offsetOf(other) === offsetOf(slot)) {
-      return other;
-    }
-  }
-  return slot;
-}
-
-/** For a range of slots, in rising order, of which the first `free` are not penalised. */
-export function scaleSlots(free: i32, first: i32, end: i32): void {
-  for (let slot = first; slot < end; slot++) {
-    const values = valuesOf(slot);
-    const indices = indicesOf(slot);
-    const under = diagonal() + offsetOf(slot);
-    let total: f64 = 0;
-    let squares: f64 = 0;
-    for (let k = 0, length = lengthOf(slot); k < length; k++) {
-      const term = at(values, k) * at(under + rowOffset(indices, k), 0);
-      total += term;
-      squares += term * at(values, k);
-    }
-    set(slotArray(MEANS), slot, total);
-    set(slotArray(MOTION), slot, squares);
-  }
-  for (let slot = 0; end === size && slot < size; slot++) {
-    const anchor = anchorOf(slot, free);
-    const total = at(slotArray(MEANS), slot);
-    const squares = at(slotArray(MOTION), slot);
-    const mean = anchor === slot ? 0 : total / at(slotArray(MOTION), anchor);
-    const curvature =
-      max(squares - mean * total, LEAST_CURVATURE * squares) + lambda * at(ridge, slot);
-    setWord(slotArray(ANCHORS), slot, anchor);
-    set(slotArray(MEANS), slot, mean);
-    set(slotArray(INVERSES), slot, curvature > 0 ? 1 / curvature : 0);
+/** During a sweep, an anchor's `SUM` is its product with the vector that is swept. */
+function pullAnchors(): void {
+  lastStrength = strength;
+  strength = overlap = largest = 0;
+  curve(curvatures, step, nextSlopes);
+  for (let k = 0; onesColumn >= 0 && k < classes; k++) {
+    const anchor = plan.recordAt(k);
+    const slope = at(anchor, plan.SLOPE) + dotSlot(wordAt(anchor, plan.SLOT), nextSlopes);
+    strength += slope * slope * at(anchor, plan.INVERSE);
+    overlap -= slope * at(anchor, plan.PULL) * at(anchor, plan.INVERSE);
+    largest = max(largest, abs(slope));
+    set(anchor, plan.PULL, -slope);
+    set(anchor, plan.SUM, slope);
   }
 }
 
-/** The next direction, which keeps this share of the last. */
-function steer(kept: f64): void {
-  const pulls = slotArray(PULLS);
-  const inverses = slotArray(INVERSES);
-  const direction = slotArray(DIRECTION);
-  const means = slotArray(MEANS);
-  const anchors = slotArray(ANCHORS);
-  const motion = slotArray(MOTION);
-  let slope: f64 = 0;
-  let curvature: f64 = 0;
-  let anchor = 0;
-  let shift: f64 = 0;
-  memory.fill(motion, 0, 8 * size);
-  for (let slot = 0, end = size; slot < end; slot++) {
-    const pull = at(pulls, slot);
-    let speed = pull * at(inverses, slot) + kept * at(direction, slot);
-    if (at(weights, slot) + at(change, slot) === 0 && speed * pull <= 0) {
-      speed = 0;
-    }
-    set(direction, slot, speed);
-    add(motion, slot, speed);
-    slope += pull * speed;
-    curvature += at(ridge, slot) * speed * speed;
-    if (wordAt(anchors, slot) !== anchor) {
-      add(motion, anchor, -shift);
-      anchor = wordAt(anchors, slot);
-      shift = 0;
-    }
-    shift += at(means, slot) * speed;
+/** Over a range of the records, and with the anchors if it is the first. Returns the largest pull so far. */
+export function sweepForth(first: i32, end: i32): f64 {
+  if (first === 0) {
+    pullAnchors();
   }
-  add(motion, anchor, -shift);
+  const pushed = nextSlopes;
+  const edge = tolerance / 2;
+  let squares = strength;
+  let products = overlap;
+  let most = largest;
+  const last = plan.recordAt(end);
+  for (let record = plan.recordAt(max(first, classes)); record < last; record += RECORD_BYTES) {
+    const anchor: usize = wordAt(record, plan.ANCHOR);
+    const pair: usize = wordAt(record, plan.FIRST_PAIR);
+    const endPair: usize = wordAt(record, plan.END_PAIR);
+    const weight = at(record, plan.WEIGHT);
+    const kink = at(record, plan.KINK);
+    const bend =
+      pair < endPair
+        ? inline.always(dotPairs(pair, endPair, 0, pushed))
+        : inline.always(dotSlot(wordAt(record, plan.SLOT), pushed));
+    const uncentred = at(record, plan.SLOPE) + at(record, plan.RIDGE) * weight + bend;
+    const slope = uncentred - at(record, plan.MEAN) * at(anchor, plan.SUM);
+    // A column on the edge would otherwise enter, with a weight of the size of the error.
+    if (weight === 0 && abs(slope) - kink <= edge) {
+      set(record, plan.PULL, 0);
+      continue;
+    }
+    const pull = (weight === 0 ? copysign(kink, slope) : -copysign(kink, weight)) - slope;
+    const move = pull * at(record, plan.INVERSE);
+    squares += move * pull;
+    products += move * at(record, plan.PULL);
+    if (abs(pull) > most) {
+      most = abs(pull);
+    }
+    set(record, plan.PULL, pull);
+    if (pair < endPair) {
+      add(anchor, plan.SUM, move * at(record, plan.SUM));
+      inline.always(addPairs(pair, endPair, 2, move, pushed));
+    }
+  }
+  strength = squares;
+  overlap = products;
+  return (largest = most);
+}
+
+/** Before a sweep back. */
+export function steer(isAfresh: bool): void {
+  kept = isAfresh ? 0 : max(0, (strength - overlap) / lastStrength);
+  fall = ridgeCurvature = 0;
+  memory.fill(nextMargins, 0, 8 * span);
+  for (let k = 0; k < classes; k++) {
+    set(plan.recordAt(k), plan.SUM, 0);
+  }
+}
+
+function moveAnchors(): void {
+  for (let k = 0; onesColumn >= 0 && k < classes; k++) {
+    const anchor = plan.recordAt(k);
+    const aim = at(anchor, plan.PULL) + kept * at(anchor, plan.AIM);
+    fall += at(anchor, plan.PULL) * at(anchor, plan.INVERSE) * aim;
+    set(anchor, plan.AIM, aim);
+    set(anchor, plan.SPEED, (aim - at(anchor, plan.SUM)) * at(anchor, plan.INVERSE));
+    addSlot(wordAt(anchor, plan.SLOT), at(anchor, plan.SPEED), nextMargins);
+  }
+}
+
+/**
+ * Makes the direction and its image in the margins, from the last range to the first. After that one it
+ * returns whether the direction falls steeply enough.
+ */
+export function sweepBack(first: i32, end: i32): bool {
+  const image = nextMargins;
+  const share = kept;
+  let slope = fall;
+  let curvature = ridgeCurvature;
+  const last = plan.recordAt(max(first, classes));
+  for (let record = plan.recordAt(end - 1); record >= last; record -= RECORD_BYTES) {
+    const pull = at(record, plan.PULL);
+    const isAtZero = at(record, plan.WEIGHT) === 0;
+    if (isAtZero && pull === 0) {
+      v128.store(record + 8 * plan.AIM, f64x2.splat(0));
+      continue;
+    }
+    const anchor: usize = wordAt(record, plan.ANCHOR);
+    const pair: usize = wordAt(record, plan.FIRST_PAIR);
+    const endPair: usize = wordAt(record, plan.END_PAIR);
+    const bend =
+      pair < endPair
+        ? inline.always(dotPairs(pair, endPair, 2, image)) - at(record, plan.MEAN) * at(anchor, plan.SUM)
+        : 0;
+    let aim = pull + share * at(record, plan.AIM);
+    if (isAtZero && (aim - bend) * pull <= 0) {
+      aim = bend;
+    }
+    const speed = (aim - bend) * at(record, plan.INVERSE);
+    set(record, plan.AIM, aim);
+    set(record, plan.SPEED, speed);
+    slope += pull * at(record, plan.INVERSE) * aim;
+    curvature += at(record, plan.RIDGE) * speed * speed;
+    add(anchor, plan.SUM, speed * at(record, plan.SUM));
+    if (pair < endPair) {
+      inline.always(addPairs(pair, endPair, 0, speed, image));
+    } else {
+      inline.always(addSlot(wordAt(record, plan.SLOT), speed, image));
+    }
+  }
   fall = slope;
-  ridgeCurvature = lambda * curvature;
+  ridgeCurvature = curvature;
+  if (first === 0) {
+    moveAnchors();
+  }
+  return fall > strength / 10;
 }
 
-/** Returns the largest violation. If that is above `tolerance`, there is a new direction. */
-export function turn(tolerance: f64): f64 {
-  const bends = slotArray(BENDS);
-  const pulls = slotArray(PULLS);
-  const inverses = slotArray(INVERSES);
-  const means = slotArray(MEANS);
-  const anchors = slotArray(ANCHORS);
-  let squares: f64 = 0;
-  let overlap: f64 = 0;
-  let largest: f64 = 0;
-  for (let slot = 0, end = size; slot < end; slot++) {
-    const anchor = wordAt(anchors, slot);
-    const weight = at(weights, slot) + at(change, slot);
-    const kink = lambda * at(l1, slot);
-    const ofAnchor = at(means, slot) * (at(gradient, anchor) + at(bends, anchor));
-    const slope =
-      at(gradient, slot) + at(bends, slot) - ofAnchor + lambda * at(ridge, slot) * weight;
-    let pull = -slope - copysign(kink, weight);
-    if (weight === 0) {
-      // A column on the edge would otherwise enter, with a weight of the size of the error.
-      pull = abs(slope) - kink > tolerance / 2 ? copysign(kink, slope) - slope : 0;
-    }
-    const scaled = pull * at(inverses, slot);
-    squares += scaled * pull;
-    overlap += scaled * at(pulls, slot);
-    if (abs(pull) > largest) {
-      largest = abs(pull);
-    }
-    set(pulls, slot, pull);
-  }
-  if (largest > tolerance) {
-    steer(max(0, (squares - overlap) / strength));
-    if (!(fall > squares / 10)) {
-      steer(0);
-    }
-    strength = squares;
-    memory.fill(nextMargins, 0, 8 * span);
-  }
-  return largest;
-}
-
-/** Goes to the minimum along the direction. Returns whether there is one. */
-export function advanceAlong(): bool {
-  const motion = slotArray(MOTION);
-  const length = fall / (curve(curvatures, nextMargins, nextCurvatures) + ridgeCurvature);
+/** Goes to the minimum along the direction, with all `count` records. Returns whether there is one. */
+export function advanceAlong(count: i32): bool {
+  const length = fall / (curve(curvatures, nextMargins, nextSlopes) + ridgeCurvature);
   if (!(length > 0 && length < Infinity)) {
     return false;
   }
   addScaled(step, length, nextMargins, span);
-  for (let slot = 0, end = size; slot < end; slot++) {
-    const before = at(weights, slot) + at(change, slot);
-    add(change, slot, length * at(motion, slot));
-    const after = at(weights, slot) + at(change, slot);
-    if (before * after < 0 && at(l1, slot) > 0) {
-      addSlot(slot, -after, step);
-      set(change, slot, -at(weights, slot));
-      set(slotArray(DIRECTION), slot, 0);
+  for (let record = plan.records, last = plan.recordAt(count); record < last; record += RECORD_BYTES) {
+    const before = at(record, plan.WEIGHT);
+    const after = before + length * at(record, plan.SPEED);
+    set(record, plan.WEIGHT, after);
+    if (before * after < 0 && at(record, plan.KINK) > 0) {
+      addSlot(wordAt(record, plan.SLOT), -after, step);
+      set(record, plan.WEIGHT, 0);
+      set(record, plan.AIM, 0);
     }
   }
-  curve(curvatures, step, nextSlopes);
   return true;
+}
+
+export function endDescent(count: i32): void {
+  for (let index = onesColumn < 0 ? classes : 0; index < count; index++) {
+    const slot = wordAt(plan.recordAt(index), plan.SLOT);
+    set(change, slot, at(plan.recordAt(index), plan.WEIGHT) - at(weights, slot));
+  }
 }

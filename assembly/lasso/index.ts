@@ -3,16 +3,7 @@ export { beginActiveSet, solveByActiveSet } from './active-set';
 export { roundColumns } from './coarse';
 export { correlate, multiply, scaleRows } from './columns';
 export { gramByTiles } from './dense-gram';
-export {
-  advanceAlong,
-  beginDescent,
-  bendsAddress,
-  imageAddress,
-  motionAddress,
-  pushedAddress,
-  scaleSlots,
-  turn,
-} from './descent';
+export { advanceAlong, beginDescent, endDescent, steer, sweepBack, sweepForth } from './descent';
 export { clearFactor, placeFactor } from './factor';
 export { chooseDuals, copyGradient, lastGain, marginTerms, weightTerms, worstInside } from './gap';
 export { beginGram, countCovered, coverAll, growGram } from './gram';
@@ -44,6 +35,7 @@ export {
 export { admit, countIdle, dropIdle, growSlots, listInside, makeNoise, sortSlots } from './slots';
 export { countByRow, gramByPanel, gramByRows, placeByRow } from './sparse-gram';
 export { marginsAddress, useMatrix, usePlaces, useRows, useSparse } from './state';
+export { beginPlan, planSlots } from './sweep-plan';
 
 export function firstFreeByte(): usize {
   return __heap_base;

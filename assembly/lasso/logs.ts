@@ -3,7 +3,7 @@
  * product, and only those that are heavier need another.
  */
 import { HEAVY_ROWS } from '../../src/kernels/lasso/constants';
-import { addProduct, at, pairAt, sumOf } from '../doubles';
+import { addProduct, at, gather, pairAt, sumOf } from '../doubles';
 import { log } from '../elementary';
 import { setWord, wordAt } from '../words';
 import { rowArray, rows, rowWeights } from './state';
@@ -26,10 +26,6 @@ export function listHeavyRows(): void {
     setWord(heavy, heavyCount, 8 * i);
     heavyCount += i32(at(rowWeights, i) > leastWeight);
   }
-}
-
-function gather(array: usize, first: usize, second: usize): v128 {
-  return v128.load64_lane(array + second, v128.load64_zero(array + first), 1);
 }
 
 /** Σ weight·log(base + value), where base + value is from 1 to 1,000. */

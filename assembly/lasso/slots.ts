@@ -186,8 +186,7 @@ export function dropIdle(threshold: f64): i32 {
   return size;
 }
 
-/** Columns of this many entries or more count as equally long. */
-const LONG = 31;
+const LONG = layout.LONG_COLUMN;
 /** Words. */
 const cursors = memory.data(4 * (LONG + 2), 4);
 

@@ -50,6 +50,12 @@ export const TWINS = SLOT_RECORD + 3;
 export const SPARE = TWINS + 2;
 export const SLOT_ARRAYS = SPARE + 9;
 
+/** Columns of this many entries or more count as long. */
+export const LONG_COLUMN = 32;
+/** See assembly/lasso/sweep-plan.ts. */
+export const RECORD_BYTES = 96;
+export const PAIR_BYTES = 40;
+
 /** What the solvers of the model return. */
 export const STUCK = 0;
 export const FOUND = 1;

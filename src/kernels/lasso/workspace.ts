@@ -13,12 +13,10 @@ const NAMES = [
   'gramByTiles',
   'advanceAlong',
   'beginDescent',
-  'bendsAddress',
-  'imageAddress',
-  'motionAddress',
-  'pushedAddress',
-  'scaleSlots',
-  'turn',
+  'endDescent',
+  'steer',
+  'sweepBack',
+  'sweepForth',
   'clearFactor',
   'placeFactor',
   'chooseDuals',
@@ -68,6 +66,8 @@ const NAMES = [
   'usePlaces',
   'useRows',
   'useSparse',
+  'beginPlan',
+  'planSlots',
 ] as const;
 const MODULE = new WasmModule(code, NAMES);
 

@@ -76,7 +76,7 @@ export class ModelSolver {
     const { size, matrix, problem } = this.#set;
     const freedom = matrix.rows * Math.max(1, problem.classes - 1);
     const root = Math.sqrt(Math.min(0.9, size / freedom));
-    return ((matrix.x.isSparse ? 2 : 4) * (1 + root)) / (1 - root);
+    return ((matrix.x.isSparse ? 1 : 3) * (1 + root)) / (1 - root);
   }
 
   #plan({ violation, tolerance, enough }: Accuracy) {
@@ -84,7 +84,7 @@ export class ModelSolver {
     const { build, factor, extension, solve } = this.#gram.costs(admitted - this.#admitted);
     this.#admitted = admitted;
     const iteration = 2 * passCost + (this.#isQuadratic ? 3 : 8) * span + solve + 3000;
-    const turn = 2 * passCost + 1.5 * span + 8 * size + 500;
+    const turn = 2.5 * passCost + 1.5 * span + 8 * size + 500;
     const decades = Math.log10(violation / (this.#isQuadratic ? tolerance : enough));
     const turns = 3 + this.#slowness * this.#turnsPerDecade * decades;
     const renewal = this.#isQuadratic ? factor : build;
