@@ -9,7 +9,6 @@ export { chooseDuals, copyGradient, lastGain, marginTerms, weightTerms, worstIns
 export { beginGram, countCovered, coverAll, growGram } from './gram';
 export { listHeavyRows } from './logs';
 export { tryStep } from './losses';
-export { addCrossProducts } from './moments';
 export {
   acceptStep,
   continueStride,

@@ -10,7 +10,13 @@ import {
 } from './pauses.js';
 
 /** Finishes row `i` of the factor, from column `first` on. */
-function finishRow(a: Float64Array, size: number, i: number, first: number): void {
+function finishRow(
+  a: Float64Array,
+  size: number,
+  i: number,
+  first: number,
+  dependent: number,
+): void {
   const row = i * size;
   for (let j = first; j <= i; j++) {
     let value = a[row + j];
@@ -20,7 +26,7 @@ function finishRow(a: Float64Array, size: number, i: number, first: number): voi
     if (j < i) {
       a[row + j] = value / a[j * size + j];
     } else {
-      a[row + j] = value > DEPENDENT * a[row + j] ? Math.sqrt(value) : Infinity;
+      a[row + j] = value > dependent * a[row + j] ? Math.sqrt(value) : Infinity;
     }
   }
 }
@@ -52,14 +58,20 @@ function startFourRows(a: Float64Array, size: number, i: number): void {
 }
 
 /** The range counts groups of four rows. */
-function factorRows(a: Float64Array, size: number, start: number, end: number): void {
+function factorRows(
+  a: Float64Array,
+  size: number,
+  start: number,
+  end: number,
+  dependent: number,
+): void {
   for (let first = 4 * start; first < 4 * end; first += 4) {
     const isWhole = first + 4 <= size;
     if (isWhole) {
       startFourRows(a, size, first);
     }
     for (let i = first; i < Math.min(size, first + 4); i++) {
-      finishRow(a, size, i, isWhole ? first : 0);
+      finishRow(a, size, i, isWhole ? first : 0, dependent);
     }
   }
 }
@@ -69,14 +81,18 @@ function factorRows(a: Float64Array, size: number, start: number, end: number): 
  * pivot, which leaves it out: its entry of any solution is 0.
  */
 export function factorCholesky(a: Float64Array, size: number): Float64Array {
-  factorRows(a, size, 0, Math.ceil(size / 4));
+  factorRows(a, size, 0, Math.ceil(size / 4), DEPENDENT);
   return a;
 }
 
-/** The same for a matrix that may be large. */
-export function* factorGradually(a: Float64Array, size: number): Pausing<Float64Array> {
+/** The same for a matrix that may be large. A column is left out if its pivot keeps only a `dependent` share of its square. */
+export function* factorGradually(
+  a: Float64Array,
+  size: number,
+  dependent = DEPENDENT,
+): Pausing<Float64Array> {
   yield* inRanges(Math.ceil(size / 4), size * size, (start, end) =>
-    factorRows(a, size, start, end),
+    factorRows(a, size, start, end, dependent),
   );
   return a;
 }

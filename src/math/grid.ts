@@ -87,7 +87,7 @@ export const FINITE_OR_MISSING: EntryRule = {
 };
 
 /** The commonest check, on the largest arrays. */
-function isAllFinite(values: Float64Array, start: number, end: number): boolean {
+export function isAllFinite(values: Float64Array, start: number, end: number): boolean {
   let i = start;
   while (i < end && values[i] - values[i] === 0) {
     i++;

@@ -1,5 +1,6 @@
 /** The two matrix forms that every layer shares. Their field names are NumPy's and SciPy's. */
 import { finish, foldRanges, inRanges, joinGradually, vectorOf, type Pausing } from './pauses.js';
+import { tilesOf, transposeCompressed, transposeTiles } from './transposition.js';
 
 /** A matrix stored row after row: entry (i, j) is `data[i * columns + j]`. */
 export interface DenseMatrix {
@@ -58,68 +59,16 @@ export function sliceRows<M extends Matrix>(matrix: M, start: number, end: numbe
   return { ...slice, indices: matrix.indices.subarray(from, to), indptr };
 }
 
-const BAND = 16;
-/** That of writing an entry far from the last. */
-const SCATTER_COST = 8;
-
-/** A band of rows at a time, so that both arrays are walked a cache line at a time. A strip is one column of a band. */
-function transposeStrips(
-  { shape: [rows, columns], data }: DenseMatrix,
-  result: Float64Array,
-  start: number,
-  end: number,
-): void {
-  for (let band = Math.floor(start / columns); band * columns < end; band++) {
-    const first = band * BAND;
-    const last = Math.min(rows, first + BAND);
-    const lastColumn = Math.min(columns, end - band * columns);
-    for (let j = Math.max(0, start - band * columns); j < lastColumn; j++) {
-      for (let i = first; i < last; i++) {
-        result[j * rows + i] = data[i * columns + j];
-      }
-    }
-  }
-}
-
-export function* transposeDense(matrix: DenseMatrix): Pausing<DenseMatrix> {
-  const [rows, columns] = matrix.shape;
-  const data = new Float64Array(matrix.data.length);
-  // The first band touches a fresh page of memory for each column.
-  const cost = BAND * SCATTER_COST;
-  yield* inRanges(Math.ceil(rows / BAND) * columns, cost, (start, end) =>
-    transposeStrips(matrix, data, start, end),
-  );
-  return { shape: [columns, rows], data };
+export function* transposeDense({ shape, data }: DenseMatrix): Pausing<DenseMatrix> {
+  const [rows, columns] = shape;
+  const transposed = yield* transposeTiles(shape, tilesOf(data, columns));
+  return { shape: [columns, rows], data: transposed.data };
 }
 
 export function* transposeSparseGradually(matrix: SparseMatrix): Pausing<SparseMatrix> {
   const [rows, columns] = matrix.shape;
-  const indptr = new Uint32Array(columns + 1);
-  yield* inRanges(matrix.indices.length, SCATTER_COST, (start, end) => {
-    for (let k = start; k < end; k++) {
-      indptr[matrix.indices[k] + 1]++;
-    }
-  });
-  yield* inRanges(columns, 2, (start, end) => {
-    for (let j = start; j < end; j++) {
-      indptr[j + 1] += indptr[j];
-    }
-  });
-  const next = indptr.slice(0, columns);
-  const indices = new Uint32Array(matrix.data.length);
-  const data = new Float64Array(matrix.data.length);
-  yield* foldRanges(data.length, 4 * SCATTER_COST, 0, (start, end, row) => {
-    for (let k = start; k < end; k++) {
-      while (k >= matrix.indptr[row + 1]) {
-        row++;
-      }
-      const at = next[matrix.indices[k]]++;
-      indices[at] = row;
-      data[at] = matrix.data[k];
-    }
-    return row;
-  });
-  return { shape: [columns, rows], data, indices, indptr };
+  const { data, indices, indptr } = yield* transposeCompressed(matrix, columns);
+  return { shape: [columns, rows], data, indices, indptr: indptr.subarray(0, columns + 1) };
 }
 
 export function transposeGradually(matrix: Matrix): Pausing<Matrix> {
@@ -143,47 +92,65 @@ export function joinColumns(columns: readonly Float64Array[]): DenseMatrix {
 /** Below this share of non-zeros, products are faster in the sparse form. */
 const SPARSE_DENSITY = 0.4;
 
-function* toSparse({ shape, data: all }: DenseMatrix, count: number): Pausing<SparseMatrix> {
-  const [rows, columns] = shape;
-  const data = new Float64Array(count);
-  const indices = new Uint32Array(count);
-  const indptr = new Uint32Array(rows + 1);
-  yield* inRanges(rows, 4 * columns, (start, end) => {
-    for (let i = start, k = indptr[start]; i < end; indptr[++i] = k) {
-      for (let j = 0; j < columns; j++) {
-        if (all[i * columns + j] !== 0) {
-          indices[k] = j;
-          data[k++] = all[i * columns + j];
-        }
+function compressRows(from: DenseMatrix, to: SparseMatrix, start: number, end: number): void {
+  const [all, columns] = [from.data, from.shape[1]];
+  const { data, indices, indptr } = to;
+  for (let i = start, k = indptr[start]; i < end; indptr[++i] = k) {
+    for (let j = 0, at = i * columns; j < columns; j++, at++) {
+      if (all[at] !== 0) {
+        indices[k] = j;
+        data[k++] = all[at];
       }
     }
-  });
-  return { shape, data, indices, indptr };
+  }
 }
 
-function* toDense({ shape, data, indices, indptr }: SparseMatrix): Pausing<DenseMatrix> {
-  const all = new Float64Array(shape[0] * shape[1]);
-  yield* inRanges(shape[0], 4 * shape[1], (start, end) => {
-    for (let i = start; i < end; i++) {
-      for (let k = indptr[i]; k < indptr[i + 1]; k++) {
-        all[i * shape[1] + indices[k]] = data[k];
-      }
+function* toSparse(matrix: DenseMatrix, count: number): Pausing<SparseMatrix> {
+  const { shape } = matrix;
+  const [data, indices] = [new Float64Array(count), new Uint32Array(count)];
+  const sparse = { shape, data, indices, indptr: new Uint32Array(shape[0] + 1) };
+  yield* inRanges(shape[0], 4 * shape[1], (start, end) => compressRows(matrix, sparse, start, end));
+  return sparse;
+}
+
+function expandRows(from: SparseMatrix, all: Float64Array, start: number, end: number): void {
+  const { shape, data, indices, indptr } = from;
+  for (let i = start; i < end; i++) {
+    for (let k = indptr[i], last = indptr[i + 1], at = i * shape[1]; k < last; k++) {
+      all[at + indices[k]] = data[k];
     }
-  });
-  return { shape, data: all };
+  }
+}
+
+function* toDense(matrix: SparseMatrix): Pausing<DenseMatrix> {
+  const { shape } = matrix;
+  const data = new Float64Array(shape[0] * shape[1]);
+  yield* inRanges(shape[0], 4 * shape[1], (start, end) => expandRows(matrix, data, start, end));
+  return { shape, data };
+}
+
+function countNonZeros(data: Float64Array, start: number, end: number): number {
+  let count = 0;
+  for (let k = start; k < end; k++) {
+    count += data[k] === 0 ? 0 : 1;
+  }
+  return count;
 }
 
 /** The same matrix in the form that suits its share of zeros, whichever form it came in. */
 export function* inFasterForm(matrix: Matrix): Pausing<Matrix> {
   const { data } = matrix;
-  const count = yield* foldRanges(data.length, 2, 0, (start, end, total) => {
-    for (let k = start; k < end; k++) {
-      total += Number(data[k] !== 0);
-    }
-    return total;
-  });
   const cells = matrix.shape[0] * matrix.shape[1];
-  const wantsSparse = count < SPARSE_DENSITY * cells || cells > MAX_MATRIX_ENTRIES;
+  if (data.length < SPARSE_DENSITY * cells || cells > MAX_MATRIX_ENTRIES) {
+    return matrix;
+  }
+  const count = yield* foldRanges(
+    data.length,
+    2,
+    0,
+    (start, end, total) => total + countNonZeros(data, start, end),
+  );
+  const wantsSparse = count < SPARSE_DENSITY * cells;
   if (isSparse(matrix)) {
     return wantsSparse ? matrix : yield* toDense(matrix);
   }

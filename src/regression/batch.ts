@@ -35,6 +35,8 @@ export interface BatchShape {
    * a working set do. `auto` then keeps it on the CPU. Default: false.
    */
   readonly isHostBound?: boolean;
+  /** One that outlives the batch, and may hold the matrix already. It serves on the CPU. */
+  readonly workspace?: LassoWorkspace;
 }
 
 export interface Problems<Result> extends BatchShape {
@@ -52,6 +54,8 @@ export interface SharingHooks {
   prelude?(): Promise<void>;
   /** Told how much of the batch is done. */
   onShare?(share: number): void;
+  /** For the problems that the caller's thread solves. */
+  readonly workspace?: LassoWorkspace;
 }
 
 /** What a solver holds for each margin and for each weight of its problem. */
@@ -106,12 +110,16 @@ async function sideBySide<T>(session: Session, problems: Problems<T>): Promise<T
 }
 
 function oneAtATime<T>(problems: Problems<T>, job: Job): Tasks<T> {
-  const { x, outputs } = problems;
+  const { x, outputs, workspace = new LassoWorkspace() } = problems;
   const kernel = exactKernel({ x, size: outputs }, job);
-  const kernels = { kernel, exactKernel: kernel, workspace: new LassoWorkspace(), lane: 0, job };
+  const kernels = { kernel, exactKernel: kernel, workspace, lane: 0, job };
   return {
     run: (index) => problems.solve(index, kernels),
-    close: () => kernels.workspace.destroy(),
+    close() {
+      if (!problems.workspace) {
+        workspace.destroy();
+      }
+    },
   };
 }
 
@@ -174,6 +182,7 @@ export async function shareProblems<Setup, Result>(
   const advance = (amount: number) => hooks.onShare?.(Math.min(1, (done += amount) / count));
   const counted: Problems<Result> = {
     ...problems,
+    workspace: hooks.workspace,
     async solve(index, kernels) {
       let reached = 0;
       const reach = (share: number) => {

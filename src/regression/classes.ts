@@ -3,7 +3,7 @@ import { invalidOption, isList, listSome, show } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import { invalidEntry, wrongShape } from '../math/grid.js';
 import { LargeMap } from '../math/large-map.js';
-import { COST, fillGradually, mapGradually, vectorOf, type Pausing } from '../math/pauses.js';
+import { COST, inRanges, mapGradually, type Pausing } from '../math/pauses.js';
 import { sortByGradually } from '../math/sort.js';
 import { isLabel } from '../table/cells.js';
 import type { ClassLabel } from '../table/input.js';
@@ -26,6 +26,32 @@ export function keyOf(label: ClassLabel): string {
 function compareKeys(a: string, b: string): number {
   const byNumber = Number(a) - Number(b);
   return Number.isNaN(byNumber) ? Number(a > b) - Number(a < b) : byNumber;
+}
+
+/** Labels often come in runs, or are one of two, so the last two are not looked up. */
+function numberLabels(
+  y: ArrayLike<unknown>,
+  numberAt: (row: number) => number,
+  codes: Float64Array,
+  start: number,
+  end: number,
+): void {
+  codes[start] = numberAt(start);
+  for (let i = start + 1, other = start; i < end; i++) {
+    if (y[i] === y[i - 1]) {
+      codes[i] = codes[i - 1];
+    } else {
+      codes[i] = y[i] === y[other] ? codes[other] : numberAt(i);
+      other = i - 1;
+    }
+  }
+}
+
+function recode(codes: Float64Array, codeOf: Float64Array): Float64Array {
+  for (let i = 0; i < codes.length; i++) {
+    codes[i] = codeOf[codes[i]];
+  }
+  return codes;
 }
 
 /** Classes are in rising order: of numbers by value, and of words by the alphabet. */
@@ -51,14 +77,15 @@ export function* sortClasses(y: unknown, rows: number): Pausing<Classes> {
       ofKey.get(key) ?? ofKey.add(key, found.push({ key, label, number: found.length }) - 1);
     return ofLabel.add(label, number);
   };
-  const codes = yield* vectorOf(rows, numberAt, COST.lookup);
+  const codes = new Float64Array(rows);
+  yield* inRanges(rows, COST.lookup, (start, end) => numberLabels(y, numberAt, codes, start, end));
   const sorted = yield* sortByGradually(found, (a, b) => compareKeys(a.key, b.key));
   const codeOf = new Float64Array(found.length);
   const classes = yield* mapGradually(sorted, COST.lookup, ({ label, number }, code) => {
     codeOf[number] = code;
     return label;
   });
-  return { classes, codes: yield* fillGradually(codes, (i) => codeOf[codes[i]]) };
+  return { classes, codes: recode(codes, codeOf) };
 }
 
 /** The same, for at least two classes. */
@@ -92,7 +119,15 @@ export function* readTwoClasses(y: unknown, rows: number, positive: unknown): Pa
   }
   return (positive === undefined ? byDefault : chosen) === 1
     ? { classes, codes }
-    : { classes: classes.toReversed(), codes: codes.map((code) => 1 - code) };
+    : { classes: classes.toReversed(), codes: recode(codes, Float64Array.of(1, 0)) };
+}
+
+export function totalsByClass(codes: Float64Array, rowWeights: Float64Array, classes: number) {
+  const totals = new Float64Array(classes);
+  for (let i = 0; i < codes.length; i++) {
+    totals[codes[i]] += rowWeights[i];
+  }
+  return totals;
 }
 
 /** The code of row i's likeliest class, from its one margin or its margin for each class. */

@@ -5,11 +5,10 @@
  * Folds add up the cross-products of the other folds, and so the data are multiplied only once.
  */
 import type { Engine } from '../engine/engine.js';
-import { crossProducts, type CrossProducts } from '../kernels/lasso/cross-products.js';
-import { LassoWorkspace, OutOfRoom } from '../kernels/lasso/workspace.js';
 import { factorGradually } from '../math/cholesky.js';
-import { COST, eachGradually, mapPausing, repeatGradually, type Pausing } from '../math/pauses.js';
-import { sum } from '../math/vector.js';
+import { crossProducts, type CrossProducts } from '../math/cross-products.js';
+import { findGradually, mapPausing, repeatGradually, type Pausing } from '../math/pauses.js';
+import { dot, sum } from '../math/vector.js';
 import type { Folds } from './folds.js';
 import type { Settings } from './follower.js';
 import type { Rows } from './losses/loss.js';
@@ -21,9 +20,13 @@ import { equalRowWeights } from './row-weights.js';
 /** With fewer rows for each feature, or fewer fits, making the small problem costs more than it saves. */
 const LEAST = { rowsPerFeature: 3, entries: 20_000, fits: 10 };
 const MOST = { features: 1500, storedProducts: 2 ** 24 };
+/** The small problem is dense. For a sparse one, its entries and the cost of its factor, for each stored entry. */
+const MOST_PER_ENTRY = { square: 2, cube: 400 };
 /** Cross-products square the condition number, so nearly dependent columns and tight gaps need the rows. */
 const LEAST_PIVOT = 1e-6;
 const LEAST_TOLERANCE = 1e-10;
+/** A column depends exactly on others if all its correlations are theirs to this much, which is rounding. */
+const ROUNDING = 1e-12;
 
 /** Whether `fits` fits of a problem should be compressed, if its rows come in so many `parts`. */
 export function isCompressible(
@@ -33,13 +36,15 @@ export function isCompressible(
   parts = 1,
 ): boolean {
   const [count, size] = matrix.x.shape;
+  const { square, cube } = MOST_PER_ENTRY;
+  const suitsSparse = size ** 2 <= matrix.x.entries * Math.min(square, cube / size);
   const isOnHost = engine.backend === 'cpu' || (engine.backend === 'auto' && !engine.verify);
   return (
     isOnHost &&
     solver.isHostBound === true &&
     loss.simd === 'squares' &&
     !rows.offsets &&
-    !matrix.x.isSparse &&
+    (!matrix.x.isSparse || suitsSparse) &&
     fits >= LEAST.fits &&
     count >= LEAST.rowsPerFeature * size &&
     matrix.x.entries >= LEAST.entries &&
@@ -50,42 +55,50 @@ export function isCompressible(
   );
 }
 
+/** The rows that have weight, in each fold or else in one part. */
+function rowsByPart(rowWeights: Float64Array, folds?: Folds): Uint32Array[] {
+  const sizes = new Uint32Array(folds?.count ?? 1);
+  for (let i = 0; i < rowWeights.length; i++) {
+    sizes[folds ? folds.foldOf[i] : 0] += rowWeights[i] > 0 ? 1 : 0;
+  }
+  const parts = Array.from(sizes, (size) => new Uint32Array(size));
+  for (let i = rowWeights.length - 1; i >= 0; i--) {
+    const part = folds ? folds.foldOf[i] : 0;
+    if (rowWeights[i] > 0) {
+      parts[part][--sizes[part]] = i;
+    }
+  }
+  return parts;
+}
+
 /**
- * Those of the features and then the labels, for each fold or else for all rows. Undefined without
- * WebAssembly, or if a fold has no weight.
+ * Those of the features and then the labels, for each fold or else for all rows. Undefined if a fold
+ * has no weight, or they cannot be had exactly enough.
  */
 export function* crossProductsOf(
-  { matrix, rows }: Problem,
+  { matrix: { x, features }, rows: { labels, rowWeights } }: Problem,
   folds?: Folds,
 ): Pausing<CrossProducts[] | undefined> {
-  const count = rows.labels.length;
-  const parts = Array.from({ length: folds?.count ?? 1 }, (): number[] => []);
-  yield* eachGradually(
-    rows.rowWeights,
-    COST.call,
-    (weight, i) => weight > 0 && parts[folds?.foldOf[i] ?? 0].push(i),
-  );
+  const parts = rowsByPart(rowWeights, folds);
   if (parts.some(({ length }) => length === 0)) {
     return undefined;
   }
-  const { data } = matrix.x.byColumn;
-  const columns = [
-    ...matrix.features.map((_, j) => data.subarray(j * count, (j + 1) * count)),
-    rows.labels,
-  ];
-  const space = new LassoWorkspace();
-  try {
-    return yield* mapPausing(parts, (part) =>
-      crossProducts(space, columns, rows.rowWeights, Uint32Array.from(part)),
-    );
-  } catch (error) {
-    if (error instanceof OutOfRoom) {
-      return undefined;
+  const sample = { x, features: features.length, labels, rowWeights };
+  const all = yield* mapPausing(parts, (part) => crossProducts(sample, part));
+  return all.every((part) => part !== undefined) ? all : undefined;
+}
+
+/** Whether a factor that has left column j out gives its products with all later ones nonetheless. */
+function isReproduced(products: Float64Array, factor: Float64Array, size: number, j: number) {
+  const rowOf = (i: number) => factor.subarray(i * size, i * size + j);
+  const rootOf = (i: number) => Math.sqrt(products[i * (size + 1)]);
+  for (let i = j; i < size; i++) {
+    const residual = products[i * size + j] - dot(rowOf(i), rowOf(j));
+    if (!(Math.abs(residual) <= ROUNDING * rootOf(i) * rootOf(j))) {
+      return false;
     }
-    throw error;
-  } finally {
-    space.destroy();
   }
+  return true;
 }
 
 /**
@@ -102,20 +115,25 @@ function reflect(factorRow: Float64Array, mean: number, scale: number, column: F
   }
 }
 
-/** Rows with these cross-products, laid out as `matrix` is. Undefined if its columns are nearly dependent. */
+/** Rows with these cross-products, laid out as `matrix` is. Undefined if its columns are nearly, but not exactly, dependent. */
 export function* compress(
   matrix: ModelMatrix,
   { weight, means, products }: CrossProducts,
 ): Pausing<{ matrix: ModelMatrix; rows: Rows } | undefined> {
   const size = means.length;
   const count = size + 1;
-  const factor = yield* factorGradually(products.slice(), size);
-  for (let j = 0, at = 0; j < size; j++, at += size + 1) {
-    // The pivot of a constant, or of labels that are fitted exactly, is marked as infinite.
-    factor[at] = factor[at] < Infinity ? factor[at] : 0;
-    if (j < size - 1 && !(factor[at] ** 2 >= LEAST_PIVOT * products[at])) {
-      return undefined;
+  const factor = yield* factorGradually(products.slice(), size, ROUNDING);
+  const isUnsound = (j: number) => {
+    const at = j * (size + 1);
+    if (factor[at] < Infinity) {
+      return j < size - 1 && factor[at] ** 2 < LEAST_PIVOT * products[at];
     }
+    // An infinite pivot marks a constant, a column that depends on others, or labels that are fitted exactly.
+    factor[at] = 0;
+    return products[at] !== 0 && !isReproduced(products, factor, size, j);
+  };
+  if ((yield* findGradually(size, size * size, isUnsound)) >= 0) {
+    return undefined;
   }
   const data = new Float64Array(size * count);
   const columnAt = (j: number) => data.subarray(j * count, (j + 1) * count);

@@ -12,7 +12,7 @@ import type { Coefficient } from './model.js';
 import { CROSS_VALIDATION_OPTIONS, FAMILY_OPTIONS, GRID_OPTIONS, optionNames } from './options.js';
 import { concludePath, readGrid, warnIfLast } from './path.js';
 import type { GridOptions, RegressionPath } from './path.js';
-import { setUp } from './setup.js';
+import { withRegression, type Regression } from './setup.js';
 
 export interface CrossValidationOptions
   extends GridOptions, Given<typeof CROSS_VALIDATION_OPTIONS> {}
@@ -65,11 +65,12 @@ function reviewFolds({ regression: { log }, scored, curve }: Validated, folds: n
   return { ...curve, troubles: { skippedFolds, foldsWithConstants } };
 }
 
-export async function runCrossValidation(call: Call): Promise<CrossValidation<Coefficient>> {
-  const asked = readOptions(CROSS_VALIDATION_OPTIONS, call.options);
+async function chooseByFolds(
+  regression: Regression,
+  asked: Checked<typeof CROSS_VALIDATION_OPTIONS>,
+  grid: ReturnType<typeof readGrid>,
+): Promise<CrossValidation<Coefficient>> {
   const { select, measure, seed = randomSeed() } = asked;
-  const grid = readGrid(call.options);
-  const regression = await setUp(call, CROSS_VALIDATION_OPTIONS);
   if (!regression.response.classes) {
     checkChoice('measure', measure, ['deviance']);
   }
@@ -93,6 +94,13 @@ export async function runCrossValidation(call: Call): Promise<CrossValidation<Co
   const selected = select === 'min' ? least : within;
   const choice = { selected, gamma: grid.gamma, seed: isList(given) ? undefined : seed };
   return { ...(await concludePath(validated.regression, walked, choice)), cv };
+}
+
+export async function runCrossValidation(call: Call): Promise<CrossValidation<Coefficient>> {
+  const asked = readOptions(CROSS_VALIDATION_OPTIONS, call.options);
+  const grid = readGrid(call.options);
+  const work = (regression: Regression) => chooseByFolds(regression, asked, grid);
+  return withRegression(call, work, CROSS_VALIDATION_OPTIONS);
 }
 
 /** Fits a path, scores each of its λ on rows that were held out, and returns the chosen fit. */

@@ -10,7 +10,7 @@ import type { Coefficient } from './model.js';
 import { FAMILY_OPTIONS, FIT_OPTIONS, optionNames, type RegressionOptions } from './options.js';
 import type { Point } from './point.js';
 import { conclude, describe, warnOfFailures, type RegressionFit } from './results.js';
-import { setUp, type Regression } from './setup.js';
+import { withRegression, type Regression } from './setup.js';
 
 export interface FitOptions extends RegressionOptions, Given<typeof FIT_OPTIONS> {}
 
@@ -30,7 +30,8 @@ export async function followAlone<T>(
 ): Promise<T> {
   const { matrix, loss } = from.start.problem;
   const { isHostBound } = regression.solver;
-  const batch = { x: matrix.x, outputs: loss.outputs, count: 1, isHostBound };
+  const workspace = matrix === regression.start.problem.matrix ? regression.workspace : undefined;
+  const batch = { x: matrix.x, outputs: loss.outputs, count: 1, isHostBound, workspace };
   const [result] = await solveTogether(regression, batch, (_, kernels) =>
     work(new PathFollower(regression, { ...kernels, ...from })),
   );
@@ -66,12 +67,13 @@ export async function runFit(call: Call): Promise<RegressionFit<Coefficient>> {
     throw new InputError('invalid-option', 'Give lambda or lambdaRatio, not both.');
   }
   const given = lambda ?? lambdaRatio;
-  const regression = await setUp(call);
-  const unit = lambda === undefined ? regression.lambdaMax * regression.response.scale : 1;
-  const outcome = await solveAt(regression, scaledLambda(regression, given * unit));
-  warnOfFailures(regression, [outcome]);
-  const fit = await conclude(regression, describe(regression, outcome), outcome.point);
-  return { ...fit, lambda: given * unit };
+  return withRegression(call, async (regression) => {
+    const unit = lambda === undefined ? regression.lambdaMax * regression.response.scale : 1;
+    const outcome = await solveAt(regression, scaledLambda(regression, given * unit));
+    warnOfFailures(regression, [outcome]);
+    const fit = await conclude(regression, describe(regression, outcome), outcome.point.nonZeros());
+    return { ...fit, lambda: given * unit };
+  });
 }
 
 /**

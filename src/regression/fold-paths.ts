@@ -67,8 +67,14 @@ function settler(regression: Regression, setup: FoldSetup, { weights }: Walked):
   return async (scored, wanted) => {
     const steps = new Array<number[] | undefined>(setup.folds.count).fill(undefined);
     scored.forEach(({ fold }, a) => (steps[fold] = wanted[a]));
+    const { workspace } = regression;
     const settling = { steps, starts: weights };
-    const results = await shareProblems(onCpu(regression), FOLDS, { ...setup, settling });
+    const results = await shareProblems(
+      onCpu(regression),
+      FOLDS,
+      { ...setup, settling },
+      { workspace },
+    );
     for (const { fold, scores, errors, converged } of scored) {
       const settled = results[fold];
       // The lists have entries only for the steps that were asked for.
@@ -88,7 +94,7 @@ async function validate(
   choices: Choices,
   walker?: Walker,
 ): Promise<Validated> {
-  const { job } = regression;
+  const { job, workspace } = regression;
   const setup = await setUpFolds(regression, grid, choices);
   const { parts, wanted } = setup;
   const paths = choices.folds.count + 1;
@@ -106,7 +112,7 @@ async function validate(
     }
   };
   const scoreOnHost = async () => {
-    const results = await shareProblems(regression, FOLDS, setup, { prelude, onShare });
+    const results = await shareProblems(regression, FOLDS, setup, { prelude, onShare, workspace });
     const cut = <T>(list: T[]) => list.slice(0, wanted[0]);
     return results
       .filter((fold) => fold !== undefined)

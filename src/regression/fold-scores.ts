@@ -1,7 +1,7 @@
 /** The path of each fold of a cross-validation, scored on the rows that the fold holds out. */
 import type { Fields } from '../core/checks.js';
 import { chooseEntry, type Checked } from '../core/options.js';
-import { poolCrossProducts, type CrossProducts } from '../kernels/lasso/cross-products.js';
+import { poolCrossProducts, type CrossProducts } from '../math/cross-products.js';
 import { asStep, COST, filterGradually, type Pausing } from '../math/pauses.js';
 import { addScaled, gather, range, sum } from '../math/vector.js';
 import { problemRoutine, solveOnHost, type Kernels } from './batch.js';
@@ -80,10 +80,10 @@ function* scorer(setup: Restored, fold: number) {
   const weights = gather(rows.rowWeights, held);
   const weight = sum(weights);
   const excessAt = yield* loss.heldOut(rows, held);
-  function* score(point: Point, blur: number): Pausing<Score> {
+  function* score({ point, margins: known }: Outcome, blur: number): Pausing<Score> {
     // The solver may not have evaluated the point, and the loss of the other rows is not needed.
-    const margins = yield* point.problem.multiply(point.weights);
-    if (rows.offsets) {
+    const margins = known?.() ?? (yield* point.problem.multiply(point.weights));
+    if (!known && rows.offsets) {
       addScaled(margins, 1, rows.offsets);
     }
     if (setup.measure === 'error') {
@@ -106,7 +106,7 @@ interface FoldData {
   readonly rowWeights: Float64Array;
   readonly spreads?: Spreads;
   readonly weight: number;
-  readonly score: (point: Point, blur: number) => Pausing<Score>;
+  readonly score: (outcome: Outcome, blur: number) => Pausing<Score>;
 }
 
 function* plainFold(setup: Restored, fold: number, spreads: Spreads): Pausing<FoldData> {
@@ -123,7 +123,7 @@ function* compressedFold(setup: Restored, fold: number): Pausing<FoldData | unde
       data: { ...setup, ...small },
       rowWeights: small.rows.rowWeights,
       weight: parts[fold].weight,
-      score: asStep((point) => ({ value: 2 * setup.scale ** 2 * lossOn(parts[fold], point) })),
+      score: asStep(({ point }) => ({ value: 2 * setup.scale ** 2 * lossOn(parts[fold], point) })),
     }
   );
 }
@@ -136,10 +136,11 @@ function* compressedFold(setup: Restored, fold: number): Pausing<FoldData | unde
 function judgeOf(setup: Restored, { weight, score }: FoldData) {
   const { effectiveRows, settling, scale, loss } = setup;
   let last: { lambda: number; loss: number; value: number } | undefined;
-  return function* ({ point, lambda, gap, converged }: Outcome) {
+  return function* (outcome: Outcome) {
+    const { point, lambda, gap, converged } = outcome;
     // A fit that has failed would only fail again.
     const distance = effectiveRows && converged && !settling ? Math.sqrt(2 * gap) : 0;
-    const { value, doubtful } = yield* score(point, SAFETY.margin * distance);
+    const { value, doubtful } = yield* score(outcome, SAFETY.margin * distance);
     const stride = last ? Math.sqrt((last.loss - point.loss) * Math.log(last.lambda / lambda)) : 0;
     const along = last && stride > 0 ? Math.abs(value - last.value) / stride : 0;
     const dispersion = loss.simd === 'log-odds' ? Math.max(1, value) : value / scale ** 2;

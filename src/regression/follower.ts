@@ -1,8 +1,9 @@
 /** Takes one problem down a sequence of λ with any solver, filling in where the steps are long. */
 import type { Job } from '../engine/job.js';
 import type { SharedKernel } from '../kernels/linear/batcher.js';
+import type { Pausing } from '../math/pauses.js';
 import { maxAbs, range } from '../math/vector.js';
-import { minimiseOver } from './newton.js';
+import { minimiseOver, type Minimised } from './newton.js';
 import { isConvex, largestEntryLambda } from './penalties/penalty.js';
 import { Point } from './point.js';
 import { ProblemKernel } from './problem-kernel.js';
@@ -55,10 +56,24 @@ export async function roughLambdaMax({ problem, slopes }: Point, kernel: SharedK
   return largest > 1e-7 ? largest : 0;
 }
 
+/** The best intercepts, if they are the only free weights and have a closed form. */
+function closedIntercepts({ matrix, loss, rows, free, columns, isSymmetric }: Problem) {
+  const isPlain =
+    !rows.offsets &&
+    !isSymmetric &&
+    free.length === loss.outputs &&
+    columns[free[0]] === matrix.features.length;
+  const intercepts = isPlain ? loss.bestConstants?.(rows) : undefined;
+  return intercepts?.every(Number.isFinite) ? intercepts : undefined;
+}
+
 /** The optimum when only the unpenalised weights may differ from zero. */
-export function* fitFreeWeights(problem: Problem) {
-  const zero = yield* Point.at(problem, new Float64Array(problem.size));
-  return yield* minimiseOver(zero, problem.free);
+export function* fitFreeWeights(problem: Problem): Pausing<Minimised> {
+  const weights = new Float64Array(problem.size);
+  const intercepts = closedIntercepts(problem);
+  intercepts?.forEach((intercept, output) => (weights[problem.free[output]] = intercept));
+  const point = yield* Point.at(problem, weights);
+  return intercepts ? { point, steps: 0 } : yield* minimiseOver(point, problem.free);
 }
 
 /** Minimises the loss alone over the weights `among`, by default all. */

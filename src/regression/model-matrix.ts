@@ -5,28 +5,25 @@
  * column is centred only if every entry is stored anyway, and a sparse matrix stays sparse.
  */
 import { InputError } from '../core/errors.js';
-import {
-  inFasterForm,
-  isSparse,
-  rowCost,
-  rowStart,
-  transposeGradually,
-  type Matrix,
-  type SparseMatrix,
-} from '../math/matrix.js';
+import { columnsWithRoom, readDenseColumns, viewMatrix } from '../math/column-input.js';
+import { inFasterForm, isSparse, rowCost, rowStart } from '../math/matrix.js';
+import type { Matrix, SparseMatrix } from '../math/matrix.js';
+import { columnMoments, countWeighted } from '../math/moments.js';
 import {
   COST,
-  eachGradually,
   fillGradually,
+  inRanges,
   keepGradually,
-  mapGradually,
-  repeatGradually,
   vectorOf,
   type Pausing,
 } from '../math/pauses.js';
 import { sortGradually } from '../math/sort.js';
 import { TwoWayMatrix } from '../math/two-way-matrix.js';
-import { countUpTo, range } from '../math/vector.js';
+import { countUpTo, norm, range } from '../math/vector.js';
+import { ColumnWriter } from './column-writer.js';
+
+/** With more columns than this for each stored entry, the empty ones are taken out first. */
+const MOST_COLUMNS_PER_ENTRY = 8;
 
 export interface ModelMatrix {
   readonly x: TwoWayMatrix;
@@ -63,110 +60,20 @@ export interface ModelMatrixOptions {
   readonly order?: Uint32Array;
 }
 
-export interface Moments {
-  readonly mean: number;
-  /** With divisor n, and exactly 0 for a constant. */
-  readonly deviation: number;
-}
-
-/** The weighted moments of one row of `columns`. `weighted` is the number of rows with weight. */
-export function columnMoments(
-  columns: Matrix,
-  column: number,
+/** The deviation under other weights of each feature's column, or of those `among` them. */
+export function* columnDeviations(
+  { x, features }: ModelMatrix,
   rowWeights: Float64Array,
-  weighted: number,
-): Moments {
-  const { data } = columns;
-  const indices = isSparse(columns) ? columns.indices : undefined;
-  const start = rowStart(columns, column);
-  const end = rowStart(columns, column + 1);
-  let mean = 0;
-  let stored = 0;
-  let storedWeight = 0;
-  let low = Infinity;
-  let high = -Infinity;
-  for (let k = start; k < end; k++) {
-    const weight = rowWeights[indices ? indices[k] : k - start];
-    if (weight > 0) {
-      mean += weight * data[k];
-      stored++;
-      storedWeight += weight;
-      low = data[k] < low ? data[k] : low;
-      high = data[k] > high ? data[k] : high;
-    }
-  }
-  const hasZeros = stored < weighted;
-  const span = hasZeros ? Math.max(high, 0) - Math.min(low, 0) : high - low;
-  if (span === 0) {
-    return { mean, deviation: 0 };
-  }
-  // In units of the span, no square can overflow or vanish.
-  let variance = hasZeros ? Math.max(0, 1 - storedWeight) * (mean / span) ** 2 : 0;
-  for (let k = start; k < end; k++) {
-    const offset = (data[k] - mean) / span;
-    variance += rowWeights[indices ? indices[k] : k - start] * offset * offset;
-  }
-  return { mean, deviation: span * Math.sqrt(variance) };
-}
-
-export function countWeighted(rowWeights: Float64Array): number {
-  let count = 0;
-  for (let i = 0; i < rowWeights.length; i++) {
-    count += Number(rowWeights[i] > 0);
-  }
-  return count;
-}
-
-/** The deviation of each feature's column under other weights. */
-export function columnDeviations({ x, features }: ModelMatrix, rowWeights: Float64Array) {
+  among: ArrayLike<number> = range(features.length),
+): Pausing<Float64Array> {
   const weighted = countWeighted(rowWeights);
-  const deviationOf = (j: number) => columnMoments(x.byColumn, j, rowWeights, weighted).deviation;
-  return vectorOf(features.length, deviationOf, 8 * x.columnCost);
-}
-
-function standardise(
-  from: Float64Array,
-  start: number,
-  end: number,
-  centre: number,
-  scale: number,
-  to: Float64Array,
-  at: number,
-): void {
-  for (let k = start, shift = at - start; k < end; k++) {
-    to[k + shift] = (from[k] - centre) / scale;
-  }
-}
-
-/** The chosen rows of `source`, shifted and scaled, and then a row of ones if wanted. */
-function* assemble(source: Matrix, layout: Omit<ModelMatrix, 'x' | 'norms'>): Pausing<ModelMatrix> {
-  const { features, centres, scales, hasIntercept } = layout;
-  const rows = source.shape[1];
-  const count = features.length + Number(hasIntercept);
-  const indptr = new Uint32Array(count + 1);
-  yield* repeatGradually(count, COST.call, (j) => {
-    const isOnes = j === features.length;
-    const length = isOnes
-      ? rows
-      : rowStart(source, features[j] + 1) - rowStart(source, features[j]);
-    indptr[j + 1] = indptr[j] + length;
-  });
-  const data = new Float64Array(indptr[count]).fill(1, indptr[features.length]);
-  const indices = new Uint32Array(isSparse(source) ? data.length : 0);
-  const sourceIndices = isSparse(source) ? source.indices : undefined;
-  yield* eachGradually(features, 4 * rowCost(source), (feature, j) => {
-    const [start, end] = [rowStart(source, feature), rowStart(source, feature + 1)];
-    standardise(source.data, start, end, centres[j], scales[j], data, indptr[j]);
-    for (let k = start; sourceIndices && k < end; k++) {
-      indices[indptr[j] + k - start] = sourceIndices[k];
+  const deviations = new Float64Array(among.length);
+  yield* inRanges(among.length, 8 * x.columnCost, (start, end) => {
+    for (let a = start; a < end; a++) {
+      deviations[a] = columnMoments(x.byColumn, among[a], rowWeights, weighted).deviation;
     }
   });
-  for (let k = indptr[features.length]; k < indices.length; k++) {
-    indices[k] = k - indptr[features.length];
-  }
-  const shape = [count, rows] as const;
-  const columns = sourceIndices ? { shape, data, indices, indptr } : { shape, data };
-  return yield* withColumns(layout, columns);
+  return deviations;
 }
 
 /** `columns` has a row for each column. */
@@ -174,27 +81,22 @@ export function* withColumns(
   layout: Omit<ModelMatrix, 'x' | 'norms'>,
   columns: Matrix,
 ): Pausing<ModelMatrix> {
-  return { ...layout, x: new TwoWayMatrix(columns, 'column'), norms: yield* rowNorms(columns) };
-}
-
-function rowNorms(matrix: Matrix): Pausing<Float64Array> {
-  const { data } = matrix;
-  const normOf = (j: number) => {
-    let total = 0;
-    for (let k = rowStart(matrix, j), end = rowStart(matrix, j + 1); k < end; k++) {
-      total += data[k] * data[k];
-    }
-    return Math.sqrt(total);
-  };
-  return vectorOf(matrix.shape[0], normOf, rowCost(matrix));
+  const { data } = columns;
+  const normOf = (j: number) => norm(data.subarray(rowStart(columns, j), rowStart(columns, j + 1)));
+  const norms = yield* vectorOf(columns.shape[0], normOf, COST.lookup + rowCost(columns));
+  return { ...layout, x: new TwoWayMatrix(columns, 'column'), norms };
 }
 
 /** The rows of `columns` as features, with no shift or scale, and a column of ones if wanted. */
 export function* plainModelMatrix(columns: Matrix, hasIntercept: boolean): Pausing<ModelMatrix> {
-  const features = Array.from(range(columns.shape[0]));
-  const centres = new Float64Array(features.length);
-  const layout = { features, centres, scales: centres.map(() => 1), hasIntercept };
-  return yield* assemble(yield* inFasterForm(columns), layout);
+  const source = yield* inFasterForm(columns);
+  const writer = new ColumnWriter(source, 'copy');
+  yield* inRanges(source.shape[0], 4 * rowCost(source), (start, end) => {
+    for (let j = start; j < end; j++) {
+      writer.add(j, j, 0, 1);
+    }
+  });
+  return writer.finish(hasIntercept);
 }
 
 /** The columns that store anything, and the matrix of those alone. */
@@ -208,38 +110,64 @@ function* occupiedColumns(x: SparseMatrix) {
 
 /** Time and memory follow the stored entries, however many columns are empty. */
 export function* buildModelMatrix(x: Matrix, options: ModelMatrixOptions): Pausing<ModelMatrix> {
-  if (!isSparse(x) || options.order || x.shape[1] <= x.data.length || x.data.length === 0) {
-    return yield* standardiseColumns(x, options, (column) => column);
+  const isMostlyEmpty = x.data.length > 0 && x.shape[1] > MOST_COLUMNS_PER_ENTRY * x.data.length;
+  if (!isSparse(x) || options.order || !isMostlyEmpty) {
+    return yield* standardiseColumns(yield* columnsWithRoom(x), options);
   }
   const { occupied, x: narrow } = yield* occupiedColumns(x);
-  return yield* standardiseColumns(narrow, options, (column) => occupied[column]);
+  return yield* standardiseColumns(yield* columnsWithRoom(narrow), options, occupied);
 }
 
-function* standardiseColumns(
-  x: Matrix,
-  options: ModelMatrixOptions,
-  featureOf: (column: number) => number,
-): Pausing<ModelMatrix> {
-  const { rowWeights, standardize, intercept: hasIntercept } = options;
-  const source = yield* transposeGradually(yield* inFasterForm(x));
-  const weighted = countWeighted(rowWeights);
-  const features: number[] = [];
-  const centres = new Float64Array(x.shape[1]);
-  const scales = new Float64Array(x.shape[1]);
-  yield* eachGradually(options.order ?? range(x.shape[1]), 8 * rowCost(source), (feature) => {
-    const { mean, deviation } = columnMoments(source, feature, rowWeights, weighted);
+/** The same from a caller's matrix, which is checked on the way. */
+export function* readModelMatrix(x: unknown, options: ModelMatrixOptions): Pausing<ModelMatrix> {
+  const columns = yield* readDenseColumns('x', x);
+  return yield* columns
+    ? standardiseColumns(columns, options)
+    : buildModelMatrix(yield* viewMatrix('x', x), options);
+}
+
+interface Standardising {
+  readonly source: Matrix;
+  readonly writer: ColumnWriter;
+  readonly options: ModelMatrixOptions;
+  readonly weighted: number;
+  /** The feature of each column, if that is not its own number. */
+  readonly features?: Float64Array;
+}
+
+function standardiseRange(work: Standardising, start: number, end: number): void {
+  const { source, writer, weighted, features } = work;
+  const { rowWeights, standardize, intercept, order } = work.options;
+  for (let a = start; a < end; a++) {
+    const column = order ? order[a] : a;
+    const stored = rowStart(source, column + 1) - rowStart(source, column);
+    if (stored === 0) {
+      continue;
+    }
+    const feature = features ? features[column] : column;
+    const { mean, deviation } = columnMoments(source, column, rowWeights, weighted);
     if (!Number.isFinite(deviation)) {
-      const message = `The values of feature ${featureOf(feature) + 1} span more than 10³⁰⁸. Scale them.`;
+      const message = `The values of feature ${feature + 1} span more than 10³⁰⁸. Scale them.`;
       throw new InputError('invalid-value', message);
     }
-    if (deviation === 0) {
-      return;
+    if (deviation > 0) {
+      const centre = intercept && stored === rowWeights.length ? mean : 0;
+      writer.add(column, feature, centre, standardize ? deviation : 1);
     }
-    const isFull = rowStart(source, feature + 1) - rowStart(source, feature) === x.shape[0];
-    centres[features.length] = hasIntercept && isFull ? mean : 0;
-    scales[features.length] = standardize ? deviation : 1;
-    features.push(feature);
-  });
-  const matrix = yield* assemble(source, { features, centres, scales, hasIntercept });
-  return { ...matrix, features: yield* mapGradually(features, COST.call, featureOf) };
+  }
+}
+
+/** `source` is from `columnsWithRoom`, and is used up. */
+function* standardiseColumns(
+  source: Matrix,
+  options: ModelMatrixOptions,
+  features?: Float64Array,
+): Pausing<ModelMatrix> {
+  const { order, rowWeights, intercept } = options;
+  const writer = new ColumnWriter(source, order ? 'copy' : 'in place');
+  const work = { source, writer, options, weighted: countWeighted(rowWeights), features };
+  yield* inRanges(order?.length ?? source.shape[0] - 1, 4 * rowCost(source), (start, end) =>
+    standardiseRange(work, start, end),
+  );
+  return writer.finish(intercept);
 }

@@ -2,11 +2,12 @@
 import { invalidOption, isList, type Fields } from '../core/checks.js';
 import { InputError } from '../core/errors.js';
 import { readOptions, type Given } from '../core/options.js';
-import { poolCrossProducts, type CrossProducts } from '../kernels/lasso/cross-products.js';
+import { poolCrossProducts, type CrossProducts } from '../math/cross-products.js';
 import { NOT_NEGATIVE, readVector } from '../math/grid.js';
 import type { Pausing } from '../math/pauses.js';
 import type { TableInput } from '../table/input.js';
 import { readCall, type Arguments, type Call, type ManyOutputs, type OneOutput } from './call.js';
+import { certify, dualPoint } from './certificate.js';
 import { compress, crossProductsOf, isCompressible } from './compression.js';
 import { followAlone, scaledLambda } from './fit.js';
 import type { Outcome } from './follower.js';
@@ -14,11 +15,11 @@ import type { Coefficient } from './model.js';
 import type { RegressionOptions } from './options.js';
 import { FAMILY_OPTIONS, GRID_OPTIONS, MAX_LAMBDAS, optionNames, PATH_OPTIONS } from './options.js';
 import { isConvex } from './penalties/penalty.js';
-import { Point, type SparseWeights } from './point.js';
+import { Point, weightsOn, type SparseWeights } from './point.js';
 import { Problem } from './problem.js';
 import type { PathPoint, RegressionFit } from './results.js';
 import { conclude, describe, SATURATED, warnOfFailures } from './results.js';
-import { setUp, type Regression } from './setup.js';
+import { withRegression, type Regression } from './setup.js';
 import { PROXIMAL_NEWTON } from './solvers/catalogue.js';
 
 export interface GridOptions extends RegressionOptions, Given<typeof GRID_OPTIONS> {}
@@ -110,6 +111,9 @@ export interface Walked extends Pick<RegressionPath<Coefficient>, 'path' | 'stop
   /** For the scaled response. */
   readonly lambdas: number[];
   readonly weights: SparseWeights[];
+  readonly losses: number[];
+  /** The one that was solved, which may be compressed. */
+  readonly problem: Problem;
 }
 
 /** How many fits a path should take to reach most features. One that ends early has no use for them all. */
@@ -141,6 +145,7 @@ export async function walkPath(
   const lambdas = lambdasOf(regression, grid);
   const path: PathPoint<Coefficient>[] = [];
   const weights: SparseWeights[] = [];
+  const losses: number[] = [];
   const failures: Outcome[] = [];
   const from = { start, startLambda: lambdaMax };
   const stop = await followAlone(regression, from, async (follower) => {
@@ -149,7 +154,10 @@ export async function walkPath(
       const fit = describe(regression, outcome, grid.gamma);
       path.push(grid.given ? { ...fit, lambda: grid.given[k] } : fit);
       weights.push(outcome.point.nonZeros());
-      failures.push(...(outcome.converged ? [] : [outcome]));
+      losses.push(outcome.point.loss);
+      if (!outcome.converged) {
+        failures.push(outcome);
+      }
       const reason = k + 1 < lambdas.length ? reasonToStop(regression, grid, path) : undefined;
       job.report({ done: k + 1, total: passes * (reason ? k + 1 : lambdas.length), unit: 'fits' });
       if (reason) {
@@ -164,30 +172,49 @@ export async function walkPath(
       `The path ended after ${path.length} of ${lambdas.length} values of lambda, because ${STOP_REASONS[stop]}.`,
     );
   }
-  return { path, weights, lambdas: lambdas.slice(0, path.length), stopReason: stop ?? 'complete' };
+  const fits = { path, weights, losses, lambdas: lambdas.slice(0, path.length) };
+  return { ...fits, problem: start.problem, stopReason: stop ?? 'complete' };
 }
 
-/** The result around one fit of a path, which the default solver first brings to a `final` one's standard. */
+/** The default solver's `final` fit at λ. One of a compressed problem must be proved on the rows themselves. */
+async function polish(regression: Regression, start: Point, lambda: number): Promise<Outcome> {
+  const { job, tolerances } = regression;
+  const { problem } = regression.start;
+  const final = await followAlone(regression, { start, startLambda: lambda }, (follower) =>
+    follower.moveTo(lambda, 'final'),
+  );
+  if (start.problem === problem) {
+    return final;
+  }
+  const point = await job.drive(Point.from(problem, final.point.nonZeros()));
+  const duals = await job.drive(dualPoint(point));
+  const correlations = await job.drive(problem.multiplyTransposed(duals));
+  const proof = await job.drive(certify(point, lambda, duals, correlations));
+  return proof.gap <= tolerances[final.certificate]
+    ? { ...final, ...proof, converged: true }
+    : polish(regression, point, lambda);
+}
+
+/** The result around one fit of a path, which is polished first. */
 export async function concludePath(
   regression: Regression,
-  { path, weights, lambdas, stopReason }: Walked,
-  choice: { selected: number; gamma: number; seed?: number },
+  { path, weights, losses, lambdas, problem, stopReason }: Walked,
+  { selected, gamma, seed }: { selected: number; gamma: number; seed?: number },
 ): Promise<RegressionPath<Coefficient>> {
-  const { selected, gamma } = choice;
   const [lambda, stored] = [lambdas[selected], path[selected]];
-  let start = await regression.job.drive(Point.from(regression.start.problem, weights[selected]));
   if (regression.solver === PROXIMAL_NEWTON && stored.converged && lambda > 0) {
-    const from = { start, startLambda: lambda };
-    const final = await followAlone(regression, from, (follower) =>
-      follower.moveTo(lambda, 'final'),
-    );
+    const start = Point.withLoss(problem, weightsOn(problem, weights[selected]), losses[selected]);
+    const final = await polish(regression, start, lambda);
     if (final.converged) {
       const iterations = stored.iterations + final.iterations;
       path[selected] = { ...describe(regression, final, gamma), lambda: stored.lambda, iterations };
-      start = final.point;
+      weights[selected] = final.point.nonZeros();
     }
   }
-  const fit = await conclude(regression, path[selected], start, { seed: choice.seed, path });
+  const fit = await conclude(regression, path[selected], weights[selected], {
+    seed,
+    path: weights,
+  });
   return { ...fit, path, selected, stopReason };
 }
 
@@ -206,15 +233,16 @@ export function placeOfLeast(values: readonly number[]): number {
 export async function runPath(call: Call): Promise<RegressionPath<Coefficient>> {
   const criterion = readOptions(PATH_OPTIONS, call.options).select;
   const grid = readGrid(call.options);
-  const regression = await setUp(call);
-  const { problem } = regression.start;
-  const parts = isCompressible(regression, problem, fullFitsOf(regression, grid))
-    ? await regression.job.drive(crossProductsOf(problem))
-    : undefined;
-  const walked = await walkPath(regression, grid, parts);
-  const selected = placeOfLeast(walked.path.map((fit) => fit[criterion]));
-  warnIfLast(regression, walked, selected, criterion.toUpperCase());
-  return concludePath(regression, walked, { selected, gamma: grid.gamma });
+  return withRegression(call, async (regression) => {
+    const { problem } = regression.start;
+    const parts = isCompressible(regression, problem, fullFitsOf(regression, grid))
+      ? await regression.job.drive(crossProductsOf(problem))
+      : undefined;
+    const walked = await walkPath(regression, grid, parts);
+    const selected = placeOfLeast(walked.path.map((fit) => fit[criterion]));
+    warnIfLast(regression, walked, selected, criterion.toUpperCase());
+    return concludePath(regression, walked, { selected, gamma: grid.gamma });
+  });
 }
 
 /** Fits a sequence of λ, each from the one before, and chooses one by an information criterion. */

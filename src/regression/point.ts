@@ -1,7 +1,7 @@
 /** Weights of a problem, with the loss and its derivatives there. A point never changes. */
 import { copyGradually, finish, type Pausing } from '../math/pauses.js';
 import { dotSquaredRow } from '../math/products.js';
-import { addScaled, gather, placesIn, range } from '../math/vector.js';
+import { addScaled, placesIn, range } from '../math/vector.js';
 import type { MarginHessian } from './losses/loss.js';
 import { penaltyValue } from './penalties/penalty.js';
 import type { Problem } from './problem.js';
@@ -28,7 +28,7 @@ function* evaluateOnce(
   return (known.evaluated ??= (yield* Point.at(problem, weights)).evaluation());
 }
 
-function weightsOn(problem: Problem, { coordinates, values }: SparseWeights): Float64Array {
+export function weightsOn(problem: Problem, { coordinates, values }: SparseWeights): Float64Array {
   const places = placesIn(coordinates, problem.coordinates);
   const weights = new Float64Array(problem.size);
   for (let j = 0; j < weights.length; j++) {
@@ -134,14 +134,18 @@ export class Point {
 
   nonZeros(): SparseWeights {
     const { weights, problem } = this;
-    const places = [];
+    let count = 0;
     for (let j = 0; j < weights.length; j++) {
+      count += weights[j] === 0 ? 0 : 1;
+    }
+    const [coordinates, values] = [new Uint32Array(count), new Float64Array(count)];
+    for (let j = 0, a = 0; a < count; j++) {
       if (weights[j] !== 0) {
-        places.push(j);
+        coordinates[a] = problem.coordinates[j];
+        values[a++] = weights[j];
       }
     }
-    const kept = new Uint32Array(places);
-    return { coordinates: kept.map((j) => problem.coordinates[j]), values: gather(weights, kept) };
+    return { coordinates, values };
   }
 
   get #marginHessian(): MarginHessian {

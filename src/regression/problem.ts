@@ -5,12 +5,12 @@
  * weight of column j in block k. A problem may have only some of the coordinates, as a working set
  * or a node of a graph does, and numbers those from 0.
  */
-import { fillGradually, inRanges, vectorOf, type Pausing } from '../math/pauses.js';
+import { fillGradually, inRanges, type Pausing } from '../math/pauses.js';
 import { addRow, dotRow } from '../math/products.js';
 import { gather, range } from '../math/vector.js';
 import type { Loss, Rows } from './losses/loss.js';
 import type { ModelMatrix } from './model-matrix.js';
-import { coordinatesOf, groupsWhere, type Penalty } from './penalties/penalty.js';
+import { coordinatesOf, countGroups, type Penalty } from './penalties/penalty.js';
 
 export interface ProblemParts {
   readonly matrix: ModelMatrix;
@@ -24,6 +24,32 @@ export interface ProblemParts {
    * feature j in block k is also that of k in block j. The coordinates must all have j > k.
    */
   readonly isSymmetric?: boolean;
+}
+
+function columnsOf(coordinates: Uint32Array, blocks: number): Uint32Array {
+  const columns = new Uint32Array(coordinates.length);
+  for (let j = 0; j < columns.length; j++) {
+    columns[j] = coordinates[j] / blocks;
+  }
+  return columns;
+}
+
+function pick(coordinates: Uint32Array, places: Uint32Array): Uint32Array {
+  const picked = new Uint32Array(places.length);
+  for (let a = 0; a < places.length; a++) {
+    picked[a] = coordinates[places[a]];
+  }
+  return picked;
+}
+
+function freeGroups(penalty: Penalty): Uint32Array {
+  const groups = [];
+  for (let group = 0, count = countGroups(penalty); group < count; group++) {
+    if (penalty.isFree(group)) {
+      groups.push(group);
+    }
+  }
+  return new Uint32Array(groups);
 }
 
 export class Problem implements ProblemParts {
@@ -50,15 +76,14 @@ export class Problem implements ProblemParts {
     this.rows = rows;
     this.penalty = penalty;
     this.coordinates = coordinates ?? range(matrix.x.shape[1] * blocks);
-    this.columns = blocks === 1 ? this.coordinates : this.coordinates.map((c) => c / blocks);
+    this.columns = blocks === 1 ? this.coordinates : columnsOf(this.coordinates, blocks);
     this.size = this.coordinates.length;
-    const freeGroups = groupsWhere(penalty, (group) => penalty.isFree(group));
-    this.free = coordinatesOf(penalty, freeGroups);
+    this.free = coordinatesOf(penalty, freeGroups(penalty));
   }
 
   /** The problem in which only `groups`, in rising order, may differ from zero. */
   restrict(groups: Uint32Array): Problem {
-    const coordinates = coordinatesOf(this.penalty, groups).map((j) => this.coordinates[j]);
+    const coordinates = pick(this.coordinates, coordinatesOf(this.penalty, groups));
     return this.withPenalty(this.penalty.select(groups), coordinates);
   }
 
@@ -117,22 +142,32 @@ export class Problem implements ProblemParts {
       : direct;
   }
 
+  #addColumns(weights: Float64Array, result: Float64Array, start: number, end: number): void {
+    for (let j = start; j < end; j++) {
+      if (weights[j] !== 0) {
+        this.addColumn(j, weights[j], result);
+      }
+    }
+  }
+
   /** X·weights. Zeros cost nothing. */
   *multiply(weights: Float64Array): Pausing<Float64Array> {
     const result = this.zeroMargins();
-    yield* inRanges(weights.length, this.matrix.x.columnCost, (start, end) => {
-      for (let j = start; j < end; j++) {
-        if (weights[j] !== 0) {
-          this.addColumn(j, weights[j], result);
-        }
-      }
-    });
+    yield* inRanges(weights.length, this.matrix.x.columnCost, (start, end) =>
+      this.#addColumns(weights, result, start, end),
+    );
     return result;
   }
 
   /** Xᵀ·perMargin: the gradient, if those are the loss's slopes. */
-  multiplyTransposed(perMargin: Float64Array, dot = dotRow): Pausing<Float64Array> {
-    return vectorOf(this.size, (j) => this.dotColumn(j, perMargin, dot), this.matrix.x.columnCost);
+  *multiplyTransposed(perMargin: Float64Array, dot = dotRow): Pausing<Float64Array> {
+    const result = new Float64Array(this.size);
+    yield* inRanges(this.size, this.matrix.x.columnCost, (start, end) => {
+      for (let j = start; j < end; j++) {
+        result[j] = this.dotColumn(j, perMargin, dot);
+      }
+    });
+    return result;
   }
 
   /** The same for the weights `among` alone. */

@@ -1,13 +1,11 @@
 /** Turns solutions into results: the data's own units and names, and what to warn of. */
 import type { Reported } from '../engine/run.js';
-import { COST, eachGradually, STEP_COST } from '../math/pauses.js';
+import { coefficientsOf, scalesOf } from './coefficients.js';
 import { fitUnpenalised, type Outcome } from './follower.js';
-import { columnDeviations } from './model-matrix.js';
 import type { Coefficient, Coefficients, RegressionModel } from './model.js';
-import { featureFinder, featureName } from './model.js';
 import { DEFAULT_GAMMA } from './options.js';
 import { isConvex } from './penalties/penalty.js';
-import type { Point } from './point.js';
+import { Point, type SparseWeights } from './point.js';
 import { listFeatures, type Regression } from './setup.js';
 
 /** The fit at one λ. */
@@ -51,76 +49,6 @@ export interface RegressionFit<Value extends Coefficient = number>
 /** A fit that explains this share of the deviance reproduces its data. */
 export const SATURATED = 0.999;
 
-/** Each column's weights in all outputs, unless all are 0. `identify` picks among equivalent weights of an unpenalised column. */
-function weightsByColumn(
-  { point, unpenalised = point.problem.free }: Outcome,
-  identify: (values: number[]) => number[],
-) {
-  const { problem, weights } = point;
-  const { outputs } = problem.loss;
-  const byColumn = new Map<number, number[]>();
-  for (let j = 0; j < weights.length; j++) {
-    if (weights[j] !== 0) {
-      const values = byColumn.get(problem.columns[j]) ?? new Array<number>(outputs).fill(0);
-      byColumn.set(problem.columns[j], values);
-      values[problem.blockOf(j)] = weights[j];
-    }
-  }
-  for (let a = 0; a + outputs <= unpenalised.length; a++) {
-    const column = problem.columns[unpenalised[a]];
-    const values = byColumn.get(column);
-    if (values && problem.columns[unpenalised[a + outputs - 1]] === column) {
-      byColumn.set(column, identify(values));
-    }
-  }
-  return byColumn;
-}
-
-function plainCoefficients(
-  { response: { centre, scale }, model: { featureNames } }: Regression,
-  { problem, weights }: Point,
-) {
-  const { features, centres, scales } = problem.matrix;
-  const entries: [feature: number, value: number][] = [];
-  let intercept = centre;
-  for (let j = 0; j < weights.length; j++) {
-    const column = problem.columns[j];
-    if (column === features.length) {
-      intercept += scale * weights[j];
-    } else if (weights[j] !== 0) {
-      const value = (scale * weights[j]) / scales[column];
-      intercept -= value * centres[column];
-      entries.push([features[column], value]);
-    }
-  }
-  const named = entries
-    .sort((a, b) => a[0] - b[0])
-    .map(([feature, value]): [string, number] => [featureName(featureNames, feature), value]);
-  return { intercept, coefficients: Object.fromEntries(named), nonzeros: entries.length };
-}
-
-function coefficientsByClass({ family, response, model }: Regression, outcome: Outcome) {
-  const { features, centres, scales } = outcome.point.problem.matrix;
-  const { loss, centre, scale } = response;
-  const identify = (values: number[]) => family.identify?.(values) ?? values;
-  const byColumn = weightsByColumn(outcome, identify);
-  const ofOnes = byColumn.get(features.length) ?? new Array<number>(loss.outputs).fill(0);
-  const intercept = ofOnes.map((weight) => centre + scale * weight);
-  byColumn.delete(features.length);
-  let nonzeros = 0;
-  const entries = [...byColumn]
-    .sort(([a], [b]) => features[a] - features[b])
-    .map(([column, weights]): [string, Coefficient] => {
-      const values = weights.map((weight) => (scale * weight) / scales[column]);
-      values.forEach((value, output) => {
-        intercept[output] -= value * centres[column];
-        nonzeros += Number(value !== 0);
-      });
-      return [featureName(model.featureNames, features[column]), values];
-    });
-  return { intercept: identify(intercept), coefficients: Object.fromEntries(entries), nonzeros };
-}
-
 export function describe(
   regression: Regression,
   outcome: Outcome,
@@ -129,10 +57,7 @@ export function describe(
   const { response, start, saturatedLoss, family } = regression;
   const { point, certificate, converged, iterations } = outcome;
   const { scale } = response;
-  const { intercept, coefficients, nonzeros } =
-    response.loss.outputs > 1
-      ? coefficientsByClass(regression, outcome)
-      : plainCoefficients(regression, point);
+  const { intercept, coefficients, nonzeros } = coefficientsOf(regression, outcome);
   const rows = regression.weightedRows;
   const excess = Math.max(0, point.loss - saturatedLoss);
   const deviance = 2 * rows * excess * scale ** 2;
@@ -187,41 +112,20 @@ export function warnOfFailures(regression: Regression, outcomes: readonly Outcom
   }
 }
 
-async function refit(regression: Regression, point: Point): Promise<Refit<Coefficient>> {
+async function refit(regression: Regression, weights: SparseWeights): Promise<Refit<Coefficient>> {
+  const point = await regression.job.drive(Point.from(regression.start.problem, weights));
   const outcome = await fitUnpenalised(point, regression, regression.job, point.support());
   warnOfRunaway(regression, outcome, 'the refit', 'Use the penalised fit.');
   const { intercept, coefficients, deviance, converged } = describe(regression, outcome);
   return { ...regression.model, intercept, coefficients, deviance, converged };
 }
 
-function* scalesOf(
-  { start, model: { featureNames, featureCount }, standardize }: Regression,
-  path: readonly PathPoint<Coefficient>[],
-) {
-  const { matrix, rows } = start.problem;
-  const deviations = standardize ? matrix.scales : yield* columnDeviations(matrix, rows.rowWeights);
-  const used = new Set<string>();
-  yield* eachGradually(path, STEP_COST, ({ coefficients }) =>
-    Object.keys(coefficients).forEach((name) => used.add(name)),
-  );
-  const featureOf = yield* featureFinder(featureNames, featureCount);
-  const columnOf = new Map(Array.from(used, (name) => [featureOf(name), 0]));
-  yield* eachGradually(
-    matrix.features,
-    COST.lookup,
-    (feature, j) => columnOf.has(feature) && columnOf.set(feature, j),
-  );
-  return Object.fromEntries(
-    Array.from(used, (name) => [name, deviations[columnOf.get(featureOf(name)) ?? 0]]),
-  );
-}
-
 /** The result of a call, around the fit that it chose. */
 export async function conclude(
   regression: Regression,
   fit: PathPoint<Coefficient>,
-  point: Point,
-  { seed, path = [fit] }: { seed?: number; path?: readonly PathPoint<Coefficient>[] } = {},
+  weights: SparseWeights,
+  { seed, path = [weights] }: { seed?: number; path?: readonly SparseWeights[] } = {},
 ): Promise<RegressionFit<Coefficient>> {
   const { log, job, penalty, response, start } = regression;
   if (regression.lambdaMax === 0) {
@@ -233,7 +137,7 @@ export async function conclude(
         'so their size means nothing. Use a larger lambda, or the lasso.',
     );
   }
-  const extra = regression.refit ? { refit: await refit(regression, point) } : {};
+  const extra = regression.refit ? { refit: await refit(regression, weights) } : {};
   job.throwIfFailed();
   return {
     ...fit,

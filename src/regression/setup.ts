@@ -4,8 +4,10 @@ import { InputError } from '../core/errors.js';
 import { chooseEntry, readOptions, type Options } from '../core/options.js';
 import type { RunLog } from '../engine/run.js';
 import { openSession, type Session } from '../engine/session.js';
+import { LassoWorkspace } from '../kernels/lasso/workspace.js';
 import { NOT_NEGATIVE, readVectorGradually } from '../math/grid.js';
-import { measureMatrix, readMatrixGradually } from '../math/matrix-input.js';
+import { measureMatrix } from '../math/matrix-input.js';
+import { countWeighted } from '../math/moments.js';
 import type { Pausing } from '../math/pauses.js';
 import type { ClassLabel } from '../table/input.js';
 import { bytesPerProblem } from './batch.js';
@@ -15,7 +17,7 @@ import { FAMILIES } from './families/catalogue.js';
 import type { RegressionFamily, ScaledRows } from './families/family.js';
 import { fitFreeWeights, type Settings } from './follower.js';
 import { saturatedLoss, type Loss } from './losses/loss.js';
-import { buildModelMatrix, countWeighted, type ModelMatrix } from './model-matrix.js';
+import { readModelMatrix, type ModelMatrix } from './model-matrix.js';
 import { familyNamed, featureName, type Coefficients, type RegressionModel } from './model.js';
 import {
   DATA_OPTIONS,
@@ -57,6 +59,8 @@ export interface Regression extends Session, Settings {
   readonly start: Point;
   readonly lambdaMax: number;
   readonly saturatedLoss: number;
+  /** Where the call's solves keep the matrix, so that it is copied there only once. */
+  readonly workspace: LassoWorkspace;
 }
 
 /** Copies of the matrix: the checked one, its transpose, the standardised one in both forms. */
@@ -170,10 +174,22 @@ export function listFeatures(problem: Problem, weights: Uint32Array, names: stri
   return listSome(Array.from(columns, (column) => featureName(names, features[column])));
 }
 
-/** `described` are those of the call's own options that may name a column. */
-export async function setUp(call: Call, described: Options = {}): Promise<Regression> {
+/**
+ * Sets a regression up for `work`, and frees its workspace afterwards. `described` are those of the
+ * call's own options that may name a column.
+ */
+export async function withRegression<T>(
+  call: Call,
+  work: (regression: Regression) => Promise<T>,
+  described: Options = {},
+): Promise<T> {
   const session = openSession(call.options);
-  return session.job.drive(readRegression(session, call, described));
+  const regression = await session.job.drive(readRegression(session, call, described));
+  try {
+    return await work(regression);
+  } finally {
+    regression.workspace.destroy();
+  }
 }
 
 function* readRegression(session: Session, call: Call, described: Options): Pausing<Regression> {
@@ -200,7 +216,7 @@ function* readRegression(session: Session, call: Call, described: Options): Paus
   requireMemory(loss.outputs);
 
   const scaling = { rowWeights, standardize, intercept, order: penalty.order };
-  const matrix = yield* buildModelMatrix(yield* readMatrixGradually('x', data.x), scaling);
+  const matrix = yield* readModelMatrix(data.x, scaling);
   warnOfConstants(session.log, matrix, data, penalty.order);
   const kind = penaltyNamed(penalty.name);
   const layout = { ...penalty, matrix, outputs: loss.outputs };
@@ -227,6 +243,7 @@ function* readRegression(session: Session, call: Call, described: Options): Paus
     penalty,
     standardize,
     refit,
+    workspace: new LassoWorkspace(),
     start,
     lambdaMax: largest < NO_SIGNAL && standardize ? 0 : largest,
     weightedRows: countWeighted(rowWeights),

@@ -8,6 +8,7 @@
  * for other rows. So such twins are found, by their covariances with noise, and only the first is used.
  */
 import { isSparse, rowStart, type Matrix } from '../math/matrix.js';
+import { columnMoments, countWeighted } from '../math/moments.js';
 import {
   asStep,
   COST,
@@ -18,7 +19,7 @@ import {
   type Pausing,
 } from '../math/pauses.js';
 import { RandomStream } from '../math/random.js';
-import { columnMoments, countWeighted, type ModelMatrix } from './model-matrix.js';
+import type { ModelMatrix } from './model-matrix.js';
 
 export interface Spreads {
   /** For each feature's column. It is exactly 0 for a constant. */

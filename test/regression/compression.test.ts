@@ -1,8 +1,8 @@
-/** Tall least squares is solved on a few rows with the same cross-products. Without WebAssembly it is not. */
+/** Tall least squares is solved on a few rows with the same cross-products. For a very tight gap it is not. */
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { crossValidate } from '../../src/index.js';
-import { enableWasm } from '../../src/math/wasm.js';
 import { PathFollower } from '../../src/regression/follower.js';
+import { Point } from '../../src/regression/point.js';
 import { engineOn } from '../support/engines.js';
 import { regressionData, violationOf } from '../support/regression.js';
 
@@ -10,6 +10,11 @@ const ROWS = 1001;
 const { x, y } = regressionData('gaussian', { rows: ROWS, features: 22, zeros: 0 });
 const folds = y.map((_, i) => i % 4);
 const withColumn = (valueOf) => x.map((row, i) => [...row, valueOf(row, i)]);
+/** A full set of indicators of 41 levels, and some measurements. */
+const sparse = x.map((row, i) => [
+  ...Array.from({ length: 41 }, (_, j) => Number(i % 41 === j)),
+  ...row.slice(0, 19),
+]);
 
 test.each([
   ['a lasso', x, {}, true],
@@ -23,23 +28,39 @@ test.each([
     true,
   ],
   ['a column that fits y exactly', withColumn((_, i) => 3 * y[i]), {}, true],
-  ['dependent columns', withColumn((row) => row[0] - row[1]), {}, false],
+  ['dependent columns', withColumn((row) => row[0] - row[1]), {}, true],
+  ['nearly dependent columns', withColumn((row, i) => row[0] + 1e-5 * y[i]), {}, false],
+  [
+    'columns whose difference is just above rounding',
+    withColumn((row, i) => row[0] + 1e-8 * y[i]),
+    {},
+    false,
+  ],
+  ['sparse columns', sparse, { rowWeights: y.map((_, i) => 1 + (i % 3)), alpha: 0.9 }, true],
+  [
+    'a sparse column that is constant outside a fold',
+    sparse.map((row, i) => [...row, i % 8 ? 0.1 : 0]),
+    { alpha: 0.9 },
+    true,
+  ],
 ])(
   'the path and the folds are those of the rows, with %s',
   async (_, data, given, isCompressed) => {
     const solve = vi.spyOn(PathFollower.prototype, 'moveTo');
-    onTestFinished(() => (enableWasm(true), solve.mockRestore()));
+    const prove = vi.spyOn(Point.prototype, 'objective');
+    onTestFinished(() => void vi.restoreAllMocks());
     const options = { folds, lambdaCount: 12, lambdaMinRatio: 0.01, tolerance: 1e-7, ...given };
     const engine = await engineOn('cpu', { threads: 1 });
     const fast = await crossValidate(data, y, { ...options, engine });
     const onAllRows = solve.mock.settledResults.filter(
       ({ value }) => value.point.problem.rows.labels.length === ROWS,
     );
-    // The chosen fit is always finished on the rows themselves.
-    expect(onAllRows.length === 1).toBe(isCompressed);
+    expect(onAllRows.length === 0).toBe(isCompressed);
+    // The chosen fit is always proved on the rows themselves.
+    const isProved = prove.mock.contexts.some(({ problem }) => problem.rows.labels.length === ROWS);
+    expect(isProved || !isCompressed).toBe(true);
 
-    enableWasm(false);
-    const plain = await crossValidate(data, y, { ...options, engine });
+    const plain = await crossValidate(data, y, { ...options, tolerance: 9e-11, engine });
     expect(fast.warnings).toEqual(plain.warnings);
     expect(fast.selected).toBe(plain.selected);
     fast.path.forEach((fit, k) => {

@@ -1,10 +1,10 @@
 /** The means and deviations of columns with missing values, and parts of square matrices. */
 import type { DenseMatrix } from '../../math/matrix.js';
+import { columnMoments, countWeighted, type Moments } from '../../math/moments.js';
 import { inRanges, joinGradually, mapGradually, vectorOf } from '../../math/pauses.js';
 import type { Pausing } from '../../math/pauses.js';
 import { sum } from '../../math/vector.js';
-import { columnMoments, countWeighted, plainModelMatrix } from '../../regression/model-matrix.js';
-import type { Moments } from '../../regression/model-matrix.js';
+import { plainModelMatrix } from '../../regression/model-matrix.js';
 
 /** `counts` without the rows in which a column is missing. */
 export function countsWith(column: Float64Array, counts: Float64Array): Float64Array {

@@ -31,7 +31,6 @@ const NAMES = [
   'growGram',
   'listHeavyRows',
   'tryStep',
-  'addCrossProducts',
   'acceptStep',
   'continueStride',
   'largestViolation',

@@ -1,8 +1,9 @@
 /** Least squares: (label − margin)²/2. */
 import { InputError } from '../../core/errors.js';
 import { FINITE } from '../../math/grid.js';
-import { vectorOf, type Pausing } from '../../math/pauses.js';
-import { difference, dot, maxAbs } from '../../math/vector.js';
+import { columnMoments, countWeighted } from '../../math/moments.js';
+import type { Pausing } from '../../math/pauses.js';
+import { difference, dot } from '../../math/vector.js';
 import type { Rows } from '../losses/loss.js';
 import { separable } from '../losses/separable.js';
 import type { RegressionFamily, ScaledRows } from './family.js';
@@ -11,6 +12,7 @@ import { numbers } from './response.js';
 export const leastSquares = /* @__PURE__ */ separable({
   trustRadius: Infinity,
   simd: 'squares',
+  bestConstants: ({ labels, rowWeights }) => [dot(labels, rowWeights)],
 
   evaluate({ labels, rowWeights }, margins, slopes, curvatures, { start, end, total }) {
     for (let i = start; i < end; i++) {
@@ -35,28 +37,34 @@ export const leastSquares = /* @__PURE__ */ separable({
   majorise: ({ rowWeights }) => rowWeights,
 });
 
+function shiftAndScale(values: Float64Array, centre: number, scale: number): Float64Array {
+  const scaled = new Float64Array(values.length);
+  for (let i = 0; i < values.length; i++) {
+    scaled[i] = (values[i] - centre) / scale;
+  }
+  return scaled;
+}
+
 /** As in glmnet, y is brought to unit variance, so that no tolerance or ridge depends on its unit. */
 function* standardise(
   { labels, rowWeights, offsets }: Rows,
   hasIntercept: boolean,
 ): Pausing<ScaledRows> {
-  const values = offsets ? difference(labels, offsets) : labels;
-  const each = (change: (value: number, i: number) => number) =>
-    vectorOf(values.length, (i) => change(values[i], i));
-  const first = hasIntercept ? values[rowWeights.findIndex((weight) => weight > 0)] : 0;
-  const span = maxAbs(yield* each((value, i) => (rowWeights[i] > 0 ? value - first : 0)));
-  if (span === 0) {
+  const data = offsets ? difference(labels, offsets) : labels;
+  const row = { shape: [1, data.length] as const, data };
+  const { mean, deviation } = columnMoments(row, 0, rowWeights, countWeighted(rowWeights));
+  const centre = hasIntercept ? mean : 0;
+  const scale = Math.hypot(deviation, mean - centre);
+  if (scale === 0) {
+    const first = data[rowWeights.findIndex((weight) => weight > 0)];
     throw new InputError('invalid-value', `Every y is ${first}, so there is nothing to predict.`);
   }
-  const centre = hasIntercept ? first + dot(rowWeights, yield* each((value) => value - first)) : 0;
-  const scale =
-    span * Math.sqrt(dot(rowWeights, yield* each((value) => ((value - centre) / span) ** 2)));
   if (!(scale > 1e-150 && scale < 1e150)) {
     const message = 'The squares of y are beyond the range of f64. Scale it.';
     throw new InputError('invalid-value', message);
   }
-  const scaled = yield* each((value) => (value - centre) / scale);
-  return { rows: { labels: scaled, rowWeights }, centre, scale };
+  yield;
+  return { rows: { labels: shiftAndScale(data, centre, scale), rowWeights }, centre, scale };
 }
 
 export const GAUSSIAN = {

@@ -8,6 +8,17 @@ import { TWO_CLASS_OPTIONS, TWO_CLASSES } from './response.js';
 export const logistic = /* @__PURE__ */ separable({
   trustRadius: 0.5,
   simd: 'log-odds',
+
+  bestConstants({ labels, rowWeights }) {
+    // Neither share is found from the other, so that one of 0 is exact.
+    let [positive, negative] = [0, 0];
+    for (let i = 0; i < labels.length; i++) {
+      positive += rowWeights[i] * labels[i];
+      negative += rowWeights[i] * (1 - labels[i]);
+    }
+    return [Math.log(positive) - Math.log(negative)];
+  },
+
   evaluate: (rows, margins, slopes, curvatures, { start, end, total }) =>
     logisticLoss(rows, margins, slopes, curvatures, start, end, total),
 

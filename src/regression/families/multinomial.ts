@@ -1,6 +1,7 @@
 /** Multinomial regression: log Σₖ exp(marginₖ) − the margin of the row's own class. */
 import { vectorOf, type Pausing } from '../../math/pauses.js';
 import { scaleEach, softmax } from '../../math/vector.js';
+import { totalsByClass } from '../classes.js';
 import { xLogX, type Loss, type MarginHessian, type Rows } from '../losses/loss.js';
 import { separable } from '../losses/separable.js';
 import type { RegressionFamily } from './family.js';
@@ -44,6 +45,8 @@ export function multinomial(classes: number): Loss {
     simd: 'softmax',
     hessianAt,
     shares,
+    bestConstants: ({ labels, rowWeights }) =>
+      Array.from(totalsByClass(labels, rowWeights, classes), Math.log),
 
     evaluate({ labels, rowWeights }, margins, slopes, curvatures, { start, end, total }) {
       const rows = labels.length;

@@ -11,6 +11,7 @@ import { numbers } from './response.js';
 const poisson = /* @__PURE__ */ separable({
   trustRadius: 0.5,
   simd: 'log-means',
+  bestConstants: ({ labels, rowWeights }) => [Math.log(dot(labels, rowWeights))],
 
   evaluate({ labels, rowWeights }, margins, slopes, curvatures, { start, end, total }) {
     for (let i = start; i < end; i++) {

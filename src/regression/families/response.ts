@@ -3,9 +3,8 @@ import { show } from '../../core/checks.js';
 import { InputError } from '../../core/errors.js';
 import * as option from '../../core/options.js';
 import { readVectorGradually, type EntryRule } from '../../math/grid.js';
-import { COST, eachGradually } from '../../math/pauses.js';
 import type { ClassLabel } from '../../table/input.js';
-import { readClasses, readTwoClasses, type Classes } from '../classes.js';
+import { readClasses, readTwoClasses, totalsByClass, type Classes } from '../classes.js';
 import type { ResponseKind } from './family.js';
 
 const MAX_CLASSES = 1000;
@@ -21,9 +20,8 @@ export function numbers(rule: EntryRule) {
   } as const satisfies ResponseKind;
 }
 
-function* withWeightInEach({ classes, codes }: Classes, rowWeights: Float64Array) {
-  const totals = new Float64Array(classes.length);
-  yield* eachGradually(codes, COST.call, (code, i) => (totals[code] += rowWeights[i]));
+function withWeightInEach({ classes, codes }: Classes, rowWeights: Float64Array) {
+  const totals = totalsByClass(codes, rowWeights, classes.length);
   if (totals.includes(0)) {
     const message = `Every row of class ${show(classes[totals.indexOf(0)])} has weight 0. Give one some weight.`;
     throw new InputError('invalid-value', message);
@@ -46,7 +44,7 @@ export const TWO_CLASSES = {
   allowsClasses: (count) => count === 2,
   *read(y, rowWeights, { positive }) {
     const found = yield* readTwoClasses(y, rowWeights.length, positive);
-    return yield* withWeightInEach(found, rowWeights);
+    return withWeightInEach(found, rowWeights);
   },
 } as const satisfies ResponseKind;
 
@@ -60,6 +58,6 @@ export const MANY_CLASSES = {
       const message = `There may be ${MAX_CLASSES} classes; y has ${found.classes.length}. Is it a measurement?`;
       throw new InputError('too-large', message);
     }
-    return yield* withWeightInEach(found, rowWeights);
+    return withWeightInEach(found, rowWeights);
   },
 } as const satisfies ResponseKind;

@@ -58,6 +58,8 @@ export interface Loss {
   readonly majorise?: (rows: Rows, margins: Float64Array) => Float64Array;
   /** If the Hessian has only a block diag(c) − s·cᵀ for each row, with c its curvatures: every s. */
   readonly shares?: (rows: Rows, curvatures: Float64Array) => Pausing<Float64Array>;
+  /** For each output, the best margin that all rows share, without offsets. It is infinite if there is none. */
+  readonly bestConstants?: (rows: Rows) => number[];
   /**
    * Its twin in the `lasso` module of WebAssembly. The gap there needs a curvature that falls by at most
    * 1/(2·trustRadius) for a unit of slope.

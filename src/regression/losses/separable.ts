@@ -14,7 +14,10 @@ type OverSpan<Method extends 'evaluate' | 'conjugate'> = (
   ...values: [...Parameters<Loss[Method]>, span: Span]
 ) => number;
 
-export interface RowTerms extends Pick<Loss, 'trustRadius' | 'majorise' | 'shares' | 'simd'> {
+export interface RowTerms extends Pick<
+  Loss,
+  'trustRadius' | 'majorise' | 'shares' | 'bestConstants' | 'simd'
+> {
   /** Default: 1. */
   readonly outputs?: number;
   /** These two add the terms of a span to its total. */

@@ -26,6 +26,9 @@ export function* perCoordinate(
   valueOf: (factor: number, scale: number) => number,
 ): Pausing<Float64Array> {
   const values = new Float64Array(matrix.x.shape[1] * outputs);
+  if (!factors && !scales) {
+    return values.fill(valueOf(1, 1), 0, matrix.features.length * outputs);
+  }
   yield* eachGradually(matrix.features, COST.call * outputs, (feature, j) => {
     const value = valueOf(factors?.[feature] ?? 1, scales ? scales[j] : 1);
     for (let at = j * outputs; at < (j + 1) * outputs; at++) {

@@ -6,7 +6,7 @@ import { dot, gather, range, sum, sumOf } from '../../../../math/vector.js';
 import { logistic } from '../../../../regression/families/logistic.js';
 import { multinomial } from '../../../../regression/families/multinomial.js';
 import type { Loss } from '../../../../regression/losses/loss.js';
-import type { Moments } from '../../../../regression/model-matrix.js';
+import type { Moments } from '../../../../math/moments.js';
 import { minimiseOver } from '../../../../regression/newton.js';
 import { ElasticNet } from '../../../../regression/penalties/elastic-net.js';
 import { Point } from '../../../../regression/point.js';
