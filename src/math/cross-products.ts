@@ -59,9 +59,8 @@ function pack(
   end: number,
   block: Float64Array,
   at: number,
-  pitch: number,
 ): void {
-  for (let a = first; a < end; a++, at += pitch) {
+  for (let a = first; a < end; a++, at++) {
     block[at] = column[rows[a]] - origin;
   }
 }
@@ -72,12 +71,11 @@ function* ofDense({ x, features, labels, rowWeights }: Sample, rows: Uint32Array
   const columns = Array.from(range(features), (j) => data.subarray(j * count, (j + 1) * count));
   columns.push(labels);
   const weights = gather(rowWeights, rows);
-  const ones = new Float64Array(count).fill(1);
   const about = (origins: Float64Array) =>
-    denseGram(features + 2, weights, (j, first, end, block, pitch) =>
+    denseGram(features + 2, weights, (j, first, end, block, at) =>
       j > features
-        ? pack(ones, 0, rows, first, end, block, j, pitch)
-        : pack(columns[j], origins[j], rows, first, end, block, j, pitch),
+        ? block.fill(1, at, at + end - first)
+        : pack(columns[j], origins[j], rows, first, end, block, at),
     );
   const origins = Float64Array.from(columns, (column) => medianOfThree(column, rows));
   const rough = centre(yield* about(origins), origins, LEAST_SHARE.dense);

@@ -1,49 +1,48 @@
 /** The weighted Gram matrix of dense columns, a block of rows at a time, so that they are never copied whole. */
 import code from '../../assembly/gram.wasm';
+import { GRAM_BLOCK as BLOCK } from './constants.js';
 import { inRanges, repeatGradually, type Pausing } from './pauses.js';
 import { WasmModule } from './wasm.js';
 
-const MODULE = new WasmModule(code, ['addRows']);
-/** The rows of a block: a multiple of four, and few enough to stay in the cache. */
-const BLOCK = 64;
+const MODULE = new WasmModule(code, ['addPanels']);
 
-/** Writes a column's rows from `first` to before `end` into `block`, from `column` on and `pitch` apart. */
+/** Writes a column's rows from `first` to before `end` into `block`, from `at` on. */
 export type ColumnCopier = (
   column: number,
   first: number,
   end: number,
   block: Float64Array,
-  pitch: number,
+  at: number,
 ) => void;
 
-/** A block with its weights, and the sums so far. Each has rows of an even length. */
+/** A block, column after column, with its weights and the sums so far. Columns come in panels of four. */
 interface Accumulator {
   readonly values: Float64Array;
   readonly weights: Float64Array;
   readonly gram: Float64Array;
-  /** Adds the block's first `count` rows to a range of the pairs of rows of the result. */
+  /** Adds the block's first `count` rows to the result, for a range of panels. */
   add(count: number, start: number, end: number): void;
   release?(): void;
 }
 
-/** Four rows at a time, so that each entry of the result is loaded and stored a quarter as often. */
-function addRows({ values, weights, gram }: Accumulator, count: number, a: number): void {
+/** Even and odd rows have sums of their own, as they have in SIMD. Two columns share each load. */
+function addPanel({ values, weights, gram }: Accumulator, count: number, panel: number): void {
   const pitch = values.length / BLOCK;
-  for (let r = 0; r < count; r += 4) {
-    const row0 = r * pitch;
-    const row1 = row0 + pitch;
-    const row2 = row1 + pitch;
-    const row3 = row2 + pitch;
-    const scale0 = weights[r] * values[row0 + a];
-    const scale1 = weights[r + 1] * values[row1 + a];
-    const scale2 = weights[r + 2] * values[row2 + a];
-    const scale3 = weights[r + 3] * values[row3 + a];
-    for (let b = 0, at = a * pitch; b <= a; b++, at++) {
-      gram[at] +=
-        scale0 * values[row0 + b] +
-        scale1 * values[row1 + b] +
-        scale2 * values[row2 + b] +
-        scale3 * values[row3 + b];
+  for (let a = 4 * panel; a < 4 * panel + 4; a++) {
+    const weighted = weights.map((weight, r) => weight * values[a * BLOCK + r]);
+    for (let b = 0; b <= a; b += 2) {
+      let even = 0;
+      let odd = 0;
+      let nextEven = 0;
+      let nextOdd = 0;
+      for (let r = 0, at = b * BLOCK; r < count; r += 2, at += 2) {
+        even += weighted[r] * values[at];
+        odd += weighted[r + 1] * values[at + 1];
+        nextEven += weighted[r] * values[at + BLOCK];
+        nextOdd += weighted[r + 1] * values[at + BLOCK + 1];
+      }
+      gram[a * pitch + b] += even + odd;
+      gram[a * pitch + b + 1] += nextEven + nextOdd;
     }
   }
 }
@@ -54,8 +53,8 @@ function plainAccumulator(pitch: number): Accumulator {
     weights: new Float64Array(BLOCK),
     gram: new Float64Array(pitch * pitch),
     add(count, start, end) {
-      for (let a = 2 * start; a < 2 * end; a++) {
-        addRows(this, count, a);
+      for (let panel = start; panel < end; panel++) {
+        addPanel(this, count, panel);
       }
     },
   };
@@ -77,12 +76,12 @@ function simdAccumulator(pitch: number): Accumulator | undefined {
     weights,
     gram,
     add: (count, start, end) =>
-      instance.calls.addRows(valuesAt, weightsAt, count, gramAt, pitch, start, end),
+      instance.calls.addPanels(valuesAt, weightsAt, count, gramAt, pitch, start, end),
     release: () => MODULE.release(instance),
   };
 }
 
-/** Takes in the rows from `first` on, and returns how many there are. Zeros make up the last block. */
+/** Takes in the rows from `first` on, and a row of zeros if they are an odd number. Returns how many that makes. */
 function fillBlock(
   { values, weights }: Accumulator,
   size: number,
@@ -90,19 +89,15 @@ function fillBlock(
   first: number,
   copy: ColumnCopier,
 ): number {
-  const pitch = values.length / BLOCK;
   const count = Math.min(BLOCK, rowWeights.length - first);
-  if (count < BLOCK) {
-    values.fill(0);
-    weights.fill(0);
-  }
-  for (let r = 0; r < count; r++) {
-    weights[r] = rowWeights[first + r];
-  }
+  weights.fill(0, count).set(rowWeights.subarray(first, first + count));
   for (let column = 0; column < size; column++) {
-    copy(column, first, first + count, values, pitch);
+    copy(column, first, first + count, values, column * BLOCK);
+    if (count % 2) {
+      values[column * BLOCK + count] = 0;
+    }
   }
-  return count;
+  return count + (count % 2);
 }
 
 /** The lower triangle of XᵀDX in a square row-major array, where `copy` gives the `size` columns of X. */
@@ -111,24 +106,24 @@ export function* denseGram(
   rowWeights: Float64Array,
   copy: ColumnCopier,
 ): Pausing<Float64Array> {
-  const pitch = size + (size % 2);
+  const pitch = 4 * Math.ceil(size / 4);
   const sums = simdAccumulator(pitch) ?? plainAccumulator(pitch);
   const { values, gram } = sums;
-  values.fill(0);
+  values.fill(0, size * BLOCK);
   yield* inRanges(gram.length, 4, (start, end) => gram.fill(0, start, end));
-  const pairs = pitch / 2;
+  const panels = pitch / 4;
   let count = 0;
-  // A unit is one pair of rows of the result, for one block.
+  // A unit is one panel of the result, for one block.
   yield* inRanges(
-    Math.ceil(rowWeights.length / BLOCK) * pairs,
+    Math.ceil(rowWeights.length / BLOCK) * panels,
     BLOCK * (size + 8),
     (start, end) => {
-      for (let block = Math.floor(start / pairs); block * pairs < end; block++) {
-        const first = Math.max(0, start - block * pairs);
+      for (let block = Math.floor(start / panels); block * panels < end; block++) {
+        const first = Math.max(0, start - block * panels);
         if (first === 0) {
           count = fillBlock(sums, size, rowWeights, BLOCK * block, copy);
         }
-        sums.add(count, first, Math.min(pairs, end - block * pairs));
+        sums.add(count, first, Math.min(panels, end - block * panels));
       }
     },
   );

@@ -12,11 +12,9 @@ function gramOfColumns(
   weights: Float64Array,
   chosen: Uint32Array,
 ) {
-  return denseGram(chosen.length, weights.subarray(0, rows), (a, first, end, block, pitch) => {
-    for (let k = chosen[a] * rows + first, at = a; k < chosen[a] * rows + end; k++, at += pitch) {
-      block[at] = data[k];
-    }
-  });
+  return denseGram(chosen.length, weights.subarray(0, rows), (a, first, end, block, at) =>
+    block.set(data.subarray(chosen[a] * rows + first, chosen[a] * rows + end), at),
+  );
 }
 
 function* gramOfRows(x: SparseMatrix, weights: Float64Array, chosen: Uint32Array) {

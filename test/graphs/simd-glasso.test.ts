@@ -58,13 +58,14 @@ test.each([
   [1, 1],
   [70, 5],
   [131, 12],
+  [515, 7],
 ])(
   'the Gram matrix of %i × %i is the sum over its rows, bit for bit alike',
   async (count, size) => {
     const rows = toRows(normalMatrix(count, size, 3));
     const weights = Float64Array.from(rows, (_, i) => (i + 1) % 3);
-    const copy = (j, first, end, block, pitch) =>
-      rows.slice(first, end).forEach((row, r) => (block[r * pitch + j] = row[j]));
+    const copy = (j, first, end, block, at) =>
+      rows.slice(first, end).forEach((row, r) => (block[at + r] = row[j]));
     const [fast, plain] = await bothWays(() => finish(denseGram(size, weights, copy)));
     expect(fast).toEqual(plain);
     fast.forEach((entry, at) => {

@@ -49,10 +49,10 @@ function centreOf(column: Float64Array, weights: Float64Array) {
 
 /** It gives the distance from the mean, where a missing value stands. */
 function copyCentred(columns: Float64Array[], means: Float64Array): ColumnCopier {
-  return (j, first, end, block, pitch) => {
+  return (j, first, end, block, at) => {
     const column = columns[j];
     const centre = means[j];
-    for (let i = first, at = j; i < end; i++, at += pitch) {
+    for (let i = first; i < end; i++, at++) {
       block[at] = Number.isNaN(column[i]) ? 0 : column[i] - centre;
     }
   };
@@ -60,9 +60,9 @@ function copyCentred(columns: Float64Array[], means: Float64Array): ColumnCopier
 
 /** It gives 1 for a value, and 0 for a gap. */
 function copyPresence(columns: Float64Array[]): ColumnCopier {
-  return (j, first, end, block, pitch) => {
+  return (j, first, end, block, at) => {
     const column = columns[j];
-    for (let i = first, at = j; i < end; i++, at += pitch) {
+    for (let i = first; i < end; i++, at++) {
       block[at] = Number.isNaN(column[i]) ? 0 : 1;
     }
   };
