@@ -51,7 +51,7 @@ export const SPARE = TWINS + 2;
 export const SLOT_ARRAYS = SPARE + 9;
 
 /** Columns of this many entries or more count as long. */
-export const LONG_COLUMN = 32;
+export const LONG_COLUMN = 200;
 /** See assembly/lasso/sweep-plan.ts. */
 export const RECORD_BYTES = 96;
 export const PAIR_BYTES = 40;
