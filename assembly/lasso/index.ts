@@ -16,7 +16,7 @@ export {
   lossSlope,
   markStride,
   penaltyAt,
-  stiffnessAlongStep,
+  curvatureAlongStep,
 } from './points';
 export {
   adoptProducts,

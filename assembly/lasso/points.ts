@@ -1,5 +1,5 @@
 /** What a Newton iteration asks of a point. Its twins are in src/regression/solvers/proximal-newton.ts. */
-import { BASIS, EARLIER_MARGINS, EARLIER_WEIGHTS } from '../../src/kernels/lasso/constants';
+import { EARLIER_MARGINS, EARLIER_WEIGHTS } from '../../src/kernels/lasso/constants';
 import { addScaled, at, dot, pairAt, set, setPair } from '../doubles';
 import { curve } from './losses';
 import {
@@ -54,9 +54,9 @@ export function acceptStep(length: f64): void {
   swapPoints();
 }
 
-/** The loss's curvature along the last step, over that which the Gram matrix gives it. */
-export function stiffnessAlongStep(): f64 {
-  return curve(curvatures, step, nextMargins) / curve(rowArray(BASIS), step, nextMargins);
+/** The loss's curvature along the last step, at its end. */
+export function curvatureAlongStep(): f64 {
+  return curve(curvatures, step, nextMargins);
 }
 
 export function markStride(): void {

@@ -37,7 +37,7 @@ const NAMES = [
   'lossSlope',
   'markStride',
   'penaltyAt',
-  'stiffnessAlongStep',
+  'curvatureAlongStep',
   'adoptProducts',
   'clearPlaces',
   'firstMissing',

@@ -43,6 +43,8 @@ export class ModelSolver {
   #credit = 0;
   /** The turns that conjugate gradients have needed, over those that were expected. */
   #slowness = 1;
+  /** As curvatures rise or fall together, the Gram matrix is scaled by this. */
+  #stiffness = 1;
   #admitted = 0;
   #lambda = 0;
 
@@ -61,6 +63,15 @@ export class ModelSolver {
   /** Notes that a step fell short, which lost so many iterations. */
   lose(iterations: number): void {
     this.#lost += iterations;
+  }
+
+  /** Notes a full step, whose duals have been chosen. */
+  observe({ isByGram, stiffness }: Solved): void {
+    const { calls } = this.#set;
+    if (isByGram && !this.#isQuadratic) {
+      const ratio = calls.curvatureAlongStep() / (2 * calls.lastGain());
+      this.#stiffness = stiffness * clamp(ratio || 1, 0.5, 2);
+    }
   }
 
   /** Notes that steps fail even with a new Gram matrix. Returns whether a more exact one may help. */
@@ -105,10 +116,9 @@ export class ModelSolver {
 
   *#solveByGram(lambda: number, tolerance: number, isDue: boolean): Pausing<Solved | undefined> {
     const [gram, { calls }] = [this.#gram, this.#set];
-    let stiffness = 1;
     if (!gram.exists || (isDue && !this.#isQuadratic)) {
       yield* gram.build(lambda);
-      this.#lost = 0;
+      [this.#lost, this.#stiffness] = [0, 1];
     } else {
       yield* gram.extend();
       if (isDue && this.#hasRidge && lambda !== this.#lambda) {
@@ -116,8 +126,8 @@ export class ModelSolver {
         this.#lambda = lambda;
         this.#lost = 0;
       }
-      stiffness = this.#isQuadratic ? 1 : clamp(calls.stiffnessAlongStep() || 1, 0.1, 10);
     }
+    const stiffness = this.#stiffness;
     const isFound = yield* gram.solve(lambda, tolerance, stiffness);
     return isFound ? { stiffness, isByGram: true, isFull: true } : undefined;
   }

@@ -14,7 +14,11 @@ import { ModelSolver, type Accuracy, type Solved } from './model.js';
 const FORCING = 0.03;
 const MAX_STEPS = 60;
 /** After so many steps at one λ, a Gram matrix in f32 is taken to be at fault. */
-const MAX_SINGLE_STEPS = 10;
+const MAX_SINGLE_STEPS = 15;
+/** After so many, each has a new Gram matrix. */
+const MAX_STALE_STEPS = 10;
+/** The iterations that are counted as lost for a step that had to be cut, and one that left much of the error. */
+const LOST = { shortStep: 10, slowStep: 3 };
 const SHORTEST_STEP = 2 ** -10;
 /** Stands for no bound, without making NaN of a curvature of 0. */
 const WIDEST_RADIUS = 1e100;
@@ -171,7 +175,7 @@ export class ResidentNewton {
     for (let steps = 0, strictness = 1; steps < MAX_STEPS; steps++) {
       yield* this.updateGradient();
       const violation = calls.largestViolation(lambda);
-      const usual = violationAllowedBy(calls.penaltyAt(lambda, 0), lambda, tolerance);
+      const usual = violationAllowedBy(calls.penaltyAt(lambda, 0), lambda, mayStopEarly ? 3 * tolerance : tolerance);
       const isMet = violation <= usual * strictness;
       const isSpent = this.iterations >= maxIterations;
       if (isMet || isSpent || (isQuadratic && mayStopEarly && steps > 0)) {
@@ -186,7 +190,7 @@ export class ResidentNewton {
       const target = Math.max((usual * strictness) / 2, LEAST_VIOLATION * lambda);
       const isLast = isQuadratic || (mayStopEarly && expected <= tolerance / 2);
       const enough = isLast ? target : Math.max(target, FORCING * violation);
-      this.model.lose(steps > 0 ? 1 : 0);
+      this.model.lose(steps >= MAX_STALE_STEPS ? Infinity : Math.min(1, steps));
       const solved = yield* this.step(lambda, { violation, tolerance: target, enough });
       if (solved === undefined || steps === MAX_SINGLE_STEPS) {
         if (!this.model.sharpen() && solved === undefined) {
@@ -194,9 +198,10 @@ export class ResidentNewton {
         }
       }
       if (!solved) {
-        this.model.lose(Infinity);
+        this.model.lose(solved === null ? LOST.shortStep : Infinity);
       } else if (!isQuadratic) {
         const error = this.forecastDuals(solved);
+        this.model.observe(solved);
         const contraction = error / calls.lastGain();
         this.#error = error;
         this.#firstError = steps === 0 ? error : this.#firstError;
@@ -207,7 +212,7 @@ export class ResidentNewton {
             return true;
           }
         }
-        this.model.lose(contraction > 0.25 ? Infinity : 0);
+        this.model.lose(contraction > 0.25 ? LOST.slowStep : 0);
       }
     }
     return false;
