@@ -41,7 +41,11 @@ test('awkward data are solved without the plain solver, within the gaps that are
   for (let seed = 1; seed <= 60; seed++) {
     const problem = awkwardRegression(seed);
     plain.mockClear();
-    const { path } = await fitPath(problem.x, problem.y, { ...problem.options, lambdaCount: 15, engine });
+    const { path } = await fitPath(problem.x, problem.y, {
+      ...problem.options,
+      lambdaCount: 15,
+      engine,
+    });
     expect(plain, `seed ${seed}`).not.toHaveBeenCalled();
     await expectCertified(problem, path, engine);
   }
@@ -59,7 +63,12 @@ test.each([
   const labels = y.map((label) => (family === 'multinomial' ? 'abc'.indexOf(label) : label));
   const engine = await engineOn('cpu');
   const [plain, forbidden] = [watch(WorkingSet.prototype, 'solve'), forbidGram()];
-  const { path } = await fitPath(x, labels, { ...options, lambdaCount: 20, lambdaMinRatio: 0.03, engine });
+  const { path } = await fitPath(x, labels, {
+    ...options,
+    lambdaCount: 20,
+    lambdaMinRatio: 0.03,
+    engine,
+  });
   expect(plain).not.toHaveBeenCalled();
   forbidden.mockRestore();
   await expectCertified({ x, y: labels, options }, path, engine);
@@ -75,22 +84,25 @@ test('only the first of equal columns gets a weight, whichever way the model is 
   expect(Object.keys((await fitRegression(twinned, y, options)).coefficients)).toEqual(names);
 });
 
-test.each(['column', 'response'])('a spike in the %s, which rounds the rest away, hides no feature', async (spiked) => {
-  const [normal, uniform] = [normals(1), uniforms(2)];
-  const x = Array.from({ length: 300 }, () => Array.from({ length: 30 }, () => 1 + normal()));
-  const y = x.map((row) => row[7] + uniform());
-  const rowWeights = y.map((_, i) => Number(i > 0 || spiked === 'response'));
-  if (spiked === 'column') {
-    x[0][7] = 1e6;
-  } else {
-    x[0].fill(0);
-    y[0] = 1e6;
-  }
-  const options = { rowWeights, intercept: false, lambda: 0.05, tolerance: 1e-6 };
-  const fit = await fitRegression(x, y, { ...options, engine: await engineOn('cpu') });
-  expect(fit.coefficients[8]).toBeGreaterThan(0.5);
-  expect(violationOf({ x, y }, options, fit)).toBeLessThan(1e-6);
-});
+test.each(['column', 'response'])(
+  'a spike in the %s, which rounds the rest away, hides no feature',
+  async (spiked) => {
+    const [normal, uniform] = [normals(1), uniforms(2)];
+    const x = Array.from({ length: 300 }, () => Array.from({ length: 30 }, () => 1 + normal()));
+    const y = x.map((row) => row[7] + uniform());
+    const rowWeights = y.map((_, i) => Number(i > 0 || spiked === 'response'));
+    if (spiked === 'column') {
+      x[0][7] = 1e6;
+    } else {
+      x[0].fill(0);
+      y[0] = 1e6;
+    }
+    const options = { rowWeights, intercept: false, lambda: 0.05, tolerance: 1e-6 };
+    const fit = await fitRegression(x, y, { ...options, engine: await engineOn('cpu') });
+    expect(fit.coefficients[8]).toBeGreaterThan(0.5);
+    expect(violationOf({ x, y }, options, fit)).toBeLessThan(1e-6);
+  },
+);
 
 test('a path that runs out of memory goes on in plain code', async () => {
   const { x, y } = regressionData('logistic', { rows: 60, features: 120, zeros: 0 });

@@ -46,7 +46,11 @@ export function awkwardRegression(seed) {
     ...(uniform() < 0.3 && { alpha: pick(0, 0.05, 0.5, 0.99) }),
     ...(uniform() < 0.3 && { rowWeights: x.map((_, i) => (i < 4 ? 1 : pick(0, 1, 1, 2, 30))) }),
     ...(uniform() < 0.2 && family !== 'multinomial' && { offsets: x.map(() => normal()) }),
-    ...(uniform() < 0.2 && { penaltyFactors: x[0].map((_, j) => (j === 4 && rows > 100 && zeros < 0.9 ? 0 : pick(0.1, 1, 5))) }),
+    ...(uniform() < 0.2 && {
+      penaltyFactors: x[0].map((_, j) =>
+        j === 4 && rows > 100 && zeros < 0.9 ? 0 : pick(0.1, 1, 5),
+      ),
+    }),
   };
   return { x, y, options };
 }
@@ -62,18 +66,34 @@ const LOSSES = {
 };
 
 export function objectiveOf({ x, y, options }) {
-  const { family, alpha = 1, standardize, intercept, offsets, rowWeights = x.map(() => 1) } = options;
+  const {
+    family,
+    alpha = 1,
+    standardize,
+    intercept,
+    offsets,
+    rowWeights = x.map(() => 1),
+  } = options;
   const all = total(rowWeights);
-  const mean = (values) => total(values.map((value, i) => rowWeights[i] && rowWeights[i] * value)) / all;
-  const spread = (values, centre = mean(values)) => Math.sqrt(mean(values.map((v) => (v - centre) ** 2)));
+  const mean = (values) =>
+    total(values.map((value, i) => rowWeights[i] && rowWeights[i] * value)) / all;
+  const spread = (values, centre = mean(values)) =>
+    Math.sqrt(mean(values.map((v) => (v - centre) ** 2)));
   const scales = x[0].map((_, j) => (standardize ? spread(x.map((row) => row[j])) : 1));
   const factors = options.penaltyFactors ?? scales.map(() => 1);
   const shifted = y.map((label, i) => label - (offsets?.[i] ?? 0));
   const unit = family === 'gaussian' ? spread(shifted, intercept ? undefined : 0) : 1;
   return (fit) => {
-    const terms = Object.entries(fit.coefficients).map(([name, value]) => [name - 1, [value].flat()]);
+    const terms = Object.entries(fit.coefficients).map(([name, value]) => [
+      name - 1,
+      [value].flat(),
+    ]);
     const marginsAt = (row, i) =>
-      [fit.intercept].flat().map((b, k) => terms.reduce((z, [j, values]) => z + row[j] * values[k], b + (offsets?.[i] ?? 0)));
+      [fit.intercept]
+        .flat()
+        .map((b, k) =>
+          terms.reduce((z, [j, values]) => z + row[j] * values[k], b + (offsets?.[i] ?? 0)),
+        );
     const penalties = terms.flatMap(([j, values]) =>
       values.map((value) => {
         const size = Math.abs(value) * scales[j];

@@ -175,7 +175,11 @@ export class ResidentNewton {
     for (let steps = 0, strictness = 1; steps < MAX_STEPS; steps++) {
       yield* this.updateGradient();
       const violation = calls.largestViolation(lambda);
-      const usual = violationAllowedBy(calls.penaltyAt(lambda, 0), lambda, mayStopEarly ? 3 * tolerance : tolerance);
+      const usual = violationAllowedBy(
+        calls.penaltyAt(lambda, 0),
+        lambda,
+        mayStopEarly ? 3 * tolerance : tolerance,
+      );
       const isMet = violation <= usual * strictness;
       const isSpent = this.iterations >= maxIterations;
       if (isMet || isSpent || (isQuadratic && mayStopEarly && steps > 0)) {
