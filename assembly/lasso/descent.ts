@@ -8,11 +8,22 @@
  * only scaled, since many that are correlated slow coordinate descent down.
  */
 import { PAIR_BYTES, RECORD_BYTES } from '../../src/kernels/lasso/constants';
-import { add, addProduct, addScaled, at, gather, pairAt, set, sumOf } from '../doubles';
+import { add, addProduct, addScaled, at, dot, gather, pairAt, set, sumOf } from '../doubles';
 import { wordAt } from '../words';
 import { addSlot, dotSlot } from './columns';
 import { curve } from './losses';
-import { change, classes, curvatures, nextMargins, nextSlopes, onesColumn, span, step, weights } from './state';
+import {
+  change,
+  classes,
+  curvatures,
+  duals,
+  nextMargins,
+  nextSlopes,
+  onesColumn,
+  span,
+  step,
+  weights,
+} from './state';
 import * as plan from './sweep-plan';
 
 let tolerance: f64 = 0;
@@ -37,7 +48,11 @@ export function beginDescent(violation: f64): void {
 function dotPairs(pair: usize, end: usize, which: i32, vector: usize): f64 {
   let total = f64x2.splat(0);
   for (; pair < end; pair += PAIR_BYTES) {
-    total = addProduct(total, pairAt(pair, which), gather(vector, wordAt(pair, 8), wordAt(pair, 9)));
+    total = addProduct(
+      total,
+      pairAt(pair, which),
+      gather(vector, wordAt(pair, 8), wordAt(pair, 9)),
+    );
   }
   return sumOf(total);
 }
@@ -157,7 +172,8 @@ export function sweepBack(first: i32, end: i32): bool {
     const endPair: usize = wordAt(record, plan.END_PAIR);
     const bend =
       pair < endPair
-        ? inline.always(dotPairs(pair, endPair, 2, image)) - at(record, plan.MEAN) * at(anchor, plan.SUM)
+        ? inline.always(dotPairs(pair, endPair, 2, image)) -
+          at(record, plan.MEAN) * at(anchor, plan.SUM)
         : 0;
     let aim = pull + share * at(record, plan.AIM);
     if (isAtZero && (aim - bend) * pull <= 0) {
@@ -183,21 +199,61 @@ export function sweepBack(first: i32, end: i32): bool {
   return fall > strength / 10;
 }
 
-/** Goes to the minimum along the direction, with all `count` records. Returns whether there is one. */
+/** How far along the direction a record's weight stops at 0. */
+function reachOf(record: usize): f64 {
+  const weight = at(record, plan.WEIGHT);
+  const speed = at(record, plan.SPEED);
+  return select(-weight / speed, Infinity, weight * speed * at(record, plan.KINK) < 0);
+}
+
+/** Puts the margins' change for a move of `length` among the duals, which are spare. Returns the model's change. */
+function tryMove(last: usize, length: f64): f64 {
+  let rise: f64 = 0;
+  memory.fill(duals, 0, 8 * span);
+  addScaled(duals, length, nextMargins, span);
+  for (let record = plan.records; record < last; record += RECORD_BYTES) {
+    const weight = at(record, plan.WEIGHT);
+    let move = length * at(record, plan.SPEED);
+    if (inline.always(reachOf(record)) <= length) {
+      addSlot(wordAt(record, plan.SLOT), -weight - move, duals);
+      move = -weight;
+    }
+    const kink = copysign(at(record, plan.KINK), weight === 0 ? move : weight);
+    rise += move * (at(record, plan.SLOPE) + kink + at(record, plan.RIDGE) * (weight + move / 2));
+  }
+  return rise + curve(curvatures, duals, nextSlopes) / 2 + dot(step, nextSlopes, span);
+}
+
+/**
+ * Goes to the minimum along the direction, with all `count` records, and returns whether there is one. Weights
+ * that stop at 0 on the way can spoil the fall, so then it goes less far, but at least to the first of them.
+ */
 export function advanceAlong(count: i32): bool {
-  const length = fall / (curve(curvatures, nextMargins, nextSlopes) + ridgeCurvature);
+  const last = plan.recordAt(count);
+  let length = fall / (curve(curvatures, nextMargins, nextSlopes) + ridgeCurvature);
   if (!(length > 0 && length < Infinity)) {
     return false;
   }
-  addScaled(step, length, nextMargins, span);
-  for (let record = plan.records, last = plan.recordAt(count); record < last; record += RECORD_BYTES) {
-    const before = at(record, plan.WEIGHT);
-    const after = before + length * at(record, plan.SPEED);
-    set(record, plan.WEIGHT, after);
-    if (before * after < 0 && at(record, plan.KINK) > 0) {
-      addSlot(wordAt(record, plan.SLOT), -after, step);
+  let nearest = Infinity;
+  for (let record = plan.records; record < last; record += RECORD_BYTES) {
+    const weight = at(record, plan.WEIGHT);
+    if (weight * (weight + length * at(record, plan.SPEED)) < 0) {
+      nearest = min(nearest, reachOf(record));
+    }
+  }
+  const isStopped = nearest <= length;
+  while (isStopped && tryMove(last, length) > (-length * fall) / 8 && length > nearest) {
+    length = max(nearest, length / 2);
+  }
+  addScaled(step, isStopped ? 1 : length, isStopped ? duals : nextMargins, span);
+  for (let record = plan.records; record < last; record += RECORD_BYTES) {
+    const weight = at(record, plan.WEIGHT);
+    const moved = weight + length * at(record, plan.SPEED);
+    if (isStopped && inline.always(reachOf(record)) <= length) {
       set(record, plan.WEIGHT, 0);
       set(record, plan.AIM, 0);
+    } else {
+      set(record, plan.WEIGHT, moved);
     }
   }
   return true;
