@@ -6,7 +6,7 @@ import { race, versus, type Row } from './harness.js';
 
 const [ROWS, FEATURES, PROBLEMS] = [8192, 512, 64];
 
-function denseProblem() {
+export function denseProblem() {
   const signs = normalMatrix(ROWS, PROBLEMS, 2);
   const labels = { ...signs, data: signs.data.map((sign) => Number(sign > 0)) };
   return {
