@@ -4,7 +4,7 @@ import { isSparse, type SparseMatrix } from './matrix.js';
 import { inRanges, type Pausing } from './pauses.js';
 import { addRow } from './products.js';
 import type { TwoWayMatrix } from './two-way-matrix.js';
-import { gather, range, sum } from './vector.js';
+import { difference, gather, range, sum } from './vector.js';
 
 export interface CrossProducts {
   /** That of all the rows. */
@@ -148,21 +148,20 @@ export function* crossProducts(
   return isSparse(form) ? yield* ofSparse(sample, form, rows) : yield* ofDense(sample, rows);
 }
 
+/** `shifts` lead from the pooled means to the part's. The range is of rows of the result. */
 function addPart(
   total: Float64Array,
-  { weight, means, products }: CrossProducts,
-  centre: Float64Array,
-) {
-  const size = centre.length;
-  const shifts = means.map((mean, a) => mean - centre[a]);
-  return inRanges(size, size, (start, end) => {
-    for (let a = start; a < end; a++) {
-      const scale = weight * shifts[a];
-      for (let b = 0; b <= a; b++) {
-        total[a * size + b] += products[a * size + b] + scale * shifts[b];
-      }
+  { weight, products }: CrossProducts,
+  shifts: Float64Array,
+  start: number,
+  end: number,
+): void {
+  for (let a = start; a < end; a++) {
+    const scale = weight * shifts[a];
+    for (let b = 0, at = a * shifts.length; b <= a; b++, at++) {
+      total[at] += products[at] + scale * shifts[b];
     }
-  });
+  }
 }
 
 /** Those of the rows of all the parts together. Nothing is subtracted, so nothing cancels. */
@@ -178,7 +177,10 @@ export function* poolCrossProducts(parts: readonly CrossProducts[]): Pausing<Cro
   );
   const products = new Float64Array(means.length ** 2);
   for (const part of parts) {
-    yield* addPart(products, part, means);
+    const shifts = difference(part.means, means);
+    yield* inRanges(means.length, means.length, (start, end) =>
+      addPart(products, part, shifts, start, end),
+    );
   }
   return { weight, means, products };
 }

@@ -124,6 +124,9 @@ function expandRows(from: SparseMatrix, all: Float64Array, start: number, end: n
 
 function* toDense(matrix: SparseMatrix): Pausing<DenseMatrix> {
   const { shape } = matrix;
+  if (matrix.data.length === shape[0] * shape[1]) {
+    return { shape, data: matrix.data };
+  }
   const data = new Float64Array(shape[0] * shape[1]);
   yield* inRanges(shape[0], 4 * shape[1], (start, end) => expandRows(matrix, data, start, end));
   return { shape, data };

@@ -8,7 +8,7 @@ import type { Engine } from '../engine/engine.js';
 import { factorGradually } from '../math/cholesky.js';
 import { crossProducts, type CrossProducts } from '../math/cross-products.js';
 import { findGradually, mapPausing, repeatGradually, type Pausing } from '../math/pauses.js';
-import { dot, sum } from '../math/vector.js';
+import { dot, scatter, sum } from '../math/vector.js';
 import type { Folds } from './folds.js';
 import type { Settings } from './follower.js';
 import type { Rows } from './losses/loss.js';
@@ -152,24 +152,31 @@ export function* compress(
   };
 }
 
+/** Σ products[a, b]·weights[b] over b < a. Two sums let the additions overlap. */
+function dotBelow(products: Float64Array, a: number, weights: Float64Array): number {
+  const row = a * weights.length;
+  let total = a % 2 ? products[row] * weights[0] : 0;
+  let other = 0;
+  for (let b = a % 2; b < a; b += 2) {
+    total += products[row + b] * weights[b];
+    other += products[row + b + 1] * weights[b + 1];
+  }
+  return total + other;
+}
+
 /** The mean loss at a point, on rows that have these cross-products. */
 export function lossOn({ weight, means, products }: CrossProducts, point: Point): number {
   const size = means.length;
-  const { coordinates, values } = point.nonZeros();
+  const weights = scatter(point.weights, point.problem.coordinates, new Float64Array(size));
   // The intercept has the place that the labels have among the cross-products.
-  const hasIntercept = coordinates.at(-1) === size - 1;
-  const used = coordinates.length - Number(hasIntercept);
-  const ofLabels = (size - 1) * size;
-  let bias = (hasIntercept ? values[used] : 0) - means[size - 1];
-  let squares = products[ofLabels + size - 1];
-  for (let a = 0; a < used; a++) {
-    const row = coordinates[a] * size;
-    let cross = -products[ofLabels + coordinates[a]];
-    for (let b = 0; b < a; b++) {
-      cross += products[row + coordinates[b]] * values[b];
+  const intercept = weights[size - 1];
+  weights[size - 1] = -1;
+  let squares = 0;
+  for (let a = 0; a < size; a++) {
+    if (weights[a] !== 0) {
+      const diagonal = products[a * (size + 1)] * weights[a];
+      squares += weights[a] * (2 * dotBelow(products, a, weights) + diagonal);
     }
-    squares += values[a] * (2 * cross + products[row + coordinates[a]] * values[a]);
-    bias += values[a] * means[coordinates[a]];
   }
-  return (Math.max(0, squares) / weight + bias ** 2) / 2;
+  return (Math.max(0, squares) / weight + (intercept + dot(weights, means)) ** 2) / 2;
 }

@@ -159,14 +159,24 @@ export class Problem implements ProblemParts {
     return result;
   }
 
+  #dotEach(
+    perMargin: Float64Array,
+    dot: typeof dotRow,
+    result: Float64Array,
+    start: number,
+    end: number,
+  ) {
+    for (let j = start; j < end; j++) {
+      result[j] = this.dotColumn(j, perMargin, dot);
+    }
+  }
+
   /** Xᵀ·perMargin: the gradient, if those are the loss's slopes. */
   *multiplyTransposed(perMargin: Float64Array, dot = dotRow): Pausing<Float64Array> {
     const result = new Float64Array(this.size);
-    yield* inRanges(this.size, this.matrix.x.columnCost, (start, end) => {
-      for (let j = start; j < end; j++) {
-        result[j] = this.dotColumn(j, perMargin, dot);
-      }
-    });
+    yield* inRanges(this.size, this.matrix.x.columnCost, (start, end) =>
+      this.#dotEach(perMargin, dot, result, start, end),
+    );
     return result;
   }
 
