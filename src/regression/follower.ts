@@ -20,7 +20,7 @@ import type {
 
 /** Without convexity the way taken decides the optimum, so its steps are a path's, and solved closely. */
 const WALK = {
-  convex: { ratio: 0.5, tolerance: 3e-3 },
+  convex: { ratio: 0.3, tolerance: 1e-2 },
   other: { ratio: 0.9, tolerance: 1e-5 },
 };
 
