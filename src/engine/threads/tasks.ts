@@ -35,10 +35,14 @@ interface TaskReport<Result> {
 
 /** Workers are asked for once this much has been done alone, and this much seems to be left. */
 const MILLISECONDS = { cold: { done: 50, left: 150 }, ready: { done: 2, left: 10 } };
+const EARNING_MILLISECONDS = 200;
 const LOOK_MILLISECONDS = 20;
 
 /** The jobs that have workers and tasks left. Another job, or a part of one, would only wait behind them. */
 const busy = /* @__PURE__ */ new Set<{ readonly left: number }>();
+
+/** By routine, the time that calls have spent since one last asked for workers. Short calls that keep coming earn workers too. */
+const spentAlone = /* @__PURE__ */ new Map<string, number>();
 
 export function taskRoutine<Setup, Result>(
   name: string,
@@ -124,7 +128,9 @@ class Sharing<Setup, Result> {
   }
 
   #isWorthWorkers(): boolean {
-    const least = pool.isReadyFor(this.#plan.routine) ? MILLISECONDS.ready : MILLISECONDS.cold;
+    const { routine } = this.#plan;
+    const isEarned = (spentAlone.get(routine.name) ?? 0) >= EARNING_MILLISECONDS;
+    const least = isEarned || pool.isReadyFor(routine) ? MILLISECONDS.ready : MILLISECONDS.cold;
     const done = performance.now() - this.#start;
     const begun = Math.max(1, this.#plan.count - this.left + Number(!!this.#plan.prelude));
     return (
@@ -192,6 +198,12 @@ class Sharing<Setup, Result> {
     return this.#returned.pop();
   }
 
+  #noteTime(): void {
+    const { name } = this.#plan.routine;
+    const spent = (spentAlone.get(name) ?? 0) + performance.now() - this.#start;
+    spentAlone.set(name, this.#enlisting || this.#workers === 0 ? 0 : spent);
+  }
+
   async run(): Promise<Result[]> {
     const { job, log } = this.#session;
     const plan = this.#plan;
@@ -214,6 +226,7 @@ class Sharing<Setup, Result> {
       clearInterval(timer);
       Atomics.store(this.#next, 0, plan.count);
       busy.delete(this);
+      this.#noteTime();
       const assignment = await this.#enlisting;
       if (assignment) {
         pool.close(assignment);
