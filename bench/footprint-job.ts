@@ -12,6 +12,7 @@ import {
 import { noisyImage } from '../test/support/images.js';
 import { normalMatrix, uniforms, wordCounts } from '../test/support/random.js';
 import { loadDataset } from '../test/support/reference.js';
+import { RESPONSES } from './regression-problems.js';
 
 /** WebGPU's default, which every adapter offers. */
 const DEFAULT_BINDING_BYTES = 128 * 2 ** 20;
@@ -49,6 +50,16 @@ const JOBS = {
       indptr,
     };
     return (await fitPath(all, repeated(y), { family: 'logistic', engine })).run;
+  },
+
+  async densePath({ rows, features, family = 'logistic' }, engine) {
+    const x = normalMatrix(rows, features, 1);
+    return (await fitPath(x, RESPONSES[family](x, uniforms(2)), { family, engine })).run;
+  },
+
+  async sparsePath({ rows, features, words }, engine) {
+    const { x, y } = wordCounts(rows, features, words, 1);
+    return (await fitPath(x, y, { family: 'logistic', engine })).run;
   },
 
   /** Each row is a Markov chain along the nodes. */

@@ -28,6 +28,20 @@ const GROWING = {
   ],
   'gradients, 8192 × 512, B = 64': (k) => ['gradients', { rows: 8192 * k }],
   'path, a9a': (k) => ['path', { copies: k }],
+  'dense path, 4,000 rows × 200': (k) => ['densePath', { rows: 4000 * k, features: 200 }],
+  'dense path, 200 × 10,000 columns': (k) => ['densePath', { rows: 200, features: 1e4 * k }],
+  'least squares, 20,000 rows × 100': (k) => [
+    'densePath',
+    { rows: 2e4 * k, features: 100, family: 'gaussian' },
+  ],
+  'sparse path, 10,000 rows × 1,000': (k) => [
+    'sparsePath',
+    { rows: 1e4 * k, features: 1000, words: 30 },
+  ],
+  'sparse path, 1,000 × 10,000 columns': (k) => [
+    'sparsePath',
+    { rows: 1000, features: 1e4 * k, words: 50 * k },
+  ],
   'lasso, 10,000 × 100,000': (k) => ['sparseFit', { rows: 1e4 * k, features: 1e5 * k }],
   'graph, 100 nodes, 4,000 rows': (k) => ['graph', { rows: 4000 * k }],
   'exchange, 100 × 100': (k) => ['exchange', { shape: [100 * k, 100] }],

@@ -63,7 +63,7 @@ export interface Regression extends Session, Settings {
   readonly workspace: LassoWorkspace;
 }
 
-/** Copies of the matrix: the checked one, its transpose, the standardised one in both forms. */
+/** The standardised matrix by column and by row, and the solver's copies of both, each with its indices. */
 const BYTES_PER_ENTRY = 48;
 /** On standardised features, a λmax below this is the rounding of a gradient that is 0. */
 const NO_SIGNAL = 1e-14;
