@@ -7,6 +7,8 @@
  */
 import { BASIS } from '../../src/kernels/lasso/constants';
 import { addProduct, at, pairAt, setPair, sumOf } from '../doubles';
+import { sumOfNorms, worstGroup } from './group-terms';
+import { isGrouped, l2Of } from './groups';
 import { curve } from './losses';
 import { shareOf } from './softmax';
 import {
@@ -109,6 +111,9 @@ export function copyGradient(): void {
 
 /** The largest correlation of a slot with no ridge over its limit, or 1. The duals are divided by this. */
 export function worstInside(lambda: f64): f64 {
+  if (isGrouped) {
+    return worstGroup(lambda);
+  }
   let worst: f64 = 1;
   for (let slot = 0; slot < size; slot++) {
     const limit = lambda * at(l1, slot);
@@ -135,7 +140,7 @@ export function marginTerms(scale: f64): f64 {
  * the optimum. This is taken to be at most its own size and what would move the margins by 1.
  */
 export function weightTerms(lambda: f64, scale: f64): f64 {
-  let total: f64 = 0;
+  let total = isGrouped ? lambda * sumOfNorms(0) : 0;
   for (let slot = 0; slot < size; slot++) {
     const weight = at(weights, slot);
     const correlation = scale * at(correlations, slot);
@@ -144,7 +149,7 @@ export function weightTerms(lambda: f64, scale: f64): f64 {
     if (stiffness > 0) {
       const excess = max(0, abs(correlation) - kink);
       total += 0.5 * (stiffness * weight * weight + (excess * excess) / stiffness);
-    } else if (kink === 0) {
+    } else if (kink === 0 && !(isGrouped && l2Of(slot) > 0)) {
       total += abs(correlation) * (abs(weight) + sqrt(f64(rowCount)) / at(allNorms, placeOf(slot)));
       continue;
     }

@@ -7,6 +7,11 @@ export { advanceAlong, beginDescent, endDescent, steer, sweepBack, sweepForth } 
 export { clearFactor, placeFactor } from './factor';
 export { chooseDuals, copyGradient, lastGain, marginTerms, weightTerms, worstInside } from './gap';
 export { beginGram, countCovered, coverAll, growGram } from './gram';
+export { turnGroups } from './group-descent';
+export { beginGroups, centreSlots, measureSlots, multiplyGram } from './group-model';
+export { advanceGroups } from './group-move';
+export { useGroups } from './groups';
+export { keepLikeliest } from './likeliest';
 export { listHeavyRows } from './logs';
 export { tryStep } from './losses';
 export {
@@ -22,7 +27,6 @@ export {
   adoptProducts,
   clearPlaces,
   firstMissing,
-  keepLikeliest,
   listedEntries,
   listLikely,
   listOutside,

@@ -1,6 +1,9 @@
 /** What a Newton iteration asks of a point. Its twins are in src/regression/solvers/proximal-newton.ts. */
-import { EARLIER_MARGINS, EARLIER_WEIGHTS } from '../../src/kernels/lasso/constants';
+import { EARLIER_MARGINS, EARLIER_WEIGHTS, SPARE } from '../../src/kernels/lasso/constants';
 import { addScaled, at, dot, pairAt, set, setPair } from '../doubles';
+import { findPulls } from './group-pulls';
+import { stopGroupsAtZero, sumOfNorms } from './group-terms';
+import { isGrouped } from './groups';
 import { curve } from './losses';
 import {
   change,
@@ -21,7 +24,7 @@ import {
 
 /** The penalty at `length` of the way along the change. */
 export function penaltyAt(lambda: f64, length: f64): f64 {
-  let total: f64 = 0;
+  let total = isGrouped ? sumOfNorms(length) : 0;
   for (let slot = 0; slot < size; slot++) {
     const weight = abs(at(weights, slot) + (length > 0 ? length * at(change, slot) : 0));
     total += weight * (at(l1, slot) + 0.5 * at(ridge, slot) * weight);
@@ -31,6 +34,9 @@ export function penaltyAt(lambda: f64, length: f64): f64 {
 
 /** It is NaN if any slope is. */
 export function largestViolation(lambda: f64): f64 {
+  if (isGrouped) {
+    return findPulls(weights, gradient, slotArray(SPARE), lambda, 0);
+  }
   let largest: f64 = 0;
   for (let slot = 0; slot < size; slot++) {
     const weight = at(weights, slot);
@@ -77,6 +83,9 @@ export function continueStride(ratio: f64, carried: f64, rest: usize): void {
     set(change, slot, isStopped ? -weight : ratio * stride);
     set(rest, slot, at(change, slot) - carried * stride);
     set(earlier, slot, weight);
+  }
+  if (isGrouped) {
+    stopGroupsAtZero(rest);
   }
   const before = rowArray(EARLIER_MARGINS);
   for (let i = 0, end = span; i < end; i += 2) {

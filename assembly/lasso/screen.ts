@@ -7,6 +7,8 @@ import { addProduct, at, dot, pairAt, set, sumOf } from '../doubles';
 import { setWord, wordAt } from '../words';
 import { dotCoarse, round } from './coarse';
 import { dotColumn } from './columns';
+import { listGroupsAbove, noteSize } from './group-screen';
+import { firstAt, isGrouped } from './groups';
 import {
   allL1,
   allNorms,
@@ -59,6 +61,9 @@ export function noteOutside(place: i32, correlation: f64): void {
 
 /** Lists the places with a `slotOf` from `least` up to `OUTSIDE`, and scale·size + radius·norm above λ·l1. */
 function listAbove(sizes: usize, radius: f64, lambda: f64, least: i32): i32 {
+  if (isGrouped) {
+    return listGroupsAbove(sizes, scale, radius, lambda);
+  }
   const scales = f64x2.splat(scale);
   const radii = f64x2.splat(radius);
   const lambdas = f64x2.splat(lambda);
@@ -146,6 +151,14 @@ export function firstMissing(a: i32, count: i32): i32 {
   return a;
 }
 
+/** For a place that follows `count` others in the list. Returns the list's length, which loses a whole group if that passes. */
+function siftGroup(place: i32, size: f64, lambda: f64, leeway: f64, count: i32): i32 {
+  const ratio = noteSize(place, size, lambda);
+  setWord(list, count, place);
+  worst = ratio <= leeway ? max(worst, ratio) : worst;
+  return ratio <= leeway ? count - (place - firstAt(place)) : count + 1;
+}
+
 let dualUnit: f64 = 0;
 
 /**
@@ -183,7 +196,9 @@ export function siftCoarsely(
       set(uppers, place, upper);
     }
     setWord(list, count, place);
-    count += i32(!(upper <= lambda * at(allL1, place)));
+    count = isGrouped
+      ? siftGroup(place, upper, lambda, 1, count)
+      : count + i32(!(upper <= lambda * at(allL1, place)));
   }
   return (kept = count);
 }
@@ -200,7 +215,9 @@ export function siftExactly(lambda: f64, leeway: f64, first: i32, end: i32): i32
     if (isFresh) {
       set(uppers, place, size);
     }
-    if (size > leeway * limit) {
+    if (isGrouped) {
+      count = siftGroup(place, size, lambda, leeway, count);
+    } else if (size > leeway * limit) {
       setWord(list, count++, place);
     } else if (size > limit) {
       worst = max(worst, size / limit);
@@ -211,33 +228,4 @@ export function siftExactly(lambda: f64, leeway: f64, first: i32, end: i32): i32
 
 export function worstOutside(): f64 {
   return worst;
-}
-
-/** The leading bits of a listed place's entry λ, which are in the same order. */
-function rankAt(a: i32): i32 {
-  const place = wordAt(list, a);
-  return i32(reinterpret<u64>(abs(at(guesses, place) / at(allL1, place))) >> 40);
-}
-
-/** Cuts the list down to the `room` of largest entry λ. `ranks` is room for a word for each. */
-export function keepLikeliest(count: i32, room: i32, ranks: usize): void {
-  for (let a = 0; a < count; a++) {
-    setWord(ranks, a, rankAt(a));
-  }
-  // Bit by bit, the largest cut that leaves enough.
-  let cut = 0;
-  let above = 0;
-  for (let bit = 1 << 22; bit > 0; bit >>= 1) {
-    let reaching = 0;
-    for (let a = 0; a < count; a++) {
-      reaching += i32(wordAt(ranks, a) >= cut + bit);
-    }
-    cut += reaching >= room ? bit : 0;
-    above = reaching >= room ? above : reaching;
-  }
-  for (let a = 0, length = 0, ties = room - above; a < count; a++) {
-    if (wordAt(ranks, a) > cut || (wordAt(ranks, a) === cut && ties-- > 0)) {
-      setWord(list, length++, wordAt(list, a));
-    }
-  }
 }

@@ -9,6 +9,8 @@ import { addToWord, setWord, wordAt } from '../words';
 import { dotColumn } from './columns';
 import { renumberMembers } from './factor';
 import { moveGram } from './gram';
+import { isInIdleGroup } from './group-terms';
+import { isGrouped } from './groups';
 import { noteOutside, OUTSIDE, TWIN } from './screen';
 import {
   addresses,
@@ -131,7 +133,8 @@ export function admit(rival: i32, first: i32, end: i32): i32 {
     const place = wordAt(list, a);
     const key = keyAt(place);
     const cell = cellOf(key);
-    if (at(allRidge, place) === 0 && at(allL1, place) > 0 && wordAt(cell, 0) > rival) {
+    const isLasso = !isGrouped && at(allRidge, place) === 0 && at(allL1, place) > 0;
+    if (isLasso && wordAt(cell, 0) > rival) {
       setWord(slotOf, place, TWIN);
     } else {
       occupy(place, key);
@@ -142,6 +145,9 @@ export function admit(rival: i32, first: i32, end: i32): i32 {
 }
 
 function isIdle(slot: i32, threshold: f64): bool {
+  if (isGrouped) {
+    return isInIdleGroup(slot, threshold);
+  }
   return (
     at(weights, slot) === 0 &&
     at(slotArray(layout.EARLIER_WEIGHTS), slot) === 0 &&

@@ -51,6 +51,19 @@ test('awkward data are solved without the plain solver, within the gaps that are
   }
 });
 
+test('awkward data with groups are solved without the plain solver too', async () => {
+  const engine = await engineOn('cpu');
+  const plain = watch(WorkingSet.prototype, 'solve');
+  for (let seed = 1; seed <= 40; seed++) {
+    const { x, y, options } = awkwardRegression(seed);
+    const groups = x[0].map((_, j) => Math.floor(j / (2 + (seed % 7))));
+    const alpha = [0, 0.1, 0.9][seed % 3];
+    const { path } = await fitPath(x, y, { ...options, groups, alpha, lambdaCount: 15, engine });
+    expect(plain, `seed ${seed}`).not.toHaveBeenCalled();
+    expect(path.every(({ converged }) => converged)).toBe(true);
+  }
+});
+
 test.each([
   ['gaussian', 0.95, {}],
   ['gaussian', 0, { alpha: 0.3 }],

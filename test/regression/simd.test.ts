@@ -19,6 +19,10 @@ async function bothWays(run) {
 
 const uniform = uniforms(1);
 const WEIGHTS = Array.from({ length: 121 }, (_, i) => (i + 1) % 5);
+/** For so many features and their two twins: groups of 1, 3, 5 and so on, or else of one size. */
+const groups = (features, size) =>
+  Array.from({ length: features + 2 }, (_, j) => Math.floor(size ? j / size : Math.sqrt(j)));
+const grouped = (features, size) => ({ penalty: 'group', groups: groups(features, size) });
 
 test.each([
   ['logistic', { rows: 121, features: 9 }, {}],
@@ -47,6 +51,27 @@ test.each([
   ],
   // Large enough to be screened by rounded columns.
   ['logistic', { rows: 61, features: 1200, zeros: 0 }, {}],
+  [
+    'logistic',
+    { rows: 61, features: 1200, zeros: 0 },
+    { ...grouped(1200, 4), lambdaMinRatio: 0.1 },
+  ],
+  ['gaussian', { rows: 200, features: 31 }, grouped(31)],
+  ['gaussian', { rows: 200, features: 12 }, { penalty: 'group' }],
+  ['gaussian', { rows: 50, features: 150, zeros: 0.9 }, { groups: groups(150, 30), alpha: 0.8 }],
+  [
+    'logistic',
+    { rows: 121, features: 23 },
+    { groups: groups(23), alpha: 0.5, penaltyFactors: WEIGHTS.slice(4, 29) },
+  ],
+  [
+    'probit',
+    { rows: 121, features: 20 },
+    { ...grouped(20, 3), standardize: false, intercept: false },
+  ],
+  ['poisson', { rows: 121, features: 60, zeros: 0.8 }, { ...grouped(60), rowWeights: WEIGHTS }],
+  ['multinomial', { rows: 121, features: 14 }, { penalty: 'group', rowWeights: WEIGHTS }],
+  ['multinomial', { rows: 50, features: 60, zeros: 0.8 }, { groups: groups(60, 2), alpha: 0.3 }],
 ])('the SIMD steps find the optima of the plain ones: %s, %j', async (family, size, options) => {
   const { x, y } = regressionData(family, size);
   const twinned = x.map((row) => [...row, row[0], row[0] + row[1]]);
@@ -83,19 +108,24 @@ test.each([
   );
 });
 
-test('folds that share a workspace do not disturb each other', async () => {
-  const { x, y } = regressionData('logistic', { rows: 200, features: 50 });
-  const [fast, plain] = await bothWays((engine) =>
-    crossValidate(x, y, {
-      family: 'logistic',
-      folds: 6,
-      lambdaCount: 20,
-      lambdaMinRatio: 0.02,
-      tolerance: 1e-12,
-      seed: 1,
-      engine,
-    }),
-  );
-  expect(fast.lambda).toBeCloseTo(plain.lambda, 12);
-  expect(fast.cv.mean).toEqual(plain.cv.mean.map((mean) => expect.closeTo(mean, 4)));
-});
+test.each([{}, grouped(48, 5)])(
+  'folds that share a workspace do not disturb each other: %#',
+  async (options) => {
+    const { x, y } = regressionData('logistic', { rows: 200, features: 50 });
+    const [fast, plain, fallbacks] = await bothWays((engine) =>
+      crossValidate(x, y, {
+        family: 'logistic',
+        folds: 6,
+        lambdaCount: 20,
+        lambdaMinRatio: 0.02,
+        tolerance: 1e-12,
+        seed: 1,
+        ...options,
+        engine,
+      }),
+    );
+    expect(fallbacks).toBe(0);
+    expect(fast.lambda).toBeCloseTo(plain.lambda, 12);
+    expect(fast.cv.mean).toEqual(plain.cv.mean.map((mean) => expect.closeTo(mean, 4)));
+  },
+);

@@ -48,7 +48,10 @@ export const MEMBERS = SLOT_RECORD + 2;
 export const TWINS = SLOT_RECORD + 3;
 /** Each solver of the model has its own uses for these. */
 export const SPARE = TWINS + 2;
-export const SLOT_ARRAYS = SPARE + 9;
+export const SLOT_ARRAYS = SPARE + 13;
+/** For groups: the way that the weights are going, and the Hessian times their change so far. */
+export const MOTION = SPARE;
+export const BENDS = SPARE + 1;
 
 /** Columns of this many entries or more count as long. */
 export const LONG_COLUMN = 200;

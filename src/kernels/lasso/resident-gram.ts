@@ -47,21 +47,22 @@ export class ResidentGram {
     };
   }
 
-  /** Of making the matrix anew, and its factor; of `count` more slots; and of solving one model. */
+  /** Of making the matrix anew, and its factor; of `count` more slots; and of solving one model by the factor. */
   costs(count: number) {
     const { size } = this.#set;
     const covering = (slots: number) => {
       const { byColumns, byRows } = this.#coverCosts(Math.min(size, slots));
       return size > MAX_ORDER ? Infinity : Math.min(byColumns, byRows);
     };
-    const appending = (COST.double * size * size) / 2 + 8 * size;
+    // Groups have no use for a factor.
+    const appending = this.#set.problem.groups ? 0 : (COST.double * size * size) / 2 + 8 * size;
     const factor = (size * appending) / 3;
     return {
       build: covering(size) + factor,
       factor,
       // Some slots leave again, which costs more than to come.
       extension: count > 0 ? covering(count) + 2 * count * appending : 0,
-      solve: 8 * appending,
+      exact: 8 * appending,
     };
   }
 

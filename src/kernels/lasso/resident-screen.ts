@@ -84,11 +84,11 @@ export class ResidentScreen {
     return yield* this.#siftExactly(left, lambda, leeway);
   }
 
-  /** Cuts it down to the likeliest `room`, and returns its length. */
+  /** Cuts it down to the likeliest `room` and the rest of their groups, and returns its length. */
   keepLikeliest(count: number, room: number): number {
-    if (count > room) {
-      this.#set.calls.keepLikeliest(count, room, this.#set.room('ranks', 4 * count));
-    }
-    return Math.min(count, room);
+    const set = this.#set;
+    return count > room
+      ? set.calls.keepLikeliest(count, room, set.room('ranks', 4 * count))
+      : count;
   }
 }

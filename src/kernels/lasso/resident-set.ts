@@ -2,6 +2,7 @@
 import type { Rows } from '../../math/logistic.js';
 import { inRanges, itemsPerStep, type Pausing } from '../../math/pauses.js';
 import * as layout from './constants.js';
+import { placesOfGroupsInUse, writeGroups, type Groups } from './groups.js';
 import type { ResidentMatrix } from './resident-matrix.js';
 import type { LassoCalls } from './workspace.js';
 
@@ -23,6 +24,8 @@ export interface LassoProblem {
   readonly coordinates: Uint32Array;
   readonly l1: Float64Array;
   readonly ridge: Float64Array;
+  /** With groups there is no ridge. */
+  readonly groups?: Groups;
   /** The places of the weights that are not penalised. */
   readonly free: Uint32Array;
   /** The column of ones, if every class has a free weight on it; else −1. */
@@ -127,7 +130,7 @@ export class ResidentSet {
   /** Copies the problem in. The point is at 0, and the change and the step lead from there to `weights`. */
   *load(weights: Float64Array): Pausing {
     const { calls, matrix } = this;
-    const { rows, coordinates, l1, ridge } = this.problem;
+    const { rows, coordinates, l1, ridge, groups } = this.problem;
     const { space } = matrix;
     this.#writeRows(layout.LABELS, rows.labels);
     this.#writeRows(layout.ROW_WEIGHTS, rows.rowWeights);
@@ -142,6 +145,9 @@ export class ResidentSet {
     space.words.set(coordinates, this.placeArray(layout.COORDINATES) / 4);
     space.doubles.set(l1, this.placeArray(layout.ALL_L1) / 8);
     space.doubles.set(ridge, this.placeArray(layout.ALL_RIDGE) / 8);
+    calls.useGroups(
+      groups ? writeGroups(space, this.room('groups', 3 * this.#placeBytes), groups) : 0,
+    );
     calls.clearPlaces();
     const places = placesInUse(this.problem, weights);
     space.words.set(places, this.placeArray(layout.LIST) / 4);
@@ -262,7 +268,10 @@ export class ResidentSet {
 }
 
 /** The free ones, and then the others with a weight. */
-function placesInUse({ free, l1, ridge }: LassoProblem, weights: Float64Array): number[] {
+function placesInUse({ free, l1, ridge, groups }: LassoProblem, weights: Float64Array): number[] {
+  if (groups) {
+    return [...free, ...placesOfGroupsInUse(groups, weights)];
+  }
   const places = Array.from(free);
   for (let place = 0; place < weights.length; place++) {
     if (weights[place] !== 0 && l1[place] + ridge[place] > 0) {

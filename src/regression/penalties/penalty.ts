@@ -2,6 +2,7 @@
  * What a solver needs to know of a penalty. A penalty is a sum over groups of adjacent coordinates,
  * and sees weights and gradients but never the data. A lasso's groups have one coordinate each.
  */
+import { countUpTo } from '../../math/vector.js';
 import type { Regularizer } from '../../optimise/composite.js';
 
 export interface Penalty {
@@ -59,6 +60,21 @@ export function coordinatesOf(penalty: Penalty, groups: Uint32Array): Uint32Arra
     }
   }
   return coordinates;
+}
+
+/** The inverse of that, for coordinates in rising order. */
+export function groupsOf(penalty: Penalty, coordinates: Uint32Array): Uint32Array {
+  const { starts } = penalty;
+  if (starts[starts.length - 1] === countGroups(penalty)) {
+    return coordinates;
+  }
+  const groups = [];
+  for (let at = 0; at < coordinates.length;) {
+    const group = countUpTo(starts, coordinates[at]) - 1;
+    groups.push(group);
+    at += starts[group + 1] - starts[group];
+  }
+  return new Uint32Array(groups);
 }
 
 /** The groups that pass `test`, in rising order. */

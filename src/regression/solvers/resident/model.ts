@@ -5,6 +5,7 @@
  * and are worked out from sizes and counts, never from a clock.
  */
 import { descend } from '../../../kernels/lasso/descent.js';
+import { descendGroups } from '../../../kernels/lasso/group-descent.js';
 import { ResidentGram } from '../../../kernels/lasso/resident-gram.js';
 import type { ResidentSet } from '../../../kernels/lasso/resident-set.js';
 import type { Pausing } from '../../../math/pauses.js';
@@ -15,6 +16,8 @@ const STEPS_SERVED = 8;
 /** A renewal that costs no more than this is always made. */
 const TRIFLE = 5000;
 const MAX_TURNS = 5000;
+/** Groups take turns on the Gram matrix too, at this cost for each entry and each slot. */
+const GRAM_TURN = { entry: 0.12, slot: 8 };
 
 export interface Accuracy {
   /** The largest violation of the optimality conditions now, and that to reach in the end. */
@@ -37,6 +40,7 @@ export class ModelSolver {
   readonly #gram: ResidentGram;
   readonly #isQuadratic: boolean;
   readonly #hasRidge: boolean;
+  readonly #isGrouped: boolean;
   /** Iterations lost since the Gram matrix or its factor was made. */
   #lost = 0;
   /** What the Gram matrix has saved of late, or would have. */
@@ -53,11 +57,12 @@ export class ModelSolver {
     this.#gram = new ResidentGram(set);
     this.#isQuadratic = set.problem.loss === 'squares';
     this.#hasRidge = set.problem.ridge.some((factor) => factor > 0);
+    this.#isGrouped = set.problem.groups !== undefined;
   }
 
   /** An exact step on a quadratic ends at the optimum from wherever it starts. */
   get gainsByPrediction(): boolean {
-    return !this.#isQuadratic || this.#hasRidge || !this.#gram.exists;
+    return !this.#isQuadratic || this.#hasRidge || this.#isGrouped || !this.#gram.exists;
   }
 
   /** Notes that a step fell short, which lost so many iterations. */
@@ -92,15 +97,18 @@ export class ModelSolver {
 
   #plan({ violation, tolerance, enough }: Accuracy) {
     const { passCost, span, size, admitted } = this.#set;
-    const { build, factor, extension, solve } = this.#gram.costs(admitted - this.#admitted);
+    const { build, factor, extension, exact } = this.#gram.costs(admitted - this.#admitted);
     this.#admitted = admitted;
-    const iteration = 2 * passCost + (this.#isQuadratic ? 3 : 8) * span + solve + 3000;
     const turn = 2.5 * passCost + 1.5 * span + 8 * size + 500;
     const decades = Math.log10(violation / (this.#isQuadratic ? tolerance : enough));
     const turns = 3 + this.#slowness * this.#turnsPerDecade * decades;
+    const solve = this.#isGrouped
+      ? turns * size * (GRAM_TURN.entry * size + GRAM_TURN.slot)
+      : exact;
+    const iteration = 2 * passCost + (this.#isQuadratic ? 3 : 8) * span + solve + 3000;
     const renewal = this.#isQuadratic ? factor : build;
     const isDue = (this.#isQuadratic ? 0 : extension) + this.#lost * iteration + TRIFLE >= renewal;
-    let isByGram = build < Infinity;
+    let isByGram = build < Infinity && !(this.#isGrouped && solve > turns * turn);
     if (this.#gram.exists) {
       const direct = solve + (isDue ? renewal : extension);
       this.#credit = Math.min(2 * build, this.#credit + turns * turn - direct);
@@ -114,7 +122,7 @@ export class ModelSolver {
     return { isByGram, isDue, most: Math.min(MAX_TURNS, Math.max(3 * turns, build / turn)) };
   }
 
-  *#solveByGram(lambda: number, tolerance: number, isDue: boolean): Pausing<Solved | undefined> {
+  *#solveByGram(lambda: number, accuracy: Accuracy, isDue: boolean): Pausing<Solved | undefined> {
     const [gram, { calls }] = [this.#gram, this.#set];
     if (!gram.exists || (isDue && !this.#isQuadratic)) {
       yield* gram.build(lambda);
@@ -128,7 +136,11 @@ export class ModelSolver {
       }
     }
     const stiffness = this.#stiffness;
-    const isFound = yield* gram.solve(lambda, tolerance, stiffness);
+    if (this.#isGrouped) {
+      const descent = descendGroups(this.#set, lambda, accuracy.enough, MAX_TURNS, stiffness);
+      return { stiffness, isByGram: true, isFull: this.#noteDescent(yield* descent, accuracy) };
+    }
+    const isFound = yield* gram.solve(lambda, accuracy.tolerance, stiffness);
     return isFound ? { stiffness, isByGram: true, isFull: true } : undefined;
   }
 
@@ -137,17 +149,23 @@ export class ModelSolver {
       this.#gram.discard();
       this.#credit = 0;
     }
-    const { turns, violation } = yield* descend(this.#set, lambda, accuracy.enough, most);
+    const method = this.#isGrouped ? descendGroups : descend;
+    const reached = yield* method(this.#set, lambda, accuracy.enough, most);
+    return { stiffness: 1, isByGram: false, isFull: this.#noteDescent(reached, accuracy) };
+  }
+
+  /** Returns whether it reached the `tolerance`. */
+  #noteDescent({ turns, violation }: { turns: number; violation: number }, accuracy: Accuracy) {
     const decades = Math.max(0.5, Math.log10(accuracy.violation / violation) || 0);
     this.#slowness = (this.#slowness + turns / (decades * this.#turnsPerDecade)) / 2;
-    return { stiffness: 1, isByGram: false, isFull: violation <= accuracy.tolerance };
+    return violation <= accuracy.tolerance;
   }
 
   /** Leaves the change of weights and the step of margins in the set. Undefined if it finds none. */
   solve(lambda: number, accuracy: Accuracy): Pausing<Solved | undefined> {
     const { isByGram, isDue, most } = this.#plan(accuracy);
     return isByGram
-      ? this.#solveByGram(lambda, accuracy.tolerance, isDue)
+      ? this.#solveByGram(lambda, accuracy, isDue)
       : this.#solveByDescent(lambda, accuracy, most);
   }
 }

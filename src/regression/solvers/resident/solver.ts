@@ -9,6 +9,7 @@ import { OutOfRoom } from '../../../kernels/lasso/workspace.js';
 import type { Pausing } from '../../../math/pauses.js';
 import { ElasticNet } from '../../penalties/elastic-net.js';
 import { Scad } from '../../penalties/scad.js';
+import { SparseGroup } from '../../penalties/sparse-group.js';
 import type { Point } from '../../point.js';
 import type { Problem } from '../../problem.js';
 import { ProximalNewton } from '../proximal-newton.js';
@@ -16,14 +17,28 @@ import type { Goal, Solution, Solver, SolverContext } from '../solver.js';
 import { WorkingSet } from '../working-set.js';
 import { ResidentWorkingSet } from './working-set.js';
 
+type Factors = Pick<LassoProblem, 'l1' | 'ridge' | 'groups'>;
+
+function factorsOf({ penalty, size }: Problem): Factors | undefined {
+  if (penalty instanceof Scad) {
+    // Outside the working set the weights are 0, where the tangent is the same at every λ.
+    return penalty.tangent(new Float64Array(size), 1);
+  }
+  if (penalty instanceof SparseGroup) {
+    const { l1, l2 } = penalty;
+    const ridge = new Float64Array(size);
+    // Groups of one are a lasso.
+    return l2.length === size
+      ? { l1: l1.map((factor, j) => factor + l2[j]), ridge }
+      : { l1, ridge, groups: penalty };
+  }
+  return penalty instanceof ElasticNet ? penalty : undefined;
+}
+
 function describe(problem: Problem): LassoProblem | undefined {
   const { loss, matrix, blocks, columns, free } = problem;
-  // Outside the working set the weights are 0, where SCAD's tangent is the same at every λ.
-  const penalty =
-    problem.penalty instanceof Scad
-      ? problem.penalty.tangent(new Float64Array(problem.size), 1)
-      : problem.penalty;
-  if (!loss.simd || problem.isSymmetric || !(penalty instanceof ElasticNet)) {
+  const factors = loss.simd && !problem.isSymmetric ? factorsOf(problem) : undefined;
+  if (!loss.simd || !factors) {
     return undefined;
   }
   const ones = matrix.features.length;
@@ -33,8 +48,9 @@ function describe(problem: Problem): LassoProblem | undefined {
     loss: loss.simd,
     classes: blocks,
     coordinates: problem.coordinates,
-    l1: penalty.l1,
-    ridge: penalty.ridge,
+    l1: factors.l1,
+    ridge: factors.ridge,
+    groups: factors.groups,
     free,
     onesColumn: intercepts === blocks ? ones : -1,
   };

@@ -3,6 +3,7 @@ import { DUALS } from '../../../kernels/lasso/constants.js';
 import { ResidentScreen } from '../../../kernels/lasso/resident-screen.js';
 import type { ResidentSet } from '../../../kernels/lasso/resident-set.js';
 import type { Pausing } from '../../../math/pauses.js';
+import { groupsOf } from '../../penalties/penalty.js';
 import { Scad } from '../../penalties/scad.js';
 import { Point } from '../../point.js';
 import { ProblemKernel } from '../../problem-kernel.js';
@@ -40,7 +41,8 @@ export class ResidentWorkingSet {
   point(): Point {
     const { places } = this.set;
     if (this.#restricted?.places !== places) {
-      this.#restricted = { places, problem: this.#context.start.problem.restrict(places) };
+      const { problem } = this.#context.start;
+      this.#restricted = { places, problem: problem.restrict(groupsOf(problem.penalty, places)) };
     }
     return Point.withLoss(this.#restricted.problem, this.set.readWeights(), this.newton.loss);
   }
