@@ -10,6 +10,7 @@ import { generatorRows, latticeRows, sweepRows } from './lattice.js';
 import { logisticRows } from './logistic.js';
 import { glassoRows } from './glasso.js';
 import { glmnetFoldRows, glmnetPathRows } from './glmnet.js';
+import { hostShareRows } from './host-share.js';
 import { pathRows, singleRows } from './paths.js';
 import { autoRows, latencyRows, threadRows } from './placement.js';
 import { networkRows, samplerRows } from './samplers.js';
@@ -39,6 +40,7 @@ const SECTIONS = {
   threads: threadRows,
   stalls: stallRows,
   traffic: trafficRows,
+  host: hostShareRows,
   footprint: footprintRows,
   growth: growthRows,
 };

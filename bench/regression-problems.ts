@@ -4,7 +4,7 @@ import { normals, uniforms, wordCounts } from '../test/support/random.js';
 import { loadDataset } from '../test/support/reference.js';
 
 /** Each row is an autoregression along the columns. */
-function correlatedMatrix(rows, columns, correlation, seed) {
+export function correlatedMatrix(rows, columns, correlation, seed) {
   const [normal, fresh] = [normals(seed), Math.sqrt(1 - correlation ** 2)];
   const data = new Float64Array(rows * columns);
   for (let at = 0; at < data.length; at++) {

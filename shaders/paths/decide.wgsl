@@ -17,12 +17,14 @@ struct Record {
   nonzeros: f32,
   fading: f32,
   nearing: f32,
+  large: f32,
   residual: f32,
   flatness: f32,
   pull: f32,
   slack: f32,
   reach: f32,
   isConverged: u32,
+  entering: u32,
 }
 
 @group(0) @binding(3) var<storage, read> tables: array<f32>;
@@ -41,6 +43,8 @@ const PATIENCE = 12u;
 const MOST_STALLS = 6u;
 // A step that brings some weight to 0 is taken whole if the best is at least this share of it.
 const WORTH_A_ZERO = 0.6;
+// A column enters first for certain if the next needs a λ below this share of its own.
+const CLEAR_LEAD = 0.99;
 
 var<private> lane: Lane;
 
@@ -107,12 +111,14 @@ fn record(rows: RowSums, sums: ColumnSums, isConverged: bool) {
     sums.nonzeros,
     sums.fading,
     sums.nearing,
+    sums.large,
     max(sqrt(sums.residual), noiseOf(sums)),
     lane.flatness,
     sqrt(sums.pull),
     sums.slack,
     lane.reach,
     u32(isConverged),
+    select(NONE, sums.entering, sums.nextEntry < CLEAR_LEAD * sums.entry),
   );
 }
 
@@ -134,7 +140,8 @@ fn endStep(loss: f32, sums: ColumnSums, isConverged: bool) {
     lane.bestScore = score;
     lane.keeping = select(lane.firstKept, lane.keeping, lane.keepsAll != 0u);
   }
-  let hasTurned = score - lane.bestScore > lane.patience || loss < lane.leastLoss;
+  let leastScore = score - lane.price * (sums.fading + sums.large);
+  let hasTurned = leastScore - lane.bestScore > lane.patience || loss < lane.leastLoss;
   if (lane.step + 1u == lane.steps || hasTurned || !isConverged) {
     lane.status = DONE;
   } else if (params.isScreened != 0u) {

@@ -46,10 +46,11 @@ fn measureTrial(@builtin(global_invocation_id) id: vec3u) {
       sums.slack += abs(v * trial);
       sums.penalty += abs(trial) * (l1 + ridge * abs(trial) / 2.0);
       sums.nonzeros += f32(l1 > 0.0 || ridge > 0.0);
+      sums.large += f32(l1 > 0.0 && abs(trial) > f32(LARGE_WEIGHT));
       sums.fading += f32(l1 > 0.0 && size * flatness <= reachSquared);
     } else if (l1 > 0.0) {
       sums.nearing += f32(threshold - abs(after) <= sqrt(reachSquared * diagonal));
-      sums.entry = max(sums.entry, abs(after) / l1);
+      offerEntry(&sums, abs(after) / l1, column);
     }
     if (l1 > 0.0 && abs(trial) < abs(base)) {
       sums.shrinkage = max(sums.shrinkage, abs(s) / abs(base));

@@ -152,7 +152,17 @@ struct ColumnSums {
   nonzeros: f32,
   fading: f32,
   nearing: f32,
+  large: f32,
   // These are maxima: the share of a weight that s takes away, and the λ at which a column enters.
   shrinkage: f32,
   entry: f32,
+  // Which column that is, and the λ at which the next enters.
+  entering: u32,
+  nextEntry: f32,
+}
+
+fn offerEntry(sums: ptr<function, ColumnSums>, entry: f32, column: u32) {
+  (*sums).nextEntry = max((*sums).nextEntry, min((*sums).entry, entry));
+  (*sums).entering = select((*sums).entering, column, entry > (*sums).entry);
+  (*sums).entry = max((*sums).entry, entry);
 }

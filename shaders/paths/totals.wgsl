@@ -35,8 +35,10 @@ fn totalOfColumns(lane: u32) -> ColumnSums {
     total.nonzeros += part.nonzeros;
     total.fading += part.fading;
     total.nearing += part.nearing;
+    total.large += part.large;
     total.shrinkage = max(total.shrinkage, part.shrinkage);
-    total.entry = max(total.entry, part.entry);
+    total.nextEntry = max(total.nextEntry, part.nextEntry);
+    offerEntry(&total, part.entry, part.entering);
   }
   return total;
 }

@@ -77,6 +77,7 @@ export async function fitGraph<Some extends Options, G extends Graph>(
     ...session,
     samples: [counts],
     isResample: false,
+    resamplesToCome: resampling.count,
     seed: () => ((used.seed = true), seed),
     onShare: (share) =>
       job.report({ done: Math.min(total - 1, Math.floor(share * size)), total, unit: 'fits' }),

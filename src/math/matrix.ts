@@ -122,7 +122,7 @@ function expandRows(from: SparseMatrix, all: Float64Array, start: number, end: n
   }
 }
 
-function* toDense(matrix: SparseMatrix): Pausing<DenseMatrix> {
+export function* toDense(matrix: SparseMatrix): Pausing<DenseMatrix> {
   const { shape } = matrix;
   if (matrix.data.length === shape[0] * shape[1]) {
     return { shape, data: matrix.data };

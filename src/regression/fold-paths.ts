@@ -1,11 +1,13 @@
 /** Fits the path of the whole data, scores the folds along it, and settles what their scores leave open. */
 import { onCpu } from '../engine/session.js';
 import { withWalker, type Walker } from '../kernels/paths/scheduled.js';
+import { once } from '../math/pauses.js';
 import { arrayFor } from '../math/shared.js';
 import { dot } from '../math/vector.js';
 import { shareProblems } from './batch.js';
 import { crossProductsOf, isCompressible } from './compression.js';
 import { chooseLambdas, type Curve, type Refine } from './fold-choice.js';
+import { stackFolds, type FoldRows } from './fold-rows.js';
 import { FOLDS, type FoldScores, type FoldSetup } from './fold-scores.js';
 import { looseness, pathSpecOf, scoreOnDevice } from './fold-walks.js';
 import { storeMatrix } from './model-matrix.js';
@@ -91,13 +93,12 @@ function settler(regression: Regression, setup: FoldSetup, { weights }: Walked):
 async function validate(
   regression: Regression,
   grid: Grid,
-  choices: Choices,
-  walker?: Walker,
+  setup: FoldSetup,
+  device?: { readonly walker: Walker; readonly foldRows: FoldRows },
 ): Promise<Validated> {
   const { job, workspace } = regression;
-  const setup = await setUpFolds(regression, grid, choices);
   const { parts, wanted } = setup;
-  const paths = choices.folds.count + 1;
+  const paths = setup.folds.count + 1;
   const whole: Walked[] = [];
   const prelude = async () => {
     whole[0] ??= await walkPath(regression, grid, parts, paths);
@@ -124,14 +125,16 @@ async function validate(
       }));
   };
 
-  if (walker) {
+  if (device) {
     await prelude();
   }
-  const onDevice = walker && (await scoreOnDevice(regression, setup, whole[0], walker, onShare));
+  const onDevice =
+    device &&
+    (await scoreOnDevice(regression, setup, device.foldRows, whole[0], device.walker, onShare));
   const scored = onDevice?.scored ?? (await scoreOnHost());
   const [walked] = whole;
   const refiners = [...(onDevice ? [onDevice.refine] : []), settler(regression, setup, walked)];
-  const precision = onDevice && choices.measure === 'deviance' ? CURVE_PRECISION : Infinity;
+  const precision = onDevice && setup.measure === 'deviance' ? CURVE_PRECISION : Infinity;
   const curve = scored.length > 1 ? await chooseLambdas(scored, refiners, precision) : undefined;
   job.report({ done: paths * wanted[0], total: paths * wanted[0], unit: 'fits' });
   return { regression, walked, scored, curve };
@@ -145,14 +148,24 @@ export async function walkAllPaths(
 ): Promise<Validated> {
   const spec = pathSpecOf(regression, lambdasOf(regression, grid), asked.folds);
   if (!spec) {
-    return validate(regression, grid, asked);
+    return validate(regression, grid, await setUpFolds(regression, grid, asked));
   }
   const { rowWeights } = regression.response.rows;
   const isSettled = looseness(regression) <= MOST_SETTLED_LOOSENESS;
   const effectiveRows = isSettled ? 1 / dot(rowWeights, rowWeights) : undefined;
-  const choices = { ...asked, effectiveRows };
-  const withDevice = await withWalker(regression, spec, (walker) =>
-    validate(onCpu(regression), grid, choices, walker),
+  const host = onCpu(regression);
+  const setup = await setUpFolds(host, grid, { ...asked, effectiveRows });
+  const { matrix, rows } = regression.start.problem;
+  const stacked = once(function* () {
+    const all = { matrix, rows, folds: asked.folds };
+    return (setup.parts && (yield* stackFolds(all, setup.parts))) ?? all;
+  });
+  const foldRows = () => regression.job.drive(stacked());
+  const withDevice = await withWalker(
+    regression,
+    spec,
+    async (walker) => validate(host, grid, setup, { walker, foldRows: await foldRows() }),
+    async () => (await foldRows()).matrix.x,
   );
-  return withDevice ?? validate(regression, grid, choices);
+  return withDevice ?? validate(regression, grid, setup);
 }

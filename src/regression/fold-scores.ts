@@ -195,7 +195,7 @@ async function scoreFold(
 /** Null models are made exactly, so that values of λ which all give one tie exactly. */
 function* settlingStart(problem: Problem, weights: SparseWeights): Pausing<Point> {
   return weights.values.length > problem.free.length
-    ? yield* Point.from(problem, weights)
+    ? Point.startingFrom(problem, weights)
     : (yield* fitFreeWeights(problem)).point;
 }
 

@@ -13,6 +13,7 @@ import type { Walker } from '../kernels/paths/scheduled.js';
 import { COST, eachGradually, mapPausing, vectorOf, type Pausing } from '../math/pauses.js';
 import { max, maxAbs, range, sum } from '../math/vector.js';
 import type { Refine } from './fold-choice.js';
+import type { FoldRows } from './fold-rows.js';
 import type { FoldScores, FoldSetup } from './fold-scores.js';
 import { foldSpreads, trainingPenalty, trainingProblem, trainingWeights } from './folds.js';
 import type { Folds, WholeData } from './folds.js';
@@ -111,10 +112,13 @@ interface FoldWalk extends Pick<FoldScores, 'fold' | 'weight' | 'constant'> {
 }
 
 /** Those of the folds that have rows, and whose other rows have a fit. */
-function* foldWalks(regression: Regression, folds: Folds, unit: number): Pausing<FoldWalk[]> {
+function* foldWalks(
+  regression: Regression,
+  { matrix, rows, folds }: FoldRows,
+  unit: number,
+): Pausing<FoldWalk[]> {
   const { problem } = regression.start;
-  const { matrix, loss, rows } = problem;
-  const data = { ...regression, matrix, loss, rows };
+  const data = { ...regression, matrix, loss: problem.loss, rows };
   const { weights, isUniformOutside } = yield* tallyFolds(data, folds);
   const spreadsOutside = foldSpreads(data, folds);
   const shared = {
@@ -151,13 +155,15 @@ function* foldWalks(regression: Regression, folds: Folds, unit: number): Pausing
 /** The scores of all folds, and a way to make some of them closer. Undefined if the device fails. */
 export async function scoreOnDevice(
   regression: Regression,
-  { folds, measure, scale, rows }: FoldSetup,
+  { measure, scale }: FoldSetup,
+  foldRows: FoldRows,
   { lambdas, weights: starts }: Walked,
   walker: Walker,
   onShare: (share: number) => void,
 ): Promise<{ scored: FoldScores[]; refine: Refine } | undefined> {
+  const { rows } = foldRows;
   const unit = max(rows.rowWeights);
-  const fitted = await regression.job.drive(foldWalks(regression, folds, unit));
+  const fitted = await regression.job.drive(foldWalks(regression, foldRows, unit));
   const isEven = rows.rowWeights.every((weight) => weight === 0 || weight === unit);
   const scoreOf = ({ heldLoss, heldError, wrong, doubtful }: Step, weight: number) => {
     const rounding = isEven && wrong < 2 ** 24 ? 0 : 1e-6 * wrong;

@@ -15,7 +15,8 @@ import { groupsWhere } from './penalties/penalty.js';
 import { Problem } from './problem.js';
 import { normaliseRowWeights } from './row-weights.js';
 import type { Regression } from './setup.js';
-import { ColumnSums, laterTwins, type Spreads, type Sums } from './spreads.js';
+import { ColumnSums, type Spreads, type Sums } from './spreads.js';
+import { laterTwins } from './twins.js';
 
 export interface Folds {
   readonly count: number;

@@ -40,24 +40,28 @@ export function weightsOn(problem: Problem, { coordinates, values }: SparseWeigh
 export class Point {
   readonly problem: Problem;
   readonly weights: Float64Array;
-  readonly loss: number;
   /** Gives the arrays below. It is the same function for the same point in any restriction. */
   readonly evaluation: () => Evaluated;
 
   /** Works those arrays out with pauses, if they are not known yet. The getters would do so without. */
   readonly evaluate: () => Iterable<void>;
+  readonly #loss: number | undefined;
   #hessian: MarginHessian | undefined;
 
   private constructor(
     problem: Problem,
     weights: Float64Array,
-    { loss, evaluation, evaluate }: Pick<Point, 'loss' | 'evaluation' | 'evaluate'>,
+    { loss, evaluation, evaluate }: Pick<Point, 'evaluation' | 'evaluate'> & { loss?: number },
   ) {
     this.problem = problem;
     this.weights = weights;
-    this.loss = loss;
+    this.#loss = loss;
     this.evaluation = evaluation;
     this.evaluate = evaluate;
+  }
+
+  get loss(): number {
+    return this.#loss ?? this.evaluation().loss;
   }
 
   /** They include the offsets. */
@@ -82,8 +86,8 @@ export class Point {
     return yield* Point.#withMargins(problem, weights, margins);
   }
 
-  /** A point whose loss is known. The rest is worked out only if it is asked for. */
-  static withLoss(problem: Problem, weights: Float64Array, loss: number): Point {
+  /** A point whose loss may be known. The rest is worked out only if it is asked for. */
+  static withLoss(problem: Problem, weights: Float64Array, loss: number | undefined): Point {
     const known: { evaluated?: Evaluated } = {};
     const evaluate = () => evaluateOnce(problem, weights, known);
     const evaluation = () => known.evaluated ?? finish(evaluate());
@@ -92,6 +96,11 @@ export class Point {
 
   static from(problem: Problem, weights: SparseWeights): Pausing<Point> {
     return Point.at(problem, weightsOn(problem, weights));
+  }
+
+  /** The same for a solver to start from, which may need only the weights. */
+  static startingFrom(problem: Problem, weights: SparseWeights): Point {
+    return Point.withLoss(problem, weightsOn(problem, weights), undefined);
   }
 
   static *#withMargins(problem: Problem, weights: Float64Array, margins: Float64Array) {
@@ -104,7 +113,12 @@ export class Point {
   /** The same point in another restriction of its problem, which must have all of its non-zeros. */
   on(problem: Problem): Point {
     const sparse = { coordinates: this.problem.coordinates, values: this.weights };
-    return new Point(problem, weightsOn(problem, sparse), this);
+    const { evaluation, evaluate } = this;
+    return new Point(problem, weightsOn(problem, sparse), {
+      loss: this.#loss,
+      evaluation,
+      evaluate,
+    });
   }
 
   /** The point `length` of the way along a step. */

@@ -2,12 +2,8 @@
  * How the columns of a matrix vary on some of its rows, which is what a fold or a resample is
  * standardised by. Sums over the rows that are left out are taken from sums over all, so that many
  * such sets cost one pass.
- *
- * A lasso cannot tell two columns apart that are multiples of each other on the rows fitted, and equally
- * penalised. Its weights are then not unique, and nor are its count of non-zeros and its predictions
- * for other rows. So such twins are found, by their covariances with noise, and only the first is used.
  */
-import { isSparse, rowStart, type Matrix } from '../math/matrix.js';
+import { isSparse, rowStart, type SparseMatrix } from '../math/matrix.js';
 import { columnMoments, countWeighted } from '../math/moments.js';
 import {
   asStep,
@@ -17,12 +13,15 @@ import {
   repeatGradually,
   vectorOf,
   type Pausing,
+  type ResultOf,
 } from '../math/pauses.js';
 import { RandomStream } from '../math/random.js';
+import { partStarts } from '../math/vector.js';
 import type { ModelMatrix } from './model-matrix.js';
 
 export interface Spreads {
-  /** For each feature's column. It is exactly 0 for a constant. */
+  /** For each feature's column. A constant's deviation is exactly 0. */
+  readonly means: Float64Array;
   readonly deviations: Float64Array;
   /** The sizes of each column's covariances with two columns of noise, or zeros if they are not known. */
   readonly marks: Float64Array;
@@ -53,12 +52,62 @@ function addEntry(sums: Sums, at: number, x: number, i: number, { rowWeights, no
   sums[at + 3] += weighted * noise[2 * i + 1];
 }
 
-function addColumn(columns: Matrix, j: number, parts: Uint8Array, by: Weighing, sums: Sums): void {
-  const { data } = columns;
-  const indices = isSparse(columns) ? columns.indices : undefined;
-  for (let start = rowStart(columns, j), k = start, end = rowStart(columns, j + 1); k < end; k++) {
-    const i = indices ? indices[k] : k - start;
-    addEntry(sums, 4 * parts[i], data[k], i, by);
+/** The rows in the order of their parts, each with its weight and its weighted noise. */
+function* sortByPart({ rowWeights, noise }: Weighing, parts: Uint8Array, count: number) {
+  const sizes = new Array<number>(count).fill(0);
+  yield* eachGradually(parts, COST.call, (part) => sizes[part]++);
+  const starts = partStarts(sizes);
+  const next = starts.slice();
+  const [rows, factors] = [new Uint32Array(parts.length), new Float64Array(3 * parts.length)];
+  yield* eachGradually(parts, COST.call, (part, i) => {
+    const at = next[part]++;
+    rows[at] = i;
+    factors[3 * at] = rowWeights[i];
+    factors[3 * at + 1] = rowWeights[i] * noise[2 * i];
+    factors[3 * at + 2] = rowWeights[i] * noise[2 * i + 1];
+  });
+  return { starts, rows, factors };
+}
+
+/** Taking a part's rows together keeps its sums in registers. */
+function sumFullColumn(
+  data: Float64Array,
+  first: number,
+  j: number,
+  sorted: ResultOf<typeof sortByPart>,
+  sums: Sums[],
+): void {
+  const { starts, rows, factors } = sorted;
+  for (let part = 0; part < sums.length; part++) {
+    let plain = 0;
+    let squares = 0;
+    let firstMark = 0;
+    let secondMark = 0;
+    for (let at = starts[part], end = starts[part + 1]; at < end; at++) {
+      const x = data[first + rows[at]];
+      const weighted = factors[3 * at] * x;
+      plain += weighted;
+      squares += weighted * x;
+      firstMark += factors[3 * at + 1] * x;
+      secondMark += factors[3 * at + 2] * x;
+    }
+    const ofPart = sums[part];
+    ofPart[4 * j] = plain;
+    ofPart[4 * j + 1] = squares;
+    ofPart[4 * j + 2] = firstMark;
+    ofPart[4 * j + 3] = secondMark;
+  }
+}
+
+function sumSparseColumn(
+  { data, indices, indptr }: SparseMatrix,
+  j: number,
+  parts: Uint8Array,
+  by: Weighing,
+  sums: Sums[],
+): void {
+  for (let k = indptr[j]; k < indptr[j + 1]; k++) {
+    addEntry(sums[parts[indices[k]]], 4 * j, data[k], indices[k], by);
   }
 }
 
@@ -81,14 +130,18 @@ export class ColumnSums {
     const { x, features } = this.#matrix;
     const by = { rowWeights, noise: yield* this.#noise() };
     const sums = Array.from({ length: count }, () => new Float64Array(4 * features.length + 4));
-    const ofColumn = new Float64Array(4 * count);
-    yield* repeatGradually(features.length, 4 * (x.columnCost + count), (j) => {
-      addColumn(x.byColumn, j, parts, by, ofColumn);
-      for (let at = 0; at < ofColumn.length; at++) {
-        sums[at >> 2][4 * j + (at & 3)] = ofColumn[at];
-        ofColumn[at] = 0;
-      }
-    });
+    const columns = x.byColumn;
+    const cost = 4 * (x.columnCost + count);
+    if (isSparse(columns)) {
+      yield* repeatGradually(features.length, cost, (j) =>
+        sumSparseColumn(columns, j, parts, by, sums),
+      );
+    } else {
+      const sorted = yield* sortByPart(by, parts, count);
+      yield* repeatGradually(features.length, cost, (j) =>
+        sumFullColumn(columns.data, j * parts.length, j, sorted, sums),
+      );
+    }
     yield* eachGradually(parts, COST.call, (part, i) =>
       addEntry(sums[part], 4 * features.length, 1, i, by),
     );
@@ -128,11 +181,12 @@ export class ColumnSums {
     const total = all[ones] - (held?.[ones] ?? 0);
     const meanAt = (at: number) => (all[at] - (held ? held[at] : 0)) / total;
     const [first, second] = [2, 3].map((which) => (hasIntercept ? meanAt(ones + which) : 0));
+    const means = new Float64Array(features.length);
     const deviations = new Float64Array(features.length);
     const marks = new Float64Array(2 * features.length);
     const cancelled: number[] = [];
     yield* repeatGradually(features.length, COST.call, (j) => {
-      const mean = meanAt(4 * j);
+      const mean = (means[j] = meanAt(4 * j));
       const variance = meanAt(4 * j + 1) - mean * mean;
       const least = CANCELLED * Math.max(LEAST_SQUARES, all[4 * j + 1] / total);
       if (variance > least && variance < Infinity && total > CANCELLED * all[ones]) {
@@ -149,11 +203,11 @@ export class ColumnSums {
       const weighted = countWeighted(rowWeights);
       yield* eachGradually(cancelled, 8 * x.columnCost, (j) => {
         const { mean, deviation } = columnMoments(x.byColumn, j, rowWeights, weighted);
-        deviations[j] = deviation;
+        [means[j], deviations[j]] = [mean, deviation];
         isFaint ||= deviation > 0 && deviation < Math.sqrt(CANCELLED) * Math.abs(mean);
       });
     }
-    return { deviations, marks, isFaint };
+    return { means, deviations, marks, isFaint };
   }
 
   /** Under weights that add up to 1. */
@@ -165,32 +219,4 @@ export class ColumnSums {
       asStep(() => rowWeights),
     );
   }
-}
-
-/** The columns that have an earlier twin, among those that have a lasso's penalty `l1` and no other. */
-export function* laterTwins({ marks }: Spreads, l1: (column: number) => number): Pausing<number[]> {
-  const count = marks.length / 2;
-  // Twins agree in both marks to the precision of f32, and other columns once in 10¹⁴ pairs.
-  const keys = new Float32Array(marks.length);
-  const bits = new Uint32Array(keys.buffer);
-  const mask = 2 ** Math.ceil(Math.log2(2 * count + 1)) - 1;
-  const table = new Int32Array(mask + 1).fill(-1);
-  const twins: number[] = [];
-  yield* repeatGradually(count, 2 * COST.call, (j) => {
-    const penalty = l1(j);
-    const key = (keys[2 * j] = marks[2 * j] / penalty);
-    keys[2 * j + 1] = marks[2 * j + 1] / penalty;
-    if (!(key > 1e-30 && key < 1e30)) {
-      return;
-    }
-    let slot = (bits[2 * j] ^ bits[2 * j + 1]) & mask;
-    for (let k = table[slot]; k >= 0; k = table[(slot = (slot + 1) & mask)]) {
-      if (keys[2 * k] === keys[2 * j] && keys[2 * k + 1] === keys[2 * j + 1]) {
-        twins.push(j);
-        return;
-      }
-    }
-    table[slot] = j;
-  });
-  return twins;
 }

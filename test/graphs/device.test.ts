@@ -33,6 +33,10 @@ const CASES = {
     { ...bootstrap, rule: 'or' },
   ],
   'more nodes than rows': [chain(24, 30, 3), { rule: 'or', gamma: 0 }],
+  'resamples that are separable': [
+    chain(30, 10, 4),
+    { bootstrap: 8, seed: 1, rule: 'or', gamma: 0 },
+  ],
   'a given λ and subsamples': [plain, { lambda: 0.02, subsamples: 6, seed: 1 }],
   refits: [plain, { ...bootstrap, refit: true }],
 };

@@ -27,6 +27,10 @@ const CASES = {
       penaltyFactors: [0, 2, 1, 1, Infinity, 0.5, 1, 1, 3],
     },
   ],
+  'least squares on so many rows that they are compressed': [
+    withColumns(regressionData('gaussian', { rows: 2400, zeros: 0 }), (_, i) => [Number(i === 5)]),
+    { family: 'gaussian', rowWeights: list(2400, (i) => 1 + (i % 3)) },
+  ],
   ridge: [numbers, { family: 'gaussian', alpha: 0 }],
   'counts with offsets': [counts, { family: 'poisson', offsets: list(120, () => normal() / 3) }],
   'large counts': [

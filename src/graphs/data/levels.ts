@@ -33,8 +33,9 @@ export function tally(
 ): Float64Array {
   const totals = new Float64Array(levels);
   for (let i = 0; i < counts.length; i++) {
-    if (codes[i] >= 0 && codes[i] < levels) {
-      totals[codes[i]] += counts[i];
+    const code = codes[i];
+    if (code >= 0 && code < levels) {
+      totals[code] += counts[i];
     }
   }
   return totals;

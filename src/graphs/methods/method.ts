@@ -40,8 +40,10 @@ export interface PreparedProblem<G extends Graph = Graph> {
 export interface SampleBatch extends Session {
   /** The counts of the rows in each sample to fit. */
   readonly samples: readonly Float64Array[];
-  /** Resamples are not reported, so f32 may screen them. */
+  /** Resamples are not reported, so f32 may screen them, or fit them. */
   readonly isResample: boolean;
+  /** For the whole data, how many resamples will follow. They run where it has run. */
+  readonly resamplesToCome?: number;
   /** For resamples, the λ of the whole data's fit, which a method need not then choose again. */
   readonly wholeLambda?: number;
   /** The call's seed. Asking for it marks the result as random. */

@@ -111,13 +111,14 @@ export class ExactFit {
     const { l1, ridge } = this.#walk;
     const norms = this.#norms;
     const { slopes, slopeError, mostCurvature, ...scores } = yield* this.#overRows(weights);
-    let [nonzeros, mostLambdaMax] = [0, 1e-19];
+    const mostEntries = new Float64Array(weights.length);
+    let nonzeros = 0;
     const violationOf = (j: number) => {
       const weight = weights[j];
       nonzeros += Number(weight !== 0 && l1[j] + ridge[j] > 0);
       const slope = dotRow(x.byColumn, j, slopes) + lambda * ridge[j] * weight;
       if (l1[j] > 0 && l1[j] < EXCLUDED) {
-        mostLambdaMax = Math.max(mostLambdaMax, (Math.abs(slope) + norms[j] * slopeError) / l1[j]);
+        mostEntries[j] = (Math.abs(slope) + 2 * norms[j] * slopeError) / l1[j];
       }
       return weight === 0
         ? Math.max(0, Math.abs(slope) - lambda * l1[j])
@@ -127,7 +128,8 @@ export class ExactFit {
     return {
       ...scores,
       nonzeros,
-      mostLambdaMax,
+      /** Above the λ at which each column would enter. */
+      mostEntries,
       violations,
       gradientErrors: norms.map((norm) => 2 * norm * slopeError),
       /** Above the roots of the Hessian's diagonal. */

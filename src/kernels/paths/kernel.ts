@@ -13,6 +13,9 @@ export type PathLoss = (typeof PATH_LOSSES)[number];
 /** The `l1` of a column that a walk may not use. */
 export const EXCLUDED = 1e20;
 
+/** Log-odds beyond this, for a unit of a column, are a sign that classes are nearly separable. */
+export const LARGE_WEIGHT = 5;
+
 export interface PathSpec {
   readonly x: TwoWayMatrix;
   readonly loss: PathLoss;
@@ -21,6 +24,8 @@ export interface PathSpec {
   /** About how many walks a call has, and the most steps that one has. */
   readonly walks: number;
   readonly steps: number;
+  /** Walks of later batches, which get a device only if this one does. Default: 0. */
+  readonly laterWalks?: number;
   /**
    * Whether the walks use much the same columns, as folds do, so that a working set can serve them all.
    * They may then have no `search`, and cannot keep their `best` weights.
@@ -31,7 +36,10 @@ export interface PathSpec {
 /** An end to a walk before its last λ. The score of a fit is its loss + price · non-zeros. */
 export interface Search {
   readonly price: number;
-  /** It ends at a score this far above the least so far, or at a loss below `leastLoss`. */
+  /**
+   * It ends at a score this far above the least so far, even without its `fading` and `large` weights,
+   * or at a loss below `leastLoss`.
+   */
   readonly patience: number;
   readonly leastLoss: number;
 }
@@ -74,6 +82,8 @@ export interface Step {
   readonly nonzeros: number;
   readonly fading: number;
   readonly nearing: number;
+  /** Those beyond `LARGE_WEIGHT`. */
+  readonly large: number;
   /** Weighted sums over the rows that are held out. */
   readonly heldLoss: number;
   readonly heldError: number;
@@ -86,6 +96,8 @@ export interface Trail {
   readonly steps: readonly Step[];
   /** The step of least score. */
   readonly best: number;
+  /** For a walk from λmax: the column that enters there, unless that is too close to call. */
+  readonly entering?: number;
   /** The vectors that were asked for, with an entry for each column. */
   readonly weights: readonly Float32Array[];
 }

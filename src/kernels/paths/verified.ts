@@ -4,6 +4,7 @@
  */
 import { VerificationError } from '../../core/errors.js';
 import { eachGradually, type Pausing } from '../../math/pauses.js';
+import { max } from '../../math/vector.js';
 import { errorAfter } from '../linear/rounding.js';
 import type { PathKernel, PathSpec, Step, Trail, Walk } from './kernel.js';
 import { ExactFit } from './exact-fit.js';
@@ -12,6 +13,8 @@ import { ExactFit } from './exact-fit.js';
 const MOST_WEIGHTS = 2 ** 24;
 /** Those of a term besides its additions: conversions, products, and a loss's own. */
 const TERM_ROUNDINGS = 32;
+/** Above what the device takes for a λmax of 0. */
+const LEAST_LAMBDA = 1e-19;
 
 function* checkStep(spec: PathSpec, exact: ExactFit, step: Step, weights: Float32Array) {
   const fit = yield* exact.at(weights, step.lambda);
@@ -42,7 +45,7 @@ function* checkStep(spec: PathSpec, exact: ExactFit, step: Step, weights: Float3
 }
 
 function* checkTrail(spec: PathSpec, rounding: number, walk: Walk, trail: Trail): Pausing {
-  const { steps, weights, best } = trail;
+  const { steps, weights, best, entering } = trail;
   const exact = yield* ExactFit.of(spec, walk, rounding);
   const scale = walk.isRelative ? steps[0].lambda : 1;
   const refuse = (element: string, detail: string) =>
@@ -51,7 +54,8 @@ function* checkTrail(spec: PathSpec, rounding: number, walk: Walk, trail: Trail)
   for (const [k, step] of steps.entries()) {
     const fit = yield* checkStep(spec, exact, step, weights[k]);
     // A λmax that is too small leaves a violation. One that is too large leaves no column near entering.
-    const isTooLarge = walk.isRelative && k === 0 && step.lambda > fit.mostLambdaMax;
+    const entry = entering === undefined ? max(fit.mostEntries) : fit.mostEntries[entering];
+    const isTooLarge = walk.isRelative && k === 0 && step.lambda > Math.max(LEAST_LAMBDA, entry);
     if (isTooLarge || !(Math.abs(step.lambda / (scale * walk.lambdas[k]) - 1) <= rounding)) {
       throw refuse(`lambda of step ${k}`, `${step.lambda} is not on the grid`);
     }

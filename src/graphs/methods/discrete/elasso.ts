@@ -6,12 +6,7 @@
 import { listSome } from '../../../core/checks.js';
 import * as option from '../../../core/options.js';
 import { mapPausing } from '../../../math/pauses.js';
-import {
-  fitUnpenalised,
-  newtonSettings,
-  PathFollower,
-  roughLambdaMax,
-} from '../../../regression/follower.js';
+import { fitUnpenalised, newtonSettings, PathFollower } from '../../../regression/follower.js';
 import type { ModelMatrix } from '../../../regression/model-matrix.js';
 import { Point } from '../../../regression/point.js';
 import type { DiscreteGraph } from '../../distributions/discrete.js';
@@ -21,7 +16,7 @@ import { worstOf, type GraphMethod } from '../method.js';
 import * as shared from '../options.js';
 import { prepareDiscrete, type DiscreteBatch } from './shared/discrete-method.js';
 import { tune, type Survey } from './shared/ebic-search.js';
-import { GRID_LENGTH, planWalk, reviewWalk } from './shared/ebic-walks.js';
+import { GRID_LENGTH, reviewWalk, walkPlanner } from './shared/ebic-walks.js';
 import {
   conditionalAt,
   conditionalOf,
@@ -54,10 +49,10 @@ const SCALING: NodeScaling = { factorOf: (deviation) => deviation, dropsTwins: t
 type Options = option.Checked<typeof OPTIONS> & { predictors: number };
 
 async function fitAt(lambda: number, node: NodeRegression<Survey>, options: Options) {
-  const { start, hint, kernel, job } = node;
+  const { start, hint, job } = node;
   const from = hint
-    ? { start: await job.drive(Point.from(start.problem, hint.weights)), startLambda: lambda }
-    : { start, startLambda: await roughLambdaMax(start, kernel) };
+    ? { start: Point.startingFrom(start.problem, hint.weights), startLambda: lambda }
+    : { start, startLambda: await job.drive(node.lambdaMax()) };
   const follower = new PathFollower(newtonSettings(options), { ...node, ...from });
   return { ...(await follower.moveTo(lambda, 'final')), isCut: undefined };
 }
@@ -66,7 +61,7 @@ async function fitNode(node: NodeRegression<Survey>, options: Options) {
   const settings = newtonSettings(options);
   const outcome =
     options.lambda === undefined
-      ? await tune(node, await roughLambdaMax(node.start, node.kernel), options)
+      ? await tune(node, options)
       : await fitAt(options.lambda, node, options);
   const { point, lambda, isCut } = outcome;
   const refit = options.refit
@@ -88,7 +83,7 @@ function scoutOf(matrix: ModelMatrix, options: Options, isResample: boolean) {
   return {
     ...SCALING,
     steps: isSearch ? GRID_LENGTH : 1,
-    plan: (sample) => planWalk(sample, options, options.lambda),
+    plan: walkPlanner(options, options.lambda),
     review(trail, sample) {
       const hint = reviewWalk(trail, sample, options, isSearch);
       if (!hint?.isCertain || !isResample || options.refit) {

@@ -12,7 +12,7 @@ import type { Pausing, ResultOf } from '../../../math/pauses.js';
 import { RandomStream } from '../../../math/random.js';
 import { difference, sum } from '../../../math/vector.js';
 import { fitCauchy, fitFirth } from '../../../regression/finite-estimates.js';
-import { newtonSettings, PathFollower, roughLambdaMax } from '../../../regression/follower.js';
+import { newtonSettings, PathFollower } from '../../../regression/follower.js';
 import { geometricGrid } from '../../../regression/path.js';
 import { balancedCuts, MISSING, type Variable } from '../../data/levels.js';
 import { sharesOf, sharesOfAll, type Observations } from '../../data/observations.js';
@@ -141,7 +141,7 @@ type States = ResultOf<typeof statesOf>;
 
 async function fitNode(node: NodeRegression, options: Options & { lambdas: number[] }) {
   const { lambdas } = options;
-  const { start, rows, isResample, job, kernel } = node;
+  const { start, rows, isResample, job } = node;
   if (options.penalty !== 'lasso') {
     const scales = start.weights
       .map(() => PRIOR_SCALES.coefficient)
@@ -153,7 +153,7 @@ async function fitNode(node: NodeRegression, options: Options & { lambdas: numbe
     );
     return [{ conditional: conditionalAt(point), gap, converged: gap <= options.tolerance }];
   }
-  const startLambda = await roughLambdaMax(start, kernel);
+  const startLambda = await job.drive(node.lambdaMax());
   const follower = new PathFollower(newtonSettings(options), { ...node, startLambda });
   const use = isResample || lambdas.length > 1 ? 'internal' : 'final';
   const fits = [];

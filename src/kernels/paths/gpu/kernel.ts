@@ -13,7 +13,7 @@ import { splitWalks, type Batch } from './batch.js';
 import { Lanes } from './lanes.js';
 import { partialProducts, wholeProducts, type Products } from './matrix.js';
 import { createProgram, type Program } from './program.js';
-import { RECORD } from './shaders.js';
+import { NONE, RECORD } from './shaders.js';
 import { createSpace, segmentsFor, type Space } from './space.js';
 import { stepReader } from './steps.js';
 import { Structs } from './structs.js';
@@ -117,11 +117,14 @@ class GpuPaths implements PathKernel {
     await this.#run(lanes, ofBatch, request);
     await Promise.all([gpu.read(ofBatch.records, records.words), gpu.read(ofBatch.kept, kept)]);
     const stepAt = stepReader(spec, records);
+    const enteringAt = records.reader('entering');
     const vectorAt = (at: number) => kept.subarray(at * columns, (at + 1) * columns);
     return request.job.drive(
       mapGradually(lanes.endings, COST.lookup * spec.steps, ({ steps, best }, walk) => {
         const vectors = Math.min(steps, firstKept[walk + 1] - firstKept[walk]);
+        const entering = walks[walk].isRelative ? enteringAt(firstRecords[walk]) : NONE;
         return {
+          entering: entering === NONE ? undefined : entering,
           steps: listOf(steps, firstRecords[walk], stepAt),
           best,
           weights: listOf(vectors, firstKept[walk], vectorAt),

@@ -13,7 +13,7 @@ import screen from '../../../../shaders/paths/screen.wgsl';
 import squares from '../../../../shaders/paths/squares.wgsl';
 import totals from '../../../../shaders/paths/totals.wgsl';
 import type { Shader } from '../../../engine/shader.js';
-import type { PathLoss } from '../kernel.js';
+import { LARGE_WEIGHT, type PathLoss } from '../kernel.js';
 import { layoutOf } from './structs.js';
 
 export const NONE = 2 ** 32 - 1;
@@ -35,7 +35,7 @@ export const RECORD = /* @__PURE__ */ layoutOf(decide, 'Record');
 const LOSSES = { squares, 'log-odds': logistic, 'log-means': poisson };
 
 function kernel(name: string, sources: string[], switches = {}): Shader {
-  const constants = { NONE, ...STATUS, FIELDS, MOST_ITERATIONS, ...switches };
+  const constants = { NONE, ...STATUS, FIELDS, MOST_ITERATIONS, LARGE_WEIGHT, ...switches };
   return { name, sources: [paths, ...sources], constants };
 }
 

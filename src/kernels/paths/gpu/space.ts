@@ -6,6 +6,8 @@
  */
 import { exceedsBinding, type BufferSet } from '../../../engine/buffers.js';
 import type { Gpu } from '../../../engine/gpu.js';
+import { Job } from '../../../engine/job.js';
+import { isSparse, toDense } from '../../../math/matrix.js';
 import { TwoWayMatrix } from '../../../math/two-way-matrix.js';
 import { clamp } from '../../../math/vector.js';
 import { planLinear, roundUpToFour } from '../../linear/gpu/plan.js';
@@ -21,9 +23,19 @@ const MOST_SEGMENTS = 1024;
 /** About the entries of the matrix for each partial sum of a product. */
 const ENTRIES_PER_PARTIAL = 128;
 
+/** A device multiplies dense entries about ten times as fast as sparse ones. */
+const DENSE = { leastShare: 0.12, mostCells: 2 ** 25 };
+
 /** One invocation adds up a segment, and one all the segments, so √n of them balances both. */
 export function segmentsFor(terms: number): number {
   return clamp(Math.ceil(Math.sqrt(terms)), 1, MOST_SEGMENTS);
+}
+
+async function inDeviceForm(x: TwoWayMatrix): Promise<TwoWayMatrix> {
+  const [columns, cells] = [x.byColumn, x.shape[0] * x.shape[1]];
+  return isSparse(columns) && x.entries > DENSE.leastShare * cells && cells <= DENSE.mostCells
+    ? new TwoWayMatrix(await new Job().drive(toDense(columns)), 'column')
+    : x;
 }
 
 function countLanes(gpu: Gpu, { x, walks }: PathSpec, memoryLimit: number): number {
@@ -48,9 +60,10 @@ export type Space = Awaited<ReturnType<typeof createSpace>>;
 export async function createSpace(
   gpu: Gpu,
   buffers: BufferSet,
-  spec: PathSpec,
+  given: PathSpec,
   memoryLimit: number,
 ) {
+  const spec = { ...given, x: await inDeviceForm(given.x) };
   const [rows, columns] = spec.x.shape;
   const transpose = spec.x.byColumn;
   const size = countLanes(gpu, spec, memoryLimit);

@@ -18,7 +18,7 @@ export function stepReader({ x, loss: kind }: PathSpec, records: Structs): (at: 
   const field = (name: string) => records.reader(name);
   const [lambda, loss, curvature, reach] = ['lambda', 'loss', 'curvature', 'reach'].map(field);
   const [heldWeight, heldLoss, heldNoise] = ['heldWeight', 'heldLoss', 'heldNoise'].map(field);
-  const [nonzeros, fading, nearing] = ['nonzeros', 'fading', 'nearing'].map(field);
+  const [nonzeros, fading, nearing, large] = ['nonzeros', 'fading', 'nearing', 'large'].map(field);
   const [residual, flatness, pull, slack] = ['residual', 'flatness', 'pull', 'slack'].map(field);
   const [wrong, doubtful, isConverged] = ['wrong', 'doubtful', 'isConverged'].map(field);
   // Sums over rows have two levels of √n terms, whose roundings add up like a random walk.
@@ -43,6 +43,7 @@ export function stepReader({ x, loss: kind }: PathSpec, records: Structs): (at: 
       nonzeros: nonzeros(at),
       fading: fading(at),
       nearing: nearing(at),
+      large: large(at),
       heldLoss: heldLoss(at),
       heldError: heldError >= 0 && !isCapped ? heldError : Infinity,
       wrong: wrong(at),

@@ -35,6 +35,8 @@ export interface Look {
 export interface Survey {
   readonly looks: readonly Look[];
   readonly weights: SparseWeights;
+  /** The first neighbour to enter, if that is known. */
+  readonly entering?: number;
 }
 
 export type Fitted = Pick<Outcome, 'point' | 'gap' | 'converged'>;
@@ -73,12 +75,9 @@ function looker(node: NodeRegression<Survey>, lambdaMax: number, options: Search
   };
 }
 
-export async function tune(
-  node: NodeRegression<Survey>,
-  lambdaMax: number,
-  options: SearchOptions,
-) {
+export async function tune(node: NodeRegression<Survey>, options: SearchOptions) {
   const { start, rows, hint, job } = node;
+  const lambdaMax = await job.drive(node.lambdaMax(hint?.entering));
   const { predictors } = options;
   const price = priceOf(rows, options);
   const scoreOf = ({ loss, neighbours }: Omit<Look, 'low'>) => 2 * rows * loss + price * neighbours;
@@ -106,7 +105,7 @@ export async function tune(
     }
     follower ??= new PathFollower(newtonSettings(options), {
       ...node,
-      start: await job.drive(Point.from(start.problem, looks[k].weights)),
+      start: Point.startingFrom(start.problem, looks[k].weights),
       startLambda: lambdas[k],
     });
     const outcome = await follower.moveTo(lambdas[k], 'final');

@@ -22,7 +22,7 @@ import { binaryTable, type Conditional } from '../../../distributions/potentials
 import { graphScript } from '../../../workers/script.js';
 import { bySample } from '../../method.js';
 import type { DiscreteBatch } from './discrete-method.js';
-import { nodeSampler, type NodeSample, type NodeScaling } from './node-samples.js';
+import { nodeSampler, nullLoss, type NodeSample, type NodeScaling } from './node-samples.js';
 import { walkNodes, type NodeWalker } from './node-walks.js';
 
 export interface NodeRegression<Hint = never> extends Kernels, NodeSample {
@@ -65,18 +65,28 @@ export function conditionalsOf(
   );
 }
 
+function labelsOf(codes: Uint8Array): Float64Array {
+  const labels = new Float64Array(codes.length);
+  for (let i = 0; i < codes.length; i++) {
+    labels[i] = Number(codes[i] === 1);
+  }
+  return labels;
+}
+
 function* startOf(matrix: ModelMatrix, codes: Uint8Array, sample: NodeSample): Pausing<Point> {
   const { factors, share } = sample;
   const ones = matrix.features.length;
   const coordinates = range(ones + 1).filter((j) => j === ones || factors[j] > 0);
   const l1 = new Float64Array(coordinates.length).map((_, a) => factors.at(coordinates[a]) ?? 0);
-  const labels = new Float64Array(codes.length).map((_, i) => Number(codes[i] === 1));
-  const rows = { labels, rowWeights: yield* sample.rowWeights() };
+  const rows = { labels: labelsOf(codes), rowWeights: yield* sample.rowWeights() };
   const penalty = new ElasticNet(l1);
   const problem = new Problem({ matrix, loss: logistic, rows, penalty, coordinates });
   const weights = new Float64Array(l1.length).fill(Math.log(share / (1 - share)), -1);
-  return yield* Point.at(problem, weights);
+  return Point.withLoss(problem, weights, nullLoss(sample));
 }
+
+/** Resamples share the matrix of their data. */
+const matrices = /* @__PURE__ */ new WeakMap<Observations, ModelMatrix>();
 
 function* predictorsOfNodes(data: Observations): Pausing<ModelMatrix> {
   const x = yield* transposeDense(yield* encode(data, () => [[0, 1]]));
@@ -144,7 +154,8 @@ export async function regressNodes<Options, Result, Hint>(
   scout?: (matrix: ModelMatrix) => NodeWalker<Scouted<Result, Hint>>,
 ): Promise<(Result | undefined)[][]> {
   const { data, samples, isResample, job } = batch;
-  const matrix = await job.drive(predictorsOfNodes(data));
+  const matrix = matrices.get(data) ?? (await job.drive(predictorsOfNodes(data)));
+  matrices.set(data, matrix);
   const setup = { data, samples, isResample, matrix: storeMatrix(matrix), options };
   const onDevice = { ...batch, onShare: (share: number) => batch.onShare(DEVICE_SHARE * share) };
   const scouted = scout && (await walkNodes(onDevice, matrix, scout(matrix)));

@@ -1,10 +1,11 @@
 /** What the regression of one binary node needs to know of one sample of the rows. */
-import { COST, filterGradually, once, type Pausing } from '../../../../math/pauses.js';
-import { range, sum } from '../../../../math/vector.js';
+import { COST, filterGradually, once, vectorOf, type Pausing } from '../../../../math/pauses.js';
+import { dotRow } from '../../../../math/products.js';
+import { max, range, sum } from '../../../../math/vector.js';
 import type { ModelMatrix } from '../../../../regression/model-matrix.js';
 import { normaliseRowWeights } from '../../../../regression/row-weights.js';
-import { ColumnSums, laterTwins } from '../../../../regression/spreads.js';
-import type { Spreads, Sums } from '../../../../regression/spreads.js';
+import { ColumnSums, type Spreads, type Sums } from '../../../../regression/spreads.js';
+import { laterTwins } from '../../../../regression/twins.js';
 import { hardlyVaries, MISSING, tally } from '../../../data/levels.js';
 import { countsWhereSeen, type Observations } from '../../../data/observations.js';
 
@@ -25,6 +26,45 @@ export interface NodeSample {
   readonly isFaint: boolean;
   /** Those of the rows in which the node was seen, which add up to 1. */
   readonly rowWeights: () => Pausing<Float64Array>;
+  /** The least λ of a lasso at which the node has no neighbour. The first to enter may be known. */
+  readonly lambdaMax: (entering?: number) => Pausing<number>;
+}
+
+/** A λmax below this is the rounding of 0. */
+const NO_SIGNAL = 1e-7;
+
+/** The loss of the intercept alone. */
+export function nullLoss({ share }: Pick<NodeSample, 'share'>): number {
+  return -share * Math.log(share) - (1 - share) * Math.log1p(-share);
+}
+
+function countsOfOnes(codes: Uint8Array, counts: Float64Array): Float64Array {
+  const result = new Float64Array(codes.length);
+  for (let i = 0; i < codes.length; i++) {
+    result[i] = Number(codes[i] === 1) * counts[i];
+  }
+  return result;
+}
+
+/** The gradient at the null model is minus each column's covariance with the node. */
+function* lambdaMaxOf(
+  { x }: ModelMatrix,
+  ofOnes: Float64Array,
+  {
+    rows,
+    share,
+    means,
+    factors,
+  }: Pick<NodeSample, 'rows' | 'share' | 'factors'> & Pick<Spreads, 'means'>,
+  entering?: number,
+): Pausing<number> {
+  const entryOf = (j: number) =>
+    factors[j] && Math.abs(dotRow(x.byColumn, j, ofOnes) / rows - share * means[j]) / factors[j];
+  const largest =
+    entering === undefined
+      ? max(yield* vectorOf(factors.length, entryOf, x.columnCost))
+      : entryOf(entering);
+  return largest > NO_SIGNAL ? largest : 0;
 }
 
 /** What the regressions on all the rows of a sample have in common. */
@@ -81,6 +121,15 @@ export function nodeSampler(
       (yield* laterTwins(spreads, (j) => factors[j])).forEach((j) => (factors[j] = 0));
     }
     const rows = sum(totals);
-    return { rows, share: totals[1] / rows, factors, isFaint: spreads.isFaint, rowWeights };
+    const { means, isFaint } = spreads;
+    const share = totals[1] / rows;
+    const lambdaMax = (entering?: number) =>
+      lambdaMaxOf(
+        matrix,
+        countsOfOnes(variables[node].codes, counts),
+        { rows, share, means, factors },
+        entering,
+      );
+    return { rows, share, factors, isFaint, rowWeights, lambdaMax };
   };
 }

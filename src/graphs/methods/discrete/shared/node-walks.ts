@@ -60,7 +60,11 @@ export function walkNodes<Outcome>(
     return [{ index, sample, walk }];
   }
 
-  const size = { walks: count, steps: method.steps };
+  const size = {
+    walks: count,
+    steps: method.steps,
+    laterWalks: (batch.resamplesToCome ?? 0) * nodes,
+  };
   const spec = { x: matrix.x, loss: 'log-odds', ...size, sharesColumns: false } as const;
   return withWalker(batch, spec, async (walker) => {
     const outcomes = new Array<Outcome | undefined>(count).fill(undefined);
