@@ -6,10 +6,32 @@ import type { Coefficient, Coefficients } from './model.js';
 import type { SparseWeights } from './point.js';
 import type { Regression } from './setup.js';
 
+/** Keys count as thinly spread if fewer than one in so many numbers is in use. */
+const THIN_KEYS = 25;
+const PLAIN_PROPERTY = { enumerable: true, writable: true, configurable: true };
+
 /** Puts columns in the order of their features, which they have unless groups have moved them. */
 function sortByFeature({ penalty, start }: Regression, columns: number[]): number[] {
   const { features } = start.problem.matrix;
   return penalty.order ? columns.sort((a, b) => features[a] - features[b]) : columns;
+}
+
+function byNumber<Value>(
+  features: readonly number[],
+  columns: readonly number[],
+  values: readonly Value[],
+) {
+  // A number as the key spares making a string, and parsing it again.
+  const named: Record<number, Value> = {};
+  const last = columns.length - 1;
+  // A high first key makes V8 use a hash table at once, and not an array that it would outgrow again and again.
+  if (last >= 0 && features[columns[last]] > THIN_KEYS * columns.length) {
+    named[features[columns[last]] + 1] = values[last];
+  }
+  for (let a = 0; a <= last; a++) {
+    named[features[columns[a]] + 1] = values[a];
+  }
+  return named;
 }
 
 /** A plain object with each column's value under its feature's name. */
@@ -19,13 +41,17 @@ function byName<Value>(
   values: readonly Value[],
 ): Record<string, Value> {
   const { features } = start.problem.matrix;
-  if (featureNames) {
-    return Object.fromEntries(columns.map((j, a) => [featureNames[features[j]], values[a]]));
+  if (!featureNames) {
+    return byNumber(features, columns, values);
   }
-  // A number as the key spares making a string, and parsing it again.
-  const named: Record<number, Value> = {};
+  const named: Record<string, Value> = {};
   for (let a = 0; a < columns.length; a++) {
-    named[features[columns[a]] + 1] = values[a];
+    const name = featureNames[features[columns[a]]];
+    if (name === '__proto__') {
+      Object.defineProperty(named, name, { value: values[a], ...PLAIN_PROPERTY });
+    } else {
+      named[name] = values[a];
+    }
   }
   return named;
 }

@@ -7,7 +7,6 @@ import { NOT_NEGATIVE, readVector } from '../math/grid.js';
 import type { Pausing } from '../math/pauses.js';
 import type { TableInput } from '../table/input.js';
 import { readCall, type Arguments, type Call, type ManyOutputs, type OneOutput } from './call.js';
-import { certify, dualPoint } from './certificate.js';
 import { compress, crossProductsOf, isCompressible } from './compression.js';
 import { followAlone, scaledLambda } from './fit.js';
 import type { Outcome } from './follower.js';
@@ -16,6 +15,7 @@ import type { RegressionOptions } from './options.js';
 import { FAMILY_OPTIONS, GRID_OPTIONS, MAX_LAMBDAS, optionNames, PATH_OPTIONS } from './options.js';
 import { isConvex } from './penalties/penalty.js';
 import { Point, weightsOn, type SparseWeights } from './point.js';
+import { polish } from './polish.js';
 import { Problem } from './problem.js';
 import type { PathPoint, RegressionFit } from './results.js';
 import { conclude, describe, SATURATED, warnOfFailures } from './results.js';
@@ -174,25 +174,6 @@ export async function walkPath(
   }
   const fits = { path, weights, losses, lambdas: lambdas.slice(0, path.length) };
   return { ...fits, problem: start.problem, stopReason: stop ?? 'complete' };
-}
-
-/** The default solver's `final` fit at λ. One of a compressed problem must be proved on the rows themselves. */
-async function polish(regression: Regression, start: Point, lambda: number): Promise<Outcome> {
-  const { job, tolerances } = regression;
-  const { problem } = regression.start;
-  const final = await followAlone(regression, { start, startLambda: lambda }, (follower) =>
-    follower.moveTo(lambda, 'final'),
-  );
-  if (start.problem === problem) {
-    return final;
-  }
-  const point = await job.drive(Point.from(problem, final.point.nonZeros()));
-  const duals = await job.drive(dualPoint(point));
-  const correlations = await job.drive(problem.multiplyTransposed(duals));
-  const proof = await job.drive(certify(point, lambda, duals, correlations));
-  return proof.gap <= tolerances[final.certificate]
-    ? { ...final, ...proof, converged: true }
-    : polish(regression, point, lambda);
 }
 
 /** The result around one fit of a path, which is polished first. */
