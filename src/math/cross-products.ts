@@ -4,7 +4,7 @@ import { isSparse, type SparseMatrix } from './matrix.js';
 import { inRanges, type Pausing } from './pauses.js';
 import { addRow } from './products.js';
 import type { TwoWayMatrix } from './two-way-matrix.js';
-import { difference, gather, range, sum } from './vector.js';
+import { addScaled, difference, gather, range, sum } from './vector.js';
 
 export interface CrossProducts {
   /** That of all the rows. */
@@ -117,9 +117,18 @@ function* ofSparse(sample: Sample, byRow: SparseMatrix, rows: Uint32Array) {
   const size = features + 1;
   const origins = new Float64Array(size).fill(medianOfThree(labels, rows), features);
   const gram = new Float64Array((size + 1) ** 2);
-  yield* inRanges(rows.length, (4 + x.entries / x.shape[0]) ** 2, (start, end) =>
-    addSparseRows(sample, byRow, rows.subarray(start, end), origins[features], gram),
-  );
+  const ofBlock = new Float64Array(gram.length);
+  const rowCost = (4 + x.entries / x.shape[0]) ** 2;
+  // The errors of like terms all go one way, so they are added in blocks, each dearer than adding it up.
+  const block = Math.ceil(Math.max(Math.sqrt(rows.length), (2 * gram.length) / rowCost));
+  for (let first = 0; first < rows.length; first += block) {
+    const some = rows.subarray(first, first + block);
+    yield* inRanges(some.length, rowCost, (start, end) =>
+      addSparseRows(sample, byRow, some.subarray(start, end), origins[features], ofBlock),
+    );
+    addScaled(gram, 1, ofBlock);
+    ofBlock.fill(0);
+  }
   const result = centre(gram, origins, LEAST_SHARE.sparse);
   for (const j of result.cancelled) {
     const column = new Float64Array(labels.length);

@@ -8,7 +8,7 @@ import type { Engine } from '../engine/engine.js';
 import { factorGradually } from '../math/cholesky.js';
 import { crossProducts, type CrossProducts } from '../math/cross-products.js';
 import { findGradually, mapPausing, repeatGradually, type Pausing } from '../math/pauses.js';
-import { dot, scatter, sum } from '../math/vector.js';
+import { dot, range, scatter, sum } from '../math/vector.js';
 import type { Folds } from './folds.js';
 import type { Settings } from './follower.js';
 import type { Rows } from './losses/loss.js';
@@ -115,13 +115,39 @@ function reflect(factorRow: Float64Array, mean: number, scale: number, column: F
   }
 }
 
+/**
+ * The features by rising deviation, and then the labels. Of a set that adds up to a constant, the factor
+ * then leaves out the largest, which the others give with the least rounding.
+ */
+function factoringOrder({ scales }: ModelMatrix, products: Float64Array): Uint32Array {
+  const order = range(scales.length + 1);
+  const deviations = scales.map((scale, j) => scale * Math.sqrt(products[j * (order.length + 1)]));
+  order.subarray(0, -1).sort((a, b) => deviations[a] - deviations[b] || a - b);
+  return order;
+}
+
+function reorder(products: Float64Array, order: Uint32Array): Float64Array {
+  const size = order.length;
+  const result = new Float64Array(products.length);
+  for (let a = 0; a < size; a++) {
+    for (let b = 0; b <= a; b++) {
+      const i = order[a];
+      const j = order[b];
+      result[a * size + b] = products[i > j ? i * size + j : j * size + i];
+    }
+  }
+  return result;
+}
+
 /** Rows with these cross-products, laid out as `matrix` is. Undefined if its columns are nearly, but not exactly, dependent. */
 export function* compress(
   matrix: ModelMatrix,
-  { weight, means, products }: CrossProducts,
+  { weight, means, products: given }: CrossProducts,
 ): Pausing<{ matrix: ModelMatrix; rows: Rows } | undefined> {
   const size = means.length;
   const count = size + 1;
+  const order = factoringOrder(matrix, given);
+  const products = reorder(given, order);
   const factor = yield* factorGradually(products.slice(), size, ROUNDING);
   const isUnsound = (j: number) => {
     const at = j * (size + 1);
@@ -138,7 +164,12 @@ export function* compress(
   const data = new Float64Array(size * count);
   const columnAt = (j: number) => data.subarray(j * count, (j + 1) * count);
   yield* repeatGradually(size, 4 * size, (j) =>
-    reflect(factor.subarray(j * size, j * size + j + 1), means[j], weight ** -0.5, columnAt(j)),
+    reflect(
+      factor.subarray(j * size, j * size + j + 1),
+      means[order[j]],
+      weight ** -0.5,
+      columnAt(order[j]),
+    ),
   );
   const labels = columnAt(size - 1).slice();
   columnAt(size - 1).fill(1);

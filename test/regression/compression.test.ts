@@ -1,6 +1,6 @@
 /** Tall least squares is solved on a few rows with the same cross-products. For a very tight gap it is not. */
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { crossValidate } from '../../src/index.js';
+import { crossValidate, fitPath } from '../../src/index.js';
 import { PathFollower } from '../../src/regression/follower.js';
 import { Point } from '../../src/regression/point.js';
 import { engineOn } from '../support/engines.js';
@@ -70,3 +70,17 @@ test.each([
     });
   },
 );
+
+test('a full set of indicators is compressed on many rows of one weight too', async () => {
+  const solve = vi.spyOn(PathFollower.prototype, 'moveTo');
+  onTestFinished(() => void vi.restoreAllMocks());
+  const rows = 100_000;
+  const indices = Uint32Array.from({ length: rows }, (_, i) => (i % 11) % 7);
+  const indptr = Uint32Array.from({ length: rows + 1 }, (_, i) => i);
+  const levels = { shape: [rows, 7], data: new Float64Array(rows).fill(1), indices, indptr };
+  const labels = Float64Array.from(indices, (level, i) => level + Math.sin(i));
+  const engine = await engineOn('cpu', { threads: 1 });
+  const { converged } = await fitPath(levels, labels, { family: 'gaussian', engine });
+  expect(converged).toBe(true);
+  expect(solve.mock.settledResults.at(-1).value.point.problem.rows.labels).toHaveLength(9);
+});
