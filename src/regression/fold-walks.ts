@@ -206,6 +206,8 @@ export async function scoreOnDevice(
 
   const noise = Math.sqrt(Math.min(1, curvatureOf(regression)));
   const all = fitted.map(() => Array.from(range(lambdas.length)));
-  const refine: Refine = async (_, steps) => void (await score(steps, 0));
+  const refine: Refine = async (_, steps) => {
+    await score(steps, 0);
+  };
   return (await score(all, ROUGH_TOLERANCE * noise, onShare)) ? { scored, refine } : undefined;
 }
