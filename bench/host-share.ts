@@ -13,7 +13,8 @@ import { uniforms, wordCounts } from '../test/support/random.js';
 import { round, type Row } from './harness.js';
 import { correlatedMatrix, RESPONSES } from './regression-problems.js';
 
-const REPEATS = 2;
+/** The first run is mostly compiling. */
+const REPEATS = 3;
 
 function folds(family, makeMatrix) {
   return () => {
@@ -37,12 +38,12 @@ function network(rows, nodes, options = {}) {
 }
 
 const MATRICES = {
-  'tall, 10,000 × 300': () => correlatedMatrix(10_000, 300, 0.5, 1),
-  'wide, 400 × 10,000': () => correlatedMatrix(400, 10_000, 0.3, 1),
+  'tall, 20,000 × 300': () => correlatedMatrix(20_000, 300, 0.5, 1),
+  'wide, 700 × 10,000': () => correlatedMatrix(700, 10_000, 0.3, 1),
   'sparse, 2,500 × 6,000': () => wordCounts(2500, 6000, 30, 1).x,
 };
 
-export const HOST_JOBS = {
+const JOBS = {
   ...Object.fromEntries(
     ['logistic', 'gaussian'].flatMap((family) =>
       Object.entries(MATRICES).map(([shape, x]) => [
@@ -59,7 +60,7 @@ export const HOST_JOBS = {
 let nullDawn;
 
 /** An engine on the null backend that plans its work as `gpu` does. */
-export async function idleEngine({ tuning, maxBufferBytes, hasSubgroups }) {
+async function idleEngine({ tuning, maxBufferBytes, hasSubgroups }) {
   nullDawn ??= (await import('webgpu')).create(['backend=null']);
   const adapter = await nullDawn.requestAdapter();
   const { maxBufferSize, maxStorageBufferBindingSize } = adapter.limits;
@@ -70,7 +71,7 @@ export async function idleEngine({ tuning, maxBufferBytes, hasSubgroups }) {
 }
 
 /** Runs a job, and shows `visit` the bytes of each read-back, with its number. */
-export async function watchingReads(engine, job, visit) {
+async function watchingReads(engine, job, visit) {
   const gpu = await engine.open();
   let count = 0;
   gpu.read = async (buffer, target) => {
@@ -106,7 +107,7 @@ export async function hostShareRows({ engines }): Promise<Row[]> {
   const gpu = await real.open();
   const idle = await idleEngine(gpu);
   const rows = [];
-  for (const [name, prepare] of Object.entries(HOST_JOBS)) {
+  for (const [name, prepare] of Object.entries(JOBS)) {
     const [job, reads, before] = [prepare(), [], { ...gpu.counters }];
     const result = await watchingReads(real, job, (bytes, at) => (reads[at] = bytes.slice()));
     const cpu = await leastCpuSeconds(() => job(engines.cpu));

@@ -89,6 +89,14 @@ export function indicators({ levels }: Variable): number[][] {
   return levels.map((_, indicated) => levels.map((__, level) => Number(level === indicated)));
 }
 
+function codesAt(codes: Uint8Array, rows: readonly number[]): Uint8Array {
+  const result = new Uint8Array(rows.length);
+  for (let a = 0; a < rows.length; a++) {
+    result[a] = codes[rows[a]];
+  }
+  return result;
+}
+
 /** Real data repeat their rows often, and every method's cost is in proportion to the distinct ones. */
 function* mergeRows(variables: readonly Variable[], given: Float64Array): Pausing<Observations> {
   const decoder = new TextDecoder('utf-16le');
@@ -107,7 +115,7 @@ function* mergeRows(variables: readonly Variable[], given: Float64Array): Pausin
   });
   const merged = yield* mapGradually(variables, COST.call * firsts.length, (variable) => ({
     ...variable,
-    codes: new Uint8Array(firsts.length).map((_, row) => variable.codes[firsts[row]]),
+    codes: codesAt(variable.codes, firsts),
   }));
   return { variables: merged, counts: Float64Array.from(counts) };
 }

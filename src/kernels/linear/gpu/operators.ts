@@ -43,16 +43,32 @@ export interface Operators {
   readonly transposed: Operator;
 }
 
+function placeRow(
+  data: Float64Array,
+  from: number,
+  columns: number,
+  blocks: Float32Array,
+  to: number,
+): void {
+  const whole = columns & ~3;
+  for (let j = 0; j < whole; j += 4) {
+    blocks[to + 4 * j] = data[from + j];
+    blocks[to + 4 * j + 1] = data[from + j + 1];
+    blocks[to + 4 * j + 2] = data[from + j + 2];
+    blocks[to + 4 * j + 3] = data[from + j + 3];
+  }
+  for (let j = whole; j < columns; j++) {
+    blocks[to + 3 * whole + j] = data[from + j];
+  }
+}
+
 /** The entries in blocks of 4 × 4, padded with zeros. */
 function* toBlocks({ shape: [rows, columns], data }: DenseMatrix): Pausing<Float32Array> {
   const width = roundUpToFour(columns);
   const blocks = new Float32Array(roundUpToFour(rows) * width);
-  yield* repeatGradually(rows, 4 * columns, (i) => {
-    const first = (i & ~3) * width + 4 * (i & 3);
-    for (let j = 0; j < columns; j++) {
-      blocks[first + 4 * (j & ~3) + (j & 3)] = data[i * columns + j];
-    }
-  });
+  yield* repeatGradually(rows, 4 * columns, (i) =>
+    placeRow(data, i * columns, columns, blocks, (i & ~3) * width + 4 * (i & 3)),
+  );
   return blocks;
 }
 
