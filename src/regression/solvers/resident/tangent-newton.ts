@@ -77,11 +77,7 @@ export class TangentNewton extends ResidentNewton {
       if (!solved) {
         this.model.lose(Infinity);
       } else if (set.problem.loss !== 'squares') {
-        this.model.lose(
-          process.env.FRESH
-            ? Infinity
-            : iterationsLost(this.forecastDuals(solved) / calls.lastGain() || 0),
-        );
+        this.model.lose(iterationsLost(this.forecastDuals(solved) / calls.lastGain() || 0));
       }
     }
   }
