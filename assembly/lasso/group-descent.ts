@@ -43,8 +43,8 @@ function precondition(pulls: usize): void {
     const curvature = f64x2.add(pairAt(diagonal, slot), pairAt(tensions, slot));
     setPair(scaled, slot, f64x2.div(f64x2.splat(1), curvature));
   }
-  for (let first = 0, end = 0; first < size; first = end) {
-    end = endOf(first);
+  for (let first = 0; first < size; first = endOf(first)) {
+    const end = endOf(first);
     const tension = at(tensions, first);
     // A group that sets off from 0 must go the way that it is pulled.
     const isAtKink = tension === 0 && l2Of(first) > 0;

@@ -40,8 +40,8 @@ function measureNorms(): f64 {
   const motion = slotArray(MOTION);
   let total: f64 = 0;
   let nearest = Infinity;
-  for (let first = 0, end = 0; first < size; first = end) {
-    end = endOf(first);
+  for (let first = 0; first < size; first = endOf(first)) {
+    const end = endOf(first);
     const tension = at(slotArray(TENSIONS), first);
     let squares: f64 = 0;
     let along: f64 = 0;
@@ -89,8 +89,8 @@ function tryMove(length: f64): f64 {
   memory.fill(trial, 0, 8 * count);
   addScaled(trial, length, stiffness > 0 ? slotArray(PRODUCT) : duals, count);
   let rise: f64 = 0;
-  for (let first = 0, end = 0; first < size; first = end) {
-    end = endOf(first);
+  for (let first = 0; first < size; first = endOf(first)) {
+    const end = endOf(first);
     let squares: f64 = 0;
     let gained: f64 = 0;
     for (let slot = first; slot < end; slot++) {

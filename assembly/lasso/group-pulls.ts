@@ -24,8 +24,8 @@ function holdBack(pulls: usize, first: i32, end: i32, limit: f64, least: f64): v
 export function findPulls(point: usize, slopes: usize, pulls: usize, lambda: f64, least: f64): f64 {
   const tensions = slotArray(TENSIONS);
   const count = size;
-  for (let first = 0, end = 0; first < count; first = end) {
-    end = endOf(first);
+  for (let first = 0; first < count; first = endOf(first)) {
+    const end = endOf(first);
     const squares = inline.always(dotOver(point, point, first, end));
     const tension = squares > 0 ? (lambda * l2Of(first)) / sqrt(squares) : 0;
     for (let slot = first; slot < end; slot++) {

@@ -7,8 +7,8 @@ import { allL1, allNorms, guesses, list, slotOf, width } from './state';
 /** Lists the places of the groups outside that would enter at λ with correlations of scale·known + radius·norm. */
 export function listGroupsAbove(known: usize, scale: f64, radius: f64, lambda: f64): i32 {
   let count = 0;
-  for (let first = 0, end = 0; first < width; first = end) {
-    end = endAt(first);
+  for (let first = 0; first < width; first = endAt(first)) {
+    const end = endAt(first);
     let squares: f64 = 0;
     for (let place = first; place < end; place++) {
       const bound = scale * at(known, place) + radius * at(allNorms, place);

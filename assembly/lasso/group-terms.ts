@@ -7,8 +7,8 @@ import { change, correlations, l1, placeOf, size, slotArray, weights } from './s
 /** Σ l2·‖weights‖ at `length` of the way along the change. */
 export function sumOfNorms(length: f64): f64 {
   let total: f64 = 0;
-  for (let first = 0, end = 0; first < size; first = end) {
-    end = endOf(first);
+  for (let first = 0; first < size; first = endOf(first)) {
+    const end = endOf(first);
     let squares: f64 = 0;
     for (let slot = first; slot < end; slot++) {
       const weight = at(weights, slot) + (length > 0 ? length * at(change, slot) : 0);
@@ -47,8 +47,8 @@ export function isInIdleGroup(slot: i32, threshold: f64): bool {
 
 /** A group that the change would carry past 0 stops there. `rest` is amended as the change is. */
 export function stopGroupsAtZero(rest: usize): void {
-  for (let first = 0, end = 0; first < size; first = end) {
-    end = endOf(first);
+  for (let first = 0; first < size; first = endOf(first)) {
+    const end = endOf(first);
     const overlap = dotOver(weights, weights, first, end) + dotOver(weights, change, first, end);
     for (let slot = first; overlap <= 0 && l2Of(first) > 0 && slot < end; slot++) {
       add(rest, slot, -at(weights, slot) - at(change, slot));

@@ -203,8 +203,26 @@ export function siftCoarsely(
   return (kept = count);
 }
 
-/** The same in f64. It lets pass a correlation that is up to `leeway` times its limit. */
+/** It has a loop of its own, since a call in the next one would slow it down on short columns. */
+function siftGroupsExactly(lambda: f64, leeway: f64, first: i32, end: i32): i32 {
+  kept = first === 0 ? 0 : kept;
+  for (let a = first; a < end; a++) {
+    const place = wordAt(list, a);
+    const size = abs(dotColumn(columnAt(place), duals + offsetAt(place)));
+    set(guesses, place, size / scale);
+    if (isFresh) {
+      set(uppers, place, size);
+    }
+    kept = siftGroup(place, size, lambda, leeway, kept);
+  }
+  return kept;
+}
+
+/** As `siftCoarsely`, in f64. It lets pass a correlation that is up to `leeway` times its limit. */
 export function siftExactly(lambda: f64, leeway: f64, first: i32, end: i32): i32 {
+  if (isGrouped) {
+    return siftGroupsExactly(lambda, leeway, first, end);
+  }
   const inverse = 1 / scale;
   let count = first === 0 ? 0 : kept;
   for (let a = first; a < end; a++) {
@@ -215,9 +233,7 @@ export function siftExactly(lambda: f64, leeway: f64, first: i32, end: i32): i32
     if (isFresh) {
       set(uppers, place, size);
     }
-    if (isGrouped) {
-      count = siftGroup(place, size, lambda, leeway, count);
-    } else if (size > leeway * limit) {
+    if (size > leeway * limit) {
       setWord(list, count++, place);
     } else if (size > limit) {
       worst = max(worst, size / limit);
