@@ -18,10 +18,13 @@ import type {
   Stopping,
 } from './solvers/solver.js';
 
-/** Without convexity the way taken decides the optimum, so its steps are a path's, and solved closely. */
+/**
+ * Each step takes λ to `ratio` of itself. The last is solved closely, and so has a range of its own.
+ * Without convexity the way taken decides the optimum, so its steps are a path's, and all solved closely.
+ */
 const WALK = {
-  convex: { ratio: 0.3, tolerance: 1e-2 },
-  other: { ratio: 0.9, tolerance: 1e-5 },
+  convex: { ratio: 0.3, last: { least: 0.35, most: 0.5 }, tolerance: 1e-2 },
+  other: { ratio: 0.9, last: { least: 0.9 ** 1.5, most: 1 }, tolerance: 1e-5 },
 };
 
 export interface Outcome extends Solution {
@@ -117,8 +120,8 @@ export class PathFollower {
     const tolerance = tolerances[certificate];
     const walk = hasDual ? WALK.convex : WALK.other;
     const rough = { tolerance: Math.max(tolerance, walk.tolerance), maxIterations };
-    while (solver.walks && this.#lambda * walk.ratio ** 1.5 > lambda) {
-      this.#lambda *= walk.ratio;
+    while (solver.walks && this.#lambda * walk.last.least > lambda) {
+      this.#lambda = Math.max(this.#lambda * walk.ratio, lambda / walk.last.most);
       await this.#solver.solve(this.#lambda, { ...rough, use: 'internal' });
     }
     this.#lambda = lambda;
