@@ -56,6 +56,12 @@ test.each([
     { rows: 61, features: 1200, zeros: 0 },
     { ...grouped(1200, 4), lambdaMinRatio: 0.1 },
   ],
+  // In long steps more groups would enter than have room, so the screen has to find the rest.
+  [
+    'gaussian',
+    { rows: 101, features: 900, zeros: 0.95 },
+    { ...grouped(900, 3), lambdaCount: 4, lambdaMinRatio: 0.1 },
+  ],
   ['gaussian', { rows: 200, features: 31 }, grouped(31)],
   ['gaussian', { rows: 200, features: 12 }, { penalty: 'group' }],
   ['gaussian', { rows: 50, features: 150, zeros: 0.9 }, { groups: groups(150, 30), alpha: 0.8 }],
