@@ -16,11 +16,12 @@ export function menteith() {
   return readImage(readFileSync(dataFile('images', 'menteith')));
 }
 
-export async function graphRows({ engines }): Promise<Row[]> {
+/** Each side is at its defaults, so ours has every core. */
+export async function graphRows(): Promise<Row[]> {
   const table = await newsTable();
   let graph;
   const [time] = await seconds(
-    async () => (graph = await learnElasso(table, { engine: engines.auto })),
+    async () => (graph = await learnElasso(table)),
   );
   const known = new Set(
     referenceRows('isingfit_news20_w100.csv').map(({ from, to }) => `${from} ${to}`),
@@ -44,7 +45,7 @@ export async function graphRows({ engines }): Promise<Row[]> {
   const job = `news20_w100 (${shared} of ${known.size + graph.edges.length - shared} edges shared)`;
   return [
     versus(job, 's', time, 'IsingFit', whole?.[0][0], 40),
-    versus(job, 's', time, 'its glmnet paths alone', paths?.[0][0], 3.5),
+    versus(job, 's', time, 'its glmnet paths alone', paths?.[0][0], 12),
   ];
 }
 

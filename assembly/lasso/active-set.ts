@@ -24,6 +24,9 @@ import { change, gradient, l1, ridge, signs, size, slotArray, weights } from './
 /** Violators enter together if they are within this share of the worst. */
 const COMPANY = 0.1;
 
+/** A member that gets this near to 0, as a share of its way there, has reached it. */
+const ROUNDING = 1e-13;
+
 const LEAVING = 0;
 const JOINING = 1;
 const ADVANCING = 2;
@@ -161,7 +164,7 @@ function advance(): bool {
     set(halfSolved(), place, (1 - length) * at(halfSolved(), place));
   }
   for (let place = count - 1; place >= 0; place--) {
-    if (at(reaches, place) <= length) {
+    if (at(reaches, place) <= length * (1 + ROUNDING)) {
       leave(place);
     }
   }

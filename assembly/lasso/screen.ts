@@ -70,18 +70,18 @@ function listAbove(sizes: usize, radius: f64, lambda: f64, least: i32): i32 {
   const ofNorms = allNorms;
   const ofL1 = allL1;
   let count = 0;
-  for (let first = 0, end = width; first < end; first += 2) {
-    const bound = addProduct(
-      f64x2.mul(scales, pairAt(sizes, first)),
-      radii,
-      pairAt(ofNorms, first),
-    );
-    const cleared = i64x2.bitmask(f64x2.le(bound, f64x2.mul(lambdas, pairAt(ofL1, first))));
-    for (let place = first; cleared !== 3 && place < min(first + 2, end); place++) {
+  for (let first = 0, end = width; first < end; first += 16) {
+    let cleared = 0;
+    for (let k = 0; k < 16; k += 2) {
+      const atReference = f64x2.mul(scales, pairAt(sizes, first + k));
+      const bound = addProduct(atReference, radii, pairAt(ofNorms, first + k));
+      cleared |= i64x2.bitmask(f64x2.le(bound, f64x2.mul(lambdas, pairAt(ofL1, first + k)))) << k;
+    }
+    for (let left = ~cleared & ((1 << min(16, end - first)) - 1); left !== 0; left &= left - 1) {
+      const place = first + ctz(left);
       const slot = wordAt(slotOf, place);
       setWord(list, count, place);
-      count +=
-        i32(((cleared >> (place & 1)) & 1) === 0) & i32(slot <= OUTSIDE) & i32(slot >= least);
+      count += i32(slot <= OUTSIDE) & i32(slot >= least);
     }
   }
   return count;

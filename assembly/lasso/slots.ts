@@ -5,7 +5,7 @@
  */
 import * as layout from '../../src/kernels/lasso/constants';
 import { addScaled, at, set } from '../doubles';
-import { addToWord, setWord, wordAt } from '../words';
+import { addToWord, setWord, wordAt, wordsAt } from '../words';
 import { dotColumn } from './columns';
 import { renumberMembers } from './factor';
 import { moveGram } from './gram';
@@ -230,9 +230,11 @@ export function sortSlots(): f64 {
 
 /** Lists the places that have a slot. */
 export function listInside(): void {
-  for (let place = 0, count = 0; count < size && place < width; place++) {
-    if (wordAt(slotOf, place) >= 0) {
-      setWord(list, count++, place);
+  for (let first = 0, count = 0, end = width; first < end; first += 4) {
+    // The sign bits are those of the places outside.
+    let inside = ~i32x4.bitmask(wordsAt(slotOf, first)) & ((1 << min(4, end - first)) - 1);
+    for (; inside !== 0; inside &= inside - 1) {
+      setWord(list, count++, first + ctz(inside));
     }
   }
 }

@@ -28,14 +28,31 @@ import {
 } from './state';
 import { tile } from './tiles';
 
-/** Writes a slot's column into every fourth number of `target`, times its couplings with a class. An offset of −1 writes zeros. */
-function spread(slot: i32, offset: isize, target: usize): void {
+/** Writes a slot's column into every fourth number of `target`, times its couplings with a class. */
+function spread(slot: i32, offset: usize, target: usize): void {
   const values = valuesOf(slot);
   const indices = indicesOf(slot);
-  for (let k = 0, length = lengthOf(slot); k < length; k++) {
+  const basis = rowArray(BASIS);
+  for (let k = 0, length = lengthOf(slot), isCoupled = classes > 1; k < length; k++) {
     const row = rowOffset(indices, k);
-    const coupling = offset < 0 ? 0 : inline.always(couplingAt(row, offsetOf(slot), offset));
+    const coupling = isCoupled ? couplingAt(row, offsetOf(slot), offset) : at(basis + row, 0);
     set(target + 4 * row, 0, coupling * at(values, k));
+  }
+}
+
+function clearPanel(panel: usize, first: i32, end: i32): void {
+  let entries = 0;
+  for (let a = first; a < end; a++) {
+    entries += lengthOf(a);
+  }
+  if (2 * entries > rows) {
+    memory.fill(panel, 0, 32 * rows);
+    return;
+  }
+  for (let a = first; a < end; a++) {
+    for (let k = 0, indices = indicesOf(a), length = lengthOf(a); k < length; k++) {
+      set(panel + 4 * wordAt(indices, k), a - first, 0);
+    }
   }
 }
 
@@ -45,14 +62,23 @@ function gatherPanel(panel: usize, slot: i32): void {
   const indices = indicesOf(slot);
   let low = f64x2.splat(0);
   let high = low;
-  for (let k = 0, length = lengthOf(slot); k < length; k++) {
+  let oddLow = low;
+  let oddHigh = low;
+  const length = lengthOf(slot);
+  for (let k = 0; k < length; k += 2) {
     const entry = v128.load64_splat(values + 8 * k);
     const four = panel + 4 * rowOffset(indices, k);
     low = addProduct(low, v128.load(four), entry);
     high = addProduct(high, v128.load(four, 16), entry);
+    if (k + 1 < length) {
+      const next = v128.load64_splat(values + 8 * k, 8);
+      const nextFour = panel + 4 * rowOffset(indices, k + 1);
+      oddLow = addProduct(oddLow, v128.load(nextFour), next);
+      oddHigh = addProduct(oddHigh, v128.load(nextFour, 16), next);
+    }
   }
-  v128.store(tile, low);
-  v128.store(tile, high, 16);
+  v128.store(tile, f64x2.add(low, oddLow));
+  v128.store(tile, f64x2.add(high, oddHigh), 16);
 }
 
 /**
@@ -74,9 +100,7 @@ export function gramByPanel(panel: usize, first: i32, end: i32): void {
       setEntry(a, b, at(tile, a - first));
     }
   }
-  for (let a = first; a < end; a++) {
-    spread(a, -1, panel + 8 * (a - first));
-  }
+  clearPanel(panel, first, end);
 }
 
 /** The first half of sorting the matrix by row: a range of its entries is counted. */

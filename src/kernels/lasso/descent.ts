@@ -13,12 +13,9 @@ export function* descend(set: ResidentSet, lambda: number, tolerance: number, mo
   const count = yield* foldRanges(size, cost, 0, (start, end) => calls.planSlots(lambda, start, end));
   const backwards = (start: number, end: number) => calls.sweepBack(count - end, count - start);
   calls.beginDescent(tolerance);
-  let [turns, violation] = [0, 0];
-  for (; ; turns++) {
-    violation = yield* foldRanges(count, cost, 0, calls.sweepForth);
-    if (violation <= tolerance || turns >= most) {
-      break;
-    }
+  let turns = 0;
+  let violation = yield* foldRanges(count, cost, 0, calls.sweepForth);
+  for (; violation > tolerance && turns < most; turns++) {
     calls.steer(0);
     if (!(yield* foldRanges(count, cost, 0, backwards))) {
       calls.steer(1);
@@ -27,6 +24,7 @@ export function* descend(set: ResidentSet, lambda: number, tolerance: number, mo
     if (!calls.advanceAlong(count)) {
       break;
     }
+    violation = yield* foldRanges(count, cost, 0, calls.sweepForth);
   }
   calls.endDescent(count);
   return { turns, violation };
