@@ -20,9 +20,7 @@ export function menteith() {
 export async function graphRows(): Promise<Row[]> {
   const table = await newsTable();
   let graph;
-  const [time] = await seconds(
-    async () => (graph = await learnElasso(table)),
-  );
+  const [time] = await seconds(async () => (graph = await learnElasso(table)));
   const known = new Set(
     referenceRows('isingfit_news20_w100.csv').map(({ from, to }) => `${from} ${to}`),
   );

@@ -1,6 +1,6 @@
 /** Paths and cross-validations against glmnet, each side at its defaults. Ours therefore has every core. */
 import { createEngine, crossValidate, fitPath } from '../src/index.js';
-import { median, versus, type Row } from './harness.js';
+import { meanRow, median, versus, type Row } from './harness.js';
 import { inR } from './peers.js';
 import { PROBLEMS } from './regression-problems.js';
 
@@ -19,8 +19,8 @@ async function warmSeconds(run) {
   return median(times.slice(Number(times.length > 1)));
 }
 
-export function glmnetSeconds(call, family, data) {
-  const code = `run <- function() once(suppressWarnings(${call}(x, y, family = family)))
+function glmnetSeconds(call, family, data) {
+  const code = `run <- function() once(suppressWarnings(${call}(x, y, family = family, alpha = alpha)))
     invisible(glmnet(x[, 1:2], y, family = family, nlambda = 3))
     times <- run()
     while (sum(times) < ${SECONDS}) times <- c(times, run())
@@ -28,23 +28,22 @@ export function glmnetSeconds(call, family, data) {
   return inR('glmnet', code, { ...data, family: family.replace('logistic', 'binomial') })?.[0][0];
 }
 
-async function rowsOf(calls, problems): Promise<Row[]> {
+async function rowsOf(kind, problems): Promise<Row[]> {
   const engine = await createEngine();
+  const [peer, fit] = CALLS[kind];
   const rows = [];
-  for (const [name, family, load] of problems) {
-    const { x, y } = await load();
-    for (const kind of calls) {
-      const [peer, fit] = CALLS[kind];
-      const ours = await warmSeconds(() => fit(x, y, { family, engine }));
-      const theirs = glmnetSeconds(peer, family, { x, y });
-      rows.push(versus(`${kind}, ${family}, ${name}`, 's', ours, 'glmnet', theirs, TARGET.each));
-    }
+  for (const [name, family, load, alpha] of problems) {
+    const { x, y: given } = await load();
+    const levels = [...new Set(given)];
+    const y = typeof given[0] === 'string' ? given.map((label) => levels.indexOf(label)) : given;
+    const ours = await warmSeconds(() => fit(x, y, { family, alpha, engine }));
+    const theirs = glmnetSeconds(peer, family, { x, y, alpha: alpha ?? 1 });
+    rows.push(versus(`${kind}, ${family}, ${name}`, 's', ours, 'glmnet', theirs, TARGET.each));
   }
-  const meanOf = (column) =>
-    Math.exp(rows.reduce((total, row) => total + Math.log(row[column]), 0) / rows.length);
-  const theirs = meanOf('theirs') || undefined;
-  return [...rows, versus('geometric mean', 's', meanOf('ours'), 'glmnet', theirs, TARGET.mean)];
+  return [...rows, meanRow(rows, TARGET.mean)];
 }
 
-export const glmnetPathRows = () => rowsOf(['path'], PROBLEMS);
-export const glmnetFoldRows = () => rowsOf(['10-fold'], PROBLEMS);
+const QUICK = PROBLEMS.filter(([name, family]) => family === 'logistic' && name !== 'a9a');
+
+export const glmnetPathRows = ({ isQuick }) => rowsOf('path', isQuick ? QUICK : PROBLEMS);
+export const glmnetFoldRows = () => rowsOf('10-fold', PROBLEMS);

@@ -78,3 +78,18 @@ export function versus(
         : `${target}${ratio === undefined ? '' : ratio >= target ? ' met' : ' MISSED'}`,
   };
 }
+
+/** The geometric mean of some rows of `versus`. */
+export function meanRow(rows: Row[], target?: number): Row {
+  const meanOf = (column: string) =>
+    Math.exp(rows.reduce((total, row) => total + Math.log(Number(row[column])), 0) / rows.length);
+  const [{ unit, peer }] = rows;
+  return versus(
+    'geometric mean',
+    `${unit}`,
+    meanOf('ours'),
+    `${peer}`,
+    meanOf('theirs') || undefined,
+    target,
+  );
+}

@@ -11,7 +11,7 @@ import { logisticRows } from './logistic.js';
 import { glassoRows } from './glasso.js';
 import { glmnetFoldRows, glmnetPathRows } from './glmnet.js';
 import { hostShareRows } from './host-share.js';
-import { pathRows, singleRows } from './paths.js';
+import { singleRows } from './liblinear.js';
 import { autoRows, latencyRows, threadRows } from './placement.js';
 import { networkRows, samplerRows } from './samplers.js';
 import { stallRows } from './stalls.js';
@@ -25,7 +25,6 @@ const SECTIONS = {
   logistic: logisticRows,
   glmnet: glmnetPathRows,
   folds: glmnetFoldRows,
-  paths: pathRows,
   single: singleRows,
   graph: graphRows,
   glasso: glassoRows,
@@ -44,7 +43,7 @@ const SECTIONS = {
   footprint: footprintRows,
   growth: growthRows,
 };
-const QUICK = ['lattices', 'generator', 'logistic', 'paths', 'start', 'traffic'];
+const QUICK = ['lattices', 'generator', 'logistic', 'glmnet', 'start', 'traffic'];
 
 const given = process.argv.slice(2).map((name) => name.replace(/^--/, ''));
 const isQuick = given.includes('quick');
@@ -74,7 +73,7 @@ if (adapter) {
   console.log(`webgpu is ${adapter.name}, a ${adapter.kind} adapter`);
 }
 console.log(
-  'The CPU path has one thread, except in the sections glmnet, folds, auto, latency, threads and stalls',
+  'The CPU path has one thread, except in the sections glmnet, folds, graph, auto, latency, threads and stalls',
 );
 
 const results = {};

@@ -118,8 +118,11 @@ const REAL = {
   },
 };
 
-/** Each has a name, a family, and a function that makes its data. */
+/** Each has a name, a family, a function that makes its data, and perhaps an α. */
 export const PROBLEMS = Object.keys(RESPONSES).flatMap((family) => [
   ...Object.keys(SHAPES).map((shape) => [shape, family, () => generatedProblem(family, shape)]),
+  ...(family === 'multinomial'
+    ? []
+    : [['wide, elastic net', family, () => generatedProblem(family, 'wide', 2), 0.5]]),
   ...Object.entries(REAL[family]).map(([name, load]) => [name, family, load]),
 ]);

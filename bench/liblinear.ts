@@ -1,23 +1,15 @@
-/** Lasso paths against glmnet, and single fits against LIBLINEAR, at their accuracy or better. */
-import { fitLogistic, fitPath } from '../src/index.js';
+/** Single fits against LIBLINEAR, at its accuracy or better, and at our default. */
+import { fitLogistic } from '../src/index.js';
 import { toRows, toSparse } from '../test/support/random.js';
 import { loadDataset } from '../test/support/reference.js';
-import { seconds, versus, type Row } from './harness.js';
-import { inPython, inR } from './peers.js';
+import { meanRow, seconds, versus, type Row } from './harness.js';
+import { inPython } from './peers.js';
 
 const SETS = ['ionosphere', 'colon', 'leukemia_train', 'spambase', 'a9a_train', 'rcv1_small_train'];
 const TOLERANCES = [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10];
 
-/** The one checker: mean logistic loss + λ·Σ scale·|coefficient|, from a fit's coefficients alone. */
-function checkerOf({ shape: [rows, columns], data, indices, indptr }, y, isStandardized) {
-  const [sums, squares] = [new Float64Array(columns), new Float64Array(columns)];
-  data.forEach((value, k) => {
-    sums[indices[k]] += value / rows;
-    squares[indices[k]] += value ** 2 / rows;
-  });
-  const scales = squares.map((own, j) =>
-    isStandardized ? Math.sqrt(Math.max(0, own - sums[j] ** 2)) : 1,
-  );
+/** The one checker: mean logistic loss + λ·Σ |coefficient|, from a fit's coefficients alone. */
+function checkerOf({ shape: [rows, columns], data, indices, indptr }, y) {
   return ({ lambda, intercept, coefficients }) => {
     const weights = new Float64Array(columns);
     Object.entries(coefficients).forEach(([name, value]) => (weights[name - 1] = value));
@@ -27,10 +19,7 @@ function checkerOf({ shape: [rows, columns], data, indices, indptr }, y, isStand
       for (let k = indptr[i]; k < indptr[i + 1]; k++) margin += data[k] * weights[indices[k]];
       loss += Math.max(0, -y[i] * margin) + Math.log1p(Math.exp(-Math.abs(margin)));
     }
-    return weights.reduce(
-      (total, own, j) => total + lambda * scales[j] * Math.abs(own),
-      loss / rows,
-    );
+    return weights.reduce((total, weight) => total + lambda * Math.abs(weight), loss / rows);
   };
 }
 
@@ -50,62 +39,6 @@ async function load(name) {
   return { x, y, sparse: x.indptr ? x : toSparse(toRows(x)) };
 }
 
-function glmnetPath(x, y) {
-  const code = `give(timed(fit <- glmnet(x, y, family = "binomial")))
-    entries <- Matrix::summary(fit$beta)
-    give(fit$lambda); give(fit$a0); give(entries$i); give(entries$j); give(entries$x)`;
-  const [time, lambdas, intercepts, features, places, values] = inR('glmnet', code, { x, y }) ?? [];
-  const fits = lambdas?.map((lambda, k) => ({
-    lambda,
-    intercept: intercepts[k],
-    coefficients: {},
-  }));
-  values?.forEach((value, e) => (fits[places[e] - 1].coefficients[features[e]] = value));
-  return time && { time: time[0], lambdas, fits };
-}
-
-export async function pathRows({ engines, isQuick }): Promise<Row[]> {
-  const rows = [];
-  for (const name of isQuick ? SETS.slice(0, 4) : SETS) {
-    const { x, y, sparse } = await load(name);
-    const peer = glmnetPath(x, y);
-    const fit = async (tolerance) =>
-      (
-        await fitPath(x, y, {
-          family: 'logistic',
-          lambdas: peer?.lambdas,
-          tolerance,
-          engine: engines.auto,
-        })
-      ).path;
-    const tolerance = peer ? await matchAccuracy(checkerOf(sparse, y, true), peer.fits, fit) : 1e-6;
-    const [matched, tight] = await seconds(
-      () => fit(tolerance),
-      () => fit(1e-8),
-    );
-    const row = versus(`path, ${name}`, 's', matched, 'glmnet', peer?.time, 0.7);
-    rows.push({ ...row, tolerance, 'ratio at 1e-8': versus('', 's', tight, '', peer?.time).ratio });
-  }
-  const mean = (column) =>
-    Math.exp(rows.reduce((total, row) => total + Math.log(row[column]), 0) / rows.length);
-  const overall = versus(
-    'geometric mean',
-    's',
-    mean('ours'),
-    'glmnet',
-    mean('theirs') || undefined,
-    isQuick ? undefined : 2,
-  );
-  return [
-    ...rows,
-    {
-      ...overall,
-      tolerance: '',
-      'ratio at 1e-8': Number(mean('ratio at 1e-8').toPrecision(3)) || '',
-    },
-  ];
-}
-
 const LIBLINEAR = `
 import numpy, scipy.sparse, timeit
 from sklearn.linear_model import LogisticRegression
@@ -117,7 +50,7 @@ result = {'time': times[2], 'weights': list(model.coef_[0])}`;
 
 /** LIBLINEAR would penalise an intercept and does not standardise, so both sides get scaled columns and fit none. */
 export async function singleRows({ engines }): Promise<Row[]> {
-  const rows = [];
+  const [rows, atDefault] = [[], []];
   for (const name of SETS) {
     const { y, sparse } = await load(name);
     const squares = new Float64Array(sparse.shape[1]);
@@ -143,12 +76,13 @@ export async function singleRows({ engines }): Promise<Row[]> {
         coefficients: Object.fromEntries(peer.weights.map((own, j) => [j + 1, own])),
       },
     ];
-    const tolerance = peer ? await matchAccuracy(checkerOf(x, y, false), theirs, fit) : 1e-6;
-    const [time] = await seconds(() => fit(tolerance));
-    rows.push({
-      ...versus(`λ = 0.02 λmax, ${name}`, 's', time, 'LIBLINEAR', peer?.time, 1),
-      tolerance,
-    });
+    const tolerance = peer ? await matchAccuracy(checkerOf(x, y), theirs, fit) : 1e-6;
+    const [matched, usual] = await seconds(
+      () => fit(tolerance),
+      () => fit(undefined),
+    );
+    rows.push(versus(`${name}, to a gap of ${tolerance}`, 's', matched, 'LIBLINEAR', peer?.time));
+    atDefault.push(versus(`${name}, at our default`, 's', usual, 'LIBLINEAR', peer?.time));
   }
-  return rows;
+  return [...rows, meanRow(rows, 1.5), ...atDefault, meanRow(atDefault)];
 }
