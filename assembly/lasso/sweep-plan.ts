@@ -93,7 +93,11 @@ function addPairs(slot: i32): void {
     const second = isAlone ? first ^ 8 : offsetOf(slot) + wordAt(indices, k + 1);
     const values = f64x2(at(valuesOf(slot), k), isAlone ? 0 : at(valuesOf(slot), k + 1));
     setPair(nextPair, 0, values);
-    setPair(nextPair, 2, f64x2.mul(values, f64x2(at(diagonal() + first, 0), at(diagonal() + second, 0))));
+    setPair(
+      nextPair,
+      2,
+      f64x2.mul(values, f64x2(at(diagonal() + first, 0), at(diagonal() + second, 0))),
+    );
     setWord(nextPair, 8, i32(first));
     setWord(nextPair, 9, i32(second));
   }

@@ -10,7 +10,9 @@ export function* descend(set: ResidentSet, lambda: number, tolerance: number, mo
   const records = set.room('records', RECORD_BYTES * (size + set.problem.classes));
   calls.beginPlan(records, set.room('pairs', PAIR_BYTES * pairs));
   const cost = 8 + entries / size;
-  const count = yield* foldRanges(size, cost, 0, (start, end) => calls.planSlots(lambda, start, end));
+  const count = yield* foldRanges(size, cost, 0, (start, end) =>
+    calls.planSlots(lambda, start, end),
+  );
   const backwards = (start: number, end: number) => calls.sweepBack(count - end, count - start);
   calls.beginDescent(tolerance);
   let turns = 0;
