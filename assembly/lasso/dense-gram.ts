@@ -70,31 +70,26 @@ function curveColumn(slot: i32, offset: usize, first: i32, count: i32, target: u
   }
 }
 
+/** The panel's products with two columns. */
+function panelByTwo<T>(b0: usize, b1: usize, count: i32): void {
+  fourByTwo<T>(
+    panel,
+    panel + CHUNK,
+    panel + 2 * CHUNK,
+    panel + 3 * CHUNK,
+    b0,
+    b1,
+    sizeof<T>() * count,
+  );
+}
+
 /** Adds the panel's products with two slots, which may be the same, to the rows from `first` up to `end`. */
 function multiplyPanel(first: i32, end: i32, b0: i32, b1: i32, row: i32, count: i32): void {
-  const second = panel + CHUNK;
+  const shift = isSingle ? 8 * rows + 4 * row : 8 * row;
   if (isSingle) {
-    const shift = 8 * rows + 4 * row;
-    fourByTwo<f32>(
-      panel,
-      second,
-      second + CHUNK,
-      second + 2 * CHUNK,
-      valuesOf(b0) + shift,
-      valuesOf(b1) + shift,
-      4 * count,
-    );
+    panelByTwo<f32>(valuesOf(b0) + shift, valuesOf(b1) + shift, count);
   } else {
-    const shift = 8 * row;
-    fourByTwo<f64>(
-      panel,
-      second,
-      second + CHUNK,
-      second + 2 * CHUNK,
-      valuesOf(b0) + shift,
-      valuesOf(b1) + shift,
-      8 * count,
-    );
+    panelByTwo<f64>(valuesOf(b0) + shift, valuesOf(b1) + shift, count);
   }
   for (let a = first; a < end; a++) {
     add(gramRow(a), b0, at(tile, a - first));

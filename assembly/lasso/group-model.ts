@@ -3,27 +3,21 @@
  * through their anchors, as in sweep-plan.ts.
  */
 import { BENDS, MOTION } from '../../src/kernels/lasso/constants';
-import { at, dot, pairAt, set, setPair } from '../doubles';
+import { at, dot, set } from '../doubles';
 import { setWord, wordAt } from '../words';
-import { rowOffset } from './columns';
+import { LEAST_SHARE, makeDiagonal, sumsUnderDiagonal } from './diagonal';
 import { gramRow } from './gram';
 import {
   change,
   classes,
   columnOf,
-  curvatures,
-  indicesOf,
-  lengthOf,
-  nextCurvatures,
   offsetOf,
   onesColumn,
   rows,
-  rowWeights,
   size,
   slotArray,
   span,
   step,
-  valuesOf,
   weights,
 } from './state';
 import { addFour, tile } from './tiles';
@@ -44,8 +38,6 @@ export const DIRECTION = BENDS + 8;
 /** The first of three for passing uses. */
 export const SCRATCH = BENDS + 9;
 
-/** What is left of a column that its anchor explains is rounding, and may be negative. */
-const LEAST_SHARE = 1e-12;
 /** An empty column is never pulled, but is divided by its curvature. */
 const LEAST_CURVATURE = 1e-100;
 
@@ -62,13 +54,8 @@ export function beginGroups(ofPenalty: f64, ofGram: f64): void {
   memory.fill(slotArray(PULLS), 0, 8 * size);
   memory.fill(slotArray(DIRECTION), 0, 8 * size);
   memory.fill(step, 0, 8 * span);
-  // The diagonal of a Hessian with several classes.
-  for (let first = 0; classes > 1 && stiffness === 0 && first < span; first += rows) {
-    for (let i = 0; i < rows; i += 2) {
-      const curvature = pairAt(curvatures, first + i);
-      const left = f64x2.sub(f64x2.splat(1), f64x2.div(curvature, pairAt(rowWeights, i)));
-      setPair(nextCurvatures, first + i, f64x2.mul(curvature, f64x2.pmax(f64x2.splat(0), left)));
-    }
+  if (stiffness === 0) {
+    makeDiagonal();
   }
 }
 
@@ -81,19 +68,13 @@ function anchorOf(slot: i32, free: i32): i32 {
 export function measureSlots(free: i32, first: i32, end: i32): void {
   for (let slot = first; slot < end; slot++) {
     const anchor = anchorOf(slot, free);
-    let total = stiffness > 0 ? stiffness * at(gramRow(slot), anchor) : 0;
-    let squares = stiffness > 0 ? stiffness * at(gramRow(slot), slot) : 0;
-    const values = valuesOf(slot);
-    const indices = indicesOf(slot);
-    const under = (classes === 1 ? curvatures : nextCurvatures) + offsetOf(slot);
-    for (let k = 0, length = stiffness > 0 ? 0 : lengthOf(slot); k < length; k++) {
-      const term = at(values, k) * at(under + rowOffset(indices, k), 0);
-      total += term;
-      squares += term * at(values, k);
-    }
+    const sums =
+      stiffness > 0
+        ? f64x2(stiffness * at(gramRow(slot), anchor), stiffness * at(gramRow(slot), slot))
+        : sumsUnderDiagonal(slot);
     setWord(slotArray(ANCHORS), slot, anchor);
-    set(slotArray(MEANS), slot, total);
-    set(slotArray(SCRATCH), slot, squares);
+    set(slotArray(MEANS), slot, f64x2.extract_lane(sums, 0));
+    set(slotArray(SCRATCH), slot, f64x2.extract_lane(sums, 1));
   }
 }
 

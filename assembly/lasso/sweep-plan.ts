@@ -8,23 +8,20 @@
 import { LONG_COLUMN, PAIR_BYTES, RECORD_BYTES } from '../../src/kernels/lasso/constants';
 import { at, set, setPair } from '../doubles';
 import { setWord, wordAt } from '../words';
-import { rowOffset } from './columns';
+import { diagonal, LEAST_SHARE, makeDiagonal, sumsUnderDiagonal } from './diagonal';
 import {
   classes,
   columnOf,
-  curvatures,
   gradient,
   indicesOf,
   l1,
   lengthOf,
-  nextCurvatures,
   offsetOf,
   onesColumn,
   order,
   ridge,
   rowCount,
   rows,
-  rowWeights,
   valuesOf,
   weights,
 } from './state';
@@ -47,9 +44,6 @@ export const ANCHOR = 21;
 export const FIRST_PAIR = 22;
 export const END_PAIR = 23;
 
-/** What is left of a column that its anchor explains is rounding, and may be negative. */
-const LEAST_CURVATURE = 1e-12;
-
 export let records: usize = 0;
 let nextRecord: usize = 0;
 let nextPair: usize = 0;
@@ -58,27 +52,17 @@ export function recordAt(index: i32): usize {
   return records + RECORD_BYTES * index;
 }
 
-/** The Hessian's diagonal in the margins. */
-function diagonal(): usize {
-  return classes === 1 ? curvatures : nextCurvatures;
-}
-
 export function beginPlan(ofRecords: usize, pairs: usize): void {
   records = ofRecords;
   nextRecord = recordAt(classes);
   nextPair = pairs;
   memory.fill(records, 0, RECORD_BYTES * classes);
+  makeDiagonal();
   for (let k = 0; k < classes; k++) {
     let total: f64 = 0;
-    for (let i = 0, first = rows * k; i < rowCount; i++) {
-      const curvature = at(curvatures, first + i);
-      if (classes > 1) {
-        const left = curvature > 0 ? max(0, 1 - curvature / at(rowWeights, i)) : 0;
-        set(nextCurvatures, first + i, curvature * left);
-      }
-      total += at(diagonal(), first + i);
+    for (let i = 0; i < rowCount; i++) {
+      total += at(diagonal(), rows * k + i);
     }
-    memory.fill(diagonal() + 8 * (rows * k + rowCount), 0, 8 * (rows - rowCount));
     set(recordAt(k), INVERSE, onesColumn >= 0 && total > 0 ? 1 / total : 0);
   }
 }
@@ -104,18 +88,11 @@ function addPairs(slot: i32): void {
 }
 
 function scaleRecord(record: usize, slot: i32, anchor: usize): void {
-  const values = valuesOf(slot);
-  const indices = indicesOf(slot);
-  const under = diagonal() + offsetOf(slot);
-  let total: f64 = 0;
-  let squares: f64 = 0;
-  for (let k = 0, length = lengthOf(slot); k < length; k++) {
-    const term = at(values, k) * at(under + rowOffset(indices, k), 0);
-    total += term;
-    squares += term * at(values, k);
-  }
+  const sums = sumsUnderDiagonal(slot);
+  const total = f64x2.extract_lane(sums, 0);
+  const squares = f64x2.extract_lane(sums, 1);
   const mean = total * at(anchor, INVERSE);
-  const curvature = max(squares - mean * total, LEAST_CURVATURE * squares) + at(record, RIDGE);
+  const curvature = max(squares - mean * total, LEAST_SHARE * squares) + at(record, RIDGE);
   set(record, SUM, total);
   set(record, MEAN, mean);
   set(record, INVERSE, curvature > 0 ? 1 / curvature : 0);

@@ -29,11 +29,11 @@ const LEAST_TOLERANCE = 1e-10;
 const ROUNDING = 1e-12;
 
 /** Whether `fits` fits of a problem should be compressed, if its rows come in so many `parts`. */
-export function isCompressible(
+function isCompressible(
   { engine, solver, tolerances }: Settings & { readonly engine: Engine },
   { loss, matrix, rows }: Problem,
   fits: number,
-  parts = 1,
+  parts: number,
 ): boolean {
   const [count, size] = matrix.x.shape;
   const { square, cube } = MOST_PER_ENTRY;
@@ -72,13 +72,20 @@ function rowsByPart(rowWeights: Float64Array, folds?: Folds): Uint32Array[] {
 }
 
 /**
- * Those of the features and then the labels, for each fold or else for all rows. Undefined if a fold
- * has no weight, or they cannot be had exactly enough.
+ * Those of the features and then the labels, for each fold or else for all rows. Undefined unless `fits`
+ * fits should be compressed; or if a fold has no weight, or they cannot be had exactly enough.
  */
 export function* crossProductsOf(
-  { matrix: { x, features }, rows: { labels, rowWeights } }: Problem,
+  settings: Settings & { readonly engine: Engine },
+  problem: Problem,
+  fits: number,
   folds?: Folds,
 ): Pausing<CrossProducts[] | undefined> {
+  if (!isCompressible(settings, problem, fits, folds?.count ?? 1)) {
+    return undefined;
+  }
+  const { x, features } = problem.matrix;
+  const { labels, rowWeights } = problem.rows;
   const parts = rowsByPart(rowWeights, folds);
   if (parts.some(({ length }) => length === 0)) {
     return undefined;

@@ -5,7 +5,7 @@ import { once } from '../math/pauses.js';
 import { arrayFor } from '../math/shared.js';
 import { dot } from '../math/vector.js';
 import { shareProblems } from './batch.js';
-import { crossProductsOf, isCompressible } from './compression.js';
+import { crossProductsOf } from './compression.js';
 import { chooseLambdas, type Curve, type Refine } from './fold-choice.js';
 import { stackFolds, type FoldRows } from './fold-rows.js';
 import { FOLDS, type FoldScores, type FoldSetup } from './fold-scores.js';
@@ -41,9 +41,7 @@ async function setUpFolds(
   const { matrix, loss, rows } = problem;
   const lambdas = lambdasOf(regression, grid);
   const fits = (choices.folds.count + 1) * fullFitsOf(regression, grid);
-  const parts = isCompressible(regression, problem, fits, choices.folds.count)
-    ? await job.drive(crossProductsOf(problem, choices.folds))
-    : undefined;
+  const parts = await job.drive(crossProductsOf(regression, problem, fits, choices.folds));
   return {
     ...choices,
     parts,

@@ -7,7 +7,7 @@ import { NOT_NEGATIVE, readVector } from '../math/grid.js';
 import type { Pausing } from '../math/pauses.js';
 import type { TableInput } from '../table/input.js';
 import { readCall, type Arguments, type Call, type ManyOutputs, type OneOutput } from './call.js';
-import { compress, crossProductsOf, isCompressible } from './compression.js';
+import { compress, crossProductsOf } from './compression.js';
 import { followAlone, scaledLambda } from './fit.js';
 import type { Outcome } from './follower.js';
 import type { Coefficient } from './model.js';
@@ -216,9 +216,8 @@ export async function runPath(call: Call): Promise<RegressionPath<Coefficient>> 
   const grid = readGrid(call.options);
   return withRegression(call, async (regression) => {
     const { problem } = regression.start;
-    const parts = isCompressible(regression, problem, fullFitsOf(regression, grid))
-      ? await regression.job.drive(crossProductsOf(problem))
-      : undefined;
+    const fits = fullFitsOf(regression, grid);
+    const parts = await regression.job.drive(crossProductsOf(regression, problem, fits));
     const walked = await walkPath(regression, grid, parts);
     const selected = placeOfLeast(walked.path.map((fit) => fit[criterion]));
     warnIfLast(regression, walked, selected, criterion.toUpperCase());

@@ -6,7 +6,7 @@ import type { BufferSet } from '../../../engine/buffers.js';
 import type { Buffers } from '../../../engine/gpu.js';
 import { Job } from '../../../engine/job.js';
 import { WORKGROUP_SIZE } from '../../../engine/shader.js';
-import { inRanges } from '../../../math/pauses.js';
+import { repeatGradually } from '../../../math/pauses.js';
 import { partStarts } from '../../../math/vector.js';
 import type { Form, Sharing } from './forms.js';
 
@@ -35,21 +35,15 @@ function bitsFor(count: number): number {
 function* arrange(sums: number, termsOf: (sum: number) => number, ranks: number) {
   const narrowest = bitsFor(ranks);
   const classOf = (sum: number) => Math.max(0, narrowest - bitsFor(termsOf(sum) / TERMS_PER_LANE));
-  const eachSum = (visit: (sum: number) => void) =>
-    inRanges(sums, 10, (start, end) => {
-      for (let sum = start; sum < end; sum++) {
-        visit(sum);
-      }
-    });
   const counts = new Array<number>(narrowest + 1).fill(0);
-  yield* eachSum((sum) => counts[classOf(sum)]++);
+  yield* repeatGradually(sums, 10, (sum) => counts[classOf(sum)]++);
   if (counts[narrowest] === sums) {
     return undefined;
   }
   const starts = partStarts(counts);
   const next = starts.slice();
   const sumOrder = new Uint32Array(sums);
-  yield* eachSum((sum) => (sumOrder[next[classOf(sum)]++] = sum));
+  yield* repeatGradually(sums, 10, (sum) => (sumOrder[next[classOf(sum)]++] = sum));
 
   const workgroups = partStarts(counts.map((count, c) => Math.ceil(count / 2 ** c)));
   const firstSums = new Uint32Array(workgroups[counts.length] + 1).fill(sums);

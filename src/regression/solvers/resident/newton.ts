@@ -102,7 +102,8 @@ export class ResidentNewton {
 
   /** How many times its limit a correlation outside the working set may be, at little cost to the gap. */
   leeway(lambda: number, tolerance: number): number {
-    return this.#set.calls.worstInside(lambda) + tolerance / (8 * (this.penaltyAt(lambda) + 1e-3));
+    const share = violationAllowedBy(this.penaltyAt(lambda), 1, tolerance / 2);
+    return this.#set.calls.worstInside(lambda) + share;
   }
 
   protected *updateGradient(): Pausing {
